@@ -1,0 +1,117 @@
+//! The ZIP layer (ISO/IEC 29500-2, 7.3 and Annex B): the directory, and what it points at.
+
+mod bytes;
+mod header;
+mod layout;
+mod salvage;
+
+use std::io;
+use std::sync::Arc;
+
+use zip::CompressionMethod;
+use zip::result::ZipError;
+use zip::unstable::read::ZipIterable;
+
+pub(crate) use bytes::{Bytes, Locked, Scanner};
+pub(crate) use header::{Header, local_header_for};
+
+use crate::content::{Data, Item, Method};
+use crate::text::quoted;
+use crate::{Error, Limit, Limits, Result};
+
+/// One record of the directory.
+pub(crate) struct Entry {
+    pub item: Item,
+    pub header_offset: u64,
+    /// `None` for an entry salvaged without a directory.
+    directory_offset: Option<u64>,
+    is_link: bool,
+    is_volume_label: bool,
+}
+
+impl Entry {
+    pub fn name(&self) -> &str {
+        &self.item.name
+    }
+
+    /// Whether it stands for no file at all (M3.7).
+    pub fn is_folder_or_label(&self) -> bool {
+        self.item.size == 0 && (self.name().ends_with(['/', '\\']) || self.is_volume_label)
+    }
+}
+
+pub(crate) struct Archive {
+    bytes: Bytes,
+    pub length: u64,
+    pub entries: Vec<Entry>,
+}
+
+impl Archive {
+    pub fn open(bytes: Bytes, length: u64, limits: &Limits) -> Result<Self> {
+        let unreadable = |error| unreadable(error, &bytes, length);
+        let scanner = Scanner::new(bytes.clone(), length);
+        let mut directory =
+            ZipIterable::try_new(scanner, zip::read::Config::default()).map_err(unreadable)?;
+        let count = directory.len();
+        limits.enforce(Limit::Parts, count as u64, || format!("an archive of {count} items"))?;
+        let mut entries = Vec::with_capacity(count);
+        for record in directory.files().map_err(unreadable)? {
+            let record = record.map_err(unreadable)?;
+            let method = match record.compression() {
+                _ if record.encrypted() => Method::Encrypted,
+                CompressionMethod::Stored => Method::Stored,
+                CompressionMethod::Deflated => Method::Deflated,
+                _ => Method::Other,
+            };
+            entries.push(Entry {
+                item: Item {
+                    name: Arc::from(record.name().map_err(unreadable)?),
+                    data: Data::AfterHeader { bytes: bytes.clone(), offset: record.header_start() },
+                    method,
+                    crc: record.crc32(),
+                    size: record.size(),
+                    compressed_size: record.compressed_size(),
+                },
+                header_offset: record.header_start(),
+                directory_offset: Some(record.central_header_start()),
+                is_link: record.is_symlink(),
+                is_volume_label: record.external_attributes() & 0x08 != 0,
+            });
+        }
+        Ok(Self { bytes, length, entries })
+    }
+}
+
+/// Names the likely cause, which the first bytes tell better than the missing directory does.
+fn unreadable(error: ZipError, bytes: &Bytes, length: u64) -> Error {
+    if let ZipError::Io(error) = &error
+        && !matches!(
+            error.kind(),
+            io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData
+        )
+    {
+        return Error::Io(io::Error::new(error.kind(), error.to_string()));
+    }
+    let mut head = [0; 40];
+    let read = bytes.read_at(0, &mut head).unwrap_or(0);
+    let text = String::from_utf8_lossy(&head[..read]);
+    Error::NotAnArchive(match error {
+        _ if length == 0 => "the file is empty".to_owned(),
+        ZipError::UnsupportedArchive(_) => {
+            "it spans several disks or uses another feature that OPC excludes".to_owned()
+        }
+        _ if text.starts_with("PK") => {
+            "it starts like one, but its directory is cut off or damaged".to_owned()
+        }
+        _ if text.starts_with("version https://git-lfs") => {
+            "it is a Git LFS pointer; run `git lfs pull`".to_owned()
+        }
+        _ if text.contains(|c: char| c.is_control() && !c.is_whitespace()) => {
+            "it is some other kind of file".to_owned()
+        }
+        _ => format!(
+            "it is text that starts with {}",
+            quoted(text.lines().next().unwrap_or_default())
+        ),
+    })
+}

@@ -1,0 +1,88 @@
+//! Finding the items of an archive that has lost its directory, by their own headers.
+
+use std::io::{self, BufRead, Read};
+
+use flate2::bufread::DeflateDecoder;
+
+use super::header::{DESCRIPTOR_SIGNATURE, Header, LOCAL_SIGNATURE, number};
+use super::{Archive, Bytes, Entry, Scanner};
+use crate::content::{Data, Item, Method};
+use crate::{Limit, Limits, Result};
+
+impl Archive {
+    pub fn salvage(bytes: Bytes, length: u64, limits: &Limits) -> Result<Self> {
+        let mut scanner = Scanner::new(bytes.clone(), length);
+        let mut entries = Vec::new();
+        while let Some(offset) = find(&mut scanner, LOCAL_SIGNATURE)?
+            && let Some(header) = Header::local(&mut scanner, offset)?
+        {
+            let method = match header.method {
+                _ if header.is_encrypted() => Method::Encrypted,
+                0 => Method::Stored,
+                8 => Method::Deflated,
+                _ => Method::Other,
+            };
+            let mut item = Item {
+                name: String::from_utf8_lossy(&header.name).into(),
+                data: Data::AfterHeader { bytes: bytes.clone(), offset },
+                method,
+                crc: header.crc as u32,
+                size: header.size,
+                compressed_size: header.compressed_size,
+            };
+            if header.has_descriptor() {
+                measure(&mut scanner, &mut item, limits)?;
+            } else {
+                scanner.position = scanner.position.saturating_add(item.compressed_size);
+            }
+            entries.push(Entry {
+                item,
+                header_offset: offset,
+                directory_offset: None,
+                is_link: false,
+                is_volume_label: false,
+            });
+            limits.enforce(Limit::Parts, entries.len() as u64, || "the archive".to_owned())?;
+        }
+        Ok(Self { bytes, length, entries })
+    }
+}
+
+/// Finds the end of an item whose sizes follow its data. If there is none, the item fails when read.
+fn measure(scanner: &mut Scanner, item: &mut Item, limits: &Limits) -> Result<()> {
+    let start = scanner.position;
+    let end = if item.method == Method::Deflated {
+        let most = limits.get(Limit::PartSize).saturating_add(1);
+        let size = io::copy(&mut DeflateDecoder::new(&mut *scanner).take(most), &mut io::sink());
+        item.size = size.unwrap_or(1);
+        limits.enforce(Limit::PartSize, item.size, || format!("item `{}`", item.name))?;
+        scanner.position
+    } else {
+        let end = find(scanner, DESCRIPTOR_SIGNATURE)?.unwrap_or(start);
+        item.size = (end - start).max(u64::from(scanner.position > end));
+        end
+    };
+    item.compressed_size = end - start;
+    let descriptor = scanner.bytes_at(end, 8)?;
+    item.crc =
+        number(descriptor.strip_prefix(DESCRIPTOR_SIGNATURE).unwrap_or(&descriptor), 0, 4) as u32;
+    scanner.position = end;
+    Ok(())
+}
+
+/// Moves to the next occurrence of a signature, or to the end.
+fn find(scanner: &mut Scanner, signature: &[u8]) -> io::Result<Option<u64>> {
+    loop {
+        let block = scanner.fill_buf()?;
+        if block.is_empty() {
+            return Ok(None);
+        }
+        let (found, length) = (memchr::memchr(signature[0], block), block.len());
+        let offset = scanner.position + found.unwrap_or(length) as u64;
+        let matches = found.is_some() && scanner.bytes_at(offset, signature.len())? == signature;
+        scanner.position = offset + u64::from(found.is_some() && !matches);
+        if matches {
+            return Ok(Some(offset));
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The bytes of a part, wherever they lie: in an archive, in a file or in memory.
+
+mod item;
+mod read_ahead;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use item::{Data, Extent, Item, Method};
+
+use crate::{Error, Result};
+
+/// Parts up to this size are inflated and deflated whole, which is twice as fast as streaming.
+pub(crate) const WHOLE: u64 = 4 << 20;
+const BUFFER: u64 = 256 << 10;
+
+/// A cheap handle on the bytes of a part. Nothing is read until it is asked for.
+#[derive(Clone)]
+pub struct Content(Arc<Store>);
+
+enum Store {
+    Item(Item),
+    Pieces(Vec<Content>),
+    File { path: PathBuf, size: u64 },
+    Memory(Arc<[u8]>),
+}
+
+impl Content {
+    /// Content held in memory.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
+        Self(Arc::new(Store::Memory(bytes.into().into())))
+    }
+
+    /// The content of a file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Ok(Self::from_listed_file(
+            path.to_owned(),
+            path.metadata().map_err(Error::reading(path))?.len(),
+        ))
+    }
+
+    /// A file whose size is known already.
+    #[doc(hidden)]
+    pub fn from_listed_file(path: PathBuf, size: u64) -> Self {
+        Self(Arc::new(Store::File { path, size }))
+    }
+
+    pub(crate) fn from_item(item: Item) -> Self {
+        Self(Arc::new(Store::Item(item)))
+    }
+
+    pub(crate) fn from_pieces(pieces: Vec<Self>) -> Self {
+        Self(Arc::new(Store::Pieces(pieces)))
+    }
+
+    /// The size in bytes.
+    pub fn size(&self) -> u64 {
+        match &*self.0 {
+            Store::Item(item) => item.size,
+            Store::Pieces(pieces) => pieces.iter().map(Self::size).fold(0, u64::saturating_add),
+            Store::File { size, .. } => *size,
+            Store::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    /// The bytes it takes in an archive; the same as [`size`](Self::size) outside one.
+    pub fn compressed_size(&self) -> u64 {
+        match &*self.0 {
+            Store::Item(item) => item.compressed_size,
+            Store::Pieces(pieces) => {
+                pieces.iter().map(Self::compressed_size).fold(0, u64::saturating_add)
+            }
+            _ => self.size(),
+        }
+    }
+
+    /// A stream of the bytes. One from an archive fails at its end at the latest if size or CRC
+    /// are wrong; [`Error::from`] gives the typed cause of any failure.
+    pub fn reader(&self) -> Result<impl BufRead + Send + use<>> {
+        self.boxed_reader()
+    }
+
+    /// All the bytes at once.
+    pub fn to_vec(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader()?.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn boxed_reader(&self) -> Result<Box<dyn BufRead + Send>> {
+        match &*self.0 {
+            Store::Item(item) => item.reader(),
+            Store::Pieces(_) => Ok(buffered(self.unbuffered()?, self.size())),
+            Store::File { size, .. } => Ok(buffered(self.unbuffered()?, *size)),
+            Store::Memory(bytes) => Ok(Box::new(Cursor::new(bytes.clone()))),
+        }
+    }
+
+    /// For a caller that brings its own buffer.
+    pub(crate) fn unbuffered(&self) -> Result<Box<dyn Read + Send>> {
+        Ok(match &*self.0 {
+            Store::Pieces(pieces) => Box::new(Pieces {
+                current: Box::new(io::empty()),
+                later: pieces.clone().into_iter(),
+            }),
+            Store::File { path, .. } => Box::new(NamedFile {
+                file: File::open(path).map_err(Error::reading(path))?,
+                path: path.clone(),
+            }),
+            Store::Item(_) | Store::Memory(_) => Box::new(self.boxed_reader()?),
+        })
+    }
+
+    /// The ZIP item that holds all of it, which a writer can copy as it is.
+    pub(crate) fn item(&self) -> Option<&Item> {
+        if let Store::Item(item) = &*self.0 { Some(item) } else { None }
+    }
+
+    /// The file that holds it.
+    #[doc(hidden)]
+    pub fn path(&self) -> Option<&Path> {
+        if let Store::File { path, .. } = &*self.0 { Some(path) } else { None }
+    }
+
+    /// Whether it is put together from interleaved pieces.
+    #[doc(hidden)]
+    pub fn is_interleaved(&self) -> bool {
+        matches!(*self.0, Store::Pieces(_))
+    }
+
+    /// Whether both are handles on the same bytes.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Content {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Content").field("size", &self.size()).finish_non_exhaustive()
+    }
+}
+
+fn buffered(reader: impl Read + Send + 'static, size: u64) -> Box<dyn BufRead + Send> {
+    Box::new(BufReader::with_capacity(size.clamp(512, BUFFER) as usize, reader))
+}
+
+/// `Read::read` for a type that is a `BufRead` first.
+pub(crate) fn read_buffered(reader: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {
+    let read = reader.fill_buf()?.read(out)?;
+    reader.consume(read);
+    Ok(read)
+}
+
+/// Hands all that is left in `reader` to `each`, without copying.
+pub fn for_each_chunk(
+    reader: &mut dyn BufRead,
+    mut each: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    loop {
+        let chunk = reader.fill_buf()?;
+        let length = chunk.len();
+        if length == 0 {
+            return Ok(());
+        }
+        each(chunk)?;
+        reader.consume(length);
+    }
+}
+
+/// Reads to the end, which is where a wrong CRC shows.
+pub fn drain(reader: &mut dyn BufRead) -> Result<()> {
+    for_each_chunk(reader, |_| Ok(()))
+}
+
+struct NamedFile {
+    file: File,
+    path: PathBuf,
+}
+
+impl Read for NamedFile {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        Ok(self.file.read(out).map_err(Error::reading(&self.path))?)
+    }
+}
+
+struct Pieces {
+    current: Box<dyn Read + Send>,
+    later: std::vec::IntoIter<Content>,
+}
+
+impl Read for Pieces {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let read = self.current.read(out)?;
+            if read > 0 || out.is_empty() {
+                return Ok(read);
+            }
+            let Some(next) = self.later.next() else { return Ok(0) };
+            self.current = next.unbuffered()?;
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Why an operation could not go on. What is merely wrong with a package is a [`Finding`](crate::Finding).
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::Limit;
+
+/// The result of an operation of this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation could not go on.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields hold")]
+pub enum Error {
+    /// A file could not be read.
+    #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
+    Read { path: PathBuf, source: io::Error },
+    /// A file could not be written.
+    #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
+    Write { path: PathBuf, source: io::Error },
+    /// A reader or writer without a path failed.
+    #[error(transparent)]
+    Io(io::Error),
+    /// The input has no readable ZIP directory.
+    #[error("not a readable ZIP archive: {0}")]
+    NotAnArchive(String),
+    /// An item's data is not what its header promises.
+    #[error("item `{item}` is damaged: {reason}")]
+    #[non_exhaustive]
+    Damaged { item: String, reason: String },
+    /// An item is encrypted, or compressed in a way that OPC does not allow.
+    #[error("item `{item}` cannot be read: {reason}")]
+    #[non_exhaustive]
+    Unsupported { item: String, reason: String },
+    /// The input is past one of the [`Limits`](crate::Limits).
+    #[error("{what} is past the limit of {value} on {limit}; raise it with {} if you trust the file", limit.flag())]
+    #[non_exhaustive]
+    Limit { limit: Limit, value: u64, what: String },
+    /// A string is not a part name.
+    #[error("`{name}` is not a valid part name: {reason}")]
+    #[non_exhaustive]
+    InvalidName { name: String, reason: &'static str },
+    /// A string is not a media type.
+    #[error("`{0}` is not a valid media type; write it as type/subtype")]
+    InvalidMediaType(String),
+    /// A core property has an unknown name or a value of the wrong form.
+    #[error("cannot set the core property `{name}`: {reason}")]
+    #[non_exhaustive]
+    InvalidProperty { name: String, reason: String },
+    /// The package holds no part of this name.
+    #[error("there is no part `{0}`")]
+    NoSuchPart(String),
+    /// Writing this would break a rule of the standard.
+    #[error("cannot write a valid package: {0}")]
+    InvalidPackage(String),
+    /// The destination exists and may not be replaced.
+    #[error("{} exists; pass --force to replace it", .0.display())]
+    Exists(PathBuf),
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |source| match Self::from(source) {
+            Self::Io(source) => Self::Read { path: path.to_owned(), source },
+            known => known,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |source| match Self::from(source) {
+            Self::Io(source) => Self::Write { path: path.to_owned(), source },
+            known => known,
+        }
+    }
+
+    /// Whether the fault lies in the package's bytes, as opposed to the machine or the caller.
+    pub fn is_damage(&self) -> bool {
+        matches!(self, Self::NotAnArchive(_) | Self::Damaged { .. } | Self::Unsupported { .. })
+    }
+}
+
+/// Recovers the [`Error`] that a part's reader had to wrap.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match &error {
+            Error::Read { source, .. } | Error::Write { source, .. } | Error::Io(source) => {
+                source.kind()
+            }
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

@@ -1,0 +1,39 @@
+//! The namespaces, media types and relationship types of ISO/IEC 29500-2, Annex E.
+
+macro_rules! under {
+    ($prefix:literal: $($name:ident = $rest:literal,)*) => {
+        $(pub const $name: &str = concat!($prefix, $rest);)*
+    };
+}
+
+under! { "http://schemas.openxmlformats.org/package/2006/":
+    CONTENT_TYPES_NAMESPACE = "content-types",
+    RELATIONSHIPS_NAMESPACE = "relationships",
+    CORE_PROPERTIES_NAMESPACE = "metadata/core-properties",
+    SIGNATURE_NAMESPACE = "digital-signature",
+    RELATIONSHIP_TRANSFORM = "RelationshipTransform",
+    CORE_PROPERTIES_RELATIONSHIP = "relationships/metadata/core-properties",
+    THUMBNAIL_RELATIONSHIP = "relationships/metadata/thumbnail",
+    ORIGIN_RELATIONSHIP = "relationships/digital-signature/origin",
+    SIGNATURE_RELATIONSHIP = "relationships/digital-signature/signature",
+    CERTIFICATE_RELATIONSHIP = "relationships/digital-signature/certificate",
+}
+
+under! { "application/vnd.openxmlformats-package.":
+    PACKAGE_TYPE_PREFIX = "",
+    RELATIONSHIPS_TYPE = "relationships+xml",
+    CORE_PROPERTIES_TYPE = "core-properties+xml",
+    ORIGIN_TYPE = "digital-signature-origin",
+    SIGNATURE_TYPE = "digital-signature-xmlsignature+xml",
+    CERTIFICATE_TYPE = "digital-signature-certificate",
+}
+
+pub const COMPATIBILITY_NAMESPACE: &str =
+    "http://schemas.openxmlformats.org/markup-compatibility/2006";
+pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// The ZIP item that holds the content types.
+pub const CONTENT_TYPES_ITEM: &str = "[Content_Types].xml";
+/// What findings call that item, which has no part name.
+pub const CONTENT_TYPES_LABEL: &str = "/[Content_Types].xml";

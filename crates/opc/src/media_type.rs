@@ -1,0 +1,100 @@
+//! Media types in the grammar of ISO/IEC 29500-2 (M1.13 to M1.15).
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::{Error, Result};
+
+/// A valid media type, as written. Comparison ignores letter case.
+#[derive(Debug, Clone)]
+pub struct MediaType(Arc<str>);
+
+impl MediaType {
+    /// Validates a media type.
+    pub fn new(text: &str) -> Result<Self> {
+        // `mime` judges the essence only: it accepts `text/` and is wrong both ways on parameters.
+        let (essence, parameters) =
+            text.split_at(text.find([';', ' ', '\t']).unwrap_or(text.len()));
+        let valid = essence.parse::<mime::Mime>().is_ok()
+            && essence.split('/').all(|token| after_token(token) == Some(""))
+            && are_parameters(parameters);
+        if valid { Ok(Self(text.into())) } else { Err(Error::InvalidMediaType(text.to_owned())) }
+    }
+
+    /// Wraps a constant of the program.
+    #[doc(hidden)]
+    pub fn known(text: &'static str) -> Self {
+        debug_assert!(Self::new(text).is_ok(), "{text}");
+        Self(text.into())
+    }
+
+    /// The media type as written.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// `type/subtype`, without parameters.
+    pub fn essence(&self) -> &str {
+        self.0.split(';').next().unwrap_or_default().trim_end()
+    }
+
+    /// Whether the essence is `essence`, in any letter case.
+    pub fn is(&self, essence: &str) -> bool {
+        self.essence().eq_ignore_ascii_case(essence)
+    }
+}
+
+fn are_parameters(mut rest: &str) -> bool {
+    while !rest.is_empty() {
+        match after_parameter(rest) {
+            Some(after) => rest = after,
+            None => return false,
+        }
+    }
+    true
+}
+
+fn after_parameter(text: &str) -> Option<&str> {
+    let blank = [' ', '\t'];
+    let name = text.trim_start_matches(blank).strip_prefix(';')?.trim_start_matches(blank);
+    let value = after_token(name)?.strip_prefix('=')?;
+    let Some(quoted) = value.strip_prefix('"') else { return after_token(value) };
+    let mut chars = quoted.chars();
+    loop {
+        match chars.next()? {
+            '"' => return Some(chars.as_str()),
+            '\\' => _ = chars.next().filter(|c| !c.is_control())?,
+            c if c.is_control() && c != '\t' => return None,
+            _ => {}
+        }
+    }
+}
+
+fn after_token(text: &str) -> Option<&str> {
+    let rest = text
+        .trim_start_matches(|c: char| c.is_ascii_graphic() && !"()<>@,;:\\\"/[]?={}".contains(c));
+    (rest.len() < text.len()).then_some(rest)
+}
+
+impl PartialEq for MediaType {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.eq_ignore_ascii_case(&other.0)
+    }
+}
+
+impl Eq for MediaType {}
+
+impl FromStr for MediaType {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::new(text)
+    }
+}
+
+impl fmt::Display for MediaType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}

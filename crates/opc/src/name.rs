@@ -1,0 +1,264 @@
+//! Part names (ISO/IEC 29500-2, 6.2.2) and their mapping to ZIP items and file paths (7.3.4).
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt::{self, Write};
+use std::hash::{Hash, Hasher};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use percent_encoding::percent_decode_str;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{Error, Result};
+
+/// A valid part name, such as `/geometry/Greifer%20gro%C3%9F.dae`.
+///
+/// It is held in the escaped spelling that ZIP items use. Names that differ only in the case of
+/// the letters A to Z are equal.
+///
+/// ```
+/// use opc::PartName;
+///
+/// let name = PartName::from_path("docs/Maße 1.pdf")?;
+/// assert_eq!(name.as_str(), "/docs/Ma%C3%9Fe%201.pdf");
+/// assert_eq!(name, PartName::new("/DOCS/Maße%201.PDF")?);
+/// # Ok::<(), opc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PartName(Arc<str>);
+
+impl PartName {
+    /// Validates a name, in which characters beyond ASCII may be raw or escaped.
+    pub fn new(name: &str) -> Result<Self> {
+        if let Some(reason) = fault(name) {
+            return Err(Error::InvalidName { name: name.to_owned(), reason });
+        }
+        Ok(Self(if name.is_ascii() { name.into() } else { escape(name, true).into() }))
+    }
+
+    /// The name for a relative file path with `/` between its segments. Every character is literal.
+    pub fn from_path(path: &str) -> Result<Self> {
+        let name = format!("/{}", escape(path, false));
+        match fault(&name) {
+            Some(reason) => Err(Error::InvalidName { name: path.to_owned(), reason }),
+            None => Ok(Self(name.into())),
+        }
+    }
+
+    /// Wraps a name that the caller has built to be valid.
+    pub(crate) fn trusted(name: &str) -> Self {
+        debug_assert_eq!(fault(name), None, "{name}");
+        Self(name.into())
+    }
+
+    /// The escaped name, with its leading slash.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The name of the ZIP item that holds the part.
+    pub fn item_name(&self) -> &str {
+        &self.0[1..]
+    }
+
+    /// The decoded name without its leading slash. Escapes that are not UTF-8 stay as they are.
+    pub fn to_path(&self) -> Cow<'_, str> {
+        percent_decode_str(self.item_name())
+            .decode_utf8()
+            .unwrap_or(Cow::Borrowed(self.item_name()))
+    }
+
+    /// All up to and including the last slash.
+    pub fn folder(&self) -> &str {
+        &self.0[..self.0.len() - self.file_name().len()]
+    }
+
+    /// The last segment.
+    pub fn file_name(&self) -> &str {
+        self.0.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// What follows the last dot of the last segment.
+    pub fn extension(&self) -> Option<&str> {
+        self.file_name().rsplit_once('.').map(|(_, extension)| extension)
+    }
+
+    /// Whether the name is reserved for a relationships part (M1.30).
+    pub fn is_relationships(&self) -> bool {
+        self.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rels"))
+            && self
+                .folder()
+                .rsplit('/')
+                .nth(1)
+                .is_some_and(|folder| folder.eq_ignore_ascii_case("_rels"))
+    }
+
+    /// The name of the relationships part of `source`, or of the package.
+    #[doc(hidden)]
+    pub fn relationships_of(source: Option<&Self>) -> Self {
+        let (folder, file) = source.map_or(("/", ""), |name| (name.folder(), name.file_name()));
+        Self::trusted(&format!("{folder}_rels/{file}.rels"))
+    }
+
+    /// For a relationships part, the name of its source: `/` for the package.
+    pub(crate) fn relationships_source(&self) -> String {
+        let (folder, file) = (self.folder(), self.file_name());
+        format!(
+            "{}{}",
+            &folder[..folder.len() - "_rels/".len()],
+            &file[..file.len() - ".rels".len()]
+        )
+    }
+
+    /// The names above this one, which M1.11 forbids to be parts: `/a` and `/a/b` for `/a/b/c`.
+    #[doc(hidden)]
+    pub fn ancestors(&self) -> impl Iterator<Item = &str> {
+        self.0.match_indices('/').skip(1).map(|(slash, _)| &self.0[..slash])
+    }
+
+    /// The name as a forgiving file system compares it.
+    #[doc(hidden)]
+    pub fn folded(&self) -> String {
+        fold(&self.to_path())
+    }
+}
+
+/// Removes differences of letter case and Unicode normal form.
+pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.nfc().flat_map(char::to_lowercase).collect()
+    }
+}
+
+/// The first rule of 6.2.2 that `name` breaks.
+pub(crate) fn fault(name: &str) -> Option<&'static str> {
+    let Some(path) = name.strip_prefix('/') else {
+        return Some("it does not start with a slash (M1.4)");
+    };
+    path.split('/').find_map(segment_fault)
+}
+
+fn segment_fault(segment: &str) -> Option<&'static str> {
+    if segment.is_empty() {
+        return Some("it has an empty segment (M1.3, M1.5)");
+    }
+    for (at, c) in segment.char_indices() {
+        match (c, escaped_byte(&segment.as_bytes()[at..])) {
+            ('%', None) => return Some("it has a raw `%` (M1.6)"),
+            ('%', Some(b'/' | b'\\')) => {
+                return Some("it has a slash or backslash within a segment (M1.7)");
+            }
+            ('%', Some(byte)) if is_unreserved(byte) => {
+                return Some("it escapes a plain character (M1.8)");
+            }
+            ('%', _) => {}
+            ('\\', _) => return Some("it has a backslash (M1.6)"),
+            (' ', _) => return Some("it has a raw space (M1.6)"),
+            _ if u8::try_from(c).is_ok_and(is_plain) || is_ucschar(c) => {}
+            _ => return Some("it has a character that must be escaped (M1.6)"),
+        }
+    }
+    if segment.bytes().all(|byte| byte == b'.') {
+        return Some("it has a segment of dots alone (M1.10)");
+    }
+    segment.ends_with('.').then_some("it has a segment that ends in a dot (M1.9)")
+}
+
+/// The byte that `text` starts by escaping, if it starts with `%HH`.
+pub fn escaped_byte(text: &[u8]) -> Option<u8> {
+    let [b'%', high, low, ..] = *text else { return None };
+    u8::try_from(char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?).ok()
+}
+
+fn is_unreserved(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_' | b'~')
+}
+
+fn is_plain(byte: u8) -> bool {
+    is_unreserved(byte) || b"!$&'()*+,;=:@".contains(&byte)
+}
+
+fn is_ucschar(c: char) -> bool {
+    match u32::from(c) {
+        0xA0..=0xD7FF | 0xF900..=0xFDCF | 0xFDF0..=0xFFEF | 0xE1000..=0xEFFFD => true,
+        code @ 0x10000..=0xDFFFF => code & 0xFFFF < 0xFFFE,
+        _ => false,
+    }
+}
+
+/// Escapes what a name cannot hold. With `keep_escapes`, `%HH` counts as escaped already, and is
+/// undone where it stands for a plain character or a separator (Annex A).
+pub fn escape(text: &str, keep_escapes: bool) -> String {
+    let mut out = String::with_capacity(text.len());
+    let mut rest = text.as_bytes();
+    while let Some(&first) = rest.first() {
+        let escaped = escaped_byte(rest).filter(|_| keep_escapes);
+        rest = &rest[if escaped.is_some() { 3 } else { 1 }..];
+        match escaped.unwrap_or(first) {
+            b'/' => out.push('/'),
+            b'\\' if keep_escapes => out.push('/'),
+            byte if is_unreserved(byte) || (escaped.is_none() && is_plain(byte)) => {
+                out.push(byte.into())
+            }
+            byte => _ = write!(out, "%{byte:02X}"),
+        }
+    }
+    out
+}
+
+impl PartialEq for PartName {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.eq_ignore_ascii_case(&other.0)
+    }
+}
+
+impl Eq for PartName {}
+
+impl Ord for PartName {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let lower = |byte: u8| byte.to_ascii_lowercase();
+        self.0.bytes().map(lower).cmp(other.0.bytes().map(lower))
+    }
+}
+
+impl PartialOrd for PartName {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for PartName {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut block = [0; 64];
+        for chunk in self.0.as_bytes().chunks(block.len()) {
+            let lower = &mut block[..chunk.len()];
+            lower.copy_from_slice(chunk);
+            lower.make_ascii_lowercase();
+            state.write(lower);
+        }
+        state.write_u8(0xFF);
+    }
+}
+
+impl FromStr for PartName {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::new(name)
+    }
+}
+
+impl fmt::Display for PartName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+impl fmt::Debug for PartName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
+    }
+}

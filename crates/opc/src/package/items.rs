@@ -1,0 +1,134 @@
+//! From ZIP items to parts: mapping names (7.3.5) and joining interleaved pieces (7.2.4).
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::part::is_content_types_item;
+use super::{Part, Standing};
+use crate::archive::{Archive, Entry};
+use crate::findings::Findings;
+use crate::reference::resolve_path;
+use crate::text::quoted;
+use crate::{Content, Finding, PartName, Severity, name, rules};
+
+struct Piece<'a> {
+    number: u64,
+    is_last: bool,
+    prefix: &'a str,
+    entry: &'a Entry,
+}
+
+/// The items as parts, package XML included. Names lose the folder `below`, unless that is empty.
+pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findings) -> Vec<Part> {
+    let mut parts = Vec::with_capacity(archive.entries.len());
+    let mut split: BTreeMap<String, Vec<Piece>> = BTreeMap::new();
+    let mut add = |name: Arc<str>, content, findings: &mut Findings| {
+        parts.push(part(strip(name, below), content, findings))
+    };
+    let whole = |entry: &Entry| Content::from_item(entry.item.clone());
+    for entry in archive.entries.iter().filter(|entry| !entry.is_folder_or_label()) {
+        match piece(entry) {
+            Some(piece) => split.entry(piece.prefix.to_ascii_lowercase()).or_default().push(piece),
+            None => add(entry.item.name.clone(), whole(entry), findings),
+        }
+    }
+    for mut pieces in split.into_values() {
+        pieces.sort_by_key(|piece| piece.number);
+        let prefix = pieces[0].prefix;
+        let broken = |fault: &str| {
+            Finding::new(rules::BROKEN_PIECES, format!("the pieces of {} {fault}", quoted(prefix)))
+                .in_part(format_args!("/{prefix}"))
+        };
+        if let Some(fault) = sequence_fault(&pieces) {
+            findings.push(broken(&fault).with_help(
+                "Get a fresh copy; the pieces that are there are kept as parts of their own.",
+            ));
+            // Their names are invalid only because they are pieces, which is reported.
+            let mut unreported = Findings::new(&crate::Limits::default());
+            pieces.iter().for_each(|piece| {
+                add(piece.entry.item.name.clone(), whole(piece.entry), &mut unreported)
+            });
+            continue;
+        }
+        if !pieces.is_sorted_by_key(|piece| piece.entry.header_offset) {
+            findings.push(
+                broken("are not stored in ascending order")
+                    .with_severity(Severity::Warning)
+                    .fixable(true),
+            );
+        }
+        add(
+            prefix.into(),
+            Content::from_pieces(pieces.iter().map(|piece| whole(piece.entry)).collect()),
+            findings,
+        );
+    }
+    parts
+}
+
+fn strip(item_name: Arc<str>, folder: &str) -> Arc<str> {
+    let inner = item_name.split_once(['/', '\\']).filter(|(first, _)| {
+        !folder.is_empty()
+            && folder.trim_matches('/').eq_ignore_ascii_case(&name::escape(first, true))
+    });
+    inner.map_or_else(|| item_name.clone(), |(_, rest)| rest.into())
+}
+
+fn piece(entry: &Entry) -> Option<Piece<'_>> {
+    let (prefix, suffix) = entry.name().rsplit_once('/')?;
+    let (digits, ending) = suffix.strip_prefix('[')?.split_once(']')?;
+    let is_last = ending.eq_ignore_ascii_case(".last.piece");
+    let number = digits.parse().ok().filter(|number: &u64| number.to_string() == digits)?;
+    (is_last || ending.eq_ignore_ascii_case(".piece")).then_some(Piece {
+        number,
+        is_last,
+        prefix,
+        entry,
+    })
+}
+
+fn sequence_fault(pieces: &[Piece]) -> Option<String> {
+    (0..).zip(pieces).find_map(|(expected, piece)| {
+        match (piece.is_last, expected + 1 == pieces.len() as u64) {
+            _ if piece.number > expected => Some(format!("lack number {expected}")),
+            _ if piece.number < expected => Some(format!("have number {} twice", piece.number)),
+            (true, false) => Some("go on after the last one".to_owned()),
+            (false, true) => Some("have no last one".to_owned()),
+            _ => None,
+        }
+    })
+}
+
+fn part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part {
+    let written = format!("/{item_name}");
+    let fault = name::fault(&written)
+        .or((!written.is_ascii()).then_some("it has raw characters beyond ASCII (M3.2)"));
+    let (name, standing) = match fault {
+        None => (PartName::trusted(&written), Standing::Valid),
+        Some(_) => name_meant(&written),
+    };
+    if let Some(fault) = fault.filter(|_| !is_content_types_item(&item_name)) {
+        let finding = Finding::new(
+            rules::INVALID_PART_NAME,
+            format!("item {} is not a part: {fault}", quoted(&item_name)),
+        );
+        let finding = finding.in_part(&name).fixable(true);
+        findings.push(match &*item_name {
+            filler if filler.starts_with("[trash]/") => finding.with_severity(Severity::Note),
+            _ if name.is_content_types() => finding.with_help("Name it `[Content_Types].xml`."),
+            _ => finding.with_help(format!("Name it {}.", quoted(name.item_name()))),
+        });
+    }
+    Part { name, item_name, content_type: None, content, standing }
+}
+
+fn name_meant(written: &str) -> (PartName, Standing) {
+    let cleaned = name::escape(written, true);
+    let segments: Vec<&str> =
+        cleaned.split('/').map(|segment| if segment == ".." { "__" } else { segment }).collect();
+    let grounded = segments.join("/");
+    match resolve_path("/", &grounded).name {
+        Some(name) if grounded == cleaned => (name, Standing::Misspelt),
+        name => (name.unwrap_or_else(|| PartName::trusted("/unnamed")), Standing::Escaping),
+    }
+}

@@ -1,0 +1,290 @@
+//! A package that is open for reading, from an archive or from a folder.
+
+mod assemble;
+mod folder;
+mod items;
+mod part;
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{BufRead, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
+
+pub use part::{Part, Standing};
+
+use crate::archive::{Archive, Bytes, Locked};
+use crate::content_types::ContentTypes;
+use crate::findings::Findings;
+use crate::identifiers::{CONTENT_TYPES_LABEL, CORE_PROPERTIES_RELATIONSHIP};
+use crate::package_xml::PackageXml;
+use crate::{
+    Content, CoreProperties, Error, Finding, Limit, Limits, MediaType, PartName, Relationship,
+    Result, rules,
+};
+
+/// A relationships part, read.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct RelationshipsPart {
+    pub item: Part,
+    /// `None` for the package's own.
+    pub source: Option<PartName>,
+    pub relationships: Vec<Relationship>,
+    /// Whether it could be read to its end.
+    pub is_complete: bool,
+    /// Whether reading it gave no finding.
+    pub is_sound: bool,
+}
+
+/// An OPC package, open for reading. It can be read from many threads at once.
+///
+/// Opening reads the directory, the content types and the relationships. It bears with whatever it
+/// can; [`validate`](Self::validate) reports that.
+pub struct Package {
+    parts: Vec<Part>,
+    index: HashMap<PartName, usize>,
+    /// By decoded name in lower case, for names that are escaped in another way.
+    decoded_index: OnceLock<HashMap<String, usize>>,
+    relationships_parts: Vec<RelationshipsPart>,
+    relationships_index: HashMap<Option<PartName>, usize>,
+    content_types_item: Option<Part>,
+    pub(crate) content_types: ContentTypes,
+    /// Items that repeat the name of package XML.
+    surplus: Vec<Part>,
+    pub(crate) archive: Option<Arc<Archive>>,
+    pub(crate) tolerated: Findings,
+    pub(crate) limits: Limits,
+}
+
+impl Package {
+    /// Opens a file, or a folder that holds an unpacked package, with the default limits.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, Limits::default())
+    }
+
+    /// Opens a file, or a folder that holds an unpacked package.
+    pub fn open_with(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
+        let path = path.as_ref();
+        if path.is_dir() {
+            return folder::open(path, limits);
+        }
+        let (bytes, length) = open_file(path)?;
+        Self::from_archive(Archive::open(bytes, length, &limits)?, limits)
+    }
+
+    /// Opens an archive from any reader.
+    pub fn from_reader(
+        mut reader: impl Read + Seek + Send + 'static,
+        limits: Limits,
+    ) -> Result<Self> {
+        let length = reader.seek(SeekFrom::End(0))?;
+        Self::from_archive(
+            Archive::open(Arc::new(Locked(Mutex::new(reader))), length, &limits)?,
+            limits,
+        )
+    }
+
+    /// Opens what is left of a file whose directory is lost.
+    #[doc(hidden)]
+    pub fn salvage(path: &Path, limits: Limits) -> Result<Self> {
+        let (bytes, length) = open_file(path)?;
+        Self::from_archive(Archive::salvage(bytes, length, &limits)?, limits)
+    }
+
+    fn from_archive(archive: Archive, limits: Limits) -> Result<Self> {
+        Self::from_items(&Arc::new(archive), "", limits)
+    }
+
+    fn from_items(archive: &Arc<Archive>, prefix: &str, limits: Limits) -> Result<Self> {
+        let mut findings = Findings::new(&limits);
+        let items = items::from_archive(archive, prefix, &mut findings);
+        Ok(Self { archive: Some(archive.clone()), ..Self::assemble(items, findings, limits)? })
+    }
+
+    /// The same archive, with `folder` (as in `/project/`) taken off the names that start with it.
+    #[doc(hidden)]
+    pub fn below(&self, folder: &str) -> Option<Result<Self>> {
+        Some(Self::from_items(self.archive.as_ref()?, folder, self.limits))
+    }
+
+    /// The parts in stored order, without the content types and the relationships parts.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The part of this name; the first, if a faulty package has two.
+    pub fn part(&self, name: &PartName) -> Option<&Part> {
+        Some(&self.parts[*self.index.get(name)?])
+    }
+
+    /// Also finds `/a(1)` by `/a%281%29`, as tools differ in what they escape.
+    #[doc(hidden)]
+    pub fn part_however_escaped(&self, name: &PartName) -> Option<&Part> {
+        self.part(name).or_else(|| {
+            let key = |name: &PartName| name.to_path().to_ascii_lowercase();
+            let all = || {
+                self.parts
+                    .iter()
+                    .enumerate()
+                    .rev()
+                    .map(|(index, part)| (key(part.name()), index))
+                    .collect()
+            };
+            Some(&self.parts[*self.decoded_index.get_or_init(all).get(&key(name))?])
+        })
+    }
+
+    /// A stream of a part's bytes, if it is within the limits. See [`Content::reader`].
+    pub fn read(&self, name: &PartName) -> Result<impl BufRead + Send + use<>> {
+        let part = self.part(name).or_else(|| self.package_xml().find(|item| item.name() == name));
+        let part = part.ok_or_else(|| Error::NoSuchPart(name.to_string()))?;
+        part.enforce(&self.limits)?;
+        part.content().reader()
+    }
+
+    /// The relationships of a part, or with `None` those of the package.
+    pub fn relationships(&self, source: Option<&PartName>) -> &[Relationship] {
+        self.relationships_part(source).map_or(&[], |part| &part.relationships)
+    }
+
+    /// Every relationship with its source, which is `None` for the package.
+    pub fn all_relationships(&self) -> impl Iterator<Item = (Option<&PartName>, &Relationship)> {
+        self.relationships_parts
+            .iter()
+            .flat_map(|part| part.relationships.iter().map(|one| (part.source.as_ref(), one)))
+    }
+
+    /// The core properties; empty if the package has none. What cannot be read is left out.
+    pub fn core_properties(&self) -> Result<CoreProperties> {
+        let part = self.related(None, CORE_PROPERTIES_RELATIONSHIP).next();
+        part.map_or(Ok(CoreProperties::default()), |part| {
+            self.read_core_properties(part, &mut Findings::new(&self.limits))
+        })
+    }
+
+    pub(crate) fn read_core_properties(
+        &self,
+        part: &Part,
+        findings: &mut Findings,
+    ) -> Result<CoreProperties> {
+        let mut properties = CoreProperties::default();
+        self.xml_part(part, rules::CORE_PROPERTIES_SCHEMA, findings)?
+            .read(part.content(), |xml, reader| properties.read(xml, reader))?;
+        Ok(properties)
+    }
+
+    pub(crate) fn xml_part<'a>(
+        &'a self,
+        part: &'a Part,
+        rule: crate::Rule,
+        findings: &'a mut Findings,
+    ) -> Result<PackageXml<'a>> {
+        part.enforce(&self.limits)?;
+        self.limits
+            .enforce(Limit::PackageXml, part.content().size(), || format!("`{}`", part.name()))?;
+        Ok(PackageXml {
+            label: part.name().as_str(),
+            schema_rule: rule,
+            rewritable: false,
+            limits: &self.limits,
+            findings,
+        })
+    }
+
+    /// The parts that `source` relates under one type.
+    pub(crate) fn related<'a>(
+        &'a self,
+        source: Option<&PartName>,
+        kind: &'a str,
+    ) -> impl Iterator<Item = &'a Part> + use<'a> {
+        let of_type =
+            self.relationships(source).iter().filter(move |one| one.relationship_type() == kind);
+        of_type.filter_map(|one| self.part(one.target_part()?))
+    }
+}
+
+/// For the `amlx` crate, which also works on the items that are not parts.
+#[doc(hidden)]
+impl Package {
+    pub fn is_archive(&self) -> bool {
+        self.archive.is_some()
+    }
+
+    pub fn content_types_item(&self) -> Option<&Part> {
+        self.content_types_item.as_ref()
+    }
+
+    pub fn default_types(&self) -> impl Iterator<Item = (&str, &MediaType)> {
+        self.content_types
+            .defaults
+            .iter()
+            .filter_map(|(extension, entry)| Some((extension.as_str(), entry.as_ref()?)))
+    }
+
+    pub fn relationships_parts(&self) -> &[RelationshipsPart] {
+        &self.relationships_parts
+    }
+
+    pub fn relationships_part(&self, source: Option<&PartName>) -> Option<&RelationshipsPart> {
+        Some(&self.relationships_parts[*self.relationships_index.get(&source.cloned())?])
+    }
+
+    /// The content types and the relationships parts.
+    pub fn package_xml(&self) -> impl Iterator<Item = &Part> + Clone {
+        self.content_types_item
+            .iter()
+            .chain(self.relationships_parts.iter().map(|part| &part.item))
+            .chain(&self.surplus)
+    }
+
+    /// What opening had to bear with.
+    pub fn tolerated(&self) -> impl Iterator<Item = &Finding> {
+        self.tolerated.iter()
+    }
+
+    /// The content of what a finding calls `label`.
+    pub fn content_labelled(&self, label: &str) -> Option<Content> {
+        let item = match PartName::new(label) {
+            _ if label == CONTENT_TYPES_LABEL => self.content_types_item.as_ref(),
+            Ok(name) if name.is_relationships() => self
+                .relationships_part(PartName::new(&name.relationships_source()).ok().as_ref())
+                .map(|part| &part.item),
+            name => self.part(&name.ok()?),
+        };
+        item.map(|item| item.content().clone())
+    }
+
+    /// Refuses a package that is too large to read whole, from the stated sizes alone.
+    pub fn enforce_limits(&self) -> Result<()> {
+        let mut total = 0u64;
+        for part in self.parts.iter().chain(self.package_xml()) {
+            part.enforce(&self.limits)?;
+            total = total.saturating_add(part.content().size());
+        }
+        self.limits.enforce(Limit::TotalSize, total, || format!("a package of {total} bytes"))?;
+        self.limits.enforce_ratio(
+            total,
+            self.archive.as_ref().map_or(total, |archive| archive.length),
+            "the package",
+        )
+    }
+}
+
+impl std::fmt::Debug for Package {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Package").field("parts", &self.parts).finish_non_exhaustive()
+    }
+}
+
+fn open_file(path: &Path) -> Result<(Bytes, u64)> {
+    let file = File::open(path).map_err(Error::reading(path))?;
+    let metadata = file.metadata().map_err(Error::reading(path))?;
+    if !metadata.is_file() {
+        return Err(Error::reading(path)(std::io::Error::other("it is not a regular file")));
+    }
+    Ok((
+        Arc::new(positioned_io::RandomAccessFile::try_new(file).map_err(Error::reading(path))?),
+        metadata.len(),
+    ))
+}

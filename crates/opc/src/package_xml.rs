@@ -1,0 +1,115 @@
+//! What content types, relationships, core properties and signatures share as XML (6.2.5).
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::content::drain;
+use crate::findings::Findings;
+use crate::text::quoted;
+use crate::xml::{Attribute, Gap, Reader, XmlError, XmlResult};
+use crate::{Content, Finding, Limits, Position, Result, Rule, rules};
+
+/// One item of package XML that is being read, and where its findings go.
+pub(crate) struct PackageXml<'a> {
+    pub label: &'a str,
+    /// The rule for markup that the item's schema does not allow.
+    pub schema_rule: Rule,
+    /// Whether writing the item anew mends what is wrong with it.
+    pub rewritable: bool,
+    pub limits: &'a Limits,
+    pub findings: &'a mut Findings,
+}
+
+impl PackageXml<'_> {
+    /// Calls `body` at the root's start tag; it must read through the root's end tag.
+    /// False if the item could not be read to its end, which is a finding and not an error.
+    pub fn read(
+        &mut self,
+        content: &Content,
+        body: impl FnOnce(&mut Self, &mut Reader) -> XmlResult<()>,
+    ) -> Result<bool> {
+        let finding = match self.read_verified(content, body) {
+            Ok(None) => return Ok(true),
+            Ok(Some(malformed)) => malformed,
+            Err(error) => Finding::from_damage(error)?.in_part(self.label),
+        };
+        self.findings.push(finding);
+        Ok(false)
+    }
+
+    fn read_verified(
+        &mut self,
+        content: &Content,
+        body: impl FnOnce(&mut Self, &mut Reader) -> XmlResult<()>,
+    ) -> Result<Option<Finding>> {
+        let mut source = content.reader()?;
+        let mut reader = Reader::new(&mut source, self.label, self.limits)?;
+        let outcome =
+            reader.advance().and_then(|_| body(self, &mut reader)).and_then(|()| reader.advance());
+        if ![UTF_8, UTF_16LE, UTF_16BE].contains(&reader.encoding()) {
+            let declared = quoted(reader.declared_encoding().unwrap_or_default());
+            self.report(
+                rules::PACKAGE_XML_USAGE,
+                Position::START,
+                format!("the encoding is {declared}"),
+            );
+        }
+        if let Some(position) = reader.doctype() {
+            self.report(rules::PACKAGE_XML_USAGE, position, "package XML has a DTD".to_owned());
+        }
+        match outcome.map_err(|error| *error) {
+            Ok(_) => Ok(None),
+            Err(XmlError::Fatal(error)) => Err(error),
+            Err(XmlError::Malformed { message, position }) => {
+                drain(&mut source)?;
+                let finding =
+                    Finding::new(rules::MALFORMED_PACKAGE_XML, message).at(self.label, position);
+                Ok(Some(finding.fixable(self.rewritable)))
+            }
+        }
+    }
+
+    pub fn report(&mut self, rule: Rule, position: Position, message: String) {
+        self.findings
+            .push(Finding::new(rule, message).at(self.label, position).fixable(self.rewritable));
+    }
+
+    pub fn report_schema(&mut self, position: Position, message: String) {
+        self.report(self.schema_rule, position, message);
+    }
+
+    /// Reports a root that is not `name` in `namespace`. Its content is read all the same.
+    pub fn expect_root(&mut self, reader: &Reader, namespace: &str, name: &str) {
+        if reader.local_name() != name || reader.namespace() != namespace {
+            self.report_schema(
+                reader.position(),
+                format!("the root element must be `{name}` in the namespace `{namespace}`"),
+            );
+        }
+    }
+
+    pub fn reject_attributes(&mut self, reader: &Reader, allowed: impl Fn(Attribute) -> bool) {
+        for attribute in reader.attributes().filter(|&attribute| !allowed(attribute)) {
+            let message = format!(
+                "{} has no attribute {}",
+                quoted(reader.local_name()),
+                quoted(attribute.name())
+            );
+            self.report_schema(reader.position(), message);
+        }
+    }
+
+    /// Reports and skips the element that has just started.
+    pub fn reject_element(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        self.report_schema(
+            reader.position(),
+            format!("the element {} is not allowed here", quoted(reader.local_name())),
+        );
+        reader.skip_element()
+    }
+
+    pub fn reject_text(&mut self, reader: &Reader, near: Position) {
+        if reader.gap() == Gap::Text {
+            self.report_schema(near, "text is not allowed in this element".to_owned());
+        }
+    }
+}

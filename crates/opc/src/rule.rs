@@ -1,0 +1,124 @@
+//! What a rule is. The rules themselves stand in [`crate::rules`].
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+/// How much a finding matters. Ordered from least to most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth knowing.
+    Note,
+    /// Against the standard but read in practice, or legal but not portable.
+    Warning,
+    /// Breaks the standard so that readers fail or lose data.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+/// A row of a rule table.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct RuleText {
+    pub name: &'static str,
+    pub severity: Severity,
+    pub clause: &'static str,
+    pub what: &'static str,
+    pub why: &'static str,
+    pub fix: &'static str,
+}
+
+/// A rule that a package can break. Its name never changes and is never reused.
+#[derive(Clone, Copy)]
+pub struct Rule(&'static RuleText);
+
+impl Rule {
+    #[doc(hidden)]
+    pub const fn new(text: &'static RuleText) -> Self {
+        Self(text)
+    }
+
+    /// The kebab-case name.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// The usual severity. A finding may differ where [`why`](Self::why) says so.
+    pub fn severity(self) -> Severity {
+        self.0.severity
+    }
+
+    /// Where the rule comes from.
+    pub fn clause(self) -> &'static str {
+        self.0.clause
+    }
+
+    /// What the rule finds, in a sentence.
+    pub fn what(self) -> &'static str {
+        self.0.what
+    }
+
+    /// Why that matters.
+    pub fn why(self) -> &'static str {
+        self.0.why
+    }
+
+    /// What to do about it.
+    pub fn fix(self) -> &'static str {
+        self.0.fix
+    }
+}
+
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Rule {}
+
+impl Hash for Rule {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Declares a constant for each row, and `TABLE` with all of them.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! rule_table {
+    ($($id:ident = $name:literal, $severity:ident, $clause:literal,
+       what: $what:literal, why: $why:literal, fix: $fix:literal;)*) => {
+        $(#[doc = $what]
+        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::internal::RuleText {
+            name: $name,
+            severity: $crate::Severity::$severity,
+            clause: $clause,
+            what: $what,
+            why: $why,
+            fix: $fix,
+        });)*
+        const TABLE: &[$crate::Rule] = &[$($id),*];
+    };
+}

@@ -1,0 +1,50 @@
+//! Checking a package against the [rules](crate::rules).
+
+mod metadata;
+mod names;
+mod relationships;
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::content::drain;
+use crate::findings::Findings;
+use crate::xml::add_excerpts;
+use crate::{Finding, Package, Result};
+
+impl Package {
+    /// Checks the package against every rule, and every part against its size and CRC.
+    /// Errors come first.
+    pub fn validate(&self) -> Result<Vec<Finding>> {
+        self.enforce_limits()?;
+        let findings = Mutex::new(self.check_structure()?);
+        self.parts().par_iter().try_for_each(|part| {
+            if let Err(error) = part.content().reader().and_then(|mut reader| drain(&mut reader)) {
+                let mut damage = Findings::new(&self.limits);
+                damage.push(Finding::from_damage(error)?.in_part(part.name()));
+                findings.lock().unwrap_or_else(PoisonError::into_inner).merge(damage);
+            }
+            Result::<()>::Ok(())
+        })?;
+        let mut findings = findings.into_inner().unwrap_or_else(PoisonError::into_inner).finish();
+        add_excerpts(&mut findings, |label| self.content_labelled(label));
+        Ok(findings)
+    }
+
+    /// All of [`validate`](Self::validate) but reading the parts, for a caller that reads them anyway.
+    #[doc(hidden)]
+    pub fn check_structure(&self) -> Result<Findings> {
+        let mut findings = self.tolerated.clone();
+        if let Some(archive) = &self.archive {
+            archive.check_layout(&mut findings)?;
+        }
+        names::check_names(self, &mut findings);
+        names::check_types(self, &mut findings);
+        relationships::check(self, &mut findings);
+        metadata::check_core_properties(self, &mut findings)?;
+        metadata::check_thumbnails(self, &mut findings);
+        crate::signature::check(self, &mut findings)?;
+        Ok(findings)
+    }
+}

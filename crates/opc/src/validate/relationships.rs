@@ -1,0 +1,95 @@
+//! Whether relationships have a source and a target.
+
+use crate::findings::Findings;
+use crate::package::RelationshipsPart;
+use crate::reference::{path_of, resolve};
+use crate::text::quoted;
+use crate::{Finding, Package, Relationship, Severity, name, rules};
+
+pub(super) fn check(package: &Package, findings: &mut Findings) {
+    for part in package.relationships_parts() {
+        let orphan = |message: String| {
+            Finding::new(rules::ORPHAN_RELATIONSHIPS, message)
+                .in_part(part.item.name())
+                .fixable(true)
+        };
+        match &part.source {
+            Some(source) if source.is_relationships() => {
+                let message = format!(
+                    "{} is a relationships part and cannot have relationships",
+                    quoted(source.as_str())
+                );
+                findings.push(orphan(message).with_severity(Severity::Error));
+            }
+            Some(source) if package.part(source).is_none() => {
+                findings.push(orphan(format!(
+                    "these are the relationships of {}, which is not there",
+                    quoted(source.as_str())
+                )));
+            }
+            _ => {
+                for relationship in
+                    part.relationships.iter().filter(|relationship| !relationship.is_external())
+                {
+                    if let Some(finding) = target_fault(package, part, relationship) {
+                        findings.push_across_parts(
+                            finding.at(part.item.name(), relationship.position()),
+                        );
+                    }
+                }
+            }
+        }
+    }
+    for part in package.parts().iter().filter(|part| part.name().is_relationships()) {
+        let finding = Finding::new(
+            rules::ORPHAN_RELATIONSHIPS,
+            "this is named as a relationships part, but of no part",
+        );
+        findings.push(finding.in_part(part.name()).fixable(true));
+    }
+}
+
+fn target_fault(
+    package: &Package,
+    part: &RelationshipsPart,
+    relationship: &Relationship,
+) -> Option<Finding> {
+    let written = relationship.target();
+    let invalid = |fault: &str| {
+        Finding::new(rules::RELATIONSHIP_TARGET, format!("the Target {} {fault}", quoted(written)))
+            .fixable(true)
+    };
+    let Some(target) = relationship.target_part() else {
+        return Some(invalid("is internal but cannot name a part"));
+    };
+    if target.is_relationships() || target.is_content_types() {
+        return Some(invalid("names package XML"));
+    }
+    if package.part(target).is_none() {
+        let message =
+            format!("a relationship leads to {}, which is not there", quoted(target.as_str()));
+        return Some(Finding::new(rules::DANGLING_RELATIONSHIP, message).fixable(true));
+    }
+    (!relationship.is_exactly_spelt(part.source.as_ref())).then(|| {
+        invalid("is loosely spelt")
+            .with_severity(Severity::Warning)
+            .with_help(format!("Write {}.", quoted(target.as_str())))
+    })
+}
+
+impl Relationship {
+    /// Whether the Target of this relationship of `source` names its part without any clean-up.
+    #[doc(hidden)]
+    pub fn is_exactly_spelt(&self, source: Option<&crate::PartName>) -> bool {
+        if self.target_part().is_some_and(|part| part.as_str() == self.target()) {
+            return true;
+        }
+        let path = path_of(self.target());
+        let mut segments = path.strip_prefix('/').unwrap_or(path).split('/');
+        let is_clean = path.is_empty()
+            || segments.all(|segment| {
+                matches!(segment, "." | "..") || name::fault(&format!("/{segment}")).is_none()
+            });
+        is_clean && resolve(source, self.target()).as_ref() == self.target_part()
+    }
+}

@@ -1,0 +1,305 @@
+//! Writing a package: strict, and the same bytes for the same input.
+
+#[doc(hidden)]
+mod atomic;
+#[doc(hidden)]
+mod compress;
+mod emit;
+mod spool;
+
+use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
+use std::path::Path;
+
+pub use atomic::{AtomicFile, folder_of};
+pub use compress::Compressor;
+
+use crate::content_types::{ContentTypes, extension_key, is_extension};
+use crate::identifiers::{
+    CONTENT_TYPES_ITEM, CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE,
+};
+use crate::xml::{is_ncname, is_xml_char};
+use crate::{
+    Content, CoreProperties, Error, MediaType, PartName, Relationship, Result, relationships,
+};
+
+const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
+
+/// Collects parts and relationships, and writes them as a valid package or not at all.
+///
+/// The bytes depend on nothing but what was added and the level: not on the clock, the system, the
+/// number of threads or the order in which parts were added.
+///
+/// ```
+/// use opc::{Content, PackageWriter, PartName, Relationship};
+///
+/// let name = PartName::new("/hello.txt")?;
+/// let mut writer = PackageWriter::new();
+/// writer.add_part(name.clone(), "text/plain".parse()?, Content::from_bytes("Hello"))?;
+/// writer.add_relationship(None, Relationship::internal("R1", "urn:example:greeting", name));
+/// let mut bytes = Vec::new();
+/// writer.write_to(&mut bytes)?;
+/// assert!(bytes.starts_with(b"PK"));
+/// # Ok::<(), opc::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct PackageWriter {
+    pub(crate) parts: BTreeMap<PartName, (MediaType, Content)>,
+    relationships: BTreeMap<Option<PartName>, Relationships>,
+    defaults: BTreeMap<String, Option<MediaType>>,
+    level: u8,
+    allows_dangling: bool,
+}
+
+#[derive(Debug, Default)]
+struct Relationships {
+    list: Vec<Relationship>,
+    /// A relationships part that says the same. Copying it keeps a signature over its bytes valid.
+    verbatim: Option<Content>,
+}
+
+impl Default for PackageWriter {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl PackageWriter {
+    /// The fastest level that compresses.
+    pub const DEFAULT_LEVEL: u8 = 1;
+
+    /// An empty package.
+    pub fn new() -> Self {
+        let (parts, relationships, defaults) = Default::default();
+        Self { parts, relationships, defaults, level: Self::DEFAULT_LEVEL, allows_dangling: false }
+    }
+
+    /// Sets the compression level, from 0 (store) to 9.
+    pub fn set_level(&mut self, level: u8) {
+        self.level = level;
+    }
+
+    /// Sets the `Default` of an extension, unless it has one. Parts of any other type get an `Override`.
+    pub fn add_default_type(&mut self, extension: &str, media_type: MediaType) {
+        if is_extension(extension) {
+            self.defaults.entry(extension_key(extension)).or_insert(Some(media_type));
+        }
+    }
+
+    /// Adds a part. Content from another package is copied as it is, neither recompressed nor verified.
+    pub fn add_part(
+        &mut self,
+        name: PartName,
+        media_type: MediaType,
+        content: Content,
+    ) -> Result<()> {
+        if name.is_relationships() || name.is_content_types() || media_type.is(RELATIONSHIPS_TYPE) {
+            return Err(Error::InvalidPackage(format!(
+                "the name or type of `{name}` is reserved for package XML"
+            )));
+        }
+        if let Some((taken, _)) = self.parts.get_key_value(&name) {
+            return Err(Error::InvalidPackage(format!("`{taken}` and `{name}` are one part name")));
+        }
+        self.parts.insert(name, (media_type, content));
+        Ok(())
+    }
+
+    /// Adds a relationship to a part, or with `None` to the package. It is checked on writing.
+    pub fn add_relationship(&mut self, source: Option<&PartName>, relationship: Relationship) {
+        let relationships = self.relationships.entry(source.cloned()).or_default();
+        relationships.list.push(relationship);
+        relationships.verbatim = None;
+    }
+
+    /// Writes the core properties part, and relates it if the package has none yet.
+    pub fn set_core_properties(&mut self, properties: &CoreProperties) -> Result<()> {
+        let existing = self
+            .relationships_of(None)
+            .iter()
+            .find(|one| one.relationship_type() == CORE_PROPERTIES_RELATIONSHIP);
+        let existing = existing.and_then(Relationship::target_part).cloned();
+        existing.as_ref().map(|name| self.parts.remove(name));
+        let name = existing.clone().unwrap_or_else(|| PartName::trusted(CORE_PROPERTIES_NAME));
+        self.add_part(
+            name.clone(),
+            MediaType::known(CORE_PROPERTIES_TYPE),
+            Content::from_bytes(properties.to_xml()),
+        )?;
+        if existing.is_none() {
+            let id = FreshIds::beside(self.relationships_of(None)).next_id();
+            self.add_relationship(
+                None,
+                Relationship::internal(&id, CORE_PROPERTIES_RELATIONSHIP, name),
+            );
+        }
+        Ok(())
+    }
+
+    /// Writes the package to a stream.
+    pub fn write_to(self, out: impl Write) -> Result<()> {
+        let compressor = Compressor::new(self.level, std::env::temp_dir());
+        self.write_with(out, &compressor)
+    }
+
+    /// Writes the package to a file. What was there is replaced in one step, or not at all.
+    pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
+        let mut file = AtomicFile::create(path.as_ref(), true)?;
+        let compressor = Compressor::new(self.level, file.folder().to_owned());
+        self.write_with(&mut file, &compressor)?;
+        file.commit()
+    }
+
+    pub(crate) fn relationships_of(&self, source: Option<&PartName>) -> &[Relationship] {
+        self.relationships.get(&source.cloned()).map_or(&[], |relationships| &relationships.list)
+    }
+
+    pub(crate) fn relationships_content(&self, source: Option<&PartName>) -> Option<Content> {
+        let Relationships { list, verbatim } = self.relationships.get(&source.cloned())?;
+        Some(verbatim.clone().unwrap_or_else(|| Content::from_bytes(relationships::to_xml(list))))
+    }
+
+    fn verify_names(&self) -> Result<()> {
+        let relationships: Vec<PartName> = self
+            .relationships
+            .keys()
+            .map(|source| PartName::relationships_of(source.as_ref()))
+            .collect();
+        let names = || self.parts.keys().chain(&relationships);
+        let lower: HashSet<String> =
+            names().map(|name| name.as_str().to_ascii_lowercase()).collect();
+        for name in names() {
+            if let Some(above) =
+                name.ancestors().find(|above| lower.contains(&above.to_ascii_lowercase()))
+            {
+                return Err(Error::InvalidPackage(format!(
+                    "`{above}` is a part and also a folder of `{name}`"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn verify_relationships(&self, source: Option<&PartName>, list: &[Relationship]) -> Result<()> {
+        let mut ids = HashSet::with_capacity(list.len());
+        for one in list {
+            let fault = match one.target_part() {
+                _ if source.is_some_and(|source| !self.parts.contains_key(source)) => {
+                    "has no source part"
+                }
+                _ if !is_ncname(one.id()) || !ids.insert(one.id()) => {
+                    "has an Id that is repeated or not an XML name"
+                }
+                _ if one.relationship_type().is_empty() => "has no type",
+                _ if !one
+                    .relationship_type()
+                    .chars()
+                    .chain(one.target().chars())
+                    .all(is_xml_char) =>
+                {
+                    "has a control character"
+                }
+                _ if one.is_external() || self.allows_dangling => continue,
+                Some(target) if self.parts.contains_key(target) => continue,
+                _ => "leads to no part",
+            };
+            let source = source.map_or("/", PartName::as_str);
+            return Err(Error::InvalidPackage(format!(
+                "the relationship `{}` from `{source}` to `{}` {fault}",
+                one.id(),
+                one.target()
+            )));
+        }
+        Ok(())
+    }
+
+    fn content_types(&self) -> ContentTypes {
+        let mut types = ContentTypes { defaults: self.defaults.clone(), ..ContentTypes::default() };
+        // Legal to leave out, but .NET readers need it.
+        types.defaults.insert("rels".to_owned(), Some(MediaType::known(RELATIONSHIPS_TYPE)));
+        for (name, (media_type, _)) in &self.parts {
+            if types.of(name).map(MediaType::as_str) != Some(media_type.as_str()) {
+                types.overrides.insert(name.clone(), Some(media_type.clone()));
+            }
+        }
+        types
+    }
+}
+
+/// For the `amlx` crate, which also carries over what it finds in other tools' packages.
+#[doc(hidden)]
+impl PackageWriter {
+    pub fn parts(&self) -> impl Iterator<Item = (&PartName, &MediaType, &Content)> {
+        self.parts.iter().map(|(name, (media_type, content))| (name, media_type, content))
+    }
+
+    pub fn allow_dangling(&mut self) {
+        self.allows_dangling = true;
+    }
+
+    /// `verbatim`, if given, must say the same as `list`.
+    pub fn set_relationships(
+        &mut self,
+        source: Option<PartName>,
+        list: Vec<Relationship>,
+        verbatim: Option<Content>,
+    ) {
+        self.relationships.insert(source, Relationships { list, verbatim });
+    }
+
+    /// Fails where writing would, without writing.
+    pub fn verify(&self) -> Result<()> {
+        self.verify_names()?;
+        self.relationships.iter().try_for_each(|(source, relationships)| {
+            self.verify_relationships(source.as_ref(), &relationships.list)
+        })
+    }
+
+    pub fn write_with(self, out: impl Write, compressor: &Compressor) -> Result<()> {
+        self.verify()?;
+        // Package XML goes first, so that a reader of the stream knows each part when it comes.
+        let mut items = vec![(
+            CONTENT_TYPES_ITEM.to_owned(),
+            Content::from_bytes(self.content_types().to_xml()),
+        )];
+        for source in self.relationships.keys().map(Option::as_ref) {
+            let name = PartName::relationships_of(source).item_name().to_owned();
+            items.extend(self.relationships_content(source).map(|content| (name, content)));
+        }
+        drop(self.relationships);
+        items.extend(
+            self.parts
+                .into_iter()
+                .map(|(name, (_, content))| (name.item_name().to_owned(), content)),
+        );
+        emit::emit(items, compressor, out)
+    }
+}
+
+/// Gives out `R1`, `R2` and so on, passing over the Ids that are in use.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct FreshIds {
+    taken: HashSet<String>,
+    last: u64,
+}
+
+#[doc(hidden)]
+impl FreshIds {
+    pub fn beside(relationships: &[Relationship]) -> Self {
+        Self {
+            taken: relationships.iter().map(|one| one.id().to_ascii_uppercase()).collect(),
+            last: 0,
+        }
+    }
+
+    pub fn next_id(&mut self) -> String {
+        loop {
+            self.last += 1;
+            let id = format!("R{}", self.last);
+            if !self.taken.contains(&id) {
+                return id;
+            }
+        }
+    }
+}

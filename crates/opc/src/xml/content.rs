@@ -1,0 +1,272 @@
+//! All that stands between tags: text, references, CDATA, comments and declarations.
+
+use memchr::memmem;
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesDecl, BytesRef, Event};
+
+use super::characters::{is_ncname, is_space, is_xml_char};
+use super::{Reader, XmlResult};
+use crate::Position;
+use crate::text::quoted;
+
+const LONGEST_REFERENCE: usize = 256;
+
+/// What stands between two tags, comments aside.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    #[default]
+    Empty,
+    Blank,
+    Text,
+}
+
+/// A value and the stretch of the document that spells it.
+#[derive(Debug, Clone)]
+pub struct Text {
+    pub value: String,
+    pub start: Position,
+    /// The offset just past it.
+    pub end: u64,
+}
+
+/// The character that `text`, which starts with `&`, starts by referring to, and the reference's length.
+pub(super) fn resolve_reference(text: &str) -> Result<(char, usize), String> {
+    let end = text.bytes().take(LONGEST_REFERENCE).position(|byte| byte == b';');
+    let name = end.map_or("", |end| &text[1..end]);
+    let character = match resolve_xml_entity(name) {
+        Some(predefined) => predefined.chars().next(),
+        None if name.starts_with('#') => BytesRef::new(name).resolve_char_ref().ok().flatten(),
+        None if is_ncname(name) => {
+            return Err(format!(
+                "the entity `&{name};` is not one of XML's own, and others are never expanded"
+            ));
+        }
+        None => {
+            return Err("`&` must start a reference; write `&amp;` for the character".to_owned());
+        }
+    };
+    let character = character.filter(|&c| is_xml_char(c));
+    character
+        .map(|c| (c, name.len() + 2))
+        .ok_or_else(|| format!("`&{name};` is not a character that XML allows"))
+}
+
+impl Reader<'_> {
+    /// The text from here to the next tag, without white space at its ends. `None` if that leaves nothing.
+    pub fn read_text(&mut self) -> XmlResult<Option<Text>> {
+        let mut text = None;
+        if !self.tag.is_empty_element {
+            self.pass_content(Some(&mut text))?;
+        }
+        Ok(text.and_then(|text: Text| {
+            let value = text.value.trim_matches(is_space).replace("\r\n", "\n");
+            (!value.is_empty()).then_some(Text { value, ..text })
+        }))
+    }
+
+    /// Moves the cursor to the next start or end tag. False if the document ends first.
+    #[inline]
+    pub(super) fn pass_content(&mut self, keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
+        // Most tags follow their indentation.
+        let rest = self.window.rest();
+        let blank = rest.iter().take_while(|&&byte| byte <= b' ').count();
+        if let [b'<', next, ..] = rest[blank..]
+            && !matches!(next, b'!' | b'?')
+        {
+            self.passed = self.passed.max(if blank > 0 { Gap::Blank } else { Gap::Empty });
+            self.window.cursor += blank;
+            return Ok(true);
+        }
+        self.pass_mixed_content(keep)
+    }
+
+    fn pass_mixed_content(&mut self, mut keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
+        loop {
+            let rest = self.window.rest();
+            let stop = memchr::memchr3(b'<', b'&', b']', rest);
+            self.pass_text(stop.unwrap_or(rest.len()), &mut keep)?;
+            if stop.is_none() {
+                if self.window.refill()? {
+                    continue;
+                }
+                return Ok(false);
+            }
+            self.window.look_ahead("<![CDATA[".len())?;
+            match self.window.rest() {
+                [b']', b']', b'>', ..] => {
+                    return Err(self.fault("`]]>` cannot stand in text; write `]]&gt;`"));
+                }
+                [b']', ..] => self.pass_text(1, &mut keep)?,
+                [b'&', ..] => self.pass_reference(&mut keep)?,
+                [b'<', b'!', b'-', b'-', ..] => self.pass_comment()?,
+                rest if rest.starts_with(b"<![CDATA[") => self.pass_cdata(&mut keep)?,
+                [b'<', b'!' | b'?', ..] => self.pass_declaration()?,
+                _ => return Ok(true),
+            }
+        }
+    }
+
+    fn fault(&self, message: impl Into<String>) -> Box<super::XmlError> {
+        self.window.malformed(self.window.cursor, message)
+    }
+
+    #[inline]
+    fn pass_text(&mut self, length: usize, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+        let (start, end) = (self.window.cursor, self.window.cursor + length);
+        match self.window.rest()[..length].iter().position(|&byte| byte > b' ') {
+            Some(blank) => self.begin_text(start + blank, keep)?,
+            None if length > 0 => self.passed = self.passed.max(Gap::Blank),
+            None => return Ok(()),
+        }
+        if let Some(Some(text)) = keep {
+            let piece = &self.window.text[start..end];
+            text.value.push_str(piece);
+            if let filled @ 1.. = piece.trim_end_matches(is_space).len() {
+                text.end = self.window.offset(start + filled);
+            }
+            self.enforce_length(text.value.len())?;
+        }
+        self.window.cursor = end;
+        Ok(())
+    }
+
+    /// Notes that character data stands at `index`.
+    #[inline]
+    fn begin_text(&mut self, index: usize, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+        if self.depth() == 0 {
+            return Err(self.window.malformed(index, "text stands outside the root element"));
+        }
+        self.passed = Gap::Text;
+        if let Some(text @ None) = keep {
+            **text =
+                Some(Text { value: String::new(), start: self.window.position(index), end: 0 });
+        }
+        Ok(())
+    }
+
+    fn pass_reference(&mut self, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+        self.window.look_ahead(LONGEST_REFERENCE)?;
+        let (character, length) = resolve_reference(&self.window.text[self.window.cursor..])
+            .map_err(|m| self.fault(m))?;
+        let gap = self.passed;
+        self.begin_text(self.window.cursor, keep)?;
+        if is_space(character) {
+            self.passed = gap.max(Gap::Blank);
+        }
+        self.window.cursor += length;
+        if let Some(Some(text)) = keep {
+            text.value.push(character);
+            text.end = self.window.offset(self.window.cursor);
+            self.enforce_length(text.value.len())?;
+        }
+        Ok(())
+    }
+
+    fn pass_cdata(&mut self, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+        self.begin_text(self.window.cursor, keep)?;
+        self.window.cursor += "<![CDATA[".len();
+        self.pass_until("]]>", "within a CDATA section", keep)?;
+        if let Some(Some(text)) = keep {
+            text.end = self.window.offset(self.window.cursor);
+        }
+        Ok(())
+    }
+
+    fn pass_comment(&mut self) -> XmlResult<()> {
+        let gap = self.passed;
+        self.window.cursor += "<!--".len();
+        self.pass_until("--", "within a comment", &mut None)?;
+        self.window.look_ahead(1)?;
+        if !self.window.rest().starts_with(b">") {
+            return Err(self.fault("`--` cannot stand within a comment"));
+        }
+        self.window.cursor += 1;
+        self.passed = gap;
+        Ok(())
+    }
+
+    /// Moves past the next `terminator`, however far away it is.
+    fn pass_until(
+        &mut self,
+        terminator: &str,
+        within: &str,
+        keep: &mut Option<&mut Option<Text>>,
+    ) -> XmlResult<()> {
+        loop {
+            let rest = &self.window.text[self.window.cursor..];
+            let found = memmem::find(rest.as_bytes(), terminator.as_bytes());
+            let length = found
+                .unwrap_or(rest.floor_char_boundary(rest.len().saturating_sub(terminator.len())));
+            if let Some(Some(text)) = keep {
+                text.value.push_str(&rest[..length]);
+                self.enforce_length(text.value.len())?;
+            }
+            self.window.cursor += length;
+            if found.is_some() {
+                self.window.cursor += terminator.len();
+                return Ok(());
+            }
+            if !self.window.refill()? {
+                return Err(self.ends_early(within));
+            }
+        }
+    }
+
+    /// Passes an XML declaration, a processing instruction or a DOCTYPE.
+    fn pass_declaration(&mut self) -> XmlResult<()> {
+        if !self.window.rest().starts_with(b"<?") && !self.window.rest().starts_with(b"<!DOCTYPE") {
+            return Err(self.fault("`<!` must start a comment, a CDATA section or a DOCTYPE"));
+        }
+        loop {
+            let (cursor, available) = (self.window.cursor, self.window.rest().len());
+            let mut tokens = quick_xml::Reader::from_str(&self.window.text[cursor..]);
+            let fault = match tokens.read_event() {
+                Ok(Event::Decl(_)) if self.window.offset(cursor) > 0 => {
+                    Some("the XML declaration must be the very first thing in the file".to_owned())
+                }
+                Ok(Event::Decl(declaration)) => declaration_fault(&declaration).map(str::to_owned),
+                Ok(Event::PI(instruction)) => {
+                    let target = instruction.target();
+                    (!is_ncname(target) || target.eq_ignore_ascii_case("xml"))
+                        .then(|| format!("{} cannot name a processing instruction", quoted(target)))
+                }
+                Ok(_) if self.seen_root || self.doctype.is_some() => {
+                    Some("a DOCTYPE cannot stand here".to_owned())
+                }
+                Ok(_) => {
+                    self.doctype = Some(self.window.position(cursor));
+                    None
+                }
+                Err(_) => {
+                    self.enforce_length(available)?;
+                    self.window.look_ahead(available * 2)?;
+                    if self.window.rest().len() == available && !self.window.refill()? {
+                        return Err(self.fault("this declaration is never closed"));
+                    }
+                    continue;
+                }
+            };
+            if let Some(message) = fault {
+                return Err(self.fault(message));
+            }
+            self.window.cursor += tokens.buffer_position() as usize;
+            return Ok(());
+        }
+    }
+}
+
+fn declaration_fault(declaration: &BytesDecl) -> Option<&'static str> {
+    let mut allowed = ["version", "encoding", "standalone"].into_iter();
+    let in_order =
+        quick_xml::events::attributes::Attributes::new(declaration, "xml".len()).all(|attribute| {
+            attribute.is_ok_and(|attribute| {
+                allowed.any(|name| name == attribute.key.0)
+                    && (attribute.key.0 != "standalone"
+                        || matches!(&*attribute.value, "yes" | "no"))
+            })
+        });
+    let versioned = declaration.version().is_ok_and(|version| version.starts_with("1."));
+    (!in_order || !versioned).then_some(
+        "the XML declaration must give `version=\"1.0\"`, then perhaps `encoding` and `standalone`",
+    )
+}

@@ -1,0 +1,91 @@
+//! Replacing values in a document and leaving every other byte as it is.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
+
+use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
+
+use super::decode::{Body, detect};
+
+/// No byte of any encoding becomes more bytes of UTF-8 than this.
+const MOST_GROWTH: u64 = 4;
+const CHUNK: u64 = 64 * 1024;
+
+/// A new value for a stretch of a document.
+#[derive(Debug, Clone)]
+pub struct Edit {
+    /// Offsets in the decoded text, as the reader gave them.
+    pub range: Range<u64>,
+    /// Plain text; it is escaped on the way in.
+    pub value: String,
+}
+
+/// Reads `source` with `edits`, which are in order and do not overlap, applied.
+pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
+    let (detected, body) = detect(source)?;
+    let decoder = detected.encoding.new_decoder_without_bom_handling();
+    Ok(Splicer { body, decoder, edits, offset: 0, scratch: Vec::new(), ready: detected.bom.into() })
+}
+
+struct Splicer<'a> {
+    body: Body<'a>,
+    /// Tells how much text the bytes so far stand for. The text itself is thrown away.
+    decoder: Decoder,
+    edits: &'a [Edit],
+    offset: u64,
+    scratch: Vec<u8>,
+    ready: VecDeque<u8>,
+}
+
+impl Splicer<'_> {
+    /// Consumes some bytes without passing the offset `goal`. False at the end of the source.
+    fn step_towards(&mut self, goal: u64, keep: bool) -> io::Result<bool> {
+        let bytes = self.body.fill_buf()?;
+        let safe = ((goal - self.offset) / MOST_GROWTH).saturating_sub(1).clamp(1, CHUNK) as usize;
+        let bytes = &bytes[..bytes.len().min(safe)];
+        self.scratch.resize(self.scratch.len().max((bytes.len() + 4) * MOST_GROWTH as usize), 0);
+        let (_, read, written, _) = self.decoder.decode_to_utf8(bytes, &mut self.scratch, false);
+        if keep {
+            self.ready.extend(&bytes[..read]);
+        }
+        self.offset += written as u64;
+        self.body.consume(read);
+        Ok(read > 0)
+    }
+}
+
+impl Read for Splicer<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.ready.is_empty() {
+            let Some((edit, later)) = self.edits.split_first() else { return self.body.read(out) };
+            let more = if self.offset < edit.range.start {
+                self.step_towards(edit.range.start, true)?
+            } else if self.offset < edit.range.end {
+                self.step_towards(edit.range.end, false)?
+            } else {
+                self.ready.extend(encode(&edit.value, self.decoder.encoding()));
+                self.edits = later;
+                true
+            };
+            if !more {
+                return Err(io::Error::other(
+                    "the document became shorter while it was being read",
+                ));
+            }
+        }
+        self.ready.read(out)
+    }
+}
+
+/// Characters that the encoding lacks become character references.
+fn encode(value: &str, encoding: &'static Encoding) -> Vec<u8> {
+    let escaped = super::escape(value);
+    if encoding == UTF_16LE {
+        escaped.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    } else if encoding == UTF_16BE {
+        escaped.encode_utf16().flat_map(u16::to_be_bytes).collect()
+    } else {
+        encoding.encode(&escaped).0.into_owned()
+    }
+}
