@@ -1,0 +1,111 @@
+//! The rules about a CAEX document that need the documents it includes.
+
+use opc::internal::{Findings, quoted};
+
+use crate::project::Node;
+use crate::scan::Kind;
+use crate::scan::caex::Caex;
+use crate::{Finding, Project, Role, rules};
+
+/// A link may reach into another file of a split model. So many of those are searched.
+const NEIGHBOURS: usize = 64;
+/// IDs and names hold separators too, so several splits are tried.
+const SPLITS: usize = 16;
+
+pub(super) fn check(project: &Project, findings: &mut Findings) {
+    let roots: Vec<&Caex> = project
+        .live()
+        .filter(|(_, node)| node.role == Role::Root)
+        .filter_map(|(_, node)| node.caex())
+        .take(NEIGHBOURS)
+        .collect();
+    for (_, node) in project.live() {
+        let Some(caex) = node.caex() else { continue };
+        check_includes(project, node, caex, findings);
+        if node.whole_document().is_some() {
+            check_links(project, node, caex, &roots, findings);
+        }
+    }
+}
+
+fn check_includes(project: &Project, node: &Node, caex: &Caex, findings: &mut Findings) {
+    let version = |node: &Node| {
+        node.document.as_ref().and_then(|document| document.version.as_deref()).map(quoted)
+    };
+    for include in caex.header.includes.iter().filter(|include| !include.is_version_link) {
+        let Some(target) =
+            include.path.and_then(|path| node.target_of(path)).map(|id| &project.nodes[id])
+        else {
+            continue;
+        };
+        let name = quoted(&target.name.to_path());
+        let finding = match (target.kind, version(node).zip(version(target))) {
+            (Some(Kind::Caex), Some((ours, theirs))) if ours != theirs => Finding::new(
+                rules::MIXED_VERSIONS,
+                format!(
+                    "this document is CAEX {ours}, but includes {name}, which is CAEX {theirs}"
+                ),
+            ),
+            (Some(Kind::Caex) | None, _) => continue,
+            (Some(_), _) => Finding::new(
+                rules::WRONG_TARGET,
+                format!(
+                    "an ExternalReference asks for CAEX, but {name} is {}",
+                    target.describe_content()
+                ),
+            )
+            .with_help("Include a CAEX document; other files are referred to by a `refURI`."),
+        };
+        findings.push(finding.at(&node.name, include.position));
+    }
+}
+
+fn check_links(
+    project: &Project,
+    node: &Node,
+    caex: &Caex,
+    roots: &[&Caex],
+    findings: &mut Findings,
+) {
+    let included = caex
+        .header
+        .includes
+        .iter()
+        .filter_map(|include| project.nodes[node.target_of(include.path?)?].caex());
+    let searched: Vec<&Caex> =
+        [caex].into_iter().chain(included.take(NEIGHBOURS)).chain(roots.iter().copied()).collect();
+    let aliases = super::class_paths::aliases(project, node);
+    for (side, position) in caex.links.sides() {
+        let is_found = match side
+            .split_once('@')
+            .and_then(|(alias, rest)| Some((aliases.get(alias)?, rest)))
+        {
+            Some((targets, rest)) => targets.iter().any(|target| {
+                target
+                    .and_then(|id| project.nodes[id].caex())
+                    .is_none_or(|other| names_interface(other, rest))
+            }),
+            None => searched.iter().any(|caex| names_interface(caex, side)),
+        };
+        if !is_found {
+            let message = if side.is_empty() {
+                "a side of a link is empty".to_owned()
+            } else {
+                format!("the link side {} names no interface", quoted(side))
+            };
+            findings.push(Finding::new(rules::DANGLING_LINK, message).at(&node.name, position));
+        }
+    }
+}
+
+/// By its ID, or by its name after its owner's ID or path.
+fn names_interface(caex: &Caex, side: &str) -> bool {
+    let bare = |text| str::trim_end_matches(str::trim_start_matches(text, '['), ']');
+    caex.ids.contains(side)
+        || side.rmatch_indices([':', '.', '/']).take(SPLITS).any(|(at, _)| {
+            let (owner, name) = (&side[..at], &side[at + 1..]);
+            let last = owner.rsplit('/').next().unwrap_or(owner);
+            caex.links.has_interface(owner, name)
+                || caex.links.has_interface(bare(last), bare(name))
+        })
+}

@@ -1,0 +1,159 @@
+//! The rules about AutomationML's relationships: their types, and the parts that lack one.
+
+use std::collections::HashSet;
+
+use opc::Relationship;
+use opc::internal::{Findings, RelationshipsPart, quoted};
+
+use crate::role::short_type;
+use crate::{Finding, PartName, Project, Role, Severity, rules};
+
+pub(super) fn check(project: &Project, findings: &mut Findings) {
+    let Some(package) =
+        project.package.as_ref().filter(|_| project.has_package_xml() && !project.is_foreign())
+    else {
+        return;
+    };
+    let mut nearly_related = HashSet::new();
+    for part in package.relationships_parts() {
+        let spellings: HashSet<(&str, &PartName)> = (part.relationships.iter())
+            .filter(|one| {
+                Role::from_relationship_type(one.relationship_type())
+                    .is_some_and(|role| role.engine_type().is_some())
+            })
+            .filter_map(|one| Some((one.relationship_type(), one.target_part()?)))
+            .collect();
+        for one in &part.relationships {
+            let Some(role) = Role::meant_by(one.relationship_type()) else { continue };
+            nearly_related.extend(
+                one.target_part()
+                    .filter(|_| Role::from_relationship_type(one.relationship_type()).is_none()),
+            );
+            let faults = [
+                spelling_fault(one, role, &spellings),
+                role_fault(project, one, role),
+                engine_fault(part, one),
+            ];
+            for finding in faults.into_iter().flatten() {
+                findings.push_across_parts(finding.at(part.item.name(), one.position()));
+            }
+        }
+    }
+    // Without all relationships, or a way in, each part would be reported for that one fault.
+    if package.relationships_parts().iter().all(|part| part.is_complete)
+        && project.has_entry_point()
+        && !project.is_unreadable()
+    {
+        check_unrelated_parts(project, &nearly_related, findings);
+    }
+}
+
+fn spelling_fault(
+    one: &Relationship,
+    role: Role,
+    spellings: &HashSet<(&str, &PartName)>,
+) -> Option<Finding> {
+    let (written, standard) = (one.relationship_type(), role.relationship_type()?);
+    let also_as = |kind| one.target_part().is_none_or(|target| spellings.contains(&(kind, target)));
+    let finding = match role.engine_type() {
+        Some(engine) if written == standard && !also_as(engine) => Finding::new(
+            rules::ENGINE_PLCOPEN_SPELLING,
+            format!(
+                "Aml.Engine does not find parts that are related only as `{}`",
+                short_type(standard)
+            ),
+        ),
+        Some(engine) if written == engine && also_as(standard) => return None,
+        _ if written == standard => return None,
+        _ => Finding::new(
+            rules::MISSPELT_TYPE,
+            format!(
+                "the relationship type {} is not the standard's `{}`",
+                quoted(short_type(written)),
+                short_type(standard)
+            ),
+        )
+        .with_help(format!("Write `{standard}`.")),
+    };
+    Some(finding.fixable(true))
+}
+
+fn role_fault(project: &Project, one: &Relationship, role: Role) -> Option<Finding> {
+    let node = &project.nodes[project.names.get(one.target_part()?)?];
+    let kind = node.kind?;
+    let severity = match kind.fits(role) {
+        false => Severity::Error,
+        true if role == Role::Content
+            && kind.is_document()
+            && node.declared.role() == Some(Role::Content) =>
+        {
+            Severity::Warning
+        }
+        true => return None,
+    };
+    let message = format!(
+        "{} is related as `{}`, but is {}",
+        quoted(node.name.as_str()),
+        short_type(role.relationship_type()?),
+        kind.describe()
+    );
+    let help = format!("Relate it as `{}`.", short_type(kind.role().relationship_type()?));
+    Some(
+        Finding::new(rules::ROLE_MISMATCH, message)
+            .with_severity(severity)
+            .with_help(help)
+            .fixable(true),
+    )
+}
+
+fn engine_fault(part: &RelationshipsPart, one: &Relationship) -> Option<Finding> {
+    let target = || quoted(one.target());
+    if one.is_external() {
+        return Some(Finding::new(
+            rules::ENGINE_EXTERNAL_TARGET,
+            format!("Aml.Engine fails on the external Target {}", target()),
+        ));
+    }
+    is_lost_on_engine(part.source.as_ref(), one).then(|| {
+        let finding = Finding::new(
+            rules::ENGINE_RELATIVE_TARGET,
+            format!("Aml.Engine does not find the relative Target {}", target()),
+        );
+        finding.fixable(true)
+    })
+}
+
+/// Aml.Engine resolves every Target against the package root.
+pub(crate) fn is_lost_on_engine(source: Option<&PartName>, one: &Relationship) -> bool {
+    source.is_some() && one.target_part().is_some() && !one.target().starts_with('/')
+}
+
+fn check_unrelated_parts(
+    project: &Project,
+    nearly_related: &HashSet<&PartName>,
+    findings: &mut Findings,
+) {
+    let referred = project.referred_to();
+    for (id, node) in project.live().filter(|(_, node)| {
+        node.declared.by_package.is_none() && !nearly_related.contains(&node.name)
+    }) {
+        let name = quoted(node.name.as_str());
+        let finding = match (node.declared.is_related, referred[id]) {
+            _ if node.name.is_relationships() => continue,
+            (false, false) => {
+                Finding::new(rules::ORPHAN_PART, format!("nothing relates or refers to {name}"))
+            }
+            (false, true) => Finding::new(
+                rules::MISSING_RELATIONSHIP,
+                format!("{name} is referred to, but no relationship leads to it"),
+            ),
+            (true, _) if node.declared.by_parts.is_none() => continue,
+            (true, _) => Finding::new(
+                rules::MISSING_RELATIONSHIP,
+                format!("{name} is related from a part, but not from the package"),
+            )
+            .with_severity(Severity::Note),
+        };
+        findings.push(finding.in_part(&node.name).fixable(true));
+    }
+}

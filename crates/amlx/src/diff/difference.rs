@@ -1,0 +1,162 @@
+//! One difference between two hand-offs.
+
+use std::time::Duration;
+
+use opc::Content;
+use opc::internal::mask_passwords;
+use opc::xml::decode_all;
+use similar::TextDiff;
+
+use crate::{PartName, Result};
+
+/// Texts are compared in memory, so larger ones get no patch.
+const LARGEST_TEXT: u64 = 32 << 20;
+/// After this long the patch is still right, but no longer the shortest.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// What a difference is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Subject {
+    /// A part's name, bytes or content type.
+    Part,
+    /// A relationship, by its source, type and target.
+    Relationship,
+    /// A reference, by its document and where it leads.
+    Reference,
+}
+
+/// How something differs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DifferenceKind {
+    /// Only the new side has it.
+    Added,
+    /// Only the old side has it.
+    Removed,
+    /// A part has other bytes or another content type.
+    Changed,
+    /// A part has the same bytes under another name, or its name in another letter case.
+    Renamed,
+}
+
+impl DifferenceKind {
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Added => "added",
+            Self::Removed => "removed",
+            Self::Changed => "changed",
+            Self::Renamed => "renamed",
+        }
+    }
+}
+
+/// One difference between two hand-offs.
+#[derive(Debug, Clone)]
+pub struct Difference {
+    subject: Subject,
+    kind: DifferenceKind,
+    part: String,
+    /// For a relationship its type, and for a reference its status.
+    label: Option<String>,
+    target: Option<String>,
+    detail: String,
+    /// The old part and the new one.
+    sides: [Option<(PartName, Content)>; 2],
+}
+
+impl Difference {
+    pub(super) fn of_part(
+        kind: DifferenceKind,
+        sides: [Option<(PartName, Content)>; 2],
+        detail: String,
+    ) -> Self {
+        let part =
+            sides.iter().flatten().last().map(|(name, _)| name.to_string()).unwrap_or_default();
+        Self { subject: Subject::Part, kind, part, label: None, target: None, detail, sides }
+    }
+
+    pub(super) fn of_edge(
+        subject: Subject,
+        kind: DifferenceKind,
+        [source, label, target]: [String; 3],
+    ) -> Self {
+        let target = mask_passwords(target);
+        let detail = format!("{} {target}", crate::role::short_type(&label));
+        Self {
+            subject,
+            kind,
+            part: source,
+            label: Some(label),
+            target: Some(target),
+            detail,
+            sides: [None, None],
+        }
+    }
+
+    pub(super) fn rename(&self) -> Option<(PartName, PartName)> {
+        let [Some((old, _)), Some((new, _))] = &self.sides else { return None };
+        (self.kind == DifferenceKind::Renamed).then(|| (old.clone(), new.clone()))
+    }
+
+    /// What it is about.
+    pub fn subject(&self) -> Subject {
+        self.subject
+    }
+
+    /// How it differs.
+    pub fn kind(&self) -> DifferenceKind {
+        self.kind
+    }
+
+    /// The part under its newest name, or the source of the relationship or reference (`/` for the package).
+    pub fn part(&self) -> &str {
+        &self.part
+    }
+
+    /// The name that a renamed part had.
+    pub fn former_name(&self) -> Option<&PartName> {
+        self.sides[0]
+            .as_ref()
+            .map(|(name, _)| name)
+            .filter(|_| self.kind == DifferenceKind::Renamed)
+    }
+
+    /// The type of a relationship, or the [status](crate::Status::name) of a reference.
+    pub fn label(&self) -> Option<&str> {
+        self.label.as_deref()
+    }
+
+    /// Where a relationship or reference leads.
+    pub fn target(&self) -> Option<&str> {
+        self.target.as_deref()
+    }
+
+    /// What differs, for people.
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
+    /// A unified diff of a part that both sides have. `None` if its text is the same, if it is binary,
+    /// or if it is larger than 32 MiB.
+    pub fn patch(&self) -> Result<Option<String>> {
+        let [Some(old), Some(new)] = &self.sides else { return Ok(None) };
+        let text = |content: &Content| -> Result<_> {
+            Ok(if content.size() <= LARGEST_TEXT {
+                decode_all(&mut content.reader()?)?
+            } else {
+                None
+            })
+        };
+        let Some((before, after)) =
+            text(&old.1)?.zip(text(&new.1)?).filter(|(before, after)| before != after)
+        else {
+            return Ok(None);
+        };
+        let lines = TextDiff::configure().timeout(PATIENCE).diff_lines(&before, &after);
+        Ok(Some(mask_passwords(
+            lines.unified_diff().header(&format!("a{}", old.0), &format!("b{}", new.0)).to_string(),
+        )))
+    }
+}

@@ -1,0 +1,164 @@
+//! Comparing two hand-offs. Compression, order, timestamps and relationship Ids are no difference.
+
+mod difference;
+mod edges;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub use difference::{Difference, DifferenceKind, Subject};
+
+use crate::project::{Node, Reading};
+use crate::{Error, MediaType, PartName, Project, ReadOptions, Result, Verdict};
+
+/// How two containers or folders differ.
+#[derive(Debug, Clone)]
+pub struct Diff {
+    verdicts: (Verdict, Verdict),
+    differences: Vec<Difference>,
+}
+
+impl Diff {
+    /// Whether they are the same.
+    pub fn is_empty(&self) -> bool {
+        self.differences.is_empty() && self.verdicts.0 == self.verdicts.1
+    }
+
+    /// The old verdict and the new one.
+    pub fn verdicts(&self) -> (Verdict, Verdict) {
+        self.verdicts
+    }
+
+    /// Parts first, then relationships, then references.
+    pub fn differences(&self) -> &[Difference] {
+        &self.differences
+    }
+}
+
+/// Compares two containers, folders or documents. Loose files count as what packing would make of them.
+pub fn diff(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &ReadOptions) -> Result<Diff> {
+    let (old, new) = (load(old.as_ref(), options)?, load(new.as_ref(), options)?);
+    let mut differences = compare_parts(&old, &new)?;
+    let renames = differences.iter().filter_map(Difference::rename).collect();
+    differences.extend(edges::compare(&old, &new, &renames));
+    Ok(Diff { verdicts: (old.verdict(), new.verdict()), differences })
+}
+
+fn load(path: &Path, options: &ReadOptions) -> Result<Project> {
+    let unreadable = |findings| {
+        Error::refused(format!("{} is damaged and cannot be compared", path.display()), findings)
+    };
+    let project = match Project::load(path, options, Reading::REFERENCES) {
+        Err(Error::Package(error)) => {
+            return Err(unreadable(vec![crate::Finding::from_damage(error)?]));
+        }
+        loaded => loaded?,
+    };
+    if project.is_unreadable() {
+        let errors = project
+            .decisive_findings()?
+            .finish()
+            .into_iter()
+            .filter(|finding| finding.severity() == crate::Severity::Error);
+        return Err(unreadable(errors.collect()));
+    }
+    Ok(project)
+}
+
+struct Side<'a> {
+    node: &'a Node,
+    fingerprint: Vec<u8>,
+    content_type: Option<MediaType>,
+}
+
+/// By decoded name, so that a folder and a container agree however the container escapes its names.
+fn sides(project: &Project) -> Result<BTreeMap<String, Side<'_>>> {
+    let side = |node: &'_ Node| {
+        let content_type = node
+            .content_type
+            .clone()
+            .or_else(|| (!project.has_package_xml()).then(|| node.fitting_type()));
+        Ok((node.name.to_path().into_owned(), content_type, node.content.fingerprint()?))
+    };
+    let read = project.nodes.par_iter().map(side).collect::<Result<Vec<_>>>()?;
+    Ok(read
+        .into_iter()
+        .zip(&project.nodes)
+        .map(|((path, content_type, fingerprint), node)| {
+            (path, Side { node, fingerprint, content_type })
+        })
+        .collect())
+}
+
+fn compare_parts(old: &Project, new: &Project) -> Result<Vec<Difference>> {
+    let (mut old, mut new) = (sides(old)?, sides(new)?);
+    let mut pairs = Vec::new();
+    for (path, after) in std::mem::take(&mut new) {
+        match old.remove(&path) {
+            Some(before) => pairs.push((Some(before), Some(after))),
+            None => _ = new.insert(path, after),
+        }
+    }
+    // What is left on both sides was renamed if it has the same bytes, or the same part name in another case.
+    let mut by_content: HashMap<Vec<u8>, Vec<String>> = HashMap::new();
+    old.iter().rev().for_each(|(path, side)| {
+        by_content.entry(side.fingerprint.clone()).or_default().push(path.clone())
+    });
+    let by_name: HashMap<&PartName, String> =
+        old.iter().map(|(path, side)| (&side.node.name, path.clone())).collect();
+    for after in new.into_values() {
+        let twin = by_name.get(&after.node.name).and_then(|path| old.remove(path));
+        let namesakes = by_content.get_mut(&after.fingerprint);
+        let before = twin.or_else(|| {
+            std::iter::from_fn({
+                let paths = namesakes?;
+                move || paths.pop()
+            })
+            .find_map(|path| old.remove(&path))
+        });
+        pairs.push((before, Some(after)));
+    }
+    pairs.extend(old.into_values().map(|before| (Some(before), None)));
+    let mut differences: Vec<Difference> = pairs
+        .iter()
+        .filter_map(|(before, after)| difference(before.as_ref(), after.as_ref()))
+        .collect();
+    differences.sort_by(|a, b| a.part().cmp(b.part()));
+    Ok(differences)
+}
+
+fn difference(before: Option<&Side>, after: Option<&Side>) -> Option<Difference> {
+    let (kind, detail) = match (before, after) {
+        (Some(before), Some(after)) => {
+            let type_of = |side: &Side| {
+                side.content_type.as_ref().map_or("none".to_owned(), MediaType::to_string)
+            };
+            let is_renamed = before.node.name.to_path() != after.node.name.to_path();
+            let details = [
+                is_renamed.then(|| format!("was {}", before.node.name)),
+                (before.fingerprint != after.fingerprint).then(|| {
+                    format!("{} -> {} bytes", before.node.content.size(), after.node.content.size())
+                }),
+                (before.content_type != after.content_type)
+                    .then(|| format!("{} -> {}", type_of(before), type_of(after))),
+            ];
+            let detail =
+                details.into_iter().flatten().reduce(|all, next| format!("{all}, {next}"))?;
+            (if is_renamed { DifferenceKind::Renamed } else { DifferenceKind::Changed }, detail)
+        }
+        (None, Some(after)) => {
+            (DifferenceKind::Added, format!("{} bytes", after.node.content.size()))
+        }
+        (before, None) => {
+            (DifferenceKind::Removed, format!("{} bytes", before?.node.content.size()))
+        }
+    };
+    Some(Difference::of_part(
+        kind,
+        [before, after]
+            .map(|side| side.map(|side| (side.node.name.clone(), side.node.content.clone()))),
+        detail,
+    ))
+}

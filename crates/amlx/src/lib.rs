@@ -1,0 +1,84 @@
+//! Packs, unpacks, checks, repairs and compares AutomationML containers: `.amlx` files as
+//! IEC 62714-1, clause 8.9 defines them.
+//!
+//! Packing follows the references of CAEX, COLLADA and PLCopen XML, however deep they go:
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (project, output) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/robot-cell/cell.aml"), folder.path().join("cell.amlx"));
+//! let outcome = amlx::pack([project], &output, &amlx::PackOptions::default())?;
+//! assert_eq!(outcome.verdict(), Some(amlx::Verdict::SelfContained));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Reading goes from a root through a `refURI` to a part:
+//!
+//! ```
+//! use std::io::Read;
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("cell.amlx");
+//! # amlx::pack([concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/robot-cell/cell.aml")], &path, &Default::default())?;
+//!
+//! let container = amlx::Container::open(&path)?;
+//! let root = container.roots().next().expect("the cell has a root");
+//! let target = container.resolve(root.name(), "geometry/robot.dae#robot");
+//! let mut mesh = String::new();
+//! container.read(target.part().expect("the mesh is inside"))?.read_to_string(&mut mesh)?;
+//! assert!(mesh.contains("<COLLADA"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | list and read parts, without scanning them | [`Container`] |
+//! | see every reference and where it leads | [`Project`] |
+//! | get all findings and the verdict | [`check()`] |
+//! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`] |
+//! | extract files | [`unpack()`] |
+//! | compare two hand-offs | [`diff()`] |
+//!
+//! What is wrong with the input is a [`Finding`], and work goes on; an [`Error`] means that it could
+//! not. Nothing here prints, opens a network connection or expands an XML entity.
+
+mod change;
+mod check;
+mod container;
+mod declared;
+mod diff;
+mod edit;
+mod error;
+mod file_name;
+mod names;
+mod options;
+mod pack;
+mod part;
+mod pattern;
+mod plan;
+mod progress;
+mod project;
+mod reference;
+mod resolve;
+mod role;
+pub mod rules;
+mod scan;
+mod unpack;
+mod verdict;
+
+pub use change::{Change, ChangeKind, Outcome};
+pub use check::{CheckOptions, Report, check};
+pub use container::Container;
+pub use diff::{Diff, Difference, DifferenceKind, Subject, diff};
+pub use edit::{AddOptions, EditOptions, RepairOptions, add, remove, rename, repair};
+pub use error::{Error, Result};
+pub use opc::{
+    self, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position, Rule, Severity,
+};
+pub use options::{ReadOptions, with_jobs};
+pub use pack::{PackOptions, pack};
+pub use part::Part;
+pub use plan::{Layout, ReferenceStyle, WriteOptions};
+pub use project::Project;
+pub use reference::{Reference, ReferenceKind, Status, Target};
+pub use role::Role;
+pub use unpack::{UnpackOptions, Unpacked, unpack};
+pub use verdict::Verdict;

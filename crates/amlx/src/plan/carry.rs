@@ -1,0 +1,198 @@
+//! Carrying a package's relationships over to the plan: following renames, and mending what is asked for.
+
+use std::collections::{HashMap, HashSet};
+
+use opc::internal::{FreshIds, RelationshipsPart, quoted, scheme};
+use opc::xml::is_ncname;
+use opc::{Package, Relationship};
+
+use super::relate::Planned;
+use crate::check::is_lost_on_engine;
+use crate::names::PartId;
+use crate::role::short_type;
+use crate::{Change, ChangeKind, PartName, Project, Role};
+
+struct Carrier<'a> {
+    project: &'a Project,
+    mends: bool,
+    /// Each part by its name in the package.
+    stored: HashMap<&'a PartName, PartId>,
+    /// The parts that maps have found for external Targets.
+    mapped: HashMap<&'a str, PartId>,
+}
+
+pub(super) fn carry(
+    project: &Project,
+    package: &Package,
+    mends: bool,
+    changes: &mut Vec<Change>,
+) -> Vec<Planned> {
+    let stored =
+        package.parts().iter().enumerate().rev().map(|(id, part)| (part.name(), id)).collect();
+    let mapped = project
+        .external_targets
+        .iter()
+        .filter_map(|one| Some((one.value.as_str(), one.link.file()?)))
+        .collect();
+    let carrier = Carrier { project, mends, stored, mapped };
+    package
+        .relationships_parts()
+        .iter()
+        .filter_map(|part| carrier.carry_part(part, changes))
+        .collect()
+}
+
+impl Carrier<'_> {
+    /// What a name in package XML stands for: the part that had it, or one that has it now.
+    fn part_named(&self, name: &PartName) -> Option<PartId> {
+        self.stored.get(name).copied().or_else(|| self.project.names.get(name))
+    }
+
+    fn carry_part(&self, part: &RelationshipsPart, changes: &mut Vec<Change>) -> Option<Planned> {
+        let source = match part
+            .source
+            .as_ref()
+            .map(|name| self.part_named(name).filter(|_| !name.is_relationships()))
+        {
+            Some(Some(id)) if self.project.nodes[id].is_removed => return None,
+            Some(None) => {
+                changes.push(Change::new(
+                    ChangeKind::Removed,
+                    part.item.name(),
+                    "the part that these relationships belong to is not there",
+                ));
+                return None;
+            }
+            source => source.flatten(),
+        };
+        let label = source.map_or("/", |id| self.project.nodes[id].name.as_str());
+        let mut note =
+            |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
+        // What new content no longer refers to, it no longer relates.
+        let still_used: Option<HashSet<PartId>> = source
+            .map(|id| &self.project.nodes[id])
+            .filter(|node| node.is_new)
+            .map(|node| node.targets().collect());
+        let (mut ids, mut fresh) = (HashSet::new(), FreshIds::beside(&part.relationships));
+        let mut planned = Planned::new(source);
+        for old in &part.relationships {
+            let target = self.target(part, old);
+            let is_stale = |id| {
+                still_used.as_ref().is_some_and(|used| !used.contains(&id))
+                    && Role::meant_by(old.relationship_type()).is_some()
+            };
+            let new = match target {
+                Some(id) if self.project.nodes[id].is_removed || is_stale(id) => None,
+                Some(id) => Some(self.retype(self.retarget(part, source, old, id), source, id)),
+                None => self.without_part(source, old),
+            };
+            let Some(mut new) = new else {
+                note(format!("removed {}", describe(old)));
+                continue;
+            };
+            if !is_ncname(old.id()) || !ids.insert(old.id()) {
+                new = new.with_id(&fresh.next_id());
+                note(format!("Id {} -> `{}`", quoted(old.id()), new.id()));
+            }
+            let follows_rename = target
+                .is_some_and(|id| self.project.nodes[id].former_name.is_some())
+                && new.relationship_type() == old.relationship_type();
+            if differs_beyond_id(old, &new) && !follows_rename {
+                note(format!("{} -> {}", describe(old), describe(&new)));
+            }
+            planned.push(new, target);
+        }
+        planned.verbatim = (part.is_sound && planned.list == part.relationships)
+            .then(|| part.item.content().clone());
+        Some(planned)
+    }
+
+    fn target(&self, part: &RelationshipsPart, old: &Relationship) -> Option<PartId> {
+        if old.is_external() {
+            return self
+                .mapped
+                .get(old.target())
+                .copied()
+                .filter(|_| Role::meant_by(old.relationship_type()).is_some());
+        }
+        let is_package_xml = |name: &&PartName| name.is_relationships() || name.is_content_types();
+        if old.target_part().filter(is_package_xml).is_some() {
+            return None;
+        }
+        old.target_part().and_then(|name| self.part_named(name)).or_else(|| {
+            let at_root = PartName::new("/package").ok()?;
+            self.project
+                .resolve_known(part.source.as_ref().unwrap_or(&at_root), old.target())
+                .file()
+                .filter(|_| self.mends)
+        })
+    }
+
+    fn retarget(
+        &self,
+        part: &RelationshipsPart,
+        source: Option<PartId>,
+        old: &Relationship,
+        target: PartId,
+    ) -> Relationship {
+        let name = &self.project.nodes[target].name;
+        let is_moved = |id: PartId| self.project.nodes[id].former_name.is_some();
+        let is_right = old.target_part() == Some(name)
+            && old.is_exactly_spelt(part.source.as_ref())
+            && !is_moved(target)
+            && !source.is_some_and(is_moved);
+        let is_lost = self.mends
+            && is_lost_on_engine(part.source.as_ref(), old)
+            && Role::meant_by(old.relationship_type()).is_some();
+        if is_right && !is_lost { old.clone() } else { old.clone().with_target(name.clone()) }
+    }
+
+    fn retype(&self, one: Relationship, source: Option<PartId>, target: PartId) -> Relationship {
+        let node = &self.project.nodes[target];
+        let Some((role, kind)) = Role::meant_by(one.relationship_type())
+            .zip(node.kind)
+            .filter(|_| self.mends || node.is_new)
+        else {
+            return one;
+        };
+        let fitting = if source.is_none() { node.role } else { node.role.by_content() };
+        let is_overlooked = role == Role::Content
+            && kind.is_document()
+            && node.declared.role() == Some(Role::Content);
+        let wanted = if !kind.fits(role) || is_overlooked || node.is_new { fitting } else { role };
+        let is_spelt_right = [wanted.relationship_type(), wanted.engine_type()]
+            .contains(&Some(one.relationship_type()));
+        match wanted.relationship_type().filter(|_| !is_spelt_right) {
+            Some(standard) => one.with_type(standard.into()),
+            None => one,
+        }
+    }
+
+    /// `None` removes it.
+    fn without_part(&self, source: Option<PartId>, old: &Relationship) -> Option<Relationship> {
+        let is_moved = source.is_some_and(|id| self.project.nodes[id].former_name.is_some());
+        match old.target_part() {
+            _ if old.is_external() => Some(old.clone()),
+            None if self.mends && scheme(old.target()).is_some() => {
+                Some(Relationship::external(old.id(), old.relationship_type(), old.target()))
+            }
+            _ if self.mends => None,
+            Some(name) if is_moved => Some(old.clone().with_target(name.clone())),
+            _ => Some(old.clone()),
+        }
+    }
+}
+
+fn differs_beyond_id(old: &Relationship, new: &Relationship) -> bool {
+    (old.relationship_type(), old.target(), old.is_external())
+        != (new.relationship_type(), new.target(), new.is_external())
+}
+
+pub(super) fn describe(one: &Relationship) -> String {
+    format!(
+        "{} to {}{}",
+        quoted(short_type(one.relationship_type())),
+        if one.is_external() { "external " } else { "" },
+        quoted(one.target())
+    )
+}

@@ -1,0 +1,127 @@
+//! Which references have to be spelt anew, and how.
+
+use opc::internal::{path_of, quoted, resolve_path};
+use opc::xml::Edit;
+
+use crate::names::PartId;
+use crate::project::Node;
+use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, split_fragment, unquoted};
+use crate::{Change, ChangeKind, Project};
+
+/// How references are to be spelt. A rewrite changes the bytes of that value and no others.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReferenceStyle {
+    /// As they are, unless they would no longer find their file.
+    #[default]
+    Keep,
+    /// Relative to their document, which works in a container and in a folder.
+    Relative,
+    /// From the package root, which Aml.Engine's validator asks for.
+    Rooted,
+}
+
+#[derive(Default)]
+pub(crate) struct Rewrites {
+    pub edits: Vec<Edit>,
+    /// How many needed references stay as they are although only a lenient reader follows them.
+    pub non_portable: u64,
+}
+
+pub(crate) fn rewrites(
+    project: &Project,
+    node: &Node,
+    style: ReferenceStyle,
+    mends: bool,
+    changes: &mut Vec<Change>,
+) -> Rewrites {
+    let mut rewrites = Rewrites::default();
+    if style == ReferenceStyle::Keep
+        && !project.is_rearranged
+        && node.links.iter().all(|link| link.quirk().is_none())
+    {
+        return rewrites;
+    }
+    // A value may stand in a needed and in an optional reference, and the answers may differ.
+    let mut spellings = vec![[None, None]; node.links.len()];
+    for (mention, value, link) in node.mentions() {
+        let is_needed = mention.kind.is_needed();
+        let spelling = spellings[mention.value as usize][usize::from(is_needed)]
+            .get_or_insert_with(|| match link {
+                Link::Inside { .. } => {
+                    respell_found(project, node, (value, link), style, mends && is_needed)
+                }
+                _ => respell_lost(project, node, value, link).filter(|_| is_needed && !mends),
+            });
+        match spelling {
+            Some(new) => {
+                let detail = format!(
+                    "line {}: {} -> {}",
+                    mention.position.line(),
+                    quoted(value),
+                    quoted(new)
+                );
+                changes.push(Change::new(ChangeKind::Reference, &node.name, detail));
+                rewrites.edits.push(Edit { range: mention.range(), value: new.clone() });
+            }
+            None => rewrites.non_portable += u64::from(is_needed && link.quirk().is_some()),
+        }
+    }
+    rewrites.edits.sort_by_key(|edit| edit.range.start);
+    rewrites
+}
+
+fn respell_found(
+    project: &Project,
+    node: &Node,
+    (value, link): (&str, &Link<PartId>),
+    style: ReferenceStyle,
+    mends: bool,
+) -> Option<String> {
+    let Link::Inside { file, fragment, quirk } = link else { return None };
+    let target = Some(&project.nodes[*file]).filter(|target| !target.is_removed)?;
+    let now = if project.is_rearranged { &project.resolve_known(&node.name, value) } else { link };
+    let rooted = match style {
+        ReferenceStyle::Keep => keeps_root(value, *quirk),
+        ReferenceStyle::Relative => false,
+        ReferenceStyle::Rooted => true,
+    };
+    let is_lost = now.file() != Some(*file);
+    let is_lenient =
+        now.quirk().is_some() && (mends || style != ReferenceStyle::Keep || now.quirk() != *quirk);
+    let has_other_style = style != ReferenceStyle::Keep && is_rooted(value) != rooted;
+    (is_lost || is_lenient || has_other_style)
+        .then(|| spell(&node.name, &target.name, fragment.as_deref(), rooted))
+}
+
+/// A reference to something that is not there still means the same place after a move.
+fn respell_lost(
+    project: &Project,
+    node: &Node,
+    value: &str,
+    link: &Link<PartId>,
+) -> Option<String> {
+    let (path, fragment) = split_fragment(unquoted(value));
+    match link {
+        Link::Missing { expected: Some(expected) } if project.is_rearranged => {
+            let now = project.resolve_known(&node.name, value);
+            let is_same = now == *link
+                || now.file().is_some_and(|file| {
+                    project.names.get(expected) == Some(file) || node.former_name.is_none()
+                });
+            (!is_same).then(|| spell(&node.name, expected, fragment, is_rooted(value)))
+        }
+        Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
+            let former =
+                node.former_name.as_ref().filter(|former| former.folder() != node.name.folder())?;
+            let above = resolve_path(former.folder(), path_of(path)).name?;
+            let climb = "../".repeat(node.name.ancestors().count() + levels);
+            Some(format!(
+                "{climb}{}{}",
+                above.item_name(),
+                fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default()
+            ))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,172 @@
+//! The relationships of a container: those carried over, and those that its parts lack.
+//!
+//! Only CAEX documents get relationships of their own. Meshes would each need a relationships part,
+//! which adds a quarter to a container of many small ones, and no reader looks there.
+
+use std::collections::{BTreeMap, HashMap};
+
+use opc::internal::FreshIds;
+use opc::{Content, Relationship};
+
+use super::Intent;
+use super::acyclic::keep_acyclic;
+use super::carry::{carry, describe};
+use crate::names::PartId;
+use crate::project::Node;
+use crate::{Change, ChangeKind, Project, Role};
+
+/// Where parts are related from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// From the package and from each CAEX document that refers to them, with PLCopen XML in the
+    /// standard's spelling and in Aml.Engine's.
+    #[default]
+    Nested,
+    /// From the package only and in the standard's spellings only, as SAP's AAS library needs.
+    Flat,
+}
+
+/// The relationships of one source, which is `None` for the package.
+pub(crate) struct Planned {
+    pub source: Option<PartId>,
+    pub list: Vec<Relationship>,
+    pub verbatim: Option<Content>,
+    /// For each part related under an AutomationML type: the role, and whether it is there in the
+    /// standard's spelling and in Aml.Engine's.
+    present: HashMap<PartId, (Role, [bool; 2])>,
+}
+
+impl Planned {
+    pub(super) fn new(source: Option<PartId>) -> Self {
+        Self { source, list: Vec::new(), verbatim: None, present: HashMap::new() }
+    }
+
+    pub(super) fn push(&mut self, one: Relationship, target: Option<PartId>) {
+        if let Some((target, role)) =
+            target.zip(Role::from_relationship_type(one.relationship_type()))
+        {
+            let (known, spellings) = self.present.entry(target).or_insert((role, [false; 2]));
+            if role < *known {
+                (*known, *spellings) = (role, [false; 2]);
+            }
+            spellings[usize::from(role.engine_type() == Some(one.relationship_type()))] |=
+                role == *known;
+        }
+        self.list.push(one);
+    }
+
+    /// Relates each of `targets` in every spelling that it lacks.
+    fn complete(
+        &mut self,
+        project: &Project,
+        mut targets: Vec<PartId>,
+        layout: Layout,
+        changes: Option<&mut Vec<Change>>,
+    ) {
+        targets.sort_by_cached_key(|&id| {
+            (project.nodes[id].role != Role::Root, project.nodes[id].name.as_str())
+        });
+        targets.dedup();
+        let (mut ids, known) = (FreshIds::beside(&self.list), self.list.len());
+        for id in targets {
+            let node = &project.nodes[id];
+            let role = if node.role == Role::Other { Role::Content } else { node.role };
+            let (role, spellings) = self.present.get(&id).copied().unwrap_or((
+                if self.source.is_some() { role.by_content() } else { role },
+                [false; 2],
+            ));
+            let kinds =
+                [role.relationship_type(), role.engine_type().filter(|_| layout == Layout::Nested)];
+            for (kind, _) in kinds.into_iter().zip(spellings).filter(|&(_, is_present)| !is_present)
+            {
+                self.list.extend(
+                    kind.map(|kind| {
+                        Relationship::internal(&ids.next_id(), kind, node.name.clone())
+                    }),
+                );
+            }
+        }
+        if self.list.len() > known {
+            self.verbatim = None;
+            let label = self.source.map_or("/", |id| project.nodes[id].name.as_str());
+            let added = self.list[known..].iter().map(|one| {
+                Change::new(ChangeKind::Relationship, label, format!("added {}", describe(one)))
+            });
+            if let Some(changes) = changes {
+                changes.extend(added);
+            }
+        }
+    }
+}
+
+pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>) -> Vec<Planned> {
+    let carried =
+        project.package.iter().flat_map(|package| carry(project, package, intent.mends, changes));
+    let mut by_source: BTreeMap<Option<PartId>, Planned> =
+        carried.map(|planned| (planned.source, planned)).collect();
+    let layout = intent.layout.unwrap_or_else(|| layout_of(project));
+    let is_wanted = parts_to_relate(project, intent.mends);
+    let mut wanted: BTreeMap<Option<PartId>, Vec<PartId>> = BTreeMap::new();
+    wanted.insert(None, project.live().map(|(id, _)| id).filter(|&id| is_wanted[id]).collect());
+    if layout == Layout::Nested {
+        let documents = project.live().filter(|(_, node)| node.role.is_caex());
+        let edges = documents.flat_map(|(id, node)| node.targets().map(move |target| (id, target)));
+        let is_new = |&(source, target): &(PartId, PartId)| {
+            (is_wanted[source] || is_wanted[target]) && !project.nodes[target].is_removed
+        };
+        let existing = by_source.values().flat_map(|planned| {
+            planned.present.keys().filter_map(|&target| Some((planned.source?, target)))
+        });
+        for (source, target) in
+            keep_acyclic(project, existing.collect(), edges.filter(is_new).collect())
+        {
+            wanted.entry(Some(source)).or_default().push(target);
+        }
+    }
+    // Mending gives PLCopen parts the second spelling, in any layout.
+    for planned in by_source.values().filter(|_| intent.mends) {
+        wanted.entry(planned.source).or_default().extend(planned.present.keys());
+    }
+    for (source, targets) in wanted {
+        let planned = by_source.entry(source).or_insert_with(|| Planned::new(source));
+        let spelling = if intent.mends { Layout::Nested } else { layout };
+        planned.complete(
+            project,
+            targets,
+            spelling,
+            project.package.as_ref().map(|_| &mut *changes),
+        );
+    }
+    by_source
+        .into_values()
+        .filter(|planned| !planned.list.is_empty() || planned.verbatim.is_some())
+        .collect()
+}
+
+/// A package is flat if its documents refer to parts, and yet no part has relationships.
+fn layout_of(project: &Project) -> Layout {
+    let old_documents = || project.live().filter(|(_, node)| node.role.is_caex() && !node.is_new);
+    let has_edges = old_documents()
+        .any(|(_, node)| node.targets().any(|id| project.nodes[id].declared.by_package.is_some()));
+    let is_flat = has_edges && project.nodes.iter().all(|node| node.declared.by_parts.is_none());
+    if is_flat { Layout::Flat } else { Layout::Nested }
+}
+
+/// A package that is merely packed again keeps its relationships; only what was plainly put into it
+/// afterwards is related.
+fn parts_to_relate(project: &Project, mends: bool) -> Vec<bool> {
+    let (is_declared, has_entry_point, is_needed) =
+        (project.has_package_xml(), project.has_entry_point(), project.needed_by_others());
+    let wanted = |(node, is_needed): (&Node, bool)| match node.declared {
+        _ if node.is_new => node.role != Role::Other,
+        _ if !is_declared => true,
+        // Relating one of several documents would be a guess at the entry point.
+        _ if !has_entry_point => false,
+        declared if mends => {
+            declared.by_package.is_none() && (!declared.is_related || declared.by_parts.is_some())
+        }
+        declared => !declared.is_related && (is_needed || node.content_type.is_none()),
+    };
+    project.nodes.iter().zip(is_needed).map(wanted).collect()
+}

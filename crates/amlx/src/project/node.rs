@@ -1,0 +1,113 @@
+//! One part in the reference graph.
+
+use opc::Content;
+
+use crate::declared::Declared;
+use crate::names::PartId;
+use crate::resolve::Link;
+use crate::scan::caex::Caex;
+use crate::scan::{Document, Kind, Mention, Symbol};
+use crate::{MediaType, Part, PartName, Role};
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub name: PartName,
+    pub content: Content,
+    /// As the package gives it.
+    pub content_type: Option<MediaType>,
+    pub declared: Declared,
+    /// `None` until it is scanned, and if its bytes cannot be had.
+    pub kind: Option<Kind>,
+    pub document: Option<Box<Document>>,
+    /// Where each of the document's values leads.
+    pub links: Vec<Link<PartId>>,
+    pub role: Role,
+    pub is_entry_point: bool,
+    /// Whether the user named it as an input.
+    pub is_input: bool,
+    /// Whether its content or role is not the package's, so that package XML has to follow.
+    pub is_new: bool,
+    pub is_removed: bool,
+    /// Its name in the package, if it has been renamed.
+    pub former_name: Option<PartName>,
+}
+
+impl Node {
+    pub fn new(name: PartName, content: Content) -> Self {
+        Self {
+            name,
+            content,
+            content_type: None,
+            declared: Declared::default(),
+            kind: None,
+            document: None,
+            links: Vec::new(),
+            role: Role::Other,
+            is_entry_point: false,
+            is_input: false,
+            is_new: true,
+            is_removed: false,
+            former_name: None,
+        }
+    }
+
+    /// Each reference with its value and where that leads.
+    pub fn mentions(&self) -> impl Iterator<Item = (&Mention, &str, &Link<PartId>)> {
+        self.document.iter().flat_map(move |document| {
+            document.mentions.iter().map(move |one| {
+                (one, document.values.get(one.value), &self.links[one.value as usize])
+            })
+        })
+    }
+
+    pub fn needed_links(&self) -> impl Iterator<Item = &Link<PartId>> {
+        let mentions = self.document.iter().flat_map(|document| &document.mentions);
+        mentions.filter(|one| one.kind.is_needed()).map(|one| &self.links[one.value as usize])
+    }
+
+    /// The parts that it cannot do without.
+    pub fn needs(&self) -> impl Iterator<Item = PartId> {
+        self.needed_links().filter_map(Link::file)
+    }
+
+    /// The parts that any of its references leads to.
+    pub fn targets(&self) -> impl Iterator<Item = PartId> {
+        self.links.iter().filter_map(Link::file)
+    }
+
+    pub fn target_of(&self, value: Symbol) -> Option<PartId> {
+        self.links[value as usize].file()
+    }
+
+    pub fn caex(&self) -> Option<&Caex> {
+        self.document.as_ref()?.caex.as_deref()
+    }
+
+    /// The document, if it is well-formed. What a broken one lacks is no further fault.
+    pub fn whole_document(&self) -> Option<&Document> {
+        self.document.as_deref().filter(|document| document.is_complete)
+    }
+
+    /// What its content is, for a message.
+    pub fn describe_content(&self) -> &'static str {
+        if self.content.size() == 0 { "empty" } else { self.kind.unwrap_or(Kind::Other).describe() }
+    }
+
+    /// The content type that fits its content.
+    pub fn fitting_type(&self) -> MediaType {
+        self.kind.map_or(self.role, Kind::role).media_type_for(&self.name)
+    }
+
+    pub fn describe(&self, is_in_package: bool) -> Part {
+        let content_type =
+            if is_in_package { self.content_type.clone() } else { Some(self.fitting_type()) };
+        let mut part = Part::new(self.name.clone(), self.role, content_type, &self.content);
+        part.version = self
+            .document
+            .as_ref()
+            .and_then(|document| document.version.as_deref())
+            .map(str::to_owned);
+        part.source_tool = self.caex().and_then(|caex| caex.header.tool());
+        part
+    }
+}

@@ -1,0 +1,174 @@
+//! References from documents to files, and where they lead.
+
+use std::borrow::Cow;
+
+use opc::internal::mask_passwords;
+
+use crate::resolve::{Link, split_fragment, unquoted};
+use crate::{PartName, Position};
+
+/// Where in a document a reference stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ReferenceKind {
+    /// The `Path` of a CAEX `ExternalReference`.
+    ExternalReference,
+    /// The same with the description `VersionRef`: a link to another version, which is not packed.
+    VersionLink,
+    /// The `Value` of a CAEX `refURI` attribute.
+    RefUri,
+    /// The `DefaultValue` of a `refURI` attribute that has no `Value`.
+    DefaultRefUri,
+    /// The file of a COLLADA image.
+    Image,
+    /// A COLLADA link into another file.
+    ColladaLink,
+    /// An `xsi:schemaLocation` or `xsi:noNamespaceSchemaLocation`.
+    SchemaLocation,
+    /// The Target of an external relationship of an AutomationML type.
+    Relationship,
+}
+
+impl ReferenceKind {
+    /// The kebab-case name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ExternalReference => "external-reference",
+            Self::VersionLink => "version-link",
+            Self::RefUri => "ref-uri",
+            Self::DefaultRefUri => "default-ref-uri",
+            Self::Image => "image",
+            Self::ColladaLink => "collada-link",
+            Self::SchemaLocation => "schema-location",
+            Self::Relationship => "relationship",
+        }
+    }
+
+    /// Whether such a reference counts for the verdict.
+    pub fn is_needed(self) -> bool {
+        !matches!(self, Self::VersionLink | Self::DefaultRefUri | Self::SchemaLocation)
+    }
+}
+
+/// Whether a reference finds its file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// It resolves to a part.
+    Inside,
+    /// It is a URL, a path on some machine, or climbs above the root.
+    Outside,
+    /// It names a part that is not there.
+    Missing,
+}
+
+impl Status {
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Inside => "inside",
+            Self::Outside => "outside",
+            Self::Missing => "missing",
+        }
+    }
+}
+
+/// Where a reference leads.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Target {
+    status: Option<Status>,
+    name: Option<PartName>,
+    fragment: Option<Box<str>>,
+}
+
+impl Target {
+    pub(crate) fn new<T: Copy>(
+        value: &str,
+        link: &Link<T>,
+        name_of: impl FnOnce(T) -> PartName,
+    ) -> Self {
+        let written = || {
+            split_fragment(unquoted(value)).1.filter(|fragment| !fragment.is_empty()).map(Box::from)
+        };
+        let (status, name, fragment) = match link {
+            Link::NotAFile => (None, None, written()),
+            Link::Inside { file, fragment, .. } => {
+                (Some(Status::Inside), Some(name_of(*file)), fragment.clone())
+            }
+            Link::Outside(_) => (Some(Status::Outside), None, written()),
+            Link::Missing { expected } => (Some(Status::Missing), expected.clone(), written()),
+        };
+        Self { status, name, fragment }
+    }
+
+    /// `None` for a value that names no file: an empty one, a bare fragment or a `data:` URI.
+    pub fn status(&self) -> Option<Status> {
+        self.status
+    }
+
+    /// The part, if the reference resolves to one.
+    pub fn part(&self) -> Option<&PartName> {
+        self.name.as_ref().filter(|_| self.status == Some(Status::Inside))
+    }
+
+    /// The name that a missing part would have.
+    pub fn expected(&self) -> Option<&PartName> {
+        self.name.as_ref().filter(|_| self.status == Some(Status::Missing))
+    }
+
+    /// What follows the `#`, as written.
+    pub fn fragment(&self) -> Option<&str> {
+        self.fragment.as_deref()
+    }
+}
+
+/// One place where a document names a file.
+#[derive(Debug, Clone)]
+pub struct Reference<'a> {
+    pub(crate) source: &'a PartName,
+    pub(crate) position: Position,
+    pub(crate) kind: ReferenceKind,
+    pub(crate) value: &'a str,
+    pub(crate) target: Target,
+}
+
+impl<'a> Reference<'a> {
+    /// The part that it stands in.
+    pub fn source(&self) -> &'a PartName {
+        self.source
+    }
+
+    /// Where its value starts.
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// What it is to its document.
+    pub fn kind(&self) -> ReferenceKind {
+        self.kind
+    }
+
+    /// The value as the document gives it.
+    pub fn value(&self) -> &'a str {
+        self.value
+    }
+
+    /// The value with the password of a URL masked, for showing it.
+    pub fn masked_value(&self) -> Cow<'a, str> {
+        if self.value.contains('@') {
+            mask_passwords(self.value.to_owned()).into()
+        } else {
+            self.value.into()
+        }
+    }
+
+    /// Whether it finds its file.
+    pub fn status(&self) -> Status {
+        self.target.status.unwrap_or(Status::Missing)
+    }
+
+    /// Where it leads.
+    pub fn target(&self) -> &Target {
+        &self.target
+    }
+}

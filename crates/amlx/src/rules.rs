@@ -1,0 +1,192 @@
+//! The rules for AutomationML containers, and the one list of all rules.
+//!
+//! The rules for any OPC package stand in [`opc::rules`].
+
+use crate::Rule;
+
+/// Every rule: those for any package, then those for containers, references and documents.
+pub fn all() -> impl Iterator<Item = Rule> {
+    opc::rules::all().chain(TABLE.iter().copied())
+}
+
+/// The rule of this name.
+pub fn find(name: &str) -> Option<Rule> {
+    all().find(|rule| rule.name() == name)
+}
+
+opc::rule_table! {
+    NO_ENTRY_POINT = "no-entry-point", Error, "IEC 62714-1, 8.9",
+    what: "The package relates no CAEX document as `RootDocument` or `Library`.",
+    why: "A reader has nowhere to start.",
+    fix: "Relate the main document from the package as `RootDocument`.";
+
+    WRAPPING_FOLDER = "wrapping-folder", Error, "ISO/IEC 29500-2, 7.2.3",
+    what: "All items lie in one folder, and there is no package XML beside it.",
+    why: "A ZIP tool was given the folder instead of what is in it. Readers look at the top and find nothing.",
+    fix: "Pack the folder with `amlx pack`.";
+
+    ROLE_MISMATCH = "role-mismatch", Error, "IEC 62714-1, 8.9",
+    what: "A relationship's type does not fit the content of its target.",
+    why: "A reader that opens a picture as the root fails. A document that is related only as `AnyContent` is a warning: readers overlook it.",
+    fix: "Give the relationship the type that fits the content.";
+
+    CONTENT_TYPE_MISMATCH = "content-type-mismatch", Warning, "IEC 62714-1, 8.9",
+    what: "A part's content type does not fit its content.",
+    why: "A reader that goes by the content type overlooks the part or fails on it.",
+    fix: "Give the part the content type that fits its content.";
+
+    MISSPELT_TYPE = "misspelt-type", Warning, "IEC 62714-1, 8.9; ISO/IEC 29500-2, 6.5.3.4",
+    what: "A relationship type is nearly one of the standard's.",
+    why: "Types are compared exactly, so readers do not find the part. Aml.Engine's own spelling beside the standard's is fine.",
+    fix: "Spell the type as the standard does.";
+
+    ORPHAN_PART = "orphan-part", Warning, "IEC 62714-1, 8.9",
+    what: "No relationship and no reference leads to a part.",
+    why: "Readers find parts by their relationships, so nobody sees this one.",
+    fix: "Relate the part from the package, or remove it.";
+
+    MISSING_RELATIONSHIP = "missing-relationship", Warning, "IEC 62714-1, 8.9",
+    what: "A document refers to a part that no relationship leads to.",
+    why: "Readers that go by relationships leave it behind. A part that is related from a document but not from the package is a note.",
+    fix: "Relate the part from the package.";
+
+    CONTAINER_EXTENSION = "container-extension", Warning, "IEC 62714-1, 8.9",
+    what: "The file's name does not end in `.amlx`.",
+    why: "Tools offer only `.amlx` files for import. `.mtp` has its own standard and is a note.",
+    fix: "Rename the file.";
+
+    ENGINE_RELATIVE_TARGET = "engine-relative-target", Warning, "Aml.Engine 2.0.5 and 4.0.2",
+    what: "A part in a folder has a relationship with a relative Target.",
+    why: "That is legal, but Aml.Engine resolves it against the package root and loses the part.",
+    fix: "Write the Target as an absolute part name.";
+
+    ENGINE_PLCOPEN_SPELLING = "engine-plcopen-spelling", Warning, "Aml.Engine 2.0.5 and 4.0.2",
+    what: "A PLCopen part is related only in the standard's spelling.",
+    why: "That is right, but Aml.Engine looks for `PLCopenXml` and loses the part.",
+    fix: "Relate the part in both spellings, as `amlx pack` does unless it is given `--layout flat`.";
+
+    ENGINE_PIECES = "engine-pieces", Warning, "Aml.Engine 2.0.5 and 4.0.2",
+    what: "A part is stored in interleaved pieces.",
+    why: "That is legal, but Aml.Engine loses the part.",
+    fix: "Store the part as one item.";
+
+    ENGINE_EXTERNAL_TARGET = "engine-external-target", Warning, "Aml.Engine 2.0.5 and 4.0.2",
+    what: "A relationship of an AutomationML type is external.",
+    why: "That is legal, but Aml.Engine fails on it.",
+    fix: "Bring the file in with `amlx repair --map PREFIX=DIR`, or remove the relationship.";
+
+    UNPORTABLE_NAME = "unportable-name", Warning, "ISO/IEC 29500-2, S3.1",
+    what: "A part's name is valid, but cannot be a file name on Windows or macOS.",
+    why: "The receiver cannot unpack the part.",
+    fix: "Rename it with `amlx move`.";
+
+    MISSING_TARGET = "missing-target", Error, "IEC 62714-1, 8.9",
+    what: "A needed reference names a file that is not there.",
+    why: "The receiver lacks a library, a mesh, a program or a manual.",
+    fix: "Add the file or correct the reference; `amlx repair --search DIR` brings missing files into a container.";
+
+    OUTSIDE_REFERENCE = "outside-reference", Note, "IEC 62714-1, 8.9",
+    what: "A needed reference leads out of the container.",
+    why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
+    fix: "Bring the file in with `--map PREFIX=DIR` on `pack` or `repair`.";
+
+    NON_PORTABLE_REFERENCE = "non-portable-reference", Warning, "RFC 3986; ISO/IEC 29500-2, 6.4",
+    what: "A reference finds its file only by a lenient reading: backslashes, `file:`, quotes, a raw `%` or `#`, or another letter case.",
+    why: "Other tools or systems do not find the file. Within a container another case of A to Z is legal, and a note.",
+    fix: "Write the portable spelling; `--refs relative` on `pack` does so.";
+
+    MISSING_FRAGMENT = "missing-fragment", Warning, "IEC 62714-1, 5.2 and 5.6",
+    what: "A reference's fragment names no `id` in the COLLADA file, or no `globalId` or unique `name` in the PLCopen file.",
+    why: "The file opens, but the object in it is not found.",
+    fix: "Correct the fragment, or export the file again with that id.";
+
+    WRONG_TARGET = "wrong-target", Warning, "IEC 62714-1, 5.6.2, 5.6.3 and 8.5",
+    what: "A reference asks for CAEX, COLLADA or PLCopen XML, and leads to something else.",
+    why: "The importer for that format fails on it.",
+    fix: "Refer to the right file, or use an `ExternalDataReference` interface for other formats.";
+
+    UNRESOLVED_CLASS = "unresolved-class", Warning, "IEC 62714-1, 8.5",
+    what: "A class path names nothing, or its alias is undeclared or declared twice.",
+    why: "The object loses its meaning. A class of the standard's base libraries that is not shipped is a note, since tools know those.",
+    fix: "Correct the path, or include the library with an `ExternalReference`.";
+
+    REF_URI_INTERFACE = "ref-uri-interface", Warning, "IEC 62714-1, 5.6.1",
+    what: "An interface has a `refURI`, but its class does not derive from `ExternalDataConnector`.",
+    why: "Other tools look for files on such interfaces only, and overlook this one.",
+    fix: "Derive the interface's class from `ExternalDataConnector`.";
+
+    MIME_TYPE = "mime-type", Warning, "IEC 62714-1, 5.6.5",
+    what: "An `ExternalDataReference` interface has no `MIMEType`, or a `MIMEType` is not a media type.",
+    why: "The receiver cannot tell what opens the file.",
+    fix: "Give `MIMEType` a value such as `application/pdf`.";
+
+    DOC_LANG = "doc-lang", Warning, "IEC 62714-1, 5.6.5",
+    what: "A `DocLang` is not an RFC 5646 language tag.",
+    why: "The receiver cannot pick a document by its language.",
+    fix: "Write a tag such as `en` or `de-DE`.";
+
+    ASSOCIATED_VALUE = "associated-value", Warning, "IEC 62714-1, 5.6.6",
+    what: "An `AssociatedExternalValue` does not point into its interface's document, or its `Direction` is not `In` or `Out`.",
+    why: "The value cannot be exchanged with the document.",
+    fix: "Nest a `refURI` into the interface's document and a `Direction` of `In` or `Out`.";
+
+    MALFORMED_DOCUMENT = "malformed-document", Error, "XML 1.0",
+    what: "A CAEX, COLLADA or PLCopen part is not well-formed XML, or not in the encoding that it declares.",
+    why: "No reader gets past the fault, and references after it stay unknown.",
+    fix: "Correct the file at the place shown, or export it again.";
+
+    ENCODING_MISMATCH = "encoding-mismatch", Warning, "XML 1.0, 4.3.3",
+    what: "A document starts with the byte order mark of UTF-8 but declares another encoding.",
+    why: "amlx goes by the mark. Other readers go by the declaration and garble all beyond ASCII.",
+    fix: "Declare `encoding=\"UTF-8\"`.";
+
+    AUTOMATIONML_VERSION = "automationml-version", Warning, "IEC 62714-1, 5.3",
+    what: "A CAEX document does not state the AutomationML version of its edition.",
+    why: "A reader cannot tell that it is AutomationML, or which rules hold.",
+    fix: "In CAEX 3.0 add `<SuperiorStandardVersion>AutomationML 2.10</SuperiorStandardVersion>`; in 2.15 add `<AdditionalInformation AutomationMLVersion=\"2.0\"/>`.";
+
+    MIXED_VERSIONS = "mixed-versions", Warning, "IEC 62714-1, 5.3",
+    what: "A CAEX document includes one of another CAEX version.",
+    why: "The standard forbids it, and readers fail to load the library.",
+    fix: "Convert one of the two documents.";
+
+    COLLADA_VERSION = "collada-version", Warning, "IEC 62714-1, 5.3",
+    what: "A COLLADA file is neither version 1.4.1 nor 1.5.0.",
+    why: "AutomationML tools need read only these two.",
+    fix: "Export the file as COLLADA 1.4.1 or 1.5.0.";
+
+    PLCOPEN_VERSION = "plcopen-version", Warning, "IEC 62714-1, 5.3",
+    what: "A PLCopen XML file is neither version 2.0 nor 2.0.1.",
+    why: "AutomationML tools need read only these two.",
+    fix: "Export the file as PLCopen XML 2.0.1.";
+
+    SOURCE_TOOL = "source-tool", Warning, "IEC 62714-1, 5.4",
+    what: "A CAEX document does not name the tool that wrote it.",
+    why: "The receiver cannot trace the data or choose an importer.",
+    fix: "In CAEX 3.0 fill in `SourceDocumentInformation`; in 2.15 add `AdditionalInformation/WriterHeader`.";
+
+    LIBRARY_VERSION = "library-version", Warning, "IEC 62714-1, 5.3",
+    what: "A library has no `Version`.",
+    why: "The receiver cannot tell it from another state of the same library.",
+    fix: "Add a `Version` element to the library.";
+
+    DUPLICATE_LIBRARY = "duplicate-library", Warning, "IEC 62714-1, 5.3",
+    what: "A document holds two libraries of one name.",
+    why: "A class path cannot tell them apart.",
+    fix: "Merge the two, or rename one.";
+
+    DUPLICATE_ID = "duplicate-id", Warning, "IEC 62714-1, 5.5.4",
+    what: "Two objects in a document have one ID. GUIDs are compared by value.",
+    why: "Links and mirror objects may reach the wrong one.",
+    fix: "Give one of the objects a new GUID.";
+
+    DANGLING_LINK = "dangling-link", Warning, "IEC 62714-1, 5.6",
+    what: "A side of an `InternalLink` names no interface.",
+    why: "The connection is lost on import.",
+    fix: "Name an interface by its ID (CAEX 3.0) or as `ElementID:InterfaceName` (2.15).";
+
+    CAEX_SCHEMA = "caex-schema", Warning, "IEC 62424 (CAEX 2.15 and 3.0)",
+    what: "A CAEX document breaks its schema: order, count, attribute, enumeration or date.",
+    why: "Validating importers refuse the document, though Aml.Engine reads it.",
+    fix: "Correct the document at the place shown, or report the fault to the maker of the tool that wrote it.";
+}

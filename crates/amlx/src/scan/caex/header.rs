@@ -1,0 +1,157 @@
+//! What a CAEX document says about itself: versions, its source tool, and the documents it includes.
+
+use opc::internal::quoted;
+use opc::xml::{Attribute, Reader, Text, XmlResult};
+
+use super::CAEX_3_NAMESPACE;
+use super::element::Element;
+use crate::scan::{Document, Reporter, Symbol};
+use crate::{Position, ReferenceKind, rules};
+
+/// An `ExternalReference`.
+#[derive(Debug)]
+pub(crate) struct Include {
+    pub alias: String,
+    /// `None` if the `Path` is empty.
+    pub path: Option<Symbol>,
+    pub is_version_link: bool,
+    pub position: Position,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Header {
+    pub includes: Vec<Include>,
+    pub has_instance_hierarchy: bool,
+    tool_name: Option<String>,
+    tool_version: Option<String>,
+    is_edition_2: bool,
+    root: Option<Position>,
+    stated_version: Option<(String, Position)>,
+    open_include: Option<(Include, Option<Text>)>,
+}
+
+fn filled(attribute: Option<Attribute>) -> Option<String> {
+    attribute.map(|attribute| attribute.value().trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+impl Header {
+    pub(super) fn new(reader: &Reader, document: &mut Document) -> Self {
+        let by_namespace = if reader.namespace() == CAEX_3_NAMESPACE { "3.0" } else { "2.15" };
+        let version = filled(reader.attribute("SchemaVersion")).unwrap_or(by_namespace.to_owned());
+        let is_edition_2 = version.starts_with('3');
+        document.version = Some(version.into());
+        Self { is_edition_2, root: Some(reader.position()), ..Self::default() }
+    }
+
+    /// The name and version of the tool that wrote the document first.
+    pub fn tool(&self) -> Option<String> {
+        let name = self.tool_name.as_ref()?;
+        Some(self.tool_version.as_ref().map_or(name.clone(), |version| format!("{name} {version}")))
+    }
+
+    pub(super) fn start(
+        &mut self,
+        reader: &mut Reader,
+        element: Element,
+        is_free_content: bool,
+    ) -> XmlResult<()> {
+        let text = |reader: &mut Reader| reader.read_text().map(|text| text.map(|text| text.value));
+        match (element, reader.depth()) {
+            (Element::InstanceHierarchy, 2) => self.has_instance_hierarchy = true,
+            (Element::ExternalReference, _) if !is_free_content => {
+                let alias = reader
+                    .attribute("Alias")
+                    .map(Attribute::value)
+                    .unwrap_or_default()
+                    .into_owned();
+                let include = Include {
+                    alias,
+                    path: None,
+                    is_version_link: false,
+                    position: reader.position(),
+                };
+                self.open_include = Some((include, reader.attribute("Path").map(Attribute::text)));
+            }
+            (Element::Description, 3) => {
+                if let Some((include, _)) = &mut self.open_include {
+                    include.is_version_link = text(reader)?.as_deref() == Some("VersionRef");
+                }
+            }
+            (Element::SuperiorStandardVersion, 2)
+                if self.is_edition_2 && !self.states_expected_version() =>
+            {
+                let position = reader.position();
+                self.stated_version = text(reader)?.map(|stated| (stated, position));
+            }
+            (Element::AdditionalInformation, 2)
+                if !self.is_edition_2 && !self.states_expected_version() =>
+            {
+                let stated = filled(reader.attribute("AutomationMLVersion"))
+                    .map(|stated| (stated, reader.position()));
+                self.stated_version = stated.or(self.stated_version.take());
+            }
+            (Element::SourceDocumentInformation, 2) if self.tool_name.is_none() => {
+                self.tool_name = filled(reader.attribute("OriginName"));
+                self.tool_version = filled(reader.attribute("OriginVersion"));
+            }
+            (Element::WriterName, 4) if self.tool_name.is_none() => self.tool_name = text(reader)?,
+            (Element::WriterVersion, 4) if self.tool_version.is_none() => {
+                self.tool_version = text(reader)?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn end(&mut self, depth: usize, document: &mut Document) {
+        if depth == 1
+            && let Some((include, path)) = self.open_include.take()
+        {
+            let kind = if include.is_version_link {
+                ReferenceKind::VersionLink
+            } else {
+                ReferenceKind::ExternalReference
+            };
+            self.includes.push(Include {
+                path: path.and_then(|path| document.mention(kind, &path)),
+                ..include
+            });
+        }
+    }
+
+    fn expected_version(&self) -> &'static str {
+        if self.is_edition_2 { "AutomationML 2.10" } else { "2.0" }
+    }
+
+    fn states_expected_version(&self) -> bool {
+        self.stated_version.as_ref().is_some_and(|(stated, _)| stated == self.expected_version())
+    }
+
+    pub(super) fn finish(&self, reporter: &mut Reporter) {
+        let Some(root) = self.root else { return };
+        match &self.stated_version {
+            None => reporter.report(
+                rules::AUTOMATIONML_VERSION,
+                root,
+                "the document does not state its AutomationML version",
+            ),
+            Some((stated, position)) if !self.states_expected_version() => {
+                let message = format!(
+                    "the AutomationML version is {}; this CAEX version goes with `{}`",
+                    quoted(stated),
+                    self.expected_version()
+                );
+                reporter.report(rules::AUTOMATIONML_VERSION, *position, message);
+            }
+            Some(_) => {}
+        }
+        if self.tool_name.is_none() {
+            reporter.report(
+                rules::SOURCE_TOOL,
+                root,
+                "the document does not name the tool that wrote it",
+            );
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Scanning CAEX 2.15 and 3.0. One pass feeds a listener for each concern.
+
+mod attributes;
+mod classes;
+mod element;
+mod header;
+mod ids;
+mod interfaces;
+mod links;
+mod schema;
+mod shapes;
+
+use opc::xml::{Event, Reader, XmlResult};
+
+pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
+pub(crate) use header::Header;
+pub(crate) use ids::{Ids, is_guid};
+pub(crate) use interfaces::{Interface, Interfaces};
+pub(crate) use links::Links;
+
+use super::{Depth, Document, Reporter};
+use crate::ReferenceKind;
+use crate::resolve::unquoted;
+use attributes::Attributes;
+use element::{Element, Tag};
+use schema::Schema;
+
+pub(super) const CAEX_3_NAMESPACE: &str = "http://www.dke.de/CAEX";
+
+/// What is kept of a CAEX document besides its references. Only `header` and `ids` are filled at
+/// [`Depth::References`].
+#[derive(Debug, Default)]
+pub(crate) struct Caex {
+    pub header: Header,
+    pub ids: Ids,
+    pub classes: Classes,
+    pub interfaces: Interfaces,
+    pub links: Links,
+}
+
+struct Pass<'a, 'r> {
+    document: &'a mut Document,
+    reporter: &'a mut Reporter<'r>,
+    caex: Caex,
+    attributes: Attributes,
+    /// `None` at [`Depth::References`].
+    schema: Option<Schema>,
+    /// The depth of the open `AdditionalInformation`, whose content is the writer's own.
+    free_content: Option<usize>,
+}
+
+pub(super) fn scan(
+    reader: &mut Reader,
+    document: &mut Document,
+    reporter: &mut Reporter,
+) -> XmlResult<()> {
+    let caex = Caex { header: Header::new(reader, document), ..Caex::default() };
+    let schema = (reporter.depth == Depth::Everything).then(|| Schema::new(reader, reporter));
+    let mut pass = Pass {
+        document,
+        reporter,
+        caex,
+        attributes: Attributes::default(),
+        schema,
+        free_content: None,
+    };
+    let outcome = pass.run(reader);
+    let Pass { caex, .. } = pass;
+    // A refURI may name an object of the same document, which may come after it.
+    let is_id: Vec<bool> =
+        document.values.iter().map(|value| caex.ids.contains(unquoted(value))).collect();
+    let is_ref_uri = |kind| matches!(kind, ReferenceKind::RefUri | ReferenceKind::DefaultRefUri);
+    document
+        .mentions
+        .retain(|mention| !(is_ref_uri(mention.kind) && is_id[mention.value as usize]));
+    document.mentions.sort_by_key(|mention| mention.position);
+    document.caex = Some(Box::new(caex));
+    outcome
+}
+
+impl Pass<'_, '_> {
+    fn run(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        let mut event = Event::Start;
+        while reader.depth() > 0 {
+            if event == Event::Start {
+                self.start(reader)?;
+            }
+            event = reader.advance()?;
+            if event == Event::End {
+                self.end(reader);
+            }
+        }
+        self.caex.header.finish(self.reporter);
+        Ok(())
+    }
+
+    /// A listener that reads the element's text moves the reader, so those come last.
+    #[inline]
+    fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        let tag = Tag::read(reader, self.document);
+        let (element, caex) = (tag.element, &mut self.caex);
+        if let Some(schema) = &mut self.schema {
+            schema.start(reader, element, self.reporter);
+        }
+        if self.free_content.is_none() {
+            caex.ids.start(&tag, self.reporter);
+            if self.schema.is_some() {
+                let class = caex.classes.start(reader, &tag, self.reporter);
+                caex.interfaces.start(reader, element, class);
+                caex.links.start(reader, &tag);
+            }
+            self.free_content =
+                (element == Element::AdditionalInformation).then_some(reader.depth());
+        }
+        self.attributes.start(reader, &tag);
+        match element {
+            Element::Attribute | Element::InternalElement => Ok(()),
+            Element::Value | Element::DefaultValue => self.attributes.read_value(reader, element),
+            Element::Version => caex.classes.read_version(reader),
+            Element::RevisionDate => self
+                .schema
+                .as_ref()
+                .map_or(Ok(()), |schema| schema.read_date(reader, self.reporter)),
+            _ => caex.header.start(reader, element, self.free_content.is_some()),
+        }
+    }
+
+    /// Each listener closes what it has open below the reader's depth.
+    #[inline]
+    fn end(&mut self, reader: &Reader) {
+        let (depth, caex) = (reader.depth(), &mut self.caex);
+        self.free_content = self.free_content.filter(|&opened_at| opened_at <= depth);
+        caex.header.end(depth, self.document);
+        let attribute = self.attributes.end(depth, self.document);
+        if let Some(schema) = &mut self.schema {
+            schema.end(reader, self.reporter);
+            if let Some(attribute) = attribute {
+                caex.interfaces.attribute(*attribute, self.reporter);
+            }
+            caex.interfaces.end(depth, &mut caex.classes);
+            caex.classes.end(depth, self.reporter);
+            caex.links.end(depth);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What a part is, from its content and never from its name or declared type.
+
+use opc::xml::{Attribute, Event, Reader, XmlResult, is_space};
+
+use super::caex::CAEX_3_NAMESPACE;
+use crate::Role;
+
+const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub(super) const PLCOPEN_NAMESPACES: &str = "http://www.plcopen.org/xml/tc6";
+const HEAD: usize = 512;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Caex,
+    Collada,
+    Plcopen,
+    CaexSchema,
+    ColladaSchema,
+    PlcopenSchema,
+    OtherSchema,
+    Other,
+}
+
+impl Kind {
+    pub fn is_document(self) -> bool {
+        matches!(self, Self::Caex | Self::Collada | Self::Plcopen)
+    }
+
+    /// The role of such content, unless it is a root.
+    pub fn role(self) -> Role {
+        match self {
+            Self::Caex => Role::Library,
+            Self::Collada => Role::Collada,
+            Self::Plcopen => Role::Plcopen,
+            Self::CaexSchema => Role::CaexSchema,
+            Self::ColladaSchema => Role::ColladaSchema,
+            Self::PlcopenSchema => Role::PlcopenSchema,
+            Self::OtherSchema | Self::Other => Role::Content,
+        }
+    }
+
+    /// Whether a relationship may give such content this role. Anything may be `AnyContent`.
+    pub fn fits(self, role: Role) -> bool {
+        let is_schema_role =
+            matches!(role, Role::CaexSchema | Role::ColladaSchema | Role::PlcopenSchema);
+        role == Role::Content
+            || role.by_content() == self.role()
+            || (is_schema_role && self == Self::OtherSchema)
+    }
+
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Caex => "a CAEX document",
+            Self::Collada => "a COLLADA file",
+            Self::Plcopen => "a PLCopen XML file",
+            Self::CaexSchema => "the CAEX schema",
+            Self::ColladaSchema => "the COLLADA schema",
+            Self::PlcopenSchema => "the PLCopen XML schema",
+            Self::OtherSchema => "an XML schema",
+            Self::Other => "neither CAEX, COLLADA nor PLCopen XML",
+        }
+    }
+}
+
+/// The first bytes without byte order marks and the zeros of UTF-16 and UTF-32.
+fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
+    let is_lead_in =
+        |byte: &u8| matches!(byte, 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) || is_space(*byte);
+    head.iter().copied().take(HEAD).filter(|&byte| byte != 0).skip_while(is_lead_in)
+}
+
+pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
+    head.len() >= 4
+        && narrowed(head)
+            .next()
+            .map_or(head.iter().take(HEAD).any(|&byte| is_space(byte)), |first| first == b'<')
+}
+
+/// What a file seems to be, in case it breaks before its root element has been read.
+pub(super) fn guess(head: &[u8]) -> Kind {
+    let head: Vec<u8> = narrowed(head).collect();
+    let head = String::from_utf8_lossy(&head);
+    let mut tags = head.split('<').skip(1).filter(|tag| {
+        !tag.starts_with('?') && (!tag.starts_with('!') || tag.starts_with("!DOCTYPE"))
+    });
+    let tag = tags.next().unwrap_or_default().trim_start_matches("!DOCTYPE").trim_start();
+    let name = tag.split([' ', '\t', '\r', '\n', '>', '/', '[']).next().unwrap_or_default();
+    match name.rsplit(':').next() {
+        Some("CAEXFile") => Kind::Caex,
+        Some("COLLADA") => Kind::Collada,
+        Some("project") if head.contains(PLCOPEN_NAMESPACES) => Kind::Plcopen,
+        _ => Kind::Other,
+    }
+}
+
+/// The reader stands at the root's start tag, and stays there for a document.
+pub(super) fn by_root(reader: &mut Reader) -> XmlResult<Kind> {
+    Ok(match (reader.local_name(), reader.namespace()) {
+        ("CAEXFile", _) => Kind::Caex,
+        ("COLLADA", _) => Kind::Collada,
+        ("project", namespace) if namespace.starts_with(PLCOPEN_NAMESPACES) => Kind::Plcopen,
+        ("schema", SCHEMA_NAMESPACE) => {
+            match reader.attribute("targetNamespace").map(Attribute::value) {
+                Some(target) if target == CAEX_3_NAMESPACE => Kind::CaexSchema,
+                Some(target) if target.ends_with("/COLLADASchema") => Kind::ColladaSchema,
+                Some(target) if target.starts_with(PLCOPEN_NAMESPACES) => Kind::PlcopenSchema,
+                Some(_) => Kind::OtherSchema,
+                None => schema_without_namespace(reader)?,
+            }
+        }
+        _ => Kind::Other,
+    })
+}
+
+/// CAEX 2.15 has no namespace, so its schema is known by the root that it declares.
+fn schema_without_namespace(reader: &mut Reader) -> XmlResult<Kind> {
+    while reader.advance()? == Event::Start {
+        if reader.local_name() == "element"
+            && reader.attribute("name").is_some_and(|name| name.value() == "CAEXFile")
+        {
+            return Ok(Kind::CaexSchema);
+        }
+        reader.skip_element()?;
+    }
+    Ok(Kind::OtherSchema)
+}

@@ -1,0 +1,120 @@
+//! One streaming pass over a part: what it is, what it refers to, and what can be named in it.
+
+pub(crate) mod caex;
+mod collada;
+mod document;
+mod identify;
+mod plcopen;
+mod strings;
+
+use std::io::BufRead;
+
+use opc::internal::{Findings, drain, quoted};
+use opc::xml::{Reader, XmlError, XmlResult};
+
+pub(crate) use document::{Document, Mention};
+pub(crate) use identify::{Kind, looks_like_xml};
+pub(crate) use strings::{Strings, Symbol};
+
+use crate::{Finding, Limits, PartName, Position, Rule, rules};
+
+/// How much a scan is to find out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// All that the verdict and a writer need.
+    References,
+    /// Also what the rules about documents need.
+    Everything,
+}
+
+pub(crate) struct Scan {
+    pub kind: Kind,
+    /// For CAEX, COLLADA and PLCopen XML.
+    pub document: Option<Box<Document>>,
+    pub findings: Findings,
+}
+
+/// Where the findings about one part go.
+pub(crate) struct Reporter<'a> {
+    part: &'a PartName,
+    depth: Depth,
+    findings: Findings,
+}
+
+impl Reporter<'_> {
+    fn report(&mut self, rule: Rule, position: Position, message: impl Into<String>) {
+        self.report_with(position, Finding::new(rule, message));
+    }
+
+    fn report_with(&mut self, position: Position, finding: Finding) {
+        if self.depth == Depth::Everything {
+            self.findings.push(finding.at(self.part, position));
+        }
+    }
+}
+
+/// Reads all of `source`. An error means that its bytes could not be had; faults in them are findings.
+pub(crate) fn scan(
+    source: &mut dyn BufRead,
+    part: &PartName,
+    depth: Depth,
+    limits: &Limits,
+) -> opc::Result<Scan> {
+    let mut reporter = Reporter { part, depth, findings: Findings::new(limits) };
+    let (mut kind, mut document) = (Kind::Other, Document::default());
+    let head = source.fill_buf()?;
+    if looks_like_xml(head) {
+        kind = identify::guess(head);
+        let outcome = read(
+            &mut Reader::new(source, part.as_str(), limits)?,
+            &mut kind,
+            &mut document,
+            &mut reporter,
+        );
+        match outcome.map_err(|error| *error) {
+            Ok(()) => document.is_complete = true,
+            Err(XmlError::Malformed { message, position }) if kind.is_document() => {
+                reporter
+                    .findings
+                    .push(Finding::new(rules::MALFORMED_DOCUMENT, message).at(part, position));
+            }
+            // Other XML is an attachment like any other, and need not be well-formed or small.
+            Err(XmlError::Malformed { .. }) => {}
+            Err(XmlError::Fatal(opc::Error::Limit { .. })) if !kind.is_document() => {}
+            Err(XmlError::Fatal(error)) => return Err(error),
+        }
+    }
+    drain(source)?;
+    Ok(Scan {
+        kind,
+        document: kind.is_document().then(|| Box::new(document)),
+        findings: reporter.findings,
+    })
+}
+
+fn read(
+    reader: &mut Reader,
+    kind: &mut Kind,
+    document: &mut Document,
+    reporter: &mut Reporter,
+) -> XmlResult<()> {
+    reader.advance()?;
+    *kind = Kind::Other;
+    *kind = identify::by_root(reader)?;
+    if !kind.is_document() {
+        return Ok(());
+    }
+    if let Some(declared) = reader.overruled_encoding() {
+        let message = format!(
+            "the file declares the encoding {}, but starts with the byte order mark of UTF-8",
+            quoted(declared)
+        );
+        reporter.report(rules::ENCODING_MISMATCH, reader.position(), message);
+    }
+    match kind {
+        Kind::Caex => caex::scan(reader, document, reporter)?,
+        Kind::Collada => collada::scan(reader, document, reporter)?,
+        _ => plcopen::scan(reader, document, reporter)?,
+    }
+    reader.advance().map(drop)
+}

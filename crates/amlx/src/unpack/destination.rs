@@ -1,0 +1,127 @@
+//! The folder that is unpacked into. Files are written to a fresh hidden folder, where no link can
+//! be, and moved into place once all of them are whole.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, BufRead, Write};
+use std::path::{Path, PathBuf};
+
+use opc::internal::{folder_of, for_each_chunk};
+use opc::{Error, Result};
+use tempfile::TempDir;
+
+use super::UnpackOptions;
+use super::select::Wanted;
+
+pub(super) struct Destination {
+    folder: PathBuf,
+    existed: bool,
+    /// `None` in a dry run.
+    stage: Option<TempDir>,
+}
+
+/// `a` and `a/b` for `a/b/c`.
+pub(super) fn folders_above(path: &str) -> impl Iterator<Item = &str> {
+    path.match_indices('/').map(|(slash, _)| &path[..slash])
+}
+
+/// Parents come before their children.
+fn all_folders<'a>(paths: impl Iterator<Item = &'a str>) -> BTreeSet<&'a str> {
+    paths.flat_map(folders_above).collect()
+}
+
+fn obstacle(path: &Path, reason: &str) -> Error {
+    Error::writing(path)(io::Error::other(reason))
+}
+
+impl Destination {
+    /// Fails before anything is written if something is in the way.
+    pub fn prepare(folder: &Path, files: &[Wanted], options: &UnpackOptions) -> Result<Self> {
+        let existed = folder.symlink_metadata().is_ok();
+        let folders = all_folders(files.iter().map(|file| file.path.as_str()));
+        if existed {
+            check_way(folder, &folders, files, options.overwrite)?;
+        }
+        let mut destination = Self { folder: folder.to_owned(), existed, stage: None };
+        if !options.dry_run {
+            let around = if existed { folder } else { folder_of(folder) };
+            let stage = fs::create_dir_all(around)
+                .and_then(|()| tempfile::Builder::new().prefix(".amlx-").tempdir_in(around));
+            destination.stage = Some(stage.map_err(Error::writing(folder))?);
+            for path in [""].into_iter().chain(folders) {
+                fs::create_dir_all(destination.staged(path))
+                    .map_err(Error::writing(&folder.join(path)))?;
+            }
+        }
+        Ok(destination)
+    }
+
+    /// One level down, so that the folder that is moved has ordinary permissions.
+    fn staged(&self, path: &str) -> PathBuf {
+        self.stage.iter().map(TempDir::path).chain([Path::new("files"), Path::new(path)]).collect()
+    }
+
+    pub fn write(&self, path: &str, source: &mut dyn BufRead) -> Result<()> {
+        let staged = self.staged(path);
+        let failed = |error| Error::writing(&self.folder.join(path))(error);
+        let mut file = File::create_new(&staged).map_err(failed)?;
+        let copied = for_each_chunk(source, |chunk| file.write_all(chunk).map_err(failed));
+        if copied.is_err() {
+            drop(file);
+            fs::remove_file(&staged).map_err(failed)?;
+        }
+        copied
+    }
+
+    pub fn commit(self, paths: &[String]) -> Result<()> {
+        if self.stage.is_none() {
+            return Ok(());
+        }
+        if !self.existed {
+            return fs::rename(self.staged(""), &self.folder).map_err(Error::writing(&self.folder));
+        }
+        for folder in all_folders(paths.iter().map(String::as_str))
+            .into_iter()
+            .map(|path| self.folder.join(path))
+        {
+            fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
+        }
+        // A rename replaces a link itself, never what it leads to.
+        paths
+            .iter()
+            .map(|path| (self.staged(path), self.folder.join(path)))
+            .try_for_each(|(from, to)| fs::rename(from, &to).map_err(Error::writing(&to)))
+    }
+}
+
+fn check_way(
+    root: &Path,
+    folders: &BTreeSet<&str>,
+    files: &[Wanted],
+    overwrite: bool,
+) -> Result<()> {
+    if !root.is_dir() {
+        return Err(obstacle(root, "it is not a folder"));
+    }
+    for path in folders.iter().map(|folder| root.join(folder)) {
+        match path.symlink_metadata() {
+            Ok(found) if found.is_symlink() => {
+                return Err(obstacle(&path, "it is a link, and links are not followed"));
+            }
+            Ok(found) if !found.is_dir() => {
+                return Err(obstacle(&path, "a file is in the way of a folder"));
+            }
+            _ => {}
+        }
+    }
+    for path in files.iter().map(|file| root.join(&file.path)) {
+        match path.symlink_metadata() {
+            Ok(found) if found.is_dir() => {
+                return Err(obstacle(&path, "a folder is in the way of a file"));
+            }
+            Ok(_) if !overwrite => return Err(Error::Exists(path)),
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,200 @@
+//! Unpacking a container, or a selection from it.
+
+mod destination;
+mod select;
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::sync::Arc;
+
+use opc::Package;
+use opc::internal::{Findings, Standing, drain, quoted};
+use opc::xml::splice;
+use rayon::prelude::*;
+
+use crate::file_name::host_fault;
+use crate::options::setters;
+use crate::{Change, Error, Finding, ReadOptions, ReferenceStyle, Result, Role, rules};
+use destination::Destination;
+use select::{Selection, Wanted};
+
+/// What to unpack, and how.
+#[derive(Debug, Clone, Default)]
+pub struct UnpackOptions {
+    read: ReadOptions,
+    patterns: Vec<String>,
+    roles: Vec<Role>,
+    without_dependencies: bool,
+    references: ReferenceStyle,
+    overwrite: bool,
+    keep_going: bool,
+    dry_run: bool,
+}
+
+impl UnpackOptions {
+    setters! {
+        /// How to read the container.
+        set read(read: ReadOptions);
+        /// Selects the parts that match a pattern, such as `geometry/*.dae`.
+        push pattern(patterns: impl Into<String>);
+        /// Selects the parts whose content has a role. With patterns too, a part must meet both.
+        push role(roles: Role);
+        /// Leaves out the files that the selected parts need.
+        set without_dependencies(without_dependencies: bool);
+        /// How references are to be spelt in the files.
+        set references(references: ReferenceStyle);
+        /// Replaces files that exist.
+        set overwrite(overwrite: bool);
+        /// Unpacks the sound parts of a damaged container, even one that has lost its directory.
+        set keep_going(keep_going: bool);
+        /// Reads and verifies the parts, and writes nothing.
+        set dry_run(dry_run: bool);
+    }
+}
+
+/// What unpacking has done, or in a dry run would do.
+#[derive(Debug, Clone)]
+pub struct Unpacked {
+    files: Vec<String>,
+    skipped: Vec<Finding>,
+    changes: Vec<Change>,
+    non_portable: u64,
+}
+
+impl Unpacked {
+    /// The files, as paths below the folder with `/` between their segments.
+    pub fn files(&self) -> &[String] {
+        &self.files
+    }
+
+    /// What could not be unpacked. It is empty unless unpacking was told to keep going.
+    pub fn skipped(&self) -> &[Finding] {
+        &self.skipped
+    }
+
+    /// The references that were rewritten.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// How many references of the selected documents do not work in a folder as they are spelt.
+    /// It is not counted when everything is unpacked unchanged.
+    pub fn non_portable_references(&self) -> u64 {
+        self.non_portable
+    }
+}
+
+/// Unpacks a container into a folder, under decoded names.
+///
+/// Without a selection, package XML is unpacked too, so that [`pack`](crate::pack()) gives the same
+/// package back. Nothing is written outside the folder, no link is made or followed, and files
+/// appear only once all of them have been verified.
+pub fn unpack(
+    container: impl AsRef<Path>,
+    folder: impl AsRef<Path>,
+    options: &UnpackOptions,
+) -> Result<Unpacked> {
+    let (path, limits) = (container.as_ref(), options.read.limits);
+    if path.is_dir() {
+        return Err(Error::Usage(format!("{} is a folder, not a container", path.display())));
+    }
+    let mut skipped = Findings::new(&limits);
+    let package =
+        match Package::open_with(path, limits) {
+            Err(error) if error.is_damage() && options.keep_going => {
+                skipped.push(Finding::from_damage(error)?.with_help(
+                    "Parts after the damage are lost without a trace; get a fresh copy.",
+                ));
+                Package::salvage(path, limits)?
+            }
+            opened => opened?,
+        };
+    package.enforce_limits()?;
+    let Selection { mut files, changes, non_portable } =
+        select::select(path, &Arc::new(package), options)?;
+    keep_writable(&mut files, &mut skipped);
+    let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
+        true => Ok(()),
+        false => Err(Error::refused(
+            "nothing was unpacked; pass --keep-going to get the sound parts",
+            skipped.clone().finish(),
+        )),
+    };
+    stop_if_damaged(&skipped)?;
+
+    let destination = Destination::prepare(folder.as_ref(), &files, options)?;
+    files.sort_by_key(|file| Reverse(file.part.content().size()));
+    options.read.progress.expect(files.iter().map(|file| file.part.content().size()).sum());
+    let outcomes =
+        files.par_iter().with_max_len(64).map(|file| match extract(file, &destination, options) {
+            Ok(()) => Ok(None),
+            Err(error) => Ok(Some(Finding::from_damage(error)?.in_part(file.part.label()))),
+        });
+    let mut written = Vec::with_capacity(files.len());
+    for (damage, file) in outcomes.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
+        damage.map_or_else(|| written.push(file.path), |damage| skipped.push(damage));
+    }
+    stop_if_damaged(&skipped)?;
+    written.sort();
+    destination.commit(&written)?;
+    Ok(Unpacked { files: written, skipped: skipped.finish(), changes, non_portable })
+}
+
+fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) -> opc::Result<()> {
+    let mut stored = file.part.content().reader()?;
+    let mut stored = options.read.progress.watch(&mut stored);
+    let write = |source: &mut dyn BufRead| {
+        if options.dry_run { drain(source) } else { destination.write(&file.path, source) }
+    };
+    if file.edits.is_empty() {
+        write(&mut stored)
+    } else {
+        write(&mut BufReader::new(splice(&mut stored, &file.edits)?))
+    }
+}
+
+/// Sets aside what would land outside the folder, on another file, or on no file at all.
+fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
+    let ignores_case = cfg!(any(windows, target_os = "macos"));
+    let key = |path: &str| if ignores_case { opc::internal::fold(path) } else { path.to_owned() };
+    let is_safe = |file: &&Wanted| file.part.standing() != Standing::Escaping;
+    let folders: HashSet<String> = files
+        .iter()
+        .filter(is_safe)
+        .flat_map(|file| destination::folders_above(&file.path))
+        .map(key)
+        .collect();
+    let mut taken = HashMap::with_capacity(files.len());
+    let mut index = 0;
+    files.retain(|file| {
+        use opc::rules::{DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
+        index += 1;
+        let (rule, fault) = match (file.part.standing(), host_fault(&file.path)) {
+            (Standing::Escaping, _) => (INVALID_PART_NAME, "its name leads out of its folder"),
+            (_, Some(fault)) => (rules::UNPORTABLE_NAME, fault),
+            _ if folders.contains(&key(&file.path)) => {
+                (PART_NAME_PREFIX, "its name is also that of a folder")
+            }
+            (standing, _)
+                if standing == Standing::Shadowed
+                    || *taken.entry(key(&file.path)).or_insert(index) != index =>
+            {
+                (DUPLICATE_ITEM, "an earlier item has the same name")
+            }
+            _ => return true,
+        };
+        let finding = Finding::new(
+            rule,
+            format!("item {} cannot be unpacked: {fault}", quoted(file.part.item_name())),
+        );
+        skipped.push(
+            finding
+                .with_severity(crate::Severity::Error)
+                .in_part(file.part.label())
+                .fixable(rule == INVALID_PART_NAME),
+        );
+        false
+    });
+}

@@ -1,0 +1,107 @@
+//! Which parts to unpack, and with which references rewritten.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use opc::Package;
+use opc::internal::CONTENT_TYPES_ITEM;
+use opc::xml::Edit;
+
+use super::UnpackOptions;
+use crate::pattern::Patterns;
+use crate::plan::references::rewrites;
+use crate::project::Reading;
+use crate::resolve::is_rooted;
+use crate::{Change, Project, ReadOptions, ReferenceStyle, Result};
+
+pub(super) struct Wanted {
+    pub part: opc::Part,
+    /// Decoded, with `/` between its segments.
+    pub path: String,
+    pub edits: Vec<Edit>,
+}
+
+impl Wanted {
+    fn unchanged(part: &opc::Part) -> Self {
+        let path = if part.name().is_content_types() {
+            CONTENT_TYPES_ITEM.into()
+        } else {
+            part.name().to_path()
+        };
+        Self { path: path.into_owned(), part: part.clone(), edits: Vec::new() }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Selection {
+    pub files: Vec<Wanted>,
+    pub changes: Vec<Change>,
+    pub non_portable: u64,
+}
+
+pub(super) fn select(
+    path: &Path,
+    package: &Arc<Package>,
+    options: &UnpackOptions,
+) -> Result<Selection> {
+    let patterns = Patterns::new(&options.patterns);
+    patterns.require_matches(
+        package.parts().iter().chain(package.package_xml()).map(opc::Part::name),
+    )?;
+    let matches =
+        |part: &opc::Part| patterns.is_empty() || patterns.matches(&part.name().to_path());
+    let mut is_selected: Vec<bool> = package.parts().iter().map(matches).collect();
+    let is_everything = patterns.is_empty() && options.roles.is_empty();
+    let follows = !is_everything && !options.without_dependencies;
+
+    let mut selection = Selection::default();
+    let mut edits = vec![Vec::new(); is_selected.len()];
+    if follows || !options.roles.is_empty() || options.references != ReferenceStyle::Keep {
+        let read = ReadOptions { maps: Vec::new(), ..options.read.clone() };
+        let project = Project::from_package(path, package.clone(), &read, Reading::REFERENCES)?;
+        for (node, is_selected) in project.nodes.iter().zip(&mut is_selected) {
+            *is_selected &= options.roles.is_empty() || options.roles.contains(&node.role);
+        }
+        if follows {
+            add_dependencies(&project, &mut is_selected);
+        }
+        for (id, node) in project.live().filter(|&(id, _)| is_selected[id]) {
+            edits[id] =
+                rewrites(&project, node, options.references, false, &mut selection.changes).edits;
+            let is_kept = |(mention, ..): &(&crate::scan::Mention, _, _)| {
+                options.references == ReferenceStyle::Keep && mention.kind.is_needed()
+            };
+            let fails_on_disk = node.mentions().filter(is_kept).filter(|(_, value, link)| {
+                link.quirk().is_some() || (link.file().is_some() && is_rooted(value))
+            });
+            selection.non_portable += fails_on_disk.count() as u64;
+        }
+    }
+    let parts =
+        package.parts().iter().zip(edits).zip(is_selected).filter(|&(_, is_selected)| is_selected);
+    selection
+        .files
+        .extend(parts.map(|((part, edits), _)| Wanted { edits, ..Wanted::unchanged(part) }));
+    // A pattern such as `*.xml` or a folder is after parts; half of the package XML would make no package.
+    let is_asked_for =
+        |item: &&opc::Part| patterns.is_empty() || patterns.names_package_xml(item.name());
+    selection.files.extend(
+        package
+            .package_xml()
+            .filter(|_| options.roles.is_empty())
+            .filter(is_asked_for)
+            .map(Wanted::unchanged),
+    );
+    Ok(selection)
+}
+
+fn add_dependencies(project: &Project, is_selected: &mut [bool]) {
+    let mut pending: Vec<usize> = (0..is_selected.len()).filter(|&id| is_selected[id]).collect();
+    while let Some(id) = pending.pop() {
+        pending.extend(
+            project.nodes[id]
+                .needs()
+                .filter(|&needed| !std::mem::replace(&mut is_selected[needed], true)),
+        );
+    }
+}
