@@ -1,0 +1,116 @@
+use std::path::PathBuf;
+
+use amlx::{Difference, DifferenceKind, Error, Result, Subject};
+use clap::Args;
+use serde_json::{Value, json};
+
+use crate::arguments::{Sources, TextOrJson};
+use crate::console::{Console, Tone};
+use crate::paths::Input;
+use crate::render::json;
+use crate::session::{Session, Status};
+use crate::text::{count, readable, safe};
+
+/// Compare two containers or folders: parts, relationships, references and verdict
+#[derive(Debug, Args)]
+#[command(after_help = "Examples:
+  amlx diff monday.amlx friday.amlx
+  amlx diff sent.amlx project/ --patch
+
+Compression, order, timestamps and relationship Ids are no difference.
+Exit status: 0 the same; 1 different; 2 could not compare")]
+pub struct Diff {
+    /// The older container or folder, or - for standard input
+    a: PathBuf,
+    /// The newer one
+    b: PathBuf,
+    /// Show how the text of changed parts differs
+    #[arg(short, long)]
+    patch: bool,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+impl Diff {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        let (old, new) =
+            (Input::single(&self.a, &session.limits)?, Input::single(&self.b, &session.limits)?);
+        let diff =
+            match amlx::diff(&old.path, &new.path, &self.sources.apply(session.read_options())) {
+                // Here 1 means "different", which is not known of a damaged file.
+                Err(error @ Error::Refused { .. }) => {
+                    return Ok(session.fail(&error).max(Status::CouldNotRun));
+                }
+                diff => diff?,
+            };
+        match self.format {
+            TextOrJson::Json => json::print(&mut session.out, &self.to_json(&diff)?),
+            TextOrJson::Text if session.quiet => {}
+            TextOrJson::Text => self.print(&mut session.out, &diff)?,
+        }
+        Ok(Status::faulty_if(!diff.is_empty()))
+    }
+
+    fn patch_of(&self, difference: &Difference) -> Result<Option<String>> {
+        if self.patch { difference.patch() } else { Ok(None) }
+    }
+
+    fn print(&self, out: &mut Console, diff: &amlx::Diff) -> Result<()> {
+        for difference in diff.differences() {
+            let tone = match difference.kind() {
+                DifferenceKind::Added => Tone::Good,
+                DifferenceKind::Removed => Tone::Error,
+                _ => Tone::Warning,
+            };
+            let subject = match difference.subject() {
+                Subject::Relationship => "relationship of ",
+                Subject::Reference => "reference in ",
+                _ => "",
+            };
+            let kind = out.paint(tone, format_args!("{:<7}", difference.kind().name()));
+            out.line(format_args!(
+                "{kind} {subject}{}: {}",
+                safe(&readable(difference.part())),
+                safe(&readable(difference.detail()))
+            ));
+            for line in self.patch_of(difference)?.iter().flat_map(|patch| patch.lines()) {
+                let text = line.split('\t').map(safe).collect::<Vec<_>>().join("\t");
+                let tone = [('+', Tone::Good), ('-', Tone::Error), ('@', Tone::Frame)]
+                    .into_iter()
+                    .find(|&(mark, _)| line.starts_with(mark));
+                out.line(tone.map_or(text.clone(), |(_, tone)| out.paint(tone, &text)));
+            }
+        }
+        let (old, new) = diff.verdicts();
+        let verdict = if old == new {
+            format!("both are {}", out.paint(old, old))
+        } else {
+            format!("{} -> {}", out.paint(old, old), out.paint(new, new))
+        };
+        out.line(format_args!("{}; {verdict}", count(diff.differences().len(), "difference")));
+        Ok(())
+    }
+
+    fn to_json(&self, diff: &amlx::Diff) -> Result<Value> {
+        let about = |subject| diff.differences().iter().filter(move |one| one.subject() == subject);
+        let part = |one: &Difference| {
+            let former = one.former_name().map(|name| name.as_str());
+            Ok(
+                json!({ "change": one.kind().name(), "name": one.part(), "former_name": former, "detail": one.detail(), "patch": self.patch_of(one)? }),
+            )
+        };
+        let edges = |subject, label: &str| -> Vec<Value> {
+            about(subject).map(|one| json!({ "change": one.kind().name(), "source": one.part(), label: one.label(), "target": one.target() })).collect()
+        };
+        Ok(json!({
+            "same": diff.is_empty(),
+            "verdict": { "a": diff.verdicts().0.name(), "b": diff.verdicts().1.name() },
+            "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
+            "relationships": edges(Subject::Relationship, "type"),
+            "references": edges(Subject::Reference, "status"),
+        }))
+    }
+}

@@ -1,0 +1,75 @@
+use amlx::Rule;
+use clap::Args;
+
+use crate::arguments::parse_rule;
+use crate::console::{Console, Tone};
+use crate::render::table::Table;
+use crate::session::{Session, Status};
+
+/// Explain a rule: what it finds, why that matters, its clause and the fix
+#[derive(Debug, Args)]
+#[command(after_help = "Examples:
+  amlx explain                     Lists all rules
+  amlx explain missing-fragment")]
+pub struct Explain {
+    /// The rule, as findings name it
+    #[arg(value_parser = parse_rule)]
+    rule: Option<Rule>,
+    /// Print docs/rules.md
+    #[arg(long, hide = true, conflicts_with = "rule")]
+    markdown: bool,
+}
+
+impl Explain {
+    pub fn run(self, session: &mut Session) -> Status {
+        match self.rule {
+            Some(rule) => explain(&mut session.out, rule),
+            None if self.markdown => print_manual_page(&mut session.out),
+            None => {
+                let mut table = Table::new(&["rule", "severity", "finds"]);
+                amlx::rules::all().for_each(|rule| {
+                    table.row(&[rule.name(), &rule.severity().to_string(), rule.what()])
+                });
+                table.print(&mut session.out);
+            }
+        }
+        Status::Fine
+    }
+}
+
+fn explain(out: &mut Console, rule: Rule) {
+    out.line(format_args!(
+        "{} ({})\n",
+        out.paint(Tone::Strong, rule),
+        out.paint(rule.severity(), rule.severity())
+    ));
+    for (label, text) in [
+        ("What:  ", rule.what()),
+        ("Why:   ", rule.why()),
+        ("Clause:", rule.clause()),
+        ("Fix:   ", rule.fix()),
+    ] {
+        out.line(format_args!("{} {text}", out.paint(Tone::Strong, label)));
+    }
+}
+
+fn print_manual_page(out: &mut Console) {
+    out.line("# Rules\n\n<!-- Made by `amlx explain --markdown` from the rule tables in crates/*/src/rules.rs. -->\n");
+    out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and where the rules stop.");
+    let is_for_packages = |rule: &Rule| amlx::opc::rules::all().any(|known| known == *rule);
+    for (title, wanted) in [
+        ("Any OPC package (`check --opc`)", true),
+        ("AutomationML containers, references and documents", false),
+    ] {
+        out.line(format_args!("\n## {title}"));
+        for rule in amlx::rules::all().filter(|rule| is_for_packages(rule) == wanted) {
+            let (severity, clause) = (rule.severity(), rule.clause());
+            out.line(format_args!(
+                "\n### {rule}\n\n*{severity}; {clause}*\n\n{} {}\n\nFix: {}",
+                rule.what(),
+                rule.why(),
+                rule.fix()
+            ));
+        }
+    }
+}

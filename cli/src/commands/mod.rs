@@ -1,0 +1,82 @@
+//! The commands. Each has its arguments and its output in a file of its own.
+
+mod cat;
+mod check;
+mod diff;
+mod edit;
+mod explain;
+mod list;
+mod pack;
+mod refs;
+mod repair;
+mod report;
+mod shell;
+mod unpack;
+
+use amlx::Result;
+use clap::{Parser, Subcommand};
+
+use crate::arguments::Global;
+use crate::session::{Session, Status};
+
+/// Pack, unpack, check, repair and compare AutomationML containers (.amlx)
+#[derive(Debug, Parser)]
+#[command(
+    name = "amlx",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  amlx pack plant.aml           Pack a document with all that it needs
+  amlx check plant.amlx         Tell all that will go wrong at the receiver
+  amlx report plant.amlx        The same as a page to look at
+
+Exit status: 0 fine; 1 the input has errors (diff: it differs); 2 could not run"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub global: Global,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    Pack(pack::Pack),
+    Unpack(unpack::Unpack),
+    List(list::List),
+    Check(check::Check),
+    Refs(refs::Refs),
+    Cat(cat::Cat),
+    Report(report::Report),
+    Repair(repair::Repair),
+    Add(edit::Add),
+    Remove(edit::Remove),
+    Move(edit::Move),
+    Diff(diff::Diff),
+    Explain(explain::Explain),
+    Completions(shell::Completions),
+    Man(shell::Man),
+}
+
+impl Command {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        match self {
+            Self::Pack(command) => command.run(session),
+            Self::Unpack(command) => command.run(session),
+            Self::List(command) => command.run(session),
+            Self::Check(command) => command.run(session),
+            Self::Refs(command) => command.run(session),
+            Self::Cat(command) => command.run(session),
+            Self::Report(command) => command.run(session),
+            Self::Repair(command) => command.run(session),
+            Self::Add(command) => command.run(session),
+            Self::Remove(command) => command.run(session),
+            Self::Move(command) => command.run(session),
+            Self::Diff(command) => command.run(session),
+            Self::Explain(command) => Ok(command.run(session)),
+            Self::Completions(command) => Ok(command.run(session)),
+            Self::Man(command) => command.run(session),
+        }
+    }
+}

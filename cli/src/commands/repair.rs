@@ -1,0 +1,54 @@
+use std::path::PathBuf;
+
+use amlx::{RepairOptions, Result, Severity};
+use clap::{ArgGroup, Args};
+
+use super::edit::Editing;
+use crate::arguments::Maps;
+use crate::render::human::{Folding, Printer};
+use crate::session::{Session, Status};
+
+/// Mend every finding that has one right answer, and bring in missing files
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("destination").required(true).args(["output", "in_place"]), after_help = r#"Examples:
+  amlx repair plant.zip -o plant.amlx
+  amlx repair plant.amlx --in-place --search D:\Projects\Line4
+  amlx repair plant.amlx -o whole.amlx --map "https://example.com/libs=libs""#)]
+pub struct Repair {
+    #[command(flatten)]
+    editing: Editing,
+    /// Replace the container itself
+    #[arg(long)]
+    in_place: bool,
+    /// Replace the output if it exists
+    #[arg(short, long)]
+    force: bool,
+    /// Look for missing files here: by path, then by unique name
+    #[arg(long, value_name = "DIR")]
+    search: Vec<PathBuf>,
+    #[command(flatten)]
+    maps: Maps,
+}
+
+impl Repair {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        let read = self.maps.apply(session.read_options());
+        let least = if session.quiet { Severity::Error } else { Severity::Note };
+        let mut has_errors = false;
+        let repair = |path: &_, edit| {
+            amlx::repair(
+                path,
+                &self
+                    .search
+                    .iter()
+                    .fold(RepairOptions::default().edit(edit), RepairOptions::search),
+            )
+        };
+        self.editing.run(session, read, self.force, repair, |console, remaining| {
+            has_errors = remaining.iter().any(|finding| finding.severity() == Severity::Error);
+            Printer::new(console, Folding::CountRest)
+                .findings(remaining.iter().filter(|finding| finding.severity() >= least));
+        })?;
+        Ok(Status::faulty_if(has_errors))
+    }
+}

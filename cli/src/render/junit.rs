@@ -1,0 +1,48 @@
+//! JUnit XML, for the test tab of a CI system: one test case for each path.
+
+use super::checked::{Checked, counted_message, tally};
+use crate::console::Console;
+use crate::session::Status;
+use crate::text::markup;
+
+pub fn print(out: &mut Console, all: &[Checked]) {
+    let with = |status| all.iter().filter(|checked| checked.status() == status).count();
+    let counts = format!(
+        r#"tests="{}" failures="{}" errors="{}""#,
+        all.len(),
+        with(Status::Faulty),
+        with(Status::CouldNotRun)
+    );
+    out.line(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
+    out.line(format_args!(
+        "<testsuites name=\"amlx\" {counts}>\n  <testsuite name=\"amlx check\" {counts}>"
+    ));
+    for checked in all {
+        out.line(format_args!(
+            r#"    <testcase classname="amlx.check" name="{}">"#,
+            markup(&checked.label)
+        ));
+        match &checked.outcome {
+            Err(reason) => out.line(format_args!(r#"      <error message="{}"/>"#, markup(reason))),
+            Ok(report) => {
+                let verdict = report.verdict().map_or("opc", |verdict| verdict.name());
+                let line = |one: &amlx::Finding| {
+                    markup(&format!(
+                        "{}: {}[{}]: {}",
+                        checked.location(one.place()),
+                        one.severity(),
+                        one.rule(),
+                        counted_message(one)
+                    )) + "\n"
+                };
+                let lines: String = report.findings().iter().map(line).collect();
+                out.line(match report.passed() {
+                    true => format!("      <system-out>{lines}{verdict}</system-out>"),
+                    false => format!(r#"      <failure type="{verdict}" message="{verdict}: {}">{lines}</failure>"#, tally(report.findings())),
+                });
+            }
+        }
+        out.line("    </testcase>");
+    }
+    out.line("  </testsuite>\n</testsuites>");
+}

@@ -1,0 +1,103 @@
+//! SARIF 2.1.0, for code scanning.
+
+use std::path::Path;
+
+use amlx::{Finding, Place, Rule};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+
+use super::checked::{Checked, counted_message, location};
+use crate::console::Console;
+use crate::paths::nearby;
+
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+pub fn print(out: &mut Console, all: &[Checked]) {
+    let is_broken =
+        |rule: &Rule| all.iter().flat_map(Checked::findings).any(|finding| finding.rule() == *rule);
+    let rules: Vec<Rule> = amlx::rules::all().filter(is_broken).collect();
+    let results = all.iter().flat_map(|checked| {
+        checked.findings().iter().map(|finding| result(checked, finding, &rules))
+    });
+    let failures: Vec<Value> = all.iter().filter_map(failure).collect();
+    let verdicts = all.iter().filter_map(|checked| {
+        Some((checked.label.clone(), json!(checked.outcome.as_ref().ok()?.verdict()?.name())))
+    });
+    let run = json!({
+        "tool": { "driver": { "name": "amlx", "version": env!("CARGO_PKG_VERSION"), "rules": rules.iter().map(descriptor).collect::<Vec<_>>() } },
+        "invocations": [{ "executionSuccessful": failures.is_empty(), "toolExecutionNotifications": failures }],
+        "columnKind": "unicodeCodePoints",
+        "results": results.collect::<Vec<_>>(),
+        "properties": { "verdicts": Value::Object(verdicts.collect()) },
+    });
+    super::json::print_plain(out, &json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] }));
+}
+
+/// In a message, braces would be placeholders and brackets links (SARIF 3.11.5, 3.11.6).
+fn message(text: &str) -> Value {
+    json!({ "text": text.replace('{', "{{").replace('}', "}}").replace("](", "\\](") })
+}
+
+fn descriptor(rule: &Rule) -> Value {
+    json!({
+        "id": rule.name(),
+        "shortDescription": { "text": rule.what() },
+        "fullDescription": { "text": format!("{} {} ({})", rule.what(), rule.why(), rule.clause()) },
+        "help": { "text": rule.fix() },
+        "defaultConfiguration": { "level": rule.severity().to_string() },
+    })
+}
+
+fn failure(checked: &Checked) -> Option<Value> {
+    Some(
+        json!({ "level": "error", "message": message(checked.outcome.as_ref().err()?), "locations": [locate(checked, None)] }),
+    )
+}
+
+fn result(checked: &Checked, finding: &Finding, rules: &[Rule]) -> Value {
+    let is_on_disk = |place: &&Place| {
+        checked.outcome.as_ref().is_ok_and(|report| report.file_of(place).is_some())
+    };
+    let within = finding
+        .place()
+        .filter(|place| !is_on_disk(place))
+        .map(|place| format!("{}: ", location(place)));
+    json!({
+        "ruleId": finding.rule().name(),
+        "ruleIndex": rules.iter().position(|&rule| rule == finding.rule()),
+        "level": finding.severity().to_string(),
+        "message": message(&format!("{}{}. {}", within.unwrap_or_default(), counted_message(finding), finding.help())),
+        "locations": [locate(checked, finding.place())],
+        "occurrenceCount": finding.count(),
+    })
+}
+
+/// Viewers cannot open a part within a container, so there the container is the artifact.
+fn locate(checked: &Checked, place: Option<&Place>) -> Value {
+    let file = place.and_then(|place| checked.outcome.as_ref().ok()?.file_of(place));
+    let artifact = file.as_deref().map_or_else(|| checked.label.clone().into(), nearby);
+    let mut location =
+        json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&artifact) } } });
+    let region = place
+        .and_then(Place::position)
+        .map(|at| json!({ "startLine": at.line(), "startColumn": at.column() }));
+    match (place, region) {
+        (_, Some(region)) if file.is_some() => location["physicalLocation"]["region"] = region,
+        (Some(place), region) if file.is_none() => {
+            location["logicalLocations"] = json!([{ "fullyQualifiedName": place.part(), "kind": "resource", "properties": region.unwrap_or(json!({})) }]);
+        }
+        _ => {}
+    }
+    location
+}
+
+fn uri(path: &Path) -> String {
+    url::Url::from_file_path(path).map(String::from).unwrap_or_else(|()| {
+        let segments = path
+            .iter()
+            .map(|segment| utf8_percent_encode(&segment.to_string_lossy(), SEGMENT).to_string());
+        segments.collect::<Vec<_>>().join("/")
+    })
+}
