@@ -105,12 +105,17 @@ pub fn pack(
         properties: &options.properties,
     };
     let Plan { writer, parts, changes, non_portable } =
-        Plan::new(project, intent, &options.write, &compressor)?;
-    if !options.write.dry_run {
-        let mut file = AtomicFile::create(output, options.write.overwrite)?;
-        writer.write_with(&mut file, &compressor)?;
-        file.commit()?;
-    }
+        Plan::new(&mut project, intent, &options.write, &compressor)?;
+    let write = || match options.write.dry_run {
+        true => writer.verify(),
+        false => {
+            let mut file = AtomicFile::create(output, options.write.overwrite)?;
+            writer.write_with(&mut file, &compressor)?;
+            file.commit()
+        }
+    };
+    // Freeing a large graph takes about as long as writing, which keeps only one core busy.
+    rayon::join(write, || drop(project)).0?;
     Ok(Outcome { verdict, parts, changes, findings, non_portable })
 }
 

@@ -96,11 +96,12 @@ impl CoreProperties {
     pub(crate) fn read(&mut self, xml: &mut PackageXml, reader: &mut Reader) -> XmlResult<()> {
         xml.expect_root(reader, CORE_PROPERTIES_NAMESPACE, "coreProperties");
         xml.reject_attributes(reader, |attribute| attribute.namespace() == COMPATIBILITY_NAMESPACE);
+        let declares_compatibility = reader.declares(COMPATIBILITY_NAMESPACE);
         let root = Element::read(reader, xml.limits)?;
-        if root.uses(COMPATIBILITY_NAMESPACE) {
+        if declares_compatibility || root.uses(COMPATIBILITY_NAMESPACE) {
             xml.report_schema(
                 root.position,
-                "the core properties use markup compatibility (M4.2)".to_owned(),
+                "the core properties declare or use markup compatibility (M4.2)".to_owned(),
             );
         }
         if !root.text.is_empty() {
@@ -122,7 +123,11 @@ impl CoreProperties {
         else {
             return xml.report_schema(
                 element.position,
-                format!("{} is not a core property (M4.3)", quoted(&element.name)),
+                format!(
+                    "{} of the namespace {} is not a core property (M4.3)",
+                    quoted(&element.name),
+                    quoted(&element.namespace)
+                ),
             );
         };
         let mut report =

@@ -64,6 +64,9 @@ impl PartName {
 
     /// The decoded name without its leading slash. Escapes that are not UTF-8 stay as they are.
     pub fn to_path(&self) -> Cow<'_, str> {
+        if !self.0.contains('%') {
+            return self.item_name().into();
+        }
         percent_decode_str(self.item_name())
             .decode_utf8()
             .unwrap_or(Cow::Borrowed(self.item_name()))
@@ -145,7 +148,8 @@ fn segment_fault(segment: &str) -> Option<&'static str> {
     if segment.is_empty() {
         return Some("it has an empty segment (M1.3, M1.5)");
     }
-    for (at, c) in segment.char_indices() {
+    let plain = segment.bytes().take_while(|&byte| is_unreserved(byte)).count();
+    for (at, c) in segment.char_indices().skip(plain) {
         match (c, escaped_byte(&segment.as_bytes()[at..])) {
             ('%', None) => return Some("it has a raw `%` (M1.6)"),
             ('%', Some(b'/' | b'\\')) => {
@@ -192,6 +196,9 @@ fn is_ucschar(c: char) -> bool {
 /// Escapes what a name cannot hold. With `keep_escapes`, `%HH` counts as escaped already, and is
 /// undone where it stands for a plain character or a separator (Annex A).
 pub fn escape(text: &str, keep_escapes: bool) -> String {
+    if text.bytes().all(|byte| byte == b'/' || is_unreserved(byte)) {
+        return text.to_owned();
+    }
     let mut out = String::with_capacity(text.len());
     let mut rest = text.as_bytes();
     while let Some(&first) = rest.first() {
@@ -219,8 +226,11 @@ impl Eq for PartName {}
 
 impl Ord for PartName {
     fn cmp(&self, other: &Self) -> Ordering {
-        let lower = |byte: u8| byte.to_ascii_lowercase();
-        self.0.bytes().map(lower).cmp(other.0.bytes().map(lower))
+        let mut differing = self.0.bytes().zip(other.0.bytes()).filter(|(a, b)| a != b);
+        let by_letter = differing.find_map(|(a, b)| {
+            Some(a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())).filter(|order| order.is_ne())
+        });
+        by_letter.unwrap_or(self.0.len().cmp(&other.0.len()))
     }
 }
 

@@ -22,6 +22,10 @@ const LIBRARIES: [(&str, &str); 5] = [
     ("AutomationMLBPRRoleClassLib", "ExternalData"),
 ];
 
+pub(super) fn is_base_library(name: &str) -> bool {
+    LIBRARIES.iter().any(|&(library, _)| library == name)
+}
+
 /// Whether a class path, in segments, names a class of a base library.
 pub(super) fn is_base_class(segments: &[&str]) -> bool {
     let [library, classes @ ..] = segments else { return false };

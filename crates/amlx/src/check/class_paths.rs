@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use opc::internal::{Findings, quoted};
 
-use super::base_libraries::is_base_class;
+use super::base_libraries::{is_base_class, is_base_library};
 use crate::names::PartId;
 use crate::project::Node;
 use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes, is_guid};
@@ -199,7 +199,7 @@ impl Scope<'_> {
                 unresolved(format!("no object in {place} has the ID {}", quoted(path)))
                     .with_help("Correct the ID of the mirrored object.")
             }
-            None if followed == 0 && names.len() > 1 && !names[0].starts_with("AutomationML") => {
+            None if followed == 0 && names.len() > 1 && !is_base_library(names[0]) => {
                 unresolved(format!("the library {library} is not in {place}"))
             }
             None => unresolved(format!("the {} {} is not in {place}", kind.noun(), quoted(path))),

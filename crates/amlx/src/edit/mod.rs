@@ -125,11 +125,13 @@ impl<'a> Edit<'a> {
 
     /// Writes the result beside its destination, checks those very bytes, and only then puts them in place.
     fn finish(self, mends: bool) -> Result<Outcome> {
-        let Self { project, mut changes, compressor, output, write, options } = self;
+        let Self { mut project, mut changes, compressor, output, write, options } = self;
         let is_foreign = project.is_foreign();
         let Plan { writer, parts, changes: planned, non_portable } =
-            Plan::new(project, Intent { mends, ..Intent::default() }, &write, &compressor)?;
+            Plan::new(&mut project, Intent { mends, ..Intent::default() }, &write, &compressor)?;
         changes.extend(planned);
+        // Windows cannot replace a file that is still open.
+        drop(project);
         let scratch = std::env::temp_dir().join("dry-run.amlx");
         let mut file = if write.dry_run {
             AtomicFile::create(&scratch, true)

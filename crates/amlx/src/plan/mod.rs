@@ -81,7 +81,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(
-        mut project: Project,
+        project: &mut Project,
         intent: Intent,
         options: &WriteOptions,
         compressor: &Compressor,
@@ -93,11 +93,11 @@ impl Plan {
             non_portable: 0,
         };
         if options.drop_signatures {
-            plan.drop_signatures(&mut project);
+            plan.drop_signatures(project);
         }
-        plan.set_aside_reserved_names(&mut project)?;
-        let relationships = relate::plan(&project, intent, &mut plan.changes);
-        plan.add_parts(&project, intent, compressor)?;
+        plan.set_aside_reserved_names(project)?;
+        let relationships = relate::plan(project, intent, &mut plan.changes);
+        plan.add_parts(project, intent, compressor)?;
         plan.writer.allow_dangling();
         for one in relationships {
             plan.writer.set_relationships(
@@ -106,9 +106,8 @@ impl Plan {
                 one.verbatim,
             );
         }
-        plan.set_properties(&project, intent.properties)?;
-        plan.writer.verify()?;
-        plan.list_parts(&project);
+        plan.set_properties(project, intent.properties)?;
+        plan.list_parts(project);
         if let Some(package) = project.package.as_ref().filter(|_| !options.drop_signatures)
             && let Some(cause) = package.signature_broken_by(&plan.writer)?
         {

@@ -1,6 +1,7 @@
 //! Growing the graph: scan the new parts in parallel, resolve what they say, and take in what that finds.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::io::BufRead;
 use std::sync::{Mutex, PoisonError};
 
@@ -15,14 +16,41 @@ use crate::resolve::{Link, Match, resolve};
 use crate::scan::{Mention, Scan, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, ReferenceKind, Result};
 
+/// Where the last values from one folder have led. Thousands of meshes may share a few textures.
+#[derive(Default)]
+struct Recent {
+    folder: String,
+    links: HashMap<String, Link<PartId>>,
+}
+
+impl Recent {
+    const MOST: usize = 256;
+
+    fn link(
+        &mut self,
+        from: &PartName,
+        value: &str,
+        follow: impl FnOnce() -> Result<Link<PartId>>,
+    ) -> Result<Link<PartId>> {
+        if self.folder != from.folder() {
+            *self = Self { folder: from.folder().to_owned(), links: HashMap::new() };
+        }
+        if let Some(link) = self.links.get(value) {
+            return Ok(link.clone());
+        }
+        let link = follow()?;
+        if self.links.len() < Self::MOST {
+            self.links.insert(value.to_owned(), link.clone());
+        }
+        Ok(link)
+    }
+}
+
 impl Project {
     /// Adds a part that has yet to be scanned.
     pub(crate) fn insert(&mut self, node: Node) -> Result<PartId> {
-        let (id, size, limits) = (self.nodes.len(), node.content.size(), &self.options.limits);
-        self.total_size = self.total_size.saturating_add(size);
-        limits.enforce(Limit::Parts, id as u64 + 1, || "the project".to_owned())?;
-        limits.enforce(Limit::PartSize, size, || format!("`{}`, of {size} bytes,", node.name))?;
-        limits.enforce(Limit::TotalSize, self.total_size, || "the project".to_owned())?;
+        let id = self.nodes.len();
+        self.options.limits.enforce(Limit::Parts, id as u64 + 1, || "the project".to_owned())?;
         self.names.insert(&node.name, id);
         self.nodes.push(node);
         self.unscanned.push(id);
@@ -53,8 +81,33 @@ impl Project {
         while !self.unscanned.is_empty() {
             let mut wave = std::mem::take(&mut self.unscanned);
             wave.retain(|&id| !self.nodes[id].is_removed);
+            self.measure(&wave)?;
             self.scan_all(&wave, reading)?;
-            wave.into_iter().try_for_each(|id| self.link(id))?;
+            self.link_all(wave)?;
+        }
+        Ok(())
+    }
+
+    /// Asks for the sizes of the files that references have led to, all at once, and applies the limits.
+    fn measure(&mut self, wave: &[PartId]) -> Result<()> {
+        let unmeasured = |&id: &PartId| {
+            let content = &self.nodes[id].content;
+            Some(
+                Content::from_file(content.path().filter(|_| content.size() == 0)?)
+                    .map(|content| (id, content)),
+            )
+        };
+        for (id, content) in
+            wave.par_iter().filter_map(unmeasured).collect::<opc::Result<Vec<_>>>()?
+        {
+            self.nodes[id].content = content;
+        }
+        for node in wave.iter().map(|&id| &self.nodes[id]) {
+            let (size, limits) = (node.content.size(), &self.options.limits);
+            self.total_size = self.total_size.saturating_add(size);
+            limits
+                .enforce(Limit::PartSize, size, || format!("`{}`, of {size} bytes,", node.name))?;
+            limits.enforce(Limit::TotalSize, self.total_size, || "the project".to_owned())?;
         }
         Ok(())
     }
@@ -92,8 +145,13 @@ impl Project {
         Ok(())
     }
 
-    /// Resolves those values of a part that do not lead to a part yet.
-    pub(crate) fn link(&mut self, id: PartId) -> Result<()> {
+    /// Resolves those values of the parts that do not lead to a part yet.
+    pub(super) fn link_all(&mut self, ids: impl IntoIterator<Item = PartId>) -> Result<()> {
+        let mut recent = Recent::default();
+        ids.into_iter().try_for_each(|id| self.link(id, &mut recent))
+    }
+
+    fn link(&mut self, id: PartId, recent: &mut Recent) -> Result<()> {
         let Some(document) = self.nodes[id].document.take() else { return Ok(()) };
         let (from, mut links) =
             (self.nodes[id].name.clone(), std::mem::take(&mut self.nodes[id].links));
@@ -106,7 +164,7 @@ impl Project {
             if !std::mem::replace(&mut is_done[index], true) {
                 links[index] = match mention.kind {
                     ReferenceKind::VersionLink => self.resolve_known(&from, value),
-                    _ => self.follow(&from, value)?,
+                    _ => recent.link(&from, value, || self.follow(&from, value))?,
                 };
             }
         }
@@ -185,7 +243,9 @@ impl Project {
                     .filter(|(_, real)| real.to_path() == name.to_path());
                 Ok(Some(match same.or(known.filter(|_| self.package.is_some())) {
                     Some(found) => found,
-                    None => (self.take_file(name.clone(), Content::from_file(path)?)?, name),
+                    None => {
+                        (self.take_file(name.clone(), Content::from_listed_file(path, 0))?, name)
+                    }
                 }))
             }
             Lookup::Withheld(reason) => {

@@ -53,7 +53,7 @@ impl Project {
 
     /// Resolves again what did not lead to a part.
     pub(crate) fn relink(&mut self) -> Result<()> {
-        (0..self.nodes.len()).try_for_each(|id| self.link(id))
+        self.link_all(0..self.nodes.len())
     }
 
     /// Takes over scanned parts under the names that they have now. One whose name is taken replaces

@@ -62,6 +62,11 @@ impl Kind {
     }
 }
 
+/// As much of a part's start as tells what it is.
+pub(super) fn head(start: &[u8]) -> Vec<u8> {
+    start[..start.len().min(HEAD)].to_vec()
+}
+
 /// The first bytes without byte order marks and the zeros of UTF-16 and UTF-32.
 fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
     let is_lead_in =
@@ -78,8 +83,7 @@ pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
 
 /// What a file seems to be, in case it breaks before its root element has been read.
 pub(super) fn guess(head: &[u8]) -> Kind {
-    let head: Vec<u8> = narrowed(head).collect();
-    let head = String::from_utf8_lossy(&head);
+    let head: String = narrowed(head).map(char::from).collect();
     let mut tags = head.split('<').skip(1).filter(|tag| {
         !tag.starts_with('?') && (!tag.starts_with('!') || tag.starts_with("!DOCTYPE"))
     });

@@ -61,16 +61,16 @@ pub(crate) fn scan(
     limits: &Limits,
 ) -> opc::Result<Scan> {
     let mut reporter = Reporter { part, depth, findings: Findings::new(limits) };
-    let (mut kind, mut document) = (Kind::Other, Document::default());
-    let head = source.fill_buf()?;
-    if looks_like_xml(head) {
-        kind = identify::guess(head);
+    let (mut kind, mut document) = (None, Document::default());
+    let head = identify::head(source.fill_buf()?);
+    if looks_like_xml(&head) {
         let outcome = read(
             &mut Reader::new(source, part.as_str(), limits)?,
             &mut kind,
             &mut document,
             &mut reporter,
         );
+        let kind = *kind.get_or_insert_with(|| identify::guess(&head));
         match outcome.map_err(|error| *error) {
             Ok(()) => document.is_complete = true,
             Err(XmlError::Malformed { message, position }) if kind.is_document() => {
@@ -85,6 +85,7 @@ pub(crate) fn scan(
         }
     }
     drain(source)?;
+    let kind = kind.unwrap_or(Kind::Other);
     Ok(Scan {
         kind,
         document: kind.is_document().then(|| Box::new(document)),
@@ -94,13 +95,12 @@ pub(crate) fn scan(
 
 fn read(
     reader: &mut Reader,
-    kind: &mut Kind,
+    found: &mut Option<Kind>,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
     reader.advance()?;
-    *kind = Kind::Other;
-    *kind = identify::by_root(reader)?;
+    let kind = *found.insert(identify::by_root(reader)?);
     if !kind.is_document() {
         return Ok(());
     }

@@ -7,9 +7,12 @@ mod compress;
 mod emit;
 mod spool;
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 use std::path::Path;
+
+use rayon::prelude::*;
 
 pub use atomic::{AtomicFile, folder_of};
 pub use compress::Compressor;
@@ -98,10 +101,15 @@ impl PackageWriter {
                 "the name or type of `{name}` is reserved for package XML"
             )));
         }
-        if let Some((taken, _)) = self.parts.get_key_value(&name) {
-            return Err(Error::InvalidPackage(format!("`{taken}` and `{name}` are one part name")));
-        }
-        self.parts.insert(name, (media_type, content));
+        match self.parts.entry(name.clone()) {
+            Entry::Occupied(taken) => {
+                return Err(Error::InvalidPackage(format!(
+                    "`{}` and `{name}` are one part name",
+                    taken.key()
+                )));
+            }
+            Entry::Vacant(free) => free.insert((media_type, content)),
+        };
         Ok(())
     }
 
@@ -165,13 +173,21 @@ impl PackageWriter {
             .keys()
             .map(|source| PartName::relationships_of(source.as_ref()))
             .collect();
-        let names = || self.parts.keys().chain(&relationships);
-        let lower: HashSet<String> =
-            names().map(|name| name.as_str().to_ascii_lowercase()).collect();
-        for name in names() {
-            if let Some(above) =
-                name.ancestors().find(|above| lower.contains(&above.to_ascii_lowercase()))
-            {
+        let is_relationships: HashSet<&PartName> = relationships.iter().collect();
+        let is_taken = |above: &&str| {
+            PartName::new(above).is_ok_and(|name| {
+                self.parts.contains_key(&name) || is_relationships.contains(&name)
+            })
+        };
+        // Neighbours mostly share their folder, and with it the answer.
+        let mut cleared = "";
+        for name in self
+            .parts
+            .keys()
+            .chain(&relationships)
+            .filter(|name| std::mem::replace(&mut cleared, name.folder()) != name.folder())
+        {
+            if let Some(above) = name.ancestors().find(is_taken) {
                 return Err(Error::InvalidPackage(format!(
                     "`{above}` is a part and also a folder of `{name}`"
                 )));
@@ -182,21 +198,18 @@ impl PackageWriter {
 
     fn verify_relationships(&self, source: Option<&PartName>, list: &[Relationship]) -> Result<()> {
         let mut ids = HashSet::with_capacity(list.len());
+        let has_source = source.is_none_or(|source| self.parts.contains_key(source));
+        let is_xml_text = |text: &str| {
+            (text.is_ascii() && text.bytes().min() >= Some(b' ')) || text.chars().all(is_xml_char)
+        };
         for one in list {
             let fault = match one.target_part() {
-                _ if source.is_some_and(|source| !self.parts.contains_key(source)) => {
-                    "has no source part"
-                }
+                _ if !has_source => "has no source part",
                 _ if !is_ncname(one.id()) || !ids.insert(one.id()) => {
                     "has an Id that is repeated or not an XML name"
                 }
                 _ if one.relationship_type().is_empty() => "has no type",
-                _ if !one
-                    .relationship_type()
-                    .chars()
-                    .chain(one.target().chars())
-                    .all(is_xml_char) =>
-                {
+                _ if !is_xml_text(one.relationship_type()) || !is_xml_text(one.target()) => {
                     "has a control character"
                 }
                 _ if one.is_external() || self.allows_dangling => continue,
@@ -262,10 +275,12 @@ impl PackageWriter {
             CONTENT_TYPES_ITEM.to_owned(),
             Content::from_bytes(self.content_types().to_xml()),
         )];
-        for source in self.relationships.keys().map(Option::as_ref) {
-            let name = PartName::relationships_of(source).item_name().to_owned();
-            items.extend(self.relationships_content(source).map(|content| (name, content)));
-        }
+        items.par_extend(self.relationships.par_iter().filter_map(|(source, _)| {
+            Some((
+                PartName::relationships_of(source.as_ref()).item_name().to_owned(),
+                self.relationships_content(source.as_ref())?,
+            ))
+        }));
         drop(self.relationships);
         items.extend(
             self.parts

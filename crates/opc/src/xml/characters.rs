@@ -21,6 +21,13 @@ const ASCII_NAME_CHARS: [bool; 256] = {
     table
 };
 
+/// The length of the name of ASCII characters, without a colon, that `bytes` starts with.
+#[inline(always)]
+pub(super) fn ascii_name_length(bytes: &[u8]) -> Option<usize> {
+    let length = bytes.iter().position(|&byte| !ASCII_NAME_CHARS[usize::from(byte)])?;
+    (length > 0 && bytes[0] >= b'A').then_some(length)
+}
+
 /// Whether `name` is an XML name without a colon.
 #[inline]
 pub fn is_ncname(name: &str) -> bool {

@@ -5,6 +5,7 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesDecl, BytesRef, Event};
 
 use super::characters::{is_ncname, is_space, is_xml_char};
+use super::plain::short_text;
 use super::{Reader, XmlResult};
 use crate::Position;
 use crate::text::quoted;
@@ -59,27 +60,31 @@ impl Reader<'_> {
             self.pass_content(Some(&mut text))?;
         }
         Ok(text.and_then(|text: Text| {
-            let value = text.value.trim_matches(is_space).replace("\r\n", "\n");
+            let is_tidy = text.value.bytes().all(|byte| byte > b' ');
+            let value = if is_tidy {
+                text.value
+            } else {
+                text.value.trim_matches(is_space).replace("\r\n", "\n")
+            };
             (!value.is_empty()).then_some(Text { value, ..text })
         }))
     }
 
     /// Moves the cursor to the next start or end tag. False if the document ends first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass_content(&mut self, keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
-        // Most tags follow their indentation.
-        let rest = self.window.rest();
-        let blank = rest.iter().take_while(|&&byte| byte <= b' ').count();
-        if let [b'<', next, ..] = rest[blank..]
-            && !matches!(next, b'!' | b'?')
-        {
-            self.passed = self.passed.max(if blank > 0 { Gap::Blank } else { Gap::Empty });
-            self.window.cursor += blank;
-            return Ok(true);
-        }
-        self.pass_mixed_content(keep)
+        let (length, gap) = match short_text(self.window.rest()) {
+            Some((0, _)) => (0, Gap::Empty),
+            Some((length, true)) => (length, Gap::Blank),
+            Some((length, false)) if keep.is_none() && self.depth() > 0 => (length, Gap::Text),
+            _ => return self.pass_mixed_content(keep),
+        };
+        self.passed = self.passed.max(gap);
+        self.window.cursor += length;
+        Ok(true)
     }
 
+    #[inline(never)]
     fn pass_mixed_content(&mut self, mut keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
         loop {
             let rest = self.window.rest();

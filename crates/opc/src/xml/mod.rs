@@ -9,6 +9,7 @@ mod content;
 mod decode;
 mod excerpt;
 mod namespaces;
+mod plain;
 mod reader;
 mod splice;
 mod tag;
@@ -45,10 +46,18 @@ impl From<Error> for Box<XmlError> {
 
 /// Escapes text for an element's content or a quoted attribute, so that it reads back the same.
 pub fn escape(text: &str) -> std::borrow::Cow<'_, str> {
-    let escaped = quick_xml::escape::escape(text);
-    if !escaped.contains(['\t', '\n', '\r']) {
-        return escaped;
+    let is_special = |byte: u8| {
+        (byte < b' ')
+            | (byte == b'<')
+            | (byte == b'>')
+            | (byte == b'&')
+            | (byte == b'"')
+            | (byte == b'\'')
+    };
+    if !text.bytes().fold(false, |any, byte| any | is_special(byte)) {
+        return text.into();
     }
+    let escaped = quick_xml::escape::escape(text);
     escaped.replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;").into()
 }
 

@@ -63,6 +63,10 @@ impl Namespaces {
         self.lookup(prefix)
     }
 
+    pub fn declares(&self, uri: &str) -> bool {
+        self.declarations.iter().any(|declaration| declaration.uri == uri)
+    }
+
     pub fn lookup(&self, prefix: &str) -> Option<Binding> {
         self.prefixed.get(prefix).copied()
     }

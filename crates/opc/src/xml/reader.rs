@@ -127,13 +127,17 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Whether a namespace is declared at the current element, used or not.
+    pub(crate) fn declares(&self, namespace: &str) -> bool {
+        self.namespaces.declares(namespace)
+    }
+
     /// The namespace that a prefix stands for at the current element.
     pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
         Some(self.namespaces.uri(self.namespaces.lookup(prefix)?))
     }
 
     fn start_tag(&mut self) -> XmlResult<Event> {
-        let length = self.tag_length()?;
         if self.seen_root && self.open.is_empty() {
             return Err(self
                 .window
@@ -143,14 +147,18 @@ impl<'a> Reader<'a> {
             name_start: self.open_names.len(),
             namespace_mark: self.namespaces.mark(),
         });
-        self.parse_tag(length)?;
+        self.tag.binding = self.namespaces.default;
+        let length = match self.tag.parse_plain(self.window.text.as_bytes(), self.window.cursor) {
+            Some(length) => length,
+            None => self.tag_length().and_then(|length| self.parse_tag(length).map(|()| length))?,
+        };
         self.window.cursor += length;
         self.seen_root = true;
         self.open_names.push_str(&self.window.text[self.tag.name.clone()]);
         self.limits.enforce(Limit::Depth, self.open.len() as u64, || {
             format!("the nesting in {}", self.label)
         })?;
-        self.enforce_length(self.open_names.len() + self.namespaces.bytes)?;
+        self.enforce_length(length.max(self.open_names.len() + self.namespaces.bytes))?;
         Ok(Event::Start)
     }
 
@@ -161,6 +169,11 @@ impl<'a> Reader<'a> {
             self.window.cursor += expected.len() + "</>".len();
             return Ok(self.close());
         }
+        self.unusual_end_tag()
+    }
+
+    #[cold]
+    fn unusual_end_tag(&mut self) -> XmlResult<Event> {
         let length = self.tag_length()?;
         let start = self.window.cursor;
         let found = self.window.text[start + 2..start + length - 1].trim_end_matches(is_space);
@@ -204,7 +217,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Brings the whole tag at the cursor into the window and gives its length.
-    #[inline]
+    #[inline(never)]
     fn tag_length(&mut self) -> XmlResult<usize> {
         let mut parser = ElementParser::default();
         let mut fed = 1;

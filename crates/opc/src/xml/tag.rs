@@ -24,16 +24,18 @@ pub(super) const STRAY_BRACKET: &str =
 pub(super) struct Tag {
     pub name: Range<usize>,
     pub is_empty_element: bool,
-    local_start: usize,
-    binding: Binding,
-    attributes: Vec<Span>,
+    pub local_start: usize,
+    pub binding: Binding,
+    pub attributes: Vec<Span>,
 }
 
-struct Span {
-    name: Range<usize>,
-    local_start: usize,
-    value: Range<usize>,
-    binding: Binding,
+pub(super) struct Span {
+    pub name: Range<usize>,
+    pub local_start: usize,
+    pub value: Range<usize>,
+    pub binding: Binding,
+    /// Whether the value is known to read as it is written.
+    pub is_plain: bool,
 }
 
 /// An attribute of the current start tag. Namespace declarations are not among them.
@@ -63,7 +65,7 @@ impl<'r> Attribute<'r, '_> {
 
     #[inline]
     pub fn value(self) -> Cow<'r, str> {
-        normalize(self.raw())
+        if self.span.is_plain { self.raw().into() } else { normalize(self.raw()) }
     }
 
     /// The value as written, with its references unresolved.
@@ -102,7 +104,6 @@ impl<'r> Attribute<'r, '_> {
 }
 
 /// Resolves references and white space (XML 1.0, 3.3.3) in a value that has been checked.
-#[inline]
 fn normalize(raw: &str) -> Cow<'_, str> {
     if raw.bytes().fold(true, |plain, byte| plain & (byte >= b' ') & (byte != b'&')) {
         return raw.into();
@@ -162,6 +163,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Checks and takes apart the start tag of `length` bytes at the cursor.
+    #[inline(never)]
     pub(super) fn parse_tag(&mut self, length: usize) -> XmlResult<()> {
         let (window, tag) = (&self.window, &mut self.tag);
         let start = window.cursor + 1;
@@ -208,6 +210,7 @@ impl<'a> Reader<'a> {
                     name,
                     value,
                     binding: NO_NAMESPACE,
+                    is_plain: false,
                 });
             }
         }

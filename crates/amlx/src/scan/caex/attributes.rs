@@ -6,7 +6,8 @@ use super::element::{Element, Tag};
 use crate::scan::{Document, Symbol};
 use crate::{Position, ReferenceKind};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// Where name and type disagree, the one listed first counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Meaning {
     RefUri,
     MimeType,
@@ -47,14 +48,14 @@ impl Attributes {
         if tag.element != Element::Attribute {
             return;
         }
-        let name = tag.name.map(|name| name.value()).unwrap_or_default();
-        let kind = tag.class_path.map(|path| path.value()).unwrap_or_default();
-        let kind = kind
-            .rsplit_once('/')
-            .map_or("", |(_, last)| last.trim_start_matches('[').trim_end_matches(']'));
-        let found = MEANINGS.iter().find(|(known, _)| {
-            known.eq_ignore_ascii_case(&name) || known.eq_ignore_ascii_case(kind)
-        });
+        let named =
+            |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let by_type =
+            || named(tag.class_path?.value().rsplit_once('/')?.1.trim_matches(['[', ']']));
+        let found = [tag.name.and_then(|name| named(&name.value())), by_type()]
+            .into_iter()
+            .flatten()
+            .min_by_key(|(_, meaning)| *meaning);
         if let Some(&(_, meaning)) = found {
             let position = (meaning == Meaning::AssociatedValue).then(|| reader.position());
             self.open.push(Known {

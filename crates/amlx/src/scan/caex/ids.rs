@@ -1,17 +1,21 @@
 //! The IDs of a document's objects. GUIDs are compared by value (IEC 62714-1, 5.5.4).
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
 use opc::internal::quoted;
 
 use super::element::{Element, Tag};
 use crate::rules;
 use crate::scan::strings::hash;
-use crate::scan::{Reporter, Strings};
+use crate::scan::{Depth, Reporter, Strings};
 
 #[derive(Debug, Default)]
 pub(crate) struct Ids {
     guids: HashSet<u128>,
+    /// Where duplicates are not asked for, GUIDs wait here until one is looked up, as it rarely is.
+    unsorted: Vec<u128>,
+    sorted: OnceLock<Vec<u128>>,
     others: Strings,
 }
 
@@ -56,7 +60,13 @@ pub(super) fn id_hash(id: &str) -> u64 {
 
 impl Ids {
     pub fn contains(&self, id: &str) -> bool {
-        guid(id).map_or_else(|| self.others.find(id).is_some(), |guid| self.guids.contains(&guid))
+        let Some(guid) = guid(id) else { return self.others.find(id).is_some() };
+        let sort = || {
+            let mut all = self.unsorted.clone();
+            all.sort_unstable();
+            all
+        };
+        self.guids.contains(&guid) || self.sorted.get_or_init(sort).binary_search(&guid).is_ok()
     }
 
     #[inline]
@@ -67,10 +77,11 @@ impl Ids {
             return;
         };
         let (id, others) = (attribute.value(), self.others.len());
-        let is_new = guid(&id).map_or_else(
-            || self.others.intern(&id) as usize == others,
-            |guid| self.guids.insert(guid),
-        );
+        let is_new = match guid(&id) {
+            Some(guid) if reporter.depth == Depth::References => return self.unsorted.push(guid),
+            Some(guid) => self.guids.insert(guid),
+            None => self.others.intern(&id) as usize == others,
+        };
         if !is_new {
             reporter.report(
                 rules::DUPLICATE_ID,

@@ -26,6 +26,7 @@ pub(super) struct Schema {
     open: Vec<Open>,
 }
 
+#[cold]
 fn report(reporter: &mut Reporter, position: Position, message: String) {
     reporter.report(rules::CAEX_SCHEMA, position, message);
 }
@@ -100,7 +101,7 @@ impl Schema {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_gap(&self, reader: &Reader, reporter: &mut Reporter) {
         let Some(open) = self.open.last() else { return };
         if matches!(
