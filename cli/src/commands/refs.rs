@@ -120,10 +120,10 @@ impl Refs {
             Format::Dot => session.out.line(notation::dot(&graph())),
             Format::Mermaid => session.out.line(notation::mermaid(&graph())),
         }
-        if project.verdict() == amlx::Verdict::Damaged {
+        if !project.is_fully_scanned() {
             session.note("the input is damaged, so references may be absent from this list; `amlx check` tells more");
         }
-        Ok(Status::faulty_if(project.verdict() == amlx::Verdict::Damaged))
+        Ok(Status::faulty_if(!project.is_fully_scanned()))
     }
 }
 

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use amlx::{Finding, Severity};
 
 use super::prose;
-use crate::render::checked::{by_rule, counted_message, location};
-use crate::text::{count, grouped, markup};
+use crate::render::checked::{by_rule, counted_message};
+use crate::text::{count, grouped, markup, readable};
 
 /// For each rule: so many are shown at once, and so many are on the page at all.
 const SHOWN: usize = 5;
@@ -63,7 +63,14 @@ fn rule_group(group: &[&Finding], is_short_report: bool) -> String {
 fn item(finding: &Finding) -> String {
     let mut html = format!("<li><p>{}</p>", prose(&capitalized(&counted_message(finding))));
     if let Some(place) = finding.place() {
-        _ = write!(html, "<p class=\"place\">{}</p>", markup(&location(place)));
+        let within =
+            place.position().map(|at| format!(", line {}, column {}", at.line(), at.column()));
+        _ = write!(
+            html,
+            "<p class=\"place\">{}{}</p>",
+            markup(&readable(&place.part()[1..])),
+            within.unwrap_or_default()
+        );
     }
     if let Some(excerpt) = finding.excerpt() {
         let before = excerpt.before().trim_start();

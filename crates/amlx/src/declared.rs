@@ -24,7 +24,10 @@ impl Declared {
 
 pub(crate) fn declared_roles(package: &Package) -> HashMap<&PartName, Declared> {
     let mut all: HashMap<&PartName, Declared> = HashMap::with_capacity(package.parts().len());
-    for (source, relationship) in package.all_relationships() {
+    let has_source = |(source, _): &(Option<&PartName>, _)| {
+        source.is_none_or(|name| package.part(name).is_some())
+    };
+    for (source, relationship) in package.all_relationships().filter(has_source) {
         let Some(target) = relationship.target_part() else { continue };
         let declared = all.entry(target).or_default();
         let slot = if source.is_none() { &mut declared.by_package } else { &mut declared.by_parts };

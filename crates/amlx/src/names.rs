@@ -1,6 +1,7 @@
 //! Finding a part by its name, strictly or leniently.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use crate::PartName;
 use crate::pattern::names_meant;
@@ -12,22 +13,36 @@ pub(crate) type PartId = usize;
 #[derive(Debug, Default)]
 pub(crate) struct Names {
     exact: HashMap<PartName, PartId>,
-    folded: HashMap<String, Vec<PartName>>,
+    /// By folded name. Most projects never need it, so it is built on the first lenient lookup.
+    folded: OnceLock<HashMap<String, Vec<PartName>>>,
 }
 
 impl Names {
     /// A name that is taken stays with the first part.
     pub fn insert(&mut self, name: &PartName, id: PartId) {
-        if *self.exact.entry(name.clone()).or_insert(id) == id {
-            self.folded.entry(name.folded()).or_default().push(name.clone());
+        if *self.exact.entry(name.clone()).or_insert(id) == id
+            && let Some(folded) = self.folded.get_mut()
+        {
+            folded.entry(name.folded()).or_default().push(name.clone());
         }
     }
 
     pub fn remove(&mut self, name: &PartName, id: PartId) {
         if self.get(name) == Some(id) {
             self.exact.remove(name);
-            self.folded.entry(name.folded()).or_default().retain(|other| other != name);
+            self.folded.take();
         }
+    }
+
+    fn folded(&self) -> &HashMap<String, Vec<PartName>> {
+        self.folded.get_or_init(|| {
+            let mut folded: HashMap<String, Vec<PartName>> =
+                HashMap::with_capacity(self.exact.len());
+            self.exact
+                .keys()
+                .for_each(|name| folded.entry(name.folded()).or_default().push(name.clone()));
+            folded
+        })
     }
 
     pub fn get(&self, name: &PartName) -> Option<PartId> {
@@ -39,7 +54,7 @@ impl Names {
         let name = match how {
             Match::AsOpc => name,
             Match::Folded => {
-                self.folded.get(&name.folded()).filter(|names| names.len() == 1)?.first()?
+                self.folded().get(&name.folded()).filter(|names| names.len() == 1)?.first()?
             }
         };
         self.exact.get_key_value(name).map(|(real, &id)| (id, real.clone()))

@@ -106,16 +106,15 @@ pub fn pack(
     };
     let Plan { writer, parts, changes, non_portable } =
         Plan::new(&mut project, intent, &options.write, &compressor)?;
-    let write = || match options.write.dry_run {
-        true => writer.verify(),
-        false => {
-            let mut file = AtomicFile::create(output, options.write.overwrite)?;
-            writer.write_with(&mut file, &compressor)?;
-            file.commit()
-        }
-    };
-    // Freeing a large graph takes about as long as writing, which keeps only one core busy.
-    rayon::join(write, || drop(project)).0?;
+    if options.write.dry_run {
+        writer.verify()?;
+    } else {
+        let mut file = AtomicFile::create(output, options.write.overwrite)?;
+        writer.write_with(&mut file, &compressor)?;
+        file.commit()?;
+    }
+    // With many small parts, freeing takes a seventh of the time. None of it holds an input open.
+    rayon::spawn(move || drop((project, writer)));
     Ok(Outcome { verdict, parts, changes, findings, non_portable })
 }
 

@@ -88,7 +88,10 @@ impl Target {
         name_of: impl FnOnce(T) -> PartName,
     ) -> Self {
         let written = || {
-            split_fragment(unquoted(value)).1.filter(|fragment| !fragment.is_empty()).map(Box::from)
+            split_fragment(unquoted(&mask_passwords(value.to_owned())))
+                .1
+                .filter(|fragment| !fragment.is_empty())
+                .map(Box::from)
         };
         let (status, name, fragment) = match link {
             Link::NotAFile => (None, None, written()),

@@ -177,7 +177,7 @@ fn starts<'a>(folder: &'a str, reference: &'a str) -> Result<[Option<Start<'a>>;
                 .strip_prefix("//localhost")
                 .filter(|path| path.starts_with('/'))
                 .unwrap_or(rest);
-            let is_unc = slashes(rest) >= 4 || rest.starts_with("\\\\");
+            let is_unc = slashes(rest) >= 4 || has_password(rest) || rest.starts_with("\\\\");
             if is_unc || starts_with_drive(relative(rest)) {
                 Err(Outside::Machine)
             } else {
@@ -197,9 +197,18 @@ fn starts<'a>(folder: &'a str, reference: &'a str) -> Result<[Option<Start<'a>>;
                 Some(("/", reference, None)),
                 Some((folder, relative(reference), Some(Quirk::RootedAtDocument))),
             ]),
+            _ if has_password(reference) => Err(Outside::Url),
             _ => here_then_root(reference, Quirk::DoubleSlash),
         },
     }
+}
+
+/// What starts with `//user:password@` names a host for certain, and must not become a file's name in a message.
+fn has_password(text: &str) -> bool {
+    let authority = text.strip_prefix("//").and_then(|rest| rest.split('/').next());
+    authority
+        .and_then(|authority| authority.rsplit_once('@'))
+        .is_some_and(|(user, _)| user.contains(':'))
 }
 
 /// Outside a `file:` URL, only `C:` before a separator or at the very start is a drive:

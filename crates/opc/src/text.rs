@@ -26,7 +26,7 @@ pub fn mask_passwords(text: String) -> String {
 
 /// Where the passwords of URLs stand in `text`, in order.
 pub(crate) fn passwords(text: &str) -> impl Iterator<Item = Range<usize>> {
-    text.match_indices("://").filter_map(|(at, separator)| {
+    text.match_indices("//").filter_map(|(at, separator)| {
         let start = at + separator.len();
         // People do put a raw `#`, `?`, `@` or space in a password, so only these end the search.
         let authority = text[start..].split(['/', '`', '"', '<', '\n']).next()?;

@@ -1,6 +1,6 @@
 //! The rules about the container as a whole and about each part in it (IEC 62714-1, 8.9).
 
-use opc::internal::{Findings, RELATIONSHIPS_TYPE, quoted};
+use opc::internal::{Findings, RELATIONSHIPS_TYPE, Standing, quoted};
 
 use crate::file_name::{unix_fault, windows_fault};
 use crate::project::Node;
@@ -58,7 +58,7 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
         .iter()
         .flat_map(|package| package.parts().iter().chain(package.package_xml()))
     {
-        if part.content().is_interleaved() {
+        if part.content().is_interleaved() && part.standing() != Standing::Shadowed {
             let message = format!(
                 "{} is stored in pieces, which Aml.Engine cannot read",
                 quoted(part.label())

@@ -1,8 +1,9 @@
 //! The rules about references: where they lead, how they are spelt, and what their fragments name.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use opc::internal::{Findings, PLACES_KEPT, quoted};
+use opc::internal::{Findings, PLACES_KEPT, mask_passwords, quoted};
 use percent_encoding::percent_decode_str;
 
 use crate::names::PartId;
@@ -58,7 +59,7 @@ pub(super) fn check_targets(project: &Project, findings: &mut Findings) {
                     format!("the file {} is missing", quoted(&name.to_path())),
                 );
                 let help =
-                    helps.entry(name.clone()).or_insert_with(|| suggestions.help(&node.name, name));
+                    helps.entry(name.clone()).or_insert_with(|| suggestions.file(&node.name, name));
                 Some(help.iter().fold(finding, Finding::with_help))
             }
             Link::Missing { expected: None } => Some(Finding::new(
@@ -82,7 +83,9 @@ pub(super) fn check_targets(project: &Project, findings: &mut Findings) {
 }
 
 fn outside_finding(project: &Project, value: &str, outside: Outside) -> Finding {
-    let (location, _) = split_fragment(unquoted(value));
+    // A password may hold a `#`, so it goes before the fragment does.
+    let value = mask_passwords(value.to_owned());
+    let (location, _) = split_fragment(unquoted(&value));
     let folder = location
         .rfind(['/', '\\'])
         .filter(|&at| !location[..at].ends_with(['/', ':']) || at < 3)
@@ -118,6 +121,7 @@ fn outside_finding(project: &Project, value: &str, outside: Outside) -> Finding 
 }
 
 pub(super) fn check_spelling_and_fragments(project: &Project, findings: &mut Findings) {
+    let mut suggestions = project.suggestions();
     for node in documents(project) {
         if node.links.iter().any(|link| link.quirk().is_some()) {
             let judge = |_: &Mention, value: &str, link: &Link<PartId>| {
@@ -125,8 +129,20 @@ pub(super) fn check_spelling_and_fragments(project: &Project, findings: &mut Fin
             };
             for_each_value(node, ReferenceKind::is_needed, judge, |finding| findings.push(finding));
         }
-        let judge = |_: &Mention, _: &str, link: &Link<PartId>| fragment_fault(project, link);
-        if node.links.iter().any(|link| fragment_fault(project, link).is_some()) {
+        let judge = |_: &Mention, _: &str, link: &Link<PartId>| {
+            let (target, fragment) = lost_fragment(project, link)?;
+            let what =
+                if target.kind == Some(Kind::Collada) { "id" } else { "globalId or unique name" };
+            let message =
+                format!("{} has no {what} {}", quoted(&target.name.to_path()), quoted(&fragment));
+            Some(
+                suggestions
+                    .fragment(target, &fragment)
+                    .into_iter()
+                    .fold(Finding::new(rules::MISSING_FRAGMENT, message), Finding::with_help),
+            )
+        };
+        if node.links.iter().any(|link| lost_fragment(project, link).is_some()) {
             for_each_value(node, ReferenceKind::is_needed, judge, |finding| {
                 findings.push_across_parts(finding)
             });
@@ -164,24 +180,23 @@ fn spelling_fault(
     )
 }
 
-fn fragment_fault(project: &Project, link: &Link<PartId>) -> Option<Finding> {
+/// The target and the decoded fragment, if that names nothing in it.
+fn lost_fragment<'a>(
+    project: &'a Project,
+    link: &'a Link<PartId>,
+) -> Option<(&'a Node, Cow<'a, str>)> {
     let Link::Inside { file, fragment: Some(written), .. } = link else { return None };
     let target = &project.nodes[*file];
     let (document, fragment) =
         (target.whole_document()?, percent_decode_str(written).decode_utf8_lossy());
     let has = |name: &str| document.fragments.find(name).is_some();
-    let what = match target.kind? {
-        _ if has(&fragment) || has(written) => return None,
+    match target.kind? {
+        _ if has(&fragment) || has(written) => None,
         // `id/sid` addresses something within an element, and `./sid` something within the scene.
         Kind::Collada if fragment.split_once('/').is_some_and(|(id, _)| id == "." || has(id)) => {
-            return None;
+            None
         }
-        Kind::Collada => "id",
-        Kind::Plcopen => "globalId or unique name",
-        _ => return None,
-    };
-    Some(Finding::new(
-        rules::MISSING_FRAGMENT,
-        format!("{} has no {what} {}", quoted(&target.name.to_path()), quoted(&fragment)),
-    ))
+        Kind::Collada | Kind::Plcopen => Some((target, fragment)),
+        _ => None,
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use opc::Relationship;
-use opc::internal::{Findings, RelationshipsPart, quoted};
+use opc::internal::{Findings, RelationshipsPart, Standing, quoted};
 
 use crate::role::short_type;
 use crate::{Finding, PartName, Project, Role, Severity, rules};
@@ -39,8 +39,11 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
             }
         }
     }
-    // Without all relationships, or a way in, each part would be reported for that one fault.
-    if package.relationships_parts().iter().all(|part| part.is_complete)
+    // Without all parts and relationships, or a way in, each part would be reported for that one fault.
+    let has_stray_pieces =
+        package.parts().iter().any(|part| part.standing() == Standing::StrayPiece);
+    if !has_stray_pieces
+        && package.relationships_parts().iter().all(|part| part.is_complete)
         && project.has_entry_point()
         && !project.is_unreadable()
     {

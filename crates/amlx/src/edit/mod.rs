@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 
 use opc::internal::{AtomicFile, Compressor};
 use opc::rules::{
-    CORRUPT_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH, MALFORMED_PACKAGE_XML, UNSUPPORTED_ITEM,
+    BROKEN_PIECES, CORRUPT_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH, MALFORMED_PACKAGE_XML,
+    UNSUPPORTED_ITEM,
 };
 
 pub use add::{AddOptions, add};
@@ -101,7 +102,7 @@ impl<'a> Edit<'a> {
     /// Refuses a container that cannot be written anew without losing something. Gives its findings.
     fn refuse_loss(&self, also: impl Fn(&Finding) -> bool) -> Result<Vec<Finding>> {
         let loses_data = |finding: &Finding| {
-            [CORRUPT_ITEM, UNSUPPORTED_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH]
+            [CORRUPT_ITEM, UNSUPPORTED_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH, BROKEN_PIECES]
                 .contains(&finding.rule())
                 && !finding.is_fixable()
         };
@@ -130,8 +131,6 @@ impl<'a> Edit<'a> {
         let Plan { writer, parts, changes: planned, non_portable } =
             Plan::new(&mut project, Intent { mends, ..Intent::default() }, &write, &compressor)?;
         changes.extend(planned);
-        // Windows cannot replace a file that is still open.
-        drop(project);
         let scratch = std::env::temp_dir().join("dry-run.amlx");
         let mut file = if write.dry_run {
             AtomicFile::create(&scratch, true)
@@ -139,6 +138,8 @@ impl<'a> Edit<'a> {
             AtomicFile::create(&output, write.overwrite)
         }?;
         writer.write_with(&mut file, &compressor)?;
+        // Windows cannot replace a file that is still open.
+        drop((project, writer));
 
         let read = ReadOptions { maps: Vec::new(), ..options.read.clone() };
         let report = match is_foreign {

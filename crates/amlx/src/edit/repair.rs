@@ -36,8 +36,17 @@ pub fn repair(container: impl AsRef<Path>, options: &RepairOptions) -> Result<Ou
     let mut edit = Edit::open(container.as_ref(), &options.edit.read, &options.edit)?;
     let findings = edit.refuse_loss(|finding| finding.rule() == package_rules::PART_NAME_PREFIX)?;
     edit.changes.extend(findings.iter().filter_map(mended_by_writing));
-    drop_copies(&mut edit)?;
+    drop_copies(&mut edit.project)?;
     unwrap(&mut edit.project)?;
+    let items = edit
+        .project
+        .package
+        .iter()
+        .flat_map(|package| package.parts().iter().chain(package.package_xml()));
+    let split = items.filter(|item| item.content().is_interleaved());
+    edit.changes.extend(
+        split.map(|item| Change::new(ChangeKind::Packaging, item.label(), "its pieces are joined")),
+    );
     let stored = edit.project.package.as_ref().map_or(0, |package| package.parts().len());
     let mapped = edit.project.nodes[stored..]
         .iter()
@@ -70,16 +79,9 @@ fn mended_by_writing(finding: &Finding) -> Option<Change> {
 }
 
 /// Of two items with one name, the second can go if it holds the same bytes.
-fn drop_copies(edit: &mut Edit) -> Result<()> {
-    let Some(package) = edit.project.package.clone() else { return Ok(()) };
+fn drop_copies(project: &mut Project) -> Result<()> {
+    let Some(package) = project.package.clone() else { return Ok(()) };
     for (id, part) in package.parts().iter().enumerate() {
-        if part.content().is_interleaved() {
-            edit.changes.push(Change::new(
-                ChangeKind::Packaging,
-                part.name(),
-                "its pieces are joined",
-            ));
-        }
         let Some(first) =
             package.part(part.name()).filter(|_| part.standing() == Standing::Shadowed)
         else {
@@ -94,7 +96,7 @@ fn drop_copies(edit: &mut Edit) -> Result<()> {
                 Vec::new(),
             ));
         }
-        edit.project.remove(id);
+        project.remove(id);
     }
     Ok(())
 }

@@ -96,8 +96,13 @@ impl Plan {
             plan.drop_signatures(project);
         }
         plan.set_aside_reserved_names(project)?;
-        let relationships = relate::plan(project, intent, &mut plan.changes);
-        plan.add_parts(project, intent, compressor)?;
+        let mut related = Vec::new();
+        let (added, relationships) = rayon::join(
+            || plan.add_parts(project, intent, compressor),
+            || relate::plan(project, intent, &mut related),
+        );
+        added?;
+        plan.changes.append(&mut related);
         plan.writer.allow_dangling();
         for one in relationships {
             plan.writer.set_relationships(

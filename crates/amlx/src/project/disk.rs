@@ -4,6 +4,7 @@
 //! system as a path, so no `..`, drive or device name can take effect, and a reference costs no system call.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use opc::internal::fold;
@@ -35,8 +36,10 @@ pub(super) struct Disk {
     pub maps: Vec<Map>,
     exclude: Patterns,
     output: Option<PathBuf>,
-    /// The entries of each folder seen so far, by folded name.
-    folders: HashMap<PathBuf, HashMap<String, Vec<Entry>>>,
+    /// The folders seen so far, each with its entries by folded name.
+    folders: HashMap<OsString, HashMap<String, Vec<Entry>>>,
+    /// Whether a reference has led to the output, which writing would destroy.
+    pub is_output_needed: bool,
     /// Why a file that is there counts as missing.
     pub withheld: HashMap<PartName, &'static str>,
 }
@@ -56,7 +59,11 @@ impl Disk {
     }
 
     pub fn leaves_out(&self, relative: &str, path: &Path) -> bool {
-        self.exclude.matches(relative) || self.output.as_deref() == Some(path)
+        self.exclude.matches(relative)
+            || self
+                .output
+                .as_ref()
+                .is_some_and(|output| output.file_name() == path.file_name() && output == path)
     }
 
     /// Gives each map a folder under `/external/` that neither `names` nor the base has.
@@ -74,7 +81,10 @@ impl Disk {
                 };
                 self.maps.iter().any(|map| map.mount.eq_ignore_ascii_case(mount))
                     || names.clone().any(|name| starts_there(name.as_str()))
-                    || self.base.as_ref().is_some_and(|base| base.join(&mount[1..]).exists())
+                    || self
+                        .base
+                        .as_ref()
+                        .is_some_and(|base| exists_in_any_case(base, mount.trim_matches('/')))
             };
             let map = Map::new(prefix, folder, is_taken)?;
             self.maps.push(map);
@@ -93,12 +103,12 @@ impl Disk {
         let (wanted, mut path, mut real) = (name.to_path(), root.clone(), mount[1..].to_owned());
         let mut is_file = false;
         for segment in wanted[real.len()..].split('/') {
-            if !self.folders.contains_key(&path) {
-                self.folders.insert(path.clone(), list(&path));
-            }
-            let Some(entry) = self.folders[&path]
-                .get(&fold(segment))
-                .and_then(|entries| choose(entries, segment, how))
+            let entries = match self.folders.get(path.as_os_str()) {
+                Some(listed) => listed,
+                None => self.folders.entry(path.clone().into()).or_insert_with(|| list(&path)),
+            };
+            let Some(entry) =
+                entries.get(&fold(segment)).and_then(|namesakes| choose(namesakes, segment, how))
             else {
                 return Lookup::Absent;
             };
@@ -119,9 +129,14 @@ impl Disk {
             }
         }
         real.pop();
-        match PartName::from_path(&real) {
+        match if real == wanted && !name.as_str().contains('%') {
+            Ok(name.clone())
+        } else {
+            PartName::from_path(&real)
+        } {
             Ok(_) if is_file && self.leaves_out(&real, &path) => {
-                Lookup::Withheld("The file is there, but is excluded or is the output.")
+                self.is_output_needed |= self.output.as_ref() == Some(&path);
+                Lookup::Withheld("The file is there, but --exclude leaves it out.")
             }
             Ok(name) if is_file => Lookup::File { name, path },
             _ => Lookup::Absent,
@@ -133,7 +148,7 @@ impl Disk {
         self.folders
             .iter()
             .filter_map(|(folder, entries)| {
-                Some((folder.strip_prefix(self.base.as_ref()?).ok()?, entries))
+                Some((Path::new(folder).strip_prefix(self.base.as_ref()?).ok()?, entries))
             })
             .flat_map(|(folder, entries)| {
                 let prefix: String = folder
@@ -154,10 +169,21 @@ fn list(folder: &Path) -> HashMap<String, Vec<Entry>> {
     let mut entries: HashMap<String, Vec<Entry>> = HashMap::new();
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         if let (Ok(name), Ok(kind)) = (entry.file_name().into_string(), entry.file_type()) {
-            entries.entry(fold(&name)).or_default().push(Entry { name, kind });
+            entries
+                .entry(fold(&name))
+                .or_insert_with(|| Vec::with_capacity(1))
+                .push(Entry { name, kind });
         }
     }
     entries
+}
+
+fn exists_in_any_case(folder: &Path, path: &str) -> bool {
+    let (first, rest) = path.split_once('/').unwrap_or((path, ""));
+    let namesakes = list(folder).remove(&fold(first)).unwrap_or_default();
+    namesakes
+        .iter()
+        .any(|entry| rest.is_empty() || exists_in_any_case(&folder.join(&entry.name), rest))
 }
 
 /// The exact name, or else the only one that is close enough.

@@ -236,12 +236,13 @@ impl Project {
                 Ok(None)
             }
             Lookup::File { name, path } => {
-                // An unpacked package may know the same file under another escaping.
-                let same = self
-                    .names
-                    .find(&name, Match::Folded)
-                    .filter(|(_, real)| real.to_path() == name.to_path());
-                Ok(Some(match same.or(known.filter(|_| self.package.is_some())) {
+                // An unpacked package may know the same file under another spelling.
+                let same = || {
+                    self.names
+                        .find(&name, Match::Folded)
+                        .filter(|(_, real)| real.to_path() == name.to_path())
+                };
+                Ok(Some(match self.package.as_ref().and_then(|_| same().or(known)) {
                     Some(found) => found,
                     None => {
                         (self.take_file(name.clone(), Content::from_listed_file(path, 0))?, name)

@@ -177,7 +177,13 @@ impl Project {
             project.take_folder(&base, &base, Some(&include))?;
             include.require_matches(project.nodes.iter().map(|node| &node.name))?;
         }
-        project.finish_loading(reading)
+        let project = project.finish_loading(reading)?;
+        match project.disk.is_output_needed {
+            true => Err(Error::Usage(
+                "the output is a file that the project needs; choose another name".to_owned(),
+            )),
+            false => Ok(project),
+        }
     }
 
     fn finish_loading(mut self, reading: Reading) -> Result<Self> {

@@ -111,12 +111,14 @@ impl Project {
         })
     }
 
+    /// Whether every part could be read to its end, so that all references are known.
+    pub fn is_fully_scanned(&self) -> bool {
+        !self.is_unreadable() && !self.findings.has(rules::MALFORMED_DOCUMENT)
+    }
+
     /// The verdict.
     pub fn verdict(&self) -> Verdict {
-        if self.is_unreadable()
-            || self.findings.has(rules::MALFORMED_DOCUMENT)
-            || !self.has_entry_point()
-        {
+        if !self.is_fully_scanned() || !self.has_entry_point() {
             return Verdict::Damaged;
         }
         self.verdict_of_references()

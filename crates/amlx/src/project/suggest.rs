@@ -1,9 +1,9 @@
-//! Guessing why a file is missing.
+//! Guessing what a reference to a missing file or fragment was meant to say.
 
 use encoding_rs::WINDOWS_1252;
 use opc::internal::{fold, quoted};
 
-use super::Project;
+use super::{Node, Project};
 use crate::PartName;
 
 /// Each search for a near name goes through all names, so only the first so many get one.
@@ -13,26 +13,45 @@ pub(crate) struct Suggestions<'a> {
     project: &'a Project,
     /// Each known path, folded and as it is. Listed on first use.
     paths: Option<Vec<(String, String)>>,
-    searches: usize,
+    searches_left: usize,
 }
 
 impl Project {
     pub(crate) fn suggestions(&self) -> Suggestions<'_> {
-        Suggestions { project: self, paths: None, searches: 0 }
+        Suggestions { project: self, paths: None, searches_left: SEARCHES }
     }
 }
 
 impl Suggestions<'_> {
+    /// Help for a fragment that names nothing in `target`. Exporters often add or drop a prefix.
+    pub fn fragment(&mut self, target: &Node, wanted: &str) -> Option<String> {
+        self.searches_left = self.searches_left.checked_sub(1)?;
+        let is_prefixed =
+            |long: &str, short: &str| short.len() > long.len() / 2 && long.ends_with(short);
+        let distance = |known: &str| {
+            if is_prefixed(wanted, known) || is_prefixed(known, wanted) {
+                Some(0)
+            } else {
+                slips(wanted, known)
+            }
+        };
+        let (_, near) = target
+            .document
+            .as_ref()?
+            .fragments
+            .iter()
+            .filter_map(|known| Some((distance(known)?, known)))
+            .min()?;
+        Some(format!("Did you mean {}?", quoted(&format!("#{near}"))))
+    }
+
     /// Help for a reference in `from` that names `missing` in vain.
-    pub fn help(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
+    pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
         let project = self.project;
         if let Some(reason) = project.disk.withheld.get(missing) {
             return Some((*reason).to_owned());
         }
-        self.searches += 1;
-        if self.searches > SEARCHES {
-            return None;
-        }
+        self.searches_left = self.searches_left.checked_sub(1)?;
         let paths = self.paths.get_or_insert_with(|| {
             let parts = project.live().map(|(_, node)| node.name.to_path().into_owned());
             parts.chain(project.disk.files_seen()).map(|path| (fold(&path), path)).collect()
@@ -66,9 +85,12 @@ fn distance(wanted: &str, known: &str) -> Option<usize> {
     if wanted == known {
         return (wanted_folder != known_folder).then_some(0);
     }
-    let most = (wanted.len() / 6).clamp(1, 2);
-    let is_comparable = wanted_folder == known_folder
-        && wanted.len() < 256
-        && wanted.len().abs_diff(known.len()) <= most;
+    slips(wanted, known).filter(|_| wanted_folder == known_folder)
+}
+
+/// How many slips of the pen lie between two names, if they are few.
+fn slips(wanted: &str, known: &str) -> Option<usize> {
+    let most = (wanted.len() / 6).min(2);
+    let is_comparable = wanted.len() < 256 && wanted.len().abs_diff(known.len()) <= most;
     is_comparable.then(|| strsim::osa_distance(wanted, known)).filter(|&slips| slips <= most)
 }

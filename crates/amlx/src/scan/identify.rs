@@ -5,7 +5,7 @@ use opc::xml::{Attribute, Event, Reader, XmlResult, is_space};
 use super::caex::CAEX_3_NAMESPACE;
 use crate::Role;
 
-const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub(super) const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 pub(super) const PLCOPEN_NAMESPACES: &str = "http://www.plcopen.org/xml/tc6";
 const HEAD: usize = 512;
 

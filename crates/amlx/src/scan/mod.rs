@@ -86,6 +86,10 @@ pub(crate) fn scan(
     }
     drain(source)?;
     let kind = kind.unwrap_or(Kind::Other);
+    document.mentions.shrink_to_fit();
+    if depth == Depth::References {
+        document.fragments = Strings::default();
+    }
     Ok(Scan {
         kind,
         document: kind.is_document().then(|| Box::new(document)),

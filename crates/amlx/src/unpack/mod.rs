@@ -169,10 +169,13 @@ fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
     let mut taken = HashMap::with_capacity(files.len());
     let mut index = 0;
     files.retain(|file| {
-        use opc::rules::{DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
+        use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
         index += 1;
         let (rule, fault) = match (file.part.standing(), host_fault(&file.path)) {
             (Standing::Escaping, _) => (INVALID_PART_NAME, "its name leads out of its folder"),
+            (Standing::StrayPiece, _) => {
+                (BROKEN_PIECES, "it is a piece of a part that is not whole")
+            }
             (_, Some(fault)) => (rules::UNPORTABLE_NAME, fault),
             _ if folders.contains(&key(&file.path)) => {
                 (PART_NAME_PREFIX, "its name is also that of a folder")

@@ -22,14 +22,11 @@ struct Piece<'a> {
 pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findings) -> Vec<Part> {
     let mut parts = Vec::with_capacity(archive.entries.len());
     let mut split: BTreeMap<String, Vec<Piece>> = BTreeMap::new();
-    let mut add = |name: Arc<str>, content, findings: &mut Findings| {
-        parts.push(part(strip(name, below), content, findings))
-    };
     let whole = |entry: &Entry| Content::from_item(entry.item.clone());
     for entry in archive.entries.iter().filter(|entry| !entry.is_folder_or_label()) {
         match piece(entry) {
             Some(piece) => split.entry(piece.prefix.to_ascii_lowercase()).or_default().push(piece),
-            None => add(entry.item.name.clone(), whole(entry), findings),
+            None => parts.push(part(strip(entry.item.name.clone(), below), whole(entry), findings)),
         }
     }
     for mut pieces in split.into_values() {
@@ -40,14 +37,14 @@ pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findin
                 .in_part(format_args!("/{prefix}"))
         };
         if let Some(fault) = sequence_fault(&pieces) {
-            findings.push(broken(&fault).with_help(
-                "Get a fresh copy; the pieces that are there are kept as parts of their own.",
-            ));
-            // Their names are invalid only because they are pieces, which is reported.
-            let mut unreported = Findings::new(&crate::Limits::default());
-            pieces.iter().for_each(|piece| {
-                add(piece.entry.item.name.clone(), whole(piece.entry), &mut unreported)
-            });
+            findings.push(broken(&fault).with_help("Get a fresh copy."));
+            parts.extend(pieces.iter().map(|Piece { entry, .. }| Part {
+                name: name_meant(&format!("/{}", entry.name())).0,
+                item_name: entry.item.name.clone(),
+                content_type: None,
+                content: whole(entry),
+                standing: Standing::StrayPiece,
+            }));
             continue;
         }
         if !pieces.is_sorted_by_key(|piece| piece.entry.header_offset) {
@@ -57,11 +54,8 @@ pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findin
                     .fixable(true),
             );
         }
-        add(
-            prefix.into(),
-            Content::from_pieces(pieces.iter().map(|piece| whole(piece.entry)).collect()),
-            findings,
-        );
+        let content = Content::from_pieces(pieces.iter().map(|piece| whole(piece.entry)).collect());
+        parts.push(part(strip(prefix.into(), below), content, findings));
     }
     parts
 }

@@ -19,6 +19,8 @@ pub enum Standing {
     Escaping,
     /// An earlier item has the same name.
     Shadowed,
+    /// It is a piece of a part whose other pieces are not all there.
+    StrayPiece,
 }
 
 /// A part: a name, a content type and bytes.

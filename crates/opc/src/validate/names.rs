@@ -10,7 +10,11 @@ use crate::{Finding, Package, Part, Severity, rules};
 
 fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
     let relationships = package.relationships_parts().iter().map(|part| &part.item);
-    package.parts().iter().chain(relationships).filter(|part| part.standing() != Standing::Shadowed)
+    package
+        .parts()
+        .iter()
+        .chain(relationships)
+        .filter(|part| !matches!(part.standing(), Standing::Shadowed | Standing::StrayPiece))
 }
 
 pub(super) fn check_names(package: &Package, findings: &mut Findings) {

@@ -18,12 +18,12 @@ pub(super) fn emit(
     compressor: &Compressor,
     out: impl Write,
 ) -> Result<()> {
-    items.par_iter_mut().filter(|(_, content)| content.item().is_none()).try_for_each(
-        |(_, content)| {
-            *content = compressor.compress(content, |_| ())?.0;
-            Result::<()>::Ok(())
-        },
-    )?;
+    let uncompressed: Vec<_> =
+        items.iter_mut().filter(|(_, content)| content.item().is_none()).collect();
+    uncompressed.into_par_iter().with_max_len(1).try_for_each(|(_, content)| {
+        *content = compressor.compress(content, |_| ())?.0;
+        Result::<()>::Ok(())
+    })?;
     let failure = std::cell::Cell::new(None);
     let forward =
         Forward { out: BufWriter::with_capacity(BUFFER, out), written: 0, failure: &failure };

@@ -268,7 +268,7 @@ impl PackageWriter {
         })
     }
 
-    pub fn write_with(self, out: impl Write, compressor: &Compressor) -> Result<()> {
+    pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
         self.verify()?;
         // Package XML goes first, so that a reader of the stream knows each part when it comes.
         let mut items = vec![(
@@ -281,11 +281,10 @@ impl PackageWriter {
                 self.relationships_content(source.as_ref())?,
             ))
         }));
-        drop(self.relationships);
         items.extend(
             self.parts
-                .into_iter()
-                .map(|(name, (_, content))| (name.item_name().to_owned(), content)),
+                .iter()
+                .map(|(name, (_, content))| (name.item_name().to_owned(), content.clone())),
         );
         emit::emit(items, compressor, out)
     }

@@ -132,9 +132,14 @@ impl<'a> Reader<'a> {
         self.namespaces.declares(namespace)
     }
 
-    /// The namespace that a prefix stands for at the current element.
+    /// The namespace that a prefix, or the lack of one, stands for at the current element.
     pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
-        Some(self.namespaces.uri(self.namespaces.lookup(prefix)?))
+        let binding = if prefix.is_empty() {
+            self.namespaces.default
+        } else {
+            self.namespaces.lookup(prefix)?
+        };
+        Some(self.namespaces.uri(binding))
     }
 
     fn start_tag(&mut self) -> XmlResult<Event> {

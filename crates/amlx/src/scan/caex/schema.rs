@@ -5,8 +5,9 @@ use opc::xml::{Attribute, Gap, Reader, XmlResult};
 
 use super::CAEX_3_NAMESPACE;
 use super::element::Element;
-use super::shapes::{Holds, Shape, Type, shapes};
+use super::shapes::{Holds, NAMED_TYPES, Shape, Type, shapes};
 use crate::scan::Reporter;
+use crate::scan::identify::SCHEMA_NAMESPACE;
 use crate::{Finding, Position, rules};
 
 struct Open {
@@ -60,9 +61,7 @@ impl Schema {
         self.check_gap(reader, reporter);
         let kind = self.admit(reader, element, reporter);
         let shape = &self.shapes[kind as usize];
-        if shape.holds != Holds::Anything {
-            self.check_attributes(reader, shape, reporter);
-        }
+        self.check_attributes(reader, shape, reporter);
         let position = (shape.required_slots != 0).then(|| reader.position());
         self.open.push(Open { element, kind, slot: 0, filled: 0, position });
     }
@@ -173,10 +172,16 @@ impl Schema {
                     self.check_value(name, attribute, reporter);
                 }
                 None if attribute.namespace() == XSI_NAMESPACE
+                    && attribute.local_name() == "type" =>
+                {
+                    self.check_stated_type(reader, attribute, reporter);
+                }
+                None if attribute.namespace() == XSI_NAMESPACE
                     && matches!(
                         attribute.local_name(),
-                        "schemaLocation" | "noNamespaceSchemaLocation" | "type"
+                        "schemaLocation" | "noNamespaceSchemaLocation"
                     ) => {}
+                None if shape.holds == Holds::Anything => {}
                 None => {
                     let message = format!(
                         "`{}` has no attribute {} in CAEX {}",
@@ -199,6 +204,25 @@ impl Schema {
                     format!("`{}` lacks the attribute `{name}`", reader.local_name()),
                 );
             }
+        }
+    }
+
+    /// An `xsi:type` has to name a type of XML Schema or of CAEX. The element is not held to that type.
+    #[cold]
+    fn check_stated_type(&self, reader: &Reader, attribute: Attribute, reporter: &mut Reporter) {
+        let value = attribute.value();
+        let (prefix, name) = value.trim().split_once(':').unwrap_or(("", value.trim()));
+        let is_known = reader.namespace_of(prefix).is_some_and(|namespace| {
+            namespace == SCHEMA_NAMESPACE
+                || (namespace == self.namespace
+                    && NAMED_TYPES.split(' ').any(|known| known == name))
+        });
+        if !is_known {
+            report(
+                reporter,
+                attribute.position(),
+                format!("the `xsi:type` {} names no type of the schema", quoted(&value)),
+            );
         }
     }
 

@@ -5,6 +5,11 @@ use std::sync::LazyLock;
 
 use super::element::Element;
 
+/// What an `xsi:type` can name.
+pub(super) const NAMED_TYPES: &str = "CAEXBasicObject CAEXObject ChangeMode AttributeType AttributeFamilyType \
+    AttributeValueRequirementType InterfaceClassType InterfaceFamilyType InternalElementType MappingType RoleClassType \
+    RoleFamilyType SourceDocumentInformationType SystemUnitClassType SystemUnitFamilyType";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Type {
     File,
