@@ -1,0 +1,43 @@
+use crate::support::{Run, Sandbox};
+
+#[test]
+fn a_part_is_found_however_it_is_typed() {
+    let sandbox = Sandbox::with_cell();
+    for name in [
+        "'geometry/Greifer für Kisten.dae'",
+        "/geometry/Greifer%20f%C3%BCr%20Kisten.dae",
+        r"'GEOMETRY\Greifer FÜR Kisten.dae'",
+    ] {
+        assert_eq!(
+            sandbox.ok(&format!("cat cell.amlx {name}")).bytes,
+            sandbox.read("robot-cell/geometry/Greifer für Kisten.dae")
+        );
+    }
+    sandbox.ok("cat cell.amlx [Content_Types].xml").says("<Types");
+    sandbox.ok("cat cell.amlx _rels/.rels").says("<Relationships");
+    sandbox.run("cat cell.amlx nothing.aml").exits(2).says("no part `nothing.aml`");
+}
+
+#[test]
+fn a_damaged_part_is_an_error() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write(
+        "bad.amlx",
+        sandbox.archive("cell.amlx").restate("cell.aml", |header| header.crc ^= 1).bytes(),
+    );
+    sandbox.run("cat bad.amlx cell.aml").exits(1).says("CRC");
+}
+
+#[test]
+fn the_container_can_come_from_standard_input() {
+    let sandbox = Sandbox::with_cell();
+    let output = sandbox
+        .command("cat - docs/manual.pdf")
+        .stdin(std::fs::File::open(sandbox.path("cell.amlx")).unwrap())
+        .output()
+        .unwrap();
+    assert_eq!(
+        Run::new("cat -", output).exits(0).bytes,
+        sandbox.read("robot-cell/docs/manual.pdf")
+    );
+}

@@ -1,0 +1,23 @@
+//! Black-box tests of the `amlx` binary, with a file for each command or concern.
+
+mod cat;
+mod check;
+mod corpus;
+mod diff;
+mod edit;
+mod encodings;
+mod limits;
+mod list;
+mod manual;
+mod mutations;
+mod pack;
+mod refs;
+mod repair;
+mod report;
+mod rules;
+#[cfg(unix)]
+mod safety;
+mod schema;
+mod signatures;
+mod support;
+mod unpack;

@@ -1,0 +1,93 @@
+//! The manual and the help say what the program does.
+
+use crate::support::{Sandbox, workspace};
+
+fn read(name: &str) -> String {
+    std::fs::read_to_string(workspace().join(name)).unwrap()
+}
+
+fn commands(sandbox: &Sandbox) -> Vec<String> {
+    let help = sandbox.ok("--help").out;
+    let listed =
+        help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+    listed
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|&name| name != "help")
+        .map(str::to_owned)
+        .collect()
+}
+
+/// Runs each `$ amlx` line of the `console` blocks, in order and in one folder.
+#[cfg(unix)]
+#[test]
+fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
+    for page in ["README.md", "docs/commands.md", "docs/json.md"] {
+        let (sandbox, text) = (Sandbox::new(), read(page));
+        sandbox.copy_in(&workspace().join("samples"), "samples");
+        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let steps: Vec<_> = blocks
+            .flat_map(|block| block.split("\n$ ").skip(1))
+            .map(|step| step.split_once('\n').unwrap_or((step, "")))
+            .collect();
+        assert!(!steps.is_empty(), "{page}");
+        for (command, shown) in steps {
+            let line = command.replace("cargo run -q --release --", "amlx");
+            assert_eq!(
+                sandbox.shell(&format!("{line} 2>&1")).out.trim_end(),
+                shown.trim_end(),
+                "{page}: {command}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_page_of_rules_is_current() {
+    assert!(
+        Sandbox::new().ok("explain --markdown").out == read("docs/rules.md"),
+        "run: amlx explain --markdown > docs/rules.md"
+    );
+}
+
+#[test]
+fn explain_gives_what_why_clause_and_fix() {
+    let (sandbox, rule) = (Sandbox::new(), amlx::rules::MISSING_FRAGMENT);
+    sandbox
+        .ok("explain missing-fragment")
+        .says(rule.what())
+        .says(rule.why())
+        .says(rule.clause())
+        .says(rule.fix());
+    assert_eq!(sandbox.ok("explain").out.lines().count(), amlx::rules::all().count() + 1);
+}
+
+#[test]
+fn every_command_has_examples_and_every_flag_is_in_the_manual_and_the_man_page() {
+    let sandbox = Sandbox::new();
+    let (manual, man) = (
+        read("docs/commands.md") + &read("docs/limits.md"),
+        sandbox.ok("man").out.replace("\\-", "-"),
+    );
+    let commands = commands(&sandbox);
+    assert!(commands.len() > 10);
+    for command in commands {
+        let help = sandbox
+            .ok(&format!("{command} --help"))
+            .says(&format!("Examples:\n  amlx {command}"))
+            .out;
+        let flags = help
+            .split(|c: char| c != '-' && !c.is_alphanumeric())
+            .filter(|word| word.starts_with("--") && *word != "--help");
+        flags.for_each(|flag| {
+            assert!(manual.contains(flag) && man.contains(flag), "{command} {flag}")
+        });
+    }
+}
+
+#[test]
+fn completions_are_there_for_each_shell() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        Sandbox::new().ok(&format!("completions {shell}")).says("allow-missing");
+    }
+}
