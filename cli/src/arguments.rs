@@ -43,6 +43,12 @@ struct LimitFlags {
     /// Content types and relationships together [default: 128M]
     #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_package_xml: Option<u64>,
+    /// The name of one item, or one XML namespace [default: 4K]
+    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    max_name_length: Option<u64>,
+    /// References in all documents [default: 4000000]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    max_references: Option<u64>,
     /// Findings kept for each rule; the rest are counted [default: 5000]
     #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_findings: Option<u64>,
@@ -59,6 +65,8 @@ impl Global {
             (Limit::Depth, flags.max_depth),
             (Limit::ValueLength, flags.max_value_length),
             (Limit::PackageXml, flags.max_package_xml),
+            (Limit::NameLength, flags.max_name_length),
+            (Limit::References, flags.max_references),
             (Limit::Findings, flags.max_findings),
         ];
         given.into_iter().fold(Limits::default(), |limits, (limit, value)| {

@@ -51,6 +51,12 @@ fn a_rename_is_one_difference_beside_the_documents_that_follow_it() {
         .exits(1)
         .says("renamed /guide.pdf: was /docs/manual.pdf")
         .says("2 differences");
+    sandbox.ok("move cell.amlx cell.aml deep/er/ -o moved.amlx --force");
+    sandbox
+        .run("diff cell.amlx moved.amlx")
+        .exits(1)
+        .says("renamed /deep/er/cell.aml: was /cell.aml")
+        .says("1 difference;");
 }
 
 #[test]

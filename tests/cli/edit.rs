@@ -89,9 +89,13 @@ fn remove_refuses_what_is_still_needed() {
         .says("--force");
     sandbox.run("remove cell.amlx cell.aml libraries").exits(1).says("no entry point");
     sandbox.run("remove cell.amlx nothing.txt").exits(2);
-    sandbox.ok("remove cell.amlx textures --force -o b.amlx").says("incomplete");
+    sandbox
+        .ok("remove cell.amlx textures --force -o b.amlx")
+        .says("missing-target")
+        .says("incomplete");
     assert!(sandbox.read("cell.amlx") == before && sandbox.rules("b.amlx") == ["missing-target"]);
-    sandbox.ok("remove cell.amlx cell.aml docs logic/palletize.xml");
+    sandbox.run("remove cell.amlx cell.aml").exits(1).says("no root");
+    sandbox.ok("remove cell.amlx cell.aml docs logic/palletize.xml --force");
     sandbox.assert_clean("cell.amlx");
 }
 
@@ -138,6 +142,39 @@ fn a_moved_document_still_means_the_same_missing_and_outside_files() {
     assert_eq!(
         sandbox.archive("a.amlx").text("d/plant.aml"),
         caex(&uses(&["../gone.pdf#p", "../../up.pdf", "https://example.com/"]))
+    );
+}
+
+#[test]
+fn a_rewrite_keeps_the_query_stays_a_reference_and_fits_the_encoding() {
+    let sandbox = Sandbox::new();
+    let document = |uris: &[&str]| caex(&uses(uris)).replace("UTF-8", "us-ascii");
+    let archive = Archive::container("")
+        .without("plant.aml")
+        .with("plant.aml", document(&["a.txt?rev=2#Gr&#246;e", "a.txt"]));
+    sandbox.write("a.amlx", archive.related("AnyContent", "a.txt", "").bytes());
+    sandbox.ok("move a.amlx a.txt element");
+    assert_eq!(
+        sandbox.archive("a.amlx").text("plant.aml"),
+        document(&["element?rev=2#Gr&#246;e", "./element"])
+    );
+}
+
+#[test]
+fn a_part_that_moves_onto_the_root_is_the_root_and_keeps_its_own_relationships() {
+    let sandbox = Sandbox::new();
+    let archive = Archive::container("")
+        .related("Library", "new.aml", caex(""))
+        .relate("_rels/new.aml.rels", r#"Type="urn:mine" Target="/new.aml""#);
+    sandbox.write(
+        "a.amlx",
+        archive.relate("_rels/next.aml.rels", r#"Type="urn:stale" Target="/new.aml""#).bytes(),
+    );
+    sandbox.ok("move a.amlx new.aml next.aml");
+    sandbox.ok("move a.amlx next.aml plant.aml --force");
+    assert_eq!(
+        sandbox.relationships("a.amlx"),
+        ["/ RootDocument /plant.aml", "/plant.aml urn:mine /plant.aml"]
     );
 }
 

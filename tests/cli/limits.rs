@@ -9,6 +9,8 @@ fn each_limit_refuses_with_its_flag_and_gives_way_to_it() {
         ("part-size", "2k", "8KiB"),
         ("parts", "5", "12"),
         ("depth", "4", "12"),
+        ("name-length", "20", "99"),
+        ("references", "8", "9"),
         ("value-length", "99", "1K"),
         ("package-xml", "1K", "1M"),
     ] {
@@ -72,6 +74,14 @@ fn findings_past_the_limit_are_counted_and_still_fail_the_check() {
         ["missing-target 1", "missing-target 1", "missing-target 4"]
     );
     sandbox.run("check a.aml --max-findings 0").exits(1).says("--max-findings");
+    sandbox.write(
+        "a.amlx",
+        Archive::container("")
+            .related("AnyContent", "a.txt", "a")
+            .restate("a.txt", |header| header.crc ^= 1)
+            .bytes(),
+    );
+    assert_eq!(sandbox.verdict("a.amlx --max-findings 0"), "damaged");
 }
 
 #[test]

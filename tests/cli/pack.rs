@@ -272,6 +272,36 @@ fn files_put_into_an_unpacked_folder_get_types_and_relationships() {
 }
 
 #[test]
+fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok("unpack cell.amlx");
+    sandbox.ok("pack cell --layout flat -o converted.amlx");
+    sandbox.ok("pack robot-cell --layout flat -o flat.amlx");
+    sandbox.ok("diff converted.amlx flat.amlx");
+    sandbox.write("cell/.draft.pdf", "");
+    sandbox.write("cell/loose.pdf", "");
+    sandbox.ok("pack cell -f").says("`.draft.pdf` is left out").says("does not relate `loose.pdf`");
+    sandbox
+        .ok("pack cell -f --include .draft.pdf --layout nested")
+        .says("(10 parts)")
+        .never_says("warning");
+    sandbox.assert_clean("cell.amlx");
+    sandbox
+        .ok("pack cell -f --exclude loose.pdf --exclude cell.aml --exclude docs")
+        .says("(6 parts)");
+}
+
+#[test]
+fn a_failed_export_and_a_map_that_finds_nothing_are_pointed_out() {
+    let sandbox = Sandbox::with_samples();
+    sandbox.write("robot-cell/geometry/robot.dae", "");
+    sandbox.ok("pack robot-cell/cell.aml").says("`geometry/robot.dae` is empty");
+    sandbox
+        .ok("pack linked-conveyor --map https://example.com/libraries=faulty-cell")
+        .says("where there is no such file");
+}
+
+#[test]
 fn a_container_can_go_to_standard_output() {
     let sandbox = Sandbox::with_cell();
     let piped = sandbox.ok("pack robot-cell/cell.aml -o -");

@@ -287,3 +287,21 @@ fn graphs_mark_what_is_missing_fold_large_folders_and_keep_text_as_text() {
         .says("a#34;#93;#60;b.pdf<br>missing");
     sandbox.ok("refs a.aml --format dot --all").says("meshes/49.dae");
 }
+
+#[test]
+fn a_document_is_known_behind_a_long_comment_and_across_pieces() {
+    let sandbox = Sandbox::new();
+    let licence = [
+        format!("<!-- <b>{}", "licence ".repeat(200)).as_bytes(),
+        b"\xFC -->",
+        collada("").as_bytes(),
+    ]
+    .concat();
+    sandbox.write("a.amlx", Archive::container("").related("Collada", "m.dae", licence).bytes());
+    assert_eq!(sandbox.rules("a.amlx"), ["malformed-document"]);
+    let pieces = Archive::container("")
+        .with("m.dae/[0].piece", "\u{FEFF}")
+        .with("m.dae/[1].last.piece", collada(&image("t.png")));
+    sandbox.write("b.amlx", pieces.bytes());
+    sandbox.ok("refs b.amlx").says("t.png");
+}

@@ -23,7 +23,7 @@ fn a_project_from_a_zip_tool_becomes_the_container_that_pack_makes() {
         sandbox.write("a.zip", zipped(&sandbox, folder, prefix));
         sandbox
             .ok("repair a.zip -o a.amlx --force")
-            .says("renamed      /geometry/Greifer für Kisten.dae")
+            .says("renamed      /geometry/Greifer%20f%C3%BCr%20Kisten.dae")
             .says("self-contained");
         sandbox.assert_clean("a.amlx");
         sandbox.ok("diff a.amlx cell.amlx");
@@ -164,4 +164,65 @@ fn a_dry_run_tells_the_changes_and_what_would_remain() {
         .says("missing-target")
         .says("would write");
     assert!(sandbox.files("") == before);
+}
+
+#[test]
+fn a_lost_root_is_not_covered_up_with_a_library() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("a.amlx", sandbox.archive("cell.amlx").without("cell.aml").bytes());
+    sandbox
+        .run("repair a.amlx --in-place")
+        .exits(1)
+        .says("The root document is lost")
+        .says("incomplete")
+        .never_says("can fix this");
+    sandbox.ok("repair a.amlx --in-place --search robot-cell");
+    sandbox.assert_clean("a.amlx");
+}
+
+#[test]
+fn search_gives_no_part_the_file_of_a_namesake() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.amlx", Archive::container(&uses(&["left/base.txt", "right/base.txt"])).bytes());
+    sandbox.write("found/left/base.txt", "left");
+    for _ in 0..2 {
+        sandbox
+            .run("repair a.amlx --in-place --search found")
+            .exits(1)
+            .says("`right/base.txt` is missing");
+    }
+}
+
+#[test]
+fn finders_side_files_are_kept_and_need_no_second_repair() {
+    let sandbox = Sandbox::new();
+    let wrapped = Archive::container("").0.iter().fold(Archive::default(), |archive, item| {
+        archive.with(&format!("p/{}", item.central.name), &item.content)
+    });
+    sandbox.write("a.amlx", wrapped.with("__MACOSX/p/._plant.aml", [0, 5, 22, 7]).bytes());
+    sandbox.ok("repair a.amlx --in-place");
+    sandbox.assert_clean("a.amlx");
+    assert_eq!(sandbox.parts("a.amlx"), ["/__MACOSX/p/._plant.aml content", "/plant.aml root"]);
+}
+
+#[test]
+fn a_target_that_is_meant_from_the_root_is_corrected_rather_than_removed() {
+    let sandbox = Sandbox::new();
+    let archive = Archive::container("").related("Library", "d/lib.aml", caex("")).related(
+        "AnyContent",
+        "t.txt",
+        "",
+    );
+    sandbox.write(
+        "a.amlx",
+        archive
+            .relate(
+                "d/_rels/lib.aml.rels",
+                &format!(r#"Type="{RELATIONSHIP}AnyContent" Target="t.txt""#),
+            )
+            .bytes(),
+    );
+    sandbox.ok("repair a.amlx --in-place");
+    assert!(sandbox.relationships("a.amlx").contains(&"/d/lib.aml AnyContent /t.txt".to_owned()));
 }

@@ -19,6 +19,10 @@ fn the_page_is_written_even_for_a_faulty_input_and_starts_with_the_verdict() {
     ];
     let places = order.map(|text| page.find(text).unwrap_or_else(|| panic!("no {text}")));
     assert!(places.is_sorted() && !page.contains(sandbox.path("").to_str().unwrap()));
+    sandbox
+        .run("report robot-cell/cell.aml -f -o robot-cell/cell.aml")
+        .exits(2)
+        .says("both the input and the output");
     sandbox.run("report robot-cell").exits(2).says("--force");
     sandbox.ok("report robot-cell -o other.html --dry-run");
     assert!(!sandbox.has("other.html"));

@@ -138,6 +138,7 @@ fn pack_does_not_wait_on_a_pipe_in_the_folder() {
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(&uses(&["pipe"])));
     sandbox.shell("mkfifo p/pipe; amlx pack p --allow-missing").exits(0).says("not a regular file");
+    sandbox.run("check p/pipe").exits(2).says("not a regular file");
 }
 
 #[cfg(target_os = "linux")]
@@ -218,6 +219,7 @@ fn passwords_in_urls_are_masked() {
         "https://me:hunter2@example.com/d/a.pdf",
         "https://me:hunter2#3@example.com/b.pdf",
         "file://me:hunter2@nas/c.pdf",
+        "ftp://me:a/hunter2@example.com/d.pdf",
     ];
     sandbox.write("a.amlx", Archive::container(&uses(&uris)).relate(RELS, &external).bytes());
     everything_said(&sandbox).for_each(|run| _ = run.never_says("hunter2"));

@@ -169,3 +169,15 @@ fn a_folder_from_a_zip_tool_with_undecoded_names_packs_to_the_same_container() {
     sandbox.ok("pack unzipped");
     assert!(sandbox.read("unzipped.amlx") == sandbox.read("cell.amlx"));
 }
+
+#[test]
+fn a_selection_tells_what_it_needs_and_does_not_get() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.amlx",
+        Archive::container(&uses(&["gone.pdf"]))
+            .related("Collada", "m.dae", collada(&image("gone.png")))
+            .bytes(),
+    );
+    sandbox.ok("unpack a.amlx --role collada").says("`gone.png` is missing").never_says("gone.pdf");
+}

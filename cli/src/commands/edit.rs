@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{AddOptions, EditOptions, Error, Finding, Outcome, ReadOptions, Result, Role};
+use amlx::{AddOptions, EditOptions, Error, Finding, Outcome, ReadOptions, Result, Role, Severity};
 use clap::Args;
 
 use crate::arguments::{Sources, Writing, role};
 use crate::console::Console;
 use crate::paths::{Input, Output, expand};
+use crate::render::human::{Folding, Printer};
 use crate::render::outcome;
 use crate::session::{Session, Status};
 
@@ -56,6 +57,12 @@ impl Editing {
     }
 }
 
+/// A forced change may leave the container faulty, which is not to pass unseen.
+fn print_errors(console: &mut Console, remaining: &[Finding]) {
+    Printer::new(console, Folding::CountRest)
+        .findings(remaining.iter().filter(|finding| finding.severity() == Severity::Error));
+}
+
 /// Add files, and what they need, to a container
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
@@ -97,7 +104,7 @@ impl Add {
             self.sources.apply(session.read_options()),
             self.force,
             add,
-            |_, _| (),
+            print_errors,
         )
     }
 }
@@ -125,7 +132,7 @@ impl Remove {
             session.read_options(),
             self.force,
             |path, edit| amlx::remove(path, &self.parts, &edit),
-            |_, _| (),
+            print_errors,
         )
     }
 }
@@ -154,7 +161,7 @@ impl Move {
             session.read_options(),
             self.force,
             |path, edit| amlx::rename(path, &self.from, &self.to, &edit),
-            |_, _| (),
+            print_errors,
         )
     }
 }

@@ -10,7 +10,7 @@ use crate::session::{Session, Status};
 
 /// Mend every finding that has one right answer, and bring in missing files
 #[derive(Debug, Args)]
-#[command(group = ArgGroup::new("destination").required(true).args(["output", "in_place"]), after_help = r#"Examples:
+#[command(group = ArgGroup::new("destination").required(true).multiple(true).args(["output", "in_place", "dry_run"]), after_help = r#"Examples:
   amlx repair plant.zip -o plant.amlx
   amlx repair plant.amlx --in-place --search D:\Projects\Line4
   amlx repair plant.amlx -o whole.amlx --map "https://example.com/libs=libs""#)]
@@ -18,7 +18,7 @@ pub struct Repair {
     #[command(flatten)]
     editing: Editing,
     /// Replace the container itself
-    #[arg(long)]
+    #[arg(long, conflicts_with = "output")]
     in_place: bool,
     /// Replace the output if it exists
     #[arg(short, long)]

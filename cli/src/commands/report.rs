@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use amlx::opc::internal::AtomicFile;
-use amlx::{Project, Result};
+use amlx::{Error, Project, Result};
 use clap::Args;
 
 use super::check::Policy;
@@ -39,6 +39,16 @@ impl Report {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.path, &session.limits)?;
         if !is_stream(&self.output) {
+            if self
+                .output
+                .canonicalize()
+                .is_ok_and(|output| input.path.canonicalize().is_ok_and(|input| input == output))
+            {
+                return Err(Error::Usage(format!(
+                    "{} is both the input and the output",
+                    input.label
+                )));
+            }
             AtomicFile::check_destination(&self.output, self.force)?;
         }
         let options = self.policy.options();

@@ -70,7 +70,8 @@ impl Unpack {
             .fold(self.patterns.iter().fold(options, UnpackOptions::pattern), UnpackOptions::role);
         let unpacked = amlx::unpack(&input.path, &folder, &options)?;
 
-        Printer::new(&mut session.err, Folding::ListRest).findings(unpacked.skipped());
+        Printer::new(&mut session.err, Folding::ListRest)
+            .findings(unpacked.skipped().iter().chain(unpacked.unmet_needs()));
         if let remaining @ 1.. = unpacked.non_portable_references() {
             session.note(&format!(
                 "{} in a spelling that does not work in a folder; --refs relative mends that",

@@ -1,6 +1,6 @@
 //! What a command that writes a container has done.
 
-use amlx::{Change, Outcome};
+use amlx::{Change, ChangeKind, Outcome};
 
 use crate::console::{Console, Tone};
 use crate::paths::Output;
@@ -53,11 +53,13 @@ pub fn print(
 pub fn print_changes(console: &mut Console, changes: &[Change]) {
     for change in changes {
         let kind = console.paint(Tone::Strong, format_args!("{:<12}", change.kind().name()));
+        // A new name may differ from the old one in its escapes alone.
+        let part = if change.kind() == ChangeKind::Renamed {
+            change.part().into()
+        } else {
+            readable(change.part())
+        };
         let separator = if change.detail().is_empty() { "" } else { ": " };
-        console.line(format_args!(
-            "{kind} {}{separator}{}",
-            safe(&readable(change.part())),
-            safe(change.detail())
-        ));
+        console.line(format_args!("{kind} {}{separator}{}", safe(&part), safe(change.detail())));
     }
 }

@@ -7,7 +7,7 @@ use crate::Finding;
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why an operation could not go on. Whatever it is, nothing has been changed on disk, unless the
+/// Why an operation could not go on. Whatever it is, no file has been changed, unless the
 /// file system failed while unpacked files were being moved into a folder that existed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

@@ -42,11 +42,17 @@ impl ReadOptions {
     }
 
     /// Finds references that start with `prefix`, such as `C:\Libs` or `https://host/libs`, in
-    /// `folder`. What is found there becomes a part under `/external/`.
+    /// `folder`. What is found there becomes a part under `/external/`. Maps apply to loose files and to
+    /// a repair; any other operation takes a container as it is.
     #[must_use]
     pub fn map(mut self, prefix: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
         self.maps.push((prefix.into(), folder.into()));
         self
+    }
+
+    /// For reading a container as it is. Maps are for what is yet to be brought into one.
+    pub(crate) fn without_maps(&self) -> Self {
+        Self { maps: Vec::new(), ..self.clone() }
     }
 
     /// Calls `report` with the bytes done and the bytes known so far, often and from any thread.

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use opc::internal::{AtomicFile, quoted};
+use opc::internal::{AtomicFile, Findings, quoted};
 
 use crate::options::setters;
 use crate::pattern::Patterns;
+use crate::plan::relate::parts_to_relate;
 use crate::plan::{Intent, Plan};
 use crate::project::{Loose, Reading};
+use crate::role::usual_media_type;
 use crate::scan::Depth;
 use crate::{
     Error, Finding, Layout, Outcome, Project, ReadOptions, ReferenceStyle, Result, Role, Severity,
@@ -50,7 +52,7 @@ impl PackOptions {
         push exclude(exclude: impl Into<String>);
         /// How references are to be spelt.
         set references(references: ReferenceStyle);
-        /// Where parts are related from. An unpacked package keeps the relationships that it has.
+        /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
         some layout(layout: Layout);
     }
 
@@ -152,16 +154,20 @@ fn judge(project: &Project, options: &PackOptions) -> Result<(Option<Verdict>, V
     // The plan mends the package's other faults, or they do not bear on the result.
     let matters = |finding: &Finding| match finding.rule() {
         rule if rule == rules::NO_ENTRY_POINT => !is_foreign,
+        rule if rule == SKIPPED_FILE => {
+            finding.place().is_none_or(|place| project.names.find_typed(place.part()).is_none())
+        }
         rule if rule == RELATIONSHIP_TARGET => finding.severity() == Severity::Error,
         rule => {
             [rules::MISSING_TARGET, rules::OUTSIDE_REFERENCE, rules::MALFORMED_DOCUMENT]
                 .contains(&rule)
-                || [DANGLING_RELATIONSHIP, DUPLICATE_ITEM, MALFORMED_PACKAGE_XML, SKIPPED_FILE]
-                    .contains(&rule)
+                || [DANGLING_RELATIONSHIP, DUPLICATE_ITEM, MALFORMED_PACKAGE_XML].contains(&rule)
         }
     };
     let decisive = project.decisive_findings()?.finish().into_iter().filter(matters);
-    let findings = project.excerpted(decisive.map(|finding| finding.fixable(false)).collect());
+    let findings = project.excerpted(
+        decisive.map(|finding| finding.fixable(false)).chain(surprises(project, options)).collect(),
+    );
     let refusal = match verdict {
         _ if findings.iter().any(|finding| finding.rule() == MALFORMED_PACKAGE_XML) => {
             "its package XML cannot be read".to_owned()
@@ -176,4 +182,33 @@ fn judge(project: &Project, options: &PackOptions) -> Result<(Option<Verdict>, V
         _ => return Ok(((!is_foreign).then_some(verdict), findings)),
     };
     Err(Error::refused(format!("nothing was written: {refusal}"), findings))
+}
+
+/// What is packed as asked, but is hardly what the user has in mind.
+fn surprises(project: &Project, options: &PackOptions) -> Vec<Finding> {
+    let (mut findings, is_needed) =
+        (Findings::new(&project.options.limits), project.needed_by_others());
+    let is_container = !project.is_foreign() && project.has_entry_point();
+    let is_related =
+        parts_to_relate(project, Intent { layout: options.layout, ..Intent::default() });
+    for (id, node) in project.live().filter(|_| is_container) {
+        let name = || quoted(&node.name.to_path());
+        let looks_like_document = || Role::from_media_type(&usual_media_type(&node.name)).is_some();
+        if is_needed[id] && node.document.is_none() && looks_like_document() {
+            let finding = Finding::new(
+                rules::WRONG_TARGET,
+                format!("{} is {}", name(), node.describe_content()),
+            );
+            findings.push(
+                finding.with_help("If its export has failed, export it again.").in_part(&node.name),
+            );
+        } else if !node.declared.is_related && !is_related[id] {
+            let finding =
+                Finding::new(rules::ORPHAN_PART, format!("the package does not relate {}", name()));
+            findings.push(
+                finding.with_help("Pass --layout nested to relate every part.").in_part(&node.name),
+            );
+        }
+    }
+    findings.finish()
 }

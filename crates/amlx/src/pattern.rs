@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use opc::PartName;
-use opc::internal::{fold, quoted, resolve_path};
+use opc::internal::{fold, is_hidden, quoted, resolve_path};
 
 use crate::{Error, Result};
 
@@ -76,6 +76,17 @@ impl Patterns {
             let path = fold(path);
             self.0.iter().any(|pattern| pattern.matches(&path))
         }
+    }
+
+    /// Whether a pattern spells out a hidden name and matches `path`, or with `None` whether any does so.
+    pub fn asks_for_hidden(&self, path: Option<&str>) -> bool {
+        let is_explicit = |pattern: &&Pattern| {
+            is_hidden(pattern.text.replace('\\', "/").trim_start_matches("./"))
+        };
+        self.0
+            .iter()
+            .filter(is_explicit)
+            .any(|pattern| path.is_none_or(|path| pattern.matches(&fold(path))))
     }
 
     /// Whether a pattern matches this item of package XML and spells out that it wants one.

@@ -12,6 +12,7 @@ use crate::file_name::starts_with_drive;
 pub(crate) enum Quirk {
     Quotes,
     Backslashes,
+    EscapedSlash,
     FileUrl,
     DoubleSlash,
     RootedAtDocument,
@@ -28,6 +29,7 @@ impl Quirk {
         match self {
             Self::Quotes => "has quotation marks around it",
             Self::Backslashes => "has backslashes",
+            Self::EscapedSlash => "has `%2F` for a slash",
             Self::FileUrl => "is a `file:` URL, which names a place on the reader's machine",
             Self::DoubleSlash => "starts with `//`, which names a host",
             Self::RootedAtDocument => "starts with `/` but is meant relative to the document",
@@ -137,8 +139,9 @@ pub(crate) fn resolve<T>(
                         continue;
                     };
                     let Some((file, real)) = find(&name, how) else { continue };
-                    let quirk = start_quirk
-                        .or(literal.then_some(Quirk::RawCharacter))
+                    let quirk = literal
+                        .then_some(Quirk::RawCharacter)
+                        .or(start_quirk)
                         .or(written)
                         .or_else(|| case_quirk(&name, &real));
                     return Link::Inside {
@@ -242,6 +245,8 @@ fn written_quirk(reference: &str) -> Option<Quirk> {
     let escapes = || path.match_indices('%').map(|(at, _)| escaped_byte(&path.as_bytes()[at..]));
     if path.contains('\\') || escapes().any(|byte| byte == Some(b'\\')) {
         Some(Quirk::Backslashes)
+    } else if escapes().any(|byte| byte == Some(b'/')) {
+        Some(Quirk::EscapedSlash)
     } else if escapes().any(|byte| byte.is_none()) {
         Some(Quirk::RawCharacter)
     } else {
@@ -275,12 +280,7 @@ pub(crate) fn keeps_root(value: &str, quirk: Option<Quirk>) -> bool {
 }
 
 /// The portable spelling of a reference in `from` to `target`.
-pub(crate) fn spell(
-    from: &PartName,
-    target: &PartName,
-    fragment: Option<&str>,
-    rooted: bool,
-) -> String {
+pub(crate) fn spell(from: &PartName, target: &PartName, suffix: &str, rooted: bool) -> String {
     // Neither a folder called `C:` nor quotes in a name may be read as something else.
     let path = if rooted { target.to_string() } else { from.reference_to(target) };
     let guard = match path.as_bytes() {
@@ -288,9 +288,20 @@ pub(crate) fn spell(
         [b'\'', ..] => "./",
         _ => "",
     };
-    format!(
-        "{guard}{path}{}{}",
-        if fragment.is_some() { "#" } else { "" },
-        fragment.unwrap_or_default()
-    )
+    format!("{guard}{path}{suffix}")
+}
+
+/// What a new spelling of `value` keeps after the path: its query and its fragment.
+pub(crate) fn suffix<T>(value: &str, link: &Link<T>) -> String {
+    let reference = unquoted(value);
+    let written = &reference[path_of(reference).len()..];
+    match link {
+        // The `?` or `#` may be part of the name, and the query of a mapped URL meant something to its server only.
+        Link::Inside { fragment, quirk, .. }
+            if *quirk == Some(Quirk::RawCharacter) || scheme(reference).is_some() =>
+        {
+            fragment.as_ref().map(|fragment| format!("#{fragment}")).unwrap_or_default()
+        }
+        _ => written.to_owned(),
+    }
 }

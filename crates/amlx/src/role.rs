@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use opc::{MediaType, PartName};
+use opc::{MediaType, PartName, Relationship};
 
 const TYPE_PREFIX: &str = "http://schemas.automationml.org/container/relationship/";
 const CAEX_TYPE: &str = "model/vnd.automationml+xml";
@@ -209,4 +209,9 @@ impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
+}
+
+/// Aml.Engine resolves every Target against the package root.
+pub(crate) fn is_lost_on_engine(source: Option<&PartName>, one: &Relationship) -> bool {
+    source.is_some() && one.target_part().is_some() && !one.target().starts_with('/')
 }

@@ -102,7 +102,7 @@ opc::rule_table! {
 
     WRONG_TARGET = "wrong-target", Warning, "IEC 62714-1, 5.6.2, 5.6.3 and 8.5",
     what: "A reference asks for CAEX, COLLADA or PLCopen XML, and leads to something else.",
-    why: "The importer for that format fails on it.",
+    why: "The importer for that format fails on it. For an `ExternalReference` it is an error, since the document itself then does not load.",
     fix: "Refer to the right file, or use an `ExternalDataReference` interface for other formats.";
 
     UNRESOLVED_CLASS = "unresolved-class", Warning, "IEC 62714-1, 8.5",

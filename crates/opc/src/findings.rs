@@ -85,6 +85,23 @@ impl Findings {
         }
     }
 
+    pub fn amend(
+        &mut self,
+        rule: Rule,
+        applies: impl Fn(&Finding) -> bool,
+        change: impl Fn(Finding) -> Finding,
+    ) {
+        for finding in self
+            .by_rule
+            .get_mut(&rule)
+            .into_iter()
+            .flat_map(|bucket| &mut bucket.kept)
+            .filter(|finding| applies(finding))
+        {
+            *finding = change(finding.clone());
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.by_rule.is_empty()
     }

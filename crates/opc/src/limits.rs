@@ -26,10 +26,14 @@ pub enum Limit {
     Depth,
     /// Bytes of one XML tag, or of one value that has to be kept.
     ValueLength,
-    /// Bytes of content types, relationships, core properties and signatures together.
+    /// Bytes of content types and relationships together, of the core properties, and of each signature.
     PackageXml,
     /// Findings of one rule that are kept; the rest are counted.
     Findings,
+    /// Bytes of the name of one item, or of one XML namespace.
+    NameLength,
+    /// References in all documents. Those in a part with a long name count several times.
+    References,
 }
 
 impl Limit {
@@ -47,6 +51,10 @@ impl Limit {
             Self::Depth => ("--max-depth", "the depth of XML"),
             Self::ValueLength => ("--max-value-length", "the length of a name or value in bytes"),
             Self::PackageXml => ("--max-package-xml", "the size of package XML in bytes"),
+            Self::NameLength => {
+                ("--max-name-length", "the length of an item's name or a namespace in bytes")
+            }
+            Self::References => ("--max-references", "the number of references"),
             Self::Findings => ("--max-findings", "the findings kept for a rule"),
         }
     }
@@ -67,11 +75,11 @@ impl fmt::Display for Limit {
 /// assert_eq!(limits.get(Limit::PartSize), 1 << 20);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits([u64; 8]);
+pub struct Limits([u64; 10]);
 
 impl Default for Limits {
     fn default() -> Self {
-        Self([0; 8])
+        Self([0; 10])
             .with(Limit::TotalSize, 64 * GIB)
             .with(Limit::PartSize, 16 * GIB)
             .with(Limit::Ratio, 250)
@@ -80,6 +88,8 @@ impl Default for Limits {
             .with(Limit::ValueLength, 16 * MIB)
             .with(Limit::PackageXml, 128 * MIB)
             .with(Limit::Findings, 5_000)
+            .with(Limit::NameLength, 4096)
+            .with(Limit::References, 4_000_000)
     }
 }
 

@@ -69,7 +69,7 @@ crate::rule_table! {
     fix: "Store the part as one item.";
 
     SKIPPED_FILE = "skipped-file", Warning, "ISO/IEC 29500-2, 6.2.2",
-    what: "Something in a folder cannot be a part: a link that leads out of it, a device, or a file whose name has no part name.",
+    what: "Something in a folder cannot be a part: a link that leads out of it, a device, a file whose name has no part name, or a hidden file in an unpacked package.",
     why: "It is missing from a package that is made from the folder.",
     fix: "Replace it with a regular file, or rename it.";
 

@@ -56,7 +56,11 @@ pub fn walk(
 ) -> Result<Listing> {
     let mut listing = Listing::default();
     let mut entries = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
+    let mut visited = 0;
     while let Some(entry) = entries.next() {
+        // Folders count too, since links can make a small tree endless in all but name.
+        visited += 1;
+        limits.enforce(Limit::Parts, visited, || format!("the folder {}", root.display()))?;
         let path = entry
             .as_ref()
             .map_or_else(|error| error.path().unwrap_or(root), |entry| entry.path())
@@ -97,9 +101,6 @@ pub fn walk(
                         .map_err(|error| Error::reading(&path)(error.into()))?
                         .len();
                     listing.files.push(Listed { name: name?, path, size });
-                    limits.enforce(Limit::Parts, listing.files.len() as u64, || {
-                        format!("the folder {}", root.display())
-                    })?;
                     continue;
                 }
             },
@@ -110,5 +111,6 @@ pub fn walk(
         }
     }
     listing.files.sort_by(|a, b| a.name.as_str().cmp(b.name.as_str()));
+    listing.skipped.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(listing)
 }

@@ -23,7 +23,11 @@ fn structure() -> Vec<Case> {
         fine(plain().typed("plant.aml", "application/automationml-aml+xml")),
         renamed("", "TEST.AMLX"),
         case("error no-entry-point", "Relate `/plant.aml`", unrelated(plain())),
-        case("error no-entry-point", "several", unrelated(plain()).with("second.aml", caex(""))),
+        case(
+            "error no-entry-point",
+            "none is clearly",
+            unrelated(plain()).with("second.aml", caex("")),
+        ),
         case("error wrapping-folder", "`/project/`", wrapped),
         case(
             "error role-mismatch",
@@ -159,6 +163,12 @@ fn references() -> Vec<Case> {
             to("Ä.txt").related("AnyContent", "%C3%A4.txt", ""),
         ),
         case("note non-portable-reference", "letter case", to("D/M.dae")),
+        case(
+            "warning wrong-target",
+            "is empty",
+            between_meshes("e.txt#n").related("AnyContent", "d/e.txt", ""),
+        ),
+        spelling("`%2F`", "d%2Fm.dae"),
         case("warning missing-fragment", "no id `x`", to("d/m.dae#x")),
         case("warning missing-fragment", "no id `x`", between_meshes("m.dae#x")),
         case("warning missing-fragment", "Did you mean `#main`?", to("p.plc#p_main")),

@@ -78,7 +78,7 @@ fn interfaces() -> Vec<Case> {
         fine(associated(&[("refURI", "./a.txt#cell"), ("Direction", "Out")])),
         case("warning wrong-target", "asks for COLLADA", with("L@Meshes/Mesh", "")),
         case("warning wrong-target", "asks for PLCopen", with("Lib/PLCopenXMLInterface", "")),
-        case("warning wrong-target", "asks for CAEX", with_library(&include("a.txt", "T"))),
+        case("error wrong-target", "asks for CAEX", with_library(&include("a.txt", "T"))),
         case("warning ref-uri-interface", "`Lib/Signal`", with("Lib/Signal", "")),
         case("warning mime-type", "no MIMEType", data("")),
         case("warning mime-type", "`pdf`", data(&attribute("MIMEType", "pdf"))),

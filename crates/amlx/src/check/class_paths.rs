@@ -12,6 +12,8 @@ use crate::{Finding, Project, Severity, rules};
 
 /// A name may hold slashes without the brackets that it should have. Up to so many are tried.
 const SLASHES_IN_A_NAME: usize = 8;
+/// An alias may hold an `@`, or be declared more than once. Up to so many readings are tried.
+const READINGS_OF_AN_ALIAS: usize = 8;
 
 /// For each part, the class that each of its class paths names.
 pub(super) type ClassPaths = HashMap<PartId, Vec<Option<(PartId, ClassId)>>>;
@@ -26,7 +28,7 @@ pub(super) fn aliases<'a>(project: &Project, node: &'a Node) -> Aliases<'a> {
             project.nodes[id].whole_document().is_some_and(|document| document.caex.is_some())
         };
         let targets = aliases.entry(&include.alias).or_default();
-        if targets.len() < SLASHES_IN_A_NAME {
+        if targets.len() < READINGS_OF_AN_ALIAS {
             targets.push(include.path.and_then(|path| node.target_of(path)).filter(is_whole_caex));
         }
     }
@@ -77,10 +79,17 @@ fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
 /// The names in a path, without the brackets that protect a slash within one.
 pub(super) fn segments(path: &str) -> Vec<&str> {
     let (mut names, mut rest) = (Vec::new(), path);
+    // Without this, each `[` of a long path would search all of the rest in vain.
+    let after_last_bracket = path.rfind("]/").map_or(path.len(), |at| path.len() - at);
     while !rest.is_empty() {
-        let bracketed = rest.strip_prefix('[').and_then(|inner| {
-            inner.split_once("]/").or_else(|| Some((inner.strip_suffix(']')?, "")))
-        });
+        let closed = |inner| {
+            Some(inner)
+                .filter(|_| rest.len() > after_last_bracket)
+                .and_then(|inner| str::split_once(inner, "]/"))
+        };
+        let bracketed = rest
+            .strip_prefix('[')
+            .and_then(|inner| closed(inner).or_else(|| Some((inner.strip_suffix(']')?, ""))));
         let (name, after) = bracketed.or_else(|| rest.split_once('/')).unwrap_or((rest, ""));
         names.push(name);
         rest = after;
@@ -117,7 +126,7 @@ impl Scope<'_> {
         let path = self.caex.classes.path(class_use);
         let alias = path
             .match_indices('@')
-            .take(SLASHES_IN_A_NAME)
+            .take(READINGS_OF_AN_ALIAS)
             .find_map(|(at, _)| Some((self.aliases.get(path[..at].trim_matches(['[', ']']))?, at)));
         if let Some((targets, at)) = alias {
             let within = |target: &Option<PartId>| {

@@ -5,7 +5,7 @@ use opc::internal::{Findings, RELATIONSHIPS_TYPE, Standing, quoted};
 use crate::file_name::{unix_fault, windows_fault};
 use crate::project::Node;
 use crate::scan::Kind;
-use crate::{Finding, Project, Role, Severity, rules};
+use crate::{Finding, Project, Severity, rules};
 
 pub(super) fn check_entry_point(project: &Project, findings: &mut Findings) {
     // What is lost may well have been the entry point.
@@ -21,7 +21,7 @@ pub(super) fn check_entry_point(project: &Project, findings: &mut Findings) {
             .fixable(true),
         None if project.live().any(|(_, node)| node.role.is_caex()) => Finding::new(
             rules::NO_ENTRY_POINT,
-            "the package relates no CAEX document, and several could be its root",
+            "the package relates no CAEX document, and none is clearly its root",
         ),
         None => Finding::new(rules::NO_ENTRY_POINT, "there is no CAEX document").with_help(
             match project.is_foreign() {
@@ -72,9 +72,7 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
 
 fn content_type_fault(node: &Node) -> Option<Finding> {
     let (kind, media_type): (Kind, _) = (node.kind?, node.content_type.as_ref()?);
-    let is_misnamed = !kind.role().accepts(media_type)
-        && !media_type.is(RELATIONSHIPS_TYPE)
-        && node.role != Role::Other;
+    let is_misnamed = !kind.role().accepts(media_type) && !media_type.is(RELATIONSHIPS_TYPE);
     is_misnamed.then(|| {
         let message = format!(
             "{} is {}, but has the content type {}",

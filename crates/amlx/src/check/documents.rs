@@ -5,7 +5,7 @@ use opc::internal::{Findings, quoted};
 use crate::project::Node;
 use crate::scan::Kind;
 use crate::scan::caex::Caex;
-use crate::{Finding, Project, Role, rules};
+use crate::{Finding, Project, Role, Severity, rules};
 
 /// A link may reach into another file of a split model. So many of those are searched.
 const NEIGHBOURS: usize = 64;
@@ -54,6 +54,7 @@ fn check_includes(project: &Project, node: &Node, caex: &Caex, findings: &mut Fi
                     target.describe_content()
                 ),
             )
+            .with_severity(Severity::Error)
             .with_help("Include a CAEX document; other files are referred to by a `refURI`."),
         };
         findings.push(finding.at(&node.name, include.position));

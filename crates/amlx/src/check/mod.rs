@@ -14,8 +14,7 @@ use opc::Package;
 use opc::internal::Findings;
 use opc::xml::add_excerpts;
 
-pub(crate) use relationships::is_lost_on_engine;
-
+use crate::names::PartId;
 use crate::options::setters;
 use crate::{Error, Finding, Place, Project, ReadOptions, Result, Rule, Severity, Verdict, rules};
 
@@ -130,7 +129,7 @@ pub fn check(path: impl AsRef<Path>, options: &CheckOptions) -> Result<Report> {
 }
 
 impl Project {
-    /// Applies every rule. How to read the input was settled on opening.
+    /// Applies every rule. Of the options, only those that say what counts as failure matter here.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
         let (decisive, further) =
             rayon::join(|| self.decisive_findings(), || self.further_findings());
@@ -149,15 +148,38 @@ impl Project {
             None => Findings::new(&self.options.limits),
         };
         findings.merge(self.findings.clone());
+        // Only AutomationML knows that removing this relationship would mend nothing.
+        if let Some(lost) = self
+            .package
+            .iter()
+            .flat_map(|package| package.relationships(None))
+            .find(|one| self.is_lost_root(None, one))
+        {
+            let is_it = |finding: &Finding| {
+                finding.place().is_some_and(|place| place.position() == lost.position())
+            };
+            findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_it, |finding| {
+                finding.fixable(false).with_help("The root document is lost. Get a fresh copy, or bring it in with `amlx repair --search DIR`.")
+            });
+        }
         container::check_entry_point(self, &mut findings);
         references::check_targets(self, &mut findings);
         Ok(findings)
     }
 
-    pub(crate) fn target_findings(&self) -> Findings {
-        let mut findings = Findings::new(&self.options.limits);
+    /// Why some of the parts cannot have all that they refer to.
+    pub(crate) fn faults_in(&self, is_concerned: impl Fn(PartId) -> bool) -> Vec<Finding> {
+        let mut findings = self.findings.clone();
         references::check_targets(self, &mut findings);
-        findings
+        let concerns =
+            |place: &Place| self.names.find_typed(place.part()).is_some_and(&is_concerned);
+        self.excerpted(
+            findings
+                .finish()
+                .into_iter()
+                .filter(|finding| finding.places().iter().any(concerns))
+                .collect(),
+        )
     }
 
     fn further_findings(&self) -> Findings {

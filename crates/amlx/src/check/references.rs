@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 
 use crate::names::PartId;
 use crate::project::Node;
-use crate::resolve::{Link, Outside, Quirk, keeps_root, spell, split_fragment, unquoted};
+use crate::resolve::{Link, Outside, Quirk, keeps_root, spell, split_fragment, suffix, unquoted};
 use crate::scan::{Kind, Mention};
 use crate::{Finding, PartName, Project, ReferenceKind, Severity, rules};
 
@@ -94,8 +94,14 @@ fn outside_finding(project: &Project, value: &str, outside: Outside) -> Finding 
         .filter(|folder| !folder.is_empty())
         .map_or("--map PREFIX=DIR".to_owned(), |folder| format!("--map \"{folder}=DIR\""));
     let command = if project.is_archive() { "amlx repair" } else { "amlx pack" };
-    let by_map =
-        format!("{} brings it in from a local folder.", quoted(&format!("{command} {map}")));
+    let by_map = match project.mapped_folder(&value) {
+        Some(folder) => {
+            format!("A map leads it to {}, where there is no such file.", folder.display())
+        }
+        None => {
+            format!("{} brings it in from a local folder.", quoted(&format!("{command} {map}")))
+        }
+    };
     let (fault, severity, help) =
         match (outside, project.folder().filter(|_| project.package.is_none())) {
             (Outside::Url, _) => ("is outside the container", Severity::Note, by_map),
@@ -129,6 +135,13 @@ pub(super) fn check_spelling_and_fragments(project: &Project, findings: &mut Fin
             };
             for_each_value(node, ReferenceKind::is_needed, judge, |finding| findings.push(finding));
         }
+        let judge = |_: &Mention, _: &str, link: &Link<PartId>| wrong_mesh(project, link);
+        for_each_value(
+            node,
+            |kind| kind == ReferenceKind::ColladaLink,
+            judge,
+            |finding| findings.push(finding),
+        );
         let judge = |_: &Mention, _: &str, link: &Link<PartId>| {
             let (target, fragment) = lost_fragment(project, link)?;
             let what =
@@ -156,11 +169,11 @@ fn spelling_fault(
     value: &str,
     link: &Link<PartId>,
 ) -> Option<Finding> {
-    let Link::Inside { file, fragment, quirk: Some(quirk) } = link else { return None };
+    let Link::Inside { file, quirk: Some(quirk), .. } = link else { return None };
     let portable = spell(
         &node.name,
         &project.nodes[*file].name,
-        fragment.as_deref(),
+        &suffix(value, link),
         keeps_root(value, Some(*quirk)),
     );
     let severity = if *quirk == Quirk::AsciiCase && project.is_archive() {
@@ -178,6 +191,21 @@ fn spelling_fault(
             .with_help(format!("Write {}.", quoted(&portable)))
             .fixable(project.package.is_some()),
     )
+}
+
+/// Without a fragment, a COLLADA link may as well name a shader or a file of numbers.
+fn wrong_mesh(project: &Project, link: &Link<PartId>) -> Option<Finding> {
+    let Link::Inside { file, fragment: Some(_), .. } = link else { return None };
+    let target = &project.nodes[*file];
+    (target.kind? != Kind::Collada).then(|| {
+        let message = format!(
+            "the link asks for COLLADA, but {} is {}",
+            quoted(&target.name.to_path()),
+            target.describe_content()
+        );
+        Finding::new(rules::WRONG_TARGET, message)
+            .with_help("Refer to the right file, or export this one again.")
+    })
 }
 
 /// The target and the decoded fragment, if that names nothing in it.

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use opc::Relationship;
 use opc::internal::{Findings, RelationshipsPart, Standing, quoted};
 
-use crate::role::short_type;
+use crate::role::{is_lost_on_engine, short_type};
 use crate::{Finding, PartName, Project, Role, Severity, rules};
 
 pub(super) fn check(project: &Project, findings: &mut Findings) {
@@ -32,7 +32,7 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
             let faults = [
                 spelling_fault(one, role, &spellings),
                 role_fault(project, one, role),
-                engine_fault(part, one),
+                engine_fault(project, part, one),
             ];
             for finding in faults.into_iter().flatten() {
                 findings.push_across_parts(finding.at(part.item.name(), one.position()));
@@ -109,7 +109,11 @@ fn role_fault(project: &Project, one: &Relationship, role: Role) -> Option<Findi
     )
 }
 
-fn engine_fault(part: &RelationshipsPart, one: &Relationship) -> Option<Finding> {
+fn engine_fault(
+    project: &Project,
+    part: &RelationshipsPart,
+    one: &Relationship,
+) -> Option<Finding> {
     let target = || quoted(one.target());
     if one.is_external() {
         return Some(Finding::new(
@@ -117,18 +121,14 @@ fn engine_fault(part: &RelationshipsPart, one: &Relationship) -> Option<Finding>
             format!("Aml.Engine fails on the external Target {}", target()),
         ));
     }
-    is_lost_on_engine(part.source.as_ref(), one).then(|| {
+    let is_there = one.target_part().is_some_and(|name| project.names.get(name).is_some());
+    (is_there && is_lost_on_engine(part.source.as_ref(), one)).then(|| {
         let finding = Finding::new(
             rules::ENGINE_RELATIVE_TARGET,
             format!("Aml.Engine does not find the relative Target {}", target()),
         );
         finding.fixable(true)
     })
-}
-
-/// Aml.Engine resolves every Target against the package root.
-pub(crate) fn is_lost_on_engine(source: Option<&PartName>, one: &Relationship) -> bool {
-    source.is_some() && one.target_part().is_some() && !one.target().starts_with('/')
 }
 
 fn check_unrelated_parts(

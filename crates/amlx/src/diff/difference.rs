@@ -36,7 +36,7 @@ pub enum DifferenceKind {
     Removed,
     /// A part has other bytes or another content type.
     Changed,
-    /// A part has the same bytes under another name, or its name in another letter case.
+    /// A part has the same bytes under another name, or its file name in another folder.
     Renamed,
 }
 

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 pub use difference::{Difference, DifferenceKind, Subject};
 
 use crate::project::{Node, Reading};
-use crate::{Error, MediaType, PartName, Project, ReadOptions, Result, Verdict};
+use crate::{Error, MediaType, Project, ReadOptions, Result, Verdict};
 
 /// How two containers or folders differ.
 #[derive(Debug, Clone)]
@@ -74,7 +74,9 @@ struct Side<'a> {
 }
 
 /// By decoded name, so that a folder and a container agree however the container escapes its names.
-fn sides(project: &Project) -> Result<BTreeMap<String, Side<'_>>> {
+type Sides<'a> = BTreeMap<String, Side<'a>>;
+
+fn sides(project: &Project) -> Result<Sides<'_>> {
     let side = |node: &'_ Node| {
         let content_type = node
             .content_type
@@ -101,25 +103,14 @@ fn compare_parts(old: &Project, new: &Project) -> Result<Vec<Difference>> {
             None => _ = new.insert(path, after),
         }
     }
-    // What is left on both sides was renamed if it has the same bytes, or the same part name in another case.
-    let mut by_content: HashMap<Vec<u8>, Vec<String>> = HashMap::new();
-    old.iter().rev().for_each(|(path, side)| {
-        by_content.entry(side.fingerprint.clone()).or_default().push(path.clone())
-    });
-    let by_name: HashMap<&PartName, String> =
-        old.iter().map(|(path, side)| (&side.node.name, path.clone())).collect();
-    for after in new.into_values() {
-        let twin = by_name.get(&after.node.name).and_then(|path| old.remove(path));
-        let namesakes = by_content.get_mut(&after.fingerprint);
-        let before = twin.or_else(|| {
-            std::iter::from_fn({
-                let paths = namesakes?;
-                move || paths.pop()
-            })
-            .find_map(|path| old.remove(&path))
-        });
-        pairs.push((before, Some(after)));
-    }
+    // What is left on both sides was renamed if it has the same bytes, or else the same file name:
+    // a document that moves has its references rewritten.
+    let by_content = |side: &Side| (side.node.content.size() > 0).then(|| side.fingerprint.clone());
+    let by_file_name =
+        |side: &Side| Some(side.node.name.file_name().to_ascii_lowercase().into_bytes());
+    pairs.extend(pair_off(&mut old, &mut new, by_content));
+    pairs.extend(pair_off(&mut old, &mut new, by_file_name));
+    pairs.extend(new.into_values().map(|after| (None, Some(after))));
     pairs.extend(old.into_values().map(|before| (Some(before), None)));
     let mut differences: Vec<Difference> = pairs
         .iter()
@@ -127,6 +118,26 @@ fn compare_parts(old: &Project, new: &Project) -> Result<Vec<Difference>> {
         .collect();
     differences.sort_by(|a, b| a.part().cmp(b.part()));
     Ok(differences)
+}
+
+/// Takes out the parts that share a key, where both sides have equally many with it.
+fn pair_off<'a>(
+    old: &mut Sides<'a>,
+    new: &mut Sides<'a>,
+    key: impl Fn(&Side) -> Option<Vec<u8>>,
+) -> Vec<(Option<Side<'a>>, Option<Side<'a>>)> {
+    let mut groups: HashMap<Vec<u8>, [Vec<String>; 2]> = HashMap::new();
+    for (index, sides) in [&*old, &*new].into_iter().enumerate() {
+        sides
+            .iter()
+            .filter_map(|(path, side)| Some((key(side)?, path)))
+            .for_each(|(key, path)| groups.entry(key).or_default()[index].push(path.clone()));
+    }
+    let matched = groups.into_values().filter(|[before, after]| before.len() == after.len());
+    matched
+        .flat_map(|[before, after]| before.into_iter().zip(after))
+        .map(|(before, after)| (old.remove(&before), new.remove(&after)))
+        .collect()
 }
 
 fn difference(before: Option<&Side>, after: Option<&Side>) -> Option<Difference> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use opc::internal::{fold, resolve_path};
 
-use super::{Edit, EditOptions, new_name};
+use super::{EditOptions, Revision, new_name};
 use crate::names::PartId;
 use crate::options::setters;
 use crate::project::{Loose, Node};
@@ -48,7 +48,7 @@ pub fn add(
     if options.name.is_some() && paths.len() != 1 {
         return Err(Error::Usage("--as names one part, so it takes one path".to_owned()));
     }
-    let mut edit = Edit::open_whole(container.as_ref(), &options.edit)?;
+    let mut edit = Revision::open_whole(container.as_ref(), &options.edit)?;
     let mut added = HashSet::new();
     for path in &paths {
         let incoming = read_incoming(&edit, path, options)?;
@@ -67,11 +67,7 @@ pub fn add(
             .any(|link| matches!(link, Link::Missing { .. } | Link::Outside(Outside::Climbs(_))))
     };
     if !options.allow_missing && added.iter().any(|&id| lacks(&project.nodes[id])) {
-        let labels: HashSet<&str> =
-            added.iter().map(|&id| project.nodes[id].name.as_str()).collect();
-        let mut findings = project.finished(project.target_findings());
-        findings
-            .retain(|finding| finding.places().iter().any(|place| labels.contains(place.part())));
+        let findings = project.faults_in(|id| added.contains(&id));
         let reason = "nothing was added: needed files are not at hand; pass a --base that holds them, or --allow-missing";
         return Err(Error::refused(reason, findings));
     }
@@ -79,7 +75,7 @@ pub fn add(
 }
 
 /// The file or folder with all that it needs, under the names that they are to have.
-fn read_incoming(edit: &Edit, path: &Path, options: &AddOptions) -> Result<Vec<Node>> {
+fn read_incoming(edit: &Revision, path: &Path, options: &AddOptions) -> Result<Vec<Node>> {
     let read = &options.edit.read;
     let has_base = read.base.is_some();
     let loose =
@@ -137,7 +133,11 @@ fn awaited(project: &Project, name: &PartName) -> Option<PartName> {
 }
 
 /// Gives the parts that have new content.
-fn merge(edit: &mut Edit, mut incoming: Vec<Node>, options: &AddOptions) -> Result<Vec<PartId>> {
+fn merge(
+    edit: &mut Revision,
+    mut incoming: Vec<Node>,
+    options: &AddOptions,
+) -> Result<Vec<PartId>> {
     let project = &mut edit.project;
     let mut names = HashSet::new();
     let (mut keeps, mut is_named) = (Vec::new(), Vec::new());

@@ -8,10 +8,7 @@ mod search;
 use std::path::{Path, PathBuf};
 
 use opc::internal::{AtomicFile, Compressor};
-use opc::rules::{
-    BROKEN_PIECES, CORRUPT_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH, MALFORMED_PACKAGE_XML,
-    UNSUPPORTED_ITEM,
-};
+use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, HEADER_MISMATCH, MALFORMED_PACKAGE_XML};
 
 pub use add::{AddOptions, add};
 pub use rearrange::{remove, rename};
@@ -19,7 +16,7 @@ pub use repair::{RepairOptions, repair};
 
 use crate::options::setters;
 use crate::plan::{Intent, Plan};
-use crate::project::Reading;
+use crate::project::{Reading, UNREADABLE};
 use crate::scan::Depth;
 use crate::{
     Change, CheckOptions, Error, Finding, Outcome, PartName, Project, ReadOptions, Result,
@@ -49,7 +46,7 @@ impl EditOptions {
 }
 
 /// A container that is being changed.
-struct Edit<'a> {
+struct Revision<'a> {
     project: Project,
     changes: Vec<Change>,
     compressor: Compressor,
@@ -58,7 +55,7 @@ struct Edit<'a> {
     options: &'a EditOptions,
 }
 
-impl<'a> Edit<'a> {
+impl<'a> Revision<'a> {
     /// `read` is for the container itself.
     fn open(path: &Path, read: &ReadOptions, options: &'a EditOptions) -> Result<Self> {
         if path.is_dir() {
@@ -87,8 +84,7 @@ impl<'a> Edit<'a> {
     /// For all but a repair: the container's own outside references stay as they are, and all its
     /// references and relationships have to be known.
     fn open_whole(path: &Path, options: &'a EditOptions) -> Result<Self> {
-        let edit =
-            Self::open(path, &ReadOptions { maps: Vec::new(), ..options.read.clone() }, options)?;
+        let edit = Self::open(path, &options.read.without_maps(), options)?;
         let hides_references = [
             rules::MALFORMED_DOCUMENT,
             MALFORMED_PACKAGE_XML,
@@ -102,8 +98,10 @@ impl<'a> Edit<'a> {
     /// Refuses a container that cannot be written anew without losing something. Gives its findings.
     fn refuse_loss(&self, also: impl Fn(&Finding) -> bool) -> Result<Vec<Finding>> {
         let loses_data = |finding: &Finding| {
-            [CORRUPT_ITEM, UNSUPPORTED_ITEM, DUPLICATE_ITEM, HEADER_MISMATCH, BROKEN_PIECES]
-                .contains(&finding.rule())
+            UNREADABLE
+                .iter()
+                .chain(&[HEADER_MISMATCH, BROKEN_PIECES])
+                .any(|&rule| rule == finding.rule())
                 && !finding.is_fixable()
         };
         let all = self.project.decisive_findings()?.finish();
@@ -115,7 +113,9 @@ impl<'a> Edit<'a> {
             false => "`amlx unpack --keep-going` saves what is sound",
         };
         Err(Error::refused(
-            format!("nothing was written: the container is damaged; {advice}"),
+            format!(
+                "nothing was written: the container cannot be written anew without loss; {advice}"
+            ),
             self.project.excerpted(fatal),
         ))
     }
@@ -141,7 +141,7 @@ impl<'a> Edit<'a> {
         // Windows cannot replace a file that is still open.
         drop((project, writer));
 
-        let read = ReadOptions { maps: Vec::new(), ..options.read.clone() };
+        let read = options.read.without_maps();
         let report = match is_foreign {
             true => crate::check(
                 file.temporary_path(),
@@ -181,7 +181,7 @@ fn new_name(text: &str) -> Result<PartName> {
         "/{}",
         opc::internal::escape(text, true).trim_start_matches("./").trim_start_matches('/')
     ))?;
-    if name.is_relationships() || name.is_content_types() {
+    if name.is_package_xml() {
         return Err(Error::Usage(format!("the name `{name}` is reserved for package XML")));
     }
     Ok(name)

@@ -1,14 +1,14 @@
 //! Removing and renaming parts.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use opc::internal::{Findings, quoted};
 
-use super::{Edit, EditOptions, new_name, no_such_part};
+use super::{EditOptions, Revision, new_name, no_such_part};
 use crate::names::PartId;
 use crate::pattern::names_meant;
-use crate::{Change, ChangeKind, Error, Finding, Outcome, PartName, Project, Result, rules};
+use crate::{Change, ChangeKind, Error, Finding, Outcome, PartName, Project, Result, Role, rules};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
 fn folder_meant(project: &Project, text: &str) -> Option<String> {
@@ -19,23 +19,23 @@ fn folder_meant(project: &Project, text: &str) -> Option<String> {
 
 /// Removes parts, or folders of parts, with their relationships.
 ///
-/// It refuses to remove a part that a remaining document needs, or the last entry point, unless it is forced.
+/// It refuses to remove a part that a remaining document needs, the last root or the last entry point, unless it is forced.
 pub fn remove(
     container: impl AsRef<Path>,
     parts: impl IntoIterator<Item = impl AsRef<str>>,
     options: &EditOptions,
 ) -> Result<Outcome> {
-    let mut edit = Edit::open_whole(container.as_ref(), options)?;
+    let mut edit = Revision::open_whole(container.as_ref(), options)?;
     let project = &mut edit.project;
     let mut doomed = Vec::new();
     for text in parts {
-        match (project.names.find_typed(text.as_ref()), folder_meant(project, text.as_ref())) {
-            (Some(id), _) => doomed.push(id),
-            (None, Some(folder)) => {
-                doomed.extend(project.moved_folder(&folder, &folder).into_iter().map(|(id, _)| id))
-            }
-            (None, None) => return Err(no_such_part(text.as_ref())),
+        if let Some(id) = project.names.find_typed(text.as_ref()) {
+            doomed.push(id);
+            continue;
         }
+        let folder =
+            folder_meant(project, text.as_ref()).ok_or_else(|| no_such_part(text.as_ref()))?;
+        doomed.extend(project.moved_folder(&folder, &folder).into_iter().map(|(id, _)| id));
     }
     doomed.sort_unstable();
     doomed.dedup();
@@ -72,6 +72,9 @@ fn refuse_needed(project: &Project, doomed: &HashSet<PartId>) -> Result<()> {
         true if project.has_entry_point() && !remaining().any(|node| node.is_entry_point) => {
             "the container would have no entry point"
         }
+        true if project.has_root() && remaining().all(|node| node.role != Role::Root) => {
+            "the container would have no root"
+        }
         true => return Ok(()),
     };
     Err(Error::refused(
@@ -89,7 +92,7 @@ pub fn rename(
     to: &str,
     options: &EditOptions,
 ) -> Result<Outcome> {
-    let mut edit = Edit::open_whole(container.as_ref(), options)?;
+    let mut edit = Revision::open_whole(container.as_ref(), options)?;
     let project = &mut edit.project;
     let into = match folder_meant(project, to) {
         _ if to.trim_matches(['/', '\\']).is_empty() => Some("/".to_owned()),
@@ -129,6 +132,7 @@ pub fn rename(
         .filter(|(id, name)| project.nodes[*id].name.as_str() != name.as_str())
         .collect();
     let moving: HashSet<PartId> = renames.iter().map(|&(id, _)| id).collect();
+    let mut successors = HashMap::new();
     for (id, name) in &renames {
         let Some(taken) = project.names.get(name).filter(|taken| !moving.contains(taken)) else {
             continue;
@@ -139,9 +143,10 @@ pub fn rename(
                 Vec::new(),
             ));
         }
-        project.supersede(taken, *id);
+        successors.insert(taken, *id);
         edit.changes.push(Change::new(ChangeKind::Replaced, name, ""));
     }
+    project.supersede(&successors)?;
     project.rename(&renames);
     edit.finish(false)
 }

@@ -6,7 +6,8 @@ use opc::internal::{Standing, quoted};
 use opc::rules as package_rules;
 
 use super::search::Search;
-use super::{Edit, EditOptions};
+use super::{EditOptions, Revision};
+use crate::names::PartId;
 use crate::options::setters;
 use crate::project::wrapping_folder;
 use crate::{Change, ChangeKind, Error, Finding, Outcome, Project, Result, Role, rules};
@@ -33,7 +34,7 @@ impl RepairOptions {
 /// [`Outcome::findings`]. Repairing twice changes nothing more.
 pub fn repair(container: impl AsRef<Path>, options: &RepairOptions) -> Result<Outcome> {
     let search = Search::list(&options.search, &options.edit.read.limits)?;
-    let mut edit = Edit::open(container.as_ref(), &options.edit.read, &options.edit)?;
+    let mut edit = Revision::open(container.as_ref(), &options.edit.read, &options.edit)?;
     let findings = edit.refuse_loss(|finding| finding.rule() == package_rules::PART_NAME_PREFIX)?;
     edit.changes.extend(findings.iter().filter_map(mended_by_writing));
     drop_copies(&mut edit.project)?;
@@ -125,15 +126,13 @@ fn find_root(project: &mut Project) -> Result<()> {
     for (id, role) in meant {
         (project.nodes[id].role, project.nodes[id].is_entry_point) = (role, true);
     }
-    let has_root = project.live().any(|(_, node)| node.role == Role::Root);
-    let is_unrelated = |&id: &usize| project.nodes[id].declared.by_package.is_none();
-    let is_library_set = project.has_entry_point()
-        && !means_a_root
-        && !project.root_candidates().iter().any(is_unrelated);
-    let is_entry = project.live().any(|(_, node)| node.is_entry_point && !node.is_new);
+    let is_unrelated = |&id: &PartId| project.nodes[id].declared.by_package.is_none();
+    let has_libraries = project.live().any(|(_, node)| node.is_entry_point && !node.is_new);
+    let is_library_set =
+        has_libraries && !means_a_root && !project.root_candidates().iter().any(is_unrelated);
     match project
         .clear_root()
-        .filter(|_| !has_root && project.has_package_xml() && !(is_library_set && is_entry))
+        .filter(|_| !project.has_root() && project.has_package_xml() && !is_library_set)
     {
         Some(id) => project.cast(id, Role::Root),
         None => Ok(()),

@@ -1,20 +1,25 @@
 //! `--search DIR`: finding the files that a container lacks.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 
 use opc::Content;
 use opc::internal::{Listed, is_hidden, walk};
 
-use super::Edit;
+use super::Revision;
 use crate::names::PartId;
 use crate::project::{Node, Reading};
 use crate::resolve::Link;
 use crate::scan::Depth;
-use crate::{Change, ChangeKind, Error, Limits, PartName, Result};
+use crate::{Change, ChangeKind, Error, Limits, PartName, Project, Result};
 
-/// The files of the searched folders, by folded file name.
-pub(super) struct Search(HashMap<String, Vec<Listed>>);
+/// The files of the searched folders, by folded path and by folded file name.
+#[derive(Default)]
+pub(super) struct Search {
+    files: Vec<Listed>,
+    by_path: HashMap<String, Vec<usize>>,
+    by_name: HashMap<String, Vec<usize>>,
+}
 
 fn file_name(name: &PartName) -> String {
     name.folded().rsplit('/').next().unwrap_or_default().to_owned()
@@ -22,7 +27,7 @@ fn file_name(name: &PartName) -> String {
 
 impl Search {
     pub fn list(folders: &[PathBuf], limits: &Limits) -> Result<Self> {
-        let mut files: HashMap<String, Vec<Listed>> = HashMap::new();
+        let (mut search, mut seen) = (Self::default(), HashSet::new());
         for folder in folders {
             let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
             if !real.is_dir() {
@@ -32,35 +37,53 @@ impl Search {
                 )));
             }
             for file in walk(&real, &real, limits, |path| !is_hidden(path))?.files {
-                files.entry(file_name(&file.name)).or_default().push(file);
+                search.by_path.entry(file.name.folded()).or_default().push(search.files.len());
+                // Searched folders may overlap, and then list one file twice.
+                if seen.insert(file.path.clone()) {
+                    search
+                        .by_name
+                        .entry(file_name(&file.name))
+                        .or_default()
+                        .push(search.files.len());
+                }
+                search.files.push(file);
             }
         }
-        Ok(Self(files))
+        Ok(search)
     }
 
-    /// The only file at one of `paths`, or else the only one of that name.
-    fn find(&self, paths: &[PartName]) -> Option<&Listed> {
-        let namesakes = self.0.get(&file_name(paths.first()?))?;
-        let at = |path: &PartName| {
-            namesakes.iter().filter(|file| file.name.folded() == path.folded()).collect::<Vec<_>>()
+    /// For each wanted part, the only file at one of its paths, or else the only one of its name.
+    /// A name decides only if no other part, there or wanted, has a claim to that file.
+    fn find<'a>(
+        &'a self,
+        wanted: BTreeMap<PartName, Vec<PartName>>,
+        project: &Project,
+    ) -> Vec<(PartName, &'a Listed)> {
+        let mut claims: HashMap<String, usize> = HashMap::new();
+        wanted.keys().for_each(|name| *claims.entry(file_name(name)).or_default() += 1);
+        let only = |indices: &Vec<usize>| {
+            if let [index] = indices[..] { Some(&self.files[index]) } else { None }
         };
-        let candidates = paths
+        let file_for = |name: &PartName, paths: &[PartName]| match paths
             .iter()
-            .map(at)
-            .find(|found| !found.is_empty())
-            .unwrap_or_else(|| namesakes.iter().collect());
-        // Searched folders may overlap, and then list one file twice.
-        candidates
-            .first()
-            .copied()
-            .filter(|first| candidates.iter().all(|other| other.path == first.path))
+            .find_map(|path| self.by_path.get(&path.folded()))
+        {
+            Some(at_path) => only(at_path),
+            None => only(self.by_name.get(&file_name(name))?).filter(|file| {
+                claims[&file_name(name)] == 1 && project.names.get(&file.name).is_none()
+            }),
+        };
+        wanted
+            .into_iter()
+            .filter_map(|(name, paths)| file_for(&name, &paths).map(|file| (name, file)))
+            .collect()
     }
 
     /// Adds each missing file under the name that is asked for, and then what those files lack.
-    pub fn bring_in(&self, edit: &mut Edit) -> Result<()> {
+    pub fn bring_in(&self, edit: &mut Revision) -> Result<()> {
         let mut origins: HashMap<PartId, &PartName> = HashMap::new();
         let mut searched = 0;
-        while searched < edit.project.nodes.len() && !self.0.is_empty() {
+        while searched < edit.project.nodes.len() && !self.files.is_empty() {
             let project = &mut edit.project;
             let dangling = project.dangling_targets().flatten().filter(|_| searched == 0);
             let mut wanted: BTreeMap<PartName, Vec<PartName>> =
@@ -77,22 +100,20 @@ impl Search {
                 }
             }
             searched = project.nodes.len();
-            for (name, paths) in wanted {
-                if let Some(file) = self.find(&paths).filter(|_| project.names.get(&name).is_none())
-                {
-                    edit.changes.push(Change::new(
-                        ChangeKind::Added,
-                        &name,
-                        format!("from {}", file.path.display()),
-                    ));
-                    origins.insert(
-                        project.insert(Node::new(
-                            name,
-                            Content::from_listed_file(file.path.clone(), file.size),
-                        ))?,
-                        &file.name,
-                    );
-                }
+            wanted.retain(|name, _| project.names.get(name).is_none());
+            for (name, file) in self.find(wanted, project) {
+                edit.changes.push(Change::new(
+                    ChangeKind::Added,
+                    &name,
+                    format!("from {}", file.path.display()),
+                ));
+                origins.insert(
+                    project.insert(Node::new(
+                        name,
+                        Content::from_listed_file(file.path.clone(), file.size),
+                    ))?,
+                    &file.name,
+                );
             }
             project.explore(Reading {
                 depth: Depth::References,

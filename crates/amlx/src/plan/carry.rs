@@ -6,15 +6,16 @@ use opc::internal::{FreshIds, RelationshipsPart, quoted, scheme};
 use opc::xml::is_ncname;
 use opc::{Package, Relationship};
 
-use super::relate::Planned;
-use crate::check::is_lost_on_engine;
+use super::Intent;
+use super::relate::{Layout, Planned};
 use crate::names::PartId;
-use crate::role::short_type;
+use crate::role::{is_lost_on_engine, short_type};
 use crate::{Change, ChangeKind, PartName, Project, Role};
 
 struct Carrier<'a> {
     project: &'a Project,
     mends: bool,
+    flattens: bool,
     /// Each part by its name in the package.
     stored: HashMap<&'a PartName, PartId>,
     /// The parts that maps have found for external Targets.
@@ -24,7 +25,7 @@ struct Carrier<'a> {
 pub(super) fn carry(
     project: &Project,
     package: &Package,
-    mends: bool,
+    intent: Intent,
     changes: &mut Vec<Change>,
 ) -> Vec<Planned> {
     let stored =
@@ -34,7 +35,13 @@ pub(super) fn carry(
         .iter()
         .filter_map(|one| Some((one.value.as_str(), one.link.file()?)))
         .collect();
-    let carrier = Carrier { project, mends, stored, mapped };
+    let carrier = Carrier {
+        project,
+        mends: intent.mends,
+        flattens: intent.layout == Some(Layout::Flat),
+        stored,
+        mapped,
+    };
     package
         .relationships_parts()
         .iter()
@@ -49,22 +56,36 @@ impl Carrier<'_> {
     }
 
     fn carry_part(&self, part: &RelationshipsPart, changes: &mut Vec<Change>) -> Option<Planned> {
-        let source = match part
-            .source
-            .as_ref()
-            .map(|name| self.part_named(name).filter(|_| !name.is_relationships()))
-        {
-            Some(Some(id)) if self.project.nodes[id].is_removed => return None,
-            Some(None) => {
-                changes.push(Change::new(
-                    ChangeKind::Removed,
-                    part.item.name(),
-                    "the part that these relationships belong to is not there",
-                ));
-                return None;
-            }
-            source => source.flatten(),
+        // Relationships without a source go to a part that a repair has found, and to no other.
+        let owner = |name: &PartName| {
+            self.stored.get(name).copied().or_else(|| {
+                self.project
+                    .names
+                    .get(name)
+                    .filter(|&id| self.mends && self.project.nodes[id].is_new)
+            })
         };
+        let source =
+            match part.source.as_ref().map(|name| owner(name).filter(|_| !name.is_relationships()))
+            {
+                Some(Some(id)) if self.project.nodes[id].is_removed => return None,
+                Some(None) => {
+                    changes.push(Change::new(
+                        ChangeKind::Removed,
+                        part.item.name(),
+                        "the part that these relationships belong to is not there",
+                    ));
+                    return None;
+                }
+                source => source.flatten(),
+            };
+        if !part.is_sound && !self.mends {
+            changes.push(Change::new(
+                ChangeKind::Packaging,
+                part.item.name(),
+                "written anew, without what was invalid in it",
+            ));
+        }
         let label = source.map_or("/", |id| self.project.nodes[id].name.as_str());
         let mut note =
             |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
@@ -83,6 +104,7 @@ impl Carrier<'_> {
             };
             let new = match target {
                 Some(id) if self.project.nodes[id].is_removed || is_stale(id) => None,
+                Some(_) if self.flattens && !fits_flat_layout(source, old) => None,
                 Some(id) => Some(self.retype(self.retarget(part, source, old, id), source, id)),
                 None => self.without_part(source, old),
             };
@@ -115,16 +137,17 @@ impl Carrier<'_> {
                 .copied()
                 .filter(|_| Role::meant_by(old.relationship_type()).is_some());
         }
-        let is_package_xml = |name: &&PartName| name.is_relationships() || name.is_content_types();
+        let is_package_xml = |name: &&PartName| name.is_package_xml();
         if old.target_part().filter(is_package_xml).is_some() {
             return None;
         }
         old.target_part().and_then(|name| self.part_named(name)).or_else(|| {
-            let at_root = PartName::new("/package").ok()?;
-            self.project
-                .resolve_known(part.source.as_ref().unwrap_or(&at_root), old.target())
-                .file()
-                .filter(|_| self.mends)
+            // Aml.Engine reads every Target from the root, so tools may have written it that way.
+            let at_root = PartName::new("/package").ok().filter(|_| self.mends)?;
+            part.source
+                .iter()
+                .chain([&at_root])
+                .find_map(|from| self.project.resolve_known(from, old.target()).file())
         })
     }
 
@@ -176,11 +199,18 @@ impl Carrier<'_> {
             None if self.mends && scheme(old.target()).is_some() => {
                 Some(Relationship::external(old.id(), old.relationship_type(), old.target()))
             }
-            _ if self.mends => None,
+            // Without it, nothing would show that the container has lost its root.
+            _ if self.mends && !self.project.is_lost_root(source, old) => None,
             Some(name) if is_moved => Some(old.clone().with_target(name.clone())),
             _ => Some(old.clone()),
         }
     }
+}
+
+/// What goes here is related anew from the package, in the standard's spelling.
+fn fits_flat_layout(source: Option<PartId>, one: &Relationship) -> bool {
+    Role::meant_by(one.relationship_type())
+        .is_none_or(|role| source.is_none() && role.engine_type() != Some(one.relationship_type()))
 }
 
 fn differs_beyond_id(old: &Relationship, new: &Relationship) -> bool {

@@ -151,9 +151,7 @@ impl Plan {
                 ..Node::new(item.name().clone(), item.content().clone())
             })?;
         }
-        let reserved = project
-            .live()
-            .filter(|(_, node)| node.name.is_relationships() || node.name.is_content_types());
+        let reserved = project.live().filter(|(_, node)| node.name.is_package_xml());
         let renames = reserved
             .map(|(id, node)| Ok((id, PartName::new(&format!("{}.kept", node.name))?)))
             .collect::<Result<Vec<_>>>()?;
@@ -217,7 +215,7 @@ impl Plan {
 
     fn media_type(&mut self, node: &Node, mends: bool, is_stored: bool) -> MediaType {
         let is_checked =
-            (mends || node.is_new || !node.declared.is_related) && node.role != Role::Other;
+            mends || node.is_new || (!node.declared.is_related && node.role != Role::Other);
         let checked_kind = node.kind.filter(|_| is_checked);
         let fits = |stored: &&MediaType| {
             !stored.is(RELATIONSHIPS_TYPE)

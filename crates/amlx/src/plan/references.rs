@@ -1,11 +1,13 @@
 //! Which references have to be spelt anew, and how.
 
+use std::sync::Arc;
+
 use opc::internal::{path_of, quoted, resolve_path};
 use opc::xml::Edit;
 
 use crate::names::PartId;
 use crate::project::Node;
-use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, split_fragment, unquoted};
+use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
 use crate::{Change, ChangeKind, Project};
 
 /// How references are to be spelt. A rewrite changes the bytes of that value and no others.
@@ -43,27 +45,32 @@ pub(crate) fn rewrites(
         return rewrites;
     }
     // A value may stand in a needed and in an optional reference, and the answers may differ.
-    let mut spellings = vec![[None, None]; node.links.len()];
+    let mut spellings: Vec<[Option<Option<Arc<str>>>; 2]> = vec![[None, None]; node.links.len()];
     for (mention, value, link) in node.mentions() {
         let is_needed = mention.kind.is_needed();
         let spelling = spellings[mention.value as usize][usize::from(is_needed)]
-            .get_or_insert_with(|| match link {
-                Link::Inside { .. } => {
-                    respell_found(project, node, (value, link), style, mends && is_needed)
-                }
-                _ => respell_lost(project, node, value, link).filter(|_| is_needed && !mends),
+            .get_or_insert_with(|| {
+                let new = match link {
+                    Link::Inside { .. } => {
+                        respell_found(project, node, (value, link), style, mends && is_needed)
+                    }
+                    _ => respell_lost(project, node, value, link).filter(|_| is_needed && !mends),
+                }?;
+                // A bare name that is also the ID of an object would mean that object.
+                let new = if node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
+                    format!("./{new}")
+                } else {
+                    new
+                };
+                changes.push(Change::new(
+                    ChangeKind::Reference,
+                    &node.name,
+                    format!("{} -> {}", quoted(value), quoted(&new)),
+                ));
+                Some(new.into())
             });
         match spelling {
-            Some(new) => {
-                let detail = format!(
-                    "line {}: {} -> {}",
-                    mention.position.line(),
-                    quoted(value),
-                    quoted(new)
-                );
-                changes.push(Change::new(ChangeKind::Reference, &node.name, detail));
-                rewrites.edits.push(Edit { range: mention.range(), value: new.clone() });
-            }
+            Some(new) => rewrites.edits.push(Edit { range: mention.range(), value: new.clone() }),
             None => rewrites.non_portable += u64::from(is_needed && link.quirk().is_some()),
         }
     }
@@ -78,7 +85,7 @@ fn respell_found(
     style: ReferenceStyle,
     mends: bool,
 ) -> Option<String> {
-    let Link::Inside { file, fragment, quirk } = link else { return None };
+    let Link::Inside { file, quirk, .. } = link else { return None };
     let target = Some(&project.nodes[*file]).filter(|target| !target.is_removed)?;
     let now = if project.is_rearranged { &project.resolve_known(&node.name, value) } else { link };
     let rooted = match style {
@@ -91,7 +98,7 @@ fn respell_found(
         now.quirk().is_some() && (mends || style != ReferenceStyle::Keep || now.quirk() != *quirk);
     let has_other_style = style != ReferenceStyle::Keep && is_rooted(value) != rooted;
     (is_lost || is_lenient || has_other_style)
-        .then(|| spell(&node.name, &target.name, fragment.as_deref(), rooted))
+        .then(|| spell(&node.name, &target.name, &suffix(value, link), rooted))
 }
 
 /// A reference to something that is not there still means the same place after a move.
@@ -101,7 +108,6 @@ fn respell_lost(
     value: &str,
     link: &Link<PartId>,
 ) -> Option<String> {
-    let (path, fragment) = split_fragment(unquoted(value));
     match link {
         Link::Missing { expected: Some(expected) } if project.is_rearranged => {
             let now = project.resolve_known(&node.name, value);
@@ -109,18 +115,14 @@ fn respell_lost(
                 || now.file().is_some_and(|file| {
                     project.names.get(expected) == Some(file) || node.former_name.is_none()
                 });
-            (!is_same).then(|| spell(&node.name, expected, fragment, is_rooted(value)))
+            (!is_same).then(|| spell(&node.name, expected, &suffix(value, link), is_rooted(value)))
         }
         Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
             let former =
                 node.former_name.as_ref().filter(|former| former.folder() != node.name.folder())?;
-            let above = resolve_path(former.folder(), path_of(path)).name?;
+            let above = resolve_path(former.folder(), path_of(unquoted(value))).name?;
             let climb = "../".repeat(node.name.ancestors().count() + levels);
-            Some(format!(
-                "{climb}{}{}",
-                above.item_name(),
-                fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default()
-            ))
+            Some(format!("{climb}{}{}", above.item_name(), suffix(value, link)))
         }
         _ => None,
     }

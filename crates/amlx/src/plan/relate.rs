@@ -102,11 +102,11 @@ impl Planned {
 
 pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>) -> Vec<Planned> {
     let carried =
-        project.package.iter().flat_map(|package| carry(project, package, intent.mends, changes));
+        project.package.iter().flat_map(|package| carry(project, package, intent, changes));
     let mut by_source: BTreeMap<Option<PartId>, Planned> =
         carried.map(|planned| (planned.source, planned)).collect();
     let layout = intent.layout.unwrap_or_else(|| layout_of(project));
-    let is_wanted = parts_to_relate(project, intent.mends);
+    let is_wanted = parts_to_relate(project, intent);
     let mut wanted: BTreeMap<Option<PartId>, Vec<PartId>> = BTreeMap::new();
     wanted.insert(None, project.live().map(|(id, _)| id).filter(|&id| is_wanted[id]).collect());
     if layout == Layout::Nested {
@@ -155,7 +155,7 @@ fn layout_of(project: &Project) -> Layout {
 
 /// A package that is merely packed again keeps its relationships; only what was plainly put into it
 /// afterwards is related.
-fn parts_to_relate(project: &Project, mends: bool) -> Vec<bool> {
+pub(crate) fn parts_to_relate(project: &Project, intent: Intent) -> Vec<bool> {
     let (is_declared, has_entry_point, is_needed) =
         (project.has_package_xml(), project.has_entry_point(), project.needed_by_others());
     let wanted = |(node, is_needed): (&Node, bool)| match node.declared {
@@ -163,7 +163,8 @@ fn parts_to_relate(project: &Project, mends: bool) -> Vec<bool> {
         _ if !is_declared => true,
         // Relating one of several documents would be a guess at the entry point.
         _ if !has_entry_point => false,
-        declared if mends => {
+        declared if intent.layout.is_some() => node.role != Role::Other || !declared.is_related,
+        declared if intent.mends => {
             declared.by_package.is_none() && (!declared.is_related || declared.by_parts.is_some())
         }
         declared => !declared.is_related && (is_needed || node.content_type.is_none()),

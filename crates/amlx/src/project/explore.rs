@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::io::BufRead;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use opc::Content;
@@ -124,9 +125,17 @@ impl Project {
                 findings.lock().unwrap_or_else(PoisonError::into_inner).merge(found);
             }
         };
+        let references = &self.references;
         let scan_one = |&id: &PartId| match read(&nodes[id], reading, options) {
             Ok((content, Scan { kind, document, findings })) => {
                 keep(findings);
+                let weight =
+                    document.as_ref().map_or(0, |document| document.weight(&nodes[id].name));
+                options.limits.enforce(
+                    Limit::References,
+                    references.fetch_add(weight, Relaxed) + weight,
+                    || "the project".to_owned(),
+                )?;
                 Ok((id, content, Some(kind), document))
             }
             Err(error) => {
@@ -229,10 +238,7 @@ impl Project {
             return Ok(known);
         }
         match self.disk.find(name, how) {
-            Lookup::File { name, .. }
-                if self.package.is_some()
-                    && (name.is_relationships() || name.is_content_types()) =>
-            {
+            Lookup::File { name, .. } if self.package.is_some() && name.is_package_xml() => {
                 Ok(None)
             }
             Lookup::File { name, path } => {

@@ -1,20 +1,19 @@
 //! Where a project's first parts come from: a package, or loose files.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use opc::internal::{CONTENT_TYPES_ITEM, Compressor, Findings, folder_of, is_hidden, quoted, walk};
+use opc::internal::{Compressor, Findings, is_hidden, quoted, walk};
 use opc::{Content, Package};
 
 use super::disk::Disk;
+use super::inputs::{base_for, is_archive, is_unpacked, locate, locate_in_folder, path_below};
 use super::{ExternalTarget, Node, Project};
 use crate::declared::{declared_roles, has_package_xml};
 use crate::names::Names;
 use crate::pattern::Patterns;
 use crate::resolve::{Link, Outside, resolve};
-use crate::scan::{Depth, looks_like_xml};
+use crate::scan::Depth;
 use crate::{Error, Finding, PartName, ReadOptions, Result, Role, rules};
 
 /// What to do with each part as it is read.
@@ -38,30 +37,6 @@ pub(crate) struct Loose<'a> {
     pub exclude: Patterns,
     /// Never packed into itself.
     pub output: Option<&'a Path>,
-}
-
-/// Whether a path is to be read as an archive rather than as a document or a folder.
-fn is_archive(path: &Path) -> Result<bool> {
-    let metadata = path.metadata().map_err(opc::Error::reading(path))?;
-    if !metadata.is_file() {
-        return Ok(!metadata.is_dir());
-    }
-    let mut head = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(512).read_to_end(&mut head))
-        .map_err(opc::Error::reading(path))?;
-    let has_extension = |known: &str| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
-    };
-    let is_document = looks_like_xml(&head) || (has_extension("aml") && !head.starts_with(b"PK"));
-    Ok(!is_document || ["amlx", "mtp", "zip"].into_iter().any(has_extension))
-}
-
-fn is_unpacked(path: &Path) -> bool {
-    let is_content_types =
-        |entry: std::fs::DirEntry| entry.file_name().eq_ignore_ascii_case(CONTENT_TYPES_ITEM);
-    path.join(CONTENT_TYPES_ITEM).is_file()
-        || path.read_dir().is_ok_and(|entries| entries.flatten().any(is_content_types))
 }
 
 /// The one folder that holds all of a plain archive, as in `/project/`. Finder's side files aside.
@@ -89,6 +64,7 @@ impl Project {
             disk,
             unscanned: Vec::new(),
             total_size: 0,
+            references: 0.into(),
         }
     }
 
@@ -100,8 +76,7 @@ impl Project {
                 reading,
             );
         }
-        // A verdict is about the container as it is; maps are for what is yet to be packed.
-        Self::from_archive(path, &ReadOptions { maps: Vec::new(), ..options.clone() }, reading)
+        Self::from_archive(path, &options.without_maps(), reading)
     }
 
     /// Looks into a wrapping folder if a whole package lies there.
@@ -271,12 +246,17 @@ impl Project {
     /// Takes all but hidden files, or just those that `only` matches.
     fn take_folder(&mut self, folder: &Path, base: &Path, only: Option<&Patterns>) -> Result<()> {
         let prefix = if folder == base { String::new() } else { path_below(base, folder)? + "/" };
+        let sees_hidden = only.is_some_and(|only| only.asks_for_hidden(None));
         let wanted = |path: &str| {
-            !is_hidden(path)
+            (sees_hidden || !is_hidden(path))
                 && !self.disk.leaves_out(&format!("{prefix}{path}"), &folder.join(path))
         };
         let listing = walk(folder, base, &self.options.limits, wanted)?;
-        let is_chosen = |path: &str| only.is_none_or(|only| only.matches(path));
+        let is_chosen = |path: &str| {
+            only.is_none_or(|only| {
+                if is_hidden(path) { only.asks_for_hidden(Some(path)) } else { only.matches(path) }
+            })
+        };
         listing
             .skipped
             .iter()
@@ -288,53 +268,10 @@ impl Project {
             } else {
                 PartName::from_path(&format!("{prefix}{}", file.name.to_path()))?
             };
-            self.take_file(name, Content::from_listed_file(file.path, file.size))?;
+            if self.package.is_none() || !name.is_package_xml() {
+                self.take_file(name, Content::from_listed_file(file.path, file.size))?;
+            }
         }
         Ok(())
     }
-}
-
-/// An absolute path without links, except that a file may itself be one.
-fn locate(path: &Path) -> Result<PathBuf> {
-    let is_folder = path.metadata().map_err(opc::Error::reading(path))?.is_dir();
-    Ok(if is_folder { path.canonicalize() } else { locate_in_folder(path) }
-        .map_err(opc::Error::reading(path))?)
-}
-
-fn locate_in_folder(file: &Path) -> std::io::Result<PathBuf> {
-    Ok(folder_of(file).canonicalize()?.join(file.file_name().unwrap_or_default()))
-}
-
-/// The base is never widened beyond an input's own folder unasked, since it bounds what a document can pull in.
-fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<PathBuf> {
-    let folders =
-        || inputs.iter().map(|input| if input.is_dir() { input } else { folder_of(input) });
-    let base = match given {
-        Some(given) => given.canonicalize().map_err(opc::Error::reading(given))?,
-        None => folders()
-            .min_by_key(|folder| folder.components().count())
-            .unwrap_or(Path::new(""))
-            .to_owned(),
-    };
-    let Some(stray) = inputs.iter().find(|input| !input.starts_with(&base)) else {
-        return Ok(base);
-    };
-    let common = base
-        .ancestors()
-        .find(|above| inputs.iter().all(|input| input.starts_with(above)))
-        .unwrap_or(&base);
-    Err(Error::Usage(format!(
-        "{} lies outside the base {}; pass --base {}",
-        stray.display(),
-        base.display(),
-        common.display()
-    )))
-}
-
-fn path_below(base: &Path, path: &Path) -> Result<String> {
-    let segments: Option<Vec<&str>> =
-        path.strip_prefix(base).unwrap_or(path).iter().map(|segment| segment.to_str()).collect();
-    segments
-        .map(|segments| segments.join("/"))
-        .ok_or_else(|| Error::Usage(format!("the name of {} is not Unicode", path.display())))
 }

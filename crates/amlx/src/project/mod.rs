@@ -5,6 +5,7 @@
 
 mod disk;
 mod explore;
+mod inputs;
 mod load;
 mod maps;
 mod node;
@@ -14,6 +15,7 @@ mod suggest;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use opc::internal::Findings;
 use opc::{Content, Package};
@@ -27,9 +29,14 @@ use crate::pattern::names_meant;
 use crate::resolve::Link;
 use crate::scan::Depth;
 use crate::{
-    Part, PartName, Position, ReadOptions, Reference, ReferenceKind, Result, Target, Verdict, rules,
+    Part, PartName, Position, ReadOptions, Reference, ReferenceKind, Result, Rule, Target, Verdict,
+    rules,
 };
 use disk::Disk;
+
+/// The faults that leave bytes lost, or leave it unclear which bytes a name stands for.
+pub(crate) const UNREADABLE: [Rule; 3] =
+    [opc::rules::CORRUPT_ITEM, opc::rules::DUPLICATE_ITEM, opc::rules::UNSUPPORTED_ITEM];
 
 /// The Target of an external relationship of an AutomationML type.
 #[derive(Debug)]
@@ -66,7 +73,9 @@ pub struct Project {
     pub(crate) is_rearranged: bool,
     disk: Disk,
     unscanned: Vec<PartId>,
+    /// What has counted against the limits so far.
     total_size: u64,
+    references: AtomicU64,
 }
 
 impl Project {
@@ -146,18 +155,18 @@ impl Project {
             part.source.as_ref().is_none_or(|source| self.names.get(source).is_some())
         });
         let internal = parts.flat_map(|part| &part.relationships).filter(|one| !one.is_external());
-        let is_there = |name: &PartName| {
-            self.names.get(name).is_some() || name.is_relationships() || name.is_content_types()
-        };
+        // A part that has been removed takes its relationships along.
+        let was_there =
+            |name| self.package.as_ref().is_some_and(|package| package.part(name).is_some());
+        let is_there =
+            move |name| self.names.get(name).is_some() || was_there(name) || name.is_package_xml();
         internal.map(|one| one.target_part()).filter(move |target| !target.is_some_and(is_there))
     }
 
-    /// Whether some bytes are lost, or it is unclear which bytes a name stands for.
     pub(crate) fn is_unreadable(&self) -> bool {
-        use opc::rules::{CORRUPT_ITEM, DUPLICATE_ITEM, UNSUPPORTED_ITEM};
-        let loses_data = |rule| [CORRUPT_ITEM, DUPLICATE_ITEM, UNSUPPORTED_ITEM].contains(&rule);
-        let tolerated = self.package.iter().flat_map(|package| package.tolerated());
-        tolerated.chain(self.findings.iter()).any(|finding| loses_data(finding.rule()))
+        let mut all =
+            self.package.iter().map(|package| package.tolerated()).chain([&self.findings]);
+        all.any(|findings| UNREADABLE.iter().any(|&rule| findings.has(rule)))
     }
 
     pub(crate) fn has_entry_point(&self) -> bool {
@@ -197,6 +206,11 @@ impl Project {
         let node = PartName::new(label).ok().and_then(|name| self.names.get(&name));
         node.map(|id| self.nodes[id].content.clone())
             .or_else(|| self.package.as_ref()?.content_labelled(label))
+    }
+
+    /// The folder that a map gives for a value.
+    pub(crate) fn mapped_folder(&self, value: &str) -> Option<&Path> {
+        maps::apply(&self.disk.maps, value).map(|(map, _)| map.folder.as_path())
     }
 
     /// The folder that stands for the package root, unless it is an archive.

@@ -1,9 +1,11 @@
 //! Removing, renaming and merging parts. Links keep their targets, and the plan rewrites the text to match.
 
+use std::collections::HashMap;
+
 use super::{Node, Project};
 use crate::names::PartId;
 use crate::resolve::Link;
-use crate::{PartName, Result};
+use crate::{PartName, Result, Role};
 
 impl Project {
     pub(crate) fn remove(&mut self, id: PartId) {
@@ -11,16 +13,20 @@ impl Project {
         self.nodes[id].is_removed = true;
     }
 
-    /// Removes a part, and lets what referred to it lead to `successor`.
-    pub(crate) fn supersede(&mut self, id: PartId, successor: PartId) {
-        self.remove(id);
+    /// Removes parts, and lets their successors take over what referred to them, and their being a root.
+    pub(crate) fn supersede(&mut self, successors: &HashMap<PartId, PartId>) -> Result<()> {
         for link in self.nodes.iter_mut().flat_map(|node| &mut node.links) {
-            if let Link::Inside { file, .. } = link
-                && *file == id
-            {
-                *file = successor;
+            if let Link::Inside { file, .. } = link {
+                *file = successors.get(file).copied().unwrap_or(*file);
             }
         }
+        for (&id, &successor) in successors {
+            self.remove(id);
+            if self.nodes[id].role == Role::Root && self.nodes[successor].role.is_caex() {
+                self.cast(successor, Role::Root)?;
+            }
+        }
+        Ok(())
     }
 
     /// Renames parts all at once, so that one may take a name that another gives up.

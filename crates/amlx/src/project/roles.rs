@@ -1,5 +1,7 @@
 //! Giving each part its role, and telling roots from libraries.
 
+use opc::Relationship;
+
 use super::{Node, Project};
 use crate::names::PartId;
 use crate::scan::Kind;
@@ -50,15 +52,42 @@ impl Project {
             .collect()
     }
 
-    /// The one document that can be the root of a package that relates none.
+    /// The one document that can be the root of a package that has none. A declared library is
+    /// none: where the root is lost, that would hide the loss.
     pub(crate) fn clear_root(&self) -> Option<PartId> {
         let is_needed = self.needed_by_others();
-        let documents = || self.live().filter(|(_, node)| node.role.is_caex()).map(|(id, _)| id);
-        let unneeded = documents().filter(|&id| !is_needed[id]).collect();
-        let candidates = [self.root_candidates(), unneeded, documents().collect()]
-            .into_iter()
-            .find(|candidates| !candidates.is_empty())?;
-        if let [only] = candidates[..] { Some(only) } else { None }
+        let documents = || {
+            self.live().filter(|(_, node)| {
+                node.role.is_caex() && node.declared.role() != Some(Role::Library)
+            })
+        };
+        let those = |keep: &dyn Fn(PartId, &Node) -> bool| {
+            documents().filter(|&(id, node)| keep(id, node)).map(|(id, _)| id).collect::<Vec<_>>()
+        };
+        let ranks = [
+            those(&|id, node| !is_needed[id] && has_hierarchy(node)),
+            those(&|id, _| !is_needed[id]),
+            those(&|_, _| true),
+        ];
+        if let [only] = ranks.into_iter().find(|candidates| !candidates.is_empty())?[..] {
+            Some(only)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn has_root(&self) -> bool {
+        self.live().any(|(_, node)| node.role == Role::Root)
+    }
+
+    /// Whether a relationship that leads nowhere is to a root that nothing can stand in for.
+    pub(crate) fn is_lost_root(&self, source: Option<PartId>, dangling: &Relationship) -> bool {
+        let means_root =
+            source.is_none() && Role::meant_by(dangling.relationship_type()) == Some(Role::Root);
+        means_root
+            && dangling.target_part().is_some_and(|name| self.names.get(name).is_none())
+            && !self.has_root()
+            && self.clear_root().is_none()
     }
 
     pub(crate) fn needed_by_others(&self) -> Vec<bool> {

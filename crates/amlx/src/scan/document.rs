@@ -8,7 +8,7 @@ use opc::xml::{Attribute, Text};
 use super::caex::Caex;
 use super::{Strings, Symbol};
 use crate::resolve::names_a_file;
-use crate::{Position, ReferenceKind};
+use crate::{PartName, Position, ReferenceKind};
 
 /// One place where a document names a file.
 #[derive(Debug, Clone, Copy)]
@@ -35,15 +35,24 @@ pub(crate) struct Document {
     /// Each different value of a mention, so that it is resolved only once.
     pub values: Strings,
     pub mentions: Vec<Mention>,
+    /// How many more mentions may be kept. A scan that uses up the room fails.
+    pub(super) room: u64,
     /// What a fragment can name.
     pub fragments: Strings,
     pub caex: Option<Box<Caex>>,
 }
 
 impl Document {
+    /// What it counts against the limit on references. Resolving a value copies the part's folder.
+    pub fn weight(&self, name: &PartName) -> u64 {
+        (self.mentions.len() + self.values.len() * (name.folder().len() / 64)) as u64
+    }
+
     /// Records a value, unless it names no file.
     pub(super) fn mention(&mut self, kind: ReferenceKind, text: &Text) -> Option<Symbol> {
-        let value = names_a_file(&text.value).then(|| self.values.intern(&text.value))?;
+        let value = (self.room > 0 && names_a_file(&text.value))
+            .then(|| self.values.intern(&text.value))?;
+        self.room -= 1;
         self.mentions.push(Mention { value, kind, position: text.start, end: text.end });
         Some(value)
     }

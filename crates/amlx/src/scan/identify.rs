@@ -1,5 +1,7 @@
 //! What a part is, from its content and never from its name or declared type.
 
+use std::io::{self, BufRead, Read};
+
 use opc::xml::{Attribute, Event, Reader, XmlResult, is_space};
 
 use super::caex::CAEX_3_NAMESPACE;
@@ -7,7 +9,8 @@ use crate::Role;
 
 pub(super) const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 pub(super) const PLCOPEN_NAMESPACES: &str = "http://www.plcopen.org/xml/tc6";
-const HEAD: usize = 512;
+/// Room for a licence in a comment before the root.
+const HEAD: usize = 32 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -63,27 +66,33 @@ impl Kind {
 }
 
 /// As much of a part's start as tells what it is.
-pub(super) fn head(start: &[u8]) -> Vec<u8> {
-    start[..start.len().min(HEAD)].to_vec()
+pub(super) fn read_head(source: &mut dyn BufRead) -> io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(source.fill_buf()?.len().min(HEAD) + 32);
+    source.take(HEAD as u64).read_to_end(&mut head)?;
+    Ok(head)
 }
 
-/// The first bytes without byte order marks and the zeros of UTF-16 and UTF-32.
+/// The bytes without byte order marks, leading white space, and the zeros of UTF-16 and UTF-32.
 fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
     let is_lead_in =
         |byte: &u8| matches!(byte, 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) || is_space(*byte);
-    head.iter().copied().take(HEAD).filter(|&byte| byte != 0).skip_while(is_lead_in)
+    head.iter().copied().filter(|&byte| byte != 0).skip_while(is_lead_in)
 }
 
 pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
     head.len() >= 4
         && narrowed(head)
             .next()
-            .map_or(head.iter().take(HEAD).any(|&byte| is_space(byte)), |first| first == b'<')
+            .map_or(head.iter().any(|&byte| is_space(byte)), |first| first == b'<')
 }
 
 /// What a file seems to be, in case it breaks before its root element has been read.
 pub(super) fn guess(head: &[u8]) -> Kind {
     let head: String = narrowed(head).map(char::from).collect();
+    let after_comment = |(index, piece)| {
+        if index == 0 { piece } else { str::split_once(piece, "-->").map_or("", |(_, rest)| rest) }
+    };
+    let head: String = head.split("<!--").enumerate().map(after_comment).collect();
     let mut tags = head.split('<').skip(1).filter(|tag| {
         !tag.starts_with('?') && (!tag.starts_with('!') || tag.starts_with("!DOCTYPE"))
     });

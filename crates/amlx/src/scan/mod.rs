@@ -7,7 +7,7 @@ mod identify;
 mod plcopen;
 mod strings;
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 use opc::internal::{Findings, drain, quoted};
 use opc::xml::{Reader, XmlError, XmlResult};
@@ -16,7 +16,7 @@ pub(crate) use document::{Document, Mention};
 pub(crate) use identify::{Kind, looks_like_xml};
 pub(crate) use strings::{Strings, Symbol};
 
-use crate::{Finding, Limits, PartName, Position, Rule, rules};
+use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
 
 /// How much a scan is to find out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,9 +61,11 @@ pub(crate) fn scan(
     limits: &Limits,
 ) -> opc::Result<Scan> {
     let mut reporter = Reporter { part, depth, findings: Findings::new(limits) };
-    let (mut kind, mut document) = (None, Document::default());
-    let head = identify::head(source.fill_buf()?);
+    let room = limits.get(Limit::References).saturating_add(1);
+    let (mut kind, mut document) = (None, Document { room, ..Document::default() });
+    let head = identify::read_head(source)?;
     if looks_like_xml(&head) {
+        let source = &mut head.as_slice().chain(&mut *source);
         let outcome = read(
             &mut Reader::new(source, part.as_str(), limits)?,
             &mut kind,
@@ -84,6 +86,7 @@ pub(crate) fn scan(
             Err(XmlError::Fatal(error)) => return Err(error),
         }
     }
+    limits.enforce(Limit::References, room - document.room, || format!("`{part}`"))?;
     drain(source)?;
     let kind = kind.unwrap_or(Kind::Other);
     document.mentions.shrink_to_fit();

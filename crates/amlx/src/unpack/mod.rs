@@ -3,14 +3,15 @@
 mod destination;
 mod select;
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Arc;
 
 use opc::Package;
-use opc::internal::{Findings, Standing, drain, quoted};
+use opc::internal::{Findings, Standing, drain, fold, quoted};
 use opc::xml::splice;
 use rayon::prelude::*;
 
@@ -59,6 +60,7 @@ impl UnpackOptions {
 pub struct Unpacked {
     files: Vec<String>,
     skipped: Vec<Finding>,
+    unmet: Vec<Finding>,
     changes: Vec<Change>,
     non_portable: u64,
 }
@@ -72,6 +74,11 @@ impl Unpacked {
     /// What could not be unpacked. It is empty unless unpacking was told to keep going.
     pub fn skipped(&self) -> &[Finding] {
         &self.skipped
+    }
+
+    /// What the selected documents need and did not get: a file is missing, or a document breaks off.
+    pub fn unmet_needs(&self) -> &[Finding] {
+        &self.unmet
     }
 
     /// The references that were rewritten.
@@ -112,7 +119,7 @@ pub fn unpack(
             opened => opened?,
         };
     package.enforce_limits()?;
-    let Selection { mut files, changes, non_portable } =
+    let Selection { mut files, unmet, changes, non_portable } =
         select::select(path, &Arc::new(package), options)?;
     keep_writable(&mut files, &mut skipped);
     let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
@@ -139,7 +146,7 @@ pub fn unpack(
     stop_if_damaged(&skipped)?;
     written.sort();
     destination.commit(&written)?;
-    Ok(Unpacked { files: written, skipped: skipped.finish(), changes, non_portable })
+    Ok(Unpacked { files: written, skipped: skipped.finish(), unmet, changes, non_portable })
 }
 
 fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) -> opc::Result<()> {
@@ -157,20 +164,19 @@ fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) ->
 
 /// Sets aside what would land outside the folder, on another file, or on no file at all.
 fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
-    let ignores_case = cfg!(any(windows, target_os = "macos"));
-    let key = |path: &str| if ignores_case { opc::internal::fold(path) } else { path.to_owned() };
-    let is_safe = |file: &&Wanted| file.part.standing() != Standing::Escaping;
-    let folders: HashSet<String> = files
+    fn key(path: &str) -> Cow<'_, str> {
+        if cfg!(any(windows, target_os = "macos")) { fold(path).into() } else { path.into() }
+    }
+    let paths: Vec<String> = files
         .iter()
-        .filter(is_safe)
-        .flat_map(|file| destination::folders_above(&file.path))
-        .map(key)
+        .filter(|file| file.part.standing() != Standing::Escaping)
+        .map(|file| file.path.clone())
         .collect();
-    let mut taken = HashMap::with_capacity(files.len());
-    let mut index = 0;
+    let folders: HashSet<Cow<str>> =
+        paths.iter().flat_map(|path| destination::folders_above(path)).map(key).collect();
+    let mut taken = HashSet::with_capacity(files.len());
     files.retain(|file| {
         use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
-        index += 1;
         let (rule, fault) = match (file.part.standing(), host_fault(&file.path)) {
             (Standing::Escaping, _) => (INVALID_PART_NAME, "its name leads out of its folder"),
             (Standing::StrayPiece, _) => {
@@ -182,7 +188,7 @@ fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
             }
             (standing, _)
                 if standing == Standing::Shadowed
-                    || *taken.entry(key(&file.path)).or_insert(index) != index =>
+                    || !taken.insert(key(&file.path).into_owned()) =>
             {
                 (DUPLICATE_ITEM, "an earlier item has the same name")
             }

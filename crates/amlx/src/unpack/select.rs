@@ -12,7 +12,7 @@ use crate::pattern::Patterns;
 use crate::plan::references::rewrites;
 use crate::project::Reading;
 use crate::resolve::is_rooted;
-use crate::{Change, Project, ReadOptions, ReferenceStyle, Result};
+use crate::{Change, Finding, Project, ReferenceStyle, Result, Severity};
 
 pub(super) struct Wanted {
     pub part: opc::Part,
@@ -35,6 +35,7 @@ impl Wanted {
 #[derive(Default)]
 pub(super) struct Selection {
     pub files: Vec<Wanted>,
+    pub unmet: Vec<Finding>,
     pub changes: Vec<Change>,
     pub non_portable: u64,
 }
@@ -57,13 +58,17 @@ pub(super) fn select(
     let mut selection = Selection::default();
     let mut edits = vec![Vec::new(); is_selected.len()];
     if follows || !options.roles.is_empty() || options.references != ReferenceStyle::Keep {
-        let read = ReadOptions { maps: Vec::new(), ..options.read.clone() };
+        let read = options.read.without_maps();
         let project = Project::from_package(path, package.clone(), &read, Reading::REFERENCES)?;
         for (node, is_selected) in project.nodes.iter().zip(&mut is_selected) {
             *is_selected &= options.roles.is_empty() || options.roles.contains(&node.role);
         }
         if follows {
             add_dependencies(&project, &mut is_selected);
+            selection.unmet = project.faults_in(|id| is_selected[id]);
+            selection.unmet.retain(|finding| {
+                finding.severity() == Severity::Error && finding.rule() != opc::rules::CORRUPT_ITEM
+            });
         }
         for (id, node) in project.live().filter(|&(id, _)| is_selected[id]) {
             edits[id] =

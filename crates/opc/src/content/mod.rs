@@ -84,11 +84,26 @@ impl Content {
         self.boxed_reader()
     }
 
-    /// All the bytes at once.
+    /// All the bytes at once, however many: look at the [`size`](Self::size) of what you do not trust.
     pub fn to_vec(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.reader()?.read_to_end(&mut bytes)?;
         Ok(bytes)
+    }
+
+    /// The SHA-256 digest, by which parts are compared.
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> Result<Vec<u8>> {
+        self.digest::<sha2::Sha256>()
+    }
+
+    pub(crate) fn digest<D: sha2::Digest>(&self) -> Result<Vec<u8>> {
+        let mut hasher = D::new();
+        for_each_chunk(&mut self.reader()?, |chunk| {
+            hasher.update(chunk);
+            Ok(())
+        })?;
+        Ok(hasher.finalize().to_vec())
     }
 
     fn boxed_reader(&self) -> Result<Box<dyn BufRead + Send>> {

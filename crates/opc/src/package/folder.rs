@@ -8,8 +8,9 @@ use std::path::Path;
 
 use super::{Package, Part, Standing};
 use crate::findings::Findings;
+use crate::text::quoted;
 use crate::walk::{Listed, is_hidden, walk};
-use crate::{Content, Error, Limits, PartName, Result};
+use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 
 /// A part may be mentioned only by the relationships of one that was respelt in the round before.
 const ROUNDS: usize = 4;
@@ -20,8 +21,10 @@ pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
     let listing = walk(root, &boundary, &limits, |path| !path.split('/').any(is_version_control))?;
     let mut mentioned = HashMap::new();
     let mut items = name_files(&listing.files, &mentioned);
-    for _ in 0..ROUNDS {
-        let package = assemble(&items, &listing.skipped, limits)?;
+    let mut round = 0;
+    loop {
+        round += 1;
+        let mut package = assemble(&items, &listing.skipped, limits)?;
         let targets =
             package.all_relationships().filter_map(|(_, relationship)| relationship.target_part());
         for name in targets.chain(package.content_types.overrides.keys()) {
@@ -29,16 +32,34 @@ pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
         }
         mentioned.extend(respellings(&package));
         let again = name_files(&listing.files, &mentioned);
-        if again
-            .iter()
-            .map(|item| item.name.as_str())
-            .eq(items.iter().map(|item| item.name.as_str()))
+        if round == ROUNDS
+            || again
+                .iter()
+                .map(|item| item.name.as_str())
+                .eq(items.iter().map(|item| item.name.as_str()))
         {
+            report_hidden(&mut package, &listing.files, &mentioned);
             return Ok(package);
         }
         items = again;
     }
-    assemble(&items, &listing.skipped, limits)
+}
+
+/// A hidden file with a content type may have been a part, so it is not left out in silence.
+fn report_hidden(package: &mut Package, files: &[Listed], mentioned: &HashMap<String, PartName>) {
+    let is_left_out =
+        |file: &&Listed| !file.name.is_relationships() && spelling(&file.name, mentioned).is_none();
+    for file in files.iter().filter(|file| is_hidden(file.name.item_name())).filter(is_left_out) {
+        if package.content_types.of(&file.name).is_some() {
+            let message = format!(
+                "{} is left out: it is hidden, and package XML does not mention it",
+                quoted(&file.name.to_path())
+            );
+            let finding = Finding::new(rules::SKIPPED_FILE, message)
+                .with_help("Name it with --include to pack it.");
+            package.tolerated.push(finding.in_part(&file.name));
+        }
+    }
 }
 
 /// Targets that found their part only by its decoded name.

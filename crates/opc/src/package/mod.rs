@@ -18,9 +18,9 @@ use crate::content_types::ContentTypes;
 use crate::findings::Findings;
 use crate::identifiers::{CONTENT_TYPES_LABEL, CORE_PROPERTIES_RELATIONSHIP};
 use crate::package_xml::PackageXml;
+use crate::text::quoted;
 use crate::{
-    Content, CoreProperties, Error, Finding, Limit, Limits, MediaType, PartName, Relationship,
-    Result, rules,
+    Content, CoreProperties, Error, Limit, Limits, MediaType, PartName, Relationship, Result, rules,
 };
 
 /// A relationships part, read.
@@ -97,6 +97,11 @@ impl Package {
     }
 
     fn from_items(archive: &Arc<Archive>, prefix: &str, limits: Limits) -> Result<Self> {
+        for entry in &archive.entries {
+            limits.enforce(Limit::NameLength, entry.name().len() as u64, || {
+                format!("item {}", quoted(entry.name()))
+            })?;
+        }
         let mut findings = Findings::new(&limits);
         let items = items::from_archive(archive, prefix, &mut findings);
         Ok(Self { archive: Some(archive.clone()), ..Self::assemble(items, findings, limits)? })
@@ -239,8 +244,8 @@ impl Package {
     }
 
     /// What opening had to bear with.
-    pub fn tolerated(&self) -> impl Iterator<Item = &Finding> {
-        self.tolerated.iter()
+    pub fn tolerated(&self) -> &Findings {
+        &self.tolerated
     }
 
     /// The content of what a finding calls `label`.
@@ -278,11 +283,12 @@ impl std::fmt::Debug for Package {
 }
 
 fn open_file(path: &Path) -> Result<(Bytes, u64)> {
-    let file = File::open(path).map_err(Error::reading(path))?;
-    let metadata = file.metadata().map_err(Error::reading(path))?;
-    if !metadata.is_file() {
+    // Opening a pipe would wait for its other end.
+    if !path.metadata().map_err(Error::reading(path))?.is_file() {
         return Err(Error::reading(path)(std::io::Error::other("it is not a regular file")));
     }
+    let file = File::open(path).map_err(Error::reading(path))?;
+    let metadata = file.metadata().map_err(Error::reading(path))?;
     Ok((
         Arc::new(positioned_io::RandomAccessFile::try_new(file).map_err(Error::reading(path))?),
         metadata.len(),

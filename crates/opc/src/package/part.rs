@@ -74,6 +74,12 @@ impl Part {
 }
 
 impl PartName {
+    /// Whether the name is reserved for the content types or a relationships part.
+    #[doc(hidden)]
+    pub fn is_package_xml(&self) -> bool {
+        self.is_content_types() || self.is_relationships()
+    }
+
     /// Whether a file of this name would be taken for the content types.
     #[doc(hidden)]
     pub fn is_content_types(&self) -> bool {

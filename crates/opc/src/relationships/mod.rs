@@ -9,8 +9,9 @@ use std::sync::Arc;
 pub(crate) use read::read;
 
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
+use crate::reference::{path_of, resolve};
 use crate::xml::{DECLARATION, escape};
-use crate::{PartName, Position};
+use crate::{PartName, Position, name};
 
 /// A typed link from the package or a part to a part or to something outside.
 #[derive(Debug, Clone)]
@@ -98,6 +99,21 @@ impl Relationship {
         let fragment = self.target().split_once('#').filter(|_| !self.external);
         let written = fragment.map(|(_, fragment)| format!("{part}#{fragment}").into());
         Self { written, part: Some(part), external: false, ..self }
+    }
+
+    /// Whether the Target of this relationship of `source` names its part without any clean-up.
+    #[doc(hidden)]
+    pub fn is_exactly_spelt(&self, source: Option<&PartName>) -> bool {
+        if self.target_part().is_some_and(|part| part.as_str() == self.target()) {
+            return true;
+        }
+        let path = path_of(self.target());
+        let mut segments = path.strip_prefix('/').unwrap_or(path).split('/');
+        let is_clean = path.is_empty()
+            || segments.all(|segment| {
+                matches!(segment, "." | "..") || name::fault(&format!("/{segment}")).is_none()
+            });
+        is_clean && resolve(source, self.target()).as_ref() == self.target_part()
     }
 
     pub(crate) fn pointing_at(self, part: PartName) -> Self {

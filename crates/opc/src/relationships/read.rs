@@ -10,7 +10,10 @@ use crate::package_xml::PackageXml;
 use crate::reference::{resolve, scheme};
 use crate::text::quoted;
 use crate::xml::{Attribute, Event, Reader, XmlResult, is_ncname};
-use crate::{Finding, PartName, rules};
+use crate::{Finding, Limit, PartName, rules};
+
+/// About what a relationship costs in memory. It counts against the limit on package XML.
+const RELATIONSHIP_COST: u64 = 128;
 
 /// Adds to `into` as it goes, so that a fault loses only what follows it.
 pub(crate) fn read(
@@ -25,7 +28,7 @@ pub(crate) fn read(
     xml.reject_attributes(reader, |attribute| compatibility.ignores(attribute));
     let (root, namespace) = (reader.position(), reader.namespace().to_owned());
     let mut ids = HashSet::new();
-    let mut relationship_depth = None;
+    let (mut relationship_depth, mut cost) = (None, 0);
     while reader.depth() > 0 {
         let event = reader.advance()?;
         if relationship_depth.is_none() {
@@ -50,6 +53,11 @@ pub(crate) fn read(
                 });
                 let id = read_id(xml, reader, &mut ids);
                 into.extend(read_relationship(xml, reader, source, id, into.last()));
+                // Resolving a Target copies the source's folder, however short the Target is.
+                cost += RELATIONSHIP_COST + source.map_or(0, |name| name.folder().len() as u64);
+                xml.limits.enforce(Limit::PackageXml, cost, || {
+                    format!("what `{}` resolves to", xml.label)
+                })?;
             }
             Treatment::Keep => xml.reject_element(reader)?,
         }

@@ -19,6 +19,9 @@ use crate::text::quoted;
 use crate::xml::tree::Element;
 use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
 
+/// Each is compared with every part, so only the first so many are.
+const SIGNATURES_COMPARED: usize = 32;
+
 impl Package {
     fn origins(&self) -> Vec<&Part> {
         distinct(self.related(None, ORIGIN_RELATIONSHIP))
@@ -68,7 +71,7 @@ fn distinct<'a>(parts: impl Iterator<Item = &'a Part>) -> Vec<&'a Part> {
 pub(crate) fn check(package: &Package, findings: &mut Findings) -> Result<()> {
     check_chain(package, findings);
     let infrastructure = package.signature_parts();
-    for signature in package.signatures() {
+    for (index, signature) in package.signatures().into_iter().enumerate() {
         let note = Finding::new(
             rules::SIGNED_PACKAGE,
             "the package is signed; nothing was verified cryptographically",
@@ -92,6 +95,9 @@ pub(crate) fn check(package: &Package, findings: &mut Findings) -> Result<()> {
             );
             findings
                 .push(finding.at(signature.name(), signed.position).with_severity(Severity::Error));
+        }
+        if index >= SIGNATURES_COMPARED {
+            continue;
         }
         let covered: HashSet<&PartName> = manifest.iter().map(|signed| &signed.name).collect();
         let relationships = package.relationships_parts().iter();

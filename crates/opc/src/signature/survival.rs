@@ -4,10 +4,8 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sha2::Digest;
 
 use super::manifest::{DigestInput, Signed};
-use crate::content::for_each_chunk;
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
 use crate::text::quoted;
@@ -102,28 +100,11 @@ fn transform(
 
 fn has_digest(content: &Content, signed: &Signed) -> Result<bool> {
     let actual = match signed.digest_method.rsplit('#').next() {
-        Some("sha1") => digest::<sha1::Sha1>(content)?,
-        Some("sha256") => digest::<sha2::Sha256>(content)?,
-        Some("sha384") => digest::<sha2::Sha384>(content)?,
-        Some("sha512") => digest::<sha2::Sha512>(content)?,
+        Some("sha1") => content.digest::<sha1::Sha1>()?,
+        Some("sha256") => content.digest::<sha2::Sha256>()?,
+        Some("sha384") => content.digest::<sha2::Sha384>()?,
+        Some("sha512") => content.digest::<sha2::Sha512>()?,
         _ => return Ok(false),
     };
     Ok(BASE64_STANDARD.encode(actual) == signed.digest)
-}
-
-fn digest<D: Digest>(content: &Content) -> Result<Vec<u8>> {
-    let mut hasher = D::new();
-    for_each_chunk(&mut content.reader()?, |chunk| {
-        hasher.update(chunk);
-        Ok(())
-    })?;
-    Ok(hasher.finalize().to_vec())
-}
-
-impl Content {
-    /// The SHA-256 digest, by which parts are compared.
-    #[doc(hidden)]
-    pub fn fingerprint(&self) -> Result<Vec<u8>> {
-        digest::<sha2::Sha256>(self)
-    }
 }

@@ -2,9 +2,8 @@
 
 use crate::findings::Findings;
 use crate::package::RelationshipsPart;
-use crate::reference::{path_of, resolve};
 use crate::text::quoted;
-use crate::{Finding, Package, Relationship, Severity, name, rules};
+use crate::{Finding, Package, Relationship, Severity, rules};
 
 pub(super) fn check(package: &Package, findings: &mut Findings) {
     for part in package.relationships_parts() {
@@ -62,7 +61,7 @@ fn target_fault(
     let Some(target) = relationship.target_part() else {
         return Some(invalid("is internal but cannot name a part"));
     };
-    if target.is_relationships() || target.is_content_types() {
+    if target.is_package_xml() {
         return Some(invalid("names package XML"));
     }
     if package.part(target).is_none() {
@@ -75,21 +74,4 @@ fn target_fault(
             .with_severity(Severity::Warning)
             .with_help(format!("Write {}.", quoted(target.as_str())))
     })
-}
-
-impl Relationship {
-    /// Whether the Target of this relationship of `source` names its part without any clean-up.
-    #[doc(hidden)]
-    pub fn is_exactly_spelt(&self, source: Option<&crate::PartName>) -> bool {
-        if self.target_part().is_some_and(|part| part.as_str() == self.target()) {
-            return true;
-        }
-        let path = path_of(self.target());
-        let mut segments = path.strip_prefix('/').unwrap_or(path).split('/');
-        let is_clean = path.is_empty()
-            || segments.all(|segment| {
-                matches!(segment, "." | "..") || name::fault(&format!("/{segment}")).is_none()
-            });
-        is_clean && resolve(source, self.target()).as_ref() == self.target_part()
-    }
 }

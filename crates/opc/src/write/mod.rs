@@ -96,7 +96,7 @@ impl PackageWriter {
         media_type: MediaType,
         content: Content,
     ) -> Result<()> {
-        if name.is_relationships() || name.is_content_types() || media_type.is(RELATIONSHIPS_TYPE) {
+        if name.is_package_xml() || media_type.is(RELATIONSHIPS_TYPE) {
             return Err(Error::InvalidPackage(format!(
                 "the name or type of `{name}` is reserved for package XML"
             )));

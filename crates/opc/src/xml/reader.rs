@@ -40,9 +40,9 @@ pub struct Reader<'a> {
     gap: Gap,
     open: Vec<OpenElement>,
     open_names: String,
-    limits: Limits,
+    pub(super) limits: Limits,
     /// What to call the document in the message about a limit.
-    label: &'a str,
+    pub(super) label: &'a str,
 }
 
 impl<'a> Reader<'a> {

@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
+use std::sync::Arc;
 
-use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::decode::{Body, detect};
 
@@ -18,7 +19,7 @@ pub struct Edit {
     /// Offsets in the decoded text, as the reader gave them.
     pub range: Range<u64>,
     /// Plain text; it is escaped on the way in.
-    pub value: String,
+    pub value: Arc<str>,
 }
 
 /// Reads `source` with `edits`, which are in order and do not overlap, applied.
@@ -78,7 +79,7 @@ impl Read for Splicer<'_> {
     }
 }
 
-/// Characters that the encoding lacks become character references.
+/// A legacy encoding gets ASCII only: one that is read as windows-1252 may be declared as US-ASCII.
 fn encode(value: &str, encoding: &'static Encoding) -> Vec<u8> {
     let escaped = super::escape(value);
     if encoding == UTF_16LE {
@@ -86,6 +87,13 @@ fn encode(value: &str, encoding: &'static Encoding) -> Vec<u8> {
     } else if encoding == UTF_16BE {
         escaped.encode_utf16().flat_map(u16::to_be_bytes).collect()
     } else {
-        encoding.encode(&escaped).0.into_owned()
+        let spell = |c: char| {
+            if c.is_ascii() || encoding == UTF_8 {
+                c.to_string()
+            } else {
+                format!("&#{};", u32::from(c))
+            }
+        };
+        escaped.chars().map(spell).collect::<String>().into_bytes()
     }
 }

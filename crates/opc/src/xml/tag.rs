@@ -13,8 +13,8 @@ use super::content::resolve_reference;
 use super::namespaces::{Binding, NO_NAMESPACE, Namespaces};
 use super::window::Window;
 use super::{Reader, Text, XmlResult};
-use crate::Position;
 use crate::text::quoted;
+use crate::{Limit, Position};
 
 pub(super) const STRAY_BRACKET: &str =
     "`<` cannot stand within a tag; write `&lt;`, or close the tag or the quotation before it";
@@ -196,6 +196,9 @@ impl<'a> Reader<'a> {
                     );
                 }
                 if key == "xmlns" || &key[..prefix] == "xmlns:" {
+                    self.limits.enforce(Limit::NameLength, attribute.value.len() as u64, || {
+                        format!("a namespace in {}", self.label)
+                    })?;
                     let declaration = self
                         .namespaces
                         .declare(key.get(6..).unwrap_or(""), &normalize(&attribute.value));

@@ -24,7 +24,7 @@ pub(crate) struct Header {
     pub has_instance_hierarchy: bool,
     tool_name: Option<String>,
     tool_version: Option<String>,
-    is_edition_2: bool,
+    is_version_3: bool,
     root: Option<Position>,
     stated_version: Option<(String, Position)>,
     open_include: Option<(Include, Option<Text>)>,
@@ -38,9 +38,9 @@ impl Header {
     pub(super) fn new(reader: &Reader, document: &mut Document) -> Self {
         let by_namespace = if reader.namespace() == CAEX_3_NAMESPACE { "3.0" } else { "2.15" };
         let version = filled(reader.attribute("SchemaVersion")).unwrap_or(by_namespace.to_owned());
-        let is_edition_2 = version.starts_with('3');
+        let is_version_3 = version.starts_with('3');
         document.version = Some(version.into());
-        Self { is_edition_2, root: Some(reader.position()), ..Self::default() }
+        Self { is_version_3, root: Some(reader.position()), ..Self::default() }
     }
 
     /// The name and version of the tool that wrote the document first.
@@ -78,13 +78,13 @@ impl Header {
                 }
             }
             (Element::SuperiorStandardVersion, 2)
-                if self.is_edition_2 && !self.states_expected_version() =>
+                if self.is_version_3 && !self.states_expected_version() =>
             {
                 let position = reader.position();
                 self.stated_version = text(reader)?.map(|stated| (stated, position));
             }
             (Element::AdditionalInformation, 2)
-                if !self.is_edition_2 && !self.states_expected_version() =>
+                if !self.is_version_3 && !self.states_expected_version() =>
             {
                 let stated = filled(reader.attribute("AutomationMLVersion"))
                     .map(|stated| (stated, reader.position()));
@@ -121,7 +121,7 @@ impl Header {
     }
 
     fn expected_version(&self) -> &'static str {
-        if self.is_edition_2 { "AutomationML 2.10" } else { "2.0" }
+        if self.is_version_3 { "AutomationML 2.10" } else { "2.0" }
     }
 
     fn states_expected_version(&self) -> bool {
