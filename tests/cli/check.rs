@@ -172,6 +172,17 @@ fn there_is_no_colour_off_a_terminal() {
     .never_says("\x1b");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_gets_colour_unless_no_color_is_set() {
+    let sandbox = Sandbox::with_samples();
+    let on_terminal = |variables: &str| {
+        sandbox.shell(&format!("env -u NO_COLOR -u CLICOLOR TERM=xterm {variables} script -qc 'amlx check robot-cell' /dev/null"))
+    };
+    on_terminal("").says("\x1b[32mself-contained");
+    on_terminal("NO_COLOR=1").says("self-contained").never_says("\x1b");
+}
+
 #[test]
 fn opc_rules_alone_give_no_verdict() {
     let sandbox = Sandbox::new();

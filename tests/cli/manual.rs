@@ -32,7 +32,7 @@ fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
             .collect();
         assert!(!steps.is_empty(), "{page}");
         for (command, shown) in steps {
-            let line = command.replace("cargo run -q --release --", "amlx");
+            let line = command.replace("cargo run --release --", "amlx");
             assert_eq!(
                 sandbox.shell(&format!("{line} 2>&1")).out.trim_end(),
                 shown.trim_end(),

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use amlx::{Difference, DifferenceKind, Error, Result, Subject};
+use amlx::{Difference, DifferenceKind, Error, PartName, Result, Subject};
 use clap::Args;
 use serde_json::{Value, json};
 
@@ -97,20 +97,32 @@ impl Diff {
     fn to_json(&self, diff: &amlx::Diff) -> Result<Value> {
         let about = |subject| diff.differences().iter().filter(move |one| one.subject() == subject);
         let part = |one: &Difference| {
-            let former = one.former_name().map(|name| name.as_str());
-            Ok(
-                json!({ "change": one.kind().name(), "name": one.part(), "former_name": former, "detail": one.detail(), "patch": self.patch_of(one)? }),
-            )
+            Ok(json!({
+                "change": one.kind().name(),
+                "name": one.part(),
+                "former_name": one.former_name().map(PartName::as_str),
+                "detail": one.detail(),
+                "patch": self.patch_of(one)?,
+            }))
         };
-        let edges = |subject, label: &str| -> Vec<Value> {
-            about(subject).map(|one| json!({ "change": one.kind().name(), "source": one.part(), label: one.label(), "target": one.target() })).collect()
+        let edge = |one: &Difference, key: &str, value: Option<&str>| {
+            json!({
+                "change": one.kind().name(),
+                "source": one.part(),
+                key: value,
+                "target": one.target(),
+            })
         };
+        let relationships =
+            about(Subject::Relationship).map(|one| edge(one, "type", one.relationship_type()));
+        let references = about(Subject::Reference)
+            .map(|one| edge(one, "status", one.status().map(amlx::Status::name)));
         Ok(json!({
             "same": diff.is_empty(),
             "verdict": { "a": diff.verdicts().0.name(), "b": diff.verdicts().1.name() },
             "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
-            "relationships": edges(Subject::Relationship, "type"),
-            "references": edges(Subject::Reference, "status"),
+            "relationships": relationships.collect::<Vec<_>>(),
+            "references": references.collect::<Vec<_>>(),
         }))
     }
 }

@@ -115,7 +115,7 @@ pub fn pack(
         writer.write_with(&mut file, &compressor)?;
         file.commit()?;
     }
-    // With many small parts, freeing takes a seventh of the time. None of it holds an input open.
+    // With many small parts, freeing takes a good share of the time. None of it holds an input open.
     rayon::spawn(move || drop((project, writer)));
     Ok(Outcome { verdict, parts, changes, findings, non_portable })
 }

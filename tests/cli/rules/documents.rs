@@ -195,7 +195,11 @@ fn objects() -> Vec<Case> {
     vec![
         fine(Archive::container(&link(&GUID.to_uppercase()))),
         fine(old(&link("element:I"))),
-        case("warning duplicate-id", "0F8FAD5B", holding(&twins)),
+        case(
+            "warning duplicate-id",
+            "`0f8fad5b-d9cb-469f-a165-70867728950e` is in use already, on line 5",
+            holding(&twins),
+        ),
         case(
             "warning duplicate-id",
             "`element`",

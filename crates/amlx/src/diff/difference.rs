@@ -7,7 +7,7 @@ use opc::internal::mask_passwords;
 use opc::xml::decode_all;
 use similar::TextDiff;
 
-use crate::{PartName, Result};
+use crate::{PartName, Result, Status};
 
 /// Texts are compared in memory, so larger ones get no patch.
 const LARGEST_TEXT: u64 = 32 << 20;
@@ -123,9 +123,17 @@ impl Difference {
             .filter(|_| self.kind == DifferenceKind::Renamed)
     }
 
-    /// The type of a relationship, or the [status](crate::Status::name) of a reference.
-    pub fn label(&self) -> Option<&str> {
-        self.label.as_deref()
+    /// The type of a relationship.
+    pub fn relationship_type(&self) -> Option<&str> {
+        self.label.as_deref().filter(|_| self.subject == Subject::Relationship)
+    }
+
+    /// The status of a reference.
+    pub fn status(&self) -> Option<Status> {
+        let label = self.label.as_deref().filter(|_| self.subject == Subject::Reference)?;
+        [Status::Inside, Status::Outside, Status::Missing]
+            .into_iter()
+            .find(|status| status.name() == label)
     }
 
     /// Where a relationship or reference leads.

@@ -13,7 +13,7 @@ pub(crate) use item::{Data, Extent, Item, Method};
 
 use crate::{Error, Result};
 
-/// Parts up to this size are inflated and deflated whole, which is twice as fast as streaming.
+/// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
 pub(crate) const WHOLE: u64 = 4 << 20;
 const BUFFER: u64 = 256 << 10;
 

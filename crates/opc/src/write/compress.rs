@@ -225,7 +225,7 @@ impl<'a> ChunkDeflater<'a> {
         crc.update(chunk);
         let mut data = chunk;
         if self.deflates {
-            // zlib's level 1 has fixed codes only and comes out 40% larger than libdeflate's.
+            // zlib's level 1 has fixed codes only and comes out over a third larger than libdeflate's.
             // The state is new each time: a reset one keeps old data that can sway the output.
             let mut deflater =
                 Compress::new(Compression::new(self.compressor.level.max(2).into()), false);

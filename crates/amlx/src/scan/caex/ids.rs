@@ -1,21 +1,21 @@
 //! The IDs of a document's objects. GUIDs are compared by value (IEC 62714-1, 5.5.4).
 
-use std::collections::HashSet;
-use std::sync::OnceLock;
+use std::collections::HashMap;
 
 use opc::internal::quoted;
 
 use super::element::{Element, Tag};
-use crate::rules;
 use crate::scan::strings::hash;
 use crate::scan::{Depth, Reporter, Strings};
+use crate::{Position, rules};
 
 #[derive(Debug, Default)]
 pub(crate) struct Ids {
-    guids: HashSet<u128>,
-    /// Where duplicates are not asked for, GUIDs wait here until one is looked up, as it rarely is.
-    unsorted: Vec<u128>,
-    sorted: OnceLock<Vec<u128>>,
+    /// In the order of the text until they are [finished](Self::finish), and sorted then. Sorting
+    /// millions once is faster than a hash set, each of whose inserts misses the cache.
+    guids: Vec<u128>,
+    /// Where each stands, if duplicates are asked for.
+    positions: Vec<Position>,
     others: Strings,
 }
 
@@ -60,13 +60,10 @@ pub(super) fn id_hash(id: &str) -> u64 {
 
 impl Ids {
     pub fn contains(&self, id: &str) -> bool {
-        let Some(guid) = guid(id) else { return self.others.find(id).is_some() };
-        let sort = || {
-            let mut all = self.unsorted.clone();
-            all.sort_unstable();
-            all
-        };
-        self.guids.contains(&guid) || self.sorted.get_or_init(sort).binary_search(&guid).is_ok()
+        guid(id).map_or_else(
+            || self.others.find(id).is_some(),
+            |guid| self.guids.binary_search(&guid).is_ok(),
+        )
     }
 
     #[inline]
@@ -76,13 +73,12 @@ impl Ids {
         else {
             return;
         };
-        let (id, others) = (attribute.value(), self.others.len());
-        let is_new = match guid(&id) {
-            Some(guid) if reporter.depth == Depth::References => return self.unsorted.push(guid),
-            Some(guid) => self.guids.insert(guid),
-            None => self.others.intern(&id) as usize == others,
-        };
-        if !is_new {
+        let (id, known) = (attribute.value(), self.others.len());
+        if let Some(guid) = guid(&id) {
+            self.guids.push(guid);
+            self.positions
+                .extend((reporter.depth == Depth::Everything).then(|| attribute.position()));
+        } else if (self.others.intern(&id) as usize) < known {
             reporter.report(
                 rules::DUPLICATE_ID,
                 attribute.position(),
@@ -90,4 +86,29 @@ impl Ids {
             );
         }
     }
+
+    pub(super) fn finish(&mut self, reporter: &mut Reporter) {
+        let positions = std::mem::take(&mut self.positions);
+        let in_order = self.guids[..positions.len()].to_vec();
+        self.guids.sort_unstable();
+        let repeated = self.guids.windows(2).filter(|pair| pair[0] == pair[1]);
+        let mut first_lines: HashMap<u128, Option<u32>> =
+            repeated.map(|pair| (pair[0], None)).collect();
+        for (guid, position) in in_order.into_iter().zip(positions) {
+            match first_lines.get_mut(&guid) {
+                Some(Some(line)) => {
+                    let message =
+                        format!("the ID `{}` is in use already, on line {line}", spelt(guid));
+                    reporter.report(rules::DUPLICATE_ID, position, message);
+                }
+                Some(first) => *first = Some(position.line()),
+                None => {}
+            }
+        }
+    }
+}
+
+fn spelt(guid: u128) -> String {
+    let digits = format!("{guid:032x}");
+    [&digits[..8], &digits[8..12], &digits[12..16], &digits[16..20], &digits[20..]].join("-")
 }

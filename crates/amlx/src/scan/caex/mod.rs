@@ -65,7 +65,8 @@ pub(super) fn scan(
         free_content: None,
     };
     let outcome = pass.run(reader);
-    let Pass { caex, .. } = pass;
+    let Pass { mut caex, .. } = pass;
+    caex.ids.finish(reporter);
     // A refURI may name an object of the same document, which may come after it.
     let is_id: Vec<bool> =
         document.values.iter().map(|value| caex.ids.contains(unquoted(value))).collect();
