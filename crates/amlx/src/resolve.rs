@@ -281,13 +281,9 @@ pub(crate) fn keeps_root(value: &str, quirk: Option<Quirk>) -> bool {
 
 /// The portable spelling of a reference in `from` to `target`.
 pub(crate) fn spell(from: &PartName, target: &PartName, suffix: &str, rooted: bool) -> String {
-    // Neither a folder called `C:` nor quotes in a name may be read as something else.
     let path = if rooted { target.to_string() } else { from.reference_to(target) };
-    let guard = match path.as_bytes() {
-        [b'/', _, b':', b'/', ..] => "/.",
-        [b'\'', ..] => "./",
-        _ => "",
-    };
+    // A folder called `C:` must not be read as a drive.
+    let guard = if matches!(path.as_bytes(), [b'/', _, b':', b'/', ..]) { "/." } else { "" };
     format!("{guard}{path}{suffix}")
 }
 

@@ -78,7 +78,12 @@ impl PartName {
         let same = from.bytes().zip(to.bytes()).take_while(|(a, b)| a == b).count();
         let shared = from[..same].rfind('/').map_or(0, |slash| slash + 1);
         let reference = "../".repeat(from[shared..].matches('/').count()) + &to[shared..];
-        let reads_as_scheme = reference.split('/').next().is_some_and(|first| first.contains(':'));
-        if reads_as_scheme { format!("./{reference}") } else { reference }
+        // A colon would read as a scheme, and tolerant readers take quotes off a value.
+        let first = reference.split('/').next().unwrap_or_default();
+        if first.contains(':') || first.starts_with('\'') {
+            format!("./{reference}")
+        } else {
+            reference
+        }
     }
 }

@@ -38,7 +38,7 @@ pub fn repair(container: impl AsRef<Path>, options: &RepairOptions) -> Result<Ou
     let findings = edit.refuse_loss(|finding| finding.rule() == package_rules::PART_NAME_PREFIX)?;
     edit.changes.extend(findings.iter().filter_map(mended_by_writing));
     drop_copies(&mut edit.project)?;
-    unwrap(&mut edit.project)?;
+    leave_wrapping_folder(&mut edit.project)?;
     let items = edit
         .project
         .package
@@ -103,7 +103,7 @@ fn drop_copies(project: &mut Project) -> Result<()> {
 }
 
 /// Takes a plain archive's files out of the one folder that holds them.
-fn unwrap(project: &mut Project) -> Result<()> {
+fn leave_wrapping_folder(project: &mut Project) -> Result<()> {
     let Some(folder) = project.package.as_deref().and_then(wrapping_folder) else { return Ok(()) };
     project.rename(&project.moved_folder(&folder, "/"));
     project.relink()

@@ -1,7 +1,7 @@
 //! The relationships of a container: those carried over, and those that its parts lack.
 //!
 //! Only CAEX documents get relationships of their own. Meshes would each need a relationships part,
-//! which adds a quarter to a container of many small ones, and no reader looks there.
+//! which adds over a fifth to a container of many small ones, and no reader looks there.
 
 use std::collections::{BTreeMap, HashMap};
 

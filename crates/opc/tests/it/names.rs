@@ -57,6 +57,12 @@ fn references_resolve_as_the_standards_examples_do() {
     assert!(["a:b", "//host/a", "/"].iter().all(|reference| from.resolve(reference).is_none()));
 }
 
+#[test]
+fn a_reference_cannot_be_taken_for_a_url_or_a_quoted_value() {
+    assert_eq!(name("/a").reference_to(&name("/b:c")), "./b:c");
+    assert_eq!(name("/a").reference_to(&name("/'b'")), "./'b'");
+}
+
 fn paths() -> impl Strategy<Value = String> {
     "([aAb.:%# é\\[]{0,2}[ab1]/){0,3}[^/\\\\]{0,4}[ab1]"
 }
