@@ -6,7 +6,7 @@ use opc::xml::{Attribute, Reader, Text, XmlResult};
 use super::CAEX_3_NAMESPACE;
 use super::element::Element;
 use crate::scan::{Document, Reporter, Symbol};
-use crate::{Position, ReferenceKind, rules};
+use crate::{Finding, Position, ReferenceKind, rules};
 
 /// An `ExternalReference`.
 #[derive(Debug)]
@@ -120,38 +120,42 @@ impl Header {
         }
     }
 
-    fn expected_version(&self) -> &'static str {
-        if self.is_version_3 { "AutomationML 2.10" } else { "2.0" }
-    }
-
     fn states_expected_version(&self) -> bool {
-        self.stated_version.as_ref().is_some_and(|(stated, _)| stated == self.expected_version())
+        let expected = if self.is_version_3 { "AutomationML 2.10" } else { "2.0" };
+        self.stated_version.as_ref().is_some_and(|(stated, _)| stated == expected)
     }
 
     pub(super) fn finish(&self, reporter: &mut Reporter) {
         let Some(root) = self.root else { return };
-        match &self.stated_version {
-            None => reporter.report(
-                rules::AUTOMATIONML_VERSION,
-                root,
-                "the document does not state its AutomationML version",
+        let (version_markup, tool_markup) = match self.is_version_3 {
+            true => (
+                "<SuperiorStandardVersion>AutomationML 2.10</SuperiorStandardVersion>",
+                "SourceDocumentInformation",
             ),
-            Some((stated, position)) if !self.states_expected_version() => {
-                let message = format!(
-                    "the AutomationML version is {}; this CAEX version goes with `{}`",
-                    quoted(stated),
-                    self.expected_version()
-                );
-                reporter.report(rules::AUTOMATIONML_VERSION, *position, message);
-            }
-            Some(_) => {}
+            false => (
+                r#"<AdditionalInformation AutomationMLVersion="2.0"/>"#,
+                "AdditionalInformation/WriterHeader",
+            ),
+        };
+        if !self.states_expected_version() {
+            let (message, position) = match &self.stated_version {
+                Some((stated, position)) => {
+                    (format!("the AutomationML version is {}", quoted(stated)), *position)
+                }
+                None => ("the document does not state its AutomationML version".to_owned(), root),
+            };
+            let help = format!("This version of CAEX goes with `{version_markup}`.");
+            reporter.report_with(
+                position,
+                Finding::new(rules::AUTOMATIONML_VERSION, message).with_help(help),
+            );
         }
         if self.tool_name.is_none() {
-            reporter.report(
+            let finding = Finding::new(
                 rules::SOURCE_TOOL,
-                root,
                 "the document does not name the tool that wrote it",
             );
+            reporter.report_with(root, finding.with_help(format!("Name it in `{tool_markup}`.")));
         }
     }
 }
