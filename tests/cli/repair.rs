@@ -226,3 +226,12 @@ fn a_target_that_is_meant_from_the_root_is_corrected_rather_than_removed() {
     sandbox.ok("repair a.amlx --in-place");
     assert!(sandbox.relationships("a.amlx").contains(&"/d/lib.aml AnyContent /t.txt".to_owned()));
 }
+
+#[test]
+fn what_a_newly_found_root_needs_is_related_from_the_package_too() {
+    let sandbox = Sandbox::new();
+    let archive = Archive::container(&uses(&["a.txt"])).with("a.txt", "").without(RELS);
+    sandbox.write("a.amlx", archive.relate(RELS, r#"Type="urn:vendor" Target="/a.txt""#).bytes());
+    sandbox.ok("repair a.amlx --in-place");
+    sandbox.assert_clean("a.amlx");
+}

@@ -122,6 +122,10 @@ pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>)
             keep_acyclic(project, existing.collect(), edges.filter(is_new).collect())
         {
             wanted.entry(Some(source)).or_default().push(target);
+            // What a document relates, the package relates too.
+            if !is_wanted[target] && project.nodes[target].declared.by_package.is_none() {
+                wanted.entry(None).or_default().push(target);
+            }
         }
     }
     // Mending gives PLCopen parts the second spelling, in any layout.
