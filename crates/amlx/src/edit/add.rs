@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use opc::internal::{fold, resolve_path};
+use opc::internal::resolve_path;
 
-use super::{EditOptions, Revision, new_name};
+use super::{EditOptions, Revision, folded_file_name, new_name};
 use crate::names::PartId;
 use crate::options::setters;
 use crate::project::{Loose, Node};
@@ -94,9 +94,9 @@ fn read_incoming(edit: &Revision, path: &Path, options: &AddOptions) -> Result<V
         ));
     }
     let mut nodes = incoming.nodes;
-    let real = path.canonicalize().map_err(opc::Error::reading(path))?;
-    let own_name = real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25");
     if path.is_dir() {
+        let real = path.canonicalize().map_err(opc::Error::reading(path))?;
+        let own_name = real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25");
         let folder = options.name.clone().or((!has_base).then_some(own_name)).unwrap_or_default();
         for node in &mut nodes {
             node.name =
@@ -108,7 +108,8 @@ fn read_incoming(edit: &Revision, path: &Path, options: &AddOptions) -> Result<V
                 new_name(&format!("{folder}{}", old.file_name()))?
             }
             Some(name) => new_name(name)?,
-            None => awaited(&edit.project, &old).filter(|_| !has_base).unwrap_or(old.clone()),
+            None if has_base => old.clone(),
+            None => awaited(&edit.project, &old).unwrap_or(old.clone()),
         };
         for node in
             nodes.iter_mut().skip(1).filter(|node| !node.name.as_str().starts_with("/external/"))
@@ -123,12 +124,11 @@ fn read_incoming(edit: &Revision, path: &Path, options: &AddOptions) -> Result<V
 
 /// The one missing part that has this file's name.
 fn awaited(project: &Project, name: &PartName) -> Option<PartName> {
-    let file_name = |name: &PartName| fold(name.to_path().rsplit('/').next().unwrap_or_default());
     let missing =
         project.live().flat_map(|(_, node)| node.needed_links()).filter_map(Link::expected);
-    let wanted = file_name(name);
+    let wanted = folded_file_name(name);
     let candidates: HashSet<&PartName> =
-        missing.filter(|missing| file_name(missing) == wanted).collect();
+        missing.filter(|missing| folded_file_name(missing) == wanted).collect();
     candidates.iter().next().filter(|_| candidates.len() == 1).map(|&name| name.clone())
 }
 

@@ -171,6 +171,11 @@ impl<'a> Revision<'a> {
     }
 }
 
+/// What a file on disk and a missing part must share to be taken for each other.
+fn folded_file_name(name: &PartName) -> String {
+    name.folded().rsplit('/').next().unwrap_or_default().to_owned()
+}
+
 fn no_such_part(text: &str) -> Error {
     opc::Error::NoSuchPart(text.to_owned()).into()
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use opc::Content;
 use opc::internal::{Listed, is_hidden, walk};
 
-use super::Revision;
+use super::{Revision, folded_file_name};
 use crate::names::PartId;
 use crate::project::{Node, Reading};
 use crate::resolve::Link;
@@ -19,10 +19,6 @@ pub(super) struct Search {
     files: Vec<Listed>,
     by_path: HashMap<String, Vec<usize>>,
     by_name: HashMap<String, Vec<usize>>,
-}
-
-fn file_name(name: &PartName) -> String {
-    name.folded().rsplit('/').next().unwrap_or_default().to_owned()
 }
 
 impl Search {
@@ -42,7 +38,7 @@ impl Search {
                 if seen.insert(file.path.clone()) {
                     search
                         .by_name
-                        .entry(file_name(&file.name))
+                        .entry(folded_file_name(&file.name))
                         .or_default()
                         .push(search.files.len());
                 }
@@ -60,7 +56,7 @@ impl Search {
         project: &Project,
     ) -> Vec<(PartName, &'a Listed)> {
         let mut claims: HashMap<String, usize> = HashMap::new();
-        wanted.keys().for_each(|name| *claims.entry(file_name(name)).or_default() += 1);
+        wanted.keys().for_each(|name| *claims.entry(folded_file_name(name)).or_default() += 1);
         let only = |indices: &Vec<usize>| {
             if let [index] = indices[..] { Some(&self.files[index]) } else { None }
         };
@@ -69,8 +65,8 @@ impl Search {
             .find_map(|path| self.by_path.get(&path.folded()))
         {
             Some(at_path) => only(at_path),
-            None => only(self.by_name.get(&file_name(name))?).filter(|file| {
-                claims[&file_name(name)] == 1 && project.names.get(&file.name).is_none()
+            None => only(self.by_name.get(&folded_file_name(name))?).filter(|file| {
+                claims[&folded_file_name(name)] == 1 && project.names.get(&file.name).is_none()
             }),
         };
         wanted

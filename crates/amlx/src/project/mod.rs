@@ -194,11 +194,25 @@ impl Project {
 
     /// For each part, whether a reference of any kind in another part leads to it.
     pub(crate) fn referred_to(&self) -> Vec<bool> {
-        let mut referred = vec![false; self.nodes.len()];
-        self.live()
-            .flat_map(|(id, node)| node.targets().filter(move |&target| target != id))
-            .for_each(|target| referred[target] = true);
-        referred
+        self.reached_from_others(Node::targets)
+    }
+
+    /// For each part, whether another part cannot do without it.
+    pub(crate) fn needed_by_others(&self) -> Vec<bool> {
+        self.reached_from_others(Node::needs)
+    }
+
+    fn reached_from_others<'a, Targets: Iterator<Item = PartId>>(
+        &'a self,
+        targets: impl Fn(&'a Node) -> Targets,
+    ) -> Vec<bool> {
+        let mut is_reached = vec![false; self.nodes.len()];
+        for (id, node) in self.live() {
+            targets(node)
+                .filter(|&target| target != id)
+                .for_each(|target| is_reached[target] = true);
+        }
+        is_reached
     }
 
     /// The content of what a finding calls `label`.

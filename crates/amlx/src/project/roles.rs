@@ -90,14 +90,6 @@ impl Project {
             && self.clear_root().is_none()
     }
 
-    pub(crate) fn needed_by_others(&self) -> Vec<bool> {
-        let mut is_needed = vec![false; self.nodes.len()];
-        self.live()
-            .flat_map(|(id, node)| node.needs().filter(move |&needed| needed != id))
-            .for_each(|needed| is_needed[needed] = true);
-        is_needed
-    }
-
     /// Gives a part the role that the user asks for, if its content allows.
     pub(crate) fn cast(&mut self, id: PartId, role: Role) -> Result<()> {
         let node = &mut self.nodes[id];
