@@ -235,3 +235,11 @@ fn what_a_newly_found_root_needs_is_related_from_the_package_too() {
     sandbox.ok("repair a.amlx --in-place");
     sandbox.assert_clean("a.amlx");
 }
+
+#[test]
+fn a_folder_that_is_searched_twice_makes_no_file_ambiguous() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", Archive::container(&uses(&["d/a.txt"])).bytes());
+    sandbox.write("found/d/a.txt", "");
+    sandbox.ok("repair a.amlx --in-place --search found --search ./found").says("self-contained");
+}

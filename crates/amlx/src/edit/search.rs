@@ -23,7 +23,7 @@ pub(super) struct Search {
 
 impl Search {
     pub fn list(folders: &[PathBuf], limits: &Limits) -> Result<Self> {
-        let (mut search, mut seen) = (Self::default(), HashSet::new());
+        let (mut search, mut walked, mut seen) = (Self::default(), HashSet::new(), HashSet::new());
         for folder in folders {
             let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
             if !real.is_dir() {
@@ -31,6 +31,9 @@ impl Search {
                     "--search needs a folder, and {} is none",
                     folder.display()
                 )));
+            }
+            if !walked.insert(real.clone()) {
+                continue;
             }
             for file in walk(&real, &real, limits, |path| !is_hidden(path))?.files {
                 search.by_path.entry(file.name.folded()).or_default().push(search.files.len());
