@@ -86,8 +86,10 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn apply(&self, options: ReadOptions) -> ReadOptions {
-        self.maps.apply(self.base.iter().fold(options, ReadOptions::base))
+    /// A document from a stream has no folder of its own, so it finds its files in the current one.
+    pub fn apply(&self, options: ReadOptions, has_stream: bool) -> ReadOptions {
+        let base = self.base.clone().or_else(|| has_stream.then(|| PathBuf::from(".")));
+        self.maps.apply(base.into_iter().fold(options, ReadOptions::base))
     }
 }
 
@@ -116,6 +118,9 @@ pub struct Writing {
     /// Compression level of new content, from 0 (store) to 9 (smallest)
     #[arg(long, value_name = "0..9", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=9))]
     level: u8,
+    /// How to tell what was done
+    #[arg(long, default_value = "text")]
+    pub format: TextOrJson,
 }
 
 impl Writing {

@@ -7,8 +7,6 @@ use amlx::{Severity, Verdict};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
-use crate::session::end_progress;
-
 const WIDTH_OF_A_FILE: usize = 120;
 
 #[derive(Debug, Clone, Copy)]
@@ -72,6 +70,11 @@ impl Console {
         )
     }
 
+    /// For a result that goes to a file.
+    pub fn capturing(buffer: amlx::Buffer) -> Self {
+        Self::new(buffer, false, false)
+    }
+
     fn new(stream: impl Write + Send + 'static, is_terminal: bool, has_colour: bool) -> Self {
         let width = terminal_size::terminal_size()
             .filter(|_| is_terminal)
@@ -119,19 +122,24 @@ impl Console {
     /// Flushes. A reader that has gone away, as `head` does, is no failure.
     pub fn finish(&mut self) -> io::Result<()> {
         self.flush();
-        match self.failure.take_if(|failure| failure.kind() != io::ErrorKind::BrokenPipe) {
-            Some(failure) => Err(io::Error::new(
-                failure.kind(),
-                format!("cannot write to standard output: {failure}"),
-            )),
-            None => Ok(()),
-        }
+        unless_closed(self.failure.take().map_or(Ok(()), Err))
     }
 
     fn attempt(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
-        end_progress();
+        crate::progress::end();
         if self.failure.is_none() {
             self.failure = action(&mut self.stream).err();
         }
+    }
+}
+
+/// Passes over a closed pipe, and says of any other failure where it happened.
+pub fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    match written {
+        Err(failure) if failure.kind() != io::ErrorKind::BrokenPipe => Err(io::Error::new(
+            failure.kind(),
+            format!("cannot write to standard output: {failure}"),
+        )),
+        _ => Ok(()),
     }
 }

@@ -4,7 +4,10 @@ mod arguments;
 mod commands;
 mod console;
 mod graph;
-mod paths;
+mod input;
+mod interrupt;
+mod output;
+mod progress;
 mod render;
 mod report;
 mod session;
@@ -22,6 +25,9 @@ fn main() -> ExitCode {
     let jobs = global.jobs;
     let run = move || {
         let mut session = Session::new(&global);
+        if let Some((typed, name)) = commands::alias_used() {
+            session.note(&format!("`{typed}` runs `amlx {name}`"));
+        }
         let status = command
             .run(&mut session)
             .and_then(|status| Ok(session.out.finish().map(|()| status)?));

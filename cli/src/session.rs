@@ -1,19 +1,15 @@
 //! What every command works with: the two output streams, the progress bar and the exit status.
 
 use std::io::IsTerminal;
-use std::sync::OnceLock;
-use std::time::{Duration, Instant};
 
-use amlx::{Error, Limits, ReadOptions};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use amlx::{Error, Limits, Notice, ReadOptions};
 
 use crate::arguments::Global;
 use crate::console::{Console, Tone};
 use crate::render::human::{Folding, Printer};
+use crate::render::json;
 use crate::text::safe;
-
-/// Quick work shows no bar at all.
-const PATIENCE: Duration = Duration::from_millis(400);
+use crate::{interrupt, progress};
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,15 +26,6 @@ impl Status {
     }
 }
 
-static BAR: OnceLock<ProgressBar> = OnceLock::new();
-
-/// Takes the progress bar off the screen, before anything else is printed.
-pub fn end_progress() {
-    if let Some(bar) = BAR.get() {
-        bar.finish_and_clear();
-    }
-}
-
 pub struct Session {
     /// For results.
     pub out: Console,
@@ -46,6 +33,12 @@ pub struct Session {
     pub err: Console,
     pub quiet: bool,
     pub limits: Limits,
+    /// Whether standard output carries the file that is written.
+    pub is_output_taken: bool,
+    /// Whether a command that writes is to tell in JSON how it ended, also if it fails.
+    pub tells_json: bool,
+    /// Whether findings are about loose files that are being packed.
+    pub packs: bool,
 }
 
 impl Session {
@@ -55,23 +48,31 @@ impl Session {
             err: Console::stderr(),
             quiet: global.quiet,
             limits: global.limits(),
+            is_output_taken: false,
+            tells_json: false,
+            packs: false,
         }
     }
 
     /// The limits, and a progress bar if someone is watching.
     pub fn read_options(&self) -> ReadOptions {
-        let options = ReadOptions::default().limits(self.limits);
+        let options =
+            ReadOptions::default().limits(self.limits).cancel_on(interrupt::cancel_flag());
         if self.quiet || !std::io::stderr().is_terminal() {
             return options;
         }
-        let started = Instant::now();
-        options.progress(move |done, known| {
-            if started.elapsed() > PATIENCE {
-                let bar = BAR.get_or_init(new_bar);
-                bar.set_length(known);
-                bar.set_position(done);
-            }
-        })
+        options.progress(progress::start())
+    }
+
+    /// Where a command tells what it has done.
+    pub fn results(&mut self) -> &mut Console {
+        if self.is_output_taken { &mut self.err } else { &mut self.out }
+    }
+
+    pub fn notices(&mut self, notices: &[Notice]) {
+        for notice in notices {
+            self.note(&notice.to_string());
+        }
     }
 
     /// Says something on the side, unless told to be quiet.
@@ -83,20 +84,19 @@ impl Session {
     }
 
     pub fn fail(&mut self, error: &Error) -> Status {
-        self.out.flush();
-        if let Error::Refused { findings, .. } = error {
-            Printer::new(&mut self.err, Folding::ListRest).findings(findings);
+        if self.tells_json {
+            json::print_failure(self.results(), error);
+        } else if let Error::Refused { findings, .. } = error {
+            self.out.flush();
+            Printer::new(&mut self.err, Folding::ListErrors)
+                .about_loose_files(self.packs)
+                .findings(findings);
         }
-        let label = self.err.paint(Tone::Error, "error");
-        self.err.line(format_args!("{label}: {}", safe(&error.to_string())));
+        self.out.flush();
+        if !(self.tells_json && self.is_output_taken) {
+            let label = self.err.paint(Tone::Error, "error");
+            self.err.line(format_args!("{label}: {}", safe(&error.to_string())));
+        }
         if error.is_input_fault() { Status::Faulty } else { Status::CouldNotRun }
-    }
-}
-
-fn new_bar() -> ProgressBar {
-    let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
-    match ProgressStyle::with_template("{wide_bar} {decimal_bytes} of {decimal_total_bytes}") {
-        Ok(style) => bar.with_style(style),
-        Err(_) => bar,
     }
 }

@@ -1,6 +1,7 @@
 //! Making text fit to show: escaping what comes from files, and wording numbers.
 
 use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 
 use amlx::PartName;
 use percent_encoding::percent_decode_str;
@@ -57,4 +58,10 @@ pub fn size(bytes: u64) -> String {
     larger.map_or(format!("{bytes} B"), |(unit, power)| {
         format!("{:.1} {unit}", bytes as f64 / 1000u64.pow(power) as f64)
     })
+}
+
+/// A path below the current folder as a relative one, which is shorter and which editors can open.
+pub fn nearby(path: &Path) -> PathBuf {
+    let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
+    path.strip_prefix(here).unwrap_or(path).to_owned()
 }

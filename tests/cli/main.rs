@@ -3,9 +3,13 @@
 mod cat;
 mod check;
 mod corpus;
+#[cfg(unix)]
+mod data_loss;
 mod diff;
 mod edit;
 mod encodings;
+mod foreign;
+mod habits;
 mod limits;
 mod list;
 mod manual;

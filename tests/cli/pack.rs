@@ -280,7 +280,10 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
     sandbox.ok("diff converted.amlx flat.amlx");
     sandbox.write("cell/.draft.pdf", "");
     sandbox.write("cell/loose.pdf", "");
-    sandbox.ok("pack cell -f").says("`.draft.pdf` is left out").says("does not relate `loose.pdf`");
+    sandbox
+        .ok("pack cell -f")
+        .says("`.draft.pdf` is left out")
+        .says("does not relate `/loose.pdf`");
     sandbox
         .ok("pack cell -f --include .draft.pdf --layout nested")
         .says("(10 parts)")

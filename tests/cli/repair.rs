@@ -195,7 +195,7 @@ fn search_gives_no_part_the_file_of_a_namesake() {
 }
 
 #[test]
-fn finders_side_files_are_kept_and_need_no_second_repair() {
+fn finders_side_files_are_left_out_and_need_no_second_repair() {
     let sandbox = Sandbox::new();
     let wrapped = Archive::container("").0.iter().fold(Archive::default(), |archive, item| {
         archive.with(&format!("p/{}", item.central.name), &item.content)
@@ -203,7 +203,7 @@ fn finders_side_files_are_kept_and_need_no_second_repair() {
     sandbox.write("a.amlx", wrapped.with("__MACOSX/p/._plant.aml", [0, 5, 22, 7]).bytes());
     sandbox.ok("repair a.amlx --in-place");
     sandbox.assert_clean("a.amlx");
-    assert_eq!(sandbox.parts("a.amlx"), ["/__MACOSX/p/._plant.aml content", "/plant.aml root"]);
+    assert_eq!(sandbox.parts("a.amlx"), ["/plant.aml root"]);
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use amlx::{Container, Error, Result};
 use clap::Args;
 
-use crate::paths::Input;
+use crate::input::Input;
 use crate::session::{Session, Status};
 
 /// Write one part to standard output
@@ -22,7 +22,7 @@ pub struct Cat {
 impl Cat {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.file, &session.limits)?;
-        let container = Container::open_with(&input.path, session.limits)?;
+        let container = Container::read_with(input.source.clone(), &session.read_options())?;
         let absent = || {
             Error::Usage(format!(
                 "{} has no part `{}`; `amlx list` shows those it has",

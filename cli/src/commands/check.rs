@@ -1,21 +1,26 @@
 use std::path::PathBuf;
 
-use amlx::{CheckOptions, Result, Rule, Verdict};
+use amlx::{
+    Buffer, CheckOptions, Error, Limits, OutputFile, ReadOptions, Result, Rule, Survey, Verdict,
+};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
 use crate::arguments::{Sources, parse_rule, required_verdict};
-use crate::paths::{Input, expand};
-use crate::render::checked::Checked;
+use crate::console::Console;
+use crate::input::{Input, expand};
+use crate::output::Output;
+use crate::render::checked::{Checked, total};
 use crate::render::{human, json, junit, sarif, short};
 use crate::session::{Session, Status};
+use crate::text::safe;
 
 /// Report everything that will go wrong at the receiver, and give a verdict
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx check plant.amlx
   amlx check project/                          Before packing
-  amlx check "*.amlx" --require self-contained --format junit
+  amlx check -r hand-offs/ --require self-contained --format junit -o amlx.xml
   amlx check plant.amlx --strict --allow caex-schema
   amlx check --opc shell.aasx                  Any OPC package"#)]
 pub struct Check {
@@ -25,6 +30,15 @@ pub struct Check {
     /// How to print
     #[arg(long, default_value = "text")]
     format: Format,
+    /// Write the result to this file, as UTF-8
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(short, long, requires = "output")]
+    force: bool,
+    /// Check each .amlx file below a folder, instead of the folder as a project
+    #[arg(short, long)]
+    recursive: bool,
     /// Show every finding and every place instead of folding repeats
     #[arg(long)]
     all: bool,
@@ -78,29 +92,121 @@ enum Format {
 
 impl Check {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        let options = self
-            .policy
-            .options()
-            .opc_only(self.opc)
-            .read(self.sources.apply(session.read_options()));
-        let limits = session.limits;
-        let check = |path: &PathBuf| Checked {
-            label: path.display().to_string(),
-            outcome: Input::new(path, &limits)
-                .and_then(|input| amlx::check(&input.path, &options))
-                .map_err(|error| error.to_string()),
+        let output = self.output.as_ref().map(|path| Output::new(path, session));
+        let replaced = match &output {
+            Some(output) => output.replaced(self.force, is_result)?,
+            None => OutputFile::standard_output(),
         };
-        let all: Vec<Checked> = expand(&self.paths).par_iter().with_max_len(1).map(check).collect();
-        match self.format {
-            Format::Text => human::print_checked(session, &all, self.all),
-            Format::Short => short::print(session, &all, self.all),
-            Format::Json => json::print_checked(&mut session.out, &all),
-            Format::Sarif => sarif::print(&mut session.out, &all),
-            Format::Junit => junit::print(&mut session.out, &all),
+        let read = replaced.iter().cloned().fold(session.read_options(), ReadOptions::output_file);
+
+        let limits = session.limits;
+        let paths: Vec<Target> =
+            expand(&self.paths).into_iter().flat_map(|path| self.targets(path, &limits)).collect();
+        let all: Vec<Checked> = paths
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|path| self.check(path, &read, &limits))
+            .collect();
+
+        match output.filter(|output| !matches!(output, Output::Standard)) {
+            None => self.print(session, &all),
+            // A path that could not be checked may have needed the very file that is in the way.
+            Some(_)
+                if replaced.is_some_and(|file| !file.is_earlier_output())
+                    && all.iter().any(|one| one.outcome.is_err()) =>
+            {
+                all.iter().for_each(|checked| checked.print_failure(&mut session.err));
+            }
+            Some(output) => self.write(session, &all, &output)?,
         }
-        if !matches!(self.format, Format::Text) {
-            all.iter().for_each(|checked| checked.print_failure(&mut session.err));
-        }
+        // An option is idle only if it is so for every path.
+        let mut reports = all.iter().filter_map(|checked| checked.outcome.as_ref().ok());
+        let mut idle = reports.next().map_or(Vec::new(), |first| first.notices().to_vec());
+        reports.for_each(|report| idle.retain(|notice| report.notices().contains(notice)));
+        session.out.flush();
+        session.notices(&idle);
         Ok(all.iter().map(Checked::status).max().unwrap_or(Status::Fine))
     }
+
+    /// A folder stands for its containers if that is asked for, or if it holds nothing else to check.
+    fn targets(&self, path: PathBuf, limits: &Limits) -> Vec<Target> {
+        if !path.is_dir() {
+            return vec![(path, Ok(()))];
+        }
+        match Survey::of(&path, limits) {
+            Ok(survey) if self.recursive && survey.containers().is_empty() => {
+                vec![(path, Err(Error::Usage("there is no .amlx file below it".to_owned())))]
+            }
+            Ok(survey) if self.recursive || survey.holds_only_containers() => {
+                survey.containers().iter().map(|container| (container.clone(), Ok(()))).collect()
+            }
+            Err(error) if self.recursive => vec![(path, Err(error))],
+            _ => vec![(path, Ok(()))],
+        }
+    }
+
+    fn check(&self, (path, found): Target, read: &ReadOptions, limits: &Limits) -> Checked {
+        let mut is_loose = false;
+        let outcome = found.and_then(|()| Input::new(&path, limits)).and_then(|input| {
+            is_loose = !input.source.is_archive()?;
+            let read = self.sources.apply(read.clone(), input.is_stream());
+            amlx::check(input.source, &self.policy.options().opc_only(self.opc).read(read))
+        });
+        Checked {
+            label: path.display().to_string(),
+            is_loose,
+            outcome: outcome.map_err(|error| error.to_string()),
+        }
+    }
+
+    fn print(&self, session: &mut Session, all: &[Checked]) {
+        match self.format {
+            Format::Text => return human::print_checked(session, all, self.all),
+            Format::Short => short::print(session, all, self.all),
+            Format::Json => json::print_checked(&mut session.out, all),
+            Format::Sarif => sarif::print(&mut session.out, all),
+            Format::Junit => junit::print(&mut session.out, all, self.all),
+        }
+        all.iter().for_each(|checked| checked.print_failure(&mut session.err));
+    }
+
+    fn write(&self, session: &mut Session, all: &[Checked], output: &Output) -> Result<()> {
+        let buffer = Buffer::default();
+        let terminal = std::mem::replace(&mut session.out, Console::capturing(buffer.clone()));
+        self.print(session, all);
+        session.out = terminal;
+        output.write(&buffer.take(), self.force, session)?;
+        if !session.quiet {
+            session.out.line(format_args!("wrote {} ({})", safe(&output.label()), total(all)));
+        }
+        Ok(())
+    }
+}
+
+/// A path to check, or why it stands for nothing to check.
+type Target = (PathBuf, Result<()>);
+
+/// Whether a text is a result that `check` has written, in any format.
+fn is_result(text: &str) -> bool {
+    let last_line = text.lines().next_back().unwrap_or_default();
+    let endings = [
+        "self-contained",
+        "environment-dependent",
+        "incomplete",
+        "damaged",
+        "no findings",
+        " failed",
+        " could not be checked",
+    ];
+    let is_text =
+        last_line.contains(": ") && endings.iter().any(|ending| last_line.ends_with(ending));
+    let has_finding = amlx::rules::all().any(|rule| text.contains(&format!("[{rule}]: ")));
+    text.starts_with(r#"{"format":1,"results":"#)
+        || text.starts_with(r#"{"$schema":"#) && text.contains(r#""driver":{"name":"amlx""#)
+        || text.starts_with("<?xml")
+            && text
+                .lines()
+                .nth(1)
+                .is_some_and(|line| line.starts_with(r#"<testsuites name="amlx""#))
+        || !text.starts_with('<') && (is_text || has_finding)
 }

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
-use amlx::{Difference, DifferenceKind, Error, PartName, Result, Subject};
+use amlx::{Difference, DifferenceKind, Error, PartName, Result, Subject, Verdict};
 use clap::Args;
 use serde_json::{Value, json};
 
 use crate::arguments::{Sources, TextOrJson};
 use crate::console::{Console, Tone};
-use crate::paths::Input;
+use crate::input::Input;
 use crate::render::json;
 use crate::session::{Session, Status};
 use crate::text::{count, readable, safe};
@@ -38,14 +38,17 @@ impl Diff {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let (old, new) =
             (Input::single(&self.a, &session.limits)?, Input::single(&self.b, &session.limits)?);
-        let diff =
-            match amlx::diff(&old.path, &new.path, &self.sources.apply(session.read_options())) {
-                // Here 1 means "different", which is not known of a damaged file.
-                Err(error @ Error::Refused { .. }) => {
-                    return Ok(session.fail(&error).max(Status::CouldNotRun));
-                }
-                diff => diff?,
-            };
+        let is_document =
+            |input: &Input| input.is_stream() && !input.source.is_archive().unwrap_or(true);
+        let read =
+            self.sources.apply(session.read_options(), is_document(&old) || is_document(&new));
+        let diff = match amlx::diff(old.source, new.source, &read) {
+            // Here 1 means "different", which is not known of a damaged file.
+            Err(error @ Error::Refused { .. }) => {
+                return Ok(session.fail(&error).max(Status::CouldNotRun));
+            }
+            diff => diff?,
+        };
         match self.format {
             TextOrJson::Json => json::print(&mut session.out, &self.to_json(&diff)?),
             TextOrJson::Text if session.quiet => {}
@@ -84,13 +87,15 @@ impl Diff {
                 out.line(tone.map_or(text.clone(), |(_, tone)| out.paint(tone, &text)));
             }
         }
-        let (old, new) = diff.verdicts();
-        let verdict = if old == new {
-            format!("both are {}", out.paint(old, old))
-        } else {
-            format!("{} -> {}", out.paint(old, old), out.paint(new, new))
+        let word = |verdict: Option<Verdict>| {
+            verdict.map_or("no container".to_owned(), |verdict| out.paint(verdict, verdict))
         };
-        out.line(format_args!("{}; {verdict}", count(diff.differences().len(), "difference")));
+        let verdict = match diff.container_verdicts() {
+            (None, None) => String::new(),
+            (old, new) if old == new => format!("; both are {}", word(old)),
+            (old, new) => format!("; {} -> {}", word(old), word(new)),
+        };
+        out.line(format_args!("{}{verdict}", count(diff.differences().len(), "difference")));
         Ok(())
     }
 
@@ -117,9 +122,10 @@ impl Diff {
             about(Subject::Relationship).map(|one| edge(one, "type", one.relationship_type()));
         let references = about(Subject::Reference)
             .map(|one| edge(one, "status", one.status().map(amlx::Status::name)));
+        let (old, new) = diff.container_verdicts();
         Ok(json!({
             "same": diff.is_empty(),
-            "verdict": { "a": diff.verdicts().0.name(), "b": diff.verdicts().1.name() },
+            "verdict": { "a": old.map(Verdict::name), "b": new.map(Verdict::name) },
             "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
             "relationships": relationships.collect::<Vec<_>>(),
             "references": references.collect::<Vec<_>>(),

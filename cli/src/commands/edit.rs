@@ -1,13 +1,12 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use amlx::{AddOptions, EditOptions, Error, Finding, Outcome, ReadOptions, Result, Role, Severity};
+use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity};
 use clap::Args;
 
-use crate::arguments::{Sources, Writing, role};
-use crate::console::Console;
-use crate::paths::{Input, Output, expand};
-use crate::render::human::{Folding, Printer};
-use crate::render::outcome;
+use crate::arguments::{Sources, TextOrJson, Writing, role};
+use crate::input::Input;
+use crate::output::Output;
+use crate::render::outcome::{self, Done};
 use crate::session::{Session, Status};
 
 /// What the commands that change a container share.
@@ -23,44 +22,62 @@ pub struct Editing {
 }
 
 impl Editing {
-    /// Prints the changes that `edit` makes, lets `tell` say what remains, and gives the verdict last.
+    /// Runs `edit`, and tells its changes, its findings from `least` up and the verdict.
     pub fn run(
         &self,
         session: &mut Session,
         read: ReadOptions,
         force: bool,
-        edit: impl FnOnce(&Path, EditOptions) -> Result<Outcome>,
-        tell: impl FnOnce(&mut Console, &[Finding]),
-    ) -> Result<Status> {
+        least: Severity,
+        edit: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        session.tells_json = self.writing.format == TextOrJson::Json;
         let input = Input::single(&self.file, &session.limits)?;
-        if input.is_stream() && self.output.is_none() {
-            return Err(Error::Usage(
-                "standard input cannot be changed in place; pass -o".to_owned(),
-            ));
-        }
-        let output = Output::new(self.output.as_ref().unwrap_or(&input.path), &session.out)?;
-        let options =
-            EditOptions::default().read(read).write(self.writing.options(force)).force(force);
-        let edited = edit(
-            &input.path,
-            if self.output.is_some() { options.output(&output.path) } else { options },
-        )?;
-        output.deliver(&mut session.out)?;
-        let is_untouched = self.output.is_none() && edited.changes().is_empty();
-        let done = if is_untouched {
-            outcome::Done::Nothing
-        } else {
-            outcome::Done::new(self.writing.dry_run)
+        let Some(path) = self.output.as_deref().or(input.source.path()) else {
+            return Err(Error::Usage("a stream cannot be changed in place; pass -o".to_owned()));
         };
-        outcome::print(session, &edited, &output, done, |console| tell(console, edited.findings()));
-        Ok(Status::Fine)
+        let output = Output::new(path, session);
+        let mut options = EditOptions::default()
+            .read(output.guard_redirection(read))
+            .write(self.writing.options(force))
+            .force(force);
+        if self.output.is_some() {
+            options = options.write_to(output.open(session)?);
+        }
+
+        let edited = output.staging(|| edit(input.source, options))?;
+        let is_untouched = self.output.is_none() && edited.changes().is_empty();
+        let done = if is_untouched { Done::Nothing } else { Done::new(self.writing.dry_run) };
+        outcome::print(session, &edited, &output, done, least);
+        Ok(edited)
     }
 }
 
-/// A forced change may leave the container faulty, which is not to pass unseen.
-fn print_errors(console: &mut Console, remaining: &[Finding]) {
-    Printer::new(console, Folding::CountRest)
-        .findings(remaining.iter().filter(|finding| finding.severity() == Severity::Error));
+/// What `add`, `remove` and `move` share.
+#[derive(Debug, Args)]
+struct Changing {
+    #[command(flatten)]
+    editing: Editing,
+    /// Copy a document that is not well-formed as it is
+    #[arg(long)]
+    allow_damaged: bool,
+}
+
+impl Changing {
+    /// The change is what was asked for, so faults that remain are told and do not fail it.
+    fn run(
+        &self,
+        session: &mut Session,
+        read: ReadOptions,
+        force: bool,
+        change: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
+    ) -> Result<Status> {
+        let least = if session.quiet { Severity::Error } else { Severity::Warning };
+        self.editing.run(session, read, force, least, |input, options| {
+            change(input, options.allow_damaged(self.allow_damaged).skip_model_rules(true))
+        })?;
+        Ok(Status::Fine)
+    }
 }
 
 /// Add files, and what they need, to a container
@@ -71,7 +88,7 @@ fn print_errors(console: &mut Console, remaining: &[Finding]) {
   amlx add plant.amlx plant.aml --force                       A new state of the root")]
 pub struct Add {
     #[command(flatten)]
-    editing: Editing,
+    changing: Changing,
     /// Files or folders
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -98,13 +115,21 @@ impl Add {
             .iter()
             .fold(AddOptions::default().allow_missing(self.allow_missing), AddOptions::name);
         let options = self.role.into_iter().fold(options, AddOptions::role);
-        let add = |path: &_, edit| amlx::add(path, expand(&self.paths), &options.edit(edit));
-        self.editing.run(
+        session.tells_json = self.changing.editing.writing.format == TextOrJson::Json;
+        let files = Input::all(&self.paths, &session.limits)?;
+        if self.name.is_none() && files.iter().any(Input::is_stream) {
+            return Err(Error::Usage(
+                "a stream has no name; give its part one with --as".to_owned(),
+            ));
+        }
+        let add = |container, edit| {
+            amlx::add(container, files.into_iter().map(|file| file.source), &options.edit(edit))
+        };
+        self.changing.run(
             session,
-            self.sources.apply(session.read_options()),
+            self.sources.apply(session.read_options(), false),
             self.force,
             add,
-            print_errors,
         )
     }
 }
@@ -116,8 +141,8 @@ impl Add {
   amlx remove plant.amlx geometry/ --force -o without-geometry.amlx")]
 pub struct Remove {
     #[command(flatten)]
-    editing: Editing,
-    /// Parts, or folders of parts
+    changing: Changing,
+    /// Parts, folders of parts, or patterns such as "*.bak"
     #[arg(required = true, value_name = "PART")]
     parts: Vec<String>,
     /// Remove even what is still referred to, and replace the output if it exists
@@ -127,13 +152,9 @@ pub struct Remove {
 
 impl Remove {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        self.editing.run(
-            session,
-            session.read_options(),
-            self.force,
-            |path, edit| amlx::remove(path, &self.parts, &edit),
-            print_errors,
-        )
+        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+            amlx::remove(path, &self.parts, &edit)
+        })
     }
 }
 
@@ -144,7 +165,7 @@ impl Remove {
   amlx move plant.amlx "Program Files/AutomationML" libraries"#)]
 pub struct Move {
     #[command(flatten)]
-    editing: Editing,
+    changing: Changing,
     /// A part or a folder
     from: String,
     /// Its new name, or the folder to move it into
@@ -156,12 +177,8 @@ pub struct Move {
 
 impl Move {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        self.editing.run(
-            session,
-            session.read_options(),
-            self.force,
-            |path, edit| amlx::rename(path, &self.from, &self.to, &edit),
-            print_errors,
-        )
+        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+            amlx::rename(path, &self.from, &self.to, &edit)
+        })
     }
 }

@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use crate::arguments::{TextOrJson, role};
 use crate::console::Console;
-use crate::paths::Input;
+use crate::input::Input;
+use crate::render::json::PartRow;
 use crate::render::table::Table;
 use crate::render::{json, tree};
 use crate::session::{Session, Status};
@@ -50,39 +51,12 @@ struct Listing<'a> {
 }
 
 #[derive(Serialize)]
-struct PartRow<'a> {
-    name: &'a str,
-    role: &'a str,
-    content_type: Option<&'a str>,
-    size: u64,
-    compressed_size: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    version: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    source_tool: Option<&'a str>,
-}
-
-#[derive(Serialize)]
 struct RelationshipRow<'a> {
     source: &'a str,
     id: &'a str,
     r#type: &'a str,
     target: String,
     external: bool,
-}
-
-impl<'a> PartRow<'a> {
-    fn new(part: &'a Part, scanned: Option<&'a Part>) -> Self {
-        Self {
-            name: part.name().as_str(),
-            role: part.role().name(),
-            content_type: part.content_type().map(|media_type| media_type.as_str()),
-            size: part.size(),
-            compressed_size: part.compressed_size(),
-            version: scanned.and_then(Part::version),
-            source_tool: scanned.and_then(Part::source_tool),
-        }
-    }
 }
 
 impl<'a> RelationshipRow<'a> {
@@ -104,9 +78,11 @@ impl<'a> RelationshipRow<'a> {
 impl List {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.file, &session.limits)?;
-        let container = Container::open_with(&input.path, session.limits)?;
-        let project =
-            self.long.then(|| Project::open(&input.path, &session.read_options())).transpose()?;
+        let container = Container::read_with(input.source.clone(), &session.read_options())?;
+        let project = self
+            .long
+            .then(|| Project::open(input.source.clone(), &session.read_options()))
+            .transpose()?;
         let scanned: HashMap<PartName, Part> = project
             .iter()
             .flat_map(Project::parts)
@@ -118,6 +94,9 @@ impl List {
             .filter(|part| self.role.is_empty() || self.role.contains(&part.role()))
             .collect();
         parts.sort_by_key(|part| part.name());
+        for role in self.role.iter().filter(|&&role| parts.iter().all(|part| part.role() != role)) {
+            session.note(&format!("--role {role} matches nothing: no part has this role"));
+        }
         let is_listed = |(_, one): &(_, &Relationship)| {
             self.role.is_empty()
                 || one.target_part().is_some_and(|name| {

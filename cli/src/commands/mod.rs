@@ -14,7 +14,7 @@ mod shell;
 mod unpack;
 
 use amlx::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::arguments::Global;
 use crate::session::{Session, Status};
@@ -43,8 +43,11 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     Pack(pack::Pack),
+    #[command(alias = "extract")]
     Unpack(unpack::Unpack),
+    #[command(alias = "info")]
     List(list::List),
+    #[command(alias = "validate")]
     Check(check::Check),
     Refs(refs::Refs),
     Cat(cat::Cat),
@@ -79,4 +82,11 @@ impl Command {
             Self::Man(command) => command.run(session),
         }
     }
+}
+
+/// The word of another tool that stood for a command, and that command's own name.
+pub fn alias_used() -> Option<(String, String)> {
+    let typed = std::env::args_os().nth(1)?.into_string().ok()?;
+    let name = Cli::command().find_subcommand(&typed)?.get_name().to_owned();
+    (name != typed).then_some((typed, name))
 }

@@ -1,15 +1,14 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{Layout, PackOptions, ReferenceStyle, Result, Verdict};
+use amlx::{Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Severity, Verdict};
 use clap::Args;
 use clap::builder::TypedValueParser;
 
-use crate::arguments::{Sources, Writing, one_of, reference_style, required_verdict};
-use crate::paths::{Output, expand};
-use crate::render::human::{Folding, Printer};
+use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
+use crate::input::Input;
+use crate::output::Output;
 use crate::render::outcome;
 use crate::session::{Session, Status};
-use crate::text::{count, shown};
 
 const LAYOUTS: &[(&str, Layout)] = &[("nested", Layout::Nested), ("flat", Layout::Flat)];
 
@@ -17,11 +16,11 @@ const LAYOUTS: &[(&str, Layout)] = &[("nested", Layout::Nested), ("flat", Layout
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx pack plant.aml                          Writes plant.amlx
-  amlx pack project/ -o hand-off.amlx          All of a folder but its hidden files
+  amlx pack project/ -o hand-off.amlx          All of a folder but hidden files and litter
   amlx pack plant.aml --map "C:\Libs=libs"     Brings in what lies on another machine
   amlx pack plant.aml --include "docs/*.pdf" --title "Line 4""#)]
 pub struct Pack {
-    /// Documents or folders
+    /// Documents or folders, or - for a document on standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The container to write, or - for standard output [default: the first input's name with .amlx]
@@ -35,6 +34,15 @@ pub struct Pack {
     /// Pack even if files are missing
     #[arg(long)]
     allow_missing: bool,
+    /// Pack a document that is not well-formed as it is
+    #[arg(long)]
+    allow_damaged: bool,
+    /// Mend in the packed copy what `amlx repair` would; source files are never changed
+    #[arg(long)]
+    mend: bool,
+    /// Look for missing files here: by path, then by unique name
+    #[arg(long, value_name = "DIR")]
+    search: Vec<PathBuf>,
     /// Write nothing if the verdict would be worse
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
@@ -77,50 +85,36 @@ fn parse_property(text: &str) -> Result<(String, String), &'static str> {
 
 impl Pack {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        let inputs = expand(&self.inputs);
-        let output = Output::new(
-            &self.output.clone().unwrap_or_else(|| default_output(&inputs[0])),
-            &session.out,
-        )?;
-        let packed = amlx::pack(&inputs, &output.path, &self.options(session))?;
-        output.deliver(&mut session.out)?;
+        session.packs = true;
+        session.tells_json = self.writing.format == TextOrJson::Json;
+        let inputs = Input::all(&self.inputs, &session.limits)?;
+        let output = match (&self.output, inputs[0].source.path()) {
+            (Some(path), _) => Output::new(path, session),
+            (None, Some(first)) => Output::new(&default_output(first), session),
+            (None, None) => {
+                return Err(Error::Usage("name the container to write with -o".to_owned()));
+            }
+        };
+        let read = self.sources.apply(session.read_options(), inputs.iter().any(Input::is_stream));
+        let options = self.options(output.guard_redirection(read));
+        let destination = output.open(session)?;
 
-        let findings = packed
-            .findings()
-            .iter()
-            .filter(|finding| !session.quiet || finding.severity() > amlx::Severity::Note);
-        Printer::new(&mut session.err, Folding::ListRest).findings(findings);
-        if let remaining @ 1.. = packed.non_portable_references() {
-            session.note(&format!(
-                "{} in a spelling that other tools may not follow; --refs relative mends that",
-                count(remaining, "reference")
-            ));
-        }
-        let listed = packed
-            .parts()
-            .iter()
-            .filter(|_| self.writing.dry_run && !session.quiet)
-            .collect::<Vec<_>>();
-        outcome::print(
-            session,
-            &packed,
-            &output,
-            outcome::Done::new(self.writing.dry_run),
-            |console| {
-                listed.iter().for_each(|part| {
-                    console.line(format_args!("{:<14} {}", part.role(), shown(part.name())))
-                });
-            },
-        );
-        Ok(Status::Fine)
+        let sources = inputs.into_iter().map(|input| input.source);
+        let packed = output.staging(|| amlx::pack(sources, destination, &options))?;
+        let least = if session.quiet { Severity::Warning } else { Severity::Note };
+        outcome::print(session, &packed, &output, outcome::Done::new(self.writing.dry_run), least);
+        Ok(Status::faulty_if(!packed.passed()))
     }
 
-    fn options(&self, session: &Session) -> PackOptions {
+    fn options(&self, read: ReadOptions) -> PackOptions {
         let mut options = PackOptions::default()
-            .read(self.sources.apply(session.read_options()))
+            .read(read)
             .write(self.writing.options(self.force))
             .allow_missing(self.allow_missing)
+            .allow_damaged(self.allow_damaged)
+            .mend(self.mend)
             .references(self.refs);
+        options = self.search.iter().fold(options, PackOptions::search);
         options = self.require.into_iter().fold(options, PackOptions::require);
         options = self.layout.into_iter().fold(options, PackOptions::layout);
         options = self.root.iter().fold(options, PackOptions::root);

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::arguments::{Sources, one_of};
 use crate::console::Console;
 use crate::graph::{Graph, notation};
-use crate::paths::Input;
+use crate::input::Input;
 use crate::render::json;
 use crate::render::table::Table;
 use crate::session::{Session, Status};
@@ -86,7 +86,11 @@ impl<'a> Row<'a> {
 impl Refs {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.path, &session.limits)?;
-        let project = Project::open(&input.path, &self.sources.apply(session.read_options()))?;
+        let project = Project::open(
+            input.source.clone(),
+            &self.sources.apply(session.read_options(), input.is_stream()),
+        )?;
+        session.notices(project.notices());
         let to = self
             .to
             .as_ref()

@@ -5,7 +5,7 @@ use clap::{ArgGroup, Args};
 
 use super::edit::Editing;
 use crate::arguments::Maps;
-use crate::render::human::{Folding, Printer};
+
 use crate::session::{Session, Status};
 
 /// Mend every finding that has one right answer, and bring in missing files
@@ -20,7 +20,7 @@ pub struct Repair {
     /// Replace the container itself
     #[arg(long, conflicts_with = "output")]
     in_place: bool,
-    /// Replace the output if it exists
+    /// Replace the output if it exists, or change a read-only container
     #[arg(short, long)]
     force: bool,
     /// Look for missing files here: by path, then by unique name
@@ -34,21 +34,9 @@ impl Repair {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let read = self.maps.apply(session.read_options());
         let least = if session.quiet { Severity::Error } else { Severity::Note };
-        let mut has_errors = false;
-        let repair = |path: &_, edit| {
-            amlx::repair(
-                path,
-                &self
-                    .search
-                    .iter()
-                    .fold(RepairOptions::default().edit(edit), RepairOptions::search),
-            )
-        };
-        self.editing.run(session, read, self.force, repair, |console, remaining| {
-            has_errors = remaining.iter().any(|finding| finding.severity() == Severity::Error);
-            Printer::new(console, Folding::CountRest)
-                .findings(remaining.iter().filter(|finding| finding.severity() >= least));
-        })?;
-        Ok(Status::faulty_if(has_errors))
+        let options = self.search.iter().fold(RepairOptions::default(), RepairOptions::search);
+        let repair = |container, edit| amlx::repair(container, &options.edit(edit));
+        let repaired = self.editing.run(session, read, self.force, least, repair)?;
+        Ok(Status::faulty_if(!repaired.passed()))
     }
 }

@@ -1,14 +1,15 @@
-use std::io::Write;
 use std::path::PathBuf;
 
-use amlx::opc::internal::AtomicFile;
-use amlx::{Error, Project, Result};
+use amlx::{Part, Project, ReadOptions, Result};
 use clap::Args;
 
 use super::check::Policy;
-use crate::arguments::Sources;
-use crate::paths::{Input, is_stream};
+use crate::arguments::{Sources, TextOrJson};
+use crate::input::Input;
+use crate::output::Output;
 use crate::render::checked::summary;
+use crate::render::json::{self, PartRow, Written};
+use crate::report::{is_page, page};
 use crate::session::{Session, Status};
 use crate::text::safe;
 
@@ -29,6 +30,9 @@ pub struct Report {
     /// Give the verdict, and write nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
+    /// How to tell what was done
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
     #[command(flatten)]
     policy: Policy,
     #[command(flatten)]
@@ -37,51 +41,49 @@ pub struct Report {
 
 impl Report {
     pub fn run(self, session: &mut Session) -> Result<Status> {
+        session.tells_json = self.format == TextOrJson::Json;
         let input = Input::single(&self.path, &session.limits)?;
-        if !is_stream(&self.output) {
-            if self
-                .output
-                .canonicalize()
-                .is_ok_and(|output| input.path.canonicalize().is_ok_and(|input| input == output))
-            {
-                return Err(Error::Usage(format!(
-                    "{} is both the input and the output",
-                    input.label
-                )));
-            }
-            AtomicFile::check_destination(&self.output, self.force)?;
-        }
+        let output = Output::new(&self.output, session);
+        let read = self.sources.apply(session.read_options(), input.is_stream());
+        let read =
+            output.replaced(self.force, is_page)?.into_iter().fold(read, ReadOptions::output_file);
+
         let options = self.policy.options();
-        let (project, checked) =
-            match Project::open(&input.path, &self.sources.apply(session.read_options())) {
-                Ok(project) => project.check(&options).map(|checked| (Some(project), checked))?,
-                Err(error) => (None, amlx::Report::from_damage(error, &options)?),
-            };
-        // The page goes to other people, so it does not name this machine's folders.
-        let name = input
-            .path
-            .canonicalize()
-            .ok()
-            .and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
-        let page =
-            crate::report::page(&name.unwrap_or(input.label.clone()), project.as_ref(), &checked);
-        if is_stream(&self.output) {
-            session.out.bytes(if self.dry_run { &[] } else { page.as_bytes() });
+        let (project, checked) = match Project::open(input.source.clone(), &read) {
+            Ok(project) => project.check(&options).map(|checked| (Some(project), checked))?,
+            Err(error) => (None, amlx::Report::from_damage(error, &options)?),
+        };
+        if !self.dry_run {
+            output.write(
+                page(&title(&input), project.as_ref(), &checked).as_bytes(),
+                self.force,
+                session,
+            )?;
+        }
+
+        if session.tells_json {
+            let parts: Vec<Part> = project.iter().flat_map(Project::parts).collect();
+            let rows = parts.iter().map(|part| PartRow::new(part, Some(part))).collect();
+            let written = Written::new(output.name(), !self.dry_run, checked.verdict(), rows);
+            json::print(
+                session.results(),
+                &written.with(&[], checked.findings(), checked.notices()),
+            );
         } else {
-            if !self.dry_run {
-                let mut file = AtomicFile::create(&self.output, self.force)?;
-                file.write_all(page.as_bytes())?;
-                file.commit()?;
-            }
-            if !session.quiet {
+            session.notices(checked.notices());
+            if !session.quiet && !session.is_output_taken {
                 let done = if self.dry_run { "would write" } else { "wrote" };
-                let summary = summary(&session.out, checked.verdict(), checked.findings());
-                session.out.line(format_args!(
-                    "{done} {}: {summary}",
-                    safe(&self.output.to_string_lossy())
-                ));
+                let summary = summary(&session.out, &checked);
+                session.out.line(format_args!("{done} {}: {summary}", safe(&output.label())));
             }
         }
         Ok(Status::faulty_if(!checked.passed()))
     }
+}
+
+/// The page goes to other people, so it does not name this machine's folders.
+fn title(input: &Input) -> String {
+    let Some(path) = input.source.path() else { return "standard input".to_owned() };
+    let real = path.canonicalize().unwrap_or_default();
+    real.file_name().map_or(input.label.clone(), |name| name.to_string_lossy().into_owned())
 }

@@ -1,11 +1,14 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions};
+use amlx::{Error, PartName, ReferenceStyle, Result, Role, UnpackOptions, Unpacked, Verdict};
 use clap::Args;
+use serde_json::json;
 
-use crate::arguments::{reference_style, role};
-use crate::paths::{Input, is_stream};
+use crate::arguments::{TextOrJson, reference_style, role};
+use crate::input::Input;
+use crate::interrupt;
 use crate::render::human::{Folding, Printer};
+use crate::render::json::{self, Written};
 use crate::render::outcome;
 use crate::session::{Session, Status};
 use crate::text::{count, safe};
@@ -44,17 +47,22 @@ pub struct Unpack {
     /// Say what would be unpacked, and write nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
+    /// How to tell what was done
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
 }
 
 impl Unpack {
     pub fn run(self, session: &mut Session) -> Result<Status> {
+        session.tells_json = self.format == TextOrJson::Json;
         let input = Input::single(&self.file, &session.limits)?;
-        let by_name = input
-            .path
-            .file_stem()
-            .filter(|_| !input.is_stream() && input.path.extension().is_some())
-            .map(PathBuf::from);
-        let folder = self.output.or(by_name).filter(|folder| !is_stream(folder));
+        let by_name =
+            input.source.path().filter(|path| path.extension().is_some()).and_then(Path::file_stem);
+        let folder = self
+            .output
+            .clone()
+            .or(by_name.map(PathBuf::from))
+            .filter(|folder| folder.as_os_str() != "-");
         let folder = folder
             .ok_or_else(|| Error::Usage("name the folder to unpack into with -o".to_owned()))?;
         let options = UnpackOptions::default()
@@ -64,14 +72,46 @@ impl Unpack {
             .overwrite(self.force)
             .keep_going(self.keep_going)
             .dry_run(self.dry_run);
-        let options = self
-            .role
-            .into_iter()
-            .fold(self.patterns.iter().fold(options, UnpackOptions::pattern), UnpackOptions::role);
-        let unpacked = amlx::unpack(&input.path, &folder, &options)?;
+        let options = self.patterns.iter().fold(options, UnpackOptions::pattern);
+        let options = self.role.iter().copied().fold(options, UnpackOptions::role);
+        let unpacked = interrupt::deferred(|| amlx::unpack(input.source, &folder, &options));
+        let unpacked = unpacked.map_err(|error| self.with_hint(error))?;
+        if session.tells_json {
+            self.print_json(session, &unpacked, &folder);
+        } else {
+            self.print(session, &unpacked, &folder);
+        }
+        Ok(Status::faulty_if(!unpacked.skipped().is_empty()))
+    }
 
-        Printer::new(&mut session.err, Folding::ListRest)
+    /// Other archivers take the folder where this takes a pattern.
+    fn with_hint(&self, error: Error) -> Error {
+        match (error, self.patterns.last()) {
+            (Error::Usage(message), Some(last))
+                if self.output.is_none()
+                    && message.starts_with("nothing matches")
+                    && !last.contains(['*', '?']) =>
+            {
+                Error::Usage(format!("{message}; to unpack into a folder, write `-o {last}`"))
+            }
+            (error, _) => error,
+        }
+    }
+
+    fn print_json(&self, session: &mut Session, unpacked: &Unpacked, folder: &Path) {
+        let row = |path: &String| json!({ "name": PartName::from_path(path).ok().as_ref().map(PartName::as_str), "path": path });
+        let parts = unpacked.files().iter().map(row).collect();
+        let verdict = (!unpacked.skipped().is_empty()).then_some(Verdict::Damaged);
+        let written = Written::new(folder.display().to_string(), !self.dry_run, verdict, parts)
+            .with(unpacked.changes(), unpacked.skipped(), unpacked.notices())
+            .with(&[], unpacked.unmet_needs(), &[]);
+        json::print(&mut session.out, &written);
+    }
+
+    fn print(&self, session: &mut Session, unpacked: &Unpacked, folder: &Path) {
+        Printer::new(&mut session.err, Folding::ListErrors)
             .findings(unpacked.skipped().iter().chain(unpacked.unmet_needs()));
+        session.notices(unpacked.notices());
         if let remaining @ 1.. = unpacked.non_portable_references() {
             session.note(&format!(
                 "{} in a spelling that does not work in a folder; --refs relative mends that",
@@ -94,6 +134,5 @@ impl Unpack {
                 safe(&folder.to_string_lossy())
             ));
         }
-        Ok(Status::faulty_if(!unpacked.skipped().is_empty()))
     }
 }

@@ -1,15 +1,17 @@
 //! The result of checking one path, and the wording that all formats share.
 
-use amlx::{Finding, Place, Report, Severity, Verdict};
+use amlx::{Finding, Place, Report, Severity};
 
 use crate::console::{Console, Tone};
-use crate::paths::nearby;
 use crate::session::Status;
+use crate::text::nearby;
 use crate::text::{count, grouped, readable, safe};
 
 pub struct Checked {
     /// The path as it was given.
     pub label: String,
+    /// Whether it is a folder or a document.
+    pub is_loose: bool,
     /// The report, or why there is none.
     pub outcome: Result<Report, String>,
 }
@@ -32,6 +34,18 @@ impl Checked {
             Some(file) => format!("{}{}", nearby(&file).display(), line_and_column(place)),
             None => format!("{}:{}", self.label, location(place)),
         }
+    }
+
+    /// One line for each finding, or if it `unfolds` for each place.
+    pub fn lines(&self, unfolds: bool) -> Vec<String> {
+        let mut lines = Vec::new();
+        for finding in self.findings() {
+            let label = format!("{}[{}]", finding.severity(), finding.rule());
+            for (place, message) in occurrences(finding, unfolds) {
+                lines.push(format!("{}: {label}: {message}", self.location(place)));
+            }
+        }
+        lines
     }
 
     pub fn print_failure(&self, err: &mut Console) {
@@ -98,8 +112,14 @@ pub fn tally(findings: &[Finding]) -> String {
 }
 
 /// The tally, and the verdict last.
-pub fn summary(console: &Console, verdict: Option<Verdict>, findings: &[Finding]) -> String {
-    match (tally(findings), verdict.map(|verdict| console.paint(verdict, verdict))) {
+pub fn summary(console: &Console, report: &Report) -> String {
+    let verdict = match report.verdict() {
+        Some(verdict) if report.is_no_entry_point() => {
+            Some(console.paint(verdict, "no entry point"))
+        }
+        verdict => verdict.map(|verdict| console.paint(verdict, verdict)),
+    };
+    match (tally(report.findings()), verdict) {
         (tally, Some(verdict)) if tally.is_empty() => verdict,
         (tally, Some(verdict)) => format!("{tally}; {verdict}"),
         (tally, None) if tally.is_empty() => console.paint(Tone::Good, "no findings"),
@@ -120,4 +140,14 @@ pub fn total(all: &[Checked]) -> String {
         with(Status::Faulty),
         unread.unwrap_or_default()
     )
+}
+
+/// A finding's first place with the counted message, or if it `unfolds` each place with the plain one.
+pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, String)> {
+    match finding.places() {
+        places @ [_, ..] if unfolds => {
+            places.iter().map(|place| (Some(place), finding.message().to_owned())).collect()
+        }
+        places => vec![(places.first(), counted_message(finding))],
+    }
 }

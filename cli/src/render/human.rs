@@ -12,8 +12,8 @@ use crate::text::{count, grouped, safe};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Folding {
     CountRest,
-    /// One line each.
-    ListRest,
+    /// One line for each error; the others are counted.
+    ListErrors,
     /// Every finding in full, with all its places.
     None,
 }
@@ -26,11 +26,17 @@ pub struct Printer<'a> {
     console: &'a mut Console,
     folding: Folding,
     checked: Option<&'a Checked>,
+    /// Whether the findings are about loose files, which packing mends.
+    is_loose: bool,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(console: &'a mut Console, folding: Folding) -> Self {
-        Self { console, folding, checked: None }
+        Self { console, folding, checked: None, is_loose: false }
+    }
+
+    pub fn about_loose_files(self, is_loose: bool) -> Self {
+        Self { is_loose, ..self }
     }
 
     pub fn findings<'f>(&mut self, findings: impl IntoIterator<Item = &'f Finding>) {
@@ -44,7 +50,9 @@ impl<'a> Printer<'a> {
                 });
             first.iter().for_each(|finding| self.finding(finding));
             match rest.first() {
-                Some(next) if self.folding == Folding::CountRest => {
+                Some(next)
+                    if self.folding == Folding::CountRest || next.severity() < Severity::Error =>
+                {
                     let more = format!(
                         "{} more of this rule; `amlx check --all` shows them",
                         grouped(rest.len() as u64)
@@ -129,7 +137,12 @@ impl<'a> Printer<'a> {
             );
         }
         remarks.push(format!("help: {}", safe(finding.help())));
-        remarks.extend(finding.is_fixable().then(|| "`amlx repair` can fix this".to_owned()));
+        remarks.extend(finding.is_fixable().then(|| {
+            format!(
+                "`{}` can fix this",
+                if self.is_loose { "amlx pack --mend" } else { "amlx repair" }
+            )
+        }));
         remarks.iter().for_each(|remark| {
             self.console.line(format_args!("{} {remark}", frame(self.console, " =")))
         });
@@ -177,8 +190,14 @@ pub fn print_checked(session: &mut Session, all: &[Checked], unfolds: bool) {
             .findings()
             .iter()
             .filter(|finding| !session.quiet || finding.severity() > Severity::Note);
-        Printer { console: &mut session.out, folding, checked: Some(checked) }.findings(shown);
-        let summary = summary(&session.out, report.verdict(), report.findings());
+        Printer {
+            console: &mut session.out,
+            folding,
+            checked: Some(checked),
+            is_loose: checked.is_loose,
+        }
+        .findings(shown);
+        let summary = summary(&session.out, report);
         session.out.line(format_args!("{}: {summary}", safe(&checked.label)));
     }
     if all.len() > 1 && !session.quiet {

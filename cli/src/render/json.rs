@@ -1,6 +1,6 @@
 //! JSON, as docs/json.md describes it. Fields are only ever added.
 
-use amlx::{Finding, Place};
+use amlx::{Change, Error, Finding, Notice, Part, Place, Verdict};
 use serde::Serialize;
 
 use super::checked::Checked;
@@ -107,4 +107,96 @@ pub fn print_checked(out: &mut Console, all: &[Checked]) {
         findings: checked.findings().iter().map(finding_row).collect(),
     });
     print(out, &Results { results: results.collect() });
+}
+
+#[derive(Serialize)]
+pub struct PartRow<'a> {
+    pub name: &'a str,
+    pub role: &'a str,
+    pub content_type: Option<&'a str>,
+    pub size: u64,
+    pub compressed_size: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_tool: Option<&'a str>,
+}
+
+impl<'a> PartRow<'a> {
+    pub fn new(part: &'a Part, scanned: Option<&'a Part>) -> Self {
+        Self {
+            name: part.name().as_str(),
+            role: part.role().name(),
+            content_type: part.content_type().map(|media_type| media_type.as_str()),
+            size: part.size(),
+            compressed_size: part.compressed_size(),
+            version: scanned.and_then(Part::version),
+            source_tool: scanned.and_then(Part::source_tool),
+        }
+    }
+}
+
+/// What a command that writes has done.
+#[derive(Serialize)]
+pub struct Written<'a, P> {
+    /// `None` if nothing was written because of an error.
+    output: Option<String>,
+    verdict: Option<&'a str>,
+    parts: Vec<P>,
+    changes: Vec<ChangeRow<'a>>,
+    findings: Vec<FindingRow<'a>>,
+    notes: Vec<String>,
+    written: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
+#[derive(Serialize)]
+struct ChangeRow<'a> {
+    change: &'a str,
+    part: &'a str,
+    detail: &'a str,
+}
+
+impl<'a, P> Written<'a, P> {
+    pub fn new(output: String, is_written: bool, verdict: Option<Verdict>, parts: Vec<P>) -> Self {
+        Self {
+            output: Some(output),
+            verdict: verdict.map(Verdict::name),
+            parts,
+            changes: Vec::new(),
+            findings: Vec::new(),
+            notes: Vec::new(),
+            written: is_written,
+            error: None,
+        }
+    }
+
+    pub fn with(
+        mut self,
+        changes: &'a [Change],
+        findings: &'a [Finding],
+        notices: &[Notice],
+    ) -> Self {
+        for change in changes {
+            self.changes.push(ChangeRow {
+                change: change.kind().name(),
+                part: change.part(),
+                detail: change.detail(),
+            });
+        }
+        self.findings.extend(findings.iter().map(finding_row));
+        self.notes.extend(notices.iter().map(Notice::to_string));
+        self
+    }
+}
+
+pub fn print_failure(out: &mut Console, error: &Error) {
+    let (verdict, findings) = match error {
+        Error::Refused { verdict, findings, .. } => (*verdict, findings.as_slice()),
+        _ => (None, &[][..]),
+    };
+    let failed =
+        Written::<()>::new(String::new(), false, verdict, Vec::new()).with(&[], findings, &[]);
+    print(out, &Written { output: None, error: Some(error.to_string()), ..failed });
 }

@@ -1,11 +1,11 @@
 //! JUnit XML, for the test tab of a CI system: one test case for each path.
 
-use super::checked::{Checked, counted_message, tally};
+use super::checked::{Checked, tally};
 use crate::console::Console;
 use crate::session::Status;
 use crate::text::markup;
 
-pub fn print(out: &mut Console, all: &[Checked]) {
+pub fn print(out: &mut Console, all: &[Checked], unfolds: bool) {
     let with = |status| all.iter().filter(|checked| checked.status() == status).count();
     let counts = format!(
         r#"tests="{}" failures="{}" errors="{}""#,
@@ -26,16 +26,8 @@ pub fn print(out: &mut Console, all: &[Checked]) {
             Err(reason) => out.line(format_args!(r#"      <error message="{}"/>"#, markup(reason))),
             Ok(report) => {
                 let verdict = report.verdict().map_or("opc", |verdict| verdict.name());
-                let line = |one: &amlx::Finding| {
-                    markup(&format!(
-                        "{}: {}[{}]: {}",
-                        checked.location(one.place()),
-                        one.severity(),
-                        one.rule(),
-                        counted_message(one)
-                    )) + "\n"
-                };
-                let lines: String = report.findings().iter().map(line).collect();
+                let lines: String =
+                    checked.lines(unfolds).iter().map(|line| markup(line) + "\n").collect();
                 out.line(match report.passed() {
                     true => format!("      <system-out>{lines}{verdict}</system-out>"),
                     false => format!(r#"      <failure type="{verdict}" message="{verdict}: {}">{lines}</failure>"#, tally(report.findings())),

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::checked::{Checked, counted_message, location};
 use crate::console::Console;
-use crate::paths::nearby;
+use crate::text::nearby;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

@@ -72,6 +72,11 @@ pub fn page(name: &str, project: Option<&Project>, checked: &Report) -> String {
     )
 }
 
+/// Whether a text is a page that [`page`] has made, in any version.
+pub fn is_page(text: &str) -> bool {
+    text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Checked by amlx ")
+}
+
 fn wording(verdict: Verdict, checked: &Report) -> (&'static str, String) {
     let (title, meaning) = match verdict {
         Verdict::SelfContained => {

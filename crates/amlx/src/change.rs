@@ -4,7 +4,7 @@ use std::fmt;
 
 use opc::internal::mask_passwords;
 
-use crate::{Finding, Part, Verdict};
+use crate::{Finding, Notice, Part, Verdict};
 
 /// What sort of change was made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,6 +93,8 @@ pub struct Outcome {
     pub(crate) parts: Vec<Part>,
     pub(crate) changes: Vec<Change>,
     pub(crate) findings: Vec<Finding>,
+    pub(crate) notices: Vec<Notice>,
+    pub(crate) passed: bool,
     pub(crate) non_portable: u64,
 }
 
@@ -112,10 +114,20 @@ impl Outcome {
         &self.changes
     }
 
-    /// What is still wrong: after packing, what the verdict rests on and what was left out; after a
-    /// repair or an edit, all that a check finds.
+    /// What a check of the result finds, and what had to be left out of it. Packing passes over the
+    /// rules about the model within documents, which give no errors.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// Whether the result has no error, apart from those that packing was told to allow.
+    pub fn passed(&self) -> bool {
+        self.passed
+    }
+
+    /// What else there is to know about the run.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
     }
 
     /// How many references remain that only a lenient reader follows.

@@ -2,22 +2,24 @@
 
 use std::io::{BufRead, Read, Seek};
 use std::path::Path;
+use std::sync::Arc;
 
 use opc::Package;
 
-use crate::declared::{declared_roles, has_package_xml};
+use crate::graph::{declared_roles, has_package_xml};
+use crate::load::{Loader, Reading, open_package};
 use crate::names::Names;
 use crate::pattern::names_meant;
 use crate::resolve::resolve;
-use crate::{Limits, Part, PartName, Project, ReadOptions, Result, Role, Target};
+use crate::{Input, Limits, Part, PartName, ReadOptions, Result, Role, Target};
 
 /// A container, open for listing and reading.
 ///
 /// Opening reads the directory and the package XML only, so roles are those that the container
-/// declares. A plain ZIP archive declares none and is scanned. A [`Project`] goes by content.
+/// declares. A plain ZIP archive declares none and is scanned. A [`Project`](crate::Project) goes by content.
 #[derive(Debug)]
 pub struct Container {
-    package: Package,
+    package: Arc<Package>,
     parts: Vec<Part>,
     names: Names,
 }
@@ -30,18 +32,33 @@ impl Container {
 
     /// Opens a container, or a folder that one was unpacked to.
     pub fn open_with(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
-        Self::from_package(Package::open_with(path, limits)?, limits)
+        Self::read_with(path.as_ref(), &ReadOptions::default().limits(limits))
+    }
+
+    /// Opens a container from any input.
+    pub fn read_with(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
+        Self::from_package(open_package(&input.into(), options)?, options)
     }
 
     /// Opens a container from any reader.
     pub fn from_reader(reader: impl Read + Seek + Send + 'static, limits: Limits) -> Result<Self> {
-        Self::from_package(Package::from_reader(reader, limits)?, limits)
+        Self::from_package(
+            Package::from_reader(reader, limits)?,
+            &ReadOptions::default().limits(limits),
+        )
     }
 
-    fn from_package(package: Package, limits: Limits) -> Result<Self> {
-        let roles = match has_package_xml(&package) {
-            true => as_declared(&package),
-            false => Project::roles_in(&package, &ReadOptions::default().limits(limits))?,
+    fn from_package(package: Package, options: &ReadOptions) -> Result<Self> {
+        let package = Arc::new(package);
+        let roles = if has_package_xml(&package) {
+            as_declared(&package)
+        } else {
+            let scanned = Loader::from_package(
+                package.clone(),
+                &options.without_maps(),
+                Reading::REFERENCES,
+            )?;
+            scanned.graph().nodes().iter().map(|node| node.role).collect()
         };
         let (mut parts, mut names) = (Vec::with_capacity(roles.len()), Names::default());
         for (part, role) in package.parts().iter().zip(roles) {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::Finding;
+use crate::{Finding, Verdict};
 
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -26,12 +26,14 @@ pub enum Error {
         reason: String,
         /// The faults behind the reason.
         findings: Vec<Finding>,
+        /// The verdict that the container would have had, if that is the reason.
+        verdict: Option<Verdict>,
     },
 }
 
 impl Error {
     pub(crate) fn refused(reason: impl Into<String>, findings: Vec<Finding>) -> Self {
-        Self::Refused { reason: reason.into(), findings }
+        Self::Refused { reason: reason.into(), findings, verdict: None }
     }
 
     /// Whether the input is at fault, as opposed to the call, the machine or a limit.

@@ -43,18 +43,21 @@
 mod change;
 mod check;
 mod container;
-mod declared;
+
 mod diff;
 mod edit;
 mod error;
 mod file_name;
+mod graph;
+mod load;
 mod names;
-mod options;
+mod notice;
 mod pack;
 mod part;
 mod pattern;
 mod plan;
-mod progress;
+mod source;
+
 mod project;
 mod reference;
 mod resolve;
@@ -65,20 +68,22 @@ mod unpack;
 mod verdict;
 
 pub use change::{Change, ChangeKind, Outcome};
-pub use check::{CheckOptions, Report, check};
+pub use check::{CheckOptions, Report};
 pub use container::Container;
 pub use diff::{Diff, Difference, DifferenceKind, Subject, diff};
-pub use edit::{AddOptions, EditOptions, RepairOptions, add, remove, rename, repair};
+pub use edit::{AddOptions, EditOptions, RepairOptions, WriteOptions, add, remove, rename, repair};
 pub use error::{Error, Result};
+pub use load::Survey;
+pub use notice::Notice;
 pub use opc::{
     self, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position, Rule, Severity,
 };
-pub use options::{ReadOptions, with_jobs};
 pub use pack::{PackOptions, pack};
 pub use part::Part;
-pub use plan::{Layout, ReferenceStyle, WriteOptions};
-pub use project::Project;
+pub use plan::{Layout, ReferenceStyle};
+pub use project::{Project, check};
 pub use reference::{Reference, ReferenceKind, Status, Target};
 pub use role::Role;
+pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
 pub use unpack::{UnpackOptions, Unpacked, unpack};
 pub use verdict::Verdict;

@@ -68,3 +68,8 @@ impl Names {
         found.map(|(id, _)| id)
     }
 }
+
+/// A name at the package root, to resolve from where no part is the source.
+pub(crate) fn at_root() -> PartName {
+    PartName::new("/package").expect("it is a valid name")
+}

@@ -1,19 +1,20 @@
 //! Packing loose files or an unpacked package.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use opc::internal::{AtomicFile, Findings, quoted};
+use opc::internal::quoted;
+use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
-use crate::options::setters;
+use crate::check::{has_damaged_document, verdict, verdict_of_references};
+use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
+use crate::load::{Loader, Selection};
 use crate::pattern::Patterns;
-use crate::plan::relate::parts_to_relate;
-use crate::plan::{Intent, Plan};
-use crate::project::{Loose, Reading};
-use crate::role::usual_media_type;
+use crate::plan::Intent;
 use crate::scan::Depth;
+use crate::source::setters;
 use crate::{
-    Error, Finding, Layout, Outcome, Project, ReadOptions, ReferenceStyle, Result, Role, Severity,
-    Verdict, WriteOptions, rules,
+    Error, Finding, Input, Layout, Notice, Outcome, Output, ReadOptions, ReferenceStyle, Result,
+    Role, Severity, Verdict, WriteOptions, rules,
 };
 
 /// What to pack, and how.
@@ -22,6 +23,9 @@ pub struct PackOptions {
     read: ReadOptions,
     write: WriteOptions,
     allow_missing: bool,
+    allow_damaged: bool,
+    mends: bool,
+    search: Vec<PathBuf>,
     required: Option<Verdict>,
     roots: Vec<PathBuf>,
     libraries: Vec<PathBuf>,
@@ -40,6 +44,12 @@ impl PackOptions {
         set write(write: WriteOptions);
         /// Packs even if files are missing.
         set allow_missing(allow_missing: bool);
+        /// Packs a document that is not well-formed as it is. References after its fault stay unknown.
+        set allow_damaged(allow_damaged: bool);
+        /// Mends in the packed copy what a repair would mend.
+        set mend(mends: bool);
+        /// Brings in missing files from a folder, as a repair does.
+        push search(search: impl Into<PathBuf>);
         /// Refuses to write a container with a worse verdict.
         some require(required: Verdict);
         /// Makes a document a root. It is named by its file or by its part name.
@@ -64,151 +74,164 @@ impl PackOptions {
     }
 }
 
-/// Packs documents with all that they need, and folders with all but their hidden files.
+/// Packs documents with all that they need, and folders with all but their hidden files and litter.
 ///
 /// A folder that has `[Content_Types].xml` keeps its types and relationships. The same input gives
 /// the same bytes. Nothing outside the base and the maps is read, and no input is changed.
 pub fn pack(
-    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-    output: impl AsRef<Path>,
+    inputs: impl IntoIterator<Item = impl Into<Input>>,
+    output: impl Into<Output>,
     options: &PackOptions,
 ) -> Result<Outcome> {
-    let (inputs, output): (Vec<PathBuf>, _) =
-        (inputs.into_iter().map(|input| input.as_ref().to_owned()).collect(), output.as_ref());
-    let real_output = output.canonicalize().ok();
-    if inputs.iter().any(|input| real_output.is_some() && input.canonicalize().ok() == real_output)
-    {
-        return Err(Error::Usage(format!("{} is both an input and the output", output.display())));
-    }
+    let inputs: Vec<Input> = inputs.into_iter().map(Into::into).collect();
     // A slip in a property should not wait for all files to be read.
-    options
-        .properties
-        .iter()
-        .try_for_each(|(name, value)| opc::CoreProperties::default().set(name, value))?;
-    let compressor = options.write.compressor(output)?;
-    let loose = Loose {
-        inputs: &inputs,
+    for (name, value) in &options.properties {
+        opc::CoreProperties::default().set(name, value)?;
+    }
+    let delivery = Delivery::new(output.into(), &options.write)?;
+    let search = Search::list(&options.search, &options.read.limits)?;
+    let selection = Selection {
         include: Patterns::new(&options.include),
         exclude: Patterns::new(&options.exclude),
-        output: Some(output),
     };
-    let mut project = Project::from_files(
-        loose,
-        &options.read,
-        Reading { depth: Depth::References, compressor: Some(&compressor) },
-    )?;
-    cast_documents(&mut project, options)?;
-    let (verdict, findings) = judge(&project, options)?;
+    let read = delivery.guarding(&options.read);
+    let mut editor = Editor::new(Loader::from_loose(
+        &inputs,
+        selection,
+        &read,
+        delivery.reading(Depth::References),
+    )?);
 
+    let left_out = prepare(&mut editor, &search, options)?;
+    cast_documents(&mut editor, options)?;
+    tell_surprises(&mut editor, options);
     let intent = Intent {
         style: options.references,
         layout: options.layout,
-        mends: false,
+        mends: options.mends,
+        forgets_deleted: true,
         properties: &options.properties,
     };
-    let Plan { writer, parts, changes, non_portable } =
-        Plan::new(&mut project, intent, &options.write, &compressor)?;
-    if options.write.dry_run {
-        writer.verify()?;
-    } else {
-        let mut file = AtomicFile::create(output, options.write.overwrite)?;
-        writer.write_with(&mut file, &compressor)?;
-        file.commit()?;
-    }
-    // With many small parts, freeing takes a good share of the time. None of it holds an input open.
-    rayon::spawn(move || drop((project, writer)));
-    Ok(Outcome { verdict, parts, changes, findings, non_portable })
+    let mut outcome = delivery.deliver(editor, intent, |judged| accept(&judged, options))?;
+    outcome.findings.extend(left_out);
+    outcome.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
+    outcome.passed = outcome.findings.iter().all(|finding| options.tolerates(finding));
+    Ok(outcome)
 }
 
-fn cast_documents(project: &mut Project, options: &PackOptions) -> Result<()> {
+/// Brings in and mends what is asked for. Gives what an unpacked package has to do without.
+fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Result<Vec<Finding>> {
+    let mut findings =
+        editor.refuse_loss(|finding| !options.mends && finding.rule() == MALFORMED_PACKAGE_XML)?;
+    if options.mends {
+        mend(editor, search)?;
+    } else {
+        search.bring_in(editor)?;
+        editor.loader().graph_mut().assign_roles();
+        // The root's file may have been renamed.
+        if editor.graph().dangling_targets().next().is_some() {
+            find_root(editor)?;
+        }
+    }
+    let graph = editor.graph();
+    findings.retain(|finding| {
+        let is_packed =
+            finding.place().is_some_and(|place| graph.names().find_typed(place.part()).is_some());
+        graph.package().is_some() && finding.rule() == SKIPPED_FILE && !is_packed
+    });
+    Ok(findings)
+}
+
+fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
     for (paths, role) in [(&options.libraries, Role::Library), (&options.roots, Role::Root)] {
         for path in paths {
-            let below_base = path
-                .canonicalize()
-                .ok()
-                .and_then(|file| Some(file.strip_prefix(project.folder()?).ok()?.to_owned()));
-            let id = below_base
-                .iter()
-                .chain([path])
-                .find_map(|name| project.names.find_typed(name.to_str()?));
-            let not_packed = || {
-                Error::Usage(format!(
-                    "{} is not among the packed files; name it as an input too",
-                    quoted(&path.to_string_lossy())
-                ))
+            let graph = editor.graph();
+            let real = path.canonicalize().unwrap_or_default();
+            let below_base =
+                graph.surroundings().folder.as_ref().and_then(|base| real.strip_prefix(base).ok());
+            let mut spellings = below_base.into_iter().chain([path.as_path()]);
+            let Some(id) = spellings.find_map(|name| graph.names().find_typed(name.to_str()?))
+            else {
+                let path = quoted(&path.to_string_lossy());
+                return Err(Error::Usage(format!(
+                    "{path} is not among the packed files; name it as an input too"
+                )));
             };
-            project.cast(id.ok_or_else(not_packed)?, role)?;
+            editor.cast(id, role)?;
         }
     }
     Ok(())
 }
 
-/// The verdict and what it rests on, unless that forbids packing.
-fn judge(project: &Project, options: &PackOptions) -> Result<(Option<Verdict>, Vec<Finding>)> {
-    use opc::rules::{
-        DANGLING_RELATIONSHIP, DUPLICATE_ITEM, MALFORMED_PACKAGE_XML, RELATIONSHIP_TARGET,
-        SKIPPED_FILE,
-    };
-    let is_foreign = project.is_foreign() && !project.is_unreadable();
-    let verdict = if is_foreign { project.verdict_of_references() } else { project.verdict() };
-    // The plan mends the package's other faults, or they do not bear on the result.
-    let matters = |finding: &Finding| match finding.rule() {
-        rule if rule == rules::NO_ENTRY_POINT => !is_foreign,
-        rule if rule == SKIPPED_FILE => {
-            finding.place().is_none_or(|place| project.names.find_typed(place.part()).is_none())
-        }
-        rule if rule == RELATIONSHIP_TARGET => finding.severity() == Severity::Error,
-        rule => {
-            [rules::MISSING_TARGET, rules::OUTSIDE_REFERENCE, rules::MALFORMED_DOCUMENT]
-                .contains(&rule)
-                || [DANGLING_RELATIONSHIP, DUPLICATE_ITEM, MALFORMED_PACKAGE_XML].contains(&rule)
-        }
-    };
-    let decisive = project.decisive_findings()?.finish().into_iter().filter(matters);
-    let findings = project.excerpted(
-        decisive.map(|finding| finding.fixable(false)).chain(surprises(project, options)).collect(),
-    );
-    let refusal = match verdict {
-        _ if findings.iter().any(|finding| finding.rule() == MALFORMED_PACKAGE_XML) => {
-            "its package XML cannot be read".to_owned()
-        }
-        Verdict::Damaged => "the container would be damaged".to_owned(),
-        Verdict::Incomplete if !options.allow_missing => {
-            "the container would be incomplete; pass --allow-missing to pack it anyway".to_owned()
-        }
-        _ if Some(verdict) < options.required => {
-            format!("the container would be {verdict}, which --require rules out")
-        }
-        _ => return Ok(((!is_foreign).then_some(verdict), findings)),
-    };
-    Err(Error::refused(format!("nothing was written: {refusal}"), findings))
+/// What is packed as asked, but may not be what the user has in mind.
+fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
+    let left_out = editor.loader().left_out();
+    editor.notify(Notice::left_out(&left_out));
+
+    let graph = editor.graph();
+    let roots: Vec<_> =
+        graph.live().map(|(_, node)| node).filter(|node| node.role == Role::Root).collect();
+    let are_all_chosen = graph.package().is_some()
+        || roots.len() == options.roots.len()
+        || roots.iter().all(|node| node.is_input);
+    if !are_all_chosen {
+        let paths: Vec<String> =
+            roots.iter().map(|node| node.name.to_path().into_owned()).collect();
+        editor.notify(Notice::several_roots(&paths));
+    }
 }
 
-/// What is packed as asked, but is hardly what the user has in mind.
-fn surprises(project: &Project, options: &PackOptions) -> Vec<Finding> {
-    let (mut findings, is_needed) =
-        (Findings::new(&project.options.limits), project.needed_by_others());
-    let is_container = !project.is_foreign() && project.has_entry_point();
-    let is_related =
-        parts_to_relate(project, Intent { layout: options.layout, ..Intent::default() });
-    for (id, node) in project.live().filter(|_| is_container) {
-        let name = || quoted(&node.name.to_path());
-        let looks_like_document = || Role::from_media_type(&usual_media_type(&node.name)).is_some();
-        if is_needed[id] && node.document.is_none() && looks_like_document() {
-            let finding = Finding::new(
-                rules::WRONG_TARGET,
-                format!("{} is {}", name(), node.describe_content()),
-            );
-            findings.push(
-                finding.with_help("If its export has failed, export it again.").in_part(&node.name),
-            );
-        } else if !node.declared.is_related && !is_related[id] {
-            let finding =
-                Finding::new(rules::ORPHAN_PART, format!("the package does not relate {}", name()));
-            findings.push(
-                finding.with_help("Pass --layout nested to relate every part.").in_part(&node.name),
-            );
-        }
+/// Refuses a verdict that the user has not allowed.
+fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
+    let graph = judged.graph;
+    let is_incomplete =
+        !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete;
+    if graph.is_foreign() {
+        return Ok(());
     }
-    findings.finish()
+    if !graph.has_entry_point() {
+        return judged.refuse(if has_damaged_document(graph) {
+            "the container would be damaged"
+        } else {
+            "the container would have no entry point"
+        });
+    }
+    if has_damaged_document(graph) && !options.allow_damaged {
+        let mends = judged
+            .findings
+            .iter()
+            .any(|finding| finding.severity() == Severity::Error && finding.is_fixable());
+        let mend = if mends { "--mend to mend what has one right answer, or " } else { "" };
+        return judged.refuse(&format!(
+            "the container would be damaged; pass {mend}--allow-damaged to pack it as it is"
+        ));
+    }
+    if is_incomplete {
+        return judged
+            .refuse("the container would be incomplete; pass --allow-missing to pack it anyway");
+    }
+    if Some(verdict(graph)) < options.required {
+        return judged.refuse(&format!(
+            "the container would be {}, which --require rules out",
+            verdict(graph)
+        ));
+    }
+    Ok(())
+}
+
+impl PackOptions {
+    /// Whether a finding is no error, or one that the user has accepted beforehand.
+    fn tolerates(&self, finding: &Finding) -> bool {
+        let means_missing = [
+            rules::MISSING_TARGET,
+            opc::rules::DANGLING_RELATIONSHIP,
+            opc::rules::RELATIONSHIP_TARGET,
+        ];
+        finding.severity() < Severity::Error
+            || if means_missing.contains(&finding.rule()) {
+                self.allow_missing
+            } else {
+                self.allow_damaged
+            }
+    }
 }

@@ -1,8 +1,10 @@
 //! How users name parts: by one name, or by patterns.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use opc::PartName;
-use opc::internal::{fold, is_hidden, quoted, resolve_path};
+use opc::internal::{fold, quoted, resolve_path};
 
 use crate::{Error, Result};
 
@@ -26,6 +28,7 @@ struct Pattern {
     text: String,
     names: Vec<String>,
     globs: GlobSet,
+    has_matched: AtomicBool,
 }
 
 impl Pattern {
@@ -49,6 +52,7 @@ impl Pattern {
             text: text.to_owned(),
             names: names_meant(text).map(|name| name.folded()).collect(),
             globs: globs.build().unwrap_or_default(),
+            has_matched: false.into(),
         }
     }
 
@@ -57,7 +61,9 @@ impl Pattern {
             path.strip_prefix(name.as_str())
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
         };
-        self.names.iter().any(is_named) || self.globs.is_match(path)
+        let matches = self.names.iter().any(is_named) || self.globs.is_match(path);
+        self.has_matched.fetch_or(matches, Relaxed);
+        matches
     }
 }
 
@@ -72,21 +78,28 @@ impl Patterns {
 
     /// `path` is decoded and has no leading slash.
     pub fn matches(&self, path: &str) -> bool {
-        !self.is_empty() && {
-            let path = fold(path);
-            self.0.iter().any(|pattern| pattern.matches(&path))
+        if self.is_empty() {
+            return false;
         }
+        // Each is asked, so that none counts as idle because another came first.
+        let path = fold(path);
+        self.0.iter().filter(|pattern| pattern.matches(&path)).count() > 0
     }
 
-    /// Whether a pattern spells out a hidden name and matches `path`, or with `None` whether any does so.
-    pub fn asks_for_hidden(&self, path: Option<&str>) -> bool {
-        let is_explicit = |pattern: &&Pattern| {
-            is_hidden(pattern.text.replace('\\', "/").trim_start_matches("./"))
-        };
+    /// The patterns that have matched nothing so far.
+    pub fn idle(&self) -> impl Iterator<Item = &str> {
         self.0
             .iter()
-            .filter(is_explicit)
-            .any(|pattern| path.is_none_or(|path| pattern.matches(&fold(path))))
+            .filter(|pattern| !pattern.has_matched.load(Relaxed))
+            .map(|pattern| &*pattern.text)
+    }
+
+    /// Whether a pattern is itself of a kind, such as hidden, and matches `path`; with `None`, whether any is.
+    pub fn spell_out(&self, is_of_kind: fn(&str) -> bool, path: Option<&str>) -> bool {
+        self.0.iter().any(|pattern| {
+            is_of_kind(pattern.text.replace('\\', "/").trim_start_matches("./"))
+                && path.is_none_or(|path| pattern.matches(&fold(path)))
+        })
     }
 
     /// Whether a pattern matches this item of package XML and spells out that it wants one.

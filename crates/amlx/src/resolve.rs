@@ -22,6 +22,8 @@ pub(crate) enum Quirk {
     AsciiCase,
     OtherCaseOrForm,
     PackUrl,
+    /// A map or a search has found the file, and the reference is yet to be rewritten.
+    Redirected,
 }
 
 impl Quirk {
@@ -39,6 +41,7 @@ impl Quirk {
             Self::OtherCaseOrForm => {
                 "differs from the file's name in letter case or Unicode normal form"
             }
+            Self::Redirected => "finds its file only with help",
             Self::PackUrl => "is a `pack:` URL, which depends on where the container lies",
         }
     }
@@ -276,7 +279,7 @@ pub(crate) fn is_rooted(value: &str) -> bool {
 
 /// Whether a new spelling of a value should start at the package root, as its author's did.
 pub(crate) fn keeps_root(value: &str, quirk: Option<Quirk>) -> bool {
-    is_rooted(value) && quirk != Some(Quirk::RootedAtDocument)
+    is_rooted(value) && !matches!(quirk, Some(Quirk::RootedAtDocument | Quirk::Redirected))
 }
 
 /// The portable spelling of a reference in `from` to `target`.

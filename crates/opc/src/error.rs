@@ -59,6 +59,12 @@ pub enum Error {
     /// The destination exists and may not be replaced.
     #[error("{} exists; pass --force to replace it", .0.display())]
     Exists(PathBuf),
+    /// The destination is marked as read-only and may not be replaced.
+    #[error("{} is read-only; pass --force to change it", .0.display())]
+    ReadOnly(PathBuf),
+    /// The caller has asked for the work to stop.
+    #[error("cancelled")]
+    Cancelled,
 }
 
 impl Error {

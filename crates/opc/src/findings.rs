@@ -102,6 +102,16 @@ impl Findings {
         }
     }
 
+    /// Drops the findings that `keeps` does not accept. Those that were only counted stay counted,
+    /// as long as one of their rule is left.
+    pub fn retain(&mut self, keeps: impl Fn(&Finding) -> bool) {
+        self.by_rule.retain(|_, bucket| {
+            bucket.seen.clear();
+            bucket.kept.retain(&keeps);
+            !bucket.kept.is_empty() || (self.most == 0 && bucket.omitted > 0)
+        });
+    }
+
     pub fn is_empty(&self) -> bool {
         self.by_rule.is_empty()
     }

@@ -26,6 +26,7 @@
 //! ```
 
 mod archive;
+mod clutter;
 mod content;
 mod content_types;
 mod core_properties;
@@ -41,6 +42,8 @@ mod media_type;
 mod name;
 mod package;
 mod package_xml;
+#[doc(hidden)]
+mod record;
 mod reference;
 mod relationships;
 mod rule;
@@ -70,6 +73,7 @@ pub use write::PackageWriter;
 /// the API and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::clutter::{clutter_in, is_hidden, is_litter, is_version_control};
     pub use crate::content::{drain, for_each_chunk};
     pub use crate::date::is_date_time;
     pub use crate::finding::PLACES_KEPT;
@@ -77,9 +81,10 @@ pub mod internal {
     pub use crate::identifiers::{CONTENT_TYPES_ITEM, RELATIONSHIPS_TYPE, XSI_NAMESPACE};
     pub use crate::name::{escape, escaped_byte, fold};
     pub use crate::package::{RelationshipsPart, Standing};
+    pub use crate::record::Record;
     pub use crate::reference::{path_of, resolve_path, scheme};
     pub use crate::rule::RuleText;
     pub use crate::text::{mask_passwords, quoted};
-    pub use crate::walk::{Listed, is_hidden, walk};
-    pub use crate::write::{AtomicFile, Compressor, FreshIds, folder_of};
+    pub use crate::walk::{Listed, Listing};
+    pub use crate::write::{AtomicFile, Compressor, Finished, FreshIds, folder_of};
 }

@@ -5,10 +5,11 @@ use std::collections::{HashMap, HashSet};
 use opc::internal::{Findings, quoted};
 
 use super::base_libraries::{is_base_class, is_base_library};
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::names::PartId;
-use crate::project::Node;
 use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes, is_guid};
-use crate::{Finding, Project, Severity, rules};
+use crate::{Finding, Severity, rules};
 
 /// A name may hold slashes without the brackets that it should have. Up to so many are tried.
 const SLASHES_IN_A_NAME: usize = 8;
@@ -21,11 +22,11 @@ pub(super) type ClassPaths = HashMap<PartId, Vec<Option<(PartId, ClassId)>>>;
 /// The documents that each alias stands for; `None` for one that cannot be looked into.
 pub(super) type Aliases<'a> = HashMap<&'a str, Vec<Option<PartId>>>;
 
-pub(super) fn aliases<'a>(project: &Project, node: &'a Node) -> Aliases<'a> {
+pub(super) fn aliases<'a>(graph: &Graph, node: &'a Node) -> Aliases<'a> {
     let mut aliases = Aliases::new();
     for include in node.caex().iter().flat_map(|caex| &caex.header.includes) {
         let is_whole_caex = |&id: &PartId| {
-            project.nodes[id].whole_document().is_some_and(|document| document.caex.is_some())
+            graph[id].whole_document().is_some_and(|document| document.caex.is_some())
         };
         let targets = aliases.entry(&include.alias).or_default();
         if targets.len() < READINGS_OF_AN_ALIAS {
@@ -35,14 +36,14 @@ pub(super) fn aliases<'a>(project: &Project, node: &'a Node) -> Aliases<'a> {
     aliases
 }
 
-pub(super) fn resolve_all(project: &Project, findings: &mut Findings) -> ClassPaths {
+pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths {
     let mut all = ClassPaths::new();
-    for (id, node) in project.live() {
+    for (id, node) in graph.live() {
         let Some(caex) = node.whole_document().and_then(|document| document.caex.as_deref()) else {
             continue;
         };
         check_aliases(node, caex, findings);
-        let scope = Scope { project, id, caex, aliases: aliases(project, node) };
+        let scope = Scope { graph, id, caex, aliases: aliases(graph, node) };
         let resolve = |class_use: &ClassUse| {
             scope.resolve(class_use).unwrap_or_else(|finding| {
                 let placed = class_use
@@ -112,7 +113,7 @@ fn descend(classes: &Classes, kind: ClassKind, names: &[&str]) -> Result<ClassId
 }
 
 struct Scope<'a> {
-    project: &'a Project,
+    graph: &'a Graph,
     id: PartId,
     caex: &'a Caex,
     aliases: Aliases<'a>,
@@ -169,7 +170,7 @@ impl Scope<'_> {
     }
 
     fn look_in(&self, id: PartId, kind: ClassKind, path: &str) -> Resolution {
-        let node = &self.project.nodes[id];
+        let node = &self.graph[id];
         let names = segments(path);
         // A mirror object holds an ID, and a mirrored attribute its path after that.
         let Some(caex) = node.caex().filter(|caex| {

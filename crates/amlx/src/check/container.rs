@@ -3,41 +3,60 @@
 use opc::internal::{Findings, RELATIONSHIPS_TYPE, Standing, quoted};
 
 use crate::file_name::{unix_fault, windows_fault};
-use crate::project::Node;
+use crate::graph::Node;
+use crate::graph::{Graph, known_format};
 use crate::scan::Kind;
-use crate::{Finding, Project, Severity, rules};
+use crate::{Finding, Severity, rules};
 
-pub(super) fn check_entry_point(project: &Project, findings: &mut Findings) {
+pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
     // What is lost may well have been the entry point.
-    if project.has_entry_point() || project.is_unreadable() {
+    if graph.has_entry_point() || super::is_unreadable(graph) {
         return;
     }
-    let finding = match project.clear_root() {
+    let finding = match graph.clear_root() {
         Some(id) => Finding::new(rules::NO_ENTRY_POINT, "the package relates no CAEX document")
             .with_help(format!(
                 "Relate {} from the package as `RootDocument`.",
-                quoted(project.nodes[id].name.as_str())
+                quoted(graph[id].name.as_str())
             ))
             .fixable(true),
-        None if project.live().any(|(_, node)| node.role.is_caex()) => Finding::new(
+        None if graph.is_foreign() => {
+            let format = graph
+                .package()
+                .and_then(known_format)
+                .unwrap_or("an OPC package of another format");
+            let message = format!("this is {format}, not an AutomationML container");
+            Finding::new(rules::NO_ENTRY_POINT, message).with_help(
+                "This is another kind of OPC package; `amlx check --opc` checks it as that.",
+            )
+        }
+        None if graph.live().any(|(_, node)| node.role.is_caex()) => Finding::new(
             rules::NO_ENTRY_POINT,
             "the package relates no CAEX document, and none is clearly its root",
         ),
-        None => Finding::new(rules::NO_ENTRY_POINT, "there is no CAEX document").with_help(
-            match project.is_foreign() {
-                true => {
-                    "This is another kind of OPC package; `amlx check --opc` checks it as that."
-                }
-                false => "A container needs a document whose root element is `CAEXFile`.",
-            },
-        ),
+        None => without_caex(graph),
     };
     findings.push(finding);
 }
 
-pub(super) fn check(project: &Project, findings: &mut Findings) {
-    let extension = project.path.extension().unwrap_or_default();
-    if project.is_archive() && !extension.eq_ignore_ascii_case("amlx") && !project.is_foreign() {
+fn without_caex(graph: &Graph) -> Finding {
+    let Some(input) = &graph.surroundings().lone_input else {
+        return Finding::new(rules::NO_ENTRY_POINT, "there is no CAEX document")
+            .with_help("A container needs a document whose root element is `CAEXFile`.");
+    };
+    let content =
+        graph.names().get(input).map_or("no CAEX document", |id| graph[id].describe_content());
+    let message = format!("{} is {content}, which is no entry point", quoted(&input.to_path()));
+    Finding::new(rules::NO_ENTRY_POINT, message).with_help(
+        "Name the CAEX document that refers to it; this file is then checked and packed along.",
+    )
+}
+
+pub(super) fn check(graph: &Graph, findings: &mut Findings) {
+    if let Some(name) = graph.file_name()
+        && let extension = name.extension().unwrap_or_default()
+        && !extension.eq_ignore_ascii_case("amlx")
+    {
         let severity =
             if extension.eq_ignore_ascii_case("mtp") { Severity::Note } else { Severity::Warning };
         findings.push(
@@ -45,7 +64,7 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
                 .with_severity(severity),
         );
     }
-    for (_, node) in project.live() {
+    for (_, node) in graph.live() {
         let path = node.name.to_path();
         if let Some(fault) = windows_fault(&path).or(unix_fault(&path)) {
             let message = format!("{} cannot be unpacked everywhere: {fault}", quoted(&path));
@@ -53,9 +72,9 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
         }
         findings.extend(content_type_fault(node));
     }
-    for part in project
-        .package
-        .iter()
+    for part in graph
+        .package()
+        .into_iter()
         .flat_map(|package| package.parts().iter().chain(package.package_xml()))
     {
         if part.content().is_interleaved() && part.standing() != Standing::Shadowed {

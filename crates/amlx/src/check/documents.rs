@@ -2,39 +2,47 @@
 
 use opc::internal::{Findings, quoted};
 
-use crate::project::Node;
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::scan::Kind;
 use crate::scan::caex::Caex;
-use crate::{Finding, Project, Role, Severity, rules};
+use crate::{Finding, Role, Severity, rules};
 
 /// A link may reach into another file of a split model. So many of those are searched.
 const NEIGHBOURS: usize = 64;
 /// IDs and names hold separators too, so several splits are tried.
 const SPLITS: usize = 16;
 
-pub(super) fn check(project: &Project, findings: &mut Findings) {
-    let roots: Vec<&Caex> = project
+pub(super) fn check_includes(graph: &Graph, findings: &mut Findings) {
+    for (_, node) in graph.live() {
+        if let Some(caex) = node.caex() {
+            check_includes_of(graph, node, caex, findings);
+        }
+    }
+}
+
+pub(super) fn check_links(graph: &Graph, findings: &mut Findings) {
+    let roots: Vec<&Caex> = graph
         .live()
         .filter(|(_, node)| node.role == Role::Root)
         .filter_map(|(_, node)| node.caex())
         .take(NEIGHBOURS)
         .collect();
-    for (_, node) in project.live() {
+    for (_, node) in graph.live() {
         let Some(caex) = node.caex() else { continue };
-        check_includes(project, node, caex, findings);
+
         if node.whole_document().is_some() {
-            check_links(project, node, caex, &roots, findings);
+            check_links_of(graph, node, caex, &roots, findings);
         }
     }
 }
 
-fn check_includes(project: &Project, node: &Node, caex: &Caex, findings: &mut Findings) {
+fn check_includes_of(graph: &Graph, node: &Node, caex: &Caex, findings: &mut Findings) {
     let version = |node: &Node| {
         node.document.as_ref().and_then(|document| document.version.as_deref()).map(quoted)
     };
     for include in caex.header.includes.iter().filter(|include| !include.is_version_link) {
-        let Some(target) =
-            include.path.and_then(|path| node.target_of(path)).map(|id| &project.nodes[id])
+        let Some(target) = include.path.and_then(|path| node.target_of(path)).map(|id| &graph[id])
         else {
             continue;
         };
@@ -61,8 +69,8 @@ fn check_includes(project: &Project, node: &Node, caex: &Caex, findings: &mut Fi
     }
 }
 
-fn check_links(
-    project: &Project,
+fn check_links_of(
+    graph: &Graph,
     node: &Node,
     caex: &Caex,
     roots: &[&Caex],
@@ -72,10 +80,10 @@ fn check_links(
         .header
         .includes
         .iter()
-        .filter_map(|include| project.nodes[node.target_of(include.path?)?].caex());
+        .filter_map(|include| graph[node.target_of(include.path?)?].caex());
     let searched: Vec<&Caex> =
         [caex].into_iter().chain(included.take(NEIGHBOURS)).chain(roots.iter().copied()).collect();
-    let aliases = super::class_paths::aliases(project, node);
+    let aliases = super::class_paths::aliases(graph, node);
     for (side, position) in caex.links.sides() {
         let is_found = match side
             .split_once('@')
@@ -83,7 +91,7 @@ fn check_links(
         {
             Some((targets, rest)) => targets.iter().any(|target| {
                 target
-                    .and_then(|id| project.nodes[id].caex())
+                    .and_then(|id| graph[id].caex())
                     .is_none_or(|other| names_interface(other, rest))
             }),
             None => searched.iter().any(|caex| names_interface(caex, side)),

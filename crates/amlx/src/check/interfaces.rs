@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use opc::internal::{Findings, quoted};
 
 use super::class_paths::{ClassPaths, segments};
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::names::PartId;
-use crate::project::Node;
 use crate::resolve::{Link, split_fragment, unquoted};
 use crate::scan::caex::{ClassId, Interface};
 use crate::scan::{Kind, Symbol};
-use crate::{Finding, Project, rules};
+use crate::{Finding, rules};
 
 /// The nearest class of the standard that an interface class derives from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,7 +52,7 @@ struct Lineage {
 }
 
 struct Lineages<'a> {
-    project: &'a Project,
+    graph: &'a Graph,
     paths: &'a ClassPaths,
     known: HashMap<(PartId, ClassId), Lineage>,
 }
@@ -70,7 +71,7 @@ impl Lineages<'_> {
             if let Some(&known) = self.known.get(&(part, id)) {
                 break known;
             }
-            let Some(classes) = self.project.nodes[part].caex().map(|caex| &caex.classes) else {
+            let Some(classes) = self.graph[part].caex().map(|caex| &caex.classes) else {
                 break bare(Ancestor::Unknown);
             };
             let class = classes.get(id);
@@ -92,15 +93,15 @@ impl Lineages<'_> {
     }
 
     fn named_by(&self, part: PartId, class_use: u32) -> Result<(PartId, ClassId), Ancestor> {
-        let classes = &self.project.nodes[part].caex().ok_or(Ancestor::Unknown)?.classes;
+        let classes = &self.graph[part].caex().ok_or(Ancestor::Unknown)?.classes;
         let class = self.paths.get(&part).and_then(|resolved| resolved[class_use as usize]);
         class.ok_or_else(|| Ancestor::on_path(classes.path(&classes.uses[class_use as usize])))
     }
 }
 
-pub(super) fn check(project: &Project, paths: &ClassPaths, findings: &mut Findings) {
-    let mut lineages = Lineages { project, paths, known: HashMap::new() };
-    for (id, node) in project.live().filter(|(id, _)| paths.contains_key(id)) {
+pub(super) fn check(graph: &Graph, paths: &ClassPaths, findings: &mut Findings) {
+    let mut lineages = Lineages { graph, paths, known: HashMap::new() };
+    for (id, node) in graph.live().filter(|(id, _)| paths.contains_key(id)) {
         let Some(caex) = node.caex() else { continue };
         let mut by_use = vec![None; caex.classes.uses.len()];
         for interface in &caex.interfaces.all {
@@ -111,7 +112,7 @@ pub(super) fn check(project: &Project, paths: &ClassPaths, findings: &mut Findin
                 .class_use
                 .map(|index| caex.classes.path(&caex.classes.uses[index as usize]));
             findings.extend(
-                fault(project, node, interface, lineage.zip(class))
+                fault(graph, node, interface, lineage.zip(class))
                     .map(|finding| finding.at(&node.name, interface.position)),
             );
         }
@@ -130,7 +131,7 @@ pub(super) fn check(project: &Project, paths: &ClassPaths, findings: &mut Findin
 }
 
 fn fault(
-    project: &Project,
+    graph: &Graph,
     node: &Node,
     interface: &Interface,
     class: Option<(Lineage, &str)>,
@@ -162,7 +163,7 @@ fn fault(
         }
         Ancestor::DataReference | Ancestor::Connector | Ancestor::Unknown => return None,
     };
-    let target = &project.nodes[node.target_of(interface.file)?];
+    let target = &graph[node.target_of(interface.file)?];
     (target.kind? != wanted).then(|| {
         let message = format!(
             "the interface asks for {format}, but {} is {}",

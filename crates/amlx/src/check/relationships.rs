@@ -5,13 +5,12 @@ use std::collections::HashSet;
 use opc::Relationship;
 use opc::internal::{Findings, RelationshipsPart, Standing, quoted};
 
+use crate::graph::{ExternalTarget, Graph};
 use crate::role::{is_lost_on_engine, short_type};
-use crate::{Finding, PartName, Project, Role, Severity, rules};
+use crate::{Finding, PartName, Role, Severity, rules};
 
-pub(super) fn check(project: &Project, findings: &mut Findings) {
-    let Some(package) =
-        project.package.as_ref().filter(|_| project.has_package_xml() && !project.is_foreign())
-    else {
+pub(super) fn check(graph: &Graph, findings: &mut Findings) {
+    let Some(package) = graph.package().filter(|_| graph.has_package_xml()) else {
         return;
     };
     let mut nearly_related = HashSet::new();
@@ -31,8 +30,8 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
             );
             let faults = [
                 spelling_fault(one, role, &spellings),
-                role_fault(project, one, role),
-                engine_fault(project, part, one),
+                role_fault(graph, one, role),
+                engine_fault(graph, part, one),
             ];
             for finding in faults.into_iter().flatten() {
                 findings.push_across_parts(finding.at(part.item.name(), one.position()));
@@ -44,10 +43,10 @@ pub(super) fn check(project: &Project, findings: &mut Findings) {
         package.parts().iter().any(|part| part.standing() == Standing::StrayPiece);
     if !has_stray_pieces
         && package.relationships_parts().iter().all(|part| part.is_complete)
-        && project.has_entry_point()
-        && !project.is_unreadable()
+        && graph.has_entry_point()
+        && !super::is_unreadable(graph)
     {
-        check_unrelated_parts(project, &nearly_related, findings);
+        check_unrelated_parts(graph, &nearly_related, findings);
     }
 }
 
@@ -81,8 +80,8 @@ fn spelling_fault(
     Some(finding.fixable(true))
 }
 
-fn role_fault(project: &Project, one: &Relationship, role: Role) -> Option<Finding> {
-    let node = &project.nodes[project.names.get(one.target_part()?)?];
+fn role_fault(graph: &Graph, one: &Relationship, role: Role) -> Option<Finding> {
+    let node = &graph[graph.names().get(one.target_part()?)?];
     let kind = node.kind?;
     let severity = match kind.fits(role) {
         false => Severity::Error,
@@ -109,19 +108,22 @@ fn role_fault(project: &Project, one: &Relationship, role: Role) -> Option<Findi
     )
 }
 
-fn engine_fault(
-    project: &Project,
-    part: &RelationshipsPart,
-    one: &Relationship,
-) -> Option<Finding> {
+fn engine_fault(graph: &Graph, part: &RelationshipsPart, one: &Relationship) -> Option<Finding> {
     let target = || quoted(one.target());
     if one.is_external() {
+        let is_a_part =
+            |known: &ExternalTarget| known.value == one.target() && known.link.file().is_some();
+        if graph.external_targets().iter().any(is_a_part) && !graph.is_rearranged() {
+            let message = format!("the Target {} is a part, but is marked as external", target());
+            let finding = Finding::new(rules::ENGINE_EXTERNAL_TARGET, message);
+            return Some(finding.with_help("Remove `TargetMode=\"External\"`.").fixable(true));
+        }
         return Some(Finding::new(
             rules::ENGINE_EXTERNAL_TARGET,
             format!("Aml.Engine fails on the external Target {}", target()),
         ));
     }
-    let is_there = one.target_part().is_some_and(|name| project.names.get(name).is_some());
+    let is_there = one.target_part().is_some_and(|name| graph.names().get(name).is_some());
     (is_there && is_lost_on_engine(part.source.as_ref(), one)).then(|| {
         let finding = Finding::new(
             rules::ENGINE_RELATIVE_TARGET,
@@ -132,20 +134,21 @@ fn engine_fault(
 }
 
 fn check_unrelated_parts(
-    project: &Project,
+    graph: &Graph,
     nearly_related: &HashSet<&PartName>,
     findings: &mut Findings,
 ) {
-    let referred = project.referred_to();
-    for (id, node) in project.live().filter(|(_, node)| {
+    let referred = graph.referred_to();
+    for (id, node) in graph.live().filter(|(_, node)| {
         node.declared.by_package.is_none() && !nearly_related.contains(&node.name)
     }) {
         let name = quoted(node.name.as_str());
         let finding = match (node.declared.is_related, referred[id]) {
             _ if node.name.is_relationships() => continue,
-            (false, false) => {
-                Finding::new(rules::ORPHAN_PART, format!("nothing relates or refers to {name}"))
-            }
+            (false, false) => Finding::new(
+                rules::ORPHAN_PART,
+                format!("the package does not relate {name}, and nothing refers to it"),
+            ),
             (false, true) => Finding::new(
                 rules::MISSING_RELATIONSHIP,
                 format!("{name} is referred to, but no relationship leads to it"),
@@ -159,4 +162,19 @@ fn check_unrelated_parts(
         };
         findings.push(finding.in_part(&node.name).fixable(true));
     }
+}
+
+/// Only AutomationML knows that removing a relationship to the root would mend nothing.
+pub(super) fn explain_lost_root(graph: &Graph, findings: &mut Findings) {
+    let Some(package) = graph.package() else { return };
+    let Some(lost) = package.relationships(None).iter().find(|one| graph.is_lost_root(None, one))
+    else {
+        return;
+    };
+    let is_it = |finding: &Finding| {
+        finding.place().is_some_and(|place| place.position() == lost.position())
+    };
+    findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_it, |finding| {
+        finding.fixable(false).with_help("The root document is lost. Get a fresh copy, or bring it in with `amlx repair --search DIR`.")
+    });
 }

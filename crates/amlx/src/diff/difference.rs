@@ -34,7 +34,7 @@ pub enum DifferenceKind {
     Added,
     /// Only the old side has it.
     Removed,
-    /// A part has other bytes or another content type.
+    /// A part has other bytes or another content type, or a relationship another `TargetMode`.
     Changed,
     /// A part has the same bytes under another name, or its file name in another folder.
     Renamed,
@@ -93,6 +93,13 @@ impl Difference {
             detail,
             sides: [None, None],
         }
+    }
+
+    pub(super) fn of_target_mode(edge: [String; 3], is_external: bool) -> Self {
+        let mut difference = Self::of_edge(Subject::Relationship, DifferenceKind::Changed, edge);
+        difference.detail +=
+            if is_external { ", internal -> external" } else { ", external -> internal" };
+        difference
     }
 
     pub(super) fn rename(&self) -> Option<(PartName, PartName)> {

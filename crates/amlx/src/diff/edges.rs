@@ -1,16 +1,17 @@
 //! Comparing relationships and references, as sets. What merely follows a renamed part is no difference.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 use super::{Difference, DifferenceKind, Subject};
+use crate::PartName;
+use crate::graph::Graph;
 use crate::plan::{Intent, relate};
-use crate::{PartName, Project};
 
-/// Source, type or status, and target.
-type Edges = BTreeSet<[String; 3]>;
+/// Source, type or status, and target; and whether a relationship's Target is external.
+type Edges = BTreeMap<[String; 3], bool>;
 type Renames = HashMap<PartName, PartName>;
 
-pub(super) fn compare(old: &Project, new: &Project, renames: &Renames) -> Vec<Difference> {
+pub(super) fn compare(old: &Graph, new: &Graph, renames: &Renames) -> Vec<Difference> {
     let none = Renames::new();
     let pairs = [
         (Subject::Relationship, relationships(old, renames), relationships(new, &none)),
@@ -18,12 +19,21 @@ pub(super) fn compare(old: &Project, new: &Project, renames: &Renames) -> Vec<Di
     ];
     let mut differences = Vec::new();
     for (subject, before, after) in pairs {
-        for (kind, here, there) in
-            [(DifferenceKind::Removed, &before, &after), (DifferenceKind::Added, &after, &before)]
-        {
-            differences.extend(
-                here.difference(there).map(|edge| Difference::of_edge(subject, kind, edge.clone())),
-            );
+        for edge in before.keys().filter(|&edge| !after.contains_key(edge)) {
+            differences.push(Difference::of_edge(subject, DifferenceKind::Removed, edge.clone()));
+        }
+        for (edge, &is_external) in &after {
+            match before.get(edge) {
+                None => differences.push(Difference::of_edge(
+                    subject,
+                    DifferenceKind::Added,
+                    edge.clone(),
+                )),
+                Some(&was_external) if was_external != is_external => {
+                    differences.push(Difference::of_target_mode(edge.clone(), is_external));
+                }
+                Some(_) => {}
+            }
         }
     }
     differences
@@ -35,35 +45,30 @@ fn spelt(name: &PartName, renames: &Renames) -> String {
     PartName::from_path(&name.to_path()).as_ref().unwrap_or(name).to_string()
 }
 
-fn relationships(project: &Project, renames: &Renames) -> Edges {
+fn relationships(graph: &Graph, renames: &Renames) -> Edges {
     let edge = |source: Option<&PartName>, one: &opc::Relationship| {
         let target =
             one.target_part().map_or_else(|| one.target().to_owned(), |name| spelt(name, renames));
-        [
-            source.map_or("/".to_owned(), |name| spelt(name, renames)),
-            one.relationship_type().to_owned(),
-            target,
-        ]
+        let source = source.map_or("/".to_owned(), |name| spelt(name, renames));
+        ([source, one.relationship_type().to_owned(), target], one.is_external())
     };
-    match project.package.as_ref().filter(|_| project.has_package_xml()) {
+    match graph.package().filter(|_| graph.has_package_xml()) {
         Some(package) => {
             package.all_relationships().map(|(source, one)| edge(source, one)).collect()
         }
         None => {
-            let planned = relate::plan(project, Intent::default(), &mut Vec::new());
+            let planned = relate::plan(graph, Intent::default(), &mut Vec::new());
             planned
                 .iter()
                 .flat_map(|all| {
-                    all.list
-                        .iter()
-                        .map(|one| edge(all.source.map(|id| &project.nodes[id].name), one))
+                    all.list.iter().map(|one| edge(all.source.map(|id| &graph[id].name), one))
                 })
                 .collect()
         }
     }
 }
 
-fn references(project: &Project, renames: &Renames) -> Edges {
+fn references(graph: &Graph, renames: &Renames) -> Edges {
     let edge = |one: crate::Reference| {
         let target = one.target();
         let fragment = target.fragment().map(|fragment| format!("#{fragment}")).unwrap_or_default();
@@ -71,7 +76,7 @@ fn references(project: &Project, renames: &Renames) -> Edges {
             .part()
             .or(target.expected())
             .map_or_else(|| one.value().to_owned(), |name| spelt(name, renames) + &fragment);
-        [spelt(one.source(), renames), one.status().name().to_owned(), location]
+        ([spelt(one.source(), renames), one.status().name().to_owned(), location], false)
     };
-    project.references().map(edge).collect()
+    graph.references().map(edge).collect()
 }

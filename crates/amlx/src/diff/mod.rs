@@ -4,19 +4,21 @@ mod difference;
 mod edges;
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
 use rayon::prelude::*;
 
 pub use difference::{Difference, DifferenceKind, Subject};
 
-use crate::project::{Node, Reading};
-use crate::{Error, MediaType, Project, ReadOptions, Result, Verdict};
+use crate::check::{self, Judge};
+use crate::graph::Graph;
+use crate::graph::Node;
+use crate::load::{Loader, Reading};
+use crate::{Error, Input, MediaType, ReadOptions, Result, Verdict};
 
 /// How two containers or folders differ.
 #[derive(Debug, Clone)]
 pub struct Diff {
-    verdicts: (Verdict, Verdict),
+    verdicts: (Option<Verdict>, Option<Verdict>),
     differences: Vec<Difference>,
 }
 
@@ -26,9 +28,15 @@ impl Diff {
         self.differences.is_empty() && self.verdicts.0 == self.verdicts.1
     }
 
-    /// The old verdict and the new one.
-    pub fn verdicts(&self) -> (Verdict, Verdict) {
+    /// The old verdict and the new one; `None` for an OPC package of another format.
+    pub fn container_verdicts(&self) -> (Option<Verdict>, Option<Verdict>) {
         self.verdicts
+    }
+
+    /// The old verdict and the new one. A package of another format has no entry point, and counts as
+    /// damaged here; [`container_verdicts`](Self::container_verdicts) tells the two apart.
+    pub fn verdicts(&self) -> (Verdict, Verdict) {
+        (self.verdicts.0.unwrap_or(Verdict::Damaged), self.verdicts.1.unwrap_or(Verdict::Damaged))
     }
 
     /// Parts first, then relationships, then references.
@@ -38,33 +46,34 @@ impl Diff {
 }
 
 /// Compares two containers, folders or documents. Loose files count as what packing would make of them.
-pub fn diff(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &ReadOptions) -> Result<Diff> {
-    let (old, new) = (load(old.as_ref(), options)?, load(new.as_ref(), options)?);
+pub fn diff(old: impl Into<Input>, new: impl Into<Input>, options: &ReadOptions) -> Result<Diff> {
+    let (old, new) = (load(&old.into(), options)?, load(&new.into(), options)?);
     let mut differences = compare_parts(&old, &new)?;
     let renames = differences.iter().filter_map(Difference::rename).collect();
     differences.extend(edges::compare(&old, &new, &renames));
-    Ok(Diff { verdicts: (old.verdict(), new.verdict()), differences })
+    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
+    Ok(Diff { verdicts: (verdict(&old), verdict(&new)), differences })
 }
 
-fn load(path: &Path, options: &ReadOptions) -> Result<Project> {
+fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
     let unreadable = |findings| {
-        Error::refused(format!("{} is damaged and cannot be compared", path.display()), findings)
+        Error::refused(
+            format!("{} is damaged and cannot be compared", input.name().display()),
+            findings,
+        )
     };
-    let project = match Project::load(path, options, Reading::REFERENCES) {
+    let graph = match Loader::open(input, options, Reading::REFERENCES) {
         Err(Error::Package(error)) => {
             return Err(unreadable(vec![crate::Finding::from_damage(error)?]));
         }
-        loaded => loaded?,
+        loaded => loaded?.into_graph(),
     };
-    if project.is_unreadable() {
-        let errors = project
-            .decisive_findings()?
-            .finish()
-            .into_iter()
-            .filter(|finding| finding.severity() == crate::Severity::Error);
-        return Err(unreadable(errors.collect()));
+    if check::is_unreadable(&graph) {
+        let mut errors = Judge::new(&graph).package_findings()?.finish();
+        errors.retain(|finding| finding.severity() == crate::Severity::Error);
+        return Err(unreadable(errors));
     }
-    Ok(project)
+    Ok(graph)
 }
 
 struct Side<'a> {
@@ -76,25 +85,25 @@ struct Side<'a> {
 /// By decoded name, so that a folder and a container agree however the container escapes its names.
 type Sides<'a> = BTreeMap<String, Side<'a>>;
 
-fn sides(project: &Project) -> Result<Sides<'_>> {
+fn sides(graph: &Graph) -> Result<Sides<'_>> {
     let side = |node: &'_ Node| {
         let content_type = node
             .content_type
             .clone()
-            .or_else(|| (!project.has_package_xml()).then(|| node.fitting_type()));
+            .or_else(|| (!graph.has_package_xml()).then(|| node.fitting_type()));
         Ok((node.name.to_path().into_owned(), content_type, node.content.fingerprint()?))
     };
-    let read = project.nodes.par_iter().map(side).collect::<Result<Vec<_>>>()?;
+    let read = graph.nodes().par_iter().map(side).collect::<Result<Vec<_>>>()?;
     Ok(read
         .into_iter()
-        .zip(&project.nodes)
+        .zip(graph.nodes())
         .map(|((path, content_type, fingerprint), node)| {
             (path, Side { node, fingerprint, content_type })
         })
         .collect())
 }
 
-fn compare_parts(old: &Project, new: &Project) -> Result<Vec<Difference>> {
+fn compare_parts(old: &Graph, new: &Graph) -> Result<Vec<Difference>> {
     let (mut old, mut new) = (sides(old)?, sides(new)?);
     let mut pairs = Vec::new();
     for (path, after) in std::mem::take(&mut new) {

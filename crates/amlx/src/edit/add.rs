@@ -1,16 +1,18 @@
 //! Adding files, and what they need, to a container.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use opc::internal::resolve_path;
 
-use super::{EditOptions, Revision, folded_file_name, new_name};
+use super::{EditOptions, Editor, Revision, folded_file_name, new_name};
+use crate::check::{Judge, is_unreadable};
+use crate::graph::{Graph, Node};
+use crate::load::{Loader, Selection};
 use crate::names::PartId;
-use crate::options::setters;
-use crate::project::{Loose, Node};
 use crate::resolve::{Link, Outside};
-use crate::{Change, ChangeKind, Error, Outcome, PartName, Project, Result, Role, rules};
+use crate::source::setters;
+use crate::{ChangeKind, Error, Input, Notice, Outcome, PartName, Result, Role};
 
 /// What to make of the files that are added.
 #[derive(Debug, Clone, Default)]
@@ -40,92 +42,144 @@ impl AddOptions {
 /// Part names are paths below the base, which by default is the folder that holds the input. A
 /// single file whose name the container misses takes the place of that missing part.
 pub fn add(
-    container: impl AsRef<Path>,
-    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    container: impl Into<Input>,
+    files: impl IntoIterator<Item = impl Into<Input>>,
     options: &AddOptions,
 ) -> Result<Outcome> {
-    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-    if options.name.is_some() && paths.len() != 1 {
+    let inputs: Vec<Input> = files.into_iter().map(Into::into).collect();
+    if options.name.is_some() && inputs.len() != 1 {
         return Err(Error::Usage("--as names one part, so it takes one path".to_owned()));
     }
-    let mut edit = Revision::open_whole(container.as_ref(), &options.edit)?;
+    let mut edit = Revision::open_whole(&container.into(), &options.edit)?;
     let mut added = HashSet::new();
-    for path in &paths {
-        let incoming = read_incoming(&edit, path, options)?;
-        added.extend(merge(&mut edit, incoming, options)?);
+    for input in &inputs {
+        let mut incoming = read_incoming(&mut edit, input, options)?;
+        name_incoming(&mut incoming, input, edit.editor.graph(), options)?;
+        added.extend(merge(&mut edit.editor, incoming, options)?);
     }
-    let project = &mut edit.project;
-    project.relink()?;
-    if options.role.is_none() {
-        let is_fresh =
-            |id: &PartId| added.contains(id) && project.nodes[*id].declared.role().is_none();
-        let roots: Vec<PartId> = project.root_candidates().into_iter().filter(is_fresh).collect();
-        roots.into_iter().try_for_each(|id| project.cast(id, Role::Root))?;
+    let editor = &mut edit.editor;
+    editor.loader().relink()?;
+    if options.role.is_none() && !editor.graph().is_foreign() {
+        for id in editor.graph().root_candidates() {
+            if added.contains(&id) && editor.graph()[id].declared.role().is_none() {
+                editor.cast(id, Role::Root)?;
+            }
+        }
     }
-    let lacks = |node: &Node| {
-        node.needed_links()
-            .any(|link| matches!(link, Link::Missing { .. } | Link::Outside(Outside::Climbs(_))))
-    };
-    if !options.allow_missing && added.iter().any(|&id| lacks(&project.nodes[id])) {
-        let findings = project.faults_in(|id| added.contains(&id));
-        let reason = "nothing was added: needed files are not at hand; pass a --base that holds them, or --allow-missing";
-        return Err(Error::refused(reason, findings));
+    if !options.allow_missing {
+        refuse_unmet_needs(editor.graph(), &added)?;
     }
-    edit.finish(false)
+    if options.name.is_none() {
+        editor.notify(namesakes(editor.graph(), &added));
+    }
+    edit.finish()
 }
 
-/// The file or folder with all that it needs, under the names that they are to have.
-fn read_incoming(edit: &Revision, path: &Path, options: &AddOptions) -> Result<Vec<Node>> {
-    let read = &options.edit.read;
-    let has_base = read.base.is_some();
-    let loose =
-        Loose { inputs: &[path.to_owned()], output: Some(&edit.output), ..Loose::default() };
-    let incoming = Project::from_files(loose, read, edit.reading())?;
-    let faults = incoming
-        .findings
-        .iter()
-        .filter(|finding| finding.rule() != rules::ENCODING_MISMATCH)
-        .cloned()
-        .collect::<Vec<_>>();
-    if incoming.package.is_some() || !faults.is_empty() {
+fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
+    let is_unmet = |link: &Link<PartId>| {
+        matches!(link, Link::Missing { .. } | Link::Outside(Outside::Climbs(_)))
+    };
+    if !added.iter().any(|&id| graph[id].needed_links().any(is_unmet)) {
+        return Ok(());
+    }
+    let reason = "nothing was added: needed files are not at hand; pass a --base that holds them, or --allow-missing";
+    Err(Error::refused(reason, Judge::new(graph).faults_in(|id| added.contains(&id))))
+}
+
+/// A new part that nothing needs, with the file name of one that is in use, was most likely meant to replace it.
+fn namesakes(graph: &Graph, added: &HashSet<PartId>) -> Vec<Notice> {
+    let is_needed = graph.needed_by_others();
+    let mut in_use = HashMap::new();
+    for (_, node) in graph
+        .live()
+        .filter(|&(id, node)| !added.contains(&id) && (is_needed[id] || node.role == Role::Root))
+    {
+        in_use.entry(folded_file_name(&node.name)).or_insert(&node.name);
+    }
+    let mut notices = Vec::new();
+    for (_, node) in graph
+        .live()
+        .filter(|&(id, node)| added.contains(&id) && !is_needed[id] && !node.declared.is_related)
+    {
+        notices.extend(
+            in_use
+                .get(&folded_file_name(&node.name))
+                .map(|used| Notice::namesake(&node.name, used)),
+        );
+    }
+    notices
+}
+
+/// The file or folder with all that it needs.
+fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Result<Vec<Node>> {
+    let (read, reading) =
+        (edit.delivery.guarding(&options.edit.read), edit.delivery.reading(options.edit.depth()));
+    let loader =
+        Loader::from_loose(std::slice::from_ref(input), Selection::default(), &read, reading)?;
+    edit.editor
+        .notify(Notice::left_out(&loader.left_out()).into_iter().chain(loader.idle_options()));
+
+    let incoming = loader.into_graph();
+    if incoming.package().is_some()
+        || is_unreadable(&incoming)
+        || incoming.findings().has(opc::rules::SKIPPED_FILE)
+    {
         return Err(Error::refused(
-            format!("nothing was added: {} cannot go into a container as it is", path.display()),
-            incoming.excerpted(faults),
+            format!(
+                "nothing was added: {} cannot go into a container as it is",
+                input.name().display()
+            ),
+            Judge::new(&incoming).excerpted(incoming.findings().clone().finish()),
         ));
     }
-    let mut nodes = incoming.nodes;
-    if path.is_dir() {
-        let real = path.canonicalize().map_err(opc::Error::reading(path))?;
-        let own_name = real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25");
-        let folder = options.name.clone().or((!has_base).then_some(own_name)).unwrap_or_default();
-        for node in &mut nodes {
+    Ok(incoming.into_nodes())
+}
+
+/// Gives the files the names that they are to have in the container.
+fn name_incoming(
+    nodes: &mut [Node],
+    input: &Input,
+    container: &Graph,
+    options: &AddOptions,
+) -> Result<()> {
+    let has_base = options.edit.read.base.is_some();
+    if input.is_folder() {
+        let folder = match (&options.name, input.path()) {
+            (Some(name), _) => name.clone(),
+            (None, Some(path)) if !has_base => own_name(path)?,
+            (None, _) => String::new(),
+        };
+        for node in nodes {
             node.name =
                 new_name(&format!("{}{}", folder.trim_end_matches(['/', '\\']), node.name))?;
         }
-    } else if let Some(old) = nodes.first().map(|node| node.name.clone()) {
-        let new = match &options.name {
-            Some(folder) if folder.ends_with(['/', '\\']) => {
-                new_name(&format!("{folder}{}", old.file_name()))?
-            }
-            Some(name) => new_name(name)?,
-            None if has_base => old.clone(),
-            None => awaited(&edit.project, &old).unwrap_or(old.clone()),
-        };
-        for node in
-            nodes.iter_mut().skip(1).filter(|node| !node.name.as_str().starts_with("/external/"))
-        {
-            let beside = resolve_path(new.folder(), &old.reference_to(&node.name));
-            node.name = beside.name.filter(|_| beside.climbs == 0).unwrap_or(node.name.clone());
-        }
-        nodes[0].name = new;
+        return Ok(());
     }
-    Ok(nodes)
+    let Some((file, needed)) = nodes.split_first_mut() else { return Ok(()) };
+    let new = match &options.name {
+        Some(folder) if folder.ends_with(['/', '\\']) => {
+            new_name(&format!("{folder}{}", file.name.file_name()))?
+        }
+        Some(name) => new_name(name)?,
+        None if has_base => file.name.clone(),
+        None => awaited(container, &file.name).unwrap_or(file.name.clone()),
+    };
+    for node in needed.iter_mut().filter(|node| !node.name.as_str().starts_with("/external/")) {
+        let beside = resolve_path(new.folder(), &file.name.reference_to(&node.name));
+        node.name = beside.name.filter(|_| beside.climbs == 0).unwrap_or(node.name.clone());
+    }
+    file.name = new;
+    Ok(())
+}
+
+fn own_name(folder: &Path) -> Result<String> {
+    let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+    Ok(real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25"))
 }
 
 /// The one missing part that has this file's name.
-fn awaited(project: &Project, name: &PartName) -> Option<PartName> {
-    let missing =
-        project.live().flat_map(|(_, node)| node.needed_links()).filter_map(Link::expected);
+fn awaited(graph: &Graph, name: &PartName) -> Option<PartName> {
+    let missing = graph.live().flat_map(|(_, node)| node.needed_links()).filter_map(Link::expected);
     let wanted = folded_file_name(name);
     let candidates: HashSet<&PartName> =
         missing.filter(|missing| folded_file_name(missing) == wanted).collect();
@@ -134,11 +188,10 @@ fn awaited(project: &Project, name: &PartName) -> Option<PartName> {
 
 /// Gives the parts that have new content.
 fn merge(
-    edit: &mut Revision,
+    editor: &mut Editor,
     mut incoming: Vec<Node>,
     options: &AddOptions,
 ) -> Result<Vec<PartId>> {
-    let project = &mut edit.project;
     let mut names = HashSet::new();
     let (mut keeps, mut is_named) = (Vec::new(), Vec::new());
     let is_folder = incoming.iter().all(|node| !node.is_input);
@@ -149,33 +202,36 @@ fn merge(
                 node.name
             )));
         }
-        let old = project.names.get(&node.name).map(|id| &project.nodes[id]);
-        let is_same = old.map_or(Ok(false), |old| {
-            old.content.fingerprint().and_then(|old| Ok(old == node.content.fingerprint()?))
-        })?;
+        let old = editor.graph().names().get(&node.name);
+        let is_same = match old {
+            Some(id) => editor.graph()[id].content.fingerprint()? == node.content.fingerprint()?,
+            None => false,
+        };
         if old.is_some() && !options.edit.force && (node.is_input || !is_same) {
-            return Err(Error::refused(
-                format!("nothing was added: `{}` exists; pass --force to replace it", node.name),
-                Vec::new(),
-            ));
+            let reason =
+                format!("nothing was added: `{}` exists; pass --force to replace it", node.name);
+            return Err(Error::refused(reason, Vec::new()));
         }
         if !is_same {
-            edit.changes.push(Change::new(
+            editor.record(
                 if old.is_some() { ChangeKind::Replaced } else { ChangeKind::Added },
                 &node.name,
                 "",
-            ));
+            );
         }
         keeps.push(is_same);
         is_named.push(std::mem::take(&mut node.is_input) || is_folder);
         node.role = node.role.by_content();
     }
-    let ids = project.merge(incoming, &keeps);
-    if let Some(role) = options.role {
-        ids.iter()
-            .zip(is_named)
-            .filter(|&(_, is_named)| is_named)
-            .try_for_each(|(&id, _)| project.cast(id, role))?;
+
+    let mut changed = Vec::new();
+    for (index, id) in editor.merge(incoming, &keeps).into_iter().enumerate() {
+        if let Some(role) = options.role.filter(|_| is_named[index]) {
+            editor.cast(id, role)?;
+        }
+        if !keeps[index] {
+            changed.push(id);
+        }
     }
-    Ok(ids.into_iter().zip(keeps).filter(|&(_, keeps)| !keeps).map(|(id, _)| id).collect())
+    Ok(changed)
 }

@@ -1,35 +1,42 @@
 //! Changing a container. Parts that stay as they are are copied without recompressing.
 
 mod add;
+mod delivery;
+mod editor;
+mod mend;
 mod rearrange;
 mod repair;
 mod search;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use opc::internal::{AtomicFile, Compressor};
-use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, HEADER_MISMATCH, MALFORMED_PACKAGE_XML};
+use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 
 pub use add::{AddOptions, add};
+pub use delivery::WriteOptions;
+pub(crate) use delivery::{Delivery, Judged};
+pub(crate) use editor::Editor;
+pub(crate) use mend::{find_root, mend};
 pub use rearrange::{remove, rename};
 pub use repair::{RepairOptions, repair};
+pub(crate) use search::Search;
 
-use crate::options::setters;
-use crate::plan::{Intent, Plan};
-use crate::project::{Reading, UNREADABLE};
+use crate::check::has_damaged_document;
+use crate::load::Loader;
+use crate::plan::Intent;
 use crate::scan::Depth;
-use crate::{
-    Change, CheckOptions, Error, Finding, Outcome, PartName, Project, ReadOptions, Result,
-    WriteOptions, rules,
-};
+use crate::source::setters;
+use crate::{Error, Input, Outcome, Output, PartName, ReadOptions, Result, rules};
 
 /// How to change a container.
 #[derive(Debug, Clone, Default)]
 pub struct EditOptions {
     read: ReadOptions,
     write: WriteOptions,
-    output: Option<PathBuf>,
+    output: Option<Output>,
     force: bool,
+    allow_damaged: bool,
+    skips_model_rules: bool,
 }
 
 impl EditOptions {
@@ -38,135 +45,88 @@ impl EditOptions {
         set read(read: ReadOptions);
         /// How to write the container.
         set write(write: WriteOptions);
-        /// Writes there. Without it, the container is replaced in one step.
-        some output(output: impl Into<PathBuf>);
-        /// Replaces a part that exists, or removes one that is still referred to.
+        /// Writes to a path or a writer. Without it, the container is replaced in one step.
+        some write_to(output: impl Into<Output>);
+        /// Replaces a part that exists, removes one that is still referred to, or changes a read-only container.
         set force(force: bool);
+        /// Copies a document that is not well-formed as it is. References after its fault stay unknown.
+        set allow_damaged(allow_damaged: bool);
+        /// Leaves out the rules about the model within documents, as packing does. That saves time,
+        /// and changes neither the verdict nor the errors.
+        set skip_model_rules(skips_model_rules: bool);
+    }
+
+    /// As [`write_to`](Self::write_to), for a path.
+    #[must_use]
+    pub fn output(self, value: impl Into<PathBuf>) -> Self {
+        self.write_to(value.into())
+    }
+
+    fn depth(&self) -> Depth {
+        if self.skips_model_rules { Depth::References } else { Depth::Everything }
     }
 }
 
-/// A container that is being changed.
+/// A container that is being changed, and where the result goes.
 struct Revision<'a> {
-    project: Project,
-    changes: Vec<Change>,
-    compressor: Compressor,
-    output: PathBuf,
-    write: WriteOptions,
+    editor: Editor,
+    delivery: Delivery,
     options: &'a EditOptions,
 }
 
 impl<'a> Revision<'a> {
     /// `read` is for the container itself.
-    fn open(path: &Path, read: &ReadOptions, options: &'a EditOptions) -> Result<Self> {
-        if path.is_dir() {
+    fn open(
+        input: &Input,
+        read: &ReadOptions,
+        depth: Depth,
+        options: &'a EditOptions,
+    ) -> Result<Self> {
+        if input.is_folder() {
             return Err(Error::Usage(format!(
                 "{} is a folder; change its files, and pack it again",
-                path.display()
+                input.name().display()
             )));
         }
-        let (output, write) = match &options.output {
-            Some(output) => (output.clone(), options.write.clone()),
-            // Through a link, it is the file that changes.
-            None => (
-                path.canonicalize().map_err(opc::Error::reading(path))?,
-                options.write.clone().overwrite(true),
-            ),
+        let delivery = match (&options.output, input.path()) {
+            (Some(output), _) => Delivery::new(output.clone(), &options.write)?,
+            (None, Some(path)) => Delivery::in_place(path, &options.write, options.force)?,
+            (None, None) => {
+                return Err(Error::Usage(
+                    "what is no file cannot be changed in place; pass -o".to_owned(),
+                ));
+            }
         };
-        let compressor = write.compressor(&output)?;
-        let project = Project::from_archive(
-            path,
-            read,
-            Reading { depth: Depth::References, compressor: Some(&compressor) },
-        )?;
-        Ok(Self { project, changes: Vec::new(), compressor, output, write, options })
+        let loader =
+            Loader::for_revision(input, read, &delivery.guarding(read), delivery.reading(depth))?;
+        Ok(Self { editor: Editor::new(loader), delivery, options })
     }
 
     /// For all but a repair: the container's own outside references stay as they are, and all its
-    /// references and relationships have to be known.
-    fn open_whole(path: &Path, options: &'a EditOptions) -> Result<Self> {
-        let edit = Self::open(path, &options.read.without_maps(), options)?;
-        let hides_references = [
-            rules::MALFORMED_DOCUMENT,
-            MALFORMED_PACKAGE_XML,
-            rules::WRAPPING_FOLDER,
-            DUPLICATE_ITEM,
-        ];
-        edit.refuse_loss(|finding| hides_references.contains(&finding.rule()))?;
-        Ok(edit)
+    /// relationships have to be known.
+    fn open_whole(input: &Input, options: &'a EditOptions) -> Result<Self> {
+        let revision = Self::open(input, &options.read.without_maps(), options.depth(), options)?;
+        let hides_relationships = [MALFORMED_PACKAGE_XML, rules::WRAPPING_FOLDER, DUPLICATE_ITEM];
+        revision.editor.refuse_loss(|finding| hides_relationships.contains(&finding.rule()))?;
+        Ok(revision)
     }
 
-    /// Refuses a container that cannot be written anew without losing something. Gives its findings.
-    fn refuse_loss(&self, also: impl Fn(&Finding) -> bool) -> Result<Vec<Finding>> {
-        let loses_data = |finding: &Finding| {
-            UNREADABLE
-                .iter()
-                .chain(&[HEADER_MISMATCH, BROKEN_PIECES])
-                .any(|&rule| rule == finding.rule())
-                && !finding.is_fixable()
-        };
-        let all = self.project.decisive_findings()?.finish();
-        let (fatal, rest): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|finding| loses_data(finding) || also(finding));
-        let advice = match fatal.iter().all(Finding::is_fixable) {
-            _ if fatal.is_empty() => return Ok(rest),
-            true => "run `amlx repair` first",
-            false => "`amlx unpack --keep-going` saves what is sound",
-        };
-        Err(Error::refused(
-            format!(
-                "nothing was written: the container cannot be written anew without loss; {advice}"
-            ),
-            self.project.excerpted(fatal),
-        ))
-    }
-
-    fn reading(&self) -> Reading<'_> {
-        Reading { depth: Depth::References, compressor: Some(&self.compressor) }
-    }
-
-    /// Writes the result beside its destination, checks those very bytes, and only then puts them in place.
-    fn finish(self, mends: bool) -> Result<Outcome> {
-        let Self { mut project, mut changes, compressor, output, write, options } = self;
-        let is_foreign = project.is_foreign();
-        let Plan { writer, parts, changes: planned, non_portable } =
-            Plan::new(&mut project, Intent { mends, ..Intent::default() }, &write, &compressor)?;
-        changes.extend(planned);
-        let scratch = std::env::temp_dir().join("dry-run.amlx");
-        let mut file = if write.dry_run {
-            AtomicFile::create(&scratch, true)
-        } else {
-            AtomicFile::create(&output, write.overwrite)
-        }?;
-        writer.write_with(&mut file, &compressor)?;
-        // Windows cannot replace a file that is still open.
-        drop((project, writer));
-
-        let read = options.read.without_maps();
-        let report = match is_foreign {
-            true => crate::check(
-                file.temporary_path(),
-                &CheckOptions::default().read(read).opc_only(true),
-            )?,
-            false => {
-                let mut written = Project::from_archive(
-                    file.temporary_path(),
-                    &read,
-                    Reading { depth: Depth::Everything, compressor: None },
-                )?;
-                written.path = output;
-                written.check(&CheckOptions::default())?
+    /// Writes the result of any change but a repair. A damaged document may hide references, which
+    /// the change would have had to follow.
+    fn finish(self) -> Result<Outcome> {
+        let allows_damaged = self.options.allow_damaged;
+        self.delivery.deliver(self.editor, Intent::default(), |judged| {
+            if allows_damaged || judged.graph.is_foreign() || !has_damaged_document(judged.graph) {
+                return Ok(());
             }
-        };
-        let is_untouched = options.output.is_none() && changes.is_empty();
-        if !write.dry_run && !is_untouched {
-            file.commit()?;
-        }
-        Ok(Outcome {
-            verdict: report.verdict(),
-            parts,
-            changes,
-            findings: report.findings().to_vec(),
-            non_portable,
+            let mends = judged
+                .findings
+                .iter()
+                .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
+            let repair = if mends { ", or run `amlx repair` first" } else { "" };
+            judged.refuse(&format!(
+                "a document is damaged; pass --allow-damaged to copy it as it is{repair}"
+            ))
         })
     }
 }

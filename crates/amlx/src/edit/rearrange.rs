@@ -1,63 +1,79 @@
 //! Removing and renaming parts.
 
-use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use opc::internal::{Findings, quoted};
 
-use super::{EditOptions, Revision, new_name, no_such_part};
+use super::{EditOptions, Editor, Revision, new_name, no_such_part};
+use crate::check::Judge;
+use crate::graph::Graph;
 use crate::names::PartId;
-use crate::pattern::names_meant;
-use crate::{Change, ChangeKind, Error, Finding, Outcome, PartName, Project, Result, Role, rules};
+use crate::pattern::{Patterns, names_meant};
+use crate::{ChangeKind, Error, Finding, Input, Outcome, PartName, Result, Role, rules};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
-fn folder_meant(project: &Project, text: &str) -> Option<String> {
+fn folder_meant(editor: &Editor, text: &str) -> Option<String> {
     names_meant(text)
         .map(|name| format!("{name}/"))
-        .find(|folder| !project.moved_folder(folder, folder).is_empty())
+        .find(|folder| !editor.moved_folder(folder, folder).is_empty())
 }
 
-/// Removes parts, or folders of parts, with their relationships.
+/// The part that `text` names, or else those in the folder that it names, or else those that it
+/// matches as a pattern. A name without a wildcard never reaches into other folders.
+fn parts_meant(editor: &Editor, text: &str) -> Vec<PartId> {
+    let graph = editor.graph();
+    if let Some(id) = graph.names().find_typed(text) {
+        return vec![id];
+    }
+    if let Some(folder) = folder_meant(editor, text) {
+        return editor.moved_folder(&folder, &folder).into_iter().map(|(id, _)| id).collect();
+    }
+    if !text.contains(['*', '?', '[', '{']) {
+        return Vec::new();
+    }
+    let pattern = Patterns::new(&[text.to_owned()]);
+    graph
+        .live()
+        .filter(|(_, node)| pattern.matches(&node.name.to_path()))
+        .map(|(id, _)| id)
+        .collect()
+}
+
+/// Removes parts with their relationships. Each is given by its name, its folder or a pattern.
 ///
 /// It refuses to remove a part that a remaining document needs, the last root or the last entry point, unless it is forced.
 pub fn remove(
-    container: impl AsRef<Path>,
+    container: impl Into<Input>,
     parts: impl IntoIterator<Item = impl AsRef<str>>,
     options: &EditOptions,
 ) -> Result<Outcome> {
-    let mut edit = Revision::open_whole(container.as_ref(), options)?;
-    let project = &mut edit.project;
-    let mut doomed = Vec::new();
+    let mut edit = Revision::open_whole(&container.into(), options)?;
+    let mut doomed = BTreeSet::new();
     for text in parts {
-        if let Some(id) = project.names.find_typed(text.as_ref()) {
-            doomed.push(id);
-            continue;
+        let meant = parts_meant(&edit.editor, text.as_ref());
+        if meant.is_empty() {
+            return Err(no_such_part(text.as_ref()));
         }
-        let folder =
-            folder_meant(project, text.as_ref()).ok_or_else(|| no_such_part(text.as_ref()))?;
-        doomed.extend(project.moved_folder(&folder, &folder).into_iter().map(|(id, _)| id));
+        doomed.extend(meant);
     }
-    doomed.sort_unstable();
-    doomed.dedup();
     if !options.force {
-        refuse_needed(project, &doomed.iter().copied().collect())?;
+        refuse_needed(edit.editor.graph(), &doomed)?;
     }
     for id in doomed {
-        project.remove(id);
-        edit.changes.push(Change::new(ChangeKind::Removed, &project.nodes[id].name, ""));
+        edit.editor.remove(id, "");
     }
-    edit.finish(false)
+    edit.finish()
 }
 
-fn refuse_needed(project: &Project, doomed: &HashSet<PartId>) -> Result<()> {
-    let mut findings = Findings::new(&project.options.limits);
-    let remaining = || project.live().filter(|(id, _)| !doomed.contains(id)).map(|(_, node)| node);
+fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
+    let mut findings = Findings::new(graph.limits());
+    let remaining = || graph.live().filter(|(id, _)| !doomed.contains(id)).map(|(_, node)| node);
     for node in remaining() {
         for (mention, _, link) in node.mentions().filter(|(mention, ..)| mention.kind.is_needed()) {
             if let Some(id) = link.file().filter(|id| doomed.contains(id)) {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,
-                    format!("{} is still referred to", quoted(project.nodes[id].name.as_str())),
+                    format!("{} is still referred to", quoted(graph[id].name.as_str())),
                 );
                 findings.push_across_parts(
                     finding
@@ -69,17 +85,17 @@ fn refuse_needed(project: &Project, doomed: &HashSet<PartId>) -> Result<()> {
     }
     let fault = match findings.is_empty() {
         false => "the container would be incomplete",
-        true if project.has_entry_point() && !remaining().any(|node| node.is_entry_point) => {
+        true if graph.has_entry_point() && !remaining().any(|node| node.is_entry_point) => {
             "the container would have no entry point"
         }
-        true if project.has_root() && remaining().all(|node| node.role != Role::Root) => {
+        true if graph.has_root() && remaining().all(|node| node.role != Role::Root) => {
             "the container would have no root"
         }
         true => return Ok(()),
     };
     Err(Error::refused(
         format!("nothing was removed: {fault}; pass --force to remove it anyway"),
-        project.finished(findings),
+        Judge::new(graph).excerpted(findings.finish()),
     ))
 }
 
@@ -87,14 +103,14 @@ fn refuse_needed(project: &Project, doomed: &HashSet<PartId>) -> Result<()> {
 ///
 /// If `to` ends in a slash or is a folder that holds parts, `from` moves into it.
 pub fn rename(
-    container: impl AsRef<Path>,
+    container: impl Into<Input>,
     from: &str,
     to: &str,
     options: &EditOptions,
 ) -> Result<Outcome> {
-    let mut edit = Revision::open_whole(container.as_ref(), options)?;
-    let project = &mut edit.project;
-    let into = match folder_meant(project, to) {
+    let mut edit = Revision::open_whole(&container.into(), options)?;
+    let editor = &mut edit.editor;
+    let into = match folder_meant(editor, to) {
         _ if to.trim_matches(['/', '\\']).is_empty() => Some("/".to_owned()),
         None if to.ends_with(['/', '\\']) => {
             Some(format!("{}/", new_name(to.trim_end_matches(['/', '\\']))?))
@@ -110,31 +126,32 @@ pub fn rename(
         }
         None => new_name(to.trim_end_matches(['/', '\\'])),
     };
-    let renames = match (project.names.find_typed(from), folder_meant(project, from)) {
-        (Some(id), _) => vec![(id, destination(project.nodes[id].name.as_str())?)],
+    let renames = match (editor.graph().names().find_typed(from), folder_meant(editor, from)) {
+        (Some(id), _) => vec![(id, destination(editor.graph()[id].name.as_str())?)],
         (None, Some(folder)) => {
             // `a/` to `b/` renames the folder unless `b` is there, as `mv` does.
             let is_new_folder = into
                 .as_ref()
-                .is_some_and(|into| into != "/" && folder_meant(project, into).is_none());
+                .is_some_and(|into| into != "/" && folder_meant(editor, into).is_none());
             let new = if is_new_folder {
                 into.clone().unwrap_or_default()
             } else {
                 format!("{}/", destination(folder.trim_end_matches('/'))?)
             };
-            project.move_missing(&folder, &new);
-            project.moved_folder(&folder, &new)
+            editor.move_missing(&folder, &new);
+            editor.moved_folder(&folder, &new)
         }
         (None, None) => return Err(no_such_part(from)),
     };
     let renames: Vec<(PartId, PartName)> = renames
         .into_iter()
-        .filter(|(id, name)| project.nodes[*id].name.as_str() != name.as_str())
+        .filter(|(id, name)| editor.graph()[*id].name.as_str() != name.as_str())
         .collect();
     let moving: HashSet<PartId> = renames.iter().map(|&(id, _)| id).collect();
     let mut successors = HashMap::new();
     for (id, name) in &renames {
-        let Some(taken) = project.names.get(name).filter(|taken| !moving.contains(taken)) else {
+        let Some(taken) = editor.graph().names().get(name).filter(|taken| !moving.contains(taken))
+        else {
             continue;
         };
         if !options.force {
@@ -144,9 +161,9 @@ pub fn rename(
             ));
         }
         successors.insert(taken, *id);
-        edit.changes.push(Change::new(ChangeKind::Replaced, name, ""));
+        editor.record(ChangeKind::Replaced, name, "");
     }
-    project.supersede(&successors)?;
-    project.rename(&renames);
-    edit.finish(false)
+    editor.supersede(&successors)?;
+    editor.rename(&renames);
+    edit.finish()
 }

@@ -8,14 +8,18 @@ use opc::{Package, Relationship};
 
 use super::Intent;
 use super::relate::{Layout, Planned};
-use crate::names::PartId;
+use crate::graph::Graph;
+use crate::names::{PartId, at_root};
+use crate::resolve::Link;
 use crate::role::{is_lost_on_engine, short_type};
-use crate::{Change, ChangeKind, PartName, Project, Role};
+use crate::{Change, ChangeKind, PartName, Role};
 
 struct Carrier<'a> {
-    project: &'a Project,
+    graph: &'a Graph,
     mends: bool,
     flattens: bool,
+    /// The names that documents need in vain, if relationships to other absent files are to go.
+    needed_in_vain: Option<HashSet<&'a PartName>>,
     /// Each part by its name in the package.
     stored: HashMap<&'a PartName, PartId>,
     /// The parts that maps have found for external Targets.
@@ -23,52 +27,77 @@ struct Carrier<'a> {
 }
 
 pub(super) fn carry(
-    project: &Project,
+    graph: &Graph,
     package: &Package,
     intent: Intent,
     changes: &mut Vec<Change>,
 ) -> Vec<Planned> {
     let stored =
         package.parts().iter().enumerate().rev().map(|(id, part)| (part.name(), id)).collect();
-    let mapped = project
-        .external_targets
+    let mapped = graph
+        .external_targets()
         .iter()
+        .filter(|_| intent.mends || (intent.forgets_deleted && graph.is_rearranged()))
         .filter_map(|one| Some((one.value.as_str(), one.link.file()?)))
         .collect();
     let carrier = Carrier {
-        project,
+        graph,
         mends: intent.mends,
         flattens: intent.layout == Some(Layout::Flat),
+        needed_in_vain: intent.forgets_deleted.then(|| {
+            graph
+                .live()
+                .flat_map(|(_, node)| node.needed_links())
+                .filter_map(Link::expected)
+                .collect()
+        }),
         stored,
         mapped,
     };
+    let kept: HashSet<&PartName> = orphans(graph, intent).map(|part| part.item.name()).collect();
     package
         .relationships_parts()
         .iter()
+        .filter(|part| !kept.contains(part.item.name()))
         .filter_map(|part| carrier.carry_part(part, changes))
         .collect()
+}
+
+/// The relationships parts without a source that are handed on as they came. One whose source is
+/// related, and so was there once, goes with it.
+pub(super) fn orphans<'a>(
+    graph: &'a Graph,
+    intent: Intent,
+) -> impl Iterator<Item = &'a RelationshipsPart> + use<'a> {
+    let deleted: HashSet<&PartName> = graph.dangling_targets().flatten().collect();
+    let package = graph.package().filter(|_| !intent.mends && intent.layout.is_none());
+    package.into_iter().flat_map(Package::relationships_parts).filter(move |part| {
+        part.is_sound
+            && part.source.as_ref().is_some_and(|source| {
+                package.is_some_and(|package| package.part(source).is_none())
+                    && graph.names().get(source).is_none()
+                    && !deleted.contains(source)
+            })
+    })
 }
 
 impl Carrier<'_> {
     /// What a name in package XML stands for: the part that had it, or one that has it now.
     fn part_named(&self, name: &PartName) -> Option<PartId> {
-        self.stored.get(name).copied().or_else(|| self.project.names.get(name))
+        self.stored.get(name).copied().or_else(|| self.graph.names().get(name))
     }
 
     fn carry_part(&self, part: &RelationshipsPart, changes: &mut Vec<Change>) -> Option<Planned> {
         // Relationships without a source go to a part that a repair has found, and to no other.
         let owner = |name: &PartName| {
             self.stored.get(name).copied().or_else(|| {
-                self.project
-                    .names
-                    .get(name)
-                    .filter(|&id| self.mends && self.project.nodes[id].is_new)
+                self.graph.names().get(name).filter(|&id| self.mends && self.graph[id].is_new)
             })
         };
         let source =
             match part.source.as_ref().map(|name| owner(name).filter(|_| !name.is_relationships()))
             {
-                Some(Some(id)) if self.project.nodes[id].is_removed => return None,
+                Some(Some(id)) if self.graph[id].is_removed => return None,
                 Some(None) => {
                     changes.push(Change::new(
                         ChangeKind::Removed,
@@ -86,12 +115,12 @@ impl Carrier<'_> {
                 "written anew, without what was invalid in it",
             ));
         }
-        let label = source.map_or("/", |id| self.project.nodes[id].name.as_str());
+        let label = source.map_or("/", |id| self.graph[id].name.as_str());
         let mut note =
             |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
         // What new content no longer refers to, it no longer relates.
         let still_used: Option<HashSet<PartId>> = source
-            .map(|id| &self.project.nodes[id])
+            .map(|id| &self.graph[id])
             .filter(|node| node.is_new)
             .map(|node| node.targets().collect());
         let (mut ids, mut fresh) = (HashSet::new(), FreshIds::beside(&part.relationships));
@@ -103,21 +132,25 @@ impl Carrier<'_> {
                     && Role::meant_by(old.relationship_type()).is_some()
             };
             let new = match target {
-                Some(id) if self.project.nodes[id].is_removed || is_stale(id) => None,
+                Some(id) if self.graph[id].is_removed || is_stale(id) => None,
                 Some(_) if self.flattens && !fits_flat_layout(source, old) => None,
                 Some(id) => Some(self.retype(self.retarget(part, source, old, id), source, id)),
                 None => self.without_part(source, old),
             };
             let Some(mut new) = new else {
-                note(format!("removed {}", describe(old)));
+                let is_gone = target.is_none() && old.target_part().is_some();
+                note(format!(
+                    "removed {}{}",
+                    describe(old),
+                    if is_gone { ", which is not there" } else { "" }
+                ));
                 continue;
             };
             if !is_ncname(old.id()) || !ids.insert(old.id()) {
                 new = new.with_id(&fresh.next_id());
                 note(format!("Id {} -> `{}`", quoted(old.id()), new.id()));
             }
-            let follows_rename = target
-                .is_some_and(|id| self.project.nodes[id].former_name.is_some())
+            let follows_rename = target.is_some_and(|id| self.graph[id].former_name.is_some())
                 && new.relationship_type() == old.relationship_type();
             if differs_beyond_id(old, &new) && !follows_rename {
                 note(format!("{} -> {}", describe(old), describe(&new)));
@@ -143,11 +176,11 @@ impl Carrier<'_> {
         }
         old.target_part().and_then(|name| self.part_named(name)).or_else(|| {
             // Aml.Engine reads every Target from the root, so tools may have written it that way.
-            let at_root = PartName::new("/package").ok().filter(|_| self.mends)?;
+            let at_root = self.mends.then(at_root)?;
             part.source
                 .iter()
                 .chain([&at_root])
-                .find_map(|from| self.project.resolve_known(from, old.target()).file())
+                .find_map(|from| self.graph.resolve_known(from, old.target()).file())
         })
     }
 
@@ -158,8 +191,8 @@ impl Carrier<'_> {
         old: &Relationship,
         target: PartId,
     ) -> Relationship {
-        let name = &self.project.nodes[target].name;
-        let is_moved = |id: PartId| self.project.nodes[id].former_name.is_some();
+        let name = &self.graph[target].name;
+        let is_moved = |id: PartId| self.graph[id].former_name.is_some();
         let is_right = old.target_part() == Some(name)
             && old.is_exactly_spelt(part.source.as_ref())
             && !is_moved(target)
@@ -171,7 +204,7 @@ impl Carrier<'_> {
     }
 
     fn retype(&self, one: Relationship, source: Option<PartId>, target: PartId) -> Relationship {
-        let node = &self.project.nodes[target];
+        let node = &self.graph[target];
         let Some((role, kind)) = Role::meant_by(one.relationship_type())
             .zip(node.kind)
             .filter(|_| self.mends || node.is_new)
@@ -193,14 +226,21 @@ impl Carrier<'_> {
 
     /// `None` removes it.
     fn without_part(&self, source: Option<PartId>, old: &Relationship) -> Option<Relationship> {
-        let is_moved = source.is_some_and(|id| self.project.nodes[id].former_name.is_some());
+        let is_moved = source.is_some_and(|id| self.graph[id].former_name.is_some());
         match old.target_part() {
             _ if old.is_external() => Some(old.clone()),
             None if self.mends && scheme(old.target()).is_some() => {
                 Some(Relationship::external(old.id(), old.relationship_type(), old.target()))
             }
             // Without it, nothing would show that the container has lost its root.
-            _ if self.mends && !self.project.is_lost_root(source, old) => None,
+            _ if self.mends && !self.graph.is_lost_root(source, old) => None,
+            Some(name)
+                if self.needed_in_vain.as_ref().is_some_and(|needed| !needed.contains(name))
+                    && !name.is_package_xml()
+                    && !self.graph.is_lost_root(source, old) =>
+            {
+                None
+            }
             Some(name) if is_moved => Some(old.clone().with_target(name.clone())),
             _ => Some(old.clone()),
         }

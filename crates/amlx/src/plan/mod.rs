@@ -1,65 +1,21 @@
-//! The one way to a written container: from a project, through a plan, to the one writer.
+//! The plan for a container: its parts with their references rewritten, their types and relationships.
 
 mod acyclic;
 mod carry;
 pub(crate) mod references;
 pub(crate) mod relate;
 
-use std::path::Path;
-
-use opc::internal::{AtomicFile, Compressor, RELATIONSHIPS_TYPE, Standing, quoted};
+use opc::internal::{Compressor, RELATIONSHIPS_TYPE, Standing, quoted};
 use opc::xml::splice;
 use opc::{CoreProperties, PackageWriter};
 
 pub use references::ReferenceStyle;
 pub use relate::Layout;
 
-use crate::options::setters;
-use crate::project::Node;
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::role::usual_media_type;
-use crate::{Change, ChangeKind, Error, MediaType, Part, PartName, Project, Result, Role};
-
-/// How to write a container.
-#[derive(Debug, Clone)]
-pub struct WriteOptions {
-    pub(crate) overwrite: bool,
-    pub(crate) dry_run: bool,
-    drop_signatures: bool,
-    level: u8,
-}
-
-impl Default for WriteOptions {
-    fn default() -> Self {
-        Self {
-            overwrite: false,
-            dry_run: false,
-            drop_signatures: false,
-            level: PackageWriter::DEFAULT_LEVEL,
-        }
-    }
-}
-
-impl WriteOptions {
-    setters! {
-        /// Replaces an output file that exists.
-        set overwrite(overwrite: bool);
-        /// Tells what would be written, and leaves the output as it is.
-        set dry_run(dry_run: bool);
-        /// Removes the package's signatures. Otherwise a change that would break one is refused.
-        set drop_signatures(drop_signatures: bool);
-        /// The compression level for new content, from 0 (store) to 9. The default is 1.
-        set level(level: u8);
-    }
-
-    /// Fails early if the output cannot be written. Data waits beside it, on the same disk.
-    pub(crate) fn compressor(&self, output: &Path) -> Result<Compressor> {
-        let folder = AtomicFile::check_destination(output, self.overwrite)?;
-        Ok(Compressor::new(
-            self.level,
-            if self.dry_run { std::env::temp_dir() } else { folder.to_owned() },
-        ))
-    }
-}
+use crate::{Change, ChangeKind, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// What a plan is to do beyond carrying the project over.
 #[derive(Debug, Clone, Copy, Default)]
@@ -69,6 +25,8 @@ pub(crate) struct Intent<'a> {
     pub layout: Option<Layout>,
     /// Whether to mend all that has one right answer, not just what the writer would refuse.
     pub mends: bool,
+    /// Whether to drop the relationships to files that are gone from an unpacked folder and that no document needs.
+    pub forgets_deleted: bool,
     pub properties: &'a [(String, String)],
 }
 
@@ -81,10 +39,10 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(
-        project: &mut Project,
+        graph: &Graph,
         intent: Intent,
-        options: &WriteOptions,
         compressor: &Compressor,
+        read: &ReadOptions,
     ) -> Result<Self> {
         let mut plan = Self {
             writer: PackageWriter::new(),
@@ -92,88 +50,46 @@ impl Plan {
             changes: Vec::new(),
             non_portable: 0,
         };
-        if options.drop_signatures {
-            plan.drop_signatures(project);
-        }
-        plan.set_aside_reserved_names(project)?;
         let mut related = Vec::new();
         let (added, relationships) = rayon::join(
-            || plan.add_parts(project, intent, compressor),
-            || relate::plan(project, intent, &mut related),
+            || plan.add_parts(graph, intent, compressor, read),
+            || relate::plan(graph, intent, &mut related),
         );
         added?;
         plan.changes.append(&mut related);
         plan.writer.allow_dangling();
         for one in relationships {
             plan.writer.set_relationships(
-                one.source.map(|id| project.nodes[id].name.clone()),
+                one.source.map(|id| graph[id].name.clone()),
                 one.list,
                 one.verbatim,
             );
         }
-        plan.set_properties(project, intent.properties)?;
-        plan.list_parts(project);
-        if let Some(package) = project.package.as_ref().filter(|_| !options.drop_signatures)
-            && let Some(cause) = package.signature_broken_by(&plan.writer)?
-        {
-            let reason = format!(
-                "this would break the package's signature: {cause}; pass --drop-signatures to remove it"
-            );
-            return Err(Error::refused(reason, Vec::new()));
+        for part in carry::orphans(graph, intent) {
+            let (list, content) = (part.relationships.clone(), part.item.content().clone());
+            plan.writer.set_relationships(part.source.clone(), list, Some(content));
         }
+        plan.set_properties(graph, intent.properties)?;
+        plan.list_parts(graph);
         Ok(plan)
-    }
-
-    fn drop_signatures(&mut self, project: &mut Project) {
-        let package = project.package.clone();
-        for name in package.iter().flat_map(|package| package.signature_parts()) {
-            if let Some(id) = project.names.get(name) {
-                project.remove(id);
-                self.changes.push(Change::new(
-                    ChangeKind::Removed,
-                    name,
-                    "it belongs to the signature",
-                ));
-            }
-        }
-    }
-
-    /// Keeps, under a name of its own, what looks like package XML but cannot be used as that.
-    fn set_aside_reserved_names(&mut self, project: &mut Project) -> Result<()> {
-        let package = project.package.clone();
-        let unreadable = package
-            .iter()
-            .flat_map(|package| package.relationships_parts())
-            .filter(|part| !part.is_complete);
-        for item in unreadable.map(|part| &part.item) {
-            project.insert(Node {
-                role: Role::Content,
-                ..Node::new(item.name().clone(), item.content().clone())
-            })?;
-        }
-        let reserved = project.live().filter(|(_, node)| node.name.is_package_xml());
-        let renames = reserved
-            .map(|(id, node)| Ok((id, PartName::new(&format!("{}.kept", node.name))?)))
-            .collect::<Result<Vec<_>>>()?;
-        project.rename(&renames);
-        Ok(())
     }
 
     fn add_parts(
         &mut self,
-        project: &Project,
+        graph: &Graph,
         intent: Intent,
         compressor: &Compressor,
+        read: &ReadOptions,
     ) -> Result<()> {
-        let stored = project.package.as_ref().map_or(&[][..], |package| package.parts());
+        let stored = graph.package().map_or(&[][..], |package| package.parts());
         for (extension, media_type) in
-            project.package.iter().flat_map(|package| package.default_types())
+            graph.package().into_iter().flat_map(|package| package.default_types())
         {
             if !media_type.is(RELATIONSHIPS_TYPE) {
                 self.writer.add_default_type(extension, media_type.clone());
             }
         }
-        let mut nodes: Vec<_> = project.live().collect();
+        let mut nodes: Vec<_> = graph.live().collect();
         nodes.sort_by_cached_key(|(_, node)| node.name.as_str().to_ascii_lowercase());
         for (id, node) in nodes {
             let misspelt = stored
@@ -187,21 +103,29 @@ impl Plan {
                     format!("was {}", quoted(old)),
                 ));
             }
-            let media_type = self.media_type(node, intent.mends, id < stored.len());
+            let media_type =
+                self.media_type(node, intent.mends, id < stored.len(), !graph.is_foreign());
             if let Some(extension) = node.name.extension().filter(|_| {
                 node.content_type.is_none() && media_type == usual_media_type(&node.name)
             }) {
                 self.writer.add_default_type(extension, media_type.clone());
             }
-            let rewrites =
-                references::rewrites(project, node, intent.style, intent.mends, &mut self.changes);
+            let rewrites = references::rewrites(
+                graph,
+                node,
+                intent.style,
+                intent.mends && !graph.is_foreign(),
+                &mut self.changes,
+            );
             self.non_portable += rewrites.non_portable;
             let content = match rewrites.edits.as_slice() {
                 [] => node.content.clone(),
                 edits => {
+                    read.progress.expect(node.content.size());
+                    let mut old = read.progress.watch(node.content.reader()?);
                     compressor
                         .compress_stream(
-                            &mut splice(&mut node.content.reader()?, edits)?,
+                            &mut splice(&mut old, edits)?,
                             node.content.size(),
                             |_| (),
                         )?
@@ -213,9 +137,15 @@ impl Plan {
         Ok(())
     }
 
-    fn media_type(&mut self, node: &Node, mends: bool, is_stored: bool) -> MediaType {
-        let is_checked =
-            mends || node.is_new || (!node.declared.is_related && node.role != Role::Other);
+    fn media_type(
+        &mut self,
+        node: &Node,
+        mends: bool,
+        is_stored: bool,
+        is_ours: bool,
+    ) -> MediaType {
+        let is_checked = node.is_new
+            || (is_ours && (mends || (!node.declared.is_related && node.role != Role::Other)));
         let checked_kind = node.kind.filter(|_| is_checked);
         let fits = |stored: &&MediaType| {
             !stored.is(RELATIONSHIPS_TYPE)
@@ -238,13 +168,12 @@ impl Plan {
         })
     }
 
-    fn set_properties(&mut self, project: &Project, wanted: &[(String, String)]) -> Result<()> {
+    fn set_properties(&mut self, graph: &Graph, wanted: &[(String, String)]) -> Result<()> {
         if wanted.is_empty() {
             return Ok(());
         }
-        let old = project
-            .package
-            .as_ref()
+        let old = graph
+            .package()
             .map_or(Ok(CoreProperties::default()), |package| package.core_properties())?;
         let mut new = old.clone();
         wanted.iter().try_for_each(|(name, value)| new.set(name, value))?;
@@ -255,8 +184,8 @@ impl Plan {
     }
 
     /// What will be written, by name.
-    fn list_parts(&mut self, project: &Project) {
-        let role = |name| project.names.get(name).map_or(Role::Other, |id| project.nodes[id].role);
+    fn list_parts(&mut self, graph: &Graph) {
+        let role = |name| graph.names().get(name).map_or(Role::Other, |id| graph[id].role);
         let parts = self.writer.parts().map(|(name, media_type, content)| {
             Part::new(name.clone(), role(name), Some(media_type.clone()), content)
         });

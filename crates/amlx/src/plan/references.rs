@@ -5,10 +5,11 @@ use std::sync::Arc;
 use opc::internal::{path_of, quoted, resolve_path};
 use opc::xml::Edit;
 
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::names::PartId;
-use crate::project::Node;
 use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
-use crate::{Change, ChangeKind, Project};
+use crate::{Change, ChangeKind};
 
 /// How references are to be spelt. A rewrite changes the bytes of that value and no others.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -31,7 +32,7 @@ pub(crate) struct Rewrites {
 }
 
 pub(crate) fn rewrites(
-    project: &Project,
+    graph: &Graph,
     node: &Node,
     style: ReferenceStyle,
     mends: bool,
@@ -39,7 +40,7 @@ pub(crate) fn rewrites(
 ) -> Rewrites {
     let mut rewrites = Rewrites::default();
     if style == ReferenceStyle::Keep
-        && !project.is_rearranged
+        && !graph.is_rearranged()
         && node.links.iter().all(|link| link.quirk().is_none())
     {
         return rewrites;
@@ -52,9 +53,9 @@ pub(crate) fn rewrites(
             .get_or_insert_with(|| {
                 let new = match link {
                     Link::Inside { .. } => {
-                        respell_found(project, node, (value, link), style, mends && is_needed)
+                        respell_found(graph, node, (value, link), style, mends && is_needed)
                     }
-                    _ => respell_lost(project, node, value, link).filter(|_| is_needed && !mends),
+                    _ => respell_lost(graph, node, value, link).filter(|_| is_needed && !mends),
                 }?;
                 // A bare name that is also the ID of an object would mean that object.
                 let new = if node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
@@ -79,15 +80,15 @@ pub(crate) fn rewrites(
 }
 
 fn respell_found(
-    project: &Project,
+    graph: &Graph,
     node: &Node,
     (value, link): (&str, &Link<PartId>),
     style: ReferenceStyle,
     mends: bool,
 ) -> Option<String> {
     let Link::Inside { file, quirk, .. } = link else { return None };
-    let target = Some(&project.nodes[*file]).filter(|target| !target.is_removed)?;
-    let now = if project.is_rearranged { &project.resolve_known(&node.name, value) } else { link };
+    let target = Some(&graph[*file]).filter(|target| !target.is_removed)?;
+    let now = if graph.is_rearranged() { &graph.resolve_known(&node.name, value) } else { link };
     let rooted = match style {
         ReferenceStyle::Keep => keeps_root(value, *quirk),
         ReferenceStyle::Relative => false,
@@ -102,18 +103,13 @@ fn respell_found(
 }
 
 /// A reference to something that is not there still means the same place after a move.
-fn respell_lost(
-    project: &Project,
-    node: &Node,
-    value: &str,
-    link: &Link<PartId>,
-) -> Option<String> {
+fn respell_lost(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) -> Option<String> {
     match link {
-        Link::Missing { expected: Some(expected) } if project.is_rearranged => {
-            let now = project.resolve_known(&node.name, value);
+        Link::Missing { expected: Some(expected) } if graph.is_rearranged() => {
+            let now = graph.resolve_known(&node.name, value);
             let is_same = now == *link
                 || now.file().is_some_and(|file| {
-                    project.names.get(expected) == Some(file) || node.former_name.is_none()
+                    graph.names().get(expected) == Some(file) || node.former_name.is_none()
                 });
             (!is_same).then(|| spell(&node.name, expected, &suffix(value, link), is_rooted(value)))
         }

@@ -11,9 +11,10 @@ use opc::{Content, Relationship};
 use super::Intent;
 use super::acyclic::keep_acyclic;
 use super::carry::{carry, describe};
+use crate::graph::Graph;
+use crate::graph::Node;
 use crate::names::PartId;
-use crate::project::Node;
-use crate::{Change, ChangeKind, Project, Role};
+use crate::{Change, ChangeKind, Role};
 
 /// Where parts are related from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -59,18 +60,16 @@ impl Planned {
     /// Relates each of `targets` in every spelling that it lacks.
     fn complete(
         &mut self,
-        project: &Project,
+        graph: &Graph,
         mut targets: Vec<PartId>,
         layout: Layout,
         changes: Option<&mut Vec<Change>>,
     ) {
-        targets.sort_by_cached_key(|&id| {
-            (project.nodes[id].role != Role::Root, project.nodes[id].name.as_str())
-        });
+        targets.sort_by_cached_key(|&id| (graph[id].role != Role::Root, graph[id].name.as_str()));
         targets.dedup();
         let (mut ids, known) = (FreshIds::beside(&self.list), self.list.len());
         for id in targets {
-            let node = &project.nodes[id];
+            let node = &graph[id];
             let role = if node.role == Role::Other { Role::Content } else { node.role };
             let (role, spellings) = self.present.get(&id).copied().unwrap_or((
                 if self.source.is_some() { role.by_content() } else { role },
@@ -89,7 +88,7 @@ impl Planned {
         }
         if self.list.len() > known {
             self.verbatim = None;
-            let label = self.source.map_or("/", |id| project.nodes[id].name.as_str());
+            let label = self.source.map_or("/", |id| graph[id].name.as_str());
             let added = self.list[known..].iter().map(|one| {
                 Change::new(ChangeKind::Relationship, label, format!("added {}", describe(one)))
             });
@@ -100,30 +99,30 @@ impl Planned {
     }
 }
 
-pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>) -> Vec<Planned> {
+pub(crate) fn plan(graph: &Graph, intent: Intent, changes: &mut Vec<Change>) -> Vec<Planned> {
     let carried =
-        project.package.iter().flat_map(|package| carry(project, package, intent, changes));
+        graph.package().into_iter().flat_map(|package| carry(graph, package, intent, changes));
     let mut by_source: BTreeMap<Option<PartId>, Planned> =
         carried.map(|planned| (planned.source, planned)).collect();
-    let layout = intent.layout.unwrap_or_else(|| layout_of(project));
-    let is_wanted = parts_to_relate(project, intent);
+    let layout = intent.layout.unwrap_or_else(|| layout_of(graph));
+    let is_wanted = parts_to_relate(graph, intent);
     let mut wanted: BTreeMap<Option<PartId>, Vec<PartId>> = BTreeMap::new();
-    wanted.insert(None, project.live().map(|(id, _)| id).filter(|&id| is_wanted[id]).collect());
+    wanted.insert(None, graph.live().map(|(id, _)| id).filter(|&id| is_wanted[id]).collect());
     if layout == Layout::Nested {
-        let documents = project.live().filter(|(_, node)| node.role.is_caex());
+        let documents = graph.live().filter(|(_, node)| node.role.is_caex());
         let edges = documents.flat_map(|(id, node)| node.targets().map(move |target| (id, target)));
         let is_new = |&(source, target): &(PartId, PartId)| {
-            (is_wanted[source] || is_wanted[target]) && !project.nodes[target].is_removed
+            (is_wanted[source] || is_wanted[target]) && !graph[target].is_removed
         };
         let existing = by_source.values().flat_map(|planned| {
             planned.present.keys().filter_map(|&target| Some((planned.source?, target)))
         });
         for (source, target) in
-            keep_acyclic(project, existing.collect(), edges.filter(is_new).collect())
+            keep_acyclic(graph, existing.collect(), edges.filter(is_new).collect())
         {
             wanted.entry(Some(source)).or_default().push(target);
             // What a document relates, the package relates too.
-            if !is_wanted[target] && project.nodes[target].declared.by_package.is_none() {
+            if !is_wanted[target] && graph[target].declared.by_package.is_none() {
                 wanted.entry(None).or_default().push(target);
             }
         }
@@ -134,13 +133,9 @@ pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>)
     }
     for (source, targets) in wanted {
         let planned = by_source.entry(source).or_insert_with(|| Planned::new(source));
-        let spelling = if intent.mends { Layout::Nested } else { layout };
-        planned.complete(
-            project,
-            targets,
-            spelling,
-            project.package.as_ref().map(|_| &mut *changes),
-        );
+        let spelling =
+            if intent.mends && intent.layout.is_none() { Layout::Nested } else { layout };
+        planned.complete(graph, targets, spelling, graph.package().map(|_| &mut *changes));
     }
     by_source
         .into_values()
@@ -149,20 +144,23 @@ pub(crate) fn plan(project: &Project, intent: Intent, changes: &mut Vec<Change>)
 }
 
 /// A package is flat if its documents refer to parts, and yet no part has relationships.
-fn layout_of(project: &Project) -> Layout {
-    let old_documents = || project.live().filter(|(_, node)| node.role.is_caex() && !node.is_new);
+fn layout_of(graph: &Graph) -> Layout {
+    let old_documents = || graph.live().filter(|(_, node)| node.role.is_caex() && !node.is_new);
     let has_edges = old_documents()
-        .any(|(_, node)| node.targets().any(|id| project.nodes[id].declared.by_package.is_some()));
-    let is_flat = has_edges && project.nodes.iter().all(|node| node.declared.by_parts.is_none());
+        .any(|(_, node)| node.targets().any(|id| graph[id].declared.by_package.is_some()));
+    let is_flat = has_edges && graph.nodes().iter().all(|node| node.declared.by_parts.is_none());
     if is_flat { Layout::Flat } else { Layout::Nested }
 }
 
 /// A package that is merely packed again keeps its relationships; only what was plainly put into it
 /// afterwards is related.
-pub(crate) fn parts_to_relate(project: &Project, intent: Intent) -> Vec<bool> {
+fn parts_to_relate(graph: &Graph, intent: Intent) -> Vec<bool> {
     let (is_declared, has_entry_point, is_needed) =
-        (project.has_package_xml(), project.has_entry_point(), project.needed_by_others());
+        (graph.has_package_xml(), graph.has_entry_point(), graph.needed_by_others());
+    // Where a file is gone from an unpacked folder, one that nothing relates is most likely the same, renamed.
+    let has_lost_files = intent.forgets_deleted && graph.dangling_targets().next().is_some();
     let wanted = |(node, is_needed): (&Node, bool)| match node.declared {
+        _ if graph.is_foreign() => false,
         _ if node.is_new => node.role != Role::Other,
         _ if !is_declared => true,
         // Relating one of several documents would be a guess at the entry point.
@@ -171,7 +169,9 @@ pub(crate) fn parts_to_relate(project: &Project, intent: Intent) -> Vec<bool> {
         declared if intent.mends => {
             declared.by_package.is_none() && (!declared.is_related || declared.by_parts.is_some())
         }
-        declared => !declared.is_related && (is_needed || node.content_type.is_none()),
+        declared => {
+            !declared.is_related && (is_needed || has_lost_files || node.content_type.is_none())
+        }
     };
-    project.nodes.iter().zip(is_needed).map(wanted).collect()
+    graph.nodes().iter().zip(is_needed).map(wanted).collect()
 }

@@ -72,6 +72,11 @@ pub(super) fn read_head(source: &mut dyn BufRead) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
+/// The same of content that is not being read yet.
+pub(crate) fn head_of(content: &opc::Content) -> opc::Result<Vec<u8>> {
+    Ok(read_head(&mut io::BufReader::new(content.unbuffered()?))?)
+}
+
 /// The bytes without byte order marks, leading white space, and the zeros of UTF-16 and UTF-32.
 fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
     let is_lead_in =
@@ -87,7 +92,7 @@ pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
 }
 
 /// What a file seems to be, in case it breaks before its root element has been read.
-pub(super) fn guess(head: &[u8]) -> Kind {
+pub(crate) fn guess(head: &[u8]) -> Kind {
     let head: String = narrowed(head).map(char::from).collect();
     let after_comment = |(index, piece)| {
         if index == 0 { piece } else { str::split_once(piece, "-->").map_or("", |(_, rest)| rest) }

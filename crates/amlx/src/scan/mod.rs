@@ -13,7 +13,7 @@ use opc::internal::{Findings, drain, quoted};
 use opc::xml::{Reader, XmlError, XmlResult};
 
 pub(crate) use document::{Document, Mention};
-pub(crate) use identify::{Kind, looks_like_xml};
+pub(crate) use identify::{Kind, guess, head_of, looks_like_xml};
 pub(crate) use strings::{Strings, Symbol};
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};

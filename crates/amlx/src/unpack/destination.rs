@@ -1,13 +1,13 @@
 //! The folder that is unpacked into. Files are written to a fresh hidden folder, where no link can
 //! be, and moved into place once all of them are whole.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
 
-use opc::internal::{folder_of, for_each_chunk};
-use opc::{Error, Result};
+use opc::internal::{Record, folder_of, for_each_chunk};
+use opc::{Error, Limits, Result};
 use tempfile::TempDir;
 
 use super::UnpackOptions;
@@ -73,24 +73,42 @@ impl Destination {
         copied
     }
 
-    pub fn commit(self, paths: &[String]) -> Result<()> {
+    /// Records the files that packing would take for clutter, beside those of earlier runs. Gives the
+    /// record's path, if one is needed.
+    pub fn write_record(
+        &self,
+        paths: &[String],
+        is_mentioned: &HashSet<String>,
+        limits: &Limits,
+    ) -> Result<Option<String>> {
+        let mut record = Record::of_folder(&self.folder, limits)?;
+        let mut has_news = false;
+        for path in paths.iter().filter(|&path| !is_mentioned.contains(path)) {
+            has_news |= record.add(path);
+        }
+        if !has_news || self.stage.is_none() {
+            return Ok(None);
+        }
+        let (name, text) = record.to_file();
+        self.write(&name, &mut text.as_bytes())?;
+        Ok(Some(name))
+    }
+
+    pub fn commit<'a>(self, mut paths: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
         if self.stage.is_none() {
             return Ok(());
         }
         if !self.existed {
             return fs::rename(self.staged(""), &self.folder).map_err(Error::writing(&self.folder));
         }
-        for folder in all_folders(paths.iter().map(String::as_str))
-            .into_iter()
-            .map(|path| self.folder.join(path))
-        {
+        for folder in all_folders(paths.clone()).into_iter().map(|path| self.folder.join(path)) {
             fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
         }
         // A rename replaces a link itself, never what it leads to.
-        paths
-            .iter()
-            .map(|path| (self.staged(path), self.folder.join(path)))
-            .try_for_each(|(from, to)| fs::rename(from, &to).map_err(Error::writing(&to)))
+        paths.try_for_each(|path| {
+            let to = self.folder.join(path);
+            fs::rename(self.staged(path), &to).map_err(Error::writing(&to))
+        })
     }
 }
 

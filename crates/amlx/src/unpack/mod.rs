@@ -11,13 +11,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use opc::Package;
-use opc::internal::{Findings, Standing, drain, fold, quoted};
+use opc::internal::{Findings, Standing, clutter_in, drain, fold, is_version_control, quoted};
 use opc::xml::splice;
 use rayon::prelude::*;
 
 use crate::file_name::host_fault;
-use crate::options::setters;
-use crate::{Change, Error, Finding, ReadOptions, ReferenceStyle, Result, Role, rules};
+use crate::load::open_package;
+use crate::source::setters;
+use crate::{
+    Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Result, Role,
+    rules,
+};
 use destination::Destination;
 use select::{Selection, Wanted};
 
@@ -62,6 +66,7 @@ pub struct Unpacked {
     skipped: Vec<Finding>,
     unmet: Vec<Finding>,
     changes: Vec<Change>,
+    notices: Vec<Notice>,
     non_portable: u64,
 }
 
@@ -79,6 +84,11 @@ impl Unpacked {
     /// What the selected documents need and did not get: a file is missing, or a document breaks off.
     pub fn unmet_needs(&self) -> &[Finding] {
         &self.unmet
+    }
+
+    /// The roles that no part has.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
     }
 
     /// The references that were rewritten.
@@ -99,28 +109,28 @@ impl Unpacked {
 /// package back. Nothing is written outside the folder, no link is made or followed, and files
 /// appear only once all of them have been verified.
 pub fn unpack(
-    container: impl AsRef<Path>,
+    container: impl Into<Input>,
     folder: impl AsRef<Path>,
     options: &UnpackOptions,
 ) -> Result<Unpacked> {
-    let (path, limits) = (container.as_ref(), options.read.limits);
-    if path.is_dir() {
-        return Err(Error::Usage(format!("{} is a folder, not a container", path.display())));
-    }
+    let (input, limits) = (container.into(), options.read.limits);
+    let archive = input.file()?;
     let mut skipped = Findings::new(&limits);
     let package =
-        match Package::open_with(path, limits) {
-            Err(error) if error.is_damage() && options.keep_going => {
+        match open_package(&input, &options.read) {
+            Err(Error::Package(error)) if error.is_damage() && options.keep_going => {
                 skipped.push(Finding::from_damage(error)?.with_help(
                     "Parts after the damage are lost without a trace; get a fresh copy.",
                 ));
-                Package::salvage(path, limits)?
+                Package::salvage(&archive, limits)?
             }
             opened => opened?,
         };
     package.enforce_limits()?;
-    let Selection { mut files, unmet, changes, non_portable } =
-        select::select(path, &Arc::new(package), options)?;
+    let package = Arc::new(package);
+    let is_mentioned = related_clutter(&package);
+    let Selection { mut files, unmet, changes, notices, non_portable } =
+        select::select(&package, options)?;
     keep_writable(&mut files, &mut skipped);
     let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
         true => Ok(()),
@@ -131,6 +141,11 @@ pub fn unpack(
     };
     stop_if_damaged(&skipped)?;
 
+    for file in files.iter().filter(|_| options.overwrite) {
+        if let Some(replaced) = OutputFile::at(&folder.as_ref().join(&file.path), |_| false) {
+            replaced.require_other_than(&archive)?;
+        }
+    }
     let destination = Destination::prepare(folder.as_ref(), &files, options)?;
     files.sort_by_key(|file| Reverse(file.part.content().size()));
     options.read.progress.expect(files.iter().map(|file| file.part.content().size()).sum());
@@ -145,13 +160,29 @@ pub fn unpack(
     }
     stop_if_damaged(&skipped)?;
     written.sort();
-    destination.commit(&written)?;
-    Ok(Unpacked { files: written, skipped: skipped.finish(), unmet, changes, non_portable })
+    options.read.progress.go_on()?;
+    let record = destination.write_record(&written, &is_mentioned, &limits)?;
+    destination.commit(written.iter().chain(&record).map(String::as_str))?;
+    Ok(Unpacked {
+        files: written,
+        skipped: skipped.finish(),
+        unmet,
+        changes,
+        notices,
+        non_portable,
+    })
+}
+
+/// The paths that look like clutter, but that packing knows for parts without a record.
+fn related_clutter(package: &Package) -> HashSet<String> {
+    let targets = package.all_relationships().filter_map(|(_, one)| one.target_part());
+    let names = targets.chain(package.relationships_parts().iter().map(|part| part.item.name()));
+    let paths = names.map(|name| name.to_path()).filter(|path| clutter_in(path).is_some());
+    paths.filter(|path| !path.split('/').any(is_version_control)).map(Cow::into_owned).collect()
 }
 
 fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) -> opc::Result<()> {
-    let mut stored = file.part.content().reader()?;
-    let mut stored = options.read.progress.watch(&mut stored);
+    let mut stored = options.read.progress.watch(file.part.content().reader()?);
     let write = |source: &mut dyn BufRead| {
         if options.dry_run { drain(source) } else { destination.write(&file.path, source) }
     };

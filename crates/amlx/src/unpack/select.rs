@@ -1,6 +1,5 @@
 //! Which parts to unpack, and with which references rewritten.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use opc::Package;
@@ -8,11 +7,13 @@ use opc::internal::CONTENT_TYPES_ITEM;
 use opc::xml::Edit;
 
 use super::UnpackOptions;
+use crate::check::Judge;
+use crate::graph::Graph;
+use crate::load::{Loader, Reading};
 use crate::pattern::Patterns;
 use crate::plan::references::rewrites;
-use crate::project::Reading;
 use crate::resolve::is_rooted;
-use crate::{Change, Finding, Project, ReferenceStyle, Result, Severity};
+use crate::{Change, Finding, Notice, ReferenceStyle, Result, Severity};
 
 pub(super) struct Wanted {
     pub part: opc::Part,
@@ -37,14 +38,11 @@ pub(super) struct Selection {
     pub files: Vec<Wanted>,
     pub unmet: Vec<Finding>,
     pub changes: Vec<Change>,
+    pub notices: Vec<Notice>,
     pub non_portable: u64,
 }
 
-pub(super) fn select(
-    path: &Path,
-    package: &Arc<Package>,
-    options: &UnpackOptions,
-) -> Result<Selection> {
+pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<Selection> {
     let patterns = Patterns::new(&options.patterns);
     patterns.require_matches(
         package.parts().iter().chain(package.package_xml()).map(opc::Part::name),
@@ -59,20 +57,25 @@ pub(super) fn select(
     let mut edits = vec![Vec::new(); is_selected.len()];
     if follows || !options.roles.is_empty() || options.references != ReferenceStyle::Keep {
         let read = options.read.without_maps();
-        let project = Project::from_package(path, package.clone(), &read, Reading::REFERENCES)?;
-        for (node, is_selected) in project.nodes.iter().zip(&mut is_selected) {
+        let graph = Loader::from_package(package.clone(), &read, Reading::REFERENCES)?.into_graph();
+        for &role in &options.roles {
+            if graph.nodes().iter().all(|node| node.role != role) {
+                selection.notices.push(Notice::idle_role(role));
+            }
+        }
+        for (node, is_selected) in graph.nodes().iter().zip(&mut is_selected) {
             *is_selected &= options.roles.is_empty() || options.roles.contains(&node.role);
         }
         if follows {
-            add_dependencies(&project, &mut is_selected);
-            selection.unmet = project.faults_in(|id| is_selected[id]);
+            add_dependencies(&graph, &mut is_selected);
+            selection.unmet = Judge::new(&graph).faults_in(|id| is_selected[id]);
             selection.unmet.retain(|finding| {
                 finding.severity() == Severity::Error && finding.rule() != opc::rules::CORRUPT_ITEM
             });
         }
-        for (id, node) in project.live().filter(|&(id, _)| is_selected[id]) {
+        for (id, node) in graph.live().filter(|&(id, _)| is_selected[id]) {
             edits[id] =
-                rewrites(&project, node, options.references, false, &mut selection.changes).edits;
+                rewrites(&graph, node, options.references, false, &mut selection.changes).edits;
             let is_kept = |(mention, ..): &(&crate::scan::Mention, _, _)| {
                 options.references == ReferenceStyle::Keep && mention.kind.is_needed()
             };
@@ -100,13 +103,11 @@ pub(super) fn select(
     Ok(selection)
 }
 
-fn add_dependencies(project: &Project, is_selected: &mut [bool]) {
+fn add_dependencies(graph: &Graph, is_selected: &mut [bool]) {
     let mut pending: Vec<usize> = (0..is_selected.len()).filter(|&id| is_selected[id]).collect();
     while let Some(id) = pending.pop() {
         pending.extend(
-            project.nodes[id]
-                .needs()
-                .filter(|&needed| !std::mem::replace(&mut is_selected[needed], true)),
+            graph[id].needs().filter(|&needed| !std::mem::replace(&mut is_selected[needed], true)),
         );
     }
 }

@@ -130,6 +130,12 @@ pub(crate) struct Raw {
     name: Arc<str>,
 }
 
+impl Raw {
+    pub fn of(extent: Extent) -> Self {
+        Self { extents: [extent].into(), name: Arc::default() }
+    }
+}
+
 impl Read for Raw {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.extents.pop_front_if(|extent| extent.length == 0).is_some() {}

@@ -11,10 +11,15 @@ use std::sync::Arc;
 
 pub(crate) use item::{Data, Extent, Item, Method};
 
-use crate::{Error, Result};
+use crate::archive::Bytes;
+use crate::{Error, Limit, Limits, Result};
+use item::Raw;
+use positioned_io::RandomAccessFile;
 
 /// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
 pub(crate) const WHOLE: u64 = 4 << 20;
+/// Data that has to wait stays in memory up to this size, and goes to a nameless file then.
+pub(crate) const IN_MEMORY: u64 = 32 << 20;
 const BUFFER: u64 = 256 << 10;
 
 /// A cheap handle on the bytes of a part. Nothing is read until it is asked for.
@@ -24,14 +29,60 @@ pub struct Content(Arc<Store>);
 enum Store {
     Item(Item),
     Pieces(Vec<Content>),
-    File { path: PathBuf, size: u64 },
-    Memory(Arc<[u8]>),
+    File {
+        path: PathBuf,
+        size: u64,
+    },
+    Memory(Shared),
+    /// A stream that was too large for memory, in a nameless file.
+    Spilled(Extent),
+}
+
+/// Bytes that many readers can hold at once.
+#[derive(Clone)]
+struct Shared(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 impl Content {
     /// Content held in memory.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Arc::new(Store::Memory(bytes.into().into())))
+        Self(Arc::new(Store::Memory(Shared(Arc::new(bytes.into())))))
+    }
+
+    /// All that a stream yields, up to the limit on the total size. Past 32 MiB it is kept in a
+    /// nameless temporary file, where the system has files.
+    pub fn from_reader(reader: impl Read, limits: &Limits) -> Result<Self> {
+        let mut reader = reader.take(limits.get(Limit::TotalSize).saturating_add(1));
+        let mut head = Vec::new();
+        reader.by_ref().take(IN_MEMORY).read_to_end(&mut head)?;
+        let content = if (head.len() as u64) < IN_MEMORY || cfg!(target_family = "wasm") {
+            reader.read_to_end(&mut head)?;
+            Self::from_bytes(head)
+        } else {
+            let mut file = tempfile::tempfile()?;
+            let length = io::copy(&mut head.as_slice().chain(reader), &mut file)?;
+            let bytes = Arc::new(RandomAccessFile::try_new(file)?);
+            Self(Arc::new(Store::Spilled(Extent { bytes, offset: 0, length })))
+        };
+        limits.enforce(Limit::TotalSize, content.size(), || "the stream".to_owned())?;
+        Ok(content)
+    }
+
+    /// The bytes in a form that can be read at any offset, as an archive needs.
+    pub(crate) fn random_access(&self, limits: &Limits) -> Result<(Bytes, u64)> {
+        match &*self.0 {
+            Store::File { path, .. } => open_file(path),
+            Store::Memory(bytes) => Ok((bytes.0.clone(), self.size())),
+            Store::Spilled(extent) => Ok((extent.bytes.clone(), extent.length)),
+            Store::Item(_) | Store::Pieces(_) => {
+                Self::from_reader(self.reader()?, limits)?.random_access(limits)
+            }
+        }
     }
 
     /// The content of a file.
@@ -63,7 +114,8 @@ impl Content {
             Store::Item(item) => item.size,
             Store::Pieces(pieces) => pieces.iter().map(Self::size).fold(0, u64::saturating_add),
             Store::File { size, .. } => *size,
-            Store::Memory(bytes) => bytes.len() as u64,
+            Store::Memory(bytes) => bytes.0.len() as u64,
+            Store::Spilled(extent) => extent.length,
         }
     }
 
@@ -109,14 +161,15 @@ impl Content {
     fn boxed_reader(&self) -> Result<Box<dyn BufRead + Send>> {
         match &*self.0 {
             Store::Item(item) => item.reader(),
-            Store::Pieces(_) => Ok(buffered(self.unbuffered()?, self.size())),
-            Store::File { size, .. } => Ok(buffered(self.unbuffered()?, *size)),
+            Store::Pieces(_) | Store::File { .. } | Store::Spilled(_) => {
+                Ok(buffered(self.unbuffered()?, self.size()))
+            }
             Store::Memory(bytes) => Ok(Box::new(Cursor::new(bytes.clone()))),
         }
     }
 
-    /// For a caller that brings its own buffer.
-    pub(crate) fn unbuffered(&self) -> Result<Box<dyn Read + Send>> {
+    /// As [`reader`](Self::reader), for a caller that brings its own buffer.
+    pub fn unbuffered(&self) -> Result<Box<dyn Read + Send>> {
         Ok(match &*self.0 {
             Store::Pieces(pieces) => Box::new(Pieces {
                 current: Box::new(io::empty()),
@@ -126,13 +179,19 @@ impl Content {
                 file: File::open(path).map_err(Error::reading(path))?,
                 path: path.clone(),
             }),
+            Store::Spilled(extent) => Box::new(Raw::of(extent.clone())),
             Store::Item(_) | Store::Memory(_) => Box::new(self.boxed_reader()?),
         })
     }
 
-    /// The ZIP item that holds all of it, which a writer can copy as it is.
+    /// The ZIP item that holds all of it.
     pub(crate) fn item(&self) -> Option<&Item> {
         if let Store::Item(item) = &*self.0 { Some(item) } else { None }
+    }
+
+    /// Whether a writer copies it as it is, instead of compressing it.
+    pub fn is_compressed(&self) -> bool {
+        self.item().is_some()
     }
 
     /// The file that holds it.
@@ -148,7 +207,7 @@ impl Content {
     }
 
     /// Whether both are handles on the same bytes.
-    pub(crate) fn is(&self, other: &Self) -> bool {
+    pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }
@@ -218,4 +277,14 @@ impl Read for Pieces {
             self.current = next.unbuffered()?;
         }
     }
+}
+
+fn open_file(path: &Path) -> Result<(Bytes, u64)> {
+    // Opening a pipe would wait for its other end.
+    if !path.metadata().map_err(Error::reading(path))?.is_file() {
+        return Err(Error::reading(path)(std::io::Error::other("it is not a regular file")));
+    }
+    let file = File::open(path).map_err(Error::reading(path))?;
+    let metadata = file.metadata().map_err(Error::reading(path))?;
+    Ok((Arc::new(RandomAccessFile::try_new(file).map_err(Error::reading(path))?), metadata.len()))
 }

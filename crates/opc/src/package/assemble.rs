@@ -11,9 +11,21 @@ use crate::findings::Findings;
 use crate::identifiers::CONTENT_TYPES_LABEL;
 use crate::package_xml::PackageXml;
 use crate::text::quoted;
-use crate::{Finding, Limit, Limits, PartName, Result, relationships, rules};
+use crate::{Content, Finding, Limit, Limits, PartName, Result, relationships, rules};
 
 impl Package {
+    /// A package of items whose names are valid.
+    pub(crate) fn from_named(items: &[(PartName, Content)], limits: Limits) -> Result<Self> {
+        let part = |(name, content): &(PartName, Content)| Part {
+            name: name.clone(),
+            item_name: name.stored_name().into(),
+            content_type: None,
+            content: content.clone(),
+            standing: Standing::Valid,
+        };
+        Self::assemble(items.iter().map(part).collect(), Findings::new(&limits), limits)
+    }
+
     pub(super) fn assemble(
         items: Vec<Part>,
         mut findings: Findings,
@@ -76,6 +88,7 @@ impl Package {
             relationships_parts: Vec::new(),
             decoded_index: OnceLock::new(),
             archive: None,
+            left_out: Vec::new(),
             tolerated: findings,
             parts,
             index,

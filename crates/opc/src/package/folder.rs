@@ -7,9 +7,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Package, Part, Standing};
+use crate::clutter::{clutter_in, is_litter, is_version_control};
 use crate::findings::Findings;
+use crate::record::Record;
 use crate::text::quoted;
-use crate::walk::{Listed, is_hidden, walk};
+use crate::walk::{Listed, Listing};
 use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 
 /// A part may be mentioned only by the relationships of one that was respelt in the round before.
@@ -17,102 +19,145 @@ const ROUNDS: usize = 4;
 
 pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
     let boundary = root.canonicalize().map_err(Error::reading(root))?;
-    let is_version_control = |name: &str| matches!(name, ".git" | ".hg" | ".svn");
-    let listing = walk(root, &boundary, &limits, |path| !path.split('/').any(is_version_control))?;
-    let mut mentioned = HashMap::new();
-    let mut items = name_files(&listing.files, &mentioned);
-    let mut round = 0;
-    loop {
-        round += 1;
-        let mut package = assemble(&items, &listing.skipped, limits)?;
-        let targets =
-            package.all_relationships().filter_map(|(_, relationship)| relationship.target_part());
-        for name in targets.chain(package.content_types.overrides.keys()) {
-            mentioned.entry(name.to_path().to_ascii_lowercase()).or_insert_with(|| name.clone());
-        }
-        mentioned.extend(respellings(&package));
-        let again = name_files(&listing.files, &mentioned);
-        if round == ROUNDS
-            || again
-                .iter()
-                .map(|item| item.name.as_str())
-                .eq(items.iter().map(|item| item.name.as_str()))
-        {
-            report_hidden(&mut package, &listing.files, &mentioned);
-            return Ok(package);
-        }
-        items = again;
+    let record = Record::of_folder(root, &limits)?;
+    let listing =
+        Listing::of_folder(root, &boundary, &limits, |path| may_be_a_part(path, &record))?;
+    Unpacked { listing, record, mentioned: HashMap::new(), limits }.open()
+}
+
+impl Package {
+    /// Opens an unpacked package whose files are at hand, by their relative paths.
+    pub fn from_files(files: &[(String, Content)], limits: Limits) -> Result<Self> {
+        let record = Record::of_files(files, &limits)?;
+        let listing = Listing::of_files(files, |path| may_be_a_part(path, &record));
+        Unpacked { listing, record, mentioned: HashMap::new(), limits }.open()
     }
 }
 
-/// A hidden file with a content type may have been a part, so it is not left out in silence.
-fn report_hidden(package: &mut Package, files: &[Listed], mentioned: &HashMap<String, PartName>) {
-    let is_left_out =
-        |file: &&Listed| !file.name.is_relationships() && spelling(&file.name, mentioned).is_none();
-    for file in files.iter().filter(|file| is_hidden(file.name.item_name())).filter(is_left_out) {
-        if package.content_types.of(&file.name).is_some() {
-            let message = format!(
-                "{} is left out: it is hidden, and package XML does not mention it",
-                quoted(&file.name.to_path())
-            );
-            let finding = Finding::new(rules::SKIPPED_FILE, message)
-                .with_help("Name it with --include to pack it.");
-            package.tolerated.push(finding.in_part(&file.name));
-        }
-    }
+fn may_be_a_part(path: &str, record: &Record) -> bool {
+    record.covers(path) || !path.split('/').any(is_version_control)
 }
 
-/// Targets that found their part only by its decoded name.
-fn respellings(package: &Package) -> impl Iterator<Item = (String, PartName)> {
-    package.all_relationships().filter(|(_, one)| one.target().contains('%')).filter_map(
-        |(source, one)| {
-            let written =
-                crate::reference::resolve(source, one.target()).filter(|_| !one.is_external())?;
-            (Some(&written) != one.target_part())
-                .then(|| (written.to_path().to_ascii_lowercase(), written))
-        },
-    )
+struct Unpacked {
+    listing: Listing,
+    record: Record,
+    /// The names that package XML mentions, by their decoded path in lower case.
+    mentioned: HashMap<String, PartName>,
+    limits: Limits,
 }
 
-fn assemble(items: &[Part], skipped: &[crate::walk::Skipped], limits: Limits) -> Result<Package> {
-    let mut findings = Findings::new(&limits);
-    skipped
-        .iter()
-        .filter(|skipped| !is_hidden(&skipped.path))
-        .for_each(|skipped| findings.push(skipped.finding()));
-    Package::assemble(items.to_vec(), findings, limits)
-}
-
-fn name_files(files: &[Listed], mentioned: &HashMap<String, PartName>) -> Vec<Part> {
-    let part = |file: &Listed| {
-        let name = if file.name.is_relationships() {
-            match PartName::new(&file.name.relationships_source()) {
-                Ok(source) => PartName::relationships_of(Some(&spelling(&source, mentioned)?)),
-                Err(_) => file.name.clone(),
+impl Unpacked {
+    fn open(mut self) -> Result<Package> {
+        let mut items = self.name_files();
+        let mut package = self.assemble(&items)?;
+        for _ in 1..ROUNDS {
+            self.note_mentions(&package);
+            let again = self.name_files();
+            if names(&again).eq(names(&items)) {
+                break;
             }
-        } else {
-            spelling(&file.name, mentioned)?
+            items = again;
+            package = self.assemble(&items)?;
+        }
+        self.report_left_out(&mut package);
+        Ok(package)
+    }
+
+    fn assemble(&self, items: &[Part]) -> Result<Package> {
+        let mut findings = Findings::new(&self.limits);
+        for skipped in &self.listing.skipped {
+            if clutter_in(&skipped.path).is_none() {
+                findings.push(skipped.finding());
+            }
+        }
+        Package::assemble(items.to_vec(), findings, self.limits)
+    }
+
+    fn note_mentions(&mut self, package: &Package) {
+        let targets = package.all_relationships().filter_map(|(_, one)| one.target_part());
+        for name in targets.chain(package.content_types.overrides.keys()) {
+            self.mentioned.entry(key(name)).or_insert_with(|| name.clone());
+        }
+        // A Target that found its part only by the decoded name tells the part's own spelling.
+        for (source, one) in package.all_relationships() {
+            if one.target().contains('%')
+                && !one.is_external()
+                && let Some(written) = crate::reference::resolve(source, one.target())
+                && Some(&written) != one.target_part()
+            {
+                self.mentioned.insert(key(&written), written);
+            }
+        }
+    }
+
+    fn name_files(&self) -> Vec<Part> {
+        let mut items = Vec::with_capacity(self.listing.files.len());
+        for file in &self.listing.files {
+            if let Some(name) = self.name_of(file) {
+                items.push(Part {
+                    name,
+                    item_name: file.name.to_path().into(),
+                    content_type: None,
+                    content: file.content.clone(),
+                    standing: Standing::Valid,
+                });
+            }
+        }
+        items
+    }
+
+    /// `None` for clutter that neither package XML nor the record mentions.
+    fn name_of(&self, file: &Listed) -> Option<PartName> {
+        if !file.name.is_relationships() {
+            return self.spelling(&file.name, file.is_marked_hidden);
+        }
+        let Ok(source) = PartName::new(&file.name.relationships_source()) else {
+            return Some(file.name.clone());
         };
-        let content = Content::from_listed_file(file.path.clone(), file.size);
-        Some(Part {
-            name,
-            item_name: file.name.to_path().into(),
-            content_type: None,
-            content,
-            standing: Standing::Valid,
-        })
-    };
-    files.iter().filter_map(part).collect()
+        match self.spelling(&source, false) {
+            Some(source) => Some(PartName::relationships_of(Some(&source))),
+            None => self.record.covers(&file.name.to_path()).then(|| file.name.clone()),
+        }
+    }
+
+    fn spelling(&self, plain: &PartName, is_marked_hidden: bool) -> Option<PartName> {
+        if let Some(known) = self.mentioned.get(&key(plain)) {
+            return Some(if known == plain { plain } else { known }.clone());
+        }
+        let path = plain.to_path();
+        if let Ok(undecoded) = PartName::new(&format!("/{path}"))
+            && self.mentioned.contains_key(&key(&undecoded))
+        {
+            return Some(undecoded);
+        }
+        let is_clutter = is_marked_hidden || clutter_in(&path).is_some();
+        (!is_clutter || self.record.covers(&path)).then(|| plain.clone())
+    }
+
+    fn report_left_out(&self, package: &mut Package) {
+        package.left_out = self.listing.unwanted.clone();
+        for file in self.listing.files.iter().filter(|file| self.name_of(file).is_none()) {
+            let path = file.name.to_path();
+            // Where another tool has unpacked it, a hidden file with a type may have been a part.
+            let has_type = package.content_types.of(&file.name).is_some();
+            if has_type && !is_litter(&path) && !file.name.is_relationships() {
+                let message = format!(
+                    "{} is left out: it is hidden, and package XML does not mention it",
+                    quoted(&path)
+                );
+                let finding = Finding::new(rules::SKIPPED_FILE, message)
+                    .with_help("Name it with --include to pack it.");
+                package.tolerated.push(finding.in_part(&file.name));
+            }
+            package.left_out.push(path.into_owned());
+        }
+    }
 }
 
-/// `None` for a hidden file that package XML does not mention.
-fn spelling(plain: &PartName, mentioned: &HashMap<String, PartName>) -> Option<PartName> {
-    let path = plain.to_path();
-    if let Some(known) = mentioned.get(&path.to_ascii_lowercase()) {
-        return Some(if known == plain { plain } else { known }.clone());
-    }
-    let undecoded = PartName::new(&format!("/{path}")).ok();
-    let undecoded =
-        undecoded.filter(|name| mentioned.contains_key(&name.to_path().to_ascii_lowercase()));
-    undecoded.or_else(|| (!is_hidden(&path)).then(|| plain.clone()))
+fn key(name: &PartName) -> String {
+    name.to_path().to_ascii_lowercase()
+}
+
+fn names(items: &[Part]) -> impl Iterator<Item = &str> {
+    items.iter().map(|item| item.name.as_str())
 }

@@ -6,14 +6,14 @@ mod items;
 mod part;
 
 use std::collections::HashMap;
-use std::fs::File;
+
 use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use part::{Part, Standing};
 
-use crate::archive::{Archive, Bytes, Locked};
+use crate::archive::{Archive, Locked};
 use crate::content_types::ContentTypes;
 use crate::findings::Findings;
 use crate::identifiers::{CONTENT_TYPES_LABEL, CORE_PROPERTIES_RELATIONSHIP};
@@ -54,6 +54,8 @@ pub struct Package {
     surplus: Vec<Part>,
     pub(crate) archive: Option<Arc<Archive>>,
     pub(crate) tolerated: Findings,
+    /// For a folder: its hidden files and litter that are no parts.
+    left_out: Vec<String>,
     pub(crate) limits: Limits,
 }
 
@@ -69,7 +71,12 @@ impl Package {
         if path.is_dir() {
             return folder::open(path, limits);
         }
-        let (bytes, length) = open_file(path)?;
+        Self::from_content(&Content::from_file(path)?, limits)
+    }
+
+    /// Opens an archive in a file, in memory or within another package.
+    pub fn from_content(content: &Content, limits: Limits) -> Result<Self> {
+        let (bytes, length) = content.random_access(&limits)?;
         Self::from_archive(Archive::open(bytes, length, &limits)?, limits)
     }
 
@@ -85,10 +92,9 @@ impl Package {
         )
     }
 
-    /// Opens what is left of a file whose directory is lost.
-    #[doc(hidden)]
-    pub fn salvage(path: &Path, limits: Limits) -> Result<Self> {
-        let (bytes, length) = open_file(path)?;
+    /// Opens what is left of an archive whose directory is lost, by the items' own headers.
+    pub fn salvage(content: &Content, limits: Limits) -> Result<Self> {
+        let (bytes, length) = content.random_access(&limits)?;
         Self::from_archive(Archive::salvage(bytes, length, &limits)?, limits)
     }
 
@@ -111,6 +117,12 @@ impl Package {
     #[doc(hidden)]
     pub fn below(&self, folder: &str) -> Option<Result<Self>> {
         Some(Self::from_items(self.archive.as_ref()?, folder, self.limits))
+    }
+
+    /// For an unpacked package, the hidden files and the litter that do not count as parts. A folder
+    /// that is left out whole stands once, with a slash at its end.
+    pub fn left_out(&self) -> &[String] {
+        &self.left_out
     }
 
     /// The parts in stored order, without the content types and the relationships parts.
@@ -280,17 +292,4 @@ impl std::fmt::Debug for Package {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Package").field("parts", &self.parts).finish_non_exhaustive()
     }
-}
-
-fn open_file(path: &Path) -> Result<(Bytes, u64)> {
-    // Opening a pipe would wait for its other end.
-    if !path.metadata().map_err(Error::reading(path))?.is_file() {
-        return Err(Error::reading(path)(std::io::Error::other("it is not a regular file")));
-    }
-    let file = File::open(path).map_err(Error::reading(path))?;
-    let metadata = file.metadata().map_err(Error::reading(path))?;
-    Ok((
-        Arc::new(positioned_io::RandomAccessFile::try_new(file).map_err(Error::reading(path))?),
-        metadata.len(),
-    ))
 }

@@ -74,6 +74,15 @@ impl Part {
 }
 
 impl PartName {
+    pub(crate) fn content_types() -> Self {
+        Self::trusted(CONTENT_TYPES_NAME)
+    }
+
+    /// As [`item_name`](Self::item_name), but right for the content types too.
+    pub(crate) fn stored_name(&self) -> &str {
+        if self.is_content_types() { CONTENT_TYPES_ITEM } else { self.item_name() }
+    }
+
     /// Whether the name is reserved for the content types or a relationships part.
     #[doc(hidden)]
     pub fn is_package_xml(&self) -> bool {

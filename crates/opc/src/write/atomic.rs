@@ -17,22 +17,22 @@ pub struct AtomicFile {
 }
 
 impl AtomicFile {
-    /// Fails where creating would for a reason known beforehand, and gives the folder.
-    pub fn check_destination(destination: &Path, replaces: bool) -> Result<&Path> {
-        let folder = folder_of(destination);
+    /// Fails where creating would for a reason known beforehand. Gives the file that would be
+    /// written, which for a link is the one that it leads to.
+    pub fn check_destination(destination: &Path, replaces: bool) -> Result<PathBuf> {
         let refuse = |reason| Err(Error::writing(destination)(io::Error::other(reason)));
-        match destination.symlink_metadata() {
-            Ok(existing) if !existing.is_file() && !existing.is_symlink() => {
-                refuse("it is not a regular file")
-            }
+        let file = follow_links(destination).map_err(Error::writing(destination))?;
+        match file.metadata() {
+            Ok(existing) if !existing.is_file() => refuse("it is not a regular file"),
             Ok(_) if !replaces => Err(Error::Exists(destination.to_owned())),
-            _ if !folder.is_dir() => refuse("its folder does not exist"),
-            _ => Ok(folder),
+            _ if !folder_of(&file).is_dir() => refuse("its folder does not exist"),
+            _ => Ok(file),
         }
     }
 
     pub fn create(destination: &Path, replaces: bool) -> Result<Self> {
-        let folder = Self::check_destination(destination, replaces)?;
+        let destination = &Self::check_destination(destination, replaces)?;
+        let folder = folder_of(destination);
         // Opened as any file is, it gets ordinary permissions rather than tempfile's private ones.
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let temporary =
@@ -51,11 +51,6 @@ impl AtomicFile {
         folder_of(&self.destination)
     }
 
-    /// Where the bytes are until they are committed.
-    pub fn temporary_path(&self) -> &Path {
-        self.temporary.path()
-    }
-
     pub fn commit(self) -> Result<()> {
         let Self { temporary, destination, replaces } = self;
         temporary.as_file().sync_all().map_err(Error::writing(&destination))?;
@@ -72,6 +67,19 @@ impl AtomicFile {
         _ = File::open(folder_of(&destination)).and_then(|folder| folder.sync_all());
         Ok(())
     }
+}
+
+/// Unlike `canonicalize`, this also follows a link to a file that is yet to be written.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if !path.is_symlink() {
+            return Ok(path);
+        }
+        path = folder_of(&path).join(path.read_link()?);
+    }
+    Err(io::Error::other("it is a link that leads in a circle"))
 }
 
 /// The folder that holds `path`; `.` for a bare name.

@@ -50,8 +50,9 @@ struct Compressed {
 }
 
 impl Compressor {
-    /// What does not fit in memory waits in a nameless file in `folder`.
-    pub fn new(level: u8, folder: PathBuf) -> Self {
+    /// What does not fit in memory waits in a nameless file in `folder`, or else among the system's
+    /// temporary files. Where the system has no files, all stays in memory.
+    pub fn new(level: u8, folder: Option<PathBuf>) -> Self {
         let idle_helpers = AtomicUsize::new(rayon::current_num_threads() - 1);
         Self { level: level.min(9), spool: Spool::new(folder), idle_helpers }
     }

@@ -9,17 +9,18 @@ use zip::result::ZipError;
 
 use super::Compressor;
 use crate::archive::local_header_for;
-use crate::{Content, Error, Result};
+use crate::{Content, Error, PartName, Result};
 
 const BUFFER: usize = 256 << 10;
 
 pub(super) fn emit(
-    mut items: Vec<(String, Content)>,
+    items: &[(PartName, Content)],
     compressor: &Compressor,
     out: impl Write,
 ) -> Result<()> {
+    let mut items = items.to_vec();
     let uncompressed: Vec<_> =
-        items.iter_mut().filter(|(_, content)| content.item().is_none()).collect();
+        items.iter_mut().filter(|(_, content)| !content.is_compressed()).collect();
     uncompressed.into_par_iter().with_max_len(1).try_for_each(|(_, content)| {
         *content = compressor.compress(content, |_| ())?.0;
         Result::<()>::Ok(())
@@ -35,7 +36,7 @@ type Failure = std::cell::Cell<Option<io::Error>>;
 
 fn write_items(
     mut archive: ZipWriter<impl Write + Seek>,
-    items: Vec<(String, Content)>,
+    items: Vec<(PartName, Content)>,
     failure: &Failure,
 ) -> Result<()> {
     for (name, content) in items {
@@ -43,7 +44,7 @@ fn write_items(
         let data = BufReader::with_capacity(BUFFER.min(item.compressed_size as usize), item.raw()?);
         let mut one_item_archive = Cursor::new(local_header_for(item)).chain(data);
         if let Some(file) = read_zipfile_from_stream(&mut one_item_archive).map_err(from_zip)? {
-            archive.raw_copy_file_rename(file, name).map_err(from_zip)?;
+            archive.raw_copy_file_rename(file, name.stored_name()).map_err(from_zip)?;
         }
         if let Some(error) = failure.take() {
             failure.set(Some(error));

@@ -18,12 +18,11 @@ pub use atomic::{AtomicFile, folder_of};
 pub use compress::Compressor;
 
 use crate::content_types::{ContentTypes, extension_key, is_extension};
-use crate::identifiers::{
-    CONTENT_TYPES_ITEM, CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE,
-};
+use crate::identifiers::{CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE};
 use crate::xml::{is_ncname, is_xml_char};
 use crate::{
-    Content, CoreProperties, Error, MediaType, PartName, Relationship, Result, relationships,
+    Content, CoreProperties, Error, Limits, MediaType, Package, PartName, Relationship, Result,
+    relationships,
 };
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
@@ -146,14 +145,14 @@ impl PackageWriter {
 
     /// Writes the package to a stream.
     pub fn write_to(self, out: impl Write) -> Result<()> {
-        let compressor = Compressor::new(self.level, std::env::temp_dir());
+        let compressor = Compressor::new(self.level, None);
         self.write_with(out, &compressor)
     }
 
     /// Writes the package to a file. What was there is replaced in one step, or not at all.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
         let mut file = AtomicFile::create(path.as_ref(), true)?;
-        let compressor = Compressor::new(self.level, file.folder().to_owned());
+        let compressor = Compressor::new(self.level, Some(file.folder().to_owned()));
         self.write_with(&mut file, &compressor)?;
         file.commit()
     }
@@ -198,7 +197,8 @@ impl PackageWriter {
 
     fn verify_relationships(&self, source: Option<&PartName>, list: &[Relationship]) -> Result<()> {
         let mut ids = HashSet::with_capacity(list.len());
-        let has_source = source.is_none_or(|source| self.parts.contains_key(source));
+        let has_source =
+            self.allows_dangling || source.is_none_or(|source| self.parts.contains_key(source));
         let is_xml_text = |text: &str| {
             (text.is_ascii() && text.bytes().min() >= Some(b' ')) || text.chars().all(is_xml_char)
         };
@@ -269,24 +269,41 @@ impl PackageWriter {
     }
 
     pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
+        self.finish()?.write_with(out, compressor)
+    }
+
+    /// Verifies the package and makes its package XML.
+    pub fn finish(&self) -> Result<Finished> {
         self.verify()?;
         // Package XML goes first, so that a reader of the stream knows each part when it comes.
-        let mut items = vec![(
-            CONTENT_TYPES_ITEM.to_owned(),
-            Content::from_bytes(self.content_types().to_xml()),
-        )];
+        let types = Content::from_bytes(self.content_types().to_xml());
+        let mut items = vec![(PartName::content_types(), types)];
         items.par_extend(self.relationships.par_iter().filter_map(|(source, _)| {
-            Some((
-                PartName::relationships_of(source.as_ref()).item_name().to_owned(),
-                self.relationships_content(source.as_ref())?,
-            ))
+            let content = self.relationships_content(source.as_ref())?;
+            Some((PartName::relationships_of(source.as_ref()), content))
         }));
-        items.extend(
-            self.parts
-                .iter()
-                .map(|(name, (_, content))| (name.item_name().to_owned(), content.clone())),
-        );
-        emit::emit(items, compressor, out)
+        for (name, (_, content)) in &self.parts {
+            items.push((name.clone(), content.clone()));
+        }
+        Ok(Finished { items })
+    }
+}
+
+/// Every item of a package, ready to be written.
+#[derive(Debug)]
+pub struct Finished {
+    items: Vec<(PartName, Content)>,
+}
+
+impl Finished {
+    /// The package as a reader will see it, without anything being written.
+    pub fn preview(&self, limits: Limits) -> Result<Package> {
+        Package::from_named(&self.items, limits)
+    }
+
+    /// Writes the archive. `compressor` compresses what is not compressed yet.
+    pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
+        emit::emit(&self.items, compressor, out)
     }
 }
 

@@ -1,48 +1,47 @@
 //! Keeping compressed data until its turn comes: in memory at first, then in a nameless file.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use positioned_io::{RandomAccessFile, WriteAt};
 
-use crate::content::Extent;
+use crate::content::{Extent, IN_MEMORY};
 use crate::{Error, Result};
-
-const IN_MEMORY: u64 = 32 << 20;
 
 #[derive(Debug)]
 pub(super) struct Spool {
-    folder: PathBuf,
+    folder: Option<PathBuf>,
     offered: AtomicU64,
     /// The file and its length.
     overflow: Mutex<Option<(Arc<RandomAccessFile>, u64)>>,
 }
 
 impl Spool {
-    pub fn new(folder: PathBuf) -> Self {
+    pub fn new(folder: Option<PathBuf>) -> Self {
         Self { folder, offered: AtomicU64::new(0), overflow: Mutex::new(None) }
     }
 
     pub fn put(&self, bytes: &[u8]) -> Result<Extent> {
         let length = bytes.len() as u64;
-        if self.offered.fetch_add(length, Ordering::Relaxed) + length <= IN_MEMORY {
+        if self.offered.fetch_add(length, Ordering::Relaxed) + length <= IN_MEMORY
+            || cfg!(target_family = "wasm")
+        {
             return Ok(Extent { bytes: Arc::new(bytes.to_vec()), offset: 0, length });
         }
-        let (file, offset) = self.reserve(length).map_err(Error::writing(&self.folder))?;
-        (&*file).write_all_at(offset, bytes).map_err(Error::writing(&self.folder))?;
+        let folder = self.folder.clone().unwrap_or_else(std::env::temp_dir);
+        let (file, offset) = self.reserve(&folder, length).map_err(Error::writing(&folder))?;
+        (&*file).write_all_at(offset, bytes).map_err(Error::writing(&folder))?;
         Ok(Extent { bytes: file, offset, length })
     }
 
-    fn reserve(&self, length: u64) -> io::Result<(Arc<RandomAccessFile>, u64)> {
+    fn reserve(&self, folder: &Path, length: u64) -> io::Result<(Arc<RandomAccessFile>, u64)> {
         let mut overflow = self.overflow.lock().unwrap_or_else(PoisonError::into_inner);
         let (file, end) = match &mut *overflow {
             Some(open) => open,
-            none => none.insert((
-                Arc::new(RandomAccessFile::try_new(tempfile::tempfile_in(&self.folder)?)?),
-                0,
-            )),
+            none => none
+                .insert((Arc::new(RandomAccessFile::try_new(tempfile::tempfile_in(folder)?)?), 0)),
         };
         *end += length;
         Ok((file.clone(), *end - length))

@@ -3,26 +3,24 @@
 use encoding_rs::WINDOWS_1252;
 use opc::internal::{fold, quoted};
 
-use super::{Node, Project};
 use crate::PartName;
+use crate::graph::{Graph, Node};
 
 /// Each search for a near name goes through all names, so only the first so many get one.
 const SEARCHES: usize = 40;
 
 pub(crate) struct Suggestions<'a> {
-    project: &'a Project,
+    graph: &'a Graph,
     /// Each known path, folded and as it is. Listed on first use.
     paths: Option<Vec<(String, String)>>,
     searches_left: usize,
 }
 
-impl Project {
-    pub(crate) fn suggestions(&self) -> Suggestions<'_> {
-        Suggestions { project: self, paths: None, searches_left: SEARCHES }
+impl<'a> Suggestions<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        Self { graph, paths: None, searches_left: SEARCHES }
     }
-}
 
-impl Suggestions<'_> {
     /// Help for a fragment that names nothing in `target`. Exporters often add or drop a prefix.
     pub fn fragment(&mut self, target: &Node, wanted: &str) -> Option<String> {
         self.searches_left = self.searches_left.checked_sub(1)?;
@@ -47,14 +45,17 @@ impl Suggestions<'_> {
 
     /// Help for a reference in `from` that names `missing` in vain.
     pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
-        let project = self.project;
-        if let Some(reason) = project.disk.withheld.get(missing) {
+        let graph = self.graph;
+        if let Some(reason) = graph.surroundings().withheld.get(missing) {
             return Some((*reason).to_owned());
         }
         self.searches_left = self.searches_left.checked_sub(1)?;
         let paths = self.paths.get_or_insert_with(|| {
-            let parts = project.live().map(|(_, node)| node.name.to_path().into_owned());
-            parts.chain(project.disk.files_seen()).map(|path| (fold(&path), path)).collect()
+            let parts = graph.live().map(|(_, node)| node.name.to_path().into_owned());
+            parts
+                .chain(graph.surroundings().files.iter().cloned())
+                .map(|path| (fold(&path), path))
+                .collect()
         });
         let path = missing.to_path();
         if let Ok(meant) = str::from_utf8(&WINDOWS_1252.encode(&path).0)

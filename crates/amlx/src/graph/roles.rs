@@ -2,7 +2,7 @@
 
 use opc::Relationship;
 
-use super::{Node, Project};
+use super::{Graph, Node, PackageKind};
 use crate::names::PartId;
 use crate::scan::Kind;
 use crate::{Error, Result, Role};
@@ -11,9 +11,13 @@ fn has_hierarchy(node: &Node) -> bool {
     node.caex().is_some_and(|caex| caex.header.has_instance_hierarchy)
 }
 
-impl Project {
+impl Graph {
     /// Content decides, but for what only package XML can say: which documents are entry points.
     pub(crate) fn assign_roles(&mut self) {
+        self.kind = self.package().map_or(PackageKind::Plain, |package| {
+            PackageKind::of(package, &self.nodes, &self.names)
+        });
+        let is_foreign = self.is_foreign();
         let (is_declared, referred) = (self.has_package_xml(), self.referred_to());
         for (node, is_referred_to) in self.nodes.iter_mut().zip(referred) {
             let is_ours =
@@ -26,7 +30,7 @@ impl Project {
             };
             let is_related =
                 !is_declared || node.is_new || node.declared.by_package.is_some_and(Role::is_caex);
-            node.is_entry_point = node.role.is_caex() && is_related;
+            node.is_entry_point = node.role.is_caex() && is_related && !is_foreign;
         }
         if !is_declared {
             let mut roots = self.root_candidates();
@@ -55,6 +59,9 @@ impl Project {
     /// The one document that can be the root of a package that has none. A declared library is
     /// none: where the root is lost, that would hide the loss.
     pub(crate) fn clear_root(&self) -> Option<PartId> {
+        if self.is_foreign() {
+            return None;
+        }
         let is_needed = self.needed_by_others();
         let documents = || {
             self.live().filter(|(_, node)| {
@@ -101,6 +108,10 @@ impl Project {
             )));
         }
         (node.role, node.is_entry_point, node.is_new) = (role, role.is_caex(), true);
+        // Naming an entry point is how a user asks for another format to become a container.
+        if role.is_caex() && self.is_foreign() {
+            self.kind = PackageKind::Container;
+        }
         Ok(())
     }
 }

@@ -2,8 +2,13 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use crate::progress::Progress;
+use opc::Content;
+
+use super::OutputFile;
+
+use super::progress::Progress;
 use crate::{Error, Limits, Result};
 
 /// Declares the methods of an options struct: `set` assigns a field, `some` an optional one, and
@@ -30,6 +35,7 @@ pub struct ReadOptions {
     pub(crate) base: Option<PathBuf>,
     pub(crate) maps: Vec<(String, PathBuf)>,
     pub(crate) progress: Progress,
+    pub(crate) outputs: Vec<OutputFile>,
 }
 
 impl ReadOptions {
@@ -39,6 +45,9 @@ impl ReadOptions {
         /// The folder that stands for the package root when loose files are read. Nothing outside
         /// it is read. The default is the folder of the input.
         some base(base: impl Into<PathBuf>);
+        /// Names a file that the caller is about to replace, so that reading it is an error. The
+        /// operations that write a container do this for their own output.
+        push output_file(outputs: OutputFile);
     }
 
     /// Finds references that start with `prefix`, such as `C:\Libs` or `https://host/libs`, in
@@ -58,7 +67,24 @@ impl ReadOptions {
     /// Calls `report` with the bytes done and the bytes known so far, often and from any thread.
     #[must_use]
     pub fn progress(self, report: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        Self { progress: Progress::new(Arc::new(report)), ..self }
+        Self { progress: self.progress.reporting_to(Arc::new(report)), ..self }
+    }
+
+    /// Stops the work soon after `flag` is set, with [`opc::Error::Cancelled`]. What was staged is
+    /// removed, and no output is changed.
+    #[must_use]
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { progress: self.progress.cancelled_by(flag), ..self }
+    }
+
+    /// Fails if `content` is a file that is about to be replaced.
+    pub(crate) fn require_no_output(&self, content: &Content) -> Result<()> {
+        self.outputs.iter().try_for_each(|output| output.require_other_than(content))
+    }
+
+    /// Whether `content` is an earlier output, which a folder can do without.
+    pub(crate) fn is_earlier_output(&self, content: &Content) -> bool {
+        self.outputs.iter().any(|output| output.is_earlier_output() && output.is(content))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use opc::Content;
 
-use crate::declared::Declared;
+use super::declared::Declared;
 use crate::names::PartId;
 use crate::resolve::Link;
 use crate::scan::caex::Caex;
@@ -28,6 +28,10 @@ pub(crate) struct Node {
     /// Whether its content or role is not the package's, so that package XML has to follow.
     pub is_new: bool,
     pub is_removed: bool,
+    /// Whether its scan has left findings, which name it as it was called then.
+    pub has_findings: bool,
+    /// Whether those stayed behind in another graph.
+    pub are_findings_elsewhere: bool,
     /// Its name in the package, if it has been renamed.
     pub former_name: Option<PartName>,
 }
@@ -47,8 +51,16 @@ impl Node {
             is_input: false,
             is_new: true,
             is_removed: false,
+            has_findings: false,
+            are_findings_elsewhere: false,
             former_name: None,
         }
+    }
+
+    /// Takes over what is known of the same bytes.
+    pub fn take_scan_from(&mut self, other: Self) {
+        (self.kind, self.document, self.has_findings) =
+            (other.kind, other.document, other.has_findings);
     }
 
     /// Each reference with its value and where that leads.

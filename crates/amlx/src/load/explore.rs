@@ -11,10 +11,11 @@ use opc::internal::{Findings, quoted};
 use rayon::prelude::*;
 
 use super::disk::Lookup;
-use super::{Node, Project, Reading, maps};
+use super::{Loader, Reading, maps};
+use crate::graph::Node;
 use crate::names::PartId;
-use crate::resolve::{Link, Match, resolve};
-use crate::scan::{Mention, Scan, scan};
+use crate::resolve::{Link, Match, Quirk, resolve};
+use crate::scan::{Document, Kind, Mention, Scan, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, ReferenceKind, Result};
 
 /// Where the last values from one folder have led. Thousands of meshes may share a few textures.
@@ -47,20 +48,20 @@ impl Recent {
     }
 }
 
-impl Project {
-    /// Adds a part that has yet to be scanned.
-    pub(crate) fn insert(&mut self, node: Node) -> Result<PartId> {
-        let id = self.nodes.len();
-        self.options.limits.enforce(Limit::Parts, id as u64 + 1, || "the project".to_owned())?;
-        self.names.insert(&node.name, id);
-        self.nodes.push(node);
-        self.unscanned.push(id);
-        Ok(id)
-    }
+/// What reading one part has given.
+struct Scanned {
+    /// Compressed, if the part is to be written.
+    content: Content,
+    /// `None` if its bytes could not be had.
+    kind: Option<Kind>,
+    document: Option<Box<Document>>,
+    has_findings: bool,
+}
 
+impl Loader {
     /// Adds a file, unless it is there already.
     pub(super) fn take_file(&mut self, name: PartName, content: Content) -> Result<PartId> {
-        match self.names.find(&name, Match::AsOpc) {
+        match self.graph.names().find(&name, Match::AsOpc) {
             Some((id, known)) if known.as_str() == name.as_str() => return Ok(id),
             Some((_, twin)) => {
                 let message = format!(
@@ -70,20 +71,21 @@ impl Project {
                 );
                 let finding = Finding::new(opc::rules::DUPLICATE_ITEM, message)
                     .with_help("Rename one of the two.");
-                self.findings.push(finding.in_part(&name));
-                return Ok(self.names.get(&twin).unwrap_or_default());
+                self.graph.findings_mut().push(finding.in_part(&name));
+                return Ok(self.graph.names().get(&twin).unwrap_or_default());
             }
             None => {}
         }
         self.insert(Node::new(name, content))
     }
 
-    pub(crate) fn explore(&mut self, reading: Reading) -> Result<()> {
+    /// Scans the parts that have not been, and all that they lead to.
+    pub fn explore(&mut self) -> Result<()> {
         while !self.unscanned.is_empty() {
             let mut wave = std::mem::take(&mut self.unscanned);
-            wave.retain(|&id| !self.nodes[id].is_removed);
+            wave.retain(|&id| !self.graph[id].is_removed);
             self.measure(&wave)?;
-            self.scan_all(&wave, reading)?;
+            self.scan_all(&wave)?;
             self.link_all(wave)?;
         }
         Ok(())
@@ -92,7 +94,7 @@ impl Project {
     /// Asks for the sizes of the files that references have led to, all at once, and applies the limits.
     fn measure(&mut self, wave: &[PartId]) -> Result<()> {
         let unmeasured = |&id: &PartId| {
-            let content = &self.nodes[id].content;
+            let content = &self.graph[id].content;
             Some(
                 Content::from_file(content.path().filter(|_| content.size() == 0)?)
                     .map(|content| (id, content)),
@@ -101,10 +103,11 @@ impl Project {
         for (id, content) in
             wave.par_iter().filter_map(unmeasured).collect::<opc::Result<Vec<_>>>()?
         {
-            self.nodes[id].content = content;
+            self.graph[id].content = content;
         }
-        for node in wave.iter().map(|&id| &self.nodes[id]) {
+        for node in wave.iter().map(|&id| &self.graph[id]) {
             let (size, limits) = (node.content.size(), &self.options.limits);
+            self.options.require_no_output(&node.content)?;
             self.total_size = self.total_size.saturating_add(size);
             limits
                 .enforce(Limit::PartSize, size, || format!("`{}`, of {size} bytes,", node.name))?;
@@ -113,57 +116,64 @@ impl Project {
         Ok(())
     }
 
-    fn scan_all(&mut self, wave: &[PartId], reading: Reading) -> Result<()> {
+    fn scan_all(&mut self, wave: &[PartId]) -> Result<()> {
         let mut wave = wave.to_vec();
         // The largest first, so that no core is left alone with one at the end.
-        wave.sort_by_key(|&id| Reverse(self.nodes[id].content.size()));
-        let (nodes, options, findings) =
-            (&self.nodes, &self.options, Mutex::new(&mut self.findings));
-        options.progress.expect(wave.iter().map(|&id| nodes[id].content.size()).sum());
-        let keep = |found: Findings| {
-            if !found.is_empty() {
-                findings.lock().unwrap_or_else(PoisonError::into_inner).merge(found);
-            }
-        };
-        let references = &self.references;
-        let scan_one = |&id: &PartId| match read(&nodes[id], reading, options) {
-            Ok((content, Scan { kind, document, findings })) => {
-                keep(findings);
-                let weight =
-                    document.as_ref().map_or(0, |document| document.weight(&nodes[id].name));
-                options.limits.enforce(
-                    Limit::References,
-                    references.fetch_add(weight, Relaxed) + weight,
-                    || "the project".to_owned(),
-                )?;
-                Ok((id, content, Some(kind), document))
-            }
-            Err(error) => {
-                let mut damage = Findings::new(&options.limits);
-                damage.push(Finding::from_damage(error)?.in_part(&nodes[id].name));
-                keep(damage);
-                Ok((id, nodes[id].content.clone(), None, None))
-            }
-        };
-        for (id, content, kind, document) in
-            wave.par_iter().with_max_len(1).map(scan_one).collect::<Result<Vec<_>>>()?
-        {
-            let node = &mut self.nodes[id];
-            (node.content, node.kind, node.document) = (content, kind, document);
+        wave.sort_by_key(|&id| Reverse(self.graph[id].content.size()));
+        self.options.progress.expect(wave.iter().map(|&id| self.graph[id].content.size()).sum());
+
+        let findings = Mutex::new(Findings::new(&self.options.limits));
+        let scans = wave.par_iter().with_max_len(1).map(|&id| self.scan_one(id, &findings));
+        for (scanned, id) in scans.collect::<Result<Vec<_>>>()?.into_iter().zip(wave) {
+            let node = &mut self.graph[id];
+            node.content = scanned.content;
+            node.kind = scanned.kind;
+            node.document = scanned.document;
+            node.has_findings = scanned.has_findings;
         }
+        self.graph
+            .findings_mut()
+            .merge(findings.into_inner().unwrap_or_else(PoisonError::into_inner));
         Ok(())
     }
 
+    fn scan_one(&self, id: PartId, all_findings: &Mutex<Findings>) -> Result<Scanned> {
+        let (node, limits) = (&self.graph[id], &self.options.limits);
+        let (content, kind, document, findings) = match read(node, &self.reading, &self.options) {
+            Ok((content, Scan { kind, document, findings })) => {
+                (content, Some(kind), document, findings)
+            }
+            Err(error) => {
+                let mut damage = Findings::new(limits);
+                damage.push(Finding::from_damage(error)?.in_part(&node.name));
+                (node.content.clone(), None, None, damage)
+            }
+        };
+        let has_findings = !findings.is_empty();
+        if has_findings {
+            all_findings.lock().unwrap_or_else(PoisonError::into_inner).merge(findings);
+        }
+        let weight = document.as_ref().map_or(0, |document| document.weight(&node.name));
+        let references = self.references.fetch_add(weight, Relaxed) + weight;
+        limits.enforce(Limit::References, references, || "the project".to_owned())?;
+        Ok(Scanned { content, kind, document, has_findings })
+    }
+
+    /// Resolves again what did not lead to a part.
+    pub fn relink(&mut self) -> Result<()> {
+        self.link_all(0..self.graph.nodes().len())
+    }
+
     /// Resolves those values of the parts that do not lead to a part yet.
-    pub(super) fn link_all(&mut self, ids: impl IntoIterator<Item = PartId>) -> Result<()> {
+    fn link_all(&mut self, ids: impl IntoIterator<Item = PartId>) -> Result<()> {
         let mut recent = Recent::default();
         ids.into_iter().try_for_each(|id| self.link(id, &mut recent))
     }
 
     fn link(&mut self, id: PartId, recent: &mut Recent) -> Result<()> {
-        let Some(document) = self.nodes[id].document.take() else { return Ok(()) };
+        let Some(document) = self.graph[id].document.take() else { return Ok(()) };
         let (from, mut links) =
-            (self.nodes[id].name.clone(), std::mem::take(&mut self.nodes[id].links));
+            (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
         links.resize(document.values.len(), Link::NotAFile);
         let mut is_done: Vec<bool> = links.iter().map(|link| link.file().is_some()).collect();
         let (links_only, followed): (Vec<&Mention>, Vec<_>) =
@@ -172,19 +182,14 @@ impl Project {
             let (index, value) = (mention.value as usize, document.values.get(mention.value));
             if !std::mem::replace(&mut is_done[index], true) {
                 links[index] = match mention.kind {
-                    ReferenceKind::VersionLink => self.resolve_known(&from, value),
+                    ReferenceKind::VersionLink => self.graph.resolve_known(&from, value),
                     _ => recent.link(&from, value, || self.follow(&from, value))?,
                 };
             }
         }
-        let node = &mut self.nodes[id];
+        let node = &mut self.graph[id];
         (node.document, node.links) = (Some(document), links);
         Ok(())
-    }
-
-    /// Resolves a value against the parts there are.
-    pub(crate) fn resolve_known(&self, from: &PartName, value: &str) -> Link<PartId> {
-        resolve(from, value, |name, how| self.names.find(name, how))
     }
 
     /// Resolves a value, and takes in the file that it names.
@@ -200,17 +205,15 @@ impl Project {
         from: &PartName,
         value: &str,
     ) -> Result<Option<Link<PartId>>> {
-        let Some((mount, mapped)) =
-            maps::apply(&self.disk.maps, value).map(|(map, mapped)| (map.mount.clone(), mapped))
-        else {
-            return Ok(None);
-        };
+        let Some((map, mapped)) = maps::apply(&self.disk.maps.0, value) else { return Ok(None) };
+        let (mount, folder) = (map.mount.clone(), map.folder.clone());
         let Link::Inside { file, fragment, .. } = self.resolve_on_disk(from, &mapped, &mount)?
         else {
+            self.graph.surroundings_mut().mapped_in_vain.insert(value.to_owned(), folder);
             return Ok(None);
         };
-        self.is_rearranged = true;
-        Ok(Some(Link::Inside { file, fragment, quirk: None }))
+        self.graph.set_rearranged();
+        Ok(Some(Link::Inside { file, fragment, quirk: Some(Quirk::Redirected) }))
     }
 
     fn resolve_on_disk(
@@ -228,7 +231,7 @@ impl Project {
     }
 
     fn find_or_take(&mut self, name: &PartName, how: Match) -> Result<Option<(PartId, PartName)>> {
-        let known = self.names.find(name, how);
+        let known = self.graph.names().find(name, how);
         // A hit in another letter case may hide a second file that is spelt as asked.
         if self.disk.is_empty()
             || known
@@ -237,26 +240,27 @@ impl Project {
         {
             return Ok(known);
         }
-        match self.disk.find(name, how) {
-            Lookup::File { name, .. } if self.package.is_some() && name.is_package_xml() => {
+        match self.disk.find(name, how)? {
+            Lookup::File { name, .. }
+                if self.graph.package().is_some() && name.is_package_xml() =>
+            {
                 Ok(None)
             }
-            Lookup::File { name, path } => {
+            Lookup::File { name, content } => {
                 // An unpacked package may know the same file under another spelling.
                 let same = || {
-                    self.names
+                    self.graph
+                        .names()
                         .find(&name, Match::Folded)
                         .filter(|(_, real)| real.to_path() == name.to_path())
                 };
-                Ok(Some(match self.package.as_ref().and_then(|_| same().or(known)) {
+                Ok(Some(match self.graph.package().and_then(|_| same().or(known)) {
                     Some(found) => found,
-                    None => {
-                        (self.take_file(name.clone(), Content::from_listed_file(path, 0))?, name)
-                    }
+                    None => (self.take_file(name.clone(), content)?, name),
                 }))
             }
             Lookup::Withheld(reason) => {
-                self.disk.withheld.insert(name.clone(), reason);
+                self.graph.surroundings_mut().withheld.insert(name.clone(), reason);
                 Ok(known)
             }
             Lookup::Absent => Ok(known),
@@ -264,13 +268,15 @@ impl Project {
     }
 }
 
-fn read(node: &Node, reading: Reading, options: &ReadOptions) -> opc::Result<(Content, Scan)> {
-    let observe = |source: &mut dyn BufRead| {
-        scan(&mut options.progress.watch(source), &node.name, reading.depth, &options.limits)
-    };
-    let (content, scanned) = match reading.compressor.filter(|_| node.content.path().is_some()) {
-        Some(compressor) => compressor.compress(&node.content, observe)?,
-        None => (node.content.clone(), observe(&mut node.content.reader()?)),
+fn read(node: &Node, reading: &Reading, options: &ReadOptions) -> opc::Result<(Content, Scan)> {
+    let observe =
+        |source: &mut dyn BufRead| scan(source, &node.name, reading.depth, &options.limits);
+    let (content, scanned) = match &reading.compressor {
+        Some(compressor) if !node.content.is_compressed() => {
+            let mut source = options.progress.watch(node.content.unbuffered()?);
+            compressor.compress_stream(&mut source, node.content.size(), observe)?
+        }
+        _ => (node.content.clone(), observe(&mut options.progress.watch(node.content.reader()?))),
     };
     Ok((content, scanned?))
 }

@@ -1,6 +1,7 @@
 //! `--map PREFIX=DIR`: a local folder that stands in for a drive, a share or a URL.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use opc::internal::{fold, mask_passwords, scheme};
 use percent_encoding::percent_decode_str;
@@ -9,8 +10,19 @@ use url::Url;
 use crate::resolve::{split_fragment, unquoted};
 use crate::{Error, Result};
 
+#[derive(Debug, Default)]
+pub(super) struct Maps(pub Vec<Map>);
+
+impl Maps {
+    /// Whether a reference has started with the prefix of the map that was given at `index`.
+    pub fn is_used(&self, index: usize) -> bool {
+        self.0.get(index).is_some_and(|map| map.is_used.load(Relaxed))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Map {
+    is_used: AtomicBool,
     /// In the form of [`comparable`].
     prefix: Vec<String>,
     /// Canonical.
@@ -46,6 +58,7 @@ impl Map {
             }
         });
         Ok(Self {
+            is_used: false.into(),
             prefix: written.iter().map(|segment| comparable(segment)).collect(),
             folder: folder.canonicalize().map_err(opc::Error::reading(folder))?,
             mount: mounts.find(|mount| !is_taken(mount)).unwrap_or_default(),
@@ -63,6 +76,7 @@ pub(super) fn apply<'a>(maps: &'a [Map], value: &str) -> Option<(&'a Map, String
             && map.prefix.iter().zip(&written).all(|(ours, theirs)| *ours == comparable(theirs))
     };
     let map = maps.iter().filter(applies).max_by_key(|map| map.prefix.len())?;
+    map.is_used.store(true, Relaxed);
     let fragment = fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default();
     Some((map, format!("{}{}{fragment}", map.mount, written[map.prefix.len()..].join("/"))))
 }

@@ -1,0 +1,114 @@
+//! Inputs on the command line: paths, wildcards, pipes, and `-` for standard input.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use amlx::{Error, Limits, Result};
+
+/// How long to wait for a program to open the other end of a named pipe.
+const PIPE_PATIENCE: Duration = Duration::from_secs(3);
+
+/// Expands `*` and `?`, which cmd.exe and PowerShell leave to the program.
+pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let matches = |path: &PathBuf| {
+        let pattern = as_pattern(path.to_str().filter(|_| path.symlink_metadata().is_err())?)?;
+        let options = glob::MatchOptions {
+            case_sensitive: false,
+            require_literal_separator: true,
+            require_literal_leading_dot: true,
+        };
+        Some(glob::glob_with(&pattern, options).ok()?.flatten().collect::<Vec<_>>())
+            .filter(|found| !found.is_empty())
+    };
+    paths.iter().flat_map(|path| matches(path).unwrap_or_else(|| vec![path.clone()])).collect()
+}
+
+/// The pattern that a path stands for, if it has a wildcard. Brackets are letters, as on Windows,
+/// and the `?` of the prefix `\\?\` is none.
+fn as_pattern(path: &str) -> Option<String> {
+    let (prefix, rest) = path.split_at(if path.starts_with(r"\\?\") { 4 } else { 0 });
+    rest.contains(['*', '?']).then(|| format!("{prefix}{}", rest.replace('[', "[[]")))
+}
+
+/// Something to read, and what to call it.
+pub struct Input {
+    pub source: amlx::Input,
+    pub label: String,
+}
+
+impl Input {
+    pub fn new(path: &Path, limits: &Limits) -> Result<Self> {
+        let source = if path.as_os_str() == "-" {
+            if io::stdin().is_terminal() {
+                return Err(Error::Usage(
+                    "`-` reads from standard input, which is a terminal".to_owned(),
+                ));
+            }
+            amlx::Input::reader("stdin", io::stdin().lock(), limits)?
+        } else if is_pipe(path) {
+            amlx::Input::reader("pipe", open_pipe(path)?, limits)?
+        } else {
+            path.into()
+        };
+        Ok(Self { source, label: path.display().to_string() })
+    }
+
+    /// For a command that takes one path: a wildcard must match just one.
+    pub fn single(path: &Path, limits: &Limits) -> Result<Self> {
+        match expand(&[path.to_owned()]).as_slice() {
+            [only] => Self::new(only, limits),
+            several => Err(Error::Usage(format!(
+                "{} matches {} paths, and this command takes one",
+                path.display(),
+                several.len()
+            ))),
+        }
+    }
+
+    pub fn all(paths: &[PathBuf], limits: &Limits) -> Result<Vec<Self>> {
+        expand(paths).iter().map(|path| Self::new(path, limits)).collect()
+    }
+
+    pub fn is_stream(&self) -> bool {
+        self.source.path().is_none()
+    }
+}
+
+#[cfg(unix)]
+fn is_pipe(path: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    path.metadata().is_ok_and(|metadata| metadata.file_type().is_fifo())
+}
+
+#[cfg(not(unix))]
+fn is_pipe(path: &Path) -> bool {
+    path.to_string_lossy().starts_with(r"\\.\pipe\")
+}
+
+/// Opening waits for a writer, and a pipe that merely lies in a folder never gets one.
+fn open_pipe(path: &Path) -> Result<File> {
+    let (sender, receiver) = mpsc::channel();
+    let owned = path.to_owned();
+    std::thread::spawn(move || sender.send(File::open(owned)));
+    let unused = || io::Error::other("it is not a regular file, and nothing writes to it");
+    let opened = receiver.recv_timeout(PIPE_PATIENCE).unwrap_or_else(|_| Err(unused()));
+    Ok(opened.map_err(amlx::opc::Error::reading(path))?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_pattern;
+
+    #[test]
+    fn windows_paths_are_patterns_only_by_their_own_wildcards() {
+        assert_eq!(as_pattern(r"\\?\C:\plant\cell.amlx"), None);
+        assert_eq!(as_pattern(r"\\server\share\a[1].amlx"), None);
+        assert_eq!(
+            as_pattern(r"\\?\C:\plant[2]\*.amlx").as_deref(),
+            Some(r"\\?\C:\plant[[]2]\*.amlx")
+        );
+    }
+}

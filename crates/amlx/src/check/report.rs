@@ -1,0 +1,125 @@
+//! What a check has found, and what counts as failure.
+
+use std::path::PathBuf;
+
+use crate::source::setters;
+use crate::{Error, Finding, Notice, Place, ReadOptions, Result, Rule, Severity, Verdict, rules};
+
+/// How to check, and what counts as failure.
+#[derive(Debug, Clone, Default)]
+pub struct CheckOptions {
+    pub(crate) read: ReadOptions,
+    pub(crate) opc_only: bool,
+    strict: bool,
+    required: Option<Verdict>,
+    allowed: Vec<Rule>,
+    denied: Vec<Rule>,
+}
+
+impl CheckOptions {
+    setters! {
+        /// How to read the input.
+        set read(read: ReadOptions);
+        /// Applies only the rules for any OPC package, and gives no verdict.
+        set opc_only(opc_only: bool);
+        /// Lets warnings fail the check.
+        set strict(strict: bool);
+        /// Lets any worse verdict fail the check.
+        some require(required: Verdict);
+        /// Drops the findings of a rule. The verdict stays as it is.
+        push allow(allowed: Rule);
+        /// Makes the findings of a rule errors, even if it is also allowed.
+        push deny(denied: Rule);
+    }
+
+    fn denies(&self, rule: Rule) -> bool {
+        let must_be_inside = self.required == Some(Verdict::SelfContained);
+        self.denied.contains(&rule) || (must_be_inside && rule == rules::OUTSIDE_REFERENCE)
+    }
+}
+
+/// What a check has found.
+#[derive(Debug, Clone)]
+pub struct Report {
+    verdict: Option<Verdict>,
+    findings: Vec<Finding>,
+    passed: bool,
+    folder: Option<PathBuf>,
+    notices: Vec<Notice>,
+    pub(super) is_no_entry_point: bool,
+}
+
+impl Report {
+    pub(crate) fn new(verdict: Option<Verdict>, all: Vec<Finding>, options: &CheckOptions) -> Self {
+        let mut findings = Vec::with_capacity(all.len());
+        for finding in all {
+            if options.denies(finding.rule()) {
+                findings.push(finding.with_severity(Severity::Error));
+            } else if !options.allowed.contains(&finding.rule()) {
+                findings.push(finding);
+            }
+        }
+        findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
+
+        let failing = if options.strict { Severity::Warning } else { Severity::Error };
+        let passed = findings.iter().all(|finding| finding.severity() < failing)
+            && (verdict.is_none() || verdict >= options.required);
+        Self {
+            verdict,
+            findings,
+            passed,
+            folder: None,
+            notices: Vec::new(),
+            is_no_entry_point: false,
+        }
+    }
+
+    pub(crate) fn in_folder(self, folder: Option<PathBuf>) -> Self {
+        Self { folder, ..self }
+    }
+
+    pub(crate) fn with_notices(self, notices: Vec<Notice>) -> Self {
+        Self { notices, ..self }
+    }
+
+    /// Whether the input is a sound file that is merely no entry point, such as a mesh on its own. The
+    /// verdict is then that of a container without a root, and says nothing about the file.
+    pub fn is_no_entry_point(&self) -> bool {
+        self.is_no_entry_point
+    }
+
+    /// The options that had no effect, such as a map that nothing matches.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The verdict; `None` if only the OPC rules were applied.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.verdict
+    }
+
+    /// The findings: errors first, and then by place.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Whether there is no error, and nothing else that the options count as failure.
+    pub fn passed(&self) -> bool {
+        self.passed
+    }
+
+    /// The file on disk that a place stands in, if a folder or a loose document was checked.
+    pub fn file_of(&self, place: &Place) -> Option<PathBuf> {
+        let below = percent_encoding::percent_decode_str(place.part().trim_start_matches('/'))
+            .decode_utf8()
+            .ok()?;
+        Some(self.folder.as_ref()?.join(&*below)).filter(|file| file.is_file())
+    }
+
+    /// The report on an input that `error` kept from being opened, if that is damage; else the error.
+    pub fn from_damage(error: Error, options: &CheckOptions) -> Result<Self> {
+        let Error::Package(error) = error else { return Err(error) };
+        let verdict = (!options.opc_only).then_some(Verdict::Damaged);
+        Ok(Self::new(verdict, vec![Finding::from_damage(error)?], options))
+    }
+}

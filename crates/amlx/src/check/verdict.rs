@@ -1,0 +1,48 @@
+//! The verdict on a graph.
+
+use crate::graph::Graph;
+use crate::resolve::Link;
+use crate::{Rule, Verdict, rules};
+
+/// The faults that leave bytes lost, or leave it unclear which bytes a name stands for.
+pub(crate) const UNREADABLE: [Rule; 3] =
+    [opc::rules::CORRUPT_ITEM, opc::rules::DUPLICATE_ITEM, opc::rules::UNSUPPORTED_ITEM];
+
+pub(crate) fn verdict(graph: &Graph) -> Verdict {
+    if is_unreadable(graph) || has_damaged_document(graph) || !graph.has_entry_point() {
+        return Verdict::Damaged;
+    }
+    verdict_of_references(graph)
+}
+
+/// The verdict, had nothing been damaged.
+pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
+    if graph.dangling_targets().next().is_some() {
+        return Verdict::Incomplete;
+    }
+    let in_documents = graph.live().flat_map(|(_, node)| node.needed_links());
+    let mut verdict = Verdict::SelfContained;
+    for link in in_documents.chain(graph.external_targets().iter().map(|one| &one.link)) {
+        match link {
+            Link::Missing { .. } => return Verdict::Incomplete,
+            Link::Outside(_) => verdict = Verdict::EnvironmentDependent,
+            Link::Inside { .. } | Link::NotAFile => {}
+        }
+    }
+    verdict
+}
+
+pub(crate) fn is_unreadable(graph: &Graph) -> bool {
+    let tolerated = graph.package().map(|package| package.tolerated());
+    let mut all = tolerated.into_iter().chain([graph.findings()]);
+    all.any(|findings| UNREADABLE.iter().any(|&rule| findings.has(rule)))
+}
+
+pub(crate) fn has_damaged_document(graph: &Graph) -> bool {
+    graph.findings().has(rules::MALFORMED_DOCUMENT)
+}
+
+/// Whether every part could be read to its end, so that all references are known.
+pub(crate) fn is_fully_scanned(graph: &Graph) -> bool {
+    !is_unreadable(graph) && !has_damaged_document(graph)
+}

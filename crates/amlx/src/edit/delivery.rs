@@ -1,0 +1,193 @@
+//! The one way to a written container: plan it, judge it, and only then put it in place.
+
+use std::path::Path;
+use std::sync::{Arc, PoisonError};
+
+use opc::internal::{AtomicFile, Compressor, Finished, folder_of};
+use opc::{Package, PackageWriter};
+
+use super::Editor;
+use crate::check::{self, Judge};
+use crate::graph::{Graph, PackageKind};
+use crate::load::Reading;
+use crate::plan::{Intent, Plan};
+use crate::scan::Depth;
+use crate::source::{Sink, setters};
+use crate::{
+    Error, Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Result, Severity,
+    rules,
+};
+
+/// How to write a container.
+#[derive(Debug, Clone)]
+pub struct WriteOptions {
+    overwrite: bool,
+    dry_run: bool,
+    drop_signatures: bool,
+    level: u8,
+}
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self {
+            overwrite: false,
+            dry_run: false,
+            drop_signatures: false,
+            level: PackageWriter::DEFAULT_LEVEL,
+        }
+    }
+}
+
+impl WriteOptions {
+    setters! {
+        /// Replaces an output file that exists.
+        set overwrite(overwrite: bool);
+        /// Tells what would be written, and leaves the output as it is.
+        set dry_run(dry_run: bool);
+        /// Removes the package's signatures. Otherwise a change that would break one is refused.
+        set drop_signatures(drop_signatures: bool);
+        /// The compression level for new content, from 0 (store) to 9. The default is 1.
+        set level(level: u8);
+    }
+}
+
+/// Where and how a container is to be written.
+pub(crate) struct Delivery {
+    output: Output,
+    options: WriteOptions,
+    compressor: Arc<Compressor>,
+    /// Whether the output is the container that was read.
+    is_in_place: bool,
+}
+
+/// What is about to be written, with the judge's findings about it.
+pub(crate) struct Judged<'a> {
+    pub graph: &'a Graph,
+    pub findings: &'a [Finding],
+}
+
+impl Judged<'_> {
+    pub fn refuse(&self, reason: &str) -> Result<()> {
+        Err(Error::Refused {
+            reason: format!("nothing was written: {reason}"),
+            findings: self.findings.to_vec(),
+            verdict: Some(check::verdict(self.graph)),
+        })
+    }
+}
+
+impl Delivery {
+    /// Fails early if the output cannot be written. Compressed data waits beside it, on the same disk.
+    pub fn new(output: Output, options: &WriteOptions) -> Result<Self> {
+        let file = output
+            .path()
+            .map(|path| AtomicFile::check_destination(path, options.overwrite))
+            .transpose()?;
+        let folder = file.filter(|_| !options.dry_run).map(|file| folder_of(&file).to_owned());
+        let compressor = Arc::new(Compressor::new(options.level, folder));
+        Ok(Self { output, options: options.clone(), compressor, is_in_place: false })
+    }
+
+    /// For replacing the container itself. A read-only one takes `is_forced`.
+    pub fn in_place(path: &Path, options: &WriteOptions, is_forced: bool) -> Result<Self> {
+        let metadata = path.metadata().map_err(opc::Error::reading(path))?;
+        if metadata.permissions().readonly() && !is_forced && !options.overwrite && !options.dry_run
+        {
+            return Err(opc::Error::ReadOnly(path.to_owned()).into());
+        }
+        Ok(Self { is_in_place: true, ..Self::new(path.into(), &options.clone().overwrite(true))? })
+    }
+
+    pub fn reading(&self, depth: Depth) -> Reading {
+        Reading { depth, compressor: Some(self.compressor.clone()) }
+    }
+
+    /// The same options, with which reading the output is an error.
+    pub fn guarding(&self, options: &ReadOptions) -> ReadOptions {
+        let output = self.output.path().and_then(|path| OutputFile::at(path, is_container));
+        output.into_iter().fold(options.clone(), ReadOptions::output_file)
+    }
+
+    /// Writes what the editor has made, if `accept` has nothing against it.
+    pub fn deliver(
+        self,
+        mut editor: Editor,
+        intent: Intent,
+        accept: impl FnOnce(Judged) -> Result<()> + Send,
+    ) -> Result<Outcome> {
+        if self.options.drop_signatures {
+            editor.drop_signatures();
+        }
+        editor.set_aside_reserved_names()?;
+        let (loader, mut changes, notices) = editor.finish();
+        let read = loader.options().clone();
+        let plan = Plan::new(loader.graph(), intent, &self.compressor, &read)?;
+        if !self.options.drop_signatures {
+            refuse_broken_signature(loader.graph(), &plan.writer)?;
+        }
+        let Plan { writer, parts, changes: planned, non_portable } = plan;
+        changes.extend(planned);
+        let finished = writer.finish()?;
+        drop(writer);
+
+        let is_untouched = self.is_in_place && changes.is_empty();
+        let writes = !self.options.dry_run && !is_untouched;
+        // The ratio guards against what others send, not against a large blank file of one's own.
+        let limits = read.limits.with(Limit::Ratio, u64::MAX);
+        let judge = || {
+            let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
+            let graph = loader.into_written(finished.preview(limits)?, file_name)?;
+            let mut findings = Judge::new(&graph).findings()?;
+            findings
+                .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
+            accept(Judged { graph: &graph, findings: &findings })?;
+            let verdict = (!graph.is_foreign()).then(|| check::verdict(&graph));
+            Result::<_>::Ok((verdict, findings))
+        };
+        // A file can be staged meanwhile, since nobody sees it before it is committed.
+        let stage =
+            || self.output.path().filter(|_| writes).map(|path| self.stage(path, &finished, &read));
+        let (judged, staged) = rayon::join(judge, stage);
+        let (verdict, findings) = judged?;
+
+        if let Sink::Writer(writer) = &self.output.0
+            && writes
+        {
+            let mut writer = writer.lock().unwrap_or_else(PoisonError::into_inner);
+            finished.write_with(read.progress.watch(&mut *writer), &self.compressor)?;
+        }
+        // Windows cannot replace a file that is still open.
+        drop(finished);
+        if let Some(file) = staged.transpose()? {
+            read.progress.go_on()?;
+            file.commit()?;
+        }
+        let passed = findings.iter().all(|finding| finding.severity() < Severity::Error);
+        Ok(Outcome { verdict, parts, changes, findings, notices, passed, non_portable })
+    }
+
+    fn stage(&self, path: &Path, finished: &Finished, read: &ReadOptions) -> Result<AtomicFile> {
+        let mut file = AtomicFile::create(path, self.options.overwrite)?;
+        finished.write_with(read.progress.watch(&mut file), &self.compressor)?;
+        Ok(file)
+    }
+}
+
+fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> {
+    let Some(package) = graph.package() else { return Ok(()) };
+    let Some(cause) = package.signature_broken_by(writer)? else { return Ok(()) };
+    let reason = format!(
+        "this would break the package's signature: {cause}; pass --drop-signatures to remove it"
+    );
+    Err(Error::refused(reason, Vec::new()))
+}
+
+/// Whether a file is what an earlier run would have written: a container, or the ruin of one.
+fn is_container(path: &Path) -> bool {
+    match Package::open_with(path, Limits::default()) {
+        Ok(package) => {
+            PackageKind::of(&package, &[], &Default::default()) == PackageKind::Container
+        }
+        Err(_) => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("amlx")),
+    }
+}

@@ -1,0 +1,303 @@
+//! The reference graph: parts, and where each of their references leads.
+//!
+//! A container, an unpacked folder and loose files all become a [`Graph`], so that no two commands
+//! can disagree about them. It is a value: nothing here reads a file or knows how one is found.
+
+mod declared;
+mod kind;
+mod node;
+mod roles;
+
+use std::collections::HashMap;
+use std::ops::{Index, IndexMut};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use opc::internal::Findings;
+use opc::{Content, Package};
+
+pub(crate) use declared::{declared_roles, has_package_xml};
+pub(crate) use kind::{PackageKind, known_format};
+pub(crate) use node::Node;
+
+use crate::names::{Names, PartId};
+use crate::resolve::{Link, resolve};
+use crate::scan::Depth;
+use crate::{Limits, PartName, Position, Reference, ReferenceKind, Target};
+
+/// The Target of an external relationship of an AutomationML type.
+#[derive(Debug)]
+pub(crate) struct ExternalTarget {
+    /// The relationships part.
+    pub part: PartName,
+    pub position: Position,
+    pub value: String,
+    pub link: Link<PartId>,
+}
+
+/// What was seen around the parts while they were found, for telling the user what to do.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Surroundings {
+    /// The folder that stands for the package root, if the parts came from one.
+    pub folder: Option<PathBuf>,
+    /// Whether the parts came from an archive, which is mended by a repair and not by packing.
+    pub is_from_archive: bool,
+    /// The file that the user has named, if that is all there is to start from.
+    pub lone_input: Option<PartName>,
+    /// Why a file that is there counts as missing.
+    pub withheld: HashMap<PartName, &'static str>,
+    /// The folder that a map gives for a value, where the file is not in it.
+    pub mapped_in_vain: HashMap<String, PathBuf>,
+    /// The files in the folders that were looked into, if any file is missing.
+    pub files: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Graph {
+    /// `None` for loose files. Its parts are the first nodes, in the same order.
+    package: Option<Arc<Package>>,
+    kind: PackageKind,
+    /// Whether it stands for an archive, and that one's file name if it has any.
+    archive: Option<PathBuf>,
+    nodes: Vec<Node>,
+    names: Names,
+    external_targets: Vec<ExternalTarget>,
+    /// What finding, reading and scanning the parts has shown.
+    findings: Findings,
+    surroundings: Surroundings,
+    depth: Depth,
+    limits: Limits,
+    is_rearranged: bool,
+}
+
+/// Looking at it.
+impl Graph {
+    pub fn package(&self) -> Option<&Package> {
+        self.package.as_deref()
+    }
+
+    pub fn has_package_xml(&self) -> bool {
+        self.package().is_some_and(has_package_xml)
+    }
+
+    /// Whether it is an OPC package of another format, such as a `.docx` file.
+    pub fn is_foreign(&self) -> bool {
+        self.kind == PackageKind::Foreign
+    }
+
+    pub fn is_archive(&self) -> bool {
+        self.archive.is_some()
+    }
+
+    /// The name of the archive's file, unless it is a stream.
+    pub fn file_name(&self) -> Option<&Path> {
+        self.archive.as_deref().filter(|name| !name.as_os_str().is_empty())
+    }
+
+    /// All parts by their ids, removed ones too.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    pub fn external_targets(&self) -> &[ExternalTarget] {
+        &self.external_targets
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub fn surroundings(&self) -> &Surroundings {
+        &self.surroundings
+    }
+
+    /// How much the scans have found out.
+    pub fn depth(&self) -> Depth {
+        self.depth
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Whether a value may no longer lead where its link does.
+    pub fn is_rearranged(&self) -> bool {
+        self.is_rearranged
+    }
+
+    /// Resolves a value against the parts there are.
+    pub fn resolve_known(&self, from: &PartName, value: &str) -> Link<PartId> {
+        resolve(from, value, |name, how| self.names.find(name, how))
+    }
+
+    /// Every reference, part by part and in the order of the text.
+    pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
+        let reference = |source, position, kind, value, link| Reference {
+            source,
+            position,
+            kind,
+            value,
+            target: Target::new(value, link, |id: PartId| self.nodes[id].name.clone()),
+        };
+        let in_documents = self.live().flat_map(move |(_, node)| {
+            node.mentions().map(move |(one, value, link)| {
+                reference(&node.name, one.position, one.kind, value, link)
+            })
+        });
+        let external = self.external_targets.iter();
+        in_documents.chain(external.map(move |one| {
+            reference(&one.part, one.position, ReferenceKind::Relationship, &one.value, &one.link)
+        }))
+    }
+
+    /// What internal relationships name in vain; `None` for a Target that is no name at all.
+    pub fn dangling_targets(&self) -> impl Iterator<Item = Option<&PartName>> {
+        let parts = self.package.iter().flat_map(|package| package.relationships_parts());
+        let parts = parts.filter(|part| {
+            part.source.as_ref().is_none_or(|source| self.names.get(source).is_some())
+        });
+        let internal = parts.flat_map(|part| &part.relationships).filter(|one| !one.is_external());
+        // A part that has been removed takes its relationships along.
+        let was_there =
+            |name| self.package.as_ref().is_some_and(|package| package.part(name).is_some());
+        let is_there =
+            move |name| self.names.get(name).is_some() || was_there(name) || name.is_package_xml();
+        internal.map(|one| one.target_part()).filter(move |target| !target.is_some_and(is_there))
+    }
+
+    pub fn has_entry_point(&self) -> bool {
+        self.live().any(|(_, node)| node.is_entry_point)
+    }
+
+    /// The parts that have not been removed.
+    pub fn live(&self) -> impl Iterator<Item = (PartId, &Node)> + Clone {
+        self.nodes.iter().enumerate().filter(|(_, node)| !node.is_removed)
+    }
+
+    /// For each part, whether a reference of any kind in another part leads to it.
+    pub fn referred_to(&self) -> Vec<bool> {
+        self.reached_from_others(Node::targets)
+    }
+
+    /// For each part, whether another part cannot do without it.
+    pub fn needed_by_others(&self) -> Vec<bool> {
+        self.reached_from_others(Node::needs)
+    }
+
+    fn reached_from_others<'a, Targets: Iterator<Item = PartId>>(
+        &'a self,
+        targets: impl Fn(&'a Node) -> Targets,
+    ) -> Vec<bool> {
+        let mut is_reached = vec![false; self.nodes.len()];
+        for (id, node) in self.live() {
+            targets(node)
+                .filter(|&target| target != id)
+                .for_each(|target| is_reached[target] = true);
+        }
+        is_reached
+    }
+
+    /// The content of what a finding calls `label`.
+    pub fn content_labelled(&self, label: &str) -> Option<Content> {
+        let node = PartName::new(label).ok().and_then(|name| self.names.get(&name));
+        node.map(|id| self.nodes[id].content.clone())
+            .or_else(|| self.package.as_ref()?.content_labelled(label))
+    }
+}
+
+/// Building and changing it, for the loader and the editor.
+impl Graph {
+    pub fn new(depth: Depth, limits: Limits) -> Self {
+        Self {
+            package: None,
+            kind: PackageKind::Plain,
+            archive: None,
+            nodes: Vec::new(),
+            names: Names::default(),
+            external_targets: Vec::new(),
+            findings: Findings::new(&limits),
+            surroundings: Surroundings::default(),
+            depth,
+            limits,
+            is_rearranged: false,
+        }
+    }
+
+    pub fn set_package(&mut self, package: Arc<Package>) {
+        self.nodes.reserve(package.parts().len());
+        self.package = Some(package);
+    }
+
+    /// `file_name` is empty for a stream.
+    pub fn set_archive(&mut self, file_name: PathBuf) {
+        self.archive = Some(file_name);
+    }
+
+    pub fn set_rearranged(&mut self) {
+        self.is_rearranged = true;
+    }
+
+    pub fn push(&mut self, node: Node) -> PartId {
+        let id = self.nodes.len();
+        self.names.insert(&node.name, id);
+        self.nodes.push(node);
+        id
+    }
+
+    pub fn remove(&mut self, id: PartId) {
+        self.names.remove(&self.nodes[id].name, id);
+        self.nodes[id].is_removed = true;
+    }
+
+    /// Renames parts all at once, so that one may take a name that another gives up.
+    pub fn rename(&mut self, renames: &[(PartId, PartName)]) {
+        for (id, _) in renames {
+            self.names.remove(&self.nodes[*id].name, *id);
+        }
+        for (id, name) in renames {
+            let node = &mut self.nodes[*id];
+            let former = std::mem::replace(&mut node.name, name.clone());
+            node.former_name.get_or_insert(former);
+            self.names.insert(name, *id);
+        }
+        self.is_rearranged |= !renames.is_empty();
+    }
+
+    pub fn links_mut(&mut self) -> impl Iterator<Item = &mut Link<PartId>> {
+        self.nodes.iter_mut().flat_map(|node| &mut node.links)
+    }
+
+    pub fn external_targets_mut(&mut self) -> &mut Vec<ExternalTarget> {
+        &mut self.external_targets
+    }
+
+    pub fn findings_mut(&mut self) -> &mut Findings {
+        &mut self.findings
+    }
+
+    pub fn surroundings_mut(&mut self) -> &mut Surroundings {
+        &mut self.surroundings
+    }
+
+    pub fn into_nodes(self) -> Vec<Node> {
+        self.nodes
+    }
+}
+
+impl Index<PartId> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: PartId) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl IndexMut<PartId> for Graph {
+    fn index_mut(&mut self, id: PartId) -> &mut Node {
+        &mut self.nodes[id]
+    }
+}

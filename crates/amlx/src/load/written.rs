@@ -1,0 +1,57 @@
+//! The graph of what is about to be written, as a check of the finished container would build it.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use opc::Package;
+
+use super::{Loader, Reading};
+use crate::graph::Graph;
+use crate::{Finding, Result};
+
+impl Loader {
+    /// `package` is what a plan has made of this graph. Names, relationships and references are all
+    /// resolved anew. Only the scans are taken over, of the parts whose bytes are still the same.
+    pub fn into_written(self, package: Package, file_name: PathBuf) -> Result<Graph> {
+        let reading = Reading { depth: self.reading.depth, compressor: None };
+        let mut written = Self::new(&self.options.without_maps(), reading);
+        written.options.outputs.clear();
+        let mut old = self.into_graph();
+        let mut findings = old.findings().clone();
+        *written.graph.surroundings_mut() = std::mem::take(old.surroundings_mut());
+        written.graph.set_archive(file_name);
+        written.take_package(Arc::new(package))?;
+
+        let mut is_scanned = vec![false; written.graph.nodes().len()];
+        let mut with_findings = HashSet::new();
+        for node in old.into_nodes() {
+            let Some(id) = written.graph.names().get(&node.name) else { continue };
+            let new = &mut written.graph[id];
+            let are_findings_misplaced =
+                node.has_findings && (node.former_name.is_some() || node.are_findings_elsewhere);
+            if node.is_removed
+                || node.kind.is_none()
+                || !new.content.is(&node.content)
+                || are_findings_misplaced
+            {
+                continue;
+            }
+            if node.has_findings {
+                with_findings.insert(node.name.to_string());
+            }
+            new.take_scan_from(node);
+            is_scanned[id] = true;
+        }
+        // What had to be left out is missing from the result too, though only its maker can know.
+        findings.retain(|finding: &Finding| {
+            finding.rule() == opc::rules::SKIPPED_FILE
+                || finding.place().is_some_and(|place| with_findings.contains(place.part()))
+        });
+        *written.graph.findings_mut() = findings;
+
+        written.unscanned.retain(|&id| !is_scanned[id]);
+        written.relink()?;
+        Ok(written.finish_loading()?.graph)
+    }
+}

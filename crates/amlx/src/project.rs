@@ -1,0 +1,100 @@
+//! A container, a folder or a document, read whole: the public front of the graph and its rules.
+
+use crate::check::{self, Judge};
+use crate::graph::Graph;
+use crate::load::{Loader, Reading};
+use crate::pattern::names_meant;
+use crate::resolve::Link;
+use crate::{
+    CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Report, Result, Verdict,
+};
+
+/// A container, a folder or a loose document, with every part scanned and every reference resolved.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/faulty-cell");
+/// let project = amlx::Project::open(path, &Default::default())?;
+/// let missing = project.references().filter(|one| one.status() == amlx::Status::Missing);
+/// assert!(missing.count() > 0);
+/// assert_eq!(project.verdict(), amlx::Verdict::Incomplete);
+/// # Ok::<(), amlx::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Project {
+    graph: Graph,
+    notices: Vec<Notice>,
+}
+
+impl Project {
+    /// Reads a container, a folder, or a document with all that it needs.
+    pub fn open(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
+        let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
+        Ok(Self { notices: loader.idle_options(), graph: loader.into_graph() })
+    }
+
+    /// The parts, with roles that go by their content.
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        self.graph.live().map(|(_, node)| node.describe(self.graph.package().is_some()))
+    }
+
+    /// Every reference, part by part and in the order of the text.
+    pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
+        self.graph.references()
+    }
+
+    /// The name that a person means by `text`: that of a part, or of one that is referred to in vain.
+    pub fn find(&self, text: &str) -> Option<&PartName> {
+        if let Some(id) = self.graph.names().find_typed(text) {
+            return Some(&self.graph[id].name);
+        }
+        let meant: Vec<PartName> = names_meant(text).collect();
+        let links = self.graph.live().flat_map(|(_, node)| &node.links);
+        links.filter_map(Link::expected).find(|name| meant.contains(name))
+    }
+
+    /// Whether every part could be read to its end, so that all references are known.
+    pub fn is_fully_scanned(&self) -> bool {
+        check::is_fully_scanned(&self.graph)
+    }
+
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        check::verdict(&self.graph)
+    }
+
+    /// The options that had no effect, such as a map that nothing matches.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// Applies every rule. Of the options, only those that say what counts as failure matter here.
+    pub fn check(&self, options: &CheckOptions) -> Result<Report> {
+        Ok(Judge::new(&self.graph).report(options)?.with_notices(self.notices.clone()))
+    }
+}
+
+/// Checks a container, a folder, or a document with all that it needs.
+///
+/// A file that is no archive at all is a finding, not an error.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/faulty-cell");
+/// let report = amlx::check(path, &amlx::CheckOptions::default())?;
+/// assert!(!report.passed());
+/// assert_eq!(report.findings()[0].rule(), amlx::rules::MISSING_TARGET);
+/// # Ok::<(), amlx::Error>(())
+/// ```
+pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> {
+    let input = input.into();
+    let report = if options.opc_only {
+        check_package(&input, options)
+    } else {
+        Project::open(input, &options.read).and_then(|project| project.check(options))
+    };
+    report.or_else(|error| Report::from_damage(error, options))
+}
+
+fn check_package(input: &Input, options: &CheckOptions) -> Result<Report> {
+    let package = crate::load::open_package(input, &options.read)?;
+    Ok(Report::new(None, package.validate()?, options))
+}

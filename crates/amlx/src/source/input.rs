@@ -1,0 +1,115 @@
+//! What an operation reads: a path, bytes, a stream, or files in memory.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use opc::{Content, Package};
+
+use crate::scan::{head_of, looks_like_xml};
+use crate::{Error, Limits, Result};
+
+/// What an operation reads. Any path converts to one.
+#[derive(Debug, Clone)]
+pub struct Input(pub(crate) Source);
+
+#[derive(Debug, Clone)]
+pub(crate) enum Source {
+    Path(PathBuf),
+    /// A container or a document.
+    Content {
+        name: PathBuf,
+        content: Content,
+    },
+    /// What a folder would hold.
+    Files(Arc<[(String, Content)]>),
+}
+
+impl Input {
+    /// A container or a document in memory. `name` is its file name; it may lack an extension.
+    ///
+    /// A document finds its files below the [base](crate::ReadOptions::base), if one is given.
+    pub fn bytes(name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::content(name, Content::from_bytes(bytes))
+    }
+
+    /// As [`bytes`](Self::bytes), from a stream. It is read to its end at once, since an archive
+    /// keeps its directory there; see [`Content::from_reader`].
+    pub fn reader(name: impl Into<PathBuf>, reader: impl Read, limits: &Limits) -> Result<Self> {
+        Ok(Self::content(name, Content::from_reader(reader, limits)?))
+    }
+
+    /// As [`bytes`](Self::bytes), from any content, such as a part of another package.
+    pub fn content(name: impl Into<PathBuf>, content: Content) -> Self {
+        Self(Source::Content { name: name.into(), content })
+    }
+
+    /// Files in memory, by their relative paths with `/` between the segments. They count as a folder.
+    pub fn files(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
+        let files =
+            files.into_iter().map(|(path, bytes)| (path.into(), Content::from_bytes(bytes)));
+        Self(Source::Files(files.collect()))
+    }
+
+    /// The path, if the input is one.
+    pub fn path(&self) -> Option<&Path> {
+        if let Source::Path(path) = &self.0 { Some(path) } else { None }
+    }
+
+    /// Whether it is read as an archive, rather than as a document or a folder.
+    pub fn is_archive(&self) -> Result<bool> {
+        if self.is_folder() {
+            return Ok(false);
+        }
+        let content = self.file()?;
+        if self.path().is_some_and(|path| !path.is_file()) {
+            return Ok(true);
+        }
+        let head = head_of(&content)?;
+        let has_extension = |known: &str| {
+            self.name().extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
+        };
+        let is_named_as_document = ["aml", "dae"].into_iter().any(has_extension);
+        let is_document =
+            looks_like_xml(&head) || (is_named_as_document && !head.starts_with(b"PK"));
+        Ok(!is_document || ["amlx", "mtp", "zip"].into_iter().any(has_extension))
+    }
+
+    /// What messages call it.
+    pub(crate) fn name(&self) -> &Path {
+        match &self.0 {
+            Source::Path(name) | Source::Content { name, .. } => name,
+            Source::Files(_) => Path::new("the set of files"),
+        }
+    }
+
+    pub(crate) fn is_folder(&self) -> bool {
+        matches!(self.0, Source::Files(_)) || self.path().is_some_and(Path::is_dir)
+    }
+
+    /// The bytes of an input that is one file.
+    pub(crate) fn file(&self) -> Result<Content> {
+        match &self.0 {
+            Source::Content { content, .. } => Ok(content.clone()),
+            Source::Path(path) if !path.is_dir() => Ok(Content::from_file(path)?),
+            _ => {
+                Err(Error::Usage(format!("{} is a folder, not a container", self.name().display())))
+            }
+        }
+    }
+
+    /// Opens it as an archive, or as a folder that one was unpacked to.
+    pub(crate) fn open_package(&self, limits: Limits) -> opc::Result<Package> {
+        match &self.0 {
+            Source::Path(path) => Package::open_with(path, limits),
+            Source::Content { content, .. } => Package::from_content(content, limits),
+            Source::Files(files) => Package::from_files(files, limits),
+        }
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self(Source::Path(path.as_ref().to_owned()))
+    }
+}

@@ -1,0 +1,15 @@
+//! Where an operation reads and writes, and how it is watched and stopped.
+
+mod guard;
+mod input;
+mod options;
+mod output;
+mod progress;
+
+pub use guard::OutputFile;
+pub use input::Input;
+pub(crate) use input::Source;
+pub(crate) use options::setters;
+pub use options::{ReadOptions, with_jobs};
+pub(crate) use output::Sink;
+pub use output::{Buffer, Output};

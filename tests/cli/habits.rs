@@ -1,0 +1,140 @@
+//! What scripts and the habits of other tools expect.
+
+use crate::support::documents::*;
+use crate::support::{Sandbox, column};
+
+#[test]
+fn check_writes_its_result_to_a_file() {
+    let sandbox = Sandbox::with_samples();
+    for format in ["text", "short", "json", "sarif", "junit"] {
+        let command = format!("check faulty-cell --format {format}");
+        sandbox.run(&format!("{command} -o {format}")).exits(1).says("wrote");
+        assert_eq!(sandbox.text(format), sandbox.run(&command).out);
+    }
+    sandbox.run("check robot-cell -o json").exits(2).says("--force");
+}
+
+#[test]
+fn every_command_that_writes_tells_json() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("n.txt", "n");
+    for (command, output) in [
+        ("pack robot-cell -o a.amlx", "a.amlx"),
+        ("add a.amlx n.txt", "a.amlx"),
+        ("move a.amlx n.txt m.txt", "a.amlx"),
+        ("remove a.amlx m.txt -o b.amlx", "b.amlx"),
+        ("repair b.amlx -o c.amlx", "c.amlx"),
+        ("report c.amlx", "report.html"),
+        ("unpack c.amlx", "c"),
+    ] {
+        let told = sandbox.ok(&format!("{command} --format json")).json();
+        assert!(
+            told["format"] == 1 && told["output"] == output && told["written"] == true,
+            "{told}"
+        );
+        assert!(told["changes"].is_array() && told["findings"].is_array(), "{told}");
+        assert!(column(&told["parts"], "name").contains(&"/cell.aml".to_owned()), "{told}");
+        assert_eq!(told["verdict"] == "self-contained", !command.starts_with("unpack"));
+    }
+    let refused = sandbox.run("pack faulty-cell --format json").exits(1).json();
+    assert!(refused["output"].is_null() && refused["verdict"] == "incomplete");
+    assert_eq!(refused["findings"][0]["rule"], "missing-target");
+    let streamed = sandbox.ok("pack robot-cell -o - --format json");
+    assert!(
+        streamed.bytes.starts_with(b"PK")
+            && streamed.err.starts_with(r#"{"format":1,"output":"-""#)
+    );
+}
+
+#[test]
+fn a_folder_of_containers_is_checked_as_that() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("only/deep/GOOD.AMLX", sandbox.read("cell.amlx"));
+    sandbox.write("only/readme.txt", "x");
+    sandbox.write("only/._GOOD.amlx", "x");
+    assert!(sandbox.checked("only")["path"].as_str().unwrap().ends_with("GOOD.AMLX"));
+    sandbox.ok("check only/*/good.am?x").says("GOOD.AMLX");
+
+    sandbox.write("only/lib.aml", caex(""));
+    sandbox.write("only/cut.amlx", &sandbox.read("cell.amlx")[..500]);
+    sandbox.run("check -r only").exits(1).says("2 paths: 1 passed, 1 failed");
+    sandbox.run("check -r robot-cell").exits(2).says("no .amlx file");
+}
+
+#[test]
+fn remove_takes_patterns() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.run("remove cell.amlx *.DAE").exits(1).says("still referred to");
+    sandbox.run("remove cell.amlx robot.dae --force").exits(2);
+    sandbox.ok("remove cell.amlx *.DAE --force").says("(6 parts)");
+    sandbox.run("remove cell.amlx *.dae").exits(2);
+}
+
+#[cfg(unix)]
+#[test]
+fn documents_and_containers_come_through_pipes() {
+    let sandbox = Sandbox::with_cell();
+    sandbox
+        .shell("cd robot-cell; amlx check --strict - < cell.aml")
+        .exits(0)
+        .says("self-contained");
+    sandbox.shell("amlx refs - < robot-cell/cell.aml").exits(0).says("missing");
+    sandbox
+        .shell("amlx pack - --base robot-cell -o a.amlx < robot-cell/cell.aml")
+        .exits(0)
+        .says("(8 parts)");
+    sandbox.shell("cat cell.amlx | amlx check --strict /dev/stdin").exits(0);
+    sandbox.shell("mkfifo p; amlx pack robot-cell -o p & amlx diff p cell.amlx").exits(0);
+    sandbox.shell("echo x | amlx add cell.amlx - --as n.txt; amlx cat cell.amlx n.txt").says("x\n");
+}
+
+#[test]
+fn a_loose_mesh_or_program_is_no_entry_point() {
+    let sandbox = Sandbox::with_samples();
+    for file in ["geometry/robot.dae", "logic/palletize.xml"] {
+        let run = sandbox.run(&format!("check robot-cell/{file}")).exits(1);
+        run.says("file, which is no entry point").never_says("ZIP").never_says("damaged");
+        sandbox
+            .run(&format!("pack robot-cell/{file}"))
+            .exits(1)
+            .says("no entry point")
+            .never_says("damaged");
+    }
+}
+
+#[test]
+fn an_option_that_matches_nothing_says_so() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok("pack robot-cell -f --exclude *.tmp").says("--exclude `*.tmp` matches nothing");
+    sandbox
+        .ok("pack robot-cell -f --exclude *.pdf --exclude manual.* --allow-missing")
+        .never_says("matches nothing");
+    for command in ["pack -f", "check", "refs", "report -n"] {
+        sandbox
+            .ok(&format!(r"{command} robot-cell --map C:\x=faulty-cell"))
+            .says(r"--map `C:\x` matches nothing");
+    }
+    for command in ["list", "unpack"] {
+        sandbox
+            .ok(&format!("{command} cell.amlx --role caex-schema,collada"))
+            .says("--role caex-schema matches nothing");
+    }
+}
+
+#[test]
+fn the_words_of_other_tools_lead_to_the_right_command() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok("validate cell.amlx").says("amlx check").says("self-contained");
+    sandbox.ok("info cell.amlx").says("amlx list");
+    sandbox.ok("extract cell.amlx").says("amlx unpack");
+    sandbox.run("unpack cell.amlx out").exits(2).says("-o out");
+}
+
+#[test]
+fn pack_tells_of_several_roots() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/a.aml", caex(&hierarchy("")));
+    sandbox.write("p/a - Copy.aml", caex(&hierarchy("")));
+    sandbox.ok("pack p").says("2 roots: `a - Copy.aml`, `a.aml`");
+    sandbox.ok("pack p/a.aml 'p/a - Copy.aml'").never_says("roots");
+}
