@@ -71,7 +71,7 @@ fn a_container_that_a_document_needs_is_no_earlier_output() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("p/a.aml", caex(&uses(&["inner.amlx"])));
     sandbox.write("p/inner.amlx", sandbox.read("cell.amlx"));
-    sandbox.run("pack p -f -o p/inner.amlx").exits(2).says("both the input and the output");
+    sandbox.run("pack p -f -o p/inner.amlx").exits(2).says("both an input and the output");
 }
 
 #[test]

@@ -23,5 +23,6 @@ mod rules;
 mod safety;
 mod schema;
 mod signatures;
+mod slips;
 mod support;
 mod unpack;

@@ -18,7 +18,7 @@ pub enum ChangeKind {
     Removed,
     /// A part or its ZIP item got another name.
     Renamed,
-    /// A reference within a document was rewritten. No other change touches a part's bytes.
+    /// A reference within a document was rewritten.
     Reference,
     /// A part got another content type.
     ContentType,
@@ -26,6 +26,8 @@ pub enum ChangeKind {
     Relationship,
     /// A fault of the archive or its package XML went away by writing it anew.
     Packaging,
+    /// A slip in the XML of a document was mended. Only this and a reference change a part's bytes.
+    Document,
 }
 
 impl ChangeKind {
@@ -39,6 +41,7 @@ impl ChangeKind {
             Self::Reference => "reference",
             Self::ContentType => "content-type",
             Self::Relationship => "relationship",
+            Self::Document => "document",
             Self::Packaging => "packaging",
         }
     }

@@ -75,6 +75,11 @@ opc::rule_table! {
     why: "That is legal, but Aml.Engine fails on it.",
     fix: "Bring the file in with `amlx repair --map PREFIX=DIR`, or remove the relationship.";
 
+    ENGINE_XML = "engine-xml", Warning, "Aml.Engine 2.0.5; .NET's XmlReader",
+    what: "A document has a DOCTYPE, or declares an encoding label or an XML version that .NET does not know.",
+    why: "That is well-formed, but Aml.Engine and other .NET tools do not load the document.",
+    fix: "Remove the DOCTYPE, and declare `version=\"1.0\"` and a usual label such as `UTF-8`.";
+
     UNPORTABLE_NAME = "unportable-name", Warning, "ISO/IEC 29500-2, S3.1",
     what: "A part's name is valid, but cannot be a file name on Windows or macOS.",
     why: "The receiver cannot unpack the part.",

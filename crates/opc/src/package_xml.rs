@@ -1,7 +1,5 @@
 //! What content types, relationships, core properties and signatures share as XML (6.2.5).
 
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
-
 use crate::content::drain;
 use crate::findings::Findings;
 use crate::text::quoted;
@@ -27,44 +25,58 @@ impl PackageXml<'_> {
         content: &Content,
         body: impl FnOnce(&mut Self, &mut Reader) -> XmlResult<()>,
     ) -> Result<bool> {
-        let finding = match self.read_verified(content, body) {
-            Ok(None) => return Ok(true),
-            Ok(Some(malformed)) => malformed,
-            Err(error) => Finding::from_damage(error)?.in_part(self.label),
-        };
-        self.findings.push(finding);
-        Ok(false)
+        match self.read_verified(content, body) {
+            Ok(is_finished) => Ok(is_finished),
+            Err(error) => {
+                self.findings.push(Finding::from_damage(error)?.in_part(self.label));
+                Ok(false)
+            }
+        }
     }
 
     fn read_verified(
         &mut self,
         content: &Content,
         body: impl FnOnce(&mut Self, &mut Reader) -> XmlResult<()>,
-    ) -> Result<Option<Finding>> {
+    ) -> Result<bool> {
         let mut source = content.reader()?;
         let mut reader = Reader::new(&mut source, self.label, self.limits)?;
         let outcome =
             reader.advance().and_then(|_| body(self, &mut reader)).and_then(|()| reader.advance());
-        if ![UTF_8, UTF_16LE, UTF_16BE].contains(&reader.encoding()) {
-            let declared = quoted(reader.declared_encoding().unwrap_or_default());
+        self.check_usage(&reader);
+        let is_finished = reader.is_finished();
+        match outcome.map_err(|error| *error) {
+            Ok(_) => {}
+            Err(XmlError::Fatal(error)) => return Err(error),
+            Err(XmlError::Malformed { message, position }) => {
+                drain(&mut source)?;
+                self.report(rules::MALFORMED_PACKAGE_XML, position, message);
+            }
+        }
+        Ok(is_finished)
+    }
+
+    /// The label counts, not what it maps to (M1.17).
+    fn check_usage(&mut self, reader: &Reader) {
+        let is_allowed = |label: &&str| {
+            label.eq_ignore_ascii_case("UTF-8") || label.eq_ignore_ascii_case("UTF-16")
+        };
+        if let Some(label) = reader.declared_encoding().filter(|label| !is_allowed(label)) {
             self.report(
                 rules::PACKAGE_XML_USAGE,
                 Position::START,
-                format!("the encoding is {declared}"),
+                format!("the encoding is {}", quoted(label)),
+            );
+        }
+        if let Some(version) = reader.declared_version().filter(|&version| version != "1.0") {
+            self.report(
+                rules::PACKAGE_XML_USAGE,
+                Position::START,
+                format!("the XML version is {}", quoted(version)),
             );
         }
         if let Some(position) = reader.doctype() {
             self.report(rules::PACKAGE_XML_USAGE, position, "package XML has a DTD".to_owned());
-        }
-        match outcome.map_err(|error| *error) {
-            Ok(_) => Ok(None),
-            Err(XmlError::Fatal(error)) => Err(error),
-            Err(XmlError::Malformed { message, position }) => {
-                drain(&mut source)?;
-                let finding =
-                    Finding::new(rules::MALFORMED_PACKAGE_XML, message).at(self.label, position);
-                Ok(Some(finding.fixable(self.rewritable)))
-            }
         }
     }
 

@@ -109,8 +109,8 @@ crate::rule_table! {
     fix: "Correct the XML at the place shown.";
 
     PACKAGE_XML_USAGE = "package-xml-usage", Error, "ISO/IEC 29500-2, 6.2.5 (M1.17, M1.18)",
-    what: "Package XML has a DTD, or is in an encoding other than UTF-8 and UTF-16.",
-    why: "Readers must refuse both.",
+    what: "Package XML has a DTD, or declares anything but XML 1.0 in `UTF-8` or `UTF-16`.",
+    why: "Readers must refuse it. The label counts, so `utf8` is refused too.",
     fix: "Remove the DOCTYPE and save the item as UTF-8.";
 
     RELATIONSHIPS_SCHEMA = "relationships-schema", Error, "ISO/IEC 29500-2, 6.5.3 (M1.20, M1.21, M1.27, M1.28, M1.31)",

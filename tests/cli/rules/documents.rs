@@ -110,10 +110,12 @@ fn headers() -> Vec<Case> {
     };
     vec![
         fine(old("")),
-        fine(changed(
-            "<CAEXFile",
-            "<!DOCTYPE CAEXFile SYSTEM \"file:///never/read.dtd\"><CAEXFile",
-        )),
+        case("warning engine-xml", "`utf8`", changed("UTF-8", "utf8")),
+        case(
+            "warning engine-xml",
+            "DOCTYPE",
+            changed("<CAEXFile", "<!DOCTYPE CAEXFile SYSTEM \"file:///never/read.dtd\"><CAEXFile"),
+        ),
         case("error malformed-document", "`Version`", changed("</Version>", "</Versoin>")),
         case("error malformed-document", "very first", changed("<?xml", "\n<?xml")),
         case(

@@ -9,14 +9,21 @@ use opc::rules::{
 use super::{Editor, Search};
 use crate::load::wrapping_folder;
 use crate::names::PartId;
-use crate::{ChangeKind, Error, Finding, Result, Role};
+use crate::{ChangeKind, Error, Finding, Result, Role, rules};
 
 /// Mends all that has one right answer, and brings in what `search` finds.
 pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
     for finding in editor.refuse_loss(|finding| finding.rule() == PART_NAME_PREFIX)? {
         if is_mended_by_writing(&finding) {
             let part = finding.place().map_or("/", |place| place.part());
-            editor.record(ChangeKind::Packaging, part, format!("mended: {}", finding.message()));
+            let in_documents =
+                [rules::MALFORMED_DOCUMENT, rules::ENCODING_MISMATCH, rules::ENGINE_XML];
+            let kind = if in_documents.contains(&finding.rule()) {
+                ChangeKind::Document
+            } else {
+                ChangeKind::Packaging
+            };
+            editor.record(kind, part, format!("mended: {}", finding.message()));
         }
     }
     drop_copies(editor)?;

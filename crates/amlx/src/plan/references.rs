@@ -39,6 +39,9 @@ pub(crate) fn rewrites(
     changes: &mut Vec<Change>,
 ) -> Rewrites {
     let mut rewrites = Rewrites::default();
+    if let Some(document) = node.document.as_ref().filter(|_| mends) {
+        rewrites.edits.extend_from_slice(&document.mends);
+    }
     if style == ReferenceStyle::Keep
         && !graph.is_rearranged()
         && node.links.iter().all(|link| link.quirk().is_none())
@@ -68,10 +71,10 @@ pub(crate) fn rewrites(
                     &node.name,
                     format!("{} -> {}", quoted(value), quoted(&new)),
                 ));
-                Some(new.into())
+                Some(opc::xml::escape(&new).into())
             });
         match spelling {
-            Some(new) => rewrites.edits.push(Edit { range: mention.range(), value: new.clone() }),
+            Some(new) => rewrites.edits.push(Edit { range: mention.range(), text: new.clone() }),
             None => rewrites.non_portable += u64::from(is_needed && link.quirk().is_some()),
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use opc::internal::XSI_NAMESPACE;
-use opc::xml::{Attribute, Text};
+use opc::xml::{Attribute, Edit, Text};
 
 use super::caex::Caex;
 use super::{Strings, Symbol};
@@ -28,7 +28,7 @@ impl Mention {
 
 #[derive(Debug, Default)]
 pub(crate) struct Document {
-    /// Whether it is well-formed. If not, the rest holds what stands before the fault.
+    /// Whether it could be read to its end. If not, the rest holds what stands before the fault.
     pub is_complete: bool,
     /// Of CAEX, COLLADA or PLCopen XML.
     pub version: Option<Box<str>>,
@@ -40,6 +40,8 @@ pub(crate) struct Document {
     /// What a fragment can name.
     pub fragments: Strings,
     pub caex: Option<Box<Caex>>,
+    /// What mends the slips in its XML.
+    pub mends: Box<[Edit]>,
 }
 
 impl Document {

@@ -9,8 +9,8 @@ mod strings;
 
 use std::io::{BufRead, Read};
 
-use opc::internal::{Findings, drain, quoted};
-use opc::xml::{Reader, XmlError, XmlResult};
+use opc::internal::{Findings, drain};
+use opc::xml::{Reader, SlipKind, XmlError, XmlResult};
 
 pub(crate) use document::{Document, Mention};
 pub(crate) use identify::{Kind, guess, head_of, looks_like_xml};
@@ -48,8 +48,13 @@ impl Reporter<'_> {
 
     fn report_with(&mut self, position: Position, finding: Finding) {
         if self.depth == Depth::Everything {
-            self.findings.push(finding.at(self.part, position));
+            self.report_always(position, finding);
         }
+    }
+
+    /// For what keeps a reader from opening the file at all, which packing has to tell too.
+    fn report_always(&mut self, position: Position, finding: Finding) {
+        self.findings.push(finding.at(self.part, position));
     }
 }
 
@@ -66,19 +71,17 @@ pub(crate) fn scan(
     let head = identify::read_head(source)?;
     if looks_like_xml(&head) {
         let source = &mut head.as_slice().chain(&mut *source);
-        let outcome = read(
-            &mut Reader::new(source, part.as_str(), limits)?,
-            &mut kind,
-            &mut document,
-            &mut reporter,
-        );
+        let mut reader = Reader::new(source, part.as_str(), limits)?;
+        let outcome = read(&mut reader, &mut kind, &mut document, &mut reporter);
         let kind = *kind.get_or_insert_with(|| identify::guess(&head));
         match outcome.map_err(|error| *error) {
-            Ok(()) => document.is_complete = true,
+            _ if reader.is_finished() => {
+                report_slips(&reader, &mut reporter);
+                (document.is_complete, document.mends) = (true, reader.mends().into());
+            }
+            Ok(()) => {}
             Err(XmlError::Malformed { message, position }) if kind.is_document() => {
-                reporter
-                    .findings
-                    .push(Finding::new(rules::MALFORMED_DOCUMENT, message).at(part, position));
+                reporter.report_always(position, Finding::new(rules::MALFORMED_DOCUMENT, message));
             }
             // Other XML is an attachment like any other, and need not be well-formed or small.
             Err(XmlError::Malformed { .. }) => {}
@@ -111,17 +114,24 @@ fn read(
     if !kind.is_document() {
         return Ok(());
     }
-    if let Some(declared) = reader.overruled_encoding() {
-        let message = format!(
-            "the file declares the encoding {}, but starts with the byte order mark of UTF-8",
-            quoted(declared)
-        );
-        reporter.report(rules::ENCODING_MISMATCH, reader.position(), message);
-    }
     match kind {
         Kind::Caex => caex::scan(reader, document, reporter)?,
         Kind::Collada => collada::scan(reader, document, reporter)?,
         _ => plcopen::scan(reader, document, reporter)?,
     }
     reader.advance().map(drop)
+}
+
+fn report_slips(reader: &Reader, reporter: &mut Reporter) {
+    for slip in reader.slips() {
+        let rule = match slip.kind {
+            SlipKind::Malformed => rules::MALFORMED_DOCUMENT,
+            SlipKind::OverruledEncoding => rules::ENCODING_MISMATCH,
+            SlipKind::Unportable => rules::ENGINE_XML,
+        };
+        reporter.report_always(
+            slip.position,
+            Finding::new(rule, slip.message).fixable(slip.is_mendable),
+        );
+    }
 }

@@ -2,14 +2,19 @@
 
 use memchr::memmem;
 use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::{BytesDecl, BytesRef, Event};
+use quick_xml::events::{BytesRef, Event};
 
 use super::characters::{is_ncname, is_space, is_xml_char};
+use super::declaration::Declaration;
 use super::plain::short_text;
+use super::slips::{Doctype, NOT_FIRST};
 use super::{Reader, XmlResult};
 use crate::Position;
 use crate::text::quoted;
 
+const MERGE_MARKERS: &str = "the file has the markers of an unresolved merge conflict";
+const INVALID_DECLARATION: &str =
+    "the XML declaration must give `version=\"1.0\"`, then perhaps `encoding` and `standalone`";
 const LONGEST_REFERENCE: usize = 256;
 
 /// What stands between two tags, comments aside.
@@ -91,10 +96,14 @@ impl Reader<'_> {
             let stop = memchr::memchr3(b'<', b'&', b']', rest);
             self.pass_text(stop.unwrap_or(rest.len()), &mut keep)?;
             if stop.is_none() {
-                if self.window.refill()? {
+                if self.window.fill()? {
                     continue;
                 }
-                return Ok(false);
+                if self.window.decoder.ends_in_padding && self.seen_root && self.depth() == 0 {
+                    self.margins.padding = Some(self.position_reached());
+                    return Ok(false);
+                }
+                return self.window.refill();
             }
             self.window.look_ahead("<![CDATA[".len())?;
             match self.window.rest() {
@@ -104,6 +113,7 @@ impl Reader<'_> {
                 [b']', ..] => self.pass_text(1, &mut keep)?,
                 [b'&', ..] => self.pass_reference(&mut keep)?,
                 [b'<', b'!', b'-', b'-', ..] => self.pass_comment()?,
+                rest if rest.starts_with(b"<<<<<<<") => return Err(self.fault(MERGE_MARKERS)),
                 rest if rest.starts_with(b"<![CDATA[") => self.pass_cdata(&mut keep)?,
                 [b'<', b'!' | b'?', ..] => self.pass_declaration()?,
                 _ => return Ok(true),
@@ -226,20 +236,33 @@ impl Reader<'_> {
             let (cursor, available) = (self.window.cursor, self.window.rest().len());
             let mut tokens = quick_xml::Reader::from_str(&self.window.text[cursor..]);
             let fault = match tokens.read_event() {
-                Ok(Event::Decl(_)) if self.window.offset(cursor) > 0 => {
-                    Some("the XML declaration must be the very first thing in the file".to_owned())
+                Ok(Event::Decl(_))
+                    if self.window.offset(cursor) != self.window.decoder.detected.leading_space =>
+                {
+                    Some(NOT_FIRST.to_owned())
                 }
-                Ok(Event::Decl(declaration)) => declaration_fault(&declaration).map(str::to_owned),
+                Ok(Event::Decl(_)) => {
+                    let end = self.window.offset(cursor) + tokens.buffer_position();
+                    let declaration = Declaration::parse(&self.window.text[cursor..])
+                        .filter(Declaration::has_valid_fields);
+                    self.margins.declaration =
+                        declaration.map(|valid| (valid, self.window.position(cursor), end));
+                    self.margins.declaration.is_none().then(|| INVALID_DECLARATION.to_owned())
+                }
                 Ok(Event::PI(instruction)) => {
                     let target = instruction.target();
                     (!is_ncname(target) || target.eq_ignore_ascii_case("xml"))
                         .then(|| format!("{} cannot name a processing instruction", quoted(target)))
                 }
-                Ok(_) if self.seen_root || self.doctype.is_some() => {
+                Ok(_) if self.seen_root || self.margins.doctype.is_some() => {
                     Some("a DOCTYPE cannot stand here".to_owned())
                 }
                 Ok(_) => {
-                    self.doctype = Some(self.window.position(cursor));
+                    let text = &self.window.text[cursor..][..tokens.buffer_position() as usize];
+                    let (position, end) =
+                        (self.window.position(cursor), self.window.offset(cursor + text.len()));
+                    self.margins.doctype =
+                        Some(Doctype { position, end, has_defaults: text.contains("<!ATTLIST") });
                     None
                 }
                 Err(_) => {
@@ -258,20 +281,4 @@ impl Reader<'_> {
             return Ok(());
         }
     }
-}
-
-fn declaration_fault(declaration: &BytesDecl) -> Option<&'static str> {
-    let mut allowed = ["version", "encoding", "standalone"].into_iter();
-    let in_order =
-        quick_xml::events::attributes::Attributes::new(declaration, "xml".len()).all(|attribute| {
-            attribute.is_ok_and(|attribute| {
-                allowed.any(|name| name == attribute.key.0)
-                    && (attribute.key.0 != "standalone"
-                        || matches!(&*attribute.value, "yes" | "no"))
-            })
-        });
-    let versioned = declaration.version().is_ok_and(|version| version.starts_with("1."));
-    (!in_order || !versioned).then_some(
-        "the XML declaration must give `version=\"1.0\"`, then perhaps `encoding` and `standalone`",
-    )
 }

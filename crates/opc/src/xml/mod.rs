@@ -6,11 +6,13 @@
 
 mod characters;
 mod content;
+mod declaration;
 mod decode;
 mod excerpt;
 mod namespaces;
 mod plain;
 mod reader;
+mod slips;
 mod splice;
 mod tag;
 pub(crate) mod tree;
@@ -21,6 +23,7 @@ pub use content::{Gap, Text};
 pub use decode::decode_all;
 pub use excerpt::add_excerpts;
 pub use reader::{Event, Reader};
+pub use slips::{Slip, SlipKind};
 pub use splice::{Edit, splice};
 pub use tag::Attribute;
 

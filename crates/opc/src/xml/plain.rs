@@ -40,7 +40,7 @@ fn find(bytes: &[u8], marks: impl Fn(u64) -> u64) -> Option<usize> {
 pub(super) fn short_text(bytes: &[u8]) -> Option<(usize, bool)> {
     let near = &bytes[..bytes.len().min(64)];
     let length = find(near, |word| equal(word, b'<') | equal(word, b'&') | equal(word, b']'))?;
-    if !matches!(bytes[length..], [b'<', next, ..] if next != b'!' && next != b'?') {
+    if !matches!(bytes[length..], [b'<', next, ..] if !matches!(next, b'!' | b'?' | b'<')) {
         return None;
     }
     // Control characters were ruled out on decoding, so all up to a space is white space.

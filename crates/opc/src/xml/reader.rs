@@ -4,13 +4,15 @@ use std::io::BufRead;
 
 use quick_xml::parser::{ElementParser, Parser};
 
-use super::XmlResult;
 use super::characters::is_space;
 use super::content::Gap;
 use super::decode::Decoder;
 use super::namespaces::Namespaces;
+use super::slips::{Margins, Slip, SlipKind};
+use super::splice::Edit;
 use super::tag::Tag;
 use super::window::Window;
+use super::{XmlError, XmlResult};
 use crate::text::quoted;
 use crate::{Limit, Limits, Position, Result};
 
@@ -35,7 +37,8 @@ pub struct Reader<'a> {
     pub(super) tag: Tag,
     /// What has been passed since the last tag.
     pub(super) passed: Gap,
-    pub(super) doctype: Option<Position>,
+    pub(super) margins: Margins,
+    is_finished: bool,
     pub(super) seen_root: bool,
     gap: Gap,
     open: Vec<OpenElement>,
@@ -52,7 +55,8 @@ impl<'a> Reader<'a> {
             namespaces: Namespaces::new(),
             tag: Tag::default(),
             passed: Gap::Empty,
-            doctype: None,
+            margins: Margins::default(),
+            is_finished: false,
             seen_root: false,
             gap: Gap::Empty,
             open: Vec::new(),
@@ -69,9 +73,9 @@ impl<'a> Reader<'a> {
             return Ok(self.close());
         }
         if !self.seen_root
-            && let Some(contradiction) = self.window.decoder.contradiction()
+            && let Some(obstacle) = &self.window.decoder.detected.obstacle
         {
-            return Err(self.window.malformed(0, contradiction));
+            return Err(self.window.malformed(0, obstacle));
         }
         if !self.pass_content(None)? {
             return self.finish();
@@ -106,12 +110,12 @@ impl<'a> Reader<'a> {
 
     /// Where the DOCTYPE stands, if there is one. It is never read.
     pub fn doctype(&self) -> Option<Position> {
-        self.doctype
+        self.margins.doctype.as_ref().map(|doctype| doctype.position)
     }
 
-    /// The encoding in which the document is read.
-    pub fn encoding(&self) -> &'static encoding_rs::Encoding {
-        self.window.decoder.detected.encoding
+    /// The version that the XML declaration names.
+    pub fn declared_version(&self) -> Option<&str> {
+        self.margins.declaration.as_ref()?.0.version()
     }
 
     /// The encoding that the XML declaration names, as written.
@@ -119,12 +123,20 @@ impl<'a> Reader<'a> {
         self.window.decoder.detected.declared.as_deref()
     }
 
-    /// The encoding that the XML declaration names, if a byte order mark overrules it.
-    pub fn overruled_encoding(&self) -> Option<&str> {
-        let named = |label: &&str| encoding_rs::Encoding::for_label(label.as_bytes());
-        self.declared_encoding().filter(|label| {
-            self.encoding() == encoding_rs::UTF_8 && named(label) != Some(self.encoding())
-        })
+    /// Whether the document has been read to its end. If the last [`advance`](Self::advance) has
+    /// failed all the same, that is for a slip.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    /// The faults so far that have not kept the document from being read.
+    pub fn slips(&self) -> Vec<Slip> {
+        self.margins.slips(&self.window.decoder)
+    }
+
+    /// The edits that mend the slips, in order.
+    pub fn mends(&self) -> Vec<Edit> {
+        self.margins.mends(&self.window.decoder)
     }
 
     /// Whether a namespace is declared at the current element, used or not.
@@ -209,15 +221,23 @@ impl<'a> Reader<'a> {
         Event::End
     }
 
-    fn finish(&self) -> XmlResult<Event> {
+    fn finish(&mut self) -> XmlResult<Event> {
         match self.open_name() {
             _ if !self.seen_root => Err(self.ends_early("before any element")),
-            "" => Ok(Event::Finished),
+            "" => {
+                self.is_finished = true;
+                match self.slips().into_iter().find(|slip| slip.kind == SlipKind::Malformed) {
+                    Some(Slip { message, position, .. }) => {
+                        Err(Box::new(XmlError::Malformed { message, position }))
+                    }
+                    None => Ok(Event::Finished),
+                }
+            }
             open => Err(self.ends_early(&format!("before {} is closed", quoted(open)))),
         }
     }
 
-    pub(super) fn ends_early(&self, when: &str) -> Box<super::XmlError> {
+    pub(super) fn ends_early(&self, when: &str) -> Box<XmlError> {
         self.window.malformed(self.window.text.len(), format!("the file ends {when}"))
     }
 

@@ -18,15 +18,28 @@ const CHUNK: u64 = 64 * 1024;
 pub struct Edit {
     /// Offsets in the decoded text, as the reader gave them.
     pub range: Range<u64>,
-    /// Plain text; it is escaped on the way in.
-    pub value: Arc<str>,
+    /// What is to stand there, escaped as its place demands.
+    pub text: Arc<str>,
+}
+
+impl Edit {
+    /// As the end of a range: all the rest of the document, whatever its bytes are.
+    pub const TO_THE_END: u64 = u64::MAX;
 }
 
 /// Reads `source` with `edits`, which are in order and do not overlap, applied.
 pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
     let (detected, body) = detect(source)?;
     let decoder = detected.encoding.new_decoder_without_bom_handling();
-    Ok(Splicer { body, decoder, edits, offset: 0, scratch: Vec::new(), ready: detected.bom.into() })
+    Ok(Splicer {
+        body,
+        decoder,
+        edits,
+        offset: 0,
+        scratch: Vec::new(),
+        is_ascii: detected.is_ascii,
+        ready: detected.bom.into(),
+    })
 }
 
 struct Splicer<'a> {
@@ -37,6 +50,7 @@ struct Splicer<'a> {
     offset: u64,
     scratch: Vec<u8>,
     ready: VecDeque<u8>,
+    is_ascii: bool,
 }
 
 impl Splicer<'_> {
@@ -62,10 +76,13 @@ impl Read for Splicer<'_> {
             let Some((edit, later)) = self.edits.split_first() else { return self.body.read(out) };
             let more = if self.offset < edit.range.start {
                 self.step_towards(edit.range.start, true)?
+            } else if edit.range.end == Edit::TO_THE_END {
+                // Reading on is what verifies the source.
+                return io::copy(&mut self.body, &mut io::sink()).map(|_| 0);
             } else if self.offset < edit.range.end {
                 self.step_towards(edit.range.end, false)?
             } else {
-                self.ready.extend(encode(&edit.value, self.decoder.encoding()));
+                self.ready.extend(encode(&edit.text, self.decoder.encoding(), self.is_ascii));
                 self.edits = later;
                 true
             };
@@ -79,16 +96,15 @@ impl Read for Splicer<'_> {
     }
 }
 
-/// A legacy encoding gets ASCII only: one that is read as windows-1252 may be declared as US-ASCII.
-fn encode(value: &str, encoding: &'static Encoding) -> Vec<u8> {
-    let escaped = super::escape(value);
+/// A legacy encoding gets ASCII only, since its label may stand for less than it is read as.
+fn encode(escaped: &str, encoding: &'static Encoding, is_ascii: bool) -> Vec<u8> {
     if encoding == UTF_16LE {
         escaped.encode_utf16().flat_map(u16::to_le_bytes).collect()
     } else if encoding == UTF_16BE {
         escaped.encode_utf16().flat_map(u16::to_be_bytes).collect()
     } else {
         let spell = |c: char| {
-            if c.is_ascii() || encoding == UTF_8 {
+            if c.is_ascii() || (encoding == UTF_8 && !is_ascii) {
                 c.to_string()
             } else {
                 format!("&#{};", u32::from(c))

@@ -41,6 +41,15 @@ impl<'a> Window<'a> {
 
     /// Reads more. False at the end of the document.
     pub fn refill(&mut self) -> XmlResult<bool> {
+        let more = self.fill()?;
+        match &self.decoder.fault {
+            Some(fault) if !more => Err(self.malformed(self.text.len(), fault.clone())),
+            _ => Ok(more),
+        }
+    }
+
+    /// Reads more. False at the end of the text, be that the end of the document or a fault.
+    pub fn fill(&mut self) -> XmlResult<bool> {
         self.start = self.position(self.cursor);
         self.known.set([self.start; 2]);
         self.text.drain(..self.cursor);
@@ -49,16 +58,13 @@ impl<'a> Window<'a> {
         let more = self.decoder.fill(&mut self.text).map_err(Error::from)?;
         self.has_returns =
             self.has_returns || memchr::memchr(b'\r', &self.text.as_bytes()[old..]).is_some();
-        match &self.decoder.fault {
-            Some(fault) if !more => Err(self.malformed(old, fault.clone())),
-            _ => Ok(more),
-        }
+        Ok(more)
     }
 
     /// Has `length` bytes ready after the cursor, unless the text ends sooner.
     #[inline]
     pub fn look_ahead(&mut self, length: usize) -> XmlResult<()> {
-        while self.rest().len() < length && self.decoder.fault.is_none() && self.refill()? {}
+        while self.rest().len() < length && self.fill()? {}
         Ok(())
     }
 

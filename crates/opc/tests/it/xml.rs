@@ -115,7 +115,7 @@ proptest! {
     fn a_splice_changes_the_value_and_no_other_byte(before in "[aä𝄞]{0,300}", old in "[aä𝄞]{1,9}", chunk in 1..40usize) {
         let encode = |value: &str| format!("\u{FEFF}<r>{before}<v>{value}</v></r>").encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
         let (bytes, start) = (encode(&old), (before.len() + "<r><v>".len()) as u64);
-        let edits = [Edit { range: start..start + old.len() as u64, value: "ö&".into() }];
+        let edits = [Edit { range: start..start + old.len() as u64, text: "ö&amp;".into() }];
         let mut spliced = Vec::new();
         splice(&mut BufReader::with_capacity(chunk, bytes.as_slice()), &edits).unwrap().read_to_end(&mut spliced).unwrap();
         prop_assert_eq!(spliced, encode("ö&amp;"));
