@@ -52,6 +52,9 @@ struct LimitFlags {
     /// Findings kept for each rule; the rest are counted [default: 5000]
     #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_findings: Option<u64>,
+    /// Places kept for each finding [default: 100, and all for `check --all` and SARIF]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    max_places: Option<u64>,
 }
 
 impl Global {
@@ -68,6 +71,7 @@ impl Global {
             (Limit::NameLength, flags.max_name_length),
             (Limit::References, flags.max_references),
             (Limit::Findings, flags.max_findings),
+            (Limit::Places, flags.max_places),
         ];
         given.into_iter().fold(Limits::default(), |limits, (limit, value)| {
             value.map_or(limits, |value| limits.with(limit, value))

@@ -190,7 +190,7 @@ fn opc_rules_alone_give_no_verdict() {
     sandbox.write("a.docx", package.bytes());
     sandbox.write(
         "b.docx",
-        package.with("a b.txt", "").restate("plant.aml", |header| header.crc ^= 1).bytes(),
+        package.with("a b.txt", "x").restate("plant.aml", |header| header.crc ^= 1).bytes(),
     );
     assert_eq!(
         sandbox.checked("--opc a.docx"),
@@ -216,11 +216,10 @@ fn sarif_points_at_files_on_disk_and_at_containers() {
     let on_disk = json!({ "artifactLocation": { "uri": "faulty-cell/cell.aml" }, "region": { "startLine": 9, "startColumn": 18 } });
     assert_eq!(results[0]["locations"][0]["physicalLocation"], on_disk);
     assert_eq!(
-        results[5]["locations"][0]["physicalLocation"],
-        json!({ "artifactLocation": { "uri": "a%20b.amlx" } })
+        results[6]["locations"][0]["physicalLocation"], json!({ "artifactLocation": { "uri": "a%20b.amlx" }, "region": { "startLine": 1 } })
     );
     assert!(
-        results[5]["message"]["text"].as_str().unwrap().starts_with("/cell.aml:9:18: the file")
+        results[6]["message"]["text"].as_str().unwrap().starts_with("/cell.aml:9:18: the file")
     );
 }
 

@@ -11,7 +11,7 @@ use crate::support::{Archive, Sandbox, column, rows, seeded};
 fn add_brings_what_a_file_needs_and_keeps_it_beside_the_new_name() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("cad/geo/m.dae", collada(&image("../tex/t.png")));
-    sandbox.write("cad/tex/t.png", "");
+    sandbox.write("cad/tex/t.png", "x");
     sandbox.run("add cell.amlx cad/geo/m.dae").exits(1).says("--base");
     sandbox
         .ok("add cell.amlx cad/geo/m.dae --base cad --as vendor/geo/new.dae")
@@ -27,7 +27,7 @@ fn add_brings_what_a_file_needs_and_keeps_it_beside_the_new_name() {
 fn add_replaces_only_with_force_and_relationships_follow_the_new_content() {
     let sandbox = Sandbox::with_cell();
     sandbox.replace("robot-cell/cell.aml", "docs/manual.pdf", "docs/second.pdf");
-    sandbox.write("robot-cell/docs/second.pdf", "");
+    sandbox.write("robot-cell/docs/second.pdf", "x");
     sandbox.run("add cell.amlx robot-cell/cell.aml").exits(1).says("--force");
     sandbox
         .ok("add cell.amlx robot-cell/cell.aml --force")
@@ -57,8 +57,8 @@ fn add_replaces_only_with_force_and_relationships_follow_the_new_content() {
 fn add_fills_the_gap_of_that_name_and_takes_folders_and_roles() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", Archive::container(&uses(&["docs/manual.pdf"])).bytes());
-    sandbox.write("manual.pdf", "");
-    sandbox.write("photos/2026/a.png", "");
+    sandbox.write("manual.pdf", "x");
+    sandbox.write("photos/2026/a.png", "x");
     sandbox.write("line.aml", caex(&hierarchy("")));
     sandbox.ok("add a.amlx manual.pdf photos").says("self-contained");
     sandbox.ok("add a.amlx line.aml --role library");
@@ -152,7 +152,7 @@ fn a_rewrite_keeps_the_query_stays_a_reference_and_fits_the_encoding() {
     let archive = Archive::container("")
         .without("plant.aml")
         .with("plant.aml", document(&["a.txt?rev=2#Gr&#246;e", "a.txt"]));
-    sandbox.write("a.amlx", archive.related("AnyContent", "a.txt", "").bytes());
+    sandbox.write("a.amlx", archive.related("AnyContent", "a.txt", "x").bytes());
     sandbox.ok("move a.amlx a.txt element");
     assert_eq!(
         sandbox.archive("a.amlx").text("plant.aml"),
@@ -228,7 +228,7 @@ proptest! {
     fn any_sequence_of_edits_keeps_a_container_self_contained(steps in prop::collection::vec(steps(), 1..9)) {
         let sandbox = Sandbox::with_cell();
         sandbox.write("new/m.dae", collada(&image("maps/t.png")));
-        sandbox.write("new/maps/t.png", "");
+        sandbox.write("new/maps/t.png", "x");
         for step in steps {
             let names = column(&sandbox.ok("list cell.amlx --format json").json()["parts"], "name");
             let escaped = |path: &str| amlx::PartName::from_path(path).unwrap().to_string();

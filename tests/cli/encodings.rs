@@ -126,7 +126,7 @@ fn bytes_that_contradict_the_declaration_are_named_as_the_cause() {
     ];
     for (bytes, cause) in contradictions {
         let sandbox = Sandbox::new();
-        sandbox.write("d/Maß.txt", "");
+        sandbox.write("d/Maß.txt", "x");
         sandbox.write("a.aml", bytes);
         sandbox.run("check a.aml").exits(1).says(cause);
     }

@@ -8,7 +8,7 @@ use crate::support::{Sandbox, column, seeded};
 #[test]
 fn the_sample_cell_packs_with_all_that_it_needs_and_no_finding() {
     let sandbox = Sandbox::with_samples();
-    sandbox.write("robot-cell/unrelated.txt", "");
+    sandbox.write("robot-cell/unrelated.txt", "x");
     sandbox.ok("pack robot-cell/cell.aml").says("wrote cell.amlx (8 parts): self-contained");
     sandbox.assert_clean("cell.amlx");
     let expected = [
@@ -71,7 +71,7 @@ fn roots_are_the_hierarchies_that_nothing_includes_unless_told_otherwise() {
 fn a_folder_is_packed_but_for_hidden_files_the_output_and_what_is_excluded() {
     let sandbox = Sandbox::new();
     for name in ["p/.git/config", "p/.hidden", "p/old/x.bak", "p/notes/a.txt", "p/out.amlx"] {
-        sandbox.write(name, "");
+        sandbox.write(name, "x");
     }
     sandbox.write("p/a.aml", caex(""));
     sandbox.ok("pack p -o p/out.amlx --force --exclude *.bak");
@@ -145,7 +145,7 @@ fn references_are_kept_unless_another_spelling_is_asked_for() {
     let original = document([r"<!-- why --> ..\g\m 1.dae#n ", "/d/a.txt", "./a.txt"]);
     sandbox.write("d/a.aml", &original);
     sandbox.write("g/m 1.dae", collada(""));
-    sandbox.write("d/a.txt", "");
+    sandbox.write("d/a.txt", "x");
     let packed = |style: &str| {
         (
             sandbox.ok(&format!("pack d/a.aml --base . -f --refs {style}")),
@@ -278,8 +278,8 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
     sandbox.ok("pack cell --layout flat -o converted.amlx");
     sandbox.ok("pack robot-cell --layout flat -o flat.amlx");
     sandbox.ok("diff converted.amlx flat.amlx");
-    sandbox.write("cell/.draft.pdf", "");
-    sandbox.write("cell/loose.pdf", "");
+    sandbox.write("cell/.draft.pdf", "x");
+    sandbox.write("cell/loose.pdf", "x");
     sandbox
         .ok("pack cell -f")
         .says("`.draft.pdf` is left out")
@@ -298,7 +298,7 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
 fn a_failed_export_and_a_map_that_finds_nothing_are_pointed_out() {
     let sandbox = Sandbox::with_samples();
     sandbox.write("robot-cell/geometry/robot.dae", "");
-    sandbox.ok("pack robot-cell/cell.aml").says("`geometry/robot.dae` is empty");
+sandbox.run("pack robot-cell/cell.aml").exits(1).says("`geometry/robot.dae` is empty");
     sandbox
         .ok("pack linked-conveyor --map https://example.com/libraries=faulty-cell")
         .says("where there is no such file");

@@ -147,7 +147,7 @@ fn optional_files_are_packed_when_they_are_there_and_version_links_are_not() {
     );
     sandbox.write("my schema.xsd", r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><group name="G"/><element name="CAEXFile"/></schema>"#);
     sandbox.write("old.aml", caex_2_15(""));
-    sandbox.write("d.pdf", "");
+    sandbox.write("d.pdf", "x");
     sandbox.ok("pack a.aml");
     assert_eq!(
         sandbox.parts("a.amlx"),

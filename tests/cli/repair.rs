@@ -37,7 +37,7 @@ fn search_brings_in_files_by_path_then_by_unique_name_and_never_guesses() {
     sandbox.write(
         "a.amlx",
         Archive::container(&uses(&["docs/a.pdf", "geo/m.dae", "twin.pdf"]))
-            .related("AnyContent", "related.txt", "")
+            .related("AnyContent", "related.txt", "x")
             .without("related.txt")
             .bytes(),
     );
@@ -230,7 +230,7 @@ fn a_target_that_is_meant_from_the_root_is_corrected_rather_than_removed() {
 #[test]
 fn what_a_newly_found_root_needs_is_related_from_the_package_too() {
     let sandbox = Sandbox::new();
-    let archive = Archive::container(&uses(&["a.txt"])).with("a.txt", "").without(RELS);
+    let archive = Archive::container(&uses(&["a.txt"])).with("a.txt", "x").without(RELS);
     sandbox.write("a.amlx", archive.relate(RELS, r#"Type="urn:vendor" Target="/a.txt""#).bytes());
     sandbox.ok("repair a.amlx --in-place");
     sandbox.assert_clean("a.amlx");
@@ -240,6 +240,6 @@ fn what_a_newly_found_root_needs_is_related_from_the_package_too() {
 fn a_folder_that_is_searched_twice_makes_no_file_ambiguous() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", Archive::container(&uses(&["d/a.txt"])).bytes());
-    sandbox.write("found/d/a.txt", "");
+    sandbox.write("found/d/a.txt", "x");
     sandbox.ok("repair a.amlx --in-place --search found --search ./found").says("self-contained");
 }

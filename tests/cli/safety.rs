@@ -70,7 +70,7 @@ fn a_source_that_changes_while_it_is_packed_gives_no_container_that_contradicts_
     let sandbox = Sandbox::new();
     let padding = format!("<!--{}-->", "x".repeat(300_000));
     let versions = ["a.txt", "b.txt"].map(|name| caex(&(uses(&[name]) + &padding)));
-    ["a.txt", "b.txt"].iter().for_each(|name| sandbox.write(name, ""));
+    ["a.txt", "b.txt"].iter().for_each(|name| sandbox.write(name, "x"));
     sandbox.write("p.aml", &versions[0]);
     let is_done = AtomicBool::new(false);
     let verdicts: Vec<_> = std::thread::scope(|scope| {
@@ -194,8 +194,8 @@ fn everything_said(sandbox: &Sandbox) -> impl Iterator<Item = Run> {
 fn control_characters_never_reach_the_terminal() {
     let sandbox = Sandbox::new();
     let archive = Archive::container(&uses(&["%1B[2J.pdf", "\u{9B}2J\u{202E}.pdf"]))
-        .with("a\x1b[31m\x07.txt", "")
-        .related("AnyContent", "%1B%5B1m.txt", "");
+        .with("a\x1b[31m\x07.txt", "x")
+        .related("AnyContent", "%1B%5B1m.txt", "x");
     sandbox.write("a.amlx", archive.replace("plant.aml", "Tests", "\u{9B}1m").bytes());
     for run in everything_said(&sandbox) {
         assert!(

@@ -5,7 +5,7 @@ fn signed() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write(
         "a.amlx",
-        Archive::container(&uses(&["a.txt"])).related("AnyContent", "a.txt", "").signed().bytes(),
+        Archive::container(&uses(&["a.txt"])).related("AnyContent", "a.txt", "x").signed().bytes(),
     );
     sandbox.write("lib.aml", caex(""));
     sandbox
@@ -34,7 +34,7 @@ fn a_change_to_what_is_signed_is_refused_unless_signatures_are_dropped() {
 #[test]
 fn a_change_beside_what_is_signed_keeps_the_signature() {
     let sandbox = signed();
-    sandbox.write("note.txt", "");
+    sandbox.write("note.txt", "x");
     sandbox.ok("add a.amlx note.txt");
     sandbox
         .ok("check a.amlx")

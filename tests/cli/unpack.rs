@@ -29,7 +29,7 @@ fn roles_go_by_content_and_references_can_be_made_to_work_in_a_folder() {
     let sandbox = Sandbox::new();
     let archive = Archive::container("")
         .related("AnyContent", "g/m.txt", collada(&image("/t/a.txt")))
-        .related("AnyContent", "t/a.txt", "");
+        .related("AnyContent", "t/a.txt", "x");
     sandbox.write("a.amlx", archive.bytes());
     sandbox.ok("unpack a.amlx --role collada").says("--refs relative");
     sandbox.ok("unpack a.amlx --role collada --refs relative --force").never_says("mends");
@@ -144,8 +144,8 @@ fn pieces_are_joined() {
 fn another_tools_package_comes_back_the_same_with_its_own_escapes_and_hidden_parts() {
     let sandbox = Sandbox::new();
     let archive = Archive::container(&uses(&["a(1).txt"]))
-        .related("AnyContent", "a%281%29.txt", "")
-        .related("AnyContent", ".meta/x.txt", "");
+        .related("AnyContent", "a%281%29.txt", "x")
+        .related("AnyContent", ".meta/x.txt", "x");
     let archive = archive
         .relate("_rels/a%281%29.txt.rels", r#"Type="urn:vendor" Target="/plant.aml""#)
         .typed(".meta/x.txt", "a/b");

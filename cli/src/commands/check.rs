@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use amlx::{
-    Buffer, CheckOptions, Error, Limits, OutputFile, ReadOptions, Result, Rule, Survey, Verdict,
+    Buffer, CheckOptions, Error, Limit, Limits, OutputFile, ReadOptions, Result, Rule, Survey,
+    Verdict,
 };
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
@@ -92,6 +93,13 @@ enum Format {
 
 impl Check {
     pub fn run(self, session: &mut Session) -> Result<Status> {
+        let lists_every_place = matches!(self.format, Format::Sarif) || self.all;
+        if lists_every_place
+            && session.limits.get(Limit::Places) == Limits::default().get(Limit::Places)
+        {
+            session.limits =
+                session.limits.with(Limit::Places, session.limits.get(Limit::References));
+        }
         let output = self.output.as_ref().map(|path| Output::new(path, session));
         let replaced = match &output {
             Some(output) => output.replaced(self.force, is_result)?,

@@ -1,12 +1,12 @@
 //! SARIF 2.1.0, for code scanning.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use amlx::{Finding, Place, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::checked::{Checked, counted_message, location};
+use super::checked::{Checked, location, occurrences};
 use crate::console::Console;
 use crate::text::nearby;
 
@@ -19,7 +19,7 @@ pub fn print(out: &mut Console, all: &[Checked]) {
         |rule: &Rule| all.iter().flat_map(Checked::findings).any(|finding| finding.rule() == *rule);
     let rules: Vec<Rule> = amlx::rules::all().filter(is_broken).collect();
     let results = all.iter().flat_map(|checked| {
-        checked.findings().iter().map(|finding| result(checked, finding, &rules))
+        checked.findings().iter().flat_map(|finding| results(checked, finding, &rules))
     });
     let failures: Vec<Value> = all.iter().filter_map(failure).collect();
     let verdicts = all.iter().filter_map(|checked| {
@@ -56,30 +56,39 @@ fn failure(checked: &Checked) -> Option<Value> {
     )
 }
 
-fn result(checked: &Checked, finding: &Finding, rules: &[Rule]) -> Value {
-    let is_on_disk = |place: &&Place| {
-        checked.outcome.as_ref().is_ok_and(|report| report.file_of(place).is_some())
-    };
-    let within = finding
-        .place()
-        .filter(|place| !is_on_disk(place))
-        .map(|place| format!("{}: ", location(place)));
-    json!({
-        "ruleId": finding.rule().name(),
-        "ruleIndex": rules.iter().position(|&rule| rule == finding.rule()),
-        "level": finding.severity().to_string(),
-        "message": message(&format!("{}{}. {}", within.unwrap_or_default(), counted_message(finding), finding.help())),
-        "locations": [locate(checked, finding.place())],
-        "occurrenceCount": finding.count(),
-    })
+/// One for each place, since code scanning marks a result's first location only.
+fn results(checked: &Checked, finding: &Finding, rules: &[Rule]) -> Vec<Value> {
+    let mut results = Vec::new();
+    // The last one stands for the places that were not kept too.
+    let mut uncounted = finding.count();
+    let all = occurrences(finding, true);
+    for (index, (place, text)) in all.iter().enumerate() {
+        let count = if index + 1 == all.len() { uncounted } else { 1 };
+        uncounted = uncounted.saturating_sub(1);
+        let in_container = place.filter(|place| file_of(checked, place).is_none());
+        let within = in_container.map(|place| format!("{}: ", location(place))).unwrap_or_default();
+        results.push(json!({
+            "ruleId": finding.rule().name(),
+            "ruleIndex": rules.iter().position(|&rule| rule == finding.rule()),
+            "level": finding.severity().to_string(),
+            "message": message(&format!("{within}{text}. {}", finding.help())),
+            "locations": [locate(checked, *place)],
+            "occurrenceCount": count.max(1),
+        }));
+    }
+    results
+}
+
+fn file_of(checked: &Checked, place: &Place) -> Option<PathBuf> {
+    checked.outcome.as_ref().ok()?.file_of(place)
 }
 
 /// Viewers cannot open a part within a container, so there the container is the artifact.
+/// GitHub needs a line, so what has none gets the first.
 fn locate(checked: &Checked, place: Option<&Place>) -> Value {
-    let file = place.and_then(|place| checked.outcome.as_ref().ok()?.file_of(place));
+    let file = place.and_then(|place| file_of(checked, place));
     let artifact = file.as_deref().map_or_else(|| checked.label.clone().into(), nearby);
-    let mut location =
-        json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&artifact) } } });
+    let mut location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&artifact) }, "region": { "startLine": 1 } } });
     let region = place
         .and_then(Place::position)
         .map(|at| json!({ "startLine": at.line(), "startColumn": at.column() }));

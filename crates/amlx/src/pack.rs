@@ -224,6 +224,7 @@ impl PackOptions {
     fn tolerates(&self, finding: &Finding) -> bool {
         let means_missing = [
             rules::MISSING_TARGET,
+            rules::PLACEHOLDER_FILE,
             opc::rules::DANGLING_RELATIONSHIP,
             opc::rules::RELATIONSHIP_TARGET,
         ];

@@ -27,6 +27,8 @@ pub enum ReferenceKind {
     SchemaLocation,
     /// The Target of an external relationship of an AutomationML type.
     Relationship,
+    /// A `uri` of glTF, a material library or a map of OBJ, or the binary of a COLLADA shader.
+    SideFile,
 }
 
 impl ReferenceKind {
@@ -39,6 +41,7 @@ impl ReferenceKind {
             Self::DefaultRefUri => "default-ref-uri",
             Self::Image => "image",
             Self::ColladaLink => "collada-link",
+            Self::SideFile => "side-file",
             Self::SchemaLocation => "schema-location",
             Self::Relationship => "relationship",
         }

@@ -24,6 +24,9 @@ pub(crate) enum Quirk {
     PackUrl,
     /// A map or a search has found the file, and the reference is yet to be rewritten.
     Redirected,
+    /// It is a path on this machine that lies within the base.
+    AbsolutePath,
+    BaseIgnored,
 }
 
 impl Quirk {
@@ -42,6 +45,8 @@ impl Quirk {
                 "differs from the file's name in letter case or Unicode normal form"
             }
             Self::Redirected => "finds its file only with help",
+            Self::AbsolutePath => "is an absolute path, which packing makes relative",
+            Self::BaseIgnored => "finds its file only if `xml:base` is ignored",
             Self::PackUrl => "is a `pack:` URL, which depends on where the container lies",
         }
     }
@@ -156,6 +161,9 @@ pub(crate) fn resolve<T>(
             }
         }
     }
+    if names_a_share(reference) {
+        return Link::Outside(Outside::Machine);
+    }
     let (folder, text, _) = starts[0].unwrap_or_default();
     match resolve_path(folder, path_of(text)) {
         resolved if resolved.climbs > 0 => Link::Outside(Outside::Climbs(resolved.climbs)),
@@ -209,6 +217,33 @@ fn starts<'a>(folder: &'a str, reference: &'a str) -> Result<[Option<Start<'a>>;
     }
 }
 
+/// Whether it is a `file:` URL with a host and a path on it.
+fn names_a_share(reference: &str) -> bool {
+    let Some((start, rest)) = reference.split_at_checked("file://".len()) else { return false };
+    let host = rest.split_once(['/', '\\']).map_or("", |(host, _)| host);
+    start.eq_ignore_ascii_case("file://") && !matches!(host, "" | "." | ".." | "localhost")
+}
+
+/// A reference as it reads under an `xml:base` (RFC 3986, 5.2.2).
+pub(crate) fn under_base(base: &str, value: &str) -> String {
+    let (base, reference) = (path_of(base.trim()), unquoted(value));
+    let authority = base.find("://").map(|at| at + "://".len());
+    let origin = authority
+        .map(|start| &base[..base[start..].find('/').map_or(base.len(), |slash| start + slash)]);
+    let kept = match origin {
+        _ if scheme(reference).is_some()
+            || reference.starts_with("//")
+            || reference.starts_with("\\\\") =>
+        {
+            ""
+        }
+        _ if reference.starts_with('/') => origin.unwrap_or_default(),
+        Some(origin) if origin == base => return format!("{origin}/{reference}"),
+        _ => &base[..base.rfind(['/', '\\']).map_or(0, |slash| slash + 1)],
+    };
+    format!("{kept}{reference}")
+}
+
 /// What starts with `//user:password@` names a host for certain, and must not become a file's name in a message.
 fn has_password(text: &str) -> bool {
     let authority = text.strip_prefix("//").and_then(|rest| rest.split('/').next());
@@ -220,9 +255,15 @@ fn has_password(text: &str) -> bool {
 /// Outside a `file:` URL, only `C:` before a separator or at the very start is a drive:
 /// `/a:b.dae` and `a%3Ab.dae` are portable spellings of a name with a colon.
 fn is_escaped_name(reference: &str) -> bool {
-    let bytes = reference.trim_start_matches(['/', '\\']).as_bytes();
-    let is_rooted = bytes.len() < reference.len();
-    bytes.get(1) != Some(&b':') || (is_rooted && !matches!(bytes.get(2), Some(b'/' | b'\\')))
+    let text = reference.trim_start_matches(['/', '\\']);
+    let is_plain_drive = text.len() == reference.len() && text.as_bytes().get(1) == Some(&b':');
+    let start =
+        text.get(1..).unwrap_or_default().chars().take(6).collect::<String>().to_ascii_lowercase();
+    let after_colon = start.strip_prefix(':').or(start.strip_prefix("%3a"));
+    let has_separator = after_colon.is_some_and(|rest| {
+        ["/", "\\", "%5c", "%2f"].iter().any(|separator| rest.starts_with(separator))
+    });
+    !is_plain_drive && !has_separator
 }
 
 /// The ways to split a text into path and fragment: as a URI, or with `%`, `#` and `?` as letters.
@@ -279,14 +320,20 @@ pub(crate) fn is_rooted(value: &str) -> bool {
 
 /// Whether a new spelling of a value should start at the package root, as its author's did.
 pub(crate) fn keeps_root(value: &str, quirk: Option<Quirk>) -> bool {
-    is_rooted(value) && !matches!(quirk, Some(Quirk::RootedAtDocument | Quirk::Redirected))
+    is_rooted(value)
+        && !matches!(quirk, Some(Quirk::RootedAtDocument | Quirk::Redirected | Quirk::AbsolutePath))
 }
 
 /// The portable spelling of a reference in `from` to `target`.
 pub(crate) fn spell(from: &PartName, target: &PartName, suffix: &str, rooted: bool) -> String {
     let path = if rooted { target.to_string() } else { from.reference_to(target) };
     // A folder called `C:` must not be read as a drive.
-    let guard = if matches!(path.as_bytes(), [b'/', _, b':', b'/', ..]) { "/." } else { "" };
+    let is_like_drive = starts_with_drive(path.trim_start_matches('/')) && !is_escaped_name(&path);
+    let guard = match (is_like_drive, rooted) {
+        (false, _) => "",
+        (true, true) => "/.",
+        (true, false) => "./",
+    };
     format!("{guard}{path}{suffix}")
 }
 

@@ -200,6 +200,12 @@ pub(crate) fn usual_media_type(name: &PartName) -> MediaType {
     MediaType::known(row.map_or(ANY_TYPE, |(_, media_type)| media_type))
 }
 
+/// Whether a name has the extension of a format that we know.
+pub(crate) fn has_usual_media_type(name: &PartName) -> bool {
+    let extension = name.extension().unwrap_or_default();
+    TYPES_BY_EXTENSION.iter().any(|(known, _)| known.eq_ignore_ascii_case(extension))
+}
+
 /// The last segment of a relationship type, by which messages call it.
 pub(crate) fn short_type(kind: &str) -> &str {
     kind.strip_prefix(TYPE_PREFIX).unwrap_or(kind)

@@ -40,12 +40,12 @@ opc::rule_table! {
     why: "Types are compared exactly, so readers do not find the part. Aml.Engine's own spelling beside the standard's is fine.",
     fix: "Spell the type as the standard does.";
 
-    ORPHAN_PART = "orphan-part", Warning, "IEC 62714-1, 8.9",
+    ORPHAN_PART = "orphan-part", Warning, "Readers that go by relationships, such as Aml.Engine",
     what: "No relationship and no reference leads to a part.",
     why: "Readers find parts by their relationships, so nobody sees this one.",
     fix: "Relate the part from the package, or remove it.";
 
-    MISSING_RELATIONSHIP = "missing-relationship", Warning, "IEC 62714-1, 8.9",
+    MISSING_RELATIONSHIP = "missing-relationship", Warning, "Readers that go by relationships, such as Aml.Engine",
     what: "A document refers to a part that no relationship leads to.",
     why: "Readers that go by relationships leave it behind. A part that is related from a document but not from the package is a note.",
     fix: "Relate the part from the package.";
@@ -90,6 +90,16 @@ opc::rule_table! {
     why: "The receiver lacks a library, a mesh, a program or a manual.",
     fix: "Add the file or correct the reference; `amlx repair --search DIR` brings missing files into a container.";
 
+    PLACEHOLDER_FILE = "placeholder-file", Warning, "IEC 62714-1, 8.9",
+    what: "A needed file is empty, all zeros, a web page or a Git LFS pointer in place of what its name promises.",
+    why: "An export, a download or a checkout has failed. For a mesh or a pointer it is an error, and the container is incomplete.",
+    fix: "Make or fetch the file again.";
+
+    STRAY_FILE = "stray-file", Warning, "Practice",
+    what: "A part is litter such as `Thumbs.db`, or a backup or a container that nothing refers to.",
+    why: "It hands on an older state or private data, and the receiver may take it for the current one.",
+    fix: "Leave it out with `--exclude`, or take it out with `amlx remove`.";
+
     OUTSIDE_REFERENCE = "outside-reference", Note, "IEC 62714-1, 8.9",
     what: "A needed reference leads out of the container.",
     why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
@@ -101,9 +111,19 @@ opc::rule_table! {
     fix: "Write the portable spelling; `--refs relative` on `pack` does so.";
 
     MISSING_FRAGMENT = "missing-fragment", Warning, "IEC 62714-1, 5.2 and 5.6",
-    what: "A reference's fragment names no `id` in the COLLADA file, or no `globalId` or unique `name` in the PLCopen file.",
+    what: "A fragment names no `id` in the COLLADA file, or no `globalId`, POU or unique `name` in the PLCopen file.",
     why: "The file opens, but the object in it is not found.",
     fix: "Correct the fragment, or export the file again with that id.";
+
+    AMBIGUOUS_FRAGMENT = "ambiguous-fragment", Warning, "IEC 62714-1, 5.2",
+    what: "A reference's fragment names an `id` or a `globalId` that its file has more than once.",
+    why: "Readers differ in which of the objects they take.",
+    fix: "Give each object its own id.";
+
+    SPACE_IN_TEXTURE_NAME = "space-in-texture-name", Note, "RFC 3986; COLLADA readers",
+    what: "The path of a COLLADA texture has a space.",
+    why: "No spelling suits all: some readers cut the path at a raw space, and others fail on `%20`.",
+    fix: "Rename the file, since some COLLADA readers cut at a space and others fail on `%20`.";
 
     WRONG_TARGET = "wrong-target", Warning, "IEC 62714-1, 5.6.2, 5.6.3 and 8.5",
     what: "A reference asks for CAEX, COLLADA or PLCopen XML, and leads to something else.",
@@ -112,7 +132,7 @@ opc::rule_table! {
 
     UNRESOLVED_CLASS = "unresolved-class", Warning, "IEC 62714-1, 8.5",
     what: "A class path names nothing, or its alias is undeclared or declared twice.",
-    why: "The object loses its meaning. A class of the standard's base libraries that is not shipped is a note, since tools know those.",
+    why: "The object loses its meaning. A class of the standard's or the association's published libraries that is not shipped is a note, since tools know those.",
     fix: "Correct the path, or include the library with an `ExternalReference`.";
 
     REF_URI_INTERFACE = "ref-uri-interface", Warning, "IEC 62714-1, 5.6.1",
@@ -120,12 +140,12 @@ opc::rule_table! {
     why: "Other tools look for files on such interfaces only, and overlook this one.",
     fix: "Derive the interface's class from `ExternalDataConnector`.";
 
-    MIME_TYPE = "mime-type", Warning, "IEC 62714-1, 5.6.5",
+    MIME_TYPE = "mime-type", Warning, "IEC 62714-1, 5.6.5 and 6.5.2",
     what: "An `ExternalDataReference` interface has no `MIMEType`, or a `MIMEType` is not a media type.",
     why: "The receiver cannot tell what opens the file.",
     fix: "Give `MIMEType` a value such as `application/pdf`.";
 
-    DOC_LANG = "doc-lang", Warning, "IEC 62714-1, 5.6.5",
+    DOC_LANG = "doc-lang", Warning, "IEC 62714-1, 5.6.5 and 6.5.2",
     what: "A `DocLang` is not an RFC 5646 language tag.",
     why: "The receiver cannot pick a document by its language.",
     fix: "Write a tag such as `en` or `de-DE`.";
@@ -136,7 +156,7 @@ opc::rule_table! {
     fix: "Nest a `refURI` into the interface's document and a `Direction` of `In` or `Out`.";
 
     MALFORMED_DOCUMENT = "malformed-document", Error, "XML 1.0",
-    what: "A CAEX, COLLADA or PLCopen part is not well-formed XML, or not in the encoding that it declares.",
+    what: "A CAEX, COLLADA or PLCopen part is not well-formed XML or not in the encoding that it declares, or a part named `*.aml` is no CAEX.",
     why: "No reader gets past the fault, and references after it stay unknown.",
     fix: "Correct the file at the place shown, or export it again.";
 
@@ -156,7 +176,7 @@ opc::rule_table! {
     fix: "Convert one of the two documents.";
 
     COLLADA_VERSION = "collada-version", Warning, "IEC 62714-1, 5.3",
-    what: "A COLLADA file is neither version 1.4.1 nor 1.5.0.",
+    what: "A COLLADA file is neither version 1.4.1 nor 1.5.0, or is zipped.",
     why: "AutomationML tools need read only these two.",
     fix: "Export the file as COLLADA 1.4.1 or 1.5.0.";
 
@@ -180,12 +200,12 @@ opc::rule_table! {
     why: "A class path cannot tell them apart.",
     fix: "Merge the two, or rename one.";
 
-    DUPLICATE_ID = "duplicate-id", Warning, "IEC 62714-1, 5.5.4",
+    DUPLICATE_ID = "duplicate-id", Warning, "IEC 62714-1, 5.5.2",
     what: "Two objects in a document have one ID. GUIDs are compared by value.",
     why: "Links and mirror objects may reach the wrong one.",
     fix: "Give one of the objects a new GUID.";
 
-    DANGLING_LINK = "dangling-link", Warning, "IEC 62714-1, 5.6",
+    DANGLING_LINK = "dangling-link", Warning, "IEC 62714-1, 5.5.3",
     what: "A side of an `InternalLink` names no interface.",
     why: "The connection is lost on import.",
     fix: "Name an interface by its ID (CAEX 3.0) or as `ElementID:InterfaceName` (2.15).";

@@ -7,9 +7,9 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Verdict {
     /// It is not a readable archive, a part fails its CRC or size, two items claim one name, there is
-    /// no CAEX entry point, or a CAEX, COLLADA or PLCopen part is not well-formed.
+    /// no CAEX entry point, a CAEX, COLLADA or PLCopen part is not well-formed, or what has to be CAEX is not.
     Damaged,
-    /// A needed reference or an internal relationship names something that is missing.
+    /// A needed reference or an internal relationship names something that is missing, or a mere placeholder.
     Incomplete,
     /// A needed reference leads outside.
     EnvironmentDependent,

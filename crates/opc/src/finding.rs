@@ -3,10 +3,7 @@
 use std::sync::Arc;
 
 use crate::text::mask_passwords;
-use crate::{Error, Rule, Severity, rules};
-
-/// Repeats beyond this many are counted, but their places are not kept.
-pub const PLACES_KEPT: usize = 100;
+use crate::{Error, Limit, Limits, Rule, Severity, rules};
 
 /// A place in a text. Lines and columns count characters, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +14,23 @@ pub struct Position {
 }
 
 impl Position {
-    pub(crate) const START: Self = Self { offset: 0, line: 1, column: 1 };
+    /// The start of a text, after any byte order mark.
+    pub const START: Self = Self { offset: 0, line: 1, column: 1 };
+
+    /// The place that is reached by passing `bytes` of UTF-8, in which a line ends with a line feed.
+    #[must_use]
+    #[inline]
+    pub fn after(mut self, bytes: &[u8]) -> Self {
+        self.offset += bytes.len() as u64;
+        for &byte in bytes {
+            if byte == b'\n' {
+                (self.line, self.column) = (self.line.saturating_add(1), 1);
+            } else if !(0x80..0xC0).contains(&byte) {
+                self.column = self.column.saturating_add(1);
+            }
+        }
+        self
+    }
 
     /// The line.
     pub fn line(self) -> u32 {
@@ -117,7 +130,7 @@ impl Finding {
         self.places.first()
     }
 
-    /// The first hundred places where it occurs.
+    /// Where it occurs: the first hundred places, unless the [limit](Limit::Places) is another.
     pub fn places(&self) -> &[Place] {
         &self.places
     }
@@ -172,9 +185,22 @@ impl Finding {
     }
 
     pub fn at(mut self, part: impl ToString, position: impl Into<Option<Position>>) -> Self {
-        if self.places.len() < PLACES_KEPT {
-            self.places.push(Place { part: part.to_string().into(), position: position.into() });
-        }
+        self.places.push(Place { part: part.to_string().into(), position: position.into() });
+        self
+    }
+
+    /// Counts each position, and keeps as many as the limits allow.
+    pub fn at_each(
+        mut self,
+        part: impl ToString,
+        positions: impl ExactSizeIterator<Item = Position>,
+        limits: &Limits,
+    ) -> Self {
+        let part: Arc<str> = part.to_string().into();
+        self.count = positions.len() as u64;
+        let kept = positions.take(limits.count(Limit::Places).max(1));
+        self.places
+            .extend(kept.map(|position| Place { part: part.clone(), position: Some(position) }));
         self
     }
 
@@ -194,8 +220,9 @@ impl Finding {
         Self { fixable, ..self }
     }
 
-    pub(crate) fn absorb(&mut self, repeat: Self) {
+    pub(crate) fn absorb(&mut self, repeat: Self, most_places: usize) {
         self.count += repeat.count;
-        self.places.extend(repeat.places.into_iter().take(PLACES_KEPT - self.places.len()));
+        self.places
+            .extend(repeat.places.into_iter().take(most_places.saturating_sub(self.places.len())));
     }
 }

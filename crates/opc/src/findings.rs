@@ -10,6 +10,7 @@ use crate::{Finding, Limit, Limits, Rule, Severity};
 pub struct Findings {
     by_rule: HashMap<Rule, Bucket>,
     most: usize,
+    most_places: usize,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -41,7 +42,8 @@ impl Findings {
     pub fn new(limits: &Limits) -> Self {
         Self {
             by_rule: HashMap::new(),
-            most: usize::try_from(limits.get(Limit::Findings)).unwrap_or(usize::MAX),
+            most: limits.count(Limit::Findings),
+            most_places: limits.count(Limit::Places),
         }
     }
 
@@ -60,7 +62,7 @@ impl Findings {
         let bucket = self.by_rule.entry(finding.rule()).or_default();
         let key = (part, finding.message().to_owned());
         if let Some(&index) = bucket.seen.get(&key) {
-            bucket.kept[index].absorb(finding);
+            bucket.kept[index].absorb(finding, self.most_places);
         } else if bucket.kept.len() < self.most {
             bucket.seen.insert(key, bucket.kept.len());
             bucket.kept.push(finding);

@@ -76,7 +76,7 @@ pub mod internal {
     pub use crate::clutter::{clutter_in, is_hidden, is_litter, is_version_control};
     pub use crate::content::{drain, for_each_chunk};
     pub use crate::date::is_date_time;
-    pub use crate::finding::PLACES_KEPT;
+
     pub use crate::findings::Findings;
     pub use crate::identifiers::{CONTENT_TYPES_ITEM, RELATIONSHIPS_TYPE, XSI_NAMESPACE};
     pub use crate::name::{escape, escaped_byte, fold};

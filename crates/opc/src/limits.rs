@@ -34,6 +34,8 @@ pub enum Limit {
     NameLength,
     /// References in all documents. Those in a part with a long name count several times.
     References,
+    /// Places of one finding that are kept; the rest are counted.
+    Places,
 }
 
 impl Limit {
@@ -55,6 +57,7 @@ impl Limit {
                 ("--max-name-length", "the length of an item's name or a namespace in bytes")
             }
             Self::References => ("--max-references", "the number of references"),
+            Self::Places => ("--max-places", "the places kept for a finding"),
             Self::Findings => ("--max-findings", "the findings kept for a rule"),
         }
     }
@@ -75,11 +78,11 @@ impl fmt::Display for Limit {
 /// assert_eq!(limits.get(Limit::PartSize), 1 << 20);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits([u64; 10]);
+pub struct Limits([u64; 11]);
 
 impl Default for Limits {
     fn default() -> Self {
-        Self([0; 10])
+        Self([0; 11])
             .with(Limit::TotalSize, 64 * GIB)
             .with(Limit::PartSize, 16 * GIB)
             .with(Limit::Ratio, 250)
@@ -88,6 +91,7 @@ impl Default for Limits {
             .with(Limit::ValueLength, 16 * MIB)
             .with(Limit::PackageXml, 128 * MIB)
             .with(Limit::Findings, 5_000)
+            .with(Limit::Places, 100)
             .with(Limit::NameLength, 4096)
             .with(Limit::References, 4_000_000)
     }
@@ -104,6 +108,11 @@ impl Limits {
     /// The value of one limit.
     pub fn get(&self, limit: Limit) -> u64 {
         self.0[limit as usize]
+    }
+
+    /// The same, for counting what is in memory.
+    pub fn count(&self, limit: Limit) -> usize {
+        usize::try_from(self.get(limit)).unwrap_or(usize::MAX)
     }
 
     #[doc(hidden)]

@@ -61,25 +61,25 @@ fn structure() -> Vec<Case> {
             "`PLCopenXml`",
             plain().related("PLCopenXml", "p.plc", plcopen()),
         ),
-        case("warning orphan-part", "`/a.txt`", plain().with("a.txt", "")),
+        case("warning orphan-part", "`/a.txt`", plain().with("a.txt", "x")),
         case(
             "warning missing-relationship",
             "`/a.txt`",
-            Archive::container(&uses(&["a.txt"])).with("a.txt", ""),
+            Archive::container(&uses(&["a.txt"])).with("a.txt", "x"),
         ),
         case(
             "note missing-relationship",
             "not from the package",
-            plain().with("a.txt", "").relate("_rels/plant.aml.rels", &related_from_root),
+            plain().with("a.txt", "x").relate("_rels/plant.aml.rels", &related_from_root),
         ),
         renamed("warning container-extension", "test.zip"),
         renamed("note container-extension", "test.mtp"),
         case(
             "warning unportable-name",
             "device",
-            plain().related("AnyContent", "docs/aux.txt", ""),
+            plain().related("AnyContent", "docs/aux.txt", "x"),
         ),
-        case("warning unportable-name", "Windows", plain().related("AnyContent", "a:b.txt", "")),
+        case("warning unportable-name", "Windows", plain().related("AnyContent", "a:b.txt", "x")),
     ]
 }
 
@@ -155,18 +155,17 @@ fn references() -> Vec<Case> {
         case(
             "warning non-portable-reference",
             "Write `5%25.txt`",
-            to("5%.txt").related("AnyContent", "5%25.txt", ""),
+            to("5%.txt").related("AnyContent", "5%25.txt", "x"),
         ),
         case(
             "warning non-portable-reference",
             "normal form",
-            to("Ä.txt").related("AnyContent", "%C3%A4.txt", ""),
+            to("Ä.txt").related("AnyContent", "%C3%A4.txt", "x"),
         ),
         case("note non-portable-reference", "letter case", to("D/M.dae")),
         case(
-            "warning wrong-target",
-            "is empty",
-            between_meshes("e.txt#n").related("AnyContent", "d/e.txt", ""),
+            "warning wrong-target", "is neither",
+            between_meshes("e.txt#n").related("AnyContent", "d/e.txt", "x"),
         ),
         spelling("`%2F`", "d%2Fm.dae"),
         case("warning missing-fragment", "no id `x`", to("d/m.dae#x")),

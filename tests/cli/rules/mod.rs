@@ -2,6 +2,7 @@
 
 mod containers;
 mod documents;
+mod files;
 mod packages;
 
 use std::collections::BTreeSet;
@@ -30,7 +31,7 @@ pub fn fine(archive: Archive) -> Case {
 }
 
 fn all_cases() -> Vec<Case> {
-    [packages::cases, containers::cases, documents::cases]
+    [packages::cases, containers::cases, documents::cases, files::cases]
         .into_iter()
         .flat_map(|cases| cases())
         .collect()
@@ -77,7 +78,7 @@ fn each_fault_gives_its_finding_alone() {
 #[test]
 fn every_rule_has_a_case() {
     let covered: BTreeSet<&str> =
-        all_cases().iter().filter_map(|case| Some(case.expected.split_once(' ')?.1)).collect();
+        all_cases().iter().filter_map(|case| Some(case.expected.rsplit_once(' ')?.1)).collect();
     let all: Vec<&str> = amlx::rules::all().map(|rule| rule.name()).collect();
     assert_eq!(all.iter().copied().collect::<BTreeSet<_>>(), covered);
     assert_eq!(all.len(), covered.len(), "a name is used twice");

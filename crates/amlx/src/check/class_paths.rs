@@ -1,60 +1,37 @@
-//! Resolving class paths such as `Alias@Library/Class`, within a document and across documents.
+//! The rule about class paths that name nothing.
 
 use std::collections::{HashMap, HashSet};
 
 use opc::internal::{Findings, quoted};
 
-use super::base_libraries::{is_base_class, is_base_library};
-use crate::graph::Graph;
-use crate::graph::Node;
+use super::libraries::{is_base_class, is_base_library, is_published_library};
+use crate::graph::classes::{Class, NotFound, Scope, descend, segments};
+use crate::graph::{Graph, Node};
 use crate::names::PartId;
-use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes, is_guid};
+use crate::scan::caex::{Caex, ClassKind, is_guid};
 use crate::{Finding, Severity, rules};
 
-/// A name may hold slashes without the brackets that it should have. Up to so many are tried.
-const SLASHES_IN_A_NAME: usize = 8;
-/// An alias may hold an `@`, or be declared more than once. Up to so many readings are tried.
-const READINGS_OF_AN_ALIAS: usize = 8;
-
 /// For each part, the class that each of its class paths names.
-pub(super) type ClassPaths = HashMap<PartId, Vec<Option<(PartId, ClassId)>>>;
-
-/// The documents that each alias stands for; `None` for one that cannot be looked into.
-pub(super) type Aliases<'a> = HashMap<&'a str, Vec<Option<PartId>>>;
-
-pub(super) fn aliases<'a>(graph: &Graph, node: &'a Node) -> Aliases<'a> {
-    let mut aliases = Aliases::new();
-    for include in node.caex().iter().flat_map(|caex| &caex.header.includes) {
-        let is_whole_caex = |&id: &PartId| {
-            graph[id].whole_document().is_some_and(|document| document.caex.is_some())
-        };
-        let targets = aliases.entry(&include.alias).or_default();
-        if targets.len() < READINGS_OF_AN_ALIAS {
-            targets.push(include.path.and_then(|path| node.target_of(path)).filter(is_whole_caex));
-        }
-    }
-    aliases
-}
+pub(super) type ClassPaths = HashMap<PartId, Vec<Option<Class>>>;
 
 pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths {
     let mut all = ClassPaths::new();
-    for (id, node) in graph.live() {
-        let Some(caex) = node.whole_document().and_then(|document| document.caex.as_deref()) else {
-            continue;
-        };
-        check_aliases(node, caex, findings);
-        let scope = Scope { graph, id, caex, aliases: aliases(graph, node) };
-        let resolve = |class_use: &ClassUse| {
-            scope.resolve(class_use).unwrap_or_else(|finding| {
-                let placed = class_use
-                    .places
-                    .iter()
-                    .fold(*finding, |finding, &position| finding.at(&node.name, position));
-                findings.push(placed.times(class_use.count));
-                None
-            })
-        };
-        all.insert(id, caex.classes.uses.iter().map(resolve).collect());
+    for (id, node) in graph.live().filter(|(_, node)| node.whole_document().is_some()) {
+        let Some(scope) = Scope::of(graph, id) else { continue };
+        check_aliases(node, scope.caex, findings);
+        let mut classes = Vec::new();
+        for class_use in &scope.caex.classes.uses {
+            let resolved = scope.resolve(class_use);
+            if let Err(miss) = &resolved {
+                let finding = unresolved(graph, id, class_use.kind, miss);
+                let places = class_use.places.iter().copied();
+                findings.push(
+                    finding.at_each(&node.name, places, graph.limits()).times(class_use.count),
+                );
+            }
+            classes.push(resolved.unwrap_or(None));
+        }
+        all.insert(id, classes);
     }
     all
 }
@@ -77,142 +54,48 @@ fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
     }
 }
 
-/// The names in a path, without the brackets that protect a slash within one.
-pub(super) fn segments(path: &str) -> Vec<&str> {
-    let (mut names, mut rest) = (Vec::new(), path);
-    // Without this, each `[` of a long path would search all of the rest in vain.
-    let after_last_bracket = path.rfind("]/").map_or(path.len(), |at| path.len() - at);
-    while !rest.is_empty() {
-        let closed = |inner| {
-            Some(inner)
-                .filter(|_| rest.len() > after_last_bracket)
-                .and_then(|inner| str::split_once(inner, "]/"))
-        };
-        let bracketed = rest
-            .strip_prefix('[')
-            .and_then(|inner| closed(inner).or_else(|| Some((inner.strip_suffix(']')?, ""))));
-        let (name, after) = bracketed.or_else(|| rest.split_once('/')).unwrap_or((rest, ""));
-        names.push(name);
-        rest = after;
+fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, miss: &NotFound) -> Finding {
+    let finding = |message: String| Finding::new(rules::UNRESOLVED_CLASS, message);
+    let (document, path, names) = (&graph[miss.document], quoted(miss.path), segments(miss.path));
+    if let Some((alias, _)) = miss.path.split('/').next().and_then(|first| first.split_once('@'))
+        && !miss.has_alias
+    {
+        return finding(format!("the alias {} is not declared", quoted(alias)))
+            .with_help("Declare it with an `ExternalReference`.");
     }
-    names
-}
-
-/// The class at the end of `names`, or how many of them could be followed.
-fn descend(classes: &Classes, kind: ClassKind, names: &[&str]) -> Result<ClassId, usize> {
-    let (mut parent, mut done) = (None, 0);
-    while done < names.len() {
-        let ends = done + 1..=names.len().min(done + SLASHES_IN_A_NAME);
-        let step = ends
-            .into_iter()
-            .find_map(|end| Some((classes.child(kind, parent, &names[done..end].join("/"))?, end)));
-        let (class, end) = step.ok_or(done)?;
-        (parent, done) = (Some(class), end);
-    }
-    parent.filter(|&class| classes.get(class).parent.is_some()).ok_or(done)
-}
-
-struct Scope<'a> {
-    graph: &'a Graph,
-    id: PartId,
-    caex: &'a Caex,
-    aliases: Aliases<'a>,
-}
-
-type Resolution = Result<Option<(PartId, ClassId)>, Box<Finding>>;
-
-impl Scope<'_> {
-    /// `None` without a finding for a mirror object, and where the document to look in is not at hand.
-    fn resolve(&self, class_use: &ClassUse) -> Resolution {
-        let path = self.caex.classes.path(class_use);
-        let alias = path
-            .match_indices('@')
-            .take(READINGS_OF_AN_ALIAS)
-            .find_map(|(at, _)| Some((self.aliases.get(path[..at].trim_matches(['[', ']']))?, at)));
-        if let Some((targets, at)) = alias {
-            let within = |target: &Option<PartId>| {
-                target.map_or(Ok(None), |id| self.look_in(id, class_use.kind, &path[at + 1..]))
-            };
-            return targets
-                .iter()
-                .map(within)
-                .reduce(|first, next| first.or(next))
-                .unwrap_or(Ok(None));
-        }
-        if let Some(class) = self.neighbour(class_use, path) {
-            return Ok(Some((self.id, class)));
-        }
-        self.look_in(self.id, class_use.kind, path).map_err(|finding| {
-            match path.split('/').next().and_then(|first| first.split_once('@')) {
-                Some((alias, _)) => Box::new(
-                    Finding::new(
-                        rules::UNRESOLVED_CLASS,
-                        format!("the alias {} is not declared", quoted(alias)),
-                    )
-                    .with_help("Declare it with an `ExternalReference`."),
-                ),
-                None => finding,
-            }
-        })
+    let is_of_kind = |&other: &ClassKind| {
+        document.caex().is_some_and(|caex| descend(&caex.classes, other, &names).is_ok())
+    };
+    if let Some(other) = ClassKind::ALL.into_iter().find(is_of_kind) {
+        return finding(format!(
+            "{path} must name a {}, but names a {}",
+            kind.noun(),
+            other.noun()
+        ));
     }
 
-    /// A class may name its parent, or a class beside one of its ancestors, by the bare name.
-    fn neighbour(&self, class_use: &ClassUse, path: &str) -> Option<ClassId> {
-        let (classes, name) = (&self.caex.classes, *segments(path).first()?);
-        let around = class_use
-            .scope
-            .filter(|&class| classes.get(class).parent.is_some() && classes.name(class) == name);
-        let mut ancestors =
-            std::iter::successors(class_use.scope, |&class| classes.get(class).parent);
-        around.or_else(|| {
-            ancestors.find_map(|ancestor| classes.child(class_use.kind, Some(ancestor), name))
-        })
-    }
-
-    fn look_in(&self, id: PartId, kind: ClassKind, path: &str) -> Resolution {
-        let node = &self.graph[id];
-        let names = segments(path);
-        // A mirror object holds an ID, and a mirrored attribute its path after that.
-        let Some(caex) = node.caex().filter(|caex| {
-            !caex.ids.contains(path)
-                && !names
-                    .first()
-                    .is_some_and(|id| names.len() > 1 && is_guid(id) && caex.ids.contains(id))
-        }) else {
-            return Ok(None);
-        };
-        let followed = match descend(&caex.classes, kind, &names) {
-            Ok(class) => return Ok(Some((id, class))),
-            Err(followed) => followed,
-        };
-        let place =
-            if id == self.id { "this document".to_owned() } else { quoted(&node.name.to_path()) };
-        let library = quoted(names.first().unwrap_or(&""));
-        let other_kind =
-            ClassKind::ALL.into_iter().find(|&other| descend(&caex.classes, other, &names).is_ok());
-        let unresolved = |message: String| Finding::new(rules::UNRESOLVED_CLASS, message);
-        Err(Box::new(match other_kind {
-            Some(other) => unresolved(format!(
-                "{} must name a {}, but names a {}",
-                quoted(path),
-                kind.noun(),
-                other.noun()
-            )),
-            None if is_base_class(&names) => {
-                unresolved(format!("classes of the standard's {library} are used but not shipped"))
-                    .with_severity(Severity::Note)
-                    .with_help(
-                        "Tools know these classes; include the library to be on the safe side.",
-                    )
-            }
-            None if is_guid(path) => {
-                unresolved(format!("no object in {place} has the ID {}", quoted(path)))
-                    .with_help("Correct the ID of the mirrored object.")
-            }
-            None if followed == 0 && names.len() > 1 && !is_base_library(names[0]) => {
-                unresolved(format!("the library {library} is not in {place}"))
-            }
-            None => unresolved(format!("the {} {} is not in {place}", kind.noun(), quoted(path))),
-        }))
+    let place = if miss.document == user {
+        "this document".to_owned()
+    } else {
+        quoted(&document.name.to_path())
+    };
+    let library = names.first().copied().unwrap_or_default();
+    let lacks_library = miss.followed == 0 && names.len() > 1 && !is_base_library(library);
+    let not_shipped = |whose: &str| {
+        finding(format!("classes of the {whose} {} are used but not shipped", quoted(library)))
+            .with_severity(Severity::Note)
+            .with_help("Tools know these classes; include the library to be on the safe side.")
+    };
+    if is_base_class(&names) {
+        not_shipped("standard's")
+    } else if lacks_library && is_published_library(library) {
+        not_shipped("published library")
+    } else if is_guid(miss.path) {
+        finding(format!("no object in {place} has the ID {path}"))
+            .with_help("Correct the ID of the mirrored object.")
+    } else if lacks_library {
+        finding(format!("the library {} is not in {place}", quoted(library)))
+    } else {
+        finding(format!("the {} {path} is not in {place}", kind.noun()))
     }
 }

@@ -10,7 +10,10 @@ use crate::{Finding, Severity, rules};
 
 pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
     // What is lost may well have been the entry point.
-    if graph.has_entry_point() || super::is_unreadable(graph) {
+    if graph.has_entry_point()
+        || super::is_unreadable(graph)
+        || (!graph.is_foreign() && graph.live().any(|(_, node)| node.is_misnamed()))
+    {
         return;
     }
     let finding = match graph.clear_root() {
@@ -90,7 +93,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
 }
 
 fn content_type_fault(node: &Node) -> Option<Finding> {
-    let (kind, media_type): (Kind, _) = (node.kind?, node.content_type.as_ref()?);
+    let (kind, media_type): (Kind, _) = (node.intended_kind()?, node.content_type.as_ref()?);
     let is_misnamed = !kind.role().accepts(media_type) && !media_type.is(RELATIONSHIPS_TYPE);
     is_misnamed.then(|| {
         let message = format!(

@@ -55,6 +55,7 @@ fn check_includes_of(graph: &Graph, node: &Node, caex: &Caex, findings: &mut Fin
                 ),
             ),
             (Some(Kind::Caex) | None, _) => continue,
+            _ if target.is_misnamed() => continue,
             (Some(_), _) => Finding::new(
                 rules::WRONG_TARGET,
                 format!(
@@ -83,7 +84,7 @@ fn check_links_of(
         .filter_map(|include| graph[node.target_of(include.path?)?].caex());
     let searched: Vec<&Caex> =
         [caex].into_iter().chain(included.take(NEIGHBOURS)).chain(roots.iter().copied()).collect();
-    let aliases = super::class_paths::aliases(graph, node);
+    let aliases = crate::graph::classes::aliases(graph, node);
     for (side, position) in caex.links.sides() {
         let is_found = match side
             .split_once('@')

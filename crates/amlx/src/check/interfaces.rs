@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use opc::internal::{Findings, quoted};
 
-use super::class_paths::{ClassPaths, segments};
+use super::class_paths::ClassPaths;
 use crate::graph::Graph;
 use crate::graph::Node;
+use crate::graph::classes::segments;
 use crate::names::PartId;
 use crate::resolve::{Link, split_fragment, unquoted};
 use crate::scan::caex::{ClassId, Interface};
@@ -40,7 +41,7 @@ impl Ancestor {
     /// What a path that cannot be resolved still tells by its names.
     fn on_path(path: &str) -> Self {
         let names = segments(path.rsplit('@').next().unwrap_or(path));
-        let unrelated = super::base_libraries::is_base_class(&names).then_some(Self::Unrelated);
+        let unrelated = super::libraries::is_base_class(&names).then_some(Self::Unrelated);
         names.into_iter().rev().find_map(Self::named).or(unrelated).unwrap_or(Self::Unknown)
     }
 }
@@ -164,21 +165,20 @@ fn fault(
         Ancestor::DataReference | Ancestor::Connector | Ancestor::Unknown => return None,
     };
     let target = &graph[node.target_of(interface.file)?];
-    (target.kind? != wanted).then(|| {
-        let message = format!(
-            "the interface asks for {format}, but {} is {}",
-            quoted(&target.name.to_path()),
-            target.describe_content()
-        );
-        Finding::new(rules::WRONG_TARGET, message)
-    })
+    (target.kind.filter(|kind| !matches!(kind, Kind::Placeholder(_)))?.role() != wanted.role())
+        .then(|| {
+            let message = format!(
+                "the interface asks for {format}, but {} is {}",
+                quoted(&target.name.to_path()),
+                target.describe_content()
+            );
+            Finding::new(rules::WRONG_TARGET, message)
+        })
 }
 
 fn same_file(node: &Node, one: Symbol, other: Symbol) -> bool {
     let path = |value| {
-        node.document
-            .as_ref()
-            .map(|document| split_fragment(unquoted(document.values.get(value))).0)
+        node.document.as_ref().map(|document| split_fragment(unquoted(document.value(value))).0)
     };
     let (first, second) = (&node.links[one as usize], &node.links[other as usize]);
     let same_missing = matches!(first, Link::Missing { .. }) && first == second;

@@ -1,10 +1,12 @@
 //! The one judge: every finding about a graph, and its verdict. Checking and writing both ask it.
 
-mod base_libraries;
 mod class_paths;
 mod container;
 mod documents;
+mod files;
+mod fragments;
 mod interfaces;
+mod libraries;
 mod references;
 mod relationships;
 mod report;
@@ -78,12 +80,13 @@ impl<'a> Judge<'a> {
             return findings;
         }
         container::check(graph, &mut findings);
+        files::check(graph, &mut findings);
         relationships::check(graph, &mut findings);
         references::check_targets(graph, &mut findings);
         references::check_spelling(graph, &mut findings);
         documents::check_includes(graph, &mut findings);
         if graph.depth() == Depth::Everything {
-            references::check_fragments(graph, &mut findings);
+            fragments::check(graph, &mut findings);
             documents::check_links(graph, &mut findings);
             let class_paths = class_paths::resolve_all(graph, &mut findings);
             interfaces::check(graph, &class_paths, &mut findings);

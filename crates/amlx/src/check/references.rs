@@ -1,21 +1,22 @@
-//! The rules about references: where they lead, how they are spelt, and what their fragments name.
+//! The rules about references: where they lead, and how they are spelt.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
-use opc::internal::{Findings, PLACES_KEPT, mask_passwords, quoted};
-use percent_encoding::percent_decode_str;
+use opc::internal::{Findings, mask_passwords, quoted};
 
 use super::suggest::Suggestions;
 use crate::graph::Graph;
 use crate::graph::Node;
 use crate::names::PartId;
-use crate::resolve::{Link, Outside, Quirk, keeps_root, spell, split_fragment, suffix, unquoted};
-use crate::scan::{Kind, Mention};
-use crate::{Finding, PartName, ReferenceKind, Severity, rules};
+use crate::resolve::{
+    Link, Outside, Quirk, is_rooted, keeps_root, spell, split_fragment, suffix, unquoted,
+};
+use crate::scan::Mention;
+use crate::{Finding, PartName, ReferenceKind, Role, Severity, rules};
 
 /// Judges each different value of a part once, and gives its finding the places of all `counted` mentions.
-fn for_each_value(
+pub(super) fn for_each_value(
+    graph: &Graph,
     node: &Node,
     counted: impl Fn(ReferenceKind) -> bool,
     mut judge: impl FnMut(&Mention, &str, &Link<PartId>) -> Option<Finding>,
@@ -26,21 +27,18 @@ fn for_each_value(
         document.mentions.iter().filter(|one| counted(one.kind)).collect();
     mentions.sort_by_key(|one| one.value);
     for same in mentions.chunk_by(|a, b| a.value == b.value) {
-        if let Some(finding) =
-            judge(same[0], document.values.get(same[0].value), &node.links[same[0].value as usize])
-        {
-            keep(
-                same.iter()
-                    .take(PLACES_KEPT)
-                    .fold(finding, |finding, one| finding.at(&node.name, one.position))
-                    .times(same.len() as u64),
-            );
+        let (symbol, link) = (same[0].value, &node.links[same[0].value as usize]);
+        // What is outside or missing is that together with its base.
+        let is_based = link.file().is_none() && document.base_of(symbol).is_some();
+        let value = if is_based { document.uri(symbol) } else { document.value(symbol).into() };
+        if let Some(finding) = judge(same[0], &value, link) {
+            keep(finding.at_each(&node.name, same.iter().map(|one| one.position), graph.limits()));
         }
     }
 }
 
 /// In the order of their names, so that a folder and its container give the same first place.
-fn documents(graph: &Graph) -> Vec<&Node> {
+pub(super) fn documents(graph: &Graph) -> Vec<&Node> {
     let mut documents: Vec<&Node> =
         graph.live().map(|(_, node)| node).filter(|node| !node.links.is_empty()).collect();
     documents.sort_by_cached_key(|node| node.name.as_str());
@@ -62,7 +60,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
                 );
                 let help =
                     helps.entry(name.clone()).or_insert_with(|| suggestions.file(&node.name, name));
-                Some(help.iter().fold(finding, Finding::with_help))
+                Some(with_missing_help(finding, help.as_deref(), value))
             }
             Link::Missing { expected: None } => Some(Finding::new(
                 rules::MISSING_TARGET,
@@ -71,7 +69,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
             Link::Outside(outside) => Some(outside_finding(graph, value, *outside)),
             Link::Inside { .. } | Link::NotAFile => None,
         };
-        for_each_value(node, ReferenceKind::is_needed, judge, |finding| {
+        for_each_value(graph, node, ReferenceKind::is_needed, judge, |finding| {
             findings.push_across_parts(finding)
         });
     }
@@ -84,19 +82,36 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     }
 }
 
+/// An absolute path of Unix cannot be told from one that starts at the package root.
+fn with_missing_help(finding: Finding, suggestion: Option<&str>, value: &str) -> Finding {
+    let reference = unquoted(value);
+    let may_be_absolute =
+        is_rooted(reference) || reference.to_ascii_lowercase().starts_with("file:");
+    let help = suggestion.unwrap_or(finding.help()).to_owned();
+    if may_be_absolute {
+        let map = quoted(&map_option(reference));
+        return finding.with_help(format!("{help} If it is a path on the sender's machine, {map} brings it in from a local folder."));
+    }
+    finding.with_help(help)
+}
+
+/// The map that would apply to a location.
+fn map_option(location: &str) -> String {
+    let last_separator =
+        location.rfind(['/', '\\']).filter(|&at| !location[..at].ends_with(['/', ':']) || at < 3);
+    match last_separator {
+        Some(at @ 1..) => format!("--map \"{}=DIR\"", &location[..at]),
+        _ => "--map PREFIX=DIR".to_owned(),
+    }
+}
+
 fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
     let around = graph.surroundings();
     let mapped_folder = around.mapped_in_vain.get(value);
     // A password may hold a `#`, so it goes before the fragment does.
     let value = mask_passwords(value.to_owned());
     let (location, _) = split_fragment(unquoted(&value));
-    let folder = location
-        .rfind(['/', '\\'])
-        .filter(|&at| !location[..at].ends_with(['/', ':']) || at < 3)
-        .map(|at| &location[..at]);
-    let map = folder
-        .filter(|folder| !folder.is_empty())
-        .map_or("--map PREFIX=DIR".to_owned(), |folder| format!("--map \"{folder}=DIR\""));
+    let map = map_option(location);
     let command = if around.is_from_archive { "amlx repair" } else { "amlx pack" };
     let by_map = match mapped_folder {
         Some(folder) => {
@@ -133,39 +148,26 @@ pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
             let judge = |_: &Mention, value: &str, link: &Link<PartId>| {
                 spelling_fault(graph, node, value, link)
             };
-            for_each_value(node, ReferenceKind::is_needed, judge, |finding| findings.push(finding));
+            for_each_value(graph, node, ReferenceKind::is_needed, judge, |finding| {
+                findings.push(finding)
+            });
         }
+        let judge = |_: &Mention, _: &str, link: &Link<PartId>| texture_with_space(graph, link);
+        for_each_value(
+            graph,
+            node,
+            |kind| kind == ReferenceKind::Image,
+            judge,
+            |finding| findings.push_across_parts(finding),
+        );
         let judge = |_: &Mention, _: &str, link: &Link<PartId>| wrong_mesh(graph, link);
         for_each_value(
+            graph,
             node,
             |kind| kind == ReferenceKind::ColladaLink,
             judge,
             |finding| findings.push(finding),
         );
-    }
-}
-
-pub(super) fn check_fragments(graph: &Graph, findings: &mut Findings) {
-    let mut suggestions = Suggestions::new(graph);
-    for node in documents(graph) {
-        let judge = |_: &Mention, _: &str, link: &Link<PartId>| {
-            let (target, fragment) = lost_fragment(graph, link)?;
-            let what =
-                if target.kind == Some(Kind::Collada) { "id" } else { "globalId or unique name" };
-            let message =
-                format!("{} has no {what} {}", quoted(&target.name.to_path()), quoted(&fragment));
-            Some(
-                suggestions
-                    .fragment(target, &fragment)
-                    .into_iter()
-                    .fold(Finding::new(rules::MISSING_FRAGMENT, message), Finding::with_help),
-            )
-        };
-        if node.links.iter().any(|link| lost_fragment(graph, link).is_some()) {
-            for_each_value(node, ReferenceKind::is_needed, judge, |finding| {
-                findings.push_across_parts(finding)
-            });
-        }
     }
 }
 
@@ -180,11 +182,13 @@ fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) 
         &suffix(value, link),
         keeps_root(value, Some(*quirk)),
     );
-    let severity = if *quirk == Quirk::AsciiCase && graph.is_archive() {
-        Severity::Note
-    } else {
-        Severity::Warning
-    };
+    let portable = node.document.as_ref()?.spelling(&portable);
+    let severity =
+        if *quirk == Quirk::AbsolutePath || (*quirk == Quirk::AsciiCase && graph.is_archive()) {
+            Severity::Note
+        } else {
+            Severity::Warning
+        };
     let finding = Finding::new(
         rules::NON_PORTABLE_REFERENCE,
         format!("{} {}", quoted(value), quirk.describe()),
@@ -192,16 +196,30 @@ fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) 
     Some(
         finding
             .with_severity(severity)
-            .with_help(format!("Write {}.", quoted(&portable)))
+            .with_help(format!(
+                "Write {}{}.",
+                quoted(&portable),
+                if *quirk == Quirk::BaseIgnored { ", and remove the base" } else { "" }
+            ))
             .fixable(true),
     )
+}
+
+fn texture_with_space(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
+    let name = &graph[link.file()?].name;
+    name.as_str().contains("%20").then(|| {
+        Finding::new(
+            rules::SPACE_IN_TEXTURE_NAME,
+            format!("the texture {} has a space in its name", quoted(&name.to_path())),
+        )
+    })
 }
 
 /// Without a fragment, a COLLADA link may as well name a shader or a file of numbers.
 fn wrong_mesh(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
     let Link::Inside { file, fragment: Some(_), .. } = link else { return None };
     let target = &graph[*file];
-    (target.kind? != Kind::Collada).then(|| {
+    (target.placeholder().is_none() && target.kind?.role() != Role::Collada).then(|| {
         let message = format!(
             "the link asks for COLLADA, but {} is {}",
             quoted(&target.name.to_path()),
@@ -210,22 +228,4 @@ fn wrong_mesh(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
         Finding::new(rules::WRONG_TARGET, message)
             .with_help("Refer to the right file, or export this one again.")
     })
-}
-
-/// The target and the decoded fragment, if that names nothing in it.
-fn lost_fragment<'a>(graph: &'a Graph, link: &'a Link<PartId>) -> Option<(&'a Node, Cow<'a, str>)> {
-    let Link::Inside { file, fragment: Some(written), .. } = link else { return None };
-    let target = &graph[*file];
-    let (document, fragment) =
-        (target.whole_document()?, percent_decode_str(written).decode_utf8_lossy());
-    let has = |name: &str| document.fragments.find(name).is_some();
-    match target.kind? {
-        _ if has(&fragment) || has(written) => None,
-        // `id/sid` addresses something within an element, and `./sid` something within the scene.
-        Kind::Collada if fragment.split_once('/').is_some_and(|(id, _)| id == "." || has(id)) => {
-            None
-        }
-        Kind::Collada | Kind::Plcopen => Some((target, fragment)),
-        _ => None,
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use opc::Relationship;
-use opc::internal::{Findings, RelationshipsPart, Standing, quoted};
+use opc::internal::{Findings, RelationshipsPart, Standing, is_litter, quoted};
 
 use crate::graph::{ExternalTarget, Graph};
 use crate::role::{is_lost_on_engine, short_type};
@@ -82,7 +82,7 @@ fn spelling_fault(
 
 fn role_fault(graph: &Graph, one: &Relationship, role: Role) -> Option<Finding> {
     let node = &graph[graph.names().get(one.target_part()?)?];
-    let kind = node.kind?;
+    let kind = node.intended_kind()?;
     let severity = match kind.fits(role) {
         false => Severity::Error,
         true if role == Role::Content
@@ -145,6 +145,7 @@ fn check_unrelated_parts(
         let name = quoted(node.name.as_str());
         let finding = match (node.declared.is_related, referred[id]) {
             _ if node.name.is_relationships() => continue,
+            (false, false) if is_litter(node.name.item_name()) => continue,
             (false, false) => Finding::new(
                 rules::ORPHAN_PART,
                 format!("the package does not relate {name}, and nothing refers to it"),

@@ -1,7 +1,9 @@
 //! The verdict on a graph.
 
 use crate::graph::Graph;
+use crate::names::PartId;
 use crate::resolve::Link;
+use crate::scan::Kind;
 use crate::{Rule, Verdict, rules};
 
 /// The faults that leave bytes lost, or leave it unclear which bytes a name stands for.
@@ -25,6 +27,7 @@ pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
     for link in in_documents.chain(graph.external_targets().iter().map(|one| &one.link)) {
         match link {
             Link::Missing { .. } => return Verdict::Incomplete,
+            Link::Inside { file, .. } if graph[*file].is_void() => return Verdict::Incomplete,
             Link::Outside(_) => verdict = Verdict::EnvironmentDependent,
             Link::Inside { .. } | Link::NotAFile => {}
         }
@@ -38,8 +41,11 @@ pub(crate) fn is_unreadable(graph: &Graph) -> bool {
     all.any(|findings| UNREADABLE.iter().any(|&rule| findings.has(rule)))
 }
 
+/// Whether a document is not well-formed, or something that has to be a CAEX document is none.
 pub(crate) fn has_damaged_document(graph: &Graph) -> bool {
+    let is_no_caex = |id: PartId| graph[id].kind.is_some_and(|kind| kind != Kind::Caex);
     graph.findings().has(rules::MALFORMED_DOCUMENT)
+        || graph.live().any(|(_, node)| node.is_misnamed() || node.includes().any(is_no_caex))
 }
 
 /// Whether every part could be read to its end, so that all references are known.

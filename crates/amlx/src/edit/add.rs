@@ -59,6 +59,7 @@ pub fn add(
     }
     let editor = &mut edit.editor;
     editor.loader().relink()?;
+    editor.loader().explore()?;
     if options.role.is_none() && !editor.graph().is_foreign() {
         for id in editor.graph().root_candidates() {
             if added.contains(&id) && editor.graph()[id].declared.role().is_none() {

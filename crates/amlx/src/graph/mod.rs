@@ -3,12 +3,14 @@
 //! A container, an unpacked folder and loose files all become a [`Graph`], so that no two commands
 //! can disagree about them. It is a value: nothing here reads a file or knows how one is found.
 
+pub(crate) mod classes;
 mod declared;
 mod kind;
 mod node;
 mod roles;
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,7 +24,7 @@ pub(crate) use node::Node;
 
 use crate::names::{Names, PartId};
 use crate::resolve::{Link, resolve};
-use crate::scan::Depth;
+use crate::scan::{Depth, Document, Symbol};
 use crate::{Limits, PartName, Position, Reference, ReferenceKind, Target};
 
 /// The Target of an external relationship of an AutomationML type.
@@ -132,6 +134,18 @@ impl Graph {
     /// Resolves a value against the parts there are.
     pub fn resolve_known(&self, from: &PartName, value: &str) -> Link<PartId> {
         resolve(from, value, |name, how| self.names.find(name, how))
+    }
+
+    /// Where a value of a document leads among the parts there are.
+    pub fn resolve_value(
+        &self,
+        from: &PartName,
+        document: &Document,
+        symbol: Symbol,
+    ) -> Link<PartId> {
+        let Ok(link) =
+            document.link_by(symbol, |uri| Ok::<_, Infallible>(self.resolve_known(from, uri)));
+        link
     }
 
     /// Every reference, part by part and in the order of the text.

@@ -6,7 +6,7 @@ use super::declared::Declared;
 use crate::names::PartId;
 use crate::resolve::Link;
 use crate::scan::caex::Caex;
-use crate::scan::{Document, Kind, Mention, Symbol};
+use crate::scan::{Document, Expected, Kind, Mention, Placeholder, Symbol, Syntax};
 use crate::{MediaType, Part, PartName, Role};
 
 #[derive(Debug)]
@@ -18,6 +18,7 @@ pub(crate) struct Node {
     pub declared: Declared,
     /// `None` until it is scanned, and if its bytes cannot be had.
     pub kind: Option<Kind>,
+    pub scanned_as: Expected,
     pub document: Option<Box<Document>>,
     /// Where each of the document's values leads.
     pub links: Vec<Link<PartId>>,
@@ -44,6 +45,7 @@ impl Node {
             content_type: None,
             declared: Declared::default(),
             kind: None,
+            scanned_as: Expected::Anything,
             document: None,
             links: Vec::new(),
             role: Role::Other,
@@ -59,6 +61,7 @@ impl Node {
 
     /// Takes over what is known of the same bytes.
     pub fn take_scan_from(&mut self, other: Self) {
+        self.scanned_as = other.scanned_as;
         (self.kind, self.document, self.has_findings) =
             (other.kind, other.document, other.has_findings);
     }
@@ -66,9 +69,10 @@ impl Node {
     /// Each reference with its value and where that leads.
     pub fn mentions(&self) -> impl Iterator<Item = (&Mention, &str, &Link<PartId>)> {
         self.document.iter().flat_map(move |document| {
-            document.mentions.iter().map(move |one| {
-                (one, document.values.get(one.value), &self.links[one.value as usize])
-            })
+            document
+                .mentions
+                .iter()
+                .map(move |one| (one, document.value(one.value), &self.links[one.value as usize]))
         })
     }
 
@@ -87,8 +91,18 @@ impl Node {
         self.links.iter().filter_map(Link::file)
     }
 
+    /// The parts that its `ExternalReference` elements include.
+    pub fn includes(&self) -> impl Iterator<Item = PartId> {
+        let includes = self.caex().into_iter().flat_map(|caex| &caex.header.includes);
+        includes.filter(|one| !one.is_version_link).filter_map(|one| self.target_of(one.path?))
+    }
+
     pub fn target_of(&self, value: Symbol) -> Option<PartId> {
         self.links[value as usize].file()
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.document.as_ref().map_or(Syntax::Xml, |document| document.syntax)
     }
 
     pub fn caex(&self) -> Option<&Caex> {
@@ -102,7 +116,34 @@ impl Node {
 
     /// What its content is, for a message.
     pub fn describe_content(&self) -> &'static str {
-        if self.content.size() == 0 { "empty" } else { self.kind.unwrap_or(Kind::Other).describe() }
+        self.kind.unwrap_or(Kind::Other).describe()
+    }
+
+    /// Whether it is named as a CAEX document and is none.
+    pub fn is_misnamed(&self) -> bool {
+        self.scanned_as == Expected::Caex && self.kind.is_some_and(|kind| kind != Kind::Caex)
+    }
+
+    /// What it is, unless that says nothing about what it was meant to be.
+    pub fn intended_kind(&self) -> Option<Kind> {
+        self.kind.filter(|kind| !(matches!(kind, Kind::Placeholder(_)) && self.is_misnamed()))
+    }
+
+    pub fn placeholder(&self) -> Option<Placeholder> {
+        if let Some(Kind::Placeholder(placeholder)) = self.kind { Some(placeholder) } else { None }
+    }
+
+    /// Whether the file is as good as missing. Other formats may be empty on purpose.
+    pub fn is_void(&self) -> bool {
+        let is_mesh = matches!(self.scanned_as, Expected::Collada | Expected::ZippedCollada);
+        self.placeholder()
+            .is_some_and(|placeholder| is_mesh || placeholder == Placeholder::LfsPointer)
+    }
+
+    /// What it is to be scanned as. A backup counts as a document only if it is put to use.
+    pub fn expected(&self, is_needed: bool) -> Expected {
+        let is_declared = self.declared.role().is_some_and(|role| role != Role::Content);
+        Expected::by_name(&self.name, is_needed || is_declared || self.is_input)
     }
 
     /// The content type that fits its content.

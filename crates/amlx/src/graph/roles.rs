@@ -24,7 +24,9 @@ impl Graph {
                 !is_declared || node.is_new || is_referred_to || node.declared.role().is_some();
             node.role = match node.kind {
                 Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
-                Some(Kind::Other | Kind::OtherSchema) if !is_ours => Role::Other,
+                Some(Kind::Other | Kind::OtherSchema | Kind::Placeholder(_)) if !is_ours => {
+                    Role::Other
+                }
                 Some(kind) => kind.role(),
                 None => node.declared.role().unwrap_or(Role::Other),
             };

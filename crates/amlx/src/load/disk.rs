@@ -54,7 +54,7 @@ pub(super) struct Disk {
 
 impl Disk {
     pub fn is_empty(&self) -> bool {
-        self.base.is_none() && self.maps.0.is_empty() && self.at_hand.is_empty()
+        self.base.is_none() && self.maps.maps.is_empty() && self.at_hand.is_empty()
     }
 
     pub fn keep_at_hand(&mut self, files: &[(String, Content)]) {
@@ -77,7 +77,7 @@ impl Disk {
                         .get(..mount.len())
                         .is_some_and(|start| start.eq_ignore_ascii_case(mount))
                 };
-                self.maps.0.iter().any(|map| map.mount.eq_ignore_ascii_case(mount))
+                self.maps.maps.iter().any(|map| map.mount.eq_ignore_ascii_case(mount))
                     || names.clone().any(|name| starts_there(name.as_str()))
                     || self
                         .base
@@ -85,7 +85,7 @@ impl Disk {
                         .is_some_and(|base| exists_in_any_case(base, mount.trim_matches('/')))
             };
             let map = Map::new(prefix, folder, is_taken)?;
-            self.maps.0.push(map);
+            self.maps.maps.push(map);
         }
         Ok(())
     }
@@ -104,7 +104,7 @@ impl Disk {
     }
 
     fn find_on_disk(&mut self, name: &PartName, how: Match) -> Result<Lookup> {
-        let map = self.maps.0.iter().find(|map| name.as_str().starts_with(&map.mount));
+        let map = self.maps.maps.iter().find(|map| name.as_str().starts_with(&map.mount));
         let (mount, root) = match (map, &self.base) {
             (Some(map), _) => (map.mount.as_str(), &map.folder),
             (None, Some(base)) => ("/", base),

@@ -1,7 +1,7 @@
 //! Growing the graph: scan the new parts in parallel, resolve what they say, and take in what that finds.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::BufRead;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
@@ -11,11 +11,13 @@ use opc::internal::{Findings, quoted};
 use rayon::prelude::*;
 
 use super::disk::Lookup;
-use super::{Loader, Reading, maps};
+use super::maps::Placed;
+use super::{Loader, Reading};
 use crate::graph::Node;
+use crate::graph::classes::UriTypes;
 use crate::names::PartId;
 use crate::resolve::{Link, Match, Quirk, resolve};
-use crate::scan::{Document, Kind, Mention, Scan, scan};
+use crate::scan::{Brief, Document, Expected, Kind, Mention, Scan, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, ReferenceKind, Result};
 
 /// Where the last values from one folder have led. Thousands of meshes may share a few textures.
@@ -47,6 +49,8 @@ impl Recent {
         Ok(link)
     }
 }
+
+type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
 
 /// What reading one part has given.
 struct Scanned {
@@ -81,14 +85,58 @@ impl Loader {
 
     /// Scans the parts that have not been, and all that they lead to.
     pub fn explore(&mut self) -> Result<()> {
-        while !self.unscanned.is_empty() {
+        let mut uri_types = UriTypesByPart::new();
+        loop {
             let mut wave = std::mem::take(&mut self.unscanned);
             wave.retain(|&id| !self.graph[id].is_removed);
             self.measure(&wave)?;
-            self.scan_all(&wave)?;
+            for &id in &wave {
+                self.graph[id].scanned_as = self.graph[id].expected(false);
+            }
+            if wave.is_empty() {
+                wave = self.outdated_scans(&mut uri_types);
+            }
+            if wave.is_empty() {
+                return Ok(());
+            }
+            self.scan_all(&wave, &uri_types)?;
             self.link_all(wave)?;
         }
-        Ok(())
+    }
+
+    /// Takes back the scans that have gone by too little: of a part that has turned out to be used or
+    /// has been renamed, and of a document whose libraries make references of further attributes.
+    fn outdated_scans(&mut self, uri_types: &mut UriTypesByPart) -> Vec<PartId> {
+        let (graph, is_needed) = (&self.graph, self.graph.needed_by_others());
+        let mut types = UriTypes::new(graph);
+        let mut outdated = Vec::new();
+        for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
+            let expected = node.expected(is_needed[id]);
+            let (known, used) =
+                (node.caex().map_or(&[][..], |caex| &caex.uri_types), types.used_in(id));
+            // Both only ever add references, so that this comes to an end.
+            if used.iter().any(|path| known.binary_search(path).is_err()) {
+                let mut all = [known, &used].concat();
+                all.sort();
+                uri_types.insert(id, all);
+            } else if expected == node.scanned_as || expected == Expected::Stray {
+                continue;
+            }
+            outdated.push((id, expected));
+        }
+        let names: HashSet<String> =
+            outdated.iter().map(|&(id, _)| graph[id].name.to_string()).collect();
+        if !names.is_empty() {
+            self.graph.findings_mut().retain(|finding| {
+                finding.place().is_none_or(|place| !names.contains(place.part()))
+            });
+        }
+        for &(id, expected) in &outdated {
+            let node = &mut self.graph[id];
+            node.scanned_as = expected;
+            node.links.clear();
+        }
+        outdated.into_iter().map(|(id, _)| id).collect()
     }
 
     /// Asks for the sizes of the files that references have led to, all at once, and applies the limits.
@@ -116,14 +164,15 @@ impl Loader {
         Ok(())
     }
 
-    fn scan_all(&mut self, wave: &[PartId]) -> Result<()> {
+    fn scan_all(&mut self, wave: &[PartId], uri_types: &UriTypesByPart) -> Result<()> {
         let mut wave = wave.to_vec();
         // The largest first, so that no core is left alone with one at the end.
         wave.sort_by_key(|&id| Reverse(self.graph[id].content.size()));
         self.options.progress.expect(wave.iter().map(|&id| self.graph[id].content.size()).sum());
 
         let findings = Mutex::new(Findings::new(&self.options.limits));
-        let scans = wave.par_iter().with_max_len(1).map(|&id| self.scan_one(id, &findings));
+        let scans =
+            wave.par_iter().with_max_len(1).map(|&id| self.scan_one(id, uri_types, &findings));
         for (scanned, id) in scans.collect::<Result<Vec<_>>>()?.into_iter().zip(wave) {
             let node = &mut self.graph[id];
             node.content = scanned.content;
@@ -137,23 +186,40 @@ impl Loader {
         Ok(())
     }
 
-    fn scan_one(&self, id: PartId, all_findings: &Mutex<Findings>) -> Result<Scanned> {
+    fn scan_one(
+        &self,
+        id: PartId,
+        uri_types: &UriTypesByPart,
+        all_findings: &Mutex<Findings>,
+    ) -> Result<Scanned> {
         let (node, limits) = (&self.graph[id], &self.options.limits);
-        let (content, kind, document, findings) = match read(node, &self.reading, &self.options) {
-            Ok((content, Scan { kind, document, findings })) => {
-                (content, Some(kind), document, findings)
-            }
-            Err(error) => {
-                let mut damage = Findings::new(limits);
-                damage.push(Finding::from_damage(error)?.in_part(&node.name));
-                (node.content.clone(), None, None, damage)
-            }
+        let uri_types = uri_types.get(&id).map_or(&[][..], Vec::as_slice);
+        let brief = Brief {
+            part: &node.name,
+            expected: node.scanned_as,
+            uri_types,
+            depth: self.reading.depth,
+            limits,
         };
+        let (content, kind, document, findings) =
+            match read(node, brief, &self.reading, &self.options) {
+                Ok((content, Scan { kind, document, findings })) => {
+                    (content, Some(kind), document, findings)
+                }
+                Err(error) => {
+                    let mut damage = Findings::new(limits);
+                    damage.push(Finding::from_damage(error)?.in_part(&node.name));
+                    (node.content.clone(), None, None, damage)
+                }
+            };
         let has_findings = !findings.is_empty();
         if has_findings {
             all_findings.lock().unwrap_or_else(PoisonError::into_inner).merge(findings);
         }
-        let weight = document.as_ref().map_or(0, |document| document.weight(&node.name));
+        let weigh = |document: &Option<Box<Document>>| {
+            document.as_ref().map_or(0, |document| document.weight(&node.name))
+        };
+        let weight = weigh(&document).saturating_sub(weigh(&node.document));
         let references = self.references.fetch_add(weight, Relaxed) + weight;
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
         Ok(Scanned { content, kind, document, has_findings })
@@ -174,16 +240,20 @@ impl Loader {
         let Some(document) = self.graph[id].document.take() else { return Ok(()) };
         let (from, mut links) =
             (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
-        links.resize(document.values.len(), Link::NotAFile);
+        links.resize(document.value_count(), Link::NotAFile);
         let mut is_done: Vec<bool> = links.iter().map(|link| link.file().is_some()).collect();
         let (links_only, followed): (Vec<&Mention>, Vec<_>) =
             document.mentions.iter().partition(|one| one.kind == ReferenceKind::VersionLink);
         for mention in followed.into_iter().chain(links_only) {
-            let (index, value) = (mention.value as usize, document.values.get(mention.value));
+            let index = mention.value as usize;
             if !std::mem::replace(&mut is_done[index], true) {
                 links[index] = match mention.kind {
-                    ReferenceKind::VersionLink => self.graph.resolve_known(&from, value),
-                    _ => recent.link(&from, value, || self.follow(&from, value))?,
+                    ReferenceKind::VersionLink => {
+                        self.graph.resolve_value(&from, &document, mention.value)
+                    }
+                    _ => document.link_by(mention.value, |uri| {
+                        recent.link(&from, uri, || self.follow(&from, uri))
+                    })?,
                 };
             }
         }
@@ -194,10 +264,21 @@ impl Loader {
 
     /// Resolves a value, and takes in the file that it names.
     fn follow(&mut self, from: &PartName, value: &str) -> Result<Link<PartId>> {
-        match self.resolve_on_disk(from, value, "/")? {
-            link @ Link::Inside { .. } => Ok(link),
-            unresolved => Ok(self.follow_map(from, value)?.unwrap_or(unresolved)),
+        if let Some(link) =
+            self.follow_to(self.disk.maps.leave_mount(from, value), from, Quirk::Redirected)?
+        {
+            return Ok(link);
         }
+        let link = self.resolve_on_disk(from, value, "/")?;
+        if link.file().is_some() {
+            return Ok(link);
+        }
+        if let Some(mapped) = self.follow_map(from, value)? {
+            return Ok(mapped);
+        }
+        Ok(self
+            .follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath)?
+            .unwrap_or(link))
     }
 
     pub(super) fn follow_map(
@@ -205,15 +286,28 @@ impl Loader {
         from: &PartName,
         value: &str,
     ) -> Result<Option<Link<PartId>>> {
-        let Some((map, mapped)) = maps::apply(&self.disk.maps.0, value) else { return Ok(None) };
-        let (mount, folder) = (map.mount.clone(), map.folder.clone());
-        let Link::Inside { file, fragment, .. } = self.resolve_on_disk(from, &mapped, &mount)?
-        else {
+        let Some((folder, place)) = self.disk.maps.apply(value) else { return Ok(None) };
+        let link = self.follow_to(place, from, Quirk::Redirected)?;
+        if link.is_none() {
             self.graph.surroundings_mut().mapped_in_vain.insert(value.to_owned(), folder);
+        }
+        Ok(link)
+    }
+
+    /// The link to a file that a reference finds only here, and that has to be rewritten.
+    fn follow_to(
+        &mut self,
+        place: Option<Placed>,
+        from: &PartName,
+        quirk: Quirk,
+    ) -> Result<Option<Link<PartId>>> {
+        let Some(Placed { mount, reference }) = place else { return Ok(None) };
+        let Link::Inside { file, fragment, .. } = self.resolve_on_disk(from, &reference, &mount)?
+        else {
             return Ok(None);
         };
         self.graph.set_rearranged();
-        Ok(Some(Link::Inside { file, fragment, quirk: Some(Quirk::Redirected) }))
+        Ok(Some(Link::Inside { file, fragment, quirk: Some(quirk) }))
     }
 
     fn resolve_on_disk(
@@ -268,9 +362,13 @@ impl Loader {
     }
 }
 
-fn read(node: &Node, reading: &Reading, options: &ReadOptions) -> opc::Result<(Content, Scan)> {
-    let observe =
-        |source: &mut dyn BufRead| scan(source, &node.name, reading.depth, &options.limits);
+fn read(
+    node: &Node,
+    brief: Brief,
+    reading: &Reading,
+    options: &ReadOptions,
+) -> opc::Result<(Content, Scan)> {
+    let observe = |source: &mut dyn BufRead| scan(source, brief);
     let (content, scanned) = match &reading.compressor {
         Some(compressor) if !node.content.is_compressed() => {
             let mut source = options.progress.watch(node.content.unbuffered()?);

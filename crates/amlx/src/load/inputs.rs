@@ -76,3 +76,14 @@ pub(super) fn path_below(base: &Path, path: &Path) -> Result<String> {
         .map(|segments| segments.join("/"))
         .ok_or_else(|| Error::Usage(format!("the name of {} is not Unicode", path.display())))
 }
+
+/// The base as the user has spelt it, if that is another way to it, as through a link or a drive letter.
+pub(super) fn spelt_base(
+    inputs: &[Input],
+    given: Option<&Path>,
+    base: Option<&Path>,
+) -> Option<PathBuf> {
+    let named = std::path::absolute(given.or_else(|| inputs.first()?.path())?).ok()?;
+    let spelt = named.ancestors().find(|folder| folder.canonicalize().ok().as_deref() == base)?;
+    Some(spelt.to_owned())
+}

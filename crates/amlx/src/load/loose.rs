@@ -7,7 +7,7 @@ use std::sync::Arc;
 use opc::Content;
 use opc::internal::{Listed, Listing, Record, clutter_in, is_hidden, is_litter};
 
-use super::inputs::{base_for, document_name, is_unpacked, locate, path_below};
+use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, spelt_base};
 use super::{Loader, Reading};
 use crate::pattern::Patterns;
 use crate::source::Source;
@@ -54,6 +54,11 @@ impl Loader {
 
         let mut loader = Self::new(options, reading);
         loader.disk.base.clone_from(&base);
+        for spelling in
+            base.iter().cloned().chain(spelt_base(inputs, options.base.as_deref(), base.as_deref()))
+        {
+            loader.disk.maps.add_base(&spelling);
+        }
         loader.disk.exclude = selection.exclude;
         loader.graph.surroundings_mut().folder.clone_from(&base);
         if let Some(folder) = unpacked {

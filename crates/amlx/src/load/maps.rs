@@ -3,20 +3,129 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use opc::internal::{fold, mask_passwords, scheme};
+use opc::internal::{escape, fold, mask_passwords, resolve_path, scheme};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
 use crate::resolve::{split_fragment, unquoted};
-use crate::{Error, Result};
+use crate::{Error, PartName, Result};
 
+/// The folders whose files can become parts: the base and the mapped ones. A file has one name,
+/// however it is reached, and that is its own if it lies within the base.
 #[derive(Debug, Default)]
-pub(super) struct Maps(pub Vec<Map>);
+pub(super) struct Maps {
+    /// The segments of the base's path: as it really is, and as the user has spelt it.
+    bases: Vec<Vec<String>>,
+    pub maps: Vec<Map>,
+}
+
+/// A place on this machine as a reference from the package root, which starts with `mount`.
+pub(super) struct Placed {
+    pub mount: String,
+    pub reference: String,
+}
 
 impl Maps {
+    pub fn add_base(&mut self, absolute: &Path) {
+        self.bases.push(path_segments(absolute));
+    }
+
     /// Whether a reference has started with the prefix of the map that was given at `index`.
     pub fn is_used(&self, index: usize) -> bool {
-        self.0.get(index).is_some_and(|map| map.is_used.load(Relaxed))
+        self.maps.get(index).is_some_and(|map| map.is_used.load(Relaxed))
+    }
+
+    /// The folder of the map with the longest prefix that `value` starts with, and where that leads.
+    pub fn apply(&self, value: &str) -> Option<(PathBuf, Option<Placed>)> {
+        self.maps.first()?;
+        let (path, fragment) = split_fragment(unquoted(value));
+        let written = segments(path);
+        let applies = |map: &&Map| {
+            map.prefix.len() < written.len()
+                && map.prefix.iter().zip(&written).all(|(ours, theirs)| *ours == comparable(theirs))
+        };
+        let map = self.maps.iter().filter(applies).max_by_key(|map| map.prefix.len())?;
+        map.is_used.store(true, Relaxed);
+        let location = [&map.location, &written[map.prefix.len()..]].concat();
+        Some((map.folder.clone(), self.place(location, fragment, Some(map))))
+    }
+
+    /// Where an absolute path or a `file:` URL leads, if that is within the base or a mapped folder.
+    pub fn absolute(&self, value: &str) -> Option<Placed> {
+        let (path, fragment) = split_fragment(unquoted(value));
+        let is_absolute = match scheme(path) {
+            Some(scheme) => scheme.len() == 1 || scheme.eq_ignore_ascii_case("file"),
+            None => path.starts_with(['/', '\\']),
+        };
+        let mut location = if is_absolute { segments(path) } else { return None };
+        if scheme(path).is_some() && location.first().is_some_and(|host| host == "localhost") {
+            location.remove(0);
+        }
+        self.place(location, fragment, None)
+    }
+
+    /// Where a relative reference in a mapped file leads, if that is not simply beside it.
+    pub fn leave_mount(&self, from: &PartName, value: &str) -> Option<Placed> {
+        let map = self.maps.iter().find(|map| from.as_str().starts_with(&map.mount))?;
+        let (path, fragment) = split_fragment(unquoted(value));
+        if scheme(path).is_some() || path.starts_with(['/', '\\']) {
+            return None;
+        }
+        let below = &from.folder()[map.mount.len() - 1..];
+        let placed = self.place(
+            [map.location.clone(), segments(below), segments(path)].concat(),
+            fragment,
+            Some(map),
+        )?;
+        (placed.mount != map.mount || resolve_path(below, path).climbs > 0).then_some(placed)
+    }
+
+    /// Goes by the text alone, so nothing from a document reaches the system as a path.
+    fn place(
+        &self,
+        written: Vec<String>,
+        fragment: Option<&str>,
+        own: Option<&Map>,
+    ) -> Option<Placed> {
+        let mut location = Vec::new();
+        for segment in written {
+            if comparable(&segment) == ".." {
+                location.pop();
+            } else {
+                location.push(segment);
+            }
+        }
+        let bases = self.bases.iter().map(|base| (base, "/"));
+        let mut folders = bases.chain(
+            own.into_iter().chain(&self.maps).map(|map| (&map.location, map.mount.as_str())),
+        );
+        let holds = |folder: &[String]| {
+            folder.len() < location.len()
+                && folder.iter().zip(&location).all(|(a, b)| is_same_name(a, b))
+        };
+        let (folder, mount) = folders.find(|(folder, _)| holds(folder))?;
+        let fragment = fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default();
+        let reference = format!("{mount}{}{fragment}", location[folder.len()..].join("/"));
+        Some(Placed { mount: mount.to_owned(), reference })
+    }
+}
+
+/// The segments of an absolute path on this machine, escaped as in a URI.
+fn path_segments(path: &Path) -> Vec<String> {
+    let text = path.to_string_lossy();
+    let text = text.strip_prefix(r"\\?\UNC\").or(text.strip_prefix(r"\\?\")).unwrap_or(&text);
+    let segments =
+        text.split(std::path::is_separator).filter(|segment| !matches!(*segment, "" | "."));
+    segments.map(|segment| escape(segment, false)).collect()
+}
+
+/// Whether a segment of one of our paths and one from a document are one name on this system.
+fn is_same_name(ours: &str, written: &str) -> bool {
+    let real = percent_decode_str(ours).decode_utf8_lossy();
+    if cfg!(any(windows, target_os = "macos")) {
+        comparable(ours) == comparable(written) || fold(&real) == fold(written)
+    } else {
+        real == written || real == percent_decode_str(written).decode_utf8_lossy()
     }
 }
 
@@ -27,6 +136,8 @@ pub(super) struct Map {
     prefix: Vec<String>,
     /// Canonical.
     pub folder: PathBuf,
+    /// The same in [segments](path_segments).
+    location: Vec<String>,
     /// Where its files go, such as `/external/libs/`. Nothing in it needs escaping.
     pub mount: String,
 }
@@ -57,28 +168,15 @@ impl Map {
                 format!("/external/{label}-{number}/")
             }
         });
+        let folder = folder.canonicalize().map_err(opc::Error::reading(folder))?;
         Ok(Self {
             is_used: false.into(),
             prefix: written.iter().map(|segment| comparable(segment)).collect(),
-            folder: folder.canonicalize().map_err(opc::Error::reading(folder))?,
+            location: path_segments(&folder),
+            folder,
             mount: mounts.find(|mount| !is_taken(mount)).unwrap_or_default(),
         })
     }
-}
-
-/// The map with the longest prefix that `value` starts with, and the value as a reference into its mount.
-pub(super) fn apply<'a>(maps: &'a [Map], value: &str) -> Option<(&'a Map, String)> {
-    maps.first()?;
-    let (path, fragment) = split_fragment(unquoted(value));
-    let written = segments(path);
-    let applies = |map: &&Map| {
-        map.prefix.len() < written.len()
-            && map.prefix.iter().zip(&written).all(|(ours, theirs)| *ours == comparable(theirs))
-    };
-    let map = maps.iter().filter(applies).max_by_key(|map| map.prefix.len())?;
-    map.is_used.store(true, Relaxed);
-    let fragment = fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default();
-    Some((map, format!("{}{}{fragment}", map.mount, written[map.prefix.len()..].join("/"))))
 }
 
 /// The segments of a location, the same for `C:\a`, `C:/a` and `file:///C:/a`, for `\\host\a` and
@@ -118,8 +216,8 @@ mod tests {
     use super::*;
 
     fn mapped(prefix: &str, value: &str) -> Option<String> {
-        let maps = [Map::new(prefix, &std::env::temp_dir(), |_| false).unwrap()];
-        apply(&maps, value).map(|(_, reference)| reference)
+        let map = Map::new(prefix, &std::env::temp_dir(), |_| false).unwrap();
+        Some(Maps { bases: Vec::new(), maps: vec![map] }.apply(value)?.1?.reference)
     }
 
     #[test]

@@ -206,7 +206,7 @@ impl Carrier<'_> {
     fn retype(&self, one: Relationship, source: Option<PartId>, target: PartId) -> Relationship {
         let node = &self.graph[target];
         let Some((role, kind)) = Role::meant_by(one.relationship_type())
-            .zip(node.kind)
+            .zip(node.intended_kind())
             .filter(|_| self.mends || node.is_new)
         else {
             return one;

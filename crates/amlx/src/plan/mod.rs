@@ -6,7 +6,7 @@ pub(crate) mod references;
 pub(crate) mod relate;
 
 use opc::internal::{Compressor, RELATIONSHIPS_TYPE, Standing, quoted};
-use opc::xml::splice;
+
 use opc::{CoreProperties, PackageWriter};
 
 pub use references::ReferenceStyle;
@@ -125,7 +125,7 @@ impl Plan {
                     let mut old = read.progress.watch(node.content.reader()?);
                     compressor
                         .compress_stream(
-                            &mut splice(&mut old, edits)?,
+                            &mut references::rewritten(node.syntax(), &mut old, edits)?,
                             node.content.size(),
                             |_| (),
                         )?
@@ -146,7 +146,7 @@ impl Plan {
     ) -> MediaType {
         let is_checked = node.is_new
             || (is_ours && (mends || (!node.declared.is_related && node.role != Role::Other)));
-        let checked_kind = node.kind.filter(|_| is_checked);
+        let checked_kind = node.intended_kind().filter(|_| is_checked);
         let fits = |stored: &&MediaType| {
             !stored.is(RELATIONSHIPS_TYPE)
                 && checked_kind.is_none_or(|kind| kind.role().accepts(stored))

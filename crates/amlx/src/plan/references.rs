@@ -1,14 +1,16 @@
 //! Which references have to be spelt anew, and how.
 
+use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
 use opc::internal::{path_of, quoted, resolve_path};
-use opc::xml::Edit;
+use opc::xml::{Edit, splice, splice_bytes};
 
 use crate::graph::Graph;
 use crate::graph::Node;
 use crate::names::PartId;
 use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
+use crate::scan::{Document, Mention, Symbol, Syntax};
 use crate::{Change, ChangeKind};
 
 /// How references are to be spelt. A rewrite changes the bytes of that value and no others.
@@ -39,7 +41,8 @@ pub(crate) fn rewrites(
     changes: &mut Vec<Change>,
 ) -> Rewrites {
     let mut rewrites = Rewrites::default();
-    if let Some(document) = node.document.as_ref().filter(|_| mends) {
+    let Some(document) = node.document.as_deref() else { return rewrites };
+    if mends {
         rewrites.edits.extend_from_slice(&document.mends);
     }
     if style == ReferenceStyle::Keep
@@ -48,30 +51,36 @@ pub(crate) fn rewrites(
     {
         return rewrites;
     }
+    let mut speller = Speller { graph, node, document, style, mends, drops_bases: false };
+    // New spellings start from the document, so one under an `xml:base` takes all bases away.
+    let is_based = |mention: &&Mention| document.base_of(mention.value).is_some();
+    speller.drops_bases =
+        document.mentions.iter().filter(is_based).any(|mention| speller.respell(mention).is_some());
+    if speller.drops_bases {
+        changes.push(Change::new(
+            ChangeKind::Reference,
+            &node.name,
+            "`xml:base` is now part of each reference",
+        ));
+        rewrites.edits.extend(
+            document.bases.iter().map(|range| Edit { range: range.clone(), text: "".into() }),
+        );
+    }
+
     // A value may stand in a needed and in an optional reference, and the answers may differ.
     let mut spellings: Vec<[Option<Option<Arc<str>>>; 2]> = vec![[None, None]; node.links.len()];
     for (mention, value, link) in node.mentions() {
         let is_needed = mention.kind.is_needed();
         let spelling = spellings[mention.value as usize][usize::from(is_needed)]
             .get_or_insert_with(|| {
-                let new = match link {
-                    Link::Inside { .. } => {
-                        respell_found(graph, node, (value, link), style, mends && is_needed)
-                    }
-                    _ => respell_lost(graph, node, value, link).filter(|_| is_needed && !mends),
-                }?;
-                // A bare name that is also the ID of an object would mean that object.
-                let new = if node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
-                    format!("./{new}")
-                } else {
-                    new
-                };
+                let new = speller.respell(mention)?;
+                let new = document.spelling(&new);
                 changes.push(Change::new(
                     ChangeKind::Reference,
                     &node.name,
                     format!("{} -> {}", quoted(value), quoted(&new)),
                 ));
-                Some(opc::xml::escape(&new).into())
+                Some(document.escaped(&new))
             });
         match spelling {
             Some(new) => rewrites.edits.push(Edit { range: mention.range(), text: new.clone() }),
@@ -82,27 +91,80 @@ pub(crate) fn rewrites(
     rewrites
 }
 
-fn respell_found(
-    graph: &Graph,
-    node: &Node,
-    (value, link): (&str, &Link<PartId>),
+/// A document's bytes with edits applied.
+pub(crate) fn rewritten<'a>(
+    syntax: Syntax,
+    source: &'a mut dyn BufRead,
+    edits: &'a [Edit],
+) -> io::Result<Box<dyn Read + 'a>> {
+    Ok(if syntax == Syntax::Xml {
+        Box::new(splice(source, edits)?)
+    } else {
+        Box::new(splice_bytes(source, edits)?)
+    })
+}
+
+struct Speller<'a> {
+    graph: &'a Graph,
+    node: &'a Node,
+    document: &'a Document,
     style: ReferenceStyle,
     mends: bool,
-) -> Option<String> {
-    let Link::Inside { file, quirk, .. } = link else { return None };
-    let target = Some(&graph[*file]).filter(|target| !target.is_removed)?;
-    let now = if graph.is_rearranged() { &graph.resolve_known(&node.name, value) } else { link };
-    let rooted = match style {
-        ReferenceStyle::Keep => keeps_root(value, *quirk),
-        ReferenceStyle::Relative => false,
-        ReferenceStyle::Rooted => true,
-    };
-    let is_lost = now.file() != Some(*file);
-    let is_lenient =
-        now.quirk().is_some() && (mends || style != ReferenceStyle::Keep || now.quirk() != *quirk);
-    let has_other_style = style != ReferenceStyle::Keep && is_rooted(value) != rooted;
-    (is_lost || is_lenient || has_other_style)
-        .then(|| spell(&node.name, &target.name, &suffix(value, link), rooted))
+    drops_bases: bool,
+}
+
+impl Speller<'_> {
+    /// The new spelling as a URI reference, if it needs one.
+    fn respell(&self, mention: &Mention) -> Option<String> {
+        let (link, is_needed) =
+            (&self.node.links[mention.value as usize], mention.kind.is_needed());
+        let loses_base = self.drops_bases && self.document.base_of(mention.value).is_some();
+        let uri = self.document.uri(mention.value);
+        let new = match link {
+            Link::Inside { .. } => {
+                self.respell_found(mention.value, link, self.mends && is_needed, loses_base)
+            }
+            _ => {
+                respell_lost(self.graph, self.node, &uri, link).filter(|_| is_needed && !self.mends)
+            }
+        };
+        let new = new.or_else(|| loses_base.then(|| uri.into_owned()))?;
+        // A bare name that is also the ID of an object would mean that object.
+        Some(if self.node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
+            format!("./{new}")
+        } else {
+            new
+        })
+    }
+
+    fn respell_found(
+        &self,
+        symbol: Symbol,
+        link: &Link<PartId>,
+        mends: bool,
+        loses_base: bool,
+    ) -> Option<String> {
+        let Self { graph, node, document, style, .. } = *self;
+        let Link::Inside { file, quirk, .. } = link else { return None };
+        let target = Some(&graph[*file]).filter(|target| !target.is_removed)?;
+        let now = if graph.is_rearranged() {
+            &graph.resolve_value(&node.name, document, symbol)
+        } else {
+            link
+        };
+        let uri = document.uri(symbol);
+        let rooted = match style {
+            ReferenceStyle::Keep => keeps_root(&uri, *quirk),
+            ReferenceStyle::Relative => false,
+            ReferenceStyle::Rooted => true,
+        };
+        let is_lost = now.file() != Some(*file);
+        let is_lenient = now.quirk().is_some()
+            && (mends || style != ReferenceStyle::Keep || now.quirk() != *quirk);
+        let has_other_style = style != ReferenceStyle::Keep && is_rooted(&uri) != rooted;
+        (is_lost || is_lenient || has_other_style || loses_base)
+            .then(|| spell(&node.name, &target.name, &suffix(&uri, link), rooted))
+    }
 }
 
 /// A reference to something that is not there still means the same place after a move.

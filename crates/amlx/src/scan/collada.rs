@@ -1,10 +1,14 @@
 //! Scanning COLLADA 1.4.1 and 1.5.
 
-use opc::internal::quoted;
-use opc::xml::{Attribute, Event, Reader, XmlResult};
+use std::collections::HashSet;
 
-use super::{Document, Reporter};
-use crate::{ReferenceKind, rules};
+use opc::internal::quoted;
+use opc::xml::{Attribute, Event, Reader, Text, XmlResult};
+use percent_encoding::percent_decode_str;
+
+use super::{Depth, Document, Reporter};
+use crate::resolve::under_base;
+use crate::{Finding, Limit, ReferenceKind, rules};
 
 /// The ancestors that decide what a text is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,6 +16,8 @@ enum Context {
     Image,
     /// `init_from` in an image. Elsewhere, as in a `surface`, it holds an id.
     ImageSource,
+    /// A compiled shader.
+    Binary,
     Other,
 }
 
@@ -57,48 +63,140 @@ pub(super) fn scan(
     }
     document.version = (!version.is_empty()).then(|| version.into());
     let namespace = reader.namespace().to_owned();
-    let mut contexts = Vec::new();
-    loop {
-        contexts.truncate(reader.depth() - 1);
-        let parent = contexts.last().copied().unwrap_or(Context::Other);
-        let element = if reader.namespace() == namespace { reader.local_name() } else { "" };
+    let mut pass = Pass {
+        document,
+        reporter,
+        namespace,
+        contexts: Vec::new(),
+        bases: Vec::new(),
+        ahead: Vec::new(),
+    };
+    pass.start(reader)?;
+    while reader.depth() > 0 {
+        if reader.advance()? == Event::Start {
+            pass.start(reader)?;
+        }
+    }
+    pass.finish();
+    Ok(())
+}
+
+struct Pass<'a, 'r> {
+    document: &'a mut Document,
+    reporter: &'a mut Reporter<'r>,
+    namespace: String,
+    /// For each open element.
+    contexts: Vec<Context>,
+    /// The depth of each open element with an `xml:base`, and the base that holds within it.
+    bases: Vec<(usize, String)>,
+    /// Links to ids of this file that had not come yet.
+    ahead: Vec<Text>,
+}
+
+impl Pass<'_, '_> {
+    fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        let depth = reader.depth();
+        self.contexts.truncate(depth - 1);
+        while self.bases.pop_if(|(opened_at, _)| *opened_at >= depth).is_some() {}
+        if let Some(base) = reader.attribute("xml:base") {
+            self.enter_base(base.text(), depth)?;
+        }
+
+        let element = if reader.namespace() == self.namespace { reader.local_name() } else { "" };
         for attribute in reader.attributes() {
             match attribute.name() {
-                "id" => _ = document.fragments.intern(&attribute.value()),
-                name if is_uri(element, name)
-                    && !attribute.raw().starts_with('#')
-                    && !is_scoped_id(attribute) =>
-                {
-                    document.mention(ReferenceKind::ColladaLink, &attribute.text());
-                }
-                _ => document.mention_schemas(attribute),
+                "id" => self.document.add_fragment(&attribute.value()),
+                name if is_uri(element, name) && !is_scoped_id(attribute) => self.link(attribute),
+                _ => self.document.mention_schemas(attribute),
             }
         }
+
+        let parent = self.contexts.last().copied().unwrap_or(Context::Other);
         let (context, text_kind) = match (parent, element) {
             (_, "image") | (Context::Image, "create_2d" | "create_3d" | "create_cube") => {
                 (Context::Image, None)
             }
             (Context::Image, "init_from") => (Context::ImageSource, Some(ReferenceKind::Image)),
             (Context::ImageSource, "ref") => (Context::Other, Some(ReferenceKind::Image)),
+            (_, "binary") => (Context::Binary, None),
+            (Context::Binary, "ref") => (Context::Other, Some(ReferenceKind::SideFile)),
             (_, "skeleton") => (Context::Other, Some(ReferenceKind::ColladaLink)),
             _ => (Context::Other, None),
         };
-        contexts.push(context);
+        self.contexts.push(context);
         if let Some(kind) = text_kind
             && let Some(text) = reader.read_text()?
         {
-            document.mention(kind, &text);
+            self.mention(kind, &text);
         }
-        while reader.advance()? != Event::Start {
-            if reader.depth() == 0 {
-                // Some exporters leave the `#` off a link to an id of the same file.
-                let Document { mentions, fragments, values, .. } = document;
-                mentions.retain(|one| {
-                    one.kind != ReferenceKind::ColladaLink
-                        || fragments.find(values.get(one.value)).is_none()
-                });
-                return Ok(());
+        Ok(())
+    }
+
+    fn enter_base(&mut self, text: Text, depth: usize) -> XmlResult<()> {
+        let base = under_base(self.bases.last().map_or("", |(_, outer)| outer), &text.value);
+        let part = self.reporter.part;
+        self.reporter
+            .limits
+            .enforce(Limit::NameLength, base.len() as u64, || format!("an `xml:base` in {part}"))?;
+        self.document.bases.push(text.start.offset()..text.end);
+        // Without a folder, it names a file beside this one and changes nothing.
+        self.bases.push((depth, if base.contains(['/', '\\']) { base } else { String::new() }));
+        Ok(())
+    }
+
+    fn link(&mut self, attribute: Attribute) {
+        match attribute.raw().strip_prefix('#') {
+            None => self.mention(ReferenceKind::ColladaLink, &attribute.text()),
+            Some(id)
+                if self.reporter.depth == Depth::Everything
+                    && self.document.fragments.find(id).is_none() =>
+            {
+                self.ahead.push(attribute.text());
             }
+            Some(_) => {}
         }
     }
+
+    fn mention(&mut self, kind: ReferenceKind, text: &Text) {
+        self.document.mention_under(self.bases.last().map_or("", |(_, base)| base), kind, text);
+    }
+
+    fn finish(mut self) {
+        let document = self.document;
+        // Some exporters leave the `#` off a link to an id of the same file.
+        let mut mentions = std::mem::take(&mut document.mentions);
+        mentions.retain(|one| {
+            one.kind != ReferenceKind::ColladaLink
+                || document.fragments.find(document.value(one.value)).is_none()
+        });
+        document.mentions = mentions;
+
+        self.ahead.retain(|link| link.value.len() > 1 && !has_id(document, &link.value[1..]));
+        let Some(first) = self.ahead.first() else { return };
+        let others: HashSet<&str> = self.ahead.iter().map(|link| link.value.as_str()).collect();
+        let message = match others.len() - 1 {
+            0 => format!("this file has no id for its link {}", quoted(&first.value)),
+            more => format!(
+                "this file has no id for its link {}, nor for {more} more",
+                quoted(&first.value)
+            ),
+        };
+        let finding = Finding::new(rules::MISSING_FRAGMENT, message);
+        let places = self.ahead.iter().map(|link| link.start);
+        self.reporter.findings.push(finding.at_each(
+            self.reporter.part,
+            places,
+            self.reporter.limits,
+        ));
+    }
+}
+
+/// Whether a fragment names something in a COLLADA file. `id/sid` addresses something within an
+/// element, and `./sid` something within the scene.
+pub(crate) fn has_id(document: &Document, fragment: &str) -> bool {
+    let has = |name: &str| document.fragments.find(name).is_some();
+    let decoded = percent_decode_str(fragment).decode_utf8_lossy();
+    has(fragment)
+        || has(&decoded)
+        || decoded.split_once('/').is_some_and(|(id, _)| id == "." || has(id))
 }

@@ -1,13 +1,17 @@
 //! What a scan keeps of a document.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
+
+use percent_encoding::percent_decode_str;
 
 use opc::internal::XSI_NAMESPACE;
 use opc::xml::{Attribute, Edit, Text};
 
 use super::caex::Caex;
 use super::{Strings, Symbol};
-use crate::resolve::names_a_file;
+use crate::resolve::{Link, Quirk, names_a_file, under_base};
 use crate::{PartName, Position, ReferenceKind};
 
 /// One place where a document names a file.
@@ -26,25 +30,120 @@ impl Mention {
     }
 }
 
+/// How a format writes the names of files.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    /// URIs in XML.
+    #[default]
+    Xml,
+    /// URIs in JSON.
+    Json,
+    /// Plain paths in plain text.
+    Paths,
+}
+
+/// Stands between a value and its `xml:base` in [`Document::values`]. No XML text can hold it.
+const BASE_MARK: char = '\0';
+
 #[derive(Debug, Default)]
 pub(crate) struct Document {
+    pub syntax: Syntax,
     /// Whether it could be read to its end. If not, the rest holds what stands before the fault.
     pub is_complete: bool,
     /// Of CAEX, COLLADA or PLCopen XML.
     pub version: Option<Box<str>>,
     /// Each different value of a mention, so that it is resolved only once.
-    pub values: Strings,
+    pub(super) values: Strings,
+    /// Where the values of its `xml:base` attributes stand.
+    pub bases: Vec<Range<u64>>,
     pub mentions: Vec<Mention>,
     /// How many more mentions may be kept. A scan that uses up the room fails.
     pub(super) room: u64,
     /// What a fragment can name.
     pub fragments: Strings,
+    /// Those of the fragments that name more than one thing, sorted.
+    pub ambiguous: Vec<Symbol>,
     pub caex: Option<Box<Caex>>,
     /// What mends the slips in its XML.
     pub mends: Box<[Edit]>,
 }
 
 impl Document {
+    pub fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// A value as the document gives it.
+    pub fn value(&self, symbol: Symbol) -> &str {
+        self.value_and_base(symbol).0
+    }
+
+    /// The `xml:base` that a value stands under.
+    pub fn base_of(&self, symbol: Symbol) -> Option<&str> {
+        self.value_and_base(symbol).1
+    }
+
+    fn value_and_base(&self, symbol: Symbol) -> (&str, Option<&str>) {
+        let key = self.values.get(symbol);
+        let split = if self.bases.is_empty() { None } else { key.split_once(BASE_MARK) };
+        split.map_or((key, None), |(value, base)| (value, Some(base)))
+    }
+
+    /// What a value means, as a URI reference from the document.
+    pub fn uri(&self, symbol: Symbol) -> Cow<'_, str> {
+        match self.value_and_base(symbol) {
+            (value, Some(base)) => under_base(base, value).into(),
+            (value, None) if self.syntax == Syntax::Paths => {
+                value.replace('%', "%25").replace('#', "%23").replace('?', "%3F").into()
+            }
+            (value, None) => value.into(),
+        }
+    }
+
+    /// Where a value leads, if `resolve` is asked for what it means. Exporters write an `xml:base` that
+    /// only their own machine has, so one that finds nothing is passed over.
+    pub fn link_by<T: Copy, E>(
+        &self,
+        symbol: Symbol,
+        mut resolve: impl FnMut(&str) -> Result<Link<T>, E>,
+    ) -> Result<Link<T>, E> {
+        let link = resolve(&self.uri(symbol))?;
+        if link.file().is_none()
+            && self.base_of(symbol).is_some()
+            && let Link::Inside { file, fragment, .. } = resolve(self.value(symbol))?
+        {
+            return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::BaseIgnored) });
+        }
+        Ok(link)
+    }
+
+    /// A URI reference as this format writes it, before any escaping of its syntax.
+    pub fn spelling<'a>(&self, uri: &'a str) -> Cow<'a, str> {
+        if self.syntax == Syntax::Paths {
+            percent_decode_str(uri).decode_utf8_lossy()
+        } else {
+            uri.into()
+        }
+    }
+
+    /// A value as it has to stand in the text.
+    pub fn escaped(&self, value: &str) -> Arc<str> {
+        match self.syntax {
+            Syntax::Xml => opc::xml::escape(value).into(),
+            Syntax::Json => value.replace('\\', "\\\\").replace('"', "\\\"").into(),
+            Syntax::Paths => value.into(),
+        }
+    }
+
+    /// Notes something that a fragment can name.
+    pub(super) fn add_fragment(&mut self, name: &str) {
+        let known = self.fragments.len();
+        let symbol = self.fragments.intern(name);
+        if (symbol as usize) < known {
+            self.ambiguous.push(symbol);
+        }
+    }
+
     /// What it counts against the limit on references. Resolving a value copies the part's folder.
     pub fn weight(&self, name: &PartName) -> u64 {
         (self.mentions.len() + self.values.len() * (name.folder().len() / 64)) as u64
@@ -52,9 +151,25 @@ impl Document {
 
     /// Records a value, unless it names no file.
     pub(super) fn mention(&mut self, kind: ReferenceKind, text: &Text) -> Option<Symbol> {
-        let value = (self.room > 0 && names_a_file(&text.value))
-            .then(|| self.values.intern(&text.value))?;
-        self.room -= 1;
+        self.mention_under("", kind, text)
+    }
+
+    /// The same under an `xml:base`, which may be empty.
+    pub(super) fn mention_under(
+        &mut self,
+        base: &str,
+        kind: ReferenceKind,
+        text: &Text,
+    ) -> Option<Symbol> {
+        if self.room == 0 || !names_a_file(&text.value) {
+            return None;
+        }
+        let value = match base {
+            "" => self.values.intern(&text.value),
+            base => self.values.intern(&format!("{}{BASE_MARK}{base}", text.value)),
+        };
+        // The base is copied, so a long one counts several times.
+        self.room = self.room.saturating_sub(1 + base.len() as u64 / 64);
         self.mentions.push(Mention { value, kind, position: text.start, end: text.end });
         Some(value)
     }

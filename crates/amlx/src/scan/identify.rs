@@ -1,14 +1,17 @@
-//! What a part is, from its content and never from its name or declared type.
+//! What an XML part is, from its root element and never from its name or declared type.
 
 use std::io::{self, BufRead, Read};
 
 use opc::xml::{Attribute, Event, Reader, XmlResult, is_space};
 
 use super::caex::CAEX_3_NAMESPACE;
+use super::placeholder::Placeholder;
 use crate::Role;
 
 pub(super) const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 pub(super) const PLCOPEN_NAMESPACES: &str = "http://www.plcopen.org/xml/tc6";
+/// The namespace of IEC 61131-10, which has grown out of PLCopen XML, ends so.
+pub(super) const IEC_61131_10: &str = "TC65SC65BWG7TF10";
 /// Room for a licence in a comment before the root.
 const HEAD: usize = 32 << 10;
 
@@ -21,6 +24,9 @@ pub(crate) enum Kind {
     ColladaSchema,
     PlcopenSchema,
     OtherSchema,
+    /// COLLADA in a ZIP archive of its own.
+    ZippedCollada,
+    Placeholder(Placeholder),
     Other,
 }
 
@@ -33,12 +39,12 @@ impl Kind {
     pub fn role(self) -> Role {
         match self {
             Self::Caex => Role::Library,
-            Self::Collada => Role::Collada,
+            Self::Collada | Self::ZippedCollada => Role::Collada,
             Self::Plcopen => Role::Plcopen,
             Self::CaexSchema => Role::CaexSchema,
             Self::ColladaSchema => Role::ColladaSchema,
             Self::PlcopenSchema => Role::PlcopenSchema,
-            Self::OtherSchema | Self::Other => Role::Content,
+            Self::OtherSchema | Self::Placeholder(_) | Self::Other => Role::Content,
         }
     }
 
@@ -60,6 +66,8 @@ impl Kind {
             Self::ColladaSchema => "the COLLADA schema",
             Self::PlcopenSchema => "the PLCopen XML schema",
             Self::OtherSchema => "an XML schema",
+            Self::ZippedCollada => "a zipped COLLADA file",
+            Self::Placeholder(placeholder) => placeholder.describe(),
             Self::Other => "neither CAEX, COLLADA nor PLCopen XML",
         }
     }
@@ -78,7 +86,7 @@ pub(crate) fn head_of(content: &opc::Content) -> opc::Result<Vec<u8>> {
 }
 
 /// The bytes without byte order marks, leading white space, and the zeros of UTF-16 and UTF-32.
-fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
+pub(super) fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
     let is_lead_in =
         |byte: &u8| matches!(byte, 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) || is_space(*byte);
     head.iter().copied().filter(|&byte| byte != 0).skip_while(is_lead_in)
@@ -94,6 +102,8 @@ pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
 /// What a file seems to be, in case it breaks before its root element has been read.
 pub(crate) fn guess(head: &[u8]) -> Kind {
     let head: String = narrowed(head).map(char::from).collect();
+    let head: String =
+        head.split_inclusive('\n').filter(|line| !line.starts_with("<<<<<<<")).collect();
     let after_comment = |(index, piece)| {
         if index == 0 { piece } else { str::split_once(piece, "-->").map_or("", |(_, rest)| rest) }
     };
@@ -106,6 +116,7 @@ pub(crate) fn guess(head: &[u8]) -> Kind {
     match name.rsplit(':').next() {
         Some("CAEXFile") => Kind::Caex,
         Some("COLLADA") => Kind::Collada,
+        Some("Project") if head.contains(IEC_61131_10) => Kind::Plcopen,
         Some("project") if head.contains(PLCOPEN_NAMESPACES) => Kind::Plcopen,
         _ => Kind::Other,
     }
@@ -117,6 +128,7 @@ pub(super) fn by_root(reader: &mut Reader) -> XmlResult<Kind> {
         ("CAEXFile", _) => Kind::Caex,
         ("COLLADA", _) => Kind::Collada,
         ("project", namespace) if namespace.starts_with(PLCOPEN_NAMESPACES) => Kind::Plcopen,
+        ("Project", namespace) if namespace.ends_with(IEC_61131_10) => Kind::Plcopen,
         ("schema", SCHEMA_NAMESPACE) => {
             match reader.attribute("targetNamespace").map(Attribute::value) {
                 Some(target) if target == CAEX_3_NAMESPACE => Kind::CaexSchema,

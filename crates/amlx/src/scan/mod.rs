@@ -3,17 +3,24 @@
 pub(crate) mod caex;
 mod collada;
 mod document;
+mod expect;
+mod gltf;
 mod identify;
+mod placeholder;
 mod plcopen;
 mod strings;
+mod wavefront;
 
 use std::io::{BufRead, Read};
 
-use opc::internal::{Findings, drain};
+use opc::internal::{Findings, drain, for_each_chunk};
 use opc::xml::{Reader, SlipKind, XmlError, XmlResult};
 
-pub(crate) use document::{Document, Mention};
+pub(crate) use collada::has_id;
+pub(crate) use document::{Document, Mention, Syntax};
+pub(crate) use expect::{Expected, is_backup};
 pub(crate) use identify::{Kind, guess, head_of, looks_like_xml};
+pub(crate) use placeholder::Placeholder;
 pub(crate) use strings::{Strings, Symbol};
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
@@ -27,9 +34,20 @@ pub(crate) enum Depth {
     Everything,
 }
 
+/// What a scan is told beforehand.
+#[derive(Clone, Copy)]
+pub(crate) struct Brief<'a> {
+    pub part: &'a PartName,
+    pub expected: Expected,
+    /// The class paths in this document that name attribute types derived from `refURI`, sorted.
+    pub uri_types: &'a [Box<str>],
+    pub depth: Depth,
+    pub limits: &'a Limits,
+}
+
 pub(crate) struct Scan {
     pub kind: Kind,
-    /// For CAEX, COLLADA and PLCopen XML.
+    /// For the formats that can name other files.
     pub document: Option<Box<Document>>,
     pub findings: Findings,
 }
@@ -38,6 +56,7 @@ pub(crate) struct Scan {
 pub(crate) struct Reporter<'a> {
     part: &'a PartName,
     depth: Depth,
+    limits: &'a Limits,
     findings: Findings,
 }
 
@@ -59,53 +78,107 @@ impl Reporter<'_> {
 }
 
 /// Reads all of `source`. An error means that its bytes could not be had; faults in them are findings.
-pub(crate) fn scan(
-    source: &mut dyn BufRead,
-    part: &PartName,
-    depth: Depth,
-    limits: &Limits,
-) -> opc::Result<Scan> {
-    let mut reporter = Reporter { part, depth, findings: Findings::new(limits) };
+pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> {
+    let Brief { part, expected, depth, limits, .. } = brief;
+    let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
+    if expected == Expected::Stray {
+        drain(source)?;
+        return Ok(Scan { kind: Kind::Other, document: None, findings: reporter.findings });
+    }
     let room = limits.get(Limit::References).saturating_add(1);
-    let (mut kind, mut document) = (None, Document { room, ..Document::default() });
+    let mut document = Document { room, ..Document::default() };
     let head = identify::read_head(source)?;
+    let mut kind = Kind::Other;
+    let mut has_references = false;
     if looks_like_xml(&head) {
-        let source = &mut head.as_slice().chain(&mut *source);
-        let mut reader = Reader::new(source, part.as_str(), limits)?;
-        let outcome = read(&mut reader, &mut kind, &mut document, &mut reporter);
-        let kind = *kind.get_or_insert_with(|| identify::guess(&head));
-        match outcome.map_err(|error| *error) {
-            _ if reader.is_finished() => {
-                report_slips(&reader, &mut reporter);
-                (document.is_complete, document.mends) = (true, reader.mends().into());
-            }
-            Ok(()) => {}
-            Err(XmlError::Malformed { message, position }) if kind.is_document() => {
-                reporter.report_always(position, Finding::new(rules::MALFORMED_DOCUMENT, message));
-            }
-            // Other XML is an attachment like any other, and need not be well-formed or small.
-            Err(XmlError::Malformed { .. }) => {}
-            Err(XmlError::Fatal(opc::Error::Limit { .. })) if !kind.is_document() => {}
-            Err(XmlError::Fatal(error)) => return Err(error),
-        }
+        kind = scan_xml(&head, source, brief, &mut document, &mut reporter)?;
+        has_references = kind.is_document();
+    } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
+        kind = Kind::ZippedCollada;
+        let finding = Finding::new(
+            rules::COLLADA_VERSION,
+            "this is zipped COLLADA (.zae), which is not looked into",
+        );
+        reporter
+            .findings
+            .push(finding.with_help("Unzip it, and refer to the .dae file in it.").in_part(part));
+    } else if !head.contains(&0) {
+        has_references = scan_text(&head, source, expected, &mut document)?;
     }
     limits.enforce(Limit::References, room - document.room, || format!("`{part}`"))?;
-    drain(source)?;
-    let kind = kind.unwrap_or(Kind::Other);
+
+    let mut is_all_zeros = head.iter().all(|&byte| byte == 0);
+    for_each_chunk(source, |chunk| {
+        is_all_zeros = is_all_zeros && chunk.iter().all(|&byte| byte == 0);
+        Ok(())
+    })?;
+    if kind == Kind::Other {
+        kind = Placeholder::of(&head, is_all_zeros, expected).map_or(kind, Kind::Placeholder);
+    }
     document.mentions.shrink_to_fit();
+    document.ambiguous.sort_unstable();
+    document.ambiguous.dedup();
     if depth == Depth::References {
         document.fragments = Strings::default();
     }
     Ok(Scan {
         kind,
-        document: kind.is_document().then(|| Box::new(document)),
+        document: has_references.then(|| Box::new(document)),
         findings: reporter.findings,
     })
+}
+
+/// False for a format that names no files.
+fn scan_text(
+    head: &[u8],
+    rest: &mut dyn BufRead,
+    expected: Expected,
+    document: &mut Document,
+) -> opc::Result<bool> {
+    let source = &mut head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).chain(rest);
+    document.syntax = if expected == Expected::Gltf { Syntax::Json } else { Syntax::Paths };
+    match expected {
+        Expected::Gltf => gltf::scan(source, document)?,
+        Expected::Obj => wavefront::scan_obj(source, document)?,
+        Expected::Materials => wavefront::scan_materials(source, document)?,
+        _ => return Ok(false),
+    }
+    document.is_complete = true;
+    Ok(true)
+}
+
+fn scan_xml(
+    head: &[u8],
+    rest: &mut dyn BufRead,
+    brief: Brief,
+    document: &mut Document,
+    reporter: &mut Reporter,
+) -> opc::Result<Kind> {
+    let source = &mut head.chain(rest);
+    let mut reader = Reader::new(source, brief.part.as_str(), brief.limits)?;
+    let mut kind = None;
+    let outcome = read(&mut reader, &mut kind, brief, document, reporter);
+    let kind = kind.unwrap_or_else(|| identify::guess(head));
+    match outcome.map_err(|error| *error) {
+        _ if reader.is_finished() && kind.is_document() => {
+            report_slips(&reader, reporter);
+            (document.is_complete, document.mends) = (true, reader.mends().into());
+        }
+        Err(XmlError::Malformed { message, position }) if kind.is_document() => {
+            reporter.report_always(position, Finding::new(rules::MALFORMED_DOCUMENT, message));
+        }
+        // Other XML is an attachment like any other, and need not be well-formed or small.
+        Ok(()) | Err(XmlError::Malformed { .. }) => {}
+        Err(XmlError::Fatal(opc::Error::Limit { .. })) if !kind.is_document() => {}
+        Err(XmlError::Fatal(error)) => return Err(error),
+    }
+    Ok(kind)
 }
 
 fn read(
     reader: &mut Reader,
     found: &mut Option<Kind>,
+    brief: Brief,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
@@ -115,7 +188,7 @@ fn read(
         return Ok(());
     }
     match kind {
-        Kind::Caex => caex::scan(reader, document, reporter)?,
+        Kind::Caex => caex::scan(reader, brief.uri_types, document, reporter)?,
         Kind::Collada => collada::scan(reader, document, reporter)?,
         _ => plcopen::scan(reader, document, reporter)?,
     }

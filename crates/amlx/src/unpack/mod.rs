@@ -12,11 +12,12 @@ use std::sync::Arc;
 
 use opc::Package;
 use opc::internal::{Findings, Standing, clutter_in, drain, fold, is_version_control, quoted};
-use opc::xml::splice;
+
 use rayon::prelude::*;
 
 use crate::file_name::host_fault;
 use crate::load::open_package;
+use crate::plan::references::rewritten;
 use crate::source::setters;
 use crate::{
     Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Result, Role,
@@ -189,7 +190,7 @@ fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) ->
     if file.edits.is_empty() {
         write(&mut stored)
     } else {
-        write(&mut BufReader::new(splice(&mut stored, &file.edits)?))
+        write(&mut BufReader::new(rewritten(file.syntax, &mut stored, &file.edits)?))
     }
 }
 

@@ -13,6 +13,7 @@ use crate::load::{Loader, Reading};
 use crate::pattern::Patterns;
 use crate::plan::references::rewrites;
 use crate::resolve::is_rooted;
+use crate::scan::Syntax;
 use crate::{Change, Finding, Notice, ReferenceStyle, Result, Severity};
 
 pub(super) struct Wanted {
@@ -20,6 +21,7 @@ pub(super) struct Wanted {
     /// Decoded, with `/` between its segments.
     pub path: String,
     pub edits: Vec<Edit>,
+    pub syntax: Syntax,
 }
 
 impl Wanted {
@@ -29,7 +31,7 @@ impl Wanted {
         } else {
             part.name().to_path()
         };
-        Self { path: path.into_owned(), part: part.clone(), edits: Vec::new() }
+        Self { path: path.into_owned(), part: part.clone(), edits: Vec::new(), syntax: Syntax::Xml }
     }
 }
 
@@ -54,7 +56,7 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
     let follows = !is_everything && !options.without_dependencies;
 
     let mut selection = Selection::default();
-    let mut edits = vec![Vec::new(); is_selected.len()];
+    let mut edits = vec![(Vec::new(), Syntax::Xml); is_selected.len()];
     if follows || !options.roles.is_empty() || options.references != ReferenceStyle::Keep {
         let read = options.read.without_maps();
         let graph = Loader::from_package(package.clone(), &read, Reading::REFERENCES)?.into_graph();
@@ -74,8 +76,9 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
             });
         }
         for (id, node) in graph.live().filter(|&(id, _)| is_selected[id]) {
-            edits[id] =
-                rewrites(&graph, node, options.references, false, &mut selection.changes).edits;
+            let rewrites =
+                rewrites(&graph, node, options.references, false, &mut selection.changes);
+            edits[id] = (rewrites.edits, node.syntax());
             let is_kept = |(mention, ..): &(&crate::scan::Mention, _, _)| {
                 options.references == ReferenceStyle::Keep && mention.kind.is_needed()
             };
@@ -87,9 +90,11 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
     }
     let parts =
         package.parts().iter().zip(edits).zip(is_selected).filter(|&(_, is_selected)| is_selected);
-    selection
-        .files
-        .extend(parts.map(|((part, edits), _)| Wanted { edits, ..Wanted::unchanged(part) }));
+    selection.files.extend(parts.map(|((part, (edits, syntax)), _)| Wanted {
+        edits,
+        syntax,
+        ..Wanted::unchanged(part)
+    }));
     // A pattern such as `*.xml` or a folder is after parts; half of the package XML would make no package.
     let is_asked_for =
         |item: &&opc::Part| patterns.is_empty() || patterns.names_package_xml(item.name());

@@ -24,7 +24,7 @@ pub use decode::decode_all;
 pub use excerpt::add_excerpts;
 pub use reader::{Event, Reader};
 pub use slips::{Slip, SlipKind};
-pub use splice::{Edit, splice};
+pub use splice::{Edit, splice, splice_bytes};
 pub use tag::Attribute;
 
 use crate::{Error, Position};

@@ -30,7 +30,7 @@ impl Edit {
 /// Reads `source` with `edits`, which are in order and do not overlap, applied.
 pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
     let (detected, body) = detect(source)?;
-    let decoder = detected.encoding.new_decoder_without_bom_handling();
+    let decoder = Some(detected.encoding.new_decoder_without_bom_handling());
     Ok(Splicer {
         body,
         decoder,
@@ -42,10 +42,27 @@ pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<
     })
 }
 
+/// As [`splice`], for a text that is not XML: offsets count its bytes after a byte order mark of UTF-8.
+pub fn splice_bytes<'a>(
+    source: &'a mut dyn BufRead,
+    edits: &'a [Edit],
+) -> io::Result<impl Read + 'a> {
+    let (detected, body) = detect(source)?;
+    Ok(Splicer {
+        body,
+        decoder: None,
+        edits,
+        offset: 0,
+        scratch: Vec::new(),
+        is_ascii: false,
+        ready: detected.bom.into(),
+    })
+}
+
 struct Splicer<'a> {
     body: Body<'a>,
     /// Tells how much text the bytes so far stand for. The text itself is thrown away.
-    decoder: Decoder,
+    decoder: Option<Decoder>,
     edits: &'a [Edit],
     offset: u64,
     scratch: Vec<u8>,
@@ -60,7 +77,13 @@ impl Splicer<'_> {
         let safe = ((goal - self.offset) / MOST_GROWTH).saturating_sub(1).clamp(1, CHUNK) as usize;
         let bytes = &bytes[..bytes.len().min(safe)];
         self.scratch.resize(self.scratch.len().max((bytes.len() + 4) * MOST_GROWTH as usize), 0);
-        let (_, read, written, _) = self.decoder.decode_to_utf8(bytes, &mut self.scratch, false);
+        let (read, written) = match &mut self.decoder {
+            Some(decoder) => {
+                let (_, read, written, _) = decoder.decode_to_utf8(bytes, &mut self.scratch, false);
+                (read, written)
+            }
+            None => (bytes.len(), bytes.len()),
+        };
         if keep {
             self.ready.extend(&bytes[..read]);
         }
@@ -82,7 +105,11 @@ impl Read for Splicer<'_> {
             } else if self.offset < edit.range.end {
                 self.step_towards(edit.range.end, false)?
             } else {
-                self.ready.extend(encode(&edit.text, self.decoder.encoding(), self.is_ascii));
+                self.ready.extend(encode(
+                    &edit.text,
+                    self.decoder.as_ref().map_or(UTF_8, Decoder::encoding),
+                    self.is_ascii,
+                ));
                 self.edits = later;
                 true
             };

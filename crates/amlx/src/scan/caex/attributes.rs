@@ -44,14 +44,21 @@ pub(super) struct Attributes {
 
 impl Attributes {
     #[inline]
-    pub fn start(&mut self, reader: &Reader, tag: &Tag) {
+    pub fn start(&mut self, reader: &Reader, tag: &Tag, uri_types: &[Box<str>]) {
         if tag.element != Element::Attribute {
             return;
         }
         let named =
             |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let by_type =
-            || named(tag.class_path?.value().rsplit_once('/')?.1.trim_matches(['[', ']']));
+        let by_type = || {
+            let path = tag.class_path?.value();
+            let is_derived = uri_types.binary_search_by(|known| (**known).cmp(path.trim())).is_ok();
+            named(if is_derived {
+                "refURI"
+            } else {
+                path.rsplit_once('/')?.1.trim_matches(['[', ']'])
+            })
+        };
         let found = [tag.name.and_then(|name| named(&name.value())), by_type()]
             .into_iter()
             .flatten()

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use opc::internal::{PLACES_KEPT, quoted};
+use opc::internal::quoted;
 use opc::xml::{Attribute, Reader, XmlResult};
 
 use super::element::{Element, Tag};
 use crate::scan::{Reporter, Strings, Symbol};
-use crate::{Position, rules};
+use crate::{Limit, Limits, Position, rules};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum ClassKind {
@@ -116,7 +116,8 @@ impl Classes {
             _ => return Classified::default(),
         };
         let around = self.open.last().map(|&(_, class)| class).filter(|_| is_definition);
-        let uses = tag.class_path.and_then(|path| self.add_use(kind, path, around));
+        let uses =
+            tag.class_path.and_then(|path| self.add_use(kind, path, around, reporter.limits));
         let defines = is_definition.then(|| self.define(reader, tag, kind, uses, reporter));
         Classified { defines, uses }
     }
@@ -155,6 +156,7 @@ impl Classes {
         kind: ClassKind,
         attribute: Attribute,
         around: Option<ClassId>,
+        limits: &Limits,
     ) -> Option<u32> {
         let path = attribute.value();
         let path = Some(path.trim()).filter(|path| !path.is_empty())?;
@@ -174,7 +176,7 @@ impl Classes {
         self.recent[kind as usize] = Some(index);
         let class_use = &mut self.uses[index as usize];
         class_use.count += 1;
-        if class_use.places.len() < PLACES_KEPT {
+        if class_use.places.len() < limits.count(Limit::Places).max(1) {
             class_use.places.push(attribute.position());
         }
         Some(index)

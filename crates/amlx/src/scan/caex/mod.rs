@@ -27,8 +27,8 @@ use schema::Schema;
 
 pub(super) const CAEX_3_NAMESPACE: &str = "http://www.dke.de/CAEX";
 
-/// What is kept of a CAEX document besides its references. Only `header` and `ids` are filled at
-/// [`Depth::References`].
+/// What is kept of a CAEX document besides its references. At [`Depth::References`] that is only
+/// `header`, `ids`, and the attribute types in `classes`.
 #[derive(Debug, Default)]
 pub(crate) struct Caex {
     pub header: Header,
@@ -36,6 +36,8 @@ pub(crate) struct Caex {
     pub classes: Classes,
     pub interfaces: Interfaces,
     pub links: Links,
+    /// Those of the [`Brief`](super::Brief) that it was scanned with.
+    pub uri_types: Vec<Box<str>>,
 }
 
 struct Pass<'a, 'r> {
@@ -51,10 +53,15 @@ struct Pass<'a, 'r> {
 
 pub(super) fn scan(
     reader: &mut Reader,
+    uri_types: &[Box<str>],
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
-    let caex = Caex { header: Header::new(reader, document), ..Caex::default() };
+    let caex = Caex {
+        header: Header::new(reader, document),
+        uri_types: uri_types.to_vec(),
+        ..Caex::default()
+    };
     let schema = (reporter.depth == Depth::Everything).then(|| Schema::new(reader, reporter));
     let mut pass = Pass {
         document,
@@ -109,11 +116,16 @@ impl Pass<'_, '_> {
                 let class = caex.classes.start(reader, &tag, self.reporter);
                 caex.interfaces.start(reader, element, class);
                 caex.links.start(reader, &tag);
+            } else if matches!(
+                element,
+                Element::Attribute | Element::AttributeType | Element::AttributeTypeLib
+            ) {
+                caex.classes.start(reader, &tag, self.reporter);
             }
             self.free_content =
                 (element == Element::AdditionalInformation).then_some(reader.depth());
         }
-        self.attributes.start(reader, &tag);
+        self.attributes.start(reader, &tag, &caex.uri_types);
         match element {
             Element::Attribute | Element::InternalElement => Ok(()),
             Element::Value | Element::DefaultValue => self.attributes.read_value(reader, element),
@@ -139,8 +151,8 @@ impl Pass<'_, '_> {
                 caex.interfaces.attribute(*attribute, self.reporter);
             }
             caex.interfaces.end(depth, &mut caex.classes);
-            caex.classes.end(depth, self.reporter);
             caex.links.end(depth);
         }
+        caex.classes.end(depth, self.reporter);
     }
 }

@@ -1,4 +1,4 @@
-//! The base libraries of IEC 62714, which documents often use without shipping them.
+//! The libraries of IEC 62714 and of the AutomationML association, which documents often use without shipping them.
 
 /// The classes of Part 1, clause 6 in both editions, with those that Parts 3 and 4 add.
 const LIBRARIES: [(&str, &str); 5] = [
@@ -34,4 +34,50 @@ pub(super) fn is_base_class(segments: &[&str]) -> bool {
     !classes.is_empty()
         && (classes.contains(&"PLCopenXMLInterface")
             || classes.iter().all(|class| known.split(' ').any(|known| known == *class)))
+}
+
+/// What the names of the other published libraries start with: those of Parts 2 to 5, and of the
+/// association's recommendations.
+const PUBLISHED: [&str; 26] = [
+    "AutomationMLDMI",
+    "AutomationMLCMI",
+    "AutomationMLBMI",
+    "AutomationMLCS",
+    "AutomationMLExtended",
+    "AutomationMLLogic",
+    "AutomationMLPLCopenXML",
+    "AutomationMLComponentBase",
+    "AutomationMLComponentStandard",
+    "AutomationMLComponent",
+    "AutomationMLFMI",
+    "AutomationMLMaterialHandling",
+    "AutomationMLBPR",
+    "AutomationMLBase",
+    "AutomationMLCommunication",
+    "Communication",
+    "AutomationProjectConfiguration",
+    "AutomationProjectConfigurationEthernet",
+    "AutomationProjectConfigurationProfiBus",
+    "AutomationProjectConfigurationProfiNet",
+    "AutomationProjectConfigurationMpi",
+    "AutomationProjectConfigurationASi",
+    "AutomationProjectConfigurationCCLink",
+    "AutomationProjectConfigurationIOLink",
+    "DataVariable",
+    "MaterialHandling",
+];
+const KINDS: [&str; 7] = [
+    "RoleClassLib",
+    "InterfaceClassLib",
+    "AttributeTypeLib",
+    "SystemUnitClassLib",
+    "RCL",
+    "ICL",
+    "ATL",
+];
+
+/// Whether a library is one that the association has published, such as `CommunicationRoleClassLib`.
+pub(super) fn is_published_library(name: &str) -> bool {
+    let subject = KINDS.iter().find_map(|kind| name.strip_suffix(kind));
+    subject.is_some_and(|subject| PUBLISHED.iter().any(|known| known.eq_ignore_ascii_case(subject)))
 }

@@ -1,0 +1,65 @@
+//! The rules about files that are not what they claim to be, or that hardly belong in a hand-off.
+
+use opc::internal::{Findings, is_litter, quoted};
+
+use crate::graph::{Graph, Node};
+use crate::scan::{Placeholder, is_backup};
+use crate::{Finding, Role, Severity, rules};
+
+pub(super) fn check(graph: &Graph, findings: &mut Findings) {
+    let (is_needed, is_referred_to) = (graph.needed_by_others(), graph.referred_to());
+    for (id, node) in graph.live() {
+        let finding = false_claim(node, is_needed[id])
+            .or_else(|| stray(graph, node).filter(|_| !is_referred_to[id]));
+        findings.extend(finding.map(|finding| finding.in_part(&node.name)));
+    }
+}
+
+fn false_claim(node: &Node, is_needed: bool) -> Option<Finding> {
+    let statement = || format!("{} is {}", quoted(&node.name.to_path()), node.describe_content());
+    if node.is_misnamed() {
+        let finding = Finding::new(
+            rules::MALFORMED_DOCUMENT,
+            format!("{}, but is named as a CAEX document", statement()),
+        );
+        return Some(
+            finding.with_help(
+                node.placeholder()
+                    .map_or("Export it again, or give it a name that fits.", Placeholder::help),
+            ),
+        );
+    }
+    let placeholder = node
+        .placeholder()
+        .filter(|&placeholder| is_needed || placeholder == Placeholder::LfsPointer)?;
+    let severity = if is_needed && node.is_void() { Severity::Error } else { Severity::Warning };
+    Some(
+        Finding::new(rules::PLACEHOLDER_FILE, statement())
+            .with_severity(severity)
+            .with_help(placeholder.help()),
+    )
+}
+
+fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
+    let finding = |what: &str| {
+        Finding::new(rules::STRAY_FILE, format!("{} is {what}", quoted(&node.name.to_path())))
+    };
+    let is_container =
+        node.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("amlx"));
+    // Another standard may relate an embedded container under a type of its own.
+    let has_other_use = node.declared.is_related && node.declared.role().is_none();
+    if is_litter(node.name.item_name()) {
+        Some(finding("litter of a file manager or an office program").fixable(!node.is_new))
+    } else if is_backup(&node.name) && node.role != Role::Root {
+        Some(finding("a backup that nothing refers to"))
+    } else if is_container && !has_other_use {
+        let help = if graph.is_archive() {
+            "Leave it out, unless the receiver is meant to get it."
+        } else {
+            "It is packed along, and is not looked into; `amlx check -r` checks the containers in a folder."
+        };
+        Some(finding("a container that nothing refers to").with_help(help))
+    } else {
+        None
+    }
+}

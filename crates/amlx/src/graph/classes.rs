@@ -1,0 +1,216 @@
+//! Resolving class paths such as `Alias@Library/Class`, within a document and across documents.
+
+use std::collections::HashMap;
+
+use super::{Graph, Node};
+use crate::names::PartId;
+use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes};
+
+/// A name may hold slashes without the brackets that it should have. Up to so many are tried.
+const SLASHES_IN_A_NAME: usize = 8;
+
+/// An alias may hold an `@`, or be declared more than once. Up to so many readings are tried.
+const READINGS_OF_AN_ALIAS: usize = 8;
+
+/// The documents that each alias stands for; `None` for one that cannot be looked into.
+pub(crate) type Aliases<'a> = HashMap<&'a str, Vec<Option<PartId>>>;
+
+pub(crate) fn aliases<'a>(graph: &Graph, node: &'a Node) -> Aliases<'a> {
+    let mut aliases = Aliases::new();
+    for include in node.caex().iter().flat_map(|caex| &caex.header.includes) {
+        let is_whole_caex = |&id: &PartId| {
+            graph[id].whole_document().is_some_and(|document| document.caex.is_some())
+        };
+        let targets = aliases.entry(&include.alias).or_default();
+        if targets.len() < READINGS_OF_AN_ALIAS {
+            targets.push(include.path.and_then(|path| node.target_of(path)).filter(is_whole_caex));
+        }
+    }
+    aliases
+}
+
+/// The names in a path, without the brackets that protect a slash within one.
+pub(crate) fn segments(path: &str) -> Vec<&str> {
+    let (mut names, mut rest) = (Vec::new(), path);
+    // Without this, each `[` of a long path would search all of the rest in vain.
+    let after_last_bracket = path.rfind("]/").map_or(path.len(), |at| path.len() - at);
+    while !rest.is_empty() {
+        let closed = |inner| {
+            Some(inner)
+                .filter(|_| rest.len() > after_last_bracket)
+                .and_then(|inner| str::split_once(inner, "]/"))
+        };
+        let bracketed = rest
+            .strip_prefix('[')
+            .and_then(|inner| closed(inner).or_else(|| Some((inner.strip_suffix(']')?, ""))));
+        let (name, after) = bracketed.or_else(|| rest.split_once('/')).unwrap_or((rest, ""));
+        names.push(name);
+        rest = after;
+    }
+    names
+}
+
+/// The class at the end of `names`, or how many of them could be followed.
+pub(crate) fn descend(
+    classes: &Classes,
+    kind: ClassKind,
+    names: &[&str],
+) -> Result<ClassId, usize> {
+    let (mut parent, mut done) = (None, 0);
+    while done < names.len() {
+        let ends = done + 1..=names.len().min(done + SLASHES_IN_A_NAME);
+        let step = ends
+            .into_iter()
+            .find_map(|end| Some((classes.child(kind, parent, &names[done..end].join("/"))?, end)));
+        let (class, end) = step.ok_or(done)?;
+        (parent, done) = (Some(class), end);
+    }
+    parent.filter(|&class| classes.get(class).parent.is_some()).ok_or(done)
+}
+
+/// A class in a document.
+pub(crate) type Class = (PartId, ClassId);
+
+/// Where the search for a class has failed.
+pub(crate) struct NotFound<'a> {
+    pub document: PartId,
+    /// Without an alias that was understood.
+    pub path: &'a str,
+    /// How many of its names could be followed.
+    pub followed: usize,
+    pub has_alias: bool,
+}
+
+/// `None` for a mirror object, and where the document to look in is not at hand.
+type Resolution<'a> = Result<Option<Class>, NotFound<'a>>;
+
+/// A document, as the place that class paths start from.
+pub(crate) struct Scope<'a> {
+    graph: &'a Graph,
+    id: PartId,
+    pub caex: &'a Caex,
+    aliases: Aliases<'a>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn of(graph: &'a Graph, id: PartId) -> Option<Self> {
+        Some(Self { graph, id, caex: graph[id].caex()?, aliases: aliases(graph, &graph[id]) })
+    }
+
+    pub fn resolve(&self, class_use: &ClassUse) -> Resolution<'a> {
+        let path = self.caex.classes.path(class_use);
+        for (at, _) in path.match_indices('@').take(READINGS_OF_AN_ALIAS) {
+            let Some(targets) = self.aliases.get(path[..at].trim_matches(['[', ']'])) else {
+                continue;
+            };
+            let mut resolution = Ok(None);
+            for target in targets {
+                resolution =
+                    target.map_or(Ok(None), |id| self.look_in(id, class_use.kind, &path[at + 1..]));
+                if resolution.is_ok() {
+                    break;
+                }
+            }
+            return resolution.map_err(|miss| NotFound { has_alias: true, ..miss });
+        }
+        match self.neighbour(class_use, path) {
+            Some(class) => Ok(Some((self.id, class))),
+            None => self.look_in(self.id, class_use.kind, path),
+        }
+    }
+
+    /// Also finds a class in an included document whose alias the path leaves out, as tools do.
+    fn resolve_leniently(&self, class_use: &ClassUse) -> Option<Class> {
+        self.resolve(class_use).unwrap_or_else(|miss| {
+            let mut included = self
+                .caex
+                .header
+                .includes
+                .iter()
+                .filter_map(|one| self.graph[self.id].target_of(one.path?));
+            included.find_map(|id| self.look_in(id, class_use.kind, miss.path).ok()?)
+        })
+    }
+
+    /// A class may name its parent, or a class beside one of its ancestors, by the bare name.
+    fn neighbour(&self, class_use: &ClassUse, path: &str) -> Option<ClassId> {
+        let (classes, name) = (&self.caex.classes, *segments(path).first()?);
+        let around = class_use
+            .scope
+            .filter(|&class| classes.get(class).parent.is_some() && classes.name(class) == name);
+        let mut ancestors =
+            std::iter::successors(class_use.scope, |&class| classes.get(class).parent);
+        around.or_else(|| {
+            ancestors.find_map(|ancestor| classes.child(class_use.kind, Some(ancestor), name))
+        })
+    }
+
+    fn look_in(&self, document: PartId, kind: ClassKind, path: &'a str) -> Resolution<'a> {
+        let Some(caex) = self.graph[document].caex() else { return Ok(None) };
+        let names = segments(path);
+        match descend(&caex.classes, kind, &names) {
+            _ if caex.ids.contains(path) => Ok(None),
+            Ok(class) => Ok(Some((document, class))),
+            // A mirrored attribute holds the ID of its master's owner, and then its own path.
+            Err(_) if names.len() > 1 && caex.ids.contains(names[0]) => Ok(None),
+            Err(followed) => Err(NotFound { document, path, followed, has_alias: false }),
+        }
+    }
+}
+
+/// Tells which attribute types derive from `refURI`, through any number of libraries.
+pub(crate) struct UriTypes<'a> {
+    graph: &'a Graph,
+    scopes: HashMap<PartId, Scope<'a>>,
+    known: HashMap<Class, bool>,
+}
+
+impl<'a> UriTypes<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        let scopes = graph.live().filter_map(|(id, _)| Some((id, Scope::of(graph, id)?))).collect();
+        Self { graph, scopes, known: HashMap::new() }
+    }
+
+    /// The paths to such types that a document uses, sorted. Those that end in `/refURI` need no telling.
+    pub fn used_in(&mut self, id: PartId) -> Vec<Box<str>> {
+        let Some(caex) = self.graph[id].caex() else { return Vec::new() };
+        let mut paths = Vec::new();
+        for class_use in caex.classes.uses.iter().filter(|one| one.kind == ClassKind::AttributeType)
+        {
+            let path = caex.classes.path(class_use);
+            if !(path.contains('/') && names_ref_uri(path)) && self.derives(id, class_use) {
+                paths.push(path.into());
+            }
+        }
+        paths.sort();
+        paths
+    }
+
+    /// Follows base types without recursion, since a chain may be as long as a file allows.
+    fn derives(&mut self, mut id: PartId, mut class_use: &'a ClassUse) -> bool {
+        let mut chain = Vec::new();
+        let derives = loop {
+            let scope = &self.scopes[&id];
+            if names_ref_uri(scope.caex.classes.path(class_use)) {
+                break true;
+            }
+            let Some(class) = scope.resolve_leniently(class_use) else { break false };
+            if let Some(&known) = self.known.get(&class) {
+                break known;
+            }
+            self.known.insert(class, false);
+            chain.push(class);
+            let Some(classes) = self.scopes.get(&class.0).map(|scope| &scope.caex.classes) else {
+                break false;
+            };
+            let Some(base) = classes.get(class.1).base else { break false };
+            (id, class_use) = (class.0, &classes.uses[base as usize]);
+        };
+        self.known.extend(chain.into_iter().map(|class| (class, derives)));
+        derives
+    }
+}
+
+fn names_ref_uri(path: &str) -> bool {
+    path.rsplit('/').next().unwrap_or(path).trim_matches(['[', ']']).eq_ignore_ascii_case("refURI")
+}

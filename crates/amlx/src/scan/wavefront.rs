@@ -1,0 +1,99 @@
+//! Scanning Wavefront OBJ for its material libraries, and those for their maps.
+
+use std::io::{BufRead, Read};
+
+use encoding_rs::WINDOWS_1252;
+use opc::xml::Text;
+
+use super::Document;
+use crate::{Position, ReferenceKind};
+
+/// A line that names a file is never longer. Longer ones are passed in pieces.
+const LONGEST_LINE: u64 = 16 << 10;
+/// The statements that name a file, beside those that start with `map_`.
+const OTHER_MAPS: [&[u8]; 5] = [b"bump", b"disp", b"decal", b"refl", b"norm"];
+
+/// Finds the stretches of a statement's arguments that are names of files.
+type Finder = fn(&[u8], &[u8]) -> Vec<std::ops::Range<usize>>;
+
+pub(super) fn scan_obj(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<()> {
+    scan(source, document, libraries)
+}
+
+pub(super) fn scan_materials(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<()> {
+    scan(source, document, map)
+}
+
+fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc::Result<()> {
+    let (mut line, mut position) = (Vec::new(), Position::START);
+    while source.take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
+        let statement = line.trim_ascii();
+        let (keyword, rest) = split_word(statement);
+        let rest_start = line.trim_ascii_end().len() - rest.len();
+        for range in find(keyword, rest) {
+            let name = &rest[range.clone()];
+            let start = position.after(&line[..rest_start + range.start]);
+            // The format names no encoding, and what is not UTF-8 has most likely come from Windows.
+            let value = str::from_utf8(name)
+                .map_or_else(|_| WINDOWS_1252.decode(name).0.into_owned(), str::to_owned);
+            document.mention(
+                ReferenceKind::SideFile,
+                &Text { value, start, end: start.after(name).offset() },
+            );
+        }
+        position = position.after(&line);
+        line.clear();
+    }
+    Ok(())
+}
+
+/// The first word, and the rest without the space before it.
+fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let (word, rest) =
+        text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
+    (word, rest.trim_ascii_start())
+}
+
+/// Spaces stand both between names and within them, so a name ends where `.mtl` does.
+fn libraries(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
+    let mut names = Vec::new();
+    let (mut start, mut rest) = (0, if keyword == b"mtllib" { arguments } else { &[] });
+    while !rest.is_empty() {
+        let (word, after) = split_word(rest);
+        let end = arguments.len() - rest.len() + word.len();
+        rest = if after.starts_with(b"#") && is_library(word) { &[] } else { after };
+        if rest.is_empty() || is_library(word) {
+            names.push(start..end);
+            start = arguments.len() - rest.len();
+        }
+    }
+    names
+}
+
+fn is_library(word: &[u8]) -> bool {
+    let word = word.to_ascii_lowercase();
+    word.ends_with(b".mtl") || word.ends_with(b".mtl\"")
+}
+
+/// The name is all that follows the options.
+fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
+    let keyword = keyword.to_ascii_lowercase();
+    let is_map = keyword.starts_with(b"map_") && keyword != b"map_aat"
+        || OTHER_MAPS.contains(&keyword.as_slice());
+    if !is_map {
+        return Vec::new();
+    }
+    let is_number =
+        |word: &[u8]| str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok());
+    let mut rest = arguments;
+    // Each option has one argument, and some have further numbers.
+    while rest.starts_with(b"-") && !split_word(rest).1.is_empty() {
+        rest = split_word(split_word(rest).1).1;
+        while let (word, after @ [_, ..]) = split_word(rest)
+            && is_number(word)
+        {
+            rest = after;
+        }
+    }
+    Vec::from_iter((!rest.is_empty()).then(|| arguments.len() - rest.len()..arguments.len()))
+}

@@ -1,0 +1,170 @@
+//! Every file that is needed is found, packed, and followed when it moves.
+
+use crate::support::documents::*;
+use crate::support::{Sandbox, rows};
+
+fn project(files: &[(&str, &str)]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    files.iter().for_each(|(name, content)| sandbox.write(name, content));
+    sandbox
+}
+
+fn names(sandbox: &Sandbox, container: &str) -> Vec<String> {
+    rows(&sandbox.ok(&format!("list {container} --format json")).json()["parts"], &["name"])
+}
+
+/// Packs `a.aml`, which needs `document`, and moves first `target` and then `document`.
+#[track_caller]
+fn assert_follows(document: &str, content: &str, target: &str) -> Sandbox {
+    let sandbox = project(&[("a.aml", &caex(&uses(&[document]))), (document, content)]);
+    sandbox.run("pack a.aml").exits(1).says(&format!("`{target}` is missing"));
+    sandbox.write(target, "x");
+    sandbox.ok("pack a.aml").says("(3 parts): self-contained");
+    sandbox.ok(&format!("move a.amlx '{target}' moved/ä%2350.txt")).says("self-contained");
+    sandbox.ok(&format!("move a.amlx {document} far/away/")).says("self-contained");
+    assert!(sandbox.rules("a.amlx").is_empty());
+    sandbox
+}
+
+#[test]
+fn xml_base_holds_for_all_within_its_element() {
+    let based = |root: &str, inner: &str| {
+        collada(&image("t.txt").replace("<image>", &format!(r#"<image xml:base="{inner}">"#)))
+            .replace(" version=", &format!(r#" xml:base="{root}" version="#))
+    };
+    assert_follows("m.dae", &based("tex/", ""), "tex/t.txt");
+    assert_follows("d/m.dae", &based("../tex/other.dae", "deep/"), "tex/deep/t.txt");
+
+    let sandbox = project(&[("a.aml", &caex(&uses(&["m.dae"]))), ("m.dae", &based("https://example.com/x/", ""))]);
+    sandbox.ok("check a.aml").says("`https://example.com/x/t.txt` is outside");
+    sandbox.write("t.txt", "x");
+    sandbox.ok("pack a.aml").says("only if `xml:base` is ignored").says("(3 parts)");
+    sandbox.ok("repair a.amlx --in-place");
+    sandbox.assert_clean("a.amlx");
+}
+
+#[test]
+fn a_shaders_binary_is_followed() {
+    assert_follows("m.dae", &collada("<binary><ref>s.bin</ref></binary>"), "s.bin");
+}
+
+#[test]
+fn the_uris_of_gltf_are_followed() {
+    let data = format!("data:application/octet-stream;base64,{}", "A".repeat(100_000));
+    let gltf = format!(
+        "\u{FEFF}{{\"name\":\"uri\",\"extras\":{{\"a\":[1,2],\"uri\":\"mine\"}},\"x\":\"\\\"ü\",\n\"buffers\":[{{\"uri\":\"{data}\"}},{{\"uri\" : \"d\\/m%20\\u00e4.bin\"}}]}}"
+    );
+    let sandbox = assert_follows("m.gltf", &gltf, "d/m ä.bin");
+    let moved: serde_json::Value = serde_json::from_str(&sandbox.archive("a.amlx").text("far/away/m.gltf")[3..]).unwrap();
+    assert_eq!(moved["buffers"][1]["uri"], "../../moved/%C3%A4%2350.txt");
+}
+
+#[test]
+fn the_materials_of_obj_and_their_maps_are_followed() {
+    assert_follows("m.obj", "# mtllib not.mtl\r\nv 1 2 3\r\n mtllib my 100%.mtl\r\n", "my 100%.mtl");
+    let sandbox = assert_follows("m.mtl", "newmtl a\nmap_Kd -s 1 1 1 -clamp on tex/a #1.png\nmap_aat on\n", "tex/a #1.png");
+    assert!(sandbox.archive("a.amlx").text("far/away/m.mtl").contains("on ../../moved/ä#50.txt\n"));
+
+    let obj = ("m.obj", "mtllib a.mtl b.MTL");
+    let sandbox = project(&[("p.aml", &caex(&uses(&["m.obj"]))), obj, ("a.mtl", "bump 1.png"), ("b.MTL", "#"), ("1.png", "x")]);
+    sandbox.ok("pack p.aml").says("(5 parts): self-contained");
+}
+
+#[test]
+fn a_type_that_derives_from_ref_uri_is_followed_across_libraries() {
+    let library = |includes: &str, name: &str, base: &str| {
+        let types = format!(r#"<AttributeTypeLib Name="T"><Version>1</Version><AttributeType Name="{name}" RefAttributeType="{base}"/><AttributeType Name="Ring" RefAttributeType="T/Ring"/></AttributeTypeLib></CAEXFile>"#);
+        caex(includes).replace("</CAEXFile>", &types)
+    };
+    let typed = |path: &str, value: &str| format!(r#"<Attribute Name="A" RefAttributeType="{path}"><Value>{value}</Value></Attribute>"#);
+    let sandbox = project(&[
+        ("a.aml", &caex(&(include("b.aml", "B") + &hierarchy(&(typed("B@T/Manual", "m.pdf") + &typed("B@T/Ring", "no.pdf")))))),
+        ("b.aml", &library(&include("c.aml", "C"), "Manual", "C@T/File")),
+        ("c.aml", &library("", "File", "AutomationMLBaseAttributeTypeLib/refURI")),
+    ]);
+    assert_eq!(sandbox.rules("a.aml"), ["missing-target", "unresolved-class"]);
+    sandbox.write("m.pdf", "x");
+    sandbox.ok("pack a.aml").says("(4 parts): self-contained");
+    sandbox.ok("move a.amlx m.pdf docs/").says("`m.pdf` -> `docs/m.pdf`").says("self-contained");
+}
+
+#[test]
+fn an_absolute_path_within_the_base_is_packed_under_its_own_name() {
+    let sandbox = project(&[("my p/docs/m.pdf", "x"), ("my p/n.pdf", "x"), ("other/o.pdf", "x")]);
+    let path = |name: &str| sandbox.path(name).display().to_string().replace('\\', "/");
+    let url = format!("file:///{}", path("my p/n.pdf").trim_start_matches('/').replace(' ', "%20"));
+    sandbox.write("my p/a.aml", caex(&uses(&[&path("my p/docs/m.pdf"), &url])));
+    assert_eq!(sandbox.verdict("'my p'"), "self-contained");
+    sandbox.ok("pack 'my p/a.aml'").says("-> `docs/m.pdf`").says("-> `n.pdf`");
+    sandbox.assert_clean("a.amlx");
+
+    sandbox.write("my p/a.aml", caex(&uses(&[&path("my p/../other/o.pdf")])));
+    sandbox.run("pack 'my p/a.aml' -f --require self-contained").exits(1).says("--map");
+}
+
+#[test]
+fn a_file_that_a_map_leads_to_is_one_part_however_it_is_reached() {
+    let sandbox = project(&[("p/a.aml", &caex(&uses(&[r"C:\proj\docs\m.pdf", "docs/m.pdf"]))), ("p/docs/m.pdf", "x")]);
+    sandbox.write("p/b.aml", caex(&uses(&[r"D:\p\docs\m.pdf"])));
+    sandbox.ok(r"pack p --map C:\proj=p --map D:=.").says("self-contained");
+    assert_eq!(names(&sandbox, "p.amlx"), ["/a.aml", "/b.aml", "/docs/m.pdf"]);
+
+    sandbox.write("p/c.aml", caex(&(include("../libs/l.aml", "L") + &uses(&["docs/m.pdf"]))));
+    sandbox.write("libs/l.aml", caex(&uses(&["../p/docs/m.pdf", "beside.txt"])));
+    sandbox.write("libs/beside.txt", "x");
+    sandbox.ok("pack p/c.aml --map ../libs=libs");
+    assert_eq!(names(&sandbox, "c.amlx"), ["/c.aml", "/docs/m.pdf", "/external/libs/beside.txt", "/external/libs/l.aml"]);
+    sandbox.assert_clean("c.amlx");
+}
+
+#[test]
+fn a_mapped_reference_becomes_relative() {
+    let sandbox = project(&[("a.aml", &caex(&uses(&["/C:/Work/t.txt"]))), ("tex/t.txt", "x")]);
+    sandbox.ok("pack a.aml --map C:/Work=tex").says("-> `tex/t.txt`");
+    sandbox.ok("pack a.aml --map C:/Work=tex -f --refs rooted").says("-> `/tex/t.txt`");
+}
+
+#[test]
+fn paths_of_other_machines_are_outside_in_every_spelling() {
+    for uri in ["file://server/cad/m.pdf", r"C%3a\My%20Work\m.pdf", "/C:/m.pdf", "c%3A%5Cm.pdf"] {
+        let sandbox = project(&[("a.aml", &caex(&uses(&[uri])))]);
+        sandbox.ok("check a.aml").says("environment-dependent").says("--map");
+    }
+    for uri in ["file:///home/me/m.pdf", "/home/me/m.pdf"] {
+        project(&[("a.aml", &caex(&uses(&[uri])))]).run("check a.aml").exits(1).says("missing").says("home/me=DIR");
+    }
+}
+
+#[test]
+fn a_search_finds_a_file_once() {
+    let mesh = collada(&image("t.txt"));
+    let sandbox = project(&[("p/a.aml", &caex(&uses(&["meshes/m.dae"]))), ("p/meshes/m.dae", &mesh), ("p/tex/t.txt", "x")]);
+    sandbox.ok("pack p/a.aml --search p").says("(3 parts): self-contained");
+    sandbox.ok("pack p --search p").says("`t.txt` -> `../tex/t.txt`").says("(3 parts): self-contained");
+    sandbox.ok("pack p --allow-missing -f");
+    sandbox.ok("repair p.amlx --in-place --search p").says("`t.txt` -> `../tex/t.txt`").says("(3 parts): self-contained");
+}
+
+#[test]
+fn newer_logic_and_zipped_meshes_have_their_roles() {
+    let logic = r#"<Project xmlns="www.iec.ch/public/TC65SC65BWG7TF10"><Program name="Main"/></Project>"#;
+    let body = hierarchy(&(interface("Lib/PLCopenXMLInterface", "p.xml#Main", "") + &interface("Lib/COLLADAInterface", "m.zae", "")));
+    let sandbox = project(&[("a.aml", &caex(&body)), ("p.xml", logic), ("m.zae", "PK\x03\x04")]);
+    sandbox.ok("pack a.aml").says("IEC 61131-10").says("zipped COLLADA");
+    assert_eq!(sandbox.rules("a.amlx"), ["collada-version", "plcopen-version"]);
+    sandbox.ok("unpack a.amlx --role collada,plcopen");
+    assert_eq!(sandbox.names("a"), ["m.zae", "p.xml"]);
+}
+
+#[test]
+fn a_backup_is_content_unless_it_is_put_to_use() {
+    let root = caex(&hierarchy(""));
+    let sandbox = project(&[("p/a.aml", &root), ("p/a.aml~", &root), ("p/a.aml.bak", "<CAEXFile>"), ("p/~$a.docx", "x"), ("p/d/Thumbs.db", "x")]);
+    sandbox.ok("pack p").says("`d/Thumbs.db`, `~$a.docx`").says("stray-file");
+    assert_eq!(sandbox.parts("p.amlx"), ["/a.aml root", "/a.aml.bak content", "/a.aml~ content"]);
+
+    sandbox.write("p/a.aml", caex(&(include("b.aml.orig", "B") + &uses(&["d/Thumbs.db"]))));
+    sandbox.write("p/b.aml.orig", caex(&uses(&["gone.txt"])));
+    sandbox.run("pack p -f").exits(1).says("`gone.txt` is missing");
+    sandbox.ok("pack p -f --allow-missing --include ~$*").says("(6 parts)").never_says("left out");
+}
