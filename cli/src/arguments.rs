@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use amlx::{Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict, WriteOptions};
+use amlx::{
+    CodePage, Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict, WriteOptions,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
@@ -15,6 +17,9 @@ pub struct Global {
     /// Work on N threads [default: one for each core]
     #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
+    /// The code page of ZIP item names that are not UTF-8, such as cp850 [default: the one that references fit]
+    #[arg(long, global = true, hide_short_help = true, value_name = "LABEL")]
+    pub name_encoding: Option<CodePage>,
     #[command(flatten)]
     limits: LimitFlags,
 }

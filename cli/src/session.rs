@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 
-use amlx::{Error, Limits, Notice, ReadOptions};
+use amlx::{CodePage, Error, Limits, Notice, ReadOptions};
 
 use crate::arguments::Global;
 use crate::console::{Console, Tone};
@@ -33,6 +33,7 @@ pub struct Session {
     pub err: Console,
     pub quiet: bool,
     pub limits: Limits,
+    code_page: Option<CodePage>,
     /// Whether standard output carries the file that is written.
     pub is_output_taken: bool,
     /// Whether a command that writes is to tell in JSON how it ended, also if it fails.
@@ -48,6 +49,7 @@ impl Session {
             err: Console::stderr(),
             quiet: global.quiet,
             limits: global.limits(),
+            code_page: global.name_encoding,
             is_output_taken: false,
             tells_json: false,
             packs: false,
@@ -58,6 +60,7 @@ impl Session {
     pub fn read_options(&self) -> ReadOptions {
         let options =
             ReadOptions::default().limits(self.limits).cancel_on(interrupt::cancel_flag());
+        let options = self.code_page.into_iter().fold(options, ReadOptions::name_encoding);
         if self.quiet || !std::io::stderr().is_terminal() {
             return options;
         }

@@ -213,13 +213,15 @@ fn sarif_points_at_files_on_disk_and_at_containers() {
                 .all(|result| result["ruleId"]
                     == rules[result["ruleIndex"].as_u64().unwrap() as usize])
     );
+    let in_container = &results[results.len() / 2];
     let on_disk = json!({ "artifactLocation": { "uri": "faulty-cell/cell.aml" }, "region": { "startLine": 9, "startColumn": 18 } });
     assert_eq!(results[0]["locations"][0]["physicalLocation"], on_disk);
     assert_eq!(
-        results[6]["locations"][0]["physicalLocation"], json!({ "artifactLocation": { "uri": "a%20b.amlx" }, "region": { "startLine": 1 } })
+        in_container["locations"][0]["physicalLocation"],
+        json!({ "artifactLocation": { "uri": "a%20b.amlx" }, "region": { "startLine": 1 } })
     );
     assert!(
-        results[6]["message"]["text"].as_str().unwrap().starts_with("/cell.aml:9:18: the file")
+        in_container["message"]["text"].as_str().unwrap().starts_with("/cell.aml:9:18: the file")
     );
 }
 

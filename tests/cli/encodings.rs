@@ -50,7 +50,7 @@ fn savers() -> Vec<(&'static str, Saver)> {
 
 fn results(name: &str, file: &str, bytes: &[u8], place: &[&str]) -> (Vec<String>, Vec<String>) {
     let sandbox = Sandbox::new();
-    sandbox.write(format!("d/{name}.txt"), "");
+    sandbox.write(format!("d/{name}.txt"), "x");
     sandbox.write(file, bytes);
     let references = sandbox.ok(&format!("refs {file} --format json")).json()["references"].take();
     (
@@ -73,7 +73,7 @@ fn encodings_and_line_ends_change_nothing_not_even_a_column() {
 fn a_rewrite_keeps_the_encoding_the_mark_and_the_line_ends() {
     for (index, (name, save)) in savers().into_iter().enumerate() {
         let sandbox = Sandbox::new();
-        sandbox.write(format!("d/{name}.txt"), "");
+        sandbox.write(format!("d/{name}.txt"), "x");
         sandbox.write("a.aml", save(&document(name)));
         sandbox.ok("pack a.aml --allow-missing --refs relative");
         let portable = amlx::PartName::from_path(&format!("d/{name}.txt")).unwrap();

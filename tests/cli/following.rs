@@ -35,7 +35,10 @@ fn xml_base_holds_for_all_within_its_element() {
     assert_follows("m.dae", &based("tex/", ""), "tex/t.txt");
     assert_follows("d/m.dae", &based("../tex/other.dae", "deep/"), "tex/deep/t.txt");
 
-    let sandbox = project(&[("a.aml", &caex(&uses(&["m.dae"]))), ("m.dae", &based("https://example.com/x/", ""))]);
+    let sandbox = project(&[
+        ("a.aml", &caex(&uses(&["m.dae"]))),
+        ("m.dae", &based("https://example.com/x/", "")),
+    ]);
     sandbox.ok("check a.aml").says("`https://example.com/x/t.txt` is outside");
     sandbox.write("t.txt", "x");
     sandbox.ok("pack a.aml").says("only if `xml:base` is ignored").says("(3 parts)");
@@ -55,30 +58,57 @@ fn the_uris_of_gltf_are_followed() {
         "\u{FEFF}{{\"name\":\"uri\",\"extras\":{{\"a\":[1,2],\"uri\":\"mine\"}},\"x\":\"\\\"ü\",\n\"buffers\":[{{\"uri\":\"{data}\"}},{{\"uri\" : \"d\\/m%20\\u00e4.bin\"}}]}}"
     );
     let sandbox = assert_follows("m.gltf", &gltf, "d/m ä.bin");
-    let moved: serde_json::Value = serde_json::from_str(&sandbox.archive("a.amlx").text("far/away/m.gltf")[3..]).unwrap();
+    let moved: serde_json::Value =
+        serde_json::from_str(&sandbox.archive("a.amlx").text("far/away/m.gltf")[3..]).unwrap();
     assert_eq!(moved["buffers"][1]["uri"], "../../moved/%C3%A4%2350.txt");
 }
 
 #[test]
 fn the_materials_of_obj_and_their_maps_are_followed() {
-    assert_follows("m.obj", "# mtllib not.mtl\r\nv 1 2 3\r\n mtllib my 100%.mtl\r\n", "my 100%.mtl");
-    let sandbox = assert_follows("m.mtl", "newmtl a\nmap_Kd -s 1 1 1 -clamp on tex/a #1.png\nmap_aat on\n", "tex/a #1.png");
+    assert_follows(
+        "m.obj",
+        "# mtllib not.mtl\r\nv 1 2 3\r\n mtllib my 100%.mtl\r\n",
+        "my 100%.mtl",
+    );
+    let sandbox = assert_follows(
+        "m.mtl",
+        "newmtl a\nmap_Kd -s 1 1 1 -clamp on tex/a #1.png\nmap_aat on\n",
+        "tex/a #1.png",
+    );
     assert!(sandbox.archive("a.amlx").text("far/away/m.mtl").contains("on ../../moved/ä#50.txt\n"));
 
     let obj = ("m.obj", "mtllib a.mtl b.MTL");
-    let sandbox = project(&[("p.aml", &caex(&uses(&["m.obj"]))), obj, ("a.mtl", "bump 1.png"), ("b.MTL", "#"), ("1.png", "x")]);
+    let sandbox = project(&[
+        ("p.aml", &caex(&uses(&["m.obj"]))),
+        obj,
+        ("a.mtl", "bump 1.png"),
+        ("b.MTL", "#"),
+        ("1.png", "x"),
+    ]);
     sandbox.ok("pack p.aml").says("(5 parts): self-contained");
 }
 
 #[test]
 fn a_type_that_derives_from_ref_uri_is_followed_across_libraries() {
     let library = |includes: &str, name: &str, base: &str| {
-        let types = format!(r#"<AttributeTypeLib Name="T"><Version>1</Version><AttributeType Name="{name}" RefAttributeType="{base}"/><AttributeType Name="Ring" RefAttributeType="T/Ring"/></AttributeTypeLib></CAEXFile>"#);
+        let types = format!(
+            r#"<AttributeTypeLib Name="T"><Version>1</Version><AttributeType Name="{name}" RefAttributeType="{base}"/><AttributeType Name="Ring" RefAttributeType="T/Ring"/></AttributeTypeLib></CAEXFile>"#
+        );
         caex(includes).replace("</CAEXFile>", &types)
     };
-    let typed = |path: &str, value: &str| format!(r#"<Attribute Name="A" RefAttributeType="{path}"><Value>{value}</Value></Attribute>"#);
+    let typed = |path: &str, value: &str| {
+        format!(
+            r#"<Attribute Name="A" RefAttributeType="{path}"><Value>{value}</Value></Attribute>"#
+        )
+    };
     let sandbox = project(&[
-        ("a.aml", &caex(&(include("b.aml", "B") + &hierarchy(&(typed("B@T/Manual", "m.pdf") + &typed("B@T/Ring", "no.pdf")))))),
+        (
+            "a.aml",
+            &caex(
+                &(include("b.aml", "B")
+                    + &hierarchy(&(typed("B@T/Manual", "m.pdf") + &typed("B@T/Ring", "no.pdf")))),
+            ),
+        ),
         ("b.aml", &library(&include("c.aml", "C"), "Manual", "C@T/File")),
         ("c.aml", &library("", "File", "AutomationMLBaseAttributeTypeLib/refURI")),
     ]);
@@ -104,7 +134,10 @@ fn an_absolute_path_within_the_base_is_packed_under_its_own_name() {
 
 #[test]
 fn a_file_that_a_map_leads_to_is_one_part_however_it_is_reached() {
-    let sandbox = project(&[("p/a.aml", &caex(&uses(&[r"C:\proj\docs\m.pdf", "docs/m.pdf"]))), ("p/docs/m.pdf", "x")]);
+    let sandbox = project(&[
+        ("p/a.aml", &caex(&uses(&[r"C:\proj\docs\m.pdf", "docs/m.pdf"]))),
+        ("p/docs/m.pdf", "x"),
+    ]);
     sandbox.write("p/b.aml", caex(&uses(&[r"D:\p\docs\m.pdf"])));
     sandbox.ok(r"pack p --map C:\proj=p --map D:=.").says("self-contained");
     assert_eq!(names(&sandbox, "p.amlx"), ["/a.aml", "/b.aml", "/docs/m.pdf"]);
@@ -113,7 +146,10 @@ fn a_file_that_a_map_leads_to_is_one_part_however_it_is_reached() {
     sandbox.write("libs/l.aml", caex(&uses(&["../p/docs/m.pdf", "beside.txt"])));
     sandbox.write("libs/beside.txt", "x");
     sandbox.ok("pack p/c.aml --map ../libs=libs");
-    assert_eq!(names(&sandbox, "c.amlx"), ["/c.aml", "/docs/m.pdf", "/external/libs/beside.txt", "/external/libs/l.aml"]);
+    assert_eq!(
+        names(&sandbox, "c.amlx"),
+        ["/c.aml", "/docs/m.pdf", "/external/libs/beside.txt", "/external/libs/l.aml"]
+    );
     sandbox.assert_clean("c.amlx");
 }
 
@@ -131,24 +167,42 @@ fn paths_of_other_machines_are_outside_in_every_spelling() {
         sandbox.ok("check a.aml").says("environment-dependent").says("--map");
     }
     for uri in ["file:///home/me/m.pdf", "/home/me/m.pdf"] {
-        project(&[("a.aml", &caex(&uses(&[uri])))]).run("check a.aml").exits(1).says("missing").says("home/me=DIR");
+        project(&[("a.aml", &caex(&uses(&[uri])))])
+            .run("check a.aml")
+            .exits(1)
+            .says("missing")
+            .says("home/me=DIR");
     }
 }
 
 #[test]
 fn a_search_finds_a_file_once() {
     let mesh = collada(&image("t.txt"));
-    let sandbox = project(&[("p/a.aml", &caex(&uses(&["meshes/m.dae"]))), ("p/meshes/m.dae", &mesh), ("p/tex/t.txt", "x")]);
+    let sandbox = project(&[
+        ("p/a.aml", &caex(&uses(&["meshes/m.dae"]))),
+        ("p/meshes/m.dae", &mesh),
+        ("p/tex/t.txt", "x"),
+    ]);
     sandbox.ok("pack p/a.aml --search p").says("(3 parts): self-contained");
-    sandbox.ok("pack p --search p").says("`t.txt` -> `../tex/t.txt`").says("(3 parts): self-contained");
+    sandbox
+        .ok("pack p --search p")
+        .says("`t.txt` -> `../tex/t.txt`")
+        .says("(3 parts): self-contained");
     sandbox.ok("pack p --allow-missing -f");
-    sandbox.ok("repair p.amlx --in-place --search p").says("`t.txt` -> `../tex/t.txt`").says("(3 parts): self-contained");
+    sandbox
+        .ok("repair p.amlx --in-place --search p")
+        .says("`t.txt` -> `../tex/t.txt`")
+        .says("(3 parts): self-contained");
 }
 
 #[test]
 fn newer_logic_and_zipped_meshes_have_their_roles() {
-    let logic = r#"<Project xmlns="www.iec.ch/public/TC65SC65BWG7TF10"><Program name="Main"/></Project>"#;
-    let body = hierarchy(&(interface("Lib/PLCopenXMLInterface", "p.xml#Main", "") + &interface("Lib/COLLADAInterface", "m.zae", "")));
+    let logic =
+        r#"<Project xmlns="www.iec.ch/public/TC65SC65BWG7TF10"><Program name="Main"/></Project>"#;
+    let body = hierarchy(
+        &(interface("Lib/PLCopenXMLInterface", "p.xml#Main", "")
+            + &interface("Lib/COLLADAInterface", "m.zae", "")),
+    );
     let sandbox = project(&[("a.aml", &caex(&body)), ("p.xml", logic), ("m.zae", "PK\x03\x04")]);
     sandbox.ok("pack a.aml").says("IEC 61131-10").says("zipped COLLADA");
     assert_eq!(sandbox.rules("a.amlx"), ["collada-version", "plcopen-version"]);
@@ -159,7 +213,13 @@ fn newer_logic_and_zipped_meshes_have_their_roles() {
 #[test]
 fn a_backup_is_content_unless_it_is_put_to_use() {
     let root = caex(&hierarchy(""));
-    let sandbox = project(&[("p/a.aml", &root), ("p/a.aml~", &root), ("p/a.aml.bak", "<CAEXFile>"), ("p/~$a.docx", "x"), ("p/d/Thumbs.db", "x")]);
+    let sandbox = project(&[
+        ("p/a.aml", &root),
+        ("p/a.aml~", &root),
+        ("p/a.aml.bak", "<CAEXFile>"),
+        ("p/~$a.docx", "x"),
+        ("p/d/Thumbs.db", "x"),
+    ]);
     sandbox.ok("pack p").says("`d/Thumbs.db`, `~$a.docx`").says("stray-file");
     assert_eq!(sandbox.parts("p.amlx"), ["/a.aml root", "/a.aml.bak content", "/a.aml~ content"]);
 

@@ -138,3 +138,57 @@ fn pack_tells_of_several_roots() {
     sandbox.ok("pack p").says("2 roots: `a - Copy.aml`, `a.aml`");
     sandbox.ok("pack p/a.aml 'p/a - Copy.aml'").never_says("roots");
 }
+
+#[test]
+fn sarif_and_junit_have_every_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/a.aml", caex(&uses(&["gone.pdf"; 150])));
+    sandbox.write("p/b.aml", caex(&uses(&["gone.pdf"])));
+    let log = sandbox.run("check p --format sarif").json();
+    let results = log["runs"][0]["results"].as_array().unwrap();
+    assert_eq!(results.len(), 151);
+    assert!(
+        results
+            .iter()
+            .all(|result| result["locations"][0]["physicalLocation"]["region"]["startLine"] == 5)
+    );
+    let lines = |flags: &str| {
+        sandbox
+            .run(&format!("check p --format junit {flags}"))
+            .out
+            .matches("missing-target")
+            .count()
+    };
+    assert_eq!((lines(""), lines("--all"), lines("--all --max-places 7")), (1, 151, 7));
+}
+
+#[test]
+fn mermaid_labels_stay_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.aml", caex(&uses(&["1. step.pdf", "- x.pdf", "www.example.pdf"])));
+    sandbox
+        .ok("refs a.aml --format mermaid")
+        .says("\"1#46;#32;step.pdf")
+        .says("\"#45;#32;x.pdf")
+        .says("\"www#46;example.pdf");
+}
+
+#[test]
+fn names_are_printed_decoded() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.run("remove cell.amlx Greifer*").says("für Kisten.dae` is still");
+    sandbox
+        .ok("move cell.amlx 'geometry/Greifer für Kisten.dae' g.dae -n")
+        .says("was `/geometry/Greifer für Kisten.dae`");
+    sandbox
+        .ok("remove cell.amlx Greifer* --force")
+        .says("removed `Collada` to `/geometry/Greifer für Kisten.dae`");
+}
+
+#[test]
+fn a_property_of_the_first_edition_is_refused() {
+    Sandbox::with_samples()
+        .run("pack robot-cell --property contentType=x")
+        .exits(2)
+        .says("first edition");
+}

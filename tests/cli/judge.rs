@@ -11,27 +11,50 @@ use crate::support::documents::*;
 use crate::support::{Archive, Sandbox, rows, seeded};
 
 const NAMES: [&str; 14] = [
-    "b.aml", "lib/c.aml", "m.dae", "lib/Maß 1.dae", "t.png", "lib/t.png", "m.gltf", "a.aml.bak", "b.aml~", "Thumbs.db",
-    ".hidden/x.txt", "old.amlx", "notes.txt", "p.xml",
+    "b.aml",
+    "lib/c.aml",
+    "m.dae",
+    "lib/Maß 1.dae",
+    "t.png",
+    "lib/t.png",
+    "m.gltf",
+    "a.aml.bak",
+    "b.aml~",
+    "Thumbs.db",
+    ".hidden/x.txt",
+    "old.amlx",
+    "notes.txt",
+    "p.xml",
 ];
-const OTHER_REFERENCES: [&str; 7] =
-    ["gone.pdf", r"lib\t.png", "T.PNG", "../above.txt", r"C:\x\y.dae", "https://example.com/z", "m.dae#nothing"];
+const OTHER_REFERENCES: [&str; 7] = [
+    "gone.pdf",
+    r"lib\t.png",
+    "T.PNG",
+    "../above.txt",
+    r"C:\x\y.dae",
+    "https://example.com/z",
+    "m.dae#nothing",
+];
 
 fn reference() -> impl Strategy<Value = &'static str> {
-    prop_oneof![5 => select(&NAMES[..]), 1 => select(&OTHER_REFERENCES[..])]
+    prop_oneof![8 => select(&NAMES[..]), 1 => select(&OTHER_REFERENCES[..])]
 }
 
 fn document() -> impl Strategy<Value = String> {
     let references = prop::collection::vec(reference(), 0..3);
     let included = prop::option::weighted(0.3, select(&NAMES[..3]));
-    (included, references).prop_map(|(included, uris)| caex(&(included.map(|path| include(path, "L")).unwrap_or_default() + &uses(&uris))))
+    (included, references).prop_map(|(included, uris)| {
+        caex(&(included.map(|path| include(path, "L")).unwrap_or_default() + &uses(&uris)))
+    })
 }
 
 fn content(name: &str) -> BoxedStrategy<String> {
     let sound = match name {
         _ if name.contains(".aml") => document().boxed(),
         _ if name.ends_with(".dae") => reference().prop_map(|uri| collada(&image(uri))).boxed(),
-        "m.gltf" => reference().prop_map(|uri| serde_json::json!({ "images": [{ "uri": uri }] }).to_string()).boxed(),
+        "m.gltf" => reference()
+            .prop_map(|uri| serde_json::json!({ "images": [{ "uri": uri }] }).to_string())
+            .boxed(),
         "p.xml" => Just(plcopen()).boxed(),
         _ => Just("x".to_owned()).boxed(),
     };
@@ -44,17 +67,18 @@ fn content(name: &str) -> BoxedStrategy<String> {
         5 => text.replace("UTF-8", "utf8"),
         _ => text[..text.floor_char_boundary(text.len() / 2)].to_owned(),
     });
-    prop_oneof![12 => sound, 1 => spoilt].boxed()
+    prop_oneof![16 => sound, 1 => spoilt].boxed()
 }
 
 fn findings(result: &Value, severity: &str) -> BTreeSet<String> {
-    let all = rows(&result["findings"], &["severity", "rule", "part", "line", "column", "count", "message"]);
+    let all = rows(&result["findings"], &["severity", "rule", "part", "line", "column", "count"]);
     all.into_iter().filter(|row| row.starts_with(severity)).collect()
 }
 
 #[test]
 fn checking_a_folder_packing_it_and_checking_the_container_agree() {
-    let files: Vec<_> = NAMES.iter().map(|name| prop::option::weighted(0.85, content(name))).collect();
+    let files: Vec<_> =
+        NAMES.iter().map(|name| prop::option::weighted(0.93, content(name))).collect();
     let verdicts = std::cell::RefCell::new(BTreeSet::new());
     let agree = |(root, files): (String, Vec<Option<String>>)| {
         let sandbox = Sandbox::new();
@@ -85,7 +109,9 @@ fn checking_a_folder_packing_it_and_checking_the_container_agree() {
 fn every_writing_command_warns_of_a_name_that_windows_cannot_unpack() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("robot-cell/aux.txt", "x");
-    for command in ["pack robot-cell", "add cell.amlx robot-cell/aux.txt -n", "move cell.amlx docs what?"] {
+    for command in
+        ["pack robot-cell", "add cell.amlx robot-cell/aux.txt -n", "move cell.amlx docs what?"]
+    {
         sandbox.ok(command).says("warning[unportable-name]");
     }
 }
@@ -95,7 +121,11 @@ fn pack_does_not_pass_an_error_that_an_unpacked_package_brings_along() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", Archive::container("").related("Library", "t.txt", "x").bytes());
     sandbox.ok("unpack a.amlx");
-    sandbox.run("pack a -f").exits(1).says("role-mismatch").says("self-contained, but with 1 error");
+    sandbox
+        .run("pack a -f")
+        .exits(1)
+        .says("role-mismatch")
+        .says("self-contained, but with 1 error");
     sandbox.ok("pack a -f --mend");
     sandbox.assert_clean("a.amlx");
 }

@@ -1,5 +1,6 @@
 //! Black-box tests of the `amlx` binary, with a file for each command or concern.
 
+mod archivers;
 mod cat;
 mod check;
 mod corpus;

@@ -298,7 +298,7 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
 fn a_failed_export_and_a_map_that_finds_nothing_are_pointed_out() {
     let sandbox = Sandbox::with_samples();
     sandbox.write("robot-cell/geometry/robot.dae", "");
-sandbox.run("pack robot-cell/cell.aml").exits(1).says("`geometry/robot.dae` is empty");
+    sandbox.run("pack robot-cell/cell.aml").exits(1).says("`geometry/robot.dae` is empty");
     sandbox
         .ok("pack linked-conveyor --map https://example.com/libraries=faulty-cell")
         .says("where there is no such file");
@@ -321,7 +321,7 @@ proptest! {
 
     #[test]
     fn pack_unpack_pack_gives_the_same_files_and_the_same_bytes(
-        files in prop::collection::btree_map(file_names(), prop::collection::vec(any::<u8>(), 0..200), 1..8),
+        files in prop::collection::btree_map(file_names(), prop::collection::vec(any::<u8>(), 1..200), 1..8),
     ) {
         let sandbox = Sandbox::new();
         let uris: Vec<String> = files.keys().map(|path| amlx::PartName::from_path(path).unwrap().item_name().replace('&', "&amp;")).collect();

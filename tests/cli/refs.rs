@@ -179,8 +179,8 @@ fn an_external_target_counts_only_under_an_automationml_type() {
 #[test]
 fn other_xml_is_not_scanned_whatever_its_name() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.aml", caex(&uses(&["b.aml"])));
-    sandbox.write("b.aml", format!("<Other>{}<unclosed>", include("gone.aml", "G")));
+    sandbox.write("a.aml", caex(&uses(&["b.dae"])));
+    sandbox.write("b.dae", format!("<Other>{}<unclosed>", include("gone.aml", "G")));
     assert_eq!(sandbox.verdict("a.aml"), "self-contained");
 }
 

@@ -43,3 +43,10 @@ fn text_from_the_container_stays_text() {
     sandbox.write("<img>.amlx", archive.replace("plant.aml", "Tests", "&quot;>&lt;img>").bytes());
     sandbox.run("report <img>.amlx -o -").says("&lt;img&gt;").never_says("<img");
 }
+
+#[test]
+fn the_banner_is_not_green_beside_an_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", Archive::default().with("a.aml", caex("")).bytes());
+    sandbox.run("report a.zip -o -").exits(1).says(r#"class="verdict error""#);
+}

@@ -52,7 +52,20 @@ pub fn mermaid(graph: &Graph) -> String {
                 format!("#{};", u32::from(c))
             }
         };
-        let label: String = safe(&node.label).chars().map(entity).collect();
+        // A dot or a hyphen near the start would make a list of it, and one after `www` a link.
+        let plain = safe(&node.label);
+        let is_markdown = |at: usize| {
+            plain[..at].chars().all(|c| !c.is_alphabetic())
+                || plain[..at].to_ascii_lowercase().ends_with("www")
+        };
+        let escaped = |(at, c): (usize, char)| {
+            if " .-".contains(c) && is_markdown(at) {
+                format!("#{};", u32::from(c))
+            } else {
+                entity(c)
+            }
+        };
+        let label: String = plain.char_indices().map(escaped).collect();
         _ = write!(text, "\n  n{index}[\"{label}<br>{}\"]", node.caption());
         if let Some((fill, line)) = colours(node.kind) {
             _ = write!(text, "\n  style n{index} fill:{fill},stroke:{line},stroke-dasharray:4");

@@ -117,6 +117,8 @@ pub fn summary(console: &Console, report: &Report) -> String {
         Some(verdict) if report.is_no_entry_point() => {
             Some(console.paint(verdict, "no entry point"))
         }
+        // Green would read as an all-clear.
+        Some(verdict) if !report.passed() => Some(console.paint(Tone::Error, verdict)),
         verdict => verdict.map(|verdict| console.paint(verdict, verdict)),
     };
     match (tally(report.findings()), verdict) {

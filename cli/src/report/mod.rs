@@ -35,6 +35,9 @@ pub fn page(name: &str, project: Option<&Project>, checked: &Report) -> String {
         .collect();
     let (name, verdict) = (markup(name), checked.verdict().unwrap_or(Verdict::Damaged));
     let (title, meaning) = wording(verdict, checked);
+    // Green would read as an all-clear.
+    let tone =
+        if has_errors(checked) && verdict > Verdict::Incomplete { "error" } else { verdict.name() };
     let figures = figures(project, &parts, checked);
     // Should escaping ever fail, the policy still lets nothing load and no other script run.
     let policy = format!(
@@ -58,7 +61,7 @@ pub fn page(name: &str, project: Option<&Project>, checked: &Report) -> String {
 <header>
 <p class="kicker">AutomationML container report</p>
 <h1>{name}</h1>
-<div class="verdict {verdict}"><strong>{title}</strong><p>{meaning}</p></div>
+<div class="verdict {tone}"><strong>{title}</strong><p>{meaning}</p></div>
 <dl class="figures">{figures}</dl>
 <nav aria-label="Sections">{links}</nav>
 </header>
@@ -77,6 +80,10 @@ pub fn is_page(text: &str) -> bool {
     text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Checked by amlx ")
 }
 
+fn has_errors(checked: &Report) -> bool {
+    checked.findings().iter().any(|finding| finding.severity() == amlx::Severity::Error)
+}
+
 fn wording(verdict: Verdict, checked: &Report) -> (&'static str, String) {
     let (title, meaning) = match verdict {
         Verdict::SelfContained => {
@@ -89,11 +96,12 @@ fn wording(verdict: Verdict, checked: &Report) -> (&'static str, String) {
         Verdict::Incomplete => {
             ("Incomplete", "Some files that it refers to are missing. Ask the sender for them.")
         }
+        _ if checked.is_no_entry_point() => {
+            ("No entry point", "Check the CAEX document that refers to this file.")
+        }
         _ => ("Damaged", "It cannot be read as a whole. Ask the sender for a fresh copy."),
     };
-    let has_errors =
-        checked.findings().iter().any(|finding| finding.severity() == amlx::Severity::Error);
-    let caveat = if has_errors && verdict > Verdict::Incomplete {
+    let caveat = if has_errors(checked) && verdict > Verdict::Incomplete {
         " Even so, the errors below will make some tools fail."
     } else {
         ""

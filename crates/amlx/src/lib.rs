@@ -76,7 +76,8 @@ pub use error::{Error, Result};
 pub use load::Survey;
 pub use notice::Notice;
 pub use opc::{
-    self, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position, Rule, Severity,
+    self, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position, Rule,
+    Severity,
 };
 pub use pack::{PackOptions, pack};
 pub use part::Part;

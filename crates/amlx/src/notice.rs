@@ -29,6 +29,10 @@ impl Notice {
         Self(format!("--role {role} matches nothing: no part has this role"))
     }
 
+    pub(crate) fn code_page(finding: &crate::Finding) -> Self {
+        Self(format!("{}; --name-encoding sets another", finding.message()))
+    }
+
     pub(crate) fn left_out(paths: &[String]) -> Option<Self> {
         (!paths.is_empty())
             .then(|| Self(format!("left out as hidden or as litter: {}", listed(paths))))
@@ -47,8 +51,8 @@ impl Notice {
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
         Self(format!(
             "nothing refers to {}; {} has this name and is what the plant uses, and {} with --force replaces it",
-            quoted(&format!("/{}", added.to_path())),
-            quoted(&format!("/{}", used.to_path())),
+            added.quoted(),
+            used.quoted(),
             quoted(&format!("--as {}", used.to_path())),
         ))
     }

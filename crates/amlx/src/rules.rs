@@ -121,7 +121,7 @@ opc::rule_table! {
     fix: "Give each object its own id.";
 
     SPACE_IN_TEXTURE_NAME = "space-in-texture-name", Note, "RFC 3986; COLLADA readers",
-    what: "The path of a COLLADA texture has a space.",
+    what: "The path of a COLLADA texture has a raw space.",
     why: "No spelling suits all: some readers cut the path at a raw space, and others fail on `%20`.",
     fix: "Rename the file, since some COLLADA readers cut at a space and others fail on `%20`.";
 

@@ -14,7 +14,10 @@ use crate::{Error, Result, rules};
 const DUBLIN_CORE: &str = "http://purl.org/dc/elements/1.1/";
 const DUBLIN_CORE_TERMS: &str = "http://purl.org/dc/terms/";
 
-/// Prefix, namespace and properties. `contentType` is from the first edition.
+/// From the first edition. It is read and kept, but never set.
+const RETIRED: &str = "contentType";
+
+/// Prefix, namespace and properties.
 const GROUPS: [(&str, &str, &[&str]); 3] = [
     (
         "cp",
@@ -72,10 +75,18 @@ impl CoreProperties {
         let invalid = |reason: String| Error::InvalidProperty { name: name.to_owned(), reason };
         let name = names().find(|known| known.eq_ignore_ascii_case(name));
         let name = name.ok_or_else(|| {
-            invalid(format!("the properties are {}", names().collect::<Vec<_>>().join(", ")))
+            invalid(format!(
+                "the properties are {}",
+                names().filter(|&name| name != RETIRED).collect::<Vec<_>>().join(", ")
+            ))
         })?;
         if value.is_empty() {
             self.0.remove(name);
+        } else if name == RETIRED {
+            return Err(invalid(
+                "only the first edition of OPC has it, and readers of later ones refuse it"
+                    .to_owned(),
+            ));
         } else if !value.chars().all(is_xml_char) {
             return Err(invalid("its value has a control character".to_owned()));
         } else if !has_valid_form(name, value) {
@@ -178,7 +189,15 @@ impl CoreProperties {
             xml.report(
                 rules::CORE_PROPERTIES_DATE,
                 element.position,
-                format!("`{name}` is {}, which is no valid date", quoted(&value)),
+                format!(
+                    "`{name}` is {}, {}",
+                    quoted(&value),
+                    if is_w3cdtf(&value) {
+                        "which lacks the time with its seconds"
+                    } else {
+                        "which is no valid date"
+                    }
+                ),
             );
         }
         self.0.entry(name).or_insert(value);

@@ -62,6 +62,9 @@ pub enum Error {
     /// The destination is marked as read-only and may not be replaced.
     #[error("{} is read-only; pass --force to change it", .0.display())]
     ReadOnly(PathBuf),
+    /// A string names no code page.
+    #[error("`{0}` is no known code page; write it as cp850, cp932 or shift_jis")]
+    UnknownCodePage(String),
     /// The caller has asked for the work to stop.
     #[error("cancelled")]
     Cancelled,

@@ -57,6 +57,7 @@ mod write;
 #[doc(hidden)]
 pub mod xml;
 
+pub use archive::CodePage;
 pub use content::Content;
 pub use core_properties::CoreProperties;
 pub use error::{Error, Result};

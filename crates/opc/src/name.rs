@@ -72,6 +72,11 @@ impl PartName {
             .unwrap_or(Cow::Borrowed(self.item_name()))
     }
 
+    /// The decoded name with its leading slash and in backticks, for a message.
+    pub fn quoted(&self) -> String {
+        crate::text::quoted(&format!("/{}", self.to_path()))
+    }
+
     /// All up to and including the last slash.
     pub fn folder(&self) -> &str {
         &self.0[..self.0.len() - self.file_name().len()]

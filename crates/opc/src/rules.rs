@@ -53,6 +53,11 @@ crate::rule_table! {
     why: "Such an item is not a part, and .NET readers drop it without a word. Office's `[trash]` filler is only a note.",
     fix: "Escape the name as a URI path, with forward slashes.";
 
+    NAME_ENCODING = "name-encoding", Warning, "ISO/IEC 29500-2, 7.3.4 (M3.2); APPNOTE, Appendix D",
+    what: "The names of items are in a code page, which the archive does not state.",
+    why: "Each reader takes its own, so the names differ from one machine to the next. amlx takes the one under which references find their files.",
+    fix: "If the names look wrong, pass `--name-encoding`; writing the package anew settles them.";
+
     PART_NAME_PREFIX = "part-name-prefix", Error, "ISO/IEC 29500-2, 6.2.2.3 (M1.11)",
     what: "One part's name is a folder in another's.",
     why: "No file system holds both, and readers refuse the package.",
@@ -115,7 +120,7 @@ crate::rule_table! {
 
     RELATIONSHIPS_SCHEMA = "relationships-schema", Error, "ISO/IEC 29500-2, 6.5.3 (M1.20, M1.21, M1.27, M1.28, M1.31)",
     what: "A relationships part has unknown markup, or a relationship lacks a valid `Type`, `Target` or `TargetMode`.",
-    why: "Strict readers refuse all relationships of the part.",
+    why: "Strict readers refuse all relationships of the part. A `Type` that is merely no absolute URI is a warning.",
     fix: "Keep to `Relationship` with `Id`, `Type`, `Target` and `TargetMode`.";
 
     RELATIONSHIP_ID = "relationship-id", Error, "ISO/IEC 29500-2, 6.5.3.4 (M1.26)",

@@ -164,7 +164,8 @@ fn references() -> Vec<Case> {
         ),
         case("note non-portable-reference", "letter case", to("D/M.dae")),
         case(
-            "warning wrong-target", "is neither",
+            "warning wrong-target",
+            "is neither",
             between_meshes("e.txt#n").related("AnyContent", "d/e.txt", "x"),
         ),
         spelling("`%2F`", "d%2Fm.dae"),

@@ -13,7 +13,9 @@ pub fn cases() -> Vec<Case> {
 }
 
 fn needing(name: &str, content: &str) -> Archive {
-    Archive::container(&uses(&[name])).related("AnyContent", name, content).typed(name, "application/x-any")
+    Archive::container(&uses(&[name]))
+        .related("AnyContent", name, content)
+        .typed(name, "application/x-any")
 }
 
 fn placeholders() -> Vec<Case> {
@@ -23,7 +25,11 @@ fn placeholders() -> Vec<Case> {
         case("error malformed-document", "all zeros", named_as_caex(&"\0".repeat(70_000))),
         case("error malformed-document", "git lfs pull", named_as_caex(POINTER)),
         case("error malformed-document", "web page", named_as_caex(ERROR_PAGE)),
-        case("error malformed-document", "merge conflict", named_as_caex(&format!("<<<<<<< HEAD\n{}", caex("")))),
+        case(
+            "error malformed-document",
+            "merge conflict",
+            named_as_caex(&format!("<<<<<<< HEAD\n{}", caex(""))),
+        ),
         case("error placeholder-file", "Git LFS", needing("a.bin", POINTER)),
         case("error placeholder-file", "is empty", needing("a.dae", "")),
         case("error placeholder-file", "all zeros", needing("a.dae", "\0\0\0\0\0")),
@@ -37,19 +43,34 @@ fn placeholders() -> Vec<Case> {
 }
 
 fn strays() -> Vec<Case> {
-    let beside = |name: &str, content: &str| Archive::container("").related("AnyContent", name, content).typed(name, "application/x-any");
+    let beside = |name: &str, content: &str| {
+        Archive::container("").related("AnyContent", name, content).typed(name, "application/x-any")
+    };
     vec![
         case("warning stray-file", "litter", beside("d/Thumbs.db", "x")),
         case("warning stray-file", "litter", beside("__MACOSX/._a.aml", "x")),
         case("warning stray-file", "backup", beside("plant.aml.BAK", &caex(&uses(&["gone"])))),
         case("warning stray-file", "container", beside("old.amlx", "PK")),
         fine(needing("desktop.ini", "x")),
+        case(
+            "error invalid-part-name, warning name-encoding",
+            "cp850",
+            needing("Ø.txt", "x")
+                .restate("Ø.txt", |header| header.stored_name = Some(b"\x9D.txt".into())),
+        ),
         fine(needing("inner.amlx", "PK")),
+        case(
+            "warning relationships-schema",
+            "`vendor-data`",
+            Archive::container("").relate(RELS, r#"Type="vendor-data" Target="/plant.aml""#),
+        ),
     ]
 }
 
 fn fragments() -> Vec<Case> {
-    let mesh = |uri: &str, body: &str| Archive::container(&uses(&[uri])).related("Collada", "m.dae", collada(body));
+    let mesh = |uri: &str, body: &str| {
+        Archive::container(&uses(&[uri])).related("Collada", "m.dae", collada(body))
+    };
     let program = |uri: &str, body: &str| {
         Archive::container(&uses(&[uri]))
             .related("PLCopenXML", "p.plc", plcopen().replace("<a ", &format!("{body}<a ")))
@@ -59,20 +80,38 @@ fn fragments() -> Vec<Case> {
     vec![
         case("warning missing-fragment", "`#gone`, nor for 1 more", mesh("m.dae", links)),
         fine(mesh("m.dae", r##"<instance_node url="#n"/><instance_node url="#n/sid"/>"##)),
-        case("warning ambiguous-fragment", "globalId", program("p.plc#g", r#"<pou globalId="g"/>"#)),
+        case(
+            "warning ambiguous-fragment",
+            "globalId",
+            program("p.plc#g", r#"<pou globalId="g"/>"#),
+        ),
         case("warning ambiguous-fragment", "this id", mesh("m.dae#n", r#"<node id="n"/>"#)),
         fine(program("p.plc#main", r#"<pouInstance name="main"/>"#)),
         case("warning missing-fragment", "`main`", program("p.plc#main", r#"<pou name="main"/>"#)),
-        case("note space-in-texture-name", "Rename", mesh("m.dae", &image("a b.txt")).related("AnyContent", "a%20b.txt", "x")),
+        case(
+            "note space-in-texture-name",
+            "Rename",
+            mesh("m.dae", &image("a b.txt")).related("AnyContent", "a%20b.txt", "x"),
+        ),
     ]
 }
 
 fn libraries() -> Vec<Case> {
-    let of_role = |path: &str| Archive::container(&hierarchy(&format!(r#"<RoleRequirements RefBaseRoleClassPath="{path}"/>"#)));
+    let of_role = |path: &str| {
+        Archive::container(&hierarchy(&format!(
+            r#"<RoleRequirements RefBaseRoleClassPath="{path}"/>"#
+        )))
+    };
     vec![
-        case("note unresolved-class", "published", of_role("AutomationProjectConfigurationRoleClassLib/Device")),
+        case(
+            "note unresolved-class",
+            "published",
+            of_role("AutomationProjectConfigurationRoleClassLib/Device"),
+        ),
         case("note unresolved-class", "published", of_role("AutomationMLDMIRoleClassLib/Robot")),
         case("warning unresolved-class", "not in", of_role("AutomationMLOursRoleClassLib/Robot")),
-        fine(Archive::container(&hierarchy(r#"<Attribute Name="T" RefAttributeType="element/Temperature"/>"#))),
+        fine(Archive::container(&hierarchy(
+            r#"<Attribute Name="T" RefAttributeType="element/Temperature"/>"#,
+        ))),
     ]
 }

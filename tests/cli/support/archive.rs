@@ -14,6 +14,9 @@ pub const RELS: &str = "_rels/.rels";
 #[derive(Debug, Clone, Default)]
 pub struct Header {
     pub name: String,
+    /// The bytes of the name, if they are not its UTF-8.
+    pub stored_name: Option<Vec<u8>>,
+    pub extra: Vec<u8>,
     pub flags: u16,
     pub method: u16,
     pub crc: u32,
@@ -71,6 +74,7 @@ impl Archive {
                 crc: file.crc32(),
                 compressed_size: file.compressed_size() as u32,
                 size: file.size() as u32,
+                ..Header::default()
             };
             drop(file);
             let mut stored = Vec::new();
@@ -89,8 +93,14 @@ impl Archive {
         let stored = encoder.finish().unwrap();
         let (crc, compressed_size, size) =
             (crc32fast::hash(&content), stored.len() as u32, content.len() as u32);
-        let header =
-            Header { name: name.to_owned(), flags: 0, method: 8, crc, compressed_size, size };
+        let header = Header {
+            name: name.to_owned(),
+            method: 8,
+            crc,
+            compressed_size,
+            size,
+            ..Header::default()
+        };
         self.0.push(Item {
             content,
             stored,
@@ -189,7 +199,8 @@ impl Archive {
                         b"PK\x01\x02\x14\0",
                         &item.central.fields()[..],
                         &tail,
-                        item.central.name.as_bytes(),
+                        item.central.name_bytes(),
+                        &item.central.extra,
                     ]
                     .concat(),
                 );
@@ -202,7 +213,14 @@ impl Archive {
                 item.local.clone()
             };
             file.extend(
-                [b"PK\x03\x04", &local.fields()[..], local.name.as_bytes(), &item.stored].concat(),
+                [
+                    b"PK\x03\x04",
+                    &local.fields()[..],
+                    local.name_bytes(),
+                    &local.extra,
+                    &item.stored,
+                ]
+                .concat(),
             );
             if has_descriptor {
                 file.extend([b"PK\x07\x08", &item.local.fields()[10..22]].concat());
@@ -223,10 +241,21 @@ impl Archive {
 }
 
 impl Header {
+    fn name_bytes(&self) -> &[u8] {
+        self.stored_name.as_deref().unwrap_or(self.name.as_bytes())
+    }
+
     /// From the version needed to the length of the extra fields, which both headers share.
     fn fields(&self) -> Vec<u8> {
         let before = [20, self.flags, self.method, 0, 0x21].map(u16::to_le_bytes).concat();
         let sizes = [self.crc, self.compressed_size, self.size].map(u32::to_le_bytes).concat();
-        [before, sizes, [self.name.len() as u16, 0].map(u16::to_le_bytes).concat()].concat()
+        [
+            before,
+            sizes,
+            [self.name_bytes().len() as u16, self.extra.len() as u16]
+                .map(u16::to_le_bytes)
+                .concat(),
+        ]
+        .concat()
     }
 }

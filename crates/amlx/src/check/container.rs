@@ -20,7 +20,7 @@ pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
         Some(id) => Finding::new(rules::NO_ENTRY_POINT, "the package relates no CAEX document")
             .with_help(format!(
                 "Relate {} from the package as `RootDocument`.",
-                quoted(graph[id].name.as_str())
+                graph[id].name.quoted()
             ))
             .fixable(true),
         None if graph.is_foreign() => {
@@ -83,7 +83,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
         if part.content().is_interleaved() && part.standing() != Standing::Shadowed {
             let message = format!(
                 "{} is stored in pieces, which Aml.Engine cannot read",
-                quoted(part.label())
+                part.name().quoted()
             );
             findings.push(
                 Finding::new(rules::ENGINE_PIECES, message).in_part(part.label()).fixable(true),
@@ -98,7 +98,7 @@ fn content_type_fault(node: &Node) -> Option<Finding> {
     is_misnamed.then(|| {
         let message = format!(
             "{} is {}, but has the content type {}",
-            quoted(node.name.as_str()),
+            node.name.quoted(),
             kind.describe(),
             quoted(media_type.as_str())
         );

@@ -152,7 +152,8 @@ pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
                 findings.push(finding)
             });
         }
-        let judge = |_: &Mention, _: &str, link: &Link<PartId>| texture_with_space(graph, link);
+        let judge =
+            |_: &Mention, value: &str, link: &Link<PartId>| texture_with_space(graph, value, link);
         for_each_value(
             graph,
             node,
@@ -205,9 +206,9 @@ fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) 
     )
 }
 
-fn texture_with_space(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
+fn texture_with_space(graph: &Graph, value: &str, link: &Link<PartId>) -> Option<Finding> {
     let name = &graph[link.file()?].name;
-    name.as_str().contains("%20").then(|| {
+    split_fragment(unquoted(value)).0.contains(' ').then(|| {
         Finding::new(
             rules::SPACE_IN_TEXTURE_NAME,
             format!("the texture {} has a space in its name", quoted(&name.to_path())),

@@ -95,7 +95,7 @@ fn role_fault(graph: &Graph, one: &Relationship, role: Role) -> Option<Finding> 
     };
     let message = format!(
         "{} is related as `{}`, but is {}",
-        quoted(node.name.as_str()),
+        node.name.quoted(),
         short_type(role.relationship_type()?),
         kind.describe()
     );
@@ -142,7 +142,7 @@ fn check_unrelated_parts(
     for (id, node) in graph.live().filter(|(_, node)| {
         node.declared.by_package.is_none() && !nearly_related.contains(&node.name)
     }) {
-        let name = quoted(node.name.as_str());
+        let name = node.name.quoted();
         let finding = match (node.declared.is_related, referred[id]) {
             _ if node.name.is_relationships() => continue,
             (false, false) if is_litter(node.name.item_name()) => continue,

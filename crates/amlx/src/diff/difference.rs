@@ -171,7 +171,10 @@ impl Difference {
         };
         let lines = TextDiff::configure().timeout(PATIENCE).diff_lines(&before, &after);
         Ok(Some(mask_passwords(
-            lines.unified_diff().header(&format!("a{}", old.0), &format!("b{}", new.0)).to_string(),
+            lines
+                .unified_diff()
+                .header(&format!("a/{}", old.0.to_path()), &format!("b/{}", new.0.to_path()))
+                .to_string(),
         )))
     }
 }

@@ -199,8 +199,8 @@ fn merge(
     for node in &mut incoming {
         if !names.insert(node.name.clone()) {
             return Err(Error::Usage(format!(
-                "two of the files would both be named `{}`",
-                node.name
+                "two of the files would both be named {}",
+                node.name.quoted()
             )));
         }
         let old = editor.graph().names().get(&node.name);
@@ -209,8 +209,10 @@ fn merge(
             None => false,
         };
         if old.is_some() && !options.edit.force && (node.is_input || !is_same) {
-            let reason =
-                format!("nothing was added: `{}` exists; pass --force to replace it", node.name);
+            let reason = format!(
+                "nothing was added: {} exists; pass --force to replace it",
+                node.name.quoted()
+            );
             return Err(Error::refused(reason, Vec::new()));
         }
         if !is_same {

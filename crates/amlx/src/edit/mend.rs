@@ -1,15 +1,19 @@
 //! What mending does to the graph. What it does to relationships, types and text is up to the plan.
 
+use std::collections::{HashMap, HashSet};
+
 use opc::internal::{Standing, is_litter, quoted};
 use opc::rules::{
     DANGLING_RELATIONSHIP, INVALID_PART_NAME, ORPHAN_RELATIONSHIPS, PART_NAME_PREFIX,
     RELATIONSHIP_ID, RELATIONSHIP_TARGET, UNTYPED_PART,
 };
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::{Editor, Search};
 use crate::load::wrapping_folder;
 use crate::names::PartId;
-use crate::{ChangeKind, Error, Finding, Result, Role, rules};
+use crate::resolve::Quirk;
+use crate::{ChangeKind, Error, Finding, PartName, Result, Role, rules};
 
 /// Mends all that has one right answer, and brings in what `search` finds.
 pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
@@ -32,6 +36,7 @@ pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
         drop_litter(editor);
     }
     leave_wrapping_folder(editor)?;
+    compose_names(editor)?;
     search.bring_in(editor)?;
     editor.loader().graph_mut().assign_roles();
     find_root(editor)
@@ -113,6 +118,33 @@ fn leave_wrapping_folder(editor: &mut Editor) -> Result<()> {
     let Some(folder) = editor.graph().package().and_then(wrapping_folder) else { return Ok(()) };
     editor.rename(&editor.moved_folder(&folder, "/"));
     editor.loader().relink()
+}
+
+/// Finder stores `ö` as `o` and two dots. Where documents write one character, the parts take that
+/// name, rather than the documents a spelling that nobody can type.
+fn compose_names(editor: &mut Editor) -> Result<()> {
+    let graph = editor.graph();
+    let is_composed = |id: PartId| is_nfc(&graph[id].name.to_path());
+    let (mut is_asked_for, mut is_spelt_so) = (false, HashSet::new());
+    for link in graph.live().flat_map(|(_, node)| &node.links) {
+        match link.file().filter(|&id| !is_composed(id)) {
+            Some(_) if link.quirk() == Some(Quirk::OtherCaseOrForm) => is_asked_for = true,
+            Some(id) if link.quirk().is_none() => _ = is_spelt_so.insert(id),
+            _ => {}
+        }
+    }
+    let mut renames = HashMap::new();
+    for (id, node) in graph.live().filter(|&(id, _)| is_asked_for && !is_composed(id)) {
+        let name = PartName::from_path(&node.name.to_path().nfc().collect::<String>())?;
+        // A neighbour in a folder of such a name finds the part without spelling that.
+        let keeps_name = is_spelt_so.contains(&id)
+            && !is_nfc(node.name.to_path().rsplit('/').next().unwrap_or_default());
+        if !keeps_name && graph.names().get(&name).is_none() {
+            renames.entry(name).or_insert(id);
+        }
+    }
+    editor.rename(&renames.into_iter().map(|(name, id)| (id, name)).collect::<Vec<_>>());
+    Ok(())
 }
 
 /// Makes entry points of the documents that were meant to be, and a root of the one that can be.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use opc::internal::{Findings, quoted};
+use opc::internal::Findings;
 
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
 use crate::check::Judge;
@@ -73,7 +73,7 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
             if let Some(id) = link.file().filter(|id| doomed.contains(id)) {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,
-                    format!("{} is still referred to", quoted(graph[id].name.as_str())),
+                    format!("{} is still referred to", graph[id].name.quoted()),
                 );
                 findings.push_across_parts(
                     finding
@@ -156,7 +156,7 @@ pub fn rename(
         };
         if !options.force {
             return Err(Error::refused(
-                format!("nothing was moved: `{name}` exists; pass --force to replace it"),
+                format!("nothing was moved: {} exists; pass --force to replace it", name.quoted()),
                 Vec::new(),
             ));
         }

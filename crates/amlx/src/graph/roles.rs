@@ -104,8 +104,8 @@ impl Graph {
         let node = &mut self.nodes[id];
         if let Some(kind) = node.kind.filter(|kind| role != Role::Other && !kind.fits(role)) {
             return Err(Error::Usage(format!(
-                "`{}` cannot have the role {role}: it is {}",
-                node.name,
+                "{} cannot have the role {role}: it is {}",
+                node.name.quoted(),
                 kind.describe()
             )));
         }

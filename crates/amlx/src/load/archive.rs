@@ -1,13 +1,16 @@
 //! The first parts of a graph, from an archive.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use opc::Package;
-use opc::internal::{is_litter, quoted};
+use opc::internal::{fold, is_litter, quoted};
+use opc::{CodePage, Package};
+use percent_encoding::percent_decode_str;
 
 use super::{Loader, Reading};
-use crate::graph::has_package_xml;
+use crate::graph::{Graph, has_package_xml};
+use crate::resolve::{split_fragment, unquoted};
 use crate::{Finding, Input, ReadOptions, Result, rules};
 
 /// Opens an archive or an unpacked package, unless it or a file in it is about to be replaced.
@@ -19,7 +22,59 @@ pub(crate) fn open_package(input: &Input, options: &ReadOptions) -> Result<Packa
     for output in options.outputs.iter().filter(|output| !output.is_earlier_output()) {
         output.require_outside_of(&package)?;
     }
-    Ok(package)
+    decode_names(package, options)
+}
+
+/// Reads item names in the code page that is given, or else in the one under which most of them are referred to.
+pub(crate) fn decode_names(package: Package, options: &ReadOptions) -> Result<Package> {
+    if let Some(page) = options.code_page {
+        return Ok(package.decoded_as(page)?);
+    }
+    if package.legacy_names().next().is_none() {
+        return Ok(package);
+    }
+    let shared = Arc::new(package);
+    let referred = referred_segments(
+        Loader::from_package(shared.clone(), &options.without_maps(), Reading::REFERENCES)?.graph(),
+    );
+    let package = Arc::into_inner(shared).expect("the loader has been dropped");
+
+    let score = |decode: &dyn Fn(&[u8]) -> Option<String>| {
+        let names = package.legacy_names().filter_map(decode);
+        names
+            .map(|name| {
+                name.split(['/', '\\']).filter(|segment| referred.contains(&fold(segment))).count()
+            })
+            .sum::<usize>()
+    };
+    let (mut best, mut best_score) = (None, score(&|bytes| String::from_utf8(bytes.to_vec()).ok()));
+    for page in CodePage::all() {
+        let page_score = score(&|bytes| page.decode(bytes));
+        if page_score > best_score {
+            (best, best_score) = (Some(page), page_score);
+        }
+    }
+    Ok(match best {
+        Some(page) => package.decoded_as(page)?,
+        None => package,
+    })
+}
+
+/// The folded names beyond ASCII that references and relationships have in their paths.
+fn referred_segments(graph: &Graph) -> HashSet<String> {
+    let in_documents =
+        graph.live().flat_map(|(_, node)| node.mentions()).map(|(_, value, _)| value);
+    let targets = graph
+        .package()
+        .into_iter()
+        .flat_map(Package::all_relationships)
+        .map(|(_, one)| one.target());
+    let mut segments = HashSet::new();
+    for value in in_documents.chain(targets) {
+        let path = percent_decode_str(split_fragment(unquoted(value)).0).decode_utf8_lossy();
+        segments.extend(path.split(['/', '\\']).filter(|segment| !segment.is_ascii()).map(fold));
+    }
+    segments
 }
 
 /// The one folder that holds all of a plain archive, as in `/project/`. Litter aside.
@@ -67,7 +122,10 @@ impl Loader {
             PathBuf::new()
         });
         if let Some(folder) = wrapper {
-            let message = format!("the whole package lies in the folder {}", quoted(&folder));
+            let message = format!(
+                "the whole package lies in the folder {}",
+                quoted(&percent_decode_str(&folder).decode_utf8_lossy())
+            );
             loader
                 .graph
                 .findings_mut()

@@ -157,8 +157,9 @@ impl Loader {
             let (size, limits) = (node.content.size(), &self.options.limits);
             self.options.require_no_output(&node.content)?;
             self.total_size = self.total_size.saturating_add(size);
-            limits
-                .enforce(Limit::PartSize, size, || format!("`{}`, of {size} bytes,", node.name))?;
+            limits.enforce(Limit::PartSize, size, || {
+                format!("{}, of {size} bytes,", node.name.quoted())
+            })?;
             limits.enforce(Limit::TotalSize, self.total_size, || "the project".to_owned())?;
         }
         Ok(())

@@ -15,7 +15,7 @@ use std::sync::atomic::AtomicU64;
 use opc::Package;
 use opc::internal::Compressor;
 
-pub(crate) use archive::{open_package, wrapping_folder};
+pub(crate) use archive::{decode_names, open_package, wrapping_folder};
 pub(crate) use loose::Selection;
 pub use survey::Survey;
 

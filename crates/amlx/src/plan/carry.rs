@@ -263,6 +263,8 @@ pub(super) fn describe(one: &Relationship) -> String {
         "{} to {}{}",
         quoted(short_type(one.relationship_type())),
         if one.is_external() { "external " } else { "" },
-        quoted(one.target())
+        one.target_part()
+            .filter(|part| part.as_str() == one.target())
+            .map_or_else(|| quoted(one.target()), PartName::quoted)
     )
 }

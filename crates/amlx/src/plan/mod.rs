@@ -96,11 +96,13 @@ impl Plan {
                 .get(id)
                 .filter(|part| part.standing() != Standing::Valid)
                 .map(|part| part.item_name());
-            if let Some(old) = misspelt.or(node.former_name.as_ref().map(PartName::as_str)) {
+            if let Some(old) =
+                misspelt.map(quoted).or(node.former_name.as_ref().map(PartName::quoted))
+            {
                 self.changes.push(Change::new(
                     ChangeKind::Renamed,
                     &node.name,
-                    format!("was {}", quoted(old)),
+                    format!("was {old}"),
                 ));
             }
             let media_type =

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use opc::Content;
+use opc::{CodePage, Content};
 
 use super::OutputFile;
 
@@ -34,6 +34,7 @@ pub struct ReadOptions {
     pub(crate) limits: Limits,
     pub(crate) base: Option<PathBuf>,
     pub(crate) maps: Vec<(String, PathBuf)>,
+    pub(crate) code_page: Option<CodePage>,
     pub(crate) progress: Progress,
     pub(crate) outputs: Vec<OutputFile>,
 }
@@ -45,6 +46,9 @@ impl ReadOptions {
         /// The folder that stands for the package root when loose files are read. Nothing outside
         /// it is read. The default is the folder of the input.
         some base(base: impl Into<PathBuf>);
+        /// The code page of item names that lack the UTF-8 flag. The default is the one under which
+        /// references find their files.
+        some name_encoding(code_page: CodePage);
         /// Names a file that the caller is about to replace, so that reading it is an error. The
         /// operations that write a container do this for their own output.
         push output_file(outputs: OutputFile);

@@ -16,7 +16,7 @@ use opc::internal::{Findings, Standing, clutter_in, drain, fold, is_version_cont
 use rayon::prelude::*;
 
 use crate::file_name::host_fault;
-use crate::load::open_package;
+use crate::load::{decode_names, open_package};
 use crate::plan::references::rewritten;
 use crate::source::setters;
 use crate::{
@@ -87,7 +87,7 @@ impl Unpacked {
         &self.unmet
     }
 
-    /// The roles that no part has.
+    /// What else there is to know, such as a role that no part has.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
@@ -123,15 +123,18 @@ pub fn unpack(
                 skipped.push(Finding::from_damage(error)?.with_help(
                     "Parts after the damage are lost without a trace; get a fresh copy.",
                 ));
-                Package::salvage(&archive, limits)?
+                decode_names(Package::salvage(&archive, limits)?, &options.read)?
             }
             opened => opened?,
         };
     package.enforce_limits()?;
     let package = Arc::new(package);
     let is_mentioned = related_clutter(&package);
-    let Selection { mut files, unmet, changes, notices, non_portable } =
+    let Selection { mut files, unmet, changes, mut notices, non_portable } =
         select::select(&package, options)?;
+    let guessed =
+        package.tolerated().iter().filter(|finding| finding.rule() == opc::rules::NAME_ENCODING);
+    notices.extend(guessed.filter(|_| options.read.code_page.is_none()).map(Notice::code_page));
     keep_writable(&mut files, &mut skipped);
     let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
         true => Ok(()),

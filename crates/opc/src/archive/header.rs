@@ -10,7 +10,7 @@ use crate::content::{Item, Method};
 pub(super) const LOCAL_SIGNATURE: &[u8] = b"PK\x03\x04";
 pub(super) const CENTRAL_SIGNATURE: &[u8] = b"PK\x01\x02";
 pub(super) const DESCRIPTOR_SIGNATURE: &[u8] = b"PK\x07\x08";
-const CENTRAL_LENGTH: usize = 46;
+
 const ZIP64_FIELD: u64 = 0x0001;
 /// In a 32-bit size: see the Zip64 field.
 pub(super) const IN_ZIP64: u64 = 0xFFFF_FFFF;
@@ -40,6 +40,7 @@ pub(crate) struct Header {
 
 impl Header {
     pub const LOCAL_LENGTH: usize = 30;
+    pub const CENTRAL_LENGTH: usize = 46;
 
     /// The whole length of the local header that starts with `fixed`, if one does.
     pub fn local_length(fixed: &[u8]) -> Option<u64> {
@@ -62,10 +63,10 @@ impl Header {
     }
 
     pub(super) fn central(scanner: &mut Scanner, offset: u64) -> io::Result<Self> {
-        let fixed = scanner.bytes_at(offset, CENTRAL_LENGTH)?;
+        let fixed = scanner.bytes_at(offset, Self::CENTRAL_LENGTH)?;
         let comment = number(&fixed, 32, 2);
         let length =
-            CENTRAL_LENGTH as u64 + number(&fixed, 28, 2) + number(&fixed, 30, 2) + comment;
+            Self::CENTRAL_LENGTH as u64 + number(&fixed, 28, 2) + number(&fixed, 30, 2) + comment;
         Ok(Self {
             has_comment: comment > 0,
             ..Self::read(scanner, fixed.get(8..).unwrap_or_default(), length)?
@@ -99,15 +100,35 @@ impl Header {
         self.field(ZIP64_FIELD).is_some()
     }
 
+    /// Whether the name is in some code page: it is not ASCII, and is not marked as UTF-8.
+    pub(super) fn has_legacy_name(&self) -> bool {
+        !self.name.is_ascii() && self.flags & 0x800 == 0
+    }
+
+    /// Each extra field: where it starts among them, its id and its data.
+    pub(super) fn fields(&self) -> impl Iterator<Item = (usize, u64, &[u8])> {
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            let start = next;
+            let data =
+                self.extra.get(start + 4..)?.get(..number(&self.extra, start + 2, 2) as usize)?;
+            next += 4 + data.len();
+            Some((start, number(&self.extra, start, 2), data))
+        })
+    }
+
     /// The data of the extra field with this id.
     pub(super) fn field(&self, id: u64) -> Option<&[u8]> {
-        let mut rest = self.extra.as_slice();
-        loop {
-            let (data, after) = rest.get(4..)?.split_at_checked(number(rest, 2, 2) as usize)?;
-            if number(rest, 0, 2) == id {
-                return Some(data);
-            }
-            rest = after;
+        self.fields().find(|field| field.1 == id).map(|(_, _, data)| data)
+    }
+
+    pub(super) fn method(&self) -> Method {
+        match self.method {
+            _ if self.is_encrypted() => Method::Encrypted,
+            0 => Method::Stored,
+            8 => Method::Deflated,
+            9 => Method::Deflate64,
+            other => Method::Other(other as u16),
         }
     }
 }

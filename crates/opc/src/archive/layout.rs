@@ -7,6 +7,7 @@ use super::header::{
     CENTRAL_SIGNATURE, DESCRIPTOR_SIGNATURE, Header, IN_ZIP64, LOCAL_SIGNATURE, number,
 };
 use super::{Archive, Entry, Scanner};
+use crate::content::Method;
 use crate::findings::Findings;
 use crate::text::quoted;
 use crate::{Finding, Rule, rules};
@@ -139,6 +140,15 @@ impl Layout<'_> {
                 );
             }
             self.report(rules::HEADER_MISMATCH, entry, message);
+        }
+        if item.method == Method::Deflate64 {
+            let message = format!(
+                "item {} is compressed with Deflate64, which OPC does not allow",
+                quoted(entry.name())
+            );
+            let finding = Finding::new(rules::UNSUPPORTED_ITEM, message)
+                .with_help("Write the package anew; amlx reads this method.");
+            self.findings.push(finding.in_part(format_args!("/{}", entry.name())).fixable(true));
         }
         self.check_features(entry, &local, &central);
         Ok(end_is_known.then_some(end))

@@ -1,32 +1,48 @@
 //! The ZIP layer (ISO/IEC 29500-2, 7.3 and Annex B): the directory, and what it points at.
 
 mod bytes;
+mod code_page;
 mod header;
 mod layout;
 mod salvage;
+mod unicode_path;
 
 use std::io;
 use std::sync::Arc;
 
-use zip::CompressionMethod;
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
 pub(crate) use bytes::{Bytes, Locked, Scanner};
+pub use code_page::CodePage;
 pub(crate) use header::{Header, local_header_for};
 
-use crate::content::{Data, Item, Method};
+use crate::content::{Data, Item};
 use crate::text::quoted;
 use crate::{Error, Limit, Limits, Result};
+use code_page::decode_name;
+use unicode_path::{WithoutUnicodeFields, unicode_name};
 
 /// One record of the directory.
+#[derive(Clone)]
 pub(crate) struct Entry {
+    /// The name as it is stored, if its code page is not known.
+    pub legacy_name: Option<Box<[u8]>>,
     pub item: Item,
     pub header_offset: u64,
     /// `None` for an entry salvaged without a directory.
     directory_offset: Option<u64>,
     is_link: bool,
     is_volume_label: bool,
+}
+
+/// An item's name, and its bytes if that is a guess.
+fn name_in(header: &Header) -> (Arc<str>, Option<Box<[u8]>>) {
+    match (unicode_name(header), str::from_utf8(&header.name)) {
+        (Some(name), _) => (name.into(), None),
+        (None, Ok(name)) if !header.has_legacy_name() => (name.into(), None),
+        (None, _) => (decode_name(&header.name, None).into(), Some(header.name.as_slice().into())),
+    }
 }
 
 impl Entry {
@@ -44,12 +60,15 @@ pub(crate) struct Archive {
     bytes: Bytes,
     pub length: u64,
     pub entries: Vec<Entry>,
+    /// What the legacy names were read as, if that was given.
+    pub code_page: Option<CodePage>,
 }
 
 impl Archive {
     pub fn open(bytes: Bytes, length: u64, limits: &Limits) -> Result<Self> {
         let unreadable = |error| unreadable(error, &bytes, length);
-        let scanner = Scanner::new(bytes.clone(), length);
+        let mut headers = Scanner::new(bytes.clone(), length);
+        let scanner = WithoutUnicodeFields::new(Scanner::new(bytes.clone(), length));
         let mut directory =
             ZipIterable::try_new(scanner, zip::read::Config::default()).map_err(unreadable)?;
         let count = directory.len();
@@ -57,28 +76,36 @@ impl Archive {
         let mut entries = Vec::with_capacity(count);
         for record in directory.files().map_err(unreadable)? {
             let record = record.map_err(unreadable)?;
-            let method = match record.compression() {
-                _ if record.encrypted() => Method::Encrypted,
-                CompressionMethod::Stored => Method::Stored,
-                CompressionMethod::Deflated => Method::Deflated,
-                _ => Method::Other,
-            };
+            let header = Header::central(&mut headers, record.central_header_start())?;
+            let (name, legacy_name) = name_in(&header);
             entries.push(Entry {
                 item: Item {
-                    name: Arc::from(record.name().map_err(unreadable)?),
+                    name,
                     data: Data::AfterHeader { bytes: bytes.clone(), offset: record.header_start() },
-                    method,
+                    method: header.method(),
                     crc: record.crc32(),
                     size: record.size(),
                     compressed_size: record.compressed_size(),
                 },
+                legacy_name,
                 header_offset: record.header_start(),
                 directory_offset: Some(record.central_header_start()),
                 is_link: record.is_symlink(),
                 is_volume_label: record.external_attributes() & 0x08 != 0,
             });
         }
-        Ok(Self { bytes, length, entries })
+        Ok(Self { bytes, length, entries, code_page: None })
+    }
+
+    /// The same archive, with its legacy names read in `page`.
+    pub fn decoded_as(&self, page: CodePage) -> Self {
+        let mut entries = self.entries.clone();
+        for entry in &mut entries {
+            if let Some(bytes) = &entry.legacy_name {
+                entry.item.name = decode_name(bytes, Some(page)).into();
+            }
+        }
+        Self { bytes: self.bytes.clone(), length: self.length, entries, code_page: Some(page) }
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use flate2::bufread::DeflateDecoder;
 
 use super::header::{DESCRIPTOR_SIGNATURE, Header, LOCAL_SIGNATURE, number};
-use super::{Archive, Bytes, Entry, Scanner};
+use super::{Archive, Bytes, Entry, Scanner, name_in};
 use crate::content::{Data, Item, Method};
 use crate::{Limit, Limits, Result};
 
@@ -16,16 +16,11 @@ impl Archive {
         while let Some(offset) = find(&mut scanner, LOCAL_SIGNATURE)?
             && let Some(header) = Header::local(&mut scanner, offset)?
         {
-            let method = match header.method {
-                _ if header.is_encrypted() => Method::Encrypted,
-                0 => Method::Stored,
-                8 => Method::Deflated,
-                _ => Method::Other,
-            };
+            let (name, legacy_name) = name_in(&header);
             let mut item = Item {
-                name: String::from_utf8_lossy(&header.name).into(),
+                name,
                 data: Data::AfterHeader { bytes: bytes.clone(), offset },
-                method,
+                method: header.method(),
                 crc: header.crc as u32,
                 size: header.size,
                 compressed_size: header.compressed_size,
@@ -37,6 +32,7 @@ impl Archive {
             }
             entries.push(Entry {
                 item,
+                legacy_name,
                 header_offset: offset,
                 directory_offset: None,
                 is_link: false,
@@ -44,7 +40,7 @@ impl Archive {
             });
             limits.enforce(Limit::Parts, entries.len() as u64, || "the archive".to_owned())?;
         }
-        Ok(Self { bytes, length, entries })
+        Ok(Self { bytes, length, entries, code_page: None })
     }
 }
 

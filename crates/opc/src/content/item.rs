@@ -5,8 +5,10 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Cursor, Read};
 use std::sync::Arc;
 
+use deflate64::Deflate64Decoder;
 use flate2::bufread::DeflateDecoder;
 use libdeflater::Decompressor;
+use percent_encoding::percent_decode_str;
 
 use super::read_ahead::ReadAhead;
 use super::{WHOLE, buffered};
@@ -17,8 +19,10 @@ use crate::{Error, Result};
 pub(crate) enum Method {
     Stored,
     Deflated,
+    /// Not allowed in OPC, but Windows' own archiver takes it for large files.
+    Deflate64,
     Encrypted,
-    Other,
+    Other(u16),
 }
 
 #[derive(Clone)]
@@ -55,6 +59,7 @@ impl Item {
     pub fn reader(&self) -> Result<Box<dyn BufRead + Send>> {
         let raw = self.raw()?;
         if self.size.max(self.compressed_size) <= WHOLE
+            && self.method != Method::Deflate64
             && let Some(bytes) = self.read_whole(raw.clone())
         {
             return Ok(Box::new(Cursor::new(bytes)));
@@ -62,6 +67,9 @@ impl Item {
         let inflated: Box<dyn Read + Send> = match self.method {
             Method::Deflated if self.compressed_size > 0 => {
                 Box::new(DeflateDecoder::new(buffered(raw, self.compressed_size)))
+            }
+            Method::Deflate64 if self.compressed_size > 0 => {
+                Box::new(Deflate64Decoder::with_buffer(buffered(raw, self.compressed_size)))
             }
             _ => Box::new(raw),
         };
@@ -88,6 +96,12 @@ impl Item {
         (bytes.len() as u64 == self.size && crc32fast::hash(&bytes) == self.crc).then_some(bytes)
     }
 
+    /// Whether every reader takes its compressed bytes. No bytes at all are no deflate stream.
+    pub fn can_be_copied(&self) -> bool {
+        self.method != Method::Deflate64
+            && (self.method != Method::Deflated || self.compressed_size > 0)
+    }
+
     /// The compressed bytes.
     pub fn raw(&self) -> Result<Raw> {
         let unsupported = |reason: &str| Error::Unsupported {
@@ -96,8 +110,18 @@ impl Item {
         };
         let extents = match (&self.data, self.method) {
             (_, Method::Encrypted) => return Err(unsupported("it is encrypted")),
-            (_, Method::Other) => {
-                return Err(unsupported("its compression method is neither store nor deflate"));
+            (_, Method::Other(number)) => {
+                let method = match number {
+                    12 => "bzip2".to_owned(),
+                    14 => "LZMA".to_owned(),
+                    93 => "Zstandard".to_owned(),
+                    95 => "xz".to_owned(),
+                    98 => "PPMd".to_owned(),
+                    _ => format!("number {number}"),
+                };
+                return Err(unsupported(&format!(
+                    "its compression method, {method}, is neither store nor deflate"
+                )));
             }
             (Data::Extents(extents), _) => extents.clone(),
             (Data::AfterHeader { bytes, offset }, _) => {
@@ -121,7 +145,10 @@ impl Item {
 }
 
 fn damaged(item: &str, reason: impl Into<String>) -> Error {
-    Error::Damaged { item: item.to_owned(), reason: reason.into() }
+    Error::Damaged {
+        item: percent_decode_str(item).decode_utf8_lossy().into_owned(),
+        reason: reason.into(),
+    }
 }
 
 #[derive(Clone)]

@@ -191,7 +191,7 @@ impl Content {
 
     /// Whether a writer copies it as it is, instead of compressing it.
     pub fn is_compressed(&self) -> bool {
-        self.item().is_some()
+        self.item().is_some_and(Item::can_be_copied)
     }
 
     /// The file that holds it.

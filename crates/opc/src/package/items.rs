@@ -9,7 +9,7 @@ use crate::archive::{Archive, Entry};
 use crate::findings::Findings;
 use crate::reference::resolve_path;
 use crate::text::quoted;
-use crate::{Content, Finding, PartName, Severity, name, rules};
+use crate::{CodePage, Content, Finding, PartName, Severity, name, rules};
 
 struct Piece<'a> {
     number: u64,
@@ -22,6 +22,7 @@ struct Piece<'a> {
 pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findings) -> Vec<Part> {
     let mut parts = Vec::with_capacity(archive.entries.len());
     let mut split: BTreeMap<String, Vec<Piece>> = BTreeMap::new();
+    findings.extend(code_page_finding(archive));
     let whole = |entry: &Entry| Content::from_item(entry.item.clone());
     for entry in archive.entries.iter().filter(|entry| !entry.is_folder_or_label()) {
         match piece(entry) {
@@ -58,6 +59,18 @@ pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findin
         parts.push(part(strip(prefix.into(), below), content, findings));
     }
     parts
+}
+
+fn code_page_finding(archive: &Archive) -> Option<Finding> {
+    let is_reread = |entry: &&Entry| {
+        entry.legacy_name.as_ref().is_some_and(|stored| **stored != *entry.name().as_bytes())
+    };
+    let first = quoted(archive.entries.iter().find(is_reread)?.name());
+    let page = archive.code_page.unwrap_or(CodePage::DEFAULT);
+    let guess = if archive.code_page.is_none() { ", which is a guess" } else { "" };
+    let message =
+        format!("item names such as {first} are not UTF-8, and are read as {page}{guess}");
+    Some(Finding::new(rules::NAME_ENCODING, message).fixable(true))
 }
 
 fn strip(item_name: Arc<str>, folder: &str) -> Arc<str> {

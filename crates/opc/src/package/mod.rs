@@ -20,7 +20,8 @@ use crate::identifiers::{CONTENT_TYPES_LABEL, CORE_PROPERTIES_RELATIONSHIP};
 use crate::package_xml::PackageXml;
 use crate::text::quoted;
 use crate::{
-    Content, CoreProperties, Error, Limit, Limits, MediaType, PartName, Relationship, Result, rules,
+    CodePage, Content, CoreProperties, Error, Limit, Limits, MediaType, PartName, Relationship,
+    Result, rules,
 };
 
 /// A relationships part, read.
@@ -111,6 +112,21 @@ impl Package {
         let mut findings = Findings::new(&limits);
         let items = items::from_archive(archive, prefix, &mut findings);
         Ok(Self { archive: Some(archive.clone()), ..Self::assemble(items, findings, limits)? })
+    }
+
+    /// The stored names of the items that are neither ASCII nor marked as UTF-8. They are read as UTF-8
+    /// if they can be, and else in the [default](CodePage::DEFAULT) code page.
+    pub fn legacy_names(&self) -> impl Iterator<Item = &[u8]> {
+        let entries = self.archive.iter().flat_map(|archive| &archive.entries);
+        entries.filter_map(|entry| entry.legacy_name.as_deref())
+    }
+
+    /// The same package, with its [legacy names](Self::legacy_names) read in `page`.
+    pub fn decoded_as(self, page: CodePage) -> Result<Self> {
+        match self.archive.as_ref().filter(|_| self.legacy_names().next().is_some()) {
+            Some(archive) => Self::from_archive(archive.decoded_as(page), self.limits),
+            None => Ok(self),
+        }
     }
 
     /// The same archive, with `folder` (as in `/project/`) taken off the names that start with it.

@@ -10,7 +10,7 @@ use crate::package_xml::PackageXml;
 use crate::reference::{resolve, scheme};
 use crate::text::quoted;
 use crate::xml::{Attribute, Event, Reader, XmlResult, is_ncname};
-use crate::{Finding, Limit, PartName, rules};
+use crate::{Finding, Limit, PartName, Severity, rules};
 
 /// About what a relationship costs in memory. It counts against the limit on package XML.
 const RELATIONSHIP_COST: u64 = 128;
@@ -104,7 +104,9 @@ fn read_relationship(
             rules::RELATIONSHIPS_SCHEMA,
             format!("the Type {} is not an absolute URI", quoted(kind)),
         );
-        xml.findings.push(finding.at(xml.label, reader.position()));
+        // Readers compare a type as text, so a relative one does no harm.
+        let severity = if kind.contains(' ') { Severity::Error } else { Severity::Warning };
+        xml.findings.push(finding.with_severity(severity).at(xml.label, reader.position()));
     }
     let mode = reader.attribute("TargetMode").map_or("Internal".into(), Attribute::value);
     if !matches!(&*mode, "Internal" | "External") {

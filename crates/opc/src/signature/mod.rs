@@ -91,7 +91,7 @@ pub(crate) fn check(package: &Package, findings: &mut Findings) -> Result<()> {
             };
             let finding = Finding::new(
                 rules::SIGNATURE_STRUCTURE,
-                format!("the signed part {} {fault}", quoted(signed.name.as_str())),
+                format!("the signed part {} {fault}", signed.name.quoted()),
             );
             findings
                 .push(finding.at(signature.name(), signed.position).with_severity(Severity::Error));
@@ -106,7 +106,7 @@ pub(crate) fn check(package: &Package, findings: &mut Findings) -> Result<()> {
         });
         for part in package.parts().iter().chain(relationships.map(|part| &part.item)) {
             if !covered.contains(part.name()) && !infrastructure.contains(part.name()) {
-                let message = format!("the signature leaves out {}", quoted(part.name().as_str()));
+                let message = format!("the signature leaves out {}", part.name().quoted());
                 findings.push_across_parts(
                     Finding::new(rules::UNSIGNED_PART, message).in_part(signature.name()),
                 );

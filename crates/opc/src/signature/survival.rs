@@ -8,7 +8,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::manifest::{DigestInput, Signed};
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
-use crate::text::quoted;
+
 use crate::{Content, Package, PackageWriter, Relationship, Result};
 
 impl Package {
@@ -21,7 +21,7 @@ impl Package {
         for name in self.signature_parts() {
             let kept = writer.parts.get(name).zip(self.part(name));
             if !kept.is_some_and(|((_, new), old)| !self.is_archive() || new.is(old.content())) {
-                return Ok(Some(format!("{} belongs to the signature", quoted(name.as_str()))));
+                return Ok(Some(format!("{} belongs to the signature", name.quoted())));
             }
         }
         for signature in self.signatures() {
@@ -30,14 +30,14 @@ impl Package {
             else {
                 return Ok(Some(format!(
                     "what {} covers cannot be told",
-                    quoted(signature.name().as_str())
+                    signature.name().quoted()
                 )));
             };
             for signed in &manifest {
                 if !self.survives(signed, writer)? {
                     return Ok(Some(format!(
                         "{} would not be as it was signed",
-                        quoted(signed.name.as_str())
+                        signed.name.quoted()
                     )));
                 }
             }

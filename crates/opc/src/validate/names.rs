@@ -48,10 +48,8 @@ pub(super) fn check_names(package: &Package, findings: &mut Findings) {
             .ancestors()
             .any(|ancestor| ancestor.eq_ignore_ascii_case(above.name().as_str()));
         let rule = if is_exact { rules::PART_NAME_PREFIX } else { rules::SIMILAR_NAMES };
-        let message = format!(
-            "{} is a part, and also a folder of other parts",
-            quoted(above.name().as_str())
-        );
+        let message =
+            format!("{} is a part, and also a folder of other parts", above.name().quoted());
         findings.push_across_parts(Finding::new(rule, message).in_part(part.name()));
     }
 }
@@ -71,10 +69,9 @@ pub(super) fn check_types(package: &Package, findings: &mut Findings) {
                 Finding::new(rules::RELATIONSHIPS_TYPE, "relationships parts have no content type")
                     .with_severity(Severity::Warning)
             }
-            None => Finding::new(
-                rules::UNTYPED_PART,
-                format!("{} has no content type", quoted(name.as_str())),
-            ),
+            None => {
+                Finding::new(rules::UNTYPED_PART, format!("{} has no content type", name.quoted()))
+            }
             Some(Some(media_type)) if name.is_relationships() != has_relationships_type => {
                 let kind = if has_relationships_type { "an ordinary" } else { "a relationships" };
                 Finding::new(

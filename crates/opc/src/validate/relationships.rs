@@ -16,14 +16,14 @@ pub(super) fn check(package: &Package, findings: &mut Findings) {
             Some(source) if source.is_relationships() => {
                 let message = format!(
                     "{} is a relationships part and cannot have relationships",
-                    quoted(source.as_str())
+                    source.quoted()
                 );
                 findings.push(orphan(message).with_severity(Severity::Error));
             }
             Some(source) if package.part(source).is_none() => {
                 findings.push(orphan(format!(
                     "these are the relationships of {}, which is not there",
-                    quoted(source.as_str())
+                    source.quoted()
                 )));
             }
             _ => {
@@ -65,8 +65,7 @@ fn target_fault(
         return Some(invalid("names package XML"));
     }
     if package.part(target).is_none() {
-        let message =
-            format!("a relationship leads to {}, which is not there", quoted(target.as_str()));
+        let message = format!("a relationship leads to {}, which is not there", target.quoted());
         return Some(Finding::new(rules::DANGLING_RELATIONSHIP, message).fixable(true));
     }
     (!relationship.is_exactly_spelt(part.source.as_ref())).then(|| {
