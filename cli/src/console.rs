@@ -99,6 +99,10 @@ impl Console {
         self.attempt(|stream| writeln!(stream, "{text}"));
     }
 
+    pub fn text(&mut self, text: &str) {
+        self.bytes(text.as_bytes());
+    }
+
     pub fn bytes(&mut self, bytes: &[u8]) {
         self.attempt(|stream| stream.write_all(bytes));
     }

@@ -8,30 +8,10 @@ use std::time::Duration;
 
 use amlx::{Error, Limits, Result};
 
+use crate::wildcards::expand;
+
 /// How long to wait for a program to open the other end of a named pipe.
 const PIPE_PATIENCE: Duration = Duration::from_secs(3);
-
-/// Expands `*` and `?`, which cmd.exe and PowerShell leave to the program.
-pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
-    let matches = |path: &PathBuf| {
-        let pattern = as_pattern(path.to_str().filter(|_| path.symlink_metadata().is_err())?)?;
-        let options = glob::MatchOptions {
-            case_sensitive: false,
-            require_literal_separator: true,
-            require_literal_leading_dot: true,
-        };
-        Some(glob::glob_with(&pattern, options).ok()?.flatten().collect::<Vec<_>>())
-            .filter(|found| !found.is_empty())
-    };
-    paths.iter().flat_map(|path| matches(path).unwrap_or_else(|| vec![path.clone()])).collect()
-}
-
-/// The pattern that a path stands for, if it has a wildcard. Brackets are letters, as on Windows,
-/// and the `?` of the prefix `\\?\` is none.
-fn as_pattern(path: &str) -> Option<String> {
-    let (prefix, rest) = path.split_at(if path.starts_with(r"\\?\") { 4 } else { 0 });
-    rest.contains(['*', '?']).then(|| format!("{prefix}{}", rest.replace('[', "[[]")))
-}
 
 /// Something to read, and what to call it.
 pub struct Input {
@@ -96,19 +76,4 @@ fn open_pipe(path: &Path) -> Result<File> {
     let unused = || io::Error::other("it is not a regular file, and nothing writes to it");
     let opened = receiver.recv_timeout(PIPE_PATIENCE).unwrap_or_else(|_| Err(unused()));
     Ok(opened.map_err(amlx::opc::Error::reading(path))?)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::as_pattern;
-
-    #[test]
-    fn windows_paths_are_patterns_only_by_their_own_wildcards() {
-        assert_eq!(as_pattern(r"\\?\C:\plant\cell.amlx"), None);
-        assert_eq!(as_pattern(r"\\server\share\a[1].amlx"), None);
-        assert_eq!(
-            as_pattern(r"\\?\C:\plant[2]\*.amlx").as_deref(),
-            Some(r"\\?\C:\plant[[]2]\*.amlx")
-        );
-    }
 }

@@ -3,15 +3,16 @@
 mod arguments;
 mod commands;
 mod console;
-mod graph;
+
 mod input;
 mod interrupt;
 mod output;
 mod progress;
 mod render;
-mod report;
+
 mod session;
-mod text;
+mod wildcards;
+mod wording;
 
 use std::process::ExitCode;
 

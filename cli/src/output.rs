@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use amlx::opc::internal::AtomicFile;
 use amlx::{Error, OutputFile, ReadOptions, Result};
+use amlx_fs::AtomicFile;
 
 use crate::console::unless_closed;
 use crate::interrupt;
@@ -93,7 +93,7 @@ impl Output {
             Self::File(path) => interrupt::deferred(|| {
                 let mut file = AtomicFile::create(path, replaces)?;
                 file.write_all(bytes)?;
-                file.commit()
+                Result::<()>::Ok(file.commit()?)
             })?,
         }
         Ok(())

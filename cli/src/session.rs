@@ -6,10 +6,11 @@ use amlx::{CodePage, Error, Limits, Notice, ReadOptions};
 
 use crate::arguments::Global;
 use crate::console::{Console, Tone};
-use crate::render::human::{Folding, Printer};
-use crate::render::json;
-use crate::text::safe;
+use crate::render::findings::{Folding, Printer};
+use crate::wording::word;
 use crate::{interrupt, progress};
+use amlx_report::json::Written;
+use amlx_report::text::safe;
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +75,7 @@ impl Session {
 
     pub fn notices(&mut self, notices: &[Notice]) {
         for notice in notices {
-            self.note(&notice.to_string());
+            self.note(&notice.advice().worded(word));
         }
     }
 
@@ -88,7 +89,7 @@ impl Session {
 
     pub fn fail(&mut self, error: &Error) -> Status {
         if self.tells_json {
-            json::print_failure(self.results(), error);
+            self.results().text(&Written::failure(error, word));
         } else if let Error::Refused { findings, .. } = error {
             self.out.flush();
             Printer::new(&mut self.err, Folding::ListErrors)
@@ -98,7 +99,7 @@ impl Session {
         self.out.flush();
         if !(self.tells_json && self.is_output_taken) {
             let label = self.err.paint(Tone::Error, "error");
-            self.err.line(format_args!("{label}: {}", safe(&error.to_string())));
+            self.err.line(format_args!("{label}: {}", safe(&error.advice().worded(word))));
         }
         if error.is_input_fault() { Status::Faulty } else { Status::CouldNotRun }
     }

@@ -4,15 +4,14 @@
 use std::io::BufReader;
 use std::sync::LazyLock;
 
-use amlx::Limits;
-use amlx::opc::xml::{Event, Reader};
+use amlx_xml::{Event, Limits, Reader};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
 fn read(bytes: &[u8], chunk: usize) -> Option<Vec<String>> {
     let mut source = BufReader::with_capacity(chunk, bytes);
     let (mut reader, mut seen) =
-        (Reader::new(&mut source, "fuzz", &Limits::default()).ok()?, Vec::new());
+        (Reader::new(&mut source, "fuzz", Limits::default()).ok()?, Vec::new());
     loop {
         match reader.advance().ok()? {
             Event::Start => {

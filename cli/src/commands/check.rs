@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use amlx::{
     Buffer, CheckOptions, Error, Limit, Limits, OutputFile, ReadOptions, Result, Rule, Survey,
@@ -7,14 +7,17 @@ use amlx::{
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
+use super::checked::{print_failure, print_short, print_text};
 use crate::arguments::{Sources, parse_rule, required_verdict};
 use crate::console::Console;
-use crate::input::{Input, expand};
+use crate::input::Input;
 use crate::output::Output;
-use crate::render::checked::{Checked, total};
-use crate::render::{human, json, junit, sarif, short};
 use crate::session::{Session, Status};
-use crate::text::safe;
+use crate::wildcards::expand;
+use crate::wording::word;
+use amlx_report::checked::{Checked, Ending, total};
+use amlx_report::text::safe;
+use amlx_report::{json, junit, sarif};
 
 /// Report everything that will go wrong at the receiver, and give a verdict
 #[derive(Debug, Args)]
@@ -123,7 +126,7 @@ impl Check {
                 if replaced.is_some_and(|file| !file.is_earlier_output())
                     && all.iter().any(|one| one.outcome.is_err()) =>
             {
-                all.iter().for_each(|checked| checked.print_failure(&mut session.err));
+                all.iter().for_each(|checked| print_failure(checked, &mut session.err));
             }
             Some(output) => self.write(session, &all, &output)?,
         }
@@ -133,7 +136,10 @@ impl Check {
         reports.for_each(|report| idle.retain(|notice| report.notices().contains(notice)));
         session.out.flush();
         session.notices(&idle);
-        Ok(all.iter().map(Checked::status).max().unwrap_or(Status::Fine))
+        Ok(match all.iter().map(Checked::ending).max() {
+            Some(Ending::Unchecked) => Status::CouldNotRun,
+            ending => Status::faulty_if(ending == Some(Ending::Failed)),
+        })
     }
 
     /// A folder stands for its containers if that is asked for, or if it holds nothing else to check.
@@ -154,28 +160,26 @@ impl Check {
     }
 
     fn check(&self, (path, found): Target, read: &ReadOptions, limits: &Limits) -> Checked {
-        let mut is_loose = false;
         let outcome = found.and_then(|()| Input::new(&path, limits)).and_then(|input| {
-            is_loose = !input.source.is_archive()?;
             let read = self.sources.apply(read.clone(), input.is_stream());
             amlx::check(input.source, &self.policy.options().opc_only(self.opc).read(read))
         });
         Checked {
             label: path.display().to_string(),
-            is_loose,
-            outcome: outcome.map_err(|error| error.to_string()),
+            outcome: outcome.map_err(|error| error.advice()),
+            working_folder: Path::new(".").canonicalize().unwrap_or_default(),
         }
     }
 
     fn print(&self, session: &mut Session, all: &[Checked]) {
         match self.format {
-            Format::Text => return human::print_checked(session, all, self.all),
-            Format::Short => short::print(session, all, self.all),
-            Format::Json => json::print_checked(&mut session.out, all),
-            Format::Sarif => sarif::print(&mut session.out, all),
-            Format::Junit => junit::print(&mut session.out, all, self.all),
+            Format::Text => return print_text(session, all, self.all),
+            Format::Short => print_short(session, all, self.all),
+            Format::Json => session.out.text(&json::checked(all, word)),
+            Format::Sarif => session.out.text(&sarif::render(all, word)),
+            Format::Junit => session.out.text(&junit::render(all, self.all, word)),
         }
-        all.iter().for_each(|checked| checked.print_failure(&mut session.err));
+        all.iter().for_each(|checked| print_failure(checked, &mut session.err));
     }
 
     fn write(&self, session: &mut Session, all: &[Checked], output: &Output) -> Result<()> {

@@ -1,15 +1,14 @@
 use std::path::PathBuf;
 
-use amlx::{Difference, DifferenceKind, Error, PartName, Result, Subject, Verdict};
+use amlx::{Difference, DifferenceKind, Error, Result, Subject, Verdict};
 use clap::Args;
-use serde_json::{Value, json};
 
 use crate::arguments::{Sources, TextOrJson};
 use crate::console::{Console, Tone};
 use crate::input::Input;
-use crate::render::json;
 use crate::session::{Session, Status};
-use crate::text::{count, readable, safe};
+use amlx_report::json;
+use amlx_report::text::{count, readable, safe};
 
 /// Compare two containers or folders: parts, relationships, references and verdict
 #[derive(Debug, Args)]
@@ -50,7 +49,7 @@ impl Diff {
             diff => diff?,
         };
         match self.format {
-            TextOrJson::Json => json::print(&mut session.out, &self.to_json(&diff)?),
+            TextOrJson::Json => session.out.text(&json::diff(&diff, self.patch)?),
             TextOrJson::Text if session.quiet => {}
             TextOrJson::Text => self.print(&mut session.out, &diff)?,
         }
@@ -97,38 +96,5 @@ impl Diff {
         };
         out.line(format_args!("{}{verdict}", count(diff.differences().len(), "difference")));
         Ok(())
-    }
-
-    fn to_json(&self, diff: &amlx::Diff) -> Result<Value> {
-        let about = |subject| diff.differences().iter().filter(move |one| one.subject() == subject);
-        let part = |one: &Difference| {
-            Ok(json!({
-                "change": one.kind().name(),
-                "name": one.part(),
-                "former_name": one.former_name().map(PartName::as_str),
-                "detail": one.detail(),
-                "patch": self.patch_of(one)?,
-            }))
-        };
-        let edge = |one: &Difference, key: &str, value: Option<&str>| {
-            json!({
-                "change": one.kind().name(),
-                "source": one.part(),
-                key: value,
-                "target": one.target(),
-            })
-        };
-        let relationships =
-            about(Subject::Relationship).map(|one| edge(one, "type", one.relationship_type()));
-        let references = about(Subject::Reference)
-            .map(|one| edge(one, "status", one.status().map(amlx::Status::name)));
-        let (old, new) = diff.container_verdicts();
-        Ok(json!({
-            "same": diff.is_empty(),
-            "verdict": { "a": old.map(Verdict::name), "b": new.map(Verdict::name) },
-            "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
-            "relationships": relationships.collect::<Vec<_>>(),
-            "references": references.collect::<Vec<_>>(),
-        }))
     }
 }

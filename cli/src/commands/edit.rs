@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity};
 use clap::Args;
 
+use super::outcome::{self, Done};
 use crate::arguments::{Sources, TextOrJson, Writing, role};
 use crate::input::Input;
 use crate::output::Output;
-use crate::render::outcome::{self, Done};
 use crate::session::{Session, Status};
 
 /// What the commands that change a container share.

@@ -5,6 +5,7 @@ use crate::arguments::parse_rule;
 use crate::console::{Console, Tone};
 use crate::render::table::Table;
 use crate::session::{Session, Status};
+use crate::wording::word;
 
 /// Explain a rule: what it finds, why that matters, its clause and the fix
 #[derive(Debug, Args)]
@@ -47,7 +48,7 @@ fn explain(out: &mut Console, rule: Rule) {
         ("What:  ", rule.what()),
         ("Why:   ", rule.why()),
         ("Clause:", rule.clause()),
-        ("Fix:   ", rule.fix()),
+        ("Fix:   ", &rule.advice().worded(word)),
     ] {
         out.line(format_args!("{} {text}", out.paint(Tone::Strong, label)));
     }
@@ -68,7 +69,7 @@ fn print_manual_page(out: &mut Console) {
                 "\n### {rule}\n\n*{severity}; {clause}*\n\n{} {}\n\nFix: {}",
                 rule.what(),
                 rule.why(),
-                rule.fix()
+                rule.advice().worded(word)
             ));
         }
     }

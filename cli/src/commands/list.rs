@@ -1,19 +1,20 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use amlx::opc::{CoreProperties, Relationship};
+use amlx::opc::Relationship;
 use amlx::{Container, Part, PartName, Project, Result, Role};
+use amlx_text::mask_passwords;
 use clap::Args;
-use serde::Serialize;
 
 use crate::arguments::{TextOrJson, role};
 use crate::console::Console;
 use crate::input::Input;
-use crate::render::json::PartRow;
+
 use crate::render::table::Table;
-use crate::render::{json, tree};
+use crate::render::tree;
 use crate::session::{Session, Status};
-use crate::text::{count, readable, safe, shown, size};
+use amlx_report::json;
+use amlx_report::text::{count, readable, safe, shown, size};
 
 /// List the parts of a container, with role, type and size
 #[derive(Debug, Args)]
@@ -40,39 +41,6 @@ pub struct List {
     /// How to print
     #[arg(long, default_value = "text")]
     format: TextOrJson,
-}
-
-#[derive(Serialize)]
-struct Listing<'a> {
-    parts: Vec<PartRow<'a>>,
-    relationships: Vec<RelationshipRow<'a>>,
-    properties: std::collections::BTreeMap<&'a str, &'a str>,
-    signed: bool,
-}
-
-#[derive(Serialize)]
-struct RelationshipRow<'a> {
-    source: &'a str,
-    id: &'a str,
-    r#type: &'a str,
-    target: String,
-    external: bool,
-}
-
-impl<'a> RelationshipRow<'a> {
-    fn new((source, one): (Option<&'a PartName>, &'a Relationship)) -> Self {
-        let target = one.target_part().map_or_else(
-            || amlx::opc::internal::mask_passwords(one.target().to_owned()),
-            PartName::to_string,
-        );
-        Self {
-            source: source.map_or("/", PartName::as_str),
-            id: one.id(),
-            r#type: one.relationship_type(),
-            target,
-            external: one.is_external(),
-        }
-    }
 }
 
 impl List {
@@ -103,49 +71,35 @@ impl List {
                     parts.binary_search_by_key(&name, |part| part.name()).is_ok()
                 })
         };
-        let (package, properties) = (container.package(), container.package().core_properties()?);
-        let listing = Listing {
-            parts: parts.iter().map(|part| PartRow::new(part, scanned.get(part.name()))).collect(),
-            relationships: package
-                .all_relationships()
-                .filter(is_listed)
-                .map(RelationshipRow::new)
-                .collect(),
-            properties: properties.iter().collect(),
-            signed: package.is_signed(),
-        };
+        let package = container.package();
+        let relationships: Vec<_> = package.all_relationships().filter(is_listed).collect();
+        let parts: Vec<Row> = parts.iter().map(|&part| (part, scanned.get(part.name()))).collect();
         let out = &mut session.out;
         match self.format {
-            TextOrJson::Json => json::print(out, &listing),
-            TextOrJson::Text if self.relationships => {
-                print_relationships(out, &listing.relationships)
-            }
+            TextOrJson::Json => out.text(&json::listing(package, &parts, &relationships)?),
+            TextOrJson::Text if self.relationships => print_relationships(out, &relationships),
             TextOrJson::Text => {
-                match self.tree {
-                    true => tree::print(
-                        out,
-                        parts.iter().map(|part| {
-                            (shown(part.name()), format!("{}, {}", part.role(), size(part.size())))
-                        }),
-                    ),
-                    false => self.print_parts(out, &listing.parts),
+                self.print_parts(out, &parts);
+                let total = parts.iter().map(|(part, _)| part.size()).fold(0, u64::saturating_add);
+                let signed = if package.is_signed() { ", signed (not verified)" } else { "" };
+                out.line(format_args!("{}, {}{signed}", count(parts.len(), "part"), size(total)));
+                for (name, value) in package.core_properties()?.iter() {
+                    out.line(format_args!("{name}: {}", safe(value)));
                 }
-                let total = parts.iter().map(|part| part.size()).fold(0, u64::saturating_add);
-                out.line(format_args!(
-                    "{}, {}{}",
-                    count(parts.len(), "part"),
-                    size(total),
-                    if listing.signed { ", signed (not verified)" } else { "" }
-                ));
-                print_properties(out, &properties);
             }
         }
         Ok(Status::Fine)
     }
 
-    fn print_parts(&self, out: &mut Console, parts: &[PartRow]) {
-        let mut table = match self.long {
-            true => Table::new(&[
+    fn print_parts(&self, out: &mut Console, parts: &[Row]) {
+        if self.tree {
+            let entry = |(part, _): &Row| {
+                (shown(part.name()), format!("{}, {}", part.role(), size(part.size())))
+            };
+            return tree::print(out, parts.iter().map(entry));
+        }
+        let mut table = if self.long {
+            Table::new(&[
                 "role",
                 ">size",
                 ">packed",
@@ -153,49 +107,44 @@ impl List {
                 "version",
                 "source tool",
                 "name",
-            ]),
-            false => Table::new(&["role", ">size", "content type", "name"]),
+            ])
+        } else {
+            Table::new(&["role", ">size", "content type", "name"])
         };
-        for part in parts {
-            let [content_type, version, tool] =
-                [part.content_type, part.version, part.source_tool].map(|text| text.unwrap_or("-"));
-            match self.long {
-                true => table.row(&[
-                    part.role,
-                    &size(part.size),
-                    &size(part.compressed_size),
+        for &(part, scanned) in parts {
+            let (role, name) = (part.role().name(), readable(part.name().as_str()));
+            let content_type = part.content_type().map_or("-", |known| known.as_str());
+            if self.long {
+                let version = scanned.and_then(Part::version).unwrap_or("-");
+                let tool = scanned.and_then(Part::source_tool).unwrap_or("-");
+                table.row(&[
+                    role,
+                    &size(part.size()),
+                    &size(part.compressed_size()),
                     content_type,
                     version,
                     tool,
-                    &readable(part.name),
-                ]),
-                false => {
-                    table.row(&[part.role, &size(part.size), content_type, &readable(part.name)])
-                }
+                    &name,
+                ]);
+            } else {
+                table.row(&[role, &size(part.size()), content_type, &name]);
             }
         }
         table.print(out);
     }
 }
 
-fn print_relationships(out: &mut Console, relationships: &[RelationshipRow]) {
+/// A part, and the same after a scan if that was asked for.
+type Row<'a> = (&'a Part, Option<&'a Part>);
+
+fn print_relationships(out: &mut Console, relationships: &[(Option<&PartName>, &Relationship)]) {
     let mut table = Table::new(&["source", "id", "type", "target"]);
-    for one in relationships {
-        let target = if one.external {
-            format!("{} (external)", one.target)
-        } else {
-            readable(&one.target).into_owned()
-        };
-        table.row(&[
-            &readable(one.source),
-            one.id,
-            one.r#type.rsplit('/').next().unwrap_or_default(),
-            &target,
-        ]);
+    for &(source, one) in relationships {
+        let mode = if one.is_external() { " (external)" } else { "" };
+        let target =
+            one.target_part().map_or_else(|| mask_passwords(one.target().to_owned()) + mode, shown);
+        let kind = one.relationship_type().rsplit('/').next().unwrap_or_default();
+        table.row(&[&source.map_or("/".to_owned(), shown), one.id(), kind, &target]);
     }
     table.print(out);
-}
-
-fn print_properties(out: &mut Console, properties: &CoreProperties) {
-    properties.iter().for_each(|(name, value)| out.line(format_args!("{name}: {}", safe(value))));
 }

@@ -2,10 +2,12 @@
 
 mod cat;
 mod check;
+mod checked;
 mod diff;
 mod edit;
 mod explain;
 mod list;
+mod outcome;
 mod pack;
 mod refs;
 mod repair;

@@ -4,10 +4,10 @@ use amlx::{Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Seve
 use clap::Args;
 use clap::builder::TypedValueParser;
 
+use super::outcome;
 use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
 use crate::input::Input;
 use crate::output::Output;
-use crate::render::outcome;
 use crate::session::{Session, Status};
 
 const LAYOUTS: &[(&str, Layout)] = &[("nested", Layout::Nested), ("flat", Layout::Flat)];

@@ -1,17 +1,16 @@
 use std::path::PathBuf;
 
-use amlx::{Error, PartName, Project, Reference, Result, Status as Found};
+use amlx::{Error, Project, Reference, Result, Status as Found};
 use clap::{Args, ValueEnum};
-use serde::Serialize;
 
 use crate::arguments::{Sources, one_of};
 use crate::console::Console;
-use crate::graph::{Graph, notation};
 use crate::input::Input;
-use crate::render::json;
 use crate::render::table::Table;
 use crate::session::{Session, Status};
-use crate::text::{count, readable};
+use amlx_report::graph::{Graph, dot, mermaid};
+use amlx_report::json;
+use amlx_report::text::{count, readable};
 
 /// List every reference: where it stands and where it leads
 #[derive(Debug, Args)]
@@ -44,43 +43,6 @@ enum Format {
     Json,
     Dot,
     Mermaid,
-}
-
-#[derive(Serialize)]
-struct Listing<'a> {
-    references: Vec<Row<'a>>,
-}
-
-#[derive(Serialize)]
-struct Row<'a> {
-    source: &'a str,
-    line: u32,
-    column: u32,
-    kind: &'a str,
-    value: std::borrow::Cow<'a, str>,
-    status: &'a str,
-    target: Option<&'a str>,
-    fragment: Option<&'a str>,
-    needed: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    expected: Option<&'a str>,
-}
-
-impl<'a> Row<'a> {
-    fn new(one: &'a Reference) -> Self {
-        Self {
-            source: one.source().as_str(),
-            line: one.position().line(),
-            column: one.position().column(),
-            kind: one.kind().name(),
-            value: one.masked_value(),
-            status: one.status().name(),
-            target: one.target().part().map(PartName::as_str),
-            fragment: one.target().fragment(),
-            needed: one.kind().is_needed(),
-            expected: one.target().expected().map(PartName::as_str),
-        }
-    }
 }
 
 impl Refs {
@@ -117,12 +79,9 @@ impl Refs {
         };
         match self.format {
             Format::Text => print(&mut session.out, &references),
-            Format::Json => json::print(
-                &mut session.out,
-                &Listing { references: references.iter().map(Row::new).collect() },
-            ),
-            Format::Dot => session.out.line(notation::dot(&graph())),
-            Format::Mermaid => session.out.line(notation::mermaid(&graph())),
+            Format::Json => session.out.text(&json::references(&references)),
+            Format::Dot => session.out.line(dot(&graph())),
+            Format::Mermaid => session.out.line(mermaid(&graph())),
         }
         if !project.is_fully_scanned() {
             session.note("the input is damaged, so references may be absent from this list; `amlx check` tells more");
@@ -133,15 +92,17 @@ impl Refs {
 
 fn print(out: &mut Console, references: &[Reference]) {
     let mut table = Table::new(&["status", "place", "reference"]);
-    for row in references.iter().map(Row::new) {
-        let target =
-            row.target.map(|target| format!(" -> {}", readable(target))).unwrap_or_default();
-        let optional = if row.needed { "" } else { " (optional)" };
-        table.row(&[
-            row.status,
-            &format!("{}:{}:{}", readable(row.source), row.line, row.column),
-            &format!("{}{target}{optional}", row.value),
-        ]);
+    for one in references {
+        let (source, at) = (readable(one.source().as_str()), one.position());
+        let target = one
+            .target()
+            .part()
+            .map(|target| format!(" -> {}", readable(target.as_str())))
+            .unwrap_or_default();
+        let optional = if one.kind().is_needed() { "" } else { " (optional)" };
+        let (place, value) =
+            (format!("{source}:{}:{}", at.line(), at.column()), one.masked_value());
+        table.row(&[one.status().name(), &place, &format!("{value}{target}{optional}")]);
     }
     table.print(out);
     out.line(count(references.len(), "reference"));

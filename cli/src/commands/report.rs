@@ -4,14 +4,15 @@ use amlx::{Part, Project, ReadOptions, Result};
 use clap::Args;
 
 use super::check::Policy;
+use super::checked::summary;
 use crate::arguments::{Sources, TextOrJson};
 use crate::input::Input;
 use crate::output::Output;
-use crate::render::checked::summary;
-use crate::render::json::{self, PartRow, Written};
-use crate::report::{is_page, page};
 use crate::session::{Session, Status};
-use crate::text::safe;
+use crate::wording::word;
+use amlx_report::Page;
+use amlx_report::json::Written;
+use amlx_report::text::safe;
 
 /// Write the verdict, the findings and a picture of the references as one offline page
 #[derive(Debug, Args)]
@@ -45,8 +46,10 @@ impl Report {
         let input = Input::single(&self.path, &session.limits)?;
         let output = Output::new(&self.output, session);
         let read = self.sources.apply(session.read_options(), input.is_stream());
-        let read =
-            output.replaced(self.force, is_page)?.into_iter().fold(read, ReadOptions::output_file);
+        let read = output
+            .replaced(self.force, Page::is_page)?
+            .into_iter()
+            .fold(read, ReadOptions::output_file);
 
         let options = self.policy.options();
         let (project, checked) = match Project::open(input.source.clone(), &read) {
@@ -55,7 +58,7 @@ impl Report {
         };
         if !self.dry_run {
             output.write(
-                page(&title(&input), project.as_ref(), &checked).as_bytes(),
+                Page::new(&title(&input), project.as_ref(), &checked).to_html(word).as_bytes(),
                 self.force,
                 session,
             )?;
@@ -63,12 +66,9 @@ impl Report {
 
         if session.tells_json {
             let parts: Vec<Part> = project.iter().flat_map(Project::parts).collect();
-            let rows = parts.iter().map(|part| PartRow::new(part, Some(part))).collect();
-            let written = Written::new(output.name(), !self.dry_run, checked.verdict(), rows);
-            json::print(
-                session.results(),
-                &written.with(&[], checked.findings(), checked.notices()),
-            );
+            let written =
+                Written { output: &output.name(), is_written: !self.dry_run, wording: word };
+            session.results().text(&written.page(&checked, &parts));
         } else {
             session.notices(checked.notices());
             if !session.quiet && !session.is_output_taken {

@@ -1,17 +1,17 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{Error, PartName, ReferenceStyle, Result, Role, UnpackOptions, Unpacked, Verdict};
+use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions, Unpacked};
 use clap::Args;
-use serde_json::json;
 
+use super::outcome;
 use crate::arguments::{TextOrJson, reference_style, role};
 use crate::input::Input;
 use crate::interrupt;
-use crate::render::human::{Folding, Printer};
-use crate::render::json::{self, Written};
-use crate::render::outcome;
+use crate::render::findings::{Folding, Printer};
 use crate::session::{Session, Status};
-use crate::text::{count, safe};
+use crate::wording::word;
+use amlx_report::json::Written;
+use amlx_report::text::{count, safe};
 
 /// Unpack a container, or some of its parts with all that they need
 #[derive(Debug, Args)]
@@ -77,7 +77,12 @@ impl Unpack {
         let unpacked = interrupt::deferred(|| amlx::unpack(input.source, &folder, &options));
         let unpacked = unpacked.map_err(|error| self.with_hint(error))?;
         if session.tells_json {
-            self.print_json(session, &unpacked, &folder);
+            let written = Written {
+                output: &folder.to_string_lossy(),
+                is_written: !self.dry_run,
+                wording: word,
+            };
+            session.out.text(&written.unpacked(&unpacked));
         } else {
             self.print(session, &unpacked, &folder);
         }
@@ -96,16 +101,6 @@ impl Unpack {
             }
             (error, _) => error,
         }
-    }
-
-    fn print_json(&self, session: &mut Session, unpacked: &Unpacked, folder: &Path) {
-        let row = |path: &String| json!({ "name": PartName::from_path(path).ok().as_ref().map(PartName::as_str), "path": path });
-        let parts = unpacked.files().iter().map(row).collect();
-        let verdict = (!unpacked.skipped().is_empty()).then_some(Verdict::Damaged);
-        let written = Written::new(folder.display().to_string(), !self.dry_run, verdict, parts)
-            .with(unpacked.changes(), unpacked.skipped(), unpacked.notices())
-            .with(&[], unpacked.unmet_needs(), &[]);
-        json::print(&mut session.out, &written);
     }
 
     fn print(&self, session: &mut Session, unpacked: &Unpacked, folder: &Path) {

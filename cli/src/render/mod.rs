@@ -1,11 +1,5 @@
-//! Turning results into text. Nothing here decides anything.
+//! Text for a terminal. Nothing here decides anything.
 
-pub mod checked;
-pub mod human;
-pub mod json;
-pub mod junit;
-pub mod outcome;
-pub mod sarif;
-pub mod short;
+pub mod findings;
 pub mod table;
 pub mod tree;

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::console::{Console, Tone};
-use crate::text::safe;
+use amlx_report::text::safe;
 
 /// One very long cell is not to push all other rows apart.
 const WIDEST: usize = 72;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use opc::internal::mask_passwords;
+use amlx_text::mask_passwords;
 
 use crate::{Finding, Notice, Part, Verdict};
 

@@ -2,7 +2,9 @@
 
 use std::io;
 
-use crate::{Finding, Verdict};
+use opc::{Advice, Finding};
+
+use crate::Verdict;
 
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -12,7 +14,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Reading or writing failed, or the input is past a limit.
+    /// Reading or writing failed, the input is past a limit, or the work was cancelled.
     #[error(transparent)]
     Package(#[from] opc::Error),
     /// What was asked for cannot be meant, such as a pattern that matches nothing.
@@ -26,14 +28,81 @@ pub enum Error {
         reason: String,
         /// The faults behind the reason.
         findings: Vec<Finding>,
-        /// The verdict that the container would have had, if that is the reason.
+        /// Why, for a program.
+        kind: Refusal,
+        /// The reason with its remedies as data.
+        advice: Box<Advice>,
+        /// The verdict that the container would have had, if it has come that far.
         verdict: Option<Verdict>,
     },
+    /// What was asked for takes an option that is not set, such as a wider base.
+    #[error("{0}")]
+    NeedsOption(Advice),
+}
+
+/// Why something was refused.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A part cannot be read, or a document is not well-formed.
+    Damaged,
+    /// Needed files are missing, or would be.
+    Incomplete,
+    /// There would be no entry point, or no root.
+    NoEntryPoint,
+    /// The verdict would be worse than the one that is required.
+    BelowRequired,
+    /// Writing would lose something of the input.
+    WouldLoseData,
+    /// A part of that name exists.
+    PartExists,
+    /// A signature would no longer hold.
+    BreaksSignature,
+}
+
+impl Refusal {
+    /// The kebab-case name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Damaged => "damaged",
+            Self::Incomplete => "incomplete",
+            Self::NoEntryPoint => "no-entry-point",
+            Self::BelowRequired => "below-required",
+            Self::WouldLoseData => "would-lose-data",
+            Self::PartExists => "part-exists",
+            Self::BreaksSignature => "breaks-signature",
+        }
+    }
+
+    pub(crate) fn because(self, advice: impl Into<Advice>, findings: Vec<Finding>) -> Error {
+        self.of_verdict(None, advice.into(), findings)
+    }
+
+    pub(crate) fn of_verdict(
+        self,
+        verdict: Option<Verdict>,
+        advice: Advice,
+        findings: Vec<Finding>,
+    ) -> Error {
+        Error::Refused {
+            reason: advice.to_string(),
+            findings,
+            kind: self,
+            advice: Box::new(advice),
+            verdict,
+        }
+    }
 }
 
 impl Error {
-    pub(crate) fn refused(reason: impl Into<String>, findings: Vec<Finding>) -> Self {
-        Self::Refused { reason: reason.into(), findings, verdict: None }
+    /// The message with its remedies as data, for a front to word.
+    pub fn advice(&self) -> Advice {
+        match self {
+            Self::Package(error) => error.advice(),
+            Self::Usage(message) => message.into(),
+            Self::Refused { advice, .. } => (**advice).clone(),
+            Self::NeedsOption(advice) => advice.clone(),
+        }
     }
 
     /// Whether the input is at fault, as opposed to the call, the machine or a limit.
@@ -42,7 +111,7 @@ impl Error {
             Self::Package(error) => {
                 error.is_damage() || matches!(error, opc::Error::InvalidPackage(_))
             }
-            Self::Usage(_) => false,
+            Self::Usage(_) | Self::NeedsOption(_) => false,
             Self::Refused { .. } => true,
         }
     }
@@ -50,6 +119,12 @@ impl Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
+        Self::Package(error.into())
+    }
+}
+
+impl From<amlx_fs::Error> for Error {
+    fn from(error: amlx_fs::Error) -> Self {
         Self::Package(error.into())
     }
 }

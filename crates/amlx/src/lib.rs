@@ -72,12 +72,12 @@ pub use check::{CheckOptions, Report};
 pub use container::Container;
 pub use diff::{Diff, Difference, DifferenceKind, Subject, diff};
 pub use edit::{AddOptions, EditOptions, RepairOptions, WriteOptions, add, remove, rename, repair};
-pub use error::{Error, Result};
+pub use error::{Error, Refusal, Result};
 pub use load::Survey;
 pub use notice::Notice;
 pub use opc::{
-    self, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position, Rule,
-    Severity,
+    self, Advice, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position,
+    Remedy, Rule, Severity,
 };
 pub use pack::{PackOptions, pack};
 pub use part::Part;

@@ -2,59 +2,78 @@
 
 use std::fmt;
 
-use opc::internal::quoted;
+use amlx_text::quoted;
 
-use crate::PartName;
+use crate::{Advice, Finding, PartName, Role};
+use amlx_text::{Remedy, advice};
 
 /// So many names stand in a notice, and the rest are counted.
 const NAMES_SHOWN: usize = 30;
 
 /// Something about a run that its user would want to know, such as an option that had no effect.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Notice(String);
+pub struct Notice(Advice);
 
 impl Notice {
+    /// The message with its remedies as data, for a front to word.
+    pub fn advice(&self) -> &Advice {
+        &self.0
+    }
+
     pub(crate) fn idle_map(prefix: &str) -> Self {
-        Self(format!(
-            "--map {} matches nothing: no reference that is followed starts with it",
-            quoted(prefix)
-        ))
+        Self(advice![
+            Remedy::set("map"),
+            " ",
+            quoted(prefix),
+            " matches nothing: no reference that is followed starts with it"
+        ])
     }
 
     pub(crate) fn idle_exclude(pattern: &str) -> Self {
-        Self(format!("--exclude {} matches nothing", quoted(pattern)))
+        Self(advice![Remedy::set("exclude"), " ", quoted(pattern), " matches nothing"])
     }
 
-    pub(crate) fn idle_role(role: crate::Role) -> Self {
-        Self(format!("--role {role} matches nothing: no part has this role"))
+    pub(crate) fn idle_role(role: Role) -> Self {
+        Self(advice![
+            Remedy::set("role"),
+            " ",
+            role.name(),
+            " matches nothing: no part has this role"
+        ])
     }
 
-    pub(crate) fn code_page(finding: &crate::Finding) -> Self {
-        Self(format!("{}; --name-encoding sets another", finding.message()))
+    pub(crate) fn code_page(finding: &Finding) -> Self {
+        Self(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
     }
 
     pub(crate) fn left_out(paths: &[String]) -> Option<Self> {
         (!paths.is_empty())
-            .then(|| Self(format!("left out as hidden or as litter: {}", listed(paths))))
+            .then(|| Self(advice!["left out as hidden or as litter: ", listed(paths)]))
     }
 
     pub(crate) fn several_roots(paths: &[String]) -> Option<Self> {
-        (paths.len() > 1).then(|| {
-            Self(format!(
-                "there are {} roots: {}; pack one document, or pass --library or --exclude, if that is not meant",
-                paths.len(),
-                listed(paths)
-            ))
-        })
+        let roots = format!(
+            "there are {} roots: {}; if that is not meant, pack one document, or pass ",
+            paths.len(),
+            listed(paths)
+        );
+        (paths.len() > 1)
+            .then(|| Self(advice![roots, Remedy::set("library"), " or ", Remedy::set("exclude")]))
     }
 
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
-        Self(format!(
-            "nothing refers to {}; {} has this name and is what the plant uses, and {} with --force replaces it",
+        let fact = format!(
+            "nothing refers to {}; {} has this name and is what the plant uses, and ",
             added.quoted(),
-            used.quoted(),
-            quoted(&format!("--as {}", used.to_path())),
-        ))
+            used.quoted()
+        );
+        Self(advice![
+            fact,
+            Remedy::set("name").to(used.to_path()),
+            " with ",
+            Remedy::set("force"),
+            " replaces it"
+        ])
     }
 }
 
@@ -69,6 +88,6 @@ pub(crate) fn listed(paths: &[String]) -> String {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        self.0.fmt(f)
     }
 }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use opc::internal::quoted;
+use amlx_text::quoted;
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
+use crate::Refusal;
 use crate::check::{has_damaged_document, verdict, verdict_of_references};
 use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
 use crate::load::{Loader, Selection};
@@ -16,6 +17,7 @@ use crate::{
     Error, Finding, Input, Layout, Notice, Outcome, Output, ReadOptions, ReferenceStyle, Result,
     Role, Severity, Verdict, WriteOptions, rules,
 };
+use amlx_text::{Remedy, advice};
 
 /// What to pack, and how.
 #[derive(Debug, Clone, Default)]
@@ -184,37 +186,46 @@ fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
 /// Refuses a verdict that the user has not allowed.
 fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
     let graph = judged.graph;
-    let is_incomplete =
-        !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete;
     if graph.is_foreign() {
         return Ok(());
     }
+    let is_damaged = has_damaged_document(graph);
     if !graph.has_entry_point() {
-        return judged.refuse(if has_damaged_document(graph) {
-            "the container would be damaged"
-        } else {
-            "the container would have no entry point"
-        });
+        let fault = if is_damaged { "be damaged" } else { "have no entry point" };
+        return judged.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);
     }
-    if has_damaged_document(graph) && !options.allow_damaged {
-        let mends = judged
+    if is_damaged && !options.allow_damaged {
+        let mut reason = advice!["the container would be damaged; pass "];
+        if judged
             .findings
             .iter()
-            .any(|finding| finding.severity() == Severity::Error && finding.is_fixable());
-        let mend = if mends { "--mend to mend what has one right answer, or " } else { "" };
-        return judged.refuse(&format!(
-            "the container would be damaged; pass {mend}--allow-damaged to pack it as it is"
-        ));
+            .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
+        {
+            reason =
+                advice![reason, Remedy::set("mend"), " to mend what has one right answer, or "];
+        }
+        return judged.refuse(
+            Refusal::Damaged,
+            advice![reason, Remedy::set("allow_damaged"), " to pack it as it is"],
+        );
     }
-    if is_incomplete {
-        return judged
-            .refuse("the container would be incomplete; pass --allow-missing to pack it anyway");
+    if !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete {
+        let reason = advice![
+            "the container would be incomplete; pass ",
+            Remedy::set("allow_missing"),
+            " to pack it anyway"
+        ];
+        return judged.refuse(Refusal::Incomplete, reason);
     }
     if Some(verdict(graph)) < options.required {
-        return judged.refuse(&format!(
-            "the container would be {}, which --require rules out",
-            verdict(graph)
-        ));
+        let reason = advice![
+            "the container would be ",
+            verdict(graph).name(),
+            ", which ",
+            Remedy::set("require"),
+            " rules out"
+        ];
+        return judged.refuse(Refusal::BelowRequired, reason);
     }
     Ok(())
 }

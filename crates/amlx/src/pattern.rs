@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use amlx_text::{fold, quoted};
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use opc::PartName;
-use opc::internal::{fold, quoted, resolve_path};
+use opc::uri::resolve_path;
 
 use crate::{Error, Result};
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use opc::internal::mask_passwords;
+use amlx_text::mask_passwords;
 
 use crate::resolve::{Link, split_fragment, unquoted};
 use crate::{PartName, Position};

@@ -3,7 +3,7 @@
 //! The steps are those of docs/references.md. It touches no disk; the caller's `find` knows the files.
 
 use opc::PartName;
-use opc::internal::{escaped_byte, path_of, resolve_path, scheme};
+use opc::uri::{escaped_byte, path_of, resolve_path, scheme};
 
 use crate::file_name::starts_with_drive;
 

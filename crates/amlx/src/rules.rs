@@ -2,7 +2,7 @@
 //!
 //! The rules for any OPC package stand in [`opc::rules`].
 
-use crate::Rule;
+use crate::{Remedy, Rule};
 
 /// Every rule: those for any package, then those for containers, references and documents.
 pub fn all() -> impl Iterator<Item = Rule> {
@@ -23,7 +23,7 @@ opc::rule_table! {
     WRAPPING_FOLDER = "wrapping-folder", Error, "ISO/IEC 29500-2, 7.2.3",
     what: "All items lie in one folder, and there is no package XML beside it.",
     why: "A ZIP tool was given the folder instead of what is in it. Readers look at the top and find nothing.",
-    fix: "Pack the folder with `amlx pack`.";
+    fix: "Pack what is in the folder.", by: Remedy::run("pack");
 
     ROLE_MISMATCH = "role-mismatch", Error, "IEC 62714-1, 8.9",
     what: "A relationship's type does not fit the content of its target.",
@@ -63,7 +63,7 @@ opc::rule_table! {
     ENGINE_PLCOPEN_SPELLING = "engine-plcopen-spelling", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A PLCopen part is related only in the standard's spelling.",
     why: "That is right, but Aml.Engine looks for `PLCopenXml` and loses the part.",
-    fix: "Relate the part in both spellings, as `amlx pack` does unless it is given `--layout flat`.";
+    fix: "Relate the part in both spellings, as packing does in the nested layout.", by: Remedy::run("repair");
 
     ENGINE_PIECES = "engine-pieces", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A part is stored in interleaved pieces.",
@@ -73,7 +73,7 @@ opc::rule_table! {
     ENGINE_EXTERNAL_TARGET = "engine-external-target", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A relationship of an AutomationML type is external.",
     why: "That is legal, but Aml.Engine fails on it.",
-    fix: "Bring the file in with `amlx repair --map PREFIX=DIR`, or remove the relationship.";
+    fix: "Remove the relationship, or bring the file in.", by: Remedy::run_with("repair", "map");
 
     ENGINE_XML = "engine-xml", Warning, "Aml.Engine 2.0.5; .NET's XmlReader",
     what: "A document has a DOCTYPE, or declares an encoding label or an XML version that .NET does not know.",
@@ -83,12 +83,12 @@ opc::rule_table! {
     UNPORTABLE_NAME = "unportable-name", Warning, "ISO/IEC 29500-2, S3.1",
     what: "A part's name is valid, but cannot be a file name on Windows or macOS.",
     why: "The receiver cannot unpack the part.",
-    fix: "Rename it with `amlx move`.";
+    fix: "Rename it.", by: Remedy::run("rename");
 
     MISSING_TARGET = "missing-target", Error, "IEC 62714-1, 8.9",
     what: "A needed reference names a file that is not there.",
     why: "The receiver lacks a library, a mesh, a program or a manual.",
-    fix: "Add the file or correct the reference; `amlx repair --search DIR` brings missing files into a container.";
+    fix: "Correct the reference, or bring the file in.", by: Remedy::run_with("pack", "search"), Remedy::run_with("repair", "search");
 
     PLACEHOLDER_FILE = "placeholder-file", Warning, "IEC 62714-1, 8.9",
     what: "A needed file is empty, all zeros, a web page or a Git LFS pointer in place of what its name promises.",
@@ -98,17 +98,17 @@ opc::rule_table! {
     STRAY_FILE = "stray-file", Warning, "Practice",
     what: "A part is litter such as `Thumbs.db`, or a backup or a container that nothing refers to.",
     why: "It hands on an older state or private data, and the receiver may take it for the current one.",
-    fix: "Leave it out with `--exclude`, or take it out with `amlx remove`.";
+    fix: "Leave it out, or take it out.", by: Remedy::run_with("pack", "exclude"), Remedy::run("remove");
 
     OUTSIDE_REFERENCE = "outside-reference", Note, "IEC 62714-1, 8.9",
     what: "A needed reference leads out of the container.",
     why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
-    fix: "Bring the file in with `--map PREFIX=DIR` on `pack` or `repair`.";
+    fix: "Bring the file in from a local folder.", by: Remedy::run_with("pack", "map"), Remedy::run_with("repair", "map");
 
     NON_PORTABLE_REFERENCE = "non-portable-reference", Warning, "RFC 3986; ISO/IEC 29500-2, 6.4",
     what: "A reference finds its file only by a lenient reading: backslashes, `file:`, quotes, a raw `%` or `#`, or another letter case.",
     why: "Other tools or systems do not find the file. Within a container another case of A to Z is legal, and a note.",
-    fix: "Write the portable spelling; `--refs relative` on `pack` does so.";
+    fix: "Write the portable spelling.", by: Remedy::run_with("pack", "mend"), Remedy::run("repair");
 
     MISSING_FRAGMENT = "missing-fragment", Warning, "IEC 62714-1, 5.2 and 5.6",
     what: "A fragment names no `id` in the COLLADA file, or no `globalId`, POU or unique `name` in the PLCopen file.",

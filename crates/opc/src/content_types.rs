@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::identifiers::{CONTENT_TYPES_NAMESPACE, PACKAGE_TYPE_PREFIX};
+use crate::package_xml::DECLARATION;
 use crate::package_xml::PackageXml;
-use crate::reference::resolve_path;
-use crate::text::quoted;
-use crate::xml::{DECLARATION, Event, Reader, XmlResult, escape};
+use crate::uri::resolve_path;
 use crate::{MediaType, PartName, name, rules};
+use amlx_text::quoted;
+use amlx_xml::{Event, Reader, XmlResult, escape};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ContentTypes {

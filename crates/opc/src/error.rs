@@ -3,6 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use amlx_text::{Advice, Remedy, advice};
+use amlx_xml::{PastLimit, XmlError};
+
 use crate::Limit;
 
 /// The result of an operation of this crate.
@@ -36,7 +39,7 @@ pub enum Error {
     #[non_exhaustive]
     Unsupported { item: String, reason: String },
     /// The input is past one of the [`Limits`](crate::Limits).
-    #[error("{what} is past the limit of {value} on {limit}; raise it with {} if you trust the file", limit.flag())]
+    #[error("{}", self.advice())]
     #[non_exhaustive]
     Limit { limit: Limit, value: u64, what: String },
     /// A string is not a part name.
@@ -57,10 +60,10 @@ pub enum Error {
     #[error("cannot write a valid package: {0}")]
     InvalidPackage(String),
     /// The destination exists and may not be replaced.
-    #[error("{} exists; pass --force to replace it", .0.display())]
+    #[error("{}", self.advice())]
     Exists(PathBuf),
     /// The destination is marked as read-only and may not be replaced.
-    #[error("{} is read-only; pass --force to change it", .0.display())]
+    #[error("{}", self.advice())]
     ReadOnly(PathBuf),
     /// A string names no code page.
     #[error("`{0}` is no known code page; write it as cp850, cp932 or shift_jis")]
@@ -71,7 +74,7 @@ pub enum Error {
 }
 
 impl Error {
-    #[doc(hidden)]
+    /// For `map_err`: names the file that could not be read.
     pub fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| match Self::from(source) {
             Self::Io(source) => Self::Read { path: path.to_owned(), source },
@@ -79,11 +82,35 @@ impl Error {
         }
     }
 
-    #[doc(hidden)]
+    /// For `map_err`: names the file that could not be written.
     pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| match Self::from(source) {
             Self::Io(source) => Self::Write { path: path.to_owned(), source },
             known => known,
+        }
+    }
+
+    /// The message with its remedy as data, for a front to word.
+    pub fn advice(&self) -> Advice {
+        match self {
+            Self::Limit { limit, value, what } => {
+                advice![
+                    format!("{what} is past the limit of {value} on {limit}; raise it with "),
+                    limit.remedy(),
+                    " if you trust the file"
+                ]
+            }
+            Self::Exists(path) => advice![
+                format!("{} exists; pass ", path.display()),
+                Remedy::set("overwrite"),
+                " to replace it"
+            ],
+            Self::ReadOnly(path) => advice![
+                format!("{} is read-only; pass ", path.display()),
+                Remedy::set("force"),
+                " to change it"
+            ],
+            other => other.to_string().into(),
         }
     }
 
@@ -96,7 +123,37 @@ impl Error {
 /// Recovers the [`Error`] that a part's reader had to wrap.
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        error.downcast().unwrap_or_else(Self::Io)
+        let error = match error.downcast::<amlx_fs::Error>() {
+            Ok(known) => return known.into(),
+            Err(other) => other,
+        };
+        match error.downcast::<PastLimit>() {
+            Ok(PastLimit { limit, value, what }) => {
+                let limit = match limit {
+                    amlx_xml::Limit::Depth => Limit::Depth,
+                    amlx_xml::Limit::ValueLength => Limit::ValueLength,
+                    amlx_xml::Limit::NameLength => Limit::NameLength,
+                };
+                Self::Limit { limit, value, what }
+            }
+            Err(other) => other.downcast().unwrap_or_else(Self::Io),
+        }
+    }
+}
+
+impl From<amlx_fs::Error> for Error {
+    fn from(error: amlx_fs::Error) -> Self {
+        match error {
+            amlx_fs::Error::Read(path, source) => Self::Read { path, source },
+            amlx_fs::Error::Write(path, source) => Self::Write { path, source },
+            amlx_fs::Error::Exists(path) => Self::Exists(path),
+        }
+    }
+}
+
+impl From<Error> for Box<XmlError> {
+    fn from(error: Error) -> Self {
+        io::Error::from(error).into()
     }
 }
 

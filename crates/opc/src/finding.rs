@@ -2,52 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::text::mask_passwords;
+use amlx_xml::Position;
+
 use crate::{Error, Limit, Limits, Rule, Severity, rules};
-
-/// A place in a text. Lines and columns count characters, from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Position {
-    pub(crate) offset: u64,
-    pub(crate) line: u32,
-    pub(crate) column: u32,
-}
-
-impl Position {
-    /// The start of a text, after any byte order mark.
-    pub const START: Self = Self { offset: 0, line: 1, column: 1 };
-
-    /// The place that is reached by passing `bytes` of UTF-8, in which a line ends with a line feed.
-    #[must_use]
-    #[inline]
-    pub fn after(mut self, bytes: &[u8]) -> Self {
-        self.offset += bytes.len() as u64;
-        for &byte in bytes {
-            if byte == b'\n' {
-                (self.line, self.column) = (self.line.saturating_add(1), 1);
-            } else if !(0x80..0xC0).contains(&byte) {
-                self.column = self.column.saturating_add(1);
-            }
-        }
-        self
-    }
-
-    /// The line.
-    pub fn line(self) -> u32 {
-        self.line
-    }
-
-    /// The column.
-    pub fn column(self) -> u32 {
-        self.column
-    }
-
-    /// Bytes from the start of the text, once it is decoded to UTF-8.
-    #[doc(hidden)]
-    pub fn offset(self) -> u64 {
-        self.offset
-    }
-}
+use amlx_text::{Advice, mask_passwords};
 
 /// A part or item, and perhaps a place within it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,7 +55,7 @@ pub struct Finding {
     rule: Rule,
     severity: Severity,
     message: String,
-    help: Option<String>,
+    help: Option<Advice>,
     places: Vec<Place>,
     count: u64,
     fixable: bool,
@@ -122,7 +80,12 @@ impl Finding {
 
     /// What to do.
     pub fn help(&self) -> &str {
-        self.help.as_deref().unwrap_or(self.rule.fix())
+        self.help.as_ref().map_or(self.rule.fix(), Advice::as_str)
+    }
+
+    /// The same with its remedies as data, for a front to word.
+    pub fn advice(&self) -> Advice {
+        self.help.clone().unwrap_or_else(|| self.rule.advice())
     }
 
     /// Where it first occurs; `None` if it concerns the whole package.
@@ -151,9 +114,9 @@ impl Finding {
     }
 }
 
-/// Making findings is for the checks of this workspace.
-#[doc(hidden)]
+/// Making findings, for the checks of a format.
 impl Finding {
+    /// With the rule's severity and fix, and no place yet.
     pub fn new(rule: Rule, message: impl Into<String>) -> Self {
         let message = mask_passwords(message.into());
         let severity = rule.severity();
@@ -180,10 +143,12 @@ impl Finding {
         Ok(Self::new(rule, error.to_string()))
     }
 
+    /// Adds a part as a place.
     pub fn in_part(self, part: impl ToString) -> Self {
         self.at(part, None)
     }
 
+    /// Adds a place.
     pub fn at(mut self, part: impl ToString, position: impl Into<Option<Position>>) -> Self {
         self.places.push(Place { part: part.to_string().into(), position: position.into() });
         self
@@ -204,18 +169,22 @@ impl Finding {
         self
     }
 
-    pub fn with_help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(mask_passwords(help.into())), ..self }
+    /// Replaces the rule's general fix.
+    pub fn with_help(self, help: impl Into<Advice>) -> Self {
+        Self { help: Some(help.into()), ..self }
     }
 
+    /// Replaces the rule's usual severity.
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
     }
 
+    /// Sets how often it occurs.
     pub fn times(self, count: u64) -> Self {
         Self { count, ..self }
     }
 
+    /// Says whether it has one right answer.
     pub fn fixable(self, fixable: bool) -> Self {
         Self { fixable, ..self }
     }

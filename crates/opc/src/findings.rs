@@ -3,6 +3,8 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::HashMap;
 
+use amlx_text::advice;
+
 use crate::{Finding, Limit, Limits, Rule, Severity};
 
 /// The findings of a check under way.
@@ -39,6 +41,7 @@ impl Bucket {
 }
 
 impl Findings {
+    /// None yet. The limits say how many findings and places are kept.
     pub fn new(limits: &Limits) -> Self {
         Self {
             by_rule: HashMap::new(),
@@ -71,6 +74,7 @@ impl Findings {
         }
     }
 
+    /// [Pushes](Self::push) each.
     pub fn extend(&mut self, findings: impl IntoIterator<Item = Finding>) {
         findings.into_iter().for_each(|finding| self.push(finding));
     }
@@ -87,6 +91,7 @@ impl Findings {
         }
     }
 
+    /// Changes the findings of a rule that `applies` picks.
     pub fn amend(
         &mut self,
         rule: Rule,
@@ -114,14 +119,17 @@ impl Findings {
         });
     }
 
+    /// Whether there is none.
     pub fn is_empty(&self) -> bool {
         self.by_rule.is_empty()
     }
 
+    /// Whether a rule has been broken.
     pub fn has(&self, rule: Rule) -> bool {
         self.by_rule.contains_key(&rule)
     }
 
+    /// Those that are kept, in no order.
     pub fn iter(&self) -> impl Iterator<Item = &Finding> {
         self.by_rule.values().flat_map(|bucket| &bucket.kept)
     }
@@ -137,7 +145,11 @@ impl Findings {
                     rule,
                     format!("{} more of this rule were counted but not kept", bucket.omitted),
                 )
-                .with_help(format!("Raise {} to see them.", Limit::Findings.flag()));
+                .with_help(advice![
+                    "Raise ",
+                    Limit::Findings.remedy(),
+                    " to see them."
+                ]);
                 overflow.push(more.with_severity(severity).times(bucket.omitted));
             }
         }

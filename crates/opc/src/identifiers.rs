@@ -2,7 +2,8 @@
 
 macro_rules! under {
     ($prefix:literal: $($name:ident = $rest:literal,)*) => {
-        $(pub const $name: &str = concat!($prefix, $rest);)*
+        $(#[doc = concat!("`", $prefix, $rest, "`")]
+pub const $name: &str = concat!($prefix, $rest);)*
     };
 }
 
@@ -28,10 +29,9 @@ under! { "application/vnd.openxmlformats-package.":
     CERTIFICATE_TYPE = "digital-signature-certificate",
 }
 
+/// That of markup compatibility (ISO/IEC 29500-3).
 pub const COMPATIBILITY_NAMESPACE: &str =
     "http://schemas.openxmlformats.org/markup-compatibility/2006";
-pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
-pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// The ZIP item that holds the content types.
 pub const CONTENT_TYPES_ITEM: &str = "[Content_Types].xml";

@@ -4,6 +4,9 @@
 //! Reading is tolerant, and [`Package::validate`] reports what it tolerated. Writing is strict.
 //! Parts are streams, any input is bounded by [`Limits`], and nothing opens a network connection.
 //!
+//! To build the checks of a format on it, declare rules with [`rule_table!`], collect [`Findings`] beside
+//! those of [`Package::check_structure`], and judge what is about to be written with [`Finished::preview`].
+//!
 //! ```
 //! use std::io::Read;
 //! use opc::{Content, Package, PackageWriter, PartName, Relationship};
@@ -26,66 +29,46 @@
 //! ```
 
 mod archive;
-mod clutter;
 mod content;
 mod content_types;
 mod core_properties;
-mod date;
 mod error;
+mod excerpts;
 mod finding;
-#[doc(hidden)]
 mod findings;
-#[doc(hidden)]
-mod identifiers;
+pub mod folder;
+pub mod identifiers;
+mod limit;
 mod limits;
 mod media_type;
 mod name;
+mod nesting;
 mod package;
 mod package_xml;
-#[doc(hidden)]
-mod record;
-mod reference;
 mod relationships;
 mod rule;
 pub mod rules;
 mod signature;
-mod text;
+pub mod uri;
 mod validate;
-#[doc(hidden)]
-mod walk;
 mod write;
-#[doc(hidden)]
-pub mod xml;
+mod xml_tree;
 
+pub use amlx_text::{Advice, Remedy};
+pub use amlx_xml::Position;
 pub use archive::CodePage;
-pub use content::Content;
+pub use content::{Content, drain, for_each_chunk};
 pub use core_properties::CoreProperties;
 pub use error::{Error, Result};
-pub use finding::{Excerpt, Finding, Place, Position};
-pub use limits::{Limit, Limits};
+pub use excerpts::add_excerpts;
+pub use finding::{Excerpt, Finding, Place};
+pub use findings::Findings;
+pub use limit::Limit;
+pub use limits::Limits;
 pub use media_type::MediaType;
 pub use name::PartName;
-pub use package::{Package, Part};
+pub use nesting::{Nested, nested_names};
+pub use package::{Package, Part, RelationshipsPart, Standing};
 pub use relationships::Relationship;
-pub use rule::{Rule, Severity};
-pub use write::PackageWriter;
-
-/// Shared with the `amlx` crate. Like all that is hidden from the documentation, it is not part of
-/// the API and changes without notice.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::clutter::{clutter_in, is_hidden, is_litter, is_version_control};
-    pub use crate::content::{drain, for_each_chunk};
-    pub use crate::date::is_date_time;
-
-    pub use crate::findings::Findings;
-    pub use crate::identifiers::{CONTENT_TYPES_ITEM, RELATIONSHIPS_TYPE, XSI_NAMESPACE};
-    pub use crate::name::{escape, escaped_byte, fold};
-    pub use crate::package::{RelationshipsPart, Standing};
-    pub use crate::record::Record;
-    pub use crate::reference::{path_of, resolve_path, scheme};
-    pub use crate::rule::RuleText;
-    pub use crate::text::{mask_passwords, quoted};
-    pub use crate::walk::{Listed, Listing};
-    pub use crate::write::{AtomicFile, Compressor, Finished, FreshIds, folder_of};
-}
+pub use rule::{Rule, RuleText, Severity};
+pub use write::{Compressor, Finished, FreshIds, PackageWriter};

@@ -1,73 +1,12 @@
 //! Bounds on what a file may make us do.
 
-use std::fmt;
-
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 
 const MIB: u64 = 1 << 20;
 const GIB: u64 = 1 << 30;
 
 /// Below this size any ratio is harmless, and blank bitmaps do reach deflate's maximum of 1032:1.
 const RATIO_FLOOR: u64 = 64 * MIB;
-
-/// One bound of [`Limits`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Limit {
-    /// Bytes of all parts together, inflated.
-    TotalSize,
-    /// Bytes of one part, inflated.
-    PartSize,
-    /// Inflated over compressed size, for a part or a package past 64 MiB.
-    Ratio,
-    /// Parts in a package; package XML and folder entries count too.
-    Parts,
-    /// Nesting of XML elements.
-    Depth,
-    /// Bytes of one XML tag, or of one value that has to be kept.
-    ValueLength,
-    /// Bytes of content types and relationships together, of the core properties, and of each signature.
-    PackageXml,
-    /// Findings of one rule that are kept; the rest are counted.
-    Findings,
-    /// Bytes of the name of one item, or of one XML namespace.
-    NameLength,
-    /// References in all documents. Those in a part with a long name count several times.
-    References,
-    /// Places of one finding that are kept; the rest are counted.
-    Places,
-}
-
-impl Limit {
-    /// The `amlx` option that sets this limit.
-    pub fn flag(self) -> &'static str {
-        self.words().0
-    }
-
-    fn words(self) -> (&'static str, &'static str) {
-        match self {
-            Self::TotalSize => ("--max-total-size", "the total inflated size in bytes"),
-            Self::PartSize => ("--max-part-size", "the inflated size of a part in bytes"),
-            Self::Ratio => ("--max-ratio", "the compression ratio"),
-            Self::Parts => ("--max-parts", "the number of parts"),
-            Self::Depth => ("--max-depth", "the depth of XML"),
-            Self::ValueLength => ("--max-value-length", "the length of a name or value in bytes"),
-            Self::PackageXml => ("--max-package-xml", "the size of package XML in bytes"),
-            Self::NameLength => {
-                ("--max-name-length", "the length of an item's name or a namespace in bytes")
-            }
-            Self::References => ("--max-references", "the number of references"),
-            Self::Places => ("--max-places", "the places kept for a finding"),
-            Self::Findings => ("--max-findings", "the findings kept for a rule"),
-        }
-    }
-}
-
-impl fmt::Display for Limit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.words().1)
-    }
-}
 
 /// Bounds on what a file may make us do. The defaults lie well above real files.
 ///
@@ -115,7 +54,7 @@ impl Limits {
         usize::try_from(self.get(limit)).unwrap_or(usize::MAX)
     }
 
-    #[doc(hidden)]
+    /// Fails if `actual` is past a limit. `what` names it for the message.
     #[inline]
     pub fn enforce(&self, limit: Limit, actual: u64, what: impl FnOnce() -> String) -> Result<()> {
         let value = self.get(limit);
@@ -127,5 +66,15 @@ impl Limits {
         self.enforce(Limit::Ratio, ratio, || {
             format!("{what}, which inflates {ratio}:1 to {size} bytes,")
         })
+    }
+}
+
+impl From<&Limits> for amlx_xml::Limits {
+    fn from(limits: &Limits) -> Self {
+        Self::new(
+            limits.get(Limit::Depth),
+            limits.get(Limit::ValueLength),
+            limits.get(Limit::NameLength),
+        )
     }
 }

@@ -22,8 +22,7 @@ impl MediaType {
         if valid { Ok(Self(text.into())) } else { Err(Error::InvalidMediaType(text.to_owned())) }
     }
 
-    /// Wraps a constant of the program.
-    #[doc(hidden)]
+    /// Wraps a constant of the program. Only a debug build checks that it is valid.
     pub fn known(text: &'static str) -> Self {
         debug_assert!(Self::new(text).is_ok(), "{text}");
         Self(text.into())

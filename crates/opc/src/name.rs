@@ -7,8 +7,8 @@ use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 use std::sync::Arc;
 
+use amlx_text::fold;
 use percent_encoding::percent_decode_str;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::{Error, Result};
 
@@ -74,7 +74,7 @@ impl PartName {
 
     /// The decoded name with its leading slash and in backticks, for a message.
     pub fn quoted(&self) -> String {
-        crate::text::quoted(&format!("/{}", self.to_path()))
+        amlx_text::quoted(&format!("/{}", self.to_path()))
     }
 
     /// All up to and including the last slash.
@@ -103,7 +103,6 @@ impl PartName {
     }
 
     /// The name of the relationships part of `source`, or of the package.
-    #[doc(hidden)]
     pub fn relationships_of(source: Option<&Self>) -> Self {
         let (folder, file) = source.map_or(("/", ""), |name| (name.folder(), name.file_name()));
         Self::trusted(&format!("{folder}_rels/{file}.rels"))
@@ -120,24 +119,22 @@ impl PartName {
     }
 
     /// The names above this one, which M1.11 forbids to be parts: `/a` and `/a/b` for `/a/b/c`.
-    #[doc(hidden)]
     pub fn ancestors(&self) -> impl Iterator<Item = &str> {
         self.0.match_indices('/').skip(1).map(|(slash, _)| &self.0[..slash])
     }
 
     /// The name as a forgiving file system compares it.
-    #[doc(hidden)]
     pub fn folded(&self) -> String {
         fold(&self.to_path())
     }
 }
 
-/// Removes differences of letter case and Unicode normal form.
-pub fn fold(text: &str) -> String {
-    if text.is_ascii() {
-        text.to_ascii_lowercase()
+/// An escaped name as OPC compares it.
+pub(crate) fn lower_case(name: &str) -> Cow<'_, str> {
+    if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        name.to_ascii_lowercase().into()
     } else {
-        text.nfc().flat_map(char::to_lowercase).collect()
+        name.into()
     }
 }
 

@@ -2,9 +2,12 @@
 
 use crate::content::drain;
 use crate::findings::Findings;
-use crate::text::quoted;
-use crate::xml::{Attribute, Gap, Reader, XmlError, XmlResult};
 use crate::{Content, Finding, Limits, Position, Result, Rule, rules};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Gap, Reader, XmlError, XmlResult};
+
+/// How the package XML that we write begins.
+pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 /// One item of package XML that is being read, and where its findings go.
 pub(crate) struct PackageXml<'a> {
@@ -40,14 +43,14 @@ impl PackageXml<'_> {
         body: impl FnOnce(&mut Self, &mut Reader) -> XmlResult<()>,
     ) -> Result<bool> {
         let mut source = content.reader()?;
-        let mut reader = Reader::new(&mut source, self.label, self.limits)?;
+        let mut reader = Reader::new(&mut source, self.label, self.limits.into())?;
         let outcome =
             reader.advance().and_then(|_| body(self, &mut reader)).and_then(|()| reader.advance());
         self.check_usage(&reader);
         let is_finished = reader.is_finished();
         match outcome.map_err(|error| *error) {
             Ok(_) => {}
-            Err(XmlError::Fatal(error)) => return Err(error),
+            Err(XmlError::Fatal(error)) => return Err(error.into()),
             Err(XmlError::Malformed { message, position }) => {
                 drain(&mut source)?;
                 self.report(rules::MALFORMED_PACKAGE_XML, position, message);

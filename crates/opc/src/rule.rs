@@ -3,6 +3,8 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use amlx_text::{Advice, Remedy};
+
 /// How much a finding matters. Ordered from least to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -25,16 +27,23 @@ impl fmt::Display for Severity {
     }
 }
 
-/// A row of a rule table.
-#[doc(hidden)]
+/// A row of a [rule table](crate::rule_table).
 #[derive(Debug)]
 pub struct RuleText {
+    /// See [`Rule::name`].
     pub name: &'static str,
+    /// See [`Rule::severity`].
     pub severity: Severity,
+    /// See [`Rule::clause`].
     pub clause: &'static str,
+    /// See [`Rule::what`].
     pub what: &'static str,
+    /// See [`Rule::why`].
     pub why: &'static str,
+    /// See [`Rule::fix`].
     pub fix: &'static str,
+    /// What does the fix.
+    pub remedies: &'static [Remedy],
 }
 
 /// A rule that a package can break. Its name never changes and is never reused.
@@ -42,7 +51,7 @@ pub struct RuleText {
 pub struct Rule(&'static RuleText);
 
 impl Rule {
-    #[doc(hidden)]
+    /// The rule of a row.
     pub const fn new(text: &'static RuleText) -> Self {
         Self(text)
     }
@@ -76,6 +85,15 @@ impl Rule {
     pub fn fix(self) -> &'static str {
         self.0.fix
     }
+
+    /// The fix with what does it, for a front to word.
+    pub fn advice(self) -> Advice {
+        let mut advice = Advice::from(self.fix());
+        for (index, remedy) in self.0.remedies.iter().enumerate() {
+            advice = advice.then(if index == 0 { " Use " } else { " or " }).then(remedy.clone());
+        }
+        advice.then(if self.0.remedies.is_empty() { "" } else { "." })
+    }
 }
 
 impl PartialEq for Rule {
@@ -104,20 +122,31 @@ impl fmt::Debug for Rule {
     }
 }
 
-/// Declares a constant for each row, and `TABLE` with all of them.
-#[doc(hidden)]
+/// Declares a [`Rule`] constant for each row, and `TABLE` with all of them.
+///
+/// ```
+/// opc::rule_table! {
+///     NO_MODEL = "no-model", Error, "3MF Core, 2.1.1",
+///     what: "The package relates no 3D model.",
+///     why: "A printer has nothing to print.",
+///     fix: "Relate the model from the package.", by: opc::Remedy::run("repair");
+/// }
+/// assert_eq!(TABLE, [NO_MODEL]);
+/// ```
 #[macro_export]
 macro_rules! rule_table {
     ($($id:ident = $name:literal, $severity:ident, $clause:literal,
-       what: $what:literal, why: $why:literal, fix: $fix:literal;)*) => {
+       what: $what:literal, why: $why:literal, fix: $fix:literal $(, by: $($remedy:expr),+)?;)*) => {
         $(#[doc = $what]
-        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::internal::RuleText {
+        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::RuleText {
             name: $name,
             severity: $crate::Severity::$severity,
             clause: $clause,
             what: $what,
             why: $why,
             fix: $fix,
+            remedies: { const REMEDIES: &[$crate::Remedy] = &[$($($remedy),+)?]; REMEDIES },
+
         });)*
         const TABLE: &[$crate::Rule] = &[$($id),*];
     };

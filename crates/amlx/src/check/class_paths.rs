@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opc::internal::{Findings, quoted};
+use amlx_text::quoted;
+use opc::Findings;
 
 use super::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::graph::classes::{Class, NotFound, Scope, descend, segments};

@@ -1,12 +1,15 @@
 //! The rules about the container as a whole and about each part in it (IEC 62714-1, 8.9).
 
-use opc::internal::{Findings, RELATIONSHIPS_TYPE, Standing, quoted};
+use amlx_text::quoted;
+use opc::identifiers::RELATIONSHIPS_TYPE;
+use opc::{Findings, Standing};
 
 use crate::file_name::{unix_fault, windows_fault};
 use crate::graph::Node;
 use crate::graph::{Graph, known_format};
 use crate::scan::Kind;
 use crate::{Finding, Severity, rules};
+use amlx_text::{Remedy, advice};
 
 pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
     // What is lost may well have been the entry point.
@@ -29,9 +32,11 @@ pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
                 .and_then(known_format)
                 .unwrap_or("an OPC package of another format");
             let message = format!("this is {format}, not an AutomationML container");
-            Finding::new(rules::NO_ENTRY_POINT, message).with_help(
-                "This is another kind of OPC package; `amlx check --opc` checks it as that.",
-            )
+            Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
+                "This is another kind of OPC package; ",
+                Remedy::run_with("check", "opc_only"),
+                " checks it as that."
+            ])
         }
         None if graph.live().any(|(_, node)| node.role.is_caex()) => Finding::new(
             rules::NO_ENTRY_POINT,

@@ -1,6 +1,7 @@
 //! The rules about a CAEX document that need the documents it includes.
 
-use opc::internal::{Findings, quoted};
+use amlx_text::quoted;
+use opc::Findings;
 
 use crate::graph::Graph;
 use crate::graph::Node;

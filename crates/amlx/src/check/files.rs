@@ -1,6 +1,8 @@
 //! The rules about files that are not what they claim to be, or that hardly belong in a hand-off.
 
-use opc::internal::{Findings, is_litter, quoted};
+use amlx_fs::is_litter;
+use amlx_text::{Remedy, advice, quoted};
+use opc::Findings;
 
 use crate::graph::{Graph, Node};
 use crate::scan::{Placeholder, is_backup};
@@ -54,9 +56,13 @@ fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
         Some(finding("a backup that nothing refers to"))
     } else if is_container && !has_other_use {
         let help = if graph.is_archive() {
-            "Leave it out, unless the receiver is meant to get it."
+            advice!["Leave it out, unless the receiver is meant to get it."]
         } else {
-            "It is packed along, and is not looked into; `amlx check -r` checks the containers in a folder."
+            advice![
+                "It is packed along, and is not looked into; ",
+                Remedy::run_with("check", "recursive"),
+                " checks the containers in a folder."
+            ]
         };
         Some(finding("a container that nothing refers to").with_help(help))
     } else {

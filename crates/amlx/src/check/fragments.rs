@@ -1,6 +1,7 @@
 //! The rules about what the fragments of references name.
 
-use opc::internal::{Findings, quoted};
+use amlx_text::quoted;
+use opc::Findings;
 use percent_encoding::percent_decode_str;
 
 use super::references::{documents, for_each_value};

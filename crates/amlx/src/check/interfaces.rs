@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use opc::internal::{Findings, quoted};
+use amlx_text::quoted;
+use opc::Findings;
 
 use super::class_paths::ClassPaths;
 use crate::graph::Graph;

@@ -13,8 +13,8 @@ mod report;
 mod suggest;
 mod verdict;
 
-use opc::internal::Findings;
-use opc::xml::add_excerpts;
+use opc::Findings;
+use opc::add_excerpts;
 
 pub use report::{CheckOptions, Report};
 pub(crate) use verdict::{
@@ -41,9 +41,11 @@ impl<'a> Judge<'a> {
     pub fn report(&self, options: &CheckOptions) -> Result<Report> {
         let graph = self.graph;
         let mut report = Report::new(Some(verdict(graph)), self.findings()?, options);
-        report.is_no_entry_point = graph.surroundings().lone_input.is_some()
+        report.is_about_archive = graph.is_archive();
+        report.is_no_entry_point = (graph.surroundings().lone_input.is_some()
+            || graph.is_foreign())
             && !graph.has_entry_point()
-            && !has_damaged_document(graph);
+            && is_fully_scanned(graph);
         Ok(report.in_folder(self.graph.surroundings().folder.clone()))
     }
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use opc::internal::{Findings, mask_passwords, quoted};
+use amlx_text::{mask_passwords, quoted};
+use opc::Findings;
 
 use super::suggest::Suggestions;
 use crate::graph::Graph;
@@ -13,6 +14,7 @@ use crate::resolve::{
 };
 use crate::scan::Mention;
 use crate::{Finding, PartName, ReferenceKind, Role, Severity, rules};
+use amlx_text::{Advice, Remedy, advice};
 
 /// Judges each different value of a part once, and gives its finding the places of all `counted` mentions.
 pub(super) fn for_each_value(
@@ -47,7 +49,7 @@ pub(super) fn documents(graph: &Graph) -> Vec<&Node> {
 
 pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     let mut suggestions = Suggestions::new(graph);
-    let mut helps: HashMap<PartName, Option<String>> = HashMap::new();
+    let mut helps: HashMap<PartName, Option<Advice>> = HashMap::new();
     let has_faults = |node: &&Node| {
         node.links.iter().any(|link| matches!(link, Link::Missing { .. } | Link::Outside(_)))
     };
@@ -60,7 +62,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
                 );
                 let help =
                     helps.entry(name.clone()).or_insert_with(|| suggestions.file(&node.name, name));
-                Some(with_missing_help(finding, help.as_deref(), value))
+                Some(with_missing_help(finding, help.clone(), value))
             }
             Link::Missing { expected: None } => Some(Finding::new(
                 rules::MISSING_TARGET,
@@ -83,59 +85,62 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
 }
 
 /// An absolute path of Unix cannot be told from one that starts at the package root.
-fn with_missing_help(finding: Finding, suggestion: Option<&str>, value: &str) -> Finding {
+fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) -> Finding {
     let reference = unquoted(value);
     let may_be_absolute =
         is_rooted(reference) || reference.to_ascii_lowercase().starts_with("file:");
-    let help = suggestion.unwrap_or(finding.help()).to_owned();
-    if may_be_absolute {
-        let map = quoted(&map_option(reference));
-        return finding.with_help(format!("{help} If it is a path on the sender's machine, {map} brings it in from a local folder."));
+    let help = suggestion.unwrap_or_else(|| finding.advice());
+    if !may_be_absolute {
+        return finding.with_help(help);
     }
-    finding.with_help(help)
+    let map = Remedy::set("map").to(map_for(reference));
+    finding.with_help(advice![
+        help,
+        " If it is a path on the sender's machine, ",
+        map,
+        " brings it in from a local folder."
+    ])
 }
 
 /// The map that would apply to a location.
-fn map_option(location: &str) -> String {
+fn map_for(location: &str) -> String {
     let last_separator =
         location.rfind(['/', '\\']).filter(|&at| !location[..at].ends_with(['/', ':']) || at < 3);
     match last_separator {
-        Some(at @ 1..) => format!("--map \"{}=DIR\"", &location[..at]),
-        _ => "--map PREFIX=DIR".to_owned(),
+        Some(at @ 1..) => format!("{}=DIR", &location[..at]),
+        _ => "PREFIX=DIR".to_owned(),
     }
 }
 
 fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
     let around = graph.surroundings();
-    let mapped_folder = around.mapped_in_vain.get(value);
     // A password may hold a `#`, so it goes before the fragment does.
-    let value = mask_passwords(value.to_owned());
-    let (location, _) = split_fragment(unquoted(&value));
-    let map = map_option(location);
-    let command = if around.is_from_archive { "amlx repair" } else { "amlx pack" };
-    let by_map = match mapped_folder {
+    let masked = mask_passwords(value.to_owned());
+    let (location, _) = split_fragment(unquoted(&masked));
+
+    let operation = if around.is_from_archive { "repair" } else { "pack" };
+    let mut help = match around.mapped_in_vain.get(value) {
         Some(folder) => {
-            format!("A map leads it to {}, where there is no such file.", folder.display())
+            format!("A map leads it to {}, where there is no such file.", folder.display()).into()
         }
-        None => {
-            format!("{} brings it in from a local folder.", quoted(&format!("{command} {map}")))
-        }
+        None => advice![
+            Remedy::run_with(operation, "map").to(map_for(location)),
+            " brings it in from a local folder."
+        ],
     };
-    let (fault, severity, help) = match (outside, &around.folder) {
-        (Outside::Url, _) => ("is outside the container", Severity::Note, by_map),
-        (Outside::Machine, _) => ("is a path on one machine", Severity::Warning, by_map),
-        (Outside::Climbs(levels), Some(base)) => {
-            let wider = base
-                .ancestors()
-                .nth(levels)
-                .map(|wider| format!("`--base {}` lets it be packed; ", wider.display()));
-            (
-                "climbs out of the base folder",
-                Severity::Warning,
-                wider.unwrap_or_default() + &by_map,
-            )
+    if let Outside::Climbs(levels) = outside
+        && let Some(wider) = around.folder.as_ref().and_then(|base| base.ancestors().nth(levels))
+    {
+        help =
+            advice![Remedy::set("base").to(wider.to_string_lossy()), " lets it be packed; ", help];
+    }
+    let (fault, severity) = match outside {
+        Outside::Url => ("is outside the container", Severity::Note),
+        Outside::Machine => ("is a path on one machine", Severity::Warning),
+        Outside::Climbs(_) if around.folder.is_some() => {
+            ("climbs out of the base folder", Severity::Warning)
         }
-        (Outside::Climbs(_), None) => ("climbs out of the container", Severity::Warning, by_map),
+        Outside::Climbs(_) => ("climbs out of the container", Severity::Warning),
     };
     Finding::new(rules::OUTSIDE_REFERENCE, format!("{} {fault}", quoted(location)))
         .with_severity(severity)

@@ -2,12 +2,15 @@
 
 use std::collections::HashSet;
 
+use amlx_fs::is_litter;
+use amlx_text::quoted;
 use opc::Relationship;
-use opc::internal::{Findings, RelationshipsPart, Standing, is_litter, quoted};
+use opc::{Findings, RelationshipsPart, Standing};
 
 use crate::graph::{ExternalTarget, Graph};
 use crate::role::{is_lost_on_engine, short_type};
 use crate::{Finding, PartName, Role, Severity, rules};
+use amlx_text::{Remedy, advice};
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     let Some(package) = graph.package().filter(|_| graph.has_package_xml()) else {
@@ -176,6 +179,10 @@ pub(super) fn explain_lost_root(graph: &Graph, findings: &mut Findings) {
         finding.place().is_some_and(|place| place.position() == lost.position())
     };
     findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_it, |finding| {
-        finding.fixable(false).with_help("The root document is lost. Get a fresh copy, or bring it in with `amlx repair --search DIR`.")
+        finding.fixable(false).with_help(advice![
+            "The root document is lost. Get a fresh copy, or bring it in with ",
+            Remedy::run_with("repair", "search").to("DIR"),
+            "."
+        ])
     });
 }

@@ -47,6 +47,7 @@ pub struct Report {
     folder: Option<PathBuf>,
     notices: Vec<Notice>,
     pub(super) is_no_entry_point: bool,
+    pub(super) is_about_archive: bool,
 }
 
 impl Report {
@@ -71,6 +72,7 @@ impl Report {
             folder: None,
             notices: Vec::new(),
             is_no_entry_point: false,
+            is_about_archive: true,
         }
     }
 
@@ -82,10 +84,16 @@ impl Report {
         Self { notices, ..self }
     }
 
-    /// Whether the input is a sound file that is merely no entry point, such as a mesh on its own. The
+    /// Whether the input is a sound file that is merely no entry point, such as a mesh on its own or a
+    /// package of another format. The
     /// verdict is then that of a container without a root, and says nothing about the file.
     pub fn is_no_entry_point(&self) -> bool {
         self.is_no_entry_point
+    }
+
+    /// Whether the input was an archive, which a repair mends, and not loose files, which packing does.
+    pub fn is_about_archive(&self) -> bool {
+        self.is_about_archive
     }
 
     /// The options that had no effect, such as a map that nothing matches.

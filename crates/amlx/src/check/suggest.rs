@@ -1,10 +1,11 @@
 //! Guessing what a reference to a missing file or fragment was meant to say.
 
+use amlx_text::{fold, quoted};
 use encoding_rs::WINDOWS_1252;
-use opc::internal::{fold, quoted};
 
 use crate::PartName;
-use crate::graph::{Graph, Node};
+use crate::graph::{Graph, Node, Withheld};
+use amlx_text::{Advice, Remedy, advice};
 
 /// Each search for a near name goes through all names, so only the first so many get one.
 const SEARCHES: usize = 40;
@@ -44,11 +45,22 @@ impl<'a> Suggestions<'a> {
     }
 
     /// Help for a reference in `from` that names `missing` in vain.
-    pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
-        let graph = self.graph;
-        if let Some(reason) = graph.surroundings().withheld.get(missing) {
-            return Some((*reason).to_owned());
+    pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
+        match self.graph.surroundings().withheld.get(missing) {
+            Some(Withheld::Excluded) => {
+                Some(advice!["The file is there, but ", Remedy::set("exclude"), " leaves it out."])
+            }
+            Some(Withheld::LinkLeadsOut) => Some(advice![
+                "A link leads from there out of the base. Copy the file, or set ",
+                Remedy::set("base"),
+                " to a folder that holds its target."
+            ]),
+            None => self.near_file(from, missing).map(Advice::from),
         }
+    }
+
+    fn near_file(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
+        let graph = self.graph;
         self.searches_left = self.searches_left.checked_sub(1)?;
         let paths = self.paths.get_or_insert_with(|| {
             let parts = graph.live().map(|(_, node)| node.name.to_path().into_owned());

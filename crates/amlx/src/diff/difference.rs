@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use amlx_text::mask_passwords;
+use amlx_xml::decode_all;
 use opc::Content;
-use opc::internal::mask_passwords;
-use opc::xml::decode_all;
 use similar::TextDiff;
 
 use crate::{PartName, Result, Status};

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 pub use difference::{Difference, DifferenceKind, Subject};
 
+use crate::Refusal;
 use crate::check::{self, Judge};
 use crate::graph::Graph;
 use crate::graph::Node;
@@ -57,7 +58,7 @@ pub fn diff(old: impl Into<Input>, new: impl Into<Input>, options: &ReadOptions)
 
 fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
     let unreadable = |findings| {
-        Error::refused(
+        Refusal::Damaged.because(
             format!("{} is damaged and cannot be compared", input.name().display()),
             findings,
         )

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use opc::internal::resolve_path;
+use opc::uri::resolve_path;
 
-use super::{EditOptions, Editor, Revision, folded_file_name, new_name};
+use super::{EditOptions, Editor, Revision, folded_file_name, name_taken, new_name};
+use crate::Refusal;
 use crate::check::{Judge, is_unreadable};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Selection};
@@ -13,6 +14,7 @@ use crate::names::PartId;
 use crate::resolve::{Link, Outside};
 use crate::source::setters;
 use crate::{ChangeKind, Error, Input, Notice, Outcome, PartName, Result, Role};
+use amlx_text::{Remedy, advice};
 
 /// What to make of the files that are added.
 #[derive(Debug, Clone, Default)]
@@ -48,7 +50,7 @@ pub fn add(
 ) -> Result<Outcome> {
     let inputs: Vec<Input> = files.into_iter().map(Into::into).collect();
     if options.name.is_some() && inputs.len() != 1 {
-        return Err(Error::Usage("--as names one part, so it takes one path".to_owned()));
+        return Err(Error::Usage("a part name is for one part, so it takes one path".to_owned()));
     }
     let mut edit = Revision::open_whole(&container.into(), &options.edit)?;
     let mut added = HashSet::new();
@@ -83,8 +85,13 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
     if !added.iter().any(|&id| graph[id].needed_links().any(is_unmet)) {
         return Ok(());
     }
-    let reason = "nothing was added: needed files are not at hand; pass a --base that holds them, or --allow-missing";
-    Err(Error::refused(reason, Judge::new(graph).faults_in(|id| added.contains(&id))))
+    let reason = advice![
+        "nothing was added: needed files are not at hand; set ",
+        Remedy::set("base"),
+        " to a folder that holds them, or pass ",
+        Remedy::set("allow_missing")
+    ];
+    Err(Refusal::Incomplete.because(reason, Judge::new(graph).faults_in(|id| added.contains(&id))))
 }
 
 /// A new part that nothing needs, with the file name of one that is in use, was most likely meant to replace it.
@@ -125,7 +132,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
         || is_unreadable(&incoming)
         || incoming.findings().has(opc::rules::SKIPPED_FILE)
     {
-        return Err(Error::refused(
+        return Err(Refusal::WouldLoseData.because(
             format!(
                 "nothing was added: {} cannot go into a container as it is",
                 input.name().display()
@@ -209,11 +216,7 @@ fn merge(
             None => false,
         };
         if old.is_some() && !options.edit.force && (node.is_input || !is_same) {
-            let reason = format!(
-                "nothing was added: {} exists; pass --force to replace it",
-                node.name.quoted()
-            );
-            return Err(Error::refused(reason, Vec::new()));
+            return Err(name_taken("added", &node.name));
         }
         if !is_same {
             editor.record(

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::sync::{Arc, PoisonError};
 
-use opc::internal::{AtomicFile, Compressor, Finished, folder_of};
+use amlx_fs::{AtomicFile, folder_of};
+use opc::{Compressor, Finished};
 use opc::{Package, PackageWriter};
 
 use super::Editor;
+use crate::Refusal;
 use crate::check::{self, Judge};
 use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
@@ -14,9 +16,9 @@ use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
 use crate::source::{Sink, setters};
 use crate::{
-    Error, Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Result, Severity,
-    rules,
+    Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Result, Severity, rules,
 };
+use amlx_text::{Advice, Remedy, advice};
 
 /// How to write a container.
 #[derive(Debug, Clone)]
@@ -67,12 +69,9 @@ pub(crate) struct Judged<'a> {
 }
 
 impl Judged<'_> {
-    pub fn refuse(&self, reason: &str) -> Result<()> {
-        Err(Error::Refused {
-            reason: format!("nothing was written: {reason}"),
-            findings: self.findings.to_vec(),
-            verdict: Some(check::verdict(self.graph)),
-        })
+    pub fn refuse(&self, kind: Refusal, reason: Advice) -> Result<()> {
+        let reason = advice!["nothing was written: ", reason];
+        Err(kind.of_verdict(Some(check::verdict(self.graph)), reason, self.findings.to_vec()))
     }
 }
 
@@ -176,10 +175,14 @@ impl Delivery {
 fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> {
     let Some(package) = graph.package() else { return Ok(()) };
     let Some(cause) = package.signature_broken_by(writer)? else { return Ok(()) };
-    let reason = format!(
-        "this would break the package's signature: {cause}; pass --drop-signatures to remove it"
-    );
-    Err(Error::refused(reason, Vec::new()))
+    let reason = advice![
+        "this would break the package's signature: ",
+        cause,
+        "; pass ",
+        Remedy::set("drop_signatures"),
+        " to remove it"
+    ];
+    Err(Refusal::BreaksSignature.because(reason, Vec::new()))
 }
 
 /// Whether a file is what an earlier run would have written: a container, or the ruin of one.

@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use opc::rules::{BROKEN_PIECES, HEADER_MISMATCH};
 
+use crate::Refusal;
 use crate::check::{Judge, UNREADABLE};
 use crate::graph::{Graph, Node};
 use crate::load::Loader;
 use crate::names::PartId;
 use crate::resolve::{Link, Quirk, split_fragment, unquoted};
-use crate::{Change, ChangeKind, Error, Finding, Notice, PartName, Result, Role};
+use crate::{Change, ChangeKind, Finding, Notice, PartName, Result, Role};
+use amlx_text::{Remedy, advice};
 
 /// A graph that is being changed, and the record of what has been done to it.
 pub(crate) struct Editor {
@@ -60,14 +62,15 @@ impl Editor {
         if fatal.is_empty() {
             return Ok(rest);
         }
+        let anew = "nothing was written: the container cannot be written anew without loss; ";
         let reason = if !self.graph().is_archive() {
-            "the files cannot be packed without loss"
+            advice!["nothing was written: the files cannot be packed without loss"]
         } else if fatal.iter().all(Finding::is_fixable) {
-            "the container cannot be written anew without loss; run `amlx repair` first"
+            advice![anew, "run ", Remedy::run("repair"), " first"]
         } else {
-            "the container cannot be written anew without loss; `amlx unpack --keep-going` saves what is sound"
+            advice![anew, Remedy::run_with("unpack", "keep_going"), " saves what is sound"]
         };
-        Err(Error::refused(format!("nothing was written: {reason}"), judge.excerpted(fatal)))
+        Err(Refusal::WouldLoseData.because(reason, judge.excerpted(fatal)))
     }
 
     /// Removes a part, and records that with a reason, which may be empty.

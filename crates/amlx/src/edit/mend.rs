@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opc::internal::{Standing, is_litter, quoted};
+use amlx_fs::is_litter;
+use amlx_text::quoted;
+use opc::Standing;
 use opc::rules::{
     DANGLING_RELATIONSHIP, INVALID_PART_NAME, ORPHAN_RELATIONSHIPS, PART_NAME_PREFIX,
     RELATIONSHIP_ID, RELATIONSHIP_TARGET, UNTYPED_PART,
@@ -10,10 +12,11 @@ use opc::rules::{
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::{Editor, Search};
+use crate::Refusal;
 use crate::load::wrapping_folder;
 use crate::names::PartId;
 use crate::resolve::Quirk;
-use crate::{ChangeKind, Error, Finding, PartName, Result, Role, rules};
+use crate::{ChangeKind, Finding, PartName, Result, Role, rules};
 
 /// Mends all that has one right answer, and brings in what `search` finds.
 pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
@@ -70,7 +73,7 @@ fn drop_copies(editor: &mut Editor) -> Result<()> {
             if first.content().fingerprint()? != part.content().fingerprint()? {
                 let name = quoted(part.item_name());
                 let reason = format!("nothing was written: two different items are named {name}");
-                return Err(Error::refused(reason, Vec::new()));
+                return Err(Refusal::WouldLoseData.because(reason, Vec::new()));
             }
             copies.push(id);
         }

@@ -21,12 +21,14 @@ pub use rearrange::{remove, rename};
 pub use repair::{RepairOptions, repair};
 pub(crate) use search::Search;
 
+use crate::Refusal;
 use crate::check::has_damaged_document;
 use crate::load::Loader;
 use crate::plan::Intent;
 use crate::scan::Depth;
 use crate::source::setters;
 use crate::{Error, Input, Outcome, Output, PartName, ReadOptions, Result, rules};
+use amlx_text::{Remedy, advice};
 
 /// How to change a container.
 #[derive(Debug, Clone, Default)]
@@ -93,7 +95,7 @@ impl<'a> Revision<'a> {
             (None, Some(path)) => Delivery::in_place(path, &options.write, options.force)?,
             (None, None) => {
                 return Err(Error::Usage(
-                    "what is no file cannot be changed in place; pass -o".to_owned(),
+                    "what is no file cannot be changed in place; name an output".to_owned(),
                 ));
             }
         };
@@ -123,10 +125,15 @@ impl<'a> Revision<'a> {
                 .findings
                 .iter()
                 .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
-            let repair = if mends { ", or run `amlx repair` first" } else { "" };
-            judged.refuse(&format!(
-                "a document is damaged; pass --allow-damaged to copy it as it is{repair}"
-            ))
+            let mut reason = advice![
+                "a document is damaged; pass ",
+                Remedy::set("allow_damaged"),
+                " to copy it as it is"
+            ];
+            if mends {
+                reason = advice![reason, ", or run ", Remedy::run("repair"), " first"];
+            }
+            judged.refuse(Refusal::Damaged, reason)
         })
     }
 }
@@ -134,6 +141,11 @@ impl<'a> Revision<'a> {
 /// What a file on disk and a missing part must share to be taken for each other.
 fn folded_file_name(name: &PartName) -> String {
     name.folded().rsplit('/').next().unwrap_or_default().to_owned()
+}
+
+fn name_taken(undone: &str, name: &PartName) -> Error {
+    let fact = format!("nothing was {undone}: {} exists; pass ", name.quoted());
+    Refusal::PartExists.because(advice![fact, Remedy::set("force"), " to replace it"], Vec::new())
 }
 
 fn no_such_part(text: &str) -> Error {
@@ -144,7 +156,7 @@ fn no_such_part(text: &str) -> Error {
 fn new_name(text: &str) -> Result<PartName> {
     let name = PartName::new(&format!(
         "/{}",
-        opc::internal::escape(text, true).trim_start_matches("./").trim_start_matches('/')
+        opc::uri::escape(text, true).trim_start_matches("./").trim_start_matches('/')
     ))?;
     if name.is_package_xml() {
         return Err(Error::Usage(format!("the name `{name}` is reserved for package XML")));

@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use opc::internal::Findings;
+use opc::Findings;
 
-use super::{EditOptions, Editor, Revision, new_name, no_such_part};
+use super::{EditOptions, Editor, Revision, name_taken, new_name, no_such_part};
+use crate::Refusal;
 use crate::check::Judge;
 use crate::graph::Graph;
 use crate::names::PartId;
 use crate::pattern::{Patterns, names_meant};
-use crate::{ChangeKind, Error, Finding, Input, Outcome, PartName, Result, Role, rules};
+use crate::{ChangeKind, Finding, Input, Outcome, PartName, Result, Role, rules};
+use amlx_text::{Remedy, advice};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
 fn folder_meant(editor: &Editor, text: &str) -> Option<String> {
@@ -83,20 +85,23 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
             }
         }
     }
-    let fault = match findings.is_empty() {
-        false => "the container would be incomplete",
-        true if graph.has_entry_point() && !remaining().any(|node| node.is_entry_point) => {
-            "the container would have no entry point"
-        }
-        true if graph.has_root() && remaining().all(|node| node.role != Role::Root) => {
-            "the container would have no root"
-        }
-        true => return Ok(()),
+    let (kind, fault) = if !findings.is_empty() {
+        (Refusal::Incomplete, "be incomplete")
+    } else if graph.has_entry_point() && !remaining().any(|node| node.is_entry_point) {
+        (Refusal::NoEntryPoint, "have no entry point")
+    } else if graph.has_root() && remaining().all(|node| node.role != Role::Root) {
+        (Refusal::NoEntryPoint, "have no root")
+    } else {
+        return Ok(());
     };
-    Err(Error::refused(
-        format!("nothing was removed: {fault}; pass --force to remove it anyway"),
-        Judge::new(graph).excerpted(findings.finish()),
-    ))
+    let reason = advice![
+        "nothing was removed: the container would ",
+        fault,
+        "; pass ",
+        Remedy::set("force"),
+        " to remove it anyway"
+    ];
+    Err(kind.because(reason, Judge::new(graph).excerpted(findings.finish())))
 }
 
 /// Renames a part or a folder, and rewrites every reference to it and from it.
@@ -155,10 +160,7 @@ pub fn rename(
             continue;
         };
         if !options.force {
-            return Err(Error::refused(
-                format!("nothing was moved: {} exists; pass --force to replace it", name.quoted()),
-                Vec::new(),
-            ));
+            return Err(name_taken("moved", name));
         }
         successors.insert(taken, *id);
         editor.record(ChangeKind::Replaced, name, "");

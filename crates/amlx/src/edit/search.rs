@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 
-use opc::internal::{Listed, Listing, clutter_in};
+use amlx_fs::clutter_in;
+use opc::folder::{Listed, Listing};
 
 use super::{Editor, folded_file_name};
 use crate::graph::{Graph, Node};
@@ -36,7 +37,7 @@ impl Search {
             let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
             if !real.is_dir() {
                 return Err(Error::Usage(format!(
-                    "--search needs a folder, and {} is none",
+                    "only a folder can be searched, and {} is none",
                     folder.display()
                 )));
             }

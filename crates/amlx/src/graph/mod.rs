@@ -15,7 +15,7 @@ use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use opc::internal::Findings;
+use opc::Findings;
 use opc::{Content, Package};
 
 pub(crate) use declared::{declared_roles, has_package_xml};
@@ -37,6 +37,13 @@ pub(crate) struct ExternalTarget {
     pub link: Link<PartId>,
 }
 
+/// Why a file that is there is not read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Withheld {
+    LinkLeadsOut,
+    Excluded,
+}
+
 /// What was seen around the parts while they were found, for telling the user what to do.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Surroundings {
@@ -47,7 +54,7 @@ pub(crate) struct Surroundings {
     /// The file that the user has named, if that is all there is to start from.
     pub lone_input: Option<PartName>,
     /// Why a file that is there counts as missing.
-    pub withheld: HashMap<PartName, &'static str>,
+    pub withheld: HashMap<PartName, Withheld>,
     /// The folder that a map gives for a value, where the file is not in it.
     pub mapped_in_vain: HashMap<String, PathBuf>,
     /// The files in the folders that were looked into, if any file is missing.

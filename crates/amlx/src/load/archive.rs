@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use opc::internal::{fold, is_litter, quoted};
+use amlx_fs::is_litter;
+use amlx_text::{fold, quoted};
 use opc::{CodePage, Package};
 use percent_encoding::percent_decode_str;
 

@@ -8,16 +8,16 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use amlx_text::fold;
 use opc::Content;
-use opc::internal::{Listing, fold};
+use opc::folder::Listing;
 
 use super::maps::{Map, Maps};
+use crate::graph::Withheld;
 use crate::names::Names;
 use crate::pattern::Patterns;
 use crate::resolve::Match;
 use crate::{PartName, Result};
-
-const LINK_LEADS_OUT: &str = "A link leads from there out of the base. Pass a --base that holds its target, or copy the file.";
 
 #[derive(Debug)]
 struct Entry {
@@ -31,8 +31,7 @@ pub(super) enum Lookup {
         name: PartName,
         content: Content,
     },
-    /// The file is there, but is not to be read. The text says why.
-    Withheld(&'static str),
+    Withheld(Withheld),
     Absent,
 }
 
@@ -97,7 +96,7 @@ impl Disk {
         };
         Ok(match found {
             Lookup::File { name, .. } if self.exclude.matches(&name.to_path()) => {
-                Lookup::Withheld("The file is there, but --exclude leaves it out.")
+                Lookup::Withheld(Withheld::Excluded)
             }
             found => found,
         })
@@ -126,7 +125,7 @@ impl Disk {
             if entry.kind.is_symlink() {
                 match path.canonicalize() {
                     Ok(target) if target.starts_with(root) => path = target,
-                    Ok(_) => return Ok(Lookup::Withheld(LINK_LEADS_OUT)),
+                    Ok(_) => return Ok(Lookup::Withheld(Withheld::LinkLeadsOut)),
                     Err(error) if error.kind() == ErrorKind::PermissionDenied => {
                         return Err(opc::Error::reading(&path)(error).into());
                     }

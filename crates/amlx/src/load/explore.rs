@@ -6,8 +6,9 @@ use std::io::BufRead;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
+use amlx_text::quoted;
 use opc::Content;
-use opc::internal::{Findings, quoted};
+use opc::Findings;
 use rayon::prelude::*;
 
 use super::disk::Lookup;

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use opc::internal::{CONTENT_TYPES_ITEM, folder_of};
+use amlx_fs::folder_of;
+use opc::identifiers::CONTENT_TYPES_ITEM;
 
 use opc::Content;
 
 use crate::scan::{Kind, guess, head_of};
 use crate::source::Source;
 use crate::{Error, Input, PartName, Result};
+use amlx_text::{Remedy, advice};
 
 /// The part name for a document in memory. A name without an extension gets the one that fits.
 pub(super) fn document_name(name: &Path, content: &Content) -> Result<PartName> {
@@ -61,12 +63,8 @@ pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Optio
         .ancestors()
         .find(|above| inputs.iter().all(|input| input.starts_with(above)))
         .unwrap_or(&base);
-    Err(Error::Usage(format!(
-        "{} lies outside the base {}; pass --base {}",
-        stray.display(),
-        base.display(),
-        common.display()
-    )))
+    let fact = format!("{} lies outside the base {}; pass ", stray.display(), base.display());
+    Err(Error::NeedsOption(advice![fact, Remedy::set("base").to(common.to_string_lossy())]))
 }
 
 pub(super) fn path_below(base: &Path, path: &Path) -> Result<String> {

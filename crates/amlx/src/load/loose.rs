@@ -4,14 +4,16 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use amlx_fs::{clutter_in, is_hidden, is_litter};
 use opc::Content;
-use opc::internal::{Listed, Listing, Record, clutter_in, is_hidden, is_litter};
+use opc::folder::{Listed, Listing, Record};
 
 use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, spelt_base};
 use super::{Loader, Reading};
 use crate::pattern::Patterns;
 use crate::source::Source;
 use crate::{Error, Input, PartName, ReadOptions, Result};
+use amlx_text::{Remedy, advice};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
 #[derive(Default)]
@@ -126,10 +128,12 @@ impl Loader {
         }
         let real = input.canonicalize().map_err(opc::Error::reading(input))?;
         if !real.starts_with(base) || !real.is_file() {
-            return Err(Error::Usage(format!(
-                "{} is not a regular file within the base; pass a --base that holds its target",
-                input.display()
-            )));
+            let fact = format!("{} is not a regular file within the base; set ", input.display());
+            return Err(Error::NeedsOption(advice![
+                fact,
+                Remedy::set("base"),
+                " to a folder that holds its target"
+            ]));
         }
         self.take_named(PartName::from_path(&path_below(base, input)?)?, Content::from_file(input)?)
     }

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use opc::internal::{escape, fold, mask_passwords, resolve_path, scheme};
+use amlx_text::{fold, mask_passwords};
+use opc::uri::{escape, resolve_path, scheme};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
@@ -147,7 +148,7 @@ impl Map {
         let written = segments(prefix);
         if written.is_empty() || !folder.is_dir() {
             return Err(Error::Usage(mask_passwords(format!(
-                "--map {prefix}={} needs a prefix and a folder that exists",
+                "the map {prefix}={} needs a prefix and a folder that exists",
                 folder.display()
             ))));
         }

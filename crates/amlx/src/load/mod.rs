@@ -12,8 +12,8 @@ mod written;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use opc::Compressor;
 use opc::Package;
-use opc::internal::Compressor;
 
 pub(crate) use archive::{decode_names, open_package, wrapping_folder};
 pub(crate) use loose::Selection;

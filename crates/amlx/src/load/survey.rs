@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use opc::internal::{Listing, clutter_in, is_litter, is_version_control};
+use amlx_fs::{clutter_in, is_litter, is_version_control};
+use opc::folder::Listing;
 
 use super::inputs::is_unpacked;
 use crate::scan::{Kind, guess, head_of};

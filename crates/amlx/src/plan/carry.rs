@@ -2,8 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opc::internal::{FreshIds, RelationshipsPart, quoted, scheme};
-use opc::xml::is_ncname;
+use amlx_text::quoted;
+use amlx_xml::is_ncname;
+use opc::uri::scheme;
+use opc::{FreshIds, RelationshipsPart};
 use opc::{Package, Relationship};
 
 use super::Intent;

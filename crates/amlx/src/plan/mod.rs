@@ -5,7 +5,9 @@ mod carry;
 pub(crate) mod references;
 pub(crate) mod relate;
 
-use opc::internal::{Compressor, RELATIONSHIPS_TYPE, Standing, quoted};
+use amlx_text::quoted;
+use opc::identifiers::RELATIONSHIPS_TYPE;
+use opc::{Compressor, Standing};
 
 use opc::{CoreProperties, PackageWriter};
 

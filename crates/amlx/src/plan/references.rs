@@ -3,8 +3,9 @@
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
-use opc::internal::{path_of, quoted, resolve_path};
-use opc::xml::{Edit, splice, splice_bytes};
+use amlx_text::quoted;
+use amlx_xml::{Edit, splice, splice_bytes};
+use opc::uri::{path_of, resolve_path};
 
 use crate::graph::Graph;
 use crate::graph::Node;

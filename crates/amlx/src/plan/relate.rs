@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use opc::internal::FreshIds;
+use opc::FreshIds;
 use opc::{Content, Relationship};
 
 use super::Intent;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use opc::internal::quoted;
-use opc::xml::{Attribute, Event, Reader, Text, XmlResult};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Event, Reader, Text, XmlResult};
 use percent_encoding::percent_decode_str;
 
 use super::{Depth, Document, Reporter};

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 
-use opc::internal::XSI_NAMESPACE;
-use opc::xml::{Attribute, Edit, Text};
+use amlx_xml::XSI_NAMESPACE;
+use amlx_xml::{Attribute, Edit, Text};
 
 use super::caex::Caex;
 use super::{Strings, Symbol};
@@ -129,7 +129,7 @@ impl Document {
     /// A value as it has to stand in the text.
     pub fn escaped(&self, value: &str) -> Arc<str> {
         match self.syntax {
-            Syntax::Xml => opc::xml::escape(value).into(),
+            Syntax::Xml => amlx_xml::escape(value).into(),
             Syntax::Json => value.replace('\\', "\\\\").replace('"', "\\\"").into(),
             Syntax::Paths => value.into(),
         }

@@ -1,7 +1,7 @@
 //! What a part's name says about it. Content decides what a part is; the name only says what it
 //! claims to be, and tells the formats that have no mark of their own.
 
-use opc::internal::is_litter;
+use amlx_fs::is_litter;
 
 use crate::PartName;
 use crate::role::has_usual_media_type;

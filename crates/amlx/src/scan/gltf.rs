@@ -5,8 +5,8 @@
 
 use std::io::BufRead;
 
-use opc::internal::for_each_chunk;
-use opc::xml::Text;
+use amlx_xml::Text;
+use opc::for_each_chunk;
 
 use super::Document;
 use crate::{Position, ReferenceKind};

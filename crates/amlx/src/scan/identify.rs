@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use opc::xml::{Attribute, Event, Reader, XmlResult, is_space};
+use amlx_xml::{Attribute, Event, Reader, XmlResult, is_space};
 
 use super::caex::CAEX_3_NAMESPACE;
 use super::placeholder::Placeholder;

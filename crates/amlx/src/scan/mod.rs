@@ -13,8 +13,8 @@ mod wavefront;
 
 use std::io::{BufRead, Read};
 
-use opc::internal::{Findings, drain, for_each_chunk};
-use opc::xml::{Reader, SlipKind, XmlError, XmlResult};
+use amlx_xml::{Reader, SlipKind, XmlError, XmlResult};
+use opc::{Findings, drain, for_each_chunk};
 
 pub(crate) use collada::has_id;
 pub(crate) use document::{Document, Mention, Syntax};
@@ -155,7 +155,7 @@ fn scan_xml(
     reporter: &mut Reporter,
 ) -> opc::Result<Kind> {
     let source = &mut head.chain(rest);
-    let mut reader = Reader::new(source, brief.part.as_str(), brief.limits)?;
+    let mut reader = Reader::new(source, brief.part.as_str(), brief.limits.into())?;
     let mut kind = None;
     let outcome = read(&mut reader, &mut kind, brief, document, reporter);
     let kind = kind.unwrap_or_else(|| identify::guess(head));
@@ -169,8 +169,10 @@ fn scan_xml(
         }
         // Other XML is an attachment like any other, and need not be well-formed or small.
         Ok(()) | Err(XmlError::Malformed { .. }) => {}
-        Err(XmlError::Fatal(opc::Error::Limit { .. })) if !kind.is_document() => {}
-        Err(XmlError::Fatal(error)) => return Err(error),
+        Err(XmlError::Fatal(error)) => match error.into() {
+            opc::Error::Limit { .. } if !kind.is_document() => {}
+            error => return Err(error),
+        },
     }
     Ok(kind)
 }

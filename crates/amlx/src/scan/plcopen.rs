@@ -1,7 +1,7 @@
 //! Scanning PLCopen XML.
 
-use opc::internal::quoted;
-use opc::xml::{Event, Reader, XmlResult};
+use amlx_text::quoted;
+use amlx_xml::{Event, Reader, XmlResult};
 
 use super::identify::{IEC_61131_10, PLCOPEN_NAMESPACES};
 use super::{Depth, Document, Reporter, Strings};

@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, Read};
 
+use amlx_xml::Text;
 use encoding_rs::WINDOWS_1252;
-use opc::xml::Text;
 
 use super::Document;
 use crate::{Position, ReferenceKind};

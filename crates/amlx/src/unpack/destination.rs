@@ -6,7 +6,9 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
 
-use opc::internal::{Record, folder_of, for_each_chunk};
+use amlx_fs::folder_of;
+use opc::folder::Record;
+use opc::for_each_chunk;
 use opc::{Error, Limits, Result};
 use tempfile::TempDir;
 
@@ -21,7 +23,7 @@ pub(super) struct Destination {
 }
 
 /// `a` and `a/b` for `a/b/c`.
-pub(super) fn folders_above(path: &str) -> impl Iterator<Item = &str> {
+fn folders_above(path: &str) -> impl Iterator<Item = &str> {
     path.match_indices('/').map(|(slash, _)| &path[..slash])
 }
 

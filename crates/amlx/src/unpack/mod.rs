@@ -10,11 +10,14 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Arc;
 
-use opc::Package;
-use opc::internal::{Findings, Standing, clutter_in, drain, fold, is_version_control, quoted};
+use amlx_fs::{clutter_in, is_version_control};
+use amlx_text::{fold, quoted};
+use opc::{Findings, Standing, drain};
+use opc::{Package, nested_names};
 
 use rayon::prelude::*;
 
+use crate::Refusal;
 use crate::file_name::host_fault;
 use crate::load::{decode_names, open_package};
 use crate::plan::references::rewritten;
@@ -23,6 +26,7 @@ use crate::{
     Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Result, Role,
     rules,
 };
+use amlx_text::{Remedy, advice};
 use destination::Destination;
 use select::{Selection, Wanted};
 
@@ -138,8 +142,12 @@ pub fn unpack(
     keep_writable(&mut files, &mut skipped);
     let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
         true => Ok(()),
-        false => Err(Error::refused(
-            "nothing was unpacked; pass --keep-going to get the sound parts",
+        false => Err(Refusal::Damaged.because(
+            advice![
+                "nothing was unpacked; pass ",
+                Remedy::set("keep_going"),
+                " to get the sound parts"
+            ],
             skipped.clone().finish(),
         )),
     };
@@ -202,13 +210,13 @@ fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
     fn key(path: &str) -> Cow<'_, str> {
         if cfg!(any(windows, target_os = "macos")) { fold(path).into() } else { path.into() }
     }
-    let paths: Vec<String> = files
-        .iter()
-        .filter(|file| file.part.standing() != Standing::Escaping)
-        .map(|file| file.path.clone())
-        .collect();
+    let path = |file: &'_ Wanted| {
+        if file.part.standing() == Standing::Escaping { String::new() } else { file.path.clone() }
+    };
+    let paths: Vec<String> = files.iter().map(path).collect();
+    let nested = nested_names(&paths.iter().map(String::as_str).collect::<Vec<_>>(), key);
     let folders: HashSet<Cow<str>> =
-        paths.iter().flat_map(|path| destination::folders_above(path)).map(key).collect();
+        nested.iter().map(|nested| key(&paths[nested.above])).collect();
     let mut taken = HashSet::with_capacity(files.len());
     files.retain(|file| {
         use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};

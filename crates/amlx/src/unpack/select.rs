@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use amlx_xml::Edit;
 use opc::Package;
-use opc::internal::CONTENT_TYPES_ITEM;
-use opc::xml::Edit;
+use opc::identifiers::CONTENT_TYPES_ITEM;
 
 use super::UnpackOptions;
 use crate::check::Judge;

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use positioned_io::ReadAt;
+use amlx_fs::ReadAt;
 
 pub(crate) type Bytes = Arc<dyn ReadAt + Send + Sync>;
 

@@ -9,8 +9,8 @@ use super::header::{
 use super::{Archive, Entry, Scanner};
 use crate::content::Method;
 use crate::findings::Findings;
-use crate::text::quoted;
 use crate::{Finding, Rule, rules};
+use amlx_text::quoted;
 
 const END_SIGNATURE: &[u8] = b"PK\x05\x06";
 const END_LENGTH: usize = 22;

@@ -18,8 +18,8 @@ pub use code_page::CodePage;
 pub(crate) use header::{Header, local_header_for};
 
 use crate::content::{Data, Item};
-use crate::text::quoted;
 use crate::{Error, Limit, Limits, Result};
+use amlx_text::quoted;
 use code_page::decode_name;
 use unicode_path::{WithoutUnicodeFields, unicode_name};
 

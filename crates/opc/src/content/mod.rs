@@ -14,7 +14,6 @@ pub(crate) use item::{Data, Extent, Item, Method};
 use crate::archive::Bytes;
 use crate::{Error, Limit, Limits, Result};
 use item::Raw;
-use positioned_io::RandomAccessFile;
 
 /// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
 pub(crate) const WHOLE: u64 = 4 << 20;
@@ -66,7 +65,7 @@ impl Content {
         } else {
             let mut file = tempfile::tempfile()?;
             let length = io::copy(&mut head.as_slice().chain(reader), &mut file)?;
-            let bytes = Arc::new(RandomAccessFile::try_new(file)?);
+            let bytes = Arc::new(file);
             Self(Arc::new(Store::Spilled(Extent { bytes, offset: 0, length })))
         };
         limits.enforce(Limit::TotalSize, content.size(), || "the stream".to_owned())?;
@@ -95,7 +94,6 @@ impl Content {
     }
 
     /// A file whose size is known already.
-    #[doc(hidden)]
     pub fn from_listed_file(path: PathBuf, size: u64) -> Self {
         Self(Arc::new(Store::File { path, size }))
     }
@@ -144,7 +142,6 @@ impl Content {
     }
 
     /// The SHA-256 digest, by which parts are compared.
-    #[doc(hidden)]
     pub fn fingerprint(&self) -> Result<Vec<u8>> {
         self.digest::<sha2::Sha256>()
     }
@@ -195,13 +192,11 @@ impl Content {
     }
 
     /// The file that holds it.
-    #[doc(hidden)]
     pub fn path(&self) -> Option<&Path> {
         if let Store::File { path, .. } = &*self.0 { Some(path) } else { None }
     }
 
     /// Whether it is put together from interleaved pieces.
-    #[doc(hidden)]
     pub fn is_interleaved(&self) -> bool {
         matches!(*self.0, Store::Pieces(_))
     }
@@ -286,5 +281,5 @@ fn open_file(path: &Path) -> Result<(Bytes, u64)> {
     }
     let file = File::open(path).map_err(Error::reading(path))?;
     let metadata = file.metadata().map_err(Error::reading(path))?;
-    Ok((Arc::new(RandomAccessFile::try_new(file).map_err(Error::reading(path))?), metadata.len()))
+    Ok((Arc::new(file), metadata.len()))
 }

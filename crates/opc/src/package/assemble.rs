@@ -10,8 +10,8 @@ use crate::content_types::ContentTypes;
 use crate::findings::Findings;
 use crate::identifiers::CONTENT_TYPES_LABEL;
 use crate::package_xml::PackageXml;
-use crate::text::quoted;
 use crate::{Content, Finding, Limit, Limits, PartName, Result, relationships, rules};
+use amlx_text::quoted;
 
 impl Package {
     /// A package of items whose names are valid.

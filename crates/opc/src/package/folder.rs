@@ -7,12 +7,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Package, Part, Standing};
-use crate::clutter::{clutter_in, is_litter, is_version_control};
 use crate::findings::Findings;
-use crate::record::Record;
-use crate::text::quoted;
-use crate::walk::{Listed, Listing};
+use crate::folder::Record;
+use crate::folder::{Listed, Listing};
 use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
+use amlx_fs::{clutter_in, is_litter, is_version_control};
+use amlx_text::{Remedy, advice, quoted};
 
 /// A part may be mentioned only by the relationships of one that was respelt in the round before.
 const ROUNDS: usize = 4;
@@ -82,7 +82,7 @@ impl Unpacked {
         for (source, one) in package.all_relationships() {
             if one.target().contains('%')
                 && !one.is_external()
-                && let Some(written) = crate::reference::resolve(source, one.target())
+                && let Some(written) = crate::uri::resolve(source, one.target())
                 && Some(&written) != one.target_part()
             {
                 self.mentioned.insert(key(&written), written);
@@ -145,8 +145,11 @@ impl Unpacked {
                     "{} is left out: it is hidden, and package XML does not mention it",
                     quoted(&path)
                 );
-                let finding = Finding::new(rules::SKIPPED_FILE, message)
-                    .with_help("Name it with --include to pack it.");
+                let finding = Finding::new(rules::SKIPPED_FILE, message).with_help(advice![
+                    "Name it with ",
+                    Remedy::set("include"),
+                    " to pack it."
+                ]);
                 package.tolerated.push(finding.in_part(&file.name));
             }
             package.left_out.push(path.into_owned());

@@ -7,9 +7,9 @@ use super::part::is_content_types_item;
 use super::{Part, Standing};
 use crate::archive::{Archive, Entry};
 use crate::findings::Findings;
-use crate::reference::resolve_path;
-use crate::text::quoted;
+use crate::uri::resolve_path;
 use crate::{CodePage, Content, Finding, PartName, Severity, name, rules};
+use amlx_text::quoted;
 
 struct Piece<'a> {
     number: u64,

@@ -18,19 +18,21 @@ use crate::content_types::ContentTypes;
 use crate::findings::Findings;
 use crate::identifiers::{CONTENT_TYPES_LABEL, CORE_PROPERTIES_RELATIONSHIP};
 use crate::package_xml::PackageXml;
-use crate::text::quoted;
 use crate::{
     CodePage, Content, CoreProperties, Error, Limit, Limits, MediaType, PartName, Relationship,
     Result, rules,
 };
+use amlx_text::quoted;
 
 /// A relationships part, read.
-#[doc(hidden)]
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct RelationshipsPart {
+    /// The item that holds it.
     pub item: Part,
     /// `None` for the package's own.
     pub source: Option<PartName>,
+    /// As many as could be read.
     pub relationships: Vec<Relationship>,
     /// Whether it could be read to its end.
     pub is_complete: bool,
@@ -130,7 +132,6 @@ impl Package {
     }
 
     /// The same archive, with `folder` (as in `/project/`) taken off the names that start with it.
-    #[doc(hidden)]
     pub fn below(&self, folder: &str) -> Option<Result<Self>> {
         Some(Self::from_items(self.archive.as_ref()?, folder, self.limits))
     }
@@ -152,8 +153,7 @@ impl Package {
     }
 
     /// Also finds `/a(1)` by `/a%281%29`, as tools differ in what they escape.
-    #[doc(hidden)]
-    pub fn part_however_escaped(&self, name: &PartName) -> Option<&Part> {
+    pub(crate) fn part_however_escaped(&self, name: &PartName) -> Option<&Part> {
         self.part(name).or_else(|| {
             let key = |name: &PartName| name.to_path().to_ascii_lowercase();
             let all = || {
@@ -237,17 +237,19 @@ impl Package {
     }
 }
 
-/// For the `amlx` crate, which also works on the items that are not parts.
-#[doc(hidden)]
+/// The items that are not parts, for tools that check or mend packages.
 impl Package {
+    /// Whether it was read from an archive.
     pub fn is_archive(&self) -> bool {
         self.archive.is_some()
     }
 
+    /// `[Content_Types].xml`, if it is there.
     pub fn content_types_item(&self) -> Option<&Part> {
         self.content_types_item.as_ref()
     }
 
+    /// The valid `Default` content types, by extension.
     pub fn default_types(&self) -> impl Iterator<Item = (&str, &MediaType)> {
         self.content_types
             .defaults
@@ -255,10 +257,12 @@ impl Package {
             .filter_map(|(extension, entry)| Some((extension.as_str(), entry.as_ref()?)))
     }
 
+    /// Every relationships part.
     pub fn relationships_parts(&self) -> &[RelationshipsPart] {
         &self.relationships_parts
     }
 
+    /// The relationships part of a part, or with `None` that of the package.
     pub fn relationships_part(&self, source: Option<&PartName>) -> Option<&RelationshipsPart> {
         Some(&self.relationships_parts[*self.relationships_index.get(&source.cloned())?])
     }

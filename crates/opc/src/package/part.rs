@@ -9,9 +9,10 @@ use crate::{Content, Limit, Limits, MediaType, PartName, Result};
 const CONTENT_TYPES_NAME: &str = "/%5BContent_Types%5D.xml";
 
 /// How far an item's stored name can be trusted.
-#[doc(hidden)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Standing {
+    /// It is a part name.
     Valid,
     /// Not a part name, though it is clear which one is meant.
     Misspelt,
@@ -54,13 +55,12 @@ impl Part {
         &self.item_name
     }
 
-    #[doc(hidden)]
+    /// How far its stored name can be trusted.
     pub fn standing(&self) -> Standing {
         self.standing
     }
 
     /// What findings call it.
-    #[doc(hidden)]
     pub fn label(&self) -> &str {
         if self.name.is_content_types() { CONTENT_TYPES_LABEL } else { self.name.as_str() }
     }
@@ -84,13 +84,11 @@ impl PartName {
     }
 
     /// Whether the name is reserved for the content types or a relationships part.
-    #[doc(hidden)]
     pub fn is_package_xml(&self) -> bool {
         self.is_content_types() || self.is_relationships()
     }
 
     /// Whether a file of this name would be taken for the content types.
-    #[doc(hidden)]
     pub fn is_content_types(&self) -> bool {
         self.as_str().eq_ignore_ascii_case(CONTENT_TYPES_NAME)
     }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use crate::identifiers::{COMPATIBILITY_NAMESPACE, RELATIONSHIPS_NAMESPACE};
 use crate::package_xml::PackageXml;
-use crate::text::quoted;
-use crate::xml::{Attribute, Reader};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Reader};
 
 /// What becomes of an element.
 #[derive(PartialEq, Eq)]

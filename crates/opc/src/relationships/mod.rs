@@ -9,9 +9,10 @@ use std::sync::Arc;
 pub(crate) use read::read;
 
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
-use crate::reference::{path_of, resolve};
-use crate::xml::{DECLARATION, escape};
+use crate::package_xml::DECLARATION;
+use crate::uri::{path_of, resolve};
 use crate::{PartName, Position, name};
+use amlx_xml::escape;
 
 /// A typed link from the package or a part to a part or to something outside.
 #[derive(Debug, Clone)]
@@ -82,19 +83,17 @@ impl Relationship {
         self.position
     }
 
-    #[doc(hidden)]
+    /// The same with another `Id`.
     pub fn with_id(self, id: &str) -> Self {
         Self { id: id.into(), ..self }
     }
 
-    /// Takes a shared string, since thousands of relationships have one type.
-    #[doc(hidden)]
+    /// The same with another `Type`. It takes a shared string, since thousands of relationships have one type.
     pub fn with_type(self, relationship_type: Arc<str>) -> Self {
         Self { relationship_type, ..self }
     }
 
     /// The same relationship with an absolute Target that names `part`. A fragment stays.
-    #[doc(hidden)]
     pub fn with_target(self, part: PartName) -> Self {
         let fragment = self.target().split_once('#').filter(|_| !self.external);
         let written = fragment.map(|(_, fragment)| format!("{part}#{fragment}").into());
@@ -102,7 +101,6 @@ impl Relationship {
     }
 
     /// Whether the Target of this relationship of `source` names its part without any clean-up.
-    #[doc(hidden)]
     pub fn is_exactly_spelt(&self, source: Option<&PartName>) -> bool {
         if self.target_part().is_some_and(|part| part.as_str() == self.target()) {
             return true;

@@ -7,10 +7,10 @@ use super::Relationship;
 use super::compatibility::{Compatibility, Treatment};
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
 use crate::package_xml::PackageXml;
-use crate::reference::{resolve, scheme};
-use crate::text::quoted;
-use crate::xml::{Attribute, Event, Reader, XmlResult, is_ncname};
+use crate::uri::{resolve, scheme};
 use crate::{Finding, Limit, PartName, Severity, rules};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Event, Reader, XmlResult, is_ncname};
 
 /// About what a relationship costs in memory. It counts against the limit on package XML.
 const RELATIONSHIP_COST: u64 = 128;

@@ -7,10 +7,10 @@ use percent_encoding::percent_decode_str;
 use super::structure::{is_canonicalization, transforms};
 use crate::identifiers::RELATIONSHIP_TRANSFORM;
 use crate::package_xml::PackageXml;
-use crate::reference::resolve;
-use crate::text::quoted;
-use crate::xml::tree::Element;
+use crate::uri::resolve;
+use crate::xml_tree::Element;
 use crate::{MediaType, PartName, Position};
+use amlx_text::quoted;
 
 /// One reference of a manifest.
 pub(super) struct Signed {

@@ -15,9 +15,9 @@ use crate::identifiers::{
     CERTIFICATE_RELATIONSHIP, CERTIFICATE_TYPE, ORIGIN_RELATIONSHIP, ORIGIN_TYPE,
     SIGNATURE_RELATIONSHIP, SIGNATURE_TYPE,
 };
-use crate::text::quoted;
-use crate::xml::tree::Element;
+use crate::xml_tree::Element;
 use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
+use amlx_text::quoted;
 
 /// Each is compared with every part, so only the first so many are.
 const SIGNATURES_COMPARED: usize = 32;
@@ -41,7 +41,6 @@ impl Package {
     }
 
     /// The origin, signature and certificate parts.
-    #[doc(hidden)]
     pub fn signature_parts(&self) -> BTreeSet<&PartName> {
         let signatures = self.signatures();
         let certificates = self.related_from(&signatures, CERTIFICATE_RELATIONSHIP);

@@ -13,7 +13,6 @@ use crate::{Content, Package, PackageWriter, Relationship, Result};
 
 impl Package {
     /// What in `writer` would break a signature of this package, if anything would.
-    #[doc(hidden)]
     pub fn signature_broken_by(&self, writer: &PackageWriter) -> Result<Option<String>> {
         if !self.is_signed() {
             return Ok(None);

@@ -4,8 +4,8 @@ use crate::findings::Findings;
 use crate::identifiers::{
     CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, THUMBNAIL_RELATIONSHIP,
 };
-use crate::text::quoted;
 use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
+use amlx_text::quoted;
 
 pub(super) fn check_core_properties(package: &Package, findings: &mut Findings) -> Result<()> {
     let has_the_type = |part: &Part| {

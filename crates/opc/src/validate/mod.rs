@@ -8,9 +8,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::add_excerpts;
 use crate::content::drain;
 use crate::findings::Findings;
-use crate::xml::add_excerpts;
 use crate::{Finding, Package, Result};
 
 impl Package {
@@ -33,7 +33,6 @@ impl Package {
     }
 
     /// All of [`validate`](Self::validate) but reading the parts, for a caller that reads them anyway.
-    #[doc(hidden)]
     pub fn check_structure(&self) -> Result<Findings> {
         let mut findings = self.tolerated.clone();
         if let Some(archive) = &self.archive {

@@ -1,12 +1,16 @@
 //! How the parts' names and content types fit together.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_TYPE;
+use crate::name::lower_case;
 use crate::package::Standing;
-use crate::text::quoted;
-use crate::{Finding, Package, Part, Severity, rules};
+use crate::{Finding, Nested, Package, Part, Severity, nested_names, rules};
+use amlx_text::fold;
+use amlx_text::quoted;
+use percent_encoding::percent_decode_str;
 
 fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
     let relationships = package.relationships_parts().iter().map(|part| &part.item);
@@ -18,9 +22,14 @@ fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
 }
 
 pub(super) fn check_names(package: &Package, findings: &mut Findings) {
-    let mut by_folded_name: HashMap<String, &Part> = HashMap::with_capacity(package.parts().len());
-    for part in all_parts(package) {
-        let first = *by_folded_name.entry(part.name().folded()).or_insert(part);
+    // Names without escapes are alike only if they are equal, so the others alone are kept.
+    let mut by_folded_name: HashMap<Cow<str>, &Part> = HashMap::new();
+    let is_escaped = |part: &&Part| part.name().as_str().contains('%');
+    for part in all_parts(package).filter(is_escaped) {
+        by_folded_name.entry(folded(part.name().as_str())).or_insert(part);
+    }
+    for part in all_parts(package).filter(|_| !by_folded_name.is_empty()) {
+        let Some(first) = by_folded_name.get(&folded(part.name().as_str())) else { continue };
         if first.name() != part.name() && !part.name().is_relationships() {
             let message = format!(
                 "{} and {} are one file on some systems",
@@ -30,27 +39,24 @@ pub(super) fn check_names(package: &Package, findings: &mut Findings) {
             findings.push(Finding::new(rules::SIMILAR_NAMES, message).in_part(part.name()));
         }
     }
-    // Neighbours mostly share their folder, and with it the answer.
-    let mut cleared = "";
-    for part in all_parts(package) {
-        if part.name().folder() == cleared {
-            continue;
-        }
-        let folded = part.name().folded();
-        let Some(above) =
-            folded.match_indices('/').find_map(|(slash, _)| by_folded_name.get(&folded[..slash]))
-        else {
-            cleared = part.name().folder();
-            continue;
-        };
-        let is_exact = part
-            .name()
-            .ancestors()
-            .any(|ancestor| ancestor.eq_ignore_ascii_case(above.name().as_str()));
+    let parts: Vec<&Part> = all_parts(package).collect();
+    let names: Vec<&str> = parts.iter().map(|part| part.name().as_str()).collect();
+    for Nested { above, below } in nested_names(&names, folded) {
+        let (above, below) = (parts[above].name(), parts[below].name());
+        let is_exact =
+            below.ancestors().any(|ancestor| ancestor.eq_ignore_ascii_case(above.as_str()));
         let rule = if is_exact { rules::PART_NAME_PREFIX } else { rules::SIMILAR_NAMES };
-        let message =
-            format!("{} is a part, and also a folder of other parts", above.name().quoted());
-        findings.push_across_parts(Finding::new(rule, message).in_part(part.name()));
+        let message = format!("{} is a part, and also a folder of other parts", above.quoted());
+        findings.push_across_parts(Finding::new(rule, message).in_part(below));
+    }
+}
+
+/// An escaped name as a forgiving file system compares it.
+fn folded(name: &str) -> Cow<'_, str> {
+    if name.contains('%') {
+        fold(&percent_decode_str(name).decode_utf8_lossy()).into()
+    } else {
+        lower_case(name)
     }
 }
 

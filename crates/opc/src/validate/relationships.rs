@@ -2,8 +2,8 @@
 
 use crate::findings::Findings;
 use crate::package::RelationshipsPart;
-use crate::text::quoted;
 use crate::{Finding, Package, Relationship, Severity, rules};
+use amlx_text::quoted;
 
 pub(super) fn check(package: &Package, findings: &mut Findings) {
     for part in package.relationships_parts() {

@@ -66,6 +66,7 @@ impl Compressor {
         self.compress_stream(&mut content.unbuffered()?, content.size(), observe)
     }
 
+    /// As [`compress`](Self::compress), from a stream of about `expected_size` bytes.
     pub fn compress_stream<T>(
         &self,
         source: &mut dyn Read,

@@ -1,8 +1,5 @@
 //! Writing a package: strict, and the same bytes for the same input.
 
-#[doc(hidden)]
-mod atomic;
-#[doc(hidden)]
 mod compress;
 mod emit;
 mod spool;
@@ -12,18 +9,20 @@ use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 use std::path::Path;
 
+use amlx_fs::AtomicFile;
 use rayon::prelude::*;
 
-pub use atomic::{AtomicFile, folder_of};
 pub use compress::Compressor;
 
 use crate::content_types::{ContentTypes, extension_key, is_extension};
 use crate::identifiers::{CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE};
-use crate::xml::{is_ncname, is_xml_char};
+use crate::name::lower_case;
+use crate::nesting::{Nested, nested_names};
 use crate::{
     Content, CoreProperties, Error, Limits, MediaType, Package, PartName, Relationship, Result,
     relationships,
 };
+use amlx_xml::{is_ncname, is_xml_char};
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 
@@ -146,15 +145,15 @@ impl PackageWriter {
     /// Writes the package to a stream.
     pub fn write_to(self, out: impl Write) -> Result<()> {
         let compressor = Compressor::new(self.level, None);
-        self.write_with(out, &compressor)
+        self.finish()?.write_with(out, &compressor)
     }
 
     /// Writes the package to a file. What was there is replaced in one step, or not at all.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
         let mut file = AtomicFile::create(path.as_ref(), true)?;
         let compressor = Compressor::new(self.level, Some(file.folder().to_owned()));
-        self.write_with(&mut file, &compressor)?;
-        file.commit()
+        self.finish()?.write_with(&mut file, &compressor)?;
+        Ok(file.commit()?)
     }
 
     pub(crate) fn relationships_of(&self, source: Option<&PartName>) -> &[Relationship] {
@@ -172,27 +171,15 @@ impl PackageWriter {
             .keys()
             .map(|source| PartName::relationships_of(source.as_ref()))
             .collect();
-        let is_relationships: HashSet<&PartName> = relationships.iter().collect();
-        let is_taken = |above: &&str| {
-            PartName::new(above).is_ok_and(|name| {
-                self.parts.contains_key(&name) || is_relationships.contains(&name)
-            })
-        };
-        // Neighbours mostly share their folder, and with it the answer.
-        let mut cleared = "";
-        for name in self
-            .parts
-            .keys()
-            .chain(&relationships)
-            .filter(|name| std::mem::replace(&mut cleared, name.folder()) != name.folder())
-        {
-            if let Some(above) = name.ancestors().find(is_taken) {
-                return Err(Error::InvalidPackage(format!(
-                    "`{above}` is a part and also a folder of `{name}`"
-                )));
-            }
+        let names: Vec<&str> =
+            self.parts.keys().chain(&relationships).map(PartName::as_str).collect();
+        match nested_names(&names, lower_case).first() {
+            Some(&Nested { above, below }) => Err(Error::InvalidPackage(format!(
+                "`{}` is a part and also a folder of `{}`",
+                names[above], names[below]
+            ))),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn verify_relationships(&self, source: Option<&PartName>, list: &[Relationship]) -> Result<()> {
@@ -239,18 +226,20 @@ impl PackageWriter {
     }
 }
 
-/// For the `amlx` crate, which also carries over what it finds in other tools' packages.
-#[doc(hidden)]
+/// For carrying over what other tools have written.
 impl PackageWriter {
+    /// The parts so far, by name.
     pub fn parts(&self) -> impl Iterator<Item = (&PartName, &MediaType, &Content)> {
         self.parts.iter().map(|(name, (media_type, content))| (name, media_type, content))
     }
 
+    /// Lets relationships pass whose source or target is not there.
     pub fn allow_dangling(&mut self) {
         self.allows_dangling = true;
     }
 
-    /// `verbatim`, if given, must say the same as `list`.
+    /// Replaces the relationships of a source. `verbatim`, if given, is written as their part, which
+    /// keeps a signature over its bytes valid; it must say the same as `list`.
     pub fn set_relationships(
         &mut self,
         source: Option<PartName>,
@@ -260,16 +249,11 @@ impl PackageWriter {
         self.relationships.insert(source, Relationships { list, verbatim });
     }
 
-    /// Fails where writing would, without writing.
-    pub fn verify(&self) -> Result<()> {
+    fn verify(&self) -> Result<()> {
         self.verify_names()?;
         self.relationships.iter().try_for_each(|(source, relationships)| {
             self.verify_relationships(source.as_ref(), &relationships.list)
         })
-    }
-
-    pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
-        self.finish()?.write_with(out, compressor)
     }
 
     /// Verifies the package and makes its package XML.
@@ -308,15 +292,14 @@ impl Finished {
 }
 
 /// Gives out `R1`, `R2` and so on, passing over the Ids that are in use.
-#[doc(hidden)]
 #[derive(Debug)]
 pub struct FreshIds {
     taken: HashSet<String>,
     last: u64,
 }
 
-#[doc(hidden)]
 impl FreshIds {
+    /// For a source that has `relationships` already.
     pub fn beside(relationships: &[Relationship]) -> Self {
         Self {
             taken: relationships.iter().map(|one| one.id().to_ascii_uppercase()).collect(),
@@ -324,6 +307,7 @@ impl FreshIds {
         }
     }
 
+    /// The next free Id.
     pub fn next_id(&mut self) -> String {
         loop {
             self.last += 1;

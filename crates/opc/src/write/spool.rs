@@ -1,11 +1,12 @@
 //! Keeping compressed data until its turn comes: in memory at first, then in a nameless file.
 
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use positioned_io::{RandomAccessFile, WriteAt};
+use amlx_fs::write_all_at;
 
 use crate::content::{Extent, IN_MEMORY};
 use crate::{Error, Result};
@@ -15,7 +16,7 @@ pub(super) struct Spool {
     folder: Option<PathBuf>,
     offered: AtomicU64,
     /// The file and its length.
-    overflow: Mutex<Option<(Arc<RandomAccessFile>, u64)>>,
+    overflow: Mutex<Option<(Arc<File>, u64)>>,
 }
 
 impl Spool {
@@ -32,16 +33,15 @@ impl Spool {
         }
         let folder = self.folder.clone().unwrap_or_else(std::env::temp_dir);
         let (file, offset) = self.reserve(&folder, length).map_err(Error::writing(&folder))?;
-        (&*file).write_all_at(offset, bytes).map_err(Error::writing(&folder))?;
+        write_all_at(&file, offset, bytes).map_err(Error::writing(&folder))?;
         Ok(Extent { bytes: file, offset, length })
     }
 
-    fn reserve(&self, folder: &Path, length: u64) -> io::Result<(Arc<RandomAccessFile>, u64)> {
+    fn reserve(&self, folder: &Path, length: u64) -> io::Result<(Arc<File>, u64)> {
         let mut overflow = self.overflow.lock().unwrap_or_else(PoisonError::into_inner);
         let (file, end) = match &mut *overflow {
             Some(open) => open,
-            none => none
-                .insert((Arc::new(RandomAccessFile::try_new(tempfile::tempfile_in(folder)?)?), 0)),
+            none => none.insert((Arc::new(tempfile::tempfile_in(folder)?), 0)),
         };
         *end += length;
         Ok((file.clone(), *end - length))

@@ -3,7 +3,6 @@
 mod media_types;
 mod names;
 mod packages;
-mod xml;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -1,6 +1,6 @@
 //! The `Attribute` elements that the standard gives a meaning, `refURI` above all.
 
-use opc::xml::{Reader, Text, XmlResult};
+use amlx_xml::{Reader, Text, XmlResult};
 
 use super::element::{Element, Tag};
 use crate::scan::{Document, Symbol};

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use opc::internal::quoted;
-use opc::xml::{Attribute, Reader, XmlResult};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Reader, XmlResult};
 
 use super::element::{Element, Tag};
 use crate::scan::{Reporter, Strings, Symbol};

@@ -1,6 +1,6 @@
 //! The names of CAEX elements, and the attributes that several listeners look at.
 
-use opc::xml::{Attribute, Reader};
+use amlx_xml::{Attribute, Reader};
 
 use crate::scan::Document;
 

@@ -1,7 +1,7 @@
 //! What a CAEX document says about itself: versions, its source tool, and the documents it includes.
 
-use opc::internal::quoted;
-use opc::xml::{Attribute, Reader, Text, XmlResult};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Reader, Text, XmlResult};
 
 use super::CAEX_3_NAMESPACE;
 use super::element::Element;

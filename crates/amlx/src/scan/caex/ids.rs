@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use opc::internal::quoted;
+use amlx_text::quoted;
 
 use super::element::{Element, Tag};
 use crate::scan::strings::hash;

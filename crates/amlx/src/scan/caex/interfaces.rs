@@ -1,8 +1,8 @@
 //! Interfaces that refer to files, and the attributes that describe those files (5.6.5, 5.6.6).
 
+use amlx_text::quoted;
+use amlx_xml::Reader;
 use language_tags::LanguageTag;
-use opc::internal::quoted;
-use opc::xml::Reader;
 
 use super::attributes::{Known, Meaning};
 use super::classes::{Classes, Classified};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
-use opc::xml::{Attribute, Reader};
+use amlx_xml::{Attribute, Reader};
 
 use super::element::{Element, Tag};
 use super::ids::id_hash;

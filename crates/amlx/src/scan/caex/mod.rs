@@ -10,7 +10,7 @@ mod links;
 mod schema;
 mod shapes;
 
-use opc::xml::{Event, Reader, XmlResult};
+use amlx_xml::{Event, Reader, XmlResult};
 
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 pub(crate) use header::Header;

@@ -1,7 +1,8 @@
 //! Validating a document against the table in `shapes`, tag by tag.
 
-use opc::internal::{XSI_NAMESPACE, is_date_time, quoted};
-use opc::xml::{Attribute, Gap, Reader, XmlResult};
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Gap, Reader, XmlResult};
+use amlx_xml::{XSI_NAMESPACE, is_date_time};
 
 use super::CAEX_3_NAMESPACE;
 use super::element::Element;

@@ -1,0 +1,33 @@
+//! Remedies in the terms of the command line.
+
+use amlx::Remedy;
+
+/// `--force` for a bare option, and in backticks what can be typed as it stands.
+pub fn word(remedy: &Remedy) -> String {
+    let mut words = Vec::new();
+    if let Some(operation) = remedy.operation() {
+        words.push(format!("amlx {}", if operation == "rename" { "move" } else { operation }));
+    }
+    words.extend(remedy.option().map(flag));
+    words.extend(remedy.value().map(argument));
+    match words.as_slice() {
+        [flag] if remedy.operation().is_none() => flag.clone(),
+        words => format!("`{}`", words.join(" ")),
+    }
+}
+
+fn flag(option: &str) -> String {
+    match option {
+        "overwrite" => "--force".to_owned(),
+        "opc_only" => "--opc".to_owned(),
+        "name" => "--as".to_owned(),
+        "recursive" => "-r".to_owned(),
+        _ => format!("--{}", option.replace('_', "-")),
+    }
+}
+
+/// Double quotes are the only ones that both `sh` and `cmd.exe` know.
+fn argument(value: &str) -> String {
+    let is_plain = value.chars().all(|c| c.is_alphanumeric() || "_./=-".contains(c));
+    if is_plain { value.to_owned() } else { format!("\"{value}\"") }
+}

@@ -1,0 +1,91 @@
+//! The record that unpacking leaves of items that would pass for clutter in a folder.
+//!
+//! Nothing else tells `.signature.p7s`, which was a part, from a `.env` that appeared later. The
+//! record is a text file at the top of the folder, with one escaped part name on each line.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::{Content, Limit, Limits, PartName, Result};
+use amlx_fs::clutter_in;
+
+const NAME: &str = ".amlx_items";
+const HEADING: &str = "# These files came out of the package. They are packed again although they look like clutter.\n";
+
+/// The paths in a folder that are packed although they are hidden or look like litter.
+#[derive(Debug, Default)]
+pub struct Record(BTreeSet<String>);
+
+impl Record {
+    /// Which of the names at the top of a folder is the record's. Where the package has an item of
+    /// the usual name, plus signs follow it, so the longest counts.
+    fn name_among<'a>(names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+        names.filter(|name| name.trim_end_matches('+') == NAME).max_by_key(|name| name.len())
+    }
+
+    /// The record at the top of a folder; empty if it has none.
+    pub fn of_folder(folder: &Path, limits: &Limits) -> Result<Self> {
+        let mut names = Vec::new();
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            if entry.file_type().is_ok_and(|kind| kind.is_file()) {
+                names.extend(entry.file_name().into_string());
+            }
+        }
+        match Self::name_among(names.iter().map(String::as_str)) {
+            Some(name) => Self::read(&Content::from_file(folder.join(name))?, limits),
+            None => Ok(Self::default()),
+        }
+    }
+
+    /// The record among files that are at hand; empty if they have none.
+    pub fn of_files(files: &[(String, Content)], limits: &Limits) -> Result<Self> {
+        let name = Self::name_among(files.iter().map(|(path, _)| path.as_str()));
+        match files.iter().find(|(path, _)| Some(path.as_str()) == name) {
+            Some((_, content)) => Self::read(content, limits),
+            None => Ok(Self::default()),
+        }
+    }
+
+    fn read(content: &Content, limits: &Limits) -> Result<Self> {
+        limits.enforce(Limit::PackageXml, content.size(), || format!("`{NAME}`"))?;
+        let mut paths = BTreeSet::new();
+        for line in String::from_utf8_lossy(&content.to_vec()?).lines() {
+            if let Ok(name) = PartName::new(line) {
+                paths.insert(name.to_path().into_owned());
+            }
+        }
+        Ok(Self(paths))
+    }
+
+    /// Records a path, if it would pass for clutter. True if that is news.
+    pub fn add(&mut self, path: &str) -> bool {
+        clutter_in(path).is_some() && self.0.insert(path.to_owned())
+    }
+
+    /// Whether `path` is recorded, or is a folder that holds something that is.
+    pub fn covers(&self, path: &str) -> bool {
+        if self.0.is_empty() {
+            return false;
+        }
+        let folder = format!("{path}/");
+        self.0.contains(path)
+            || self.0.range(folder.clone()..).next().is_some_and(|next| next.starts_with(&folder))
+    }
+
+    /// The name and the text of the file to write.
+    pub fn to_file(&self) -> (String, String) {
+        let longest = Self::name_among(self.0.iter().map(String::as_str));
+        let name = longest.map_or(NAME.to_owned(), |taken| format!("{taken}+"));
+        let mut text = HEADING.to_owned();
+        for part in self.0.iter().filter_map(|path| PartName::from_path(path).ok()) {
+            text.extend([part.as_str(), "\n"]);
+        }
+        (name, text)
+    }
+
+    /// Whether a path is that of a record, or of a file that an interrupted run has left. Neither is
+    /// worth naming when it is left out.
+    pub fn is_our_own(path: &str) -> bool {
+        path.starts_with(NAME) || path.split('/').any(|segment| segment.starts_with(".amlx-"))
+    }
+}

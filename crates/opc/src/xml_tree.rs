@@ -1,0 +1,97 @@
+//! A small tree, for the core properties and signatures. Documents are never read this way.
+
+use crate::{Limit, Limits, Position};
+use amlx_xml::{Event, Reader, XmlResult};
+
+/// About what an element costs in memory. It counts against the limit on package XML.
+const ELEMENT_COST: u64 = 256;
+/// No rule looks deeper, and dropping a tree takes a stack frame for each level.
+const DEEPEST: usize = 16;
+
+#[derive(Debug)]
+pub(crate) struct Element {
+    pub namespace: String,
+    pub name: String,
+    pub attributes: Vec<TreeAttribute>,
+    pub children: Vec<Element>,
+    pub text: String,
+    pub position: Position,
+}
+
+#[derive(Debug)]
+pub(crate) struct TreeAttribute {
+    pub namespace: String,
+    pub local_name: String,
+    /// With its prefix.
+    pub name: String,
+    pub value: String,
+}
+
+impl Element {
+    /// Reads the element that has just started, through its end tag.
+    pub fn read(reader: &mut Reader, limits: &Limits) -> XmlResult<Self> {
+        Self::read_counted(reader, limits, &mut 0)
+    }
+
+    fn read_counted(reader: &mut Reader, limits: &Limits, cost: &mut u64) -> XmlResult<Self> {
+        let mut element = Self {
+            namespace: reader.namespace().to_owned(),
+            name: reader.local_name().to_owned(),
+            attributes: Vec::new(),
+            children: Vec::new(),
+            text: String::new(),
+            position: reader.position(),
+        };
+        let mut spend = |namespace: &str| {
+            *cost += ELEMENT_COST + namespace.len() as u64;
+            limits.enforce(Limit::PackageXml, *cost, || {
+                "the markup of a signature or the core properties".to_owned()
+            })
+        };
+        spend(reader.namespace())?;
+        for attribute in reader.attributes() {
+            spend(attribute.namespace())?;
+            element.attributes.push(TreeAttribute {
+                namespace: attribute.namespace().to_owned(),
+                local_name: attribute.local_name().to_owned(),
+                name: attribute.name().to_owned(),
+                value: attribute.value().into_owned(),
+            });
+        }
+        loop {
+            element.text.extend(reader.read_text()?.map(|text| text.value));
+            match reader.advance()? {
+                Event::Start if reader.depth() > DEEPEST => reader.skip_element()?,
+                Event::Start => element.children.push(Self::read_counted(reader, limits, cost)?),
+                Event::End | Event::Finished => return Ok(element),
+            }
+        }
+    }
+
+    pub fn is(&self, namespace: &str, name: &str) -> bool {
+        self.name == name && self.namespace == namespace
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.name == name)
+            .map(|attribute| attribute.value.as_str())
+    }
+
+    /// The children of this local name.
+    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    pub fn child<'a>(&'a self, name: &'a str) -> Option<&'a Self> {
+        self.all(name).next()
+    }
+
+    /// Whether the element, an attribute or a descendant is in `namespace`.
+    pub fn uses(&self, namespace: &str) -> bool {
+        self.namespace == namespace
+            || self.attributes.iter().any(|attribute| attribute.namespace == namespace)
+            || self.children.iter().any(|child| child.uses(namespace))
+    }
+}

@@ -1,0 +1,40 @@
+//! How two hand-offs differ.
+
+use amlx::{Diff, Difference, PartName, Result, Subject, Verdict};
+use serde_json::json;
+
+use super::rows::document;
+
+/// With `patches`, each changed text gets its unified diff.
+pub fn diff(diff: &Diff, patches: bool) -> Result<String> {
+    let about = |subject| diff.differences().iter().filter(move |one| one.subject() == subject);
+    let part = |one: &Difference| {
+        Ok(json!({
+            "change": one.kind().name(),
+            "name": one.part(),
+            "former_name": one.former_name().map(PartName::as_str),
+            "detail": one.detail(),
+            "patch": if patches { one.patch()? } else { None },
+        }))
+    };
+    let edge = |one: &Difference, key: &str, value: Option<&str>| {
+        json!({
+            "change": one.kind().name(),
+            "source": one.part(),
+            key: value,
+            "target": one.target(),
+        })
+    };
+    let relationships =
+        about(Subject::Relationship).map(|one| edge(one, "type", one.relationship_type()));
+    let references = about(Subject::Reference)
+        .map(|one| edge(one, "status", one.status().map(amlx::Status::name)));
+    let (old, new) = diff.container_verdicts();
+    Ok(document(&json!({
+        "same": diff.is_empty(),
+        "verdict": { "a": old.map(Verdict::name), "b": new.map(Verdict::name) },
+        "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
+        "relationships": relationships.collect::<Vec<_>>(),
+        "references": references.collect::<Vec<_>>(),
+    })))
+}

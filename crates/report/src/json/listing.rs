@@ -1,0 +1,99 @@
+//! The parts of a container, and the references of a project.
+
+use std::collections::BTreeMap;
+
+use amlx::opc::{Package, Relationship};
+use amlx::{Part, PartName, Reference, Result};
+use serde::Serialize;
+
+use super::rows::{PartRow, document};
+
+#[derive(Serialize)]
+struct Listing<'a> {
+    parts: Vec<PartRow<'a>>,
+    relationships: Vec<RelationshipRow<'a>>,
+    properties: BTreeMap<&'a str, &'a str>,
+    signed: bool,
+}
+
+#[derive(Serialize)]
+struct RelationshipRow<'a> {
+    source: &'a str,
+    id: &'a str,
+    r#type: &'a str,
+    target: String,
+    external: bool,
+}
+
+impl<'a> RelationshipRow<'a> {
+    fn new((source, one): (Option<&'a PartName>, &'a Relationship)) -> Self {
+        let target = one.target_part().map_or_else(
+            || amlx_text::mask_passwords(one.target().to_owned()),
+            PartName::to_string,
+        );
+        Self {
+            source: source.map_or("/", PartName::as_str),
+            id: one.id(),
+            r#type: one.relationship_type(),
+            target,
+            external: one.is_external(),
+        }
+    }
+}
+
+/// Each of `parts` comes with what a scan has found out about it, if it was scanned.
+pub fn listing(
+    package: &Package,
+    parts: &[(&Part, Option<&Part>)],
+    relationships: &[(Option<&PartName>, &Relationship)],
+) -> Result<String> {
+    let properties = package.core_properties()?;
+    Ok(document(&Listing {
+        parts: parts.iter().map(|&(part, scanned)| PartRow::new(part, scanned)).collect(),
+        relationships: relationships.iter().copied().map(RelationshipRow::new).collect(),
+        properties: properties.iter().collect(),
+        signed: package.is_signed(),
+    }))
+}
+
+#[derive(Serialize)]
+struct References<'a> {
+    references: Vec<ReferenceRow<'a>>,
+}
+
+#[derive(Serialize)]
+struct ReferenceRow<'a> {
+    source: &'a str,
+    line: u32,
+    column: u32,
+    kind: &'a str,
+    value: std::borrow::Cow<'a, str>,
+    status: &'a str,
+    target: Option<&'a str>,
+    fragment: Option<&'a str>,
+    needed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'a str>,
+}
+
+impl<'a> ReferenceRow<'a> {
+    fn new(one: &'a Reference) -> Self {
+        Self {
+            source: one.source().as_str(),
+            line: one.position().line(),
+            column: one.position().column(),
+            kind: one.kind().name(),
+            value: one.masked_value(),
+            status: one.status().name(),
+            target: one.target().part().map(PartName::as_str),
+            fragment: one.target().fragment(),
+            needed: one.kind().is_needed(),
+            expected: one.target().expected().map(PartName::as_str),
+        }
+    }
+}
+
+/// Each reference, with where it stands and where it leads.
+pub fn references(references: &[Reference]) -> String {
+    document(&References { references: references.iter().map(ReferenceRow::new).collect() })
+}

@@ -1,0 +1,13 @@
+//! JSON, as docs/json.md describes it. Fields are only ever added.
+
+mod check;
+mod diff;
+mod listing;
+mod rows;
+mod written;
+
+pub use check::checked;
+pub use diff::diff;
+pub use listing::{listing, references};
+pub(crate) use rows::to_text;
+pub use written::Written;

@@ -1,0 +1,112 @@
+//! What an operation that writes has done.
+
+use amlx::{Change, Error, Finding, Notice, Outcome, Part, PartName, Report, Unpacked, Verdict};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::rows::{FindingRow, PartRow, document, finding_row};
+use crate::text::Wording;
+
+/// Where an operation was to write, and whether it did.
+#[derive(Debug, Clone, Copy)]
+pub struct Written<'a> {
+    /// The output as it was given.
+    pub output: &'a str,
+    /// False in a dry run, and if there was nothing to change.
+    pub is_written: bool,
+    /// For remedies.
+    pub wording: Wording,
+}
+
+#[derive(Serialize)]
+struct Body<'a, P> {
+    output: Option<&'a str>,
+    verdict: Option<&'a str>,
+    parts: Vec<P>,
+    changes: Vec<Value>,
+    findings: Vec<FindingRow<'a>>,
+    notes: Vec<String>,
+    written: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refusal: Option<&'a str>,
+}
+
+impl<'a> Written<'a> {
+    /// For an operation that writes a container.
+    pub fn container(self, outcome: &Outcome) -> String {
+        let parts = outcome.parts().iter().map(|part| PartRow::new(part, None)).collect();
+        document(&self.body(
+            outcome.verdict(),
+            parts,
+            outcome.changes(),
+            outcome.findings(),
+            outcome.notices(),
+        ))
+    }
+
+    /// For unpacking.
+    pub fn unpacked(self, unpacked: &Unpacked) -> String {
+        let name = |path: &str| PartName::from_path(path).ok().map(|name| name.to_string());
+        let parts = unpacked
+            .files()
+            .iter()
+            .map(|path| json!({ "name": name(path), "path": path }))
+            .collect();
+        let verdict = (!unpacked.skipped().is_empty()).then_some(Verdict::Damaged);
+        let findings = [unpacked.skipped(), unpacked.unmet_needs()].concat();
+        document(&self.body(verdict, parts, unpacked.changes(), &findings, unpacked.notices()))
+    }
+
+    /// For the page about `parts`.
+    pub fn page(self, report: &Report, parts: &[Part]) -> String {
+        let parts = parts.iter().map(|part| PartRow::new(part, Some(part))).collect();
+        document(&self.body(report.verdict(), parts, &[], report.findings(), report.notices()))
+    }
+
+    /// For any of them that has failed.
+    pub fn failure(error: &Error, wording: Wording) -> String {
+        let (verdict, findings, refusal) = match error {
+            Error::Refused { verdict, findings, kind, .. } => {
+                (*verdict, findings.as_slice(), Some(kind.name()))
+            }
+            _ => (None, &[][..], None),
+        };
+        let body = Written { output: "", is_written: false, wording }.body::<()>(
+            verdict,
+            Vec::new(),
+            &[],
+            findings,
+            &[],
+        );
+        document(&Body {
+            output: None,
+            error: Some(error.advice().worded(wording)),
+            refusal,
+            ..body
+        })
+    }
+
+    fn body<P>(
+        self,
+        verdict: Option<Verdict>,
+        parts: Vec<P>,
+        changes: &[Change],
+        findings: &'a [Finding],
+        notices: &[Notice],
+    ) -> Body<'a, P> {
+        let change = |one: &Change| json!({ "change": one.kind().name(), "part": one.part(), "detail": one.detail() });
+        Body {
+            output: Some(self.output),
+            verdict: verdict.map(Verdict::name),
+            parts,
+            changes: changes.iter().map(change).collect(),
+            findings: findings.iter().map(|finding| finding_row(finding, self.wording)).collect(),
+            notes: notices.iter().map(|notice| notice.advice().worded(self.wording)).collect(),
+            written: self.is_written,
+            error: None,
+            refusal: None,
+        }
+    }
+}

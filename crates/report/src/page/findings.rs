@@ -1,0 +1,100 @@
+//! The findings of the report, grouped by rule.
+
+use amlx::{Excerpt, Finding, Remedy, Rule, Severity};
+
+use super::prose::Prose;
+use crate::checked::{by_rule, counted_message};
+use crate::text::{Wording, count, grouped, readable, safe};
+
+/// For each rule: so many are shown at once, and so many are on the page at all.
+const SHOWN: usize = 5;
+const KEPT: usize = 200;
+/// Characters of a source line on each side of the mark.
+const CONTEXT: usize = 70;
+
+/// The findings of one rule and one severity.
+pub(super) struct Group {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub what: Prose,
+    pub why: Prose,
+    pub count: String,
+    pub is_open: bool,
+    pub first: Vec<Item>,
+    pub folded: Vec<Item>,
+    /// How many follow the first ones.
+    pub more: String,
+    /// How to see those that are not on the page.
+    pub beyond: Option<Prose>,
+}
+
+pub(super) struct Item {
+    pub message: Prose,
+    pub place: Option<String>,
+    /// Before, at and after the place.
+    pub excerpt: Option<[String; 3]>,
+    pub fix: Prose,
+}
+
+pub(super) fn groups(findings: &[Finding], wording: Wording) -> Vec<Group> {
+    let is_short_report = findings.len() <= 2 * SHOWN;
+    let mut groups = Vec::new();
+    for all in by_rule(findings) {
+        let (severity, rule) = (all[0].severity(), all[0].rule());
+        let mut first: Vec<Item> =
+            all.iter().take(KEPT).map(|finding| item(finding, wording)).collect();
+        let folded = first.split_off(SHOWN.min(all.len()));
+        let beyond = (all.len() > KEPT).then(|| {
+            let further = count(all.len() - KEPT, "further finding");
+            Prose::new(&format!("{} lists {further}.", wording(&Remedy::run_with("check", "all"))))
+        });
+        groups.push(Group {
+            rule,
+            severity,
+            what: Prose::new(rule.what()),
+            why: Prose::new(rule.why()),
+            count: grouped(all.len() as u64),
+            is_open: is_short_report || severity == Severity::Error,
+            more: grouped((all.len() - first.len()) as u64),
+            first,
+            folded,
+            beyond,
+        });
+    }
+    groups
+}
+
+fn item(finding: &Finding, wording: Wording) -> Item {
+    let place = finding.place().map(|place| {
+        let within =
+            place.position().map(|at| format!(", line {}, column {}", at.line(), at.column()));
+        format!("{}{}", safe(&readable(&place.part()[1..])), within.unwrap_or_default())
+    });
+    let mut fix = finding.advice().worded(wording);
+    if finding.is_fixable() && finding.advice().remedies().next().is_none() {
+        fix += &format!(" {} does this.", wording(&Remedy::run("repair")));
+    }
+    Item {
+        message: Prose::new(&capitalized(&counted_message(finding))),
+        place,
+        excerpt: finding.excerpt().map(shortened),
+        fix: Prose::new(&fix),
+    }
+}
+
+fn shortened(excerpt: &Excerpt) -> [String; 3] {
+    let mut before = excerpt.before().trim_start().to_owned();
+    if let Some((start @ 1.., _)) = before.char_indices().rev().nth(CONTEXT) {
+        before.replace_range(..start, "…");
+    }
+    let mut after = excerpt.after().to_owned();
+    if let Some((end, _)) = after.char_indices().nth(CONTEXT) {
+        after.replace_range(end.., "…");
+    }
+    [&before, excerpt.marked(), &after].map(|text| safe(&text.replace('\t', " ")).into_owned())
+}
+
+fn capitalized(text: &str) -> String {
+    let mut chars = text.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
+}

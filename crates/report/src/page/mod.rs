@@ -1,0 +1,159 @@
+//! The report: one page that needs no network. Its templates escape all that they are given.
+
+mod findings;
+mod parts;
+mod prose;
+
+use amlx::{Part, Project, Report, Severity, Status, Verdict};
+use askama::Template;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sha2::{Digest, Sha256};
+
+use crate::checked::tally;
+use crate::graph::{Drawing, Graph};
+use crate::text::{Wording, count, grouped, safe, size};
+
+const STYLE: &str = include_str!("../../templates/page.css");
+const SCRIPT: &str = include_str!("../../templates/page.js");
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// Laying out thousands of rows takes seconds, so the rest wait to be searched or asked for.
+const ROWS_SHOWN: usize = 50;
+
+/// The report on one input, as a page that needs no network.
+#[derive(Debug, Clone, Copy)]
+pub struct Page<'a> {
+    name: &'a str,
+    project: Option<&'a Project>,
+    report: &'a Report,
+}
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct View<'a> {
+    name: String,
+    banner: Banner,
+    figures: Vec<(&'static str, String)>,
+    references: Option<References>,
+    groups: Vec<findings::Group>,
+    parts: Vec<parts::PartRow<'a>>,
+    sizes: Vec<parts::SizeRow>,
+    tools: Vec<parts::ToolRow>,
+    script_digest: String,
+}
+
+struct Banner {
+    verdict: Verdict,
+    tone: &'static str,
+    title: &'static str,
+    meaning: String,
+}
+
+struct References {
+    drawing: Drawing,
+    is_folded: bool,
+    /// The arrows in words.
+    lines: Vec<String>,
+}
+
+impl<'a> Page<'a> {
+    /// `project` is `None` for a file that could not be opened.
+    pub fn new(name: &'a str, project: Option<&'a Project>, report: &'a Report) -> Self {
+        Self { name, project, report }
+    }
+
+    /// Whether a text is such a page, of any version.
+    pub fn is_page(text: &str) -> bool {
+        text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Checked by amlx ")
+    }
+
+    /// The whole page.
+    pub fn to_html(&self, wording: Wording) -> String {
+        let mut parts: Vec<Part> =
+            self.project.iter().flat_map(|project| project.parts()).collect();
+        parts.sort_by(|a, b| a.name().cmp(b.name()));
+        let view = View {
+            name: safe(self.name).into_owned(),
+            banner: banner(self.report),
+            figures: self.figures(&parts),
+            references: self
+                .project
+                .filter(|_| !parts.is_empty())
+                .map(|project| references(project, &parts)),
+            groups: findings::groups(self.report.findings(), wording),
+            parts: parts::rows(&parts),
+            sizes: parts::sizes(&parts),
+            tools: parts::tools(&parts),
+            script_digest: BASE64_STANDARD.encode(Sha256::digest(SCRIPT)),
+        };
+        format!("{view}\n")
+    }
+
+    fn figures(&self, parts: &[Part]) -> Vec<(&'static str, String)> {
+        let mut figures = Vec::new();
+        if let Some(project) = self.project {
+            let total = size(parts.iter().map(Part::size).sum());
+            figures.push(("Content", format!("{}, {total}", count(parts.len(), "part"))));
+            figures.push(("References", reference_counts(project)));
+        }
+        figures.push(("Findings", tally(self.report.findings())));
+        figures
+    }
+}
+
+fn banner(report: &Report) -> Banner {
+    let verdict = report.verdict().unwrap_or(Verdict::Damaged);
+    let (title, meaning) = match verdict {
+        Verdict::SelfContained => {
+            ("Self-contained", "Every file that the documents need is inside.")
+        }
+        Verdict::EnvironmentDependent => (
+            "Environment-dependent",
+            "Some files that the documents need lie outside. It works only where those can be reached.",
+        ),
+        Verdict::Incomplete => {
+            ("Incomplete", "Some files that it refers to are missing. Ask the sender for them.")
+        }
+        _ if report.is_no_entry_point() => {
+            ("No entry point", "This is no AutomationML container or CAEX document.")
+        }
+        _ => ("Damaged", "It cannot be read as a whole. Ask the sender for a fresh copy."),
+    };
+    // Green would read as an all-clear.
+    let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
+    if has_errors && verdict > Verdict::Incomplete {
+        let meaning = format!("{meaning} Even so, the errors below will make some tools fail.");
+        return Banner { verdict, tone: "error", title, meaning };
+    }
+    Banner { verdict, tone: verdict.name(), title, meaning: meaning.to_owned() }
+}
+
+/// `12 inside, 1 missing`.
+fn reference_counts(project: &Project) -> String {
+    let mut counts = std::collections::BTreeMap::<Status, u64>::new();
+    for one in project.references().filter(|one| one.kind().is_needed()) {
+        *counts.entry(one.status()).or_default() += 1;
+    }
+    let words: Vec<String> =
+        counts.into_iter().map(|(status, n)| format!("{} {}", grouped(n), status.name())).collect();
+    words.join(", ")
+}
+
+fn references(project: &Project, parts: &[Part]) -> References {
+    let graph = Graph::new(parts, project.references(), true, true);
+    let mut lines = Vec::new();
+    for (&(source, target), &references) in &graph.edges {
+        let (source, target) = (&graph.nodes[source], &graph.nodes[target]);
+        let references = count(references, "reference");
+        lines.push(format!(
+            "{} needs {} ({}; {references})",
+            safe(&source.label),
+            safe(&target.label),
+            target.caption()
+        ));
+    }
+    References {
+        drawing: Drawing::of(&graph),
+        is_folded: graph.nodes.iter().any(|node| node.files > 1),
+        lines,
+    }
+}

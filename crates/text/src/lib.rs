@@ -1,0 +1,18 @@
+//! Putting text from a file into a message, and telling what to do without naming any front's terms.
+
+mod advice;
+mod quote;
+
+use unicode_normalization::UnicodeNormalization;
+
+pub use advice::{Advice, Piece, Remedy};
+pub use quote::{mask_passwords, passwords, quoted};
+
+/// Removes differences of letter case and Unicode normal form.
+pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.nfc().flat_map(char::to_lowercase).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! An attribute of the current start tag.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use quick_xml::XmlVersion;
+use quick_xml::events::attributes;
+use quick_xml::name::QName;
+
+use crate::characters::is_space;
+use crate::namespaces::Namespaces;
+use crate::position::Position;
+use crate::tag::Span;
+use crate::text::Text;
+use crate::window::Window;
+
+/// An attribute of the current start tag. Namespace declarations are not among them.
+#[derive(Clone, Copy)]
+pub struct Attribute<'r, 'a> {
+    pub(crate) window: &'r Window<'a>,
+    pub(crate) namespaces: &'r Namespaces,
+    pub(crate) span: &'r Span,
+}
+
+impl<'r> Attribute<'r, '_> {
+    /// The name without its prefix.
+    #[inline]
+    pub fn local_name(self) -> &'r str {
+        &self.window.text[self.span.local_start..self.span.name.end]
+    }
+
+    /// The name with its prefix.
+    #[inline]
+    pub fn name(self) -> &'r str {
+        &self.window.text[self.span.name.clone()]
+    }
+
+    /// The namespace; empty if it has none.
+    #[inline]
+    pub fn namespace(self) -> &'r str {
+        self.namespaces.uri(self.span.binding)
+    }
+
+    /// The value, with references and white space resolved.
+    #[inline]
+    pub fn value(self) -> Cow<'r, str> {
+        if self.span.is_plain { self.raw().into() } else { normalize(self.raw()) }
+    }
+
+    /// The value as written, with its references unresolved.
+    #[inline]
+    pub fn raw(self) -> &'r str {
+        &self.window.text[self.span.value.clone()]
+    }
+
+    /// Where the value starts.
+    pub fn position(self) -> Position {
+        self.window.position(self.span.value.start)
+    }
+
+    /// The value with its place.
+    pub fn text(self) -> Text {
+        self.text_of(self.raw())
+    }
+
+    /// The value's words, each with its place.
+    pub fn words(self) -> impl Iterator<Item = Text> {
+        self.raw()
+            .split(is_space)
+            .filter(|word| !word.is_empty())
+            .map(move |word| self.text_of(word))
+    }
+
+    fn text_of(self, raw: &str) -> Text {
+        let window = self.window;
+        let range = range_in(&window.text, raw);
+        Text {
+            value: normalize(raw).into_owned(),
+            start: window.position(range.start),
+            end: window.offset(range.end),
+        }
+    }
+}
+
+/// Resolves references and white space (XML 1.0, 3.3.3) in a value that has been checked.
+pub(crate) fn normalize(raw: &str) -> Cow<'_, str> {
+    if raw.bytes().fold(true, |plain, byte| plain & (byte >= b' ') & (byte != b'&')) {
+        return raw.into();
+    }
+    let attribute = attributes::Attribute { key: QName(""), value: raw.into() };
+    attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or(raw.into())
+}
+
+/// Where `inner`, which is a slice of `outer`, lies in it.
+#[inline]
+pub(crate) fn range_in(outer: &str, inner: &str) -> Range<usize> {
+    let start = inner.as_ptr().addr() - outer.as_ptr().addr();
+    start..start + inner.len()
+}

@@ -1,0 +1,79 @@
+//! The character classes of XML 1.0, fifth edition.
+
+/// The production `S`.
+#[inline]
+pub fn is_space(c: impl Into<char>) -> bool {
+    matches!(c.into(), ' ' | '\n' | '\t' | '\r')
+}
+
+/// The production `Char`.
+pub fn is_xml_char(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+const ASCII_NAME_CHARS: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+/// The length of the name of ASCII characters, without a colon, that `bytes` starts with.
+#[inline(always)]
+pub(crate) fn ascii_name_length(bytes: &[u8]) -> Option<usize> {
+    let length = bytes.iter().position(|&byte| !ASCII_NAME_CHARS[usize::from(byte)])?;
+    (length > 0 && bytes[0] >= b'A').then_some(length)
+}
+
+/// Whether `name` is an XML name without a colon.
+#[inline]
+pub fn is_ncname(name: &str) -> bool {
+    if name.bytes().all(|byte| ASCII_NAME_CHARS[usize::from(byte)]) {
+        return name.bytes().next().is_some_and(|first| first >= b'A');
+    }
+    name.starts_with(is_name_start) && name.chars().all(is_name_char)
+}
+
+fn is_name_start(c: char) -> bool {
+    matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}' | '\u{2070}'..='\u{218F}'
+        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+fn is_name_char(c: char) -> bool {
+    is_name_start(c)
+        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+}
+
+/// The first character that XML forbids, and where it stands.
+pub(crate) fn find_forbidden(text: &str) -> Option<(usize, char)> {
+    // No early exit and no branch, so that it compiles to vector code. U+FFFE and U+FFFF start with EF.
+    let suspect = |byte: u8| {
+        (byte < 0x20) & (byte != b'\n') & (byte != b'\r') & (byte != b'\t') | (byte == 0xEF)
+    };
+    if text.bytes().fold(0, |any, byte| any | u8::from(suspect(byte))) == 0 {
+        return None;
+    }
+    text.char_indices().find(|&(_, c)| !is_xml_char(c))
+}
+
+/// Escapes text for an element's content or a quoted attribute, so that it reads back the same.
+pub fn escape(text: &str) -> std::borrow::Cow<'_, str> {
+    let is_special = |byte: u8| {
+        (byte < b' ')
+            | (byte == b'<')
+            | (byte == b'>')
+            | (byte == b'&')
+            | (byte == b'"')
+            | (byte == b'\'')
+    };
+    if !text.bytes().fold(false, |any, byte| any | is_special(byte)) {
+        return text.into();
+    }
+    let escaped = quick_xml::escape::escape(text);
+    escaped.replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;").into()
+}

@@ -1,0 +1,120 @@
+//! The XML declaration (XML 1.0, 2.8), read leniently so that its slips can be told and mended.
+
+use encoding_rs::Encoding;
+
+use crate::characters::is_space;
+
+/// The labels of the WHATWG Encoding Standard that .NET knows too, beside each encoding's own name.
+const PORTABLE_ALIASES: &str = "utf-16 unicode ucs-2 iso-10646-ucs-2 unicodefffe unicode-1-1-utf-8 us-ascii ascii \
+    ansi_x3.4-1968 iso-8859-1 iso8859-1 iso_8859-1 iso_8859-1:1987 latin1 l1 cp819 ibm819 csisolatin1 iso-ir-100 \
+    iso8859-2 iso_8859-2 latin2 l2 latin3 latin4 latin5 l5 l9 iso-8859-9 iso-8859-11 iso_8859-15 cyrillic greek hebrew \
+    arabic tis-620 dos-874 cp866 cp1256 x-cp1250 x-cp1251 koi8 shift-jis sjis x-sjis ms_kanji csshiftjis x-euc-jp \
+    gb2312 gb_2312-80 chinese big5-hkscs cn-big5 ks_c_5601-1987 ksc5601 korean";
+
+/// One of `version`, `encoding` and `standalone`, with all the spacing that it was written with.
+#[derive(Debug, Clone)]
+struct Field {
+    lead: String,
+    name: String,
+    /// The equals sign with the white space around it.
+    equals: String,
+    quote: char,
+    value: String,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Declaration {
+    fields: Vec<Field>,
+    /// The white space before `?>`.
+    tail: String,
+}
+
+impl Declaration {
+    /// Reads the declaration that `text` starts with.
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut rest = text.strip_prefix("<?xml")?;
+        let mut fields = Vec::new();
+        loop {
+            let lead = take(&mut rest, is_space);
+            if rest.starts_with("?>") {
+                return Some(Self { fields, tail: lead });
+            }
+            let name = take(&mut rest, |c| c.is_ascii_alphabetic());
+            let equals = take(&mut rest, |c| c == '=' || is_space(c));
+            let quote = rest.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
+            let (value, after) = rest[1..].split_once(quote)?;
+            if equals.trim() != "=" || fields.len() == 3 {
+                return None;
+            }
+            fields.push(Field { lead, name, equals, quote, value: value.to_owned() });
+            rest = after;
+        }
+    }
+
+    fn value(&self, name: &str) -> Option<&str> {
+        self.fields.iter().find(|field| field.name == name).map(|field| field.value.trim())
+    }
+
+    pub fn version(&self) -> Option<&str> {
+        self.value("version")
+    }
+
+    pub fn label(&self) -> Option<&str> {
+        self.value("encoding")
+    }
+
+    /// Whether it says what a declaration may, however it is spaced.
+    pub fn has_valid_fields(&self) -> bool {
+        let mut allowed = ["version", "encoding", "standalone"].into_iter();
+        let minor = self.version().and_then(|version| version.strip_prefix("1.")).unwrap_or("");
+        self.fields.iter().all(|field| allowed.any(|name| name == field.name))
+            && !minor.is_empty()
+            && minor.bytes().all(|byte| byte.is_ascii_digit())
+            && matches!(self.value("standalone"), None | Some("yes" | "no"))
+    }
+
+    /// What is wrong with its spacing, if anything is.
+    pub fn spacing_fault(&self) -> Option<String> {
+        self.fields.iter().find_map(|Field { lead, name, value, .. }| {
+            if lead.is_empty() {
+                Some(format!("the XML declaration needs a space before `{name}`"))
+            } else {
+                (value.trim() != value).then(|| {
+                    format!("the XML declaration has a space within the value of `{name}`")
+                })
+            }
+        })
+    }
+
+    /// The same with right spacing, with version 1.0, and with `label` if one is given.
+    pub fn corrected(&self, label: Option<&str>) -> String {
+        let mut text = "<?xml".to_owned();
+        for Field { lead, name, equals, quote, value } in &self.fields {
+            let lead = if lead.is_empty() { " " } else { lead };
+            let value = match name.as_str() {
+                "version" => "1.0",
+                "encoding" => label.unwrap_or(value.trim()),
+                _ => value.trim(),
+            };
+            text += &format!("{lead}{name}{equals}{quote}{value}{quote}");
+        }
+        text + &self.tail + "?>"
+    }
+}
+
+fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> String {
+    let (taken, after) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
+    *rest = after;
+    taken.to_owned()
+}
+
+/// Whether .NET knows an encoding by this label.
+pub(crate) fn is_portable_label(label: &str, encoding: &'static Encoding) -> bool {
+    let mut known = PORTABLE_ALIASES.split_whitespace().chain([encoding.name()]);
+    known.any(|known| known.eq_ignore_ascii_case(label))
+}
+
+/// Whether a label stands for ASCII, which the Encoding Standard takes for windows-1252.
+pub(crate) fn is_ascii_label(label: &str) -> bool {
+    ["us-ascii", "ascii", "ansi_x3.4-1968"].iter().any(|known| known.eq_ignore_ascii_case(label))
+}

@@ -1,0 +1,44 @@
+//! Places in a text.
+
+/// A place in a text. Lines and columns count characters, from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub(crate) offset: u64,
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+}
+
+impl Position {
+    /// The start of a text, after any byte order mark.
+    pub const START: Self = Self { offset: 0, line: 1, column: 1 };
+
+    /// The place that is reached by passing `bytes` of UTF-8, in which a line ends with a line feed.
+    #[must_use]
+    #[inline]
+    pub fn after(mut self, bytes: &[u8]) -> Self {
+        self.offset += bytes.len() as u64;
+        for &byte in bytes {
+            if byte == b'\n' {
+                (self.line, self.column) = (self.line.saturating_add(1), 1);
+            } else if !(0x80..0xC0).contains(&byte) {
+                self.column = self.column.saturating_add(1);
+            }
+        }
+        self
+    }
+
+    /// The line.
+    pub fn line(self) -> u32 {
+        self.line
+    }
+
+    /// The column.
+    pub fn column(self) -> u32 {
+        self.column
+    }
+
+    /// Bytes from the start of the text, once it is decoded to UTF-8.
+    pub fn offset(self) -> u64 {
+        self.offset
+    }
+}

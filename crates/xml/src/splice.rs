@@ -1,0 +1,142 @@
+//! Replacing values in a document and leaving every other byte as it is.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
+use std::sync::Arc;
+
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::decode::{Body, detect};
+
+/// No byte of any encoding becomes more bytes of UTF-8 than this.
+const MOST_GROWTH: u64 = 4;
+const CHUNK: u64 = 64 * 1024;
+
+/// A new value for a stretch of a document.
+#[derive(Debug, Clone)]
+pub struct Edit {
+    /// Offsets in the decoded text, as the reader gave them.
+    pub range: Range<u64>,
+    /// What is to stand there, escaped as its place demands.
+    pub text: Arc<str>,
+}
+
+impl Edit {
+    /// As the end of a range: all the rest of the document, whatever its bytes are.
+    pub const TO_THE_END: u64 = u64::MAX;
+}
+
+/// Reads `source` with `edits`, which are in order and do not overlap, applied.
+pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
+    let (detected, body) = detect(source)?;
+    let decoder = Some(detected.encoding.new_decoder_without_bom_handling());
+    Ok(Splicer {
+        body,
+        decoder,
+        edits,
+        offset: 0,
+        scratch: Vec::new(),
+        is_ascii: detected.is_ascii,
+        ready: detected.bom.into(),
+    })
+}
+
+/// As [`splice`], for a text that is not XML: offsets count its bytes after a byte order mark of UTF-8.
+pub fn splice_bytes<'a>(
+    source: &'a mut dyn BufRead,
+    edits: &'a [Edit],
+) -> io::Result<impl Read + 'a> {
+    let (detected, body) = detect(source)?;
+    Ok(Splicer {
+        body,
+        decoder: None,
+        edits,
+        offset: 0,
+        scratch: Vec::new(),
+        is_ascii: false,
+        ready: detected.bom.into(),
+    })
+}
+
+struct Splicer<'a> {
+    body: Body<'a>,
+    /// Tells how much text the bytes so far stand for. The text itself is thrown away.
+    decoder: Option<Decoder>,
+    edits: &'a [Edit],
+    offset: u64,
+    scratch: Vec<u8>,
+    ready: VecDeque<u8>,
+    is_ascii: bool,
+}
+
+impl Splicer<'_> {
+    /// Consumes some bytes without passing the offset `goal`. False at the end of the source.
+    fn step_towards(&mut self, goal: u64, keep: bool) -> io::Result<bool> {
+        let bytes = self.body.fill_buf()?;
+        let safe = ((goal - self.offset) / MOST_GROWTH).saturating_sub(1).clamp(1, CHUNK) as usize;
+        let bytes = &bytes[..bytes.len().min(safe)];
+        self.scratch.resize(self.scratch.len().max((bytes.len() + 4) * MOST_GROWTH as usize), 0);
+        let (read, written) = match &mut self.decoder {
+            Some(decoder) => {
+                let (_, read, written, _) = decoder.decode_to_utf8(bytes, &mut self.scratch, false);
+                (read, written)
+            }
+            None => (bytes.len(), bytes.len()),
+        };
+        if keep {
+            self.ready.extend(&bytes[..read]);
+        }
+        self.offset += written as u64;
+        self.body.consume(read);
+        Ok(read > 0)
+    }
+}
+
+impl Read for Splicer<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.ready.is_empty() {
+            let Some((edit, later)) = self.edits.split_first() else { return self.body.read(out) };
+            let more = if self.offset < edit.range.start {
+                self.step_towards(edit.range.start, true)?
+            } else if edit.range.end == Edit::TO_THE_END {
+                // Reading on is what verifies the source.
+                return io::copy(&mut self.body, &mut io::sink()).map(|_| 0);
+            } else if self.offset < edit.range.end {
+                self.step_towards(edit.range.end, false)?
+            } else {
+                self.ready.extend(encode(
+                    &edit.text,
+                    self.decoder.as_ref().map_or(UTF_8, Decoder::encoding),
+                    self.is_ascii,
+                ));
+                self.edits = later;
+                true
+            };
+            if !more {
+                return Err(io::Error::other(
+                    "the document became shorter while it was being read",
+                ));
+            }
+        }
+        self.ready.read(out)
+    }
+}
+
+/// A legacy encoding gets ASCII only, since its label may stand for less than it is read as.
+fn encode(escaped: &str, encoding: &'static Encoding, is_ascii: bool) -> Vec<u8> {
+    if encoding == UTF_16LE {
+        escaped.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    } else if encoding == UTF_16BE {
+        escaped.encode_utf16().flat_map(u16::to_be_bytes).collect()
+    } else {
+        let spell = |c: char| {
+            if c.is_ascii() || (encoding == UTF_8 && !is_ascii) {
+                c.to_string()
+            } else {
+                format!("&#{};", u32::from(c))
+            }
+        };
+        escaped.chars().map(spell).collect::<String>().into_bytes()
+    }
+}

@@ -1,0 +1,123 @@
+//! The XML reader against roxmltree, which builds a tree and checks what quick-xml does not.
+
+use std::io::{BufReader, Read};
+
+use amlx_xml::{Edit, Event, Limits, Reader, XmlError, splice};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::RngSeed;
+
+/// The reader looks at this many bytes before it reads in chunks.
+const HEAD: usize = 512;
+
+/// Each element with its place and attributes, or `None` if the text is not well-formed.
+fn ours(text: &str, chunk: usize) -> Option<Vec<String>> {
+    let mut source = BufReader::with_capacity(chunk, text.as_bytes());
+    let (mut reader, mut elements) =
+        (Reader::new(&mut source, "test", Limits::default()).unwrap(), Vec::new());
+    loop {
+        match reader.advance().map_err(|error| *error) {
+            Ok(Event::Start) => {
+                let attributes: Vec<_> = reader
+                    .attributes()
+                    .map(|one| (one.namespace(), one.local_name(), one.value()))
+                    .collect();
+                let at = reader.position();
+                elements.push(format!(
+                    "{}:{} {}|{} {attributes:?}",
+                    at.line(),
+                    at.column(),
+                    reader.namespace(),
+                    reader.local_name()
+                ));
+            }
+            Ok(Event::End) => {}
+            Ok(Event::Finished) => return Some(elements),
+            Err(XmlError::Malformed { .. }) => return None,
+            Err(XmlError::Fatal(error)) => panic!("{error}"),
+        }
+    }
+}
+
+fn theirs(text: &str) -> Option<Vec<String>> {
+    let tree = roxmltree::Document::parse(text).ok()?;
+    let describe = |node: roxmltree::Node| {
+        let attributes: Vec<_> = node
+            .attributes()
+            .map(|one| (one.namespace().unwrap_or(""), one.name(), one.value()))
+            .collect();
+        let (at, name) = (tree.text_pos_at(node.range().start), node.tag_name());
+        format!(
+            "{}:{} {}|{} {attributes:?}",
+            at.row,
+            at.col,
+            name.namespace().unwrap_or(""),
+            name.name()
+        )
+    };
+    Some(tree.descendants().filter(|node| node.is_element()).map(describe).collect())
+}
+
+#[test]
+fn what_quick_xml_lets_through_is_refused() {
+    let malformed = [
+        "",
+        "<a>",
+        "<a/><a/>",
+        "<a/>text",
+        "<1a/>",
+        "<a b='<'/>",
+        "<a b=\"1\"c=\"2\"/>",
+        "<a b=\"1\" b=\"2\"/>                ",
+        "<a>\u{1}</a>",
+        "<a>&#1;</a>",
+        "<a>\u{FFFF}</a>",
+        "<a>&nbsp;</a>",
+        "<a>]]></a>",
+        "<p:a/>",
+        "<a xmlns:p=''/>",
+        "<a><!-- -- --></a>",
+        "<a/><?xml version='1.0'?>",
+        "<?xml encoding='UTF-8'?><a/>",
+        "<a xmlns:p='u' xmlns:q='u' p:b='1' q:b='2'/>",
+        "<a><b xmlns:p='u'/><p:c/></a>",
+        "<![CDATA[x]]><a/>",
+        "<a><!DOCTYPE a></a>",
+    ];
+    for text in malformed {
+        assert_eq!(ours(text, 4096), None, "{text}");
+    }
+}
+
+const DOCUMENT: &str = "<r xmlns=\"urn:d\" xmlns:p='urn:p' a=\"1\" p:a='&lt;&#xE4;\n'>\r\n  <plain name=\"value\" other=\"ü\"/>short<!-- c - d -->\n\
+    <p:e xml:lang=\"de\" >]] &amp; <![CDATA[<]]]]></p:e ><größe xmlns=\"\"><x y = \"𝄞>\" /></größe><plain></plain></r>\n";
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(29500), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn mutated_documents_read_as_roxmltree_reads_them_wherever_the_chunks_end(
+        edits in prop::collection::vec((any::<Index>(), 0..3usize, "[<>/&;\"'= !\\]xä1\n-]{0,2}"), 0..3),
+        chunk in prop_oneof![1..40usize, Just(4096)],
+    ) {
+        let mut chars: Vec<char> = DOCUMENT.chars().collect();
+        for (at, removed, inserted) in edits {
+            let start = at.index(chars.len());
+            chars.splice(start..chars.len().min(start + removed), inserted.chars());
+        }
+        let text = format!("<?xml version=\"1.0\"?><?pi ?>{}{}", " ".repeat(HEAD), String::from_iter(chars));
+        // roxmltree takes a lone CR for no line end, and lets an empty prefix pass.
+        prop_assume!(!text.replace("\r\n", "").contains('\r') && ![" :", "\n:", "<:", "/:"].iter().any(|empty| text.contains(empty)));
+        prop_assert_eq!(ours(&text, chunk), theirs(&text), "{}", text.replace("  ", ""));
+    }
+
+    #[test]
+    fn a_splice_changes_the_value_and_no_other_byte(before in "[aä𝄞]{0,300}", old in "[aä𝄞]{1,9}", chunk in 1..40usize) {
+        let encode = |value: &str| format!("\u{FEFF}<r>{before}<v>{value}</v></r>").encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
+        let (bytes, start) = (encode(&old), (before.len() + "<r><v>".len()) as u64);
+        let edits = [Edit { range: start..start + old.len() as u64, text: "ö&amp;".into() }];
+        let mut spliced = Vec::new();
+        splice(&mut BufReader::with_capacity(chunk, bytes.as_slice()), &edits).unwrap().read_to_end(&mut spliced).unwrap();
+        prop_assert_eq!(spliced, encode("ö&amp;"));
+    }
+}
