@@ -46,7 +46,10 @@ impl Output {
     /// For a container.
     pub fn open(&self, session: &Session) -> Result<amlx::Output> {
         Ok(match self {
-            Self::File(path) => path.into(),
+            Self::File(path) => {
+                refuse_standard_input(path)?;
+                path.into()
+            }
             Self::Stream(path) => amlx::Output::writer(open_stream(path)?),
             Self::Standard if session.out.is_terminal => {
                 let message = "`-o -` writes a container to standard output, which is a terminal";
@@ -80,6 +83,7 @@ impl Output {
             return Ok(OutputFile::standard_output().filter(|_| matches!(self, Self::Standard)));
         };
         AtomicFile::check_destination(path, replaces)?;
+        refuse_standard_input(path)?;
         Ok(OutputFile::at(path, |path| {
             std::fs::read_to_string(path).is_ok_and(|text| is_ours(&text))
         }))
@@ -97,6 +101,13 @@ impl Output {
             })?,
         }
         Ok(())
+    }
+}
+
+fn refuse_standard_input(path: &Path) -> Result<()> {
+    match OutputFile::at(path, |_| false) {
+        Some(file) => file.require_other_than_standard_input(),
+        None => Ok(()),
     }
 }
 

@@ -15,11 +15,16 @@ pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
 }
 
 fn matches(pattern: &Path) -> Vec<PathBuf> {
+    if !pattern.to_string_lossy().contains(['*', '?']) {
+        return Vec::new();
+    }
     let mut found = vec![PathBuf::new()];
     for component in pattern.components() {
         // Only a name has wildcards: the `?` of the prefix `\\?\` is none.
         let name = if let Component::Normal(name) = component { name.to_str() } else { None };
-        found = match name.filter(|name| name.contains(['*', '?'])) {
+        let is_there =
+            |name: &str| found.iter().all(|folder| folder.join(name).symlink_metadata().is_ok());
+        found = match name.filter(|name| name.contains(['*', '?']) || !is_there(name)) {
             Some("**") => found.into_iter().flat_map(with_folders_below).collect(),
             Some(name) => {
                 let Some(matcher) = matcher(name) else { return Vec::new() };

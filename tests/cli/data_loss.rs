@@ -226,3 +226,31 @@ fn a_file_that_is_deleted_or_renamed_in_an_unpacked_folder_takes_its_relationshi
     sandbox.shell("rm cell/line.aml").exits(0);
     sandbox.run("pack cell -f").exits(1).says("The root document is lost");
 }
+
+#[test]
+#[cfg(unix)]
+fn no_output_replaces_standard_input_or_a_needed_file_that_is_excluded() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("robot-cell/notes.txt", "Ask about the gripper\nDelivery 3: incomplete\n");
+    let before = sandbox.files("");
+    for line in [
+        "amlx report - -o cell.amlx -f < cell.amlx",
+        "amlx check - -o cell.amlx -f < cell.amlx",
+        "cd robot-cell && amlx pack - -o cell.aml -f < cell.aml",
+        "amlx pack robot-cell --exclude docs --allow-missing -o robot-cell/docs/manual.pdf -f",
+        "amlx check robot-cell -o robot-cell/notes.txt -f",
+    ] {
+        sandbox.shell(line).exits(2).says(" both ");
+        assert!(sandbox.files("") == before, "{line}");
+    }
+}
+
+#[test]
+fn a_failed_unpack_leaves_no_folder_above_its_own() {
+    let sandbox = Sandbox::new();
+    let archive =
+        Archive::container("").with("a.txt", "text").restate("a.txt", |header| header.crc ^= 1);
+    sandbox.write("a.amlx", archive.bytes());
+    sandbox.run("unpack a.amlx -o x/y/z").exits(1);
+    assert!(!sandbox.has("x"));
+}

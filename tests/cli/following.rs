@@ -228,3 +228,35 @@ fn a_backup_is_content_unless_it_is_put_to_use() {
     sandbox.run("pack p -f").exits(1).says("`gone.txt` is missing");
     sandbox.ok("pack p -f --allow-missing --include ~$*").says("(6 parts)").never_says("left out");
 }
+
+#[test]
+fn a_needed_mesh_that_is_no_collada_never_passes_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.aml", caex(&uses(&["m.dae"])));
+    for content in [
+        "404: Not Found",
+        "<Error><Code>AccessDenied</Code></Error>",
+        r#"{"error":1}"#,
+        "<?xml version='1.0'?>",
+        "<?xml version='1.0'?><COLL",
+    ] {
+        sandbox.write("m.dae", content);
+        assert_eq!(sandbox.verdict("a.aml"), "incomplete", "{content}");
+    }
+    sandbox.write("m.dae", "../shared/m.dae");
+    sandbox.ok("pack a.aml").says("placeholder-file").says("neither CAEX, COLLADA");
+}
+
+#[test]
+fn side_files_are_found_as_exporters_write_them() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.aml", caex(&uses(&["m.obj"])));
+    sandbox.write("m.obj", "v 0 0 0\rmtllib m.mtl\rv 1 1 1\r");
+    sandbox.write("m.mtl", "map_Ns a.png # shine\r\nmap_Bump b.png -bm 1\nmap_Kd c.old - 2.png\n");
+    for name in ["a.png", "b.png", "c.old - 2.png"] {
+        sandbox.write(name, "x");
+    }
+    sandbox.ok("pack a.aml --require self-contained").says("(6 parts)");
+    sandbox.write("m.obj", b"\xFF\xFEm\0t\0");
+    sandbox.run("check a.aml --strict").exits(1).says("UTF-16 text");
+}

@@ -192,3 +192,44 @@ fn a_property_of_the_first_edition_is_refused() {
         .exits(2)
         .says("first edition");
 }
+
+#[test]
+#[cfg(unix)]
+fn a_folder_of_containers_is_checked_through_its_links() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("in/good.amlx", sandbox.read("cell.amlx"));
+    sandbox.write("elsewhere/bad.amlx", "");
+    sandbox.shell("ln -s ../elsewhere in/supplier; ln -s ../in elsewhere/back").exits(0);
+    sandbox.run("check -r in").exits(1).says("supplier/bad.amlx").says("2 paths");
+}
+
+#[test]
+fn a_path_with_a_wildcard_matches_in_any_case_throughout() {
+    Sandbox::with_samples().ok("check robot*/CELL.aml").says("cell.aml: self-contained");
+}
+
+#[test]
+fn a_file_put_into_an_unpacked_container_fails_neither_check_nor_pack() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok("unpack cell.amlx -o u");
+    sandbox.write("u/notes.txt", "mine");
+    sandbox.ok("check u");
+    sandbox.run("check --opc u").exits(1).says("untyped-part");
+}
+
+#[test]
+fn a_hidden_folder_that_holds_a_needed_file_is_not_said_to_be_left_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/a.aml", caex(&uses(&[".docs/m.txt"])));
+    sandbox.write("p/.docs/m.txt", "x");
+    sandbox.write("p/.docs/n.txt", "x");
+    sandbox.ok("pack p").says("`.docs/` (but for the parts in it)").says("(2 parts)");
+}
+
+#[test]
+fn a_document_given_for_a_container_is_named_as_what_it_is() {
+    Sandbox::with_samples()
+        .run("unpack robot-cell/geometry/robot.dae")
+        .exits(1)
+        .says("it is a COLLADA file, not a container");
+}

@@ -144,18 +144,19 @@ impl Check {
 
     /// A folder stands for its containers if that is asked for, or if it holds nothing else to check.
     fn targets(&self, path: PathBuf, limits: &Limits) -> Vec<Target> {
-        if !path.is_dir() {
+        let holds_only_containers =
+            || Survey::of(&path, limits).is_ok_and(|survey| survey.holds_only_containers());
+        if !path.is_dir() || !(self.recursive || holds_only_containers()) {
             return vec![(path, Ok(()))];
         }
-        match Survey::of(&path, limits) {
-            Ok(survey) if self.recursive && survey.containers().is_empty() => {
+        match Survey::following_links(&path, limits) {
+            Ok(survey) if survey.containers().is_empty() => {
                 vec![(path, Err(Error::Usage("there is no .amlx file below it".to_owned())))]
             }
-            Ok(survey) if self.recursive || survey.holds_only_containers() => {
+            Ok(survey) => {
                 survey.containers().iter().map(|container| (container.clone(), Ok(()))).collect()
             }
-            Err(error) if self.recursive => vec![(path, Err(error))],
-            _ => vec![(path, Ok(()))],
+            Err(error) => vec![(path, Err(error))],
         }
     }
 
@@ -200,25 +201,31 @@ type Target = (PathBuf, Result<()>);
 
 /// Whether a text is a result that `check` has written, in any format.
 fn is_result(text: &str) -> bool {
-    let last_line = text.lines().next_back().unwrap_or_default();
-    let endings = [
+    let second_line = text.lines().nth(1).unwrap_or_default();
+    let is_json = text.starts_with(r#"{"format":1,"results":"#);
+    let is_sarif =
+        text.starts_with(r#"{"$schema":"#) && text.contains(r#""driver":{"name":"amlx""#);
+    let is_junit =
+        text.starts_with("<?xml") && second_line.starts_with(r#"<testsuites name="amlx""#);
+    // Somebody's notes may quote a result, but hardly both start and end with one.
+    let mut ends = [text.lines().next(), text.lines().next_back()].into_iter();
+    is_json || is_sarif || is_junit || ends.all(|line| line.is_some_and(is_line_of_result))
+}
+
+fn is_line_of_result(line: &str) -> bool {
+    const ENDINGS: [&str; 8] = [
         "self-contained",
         "environment-dependent",
         "incomplete",
         "damaged",
+        "no entry point",
         "no findings",
         " failed",
         " could not be checked",
     ];
-    let is_text =
-        last_line.contains(": ") && endings.iter().any(|ending| last_line.ends_with(ending));
-    let has_finding = amlx::rules::all().any(|rule| text.contains(&format!("[{rule}]: ")));
-    text.starts_with(r#"{"format":1,"results":"#)
-        || text.starts_with(r#"{"$schema":"#) && text.contains(r#""driver":{"name":"amlx""#)
-        || text.starts_with("<?xml")
-            && text
-                .lines()
-                .nth(1)
-                .is_some_and(|line| line.starts_with(r#"<testsuites name="amlx""#))
-        || !text.starts_with('<') && (is_text || has_finding)
+    let is_tally =
+        ["error", "warning", "note"].iter().any(|word| line.trim_end_matches('s').ends_with(word));
+    let is_summary =
+        line.contains(": ") && (is_tally || ENDINGS.iter().any(|ending| line.ends_with(ending)));
+    is_summary || amlx::rules::all().any(|rule| line.contains(&format!("[{rule}]: ")))
 }

@@ -46,9 +46,10 @@ impl Notice {
         Self(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
     }
 
-    pub(crate) fn left_out(paths: &[String]) -> Option<Self> {
+    pub(crate) fn left_out(paths: &[String], holds_parts: bool) -> Option<Self> {
+        let exception = if holds_parts { " (but for the parts in it)" } else { "" };
         (!paths.is_empty())
-            .then(|| Self(advice!["left out as hidden or as litter: ", listed(paths)]))
+            .then(|| Self(advice!["left out as hidden or as litter: ", listed(paths), exception]))
     }
 
     pub(crate) fn several_roots(paths: &[String]) -> Option<Self> {

@@ -168,7 +168,7 @@ fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
 /// What is packed as asked, but may not be what the user has in mind.
 fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
     let left_out = editor.loader().left_out();
-    editor.notify(Notice::left_out(&left_out));
+    editor.notify(left_out);
 
     let graph = editor.graph();
     let roots: Vec<_> =

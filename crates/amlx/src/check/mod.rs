@@ -54,6 +54,10 @@ impl<'a> Judge<'a> {
         let (of_package, of_container) =
             rayon::join(|| self.package_findings(), || self.container_findings());
         let mut findings = of_package?;
+        if !self.graph.is_archive() && !self.graph.is_foreign() {
+            // Packing gives a type to a file that was put into an unpacked container.
+            findings.retain(|finding| finding.rule() != opc::rules::UNTYPED_PART);
+        }
         findings.merge(of_container);
         Ok(self.excerpted(findings.finish()))
     }

@@ -124,8 +124,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
         (edit.delivery.guarding(&options.edit.read), edit.delivery.reading(options.edit.depth()));
     let loader =
         Loader::from_loose(std::slice::from_ref(input), Selection::default(), &read, reading)?;
-    edit.editor
-        .notify(Notice::left_out(&loader.left_out()).into_iter().chain(loader.idle_options()));
+    edit.editor.notify(loader.left_out().into_iter().chain(loader.idle_options()));
 
     let incoming = loader.into_graph();
     if incoming.package().is_some()

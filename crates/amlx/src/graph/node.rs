@@ -133,11 +133,9 @@ impl Node {
         if let Some(Kind::Placeholder(placeholder)) = self.kind { Some(placeholder) } else { None }
     }
 
-    /// Whether the file is as good as missing. Other formats may be empty on purpose.
+    /// Whether the file is as good as missing.
     pub fn is_void(&self) -> bool {
-        let is_mesh = matches!(self.scanned_as, Expected::Collada | Expected::ZippedCollada);
-        self.placeholder()
-            .is_some_and(|placeholder| is_mesh || placeholder == Placeholder::LfsPointer)
+        self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as))
     }
 
     /// What it is to be scanned as. A backup counts as a document only if it is put to use.

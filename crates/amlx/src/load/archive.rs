@@ -12,6 +12,7 @@ use percent_encoding::percent_decode_str;
 use super::{Loader, Reading};
 use crate::graph::{Graph, has_package_xml};
 use crate::resolve::{split_fragment, unquoted};
+use crate::scan::{guess, head_of};
 use crate::{Finding, Input, ReadOptions, Result, rules};
 
 /// Opens an archive or an unpacked package, unless it or a file in it is about to be replaced.
@@ -19,11 +20,24 @@ pub(crate) fn open_package(input: &Input, options: &ReadOptions) -> Result<Packa
     if !input.is_folder() {
         options.require_no_output(&input.file()?)?;
     }
-    let package = input.open_package(options.limits)?;
+    let package = input.open_package(options.limits).map_err(|error| explained(error, input))?;
     for output in options.outputs.iter().filter(|output| !output.is_earlier_output()) {
         output.require_outside_of(&package)?;
     }
     decode_names(package, options)
+}
+
+/// A sound document is no faulty archive.
+fn explained(error: opc::Error, input: &Input) -> opc::Error {
+    let head = input.file().ok().and_then(|content| head_of(&content).ok()).unwrap_or_default();
+    match (error, guess(&head)) {
+        (opc::Error::NotAnArchive(_), kind)
+            if kind.is_document() && matches!(input.is_archive(), Ok(false)) =>
+        {
+            opc::Error::NotAnArchive(format!("it is {}, not a container", kind.describe()))
+        }
+        (error, _) => error,
+    }
 }
 
 /// Reads item names in the code page that is given, or else in the one under which most of them are referred to.

@@ -90,16 +90,10 @@ impl Disk {
     }
 
     pub fn find(&mut self, name: &PartName, how: Match) -> Result<Lookup> {
-        let found = match self.names_at_hand.find(name, how) {
-            Some((index, name)) => Lookup::File { name, content: self.at_hand[index].clone() },
-            None => self.find_on_disk(name, how)?,
-        };
-        Ok(match found {
-            Lookup::File { name, .. } if self.exclude.matches(&name.to_path()) => {
-                Lookup::Withheld(Withheld::Excluded)
-            }
-            found => found,
-        })
+        match self.names_at_hand.find(name, how) {
+            Some((index, name)) => Ok(Lookup::File { name, content: self.at_hand[index].clone() }),
+            None => self.find_on_disk(name, how),
+        }
     }
 
     fn find_on_disk(&mut self, name: &PartName, how: Match) -> Result<Lookup> {

@@ -14,8 +14,8 @@ use rayon::prelude::*;
 use super::disk::Lookup;
 use super::maps::Placed;
 use super::{Loader, Reading};
-use crate::graph::Node;
 use crate::graph::classes::UriTypes;
+use crate::graph::{Node, Withheld};
 use crate::names::PartId;
 use crate::resolve::{Link, Match, Quirk, resolve};
 use crate::scan::{Brief, Document, Expected, Kind, Mention, Scan, scan};
@@ -337,6 +337,14 @@ impl Loader {
             return Ok(known);
         }
         match self.disk.find(name, how)? {
+            Lookup::File { name: real, content } if self.disk.exclude.matches(&real.to_path()) => {
+                // It is not packed, but the project still needs it.
+                if let Some(path) = content.path() {
+                    self.options.require_no_output(&Content::from_file(path)?)?;
+                }
+                self.graph.surroundings_mut().withheld.insert(name.clone(), Withheld::Excluded);
+                Ok(known)
+            }
             Lookup::File { name, .. }
                 if self.graph.package().is_some() && name.is_package_xml() =>
             {

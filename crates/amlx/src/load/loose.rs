@@ -12,7 +12,7 @@ use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, sp
 use super::{Loader, Reading};
 use crate::pattern::Patterns;
 use crate::source::Source;
-use crate::{Error, Input, PartName, ReadOptions, Result};
+use crate::{Error, Input, Notice, PartName, ReadOptions, Result};
 use amlx_text::{Remedy, advice};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
@@ -91,8 +91,8 @@ impl Loader {
         loader.finish_loading()
     }
 
-    /// The hidden files and the litter that were left out; a folder has a slash at its end.
-    pub fn left_out(&self) -> Vec<String> {
+    /// Names the hidden files and the litter that were left out.
+    pub fn left_out(&self) -> Option<Notice> {
         let is_taken = |path: &str| {
             PartName::from_path(path).is_ok_and(|name| self.graph.names().get(&name).is_some())
         };
@@ -105,7 +105,10 @@ impl Loader {
                 left_out.insert(clutter_in(path).unwrap_or(path).to_owned());
             }
         }
-        left_out.into_iter().collect()
+        let mut paths = self.graph.live().map(|(_, node)| node.name.to_path());
+        let holds_parts = !left_out.is_empty()
+            && paths.any(|path| clutter_in(&path).is_some_and(|folder| left_out.contains(folder)));
+        Notice::left_out(&Vec::from_iter(left_out), holds_parts)
     }
 
     fn take_unpacked(&mut self, folder: &Input) -> Result<()> {

@@ -20,9 +20,20 @@ impl Survey {
     /// Looks through a folder and all below it, but for litter and the data of version control.
     pub fn of(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let folder = folder.as_ref();
-        let wanted = |path: &str| !is_litter(path) && !path.split('/').any(is_version_control);
         let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
-        let listing = Listing::of_folder(folder, &real, limits, wanted)?;
+        Self::within(folder, &real, limits)
+    }
+
+    /// The same, and through the folders that links lead to, wherever those lie.
+    pub fn following_links(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let folder = folder.as_ref();
+        let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+        Self::within(folder, real.ancestors().last().unwrap_or(&real), limits)
+    }
+
+    fn within(folder: &Path, boundary: &Path, limits: &Limits) -> Result<Self> {
+        let wanted = |path: &str| !is_litter(path) && !path.split('/').any(is_version_control);
+        let listing = Listing::of_folder(folder, boundary, limits, wanted)?;
 
         // What cannot be listed as a file is still named, so that checking it tells why.
         let files = listing.files.iter().map(|file| file.name.to_path());

@@ -1,6 +1,6 @@
 //! Scanning Wavefront OBJ for its material libraries, and those for their maps.
 
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead};
 
 use amlx_xml::Text;
 use encoding_rs::WINDOWS_1252;
@@ -9,7 +9,7 @@ use super::Document;
 use crate::{Position, ReferenceKind};
 
 /// A line that names a file is never longer. Longer ones are passed in pieces.
-const LONGEST_LINE: u64 = 16 << 10;
+const LONGEST_LINE: usize = 16 << 10;
 /// The statements that name a file, beside those that start with `map_`.
 const OTHER_MAPS: [&[u8]; 5] = [b"bump", b"disp", b"decal", b"refl", b"norm"];
 
@@ -26,7 +26,7 @@ pub(super) fn scan_materials(source: &mut dyn BufRead, document: &mut Document) 
 
 fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc::Result<()> {
     let (mut line, mut position) = (Vec::new(), Position::START);
-    while source.take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
+    while read_line(source, &mut line)? {
         let statement = line.trim_ascii();
         let (keyword, rest) = split_word(statement);
         let rest_start = line.trim_ascii_end().len() - rest.len();
@@ -45,6 +45,25 @@ fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc:
         line.clear();
     }
     Ok(())
+}
+
+/// Reads through the next LF, CR LF or lone CR. False at the end of the file.
+fn read_line(source: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
+    while line.len() < LONGEST_LINE {
+        let chunk = source.fill_buf()?;
+        let chunk = &chunk[..chunk.len().min(LONGEST_LINE)];
+        let length = match (line.last(), chunk.first()) {
+            (Some(b'\r'), Some(b'\n')) => 1,
+            (Some(b'\r' | b'\n'), _) | (_, None) => break,
+            _ => chunk
+                .iter()
+                .position(|byte| matches!(byte, b'\r' | b'\n'))
+                .map_or(chunk.len(), |end| end + 1),
+        };
+        line.extend_from_slice(&chunk[..length]);
+        source.consume(length);
+    }
+    Ok(!line.is_empty())
 }
 
 /// The first word, and the rest without the space before it.
@@ -75,7 +94,7 @@ fn is_library(word: &[u8]) -> bool {
     word.ends_with(b".mtl") || word.ends_with(b".mtl\"")
 }
 
-/// The name is all that follows the options.
+/// The name follows the options. It may hold spaces, and a comment or further options may follow it.
 fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
     let keyword = keyword.to_ascii_lowercase();
     let is_map = keyword.starts_with(b"map_") && keyword != b"map_aat"
@@ -95,5 +114,20 @@ fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
             rest = after;
         }
     }
-    Vec::from_iter((!rest.is_empty()).then(|| arguments.len() - rest.len()..arguments.len()))
+    let start = arguments.len() - rest.len();
+    Vec::from_iter((!rest.is_empty()).then(|| start..start + name_length(rest)))
+}
+
+/// A name ends early only at a word with an extension, before a comment or an option.
+fn name_length(text: &[u8]) -> usize {
+    let mut rest = text;
+    while let (word, after @ [_, ..]) = split_word(rest) {
+        let has_extension =
+            word.contains(&b'.') && word.last().is_some_and(u8::is_ascii_alphabetic);
+        if has_extension && matches!(after, [b'#', ..] | [b'-', b'a'..=b'z', ..]) {
+            return text.len() - rest.len() + word.len();
+        }
+        rest = after;
+    }
+    text.len()
 }

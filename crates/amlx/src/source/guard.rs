@@ -39,6 +39,18 @@ impl OutputFile {
         self.is_earlier_output
     }
 
+    /// Fails if standard input is redirected from this file.
+    pub fn require_other_than_standard_input(&self) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        match (Handle::from_path(path), Handle::stdin()) {
+            (Ok(own), Ok(input)) if own == input => Err(Error::Usage(format!(
+                "{} is both standard input and the output",
+                path.display()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn is(&self, content: &Content) -> bool {
         let Some(file) = content.path().filter(|_| content.size() == self.size) else {
             return false;

@@ -46,9 +46,9 @@ impl Destination {
         }
         let mut destination = Self { folder: folder.to_owned(), existed, stage: None };
         if !options.dry_run {
-            let around = if existed { folder } else { folder_of(folder) };
-            let stage = fs::create_dir_all(around)
-                .and_then(|()| tempfile::Builder::new().prefix(".amlx-").tempdir_in(around));
+            // Folders above it are made only once all is well.
+            let around = folder.ancestors().find(|above| above.exists()).unwrap_or(Path::new("."));
+            let stage = tempfile::Builder::new().prefix(".amlx-").tempdir_in(around);
             destination.stage = Some(stage.map_err(Error::writing(folder))?);
             for path in [""].into_iter().chain(folders) {
                 fs::create_dir_all(destination.staged(path))
@@ -101,6 +101,7 @@ impl Destination {
             return Ok(());
         }
         if !self.existed {
+            fs::create_dir_all(folder_of(&self.folder)).map_err(Error::writing(&self.folder))?;
             return fs::rename(self.staged(""), &self.folder).map_err(Error::writing(&self.folder));
         }
         for folder in all_folders(paths.clone()).into_iter().map(|path| self.folder.join(path)) {
