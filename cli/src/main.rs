@@ -17,7 +17,6 @@ mod wording;
 use std::process::ExitCode;
 
 use clap::Parser;
-
 use commands::Cli;
 use session::{Session, Status};
 

@@ -3,14 +3,14 @@
 use std::io::IsTerminal;
 
 use amlx::{CodePage, Error, Limits, Notice, ReadOptions};
+use amlx_report::json::Written;
+use amlx_report::text::safe;
 
 use crate::arguments::Global;
 use crate::console::{Console, Tone};
 use crate::render::findings::{Folding, Printer};
 use crate::wording::word;
 use crate::{interrupt, progress};
-use amlx_report::json::Written;
-use amlx_report::text::safe;
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

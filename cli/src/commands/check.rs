@@ -4,6 +4,9 @@ use amlx::{
     Buffer, CheckOptions, Error, Limit, Limits, OutputFile, ReadOptions, Result, Rule, Survey,
     Verdict,
 };
+use amlx_report::checked::{Checked, Ending, total};
+use amlx_report::text::safe;
+use amlx_report::{json, junit, sarif};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
@@ -15,9 +18,6 @@ use crate::output::Output;
 use crate::session::{Session, Status};
 use crate::wildcards::expand;
 use crate::wording::word;
-use amlx_report::checked::{Checked, Ending, total};
-use amlx_report::text::safe;
-use amlx_report::{json, junit, sarif};
 
 /// Report everything that will go wrong at the receiver, and give a verdict
 #[derive(Debug, Args)]

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use amlx::{Difference, DifferenceKind, Error, Result, Subject, Verdict};
+use amlx_report::json;
+use amlx_report::text::{count, readable, safe};
 use clap::Args;
 
 use crate::arguments::{Sources, TextOrJson};
 use crate::console::{Console, Tone};
 use crate::input::Input;
 use crate::session::{Session, Status};
-use amlx_report::json;
-use amlx_report::text::{count, readable, safe};
 
 /// Compare two containers or folders: parts, relationships, references and verdict
 #[derive(Debug, Args)]

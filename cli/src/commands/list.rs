@@ -3,18 +3,17 @@ use std::path::PathBuf;
 
 use amlx::opc::Relationship;
 use amlx::{Container, Part, PartName, Project, Result, Role};
+use amlx_report::json;
+use amlx_report::text::{count, readable, safe, shown, size};
 use amlx_text::mask_passwords;
 use clap::Args;
 
 use crate::arguments::{TextOrJson, role};
 use crate::console::Console;
 use crate::input::Input;
-
 use crate::render::table::Table;
 use crate::render::tree;
 use crate::session::{Session, Status};
-use amlx_report::json;
-use amlx_report::text::{count, readable, safe, shown, size};
 
 /// List the parts of a container, with role, type and size
 #[derive(Debug, Args)]

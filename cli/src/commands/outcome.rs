@@ -1,15 +1,14 @@
 //! What a command that writes a container has done.
 
 use amlx::{Change, ChangeKind, Outcome, Severity, Verdict};
-
-use crate::render::findings::{Folding, Printer};
-use crate::wording::word;
 use amlx_report::json::Written;
+use amlx_report::text::{count, readable, safe, shown};
 
 use crate::console::{Console, Tone};
 use crate::output::Output;
+use crate::render::findings::{Folding, Printer};
 use crate::session::Session;
-use amlx_report::text::{count, readable, safe, shown};
+use crate::wording::word;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Done {

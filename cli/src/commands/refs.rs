@@ -1,6 +1,9 @@
 use std::path::PathBuf;
 
 use amlx::{Error, Project, Reference, Result, Status as Found};
+use amlx_report::graph::{Graph, dot, mermaid};
+use amlx_report::json;
+use amlx_report::text::{count, readable};
 use clap::{Args, ValueEnum};
 
 use crate::arguments::{Sources, one_of};
@@ -8,9 +11,6 @@ use crate::console::Console;
 use crate::input::Input;
 use crate::render::table::Table;
 use crate::session::{Session, Status};
-use amlx_report::graph::{Graph, dot, mermaid};
-use amlx_report::json;
-use amlx_report::text::{count, readable};
 
 /// List every reference: where it stands and where it leads
 #[derive(Debug, Args)]

@@ -5,7 +5,6 @@ use clap::{ArgGroup, Args};
 
 use super::edit::Editing;
 use crate::arguments::Maps;
-
 use crate::session::{Session, Status};
 
 /// Mend every finding that has one right answer, and bring in missing files

@@ -1,6 +1,9 @@
 use std::path::PathBuf;
 
 use amlx::{Part, Project, ReadOptions, Result};
+use amlx_report::Page;
+use amlx_report::json::Written;
+use amlx_report::text::safe;
 use clap::Args;
 
 use super::check::Policy;
@@ -10,9 +13,6 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
 use crate::wording::word;
-use amlx_report::Page;
-use amlx_report::json::Written;
-use amlx_report::text::safe;
 
 /// Write the verdict, the findings and a picture of the references as one offline page
 #[derive(Debug, Args)]

@@ -1,6 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions, Unpacked};
+use amlx_report::json::Written;
+use amlx_report::text::{count, safe};
 use clap::Args;
 
 use super::outcome;
@@ -10,8 +12,6 @@ use crate::interrupt;
 use crate::render::findings::{Folding, Printer};
 use crate::session::{Session, Status};
 use crate::wording::word;
-use amlx_report::json::Written;
-use amlx_report::text::{count, safe};
 
 /// Unpack a container, or some of its parts with all that they need
 #[derive(Debug, Args)]

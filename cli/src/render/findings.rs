@@ -1,12 +1,12 @@
 //! Findings for people, laid out as a compiler does it.
 
 use amlx::{Excerpt, Finding, Place, Severity};
+use amlx_report::checked::{Checked, by_rule, counted_message, location};
+use amlx_report::text::{count, grouped, safe};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::console::{Console, Tone};
 use crate::wording::word;
-use amlx_report::checked::{Checked, by_rule, counted_message, location};
-use amlx_report::text::{count, grouped, safe};
 
 /// What becomes of the findings of a rule after its first few.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Text in aligned columns.
 
+use amlx_report::text::safe;
 use unicode_width::UnicodeWidthStr;
 
 use crate::console::{Console, Tone};
-use amlx_report::text::safe;
 
 /// One very long cell is not to push all other rows apart.
 const WIDEST: usize = 72;

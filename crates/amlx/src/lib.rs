@@ -34,57 +34,50 @@
 //! | see every reference and where it leads | [`Project`] |
 //! | get all findings and the verdict | [`check()`] |
 //! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`] |
-//! | extract files | [`unpack()`] |
+//! | extract files | [`unpack()`], [`unpack_with`] |
+//! | work without files | [`Input`], [`Output`], [`Buffer`] |
 //! | compare two hand-offs | [`diff()`] |
 //!
 //! What is wrong with the input is a [`Finding`], and work goes on; an [`Error`] means that it could
 //! not. Nothing here prints, opens a network connection or expands an XML entity.
 
-mod change;
 mod check;
-mod container;
 
 mod diff;
 mod edit;
 mod error;
-mod file_name;
+
 mod graph;
 mod load;
-mod names;
-mod notice;
-mod pack;
-mod part;
-mod pattern;
+
+mod model;
+mod naming;
+mod open;
 mod plan;
 mod source;
 
-mod project;
-mod reference;
-mod resolve;
-mod role;
 pub mod rules;
 mod scan;
 mod unpack;
-mod verdict;
 
-pub use change::{Change, ChangeKind, Outcome};
 pub use check::{CheckOptions, Report};
-pub use container::Container;
 pub use diff::{Diff, Difference, DifferenceKind, Subject, diff};
+pub use edit::pack::{PackOptions, pack};
 pub use edit::{AddOptions, EditOptions, RepairOptions, WriteOptions, add, remove, rename, repair};
 pub use error::{Error, Refusal, Result};
 pub use load::Survey;
-pub use notice::Notice;
+pub use model::change::{Change, ChangeKind, Outcome};
+pub use model::notice::Notice;
+pub use model::part::Part;
+pub use model::reference::{Reference, ReferenceKind, Status, Target};
+pub use model::role::Role;
+pub use model::verdict::Verdict;
 pub use opc::{
     self, Advice, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position,
     Remedy, Rule, Severity,
 };
-pub use pack::{PackOptions, pack};
-pub use part::Part;
+pub use open::container::Container;
+pub use open::project::{Project, check};
 pub use plan::{Layout, ReferenceStyle};
-pub use project::{Project, check};
-pub use reference::{Reference, ReferenceKind, Status, Target};
-pub use role::Role;
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
-pub use unpack::{UnpackOptions, Unpacked, unpack};
-pub use verdict::Verdict;
+pub use unpack::{UnpackOptions, Unpacked, unpack, unpack_with};

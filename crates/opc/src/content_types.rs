@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::identifiers::{CONTENT_TYPES_NAMESPACE, PACKAGE_TYPE_PREFIX};
-use crate::package_xml::DECLARATION;
-use crate::package_xml::PackageXml;
-use crate::uri::resolve_path;
-use crate::{MediaType, PartName, name, rules};
 use amlx_text::quoted;
 use amlx_xml::{Event, Reader, XmlResult, escape};
+
+use crate::identifiers::{CONTENT_TYPES_NAMESPACE, PACKAGE_TYPE_PREFIX};
+use crate::package_xml::{DECLARATION, PackageXml};
+use crate::uri::resolve_path;
+use crate::{MediaType, PartName, name, rules};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ContentTypes {

@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use amlx_text::quoted;
+use amlx_xml::{Reader, XSI_NAMESPACE, XmlResult, escape, is_date_time, is_w3cdtf, is_xml_char};
+
 use crate::identifiers::{COMPATIBILITY_NAMESPACE, CORE_PROPERTIES_NAMESPACE};
-use crate::package_xml::DECLARATION;
-use crate::package_xml::PackageXml;
+use crate::package_xml::{DECLARATION, PackageXml};
 use crate::xml_tree::{Element, TreeAttribute};
 use crate::{Error, Result, rules};
-use amlx_text::quoted;
-use amlx_xml::XSI_NAMESPACE;
-use amlx_xml::{Reader, XmlResult, escape, is_xml_char};
-use amlx_xml::{is_date_time, is_w3cdtf};
 
 const DUBLIN_CORE: &str = "http://purl.org/dc/elements/1.1/";
 const DUBLIN_CORE_TERMS: &str = "http://purl.org/dc/terms/";

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use amlx_text::{Advice, mask_passwords};
 use amlx_xml::Position;
 
 use crate::{Error, Limit, Limits, Rule, Severity, rules};
-use amlx_text::{Advice, mask_passwords};
 
 /// A part or item, and perhaps a place within it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -29,6 +29,7 @@
 //! ```
 
 mod archive;
+mod chunks;
 mod content;
 mod content_types;
 mod core_properties;
@@ -57,7 +58,8 @@ mod xml_tree;
 pub use amlx_text::{Advice, Remedy};
 pub use amlx_xml::Position;
 pub use archive::CodePage;
-pub use content::{Content, drain, for_each_chunk};
+pub use chunks::{drain, for_each_chunk};
+pub use content::Content;
 pub use core_properties::CoreProperties;
 pub use error::{Error, Result};
 pub use excerpts::add_excerpts;

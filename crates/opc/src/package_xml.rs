@@ -1,10 +1,11 @@
 //! What content types, relationships, core properties and signatures share as XML (6.2.5).
 
-use crate::content::drain;
-use crate::findings::Findings;
-use crate::{Content, Finding, Limits, Position, Result, Rule, rules};
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Gap, Reader, XmlError, XmlResult};
+
+use crate::chunks::drain;
+use crate::findings::Findings;
+use crate::{Content, Finding, Limits, Position, Result, Rule, rules};
 
 /// How the package XML that we write begins.
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";

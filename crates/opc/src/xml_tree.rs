@@ -1,7 +1,8 @@
 //! A small tree, for the core properties and signatures. Documents are never read this way.
 
-use crate::{Limit, Limits, Position};
 use amlx_xml::{Event, Reader, XmlResult};
+
+use crate::{Limit, Limits, Position};
 
 /// About what an element costs in memory. It counts against the limit on package XML.
 const ELEMENT_COST: u64 = 256;

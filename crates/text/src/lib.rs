@@ -3,10 +3,9 @@
 mod advice;
 mod quote;
 
-use unicode_normalization::UnicodeNormalization;
-
 pub use advice::{Advice, Piece, Remedy};
 pub use quote::{mask_passwords, passwords, quoted};
+use unicode_normalization::UnicodeNormalization;
 
 /// Removes differences of letter case and Unicode normal form.
 pub fn fold(text: &str) -> String {

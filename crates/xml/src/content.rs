@@ -1,5 +1,6 @@
 //! All that stands between tags: text, references, CDATA, comments and declarations.
 
+use amlx_text::quoted;
 use memchr::memmem;
 use quick_xml::events::Event;
 
@@ -9,7 +10,6 @@ use crate::plain::short_text;
 use crate::slips::{Doctype, NOT_FIRST};
 use crate::text::{Gap, LONGEST_REFERENCE, Text, resolve_reference};
 use crate::{Reader, XmlResult};
-use amlx_text::quoted;
 
 const MERGE_MARKERS: &str = "the file has the markers of an unresolved merge conflict";
 const INVALID_DECLARATION: &str =

@@ -2,11 +2,11 @@
 
 use std::io::{self, BufRead, Chain, Cursor, Read};
 
+use amlx_text::quoted;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::characters::{find_forbidden, is_space};
 use crate::declaration::{Declaration, is_ascii_label};
-use amlx_text::quoted;
 
 /// Room for any XML declaration that is not padded on purpose, even in UTF-16.
 const HEAD: u64 = 512;

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead};
 
+use amlx_text::quoted;
 use quick_xml::parser::{ElementParser, Parser};
 
 use crate::characters::is_space;
@@ -12,9 +13,7 @@ use crate::splice::Edit;
 use crate::tag::Tag;
 use crate::text::Gap;
 use crate::window::Window;
-use crate::{Limit, Limits, Position};
-use crate::{XmlError, XmlResult};
-use amlx_text::quoted;
+use crate::{Limit, Limits, Position, XmlError, XmlResult};
 
 /// What [`Reader::advance`] arrived at. An empty element gives a start and an end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

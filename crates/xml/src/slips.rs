@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use amlx_text::quoted;
 use encoding_rs::{Encoding, UTF_8};
 
 use crate::Position;
 use crate::declaration::{Declaration, is_ascii_label, is_portable_label};
 use crate::decode::{Decoder, is_wide};
 use crate::splice::Edit;
-use amlx_text::quoted;
 
 /// How much a [`Slip`] matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

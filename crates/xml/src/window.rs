@@ -2,9 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::Position;
 use crate::decode::Decoder;
-use crate::{XmlError, XmlResult};
+use crate::{Position, XmlError, XmlResult};
 
 pub(crate) struct Window<'a> {
     pub decoder: Decoder<'a>,

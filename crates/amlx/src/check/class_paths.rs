@@ -8,7 +8,7 @@ use opc::Findings;
 use super::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::graph::classes::{Class, NotFound, Scope, descend, segments};
 use crate::graph::{Graph, Node};
-use crate::names::PartId;
+use crate::naming::names::PartId;
 use crate::scan::caex::{Caex, ClassKind, is_guid};
 use crate::{Finding, Severity, rules};
 

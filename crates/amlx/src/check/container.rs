@@ -1,15 +1,13 @@
 //! The rules about the container as a whole and about each part in it (IEC 62714-1, 8.9).
 
-use amlx_text::quoted;
+use amlx_text::{Remedy, advice, quoted};
 use opc::identifiers::RELATIONSHIPS_TYPE;
 use opc::{Findings, Standing};
 
-use crate::file_name::{unix_fault, windows_fault};
-use crate::graph::Node;
-use crate::graph::{Graph, known_format};
+use crate::graph::{Graph, Node, known_format};
+use crate::naming::file_name::{unix_fault, windows_fault};
 use crate::scan::Kind;
 use crate::{Finding, Severity, rules};
-use amlx_text::{Remedy, advice};
 
 pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
     // What is lost may well have been the entry point.

@@ -3,8 +3,7 @@
 use amlx_text::quoted;
 use opc::Findings;
 
-use crate::graph::Graph;
-use crate::graph::Node;
+use crate::graph::{Graph, Node};
 use crate::scan::Kind;
 use crate::scan::caex::Caex;
 use crate::{Finding, Role, Severity, rules};

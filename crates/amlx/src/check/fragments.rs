@@ -7,8 +7,8 @@ use percent_encoding::percent_decode_str;
 use super::references::{documents, for_each_value};
 use super::suggest::Suggestions;
 use crate::graph::{Graph, Node};
-use crate::names::PartId;
-use crate::resolve::Link;
+use crate::naming::names::PartId;
+use crate::naming::resolve::Link;
 use crate::scan::{Kind, Mention, has_id};
 use crate::{Finding, ReferenceKind, rules};
 

@@ -6,11 +6,10 @@ use amlx_text::quoted;
 use opc::Findings;
 
 use super::class_paths::ClassPaths;
-use crate::graph::Graph;
-use crate::graph::Node;
 use crate::graph::classes::segments;
-use crate::names::PartId;
-use crate::resolve::{Link, split_fragment, unquoted};
+use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, split_fragment, unquoted};
 use crate::scan::caex::{ClassId, Interface};
 use crate::scan::{Kind, Symbol};
 use crate::{Finding, rules};

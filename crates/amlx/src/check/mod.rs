@@ -13,9 +13,7 @@ mod report;
 mod suggest;
 mod verdict;
 
-use opc::Findings;
-use opc::add_excerpts;
-
+use opc::{Findings, add_excerpts};
 pub use report::{CheckOptions, Report};
 pub(crate) use verdict::{
     UNREADABLE, has_damaged_document, is_fully_scanned, is_unreadable, verdict,
@@ -23,7 +21,7 @@ pub(crate) use verdict::{
 };
 
 use crate::graph::Graph;
-use crate::names::PartId;
+use crate::naming::names::PartId;
 use crate::scan::Depth;
 use crate::{Finding, Place, Result};
 

@@ -2,19 +2,17 @@
 
 use std::collections::HashMap;
 
-use amlx_text::{mask_passwords, quoted};
+use amlx_text::{Advice, Remedy, advice, mask_passwords, quoted};
 use opc::Findings;
 
 use super::suggest::Suggestions;
-use crate::graph::Graph;
-use crate::graph::Node;
-use crate::names::PartId;
-use crate::resolve::{
+use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{
     Link, Outside, Quirk, is_rooted, keeps_root, spell, split_fragment, suffix, unquoted,
 };
 use crate::scan::Mention;
 use crate::{Finding, PartName, ReferenceKind, Role, Severity, rules};
-use amlx_text::{Advice, Remedy, advice};
 
 /// Judges each different value of a part once, and gives its finding the places of all `counted` mentions.
 pub(super) fn for_each_value(

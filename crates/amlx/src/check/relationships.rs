@@ -3,14 +3,12 @@
 use std::collections::HashSet;
 
 use amlx_fs::is_litter;
-use amlx_text::quoted;
-use opc::Relationship;
-use opc::{Findings, RelationshipsPart, Standing};
+use amlx_text::{Remedy, advice, quoted};
+use opc::{Findings, Relationship, RelationshipsPart, Standing};
 
 use crate::graph::{ExternalTarget, Graph};
-use crate::role::{is_lost_on_engine, short_type};
+use crate::model::role::{is_lost_on_engine, short_type};
 use crate::{Finding, PartName, Role, Severity, rules};
-use amlx_text::{Remedy, advice};
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     let Some(package) = graph.package().filter(|_| graph.has_package_xml()) else {

@@ -1,11 +1,10 @@
 //! Guessing what a reference to a missing file or fragment was meant to say.
 
-use amlx_text::{fold, quoted};
+use amlx_text::{Advice, Remedy, advice, fold, quoted};
 use encoding_rs::WINDOWS_1252;
 
 use crate::PartName;
 use crate::graph::{Graph, Node, Withheld};
-use amlx_text::{Advice, Remedy, advice};
 
 /// Each search for a near name goes through all names, so only the first so many get one.
 const SEARCHES: usize = 40;

@@ -1,8 +1,8 @@
 //! The verdict on a graph.
 
 use crate::graph::Graph;
-use crate::names::PartId;
-use crate::resolve::Link;
+use crate::naming::names::PartId;
+use crate::naming::resolve::Link;
 use crate::scan::Kind;
 use crate::{Rule, Verdict, rules};
 

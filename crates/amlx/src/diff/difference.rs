@@ -83,7 +83,7 @@ impl Difference {
         [source, label, target]: [String; 3],
     ) -> Self {
         let target = mask_passwords(target);
-        let detail = format!("{} {target}", crate::role::short_type(&label));
+        let detail = format!("{} {target}", crate::model::role::short_type(&label));
         Self {
             subject,
             kind,

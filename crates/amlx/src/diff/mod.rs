@@ -5,16 +5,13 @@ mod edges;
 
 use std::collections::{BTreeMap, HashMap};
 
+pub use difference::{Difference, DifferenceKind, Subject};
 use rayon::prelude::*;
 
-pub use difference::{Difference, DifferenceKind, Subject};
-
-use crate::Refusal;
 use crate::check::{self, Judge};
-use crate::graph::Graph;
-use crate::graph::Node;
+use crate::graph::{Graph, Node};
 use crate::load::{Loader, Reading};
-use crate::{Error, Input, MediaType, ReadOptions, Result, Verdict};
+use crate::{Error, Input, MediaType, ReadOptions, Refusal, Result, Verdict};
 
 /// How two containers or folders differ.
 #[derive(Debug, Clone)]

@@ -3,18 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use amlx_text::{Remedy, advice};
 use opc::uri::resolve_path;
 
 use super::{EditOptions, Editor, Revision, folded_file_name, name_taken, new_name};
-use crate::Refusal;
 use crate::check::{Judge, is_unreadable};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Selection};
-use crate::names::PartId;
-use crate::resolve::{Link, Outside};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Outside};
 use crate::source::setters;
-use crate::{ChangeKind, Error, Input, Notice, Outcome, PartName, Result, Role};
-use amlx_text::{Remedy, advice};
+use crate::{ChangeKind, Error, Input, Notice, Outcome, PartName, Refusal, Result, Role};
 
 /// What to make of the files that are added.
 #[derive(Debug, Clone, Default)]

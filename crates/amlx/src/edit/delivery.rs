@@ -4,11 +4,10 @@ use std::path::Path;
 use std::sync::{Arc, PoisonError};
 
 use amlx_fs::{AtomicFile, folder_of};
-use opc::{Compressor, Finished};
-use opc::{Package, PackageWriter};
+use amlx_text::{Advice, Remedy, advice};
+use opc::{Compressor, Finished, Package, PackageWriter};
 
 use super::Editor;
-use crate::Refusal;
 use crate::check::{self, Judge};
 use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
@@ -16,9 +15,9 @@ use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
 use crate::source::{Sink, setters};
 use crate::{
-    Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Result, Severity, rules,
+    Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Refusal, Result, Severity,
+    rules,
 };
-use amlx_text::{Advice, Remedy, advice};
 
 /// How to write a container.
 #[derive(Debug, Clone)]

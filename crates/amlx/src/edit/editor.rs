@@ -2,16 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use amlx_text::{Remedy, advice};
 use opc::rules::{BROKEN_PIECES, HEADER_MISMATCH};
 
-use crate::Refusal;
 use crate::check::{Judge, UNREADABLE};
 use crate::graph::{Graph, Node};
 use crate::load::Loader;
-use crate::names::PartId;
-use crate::resolve::{Link, Quirk, split_fragment, unquoted};
-use crate::{Change, ChangeKind, Finding, Notice, PartName, Result, Role};
-use amlx_text::{Remedy, advice};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Quirk, split_fragment, unquoted};
+use crate::{Change, ChangeKind, Finding, Notice, PartName, Refusal, Result, Role};
 
 /// A graph that is being changed, and the record of what has been done to it.
 pub(crate) struct Editor {

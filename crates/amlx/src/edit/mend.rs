@@ -12,11 +12,10 @@ use opc::rules::{
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::{Editor, Search};
-use crate::Refusal;
 use crate::load::wrapping_folder;
-use crate::names::PartId;
-use crate::resolve::Quirk;
-use crate::{ChangeKind, Finding, PartName, Result, Role, rules};
+use crate::naming::names::PartId;
+use crate::naming::resolve::Quirk;
+use crate::{ChangeKind, Finding, PartName, Refusal, Result, Role, rules};
 
 /// Mends all that has one right answer, and brings in what `search` finds.
 pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
@@ -111,7 +110,7 @@ fn drop_litter(editor: &mut Editor) {
         editor.record(
             ChangeKind::Removed,
             "/",
-            format!("litter: {}", crate::notice::listed(&names)),
+            format!("litter: {}", crate::model::notice::listed(&names)),
         );
     }
 }

@@ -4,31 +4,30 @@ mod add;
 mod delivery;
 mod editor;
 mod mend;
+pub(crate) mod pack;
 mod rearrange;
 mod repair;
 mod search;
 
 use std::path::PathBuf;
 
-use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
-
 pub use add::{AddOptions, add};
+use amlx_text::{Remedy, advice};
 pub use delivery::WriteOptions;
 pub(crate) use delivery::{Delivery, Judged};
 pub(crate) use editor::Editor;
 pub(crate) use mend::{find_root, mend};
+use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 pub use rearrange::{remove, rename};
 pub use repair::{RepairOptions, repair};
 pub(crate) use search::Search;
 
-use crate::Refusal;
 use crate::check::has_damaged_document;
 use crate::load::Loader;
 use crate::plan::Intent;
 use crate::scan::Depth;
 use crate::source::setters;
-use crate::{Error, Input, Outcome, Output, PartName, ReadOptions, Result, rules};
-use amlx_text::{Remedy, advice};
+use crate::{Error, Input, Outcome, Output, PartName, ReadOptions, Refusal, Result, rules};
 
 /// How to change a container.
 #[derive(Debug, Clone, Default)]

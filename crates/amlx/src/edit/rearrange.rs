@@ -2,16 +2,15 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use amlx_text::{Remedy, advice};
 use opc::Findings;
 
 use super::{EditOptions, Editor, Revision, name_taken, new_name, no_such_part};
-use crate::Refusal;
 use crate::check::Judge;
 use crate::graph::Graph;
-use crate::names::PartId;
-use crate::pattern::{Patterns, names_meant};
-use crate::{ChangeKind, Finding, Input, Outcome, PartName, Result, Role, rules};
-use amlx_text::{Remedy, advice};
+use crate::naming::names::PartId;
+use crate::naming::pattern::{Patterns, names_meant};
+use crate::{ChangeKind, Finding, Input, Outcome, PartName, Refusal, Result, Role, rules};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
 fn folder_meant(editor: &Editor, text: &str) -> Option<String> {

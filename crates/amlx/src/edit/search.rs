@@ -8,8 +8,8 @@ use opc::folder::{Listed, Listing};
 
 use super::{Editor, folded_file_name};
 use crate::graph::{Graph, Node};
-use crate::names::PartId;
-use crate::resolve::Link;
+use crate::naming::names::PartId;
+use crate::naming::resolve::Link;
 use crate::{ChangeKind, Error, Limits, PartName, Result};
 
 /// For each missing part, the paths at which it is likely to lie.

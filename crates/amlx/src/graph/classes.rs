@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Graph, Node};
-use crate::names::PartId;
+use crate::naming::names::PartId;
 use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes};
 
 /// A name may hold slashes without the brackets that it should have. Up to so many are tried.
@@ -18,9 +18,8 @@ pub(crate) type Aliases<'a> = HashMap<&'a str, Vec<Option<PartId>>>;
 pub(crate) fn aliases<'a>(graph: &Graph, node: &'a Node) -> Aliases<'a> {
     let mut aliases = Aliases::new();
     for include in node.caex().iter().flat_map(|caex| &caex.header.includes) {
-        let is_whole_caex = |&id: &PartId| {
-            graph[id].whole_document().is_some_and(|document| document.caex.is_some())
-        };
+        let is_whole_caex =
+            |&id: &PartId| graph[id].whole_document().is_some() && graph[id].caex().is_some();
         let targets = aliases.entry(&include.alias).or_default();
         if targets.len() < READINGS_OF_AN_ALIAS {
             targets.push(include.path.and_then(|path| node.target_of(path)).filter(is_whole_caex));

@@ -6,7 +6,7 @@ use opc::Package;
 
 use super::declared::has_package_xml;
 use super::node::Node;
-use crate::names::{Names, PartId};
+use crate::naming::names::{Names, PartId};
 use crate::scan::Kind;
 use crate::{PartName, Role};
 

@@ -15,15 +15,13 @@ use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use opc::Findings;
-use opc::{Content, Package};
-
 pub(crate) use declared::{declared_roles, has_package_xml};
 pub(crate) use kind::{PackageKind, known_format};
 pub(crate) use node::Node;
+use opc::{Content, Findings, Package};
 
-use crate::names::{Names, PartId};
-use crate::resolve::{Link, resolve};
+use crate::naming::names::{Names, PartId};
+use crate::naming::resolve::{Link, resolve};
 use crate::scan::{Depth, Document, Symbol};
 use crate::{Limits, PartName, Position, Reference, ReferenceKind, Target};
 

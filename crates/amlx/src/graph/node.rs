@@ -3,8 +3,8 @@
 use opc::Content;
 
 use super::declared::Declared;
-use crate::names::PartId;
-use crate::resolve::Link;
+use crate::naming::names::PartId;
+use crate::naming::resolve::Link;
 use crate::scan::caex::Caex;
 use crate::scan::{Document, Expected, Kind, Mention, Placeholder, Symbol, Syntax};
 use crate::{MediaType, Part, PartName, Role};
@@ -20,6 +20,7 @@ pub(crate) struct Node {
     pub kind: Option<Kind>,
     pub scanned_as: Expected,
     pub document: Option<Box<Document>>,
+    pub caex: Option<Box<Caex>>,
     /// Where each of the document's values leads.
     pub links: Vec<Link<PartId>>,
     pub role: Role,
@@ -47,6 +48,7 @@ impl Node {
             kind: None,
             scanned_as: Expected::Anything,
             document: None,
+            caex: None,
             links: Vec::new(),
             role: Role::Other,
             is_entry_point: false,
@@ -62,8 +64,10 @@ impl Node {
     /// Takes over what is known of the same bytes.
     pub fn take_scan_from(&mut self, other: Self) {
         self.scanned_as = other.scanned_as;
-        (self.kind, self.document, self.has_findings) =
-            (other.kind, other.document, other.has_findings);
+        self.kind = other.kind;
+        self.document = other.document;
+        self.caex = other.caex;
+        self.has_findings = other.has_findings;
     }
 
     /// Each reference with its value and where that leads.
@@ -106,7 +110,7 @@ impl Node {
     }
 
     pub fn caex(&self) -> Option<&Caex> {
-        self.document.as_ref()?.caex.as_deref()
+        self.caex.as_deref()
     }
 
     /// The document, if it is well-formed. What a broken one lacks is no further fault.

@@ -3,7 +3,7 @@
 use opc::Relationship;
 
 use super::{Graph, Node, PackageKind};
-use crate::names::PartId;
+use crate::naming::names::PartId;
 use crate::scan::Kind;
 use crate::{Error, Result, Role};
 

@@ -11,7 +11,7 @@ use percent_encoding::percent_decode_str;
 
 use super::{Loader, Reading};
 use crate::graph::{Graph, has_package_xml};
-use crate::resolve::{split_fragment, unquoted};
+use crate::naming::resolve::{split_fragment, unquoted};
 use crate::scan::{guess, head_of};
 use crate::{Finding, Input, ReadOptions, Result, rules};
 

@@ -14,9 +14,9 @@ use opc::folder::Listing;
 
 use super::maps::{Map, Maps};
 use crate::graph::Withheld;
-use crate::names::Names;
-use crate::pattern::Patterns;
-use crate::resolve::Match;
+use crate::naming::names::Names;
+use crate::naming::pattern::Patterns;
+use crate::naming::resolve::Match;
 use crate::{PartName, Result};
 
 #[derive(Debug)]

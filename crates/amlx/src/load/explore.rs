@@ -7,8 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use amlx_text::quoted;
-use opc::Content;
-use opc::Findings;
+use opc::{Content, Findings};
 use rayon::prelude::*;
 
 use super::disk::Lookup;
@@ -16,8 +15,9 @@ use super::maps::Placed;
 use super::{Loader, Reading};
 use crate::graph::classes::UriTypes;
 use crate::graph::{Node, Withheld};
-use crate::names::PartId;
-use crate::resolve::{Link, Match, Quirk, resolve};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Match, Quirk, resolve};
+use crate::scan::caex::Caex;
 use crate::scan::{Brief, Document, Expected, Kind, Mention, Scan, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, ReferenceKind, Result};
 
@@ -60,6 +60,7 @@ struct Scanned {
     /// `None` if its bytes could not be had.
     kind: Option<Kind>,
     document: Option<Box<Document>>,
+    caex: Option<Box<Caex>>,
     has_findings: bool,
 }
 
@@ -180,6 +181,7 @@ impl Loader {
             node.content = scanned.content;
             node.kind = scanned.kind;
             node.document = scanned.document;
+            node.caex = scanned.caex;
             node.has_findings = scanned.has_findings;
         }
         self.graph
@@ -203,15 +205,15 @@ impl Loader {
             depth: self.reading.depth,
             limits,
         };
-        let (content, kind, document, findings) =
+        let (content, kind, document, caex, findings) =
             match read(node, brief, &self.reading, &self.options) {
-                Ok((content, Scan { kind, document, findings })) => {
-                    (content, Some(kind), document, findings)
+                Ok((content, Scan { kind, document, caex, findings })) => {
+                    (content, Some(kind), document, caex, findings)
                 }
                 Err(error) => {
                     let mut damage = Findings::new(limits);
                     damage.push(Finding::from_damage(error)?.in_part(&node.name));
-                    (node.content.clone(), None, None, damage)
+                    (node.content.clone(), None, None, None, damage)
                 }
             };
         let has_findings = !findings.is_empty();
@@ -224,7 +226,7 @@ impl Loader {
         let weight = weigh(&document).saturating_sub(weigh(&node.document));
         let references = self.references.fetch_add(weight, Relaxed) + weight;
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
-        Ok(Scanned { content, kind, document, has_findings })
+        Ok(Scanned { content, kind, document, caex, has_findings })
     }
 
     /// Resolves again what did not lead to a part.

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use amlx_fs::folder_of;
-use opc::identifiers::CONTENT_TYPES_ITEM;
-
+use amlx_text::{Remedy, advice};
 use opc::Content;
+use opc::identifiers::CONTENT_TYPES_ITEM;
 
 use crate::scan::{Kind, guess, head_of};
 use crate::source::Source;
 use crate::{Error, Input, PartName, Result};
-use amlx_text::{Remedy, advice};
 
 /// The part name for a document in memory. A name without an extension gets the one that fits.
 pub(super) fn document_name(name: &Path, content: &Content) -> Result<PartName> {

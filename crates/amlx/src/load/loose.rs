@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use amlx_fs::{clutter_in, is_hidden, is_litter};
+use amlx_text::{Remedy, advice};
 use opc::Content;
 use opc::folder::{Listed, Listing, Record};
 
 use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, spelt_base};
 use super::{Loader, Reading};
-use crate::pattern::Patterns;
+use crate::naming::pattern::Patterns;
 use crate::source::Source;
 use crate::{Error, Input, Notice, PartName, ReadOptions, Result};
-use amlx_text::{Remedy, advice};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
 #[derive(Default)]

@@ -1,14 +1,15 @@
 //! `--map PREFIX=DIR`: a local folder that stands in for a drive, a share or a URL.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use amlx_text::{fold, mask_passwords};
 use opc::uri::{escape, resolve_path, scheme};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
-use crate::resolve::{split_fragment, unquoted};
+use crate::naming::resolve::{split_fragment, unquoted};
 use crate::{Error, PartName, Result};
 
 /// The folders whose files can become parts: the base and the mapped ones. A file has one name,

@@ -12,19 +12,17 @@ mod written;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use opc::Compressor;
-use opc::Package;
-
 pub(crate) use archive::{decode_names, open_package, wrapping_folder};
+use disk::Disk;
 pub(crate) use loose::Selection;
+use opc::{Compressor, Package};
 pub use survey::Survey;
 
 use crate::graph::{ExternalTarget, Graph, Node, declared_roles};
-use crate::names::PartId;
-use crate::resolve::{Link, Outside, resolve};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Outside, resolve};
 use crate::scan::Depth;
 use crate::{Error, Input, Limit, Notice, PartName, ReadOptions, Result, Role};
-use disk::Disk;
 
 /// What to do with each part as it is read.
 #[derive(Clone)]
@@ -188,7 +186,7 @@ impl Loader {
     /// Even a relative Target starts from where the container lies, not from within it. One that
     /// spells the name of a part has most likely got its mode by mistake.
     fn external_link(&self, source: Option<&PartName>, target: &str) -> Link<PartId> {
-        let from = source.cloned().unwrap_or_else(crate::names::at_root);
+        let from = source.cloned().unwrap_or_else(crate::naming::names::at_root);
         match resolve(&from, target, |name, how| self.graph.names().find(name, how)) {
             link @ (Link::Inside { quirk: None, .. } | Link::Outside(Outside::Url)) => link,
             _ => Link::Outside(Outside::Machine),

@@ -2,7 +2,7 @@
 
 use crate::Role;
 use crate::graph::Graph;
-use crate::names::PartId;
+use crate::naming::names::PartId;
 
 type Edge = (PartId, PartId);
 

@@ -5,15 +5,14 @@ use std::collections::{HashMap, HashSet};
 use amlx_text::quoted;
 use amlx_xml::is_ncname;
 use opc::uri::scheme;
-use opc::{FreshIds, RelationshipsPart};
-use opc::{Package, Relationship};
+use opc::{FreshIds, Package, Relationship, RelationshipsPart};
 
 use super::Intent;
-use super::relate::{Layout, Planned};
+use super::planned::{Layout, Planned, describe};
 use crate::graph::Graph;
-use crate::names::{PartId, at_root};
-use crate::resolve::Link;
-use crate::role::{is_lost_on_engine, short_type};
+use crate::model::role::is_lost_on_engine;
+use crate::naming::names::{PartId, at_root};
+use crate::naming::resolve::Link;
 use crate::{Change, ChangeKind, PartName, Role};
 
 struct Carrier<'a> {
@@ -258,15 +257,4 @@ fn fits_flat_layout(source: Option<PartId>, one: &Relationship) -> bool {
 fn differs_beyond_id(old: &Relationship, new: &Relationship) -> bool {
     (old.relationship_type(), old.target(), old.is_external())
         != (new.relationship_type(), new.target(), new.is_external())
-}
-
-pub(super) fn describe(one: &Relationship) -> String {
-    format!(
-        "{} to {}{}",
-        quoted(short_type(one.relationship_type())),
-        if one.is_external() { "external " } else { "" },
-        one.target_part()
-            .filter(|part| part.as_str() == one.target())
-            .map_or_else(|| quoted(one.target()), PartName::quoted)
-    )
 }

@@ -2,21 +2,18 @@
 
 mod acyclic;
 mod carry;
+mod planned;
 pub(crate) mod references;
 pub(crate) mod relate;
 
 use amlx_text::quoted;
 use opc::identifiers::RELATIONSHIPS_TYPE;
-use opc::{Compressor, Standing};
-
-use opc::{CoreProperties, PackageWriter};
-
+use opc::{Compressor, CoreProperties, PackageWriter, Standing};
+pub use planned::Layout;
 pub use references::ReferenceStyle;
-pub use relate::Layout;
 
-use crate::graph::Graph;
-use crate::graph::Node;
-use crate::role::usual_media_type;
+use crate::graph::{Graph, Node};
+use crate::model::role::usual_media_type;
 use crate::{Change, ChangeKind, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// What a plan is to do beyond carrying the project over.

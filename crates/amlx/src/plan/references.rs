@@ -7,10 +7,9 @@ use amlx_text::quoted;
 use amlx_xml::{Edit, splice, splice_bytes};
 use opc::uri::{path_of, resolve_path};
 
-use crate::graph::Graph;
-use crate::graph::Node;
-use crate::names::PartId;
-use crate::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
+use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
 use crate::scan::{Document, Mention, Symbol, Syntax};
 use crate::{Change, ChangeKind};
 

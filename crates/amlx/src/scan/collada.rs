@@ -7,7 +7,7 @@ use amlx_xml::{Attribute, Event, Reader, Text, XmlResult};
 use percent_encoding::percent_decode_str;
 
 use super::{Depth, Document, Reporter};
-use crate::resolve::under_base;
+use crate::naming::resolve::under_base;
 use crate::{Finding, Limit, ReferenceKind, rules};
 
 /// The ancestors that decide what a text is.

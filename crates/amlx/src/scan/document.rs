@@ -4,14 +4,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use amlx_xml::{Attribute, Edit, Text, XSI_NAMESPACE};
 use percent_encoding::percent_decode_str;
 
-use amlx_xml::XSI_NAMESPACE;
-use amlx_xml::{Attribute, Edit, Text};
-
-use super::caex::Caex;
 use super::{Strings, Symbol};
-use crate::resolve::{Link, Quirk, names_a_file, under_base};
+use crate::naming::resolve::{Link, Quirk, names_a_file, under_base};
 use crate::{PartName, Position, ReferenceKind};
 
 /// One place where a document names a file.
@@ -63,7 +60,7 @@ pub(crate) struct Document {
     pub fragments: Strings,
     /// Those of the fragments that name more than one thing, sorted.
     pub ambiguous: Vec<Symbol>,
-    pub caex: Option<Box<Caex>>,
+
     /// What mends the slips in its XML.
     pub mends: Box<[Edit]>,
 }

@@ -4,7 +4,7 @@
 use amlx_fs::is_litter;
 
 use crate::PartName;
-use crate::role::has_usual_media_type;
+use crate::model::role::has_usual_media_type;
 
 const BACKUP_ENDINGS: [&str; 3] = ["~", ".bak", ".orig"];
 

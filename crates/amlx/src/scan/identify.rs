@@ -1,19 +1,11 @@
 //! What an XML part is, from its root element and never from its name or declared type.
 
-use std::io::{self, BufRead, Read};
+use amlx_xml::{Attribute, Event, Reader, XmlResult};
 
-use amlx_xml::{Attribute, Event, Reader, XmlResult, is_space};
-
-use super::caex::CAEX_3_NAMESPACE;
+use super::head::narrowed;
+use super::namespaces::{CAEX_3_NAMESPACE, IEC_61131_10, PLCOPEN_NAMESPACES, SCHEMA_NAMESPACE};
 use super::placeholder::Placeholder;
 use crate::Role;
-
-pub(super) const SCHEMA_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
-pub(super) const PLCOPEN_NAMESPACES: &str = "http://www.plcopen.org/xml/tc6";
-/// The namespace of IEC 61131-10, which has grown out of PLCopen XML, ends so.
-pub(super) const IEC_61131_10: &str = "TC65SC65BWG7TF10";
-/// Room for a licence in a comment before the root.
-const HEAD: usize = 32 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -71,32 +63,6 @@ impl Kind {
             Self::Other => "neither CAEX, COLLADA nor PLCopen XML",
         }
     }
-}
-
-/// As much of a part's start as tells what it is.
-pub(super) fn read_head(source: &mut dyn BufRead) -> io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(source.fill_buf()?.len().min(HEAD) + 32);
-    source.take(HEAD as u64).read_to_end(&mut head)?;
-    Ok(head)
-}
-
-/// The same of content that is not being read yet.
-pub(crate) fn head_of(content: &opc::Content) -> opc::Result<Vec<u8>> {
-    Ok(read_head(&mut io::BufReader::new(content.unbuffered()?))?)
-}
-
-/// The bytes without byte order marks, leading white space, and the zeros of UTF-16 and UTF-32.
-pub(super) fn narrowed(head: &[u8]) -> impl Iterator<Item = u8> {
-    let is_lead_in =
-        |byte: &u8| matches!(byte, 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) || is_space(*byte);
-    head.iter().copied().filter(|&byte| byte != 0).skip_while(is_lead_in)
-}
-
-pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
-    head.len() >= 4
-        && narrowed(head)
-            .next()
-            .map_or(head.iter().any(|&byte| is_space(byte)), |first| first == b'<')
 }
 
 /// What a file seems to be, in case it breaks before its root element has been read.

@@ -5,7 +5,9 @@ mod collada;
 mod document;
 mod expect;
 mod gltf;
+mod head;
 mod identify;
+mod namespaces;
 mod placeholder;
 mod plcopen;
 mod strings;
@@ -14,12 +16,13 @@ mod wavefront;
 use std::io::{BufRead, Read};
 
 use amlx_xml::{Reader, SlipKind, XmlError, XmlResult};
-use opc::{Findings, drain, for_each_chunk};
-
+use caex::Caex;
 pub(crate) use collada::has_id;
 pub(crate) use document::{Document, Mention, Syntax};
 pub(crate) use expect::{Expected, is_backup};
-pub(crate) use identify::{Kind, guess, head_of, looks_like_xml};
+pub(crate) use head::{head_of, looks_like_xml};
+pub(crate) use identify::{Kind, guess};
+use opc::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
 pub(crate) use strings::{Strings, Symbol};
 
@@ -49,6 +52,7 @@ pub(crate) struct Scan {
     pub kind: Kind,
     /// For the formats that can name other files.
     pub document: Option<Box<Document>>,
+    pub caex: Option<Box<Caex>>,
     pub findings: Findings,
 }
 
@@ -83,15 +87,20 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
     if expected == Expected::Stray {
         drain(source)?;
-        return Ok(Scan { kind: Kind::Other, document: None, findings: reporter.findings });
+        return Ok(Scan {
+            kind: Kind::Other,
+            document: None,
+            caex: None,
+            findings: reporter.findings,
+        });
     }
     let room = limits.get(Limit::References).saturating_add(1);
     let mut document = Document { room, ..Document::default() };
-    let head = identify::read_head(source)?;
-    let mut kind = Kind::Other;
+    let head = head::read_head(source)?;
+    let (mut kind, mut caex) = (Kind::Other, None);
     let mut has_references = false;
     if looks_like_xml(&head) {
-        kind = scan_xml(&head, source, brief, &mut document, &mut reporter)?;
+        (kind, caex) = scan_xml(&head, source, brief, &mut document, &mut reporter)?;
         has_references = kind.is_document();
     } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
         kind = Kind::ZippedCollada;
@@ -124,6 +133,7 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     Ok(Scan {
         kind,
         document: has_references.then(|| Box::new(document)),
+        caex,
         findings: reporter.findings,
     })
 }
@@ -153,12 +163,12 @@ fn scan_xml(
     brief: Brief,
     document: &mut Document,
     reporter: &mut Reporter,
-) -> opc::Result<Kind> {
+) -> opc::Result<(Kind, Option<Box<Caex>>)> {
     let source = &mut head.chain(rest);
     let mut reader = Reader::new(source, brief.part.as_str(), brief.limits.into())?;
-    let mut kind = None;
-    let outcome = read(&mut reader, &mut kind, brief, document, reporter);
-    let kind = kind.unwrap_or_else(|| identify::guess(head));
+    let mut found = Found::default();
+    let outcome = read(&mut reader, &mut found, brief, document, reporter);
+    let kind = found.kind.unwrap_or_else(|| identify::guess(head));
     match outcome.map_err(|error| *error) {
         _ if reader.is_finished() && kind.is_document() => {
             report_slips(&reader, reporter);
@@ -174,23 +184,34 @@ fn scan_xml(
             error => return Err(error),
         },
     }
-    Ok(kind)
+    Ok((kind, found.caex))
+}
+
+/// What is known of an XML part even if it breaks off.
+#[derive(Default)]
+struct Found {
+    kind: Option<Kind>,
+    caex: Option<Box<Caex>>,
 }
 
 fn read(
     reader: &mut Reader,
-    found: &mut Option<Kind>,
+    found: &mut Found,
     brief: Brief,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
     reader.advance()?;
-    let kind = *found.insert(identify::by_root(reader)?);
+    let kind = *found.kind.insert(identify::by_root(reader)?);
     if !kind.is_document() {
         return Ok(());
     }
     match kind {
-        Kind::Caex => caex::scan(reader, brief.uri_types, document, reporter)?,
+        Kind::Caex => {
+            let (caex, outcome) = caex::scan(reader, brief.uri_types, document, reporter);
+            found.caex = Some(caex);
+            outcome?;
+        }
         Kind::Collada => collada::scan(reader, document, reporter)?,
         _ => plcopen::scan(reader, document, reporter)?,
     }

@@ -1,7 +1,7 @@
 //! Files that stand where the real one should be: what a failed export, download or checkout leaves.
 
 use super::expect::Expected;
-use super::identify::narrowed;
+use super::head::narrowed;
 
 /// How much of a file tells what it is.
 const START: usize = 512;

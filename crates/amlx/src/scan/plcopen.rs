@@ -3,7 +3,7 @@
 use amlx_text::quoted;
 use amlx_xml::{Event, Reader, XmlResult};
 
-use super::identify::{IEC_61131_10, PLCOPEN_NAMESPACES};
+use super::namespaces::{IEC_61131_10, PLCOPEN_NAMESPACES};
 use super::{Depth, Document, Reporter, Strings};
 use crate::{Finding, rules};
 

@@ -7,7 +7,6 @@ use std::sync::atomic::AtomicBool;
 use opc::{CodePage, Content};
 
 use super::OutputFile;
-
 use super::progress::Progress;
 use crate::{Error, Limits, Result};
 

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 type Report = Arc<dyn Fn(u64, u64) + Send + Sync>;
 

@@ -8,8 +8,7 @@ use std::path::{Path, PathBuf};
 
 use amlx_fs::folder_of;
 use opc::folder::Record;
-use opc::for_each_chunk;
-use opc::{Error, Limits, Result};
+use opc::{Error, Limits, Result, for_each_chunk};
 use tempfile::TempDir;
 
 use super::UnpackOptions;

@@ -2,6 +2,7 @@
 
 mod destination;
 mod select;
+mod writable;
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -11,24 +12,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use amlx_fs::{clutter_in, is_version_control};
-use amlx_text::{fold, quoted};
-use opc::{Findings, Standing, drain};
-use opc::{Package, nested_names};
-
+use amlx_text::{Remedy, advice};
+use destination::Destination;
+use opc::{Findings, Package, drain};
 use rayon::prelude::*;
+use select::{Selection, Wanted};
+use writable::keep_writable;
 
-use crate::Refusal;
-use crate::file_name::host_fault;
 use crate::load::{decode_names, open_package};
 use crate::plan::references::rewritten;
 use crate::source::setters;
 use crate::{
-    Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Result, Role,
-    rules,
+    Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Refusal,
+    Result, Role,
 };
-use amlx_text::{Remedy, advice};
-use destination::Destination;
-use select::{Selection, Wanted};
 
 /// What to unpack, and how.
 #[derive(Debug, Clone, Default)]
@@ -120,69 +117,119 @@ pub fn unpack(
 ) -> Result<Unpacked> {
     let (input, limits) = (container.into(), options.read.limits);
     let archive = input.file()?;
-    let mut skipped = Findings::new(&limits);
-    let package =
-        match open_package(&input, &options.read) {
-            Err(Error::Package(error)) if error.is_damage() && options.keep_going => {
-                skipped.push(Finding::from_damage(error)?.with_help(
-                    "Parts after the damage are lost without a trace; get a fresh copy.",
-                ));
-                decode_names(Package::salvage(&archive, limits)?, &options.read)?
-            }
-            opened => opened?,
-        };
-    package.enforce_limits()?;
-    let package = Arc::new(package);
-    let is_mentioned = related_clutter(&package);
-    let Selection { mut files, unmet, changes, mut notices, non_portable } =
-        select::select(&package, options)?;
-    let guessed =
-        package.tolerated().iter().filter(|finding| finding.rule() == opc::rules::NAME_ENCODING);
-    notices.extend(guessed.filter(|_| options.read.code_page.is_none()).map(Notice::code_page));
-    keep_writable(&mut files, &mut skipped);
-    let stop_if_damaged = |skipped: &Findings| match options.keep_going || skipped.is_empty() {
-        true => Ok(()),
-        false => Err(Refusal::Damaged.because(
-            advice![
-                "nothing was unpacked; pass ",
-                Remedy::set("keep_going"),
-                " to get the sound parts"
-            ],
-            skipped.clone().finish(),
-        )),
-    };
-    stop_if_damaged(&skipped)?;
-
-    for file in files.iter().filter(|_| options.overwrite) {
+    let mut job = Job::new(&input, options)?;
+    for file in job.selection.files.iter().filter(|_| options.overwrite) {
         if let Some(replaced) = OutputFile::at(&folder.as_ref().join(&file.path), |_| false) {
             replaced.require_other_than(&archive)?;
         }
     }
-    let destination = Destination::prepare(folder.as_ref(), &files, options)?;
-    files.sort_by_key(|file| Reverse(file.part.content().size()));
-    options.read.progress.expect(files.iter().map(|file| file.part.content().size()).sum());
-    let outcomes =
-        files.par_iter().with_max_len(64).map(|file| match extract(file, &destination, options) {
-            Ok(()) => Ok(None),
-            Err(error) => Ok(Some(Finding::from_damage(error)?.in_part(file.part.label()))),
-        });
-    let mut written = Vec::with_capacity(files.len());
-    for (damage, file) in outcomes.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
-        damage.map_or_else(|| written.push(file.path), |damage| skipped.push(damage));
-    }
-    stop_if_damaged(&skipped)?;
-    written.sort();
+    let destination = Destination::prepare(folder.as_ref(), &job.selection.files, options)?;
+    job.extract_all(
+        |path, source| {
+            if options.dry_run { drain(source) } else { destination.write(path, source) }
+        },
+    )?;
+
+    let is_mentioned = related_clutter(&job.package);
+    let unpacked = job.finish();
     options.read.progress.go_on()?;
-    let record = destination.write_record(&written, &is_mentioned, &limits)?;
-    destination.commit(written.iter().chain(&record).map(String::as_str))?;
-    Ok(Unpacked {
-        files: written,
-        skipped: skipped.finish(),
-        unmet,
-        changes,
-        notices,
-        non_portable,
-    })
+    let record = destination.write_record(&unpacked.files, &is_mentioned, &limits)?;
+    destination.commit(unpacked.files.iter().chain(&record).map(String::as_str))?;
+    Ok(unpacked)
+}
+
+/// As [`unpack`], but hands each file to `write` with its relative path, and needs no file system.
+///
+/// The files come one by one in the order of their paths, once all of them have been verified.
+pub fn unpack_with(
+    container: impl Into<Input>,
+    options: &UnpackOptions,
+    mut write: impl FnMut(&str, &mut dyn BufRead) -> std::io::Result<()>,
+) -> Result<Unpacked> {
+    let mut job = Job::new(&container.into(), options)?;
+    job.extract_all(|_, source| drain(source))?;
+    for file in job.selection.files.iter().filter(|_| !options.dry_run) {
+        options.read.progress.expect(file.part.content().size());
+        extract(file, options, |path, source| Ok(write(path, source)?))?;
+    }
+    Ok(job.finish())
+}
+
+/// The files that are to be unpacked, and those that cannot be.
+struct Job<'a> {
+    options: &'a UnpackOptions,
+    package: Arc<Package>,
+    selection: Selection,
+    skipped: Findings,
+}
+
+impl<'a> Job<'a> {
+    fn new(input: &Input, options: &'a UnpackOptions) -> Result<Self> {
+        let (archive, limits) = (input.file()?, options.read.limits);
+        let mut skipped = Findings::new(&limits);
+        let package = match open_package(input, &options.read) {
+            Err(Error::Package(error)) if error.is_damage() && options.keep_going => {
+                let help = "Parts after the damage are lost without a trace; get a fresh copy.";
+                skipped.push(Finding::from_damage(error)?.with_help(help));
+                decode_names(Package::salvage(&archive, limits)?, &options.read)?
+            }
+            opened => opened?,
+        };
+        package.enforce_limits()?;
+        let package = Arc::new(package);
+        let mut selection = select::select(&package, options)?;
+        for finding in package.tolerated().iter() {
+            if finding.rule() == opc::rules::NAME_ENCODING && options.read.code_page.is_none() {
+                selection.notices.push(Notice::code_page(finding));
+            }
+        }
+        keep_writable(&mut selection.files, &mut skipped);
+        let job = Self { options, package, selection, skipped };
+        job.stop_if_damaged()?;
+        Ok(job)
+    }
+
+    fn stop_if_damaged(&self) -> Result<()> {
+        if self.options.keep_going || self.skipped.is_empty() {
+            return Ok(());
+        }
+        let reason = advice![
+            "nothing was unpacked; pass ",
+            Remedy::set("keep_going"),
+            " to get the sound parts"
+        ];
+        Err(Refusal::Damaged.because(reason, self.skipped.clone().finish()))
+    }
+
+    /// Works on the files in parallel, and keeps those that are sound, by their paths.
+    fn extract_all(
+        &mut self,
+        write: impl Fn(&str, &mut dyn BufRead) -> opc::Result<()> + Sync,
+    ) -> Result<()> {
+        let (mut files, options) = (std::mem::take(&mut self.selection.files), self.options);
+        files.sort_by_key(|file| Reverse(file.part.content().size()));
+        options.read.progress.expect(files.iter().map(|file| file.part.content().size()).sum());
+        let damage_of = |file: &Wanted| match extract(file, options, &write) {
+            Ok(()) => Ok(None),
+            Err(error) => {
+                Ok(Some(Box::new(Finding::from_damage(error)?.in_part(file.part.label()))))
+            }
+        };
+        let damages =
+            files.par_iter().with_max_len(64).map(damage_of).collect::<Result<Vec<_>>>()?;
+        let mut is_sound = damages.iter().map(Option::is_none);
+        files.retain(|_| is_sound.next() == Some(true));
+        files.sort_unstable_by(|a, b| a.path.cmp(&b.path));
+        self.selection.files = files;
+        self.skipped.extend(damages.into_iter().flatten().map(|damage| *damage));
+        self.stop_if_damaged()
+    }
+
+    fn finish(self) -> Unpacked {
+        let Selection { files, unmet, changes, notices, non_portable } = self.selection;
+        let files = files.into_iter().map(|file| file.path).collect();
+        Unpacked { files, skipped: self.skipped.finish(), unmet, changes, notices, non_portable }
+    }
 }
 
 /// The paths that look like clutter, but that packing knows for parts without a record.
@@ -193,60 +240,15 @@ fn related_clutter(package: &Package) -> HashSet<String> {
     paths.filter(|path| !path.split('/').any(is_version_control)).map(Cow::into_owned).collect()
 }
 
-fn extract(file: &Wanted, destination: &Destination, options: &UnpackOptions) -> opc::Result<()> {
+fn extract(
+    file: &Wanted,
+    options: &UnpackOptions,
+    write: impl FnOnce(&str, &mut dyn BufRead) -> opc::Result<()>,
+) -> opc::Result<()> {
     let mut stored = options.read.progress.watch(file.part.content().reader()?);
-    let write = |source: &mut dyn BufRead| {
-        if options.dry_run { drain(source) } else { destination.write(&file.path, source) }
-    };
     if file.edits.is_empty() {
-        write(&mut stored)
+        write(&file.path, &mut stored)
     } else {
-        write(&mut BufReader::new(rewritten(file.syntax, &mut stored, &file.edits)?))
+        write(&file.path, &mut BufReader::new(rewritten(file.syntax, &mut stored, &file.edits)?))
     }
-}
-
-/// Sets aside what would land outside the folder, on another file, or on no file at all.
-fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
-    fn key(path: &str) -> Cow<'_, str> {
-        if cfg!(any(windows, target_os = "macos")) { fold(path).into() } else { path.into() }
-    }
-    let path = |file: &'_ Wanted| {
-        if file.part.standing() == Standing::Escaping { String::new() } else { file.path.clone() }
-    };
-    let paths: Vec<String> = files.iter().map(path).collect();
-    let nested = nested_names(&paths.iter().map(String::as_str).collect::<Vec<_>>(), key);
-    let folders: HashSet<Cow<str>> =
-        nested.iter().map(|nested| key(&paths[nested.above])).collect();
-    let mut taken = HashSet::with_capacity(files.len());
-    files.retain(|file| {
-        use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
-        let (rule, fault) = match (file.part.standing(), host_fault(&file.path)) {
-            (Standing::Escaping, _) => (INVALID_PART_NAME, "its name leads out of its folder"),
-            (Standing::StrayPiece, _) => {
-                (BROKEN_PIECES, "it is a piece of a part that is not whole")
-            }
-            (_, Some(fault)) => (rules::UNPORTABLE_NAME, fault),
-            _ if folders.contains(&key(&file.path)) => {
-                (PART_NAME_PREFIX, "its name is also that of a folder")
-            }
-            (standing, _)
-                if standing == Standing::Shadowed
-                    || !taken.insert(key(&file.path).into_owned()) =>
-            {
-                (DUPLICATE_ITEM, "an earlier item has the same name")
-            }
-            _ => return true,
-        };
-        let finding = Finding::new(
-            rule,
-            format!("item {} cannot be unpacked: {fault}", quoted(file.part.item_name())),
-        );
-        skipped.push(
-            finding
-                .with_severity(crate::Severity::Error)
-                .in_part(file.part.label())
-                .fixable(rule == INVALID_PART_NAME),
-        );
-        false
-    });
 }

@@ -10,9 +10,9 @@ use super::UnpackOptions;
 use crate::check::Judge;
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
-use crate::pattern::Patterns;
+use crate::naming::pattern::Patterns;
+use crate::naming::resolve::is_rooted;
 use crate::plan::references::rewrites;
-use crate::resolve::is_rooted;
 use crate::scan::Syntax;
 use crate::{Change, Finding, Notice, ReferenceStyle, Result, Severity};
 

@@ -66,7 +66,7 @@ impl BufRead for Scanner {
 
 impl Read for Scanner {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        crate::content::read_buffered(self, out)
+        crate::chunks::read_buffered(self, out)
     }
 }
 

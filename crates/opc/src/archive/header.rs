@@ -5,7 +5,6 @@
 use std::io;
 
 use super::Scanner;
-use crate::content::{Item, Method};
 
 pub(super) const LOCAL_SIGNATURE: &[u8] = b"PK\x03\x04";
 pub(super) const CENTRAL_SIGNATURE: &[u8] = b"PK\x01\x02";
@@ -133,13 +132,28 @@ impl Header {
     }
 }
 
-/// A nameless local header for `item`. `zip` takes data that is already deflated only from behind one.
-pub(crate) fn local_header_for(item: &Item) -> Vec<u8> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Method {
+    Stored,
+    Deflated,
+    /// Not allowed in OPC, but Windows' own archiver takes it for large files.
+    Deflate64,
+    Encrypted,
+    Other(u16),
+}
+
+/// A nameless local header. `zip` takes data that is already deflated only from behind one.
+pub(crate) fn local_header_for(
+    method: Method,
+    crc: u32,
+    size: u64,
+    compressed_size: u64,
+) -> Vec<u8> {
     const VERSION_FOR_DOS: u16 = 20;
     const FIRST_OF_JANUARY_1980: u16 = 0x21;
-    let wide = item.size.max(item.compressed_size) >= IN_ZIP64;
+    let wide = size.max(compressed_size) >= IN_ZIP64;
     let narrow = |size: u64| if wide { u32::MAX } else { size as u32 };
-    let method = if item.method == Method::Deflated { 8 } else { 0 };
+    let method = if method == Method::Deflated { 8 } else { 0 };
     let mut header = LOCAL_SIGNATURE.to_vec();
     header.extend(
         [VERSION_FOR_DOS, 0, method, 0, FIRST_OF_JANUARY_1980]
@@ -147,14 +161,12 @@ pub(crate) fn local_header_for(item: &Item) -> Vec<u8> {
             .flat_map(u16::to_le_bytes),
     );
     header.extend(
-        [item.crc, narrow(item.compressed_size), narrow(item.size)]
-            .into_iter()
-            .flat_map(u32::to_le_bytes),
+        [crc, narrow(compressed_size), narrow(size)].into_iter().flat_map(u32::to_le_bytes),
     );
     header.extend([0, if wide { 20 } else { 0 }].into_iter().flat_map(u16::to_le_bytes));
     if wide {
         header.extend([ZIP64_FIELD as u16, 16].into_iter().flat_map(u16::to_le_bytes));
-        header.extend([item.size, item.compressed_size].into_iter().flat_map(u64::to_le_bytes));
+        header.extend([size, compressed_size].into_iter().flat_map(u64::to_le_bytes));
     }
     header
 }

@@ -3,14 +3,15 @@
 
 use std::io;
 
+use amlx_text::quoted;
+
 use super::header::{
     CENTRAL_SIGNATURE, DESCRIPTOR_SIGNATURE, Header, IN_ZIP64, LOCAL_SIGNATURE, number,
 };
 use super::{Archive, Entry, Scanner};
-use crate::content::Method;
+use crate::archive::Method;
 use crate::findings::Findings;
 use crate::{Finding, Rule, rules};
-use amlx_text::quoted;
 
 const END_SIGNATURE: &[u8] = b"PK\x05\x06";
 const END_LENGTH: usize = 22;

@@ -10,18 +10,17 @@ mod unicode_path;
 use std::io;
 use std::sync::Arc;
 
+use amlx_text::quoted;
+pub(crate) use bytes::{Bytes, Locked, Scanner};
+pub use code_page::CodePage;
+use code_page::decode_name;
+pub(crate) use header::{Header, Method, local_header_for};
+use unicode_path::{WithoutUnicodeFields, unicode_name};
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
-pub(crate) use bytes::{Bytes, Locked, Scanner};
-pub use code_page::CodePage;
-pub(crate) use header::{Header, local_header_for};
-
 use crate::content::{Data, Item};
 use crate::{Error, Limit, Limits, Result};
-use amlx_text::quoted;
-use code_page::decode_name;
-use unicode_path::{WithoutUnicodeFields, unicode_name};
 
 /// One record of the directory.
 #[derive(Clone)]

@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Read};
 use flate2::bufread::DeflateDecoder;
 
 use super::header::{DESCRIPTOR_SIGNATURE, Header, LOCAL_SIGNATURE, number};
-use super::{Archive, Bytes, Entry, Scanner, name_in};
-use crate::content::{Data, Item, Method};
+use super::{Archive, Bytes, Entry, Method, Scanner, name_in};
+use crate::content::{Data, Item};
 use crate::{Limit, Limits, Result};
 
 impl Archive {

@@ -12,18 +12,8 @@ use percent_encoding::percent_decode_str;
 
 use super::read_ahead::ReadAhead;
 use super::{WHOLE, buffered};
-use crate::archive::{Bytes, Header};
+use crate::archive::{Bytes, Header, Method};
 use crate::{Error, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Method {
-    Stored,
-    Deflated,
-    /// Not allowed in OPC, but Windows' own archiver takes it for large files.
-    Deflate64,
-    Encrypted,
-    Other(u16),
-}
 
 #[derive(Clone)]
 pub(crate) struct Extent {

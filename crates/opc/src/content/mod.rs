@@ -9,11 +9,12 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use item::{Data, Extent, Item, Method};
+use item::Raw;
+pub(crate) use item::{Data, Extent, Item};
 
 use crate::archive::Bytes;
+use crate::chunks::for_each_chunk;
 use crate::{Error, Limit, Limits, Result};
-use item::Raw;
 
 /// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
 pub(crate) const WHOLE: u64 = 4 << 20;
@@ -215,34 +216,6 @@ impl fmt::Debug for Content {
 
 fn buffered(reader: impl Read + Send + 'static, size: u64) -> Box<dyn BufRead + Send> {
     Box::new(BufReader::with_capacity(size.clamp(512, BUFFER) as usize, reader))
-}
-
-/// `Read::read` for a type that is a `BufRead` first.
-pub(crate) fn read_buffered(reader: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {
-    let read = reader.fill_buf()?.read(out)?;
-    reader.consume(read);
-    Ok(read)
-}
-
-/// Hands all that is left in `reader` to `each`, without copying.
-pub fn for_each_chunk(
-    reader: &mut dyn BufRead,
-    mut each: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
-    loop {
-        let chunk = reader.fill_buf()?;
-        let length = chunk.len();
-        if length == 0 {
-            return Ok(());
-        }
-        each(chunk)?;
-        reader.consume(length);
-    }
-}
-
-/// Reads to the end, which is where a wrong CRC shows.
-pub fn drain(reader: &mut dyn BufRead) -> Result<()> {
-    for_each_chunk(reader, |_| Ok(()))
 }
 
 struct NamedFile {

@@ -62,6 +62,6 @@ impl BufRead for ReadAhead {
 
 impl Read for ReadAhead {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        super::read_buffered(self, out)
+        crate::chunks::read_buffered(self, out)
     }
 }

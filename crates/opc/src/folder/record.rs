@@ -6,8 +6,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::{Content, Limit, Limits, PartName, Result};
 use amlx_fs::clutter_in;
+
+use crate::{Content, Limit, Limits, PartName, Result};
 
 const NAME: &str = ".amlx_items";
 const HEADING: &str = "# These files came out of the package. They are packed again although they look like clutter.\n";

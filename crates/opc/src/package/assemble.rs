@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
+use amlx_text::quoted;
 use rayon::prelude::*;
 
 use super::{Package, Part, RelationshipsPart, Standing};
@@ -11,7 +12,6 @@ use crate::findings::Findings;
 use crate::identifiers::CONTENT_TYPES_LABEL;
 use crate::package_xml::PackageXml;
 use crate::{Content, Finding, Limit, Limits, PartName, Result, relationships, rules};
-use amlx_text::quoted;
 
 impl Package {
     /// A package of items whose names are valid.

@@ -6,13 +6,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::{Package, Part, Standing};
-use crate::findings::Findings;
-use crate::folder::Record;
-use crate::folder::{Listed, Listing};
-use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 use amlx_fs::{clutter_in, is_litter, is_version_control};
 use amlx_text::{Remedy, advice, quoted};
+
+use super::{Package, Part, Standing};
+use crate::findings::Findings;
+use crate::folder::{Listed, Listing, Record};
+use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 
 /// A part may be mentioned only by the relationships of one that was respelt in the round before.
 const ROUNDS: usize = 4;

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use amlx_text::quoted;
+
 use super::part::is_content_types_item;
 use super::{Part, Standing};
 use crate::archive::{Archive, Entry};
 use crate::findings::Findings;
 use crate::uri::resolve_path;
 use crate::{CodePage, Content, Finding, PartName, Severity, name, rules};
-use amlx_text::quoted;
 
 struct Piece<'a> {
     number: u64,

@@ -6,11 +6,11 @@ mod items;
 mod part;
 
 use std::collections::HashMap;
-
 use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use amlx_text::quoted;
 pub use part::{Part, Standing};
 
 use crate::archive::{Archive, Locked};
@@ -22,7 +22,6 @@ use crate::{
     CodePage, Content, CoreProperties, Error, Limit, Limits, MediaType, PartName, Relationship,
     Result, rules,
 };
-use amlx_text::quoted;
 
 /// A relationships part, read.
 #[derive(Debug)]

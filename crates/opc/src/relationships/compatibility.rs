@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::identifiers::{COMPATIBILITY_NAMESPACE, RELATIONSHIPS_NAMESPACE};
-use crate::package_xml::PackageXml;
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Reader};
+
+use crate::identifiers::{COMPATIBILITY_NAMESPACE, RELATIONSHIPS_NAMESPACE};
+use crate::package_xml::PackageXml;
 
 /// What becomes of an element.
 #[derive(PartialEq, Eq)]

@@ -6,13 +6,13 @@ mod read;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use amlx_xml::escape;
 pub(crate) use read::read;
 
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
 use crate::package_xml::DECLARATION;
 use crate::uri::{path_of, resolve};
 use crate::{PartName, Position, name};
-use amlx_xml::escape;
 
 /// A typed link from the package or a part to a part or to something outside.
 #[derive(Debug, Clone)]

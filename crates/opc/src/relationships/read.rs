@@ -3,14 +3,15 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use amlx_text::quoted;
+use amlx_xml::{Attribute, Event, Reader, XmlResult, is_ncname};
+
 use super::Relationship;
 use super::compatibility::{Compatibility, Treatment};
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
 use crate::package_xml::PackageXml;
 use crate::uri::{resolve, scheme};
 use crate::{Finding, Limit, PartName, Severity, rules};
-use amlx_text::quoted;
-use amlx_xml::{Attribute, Event, Reader, XmlResult, is_ncname};
 
 /// About what a relationship costs in memory. It counts against the limit on package XML.
 const RELATIONSHIP_COST: u64 = 128;

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use amlx_text::quoted;
 use percent_encoding::percent_decode_str;
 
 use super::structure::{is_canonicalization, transforms};
@@ -10,7 +11,6 @@ use crate::package_xml::PackageXml;
 use crate::uri::resolve;
 use crate::xml_tree::Element;
 use crate::{MediaType, PartName, Position};
-use amlx_text::quoted;
 
 /// One reference of a manifest.
 pub(super) struct Signed {

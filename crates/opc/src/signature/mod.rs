@@ -8,6 +8,7 @@ mod survival;
 
 use std::collections::{BTreeSet, HashSet};
 
+use amlx_text::quoted;
 use manifest::Signed;
 
 use crate::findings::Findings;
@@ -17,7 +18,6 @@ use crate::identifiers::{
 };
 use crate::xml_tree::Element;
 use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
-use amlx_text::quoted;
 
 /// Each is compared with every part, so only the first so many are.
 const SIGNATURES_COMPARED: usize = 32;

@@ -1,9 +1,10 @@
 //! The shape that 10.5 prescribes for a `Signature`, apart from its manifest.
 
+use amlx_xml::is_w3cdtf;
+
 use crate::identifiers::{COMPATIBILITY_NAMESPACE, SIGNATURE_NAMESPACE};
 use crate::package_xml::PackageXml;
 use crate::xml_tree::Element;
-use amlx_xml::is_w3cdtf;
 
 const XML_SIGNATURE_NAMESPACE: &str = "http://www.w3.org/2000/09/xmldsig#";
 const CANONICAL_XML: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";

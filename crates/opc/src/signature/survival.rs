@@ -8,7 +8,6 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::manifest::{DigestInput, Signed};
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
-
 use crate::{Content, Package, PackageWriter, Relationship, Result};
 
 impl Package {

@@ -1,11 +1,12 @@
 //! Core properties and thumbnails (clauses 8 and 9).
 
+use amlx_text::quoted;
+
 use crate::findings::Findings;
 use crate::identifiers::{
     CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, THUMBNAIL_RELATIONSHIP,
 };
 use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
-use amlx_text::quoted;
 
 pub(super) fn check_core_properties(package: &Package, findings: &mut Findings) -> Result<()> {
     let has_the_type = |part: &Part| {

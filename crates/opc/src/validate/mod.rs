@@ -8,10 +8,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::add_excerpts;
-use crate::content::drain;
+use crate::chunks::drain;
 use crate::findings::Findings;
-use crate::{Finding, Package, Result};
+use crate::{Finding, Package, Result, add_excerpts};
 
 impl Package {
     /// Checks the package against every rule, and every part against its size and CRC.

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use amlx_text::{fold, quoted};
+use percent_encoding::percent_decode_str;
+
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_TYPE;
 use crate::name::lower_case;
 use crate::package::Standing;
 use crate::{Finding, Nested, Package, Part, Severity, nested_names, rules};
-use amlx_text::fold;
-use amlx_text::quoted;
-use percent_encoding::percent_decode_str;
 
 fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
     let relationships = package.relationships_parts().iter().map(|part| &part.item);

@@ -1,9 +1,10 @@
 //! Whether relationships have a source and a target.
 
+use amlx_text::quoted;
+
 use crate::findings::Findings;
 use crate::package::RelationshipsPart;
 use crate::{Finding, Package, Relationship, Severity, rules};
-use amlx_text::quoted;
 
 pub(super) fn check(package: &Package, findings: &mut Findings) {
     for part in package.relationships_parts() {

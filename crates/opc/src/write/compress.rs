@@ -15,7 +15,9 @@ use flate2::{Compress, Compression, FlushCompress};
 use libdeflater::CompressionLvl;
 
 use super::spool::Spool;
-use crate::content::{Data, Extent, Item, Method, WHOLE, drain, read_buffered};
+use crate::archive::Method;
+use crate::chunks::{drain, read_buffered};
+use crate::content::{Data, Extent, Item, WHOLE};
 use crate::{Content, Error, Result};
 
 const CHUNK: usize = 1 << 20;

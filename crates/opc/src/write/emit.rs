@@ -42,7 +42,8 @@ fn write_items(
     for (name, content) in items {
         let Some(item) = content.item() else { continue };
         let data = BufReader::with_capacity(BUFFER.min(item.compressed_size as usize), item.raw()?);
-        let mut one_item_archive = Cursor::new(local_header_for(item)).chain(data);
+        let header = local_header_for(item.method, item.crc, item.size, item.compressed_size);
+        let mut one_item_archive = Cursor::new(header).chain(data);
         if let Some(file) = read_zipfile_from_stream(&mut one_item_archive).map_err(from_zip)? {
             archive.raw_copy_file_rename(file, name.stored_name()).map_err(from_zip)?;
         }

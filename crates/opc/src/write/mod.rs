@@ -10,9 +10,9 @@ use std::io::Write;
 use std::path::Path;
 
 use amlx_fs::AtomicFile;
-use rayon::prelude::*;
-
+use amlx_xml::{is_ncname, is_xml_char};
 pub use compress::Compressor;
+use rayon::prelude::*;
 
 use crate::content_types::{ContentTypes, extension_key, is_extension};
 use crate::identifiers::{CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE};
@@ -22,7 +22,6 @@ use crate::{
     Content, CoreProperties, Error, Limits, MediaType, Package, PartName, Relationship, Result,
     relationships,
 };
-use amlx_xml::{is_ncname, is_xml_char};
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 

@@ -103,7 +103,8 @@ impl Classes {
         tag: &Tag,
         reporter: &mut Reporter,
     ) -> Classified {
-        use {ClassKind as K, Element as E};
+        use ClassKind as K;
+        use Element as E;
         let (kind, is_definition) = match tag.element {
             E::Attribute => (K::AttributeType, false),
             E::InternalElement => (K::SystemUnit, false),

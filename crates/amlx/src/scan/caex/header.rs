@@ -3,8 +3,8 @@
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Reader, Text, XmlResult};
 
-use super::CAEX_3_NAMESPACE;
 use super::element::Element;
+use crate::scan::namespaces::CAEX_3_NAMESPACE;
 use crate::scan::{Document, Reporter, Symbol};
 use crate::{Finding, Position, ReferenceKind, rules};
 

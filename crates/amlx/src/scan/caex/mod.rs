@@ -11,21 +11,18 @@ mod schema;
 mod shapes;
 
 use amlx_xml::{Event, Reader, XmlResult};
-
+use attributes::Attributes;
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
+use element::{Element, Tag};
 pub(crate) use header::Header;
 pub(crate) use ids::{Ids, is_guid};
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
+use schema::Schema;
 
 use super::{Depth, Document, Reporter};
 use crate::ReferenceKind;
-use crate::resolve::unquoted;
-use attributes::Attributes;
-use element::{Element, Tag};
-use schema::Schema;
-
-pub(super) const CAEX_3_NAMESPACE: &str = "http://www.dke.de/CAEX";
+use crate::naming::resolve::unquoted;
 
 /// What is kept of a CAEX document besides its references. At [`Depth::References`] that is only
 /// `header`, `ids`, and the attribute types in `classes`.
@@ -51,12 +48,13 @@ struct Pass<'a, 'r> {
     free_content: Option<usize>,
 }
 
+/// Gives what it has found even if the document breaks off.
 pub(super) fn scan(
     reader: &mut Reader,
     uri_types: &[Box<str>],
     document: &mut Document,
     reporter: &mut Reporter,
-) -> XmlResult<()> {
+) -> (Box<Caex>, XmlResult<()>) {
     let caex = Caex {
         header: Header::new(reader, document),
         uri_types: uri_types.to_vec(),
@@ -82,8 +80,7 @@ pub(super) fn scan(
         .mentions
         .retain(|mention| !(is_ref_uri(mention.kind) && is_id[mention.value as usize]));
     document.mentions.sort_by_key(|mention| mention.position);
-    document.caex = Some(Box::new(caex));
-    outcome
+    (Box::new(caex), outcome)
 }
 
 impl Pass<'_, '_> {

@@ -1,14 +1,12 @@
 //! Validating a document against the table in `shapes`, tag by tag.
 
 use amlx_text::quoted;
-use amlx_xml::{Attribute, Gap, Reader, XmlResult};
-use amlx_xml::{XSI_NAMESPACE, is_date_time};
+use amlx_xml::{Attribute, Gap, Reader, XSI_NAMESPACE, XmlResult, is_date_time};
 
-use super::CAEX_3_NAMESPACE;
 use super::element::Element;
 use super::shapes::{Holds, NAMED_TYPES, Shape, Type, shapes};
 use crate::scan::Reporter;
-use crate::scan::identify::SCHEMA_NAMESPACE;
+use crate::scan::namespaces::{CAEX_3_NAMESPACE, SCHEMA_NAMESPACE};
 use crate::{Finding, Position, rules};
 
 struct Open {

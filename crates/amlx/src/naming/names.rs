@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use crate::PartName;
-use crate::pattern::names_meant;
-use crate::resolve::Match;
+use crate::naming::pattern::names_meant;
+use crate::naming::resolve::Match;
 
 /// The index of a part in the list that it belongs to.
 pub(crate) type PartId = usize;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use amlx_text::mask_passwords;
 
-use crate::resolve::{Link, split_fragment, unquoted};
+use crate::naming::resolve::{Link, split_fragment, unquoted};
 use crate::{PartName, Position};
 
 /// Where in a document a reference stands.

@@ -5,7 +5,7 @@
 use opc::PartName;
 use opc::uri::{escaped_byte, path_of, resolve_path, scheme};
 
-use crate::file_name::starts_with_drive;
+use crate::naming::file_name::starts_with_drive;
 
 /// A lenient reading that a reference needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

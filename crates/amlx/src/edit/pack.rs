@@ -2,22 +2,20 @@
 
 use std::path::PathBuf;
 
-use amlx_text::quoted;
+use amlx_text::{Remedy, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
-use crate::Refusal;
 use crate::check::{has_damaged_document, verdict, verdict_of_references};
 use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
 use crate::load::{Loader, Selection};
-use crate::pattern::Patterns;
+use crate::naming::pattern::Patterns;
 use crate::plan::Intent;
 use crate::scan::Depth;
 use crate::source::setters;
 use crate::{
-    Error, Finding, Input, Layout, Notice, Outcome, Output, ReadOptions, ReferenceStyle, Result,
-    Role, Severity, Verdict, WriteOptions, rules,
+    Error, Finding, Input, Layout, Notice, Outcome, Output, ReadOptions, ReferenceStyle, Refusal,
+    Result, Role, Severity, Verdict, WriteOptions, rules,
 };
-use amlx_text::{Remedy, advice};
 
 /// What to pack, and how.
 #[derive(Debug, Clone, Default)]

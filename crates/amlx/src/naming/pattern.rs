@@ -1,6 +1,7 @@
 //! How users name parts: by one name, or by patterns.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use amlx_text::{fold, quoted};
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};

@@ -8,9 +8,9 @@ use opc::Package;
 
 use crate::graph::{declared_roles, has_package_xml};
 use crate::load::{Loader, Reading, open_package};
-use crate::names::Names;
-use crate::pattern::names_meant;
-use crate::resolve::resolve;
+use crate::naming::names::Names;
+use crate::naming::pattern::names_meant;
+use crate::naming::resolve::resolve;
 use crate::{Input, Limits, Part, PartName, ReadOptions, Result, Role, Target};
 
 /// A container, open for listing and reading.

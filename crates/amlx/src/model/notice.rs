@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use amlx_text::quoted;
+use amlx_text::{Remedy, advice, quoted};
 
 use crate::{Advice, Finding, PartName, Role};
-use amlx_text::{Remedy, advice};
 
 /// So many names stand in a notice, and the rest are counted.
 const NAMES_SHOWN: usize = 30;

@@ -3,8 +3,8 @@
 use crate::check::{self, Judge};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
-use crate::pattern::names_meant;
-use crate::resolve::Link;
+use crate::naming::pattern::names_meant;
+use crate::naming::resolve::Link;
 use crate::{
     CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Report, Result, Verdict,
 };

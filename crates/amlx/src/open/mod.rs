@@ -1,0 +1,4 @@
+//! The two ways to look into an input.
+
+pub(crate) mod container;
+pub(crate) mod project;

@@ -1,0 +1,100 @@
+//! Every operation on inputs and outputs that are no files.
+
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+use amlx::{
+    AddOptions, Buffer, EditOptions, Error, Input, Limits, PackOptions, Refusal, Remedy,
+    UnpackOptions, Verdict,
+};
+
+const PLANT: &str = r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml"><InstanceHierarchy Name="Hall">
+<InternalElement Name="Robot"><Attribute Name="refURI"><Value>docs/manual.txt</Value></Attribute></InternalElement>
+</InstanceHierarchy></CAEXFile>"#;
+
+fn packed(files: &[(&str, &str)], options: &PackOptions) -> amlx::Result<Vec<u8>> {
+    let buffer = Buffer::default();
+    amlx::pack([Input::files(files.iter().copied())], buffer.clone(), options)?;
+    Ok(buffer.take())
+}
+
+fn whole() -> Vec<u8> {
+    packed(&[("plant.aml", PLANT), ("docs/manual.txt", "Keep clear.")], &Default::default())
+        .unwrap()
+}
+
+fn container(bytes: &[u8]) -> Input {
+    Input::bytes("plant.amlx", bytes)
+}
+
+fn unpacked(bytes: &[u8], options: &UnpackOptions) -> amlx::Result<BTreeMap<String, Vec<u8>>> {
+    let mut files = BTreeMap::<String, Vec<u8>>::new();
+    amlx::unpack_with(container(bytes), options, |path, source| {
+        source.read_to_end(files.entry(path.to_owned()).or_default()).map(drop)
+    })?;
+    Ok(files)
+}
+
+#[test]
+fn files_in_memory_pack_to_the_bytes_that_their_folder_does() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("docs")).unwrap();
+    std::fs::write(folder.path().join("plant.aml"), PLANT).unwrap();
+    std::fs::write(folder.path().join("docs/manual.txt"), "Keep clear.").unwrap();
+    let buffer = Buffer::default();
+    amlx::pack([folder.path()], buffer.clone(), &Default::default()).unwrap();
+    assert!(buffer.take() == whole());
+}
+
+#[test]
+fn what_is_unpacked_in_memory_packs_to_the_same_container() {
+    let files = unpacked(&whole(), &Default::default()).unwrap();
+    assert_eq!(files["docs/manual.txt"], b"Keep clear.");
+    let again = Buffer::default();
+    amlx::pack([Input::files(files)], again.clone(), &Default::default()).unwrap();
+    assert!(again.take() == whole());
+}
+
+#[test]
+fn no_file_is_handed_over_from_a_container_with_a_damaged_part() {
+    let mut bytes = whole();
+    let text = bytes.windows(4).position(|window| window == b"Keep").unwrap();
+    bytes[text] = b'k';
+    let refused = amlx::unpack_with(container(&bytes), &Default::default(), |path, _| {
+        panic!("{path} was handed over")
+    });
+    assert!(matches!(refused, Err(Error::Refused { kind: Refusal::Damaged, .. })));
+    let sound = unpacked(&bytes, &UnpackOptions::default().keep_going(true)).unwrap();
+    assert!(sound.contains_key("plant.aml") && !sound.contains_key("docs/manual.txt"));
+}
+
+#[test]
+fn a_refusal_has_a_kind_and_its_remedy_as_data() {
+    let error = packed(&[("plant.aml", PLANT)], &Default::default()).unwrap_err();
+    assert!(matches!(error, Error::Refused { kind: Refusal::Incomplete, .. }));
+    assert!(error.advice().remedies().eq([&Remedy::set("allow_missing")]));
+    assert!(!error.to_string().contains("--"), "{error}");
+}
+
+#[test]
+fn a_container_is_edited_checked_and_compared_without_files() {
+    let lacking =
+        packed(&[("plant.aml", PLANT)], &PackOptions::default().allow_missing(true)).unwrap();
+    let output = Buffer::default();
+    let options = AddOptions::default().edit(EditOptions::default().write_to(output.clone()));
+    amlx::add(container(&lacking), [Input::bytes("manual.txt", "Keep clear.")], &options).unwrap();
+    let added = output.take();
+
+    let stream = Input::reader("plant.amlx", Cursor::new(&added), &Limits::default()).unwrap();
+    assert_eq!(
+        amlx::check(stream, &Default::default()).unwrap().verdict(),
+        Some(Verdict::SelfContained)
+    );
+    let differences = |old: &[u8]| {
+        amlx::diff(container(old), container(&added), &Default::default())
+            .unwrap()
+            .differences()
+            .len()
+    };
+    assert!(differences(&whole()) == 0 && differences(&lacking) > 0);
+}
