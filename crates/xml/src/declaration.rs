@@ -110,7 +110,7 @@ fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> String {
 
 /// Whether .NET knows an encoding by this label.
 pub(crate) fn is_portable_label(label: &str, encoding: &'static Encoding) -> bool {
-    let mut known = PORTABLE_ALIASES.split_whitespace().chain([encoding.name()]);
+    let mut known = [encoding.name()].into_iter().chain(PORTABLE_ALIASES.split_whitespace());
     known.any(|known| known.eq_ignore_ascii_case(label))
 }
 

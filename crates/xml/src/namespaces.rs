@@ -73,7 +73,7 @@ impl Namespaces {
 
     #[inline]
     pub fn uri(&self, binding: Binding) -> &str {
-        &self.declarations[binding].uri
+        self.declarations.get(binding).map_or("", |declaration| &declaration.uri)
     }
 
     /// A mark for [`Self::leave`].

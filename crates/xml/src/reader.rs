@@ -7,7 +7,7 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use crate::characters::is_space;
 use crate::decode::Decoder;
-use crate::namespaces::Namespaces;
+use crate::namespaces::{Binding, NO_NAMESPACE, Namespaces};
 use crate::slips::{Margins, Slip, SlipKind};
 use crate::splice::Edit;
 use crate::tag::Tag;
@@ -42,6 +42,7 @@ pub struct Reader<'a> {
     pub(crate) margins: Margins,
     is_finished: bool,
     pub(crate) seen_root: bool,
+    pub(crate) root_binding: Binding,
     gap: Gap,
     open: Vec<OpenElement>,
     open_names: String,
@@ -61,6 +62,7 @@ impl<'a> Reader<'a> {
             margins: Margins::default(),
             is_finished: false,
             seen_root: false,
+            root_binding: NO_NAMESPACE,
             gap: Gap::Empty,
             open: Vec::new(),
             open_names: String::new(),
@@ -173,6 +175,9 @@ impl<'a> Reader<'a> {
             None => self.tag_length().and_then(|length| self.parse_tag(length).map(|()| length))?,
         };
         self.window.cursor += length;
+        if !self.seen_root {
+            self.root_binding = self.tag.binding;
+        }
         self.seen_root = true;
         self.open_names.push_str(&self.window.text[self.tag.name.clone()]);
         self.limits.enforce(Limit::Depth, self.open.len() as u64, || {

@@ -37,6 +37,13 @@ impl<'a> Reader<'a> {
         self.namespaces.uri(self.tag.binding)
     }
 
+    /// Whether the element has the namespace of the root element.
+    #[inline]
+    pub fn has_root_namespace(&self) -> bool {
+        self.tag.binding == self.root_binding
+            || self.namespace() == self.namespaces.uri(self.root_binding)
+    }
+
     /// Where the tag starts.
     pub fn position(&self) -> Position {
         self.window.position(self.tag.name.start - 1)

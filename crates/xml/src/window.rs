@@ -13,7 +13,8 @@ pub(crate) struct Window<'a> {
     start: Position,
     /// The last two positions asked for, older first. Counting goes on from one of them.
     known: Cell<[Position; 2]>,
-    has_returns: bool,
+    /// Whether a CR without an LF has come, which makes counting lines slower.
+    has_lone_returns: bool,
 }
 
 impl<'a> Window<'a> {
@@ -25,7 +26,7 @@ impl<'a> Window<'a> {
             cursor: 0,
             start,
             known: Cell::new([start; 2]),
-            has_returns: false,
+            has_lone_returns: false,
         }
     }
 
@@ -55,8 +56,8 @@ impl<'a> Window<'a> {
         self.cursor = 0;
         let old = self.text.len();
         let more = self.decoder.fill(&mut self.text)?;
-        self.has_returns =
-            self.has_returns || memchr::memchr(b'\r', &self.text.as_bytes()[old..]).is_some();
+        self.has_lone_returns =
+            self.has_lone_returns || has_lone_return(&self.text.as_bytes()[old..]);
         Ok(more)
     }
 
@@ -79,7 +80,7 @@ impl<'a> Window<'a> {
         let bytes = &self.text.as_bytes()[from_index..index];
         let mut breaks = memchr::memchr_iter(b'\n', bytes).count();
         let mut last_break = if breaks > 0 { memchr::memrchr(b'\n', bytes) } else { None };
-        if self.has_returns {
+        if self.has_lone_returns {
             let is_lone =
                 |&at: &usize| self.text.as_bytes().get(from_index + at + 1) != Some(&b'\n');
             for at in memchr::memchr_iter(b'\r', bytes).filter(is_lone) {
@@ -101,4 +102,14 @@ impl<'a> Window<'a> {
     pub fn malformed(&self, index: usize, message: impl Into<String>) -> Box<XmlError> {
         Box::new(XmlError::Malformed { message: message.into(), position: self.position(index) })
     }
+}
+
+/// The decoder never ends a chunk within a CRLF.
+fn has_lone_return(bytes: &[u8]) -> bool {
+    let Some(first) = memchr::memchr(b'\r', bytes) else { return false };
+    // No early exit and no branch, so that it compiles to vector code.
+    let pairs = bytes[first..].iter().zip(&bytes[first + 1..]);
+    let lone =
+        pairs.fold(0, |any, (&byte, &next)| any | u8::from((byte == b'\r') & (next != b'\n')));
+    lone != 0 || bytes.ends_with(b"\r")
 }

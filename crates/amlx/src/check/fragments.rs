@@ -60,7 +60,7 @@ fn fault<'a>(graph: &'a Graph, link: &'a Link<PartId>) -> Option<(&'a Node, &'a 
         .find(written)
         .or_else(|| fragments.find(&percent_decode_str(written).decode_utf8_lossy()))
     {
-        Some(found) => document.ambiguous.binary_search(&found).is_ok().then_some((
+        Some(found) => document.oddities().ambiguous.binary_search(&found).is_ok().then_some((
             target,
             written,
             Fault::Ambiguous,

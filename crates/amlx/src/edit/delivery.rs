@@ -117,13 +117,15 @@ impl Delivery {
             editor.drop_signatures();
         }
         editor.set_aside_reserved_names()?;
-        let (loader, mut changes, notices) = editor.finish();
+        let (mut loader, mut changes, notices) = editor.finish();
+        loader.close();
         let read = loader.options().clone();
         let plan = Plan::new(loader.graph(), intent, &self.compressor, &read)?;
         if !self.options.drop_signatures {
             refuse_broken_signature(loader.graph(), &plan.writer)?;
         }
-        let Plan { writer, parts, changes: planned, non_portable } = plan;
+        let Plan { writer, parts, changes: planned, non_portable, rewritten } = plan;
+        rewritten.into_iter().for_each(|document| loader.take_rewritten(document));
         changes.extend(planned);
         let finished = writer.finish()?;
         drop(writer);
@@ -140,6 +142,7 @@ impl Delivery {
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             accept(Judged { graph: &graph, findings: &findings })?;
             let verdict = (!graph.is_foreign()).then(|| check::verdict(&graph));
+            graph.discard();
             Result::<_>::Ok((verdict, findings))
         };
         // A file can be staged meanwhile, since nobody sees it before it is committed.

@@ -1,7 +1,6 @@
 //! What package XML says about the roles of parts.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
 use opc::Package;
 
 use crate::{PartName, Role};

@@ -35,6 +35,13 @@ pub(crate) struct ExternalTarget {
     pub link: Link<PartId>,
 }
 
+/// An internal relationship whose Target the package lacks.
+#[derive(Debug)]
+struct Dangling {
+    source: Option<PartName>,
+    target: Option<PartName>,
+}
+
 /// Why a file that is there is not read.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Withheld {
@@ -69,6 +76,8 @@ pub(crate) struct Graph {
     nodes: Vec<Node>,
     names: Names,
     external_targets: Vec<ExternalTarget>,
+    /// As the package was read. A part that is removed later takes its relationships along.
+    dangling: Vec<Dangling>,
     /// What finding, reading and scanning the parts has shown.
     findings: Findings,
     surroundings: Surroundings,
@@ -175,17 +184,11 @@ impl Graph {
 
     /// What internal relationships name in vain; `None` for a Target that is no name at all.
     pub fn dangling_targets(&self) -> impl Iterator<Item = Option<&PartName>> {
-        let parts = self.package.iter().flat_map(|package| package.relationships_parts());
-        let parts = parts.filter(|part| {
-            part.source.as_ref().is_none_or(|source| self.names.get(source).is_some())
+        let is_there = |name: &PartName| self.names.get(name).is_some();
+        let still_dangling = self.dangling.iter().filter(move |Dangling { source, target }| {
+            source.as_ref().is_none_or(is_there) && !target.as_ref().is_some_and(is_there)
         });
-        let internal = parts.flat_map(|part| &part.relationships).filter(|one| !one.is_external());
-        // A part that has been removed takes its relationships along.
-        let was_there =
-            |name| self.package.as_ref().is_some_and(|package| package.part(name).is_some());
-        let is_there =
-            move |name| self.names.get(name).is_some() || was_there(name) || name.is_package_xml();
-        internal.map(|one| one.target_part()).filter(move |target| !target.is_some_and(is_there))
+        still_dangling.map(|one| one.target.as_ref())
     }
 
     pub fn has_entry_point(&self) -> bool {
@@ -238,6 +241,7 @@ impl Graph {
             nodes: Vec::new(),
             names: Names::default(),
             external_targets: Vec::new(),
+            dangling: Vec::new(),
             findings: Findings::new(&limits),
             surroundings: Surroundings::default(),
             depth,
@@ -248,6 +252,14 @@ impl Graph {
 
     pub fn set_package(&mut self, package: Arc<Package>) {
         self.nodes.reserve(package.parts().len());
+        self.names.reserve(package.parts().len());
+        let is_there = |name: &PartName| package.part(name).is_some() || name.is_package_xml();
+        for (source, one) in package.all_relationships() {
+            if !one.is_external() && !one.target_part().is_some_and(is_there) {
+                self.dangling
+                    .push(Dangling { source: source.cloned(), target: one.target_part().cloned() });
+            }
+        }
         self.package = Some(package);
     }
 
@@ -300,6 +312,15 @@ impl Graph {
 
     pub fn surroundings_mut(&mut self) -> &mut Surroundings {
         &mut self.surroundings
+    }
+
+    /// Frees a large graph on another thread, since that takes a tenth of the time of building it.
+    /// Not on Windows, which cannot replace a file that is still open.
+    pub fn discard(self) {
+        const MANY: usize = 1000;
+        if self.nodes.len() > MANY && rayon::current_num_threads() > 1 && !cfg!(windows) {
+            rayon::spawn(move || drop(self));
+        }
     }
 
     pub fn into_nodes(self) -> Vec<Node> {

@@ -3,12 +3,12 @@
 //! A name is only ever compared with what a folder lists. Text from a document never reaches the
 //! system as a path, so no `..`, drive or device name can take effect, and a reference costs no system call.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use amlx_text::fold;
+use foldhash::HashMap;
 use opc::Content;
 use opc::folder::Listing;
 
@@ -162,7 +162,7 @@ impl Disk {
 
 /// A file holds nothing. A folder that cannot be listed is an error, since it may hold anything.
 fn list(folder: &Path) -> Result<Entries> {
-    let mut entries = Entries::new();
+    let mut entries = Entries::default();
     if !folder.is_dir() && folder.exists() {
         return Ok(entries);
     }

@@ -244,6 +244,7 @@ impl Loader {
         let Some(document) = self.graph[id].document.take() else { return Ok(()) };
         let (from, mut links) =
             (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
+        links.reserve_exact(document.value_count().saturating_sub(links.len()));
         links.resize(document.value_count(), Link::NotAFile);
         let mut is_done: Vec<bool> = links.iter().map(|link| link.file().is_some()).collect();
         let (links_only, followed): (Vec<&Mention>, Vec<_>) =

@@ -17,6 +17,7 @@ use disk::Disk;
 pub(crate) use loose::Selection;
 use opc::{Compressor, Package};
 pub use survey::Survey;
+pub(crate) use written::Rewritten;
 
 use crate::graph::{ExternalTarget, Graph, Node, declared_roles};
 use crate::naming::names::PartId;
@@ -111,11 +112,17 @@ impl Loader {
         &self.options
     }
 
-    pub fn into_graph(mut self) -> Graph {
+    /// Forgets the folders that were listed, once nothing more is to be found in them.
+    pub fn close(&mut self) {
+        let disk = std::mem::take(&mut self.disk);
         let mut links = self.graph.nodes().iter().flat_map(|node| &node.links);
         if links.any(|link| link.expected().is_some()) {
-            self.graph.surroundings_mut().files.extend(self.disk.files_seen());
+            self.graph.surroundings_mut().files.extend(disk.files_seen());
         }
+    }
+
+    pub fn into_graph(mut self) -> Graph {
+        self.close();
         self.graph
     }
 

@@ -4,20 +4,42 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use opc::Package;
+use opc::{Content, Package};
 
 use super::{Loader, Reading};
 use crate::graph::Graph;
+use crate::naming::names::PartId;
+use crate::scan::Scan;
 use crate::{Finding, Result};
 
+/// A document as it is going to be written.
+pub(crate) struct Rewritten {
+    pub id: PartId,
+    pub content: Content,
+    pub scan: Scan,
+}
+
 impl Loader {
-    /// `package` is what a plan has made of this graph. Names, relationships and references are all
+    /// Puts a document in the place of the one that it was made from. One with findings is left to
+    /// be scanned again, since their places have changed.
+    pub fn take_rewritten(&mut self, Rewritten { id, content, scan }: Rewritten) {
+        let node = &mut self.graph[id];
+        if !node.has_findings && scan.findings.is_empty() {
+            node.content = content;
+            node.kind = Some(scan.kind);
+            node.document = scan.document;
+            node.caex = scan.caex;
+            node.links.clear();
+        }
+    }
+
+    /// `package` is what a plan has made of this [closed](Self::close) graph. Names, relationships and references are all
     /// resolved anew. Only the scans are taken over, of the parts whose bytes are still the same.
     pub fn into_written(self, package: Package, file_name: PathBuf) -> Result<Graph> {
         let reading = Reading { depth: self.reading.depth, compressor: None };
         let mut written = Self::new(&self.options.without_maps(), reading);
         written.options.outputs.clear();
-        let mut old = self.into_graph();
+        let mut old = self.graph;
         let mut findings = old.findings().clone();
         *written.graph.surroundings_mut() = std::mem::take(old.surroundings_mut());
         written.graph.set_archive(file_name);

@@ -1,7 +1,8 @@
 //! Finding a part by its name, strictly or leniently.
 
-use std::collections::HashMap;
 use std::sync::OnceLock;
+
+use foldhash::{HashMap, HashMapExt};
 
 use crate::PartName;
 use crate::naming::pattern::names_meant;
@@ -25,6 +26,10 @@ impl Names {
         {
             folded.entry(name.folded()).or_default().push(name.clone());
         }
+    }
+
+    pub fn reserve(&mut self, count: usize) {
+        self.exact.reserve(count);
     }
 
     pub fn remove(&mut self, name: &PartName, id: PartId) {

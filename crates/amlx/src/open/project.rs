@@ -89,7 +89,11 @@ pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> 
     let report = if options.opc_only {
         check_package(&input, options)
     } else {
-        Project::open(input, &options.read).and_then(|project| project.check(options))
+        Project::open(input, &options.read).and_then(|project| {
+            let report = project.check(options);
+            project.graph.discard();
+            report
+        })
     };
     report.or_else(|error| Report::from_damage(error, options))
 }

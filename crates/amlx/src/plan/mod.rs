@@ -7,13 +7,17 @@ pub(crate) mod references;
 pub(crate) mod relate;
 
 use amlx_text::quoted;
+use amlx_xml::Edit;
 use opc::identifiers::RELATIONSHIPS_TYPE;
-use opc::{Compressor, CoreProperties, PackageWriter, Standing};
+use opc::{Compressor, Content, CoreProperties, PackageWriter, Standing};
 pub use planned::Layout;
 pub use references::ReferenceStyle;
 
 use crate::graph::{Graph, Node};
+use crate::load::Rewritten;
 use crate::model::role::usual_media_type;
+use crate::naming::names::PartId;
+use crate::scan::{Brief, scan};
 use crate::{Change, ChangeKind, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// What a plan is to do beyond carrying the project over.
@@ -34,6 +38,7 @@ pub(crate) struct Plan {
     pub parts: Vec<Part>,
     pub changes: Vec<Change>,
     pub non_portable: u64,
+    pub rewritten: Vec<Rewritten>,
 }
 
 impl Plan {
@@ -48,6 +53,7 @@ impl Plan {
             parts: Vec::new(),
             changes: Vec::new(),
             non_portable: 0,
+            rewritten: Vec::new(),
         };
         let mut related = Vec::new();
         let (added, relationships) = rayon::join(
@@ -121,21 +127,37 @@ impl Plan {
             self.non_portable += rewrites.non_portable;
             let content = match rewrites.edits.as_slice() {
                 [] => node.content.clone(),
-                edits => {
-                    read.progress.expect(node.content.size());
-                    let mut old = read.progress.watch(node.content.reader()?);
-                    compressor
-                        .compress_stream(
-                            &mut references::rewritten(node.syntax(), &mut old, edits)?,
-                            node.content.size(),
-                            |_| (),
-                        )?
-                        .0
-                }
+                edits => self.rewrite(graph, id, edits, compressor, read)?,
             };
             self.writer.add_part(node.name.clone(), media_type, content)?;
         }
         Ok(())
+    }
+
+    /// Compresses a document with its edits, and scans the same bytes for the judge.
+    fn rewrite(
+        &mut self,
+        graph: &Graph,
+        id: PartId,
+        edits: &[Edit],
+        compressor: &Compressor,
+        read: &ReadOptions,
+    ) -> Result<Content> {
+        let (node, size) = (&graph[id], graph[id].content.size());
+        read.progress.expect(size);
+        let mut old = read.progress.watch(node.content.reader()?);
+        let mut new = references::rewritten(node.syntax(), &mut old, edits)?;
+        let brief = Brief {
+            part: &node.name,
+            expected: node.scanned_as,
+            uri_types: node.caex().map_or(&[], |caex| &caex.uri_types),
+            depth: graph.depth(),
+            limits: &read.limits,
+        };
+        let (content, scanned) =
+            compressor.compress_stream(&mut new, size, |bytes| scan(bytes, brief))?;
+        self.rewritten.push(Rewritten { id, content: content.clone(), scan: scanned? });
+        Ok(content)
     }
 
     fn media_type(

@@ -1,8 +1,7 @@
 //! The relationships that one source is to have.
 
-use std::collections::HashMap;
-
 use amlx_text::quoted;
+use foldhash::{HashMap, HashMapExt};
 use opc::{Content, FreshIds, Relationship};
 
 use crate::graph::Graph;

@@ -43,7 +43,7 @@ pub(crate) fn rewrites(
     let mut rewrites = Rewrites::default();
     let Some(document) = node.document.as_deref() else { return rewrites };
     if mends {
-        rewrites.edits.extend_from_slice(&document.mends);
+        rewrites.edits.extend_from_slice(&document.oddities().mends);
     }
     if style == ReferenceStyle::Keep
         && !graph.is_rearranged()
@@ -63,7 +63,11 @@ pub(crate) fn rewrites(
             "`xml:base` is now part of each reference",
         ));
         rewrites.edits.extend(
-            document.bases.iter().map(|range| Edit { range: range.clone(), text: "".into() }),
+            document
+                .oddities()
+                .bases
+                .iter()
+                .map(|range| Edit { range: range.clone(), text: "".into() }),
         );
     }
 

@@ -62,15 +62,9 @@ pub(super) fn scan(
         );
     }
     document.version = (!version.is_empty()).then(|| version.into());
-    let namespace = reader.namespace().to_owned();
-    let mut pass = Pass {
-        document,
-        reporter,
-        namespace,
-        contexts: Vec::new(),
-        bases: Vec::new(),
-        ahead: Vec::new(),
-    };
+
+    let mut pass =
+        Pass { document, reporter, contexts: Vec::new(), bases: Vec::new(), ahead: Vec::new() };
     pass.start(reader)?;
     while reader.depth() > 0 {
         if reader.advance()? == Event::Start {
@@ -84,7 +78,7 @@ pub(super) fn scan(
 struct Pass<'a, 'r> {
     document: &'a mut Document,
     reporter: &'a mut Reporter<'r>,
-    namespace: String,
+
     /// For each open element.
     contexts: Vec<Context>,
     /// The depth of each open element with an `xml:base`, and the base that holds within it.
@@ -102,7 +96,7 @@ impl Pass<'_, '_> {
             self.enter_base(base.text(), depth)?;
         }
 
-        let element = if reader.namespace() == self.namespace { reader.local_name() } else { "" };
+        let element = if reader.has_root_namespace() { reader.local_name() } else { "" };
         for attribute in reader.attributes() {
             match attribute.name() {
                 "id" => self.document.add_fragment(&attribute.value()),
@@ -138,7 +132,7 @@ impl Pass<'_, '_> {
         self.reporter
             .limits
             .enforce(Limit::NameLength, base.len() as u64, || format!("an `xml:base` in {part}"))?;
-        self.document.bases.push(text.start.offset()..text.end);
+        self.document.oddities_mut().bases.push(text.start.offset()..text.end);
         // Without a folder, it names a file beside this one and changes nothing.
         self.bases.push((depth, if base.contains(['/', '\\']) { base } else { String::new() }));
         Ok(())

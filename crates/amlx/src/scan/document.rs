@@ -51,21 +51,54 @@ pub(crate) struct Document {
     pub version: Option<Box<str>>,
     /// Each different value of a mention, so that it is resolved only once.
     pub(super) values: Strings,
-    /// Where the values of its `xml:base` attributes stand.
-    pub bases: Vec<Range<u64>>,
+
     pub mentions: Vec<Mention>,
     /// How many more mentions may be kept. A scan that uses up the room fails.
     pub(super) room: u64,
     /// What a fragment can name.
     pub fragments: Strings,
-    /// Those of the fragments that name more than one thing, sorted.
-    pub ambiguous: Vec<Symbol>,
-
-    /// What mends the slips in its XML.
-    pub mends: Box<[Edit]>,
+    oddities: Option<Box<Oddities>>,
 }
 
+/// What few documents have. It is kept apart, since a container may hold very many documents.
+#[derive(Debug, Default)]
+pub(crate) struct Oddities {
+    /// Where the values of its `xml:base` attributes stand.
+    pub bases: Vec<Range<u64>>,
+    /// Those of the fragments that name more than one thing, sorted.
+    pub ambiguous: Vec<Symbol>,
+    /// What mends the slips in its XML.
+    pub mends: Vec<Edit>,
+}
+
+static NO_ODDITIES: Oddities =
+    Oddities { bases: Vec::new(), ambiguous: Vec::new(), mends: Vec::new() };
+
 impl Document {
+    /// `room` is how many mentions it may keep.
+    pub(super) fn with_room(room: u64) -> Self {
+        Self { room, ..Self::default() }
+    }
+
+    /// Puts it in order once it has been read, and gives back memory.
+    pub(super) fn finish(&mut self) {
+        self.mentions.shrink_to_fit();
+        self.values.shrink_to_fit();
+        self.fragments.shrink_to_fit();
+        if let Some(oddities) = &mut self.oddities {
+            oddities.ambiguous.sort_unstable();
+            oddities.ambiguous.dedup();
+        }
+    }
+
+    pub fn oddities(&self) -> &Oddities {
+        self.oddities.as_deref().unwrap_or(&NO_ODDITIES)
+    }
+
+    pub(super) fn oddities_mut(&mut self) -> &mut Oddities {
+        self.oddities.get_or_insert_default()
+    }
+
     pub fn value_count(&self) -> usize {
         self.values.len()
     }
@@ -82,7 +115,7 @@ impl Document {
 
     fn value_and_base(&self, symbol: Symbol) -> (&str, Option<&str>) {
         let key = self.values.get(symbol);
-        let split = if self.bases.is_empty() { None } else { key.split_once(BASE_MARK) };
+        let split = if self.oddities.is_none() { None } else { key.split_once(BASE_MARK) };
         split.map_or((key, None), |(value, base)| (value, Some(base)))
     }
 
@@ -137,7 +170,7 @@ impl Document {
         let known = self.fragments.len();
         let symbol = self.fragments.intern(name);
         if (symbol as usize) < known {
-            self.ambiguous.push(symbol);
+            self.oddities_mut().ambiguous.push(symbol);
         }
     }
 

@@ -95,7 +95,7 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
         });
     }
     let room = limits.get(Limit::References).saturating_add(1);
-    let mut document = Document { room, ..Document::default() };
+    let mut document = Document::with_room(room);
     let head = head::read_head(source)?;
     let (mut kind, mut caex) = (Kind::Other, None);
     let mut has_references = false;
@@ -124,12 +124,11 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     if kind == Kind::Other {
         kind = Placeholder::of(&head, is_all_zeros, expected).map_or(kind, Kind::Placeholder);
     }
-    document.mentions.shrink_to_fit();
-    document.ambiguous.sort_unstable();
-    document.ambiguous.dedup();
+
     if depth == Depth::References {
         document.fragments = Strings::default();
     }
+    document.finish();
     Ok(Scan {
         kind,
         document: has_references.then(|| Box::new(document)),
@@ -172,7 +171,11 @@ fn scan_xml(
     match outcome.map_err(|error| *error) {
         _ if reader.is_finished() && kind.is_document() => {
             report_slips(&reader, reporter);
-            (document.is_complete, document.mends) = (true, reader.mends().into());
+            document.is_complete = true;
+            let mends = reader.mends();
+            if !mends.is_empty() {
+                document.oddities_mut().mends = mends;
+            }
         }
         Err(XmlError::Malformed { message, position }) if kind.is_document() => {
             reporter.report_always(position, Finding::new(rules::MALFORMED_DOCUMENT, message));

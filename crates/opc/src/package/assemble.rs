@@ -1,9 +1,9 @@
 //! From a list of items to a package: telling package XML from parts, and reading it.
 
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use amlx_text::quoted;
+use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use super::{Package, Part, RelationshipsPart, Standing};
@@ -97,12 +97,10 @@ impl Package {
             surplus,
             limits,
         };
-        for part in &mut relationships_parts {
-            part.relationships = std::mem::take(&mut part.relationships)
-                .into_iter()
-                .map(|one| package.attach(one))
-                .collect();
-        }
+        relationships_parts.par_iter_mut().for_each(|part| {
+            let relationships = std::mem::take(&mut part.relationships);
+            part.relationships = relationships.into_iter().map(|one| package.attach(one)).collect();
+        });
         package.relationships_parts = relationships_parts;
         Ok(package)
     }
@@ -178,6 +176,7 @@ fn read_relationships(item: Part, limits: &Limits) -> Result<(RelationshipsPart,
     let is_complete = xml.read(&item.content, |xml, reader| {
         relationships::read(xml, reader, source.as_ref(), &mut found)
     })?;
+    found.shrink_to_fit();
     let is_sound = findings.is_empty();
     Ok((RelationshipsPart { item, source, relationships: found, is_complete, is_sound }, findings))
 }

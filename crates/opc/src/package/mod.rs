@@ -5,12 +5,12 @@ mod folder;
 mod items;
 mod part;
 
-use std::collections::HashMap;
 use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use amlx_text::quoted;
+use foldhash::HashMap;
 pub use part::{Part, Standing};
 
 use crate::archive::{Archive, Locked};

@@ -1,10 +1,10 @@
 //! Reading a relationships part, and reporting what is wrong within it.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Event, Reader, XmlResult, is_ncname};
+use foldhash::{HashSet, HashSetExt};
 
 use super::Relationship;
 use super::compatibility::{Compatibility, Treatment};

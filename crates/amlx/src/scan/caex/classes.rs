@@ -1,9 +1,8 @@
 //! The libraries and classes that a document defines, and the class paths that it uses.
 
-use std::collections::HashMap;
-
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Reader, XmlResult};
+use foldhash::HashMap;
 
 use super::element::{Element, Tag};
 use crate::scan::{Reporter, Strings, Symbol};

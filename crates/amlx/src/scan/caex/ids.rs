@@ -1,7 +1,5 @@
 //! The IDs of a document's objects. GUIDs are compared by value (IEC 62714-1, 5.5.4).
 
-use std::collections::HashMap;
-
 use amlx_text::quoted;
 
 use super::element::{Element, Tag};
@@ -11,11 +9,11 @@ use crate::{Position, rules};
 
 #[derive(Debug, Default)]
 pub(crate) struct Ids {
-    /// In the order of the text until they are [finished](Self::finish), and sorted then. Sorting
-    /// millions once is faster than a hash set, each of whose inserts misses the cache.
+    /// Sorted once they are [finished](Self::finish). Sorting millions once is faster than a hash set,
+    /// each of whose inserts misses the cache.
     guids: Vec<u128>,
-    /// Where each stands, if duplicates are asked for.
-    positions: Vec<Position>,
+    /// Where duplicates are asked for, the GUIDs wait here with their places.
+    placed: Vec<(u128, Position)>,
     others: Strings,
 }
 
@@ -75,9 +73,10 @@ impl Ids {
         };
         let (id, known) = (attribute.value(), self.others.len());
         if let Some(guid) = guid(&id) {
-            self.guids.push(guid);
-            self.positions
-                .extend((reporter.depth == Depth::Everything).then(|| attribute.position()));
+            match reporter.depth {
+                Depth::Everything => self.placed.push((guid, attribute.position())),
+                Depth::References => self.guids.push(guid),
+            }
         } else if (self.others.intern(&id) as usize) < known {
             reporter.report(
                 rules::DUPLICATE_ID,
@@ -88,23 +87,25 @@ impl Ids {
     }
 
     pub(super) fn finish(&mut self, reporter: &mut Reporter) {
-        let positions = std::mem::take(&mut self.positions);
-        let in_order = self.guids[..positions.len()].to_vec();
         self.guids.sort_unstable();
-        let repeated = self.guids.windows(2).filter(|pair| pair[0] == pair[1]);
-        let mut first_lines: HashMap<u128, Option<u32>> =
-            repeated.map(|pair| (pair[0], None)).collect();
-        for (guid, position) in in_order.into_iter().zip(positions) {
-            match first_lines.get_mut(&guid) {
-                Some(Some(line)) => {
-                    let message =
-                        format!("the ID `{}` is in use already, on line {line}", spelt(guid));
-                    reporter.report(rules::DUPLICATE_ID, position, message);
-                }
-                Some(first) => *first = Some(position.line()),
-                None => {}
-            }
+        let mut placed = std::mem::take(&mut self.placed);
+        if placed.is_empty() {
+            return;
         }
+        placed.sort_unstable_by_key(|&(guid, position)| (guid, position.offset()));
+        let mut repeats = Vec::new();
+        for uses in placed.chunk_by(|a, b| a.0 == b.0) {
+            let (guid, first) = uses[0];
+            repeats.extend(uses[1..].iter().map(|&(_, position)| (position, guid, first.line())));
+        }
+        repeats.sort_unstable();
+        for (position, guid, line) in repeats {
+            let message = format!("the ID `{}` is in use already, on line {line}", spelt(guid));
+            reporter.report(rules::DUPLICATE_ID, position, message);
+        }
+        // This reuses the same memory.
+        self.guids = placed.into_iter().map(|(guid, _)| guid).collect();
+        self.guids.shrink_to_fit();
     }
 }
 

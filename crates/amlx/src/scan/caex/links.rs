@@ -1,8 +1,5 @@
 //! The sides of `InternalLink` elements, and the interfaces that they can name by their owner.
 
-use std::collections::HashSet;
-use std::sync::OnceLock;
-
 use amlx_xml::{Attribute, Reader};
 
 use super::element::{Element, Tag};
@@ -16,9 +13,8 @@ pub(crate) struct Links {
     sides: Vec<(Symbol, Position)>,
     strings: Strings,
     /// For each interface, hashes of its name with its owner's ID and with its owner's name.
+    /// They are sorted once the document is [finished](Self::finish).
     owned: Vec<u64>,
-    /// The same as a set, which a document without links never needs.
-    owned_set: OnceLock<HashSet<u64>>,
     /// The depth of each open owner, and the hashes of its ID and name.
     owners: Vec<(usize, [u64; 2])>,
 }
@@ -34,10 +30,16 @@ impl Links {
 
     /// Whether an element with this ID or name has an interface of this name.
     pub fn has_interface(&self, owner: &str, interface: &str) -> bool {
-        let owned = self.owned_set.get_or_init(|| self.owned.iter().copied().collect());
         [id_hash(owner), hash(owner)]
             .iter()
-            .any(|&owner| owned.contains(&combine(owner, hash(interface))))
+            .any(|&owner| self.owned.binary_search(&combine(owner, hash(interface))).is_ok())
+    }
+
+    pub(super) fn finish(&mut self) {
+        if self.sides.is_empty() {
+            self.owned = Vec::new();
+        }
+        self.owned.sort_unstable();
     }
 
     #[inline]

@@ -71,7 +71,7 @@ pub(super) fn scan(
     };
     let outcome = pass.run(reader);
     let Pass { mut caex, .. } = pass;
-    caex.ids.finish(reporter);
+    rayon::join(|| caex.ids.finish(reporter), || caex.links.finish());
     // A refURI may name an object of the same document, which may come after it.
     let is_id: Vec<bool> =
         document.values.iter().map(|value| caex.ids.contains(unquoted(value))).collect();

@@ -120,7 +120,7 @@ impl Schema {
         let Some(parent) = self.open.last_mut() else { return Type::File };
         let shape = &self.shapes[parent.kind as usize];
         let (name, parent_name) = (element.name(), parent.element.name());
-        let is_native = reader.namespace() == self.namespace;
+        let is_native = reader.has_root_namespace();
         let Some(child) = shape.children[element as usize].filter(|_| is_native) else {
             if shape.holds != Holds::Anything {
                 let name = quoted(reader.local_name());
