@@ -260,3 +260,25 @@ fn side_files_are_found_as_exporters_write_them() {
     sandbox.write("m.obj", b"\xFF\xFEm\0t\0");
     sandbox.run("check a.aml --strict").exits(1).says("UTF-16 text");
 }
+
+#[test]
+fn a_link_finds_an_interface_in_a_document_that_has_no_links() {
+    let sandbox = Sandbox::new();
+    let link =
+        r#"<InternalLink Name="L" RefPartnerSideA="Lib@robot:Port" RefPartnerSideB="robot:Port"/>"#;
+    let cell = format!(r#"<InternalElement Name="Cell" ID="cell">{link}</InternalElement>"#);
+    sandbox.write("a.aml", caex(&(include("b.aml", "Lib") + &within(&cell))));
+    let robot = |port| {
+        within(&format!(
+            r#"<InternalElement Name="R" ID="robot"><ExternalInterface Name="{port}" ID="p"/></InternalElement>"#
+        ))
+    };
+    sandbox.write("b.aml", caex(&robot("Port")));
+    sandbox.ok("check a.aml").never_says("dangling-link");
+    sandbox.write("b.aml", caex(&robot("Other")));
+    sandbox.ok("check a.aml").says("dangling-link");
+}
+
+fn within(elements: &str) -> String {
+    format!(r#"<InstanceHierarchy Name="Hall">{elements}</InstanceHierarchy>"#)
+}

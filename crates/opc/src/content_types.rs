@@ -26,7 +26,8 @@ pub(crate) fn extension_key(extension: &str) -> String {
 
 /// Whether a `Default` may have this extension.
 pub(crate) fn is_extension(text: &str) -> bool {
-    !text.contains(['.', ';', '/']) && name::fault(&format!("/{text}")).is_none()
+    !text.contains(['.', ';', '/'])
+        && name::fault(&compact_str::format_compact!("/{text}")).is_none()
 }
 
 impl ContentTypes {

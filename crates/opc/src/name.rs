@@ -197,9 +197,9 @@ fn is_ucschar(c: char) -> bool {
 
 /// Escapes what a name cannot hold. With `keep_escapes`, `%HH` counts as escaped already, and is
 /// undone where it stands for a plain character or a separator (Annex A).
-pub fn escape(text: &str, keep_escapes: bool) -> String {
+pub fn escape(text: &str, keep_escapes: bool) -> Cow<'_, str> {
     if text.bytes().all(|byte| byte == b'/' || is_unreserved(byte)) {
-        return text.to_owned();
+        return text.into();
     }
     let mut out = String::with_capacity(text.len());
     let mut rest = text.as_bytes();
@@ -215,7 +215,7 @@ pub fn escape(text: &str, keep_escapes: bool) -> String {
             byte => _ = write!(out, "%{byte:02X}"),
         }
     }
-    out
+    out.into()
 }
 
 impl PartialEq for PartName {

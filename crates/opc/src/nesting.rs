@@ -1,7 +1,8 @@
 //! The one place that decides whether a name is a folder of another.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 
 /// Two of a list of names, by their indices. No file system holds both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! The XML declaration (XML 1.0, 2.8), read leniently so that its slips can be told and mended.
 
+use compact_str::CompactString;
 use encoding_rs::Encoding;
 
 use crate::characters::is_space;
@@ -14,19 +15,19 @@ const PORTABLE_ALIASES: &str = "utf-16 unicode ucs-2 iso-10646-ucs-2 unicodefffe
 /// One of `version`, `encoding` and `standalone`, with all the spacing that it was written with.
 #[derive(Debug, Clone)]
 struct Field {
-    lead: String,
-    name: String,
+    lead: CompactString,
+    name: CompactString,
     /// The equals sign with the white space around it.
-    equals: String,
+    equals: CompactString,
     quote: char,
-    value: String,
+    value: CompactString,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Declaration {
     fields: Vec<Field>,
     /// The white space before `?>`.
-    tail: String,
+    tail: CompactString,
 }
 
 impl Declaration {
@@ -46,7 +47,7 @@ impl Declaration {
             if equals.trim() != "=" || fields.len() == 3 {
                 return None;
             }
-            fields.push(Field { lead, name, equals, quote, value: value.to_owned() });
+            fields.push(Field { lead, name, equals, quote, value: value.into() });
             rest = after;
         }
     }
@@ -90,7 +91,7 @@ impl Declaration {
     pub fn corrected(&self, label: Option<&str>) -> String {
         let mut text = "<?xml".to_owned();
         for Field { lead, name, equals, quote, value } in &self.fields {
-            let lead = if lead.is_empty() { " " } else { lead };
+            let lead = if lead.is_empty() { " " } else { lead.as_str() };
             let value = match name.as_str() {
                 "version" => "1.0",
                 "encoding" => label.unwrap_or(value.trim()),
@@ -98,14 +99,14 @@ impl Declaration {
             };
             text += &format!("{lead}{name}{equals}{quote}{value}{quote}");
         }
-        text + &self.tail + "?>"
+        text + self.tail.as_str() + "?>"
     }
 }
 
-fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> String {
+fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> CompactString {
     let (taken, after) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
     *rest = after;
-    taken.to_owned()
+    taken.into()
 }
 
 /// Whether .NET knows an encoding by this label.

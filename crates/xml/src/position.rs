@@ -1,16 +1,20 @@
 //! Places in a text.
 
+use std::num::NonZeroU32;
+
 /// A place in a text. Lines and columns count characters, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+// Millions are kept, beside numbers of four bytes.
+#[repr(Rust, packed(4))]
 pub struct Position {
     pub(crate) offset: u64,
-    pub(crate) line: u32,
+    pub(crate) line: NonZeroU32,
     pub(crate) column: u32,
 }
 
 impl Position {
     /// The start of a text, after any byte order mark.
-    pub const START: Self = Self { offset: 0, line: 1, column: 1 };
+    pub const START: Self = Self { offset: 0, line: NonZeroU32::MIN, column: 1 };
 
     /// The place that is reached by passing `bytes` of UTF-8, in which a line ends with a line feed.
     #[must_use]
@@ -29,7 +33,7 @@ impl Position {
 
     /// The line.
     pub fn line(self) -> u32 {
-        self.line
+        self.line.get()
     }
 
     /// The column.

@@ -113,12 +113,12 @@ pub(crate) const NOT_FIRST: &str = "the XML declaration must be the very first t
 fn label_fault(decoder: &Decoder) -> Option<(SlipKind, String)> {
     let (label, actual) = (decoder.detected.declared.as_deref()?, decoder.detected.encoding);
     let named = Encoding::for_label_no_replacement(label.as_bytes())?;
-    let states_byte_order = label.to_ascii_lowercase().ends_with("16le")
-        || label.to_ascii_lowercase().ends_with("16be");
+    let states_byte_order =
+        || ["16le", "16be"].iter().any(|end| label.to_ascii_lowercase().ends_with(end));
     let (kind, cause) = match (is_wide(actual), is_wide(named)) {
         (true, false) => (SlipKind::Malformed, "but is saved as UTF-16"),
         (false, true) => (SlipKind::Malformed, "but is not saved as UTF-16"),
-        (true, true) if states_byte_order && named != actual => {
+        (true, true) if states_byte_order() && named != actual => {
             (SlipKind::Malformed, "but is saved in the other byte order")
         }
         _ if is_ascii_label(label) && decoder.has_left_ascii => {

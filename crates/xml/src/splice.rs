@@ -30,7 +30,9 @@ impl Edit {
 /// Reads `source` with `edits`, which are in order and do not overlap, applied.
 pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
     let (detected, body) = detect(source)?;
-    let decoder = Some(detected.encoding.new_decoder_without_bom_handling());
+    // In UTF-8, offsets in the text are offsets in the bytes.
+    let decoder =
+        (detected.encoding != UTF_8).then(|| detected.encoding.new_decoder_without_bom_handling());
     Ok(Splicer {
         body,
         decoder,
@@ -74,7 +76,10 @@ impl Splicer<'_> {
     /// Consumes some bytes without passing the offset `goal`. False at the end of the source.
     fn step_towards(&mut self, goal: u64, keep: bool) -> io::Result<bool> {
         let bytes = self.body.fill_buf()?;
-        let safe = ((goal - self.offset) / MOST_GROWTH).saturating_sub(1).clamp(1, CHUNK) as usize;
+        let left = goal - self.offset;
+        let safe =
+            if self.decoder.is_some() { (left / MOST_GROWTH).saturating_sub(1) } else { left };
+        let safe = safe.clamp(1, CHUNK) as usize;
         let bytes = &bytes[..bytes.len().min(safe)];
         self.scratch.resize(self.scratch.len().max((bytes.len() + 4) * MOST_GROWTH as usize), 0);
         let (read, written) = match &mut self.decoder {
@@ -97,6 +102,13 @@ impl Read for Splicer<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.ready.is_empty() {
             let Some((edit, later)) = self.edits.split_first() else { return self.body.read(out) };
+            if self.offset < edit.range.start && self.decoder.is_none() && !out.is_empty() {
+                let length = (edit.range.start - self.offset).min(out.len() as u64) as usize;
+                if let read @ 1.. = self.body.read(&mut out[..length])? {
+                    self.offset += read as u64;
+                    return Ok(read);
+                }
+            }
             let more = if self.offset < edit.range.start {
                 self.step_towards(edit.range.start, true)?
             } else if edit.range.end == Edit::TO_THE_END {
@@ -129,6 +141,8 @@ fn encode(escaped: &str, encoding: &'static Encoding, is_ascii: bool) -> Vec<u8>
         escaped.encode_utf16().flat_map(u16::to_le_bytes).collect()
     } else if encoding == UTF_16BE {
         escaped.encode_utf16().flat_map(u16::to_be_bytes).collect()
+    } else if escaped.is_ascii() {
+        escaped.into()
     } else {
         let spell = |c: char| {
             if c.is_ascii() || (encoding == UTF_8 && !is_ascii) {

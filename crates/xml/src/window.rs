@@ -90,10 +90,9 @@ impl<'a> Window<'a> {
         }
         let (column, line_start) =
             last_break.map_or((from.column, from_index), |at| (1, from_index + at + 1));
-        let add =
-            |base: u32, more: usize| base.saturating_add(u32::try_from(more).unwrap_or(u32::MAX));
-        let column = add(column, self.text[line_start..index].chars().count());
-        let position = Position { offset, line: add(from.line, breaks), column };
+        let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
+        let column = column.saturating_add(narrow(self.text[line_start..index].chars().count()));
+        let position = Position { offset, line: from.line.saturating_add(narrow(breaks)), column };
         self.known.set([from, position]);
         position
     }

@@ -121,3 +121,13 @@ proptest! {
         prop_assert_eq!(spliced, encode("ö&amp;"));
     }
 }
+
+#[test]
+fn each_kind_of_line_end_counts_once_wherever_a_chunk_ends() {
+    let text = format!("<r>{}\r\n<a/>\r\n<b/>\r<c/>\n<d/></r>", " ".repeat(HEAD));
+    for chunk in 1..40 {
+        let elements = ours(&text, chunk).unwrap();
+        let places: Vec<&str> = elements.iter().map(|element| &element[..3]).collect();
+        assert_eq!(places, ["1:1", "2:1", "3:1", "4:1", "5:1"], "{chunk}");
+    }
+}

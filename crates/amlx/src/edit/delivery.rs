@@ -16,7 +16,7 @@ use crate::scan::Depth;
 use crate::source::{Sink, setters};
 use crate::{
     Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Refusal, Result, Severity,
-    rules,
+    Verdict, rules,
 };
 
 /// How to write a container.
@@ -65,12 +65,13 @@ pub(crate) struct Delivery {
 pub(crate) struct Judged<'a> {
     pub graph: &'a Graph,
     pub findings: &'a [Finding],
+    pub verdict: Verdict,
 }
 
 impl Judged<'_> {
     pub fn refuse(&self, kind: Refusal, reason: Advice) -> Result<()> {
         let reason = advice!["nothing was written: ", reason];
-        Err(kind.of_verdict(Some(check::verdict(self.graph)), reason, self.findings.to_vec()))
+        Err(kind.of_verdict(Some(self.verdict), reason, self.findings.to_vec()))
     }
 }
 
@@ -140,8 +141,9 @@ impl Delivery {
             let mut findings = Judge::new(&graph).findings()?;
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
-            accept(Judged { graph: &graph, findings: &findings })?;
-            let verdict = (!graph.is_foreign()).then(|| check::verdict(&graph));
+            let verdict = check::verdict(&graph);
+            accept(Judged { graph: &graph, findings: &findings, verdict })?;
+            let verdict = (!graph.is_foreign()).then_some(verdict);
             graph.discard();
             Result::<_>::Ok((verdict, findings))
         };

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use amlx_text::{Remedy, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
-use crate::check::{has_damaged_document, verdict, verdict_of_references};
+use crate::check::{has_damaged_document, verdict_of_references};
 use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
 use crate::load::{Loader, Selection};
 use crate::naming::pattern::Patterns;
@@ -183,8 +183,8 @@ fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
 
 /// Refuses a verdict that the user has not allowed.
 fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
-    let graph = judged.graph;
-    if graph.is_foreign() {
+    let Judged { graph, verdict, .. } = *judged;
+    if graph.is_foreign() || verdict == Verdict::SelfContained {
         return Ok(());
     }
     let is_damaged = has_damaged_document(graph);
@@ -215,10 +215,10 @@ fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
         ];
         return judged.refuse(Refusal::Incomplete, reason);
     }
-    if Some(verdict(graph)) < options.required {
+    if Some(verdict) < options.required {
         let reason = advice![
             "the container would be ",
-            verdict(graph).name(),
+            verdict.name(),
             ", which ",
             Remedy::set("require"),
             " rules out"

@@ -8,9 +8,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use amlx_text::fold;
+use compact_str::CompactString;
 use foldhash::HashMap;
 use opc::Content;
 use opc::folder::Listing;
+use smallvec::SmallVec;
 
 use super::maps::{Map, Maps};
 use crate::graph::Withheld;
@@ -21,7 +23,7 @@ use crate::{PartName, Result};
 
 #[derive(Debug)]
 struct Entry {
-    name: String,
+    name: CompactString,
     kind: std::fs::FileType,
 }
 
@@ -36,7 +38,7 @@ pub(super) enum Lookup {
 }
 
 /// The entries of one folder, by folded name.
-type Entries = HashMap<String, Vec<Entry>>;
+type Entries = HashMap<String, SmallVec<[Entry; 1]>>;
 
 #[derive(Debug, Default)]
 pub(super) struct Disk {
@@ -104,17 +106,19 @@ impl Disk {
             (None, None) => return Ok(Lookup::Absent),
         };
         let wanted = name.to_path();
-        let (mut path, mut real) = (root.clone(), mount[1..].to_owned());
+        let mut path = PathBuf::with_capacity(root.as_os_str().len() + wanted.len() + 1);
+        path.push(root);
+        let mut real = String::with_capacity(wanted.len() + 1) + &mount[1..];
         let mut is_file = false;
         for segment in wanted[real.len()..].split('/') {
             let entries = match self.folders.get(path.as_os_str()) {
                 Some(listed) => listed,
                 None => self.folders.entry(path.clone().into()).or_insert(list(&path)?),
             };
-            let namesakes = entries.get(&fold(segment)).map_or(&[][..], Vec::as_slice);
+            let namesakes = entries.get(&fold(segment)).map_or(&[][..], SmallVec::as_slice);
             let Some(entry) = choose(namesakes, segment, how) else { return Ok(Lookup::Absent) };
             path.push(&entry.name);
-            real.extend([&entry.name, "/"]);
+            real.extend([entry.name.as_str(), "/"]);
             is_file = entry.kind.is_file();
             if entry.kind.is_symlink() {
                 match path.canonicalize() {
@@ -174,8 +178,8 @@ fn list(folder: &Path) -> Result<Entries> {
         let entry = entry.map_err(unlisted)?;
         let kind = entry.file_type().map_err(unlisted)?;
         if let Ok(name) = entry.file_name().into_string() {
-            let namesakes = entries.entry(fold(&name)).or_insert_with(|| Vec::with_capacity(1));
-            namesakes.push(Entry { name, kind });
+            let namesakes = entries.entry(fold(&name)).or_default();
+            namesakes.push(Entry { name: name.into(), kind });
         }
     }
     Ok(entries)

@@ -10,46 +10,14 @@ use amlx_text::quoted;
 use opc::{Content, Findings};
 use rayon::prelude::*;
 
-use super::disk::Lookup;
-use super::maps::Placed;
 use super::{Loader, Reading};
+use crate::graph::Node;
 use crate::graph::classes::UriTypes;
-use crate::graph::{Node, Withheld};
 use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, Match, Quirk, resolve};
+use crate::naming::resolve::Match;
 use crate::scan::caex::Caex;
-use crate::scan::{Brief, Document, Expected, Kind, Mention, Scan, scan};
-use crate::{Finding, Limit, PartName, ReadOptions, ReferenceKind, Result};
-
-/// Where the last values from one folder have led. Thousands of meshes may share a few textures.
-#[derive(Default)]
-struct Recent {
-    folder: String,
-    links: HashMap<String, Link<PartId>>,
-}
-
-impl Recent {
-    const MOST: usize = 256;
-
-    fn link(
-        &mut self,
-        from: &PartName,
-        value: &str,
-        follow: impl FnOnce() -> Result<Link<PartId>>,
-    ) -> Result<Link<PartId>> {
-        if self.folder != from.folder() {
-            *self = Self { folder: from.folder().to_owned(), links: HashMap::new() };
-        }
-        if let Some(link) = self.links.get(value) {
-            return Ok(link.clone());
-        }
-        let link = follow()?;
-        if self.links.len() < Self::MOST {
-            self.links.insert(value.to_owned(), link.clone());
-        }
-        Ok(link)
-    }
-}
+use crate::scan::{Brief, Document, Expected, Kind, Scan, scan};
+use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
 type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
 
@@ -227,151 +195,6 @@ impl Loader {
         let references = self.references.fetch_add(weight, Relaxed) + weight;
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
         Ok(Scanned { content, kind, document, caex, has_findings })
-    }
-
-    /// Resolves again what did not lead to a part.
-    pub fn relink(&mut self) -> Result<()> {
-        self.link_all(0..self.graph.nodes().len())
-    }
-
-    /// Resolves those values of the parts that do not lead to a part yet.
-    fn link_all(&mut self, ids: impl IntoIterator<Item = PartId>) -> Result<()> {
-        let mut recent = Recent::default();
-        ids.into_iter().try_for_each(|id| self.link(id, &mut recent))
-    }
-
-    fn link(&mut self, id: PartId, recent: &mut Recent) -> Result<()> {
-        let Some(document) = self.graph[id].document.take() else { return Ok(()) };
-        let (from, mut links) =
-            (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
-        links.reserve_exact(document.value_count().saturating_sub(links.len()));
-        links.resize(document.value_count(), Link::NotAFile);
-        let mut is_done: Vec<bool> = links.iter().map(|link| link.file().is_some()).collect();
-        let (links_only, followed): (Vec<&Mention>, Vec<_>) =
-            document.mentions.iter().partition(|one| one.kind == ReferenceKind::VersionLink);
-        for mention in followed.into_iter().chain(links_only) {
-            let index = mention.value as usize;
-            if !std::mem::replace(&mut is_done[index], true) {
-                links[index] = match mention.kind {
-                    ReferenceKind::VersionLink => {
-                        self.graph.resolve_value(&from, &document, mention.value)
-                    }
-                    _ => document.link_by(mention.value, |uri| {
-                        recent.link(&from, uri, || self.follow(&from, uri))
-                    })?,
-                };
-            }
-        }
-        let node = &mut self.graph[id];
-        (node.document, node.links) = (Some(document), links);
-        Ok(())
-    }
-
-    /// Resolves a value, and takes in the file that it names.
-    fn follow(&mut self, from: &PartName, value: &str) -> Result<Link<PartId>> {
-        if let Some(link) =
-            self.follow_to(self.disk.maps.leave_mount(from, value), from, Quirk::Redirected)?
-        {
-            return Ok(link);
-        }
-        let link = self.resolve_on_disk(from, value, "/")?;
-        if link.file().is_some() {
-            return Ok(link);
-        }
-        if let Some(mapped) = self.follow_map(from, value)? {
-            return Ok(mapped);
-        }
-        Ok(self
-            .follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath)?
-            .unwrap_or(link))
-    }
-
-    pub(super) fn follow_map(
-        &mut self,
-        from: &PartName,
-        value: &str,
-    ) -> Result<Option<Link<PartId>>> {
-        let Some((folder, place)) = self.disk.maps.apply(value) else { return Ok(None) };
-        let link = self.follow_to(place, from, Quirk::Redirected)?;
-        if link.is_none() {
-            self.graph.surroundings_mut().mapped_in_vain.insert(value.to_owned(), folder);
-        }
-        Ok(link)
-    }
-
-    /// The link to a file that a reference finds only here, and that has to be rewritten.
-    fn follow_to(
-        &mut self,
-        place: Option<Placed>,
-        from: &PartName,
-        quirk: Quirk,
-    ) -> Result<Option<Link<PartId>>> {
-        let Some(Placed { mount, reference }) = place else { return Ok(None) };
-        let Link::Inside { file, fragment, .. } = self.resolve_on_disk(from, &reference, &mount)?
-        else {
-            return Ok(None);
-        };
-        self.graph.set_rearranged();
-        Ok(Some(Link::Inside { file, fragment, quirk: Some(quirk) }))
-    }
-
-    fn resolve_on_disk(
-        &mut self,
-        from: &PartName,
-        value: &str,
-        within: &str,
-    ) -> Result<Link<PartId>> {
-        let mut failure = None;
-        let link = resolve(from, value, |name, how| match name.as_str().starts_with(within) {
-            true => self.find_or_take(name, how).map_err(|error| failure = Some(error)).ok()?,
-            false => None,
-        });
-        failure.map_or(Ok(link), Err)
-    }
-
-    fn find_or_take(&mut self, name: &PartName, how: Match) -> Result<Option<(PartId, PartName)>> {
-        let known = self.graph.names().find(name, how);
-        // A hit in another letter case may hide a second file that is spelt as asked.
-        if self.disk.is_empty()
-            || known
-                .as_ref()
-                .is_some_and(|(_, real)| how == Match::Folded || real.as_str() == name.as_str())
-        {
-            return Ok(known);
-        }
-        match self.disk.find(name, how)? {
-            Lookup::File { name: real, content } if self.disk.exclude.matches(&real.to_path()) => {
-                // It is not packed, but the project still needs it.
-                if let Some(path) = content.path() {
-                    self.options.require_no_output(&Content::from_file(path)?)?;
-                }
-                self.graph.surroundings_mut().withheld.insert(name.clone(), Withheld::Excluded);
-                Ok(known)
-            }
-            Lookup::File { name, .. }
-                if self.graph.package().is_some() && name.is_package_xml() =>
-            {
-                Ok(None)
-            }
-            Lookup::File { name, content } => {
-                // An unpacked package may know the same file under another spelling.
-                let same = || {
-                    self.graph
-                        .names()
-                        .find(&name, Match::Folded)
-                        .filter(|(_, real)| real.to_path() == name.to_path())
-                };
-                Ok(Some(match self.graph.package().and_then(|_| same().or(known)) {
-                    Some(found) => found,
-                    None => (self.take_file(name.clone(), content)?, name),
-                }))
-            }
-            Lookup::Withheld(reason) => {
-                self.graph.surroundings_mut().withheld.insert(name.clone(), reason);
-                Ok(known)
-            }
-            Lookup::Absent => Ok(known),
-        }
     }
 }
 

@@ -118,7 +118,7 @@ fn path_segments(path: &Path) -> Vec<String> {
     let text = text.strip_prefix(r"\\?\UNC\").or(text.strip_prefix(r"\\?\")).unwrap_or(&text);
     let segments =
         text.split(std::path::is_separator).filter(|segment| !matches!(*segment, "" | "."));
-    segments.map(|segment| escape(segment, false)).collect()
+    segments.map(|segment| escape(segment, false).into_owned()).collect()
 }
 
 /// Whether a segment of one of our paths and one from a document are one name on this system.

@@ -3,6 +3,7 @@
 mod archive;
 mod disk;
 mod explore;
+mod follow;
 mod inputs;
 mod loose;
 mod maps;

@@ -37,8 +37,8 @@ pub(crate) fn host_fault(path: &str) -> Option<&'static str> {
 
 /// Reserved with any extension and in any folder.
 fn is_device(segment: &str) -> bool {
-    let stem =
-        segment.split('.').next().unwrap_or_default().trim_end_matches(' ').to_ascii_uppercase();
+    let stem = segment.split('.').next().unwrap_or_default().trim_end_matches(' ');
+    let stem = compact_str::CompactString::new(stem).to_ascii_uppercase();
     let number = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
     matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
         || number

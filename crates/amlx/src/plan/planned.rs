@@ -72,11 +72,15 @@ impl Planned {
                 [role.relationship_type(), role.engine_type().filter(|_| layout == Layout::Nested)];
             for (kind, _) in kinds.into_iter().zip(spellings).filter(|&(_, is_present)| !is_present)
             {
-                self.list.extend(
-                    kind.map(|kind| {
-                        Relationship::internal(&ids.next_id(), kind, node.name.clone())
-                    }),
-                );
+                let Some(kind) = kind else { continue };
+                let (id, target) = (ids.next_id(), node.name.clone());
+                // A clone shares the text of the type.
+                let alike =
+                    self.list[known..].last().filter(|last| last.relationship_type() == kind);
+                self.list.push(match alike {
+                    Some(last) => last.clone().with_id(&id).with_target(target),
+                    None => Relationship::internal(&id, kind, target),
+                });
             }
         }
         if self.list.len() > known {

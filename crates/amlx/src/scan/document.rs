@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use amlx_xml::{Attribute, Edit, Text, XSI_NAMESPACE};
+use compact_str::CompactString;
 use percent_encoding::percent_decode_str;
+use smallvec::SmallVec;
 
 use super::{Strings, Symbol};
 use crate::naming::resolve::{Link, Quirk, names_a_file, under_base};
@@ -17,13 +19,14 @@ pub(crate) struct Mention {
     pub value: Symbol,
     pub kind: ReferenceKind,
     pub position: Position,
-    end: u64,
+    /// In bytes of the decoded text.
+    length: u32,
 }
 
 impl Mention {
     /// The stretch of the decoded text that spells the value.
     pub fn range(&self) -> Range<u64> {
-        self.position.offset()..self.end
+        self.position.offset()..self.position.offset() + u64::from(self.length)
     }
 }
 
@@ -48,11 +51,11 @@ pub(crate) struct Document {
     /// Whether it could be read to its end. If not, the rest holds what stands before the fault.
     pub is_complete: bool,
     /// Of CAEX, COLLADA or PLCopen XML.
-    pub version: Option<Box<str>>,
+    pub version: Option<CompactString>,
     /// Each different value of a mention, so that it is resolved only once.
     pub(super) values: Strings,
 
-    pub mentions: Vec<Mention>,
+    pub mentions: SmallVec<[Mention; 1]>,
     /// How many more mentions may be kept. A scan that uses up the room fails.
     pub(super) room: u64,
     /// What a fragment can name.
@@ -200,7 +203,12 @@ impl Document {
         };
         // The base is copied, so a long one counts several times.
         self.room = self.room.saturating_sub(1 + base.len() as u64 / 64);
-        self.mentions.push(Mention { value, kind, position: text.start, end: text.end });
+        let Ok(length) = u32::try_from(text.end.saturating_sub(text.start.offset())) else {
+            // Only gigabytes of comments within a value come to this. The scan then fails.
+            self.room = 0;
+            return None;
+        };
+        self.mentions.push(Mention { value, kind, position: text.start, length });
         Some(value)
     }
 

@@ -2,6 +2,7 @@
 //! claims to be, and tells the formats that have no mark of their own.
 
 use amlx_fs::is_litter;
+use compact_str::CompactString;
 
 use crate::PartName;
 use crate::model::role::has_usual_media_type;
@@ -28,7 +29,8 @@ impl Expected {
         if !is_used && (is_backup(name) || is_litter(name.item_name())) {
             return Self::Stray;
         }
-        match name.extension().unwrap_or_default().to_ascii_lowercase().as_str() {
+        match CompactString::new(name.extension().unwrap_or_default()).to_ascii_lowercase().as_str()
+        {
             "aml" => Self::Caex,
             "dae" => Self::Collada,
             "zae" => Self::ZippedCollada,

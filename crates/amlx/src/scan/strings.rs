@@ -3,8 +3,10 @@
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
+use compact_str::CompactString;
 use foldhash::quality::RandomState;
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 /// Seeded anew in each run, so that no file can be made of names that collide.
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
@@ -21,8 +23,8 @@ const FEW: usize = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct Strings {
-    text: String,
-    ends: Vec<usize>,
+    text: CompactString,
+    ends: SmallVec<[usize; 2]>,
     table: Option<Box<HashTable<Slot>>>,
 }
 
@@ -82,5 +84,22 @@ impl Strings {
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len() as Symbol).map(|symbol| self.get(symbol))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{FEW, Strings};
+
+    #[test]
+    fn strings_keep_their_symbols_when_the_table_takes_over() {
+        let mut strings = Strings::default();
+        let names: Vec<String> = (0..FEW * 20).map(|length| "x".repeat(length)).collect();
+        for (symbol, name) in (0..).zip(&names) {
+            assert_eq!(strings.find(name), None);
+            assert_eq!([strings.intern(name), strings.intern(name)], [symbol; 2]);
+            assert_eq!(strings.find(""), Some(0));
+        }
+        assert!(strings.iter().eq(&names));
     }
 }

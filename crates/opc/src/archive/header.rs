@@ -154,7 +154,8 @@ pub(crate) fn local_header_for(
     let wide = size.max(compressed_size) >= IN_ZIP64;
     let narrow = |size: u64| if wide { u32::MAX } else { size as u32 };
     let method = if method == Method::Deflated { 8 } else { 0 };
-    let mut header = LOCAL_SIGNATURE.to_vec();
+    let mut header = Vec::with_capacity(Header::LOCAL_LENGTH);
+    header.extend_from_slice(LOCAL_SIGNATURE);
     header.extend(
         [VERSION_FOR_DOS, 0, method, 0, FIRST_OF_JANUARY_1980]
             .into_iter()

@@ -3,10 +3,10 @@
 mod compatibility;
 mod read;
 
-use std::fmt::Write;
 use std::sync::Arc;
 
 use amlx_xml::escape;
+use compact_str::CompactString;
 pub(crate) use read::read;
 
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;
@@ -17,7 +17,7 @@ use crate::{PartName, Position, name};
 /// A typed link from the package or a part to a part or to something outside.
 #[derive(Debug, Clone)]
 pub struct Relationship {
-    id: Box<str>,
+    id: CompactString,
     relationship_type: Arc<str>,
     /// The Target as written, where that is not simply the name in `part`.
     written: Option<Box<str>>,
@@ -137,7 +137,17 @@ pub(crate) fn to_xml(relationships: &[Relationship]) -> String {
             [relationship.id(), relationship.relationship_type(), relationship.target()]
                 .map(escape);
         let mode = if relationship.external { " TargetMode=\"External\"" } else { "" };
-        _ = writeln!(xml, "<Relationship Id=\"{id}\" Type=\"{kind}\" Target=\"{target}\"{mode}/>");
+        xml.extend([
+            "<Relationship Id=\"",
+            &id,
+            "\" Type=\"",
+            &kind,
+            "\" Target=\"",
+            &target,
+            "\"",
+            mode,
+            "/>\n",
+        ]);
     }
     xml + "</Relationships>\n"
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Event, Reader, XmlResult, is_ncname};
+use compact_str::CompactString;
 use foldhash::{HashSet, HashSetExt};
 
 use super::Relationship;
@@ -66,8 +67,12 @@ pub(crate) fn read(
     Ok(())
 }
 
-fn read_id(xml: &mut PackageXml, reader: &Reader, ids: &mut HashSet<Box<str>>) -> Box<str> {
-    let id: Box<str> =
+fn read_id(
+    xml: &mut PackageXml,
+    reader: &Reader,
+    ids: &mut HashSet<CompactString>,
+) -> CompactString {
+    let id: CompactString =
         reader.attribute("Id").map(|id| id.value().trim().into()).unwrap_or_default();
     let message = match &*id {
         "" => "a relationship has no Id".to_owned(),
@@ -87,7 +92,7 @@ fn read_relationship(
     xml: &mut PackageXml,
     reader: &Reader,
     source: Option<&PartName>,
-    id: Box<str>,
+    id: CompactString,
     previous: Option<&Relationship>,
 ) -> Option<Relationship> {
     let kind =

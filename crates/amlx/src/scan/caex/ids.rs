@@ -1,6 +1,7 @@
 //! The IDs of a document's objects. GUIDs are compared by value (IEC 62714-1, 5.5.4).
 
 use amlx_text::quoted;
+use rayon::prelude::*;
 
 use super::element::{Element, Tag};
 use crate::scan::strings::hash;
@@ -87,12 +88,12 @@ impl Ids {
     }
 
     pub(super) fn finish(&mut self, reporter: &mut Reporter) {
-        self.guids.sort_unstable();
+        self.guids.par_sort_unstable();
         let mut placed = std::mem::take(&mut self.placed);
         if placed.is_empty() {
             return;
         }
-        placed.sort_unstable_by_key(|&(guid, position)| (guid, position.offset()));
+        placed.par_sort_unstable_by_key(|&(guid, position)| (guid, position.offset()));
         let mut repeats = Vec::new();
         for uses in placed.chunk_by(|a, b| a.0 == b.0) {
             let (guid, first) = uses[0];

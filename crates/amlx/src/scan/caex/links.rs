@@ -36,9 +36,6 @@ impl Links {
     }
 
     pub(super) fn finish(&mut self) {
-        if self.sides.is_empty() {
-            self.owned = Vec::new();
-        }
         self.owned.sort_unstable();
     }
 

@@ -79,7 +79,7 @@ pub(super) fn scan(
     document
         .mentions
         .retain(|mention| !(is_ref_uri(mention.kind) && is_id[mention.value as usize]));
-    document.mentions.sort_by_key(|mention| mention.position);
+    document.mentions.sort_unstable_by_key(|mention| mention.position);
     (Box::new(caex), outcome)
 }
 
