@@ -84,12 +84,12 @@ impl PartName {
 
     /// The last segment.
     pub fn file_name(&self) -> &str {
-        self.0.rsplit('/').next().unwrap_or_default()
+        after_last(&self.0, b'/').unwrap_or_default()
     }
 
     /// What follows the last dot of the last segment.
     pub fn extension(&self) -> Option<&str> {
-        self.file_name().rsplit_once('.').map(|(_, extension)| extension)
+        after_last(self.file_name(), b'.')
     }
 
     /// Whether the name is reserved for a relationships part (M1.30).
@@ -129,6 +129,11 @@ impl PartName {
     }
 }
 
+/// Names are short, and a plain loop is done before `rsplit` has set up its search.
+fn after_last(text: &str, mark: u8) -> Option<&str> {
+    Some(&text[text.bytes().rposition(|byte| byte == mark)? + 1..])
+}
+
 /// An escaped name as OPC compares it.
 pub(crate) fn lower_case(name: &str) -> Cow<'_, str> {
     if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
@@ -143,7 +148,21 @@ pub(crate) fn fault(name: &str) -> Option<&'static str> {
     let Some(path) = name.strip_prefix('/') else {
         return Some("it does not start with a slash (M1.4)");
     };
-    path.split('/').find_map(segment_fault)
+    if is_simple_path(path) { None } else { path.split('/').find_map(segment_fault) }
+}
+
+/// Whether a path has only unreserved characters and no segment that is empty or ends in a dot. Nearly all are so.
+pub(crate) fn is_simple_path(path: &str) -> bool {
+    let mut last = b'/';
+    for byte in path.bytes().chain([b'/']) {
+        let is_sound =
+            if byte == b'/' { !matches!(last, b'/' | b'.') } else { is_unreserved(byte) };
+        if !is_sound {
+            return false;
+        }
+        last = byte;
+    }
+    true
 }
 
 fn segment_fault(segment: &str) -> Option<&'static str> {

@@ -3,6 +3,7 @@
 //! The `url` crate is of no use here: it repairs in silence what we have to report.
 
 use crate::PartName;
+use crate::name::is_simple_path;
 pub use crate::name::{escape, escaped_byte};
 
 /// Where a path leads.
@@ -17,6 +18,10 @@ pub struct Resolved {
 
 /// Cleans up a loose path as Annex A does and resolves it against `folder`, which ends in a slash.
 pub fn resolve_path(folder: &str, path: &str) -> Resolved {
+    let (start, rest) = path.strip_prefix('/').map_or((folder, path), |rest| ("/", rest));
+    if start.ends_with('/') && is_simple_path(rest) {
+        return Resolved { name: Some(PartName::trusted(&[start, rest].concat())), climbs: 0 };
+    }
     let path = escape(path, true);
     let mut name = String::with_capacity(folder.len() + path.len());
     if !path.starts_with('/') {
@@ -46,7 +51,8 @@ pub fn scheme(reference: &str) -> Option<&str> {
 
 /// A reference without its query and fragment.
 pub fn path_of(reference: &str) -> &str {
-    reference.split(['?', '#']).next().unwrap_or_default()
+    let end = reference.bytes().position(|byte| matches!(byte, b'?' | b'#'));
+    &reference[..end.unwrap_or(reference.len())]
 }
 
 /// The part that an internal reference in `source`, or at the package root, names.

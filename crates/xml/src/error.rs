@@ -54,7 +54,7 @@ impl Limits {
         Self([depth, value_length, name_length])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn enforce(
         &self,
         limit: Limit,

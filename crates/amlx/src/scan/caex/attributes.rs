@@ -50,6 +50,10 @@ impl Attributes {
         }
         let named =
             |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let by_name = tag.name.and_then(|name| named(&name.value()));
+        if by_name.is_none() && tag.class_path.is_none() {
+            return;
+        }
         let by_type = || {
             let path = tag.class_path?.value();
             let is_derived = uri_types.binary_search_by(|known| (**known).cmp(path.trim())).is_ok();
@@ -59,10 +63,7 @@ impl Attributes {
                 path.rsplit_once('/')?.1.trim_matches(['[', ']'])
             })
         };
-        let found = [tag.name.and_then(|name| named(&name.value())), by_type()]
-            .into_iter()
-            .flatten()
-            .min_by_key(|(_, meaning)| *meaning);
+        let found = [by_name, by_type()].into_iter().flatten().min_by_key(|(_, meaning)| *meaning);
         if let Some(&(_, meaning)) = found {
             let position = (meaning == Meaning::AssociatedValue).then(|| reader.position());
             self.open.push(Known {

@@ -37,6 +37,30 @@ const GUID_DIGITS: [u8; 256] = {
 };
 
 fn guid(text: &str) -> Option<u128> {
+    usual_guid(text).or_else(|| guid_in_any_spelling(text))
+}
+
+/// As in `7df20898-db17-4e5c-b502-635e8f7ee113`, with or without braces. A large document has millions.
+fn usual_guid(text: &str) -> Option<u128> {
+    let bare = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
+    let bytes: &[u8; 36] = bare.as_bytes().try_into().ok()?;
+    let mut all_digits = 0;
+    let mut number = |digits: &[u8]| {
+        let mut value = 0u64;
+        for &byte in digits {
+            let digit = GUID_DIGITS[usize::from(byte)];
+            all_digits |= digit;
+            value = value << 4 | u64::from(digit);
+        }
+        value
+    };
+    let high = number(&bytes[..8]) << 32 | number(&bytes[9..13]) << 16 | number(&bytes[14..18]);
+    let low = number(&bytes[19..23]) << 48 | number(&bytes[24..]);
+    let has_dashes = [bytes[8], bytes[13], bytes[18], bytes[23]] == [b'-'; 4];
+    (has_dashes && all_digits < SEPARATOR).then_some(u128::from(high) << 64 | u128::from(low))
+}
+
+fn guid_in_any_spelling(text: &str) -> Option<u128> {
     let (mut value, mut digits) = (0u128, 0);
     for byte in text.bytes() {
         match GUID_DIGITS[usize::from(byte)] {
@@ -113,4 +137,19 @@ impl Ids {
 fn spelt(guid: u128) -> String {
     let digits = format!("{guid:032x}");
     [&digits[..8], &digits[8..12], &digits[12..16], &digits[16..20], &digits[20..]].join("-")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::guid;
+
+    #[test]
+    fn a_guid_has_one_value_in_every_spelling() {
+        let value = Some(0x7df2_0898_db17_4e5c_b502_635e_8f7e_e113);
+        assert_eq!(guid("7df20898-db17-4e5c-b502-635e8f7ee113"), value);
+        assert_eq!(guid("{7DF20898-DB17-4E5C-B502-635E8F7EE113}"), value);
+        assert_eq!(guid("7df20898d-b17-4e5c-b502-635e8f7ee113"), value);
+        assert_eq!(guid("7df20898-db17-4e5c-b502-635e8f7ee11g"), None);
+        assert_eq!(guid("7df20898-db17-4e5c-b502-635e8f7ee11-"), None);
+    }
 }
