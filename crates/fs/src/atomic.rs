@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::{Error, Result};
+use crate::rename::{patiently, rename};
 
 /// Written beside its destination under a hidden name, and removed unless it is committed.
 #[derive(Debug)]
@@ -33,13 +34,16 @@ impl AtomicFile {
     /// Starts the file. Without `replaces`, a destination that exists is an error.
     pub fn create(destination: &Path, replaces: bool) -> Result<Self> {
         let destination = &Self::check_destination(destination, replaces)?;
-        let folder = folder_of(destination);
+        // tempfile hands its paths to Windows as they are, and only a canonical one may be long.
+        let folder = folder_of(destination).canonicalize().map_err(Error::writing(destination))?;
         // Opened as any file is, it gets ordinary permissions rather than tempfile's private ones.
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let temporary =
             tempfile::Builder::new().prefix(".amlx-").suffix(".tmp").make_in(folder, open);
         let temporary = temporary.map_err(Error::writing(destination))?;
-        if let Some(old) = destination.symlink_metadata().ok().filter(fs::Metadata::is_file) {
+        if let Some(old) = destination.symlink_metadata().ok().filter(fs::Metadata::is_file)
+            && !cfg!(windows)
+        {
             temporary
                 .as_file()
                 .set_permissions(old.permissions())
@@ -57,19 +61,34 @@ impl AtomicFile {
     pub fn commit(self) -> Result<()> {
         let Self { temporary, destination, replaces } = self;
         temporary.as_file().sync_all().map_err(Error::writing(&destination))?;
-        let persisted = if replaces {
-            temporary.persist(&destination)
+        let mut staged = temporary.into_temp_path();
+        let placed = if replaces {
+            rename(&staged, &destination).map(|()| staged.disable_cleanup(true))
         } else {
-            temporary.persist_noclobber(&destination)
+            place_new(staged, &destination)
         };
-        persisted.map_err(|failure| match failure.error.kind() {
+        placed.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Error::Exists(destination.clone()),
-            _ => Error::writing(&destination)(failure.error),
+            _ => Error::writing(&destination)(error),
         })?;
         // Makes the rename durable. Windows and some network file systems cannot, and the file is whole anyway.
         _ = File::open(folder_of(&destination)).and_then(|folder| folder.sync_all());
         Ok(())
     }
+}
+
+/// Fails if a file has appeared at the destination meanwhile.
+fn place_new(staged: TempPath, destination: &Path) -> io::Result<()> {
+    let destination =
+        staged.with_file_name(std::path::absolute(destination)?.file_name().unwrap_or_default());
+    let mut waiting = Some(staged);
+    patiently(|| match waiting.take().map(|staged| staged.persist_noclobber(&destination)) {
+        Some(Err(failure)) => {
+            waiting = Some(failure.path);
+            Err(failure.error)
+        }
+        _ => Ok(()),
+    })
 }
 
 /// Unlike `canonicalize`, this also follows a link to a file that is yet to be written.

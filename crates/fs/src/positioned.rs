@@ -21,11 +21,17 @@ pub trait ReadAt {
     }
 }
 
-impl ReadAt for Vec<u8> {
+impl ReadAt for [u8] {
     fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
         let mut rest =
             usize::try_from(offset).ok().and_then(|start| self.get(start..)).unwrap_or_default();
         io::Read::read(&mut rest, out)
+    }
+}
+
+impl ReadAt for Vec<u8> {
+    fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
+        self.as_slice().read_at(offset, out)
     }
 }
 

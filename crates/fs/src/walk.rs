@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Error, Result};
+use crate::real_path;
 
 /// Something that a [`Walk`] has met. Each has its path below the folder, with `/` between the segments.
 #[derive(Debug)]
@@ -52,7 +53,7 @@ pub struct Walk<'a, F> {
 }
 
 impl<'a, F: Fn(&str) -> bool> Walk<'a, F> {
-    /// `boundary` is canonical, and `wanted` is asked about each path below `root`.
+    /// `boundary` is a [real path](real_path), and `wanted` is asked about each path below `root`.
     pub fn new(root: &'a Path, boundary: &'a Path, wanted: F) -> Self {
         let entries = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
         Self { root, boundary, wanted, entries, hidden_depth: None }
@@ -86,7 +87,7 @@ impl<'a, F: Fn(&str) -> bool> Walk<'a, F> {
 
     fn obstacle(&self, entry: &DirEntry) -> Option<Obstacle> {
         let stays_within =
-            || entry.path().canonicalize().is_ok_and(|real| real.starts_with(self.boundary));
+            || real_path(entry.path()).is_ok_and(|real| real.starts_with(self.boundary));
         let below = entry.path().strip_prefix(self.root).unwrap_or(entry.path());
         if entry.path_is_symlink() && !stays_within() {
             Some(Obstacle::LinkLeadsOut)
@@ -130,7 +131,7 @@ fn path_below(root: &Path, path: &Path) -> String {
 
 #[cfg(windows)]
 fn has_hidden_attribute(entry: &DirEntry) -> bool {
-    use std::os::windows::fs::MetadataExt;
+    use walkdir::os::windows::MetadataExt;
     const FILE_ATTRIBUTE_HIDDEN: u32 = 2;
     entry.metadata().is_ok_and(|metadata| metadata.file_attributes() & FILE_ATTRIBUTE_HIDDEN != 0)
 }
