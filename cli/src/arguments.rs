@@ -168,12 +168,7 @@ pub fn required_verdict() -> impl TypedValueParser<Value = Verdict> {
 }
 
 pub fn reference_style() -> impl TypedValueParser<Value = ReferenceStyle> {
-    const STYLES: &[(&str, ReferenceStyle)] = &[
-        ("keep", ReferenceStyle::Keep),
-        ("relative", ReferenceStyle::Relative),
-        ("rooted", ReferenceStyle::Rooted),
-    ];
-    one_of(STYLES, |(name, _)| name).map(|(_, style)| style)
+    one_of(ReferenceStyle::ALL, ReferenceStyle::name)
 }
 
 pub fn parse_rule(name: &str) -> Result<Rule, String> {

@@ -1,5 +1,6 @@
 //! Inputs on the command line: paths, wildcards, pipes, and `-` for standard input.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -54,6 +55,15 @@ impl Input {
 
     pub fn is_stream(&self) -> bool {
         self.source.path().is_none()
+    }
+}
+
+/// PowerShell completes a folder as `'My Plant\'`, and a program on Windows gets that as `My Plant"`.
+pub fn restore_backslash(argument: &mut OsString) {
+    let Some(text) = argument.to_str().and_then(|text| text.strip_suffix('"')) else { return };
+    let value = text.rsplit_once('=').map_or(text, |(_, value)| value);
+    if Path::new(text).is_dir() || Path::new(value).is_dir() {
+        *argument = format!(r"{text}\").into();
     }
 }
 

@@ -1,31 +1,43 @@
 //! The `amlx` command: arguments, progress and rendering. All knowledge of formats is in the library.
+//!
+//! It is a library only so that the Python wheel can hold the command too.
 
 mod arguments;
 mod commands;
 mod console;
-
 mod input;
 mod interrupt;
 mod output;
 mod progress;
 mod render;
-
 mod session;
 mod wildcards;
-mod wording;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::io::Write;
 
 use clap::Parser;
 use commands::Cli;
 use session::{Session, Status};
 
-fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+/// Runs the command, and gives its exit status. The first argument is the program's name.
+pub fn run(mut arguments: Vec<OsString>) -> u8 {
+    if cfg!(windows)
+        && let Some(last) = arguments.last_mut()
+    {
+        input::restore_backslash(last);
+    }
+    let Cli { command, global } = match Cli::try_parse_from(&arguments) {
+        Ok(parsed) => parsed,
+        Err(help_or_error) => {
+            _ = help_or_error.print().and_then(|()| std::io::stdout().flush());
+            return help_or_error.exit_code() as u8;
+        }
+    };
     let jobs = global.jobs;
     let run = move || {
         let mut session = Session::new(&global);
-        if let Some((typed, name)) = commands::alias_used() {
+        if let Some((typed, name)) = commands::alias_used(&arguments) {
             session.note(&format!("`{typed}` runs `amlx {name}`"));
         }
         let status = command
@@ -40,5 +52,5 @@ fn main() -> ExitCode {
         }),
         None => run(),
     };
-    ExitCode::from(status as u8)
+    status as u8
 }

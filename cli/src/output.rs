@@ -1,9 +1,11 @@
 //! Outputs on the command line: a file, a pipe or device, or `-` for standard output.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
 
+use amlx::opc::for_each_chunk;
 use amlx::{Error, OutputFile, ReadOptions, Result};
 use amlx_fs::AtomicFile;
 
@@ -89,14 +91,23 @@ impl Output {
         }))
     }
 
-    /// Writes a page or a result. A file appears whole or not at all.
-    pub fn write(&self, bytes: &[u8], replaces: bool, session: &mut Session) -> Result<()> {
+    /// Writes a page, a result or a part. A file appears whole or not at all.
+    pub fn write(
+        &self,
+        mut bytes: impl BufRead,
+        replaces: bool,
+        session: &mut Session,
+    ) -> Result<()> {
         match self {
-            Self::Standard => session.out.bytes(bytes),
-            Self::Stream(path) => open_stream(path)?.write_all(bytes)?,
+            Self::Standard => session.out.copy(bytes)?,
+            Self::Stream(path) => _ = io::copy(&mut bytes, &mut open_stream(path)?)?,
             Self::File(path) => interrupt::deferred(|| {
-                let mut file = AtomicFile::create(path, replaces)?;
-                file.write_all(bytes)?;
+                let (mut file, cancel) =
+                    (AtomicFile::create(path, replaces)?, interrupt::cancel_flag());
+                for_each_chunk(&mut bytes, |chunk| match cancel.load(Relaxed) {
+                    true => Err(amlx::opc::Error::Cancelled),
+                    false => Ok(file.write_all(chunk)?),
+                })?;
                 Result::<()>::Ok(file.commit()?)
             })?,
         }

@@ -3,13 +3,13 @@
 use std::io::IsTerminal;
 
 use amlx::{CodePage, Error, Limits, Notice, ReadOptions};
+use amlx_report::command_line;
 use amlx_report::json::Written;
 use amlx_report::text::safe;
 
 use crate::arguments::Global;
 use crate::console::{Console, Tone};
 use crate::render::findings::{Folding, Printer};
-use crate::wording::word;
 use crate::{interrupt, progress};
 
 /// The exit status.
@@ -75,7 +75,7 @@ impl Session {
 
     pub fn notices(&mut self, notices: &[Notice]) {
         for notice in notices {
-            self.note(&notice.advice().worded(word));
+            self.note(&notice.advice().worded(command_line));
         }
     }
 
@@ -89,7 +89,7 @@ impl Session {
 
     pub fn fail(&mut self, error: &Error) -> Status {
         if self.tells_json {
-            self.results().text(&Written::failure(error, word));
+            self.results().text(&Written::failure(error, command_line));
         } else if let Error::Refused { findings, .. } = error {
             self.out.flush();
             Printer::new(&mut self.err, Folding::ListErrors)
@@ -99,7 +99,7 @@ impl Session {
         self.out.flush();
         if !(self.tells_json && self.is_output_taken) {
             let label = self.err.paint(Tone::Error, "error");
-            self.err.line(format_args!("{label}: {}", safe(&error.advice().worded(word))));
+            self.err.line(format_args!("{label}: {}", safe(&error.advice().worded(command_line))));
         }
         if error.is_input_fault() { Status::Faulty } else { Status::CouldNotRun }
     }

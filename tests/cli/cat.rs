@@ -1,4 +1,4 @@
-use crate::support::{Run, Sandbox};
+use crate::support::{Archive, Run, Sandbox};
 
 #[test]
 fn a_part_is_found_however_it_is_typed() {
@@ -40,4 +40,18 @@ fn the_container_can_come_from_standard_input() {
         Run::new("cat -", output).exits(0).bytes,
         sandbox.read("robot-cell/docs/manual.pdf")
     );
+}
+
+#[test]
+fn a_part_is_written_to_a_file_whole_or_not_at_all() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok("cat cell.amlx textures/stripes.png -o a.png");
+    assert!(sandbox.read("a.png") == sandbox.read("robot-cell/textures/stripes.png"));
+    sandbox.run("cat cell.amlx cell.aml -o a.png").exits(2).says("--force");
+
+    let corrupt =
+        Archive::container("").with("a.txt", "text").restate("a.txt", |header| header.crc ^= 1);
+    sandbox.write("corrupt.amlx", corrupt.bytes());
+    sandbox.run("cat corrupt.amlx a.txt -o a.txt").exits(1).says("CRC");
+    assert!(!sandbox.has("a.txt"));
 }

@@ -1,35 +1,67 @@
+use std::io::BufRead;
 use std::path::PathBuf;
 
-use amlx::{Container, Error, Result};
+use amlx::{Container, Error, ReadOptions, Result};
+use amlx_xml::decode_all;
 use clap::Args;
 
 use crate::input::Input;
+use crate::output::Output;
 use crate::session::{Session, Status};
 
-/// Write one part to standard output
+/// Text for a Windows console is decoded in memory.
+const LARGEST_FOR_CONSOLE: u64 = 64 << 20;
+
+/// Write one part to standard output, or to a file
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx cat plant.amlx plant.aml
-  amlx cat plant.amlx "geometry/Greifer groß.dae" > gripper.dae
+  amlx cat plant.amlx "geometry/Greifer groß.dae" -o gripper.dae
   amlx cat plant.amlx _rels/.rels"#)]
 pub struct Cat {
     /// The container, or - for standard input
     file: PathBuf,
     /// The part, by its name or its path
     part: String,
+    /// Write to this file; the > of Windows PowerShell would change the bytes
+    #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Replace that file if it exists
+    #[arg(short, long)]
+    force: bool,
 }
 
 impl Cat {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.file, &session.limits)?;
-        let container = Container::read_with(input.source.clone(), &session.read_options())?;
-        let absent = || {
-            Error::Usage(format!(
+        let output = Output::new(&self.output, session);
+        let replaced = output.replaced(self.force, |_| false)?;
+        let read = replaced.into_iter().fold(session.read_options(), ReadOptions::output_file);
+        let container = Container::read_with(input.source.clone(), &read)?;
+        let Some(name) = container.find(&self.part) else {
+            return Err(Error::Usage(format!(
                 "{} has no part `{}`; `amlx list` shows those it has",
                 input.label, self.part
-            ))
+            )));
         };
-        session.out.copy(container.read(container.find(&self.part).ok_or_else(absent)?)?)?;
+        let bytes = container.read(name)?;
+        if cfg!(windows) && matches!(output, Output::Standard) && session.out.is_terminal {
+            session.out.text(&self.text_for_console(bytes)?);
+        } else {
+            output.write(bytes, self.force, session)?;
+        }
         Ok(Status::Fine)
+    }
+
+    /// A Windows console takes characters, not bytes.
+    fn text_for_console(&self, bytes: impl BufRead) -> Result<String> {
+        let mut bounded = bytes.take(LARGEST_FOR_CONSOLE);
+        match decode_all(&mut bounded)? {
+            Some(text) if bounded.limit() > 0 => Ok(text),
+            _ => Err(Error::Usage(format!(
+                "`{}` is no text that a console can show; write it to a file with -o",
+                self.part
+            ))),
+        }
     }
 }

@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use amlx::{
     Buffer, CheckOptions, Error, Limit, Limits, OutputFile, ReadOptions, Result, Rule, Survey,
@@ -6,7 +6,7 @@ use amlx::{
 };
 use amlx_report::checked::{Checked, Ending, total};
 use amlx_report::text::safe;
-use amlx_report::{json, junit, sarif};
+use amlx_report::{command_line, json, junit, sarif};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
@@ -17,7 +17,6 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
 use crate::wildcards::expand;
-use crate::wording::word;
 
 /// Report everything that will go wrong at the receiver, and give a verdict
 #[derive(Debug, Args)]
@@ -165,20 +164,16 @@ impl Check {
             let read = self.sources.apply(read.clone(), input.is_stream());
             amlx::check(input.source, &self.policy.options().opc_only(self.opc).read(read))
         });
-        Checked {
-            label: path.display().to_string(),
-            outcome: outcome.map_err(|error| error.advice()),
-            working_folder: Path::new(".").canonicalize().unwrap_or_default(),
-        }
+        Checked::new(path.display().to_string(), outcome.map_err(|error| error.advice()))
     }
 
     fn print(&self, session: &mut Session, all: &[Checked]) {
         match self.format {
             Format::Text => return print_text(session, all, self.all),
             Format::Short => print_short(session, all, self.all),
-            Format::Json => session.out.text(&json::checked(all, word)),
-            Format::Sarif => session.out.text(&sarif::render(all, word)),
-            Format::Junit => session.out.text(&junit::render(all, self.all, word)),
+            Format::Json => session.out.text(&json::checked(all, command_line)),
+            Format::Sarif => session.out.text(&sarif::render(all, command_line)),
+            Format::Junit => session.out.text(&junit::render(all, self.all, command_line)),
         }
         all.iter().for_each(|checked| print_failure(checked, &mut session.err));
     }
@@ -188,7 +183,7 @@ impl Check {
         let terminal = std::mem::replace(&mut session.out, Console::capturing(buffer.clone()));
         self.print(session, all);
         session.out = terminal;
-        output.write(&buffer.take(), self.force, session)?;
+        output.write(buffer.take().as_slice(), self.force, session)?;
         if !session.quiet {
             session.out.line(format_args!("wrote {} ({})", safe(&output.label()), total(all)));
         }

@@ -2,12 +2,12 @@
 
 use amlx::{Report, Severity};
 use amlx_report::checked::{Checked, Ending, tally, total};
+use amlx_report::command_line;
 use amlx_report::text::safe;
 
 use crate::console::{Console, Tone};
 use crate::render::findings::{Folding, Printer};
 use crate::session::Session;
-use crate::wording::word;
 
 pub fn print_text(session: &mut Session, all: &[Checked], unfolds: bool) {
     for checked in all.iter().filter(|checked| !session.quiet || checked.ending() != Ending::Passed)
@@ -58,7 +58,7 @@ pub fn print_short(session: &mut Session, all: &[Checked], unfolds: bool) {
 /// Why an input could not be checked, if it could not.
 pub fn print_failure(checked: &Checked, err: &mut Console) {
     let Err(reason) = &checked.outcome else { return };
-    let mut reason = reason.worded(word);
+    let mut reason = reason.worded(command_line);
     if !reason.contains(&checked.label) {
         reason = format!("{}: {reason}", checked.label);
     }

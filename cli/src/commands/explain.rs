@@ -1,11 +1,11 @@
 use amlx::Rule;
+use amlx_report::command_line;
 use clap::Args;
 
 use crate::arguments::parse_rule;
 use crate::console::{Console, Tone};
 use crate::render::table::Table;
 use crate::session::{Session, Status};
-use crate::wording::word;
 
 /// Explain a rule: what it finds, why that matters, its clause and the fix
 #[derive(Debug, Args)]
@@ -48,7 +48,7 @@ fn explain(out: &mut Console, rule: Rule) {
         ("What:  ", rule.what()),
         ("Why:   ", rule.why()),
         ("Clause:", rule.clause()),
-        ("Fix:   ", &rule.advice().worded(word)),
+        ("Fix:   ", &rule.advice().worded(command_line)),
     ] {
         out.line(format_args!("{} {text}", out.paint(Tone::Strong, label)));
     }
@@ -69,7 +69,7 @@ fn print_manual_page(out: &mut Console) {
                 "\n### {rule}\n\n*{severity}; {clause}*\n\n{} {}\n\nFix: {}",
                 rule.what(),
                 rule.why(),
-                rule.advice().worded(word)
+                rule.advice().worded(command_line)
             ));
         }
     }

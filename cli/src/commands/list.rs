@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use amlx::opc::Relationship;
-use amlx::{Container, Part, PartName, Project, Result, Role};
+use amlx::{Container, Part, PartName, Result, Role};
 use amlx_report::json;
 use amlx_report::text::{count, readable, safe, shown, size};
 use amlx_text::mask_passwords;
@@ -46,15 +46,9 @@ impl List {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.file, &session.limits)?;
         let container = Container::read_with(input.source.clone(), &session.read_options())?;
-        let project = self
-            .long
-            .then(|| Project::open(input.source.clone(), &session.read_options()))
-            .transpose()?;
-        let scanned: HashMap<PartName, Part> = project
-            .iter()
-            .flat_map(Project::parts)
-            .map(|part| (part.name().clone(), part))
-            .collect();
+        let scanned = if self.long { container.scan(&session.read_options())? } else { Vec::new() };
+        let scanned: HashMap<&PartName, &Part> =
+            scanned.iter().map(|part| (part.name(), part)).collect();
         let mut parts: Vec<&Part> = container
             .parts()
             .iter()
@@ -72,7 +66,8 @@ impl List {
         };
         let package = container.package();
         let relationships: Vec<_> = package.all_relationships().filter(is_listed).collect();
-        let parts: Vec<Row> = parts.iter().map(|&part| (part, scanned.get(part.name()))).collect();
+        let parts: Vec<Row> =
+            parts.iter().map(|&part| (part, scanned.get(part.name()).copied())).collect();
         let out = &mut session.out;
         match self.format {
             TextOrJson::Json => out.text(&json::listing(package, &parts, &relationships)?),

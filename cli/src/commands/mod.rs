@@ -15,6 +15,8 @@ mod report;
 mod shell;
 mod unpack;
 
+use std::ffi::OsString;
+
 use amlx::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -87,8 +89,8 @@ impl Command {
 }
 
 /// The word of another tool that stood for a command, and that command's own name.
-pub fn alias_used() -> Option<(String, String)> {
-    let typed = std::env::args_os().nth(1)?.into_string().ok()?;
+pub fn alias_used(arguments: &[OsString]) -> Option<(String, String)> {
+    let typed = arguments.get(1)?.to_str()?.to_owned();
     let name = Cli::command().find_subcommand(&typed)?.get_name().to_owned();
     (name != typed).then_some((typed, name))
 }

@@ -1,6 +1,7 @@
 //! What a command that writes a container has done.
 
 use amlx::{Change, ChangeKind, Outcome, Severity, Verdict};
+use amlx_report::command_line;
 use amlx_report::json::Written;
 use amlx_report::text::{count, readable, safe, shown};
 
@@ -8,7 +9,6 @@ use crate::console::{Console, Tone};
 use crate::output::Output;
 use crate::render::findings::{Folding, Printer};
 use crate::session::Session;
-use crate::wording::word;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Done {
@@ -36,7 +36,7 @@ pub fn print(
         let written = Written {
             output: &output.name(),
             is_written: matches!(done, Done::Written),
-            wording: word,
+            wording: command_line,
         };
         return session.results().text(&written.container(outcome));
     }

@@ -1,16 +1,14 @@
 use std::path::{Path, PathBuf};
 
 use amlx::{Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Severity, Verdict};
+use amlx_fs::real_path;
 use clap::Args;
-use clap::builder::TypedValueParser;
 
 use super::outcome;
 use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
 use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
-
-const LAYOUTS: &[(&str, Layout)] = &[("nested", Layout::Nested), ("flat", Layout::Flat)];
 
 /// Pack documents with all that they need, or whole folders
 #[derive(Debug, Args)]
@@ -62,7 +60,7 @@ pub struct Pack {
     #[arg(long, value_name = "STYLE", default_value = "keep", value_parser = reference_style())]
     refs: ReferenceStyle,
     /// Relate parts also from their documents (nested, the default), or from the package only (flat)
-    #[arg(long, value_parser = one_of(LAYOUTS, |(name, _)| name).map(|(_, layout)| layout))]
+    #[arg(long, value_parser = one_of(Layout::ALL, Layout::name))]
     layout: Option<Layout>,
     /// Set the core property `title`
     #[arg(long, value_name = "TEXT")]
@@ -132,7 +130,7 @@ impl Pack {
 }
 
 fn default_output(input: &Path) -> PathBuf {
-    let folder = input.canonicalize().ok().filter(|real| real.is_dir());
+    let folder = real_path(input).ok().filter(|real| real.is_dir());
     let mut name = folder
         .as_deref()
         .map_or(input.file_stem(), Path::file_name)

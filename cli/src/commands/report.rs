@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use amlx::{Part, Project, ReadOptions, Result};
-use amlx_report::Page;
 use amlx_report::json::Written;
 use amlx_report::text::safe;
+use amlx_report::{Page, command_line};
 use clap::Args;
 
 use super::check::Policy;
@@ -12,7 +12,6 @@ use crate::arguments::{Sources, TextOrJson};
 use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
-use crate::wording::word;
 
 /// Write the verdict, the findings and a picture of the references as one offline page
 #[derive(Debug, Args)]
@@ -51,14 +50,13 @@ impl Report {
             .into_iter()
             .fold(read, ReadOptions::output_file);
 
-        let options = self.policy.options();
-        let (project, checked) = match Project::open(input.source.clone(), &read) {
-            Ok(project) => project.check(&options).map(|checked| (Some(project), checked))?,
-            Err(error) => (None, amlx::Report::from_damage(error, &options)?),
-        };
+        let (project, checked) =
+            amlx::examine(input.source.clone(), &self.policy.options().read(read))?;
         if !self.dry_run {
             output.write(
-                Page::new(&title(&input), project.as_ref(), &checked).to_html(word).as_bytes(),
+                Page::new(&title(&input), project.as_ref(), &checked)
+                    .to_html(command_line)
+                    .as_bytes(),
                 self.force,
                 session,
             )?;
@@ -66,8 +64,11 @@ impl Report {
 
         if session.tells_json {
             let parts: Vec<Part> = project.iter().flat_map(Project::parts).collect();
-            let written =
-                Written { output: &output.name(), is_written: !self.dry_run, wording: word };
+            let written = Written {
+                output: &output.name(),
+                is_written: !self.dry_run,
+                wording: command_line,
+            };
             session.results().text(&written.page(&checked, &parts));
         } else {
             session.notices(checked.notices());
@@ -81,9 +82,6 @@ impl Report {
     }
 }
 
-/// The page goes to other people, so it does not name this machine's folders.
 fn title(input: &Input) -> String {
-    let Some(path) = input.source.path() else { return "standard input".to_owned() };
-    let real = path.canonicalize().unwrap_or_default();
-    real.file_name().map_or(input.label.clone(), |name| name.to_string_lossy().into_owned())
+    if input.is_stream() { "standard input".to_owned() } else { input.source.title() }
 }

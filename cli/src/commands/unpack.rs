@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions, Unpacked};
+use amlx_report::command_line;
 use amlx_report::json::Written;
 use amlx_report::text::{count, safe};
 use clap::Args;
@@ -11,7 +12,6 @@ use crate::input::Input;
 use crate::interrupt;
 use crate::render::findings::{Folding, Printer};
 use crate::session::{Session, Status};
-use crate::wording::word;
 
 /// Unpack a container, or some of its parts with all that they need
 #[derive(Debug, Args)]
@@ -80,7 +80,7 @@ impl Unpack {
             let written = Written {
                 output: &folder.to_string_lossy(),
                 is_written: !self.dry_run,
-                wording: word,
+                wording: command_line,
             };
             session.out.text(&written.unpacked(&unpacked));
         } else {

@@ -2,11 +2,11 @@
 
 use amlx::{Excerpt, Finding, Place, Severity};
 use amlx_report::checked::{Checked, by_rule, counted_message, location};
+use amlx_report::command_line;
 use amlx_report::text::{count, grouped, safe};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::console::{Console, Tone};
-use crate::wording::word;
 
 /// What becomes of the findings of a rule after its first few.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,7 +141,7 @@ impl<'a> Printer<'a> {
                     .then(|| format!("and at {}", count(unkept, "further place"))),
             );
         }
-        remarks.push(format!("help: {}", safe(&finding.advice().worded(word))));
+        remarks.push(format!("help: {}", safe(&finding.advice().worded(command_line))));
         remarks.extend(
             (finding.is_fixable() && finding.advice().remedies().next().is_none()).then(|| {
                 format!(

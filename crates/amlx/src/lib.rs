@@ -77,7 +77,7 @@ pub use opc::{
     Remedy, Rule, Severity,
 };
 pub use open::container::Container;
-pub use open::project::{Project, check};
+pub use open::project::{Project, check, examine};
 pub use plan::{Layout, ReferenceStyle};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
 pub use unpack::{UnpackOptions, Unpacked, unpack, unpack_with};

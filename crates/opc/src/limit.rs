@@ -33,6 +33,21 @@ pub enum Limit {
 }
 
 impl Limit {
+    /// Every limit.
+    pub const ALL: &[Self] = &[
+        Self::TotalSize,
+        Self::PartSize,
+        Self::Ratio,
+        Self::Parts,
+        Self::Depth,
+        Self::ValueLength,
+        Self::PackageXml,
+        Self::Findings,
+        Self::NameLength,
+        Self::References,
+        Self::Places,
+    ];
+
     /// The option that sets this limit.
     pub fn remedy(self) -> Remedy {
         Remedy::set(self.words().0)

@@ -17,11 +17,11 @@ const RATIO_FLOOR: u64 = 64 * MIB;
 /// assert_eq!(limits.get(Limit::PartSize), 1 << 20);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits([u64; 11]);
+pub struct Limits([u64; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Self {
-        Self([0; 11])
+        Self([0; Limit::ALL.len()])
             .with(Limit::TotalSize, 64 * GIB)
             .with(Limit::PartSize, 16 * GIB)
             .with(Limit::Ratio, 250)

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use amlx::{Advice, Finding, Place, Report, Severity};
+use amlx_fs::real_path;
 
 use crate::text::{count, grouped, readable};
 
@@ -29,6 +30,11 @@ pub enum Ending {
 }
 
 impl Checked {
+    /// With the current folder as the working folder.
+    pub fn new(label: String, outcome: Result<Report, Advice>) -> Self {
+        Self { label, outcome, working_folder: real_path(".".as_ref()).unwrap_or_default() }
+    }
+
     /// How it has ended.
     pub fn ending(&self) -> Ending {
         match &self.outcome {

@@ -32,7 +32,9 @@ pub mod junit;
 mod page;
 pub mod sarif;
 pub mod text;
+mod wording;
 
 pub use checked::Checked;
-pub use page::Page;
+pub use page::{DiffPage, Page};
 pub use text::{Wording, plain};
+pub use wording::command_line;

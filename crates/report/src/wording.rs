@@ -1,9 +1,9 @@
-//! Remedies in the terms of the command line.
+//! Remedies in the terms of the command line, which the command and the browser page share.
 
 use amlx::Remedy;
 
 /// `--force` for a bare option, and in backticks what can be typed as it stands.
-pub fn word(remedy: &Remedy) -> String {
+pub fn command_line(remedy: &Remedy) -> String {
     let mut words = Vec::new();
     if let Some(operation) = remedy.operation() {
         words.push(format!("amlx {}", if operation == "rename" { "move" } else { operation }));

@@ -5,7 +5,7 @@
  * Searching and sorting the table of parts. Only the rows in view are in the document.
  * @param {HTMLElement} section
  */
-function enliven(section) {
+function enlivenParts(section) {
   const table = /** @type {HTMLTableElement} */ (section.querySelector("table"));
   const search = /** @type {HTMLInputElement} */ (section.querySelector("input"));
   const status = /** @type {HTMLElement} */ (section.querySelector("[role=status]"));
@@ -14,7 +14,8 @@ function enliven(section) {
   const body = table.tBodies[0];
   const rows = [...body.rows].map((element) => {
     const cells = [...element.cells].map((cell) => cell.dataset.value ?? cell.textContent ?? "");
-    return { element, cells, text: cells.slice(0, -1).join(" ").toLowerCase() };
+    const words = [...element.cells].filter((cell) => !("value" in cell.dataset)).map((cell) => cell.textContent);
+    return { element, cells, text: words.join(" ").toLowerCase() };
   });
   const firstRows = Number(table.dataset.rowsShown);
   let limit = firstRows;
@@ -65,8 +66,13 @@ function openRulesWhilePrinting() {
   });
 }
 
-const parts = document.getElementById("parts");
-if (parts) {
-  enliven(parts);
+/**
+ * amlx.html calls this too, for each report that it shows.
+ * @param {ParentNode} report
+ */
+function enlivenReport(report) {
+  report.querySelectorAll("section#parts").forEach((section) => enlivenParts(/** @type {HTMLElement} */ (section)));
 }
+
+enlivenReport(document);
 openRulesWhilePrinting();

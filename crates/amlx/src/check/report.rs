@@ -121,7 +121,9 @@ impl Report {
         let below = percent_encoding::percent_decode_str(place.part().trim_start_matches('/'))
             .decode_utf8()
             .ok()?;
-        Some(self.folder.as_ref()?.join(&*below)).filter(|file| file.is_file())
+        let mut file = self.folder.clone()?;
+        file.extend(below.split('/'));
+        file.is_file().then_some(file)
     }
 
     /// The report on an input that `error` kept from being opened, if that is damage; else the error.

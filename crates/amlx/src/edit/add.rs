@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use amlx_fs::real_path;
 use amlx_text::{Remedy, advice};
 use opc::uri::resolve_path;
 
@@ -179,7 +180,7 @@ fn name_incoming(
 }
 
 fn own_name(folder: &Path) -> Result<String> {
-    let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+    let real = real_path(folder).map_err(opc::Error::reading(folder))?;
     Ok(real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25"))
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use amlx_fs::real_path;
 use amlx_text::{Remedy, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
@@ -25,7 +26,7 @@ pub struct PackOptions {
     allow_missing: bool,
     allow_damaged: bool,
     mends: bool,
-    search: Vec<PathBuf>,
+    search: Vec<Input>,
     required: Option<Verdict>,
     roots: Vec<PathBuf>,
     libraries: Vec<PathBuf>,
@@ -48,8 +49,8 @@ impl PackOptions {
         set allow_damaged(allow_damaged: bool);
         /// Mends in the packed copy what a repair would mend.
         set mend(mends: bool);
-        /// Brings in missing files from a folder, as a repair does.
-        push search(search: impl Into<PathBuf>);
+        /// Brings in missing files from a folder or from files at hand, as a repair does.
+        push search_in(search: impl Into<Input>);
         /// Refuses to write a container with a worse verdict.
         some require(required: Verdict);
         /// Makes a document a root. It is named by its file or by its part name.
@@ -64,6 +65,12 @@ impl PackOptions {
         set references(references: ReferenceStyle);
         /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
         some layout(layout: Layout);
+    }
+
+    /// As [`search_in`](Self::search_in), for a folder.
+    #[must_use]
+    pub fn search(self, value: impl Into<PathBuf>) -> Self {
+        self.search_in(value.into())
     }
 
     /// Sets a core property, such as `title` or `creator`.
@@ -146,7 +153,7 @@ fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
     for (paths, role) in [(&options.libraries, Role::Library), (&options.roots, Role::Root)] {
         for path in paths {
             let graph = editor.graph();
-            let real = path.canonicalize().unwrap_or_default();
+            let real = real_path(path).unwrap_or_default();
             let below_base =
                 graph.surroundings().folder.as_ref().and_then(|base| real.strip_prefix(base).ok());
             let mut spellings = below_base.into_iter().chain([path.as_path()]);

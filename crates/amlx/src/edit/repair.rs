@@ -11,15 +11,21 @@ use crate::{ChangeKind, Input, Outcome, Result};
 #[derive(Debug, Clone, Default)]
 pub struct RepairOptions {
     edit: EditOptions,
-    search: Vec<PathBuf>,
+    search: Vec<Input>,
 }
 
 impl RepairOptions {
     setters! {
         /// How to change the container. Its maps bring in what outside references name.
         set edit(edit: EditOptions);
-        /// Brings in missing files from a folder: by their path, or else by a name that is unique there.
-        push search(search: impl Into<PathBuf>);
+        /// Brings in missing files from a folder or from files at hand: by their path, or else by a name that is unique there.
+        push search_in(search: impl Into<Input>);
+    }
+
+    /// As [`search_in`](Self::search_in), for a folder.
+    #[must_use]
+    pub fn search(self, value: impl Into<PathBuf>) -> Self {
+        self.search_in(value.into())
     }
 }
 

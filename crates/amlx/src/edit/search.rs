@@ -1,16 +1,17 @@
 //! Finding the files that a project lacks in folders that the user names.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use amlx_fs::clutter_in;
+use amlx_fs::{clutter_in, real_path};
 use opc::folder::{Listed, Listing};
 
 use super::{Editor, folded_file_name};
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
-use crate::{ChangeKind, Error, Limits, PartName, Result};
+use crate::source::Source;
+use crate::{ChangeKind, Error, Input, Limits, PartName, Result};
 
 /// For each missing part, the paths at which it is likely to lie.
 type Wanted = BTreeMap<PartName, Vec<PartName>>;
@@ -31,24 +32,26 @@ enum Found<'a> {
 }
 
 impl Search {
-    pub fn list(folders: &[PathBuf], limits: &Limits) -> Result<Self> {
+    pub fn list(inputs: &[Input], limits: &Limits) -> Result<Self> {
         let (mut search, mut walked, mut seen) = (Self::default(), HashSet::new(), HashSet::new());
-        for folder in folders {
-            let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
-            if !real.is_dir() {
-                return Err(Error::Usage(format!(
-                    "only a folder can be searched, and {} is none",
-                    folder.display()
-                )));
-            }
-            if !walked.insert(real.clone()) {
-                continue;
-            }
-            for file in
-                Listing::of_folder(&real, &real, limits, |path| clutter_in(path).is_none())?.files
-            {
+        let is_content = |path: &str| clutter_in(path).is_none();
+        for input in inputs {
+            let listing = match &input.0 {
+                Source::Files(files) => Listing::of_files(files, is_content),
+                Source::Content { content, .. } => {
+                    Listing::of_files(&[(input.title(), content.clone())], |_| true)
+                }
+                Source::Path(folder) => {
+                    let real = real_folder(folder)?;
+                    if !walked.insert(real.clone()) {
+                        continue;
+                    }
+                    Listing::of_folder(&real, &real, limits, is_content)?
+                }
+            };
+            for file in listing.files {
                 // Searched folders may overlap, and then list one file twice.
-                let is_new = seen.insert(file.content.path().map(PathBuf::from));
+                let is_new = file.content.path().is_none_or(|path| seen.insert(path.to_owned()));
                 search.add(file, is_new);
             }
         }
@@ -128,6 +131,17 @@ impl Search {
         }
         Ok(all)
     }
+}
+
+fn real_folder(folder: &Path) -> Result<PathBuf> {
+    let real = real_path(folder).map_err(opc::Error::reading(folder))?;
+    if !real.is_dir() {
+        return Err(Error::Usage(format!(
+            "only a folder can be searched, and {} is none",
+            folder.display()
+        )));
+    }
+    Ok(real)
 }
 
 /// What the parts lack. `origins` tells where those that were found have lain.

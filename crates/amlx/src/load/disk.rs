@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use amlx_fs::real_path;
 use amlx_text::fold;
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -121,7 +122,7 @@ impl Disk {
             real.extend([entry.name.as_str(), "/"]);
             is_file = entry.kind.is_file();
             if entry.kind.is_symlink() {
-                match path.canonicalize() {
+                match real_path(&path) {
                     Ok(target) if target.starts_with(root) => path = target,
                     Ok(_) => return Ok(Lookup::Withheld(Withheld::LinkLeadsOut)),
                     Err(error) if error.kind() == ErrorKind::PermissionDenied => {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use amlx_fs::folder_of;
+use amlx_fs::{folder_of, real_path};
 use amlx_text::{Remedy, advice};
 use opc::Content;
 use opc::identifiers::CONTENT_TYPES_ITEM;
@@ -36,12 +36,12 @@ pub(super) fn is_unpacked(input: &Input) -> bool {
 /// An absolute path without links, except that a file may itself be one.
 pub(super) fn locate(path: &Path) -> Result<PathBuf> {
     let is_folder = path.metadata().map_err(opc::Error::reading(path))?.is_dir();
-    Ok(if is_folder { path.canonicalize() } else { locate_in_folder(path) }
+    Ok(if is_folder { real_path(path) } else { locate_in_folder(path) }
         .map_err(opc::Error::reading(path))?)
 }
 
 fn locate_in_folder(file: &Path) -> std::io::Result<PathBuf> {
-    Ok(folder_of(file).canonicalize()?.join(file.file_name().unwrap_or_default()))
+    Ok(real_path(folder_of(file))?.join(file.file_name().unwrap_or_default()))
 }
 
 /// The base is never widened beyond an input's own folder unasked, since it bounds what a document can pull in.
@@ -49,7 +49,7 @@ pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Optio
     let folders =
         || inputs.iter().map(|input| if input.is_dir() { input } else { folder_of(input) });
     let base = match given {
-        Some(given) => given.canonicalize().map_err(opc::Error::reading(given))?,
+        Some(given) => real_path(given).map_err(opc::Error::reading(given))?,
         None => match folders().min_by_key(|folder| folder.components().count()) {
             Some(highest) => highest.to_owned(),
             None => return Ok(None),
@@ -81,6 +81,6 @@ pub(super) fn spelt_base(
     base: Option<&Path>,
 ) -> Option<PathBuf> {
     let named = std::path::absolute(given.or_else(|| inputs.first()?.path())?).ok()?;
-    let spelt = named.ancestors().find(|folder| folder.canonicalize().ok().as_deref() == base)?;
+    let spelt = named.ancestors().find(|folder| real_path(folder).ok().as_deref() == base)?;
     Some(spelt.to_owned())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use amlx_fs::{clutter_in, is_hidden, is_litter};
+use amlx_fs::{clutter_in, is_hidden, is_litter, real_path};
 use amlx_text::{Remedy, advice};
 use opc::Content;
 use opc::folder::{Listed, Listing, Record};
@@ -129,7 +129,7 @@ impl Loader {
         if input.is_dir() {
             return self.take_folder(Folder::OnDisk { folder: input, base });
         }
-        let real = input.canonicalize().map_err(opc::Error::reading(input))?;
+        let real = real_path(input).map_err(opc::Error::reading(input))?;
         if !real.starts_with(base) || !real.is_file() {
             let fact = format!("{} is not a regular file within the base; set ", input.display());
             return Err(Error::NeedsOption(advice![
@@ -161,10 +161,12 @@ impl Loader {
             self.graph.findings_mut().push(skipped.finding());
         }
         for mut file in listing.files {
+            // Samba and Wine show a name that starts with a dot as marked, too.
+            let is_hidden = file.is_marked_hidden && !record.covers(&file.name.to_path());
             if !prefix.is_empty() {
                 file.name = PartName::from_path(&format!("{prefix}{}", file.name.to_path()))?;
             }
-            if file.is_marked_hidden {
+            if is_hidden {
                 self.clutter.push(file.name.to_path().into_owned());
             } else {
                 self.take_listed(file)?;

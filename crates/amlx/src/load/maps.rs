@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use amlx_fs::{real_path, without_verbatim_prefix};
 use amlx_text::{fold, mask_passwords};
 use opc::uri::{escape, resolve_path, scheme};
 use percent_encoding::percent_decode_str;
@@ -115,7 +116,7 @@ impl Maps {
 /// The segments of an absolute path on this machine, escaped as in a URI.
 fn path_segments(path: &Path) -> Vec<String> {
     let text = path.to_string_lossy();
-    let text = text.strip_prefix(r"\\?\UNC\").or(text.strip_prefix(r"\\?\")).unwrap_or(&text);
+    let text = without_verbatim_prefix(&text).unwrap_or(text.into_owned());
     let segments =
         text.split(std::path::is_separator).filter(|segment| !matches!(*segment, "" | "."));
     segments.map(|segment| escape(segment, false).into_owned()).collect()
@@ -170,7 +171,7 @@ impl Map {
                 format!("/external/{label}-{number}/")
             }
         });
-        let folder = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+        let folder = real_path(folder).map_err(opc::Error::reading(folder))?;
         Ok(Self {
             is_used: false.into(),
             prefix: written.iter().map(|segment| comparable(segment)).collect(),
@@ -184,6 +185,9 @@ impl Map {
 /// The segments of a location, the same for `C:\a`, `C:/a` and `file:///C:/a`, for `\\host\a` and
 /// `file://host/a`, and for a URL with or without credentials or its default port.
 fn segments(location: &str) -> Vec<String> {
+    if let Some(plain) = without_verbatim_prefix(location) {
+        return segments(&plain);
+    }
     let split = |path: &str| {
         path.split(['/', '\\'])
             .filter(|segment| !matches!(*segment, "" | "."))
@@ -227,6 +231,7 @@ mod tests {
         for value in [
             r"C:\My Libs\a\b.aml",
             "c:/my libs/a/b.aml",
+            r"\\?\C:\My Libs\a\b.aml",
             "file:///C:/My%20Libs/a/b.aml",
             "file:///C|/My Libs/a/b.aml",
         ] {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use amlx_fs::{clutter_in, is_litter, is_version_control};
+use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
 use opc::folder::Listing;
 
 use super::inputs::is_unpacked;
@@ -20,14 +20,14 @@ impl Survey {
     /// Looks through a folder and all below it, but for litter and the data of version control.
     pub fn of(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let folder = folder.as_ref();
-        let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+        let real = real_path(folder).map_err(opc::Error::reading(folder))?;
         Self::within(folder, &real, limits)
     }
 
     /// The same, and through the folders that links lead to, wherever those lie.
     pub fn following_links(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let folder = folder.as_ref();
-        let real = folder.canonicalize().map_err(opc::Error::reading(folder))?;
+        let real = real_path(folder).map_err(opc::Error::reading(folder))?;
         Self::within(folder, real.ancestors().last().unwrap_or(&real), limits)
     }
 

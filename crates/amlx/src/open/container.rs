@@ -78,6 +78,16 @@ impl Container {
         &self.parts
     }
 
+    /// The same [parts](Self::parts) with their versions and source tools, for which all are read.
+    pub fn scan(&self, options: &ReadOptions) -> Result<Vec<Part>> {
+        let loader = Loader::from_package(
+            self.package.clone(),
+            &options.without_maps(),
+            Reading::REFERENCES,
+        )?;
+        Ok(loader.graph().nodes().iter().map(|node| node.describe(true)).collect())
+    }
+
     /// The root documents. A container of libraries has none.
     pub fn roots(&self) -> impl Iterator<Item = &Part> {
         self.parts.iter().filter(|part| part.role() == Role::Root)

@@ -6,7 +6,8 @@ use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
 use crate::naming::resolve::Link;
 use crate::{
-    CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Report, Result, Verdict,
+    CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Refusal, Report, Result,
+    Severity, Verdict,
 };
 
 /// A container, a folder or a loose document, with every part scanned and every reference resolved.
@@ -57,6 +58,16 @@ impl Project {
         check::is_fully_scanned(&self.graph)
     }
 
+    /// Refuses, with the errors of a check, unless it [is fully scanned](Self::is_fully_scanned).
+    pub fn require_fully_scanned(&self) -> Result<()> {
+        if self.is_fully_scanned() {
+            return Ok(());
+        }
+        let mut errors = Judge::new(&self.graph).findings()?;
+        errors.retain(|finding| finding.severity() == Severity::Error);
+        Err(Refusal::Damaged.because("the input is damaged, so not all of it is known", errors))
+    }
+
     /// The verdict.
     pub fn verdict(&self) -> Verdict {
         check::verdict(&self.graph)
@@ -85,17 +96,29 @@ impl Project {
 /// # Ok::<(), amlx::Error>(())
 /// ```
 pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> {
+    let (project, report) = examine(input, options)?;
+    if let Some(project) = project {
+        project.graph.discard();
+    }
+    Ok(report)
+}
+
+/// As [`check`], and keeps what was read. There is no project of a file that cannot be opened, or
+/// if only the OPC rules apply.
+pub fn examine(
+    input: impl Into<Input>,
+    options: &CheckOptions,
+) -> Result<(Option<Project>, Report)> {
     let input = input.into();
-    let report = if options.opc_only {
-        check_package(&input, options)
+    let examined = if options.opc_only {
+        check_package(&input, options).map(|report| (None, report))
     } else {
         Project::open(input, &options.read).and_then(|project| {
-            let report = project.check(options);
-            project.graph.discard();
-            report
+            let report = project.check(options)?;
+            Ok((Some(project), report))
         })
     };
-    report.or_else(|error| Report::from_damage(error, options))
+    examined.or_else(|error| Ok((None, Report::from_damage(error, options)?)))
 }
 
 fn check_package(input: &Input, options: &CheckOptions) -> Result<Report> {

@@ -21,6 +21,19 @@ pub enum Layout {
     Flat,
 }
 
+impl Layout {
+    /// Every layout.
+    pub const ALL: &[Self] = &[Self::Nested, Self::Flat];
+
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nested => "nested",
+            Self::Flat => "flat",
+        }
+    }
+}
+
 /// The relationships of one source, which is `None` for the package.
 pub(crate) struct Planned {
     pub source: Option<PartId>,

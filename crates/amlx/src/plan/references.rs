@@ -26,6 +26,20 @@ pub enum ReferenceStyle {
     Rooted,
 }
 
+impl ReferenceStyle {
+    /// Every style.
+    pub const ALL: &[Self] = &[Self::Keep, Self::Relative, Self::Rooted];
+
+    /// The name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Keep => "keep",
+            Self::Relative => "relative",
+            Self::Rooted => "rooted",
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Rewrites {
     pub edits: Vec<Edit>,

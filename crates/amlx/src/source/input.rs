@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use amlx_fs::real_path;
 use opc::{Content, Package};
 
 use crate::scan::{head_of, looks_like_xml};
@@ -46,9 +47,26 @@ impl Input {
 
     /// Files in memory, by their relative paths with `/` between the segments. They count as a folder.
     pub fn files(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
-        let files =
-            files.into_iter().map(|(path, bytes)| (path.into(), Content::from_bytes(bytes)));
-        Self(Source::Files(files.collect()))
+        Self::contents(files.into_iter().map(|(path, bytes)| (path, Content::from_bytes(bytes))))
+    }
+
+    /// As [`files`](Self::files), from any content.
+    pub fn contents(files: impl IntoIterator<Item = (impl Into<String>, Content)>) -> Self {
+        Self(Source::Files(
+            files.into_iter().map(|(path, content)| (path.into(), content)).collect(),
+        ))
+    }
+
+    /// What a page calls it. Pages go to other people, so this names no folder above it.
+    pub fn title(&self) -> String {
+        let real = self.path().and_then(|path| real_path(path).ok());
+        let name = real.as_deref().unwrap_or(self.name());
+        name.file_name().unwrap_or(self.name().as_os_str()).to_string_lossy().into_owned()
+    }
+
+    /// Whether it is a file with the mark of ZIP at its start, however damaged the rest may be.
+    pub fn starts_as_archive(&self) -> Result<bool> {
+        Ok(!self.is_folder() && head_of(&self.file()?)?.starts_with(b"PK"))
     }
 
     /// The path, if the input is one.

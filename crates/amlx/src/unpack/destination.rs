@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
 
-use amlx_fs::folder_of;
+use amlx_fs::{folder_of, rename};
 use opc::folder::Record;
 use opc::{Error, Limits, Result, for_each_chunk};
 use tempfile::TempDir;
@@ -101,7 +101,7 @@ impl Destination {
         }
         if !self.existed {
             fs::create_dir_all(folder_of(&self.folder)).map_err(Error::writing(&self.folder))?;
-            return fs::rename(self.staged(""), &self.folder).map_err(Error::writing(&self.folder));
+            return rename(&self.staged(""), &self.folder).map_err(Error::writing(&self.folder));
         }
         for folder in all_folders(paths.clone()).into_iter().map(|path| self.folder.join(path)) {
             fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
@@ -109,7 +109,7 @@ impl Destination {
         // A rename replaces a link itself, never what it leads to.
         paths.try_for_each(|path| {
             let to = self.folder.join(path);
-            fs::rename(self.staged(path), &to).map_err(Error::writing(&to))
+            rename(&self.staged(path), &to).map_err(Error::writing(&to))
         })
     }
 }

@@ -9,6 +9,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use amlx_fs::ReadAt;
 use item::Raw;
 pub(crate) use item::{Data, Extent, Item};
 
@@ -34,8 +35,8 @@ enum Store {
         size: u64,
     },
     Memory(Shared),
-    /// A stream that was too large for memory, in a nameless file.
-    Spilled(Extent),
+    /// What the caller reads at any offset, or a stream that was too large for memory, in a nameless file.
+    Source(Extent),
 }
 
 /// Bytes that many readers can hold at once.
@@ -54,6 +55,11 @@ impl Content {
         Self(Arc::new(Store::Memory(Shared(Arc::new(bytes.into())))))
     }
 
+    /// The first `size` bytes of anything that can be read at an offset. They are not copied.
+    pub fn from_source(source: impl ReadAt + Send + Sync + 'static, size: u64) -> Self {
+        Self(Arc::new(Store::Source(Extent { bytes: Arc::new(source), offset: 0, length: size })))
+    }
+
     /// All that a stream yields, up to the limit on the total size. Past 32 MiB it is kept in a
     /// nameless temporary file, where the system has files.
     pub fn from_reader(reader: impl Read, limits: &Limits) -> Result<Self> {
@@ -66,8 +72,7 @@ impl Content {
         } else {
             let mut file = tempfile::tempfile()?;
             let length = io::copy(&mut head.as_slice().chain(reader), &mut file)?;
-            let bytes = Arc::new(file);
-            Self(Arc::new(Store::Spilled(Extent { bytes, offset: 0, length })))
+            Self::from_source(file, length)
         };
         limits.enforce(Limit::TotalSize, content.size(), || "the stream".to_owned())?;
         Ok(content)
@@ -78,7 +83,7 @@ impl Content {
         match &*self.0 {
             Store::File { path, .. } => open_file(path),
             Store::Memory(bytes) => Ok((bytes.0.clone(), self.size())),
-            Store::Spilled(extent) => Ok((extent.bytes.clone(), extent.length)),
+            Store::Source(extent) => Ok((extent.bytes.clone(), extent.length)),
             Store::Item(_) | Store::Pieces(_) => {
                 Self::from_reader(self.reader()?, limits)?.random_access(limits)
             }
@@ -114,7 +119,7 @@ impl Content {
             Store::Pieces(pieces) => pieces.iter().map(Self::size).fold(0, u64::saturating_add),
             Store::File { size, .. } => *size,
             Store::Memory(bytes) => bytes.0.len() as u64,
-            Store::Spilled(extent) => extent.length,
+            Store::Source(extent) => extent.length,
         }
     }
 
@@ -159,7 +164,7 @@ impl Content {
     fn boxed_reader(&self) -> Result<Box<dyn BufRead + Send>> {
         match &*self.0 {
             Store::Item(item) => item.reader(),
-            Store::Pieces(_) | Store::File { .. } | Store::Spilled(_) => {
+            Store::Pieces(_) | Store::File { .. } | Store::Source(_) => {
                 Ok(buffered(self.unbuffered()?, self.size()))
             }
             Store::Memory(bytes) => Ok(Box::new(Cursor::new(bytes.clone()))),
@@ -177,7 +182,7 @@ impl Content {
                 file: File::open(path).map_err(Error::reading(path))?,
                 path: path.clone(),
             }),
-            Store::Spilled(extent) => Box::new(Raw::of(extent.clone())),
+            Store::Source(extent) => Box::new(Raw::of(extent.clone())),
             Store::Item(_) | Store::Memory(_) => Box::new(self.boxed_reader()?),
         })
     }

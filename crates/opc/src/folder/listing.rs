@@ -76,7 +76,7 @@ pub struct Listing {
 
 impl Listing {
     /// Lists what `wanted` accepts by its path below `root`. Links are followed as long as they stay
-    /// within `boundary`, which is canonical.
+    /// within `boundary`, which is a [real path](amlx_fs::real_path).
     pub fn of_folder(
         root: &Path,
         boundary: &Path,

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use amlx_fs::{clutter_in, is_litter, is_version_control};
+use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
 use amlx_text::{Remedy, advice, quoted};
 
 use super::{Package, Part, Standing};
@@ -18,7 +18,7 @@ use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 const ROUNDS: usize = 4;
 
 pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
-    let boundary = root.canonicalize().map_err(Error::reading(root))?;
+    let boundary = real_path(root).map_err(Error::reading(root))?;
     let record = Record::of_folder(root, &limits)?;
     let listing =
         Listing::of_folder(root, &boundary, &limits, |path| may_be_a_part(path, &record))?;

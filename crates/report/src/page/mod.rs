@@ -1,21 +1,20 @@
 //! The report: one page that needs no network. Its templates escape all that they are given.
 
+mod diff;
 mod findings;
+mod frame;
 mod parts;
 mod prose;
 
 use amlx::{Part, Project, Report, Severity, Status, Verdict};
 use askama::Template;
-use base64::prelude::{BASE64_STANDARD, Engine};
-use sha2::{Digest, Sha256};
+pub use diff::DiffPage;
+use frame::{SCRIPT, STYLE, VERSION, script_digest};
 
 use crate::checked::tally;
 use crate::graph::{Drawing, Graph};
 use crate::text::{Wording, count, grouped, safe, size};
 
-const STYLE: &str = include_str!("../../templates/page.css");
-const SCRIPT: &str = include_str!("../../templates/page.js");
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Laying out thousands of rows takes seconds, so the rest wait to be searched or asked for.
 const ROWS_SHOWN: usize = 50;
 
@@ -38,7 +37,6 @@ struct View<'a> {
     parts: Vec<parts::PartRow<'a>>,
     sizes: Vec<parts::SizeRow>,
     tools: Vec<parts::ToolRow>,
-    script_digest: String,
 }
 
 struct Banner {
@@ -83,7 +81,6 @@ impl<'a> Page<'a> {
             parts: parts::rows(&parts),
             sizes: parts::sizes(&parts),
             tools: parts::tools(&parts),
-            script_digest: BASE64_STANDARD.encode(Sha256::digest(SCRIPT)),
         };
         format!("{view}\n")
     }

@@ -8,6 +8,7 @@ use amlx::{Part, Role};
 use crate::text::{grouped, readable, safe, size};
 
 pub(super) struct PartRow<'a> {
+    pub escaped_name: &'a str,
     pub name: String,
     pub role: Role,
     pub content_type: Cow<'a, str>,
@@ -39,6 +40,7 @@ pub(super) fn rows(parts: &[Part]) -> Vec<PartRow<'_>> {
     for part in parts {
         let content_type = safe(part.content_type().map_or("none", |known| known.as_str()));
         rows.push(PartRow {
+            escaped_name: part.name().as_str(),
             name: path(part),
             role: part.role(),
             content_type,
