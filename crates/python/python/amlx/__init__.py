@@ -1,0 +1,99 @@
+"""Pack, unpack, check, repair and compare AutomationML containers (.amlx, IEC 62714-1).
+
+    amlx.pack("plant.aml", "plant.amlx")
+    report = amlx.check("plant.amlx", require="self-contained")
+    with amlx.open("plant.amlx") as container:
+        mesh = container.read("geometry/robot.dae")
+
+What is wrong with the input is a `Finding`. An `Error` means that the work could not be done.
+"""
+
+from . import _native
+from ._changing import add, move, remove, repair
+from ._container import Container, open
+from ._enums import Role, Severity, Status, Verdict
+from ._errors import (
+    AccessError,
+    DamagedError,
+    Error,
+    FileError,
+    LimitError,
+    NoSuchFileError,
+    NoSuchPartError,
+    OutputExistsError,
+    RefusedError,
+    UsageError,
+)
+from ._looking import check, diff, explain, find_containers, graph, references, rules
+from ._options import Options, Source, SourceOptions, WriteOptions
+from ._packing import pack, unpack
+from ._report import Report
+from ._results import (
+    Change,
+    Diff,
+    Finding,
+    Outcome,
+    Part,
+    PartChange,
+    Place,
+    Reference,
+    ReferenceChange,
+    Relationship,
+    RelationshipChange,
+    Rule,
+    Target,
+    Unpacked,
+)
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "AccessError",
+    "Change",
+    "Container",
+    "DamagedError",
+    "Diff",
+    "Error",
+    "FileError",
+    "Finding",
+    "LimitError",
+    "NoSuchFileError",
+    "NoSuchPartError",
+    "Options",
+    "Outcome",
+    "OutputExistsError",
+    "Part",
+    "PartChange",
+    "Place",
+    "Reference",
+    "ReferenceChange",
+    "RefusedError",
+    "Relationship",
+    "RelationshipChange",
+    "Report",
+    "Role",
+    "Rule",
+    "Severity",
+    "Source",
+    "SourceOptions",
+    "Status",
+    "Target",
+    "Unpacked",
+    "UsageError",
+    "Verdict",
+    "WriteOptions",
+    "add",
+    "check",
+    "diff",
+    "explain",
+    "find_containers",
+    "graph",
+    "move",
+    "open",
+    "pack",
+    "references",
+    "remove",
+    "repair",
+    "rules",
+    "unpack",
+]

@@ -1,0 +1,91 @@
+"""Changing a container. Without an `output`, it is replaced in one step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._enums import Role
+from ._options import Output, Source, WriteOptions, common, several, writing
+from ._results import Outcome, Part, read_outcome
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _editing(
+    source: Source, output: Output | None, force: bool, allow_damaged: bool, options: WriteOptions
+) -> dict[str, object]:
+    return {
+        "source": source,
+        "output": output,
+        "force": force,
+        "allow_damaged": allow_damaged,
+        "writing": writing(options),
+        "common": common(options),
+    }
+
+
+def _name(part: object) -> object:
+    return part.name if isinstance(part, Part) else part
+
+
+def repair(
+    source: Source,
+    output: Output | None = None,
+    *,
+    search: Source | Iterable[Source] = (),
+    force: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Mend every finding that has one right answer, and bring in missing files from `search` and `map`.
+
+    What remains is in the outcome's `findings`. `force` changes a read-only container.
+    """
+    return read_outcome(_native.repair(_editing(source, output, force, False, options), several(search)))
+
+
+def add(
+    source: Source,
+    files: Source | Iterable[Source],
+    *,
+    output: Output | None = None,
+    name: str | None = None,
+    role: Role | str | None = None,
+    force: bool = False,
+    allow_missing: bool = False,
+    allow_damaged: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Add files and folders with what they need. Bytes need a `name`. `force` replaces parts."""
+    editing = _editing(source, output, force, allow_damaged, options)
+    return read_outcome(_native.add(editing, several(files), name, role, allow_missing))
+
+
+def remove(
+    source: Source,
+    parts: Part | str | Iterable[Part | str],
+    *,
+    output: Output | None = None,
+    force: bool = False,
+    allow_damaged: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Remove parts, folders, or what patterns match. One that is still needed takes `force`."""
+    names = [_name(part) for part in several(parts)]
+    return read_outcome(_native.remove(_editing(source, output, force, allow_damaged, options), names))
+
+
+def move(
+    source: Source,
+    old: Part | str,
+    new: str,
+    *,
+    output: Output | None = None,
+    force: bool = False,
+    allow_damaged: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Rename a part or a folder, and rewrite every reference to it and from it."""
+    return read_outcome(_native.rename(_editing(source, output, force, allow_damaged, options), _name(old), new))

@@ -1,0 +1,146 @@
+"""A container that is open for reading."""
+
+from __future__ import annotations
+
+import io
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._enums import Role, Status
+from ._errors import NoSuchPartError, UsageError
+from ._options import Options, Source, common
+from ._results import Part, Reference, Relationship, Target, counted, read_parts, read_references
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+    from typing_extensions import Self, Unpack
+
+_CHUNK = 1 << 20
+
+
+class _PartReader(io.RawIOBase):
+    def __init__(self, name: str, stream: _native.PartStream) -> None:
+        self.name = name
+        self._stream: _native.PartStream | None = stream
+
+    def readable(self) -> bool:
+        return True
+
+    def _read(self, size: int) -> bytes:
+        if self._stream is None:
+            raise UsageError("the part is closed")
+        return self._stream.read(size)
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        view = memoryview(buffer).cast("B")
+        data = self._read(min(len(view), _CHUNK))
+        view[: len(data)] = data
+        return len(data)
+
+    def readall(self) -> bytes:
+        return b"".join(iter(lambda: self._read(_CHUNK), b""))
+
+    def close(self) -> None:
+        self._stream = None
+        super().close()
+
+
+class Container:
+    """A container that is open for reading; see `open`.
+
+    A part is given as a `Part`, a `Target`, or its name or path with or without the leading slash.
+    """
+
+    parts: tuple[Part, ...]
+    """In stored order, without package XML."""
+    relationships: tuple[Relationship, ...]
+    properties: dict[str, str]
+    """The core properties."""
+    signed: bool
+    """Whether there is a signature, valid or not."""
+
+    def __init__(self, source: Source, *, scan: bool = False, **options: Unpack[Options]) -> None:
+        native = _native.Container(source, common(options))
+        listing = json.loads(native.listing(scan))
+        self._native: _native.Container | None = native
+        self.parts = read_parts(listing)
+        self.relationships = tuple(Relationship(**row) for row in listing["relationships"])
+        self.properties = listing["properties"]
+        self.signed = listing["signed"]
+        self._by_name = {part.name: part for part in reversed(self.parts)}
+
+    @property
+    def roots(self) -> tuple[Part, ...]:
+        """The root documents. A container of libraries has none."""
+        return tuple(part for part in self.parts if part.role is Role.ROOT)
+
+    def references(self) -> tuple[Reference, ...]:
+        """Every reference, part by part. This reads all parts, and raises `RefusedError` if damage may hide some."""
+        return read_references(self._opened().references())
+
+    def resolve(self, part: Part | Target | str, uri: str) -> Target:
+        """Where a `refURI` or any other reference in `part` leads."""
+        status, *names = self._opened().resolve(_name(part), uri)
+        return Target(Status(status) if status else None, *names)
+
+    def open(self, part: Part | Target | str) -> io.BufferedReader:
+        """A stream of a part. It raises `DamagedError` at its end at the latest if size or CRC are wrong."""
+        return io.BufferedReader(_PartReader(_name(part), self._opened().open(_name(part))))
+
+    def read(self, part: Part | Target | str) -> bytes:
+        """All the bytes of a part."""
+        with self.open(part) as stream:
+            return stream.read()
+
+    def close(self) -> None:
+        """Close the file. Streams that are open can still be read."""
+        self._native = None
+
+    def _opened(self) -> _native.Container:
+        if self._native is None:
+            raise UsageError("the container is closed")
+        return self._native
+
+    def __getitem__(self, part: Part | Target | str) -> Part:
+        found = self._by_name.get(self._opened().find(_name(part)) or "")
+        if found is None:
+            raise NoSuchPartError(f"there is no part {_name(part)!r}")
+        return found
+
+    def __contains__(self, part: Part | str) -> bool:
+        return self._opened().find(_name(part)) in self._by_name
+
+    def __iter__(self) -> Iterator[Part]:
+        return iter(self.parts)
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = "closed " if self._native is None else ""
+        return f"<{state}Container: {counted(len(self.parts), 'part')}, roots {[root.path for root in self.roots]}>"
+
+
+def _name(part: Part | Target | str) -> str:
+    if isinstance(part, Target):
+        if part.part is None:
+            raise NoSuchPartError(f"the reference leads to no part: {part!r}")
+        return part.part
+    return part.name if isinstance(part, Part) else part
+
+
+def open(source: Source, *, scan: bool = False, **options: Unpack[Options]) -> Container:
+    """Open a container, or a folder that one was unpacked to.
+
+    Only the directory and the package XML are read. With `scan`, all parts are, and documents
+    have their `version` and `source_tool`.
+    """
+    return Container(source, scan=scan, **options)

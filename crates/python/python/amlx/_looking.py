@@ -1,0 +1,78 @@
+"""The functions that write nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from . import _native
+from ._enums import Severity, Verdict
+from ._errors import UsageError
+from ._options import Options, Source, SourceOptions, StrPath, common, several
+from ._report import Report, read_report
+from ._results import Diff, Reference, Rule, read_diff, read_references
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def check(
+    source: Source,
+    *,
+    require: Verdict | str | None = None,
+    strict: bool = False,
+    allow: str | Iterable[str] = (),
+    deny: str | Iterable[str] = (),
+    opc_only: bool = False,
+    **options: Unpack[SourceOptions],
+) -> Report:
+    """Check a container, a folder, or a document with all that it needs.
+
+    A damaged file gives a report, not an exception. Errors fail the check, as do a verdict worse
+    than `require` and, if it is `strict`, warnings. `allow` drops the findings of rules, and `deny`
+    makes them errors. With `opc_only`, only the rules for any OPC package apply.
+    """
+    policy: dict[str, object] = {
+        "require": require,
+        "strict": strict,
+        "allow": several(allow),
+        "deny": several(deny),
+        "opc_only": opc_only,
+    }
+    return read_report(_native.check(source, policy, common(options)))
+
+
+def find_containers(folder: StrPath, **options: Unpack[Options]) -> list[Path]:
+    """The `.amlx` files below a folder, in any letter case. A folder that cannot be listed is an error."""
+    return _native.find_containers(folder, common(options))
+
+
+def references(source: Source, **options: Unpack[SourceOptions]) -> tuple[Reference, ...]:
+    """Every reference, part by part. Raises `RefusedError` if damage may hide some."""
+    return read_references(_native.references(source, common(options)))
+
+
+def graph(
+    source: Source, format: Literal["dot", "mermaid"] = "dot", *, fold: bool = True, **options: Unpack[SourceOptions]
+) -> str:
+    """The graph of which file needs which. Large folders are one node, unless `fold` is false."""
+    return _native.graph(source, format, fold, common(options))
+
+
+def diff(old: Source, new: Source, *, patch: bool = False, **options: Unpack[SourceOptions]) -> Diff:
+    """Compare two containers, folders or documents. With `patch`, changed texts get a unified diff."""
+    return read_diff(*_native.diff(old, new, patch, common(options)))
+
+
+def rules() -> tuple[Rule, ...]:
+    """Every rule."""
+    return tuple(Rule(name, Severity(severity), *texts) for name, severity, *texts in _native.rules())
+
+
+def explain(name: str) -> Rule:
+    """The rule of this name."""
+    for rule in rules():
+        if rule.name == name:
+            return rule
+    raise UsageError(f"there is no rule {name!r}; `amlx.rules()` lists them")

@@ -1,0 +1,86 @@
+"""From files to a container, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from . import _native
+from ._enums import Role, Verdict
+from ._options import Options, Output, Source, StrPath, WriteOptions, common, several, writing
+from ._results import Outcome, Unpacked, read_outcome, read_unpacked
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def pack(
+    inputs: Source | Iterable[Source],
+    output: Output,
+    *,
+    allow_missing: bool = False,
+    allow_damaged: bool = False,
+    mend: bool = False,
+    search: Source | Iterable[Source] = (),
+    require: Verdict | str | None = None,
+    root: StrPath | Iterable[StrPath] = (),
+    library: StrPath | Iterable[StrPath] = (),
+    include: str | Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
+    refs: Literal["keep", "relative", "rooted"] = "keep",
+    layout: Literal["nested", "flat"] | None = None,
+    properties: Mapping[str, str] | None = None,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Pack documents with all that they need, and folders with all but hidden files and litter.
+
+    Raises `RefusedError`, and writes nothing, if the container would be incomplete or damaged and
+    that is not allowed. The keywords are the flags of `amlx pack`; `properties` are core
+    properties such as `title`.
+    """
+    packing: dict[str, object] = {
+        "allow_missing": allow_missing,
+        "allow_damaged": allow_damaged,
+        "mend": mend,
+        "search": several(search),
+        "require": require,
+        "root": several(root),
+        "library": several(library),
+        "include": several(include),
+        "exclude": several(exclude),
+        "refs": refs,
+        "layout": layout,
+        "properties": list((properties or {}).items()),
+    }
+    return read_outcome(_native.pack(several(inputs), output, packing, writing(options), common(options)))
+
+
+def unpack(
+    source: Source,
+    folder: StrPath,
+    patterns: str | Iterable[str] = (),
+    *,
+    role: Role | str | Iterable[Role | str] = (),
+    dependencies: bool = True,
+    refs: Literal["keep", "relative", "rooted"] = "keep",
+    overwrite: bool = False,
+    keep_going: bool = False,
+    dry_run: bool = False,
+    **options: Unpack[Options],
+) -> Unpacked:
+    """Unpack a container, or the parts that match `patterns` and `role` with their `dependencies`.
+
+    Files appear only once all are verified. With `keep_going`, the sound parts of a damaged
+    container are unpacked.
+    """
+    unpacking: dict[str, object] = {
+        "patterns": several(patterns),
+        "role": several(role),
+        "dependencies": dependencies,
+        "refs": refs,
+        "overwrite": overwrite,
+        "keep_going": keep_going,
+        "dry_run": dry_run,
+    }
+    return read_unpacked(_native.unpack(source, folder, unpacking, common(options)), Path(folder))

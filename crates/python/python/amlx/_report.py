@@ -1,0 +1,95 @@
+"""The result of a check."""
+
+import json
+import weakref
+from collections import deque
+from dataclasses import dataclass, field
+
+from . import _native
+from ._enums import Verdict
+from ._results import Finding, read_findings, read_verdict, tally
+
+_FORMATS = ("json", "html", "sarif", "junit")
+_MOST_OPEN = 8
+
+
+class _Renderings:
+    """A result in each format. The page costs time, so it is made only when it is needed.
+
+    Until then the input stays open. So that a long list of reports cannot use up the files that a
+    process may open, all but the latest few are rendered and closed, as is one that is pickled.
+    """
+
+    def __init__(self, checked: _native.Checked) -> None:
+        self._checked: _native.Checked | None = checked
+        self._texts: dict[str, str] = {}
+        _open.append(weakref.ref(self))
+        oldest = _open.popleft()() if len(_open) > _MOST_OPEN else None
+        if oldest is not None:
+            oldest.close()
+
+    def get(self, name: str) -> str:
+        checked = self._checked
+        if checked is not None and name not in self._texts:
+            self._texts[name] = getattr(checked, name)()
+        return self._texts[name]
+
+    def close(self) -> None:
+        for name in _FORMATS:
+            self.get(name)
+        self._checked = None
+
+    def __getstate__(self) -> dict[str, object]:
+        self.close()
+        return self.__dict__
+
+
+_open: deque[weakref.ref[_Renderings]] = deque()
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Report:
+    """What a check has found. It is true if it has `passed`. Errors come first among the `findings`."""
+
+    path: str
+    verdict: Verdict | None
+    passed: bool
+    findings: tuple[Finding, ...]
+    notes: tuple[str, ...]
+    _renderings: _Renderings = field(compare=False)
+
+    def to_html(self) -> str:
+        """The report as one page that needs no network. Save it as UTF-8."""
+        return self._renderings.get("html")
+
+    def to_json(self) -> str:
+        """As `amlx check --format json` prints it."""
+        return self._renderings.get("json")
+
+    def to_sarif(self) -> str:
+        """As SARIF 2.1.0, for code scanning."""
+        return self._renderings.get("sarif")
+
+    def to_junit(self) -> str:
+        """As JUnit XML, for CI servers."""
+        return self._renderings.get("junit")
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        ending = [self.verdict or "no verdict", "passed" if self.passed else "failed", *tally(self.findings)]
+        return f"<Report {self.path!r}: {', '.join(ending)}>"
+
+
+def read_report(checked: _native.Checked) -> Report:
+    renderings = _Renderings(checked)
+    result = json.loads(renderings.get("json"))["results"][0]
+    return Report(
+        path=result["path"],
+        verdict=read_verdict(result["verdict"]),
+        passed=result["passed"],
+        findings=read_findings(result),
+        notes=tuple(checked.notes()),
+        _renderings=renderings,
+    )

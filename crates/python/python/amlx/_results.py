@@ -1,0 +1,284 @@
+"""What operations return: plain values that can be compared and pickled, read from the command's JSON."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+from urllib.parse import unquote
+
+from ._enums import Role, Severity, Status, Verdict
+
+Row: TypeAlias = dict[str, Any]
+
+
+def printable(text: str) -> str:
+    """Text from a file, with escapes for what a terminal would obey."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A part, and perhaps a line and column in it."""
+
+    part: str
+    line: int | None
+    column: int | None
+
+    def __str__(self) -> str:
+        within = f":{self.line}:{self.column}" if self.line else ""
+        return printable(unquote(self.part)) + within
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One thing that is wrong with the input, however often it occurs.
+
+    `part`, `line` and `column` are those of the first of its `places`.
+    """
+
+    rule: str
+    severity: Severity
+    message: str
+    part: str | None
+    line: int | None
+    column: int | None = field(repr=False)
+    help: str = field(repr=False)
+    count: int = field(repr=False)
+    fixable: bool = field(repr=False)
+    places: tuple[Place, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        where = f"{self.places[0]}: " if self.places else ""
+        return f"{where}{self.severity}[{self.rule}]: {printable(self.message)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One part. Its `name` is escaped and starts with a slash; its `path` is neither."""
+
+    name: str
+    role: Role
+    content_type: str | None
+    size: int
+    compressed_size: int = field(repr=False)
+    version: str | None = field(default=None, repr=False)
+    source_tool: str | None = field(default=None, repr=False)
+
+    @property
+    def path(self) -> str:
+        """The path that it has once it is unpacked."""
+        return unquote(self.name[1:])
+
+
+@dataclass(frozen=True, slots=True)
+class Relationship:
+    """A typed link from a part, or from the package, which is `/`."""
+
+    source: str
+    id: str
+    type: str
+    target: str
+    external: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    """One place where a document names a file. `target` is the part, and `expected` the name of a missing one."""
+
+    source: str
+    line: int
+    column: int = field(repr=False)
+    kind: str = field(repr=False)
+    value: str
+    status: Status
+    target: str | None
+    fragment: str | None = field(repr=False)
+    needed: bool = field(repr=False)
+    expected: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """Where a reference leads. `status` is None for a value that names no file."""
+
+    status: Status | None
+    part: str | None
+    expected: str | None
+    fragment: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One difference between the input and what was written."""
+
+    change: str
+    part: str
+    detail: str
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Outcome:
+    """What writing a container has done, or in a dry run would do."""
+
+    output: str
+    written: bool
+    verdict: Verdict | None
+    parts: tuple[Part, ...]
+    changes: tuple[Change, ...]
+    findings: tuple[Finding, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        counts = [counted(len(self.parts), "part"), counted(len(self.changes), "change"), *tally(self.findings)]
+        return f"<Outcome {self.output!r}: {self.verdict}; {', '.join(counts)}>"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Unpacked:
+    """What unpacking has done. `findings` tell what was skipped, and what the files need and lack."""
+
+    folder: Path
+    written: bool
+    files: tuple[Path, ...]
+    damaged: bool
+    changes: tuple[Change, ...]
+    findings: tuple[Finding, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        counts = [counted(len(self.files), "file"), *tally(self.findings)]
+        return f"<Unpacked {str(self.folder)!r}: {', '.join(counts)}>"
+
+
+@dataclass(frozen=True, slots=True)
+class PartChange:
+    """A part that was added, removed, changed or renamed."""
+
+    change: str
+    name: str
+    former_name: str | None
+    detail: str
+    patch: str | None = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class RelationshipChange:
+    """A relationship that was added, removed or changed."""
+
+    change: str
+    source: str
+    type: str
+    target: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReferenceChange:
+    """A reference that was added or removed."""
+
+    change: str
+    source: str
+    status: Status
+    target: str
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Diff:
+    """How two hand-offs differ. `verdicts` are the old one and the new one."""
+
+    same: bool
+    verdicts: tuple[Verdict | None, Verdict | None]
+    parts: tuple[PartChange, ...]
+    relationships: tuple[RelationshipChange, ...]
+    references: tuple[ReferenceChange, ...]
+    _html: str
+
+    def to_html(self) -> str:
+        """The differences as one page that needs no network."""
+        return self._html
+
+    def __repr__(self) -> str:
+        subjects = {"part": self.parts, "relationship": self.relationships, "reference": self.references}
+        counts = [counted(len(changes), noun) for noun, changes in subjects.items() if changes]
+        return f"<Diff: {', '.join(counts) or 'no differences'}; {self.verdicts[0]} -> {self.verdicts[1]}>"
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """What a rule finds, why that matters, its clause and the fix."""
+
+    name: str
+    severity: Severity
+    clause: str = field(repr=False)
+    what: str
+    why: str = field(repr=False)
+    fix: str = field(repr=False)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def tally(findings: tuple[Finding, ...]) -> list[str]:
+    """As in `["1 error", "2 notes"]`."""
+    counts = Counter(finding.severity for finding in findings)
+    return [counted(counts[severity], severity) for severity in reversed(Severity) if severity in counts]
+
+
+def read_verdict(name: str | None) -> Verdict | None:
+    return Verdict(name) if name else None
+
+
+def read_findings(result: Row) -> tuple[Finding, ...]:
+    findings = []
+    for row in result["findings"]:
+        further = [Place(**place) for place in row.pop("also")]
+        first = [Place(row["part"], row["line"], row["column"])] if row["part"] else []
+        findings.append(Finding(**{**row, "severity": Severity(row["severity"])}, places=(*first, *further)))
+    return tuple(findings)
+
+
+def read_parts(result: Row) -> tuple[Part, ...]:
+    return tuple(Part(**{**row, "role": Role(row["role"])}) for row in result["parts"])
+
+
+def read_references(document: str) -> tuple[Reference, ...]:
+    return tuple(Reference(**{**row, "status": Status(row["status"])}) for row in json.loads(document)["references"])
+
+
+def read_outcome(document: str) -> Outcome:
+    result = json.loads(document)
+    return Outcome(
+        output=result["output"],
+        written=result["written"],
+        verdict=read_verdict(result["verdict"]),
+        parts=read_parts(result),
+        changes=tuple(Change(**row) for row in result["changes"]),
+        findings=read_findings(result),
+        notes=tuple(result["notes"]),
+    )
+
+
+def read_unpacked(document: str, folder: Path) -> Unpacked:
+    result = json.loads(document)
+    return Unpacked(
+        folder=folder,
+        written=result["written"],
+        files=tuple(folder / row["path"] for row in result["parts"]),
+        damaged=result["verdict"] == Verdict.DAMAGED,
+        changes=tuple(Change(**row) for row in result["changes"]),
+        findings=read_findings(result),
+        notes=tuple(result["notes"]),
+    )
+
+
+def read_diff(document: str, html: str) -> Diff:
+    result = json.loads(document)
+    return Diff(
+        same=result["same"],
+        verdicts=(read_verdict(result["verdict"]["a"]), read_verdict(result["verdict"]["b"])),
+        parts=tuple(PartChange(**row) for row in result["parts"]),
+        relationships=tuple(RelationshipChange(**row) for row in result["relationships"]),
+        references=tuple(ReferenceChange(**{**row, "status": Status(row["status"])}) for row in result["references"]),
+        _html=html,
+    )

@@ -1,0 +1,96 @@
+//! An open container, and streams of its parts.
+
+use std::io::{BufRead, Read};
+use std::sync::{Mutex, PoisonError};
+
+use amlx::{Input, PartName, opc};
+use amlx_report::json;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::error::exception;
+use crate::looking::references_of;
+use crate::options::Common;
+use crate::streams::input;
+use crate::work::run;
+
+#[pyclass(frozen, module = "amlx._native")]
+pub struct Container {
+    container: amlx::Container,
+    input: Input,
+    common: Common,
+}
+
+/// Status, part, expected name and fragment.
+type Target = (Option<&'static str>, Option<String>, Option<String>, Option<String>);
+
+#[pymethods]
+impl Container {
+    #[new]
+    fn new(source: &Bound<PyAny>, common: Common) -> PyResult<Self> {
+        let input = input(source, &common.limits()?)?;
+        let container =
+            run(source.py(), &common, |read| amlx::Container::read_with(input.clone(), &read))?;
+        Ok(Self { container, input, common })
+    }
+
+    /// With `scans`, the parts have their versions and source tools.
+    fn listing(&self, py: Python, scans: bool) -> PyResult<String> {
+        run(py, &self.common, |read| {
+            let package = self.container.package();
+            let scanned = if scans { self.container.scan(&read)? } else { Vec::new() };
+            let parts = self.container.parts().iter().enumerate();
+            let parts: Vec<_> = parts.map(|(index, part)| (part, scanned.get(index))).collect();
+            json::listing(package, &parts, &package.all_relationships().collect::<Vec<_>>())
+        })
+    }
+
+    fn references(&self, py: Python) -> PyResult<String> {
+        references_of(py, self.input.clone(), &self.common)
+    }
+
+    fn find(&self, text: &str) -> Option<&str> {
+        self.container.find(text).map(PartName::as_str)
+    }
+
+    fn resolve(&self, part: &str, reference: &str) -> PyResult<Target> {
+        let target = self.container.resolve(self.name(part)?, reference);
+        Ok((
+            target.status().map(amlx::Status::name),
+            target.part().map(PartName::to_string),
+            target.expected().map(PartName::to_string),
+            target.fragment().map(str::to_owned),
+        ))
+    }
+
+    fn open(&self, py: Python, part: &str) -> PyResult<PartStream> {
+        let name = self.name(part)?;
+        let stream = py.detach(|| self.container.read(name)).map_err(exception)?;
+        Ok(PartStream(Mutex::new(Box::new(stream))))
+    }
+}
+
+impl Container {
+    fn name(&self, text: &str) -> PyResult<&PartName> {
+        self.container.find(text).ok_or_else(|| exception(opc::Error::NoSuchPart(text.to_owned())))
+    }
+}
+
+#[pyclass(frozen, module = "amlx._native")]
+pub struct PartStream(Mutex<Box<dyn BufRead + Send>>);
+
+#[pymethods]
+impl PartStream {
+    /// Fewer than `size` bytes only at the end.
+    fn read<'py>(&self, py: Python<'py>, size: u64) -> PyResult<Bound<'py, PyBytes>> {
+        let mut bytes = Vec::new();
+        let read = py.detach(|| {
+            let mut stream = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            stream.as_mut().take(size).read_to_end(&mut bytes)?;
+            // Size and CRC are verified at the end, which a caller that knows the size never asks for.
+            stream.fill_buf().map(drop)
+        });
+        read.map_err(exception)?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+}

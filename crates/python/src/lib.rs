@@ -1,0 +1,35 @@
+//! The native half of the Python module `amlx`: arguments in, JSON out. The classes that users see are
+//! in `python/amlx`, and `_native.pyi` there has the signatures of all that is here.
+#![cfg(feature = "module")]
+
+mod container;
+mod error;
+mod looking;
+mod options;
+mod streams;
+mod wording;
+mod work;
+mod writing;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::container::{Container, PartStream};
+    #[pymodule_export]
+    use crate::looking::{Checked, check, diff, find_containers, graph, references, rules};
+    #[pymodule_export]
+    use crate::writing::{add, pack, remove, rename, repair, unpack};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `amlx` command, and gives its exit status.
+    #[pyfunction]
+    fn command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| amlx_cli::run(arguments))
+    }
+}

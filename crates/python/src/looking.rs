@@ -1,0 +1,122 @@
+//! The operations that write nothing.
+
+use std::path::PathBuf;
+
+use amlx::{Part, Project, Reference, Survey};
+use amlx_report::graph::{Graph, dot, mermaid};
+use amlx_report::{DiffPage, Page, json, junit, sarif};
+use pyo3::prelude::*;
+
+use crate::options::{Common, Policy, one_of};
+use crate::streams::{input, label};
+use crate::wording::word;
+use crate::work::run;
+
+/// The result of a check, which can still be rendered. It keeps its input open.
+#[pyclass(frozen, module = "amlx._native")]
+pub struct Checked {
+    checked: [amlx_report::Checked; 1],
+    title: String,
+    project: Option<Project>,
+}
+
+#[pymethods]
+impl Checked {
+    fn json(&self) -> String {
+        json::checked(&self.checked, word)
+    }
+
+    fn sarif(&self) -> String {
+        sarif::render(&self.checked, word)
+    }
+
+    fn junit(&self) -> String {
+        junit::render(&self.checked, false, word)
+    }
+
+    fn html(&self, py: Python) -> PyResult<String> {
+        let page = |report| Page::new(&self.title, self.project.as_ref(), report).to_html(word);
+        run(py, &Common::default(), |_| {
+            Ok(self.checked[0].outcome.as_ref().map(page).unwrap_or_default())
+        })
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let notices = self.checked[0].outcome.iter().flat_map(|report| report.notices());
+        notices.map(|notice| notice.advice().worded(word)).collect()
+    }
+}
+
+#[pyfunction]
+pub fn check(source: &Bound<PyAny>, policy: Policy, common: Common) -> PyResult<Checked> {
+    let (input, options) = (input(source, &common.limits()?)?, policy.options()?);
+    let title = input.title();
+    let (project, report) =
+        run(source.py(), &common, |read| amlx::examine(input, &options.read(read)))?;
+    let checked = amlx_report::Checked::new(label(source), Ok(report));
+    Ok(Checked { checked: [checked], title, project })
+}
+
+#[pyfunction]
+pub fn find_containers(py: Python, folder: PathBuf, common: Common) -> PyResult<Vec<PathBuf>> {
+    let limits = common.limits()?;
+    run(py, &common, |_| Ok(Survey::following_links(folder, &limits)?.containers().to_vec()))
+}
+
+#[pyfunction]
+pub fn references(source: &Bound<PyAny>, common: Common) -> PyResult<String> {
+    references_of(source.py(), input(source, &common.limits()?)?, &common)
+}
+
+/// A list that is cut short would pass for a whole one, so damage is an error.
+pub fn references_of(py: Python, input: amlx::Input, common: &Common) -> PyResult<String> {
+    run(py, common, |read| {
+        let project = Project::open(input, &read)?;
+        project.require_fully_scanned()?;
+        Ok(json::references(&project.references().collect::<Vec<Reference>>()))
+    })
+}
+
+#[pyfunction]
+pub fn graph(source: &Bound<PyAny>, format: &str, fold: bool, common: Common) -> PyResult<String> {
+    let is_dot = one_of("format", &["dot", "mermaid"], |name| name, format)? == "dot";
+    let input = input(source, &common.limits()?)?;
+    run(source.py(), &common, |read| {
+        let project = Project::open(input, &read)?;
+        project.require_fully_scanned()?;
+        let parts: Vec<Part> = project.parts().collect();
+        let graph = Graph::new(&parts, project.references(), true, fold);
+        Ok(if is_dot { dot(&graph) } else { mermaid(&graph) })
+    })
+}
+
+/// The JSON and the page.
+#[pyfunction]
+pub fn diff(
+    old: &Bound<PyAny>,
+    new: &Bound<PyAny>,
+    patch: bool,
+    common: Common,
+) -> PyResult<(String, String)> {
+    let (py, limits) = (old.py(), common.limits()?);
+    let (old, new) = (input(old, &limits)?, input(new, &limits)?);
+    run(py, &common, |read| {
+        let titles = [old.title(), new.title()];
+        let diff = amlx::diff(old, new, &read)?;
+        Ok((json::diff(&diff, patch)?, DiffPage::new(&titles[0], &titles[1], &diff).to_html()))
+    })
+}
+
+/// For each rule: its name, severity, clause, what, why and fix.
+#[pyfunction]
+pub fn rules() -> Vec<[String; 6]> {
+    let mut rows = Vec::new();
+    for rule in amlx::rules::all() {
+        let (severity, fix) = (rule.severity().to_string(), rule.advice().worded(word));
+        rows.push(
+            [rule.name(), &severity, rule.clause(), rule.what(), rule.why(), &fix]
+                .map(str::to_owned),
+        );
+    }
+    rows
+}
