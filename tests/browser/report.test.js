@@ -1,42 +1,15 @@
-// The report in headless Chromium. AMLX names the binary, and CHROMIUM the browser if it is not on the PATH.
-// With SCREENSHOTS set to a folder, a picture and a PDF of each page are left there.
+// The report in headless Chromium.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { amlx, openFile, picture, samples, scratch } from "./support.js";
 
-const samples = resolve(import.meta.dirname, "../../samples");
-const scratch = mkdtempSync(join(tmpdir(), "amlx-report-"));
-const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-
-after(async () => {
-  await browser.close();
-  rmSync(scratch, { recursive: true });
-});
-
-/** Opens the report on an input, and fails the test on any request or error of the page. */
 async function open(context, name, input) {
-  const file = join(scratch, `${name}.html`);
-  const run = spawnSync(process.env.AMLX, ["report", input, "--force", "-o", file], { encoding: "utf8" });
-  assert.ok(run.status === 0 || run.status === 1, run.stderr);
-  const page = await browser.newPage({ viewport: { width: 1120, height: 900 } });
-  const incidents = [];
-  page.on("request", (request) => request.isNavigationRequest() || incidents.push(request.url()));
-  page.on("console", (message) => incidents.push(message.text()));
-  page.on("pageerror", (error) => incidents.push(error.message));
-  page.on("dialog", (dialog) => incidents.push(dialog.message()) && dialog.dismiss());
-  context.after(() => assert.deepEqual(incidents, []));
-  await page.goto(pathToFileURL(file).href);
-  if (process.env.SCREENSHOTS) {
-    await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true });
-    await page.pdf({ path: join(process.env.SCREENSHOTS, `${name}.pdf`), format: "A4" });
-  }
+  amlx("report", input, "--force", "-o", `${name}.html`);
+  const page = await openFile(context, join(scratch, `${name}.html`));
+  await picture(page, name);
   return page;
 }
 

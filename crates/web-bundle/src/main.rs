@@ -1,0 +1,90 @@
+//! Makes the one file `amlx.html`: `amlx-web-bundle ENGINE.wasm NOTICES OUTPUT`
+
+use std::error::Error;
+use std::fs;
+use std::io::Write;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use quick_xml::escape::escape;
+use sha2::{Digest, Sha256};
+use wasm_bindgen_cli_support::Bindgen;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const MOST_BYTES: usize = 6_000_000;
+const PAGE: &str = include_str!("../../web/page/index.html");
+const WORKER: &str = include_str!("../../web/page/worker.js");
+const STYLES: [&str; 2] =
+    [include_str!("../../report/templates/page.css"), include_str!("../../web/page/app.css")];
+const SCRIPTS: [&str; 5] = [
+    include_str!("../../report/templates/page.js"),
+    include_str!("../../web/page/engine.js"),
+    include_str!("../../web/page/files.js"),
+    include_str!("../../web/page/view.js"),
+    include_str!("../../web/page/app.js"),
+];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let [engine, notices, output] = arguments.as_slice() else {
+        return Err("usage: amlx-web-bundle ENGINE.wasm NOTICES OUTPUT".into());
+    };
+    let mut bound = Bindgen::new()
+        .input_path(engine)
+        .no_modules(true)?
+        .remove_name_section(true)
+        .generate_output()?;
+    let mut zipped = GzEncoder::new(Vec::new(), Compression::default());
+    zipped.write_all(&bound.wasm_mut().emit_wasm())?;
+    let script = joined(&SCRIPTS)?;
+
+    let page = filled(
+        PAGE,
+        &[
+            ("version", env!("CARGO_PKG_VERSION")),
+            ("style", &joined(&STYLES)?),
+            ("script", &script),
+            ("script_digest", &BASE64_STANDARD.encode(Sha256::digest(&script))),
+            ("worker", &joined(&[bound.js(), WORKER])?),
+            ("engine", &BASE64_STANDARD.encode(zipped.finish()?)),
+            ("notices", &escape(fs::read_to_string(notices)?)),
+        ],
+    )?;
+    if page.len() >= MOST_BYTES {
+        return Err(
+            format!("the page has {} bytes, and must stay under {MOST_BYTES}", page.len()).into()
+        );
+    }
+    Ok(fs::write(output, page)?)
+}
+
+/// The content of one `script` or `style` element.
+fn joined(texts: &[&str]) -> Result<String> {
+    let text = texts.join("\n");
+    match ["</script", "</style", "<!--"]
+        .into_iter()
+        .find(|markup| text.to_lowercase().contains(markup))
+    {
+        Some(markup) => {
+            Err(format!("`{markup}` in a script or a style would end its element").into())
+        }
+        None => Ok(text),
+    }
+}
+
+/// Puts each value in the place of its `${name}`.
+fn filled(template: &str, values: &[(&str, &str)]) -> Result<String> {
+    let (mut page, mut rest) = (String::new(), template);
+    while let Some((before, from_name)) = rest.split_once("${") {
+        let (name, after) = from_name.split_once('}').ok_or("a `${` is not closed")?;
+        let (_, value) = values
+            .iter()
+            .find(|(known, _)| *known == name)
+            .ok_or(format!("`{name}` has no value"))?;
+        page.extend([before, value]);
+        rest = after;
+    }
+    Ok(page + rest)
+}

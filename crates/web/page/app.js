@@ -1,0 +1,224 @@
+// What the page does with what it is given.
+/* global runTask, cancelTask, Cancelled, EngineError, needsChooser, droppedItems, droppedSources, chosenSources, joinSources, download */
+/* global element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, clearResult */
+"use strict";
+
+const CONTAINER_NAME = /\.(amlx|mtp|zip|aasx)$/i;
+
+/** The container that is shown, while it lacks files, and those that were dropped for it. @type {{source: Source, found: Source} | null} */
+let incomplete = null;
+let latestWork = 0;
+
+/** @param {Source} source */
+const stemOf = (source) => (source.isFolder ? source.name : source.name.replace(/\.[^.]*$/, ""));
+
+/** @param {Source} source */
+const isContainer = (source) => !source.isFolder && CONTAINER_NAME.test(source.name);
+
+/**
+ * Runs a task with a progress bar, and tells if it fails.
+ * @template {Task} T
+ * @param {string} label @param {string} failure @param {T} task
+ */
+async function work(label, failure, task) {
+  const number = ++latestWork;
+  showWork(label);
+  try {
+    return await runTask(task, showProgress);
+  } catch (error) {
+    if (!(error instanceof Cancelled)) {
+      const lines = error instanceof EngineError ? error.details : [];
+      tell("error", `${failure}: ${error instanceof Error ? error.message : error}.`, { lines });
+    } else if (number === latestWork) {
+      tell("note", "Cancelled.");
+    }
+    return null;
+  } finally {
+    if (number === latestWork) {
+      endWork();
+    }
+  }
+}
+
+/** @param {Source[]} sources */
+function take(sources) {
+  if (sources.length === 0) {
+    return;
+  }
+  incomplete = null;
+  clearResult();
+  if (sources.length === 1) {
+    check(sources[0]);
+  } else if (sources.length === 2 && sources.every(isContainer)) {
+    const [old, newer] = sources.sort((a, b) => a.files[0].file.lastModified - b.files[0].file.lastModified);
+    compare(old, newer);
+  } else if (sources.every(isContainer)) {
+    tell("error", `These are ${sources.length} containers. Drop one to check it, or two to compare them.`);
+  } else {
+    const named = sources.find((source) => /\.aml$/i.test(source.name)) ?? sources[0];
+    check(joinSources(stemOf(named), sources));
+  }
+}
+
+/** @param {Source} source */
+async function check(source) {
+  const checked = await work(`Checking ${source.name}`, `${source.name} could not be checked`, { task: "check", source });
+  if (!checked) {
+    return;
+  }
+  if (checked.noContainer) {
+    const what = source.isFolder ? "holds no AutomationML project" : "is no AutomationML container";
+    tell("error", `${source.name} ${what}.`, { lines: [checked.noContainer] });
+    return;
+  }
+  const found = joinSources("found", []);
+  const takesFiles = checked.isArchive && !checked.hasLostData && checked.missing.length > 0;
+  incomplete = takesFiles ? { source, found } : null;
+  const actions = checked.isArchive ? containerActions(source, checked, found) : [packAction(source, checked)];
+  actions.push(["Save the report", () => download(new Blob([checked.html]), `${stemOf(source)}-report.html`)]);
+  showActions(actions, takesFiles ? checked.missing : [], !checked.isArchive && checked.fixable > 0);
+  showDocument(checked.html, (page) => {
+    if (checked.isArchive) {
+      addSaveButtons(page, (name, path) => save(path.split("/").at(-1) ?? path, { task: "part", source, name }));
+    }
+  });
+  if (!checked.isArchive && !source.isFolder && checked.missing.length > 0) {
+    tell("note", "A page sees only what it is given. Drop the whole folder, so that the document finds its files.");
+  }
+}
+
+/** @param {Source} source @param {Checked} checked @param {Source} found */
+function containerActions(source, checked, found) {
+  const stem = stemOf(source);
+  /** @param {string} suffix @param {string | null} role */
+  const extract = (suffix, role) => () => save(`${stem}-${suffix}.zip`, { task: "extract", source, role });
+  /** @type {[string, () => unknown][]} */
+  const actions = [];
+  if (checked.hasLostData) {
+    actions.push(["Save what is sound", extract("rescued", null)]);
+    return actions;
+  }
+  if (checked.fixable > 0 || checked.missing.length > 0) {
+    const name = `${stem}-repaired.${/\.mtp$/i.test(source.name) ? "mtp" : "amlx"}`;
+    actions.push(["Save a repaired container", () => save(name, { task: "repair", source, found, dryRun: false })]);
+  }
+  if (checked.meshes > 0) {
+    actions.push(["Save the meshes", extract("meshes", "collada")]);
+  }
+  if (checked.logic > 0) {
+    actions.push(["Save the logic", extract("logic", "plcopen")]);
+  }
+  return actions;
+}
+
+/** @param {Source} source @param {Checked} checked @returns {[string, () => unknown]} */
+function packAction(source, checked) {
+  const despiteFaults = checked.verdict === "incomplete" || checked.verdict === "damaged";
+  const name = `${stemOf(source)}.amlx`;
+  const mend = /** @type {HTMLInputElement} */ (element("mend"));
+  mend.checked = false;
+  const pack = () => save(name, { task: "pack", source, mend: mend.checked, despiteFaults });
+  return [despiteFaults ? `Pack as ${name} all the same` : `Pack as ${name}`, pack];
+}
+
+/** @param {string} headline @param {Saved} saved */
+function tellOutcome(headline, { verdict, errors, notes, changes }) {
+  const isWhole = errors.length === 0 && (!verdict || verdict === "self-contained");
+  tell(isWhole ? "self-contained" : "warning", headline, { lines: [...errors, ...notes], changes });
+}
+
+/** @param {string} name @param {Exclude<Task, {task: "check" | "compare"}>} task */
+async function save(name, task) {
+  const saved = await work(`Making ${name}`, `${name} could not be made`, task);
+  if (saved) {
+    download(saved.output, name);
+    tellOutcome(`${name} is in your downloads.${saved.verdict ? ` It is ${saved.verdict}.` : ""}`, saved);
+  }
+}
+
+/** Takes files for the container that lacks some, and tells what a repair would make of them. @param {Source[]} sources */
+async function takeMissing(sources) {
+  if (!incomplete || sources.length === 0) {
+    return;
+  }
+  const { source, found } = incomplete;
+  const fresh = sources.flatMap((one) => one.files);
+  const paths = new Set(fresh.map(({ path }) => path));
+  const more = { ...found, files: [...found.files.filter(({ path }) => !paths.has(path)), ...fresh] };
+  const tried = await work("Looking for the missing files", "The files could not be used", { task: "repair", source, found: more, dryRun: true });
+  if (tried) {
+    found.files = more.files;
+    tellOutcome(`With ${counted(found.files.length, "file")} at hand, a repaired container will be ${tried.verdict}.`, tried);
+  }
+}
+
+/** @param {Source} old @param {Source} newer */
+async function compare(old, newer) {
+  const compared = await work(`Comparing ${old.name} and ${newer.name}`, "They could not be compared", { task: "compare", old, new: newer });
+  if (compared) {
+    showActions([
+      ["Save the comparison", () => download(new Blob([compared.html]), `${stemOf(newer)}-changes.html`)],
+      ["Swap old and new", () => compare(newer, old)],
+    ]);
+    showDocument(compared.html);
+  }
+}
+
+/** Lies over the whole page while something is dragged. */
+const dropChooser = /** @type {HTMLInputElement} */ (element("drop-input"));
+/** What lay under the last drop. @type {Element[]} */
+let underDrop = [];
+
+/** @param {Source[]} sources */
+function takeDropped(sources) {
+  const areAttachments = sources.every((source) => !source.isFolder && !isContainer(source));
+  const isForRepair = underDrop.includes(element("missing")) || (areAttachments && !underDrop.includes(element("start")));
+  (incomplete && isForRepair ? takeMissing : take)(sources);
+}
+
+/** @param {DragEvent} event */
+async function onDrop(event) {
+  const transfer = /** @type {DataTransfer} */ (event.dataTransfer);
+  underDrop = document.elementsFromPoint(event.clientX, event.clientY);
+  setTimeout(() => document.body.classList.remove("is-dragging"));
+  if (needsChooser(transfer) && droppedItems(transfer).length === 1 && event.target === dropChooser) {
+    return;
+  }
+  event.preventDefault();
+  try {
+    takeDropped(await droppedSources(transfer));
+  } catch {
+    tell("error", "The browser cannot read all that was dropped. Drop one folder that holds it all, or choose that folder.");
+  }
+}
+
+/** @param {DragEvent} event */
+function onDrag(event) {
+  if (event.dataTransfer?.types.includes("Files")) {
+    document.body.classList.add("is-dragging");
+    // Chromium's chooser accepts a drop by itself, and would not if the page did.
+    if (event.target !== dropChooser || !("getAsFileSystemHandle" in DataTransferItem.prototype)) {
+      event.preventDefault();
+    }
+  }
+}
+
+/** @param {string} id @param {(sources: Source[]) => unknown} use */
+function wireChooser(id, use) {
+  const chooser = /** @type {HTMLInputElement} */ (element(`${id}-input`));
+  element(id).addEventListener("click", () => chooser.click());
+  chooser.addEventListener("change", () => use(chosenSources(chooser)));
+}
+
+wireChooser("choose-files", take);
+wireChooser("choose-folder", take);
+wireChooser("choose-missing", takeMissing);
+wireChooser("choose-missing-folder", takeMissing);
+element("cancel").addEventListener("click", () => cancelTask());
+addEventListener("keydown", (event) => event.key === "Escape" && cancelTask());
+addEventListener("drop", onDrop);
+addEventListener("dragenter", onDrag);
+addEventListener("dragover", onDrag);
+dropChooser.addEventListener("change", () => takeDropped(chosenSources(dropChooser)));
+dropChooser.addEventListener("cancel", () => tell("error", "The folder holds no files."));
+addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("is-dragging"));

@@ -1,0 +1,90 @@
+// Runs one task at a time, each in a worker of its own, so that ending the worker cancels it and frees its memory.
+/* exported runTask, cancelTask */
+"use strict";
+
+/** WebAssembly has 4 GB at most, and what is packed waits there until it is written. */
+const MOST_BYTES_TO_PACK = 2e9;
+const TOO_LARGE = "this is too large for the browser. The amlx command and the Python module can handle it";
+
+class Cancelled extends Error {}
+
+class EngineError extends Error {
+  /** @param {string} message @param {string[]} details */
+  constructor(message, details = []) {
+    super(message);
+    this.details = details;
+  }
+}
+
+/** @param {string} id */
+const embedded = (id) => document.getElementById(id)?.textContent ?? "";
+
+async function compileEngine() {
+  const text = atob(embedded("engine"));
+  const zipped = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+  const unzipped = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return WebAssembly.compile(await new Response(unzipped).arrayBuffer());
+}
+
+const engineModule = compileEngine().catch(() => null);
+const workerUrl = URL.createObjectURL(new Blob([embedded("worker")], { type: "text/javascript" }));
+/** Ends the task that is running. */
+let cancelTask = () => {};
+
+/**
+ * The request as JSON, in which each file stands by its index in the list beside it.
+ * @param {Task} task
+ */
+function withFilesApart(task) {
+  /** @type {File[]} */
+  const files = [];
+  const request = JSON.stringify(task, (_, value) => {
+    const isFile = value?.file instanceof File;
+    return isFile ? { path: value.path, size: value.file.size, index: files.push(value.file) - 1 } : value;
+  });
+  return { request, files };
+}
+
+/** @param {Task} task */
+function refuseTooLarge(task) {
+  const packed = task.task === "pack" ? task.source.files : task.task === "repair" ? task.found.files : [];
+  if (packed.reduce((sum, { file }) => sum + file.size, 0) > MOST_BYTES_TO_PACK) {
+    throw new EngineError(TOO_LARGE);
+  }
+}
+
+/**
+ * @template {Task} T
+ * @param {T} task
+ * @param {(done: number, known: number) => void} onProgress
+ * @returns {Promise<Answers[T["task"]]>}
+ */
+async function runTask(task, onProgress) {
+  cancelTask();
+  refuseTooLarge(task);
+  const worker = new Worker(workerUrl);
+  try {
+    return await new Promise((resolve, reject) => {
+      cancelTask = () => reject(new Cancelled());
+      worker.onerror = () => reject(new EngineError("this browser does not let the page start its worker"));
+      worker.onmessage = ({ data: { progress, answer } }) => {
+        if (progress) {
+          onProgress(progress.done, progress.known);
+        } else if (answer.error) {
+          reject(new EngineError(answer.isOutOfMemory ? TOO_LARGE : answer.error, answer.details));
+        } else {
+          resolve(answer);
+        }
+      };
+      engineModule.then((module) => {
+        if (module) {
+          worker.postMessage({ module, ...withFilesApart(task) });
+        } else {
+          reject(new EngineError("this browser is too old for the page, or has WebAssembly turned off"));
+        }
+      });
+    });
+  } finally {
+    worker.terminate();
+  }
+}

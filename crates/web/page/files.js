@@ -1,0 +1,95 @@
+// What was dropped or chosen, as sources; and saving a file.
+/* exported needsChooser, droppedItems, droppedSources, chosenSources, joinSources, download */
+"use strict";
+
+/** @param {File} file @returns {Source} */
+function fileSource(file) {
+  return { name: file.name, isFolder: false, files: [{ path: file.name, file }] };
+}
+
+/** @param {FileSystemDirectoryEntry} folder @param {string} prefix @param {Source["files"]} files */
+async function listEntry(folder, prefix, files) {
+  const reader = folder.createReader();
+  for (;;) {
+    /** @type {FileSystemEntry[]} */
+    const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+    if (batch.length === 0) {
+      return;
+    }
+    for (const entry of batch) {
+      if (entry.isDirectory) {
+        await listEntry(/** @type {FileSystemDirectoryEntry} */ (entry), `${prefix}${entry.name}/`, files);
+      } else {
+        const file = await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject));
+        files.push({ path: prefix + entry.name, file });
+      }
+    }
+  }
+}
+
+/** @param {DataTransfer} transfer */
+const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kind === "file");
+
+/**
+ * In a page from disk, Chromium lists no entries, and its handles leave out files such as `*.lnk` in
+ * silence. Only a folder chooser that takes the drop itself gets every file.
+ * @param {DataTransfer} transfer
+ */
+function needsChooser(transfer) {
+  const isFolder = (/** @type {DataTransferItem} */ item) => item.webkitGetAsEntry()?.isDirectory;
+  return location.protocol === "file:" && droppedItems(transfer).some((item) => "getAsFileSystemHandle" in item && isFolder(item));
+}
+
+/**
+ * A folder that cannot be listed whole is an error.
+ * @param {DataTransfer} transfer
+ * @returns {Promise<Source[]>}
+ */
+async function droppedSources(transfer) {
+  // The items are gone once the event has been handled, so all are asked before anything is awaited.
+  const asked = droppedItems(transfer).map((item) => ({ file: item.getAsFile(), entry: item.webkitGetAsEntry() }));
+  const sources = [];
+  for (const { file, entry } of asked) {
+    if (entry?.isDirectory) {
+      /** @type {Source} */
+      const source = { name: entry.name, isFolder: true, files: [] };
+      await listEntry(/** @type {FileSystemDirectoryEntry} */ (entry), "", source.files);
+      sources.push(source);
+    } else if (file) {
+      sources.push(fileSource(file));
+    }
+  }
+  return sources;
+}
+
+/** @param {HTMLInputElement} chooser @returns {Source[]} */
+function chosenSources(chooser) {
+  const chosen = [...(chooser.files ?? [])];
+  // So that the same file can be chosen again.
+  chooser.value = "";
+  if (!chooser.webkitdirectory || chosen.length === 0) {
+    return chosen.map(fileSource);
+  }
+  const name = chosen[0].webkitRelativePath.split("/")[0];
+  return [{ name, isFolder: true, files: chosen.map((file) => ({ path: file.webkitRelativePath.slice(name.length + 1), file })) }];
+}
+
+/**
+ * The folder that would hold all of the sources.
+ * @param {string} name @param {Source[]} sources @returns {Source}
+ */
+function joinSources(name, sources) {
+  const within = (/** @type {Source} */ source) => (source.isFolder ? `${source.name}/` : "");
+  const files = sources.flatMap((source) => source.files.map(({ path, file }) => ({ path: within(source) + path, file })));
+  return { name, isFolder: true, files };
+}
+
+/** @param {Blob} content @param {string} name */
+function download(content, name) {
+  const link = document.createElement("a");
+  // Of no known type, so that the browser neither shows it nor changes its name.
+  link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

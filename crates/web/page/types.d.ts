@@ -1,0 +1,54 @@
+// What the page and its engine tell each other. The engine's side is in ../src.
+
+/** One file, or the files of a folder by their paths below it. */
+interface Source {
+  name: string;
+  isFolder: boolean;
+  files: { path: string; file: File }[];
+}
+
+type Task =
+  | { task: "check"; source: Source }
+  | { task: "compare"; old: Source; new: Source }
+  | { task: "part"; source: Source; name: string }
+  | { task: "extract"; source: Source; role: string | null }
+  | { task: "pack"; source: Source; mend: boolean; despiteFaults: boolean }
+  | { task: "repair"; source: Source; found: Source; dryRun: boolean };
+
+interface Checked {
+  html: string;
+  verdict: string;
+  isArchive: boolean;
+  /** Why it is no container or document at all. */
+  noContainer: string | null;
+  hasLostData: boolean;
+  fixable: number;
+  meshes: number;
+  logic: number;
+  missing: string[];
+}
+
+interface Saved {
+  output: Blob;
+  verdict?: string | null;
+  changes?: string[];
+  notes: string[];
+  errors: string[];
+}
+
+interface Answers {
+  check: Checked;
+  compare: { html: string };
+  part: Saved;
+  extract: Saved;
+  pack: Saved;
+  repair: Saved;
+}
+
+/** The glue that wasm-bindgen writes. */
+declare const wasm_bindgen: { initSync(options: { module: WebAssembly.Module }): void; answer(request: string): string };
+
+/** Workers have it, and the compiler's library for pages does not know it. */
+declare class FileReaderSync {
+  readAsArrayBuffer(blob: Blob): ArrayBuffer;
+}

@@ -1,0 +1,133 @@
+// What the page shows. Text from a file is only ever set as text; the one markup is that of the report's renderer.
+/* global enlivenReport */
+/* exported element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, clearResult */
+"use strict";
+
+const LINES_SHOWN = 200;
+
+/** @param {string} id */
+const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/** @param {number} number @param {string} noun */
+const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+/** @param {string} tag @param {(string | Node)[]} children */
+function create(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+/** What stands in backticks is set as code. @param {string} text */
+function prose(text) {
+  const pieces = text.split("`");
+  return pieces.length % 2 === 0 ? [text] : pieces.map((piece, index) => (index % 2 ? create("code", piece) : piece));
+}
+
+/** @param {string[]} lines */
+function listOf(lines) {
+  const more = lines.length > LINES_SHOWN ? [`and ${(lines.length - LINES_SHOWN).toLocaleString("en")} more`] : [];
+  return create("ul", ...[...lines.slice(0, LINES_SHOWN), ...more].map((line) => create("li", ...prose(line))));
+}
+
+/** @param {string} label */
+function showWork(label) {
+  element("work-label").textContent = label;
+  element("progress").removeAttribute("value");
+  element("work").hidden = false;
+  element("message").replaceChildren();
+}
+
+/** @param {number} done @param {number} known */
+function showProgress(done, known) {
+  element("progress").setAttribute("value", String(Math.min(1, done / Math.max(known, 1))));
+}
+
+function endWork() {
+  element("work").hidden = true;
+}
+
+/**
+ * @param {"self-contained" | "note" | "warning" | "error"} tone
+ * @param {string} headline
+ * @param {{lines?: string[], changes?: string[]}} more
+ */
+function tell(tone, headline, { lines = [], changes = [] } = {}) {
+  const box = create("div", create("p", ...prose(headline)));
+  box.className = `message ${tone}`;
+  if (lines.length > 0) {
+    box.append(listOf(lines));
+  }
+  if (changes.length > 0) {
+    box.append(create("details", create("summary", counted(changes.length, "change")), listOf(changes)));
+  }
+  element("message").replaceChildren(box);
+  box.scrollIntoView({ block: "nearest" });
+}
+
+/** @param {string} label @param {() => unknown} action */
+function button(label, action) {
+  const made = create("button", label);
+  made.setAttribute("type", "button");
+  made.addEventListener("click", action);
+  return made;
+}
+
+/**
+ * The first action is the one that is most likely wanted.
+ * @param {[string, () => unknown][]} actions
+ * @param {string[]} missing The files that can be dropped to complete a container.
+ * @param {boolean} offersMending
+ */
+function showActions(actions, missing = [], offersMending = false) {
+  element("buttons").replaceChildren(...actions.map(([label, action]) => button(label, action)));
+  element("mending").hidden = !offersMending;
+  element("missing").hidden = missing.length === 0;
+  element("missing-count").textContent = counted(missing.length, "file");
+  element("missing-list").replaceChildren(listOf(missing));
+  element("actions").hidden = false;
+}
+
+/**
+ * Shows a page of the renderer, with the actions below its verdict.
+ * @param {string} html
+ * @param {(page: HTMLElement) => void} prepare
+ */
+function showDocument(html, prepare = () => {}) {
+  const page = new DOMParser().parseFromString(html, "text/html");
+  page.querySelector("script")?.remove();
+  prepare(page.body);
+  const [result, actions] = [element("result"), element("actions")];
+  result.replaceChildren(...page.body.children);
+  result.querySelector(".figures")?.after(actions);
+  enlivenReport(result);
+  document.title = page.title;
+  document.body.classList.add("has-result");
+  const heading = /** @type {HTMLElement} */ (result.querySelector("h1"));
+  heading.tabIndex = -1;
+  heading.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+/** @param {HTMLElement} page @param {(name: string, path: string) => unknown} save */
+function addSaveButtons(page, save) {
+  page.querySelector("#parts thead tr")?.append(create("td"));
+  for (const row of page.querySelectorAll("tr[data-part]")) {
+    const path = row.firstElementChild?.textContent ?? "";
+    const saving = button("Save", () => save(row.getAttribute("data-part") ?? "", path));
+    saving.setAttribute("aria-label", `Save ${path}`);
+    const cell = create("td", saving);
+    cell.dataset.value = "";
+    cell.className = "save";
+    row.append(cell);
+  }
+}
+
+/** A report on an earlier file must never pass for that on the next one. */
+function clearResult() {
+  const actions = element("actions");
+  actions.hidden = true;
+  element("result").replaceChildren(actions);
+  document.title = "amlx";
+  document.body.classList.remove("has-result");
+}

@@ -1,0 +1,81 @@
+// The worker: runs the engine, and reads and writes files for it (see ../src/host.rs).
+/* global wasm_bindgen, FileReaderSync */
+/* exported readInput, writeOutput, tellProgress */
+"use strict";
+
+/** Each read from a file is a round trip to another process, so files are read in blocks, and those are kept. */
+const BLOCK_BYTES = 2 ** 20;
+const CACHE_BYTES = 2 ** 28;
+const PROGRESS_MILLISECONDS = 100;
+
+/** @type {File[]} */
+let inputs = [];
+/** @type {Blob[]} */
+let outputPieces = [];
+/** The oldest comes first. @type {Map<string, Uint8Array>} */
+const blocks = new Map();
+let cachedBytes = 0;
+let lastProgress = 0;
+
+/** @param {number} index @param {number} start */
+function blockAt(index, start) {
+  const key = `${index} ${start}`;
+  let block = blocks.get(key);
+  if (!block) {
+    block = readBlock(inputs[index], start);
+    for (const [oldKey, old] of blocks) {
+      if (cachedBytes < CACHE_BYTES) {
+        break;
+      }
+      blocks.delete(oldKey);
+      cachedBytes -= old.length;
+    }
+    blocks.set(key, block);
+    cachedBytes += block.length;
+  }
+  return block;
+}
+
+/** @param {File} file @param {number} start */
+function readBlock(file, start) {
+  try {
+    return new Uint8Array(new FileReaderSync().readAsArrayBuffer(file.slice(start, start + BLOCK_BYTES)));
+  } catch {
+    throw `the browser cannot read ${file.name}; if it has changed or moved, choose it again`;
+  }
+}
+
+/** @param {number} index @param {number} offset @param {Uint8Array} out */
+function readInput(index, offset, out) {
+  const within = offset % BLOCK_BYTES;
+  const bytes = blockAt(index, offset - within).subarray(within, within + out.length);
+  out.set(bytes);
+  return bytes.length;
+}
+
+/** @param {Uint8Array<ArrayBuffer>} bytes */
+function writeOutput(bytes) {
+  outputPieces.push(new Blob([bytes]));
+}
+
+/** @param {number} done @param {number} known */
+function tellProgress(done, known) {
+  if (Date.now() - lastProgress >= PROGRESS_MILLISECONDS) {
+    lastProgress = Date.now();
+    postMessage({ progress: { done, known } });
+  }
+}
+
+/** @param {MessageEvent<{module: WebAssembly.Module, request: string, files: File[]}>} event */
+onmessage = ({ data }) => {
+  inputs = data.files;
+  try {
+    wasm_bindgen.initSync({ module: data.module });
+    const answer = JSON.parse(wasm_bindgen.answer(data.request));
+    postMessage({ answer: { ...answer, output: new Blob(outputPieces) } });
+  } catch (error) {
+    // An engine that gets no more memory stops with a trap.
+    const isOutOfMemory = error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
+    postMessage({ answer: { error: String(error), details: [], isOutOfMemory } });
+  }
+};
