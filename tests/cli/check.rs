@@ -172,8 +172,11 @@ fn there_is_no_colour_off_a_terminal() {
     .never_says("\x1b");
 }
 
-#[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "it takes the script command of Linux; tests/downloads has a Windows console"
+)]
 fn a_terminal_gets_colour_unless_no_color_is_set() {
     let sandbox = Sandbox::with_samples();
     let on_terminal = |variables: &str| {

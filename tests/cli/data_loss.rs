@@ -15,11 +15,13 @@ fn no_output_replaces_a_file_that_is_read_by_any_spelling_or_link() {
     sandbox.write("lacking.amlx", Archive::container(&uses(&["notes.txt"])).bytes());
     sandbox
         .write("self.amlx", Archive::container("").related("AnyContent", "self.amlx", "x").bytes());
-    sandbox
-        .shell(
-            "ln -s robot-cell/cell.aml soft; ln robot-cell/cell.aml hard; ln -s robot-cell folder",
-        )
-        .exits(0);
+    std::fs::hard_link(sandbox.path("robot-cell/cell.aml"), sandbox.path("hard")).unwrap();
+    // A symbolic link takes a privilege on Windows, where other spellings stand in.
+    let (soft, folder) =
+        if cfg!(windows) { (r"ROBOT-CELL\Cell.aml.", "Robot-Cell") } else { ("soft", "folder") };
+    if !cfg!(windows) {
+        sandbox.shell("ln -s robot-cell/cell.aml soft; ln -s robot-cell folder").exits(0);
+    }
     let before = sandbox.files("");
     for command in [
         "pack robot-cell -o robot-cell/cell.aml",
@@ -40,9 +42,12 @@ fn no_output_replaces_a_file_that_is_read_by_any_spelling_or_link() {
         "check --opc u -o u/cell.aml",
         "check -r . -o cell.amlx",
         "add cell.amlx n.txt -o n.txt",
+        "cat cell.amlx cell.aml -o cell.amlx",
+        "cat u cell.aml -o u/docs/manual.pdf",
         "repair lacking.amlx --search robot-cell -o robot-cell/notes.txt",
         "unpack self.amlx -o .",
     ] {
+        let command = command.replace("soft", soft).replace("folder", folder);
         sandbox.run(&format!("{command} --force")).exits(2);
         assert!(sandbox.files("") == before, "{command}");
     }
@@ -77,7 +82,8 @@ fn a_container_that_a_document_needs_is_no_earlier_output() {
 #[test]
 fn redirected_output_is_not_packed() {
     let sandbox = Sandbox::with_samples();
-    sandbox.shell("cd robot-cell; amlx pack . -o - > out.amlx").exits(0);
+    let output = std::fs::File::create(sandbox.path("robot-cell/out.amlx")).unwrap();
+    assert!(sandbox.command("pack robot-cell -o -").stdout(output).status().unwrap().success());
     assert_eq!(sandbox.parts("robot-cell/out.amlx").len(), 8);
 }
 
@@ -113,7 +119,9 @@ fn every_unpacked_item_comes_back_and_later_clutter_stays_out_and_is_named() {
 #[test]
 fn a_read_only_container_changes_only_by_force() {
     let sandbox = Sandbox::with_cell();
-    sandbox.shell("chmod 444 cell.amlx").exits(0);
+    let mut permissions = sandbox.path("cell.amlx").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(sandbox.path("cell.amlx"), permissions).unwrap();
     let before = sandbox.read("cell.amlx");
     sandbox.run("move cell.amlx docs manuals").exits(2).says("read-only").says("--force");
     sandbox.ok("move cell.amlx docs manuals -o other.amlx");
@@ -123,6 +131,7 @@ fn a_read_only_container_changes_only_by_force() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "symbolic links take a privilege on Windows, and Wine makes none")]
 fn an_output_is_written_through_a_link() {
     let sandbox = Sandbox::with_cell();
     sandbox.shell("mkdir store; ln -s store/real link").exits(0);
@@ -139,8 +148,11 @@ fn an_output_is_written_through_a_link() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Windows has no signal for one process; tests/downloads presses Ctrl-C on a console"
+)]
 fn a_signal_removes_what_was_staged() {
-    use std::os::unix::process::ExitStatusExt;
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(""));
     std::fs::File::create(sandbox.path("p/blank")).unwrap().set_len(1 << 30).unwrap();
@@ -152,7 +164,7 @@ fn a_signal_removes_what_was_staged() {
             .unwrap()
             .any(|entry| entry.unwrap().file_name().to_string_lossy().starts_with(".amlx-"))
     };
-    for (name, number) in [("-INT", 2), ("-TERM", 15)] {
+    for (name, signal) in [("-INT", "SIGINT"), ("-TERM", "SIGTERM")] {
         let mut child = sandbox
             .command("unpack p.amlx -o out --max-ratio 2000")
             .stdout(Stdio::null())
@@ -165,7 +177,7 @@ fn a_signal_removes_what_was_staged() {
             );
         }
         Command::new("sh").args(["-c", &format!("kill {name} {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert!(child.wait().unwrap().to_string().contains(signal));
         assert!(!is_staged() && !sandbox.has("out"));
     }
 }
@@ -188,6 +200,10 @@ fn a_cancelled_pack_leaves_nothing() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "it takes Unix permissions, and Wine does not enforce those of Windows"
+)]
 fn a_folder_that_cannot_be_listed_is_no_missing_file() {
     let sandbox = Sandbox::with_samples();
     // Permissions do not bind the superuser unless it gives up the capabilities that overrule them.
@@ -212,35 +228,38 @@ fn adding_a_newer_copy_beside_the_one_in_use_says_so() {
 fn a_file_that_is_deleted_or_renamed_in_an_unpacked_folder_takes_its_relationships_along() {
     let sandbox = Sandbox::with_cell();
     sandbox.ok("unpack cell.amlx");
-    sandbox.shell("cd cell; mv docs/manual.pdf docs/new.pdf").exits(0);
+    sandbox.rename("cell/docs/manual.pdf", "cell/docs/new.pdf");
     sandbox.run("pack cell -f").exits(1).says("`docs/manual.pdf` is missing");
     sandbox.replace("cell/cell.aml", "manual.pdf", "new.pdf");
     sandbox.ok("pack cell -f").says("removed `AnyContent` to `/docs/manual.pdf`");
     sandbox.assert_clean("cell.amlx");
 
-    sandbox.shell("mv cell/cell.aml cell/line.aml").exits(0);
+    sandbox.rename("cell/cell.aml", "cell/line.aml");
     sandbox.ok("pack cell -f");
     sandbox.assert_clean("cell.amlx");
     assert!(sandbox.parts("cell.amlx").contains(&"/line.aml root".to_owned()));
 
-    sandbox.shell("rm cell/line.aml").exits(0);
+    std::fs::remove_file(sandbox.path("cell/line.aml")).unwrap();
     sandbox.run("pack cell -f").exits(1).says("The root document is lost");
 }
 
 #[test]
-#[cfg(unix)]
 fn no_output_replaces_standard_input_or_a_needed_file_that_is_excluded() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("robot-cell/notes.txt", "Ask about the gripper\nDelivery 3: incomplete\n");
     let before = sandbox.files("");
-    for line in [
-        "amlx report - -o cell.amlx -f < cell.amlx",
-        "amlx check - -o cell.amlx -f < cell.amlx",
-        "cd robot-cell && amlx pack - -o cell.aml -f < cell.aml",
-        "amlx pack robot-cell --exclude docs --allow-missing -o robot-cell/docs/manual.pdf -f",
-        "amlx check robot-cell -o robot-cell/notes.txt -f",
+    for (line, input) in [
+        ("report - -o cell.amlx -f", "cell.amlx"),
+        ("check - -o cell.amlx -f", "cell.amlx"),
+        ("cat - cell.aml -o cell.amlx -f", "cell.amlx"),
+        ("pack - --base robot-cell -o robot-cell/cell.aml -f", "robot-cell/cell.aml"),
+        (
+            "pack robot-cell --exclude docs --allow-missing -o robot-cell/docs/manual.pdf -f",
+            "cell.amlx",
+        ),
+        ("check robot-cell -o robot-cell/notes.txt -f", "cell.amlx"),
     ] {
-        sandbox.shell(line).exits(2).says(" both ");
+        sandbox.run_on(line, input).exits(2).says(" both ");
         assert!(sandbox.files("") == before, "{line}");
     }
 }

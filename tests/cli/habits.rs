@@ -70,8 +70,8 @@ fn remove_takes_patterns() {
     sandbox.run("remove cell.amlx *.dae").exits(2);
 }
 
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "it takes sh and mkfifo; windows.rs has the streams of Windows")]
 fn documents_and_containers_come_through_pipes() {
     let sandbox = Sandbox::with_cell();
     sandbox
@@ -194,7 +194,7 @@ fn a_property_of_the_first_edition_is_refused() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg_attr(windows, ignore = "symbolic links take a privilege on Windows, and Wine makes none")]
 fn a_folder_of_containers_is_checked_through_its_links() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("in/good.amlx", sandbox.read("cell.amlx"));
@@ -205,7 +205,8 @@ fn a_folder_of_containers_is_checked_through_its_links() {
 
 #[test]
 fn a_path_with_a_wildcard_matches_in_any_case_throughout() {
-    Sandbox::with_samples().ok("check robot*/CELL.aml").says("cell.aml: self-contained");
+    let run = Sandbox::with_samples().ok("check robot*/CELL.aml");
+    assert!(run.out.to_lowercase().ends_with("cell.aml: self-contained\n"), "{}", run.out);
 }
 
 #[test]

@@ -104,8 +104,8 @@ fn checking_a_folder_packing_it_and_checking_the_container_agree() {
     assert_eq!(verdicts.borrow().len(), 4, "the projects are to reach every verdict");
 }
 
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "Windows cannot hold the file to start from")]
 fn every_writing_command_warns_of_a_name_that_windows_cannot_unpack() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("robot-cell/aux.txt", "x");

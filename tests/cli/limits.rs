@@ -95,8 +95,8 @@ fn long_text_comments_and_cdata_are_passed_over_whatever_the_limit_on_values() {
     sandbox.assert_clean("a.aml --max-value-length 1K");
 }
 
-#[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "the cap is that of Linux")]
 fn refusals_hold_under_a_memory_cap() {
     let sandbox = Sandbox::new();
     sandbox.write("deep.aml", caex(&"<a>".repeat(3_000_000)));

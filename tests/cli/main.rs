@@ -4,7 +4,6 @@ mod archivers;
 mod cat;
 mod check;
 mod corpus;
-#[cfg(unix)]
 mod data_loss;
 mod diff;
 mod edit;
@@ -22,10 +21,10 @@ mod refs;
 mod repair;
 mod report;
 mod rules;
-#[cfg(unix)]
 mod safety;
 mod schema;
 mod signatures;
 mod slips;
 mod support;
 mod unpack;
+mod windows;

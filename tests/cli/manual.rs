@@ -19,8 +19,8 @@ fn commands(sandbox: &Sandbox) -> Vec<String> {
 }
 
 /// Runs each `$ amlx` line of the `console` blocks, in order and in one folder.
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "the manual shows sh, and paths with slashes")]
 fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
     for page in ["README.md", "docs/commands.md", "docs/json.md"] {
         let (sandbox, text) = (Sandbox::new(), read(page));

@@ -1,6 +1,5 @@
-//! Nothing lost, nothing leaked. These need Unix for links, signals and file size limits.
+//! Nothing lost, nothing leaked.
 
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -35,6 +34,7 @@ fn cut_short(prelude: &str, command: &str) -> (Run, Sandbox, bool) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no limit on file size to cut a write short")]
 fn a_kill_in_the_middle_of_writing_leaves_the_old_files_whole() {
     for command in WRITING_COMMANDS {
         let (run, sandbox, _) = cut_short("", command);
@@ -44,6 +44,7 @@ fn a_kill_in_the_middle_of_writing_leaves_the_old_files_whole() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no limit on file size to cut a write short")]
 fn a_failed_write_leaves_the_old_files_whole_and_removes_its_own() {
     for command in WRITING_COMMANDS {
         let (run, _, has_leftovers) = cut_short("trap '' XFSZ;", command);
@@ -53,19 +54,24 @@ fn a_failed_write_leaves_the_old_files_whole_and_removes_its_own() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows has no permission bits")]
 fn files_get_ordinary_permissions_and_an_edit_keeps_them() {
     let sandbox = Sandbox::with_samples();
-    let mode = |name: &str| sandbox.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    let mode = |name: &str| sandbox.shell(&format!("ls -ld {name}")).out[1..10].to_owned();
     sandbox.shell("umask 022; amlx pack robot-cell -o a.amlx && amlx unpack a.amlx").exits(0);
-    assert_eq!([mode("a.amlx"), mode("a"), mode("a/cell.aml")], [0o644, 0o755, 0o644]);
+    assert_eq!(
+        [mode("a.amlx"), mode("a"), mode("a/cell.aml")],
+        ["rw-r--r--", "rwxr-xr-x", "rw-r--r--"]
+    );
     sandbox
         .shell("chmod 640 a.amlx; ln -s a.amlx link.amlx; amlx move link.amlx docs manuals")
         .exits(0);
-    assert!(mode("a.amlx") == 0o640 && sandbox.path("link.amlx").is_symlink());
+    assert!(mode("a.amlx") == "rw-r-----" && sandbox.path("link.amlx").is_symlink());
     sandbox.ok("cat a.amlx manuals/manual.pdf");
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows does not replace a file while it is read")]
 fn a_source_that_changes_while_it_is_packed_gives_no_container_that_contradicts_itself() {
     let sandbox = Sandbox::new();
     let padding = format!("<!--{}-->", "x".repeat(300_000));
@@ -96,6 +102,7 @@ fn a_source_that_changes_while_it_is_packed_gives_no_container_that_contradicts_
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "symbolic links take a privilege on Windows, and Wine makes none")]
 fn pack_follows_no_link_or_absolute_path_out_of_the_base_or_a_map() {
     let sandbox = Sandbox::new();
     sandbox.write("private/key.txt", "SECRET");
@@ -119,7 +126,7 @@ fn pack_follows_no_link_or_absolute_path_out_of_the_base_or_a_map() {
         ("../private/key.txt", "mapped/link.txt"),
         ("real.txt", "p/inner.txt"),
     ] {
-        symlink(target, sandbox.path(link)).unwrap();
+        sandbox.shell(&format!("ln -s {target} {link}")).exits(0);
     }
     for input in ["p/a.aml", "p"] {
         sandbox
@@ -134,6 +141,7 @@ fn pack_follows_no_link_or_absolute_path_out_of_the_base_or_a_map() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no pipe lies in a folder on Windows")]
 fn pack_does_not_wait_on_a_pipe_in_the_folder() {
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(&uses(&["pipe"])));
@@ -141,8 +149,8 @@ fn pack_does_not_wait_on_a_pipe_in_the_folder() {
     sandbox.run("check p/pipe").exits(2).says("not a regular file");
 }
 
-#[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "the file system cannot hold both")]
 fn two_files_that_differ_only_in_case_are_refused_rather_than_merged() {
     let sandbox = Sandbox::new();
     sandbox.write("a.aml", caex(&uses(&["x.txt", "X.txt"])));
@@ -152,6 +160,7 @@ fn two_files_that_differ_only_in_case_are_refused_rather_than_merged() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "symbolic links take a privilege on Windows, and Wine makes none")]
 fn unpack_follows_no_link_in_the_destination() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("elsewhere/target", "untouched");

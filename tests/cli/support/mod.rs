@@ -19,10 +19,13 @@ pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-/// Cargo gives a test only the binaries of its own package, so this builds the one under test.
+/// The one that `AMLX` names. Else this builds it, since cargo gives a test only the binaries of its own package.
 /// With `--workspace`, features resolve as for the tests, and little is compiled twice.
 pub fn binary() -> &'static Path {
     static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+        if let Some(given) = std::env::var_os("AMLX") {
+            return given.into();
+        }
         let mut cargo = Command::new(env!("CARGO"));
         cargo
             .args(["build", "--workspace", "--bins", "--tests", "--message-format=json"])
@@ -33,17 +36,19 @@ pub fn binary() -> &'static Path {
             .into_iter::<Value>()
             .map(Result::unwrap);
         let mut binaries = messages.filter(|message| {
-            message["target"]["kind"][0] == "bin" && message["profile"]["test"] == false
+            message["target"]["name"] == "amlx"
+                && message["target"]["kind"][0] == "bin"
+                && message["profile"]["test"] == false
         });
         binaries.next().unwrap()["executable"].as_str().unwrap().into()
     });
     &BINARY
 }
 
-/// The same cases on every run.
+/// The same cases on every run. Under Wine, where a process takes long to start, the first fifth of them.
 pub fn seeded(cases: u32) -> Config {
     Config {
-        cases,
+        cases: if cfg!(windows) { cases.div_ceil(5) } else { cases },
         rng_seed: RngSeed::Fixed(62714),
         failure_persistence: None,
         ..Config::default()
@@ -111,6 +116,10 @@ impl Sandbox {
         self.write(name, self.text(name).replace(old, new));
     }
 
+    pub fn rename(&self, from: &str, to: &str) {
+        fs::rename(self.path(from), self.path(to)).unwrap();
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.path(name).symlink_metadata().is_ok()
     }
@@ -134,12 +143,17 @@ impl Sandbox {
         command
     }
 
+    /// As `amlx ARGUMENTS < FILE` in a shell.
+    pub fn run_on(&self, arguments: &str, file: &str) -> Run {
+        let input = fs::File::open(self.path(file)).unwrap();
+        Run::new(arguments, self.command(arguments).stdin(input).output().unwrap())
+    }
+
     pub fn run(&self, arguments: &str) -> Run {
         Run::new(arguments, self.command(arguments).output().unwrap())
     }
 
     /// Runs a line of `sh`, in which `amlx` is the binary.
-    #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Run {
         let path =
             format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
