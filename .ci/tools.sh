@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# What .ci/run and .ci/dist share: installing tools on Debian 12, and building for other systems.
+
+tools=$PWD/target/tools
+export WINDOWS=x86_64-pc-windows-gnu WASM=wasm32-unknown-unknown
+
+need_packages() {
+    local missing=() package as_root=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300 -qq)
+    "${apt[@]}" update
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Puts what .ci/requirements.txt lists into $tools/python/bin.
+need_python_tools() {
+    python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
+    python3 -m venv "$tools/python"
+    "$tools/python/bin/pip" install -q --disable-pip-version-check -r .ci/requirements.txt
+}
+
+# Puts a program from crates.io into $tools/bin: need_crate CRATE VERSION PROGRAM
+# Unoptimised, since these run for seconds and build for minutes.
+need_crate() {
+    "$tools/bin/$3" --version 2>/dev/null | grep -qF " $2" ||
+        CARGO_PROFILE_DEV_DEBUG=false cargo install -q --locked --debug --force --root "$tools" "$1" --version "$2" --bin "$3"
+}
+
+# Debian's own Rust comes with the source of its library, so it builds for any target without a download.
+need_cross_tools() {
+    need_packages rustc-web cargo-web rust-web-src rust-web-llvm clang-22 lld-22 gcc-mingw-w64-x86-64-win32
+}
+
+# cross COMMAND TARGET ARGUMENT...
+cross() {
+    PATH=/usr/bin:$PATH RUSTC_BOOTSTRAP=1 RUSTC=/usr/bin/rustc CARGO=/usr/bin/cargo \
+        CC_wasm32_unknown_unknown=clang-22 AR_wasm32_unknown_unknown=llvm-ar-22 \
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
+        /usr/bin/cargo "$1" --target "$2" --target-dir "target/for-$2" --locked -Zbuild-std=std,panic_abort "${@:3}"
+}
