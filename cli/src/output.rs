@@ -27,7 +27,11 @@ impl Output {
             session.is_output_taken = true;
             return Self::Standard;
         }
+        // Windows turns a name such as `NUL` into that of a device, and has no metadata for it.
+        let is_device =
+            |full: PathBuf| cfg!(windows) && full.to_string_lossy().starts_with(r"\\.\");
         match path.metadata() {
+            _ if std::path::absolute(path).is_ok_and(is_device) => Self::Stream(path.to_owned()),
             Ok(found) if !found.is_file() && !found.is_dir() => Self::Stream(path.to_owned()),
             _ => Self::File(path.to_owned()),
         }

@@ -127,11 +127,12 @@ fn nothing_above_the_base_is_read_and_the_message_names_the_base_that_would_do()
     let sandbox = Sandbox::new();
     sandbox.write("top/p/a.aml", caex(&uses(&["../secret.txt"])));
     sandbox.write("top/secret.txt", "secret");
-    let wider = sandbox.path("top").canonicalize().unwrap();
+    let wider = amlx_fs::real_path(&sandbox.path("top")).unwrap();
+    let quote = if cfg!(windows) { "\"" } else { "" };
     sandbox
         .ok("pack top/p/a.aml")
         .says("environment-dependent")
-        .says(&format!("--base {}`", wider.display()));
+        .says(&format!("--base {quote}{}{quote}`", wider.display()));
     assert_eq!(sandbox.parts("a.amlx"), ["/a.aml root"]);
     sandbox.ok("pack top/p/a.aml --base top -f");
     assert_eq!(sandbox.parts("a.amlx"), ["/p/a.aml root", "/secret.txt content"]);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::{Error, Result};
+use crate::real_path::unbounded;
 use crate::rename::{patiently, rename};
 
 /// Written beside its destination under a hidden name, and removed unless it is committed.
@@ -34,8 +35,8 @@ impl AtomicFile {
     /// Starts the file. Without `replaces`, a destination that exists is an error.
     pub fn create(destination: &Path, replaces: bool) -> Result<Self> {
         let destination = &Self::check_destination(destination, replaces)?;
-        // tempfile hands its paths to Windows as they are, and only a canonical one may be long.
-        let folder = folder_of(destination).canonicalize().map_err(Error::writing(destination))?;
+        // tempfile hands its paths to Windows as they are.
+        let folder = unbounded(folder_of(destination)).map_err(Error::writing(destination))?;
         // Opened as any file is, it gets ordinary permissions rather than tempfile's private ones.
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let temporary =
@@ -79,8 +80,7 @@ impl AtomicFile {
 
 /// Fails if a file has appeared at the destination meanwhile.
 fn place_new(staged: TempPath, destination: &Path) -> io::Result<()> {
-    let destination =
-        staged.with_file_name(std::path::absolute(destination)?.file_name().unwrap_or_default());
+    let destination = unbounded(destination)?;
     let mut waiting = Some(staged);
     patiently(|| match waiting.take().map(|staged| staged.persist_noclobber(&destination)) {
         Some(Err(failure)) => {

@@ -9,12 +9,27 @@ use std::path::{Path, PathBuf};
 /// The `dunce` crate keeps the prefix on shares and long paths, so that a folder would no longer be
 /// the start of every path below it.
 pub fn real_path(path: &Path) -> io::Result<PathBuf> {
-    let real = path.canonicalize()?;
+    let real = match path.canonicalize() {
+        // The drivers of some RAM disks and virtual machines cannot tell, nor can Wine for a long path.
+        Err(_) if cfg!(windows) && path.exists() => return std::path::absolute(path),
+        real => real?,
+    };
     // A name with a dot at its end means another file without the prefix.
     let means_the_same =
         |plain: &PathBuf| std::path::absolute(plain).is_ok_and(|full| full == *plain);
     let plain = real.to_str().and_then(without_verbatim_prefix).map(PathBuf::from);
     Ok(plain.filter(means_the_same).unwrap_or(real))
+}
+
+/// The absolute path in the form that Windows takes at any length.
+pub(crate) fn unbounded(path: &Path) -> io::Result<PathBuf> {
+    let full = std::path::absolute(path)?;
+    let Some(text) = full.to_str().filter(|_| cfg!(windows)) else { return Ok(full) };
+    Ok(match text.strip_prefix(r"\\") {
+        Some(rest) if rest.starts_with(r"?\") || rest.starts_with(r".\") => full,
+        Some(share) => format!(r"\\?\UNC\{share}").into(),
+        None => format!(r"\\?\{text}").into(),
+    })
 }
 
 /// `C:\a` for `\\?\C:\a`, and `\\host\a` for `\\?\UNC\host\a`. `None` for any other path.

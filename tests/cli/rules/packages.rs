@@ -149,6 +149,7 @@ fn names() -> Vec<Case> {
         case("error broken-pieces", "no last one", pieces()),
         case("error broken-pieces", "lack number 1", pieces().with("b.txt/[2].last.piece", "b")),
     ];
+    // Windows cannot hold the file.
     cases.extend((!cfg!(windows)).then_some(skipped));
     cases
 }
