@@ -13,9 +13,9 @@ fn the_page_is_written_even_for_a_faulty_input_and_starts_with_the_verdict() {
         "<svg",
         "class=\"node missing\"",
         "<mark>geometry/fenc.dae</mark>",
-        "<h2>Parts",
         "<h2>Sizes by role",
         "amlx samples 1.0",
+        "<h2>Parts",
     ];
     let places = order.map(|text| page.find(text).unwrap_or_else(|| panic!("no {text}")));
     assert!(places.is_sorted() && !page.contains(sandbox.path("").to_str().unwrap()));
@@ -40,8 +40,9 @@ fn text_from_the_container_stays_text() {
     let sandbox = Sandbox::new();
     let archive = Archive::container(&uses(&["&lt;img src=x>.pdf", "javascript:&lt;img>"]))
         .with("</title><img>.txt", "");
-    sandbox.write("<img>.amlx", archive.replace("plant.aml", "Tests", "&quot;>&lt;img>").bytes());
-    sandbox.run("report <img>.amlx -o -").says("&lt;img&gt;").never_says("<img");
+    let name = if cfg!(windows) { "a.amlx" } else { "<img>.amlx" };
+    sandbox.write(name, archive.replace("plant.aml", "Tests", "&quot;>&lt;img>").bytes());
+    sandbox.run(&format!("report {name} -o -")).says("&lt;img&gt;").never_says("<img");
 }
 
 #[test]
@@ -49,4 +50,58 @@ fn the_banner_is_not_green_beside_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("a.zip", Archive::default().with("a.aml", caex("")).bytes());
     sandbox.run("report a.zip -o -").exits(1).says(r#"class="verdict error""#);
+}
+
+#[test]
+fn the_page_names_its_file_by_size_and_checksum_even_if_that_is_damaged() {
+    use sha2::{Digest, Sha256};
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("cut.amlx", &sandbox.read("cell.amlx")[..900]);
+    for name in ["cell.amlx", "cut.amlx"] {
+        let digest: String =
+            Sha256::digest(sandbox.read(name)).iter().map(|byte| format!("{byte:02x}")).collect();
+        sandbox
+            .run(&format!("report {name} -o -"))
+            .says(&format!(" bytes, SHA-256 <code>{digest}<"));
+    }
+    sandbox.run("report cut.amlx -o -").says(">900 bytes");
+    sandbox.ok("report robot-cell -o -").never_says("SHA-256");
+}
+
+#[test]
+fn files_count_once_names_are_in_natural_order_and_a_warning_reads_unlike_a_note() {
+    let sandbox = Sandbox::new();
+    let uris = [
+        "p10.txt",
+        "P9.txt",
+        "p2.txt",
+        "p2.txt",
+        "p3.txt#a",
+        "p3.txt#b",
+        "https://example.com/a",
+        r"C:\a",
+    ];
+    let archive = uris[..3].iter().fold(Archive::container(&uses(&uris)), |archive, name| {
+        archive.related("AnyContent", name, "x")
+    });
+    sandbox.write("private/a.amlx", archive.bytes());
+    let page = sandbox
+        .run("report private/a.amlx -o -")
+        .says("3 inside, 2 outside, 1 missing")
+        .says("amlx relink a.amlx")
+        .never_says("private")
+        .out;
+    let order = [
+        ">Errors ",
+        ">Warnings ",
+        "only the sender has",
+        ">Notes ",
+        "is a URL",
+        "<h2>Objects",
+        "<h2>Sizes by role",
+        "<td>p2.txt",
+        "<td>P9.txt",
+        "<td>p10.txt",
+    ];
+    assert!(order.map(|text| page.find(text).unwrap_or_else(|| panic!("no {text}"))).is_sorted());
 }

@@ -32,8 +32,9 @@
 //! |---|---|
 //! | list and read parts, without scanning them | [`Container`] |
 //! | see every reference and where it leads | [`Project`] |
+//! | see the objects of the plant with their files | [`Project::tree`] |
 //! | get all findings and the verdict | [`check()`] |
-//! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`] |
+//! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`], [`relink`] |
 //! | extract files | [`unpack()`], [`unpack_with`] |
 //! | work without files | [`Input`], [`Output`], [`Buffer`] |
 //! | compare two hand-offs | [`diff()`] |
@@ -54,22 +55,25 @@ mod model;
 mod naming;
 mod open;
 mod plan;
+mod plant;
 mod source;
 
 pub mod rules;
 mod scan;
 mod unpack;
 
-pub use check::{CheckOptions, Report};
-pub use diff::{Diff, Difference, DifferenceKind, Subject, diff};
+pub use check::{CheckOptions, Profile, Report};
+pub use diff::{Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
 pub use edit::pack::{PackOptions, pack};
-pub use edit::{AddOptions, EditOptions, RepairOptions, WriteOptions, add, remove, rename, repair};
+pub use edit::{
+    AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair,
+};
 pub use error::{Error, Refusal, Result};
 pub use load::Survey;
 pub use model::change::{Change, ChangeKind, Outcome};
 pub use model::notice::Notice;
 pub use model::part::Part;
-pub use model::reference::{Reference, ReferenceKind, Status, Target};
+pub use model::reference::{ReferenceKind, Status, Target};
 pub use model::role::Role;
 pub use model::verdict::Verdict;
 pub use opc::{
@@ -78,6 +82,8 @@ pub use opc::{
 };
 pub use open::container::Container;
 pub use open::project::{Project, check, examine};
+pub use open::reference::Reference;
 pub use plan::{Layout, ReferenceStyle};
+pub use plant::{ObjectFile, Tree, TreeObject};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
 pub use unpack::{UnpackOptions, Unpacked, unpack, unpack_with};

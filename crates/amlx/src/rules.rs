@@ -2,11 +2,13 @@
 //!
 //! The rules for any OPC package stand in [`opc::rules`].
 
-use crate::{Remedy, Rule};
+pub use crate::check::conformance::rules::*;
+use crate::{Profile, Remedy, Rule};
 
-/// Every rule: those for any package, then those for containers, references and documents.
+/// Every rule: those for any package, then those for containers, references and documents, then those of the profiles.
 pub fn all() -> impl Iterator<Item = Rule> {
-    opc::rules::all().chain(TABLE.iter().copied())
+    let of_profiles = Profile::ALL.iter().flat_map(|profile| profile.rules());
+    opc::rules::all().chain(TABLE.iter().chain(of_profiles).copied())
 }
 
 /// The rule of this name.

@@ -8,7 +8,10 @@ use crate::{Content, Excerpt, Finding, Result};
 
 /// Gives each finding that has a position its excerpt, in one pass over each part that has any.
 /// `content_of` gives the bytes of a [place's part](crate::Place::part). One that cannot be read gives none.
-pub fn add_excerpts(findings: &mut [Finding], content_of: impl Fn(&str) -> Option<Content>) {
+pub fn add_excerpts<'a>(
+    findings: impl IntoIterator<Item = &'a mut Finding>,
+    content_of: impl Fn(&str) -> Option<Content>,
+) {
     let mut by_part: BTreeMap<String, Vec<(Position, &mut Finding)>> = BTreeMap::new();
     for finding in findings {
         if let Some(place) = finding.place()

@@ -12,6 +12,7 @@ use crate::{Error, Limit, Limits, Rule, Severity, rules};
 pub struct Place {
     part: Arc<str>,
     position: Option<Position>,
+    object: Option<Arc<str>>,
 }
 
 impl Place {
@@ -23,6 +24,16 @@ impl Place {
     /// Where in the part.
     pub fn position(&self) -> Option<Position> {
         self.position
+    }
+
+    /// What the format calls the thing that stands there. In CAEX, the path of the object, as in `Hall/Cell/Robot`.
+    pub fn object(&self) -> Option<&str> {
+        self.object.as_deref()
+    }
+
+    /// For the checks of a format.
+    pub fn set_object(&mut self, object: Option<Arc<str>>) {
+        self.object = object;
     }
 }
 
@@ -150,7 +161,11 @@ impl Finding {
 
     /// Adds a place.
     pub fn at(mut self, part: impl ToString, position: impl Into<Option<Position>>) -> Self {
-        self.places.push(Place { part: part.to_string().into(), position: position.into() });
+        self.places.push(Place {
+            part: part.to_string().into(),
+            position: position.into(),
+            object: None,
+        });
         self
     }
 
@@ -164,9 +179,17 @@ impl Finding {
         let part: Arc<str> = part.to_string().into();
         self.count = positions.len() as u64;
         let kept = positions.take(limits.count(Limit::Places).max(1));
-        self.places
-            .extend(kept.map(|position| Place { part: part.clone(), position: Some(position) }));
+        self.places.extend(kept.map(|position| Place {
+            part: part.clone(),
+            position: Some(position),
+            object: None,
+        }));
         self
+    }
+
+    /// For naming the [objects](Place::object) at its places.
+    pub fn places_mut(&mut self) -> &mut [Place] {
+        &mut self.places
     }
 
     /// Replaces the rule's general fix.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use amlx_text::Remedy;
 
-/// One bound of [`Limits`].
+/// One bound of [`Limits`](crate::Limits).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
@@ -30,6 +30,8 @@ pub enum Limit {
     References,
     /// Places of one finding that are kept; the rest are counted.
     Places,
+    /// Bytes of memory for the model of a plant, which only work on its objects needs.
+    ModelSize,
 }
 
 impl Limit {
@@ -46,6 +48,7 @@ impl Limit {
         Self::NameLength,
         Self::References,
         Self::Places,
+        Self::ModelSize,
     ];
 
     /// The option that sets this limit.
@@ -81,6 +84,9 @@ impl Limit {
                 "the length of an item's name or a namespace in bytes",
             ),
             Self::References => ("max_references", "--max-references", "the number of references"),
+            Self::ModelSize => {
+                ("max_model_size", "--max-model-size", "the memory for a model in bytes")
+            }
             Self::Places => ("max_places", "--max-places", "the places kept for a finding"),
             Self::Findings => ("max_findings", "--max-findings", "the findings kept for a rule"),
         }

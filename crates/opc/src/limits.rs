@@ -31,6 +31,7 @@ impl Default for Limits {
             .with(Limit::PackageXml, 128 * MIB)
             .with(Limit::Findings, 5_000)
             .with(Limit::Places, 100)
+            .with(Limit::ModelSize, 2 * GIB)
             .with(Limit::NameLength, 4096)
             .with(Limit::References, 4_000_000)
     }
@@ -57,8 +58,12 @@ impl Limits {
     /// Fails if `actual` is past a limit. `what` names it for the message.
     #[inline]
     pub fn enforce(&self, limit: Limit, actual: u64, what: impl FnOnce() -> String) -> Result<()> {
-        let value = self.get(limit);
-        if actual > value { Err(Error::Limit { limit, value, what: what() }) } else { Ok(()) }
+        if actual > self.get(limit) { Err(self.exceeded(limit, what())) } else { Ok(()) }
+    }
+
+    /// The error for `what`, which is past a limit.
+    pub fn exceeded(&self, limit: Limit, what: String) -> Error {
+        Error::Limit { limit, value: self.get(limit), what }
     }
 
     pub(crate) fn enforce_ratio(&self, size: u64, compressed: u64, what: &str) -> Result<()> {

@@ -13,28 +13,40 @@ pub struct Remedy {
     operation: Option<&'static str>,
     option: Option<&'static str>,
     value: Option<Cow<'static, str>>,
+    operands: Vec<String>,
 }
 
 impl Remedy {
     /// An option of the operation at hand.
     pub const fn set(option: &'static str) -> Self {
-        Self { operation: None, option: Some(option), value: None }
+        Self { operation: None, option: Some(option), value: None, operands: Vec::new() }
     }
 
     /// An operation, such as `repair`.
     pub const fn run(operation: &'static str) -> Self {
-        Self { operation: Some(operation), option: None, value: None }
+        Self { operation: Some(operation), option: None, value: None, operands: Vec::new() }
     }
 
     /// An operation with one of its options.
     pub const fn run_with(operation: &'static str, option: &'static str) -> Self {
-        Self { operation: Some(operation), option: Some(option), value: None }
+        Self { operation: Some(operation), option: Some(option), value: None, operands: Vec::new() }
     }
 
     /// Gives the option a value. What the user has to fill in stands in capitals, as in `DIR`.
     #[must_use]
     pub fn to(self, value: impl Into<String>) -> Self {
         Self { value: Some(mask_passwords(value.into()).into()), ..self }
+    }
+
+    /// Gives the operation what it works on: the path of the input, and then any others.
+    #[must_use]
+    pub fn on(self, operands: impl IntoIterator<Item = String>) -> Self {
+        Self { operands: operands.into_iter().map(mask_passwords).collect(), ..self }
+    }
+
+    /// What the operation works on, if the remedy is a whole call.
+    pub fn operands(&self) -> &[String] {
+        &self.operands
     }
 
     /// The operation, if it may be another than the one at hand.
@@ -62,6 +74,13 @@ impl fmt::Display for Remedy {
             }
             (Some(operation), None) => write!(f, "`{operation}`")?,
             (None, option) => write!(f, "the option `{}`", option.unwrap_or_default())?,
+        }
+        if let [_, others @ ..] = self.operands() {
+            write!(
+                f,
+                " with {}",
+                others.iter().map(|operand| quoted(operand)).collect::<Vec<_>>().join(" and ")
+            )?;
         }
         self.value().map_or(Ok(()), |value| write!(f, " set to {}", quoted(value)))
     }

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use amlx_text::quoted;
 use opc::Findings;
 
-use super::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::graph::classes::{Class, NotFound, Scope, descend, segments};
+use crate::graph::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::scan::caex::{Caex, ClassKind, is_guid};

@@ -7,6 +7,7 @@ use opc::Findings;
 
 use super::class_paths::ClassPaths;
 use crate::graph::classes::segments;
+use crate::graph::libraries::is_base_class;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, split_fragment, unquoted};
@@ -41,7 +42,7 @@ impl Ancestor {
     /// What a path that cannot be resolved still tells by its names.
     fn on_path(path: &str) -> Self {
         let names = segments(path.rsplit('@').next().unwrap_or(path));
-        let unrelated = super::libraries::is_base_class(&names).then_some(Self::Unrelated);
+        let unrelated = is_base_class(&names).then_some(Self::Unrelated);
         names.into_iter().rev().find_map(Self::named).or(unrelated).unwrap_or(Self::Unknown)
     }
 }

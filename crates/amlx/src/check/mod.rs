@@ -1,19 +1,23 @@
 //! The one judge: every finding about a graph, and its verdict. Checking and writing both ask it.
 
 mod class_paths;
+pub(crate) mod conformance;
 mod container;
 mod documents;
 mod files;
 mod fragments;
 mod interfaces;
-mod libraries;
+mod profile;
 mod references;
 mod relationships;
 mod report;
 mod suggest;
 mod verdict;
 
+use std::collections::HashMap;
+
 use opc::{Findings, add_excerpts};
+pub use profile::Profile;
 pub use report::{CheckOptions, Report};
 pub(crate) use verdict::{
     UNREADABLE, has_damaged_document, is_fully_scanned, is_unreadable, verdict,
@@ -22,6 +26,7 @@ pub(crate) use verdict::{
 
 use crate::graph::Graph;
 use crate::naming::names::PartId;
+use crate::plant::add_objects;
 use crate::scan::Depth;
 use crate::{Finding, Place, Result};
 
@@ -38,7 +43,25 @@ impl<'a> Judge<'a> {
 
     pub fn report(&self, options: &CheckOptions) -> Result<Report> {
         let graph = self.graph;
-        let mut report = Report::new(Some(verdict(graph)), self.findings()?, options);
+        let mut findings = self.plain_findings()?;
+        for &profile in
+            Profile::ALL.iter().filter(|&&profile| options.needs(profile) && !graph.is_foreign())
+        {
+            findings.merge(profile.check(graph)?);
+        }
+        findings.retain(|finding| options.keeps(finding.rule()));
+        let mut findings = findings.finish();
+        let mut seen = HashMap::new();
+        let mut shown = Vec::new();
+        for finding in &mut findings {
+            let earlier = seen.entry((finding.rule(), finding.severity())).or_insert(0);
+            if options.explains(finding, *earlier) {
+                shown.push(finding);
+            }
+            *earlier += 1;
+        }
+        self.explain(shown);
+        let mut report = Report::new(Some(verdict(graph)), findings, options);
         report.is_about_archive = graph.is_archive();
         report.is_no_entry_point = (graph.surroundings().lone_input.is_some()
             || graph.is_foreign())
@@ -49,6 +72,10 @@ impl<'a> Judge<'a> {
 
     /// Every finding, in report order and with its source line.
     pub fn findings(&self) -> Result<Vec<Finding>> {
+        Ok(self.excerpted(self.plain_findings()?.finish()))
+    }
+
+    fn plain_findings(&self) -> Result<Findings> {
         let (of_package, of_container) =
             rayon::join(|| self.package_findings(), || self.container_findings());
         let mut findings = of_package?;
@@ -57,7 +84,7 @@ impl<'a> Judge<'a> {
             findings.retain(|finding| finding.rule() != opc::rules::UNTYPED_PART);
         }
         findings.merge(of_container);
-        Ok(self.excerpted(findings.finish()))
+        Ok(findings)
     }
 
     /// What any OPC package can have, and what reading the parts has shown.
@@ -109,9 +136,16 @@ impl<'a> Judge<'a> {
         self.excerpted(findings)
     }
 
-    /// Gives findings their source lines.
+    /// The same findings with their source lines and their objects.
     pub fn excerpted(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
-        add_excerpts(&mut findings, |label| self.graph.content_labelled(label));
+        self.explain(findings.iter_mut().collect());
         findings
+    }
+
+    fn explain(&self, mut findings: Vec<&mut Finding>) {
+        add_excerpts(findings.iter_mut().map(|finding| &mut **finding), |label| {
+            self.graph.content_labelled(label)
+        });
+        add_objects(self.graph, findings);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::Profile;
 use crate::source::setters;
 use crate::{Error, Finding, Notice, Place, ReadOptions, Result, Rule, Severity, Verdict, rules};
 
@@ -10,10 +11,12 @@ use crate::{Error, Finding, Notice, Place, ReadOptions, Result, Rule, Severity, 
 pub struct CheckOptions {
     pub(crate) read: ReadOptions,
     pub(crate) opc_only: bool,
+    profiles: Vec<Profile>,
     strict: bool,
     required: Option<Verdict>,
     allowed: Vec<Rule>,
     denied: Vec<Rule>,
+    most_explained: Option<usize>,
 }
 
 impl CheckOptions {
@@ -22,6 +25,8 @@ impl CheckOptions {
         set read(read: ReadOptions);
         /// Applies only the rules for any OPC package, and gives no verdict.
         set opc_only(opc_only: bool);
+        /// Adds the rules of a profile.
+        push profile(profiles: Profile);
         /// Lets warnings fail the check.
         set strict(strict: bool);
         /// Lets any worse verdict fail the check.
@@ -30,6 +35,26 @@ impl CheckOptions {
         push allow(allowed: Rule);
         /// Makes the findings of a rule errors, even if it is also allowed.
         push deny(denied: Rule);
+        /// Finds source lines and objects only for so many warnings or notes of each rule, for a front
+        /// that shows no more. They take a second pass over a document, up to the last such place.
+        some explain_first(most_explained: usize);
+    }
+
+    /// A rule that is denied applies even if its profile is off, or else denying it could never fail.
+    pub(super) fn needs(&self, profile: Profile) -> bool {
+        self.profiles.contains(&profile) || profile.rules().iter().any(|&rule| self.denies(rule))
+    }
+
+    pub(super) fn keeps(&self, rule: Rule) -> bool {
+        let is_on = Profile::of(rule).is_none_or(|profile| self.profiles.contains(&profile));
+        self.denies(rule) || (is_on && !self.allowed.contains(&rule))
+    }
+
+    /// Whether a finding needs its source line and objects, after `earlier` of its rule and severity.
+    pub(super) fn explains(&self, finding: &Finding, earlier: usize) -> bool {
+        finding.severity() == Severity::Error
+            || self.denies(finding.rule())
+            || self.most_explained.is_none_or(|most| earlier < most)
     }
 
     fn denies(&self, rule: Rule) -> bool {
@@ -56,7 +81,7 @@ impl Report {
         for finding in all {
             if options.denies(finding.rule()) {
                 findings.push(finding.with_severity(Severity::Error));
-            } else if !options.allowed.contains(&finding.rule()) {
+            } else if options.keeps(finding.rule()) {
                 findings.push(finding);
             }
         }

@@ -54,11 +54,11 @@ impl<'a> Suggestions<'a> {
                 Remedy::set("base"),
                 " to a folder that holds its target."
             ]),
-            None => self.near_file(from, missing).map(Advice::from),
+            None => self.near_file(from, missing),
         }
     }
 
-    fn near_file(&mut self, from: &PartName, missing: &PartName) -> Option<String> {
+    fn near_file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
         let graph = self.graph;
         self.searches_left = self.searches_left.checked_sub(1)?;
         let paths = self.paths.get_or_insert_with(|| {
@@ -73,21 +73,36 @@ impl<'a> Suggestions<'a> {
             && meant != path
             && paths.iter().any(|(_, known)| known == meant)
         {
-            return Some(format!(
-                "{} is there: the document is saved as UTF-8 but declares another encoding.",
-                quoted(meant)
-            ));
+            return Some(
+                format!(
+                    "{} is there: the document is saved as UTF-8 but declares another encoding.",
+                    quoted(meant)
+                )
+                .into(),
+            );
         }
         let wanted = fold(&path);
         let (_, near) = paths
             .iter()
             .filter_map(|(known, spelt)| Some((distance(&wanted, known)?, spelt)))
             .min()?;
-        Some(format!(
-            "Did you mean {}?",
-            quoted(&from.reference_to(&PartName::from_path(near).ok()?))
-        ))
+        let near = PartName::from_path(near).ok()?;
+        let question = format!("Did you mean {}?", quoted(&from.reference_to(&near)));
+        if !graph.surroundings().is_from_archive {
+            return Some(question.into());
+        }
+        let file = graph.file_name().map_or("FILE".into(), |name| name.to_string_lossy());
+        let relink = Remedy::run("relink").on([file.into_owned(), typed(missing), typed(&near)]);
+        Some(advice![question, " ", relink, " corrects it."])
     }
+}
+
+/// A name as an operand: its path, unless that could be taken for an option or for escapes.
+fn typed(name: &PartName) -> String {
+    let path = name.to_path();
+    let is_plain = !path.starts_with('-')
+        && !path.contains(|c: char| c.is_control() || "%\\`\"$!'".contains(c));
+    if is_plain { path.into_owned() } else { name.to_string() }
 }
 
 /// The same file name in another folder counts as nearest, then a slip or two within the name.

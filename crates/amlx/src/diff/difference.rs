@@ -36,8 +36,11 @@ pub enum DifferenceKind {
     Removed,
     /// A part has other bytes or another content type, or a relationship another `TargetMode`.
     Changed,
-    /// A part has the same bytes under another name, or its file name in another folder.
+    /// A part has the same bytes under another name, has its file name in another folder, or is the
+    /// only root on both sides. An object has another name under the same parent.
     Renamed,
+    /// An object has another parent.
+    Moved,
 }
 
 impl DifferenceKind {
@@ -48,6 +51,7 @@ impl DifferenceKind {
             Self::Removed => "removed",
             Self::Changed => "changed",
             Self::Renamed => "renamed",
+            Self::Moved => "moved",
         }
     }
 }

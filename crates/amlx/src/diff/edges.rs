@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::{Difference, DifferenceKind, Subject};
 use crate::PartName;
 use crate::graph::Graph;
+use crate::open::reference::references as all_references;
 use crate::plan::{Intent, relate};
 
 /// Source, type or status, and target; and whether a relationship's Target is external.
@@ -78,5 +79,10 @@ fn references(graph: &Graph, renames: &Renames) -> Edges {
             .map_or_else(|| one.value().to_owned(), |name| spelt(name, renames) + &fragment);
         ([spelt(one.source(), renames), one.status().name().to_owned(), location], false)
     };
-    graph.references().map(edge).collect()
+    // A large document repeats a few values very often.
+    let mut seen = foldhash::HashSet::default();
+    let all = all_references(graph);
+    all.filter(|one| seen.insert((one.source(), one.value(), one.target().part().cloned())))
+        .map(edge)
+        .collect()
 }

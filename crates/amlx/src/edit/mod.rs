@@ -6,6 +6,7 @@ mod editor;
 mod mend;
 pub(crate) mod pack;
 mod rearrange;
+mod relink;
 mod repair;
 mod search;
 
@@ -19,6 +20,7 @@ pub(crate) use editor::Editor;
 pub(crate) use mend::{find_root, mend};
 use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 pub use rearrange::{remove, rename};
+pub use relink::relink;
 pub use repair::{RepairOptions, repair};
 pub(crate) use search::Search;
 
@@ -112,11 +114,15 @@ impl<'a> Revision<'a> {
         Ok(revision)
     }
 
+    fn finish(self) -> Result<Outcome> {
+        self.finish_with(Intent::default())
+    }
+
     /// Writes the result of any change but a repair. A damaged document may hide references, which
     /// the change would have had to follow.
-    fn finish(self) -> Result<Outcome> {
+    fn finish_with(self, intent: Intent) -> Result<Outcome> {
         let allows_damaged = self.options.allow_damaged;
-        self.delivery.deliver(self.editor, Intent::default(), |judged| {
+        self.delivery.deliver(self.editor, intent, |judged| {
             if allows_damaged || judged.graph.is_foreign() || !has_damaged_document(judged.graph) {
                 return Ok(());
             }

@@ -117,6 +117,7 @@ pub fn pack(
         layout: options.layout,
         mends: options.mends,
         forgets_deleted: true,
+        forgotten: &[],
         properties: &options.properties,
     };
     let mut outcome = delivery.deliver(editor, intent, |judged| accept(&judged, options))?;

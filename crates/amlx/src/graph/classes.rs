@@ -97,54 +97,67 @@ impl<'a> Scope<'a> {
     }
 
     pub fn resolve(&self, class_use: &ClassUse) -> Resolution<'a> {
-        let path = self.caex.classes.path(class_use);
-        for (at, _) in path.match_indices('@').take(READINGS_OF_AN_ALIAS) {
-            let Some(targets) = self.aliases.get(path[..at].trim_matches(['[', ']'])) else {
-                continue;
-            };
+        self.resolve_path(class_use.kind, self.caex.classes.path(class_use), class_use.scope)
+    }
+
+    /// For a bare name, `around` is the class or library around the class that uses it.
+    fn resolve_path<'p>(
+        &self,
+        kind: ClassKind,
+        path: &'p str,
+        around: Option<ClassId>,
+    ) -> Resolution<'p> {
+        if let Some((targets, rest)) = self.read_alias(path) {
             let mut resolution = Ok(None);
             for target in targets {
-                resolution =
-                    target.map_or(Ok(None), |id| self.look_in(id, class_use.kind, &path[at + 1..]));
+                resolution = target.map_or(Ok(None), |id| self.look_in(id, kind, rest));
                 if resolution.is_ok() {
                     break;
                 }
             }
             return resolution.map_err(|miss| NotFound { has_alias: true, ..miss });
         }
-        match self.neighbour(class_use, path) {
+        match self.neighbour(kind, path, around) {
             Some(class) => Ok(Some((self.id, class))),
-            None => self.look_in(self.id, class_use.kind, path),
+            None => self.look_in(self.id, kind, path),
         }
     }
 
+    fn read_alias<'p>(&self, path: &'p str) -> Option<(&[Option<PartId>], &'p str)> {
+        let mut readings = path.match_indices('@').take(READINGS_OF_AN_ALIAS);
+        readings.find_map(|(at, _)| {
+            Some((
+                self.aliases.get(path[..at].trim_matches(['[', ']']))?.as_slice(),
+                &path[at + 1..],
+            ))
+        })
+    }
+
+    /// The document that a path's alias stands for, and the rest of the path.
+    pub fn split_alias<'p>(&self, path: &'p str) -> Option<(PartId, &'p str)> {
+        let (targets, rest) = self.read_alias(path)?;
+        Some((*targets.iter().flatten().next()?, rest))
+    }
+
     /// Also finds a class in an included document whose alias the path leaves out, as tools do.
-    fn resolve_leniently(&self, class_use: &ClassUse) -> Option<Class> {
-        self.resolve(class_use).unwrap_or_else(|miss| {
-            let mut included = self
-                .caex
-                .header
-                .includes
-                .iter()
-                .filter_map(|one| self.graph[self.id].target_of(one.path?));
-            included.find_map(|id| self.look_in(id, class_use.kind, miss.path).ok()?)
+    pub fn find(&self, kind: ClassKind, path: &str, around: Option<ClassId>) -> Option<Class> {
+        self.resolve_path(kind, path, around).unwrap_or_else(|miss| {
+            let includes = self.caex.header.includes.iter();
+            let mut included = includes.filter_map(|one| self.graph[self.id].target_of(one.path?));
+            included.find_map(|id| self.look_in(id, kind, miss.path).ok()?)
         })
     }
 
     /// A class may name its parent, or a class beside one of its ancestors, by the bare name.
-    fn neighbour(&self, class_use: &ClassUse, path: &str) -> Option<ClassId> {
-        let (classes, name) = (&self.caex.classes, *segments(path).first()?);
-        let around = class_use
-            .scope
+    fn neighbour(&self, kind: ClassKind, path: &str, around: Option<ClassId>) -> Option<ClassId> {
+        let (classes, name) = (&self.caex.classes, *around.map(|_| segments(path))?.first()?);
+        let parent = around
             .filter(|&class| classes.get(class).parent.is_some() && classes.name(class) == name);
-        let mut ancestors =
-            std::iter::successors(class_use.scope, |&class| classes.get(class).parent);
-        around.or_else(|| {
-            ancestors.find_map(|ancestor| classes.child(class_use.kind, Some(ancestor), name))
-        })
+        let mut ancestors = std::iter::successors(around, |&class| classes.get(class).parent);
+        parent.or_else(|| ancestors.find_map(|ancestor| classes.child(kind, Some(ancestor), name)))
     }
 
-    fn look_in(&self, document: PartId, kind: ClassKind, path: &'a str) -> Resolution<'a> {
+    fn look_in<'p>(&self, document: PartId, kind: ClassKind, path: &'p str) -> Resolution<'p> {
         let Some(caex) = self.graph[document].caex() else { return Ok(None) };
         let names = segments(path);
         match descend(&caex.classes, kind, &names) {
@@ -190,10 +203,13 @@ impl<'a> UriTypes<'a> {
         let mut chain = Vec::new();
         let derives = loop {
             let scope = &self.scopes[&id];
-            if names_ref_uri(scope.caex.classes.path(class_use)) {
+            let path = scope.caex.classes.path(class_use);
+            if names_ref_uri(path) {
                 break true;
             }
-            let Some(class) = scope.resolve_leniently(class_use) else { break false };
+            let Some(class) = scope.find(class_use.kind, path, class_use.scope) else {
+                break false;
+            };
             if let Some(&known) = self.known.get(&class) {
                 break known;
             }

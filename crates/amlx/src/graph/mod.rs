@@ -6,6 +6,7 @@
 pub(crate) mod classes;
 mod declared;
 mod kind;
+pub(crate) mod libraries;
 mod node;
 mod roles;
 
@@ -23,7 +24,7 @@ use opc::{Content, Findings, Package};
 use crate::naming::names::{Names, PartId};
 use crate::naming::resolve::{Link, resolve};
 use crate::scan::{Depth, Document, Symbol};
-use crate::{Limits, PartName, Position, Reference, ReferenceKind, Target};
+use crate::{Limits, PartName, Position};
 
 /// The Target of an external relationship of an AutomationML type.
 #[derive(Debug)]
@@ -160,26 +161,6 @@ impl Graph {
         let Ok(link) =
             document.link_by(symbol, |uri| Ok::<_, Infallible>(self.resolve_known(from, uri)));
         link
-    }
-
-    /// Every reference, part by part and in the order of the text.
-    pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
-        let reference = |source, position, kind, value, link| Reference {
-            source,
-            position,
-            kind,
-            value,
-            target: Target::new(value, link, |id: PartId| self.nodes[id].name.clone()),
-        };
-        let in_documents = self.live().flat_map(move |(_, node)| {
-            node.mentions().map(move |(one, value, link)| {
-                reference(&node.name, one.position, one.kind, value, link)
-            })
-        });
-        let external = self.external_targets.iter();
-        in_documents.chain(external.map(move |one| {
-            reference(&one.part, one.position, ReferenceKind::Relationship, &one.value, &one.link)
-        }))
     }
 
     /// What internal relationships name in vain; `None` for a Target that is no name at all.

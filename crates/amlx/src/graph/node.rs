@@ -7,7 +7,7 @@ use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::caex::Caex;
 use crate::scan::{Document, Expected, Kind, Mention, Placeholder, Symbol, Syntax};
-use crate::{MediaType, Part, PartName, Role};
+use crate::{MediaType, Part, PartName, Position, Role};
 
 #[derive(Debug)]
 pub(crate) struct Node {
@@ -78,6 +78,11 @@ impl Node {
                 .iter()
                 .map(move |one| (one, document.value(one.value), &self.links[one.value as usize]))
         })
+    }
+
+    /// In order, in a CAEX document.
+    pub fn mention_places(&self) -> Vec<Position> {
+        self.mentions().map(|(mention, ..)| mention.position).collect()
     }
 
     pub fn needed_links(&self) -> impl Iterator<Item = &Link<PartId>> {

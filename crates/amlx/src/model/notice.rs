@@ -41,6 +41,17 @@ impl Notice {
         ])
     }
 
+    pub(crate) fn idle_object() -> Self {
+        Self(advice![
+            Remedy::set("object"),
+            " selects nothing: no such file of it is in the container"
+        ])
+    }
+
+    pub(crate) fn not_by_object(part: &PartName, reason: Advice) -> Self {
+        Self(advice![part.quoted(), " is not compared by its objects: ", reason])
+    }
+
     pub(crate) fn code_page(finding: &Finding) -> Self {
         Self(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
     }

@@ -1,11 +1,9 @@
-//! References from documents to files, and where they lead.
-
-use std::borrow::Cow;
+//! The kinds of references from documents to files, and where they lead.
 
 use amlx_text::mask_passwords;
 
+use crate::PartName;
 use crate::naming::resolve::{Link, split_fragment, unquoted};
-use crate::{PartName, Position};
 
 /// Where in a document a reference stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -125,56 +123,5 @@ impl Target {
     /// What follows the `#`, as written.
     pub fn fragment(&self) -> Option<&str> {
         self.fragment.as_deref()
-    }
-}
-
-/// One place where a document names a file.
-#[derive(Debug, Clone)]
-pub struct Reference<'a> {
-    pub(crate) source: &'a PartName,
-    pub(crate) position: Position,
-    pub(crate) kind: ReferenceKind,
-    pub(crate) value: &'a str,
-    pub(crate) target: Target,
-}
-
-impl<'a> Reference<'a> {
-    /// The part that it stands in.
-    pub fn source(&self) -> &'a PartName {
-        self.source
-    }
-
-    /// Where its value starts.
-    pub fn position(&self) -> Position {
-        self.position
-    }
-
-    /// What it is to its document.
-    pub fn kind(&self) -> ReferenceKind {
-        self.kind
-    }
-
-    /// The value as the document gives it.
-    pub fn value(&self) -> &'a str {
-        self.value
-    }
-
-    /// The value with the password of a URL masked, for showing it.
-    pub fn masked_value(&self) -> Cow<'a, str> {
-        if self.value.contains('@') {
-            mask_passwords(self.value.to_owned()).into()
-        } else {
-            self.value.into()
-        }
-    }
-
-    /// Whether it finds its file.
-    pub fn status(&self) -> Status {
-        self.target.status.unwrap_or(Status::Missing)
-    }
-
-    /// Where it leads.
-    pub fn target(&self) -> &Target {
-        &self.target
     }
 }

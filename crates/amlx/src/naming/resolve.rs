@@ -344,7 +344,9 @@ pub(crate) fn suffix<T>(value: &str, link: &Link<T>) -> String {
     match link {
         // The `?` or `#` may be part of the name, and the query of a mapped URL meant something to its server only.
         Link::Inside { fragment, quirk, .. }
-            if *quirk == Some(Quirk::RawCharacter) || scheme(reference).is_some() =>
+            if *quirk == Some(Quirk::RawCharacter)
+                || scheme(reference).is_some()
+                || reference.starts_with(r"\\?\") =>
         {
             fragment.as_ref().map(|fragment| format!("#{fragment}")).unwrap_or_default()
         }

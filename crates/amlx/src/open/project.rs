@@ -1,5 +1,6 @@
 //! A container, a folder or a document, read whole: the public front of the graph and its rules.
 
+use super::reference::references;
 use crate::check::{self, Judge};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
@@ -7,7 +8,7 @@ use crate::naming::pattern::names_meant;
 use crate::naming::resolve::Link;
 use crate::{
     CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Refusal, Report, Result,
-    Severity, Verdict,
+    Severity, Tree, Verdict,
 };
 
 /// A container, a folder or a loose document, with every part scanned and every reference resolved.
@@ -40,7 +41,17 @@ impl Project {
 
     /// Every reference, part by part and in the order of the text.
     pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
-        self.graph.references()
+        references(&self.graph)
+    }
+
+    /// The instance hierarchies with each object's files. This reads the CAEX documents again.
+    pub fn tree(&self) -> Result<Tree> {
+        Tree::of(&self.graph)
+    }
+
+    /// The bytes of the container, if it is an archive.
+    pub fn archive(&self) -> Option<opc::Content> {
+        self.graph.package()?.archive_content()
     }
 
     /// The name that a person means by `text`: that of a part, or of one that is referred to in vain.

@@ -12,7 +12,7 @@ use super::planned::{Layout, Planned, describe};
 use crate::graph::Graph;
 use crate::model::role::is_lost_on_engine;
 use crate::naming::names::{PartId, at_root};
-use crate::naming::resolve::Link;
+use crate::naming::resolve::{Link, Quirk};
 use crate::{Change, ChangeKind, PartName, Role};
 
 struct Carrier<'a> {
@@ -21,6 +21,7 @@ struct Carrier<'a> {
     flattens: bool,
     /// The names that documents need in vain, if relationships to other absent files are to go.
     needed_in_vain: Option<HashSet<&'a PartName>>,
+    forgotten: &'a [PartName],
     /// Each part by its name in the package.
     stored: HashMap<&'a PartName, PartId>,
     /// The parts that maps have found for external Targets.
@@ -38,7 +39,11 @@ pub(super) fn carry(
     let mapped = graph
         .external_targets()
         .iter()
-        .filter(|_| intent.mends || (intent.forgets_deleted && graph.is_rearranged()))
+        .filter(|one| {
+            one.link.quirk() == Some(Quirk::Redirected)
+                || intent.mends
+                || (intent.forgets_deleted && graph.is_rearranged())
+        })
         .filter_map(|one| Some((one.value.as_str(), one.link.file()?)))
         .collect();
     let carrier = Carrier {
@@ -52,6 +57,7 @@ pub(super) fn carry(
                 .filter_map(Link::expected)
                 .collect()
         }),
+        forgotten: intent.forgotten,
         stored,
         mapped,
     };
@@ -225,6 +231,11 @@ impl Carrier<'_> {
         }
     }
 
+    fn is_unneeded(&self, absent: &PartName) -> bool {
+        self.forgotten.contains(absent)
+            || self.needed_in_vain.as_ref().is_some_and(|needed| !needed.contains(absent))
+    }
+
     /// `None` removes it.
     fn without_part(&self, source: Option<PartId>, old: &Relationship) -> Option<Relationship> {
         let is_moved = source.is_some_and(|id| self.graph[id].former_name.is_some());
@@ -236,7 +247,7 @@ impl Carrier<'_> {
             // Without it, nothing would show that the container has lost its root.
             _ if self.mends && !self.graph.is_lost_root(source, old) => None,
             Some(name)
-                if self.needed_in_vain.as_ref().is_some_and(|needed| !needed.contains(name))
+                if self.is_unneeded(name)
                     && !name.is_package_xml()
                     && !self.graph.is_lost_root(source, old) =>
             {

@@ -30,6 +30,8 @@ pub(crate) struct Intent<'a> {
     pub mends: bool,
     /// Whether to drop the relationships to files that are gone from an unpacked folder and that no document needs.
     pub forgets_deleted: bool,
+    /// Missing parts that nothing refers to any more, so that relationships to them go too.
+    pub forgotten: &'a [PartName],
     pub properties: &'a [(String, String)],
 }
 

@@ -24,7 +24,7 @@ pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
 use opc::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
-pub(crate) use strings::{Strings, Symbol};
+pub(crate) use strings::{Strings, Symbol, hash};
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
 

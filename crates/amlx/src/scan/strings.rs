@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 /// Seeded anew in each run, so that no file can be made of names that collide.
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
-pub(super) fn hash(value: impl std::hash::Hash) -> u64 {
+pub(crate) fn hash(value: impl std::hash::Hash) -> u64 {
     HASHER.hash_one(value)
 }
 

@@ -106,7 +106,7 @@ impl Input {
     }
 
     /// The bytes of an input that is one file.
-    pub(crate) fn file(&self) -> Result<Content> {
+    pub fn file(&self) -> Result<Content> {
         match &self.0 {
             Source::Content { content, .. } => Ok(content.clone()),
             Source::Path(path) if !path.is_dir() => Ok(Content::from_file(path)?),

@@ -1,6 +1,7 @@
 //! Unpacking a container, or a selection from it.
 
 mod destination;
+mod objects;
 mod select;
 mod writable;
 
@@ -33,6 +34,7 @@ pub struct UnpackOptions {
     read: ReadOptions,
     patterns: Vec<String>,
     roles: Vec<Role>,
+    objects: Vec<String>,
     without_dependencies: bool,
     references: ReferenceStyle,
     overwrite: bool,
@@ -48,6 +50,9 @@ impl UnpackOptions {
         push pattern(patterns: impl Into<String>);
         /// Selects the parts whose content has a role. With patterns too, a part must meet both.
         push role(roles: Role);
+        /// Selects the files that an object and all below it need, with those from their classes and
+        /// masters. It is named by its ID, its path, or the end of that. Patterns and roles narrow these down.
+        push object(objects: impl Into<String>);
         /// Leaves out the files that the selected parts need.
         set without_dependencies(without_dependencies: bool);
         /// How references are to be spelt in the files.

@@ -7,6 +7,7 @@ use opc::Package;
 use opc::identifiers::CONTENT_TYPES_ITEM;
 
 use super::UnpackOptions;
+use super::objects::{ObjectFiles, files_of};
 use crate::check::Judge;
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
@@ -52,14 +53,17 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
     let matches =
         |part: &opc::Part| patterns.is_empty() || patterns.matches(&part.name().to_path());
     let mut is_selected: Vec<bool> = package.parts().iter().map(matches).collect();
-    let is_everything = patterns.is_empty() && options.roles.is_empty();
+    let goes_by_content = !options.roles.is_empty() || !options.objects.is_empty();
+    let is_everything = patterns.is_empty() && !goes_by_content;
     let follows = !is_everything && !options.without_dependencies;
 
     let mut selection = Selection::default();
     let mut edits = vec![(Vec::new(), Syntax::Xml); is_selected.len()];
-    if follows || !options.roles.is_empty() || options.references != ReferenceStyle::Keep {
+    if follows || goes_by_content || options.references != ReferenceStyle::Keep {
         let read = options.read.without_maps();
-        let graph = Loader::from_package(package.clone(), &read, Reading::REFERENCES)?.into_graph();
+        let reading =
+            if options.objects.is_empty() { Reading::REFERENCES } else { Reading::EVERYTHING };
+        let graph = Loader::from_package(package.clone(), &read, reading)?.into_graph();
         for &role in &options.roles {
             if graph.nodes().iter().all(|node| node.role != role) {
                 selection.notices.push(Notice::idle_role(role));
@@ -68,12 +72,15 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
         for (node, is_selected) in graph.nodes().iter().zip(&mut is_selected) {
             *is_selected &= options.roles.is_empty() || options.roles.contains(&node.role);
         }
+        if !options.objects.is_empty() {
+            selection.keep_files_of_objects(&graph, &mut is_selected, options)?;
+        }
         if follows {
             add_dependencies(&graph, &mut is_selected);
-            selection.unmet = Judge::new(&graph).faults_in(|id| is_selected[id]);
-            selection.unmet.retain(|finding| {
+            let faults = Judge::new(&graph).faults_in(|id| is_selected[id]);
+            selection.unmet.extend(faults.into_iter().filter(|finding| {
                 finding.severity() == Severity::Error && finding.rule() != opc::rules::CORRUPT_ITEM
-            });
+            }));
         }
         for (id, node) in graph.live().filter(|&(id, _)| is_selected[id]) {
             let rewrites =
@@ -101,11 +108,34 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
     selection.files.extend(
         package
             .package_xml()
-            .filter(|_| options.roles.is_empty())
+            .filter(|_| !goes_by_content)
             .filter(is_asked_for)
             .map(Wanted::unchanged),
     );
     Ok(selection)
+}
+
+impl Selection {
+    /// A role or a pattern may also pick what those files need in turn, such as textures.
+    fn keep_files_of_objects(
+        &mut self,
+        graph: &Graph,
+        is_selected: &mut [bool],
+        options: &UnpackOptions,
+    ) -> Result<()> {
+        let ObjectFiles { mut is_needed, unmet } = files_of(graph, &options.objects)?;
+        if !options.without_dependencies {
+            add_dependencies(graph, &mut is_needed);
+        }
+        for (is_selected, is_needed) in is_selected.iter_mut().zip(is_needed) {
+            *is_selected &= is_needed;
+        }
+        if !is_selected.contains(&true) {
+            self.notices.push(Notice::idle_object());
+        }
+        self.unmet = unmet;
+        Ok(())
+    }
 }
 
 fn add_dependencies(graph: &Graph, is_selected: &mut [bool]) {

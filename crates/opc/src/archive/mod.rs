@@ -20,7 +20,7 @@ use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
 use crate::content::{Data, Item};
-use crate::{Error, Limit, Limits, Result};
+use crate::{Content, Error, Limit, Limits, Result};
 
 /// One record of the directory.
 #[derive(Clone)]
@@ -94,6 +94,11 @@ impl Archive {
             });
         }
         Ok(Self { bytes, length, entries, code_page: None })
+    }
+
+    /// All its bytes, through the handle that was opened.
+    pub fn content(&self) -> Content {
+        Content::from_shared(self.bytes.clone(), self.length)
     }
 
     /// The same archive, with its legacy names read in `page`.

@@ -57,7 +57,11 @@ impl Content {
 
     /// The first `size` bytes of anything that can be read at an offset. They are not copied.
     pub fn from_source(source: impl ReadAt + Send + Sync + 'static, size: u64) -> Self {
-        Self(Arc::new(Store::Source(Extent { bytes: Arc::new(source), offset: 0, length: size })))
+        Self::from_shared(Arc::new(source), size)
+    }
+
+    pub(crate) fn from_shared(bytes: Bytes, length: u64) -> Self {
+        Self(Arc::new(Store::Source(Extent { bytes, offset: 0, length })))
     }
 
     /// All that a stream yields, up to the limit on the total size. Past 32 MiB it is kept in a
@@ -150,6 +154,12 @@ impl Content {
     /// The SHA-256 digest, by which parts are compared.
     pub fn fingerprint(&self) -> Result<Vec<u8>> {
         self.digest::<sha2::Sha256>()
+    }
+
+    /// Whether the directories of their archives show that the two differ, so that neither has to be read.
+    pub fn is_known_to_differ(&self, other: &Self) -> bool {
+        self.size() != other.size()
+            || self.item().zip(other.item()).is_some_and(|(a, b)| a.crc != b.crc)
     }
 
     pub(crate) fn digest<D: sha2::Digest>(&self) -> Result<Vec<u8>> {

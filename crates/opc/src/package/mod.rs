@@ -243,6 +243,11 @@ impl Package {
         self.archive.is_some()
     }
 
+    /// The bytes of that archive: those that were opened, even if the file has been replaced since.
+    pub fn archive_content(&self) -> Option<Content> {
+        self.archive.as_deref().map(Archive::content)
+    }
+
     /// `[Content_Types].xml`, if it is there.
     pub fn content_types_item(&self) -> Option<&Part> {
         self.content_types_item.as_ref()

@@ -24,7 +24,7 @@ pub(crate) struct Header {
     pub has_instance_hierarchy: bool,
     tool_name: Option<String>,
     tool_version: Option<String>,
-    is_version_3: bool,
+    pub is_version_3: bool,
     root: Option<Position>,
     stated_version: Option<(String, Position)>,
     open_include: Option<(Include, Option<Text>)>,

@@ -36,7 +36,7 @@ const GUID_DIGITS: [u8; 256] = {
     table
 };
 
-fn guid(text: &str) -> Option<u128> {
+pub(crate) fn guid(text: &str) -> Option<u128> {
     usual_guid(text).or_else(|| guid_in_any_spelling(text))
 }
 
@@ -76,8 +76,12 @@ pub(crate) fn is_guid(text: &str) -> bool {
     guid(text).is_some()
 }
 
+pub(crate) fn is_same_id(one: &str, other: &str) -> bool {
+    one == other || guid(one).is_some_and(|value| guid(other) == Some(value))
+}
+
 /// The same for every spelling of an ID.
-pub(super) fn id_hash(id: &str) -> u64 {
+pub(crate) fn id_hash(id: &str) -> u64 {
     guid(id).map_or_else(|| hash(id), hash)
 }
 

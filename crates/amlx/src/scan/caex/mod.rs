@@ -10,12 +10,14 @@ mod links;
 mod schema;
 mod shapes;
 
+use std::sync::{Arc, OnceLock};
+
 use amlx_xml::{Event, Reader, XmlResult};
 use attributes::Attributes;
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 use element::{Element, Tag};
 pub(crate) use header::Header;
-pub(crate) use ids::{Ids, is_guid};
+pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
 use schema::Schema;
@@ -35,6 +37,8 @@ pub(crate) struct Caex {
     pub links: Links,
     /// Those of the [`Brief`](super::Brief) that it was scanned with.
     pub uri_types: Vec<Box<str>>,
+    /// The path of the object of each mention. That takes another pass, so it waits until it is asked for.
+    pub objects: OnceLock<Vec<Option<Arc<str>>>>,
 }
 
 struct Pass<'a, 'r> {

@@ -22,12 +22,12 @@ const LIBRARIES: [(&str, &str); 5] = [
     ("AutomationMLBPRRoleClassLib", "ExternalData"),
 ];
 
-pub(super) fn is_base_library(name: &str) -> bool {
+pub(crate) fn is_base_library(name: &str) -> bool {
     LIBRARIES.iter().any(|&(library, _)| library == name)
 }
 
 /// Whether a class path, in segments, names a class of a base library.
-pub(super) fn is_base_class(segments: &[&str]) -> bool {
+pub(crate) fn is_base_class(segments: &[&str]) -> bool {
     let [library, classes @ ..] = segments else { return false };
     let Some((_, known)) = LIBRARIES.iter().find(|(name, _)| name == library) else { return false };
     // Part 4 derives a whole family from PLCopenXMLInterface.
@@ -38,7 +38,8 @@ pub(super) fn is_base_class(segments: &[&str]) -> bool {
 
 /// What the names of the other published libraries start with: those of Parts 2 to 5, and of the
 /// association's recommendations.
-const PUBLISHED: [&str; 26] = [
+const PUBLISHED: [&str; 27] = [
+    "AutomationMLMI",
     "AutomationMLDMI",
     "AutomationMLCMI",
     "AutomationMLBMI",
@@ -77,7 +78,7 @@ const KINDS: [&str; 7] = [
 ];
 
 /// Whether a library is one that the association has published, such as `CommunicationRoleClassLib`.
-pub(super) fn is_published_library(name: &str) -> bool {
+pub(crate) fn is_published_library(name: &str) -> bool {
     let subject = KINDS.iter().find_map(|kind| name.strip_suffix(kind));
     subject.is_some_and(|subject| PUBLISHED.iter().any(|known| known.eq_ignore_ascii_case(subject)))
 }

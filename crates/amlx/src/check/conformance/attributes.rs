@@ -1,0 +1,126 @@
+//! The rules about attributes of the standard's types (5.6.6, 8.6 and 8.8).
+
+use std::collections::HashSet;
+
+use amlx_text::quoted;
+use language_tags::LanguageTag;
+
+use super::{Checker, named, rules};
+use crate::graph::classes::segments;
+use crate::plant::{Item, Object};
+use crate::scan::caex::is_guid;
+
+impl<'a> Checker<'a> {
+    pub(super) fn check_attribute(&mut self, attribute: Object<'a>) {
+        if self.is_port_attribute(attribute, "Direction") {
+            self.check_direction(attribute);
+        } else if self.is_port_attribute(attribute, "Cardinality") {
+            self.check_cardinality(attribute);
+        }
+        let lineage = self.plant.lineage(attribute);
+        if lineage.surely_includes("AssociatedExternalValue") {
+            self.check_associated_value(attribute);
+        } else if lineage.surely_includes("LocalizedAttribute") {
+            self.check_language(attribute);
+        } else if self.is_list(attribute) == Some(true) {
+            self.check_list(attribute, lineage.surely_includes("OrderedListType"));
+        }
+    }
+
+    fn check_associated_value(&mut self, attribute: Object<'a>) {
+        if attribute.item.field("Value").is_some() {
+            self.report(
+                rules::ASSOCIATED_MIRROR,
+                attribute,
+                "an associated value has a value of its own",
+            );
+        }
+        // In a class it is a template, which has nothing to mirror yet.
+        if !attribute.item.is_instance() {
+            return;
+        }
+        let path =
+            attribute.item.attributes().next().and_then(Item::class_path).unwrap_or_default();
+        let is_in_other_document = path
+            .split_once('@')
+            .is_some_and(|(_, rest)| rest.split('/').next().is_some_and(is_guid));
+        if self.mirrored_attribute(attribute, path).is_none() && !is_in_other_document {
+            self.report(
+                rules::ASSOCIATED_MIRROR,
+                attribute,
+                "the first attribute within an associated value mirrors no attribute",
+            );
+        }
+    }
+
+    /// The attribute that a path such as `OwnerID/Frame/x` names, which the owner may have inherited.
+    pub(super) fn mirrored_attribute(&self, user: Object<'a>, path: &str) -> Option<Item<'a>> {
+        let (owner, rest) = user.item.model.by_leading_id(path)?;
+        let names = segments(rest.get(1..)?);
+        let owner = user.beside(owner);
+        let mut holders = [owner].into_iter().chain(self.plant.lineage(owner).bases);
+        holders.find_map(|holder| {
+            names.iter().try_fold(holder.item, |item, name| item.attribute(name))
+        })
+    }
+
+    fn check_language(&mut self, attribute: Object<'a>) {
+        if !LanguageTag::parse(attribute.item.name()).is_ok_and(|tag| tag.is_valid()) {
+            self.report(
+                rules::LOCALIZED_ATTRIBUTE,
+                attribute,
+                format!("the name {} is not a language tag", named(attribute.item)),
+            );
+        }
+    }
+
+    fn is_list(&self, attribute: Object<'a>) -> Option<bool> {
+        let lineage = self.plant.lineage(attribute);
+        if lineage.surely_includes("OrderedListType") {
+            Some(true)
+        } else {
+            lineage.includes("ListType")
+        }
+    }
+
+    fn check_list(&mut self, list: Object<'a>, is_ordered: bool) {
+        let mut faults = Vec::new();
+        for (key, noun) in [
+            ("Value", "a value"),
+            ("DefaultValue", "a default"),
+            ("AttributeDataType", "a data type"),
+            ("Unit", "a unit"),
+        ] {
+            faults.extend(list.item.field(key).map(|_| format!("has {noun} of its own")));
+        }
+        let data_types: HashSet<&str> =
+            list.item.attributes().filter_map(|item| item.field("AttributeDataType")).collect();
+        if data_types.len() > 1 {
+            faults.push("has items of different data types".to_owned());
+        }
+        let are_lists: HashSet<bool> =
+            list.item.attributes().filter_map(|item| self.is_list(list.beside(item))).collect();
+        if are_lists.len() > 1 {
+            faults.push("has items that are lists, and others that are not".to_owned());
+        }
+        let mut names = HashSet::new();
+        for name in list.item.attributes().map(Item::name) {
+            let is_integer = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit());
+            if is_ordered && !is_integer {
+                faults.push(format!(
+                    "is ordered, and has an item {} that is not named by an integer",
+                    quoted(name)
+                ));
+            } else if !names.insert(if is_ordered { name.trim_start_matches('0') } else { name }) {
+                faults.push(format!("has two items named {}", quoted(name)));
+            }
+        }
+        for fault in faults {
+            self.report(
+                rules::ATTRIBUTE_LIST,
+                list,
+                format!("the list {} {fault}", named(list.item)),
+            );
+        }
+    }
+}

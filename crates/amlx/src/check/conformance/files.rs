@@ -1,0 +1,64 @@
+//! The rules about how files are tied into the model (5.6.2, 5.6.3 and 5.6.5).
+
+use amlx_text::quoted;
+
+use super::{Checker, rules};
+use crate::plant::{End, Object, Sort};
+use crate::scan::Kind;
+
+impl<'a> Checker<'a> {
+    pub(super) fn check_file_interface(&mut self, interface: Object<'a>) {
+        // The first is the interface's own; associated values repeat it.
+        let Some(file) = interface.needs().next().and_then(|need| need.link.file()) else { return };
+        let (file, lineage) = (&self.plant.graph[file], self.plant.lineage(interface));
+        let path = quoted(&file.name.to_path());
+        let class = match file.kind {
+            Some(Kind::Collada) => "COLLADAInterface",
+            Some(Kind::Plcopen) => "PLCopenXMLInterface",
+            Some(Kind::Caex | Kind::ZippedCollada | Kind::Placeholder(_)) | None => return,
+            Some(_) => "ExternalDataReference",
+        };
+        let is_attachment = class == "ExternalDataReference";
+        if lineage.includes(class) == Some(false) {
+            let rule = if is_attachment { rules::EXTERNAL_DATA } else { rules::DOCUMENT_INTERFACE };
+            self.report(
+                rule,
+                interface,
+                format!("{path} is referred to by an interface that is no `{class}`"),
+            );
+        }
+        let owner =
+            interface.item.owner().filter(|owner| is_attachment && owner.sort() == Sort::Element);
+        if owner.is_some_and(|owner| {
+            self.has_role(interface.beside(owner), "ExternalData") == Some(false)
+        }) {
+            self.report(
+                rules::EXTERNAL_DATA,
+                interface,
+                format!("{path} is referred to by an element without the role `ExternalData`"),
+            );
+        }
+    }
+
+    pub(super) fn check_external_data(&mut self, element: Object<'a>) {
+        if !self.plays(element, "ExternalData") {
+            return;
+        }
+        let lineage = self.plant.lineage(element);
+        let mut may_have_one = !matches!(lineage.end, End::Top);
+        for holder in [element].into_iter().chain(lineage.bases) {
+            for interface in holder.item.objects().filter(|child| child.sort() == Sort::Interface) {
+                may_have_one |=
+                    self.plant.lineage(holder.beside(interface)).includes("ExternalDataReference")
+                        != Some(false);
+            }
+        }
+        if !may_have_one {
+            self.report(
+                rules::EXTERNAL_DATA,
+                element,
+                "an element with the role `ExternalData` has no `ExternalDataReference` interface",
+            );
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The rules about what classes and instances derive from (5.5.2, 6.2, 7.4, 7.5 and 7.7).
+
+use std::collections::HashMap;
+
+use amlx_text::quoted;
+
+use super::{Checker, named, rules};
+use crate::graph::classes::segments;
+use crate::plant::{Object, Sort};
+use crate::scan::caex::ClassKind;
+
+impl<'a> Checker<'a> {
+    /// Walks up from each class and mirror. Meeting an object of the same walk again closes a cycle.
+    pub(super) fn check_cycles(&mut self) {
+        let mut first_walk = HashMap::new();
+        let all = self.plant.documents().into_iter().flat_map(|document| document.objects());
+        for start in all.filter(|object| {
+            matches!(object.item.sort(), Sort::Class(_) | Sort::Element | Sort::Interface)
+        }) {
+            let mut next = self.plant.base_of(start);
+            while let Some(object) = next {
+                match first_walk.insert(object.key(), start.key()) {
+                    None => next = self.plant.base_of(object),
+                    Some(walk) if walk == start.key() => {
+                        self.report(
+                            rules::INHERITANCE_CYCLE,
+                            object,
+                            format!("{} derives from itself", named(object.item)),
+                        );
+                        break;
+                    }
+                    Some(_) => break,
+                }
+            }
+        }
+    }
+
+    /// An instance of such a class would never end.
+    pub(super) fn check_self_containment(&mut self, element: Object<'a>) {
+        let Some(class) =
+            element.item.ancestors().find(|above| matches!(above.sort(), Sort::Class(_)))
+        else {
+            return;
+        };
+        if self
+            .plant
+            .lineage(element)
+            .bases
+            .iter()
+            .any(|base| base.key() == element.beside(class).key())
+        {
+            self.report(
+                rules::INHERITANCE_CYCLE,
+                element,
+                format!("{} holds an instance of itself", named(class)),
+            );
+        }
+    }
+
+    /// Only the top of a line is reported: what derives from it is mended along with it.
+    pub(super) fn check_base_class(&mut self, class: Object<'a>, kind: ClassKind) {
+        let rule = match kind {
+            ClassKind::Interface => rules::INTERFACE_CLASS,
+            ClassKind::Role => rules::ROLE_CLASS,
+            ClassKind::SystemUnit | ClassKind::AttributeType => return,
+        };
+        if class.item.class_path().is_none() {
+            self.report(
+                rule,
+                class,
+                format!("the {} {} derives from no standard class", kind.noun(), named(class.item)),
+            );
+        }
+    }
+
+    pub(super) fn check_interface_class(&mut self, interface: Object<'a>) {
+        if interface.item.class_path().is_none() {
+            self.report(rules::INTERFACE_CLASS, interface, "an interface has no class");
+        }
+    }
+
+    pub(super) fn check_role(&mut self, element: Object<'a>) {
+        let (roles, are_all) = self.roles(element);
+        if roles.is_empty()
+            && are_all
+            && element.item.is_instance()
+            && self.plant.master_of(element).is_none()
+        {
+            self.report(rules::OBJECT_ROLE, element, "an element has no role");
+        }
+    }
+
+    pub(super) fn check_old_version(&mut self, class: Object<'a>, kind: ClassKind) {
+        for revision in class.item.children().filter(|child| child.element() == "Revision") {
+            let Some(path) = revision.field("OldVersion") else { continue };
+            let names = segments(path);
+            let is_library_here = class.document.model.item(0).objects().any(|library| {
+                library.sort() == Sort::Library(kind) && names.first() == Some(&library.name())
+            });
+            let fault = match names.len() {
+                0 | 1 => "is not the full path of a class",
+                _ if is_library_here && self.plant.class_at(class, kind, path).is_none() => {
+                    "names no class"
+                }
+                _ => continue,
+            };
+            self.report(
+                rules::OLD_VERSION,
+                class.beside(revision),
+                format!("the OldVersion {} {fault}", quoted(path)),
+            );
+        }
+    }
+}

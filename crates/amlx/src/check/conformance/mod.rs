@@ -1,0 +1,123 @@
+//! The profile `conformance`: what IEC 62714-1 demands of the model. Edition 2 goes with CAEX 3.0, and
+//! Edition 1 with CAEX 2.15. Nothing is said where the answer lies in a library that is not there.
+
+mod attributes;
+mod edition_1;
+mod files;
+mod inheritance;
+mod ports;
+pub(crate) mod rules;
+mod views;
+
+use amlx_text::quoted;
+use opc::Findings;
+
+use crate::graph::Graph;
+use crate::plant::{End, Item, Keep, Lineage, Object, Plant, Sort};
+use crate::{Finding, Result, Rule};
+
+struct Checker<'a> {
+    plant: &'a Plant<'a>,
+    findings: Findings,
+}
+
+pub(super) fn check(graph: &Graph) -> Result<Findings> {
+    let plant = &Plant::read(graph, Keep::Everything)?;
+    let mut checker = Checker { plant, findings: Findings::new(graph.limits()) };
+    checker.check_cycles();
+    for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
+        let is_edition_2 = document.node.caex().is_some_and(|caex| caex.header.is_version_3);
+        // The standard's own libraries are not the sender's to mend.
+        for object in document.objects().filter(|object| !object.is_standard()) {
+            if is_edition_2 {
+                checker.check_edition_2(object)
+            } else {
+                checker.check_edition_1(object)
+            }
+        }
+    }
+    Ok(checker.findings)
+}
+
+impl<'a> Checker<'a> {
+    fn check_edition_2(&mut self, object: Object<'a>) {
+        match object.item.sort() {
+            Sort::Element => {
+                self.check_id(object);
+                self.check_role(object);
+                self.check_self_containment(object);
+                self.check_external_data(object);
+                self.check_facet(object);
+                self.check_group(object);
+                self.check_mirror(object);
+            }
+            Sort::Interface => {
+                self.check_id(object);
+                self.check_interface_class(object);
+                self.check_file_interface(object);
+                self.check_mirror(object);
+            }
+            Sort::Link => self.check_link(object),
+            Sort::Class(kind) => {
+                self.check_base_class(object, kind);
+                self.check_old_version(object, kind);
+            }
+            Sort::Attribute => self.check_attribute(object),
+            _ => {}
+        }
+    }
+
+    fn check_id(&mut self, object: Object<'a>) {
+        if object.item.field("ID").is_none() && object.item.is_instance() {
+            self.report(
+                rules::INSTANCE_ID,
+                object,
+                format!("an {} has no ID", object.item.sort().noun()),
+            );
+        }
+    }
+
+    fn report(&mut self, rule: Rule, at: Object, message: impl Into<String>) {
+        self.findings
+            .push(Finding::new(rule, message).at(&at.document.node.name, at.item.position()));
+    }
+
+    /// The lineage of each role that an element has, itself or through its class or master, and
+    /// whether those are all.
+    fn roles(&self, element: Object<'a>) -> (Vec<Lineage<'a>>, bool) {
+        let lineage = self.plant.lineage(element);
+        let mut roles = Vec::new();
+        for holder in [element].into_iter().chain(lineage.bases) {
+            roles.extend(
+                role_items(holder.item).map(|role| self.plant.lineage(holder.beside(role))),
+            );
+        }
+        (roles, matches!(lineage.end, End::Top))
+    }
+
+    /// `None` if that cannot be known.
+    fn has_role(&self, element: Object<'a>, name: &str) -> Option<bool> {
+        let (roles, are_all) = self.roles(element);
+        if roles.iter().any(|role| role.surely_includes(name)) {
+            return Some(true);
+        }
+        (are_all && roles.iter().all(|role| role.includes(name).is_some())).then_some(false)
+    }
+
+    /// Whether it plays the role itself, and not as the mirror of something that does.
+    fn plays(&self, element: Object<'a>, role: &str) -> bool {
+        self.has_role(element, role) == Some(true) && self.plant.master_of(element).is_none()
+    }
+}
+
+fn role_items(holder: Item<'_>) -> impl Iterator<Item = Item<'_>> {
+    let names_a_role = |child: &Item| {
+        matches!(child.element(), "RoleRequirements" | "SupportedRoleClass")
+            && child.class_path().is_some()
+    };
+    holder.children().filter(names_a_role)
+}
+
+fn named(item: Item) -> String {
+    quoted(item.name())
+}

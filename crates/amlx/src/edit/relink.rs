@@ -1,0 +1,115 @@
+//! Making references lead to another part.
+
+use amlx_text::{fold, quoted};
+use percent_encoding::percent_decode_str;
+
+use super::{EditOptions, Revision, no_such_part};
+use crate::graph::Graph;
+use crate::naming::names::PartId;
+use crate::naming::pattern::names_meant;
+use crate::naming::resolve::{Link, Quirk, split_fragment, unquoted};
+use crate::plan::Intent;
+use crate::{Error, Input, Outcome, PartName, Result};
+
+/// The file that references are to lead away from.
+struct Old {
+    part: Option<PartId>,
+    names: Vec<PartName>,
+    /// In the form of [`comparable`].
+    location: String,
+}
+
+/// Makes each reference to `old` lead to the part `new`. Fragments stay, and no part is added or removed.
+///
+/// `old` is a part, the path of a missing one, or a place outside. Only if it is none of these, it is
+/// compared with references as they are written.
+pub fn relink(
+    container: impl Into<Input>,
+    old: &str,
+    new: &str,
+    options: &EditOptions,
+) -> Result<Outcome> {
+    let mut edit = Revision::open_whole(&container.into(), options)?;
+    let graph = edit.editor.loader().graph_mut();
+    let target = graph.names().find_typed(new).ok_or_else(|| no_such_part(new))?;
+    let wanted = Old {
+        part: graph.names().find_typed(old),
+        names: names_meant(old).collect(),
+        location: comparable(old),
+    };
+
+    let mut forgotten = Vec::new();
+    let by_target = |value: &str, link: &Link<PartId>| wanted.is_target_of(value, link);
+    let as_written = |value: &str, _: &Link<PartId>| {
+        wanted.part.is_none() && comparable(value) == wanted.location
+    };
+    if !redirect(graph, target, by_target, &mut forgotten)
+        && !redirect(graph, target, as_written, &mut forgotten)
+    {
+        return Err(Error::Usage(format!("nothing refers to {}", quoted(old))));
+    }
+    edit.editor.loader().explore()?;
+    edit.finish_with(Intent { forgotten: &forgotten, ..Intent::default() })
+}
+
+impl Old {
+    fn is_target_of(&self, value: &str, link: &Link<PartId>) -> bool {
+        match link {
+            Link::Inside { file, .. } => self.part == Some(*file),
+            Link::Missing { expected: Some(name) } => {
+                self.names.iter().any(|meant| meant.folded() == name.folded())
+            }
+            Link::Outside(_) => comparable(value) == self.location,
+            Link::Missing { expected: None } | Link::NotAFile => false,
+        }
+    }
+}
+
+fn comparable(value: &str) -> String {
+    fold(&percent_decode_str(split_fragment(unquoted(value)).0).decode_utf8_lossy())
+        .replace('\\', "/")
+}
+
+/// False if no reference is meant. `forgotten` gets the missing parts that are no longer referred to.
+fn redirect(
+    graph: &mut Graph,
+    target: PartId,
+    is_meant: impl Fn(&str, &Link<PartId>) -> bool,
+    forgotten: &mut Vec<PartName>,
+) -> bool {
+    let mut meant = Vec::new();
+    for (id, node) in graph.live() {
+        for (mention, value, link) in
+            node.mentions().filter(|&(_, value, link)| is_meant(value, link))
+        {
+            forgotten.extend(link.expected().cloned());
+            meant.push((id, mention.value as usize, leading_to(target, value, link)));
+        }
+    }
+    let mut has_any = !meant.is_empty();
+    for (id, value, link) in meant {
+        graph[id].links[value] = link;
+    }
+    for external in
+        graph.external_targets_mut().iter_mut().filter(|one| is_meant(&one.value, &one.link))
+    {
+        external.link =
+            Link::Inside { file: target, fragment: None, quirk: Some(Quirk::Redirected) };
+        has_any = true;
+    }
+    forgotten.dedup();
+    graph.set_rearranged();
+    has_any
+}
+
+fn leading_to(file: PartId, value: &str, old: &Link<PartId>) -> Link<PartId> {
+    match old {
+        Link::Inside { fragment, quirk, .. } => {
+            Link::Inside { file, fragment: fragment.clone(), quirk: *quirk }
+        }
+        _ => {
+            let fragment = split_fragment(unquoted(value)).1.filter(|text| !text.is_empty());
+            Link::Inside { file, fragment: fragment.map(Box::from), quirk: None }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The plant that the CAEX documents describe: objects, their classes, and the files that they need.
+
+mod files;
+mod find;
+mod lineage;
+mod model;
+mod path;
+mod read;
+mod tree;
+
+use std::collections::BTreeMap;
+
+pub(crate) use files::{Inherited, Need};
+use foldhash::HashMap;
+pub(crate) use lineage::{End, Lineage};
+pub(crate) use model::{Item, ItemId, Model, Sort, TEXT};
+pub(crate) use path::{add_objects, paths_at};
+use rayon::prelude::*;
+pub(crate) use read::Keep;
+pub use tree::{ObjectFile, Tree, TreeObject};
+
+use crate::graph::classes::Scope;
+use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
+use crate::scan::caex::ClassId;
+use crate::{Limit, Result};
+
+/// All CAEX documents of a graph that was scanned for [everything](crate::scan::Depth::Everything).
+pub(crate) struct Plant<'a> {
+    pub graph: &'a Graph,
+    documents: BTreeMap<PartId, Document<'a>>,
+}
+
+pub(crate) struct Document<'a> {
+    pub part: PartId,
+    pub node: &'a Node,
+    pub model: Model,
+    scope: Scope<'a>,
+    /// Class paths are resolved in what the scan has kept. These two lead there and back.
+    class_of_item: HashMap<ItemId, ClassId>,
+    item_of_class: HashMap<ClassId, ItemId>,
+    /// Each mention's owner and index, sorted.
+    mentions: Vec<(ItemId, usize)>,
+}
+
+/// An item in its document.
+#[derive(Clone, Copy)]
+pub(crate) struct Object<'a> {
+    pub document: &'a Document<'a>,
+    pub item: Item<'a>,
+}
+
+impl<'a> Plant<'a> {
+    pub fn read(graph: &'a Graph, keep: Keep) -> Result<Self> {
+        let scopes: Vec<(PartId, Scope)> =
+            graph.live().filter_map(|(id, _)| Some((id, Scope::of(graph, id)?))).collect();
+        // All are in memory at once, so each gets a share of the limit that goes with its size.
+        let size_of = |id: PartId| graph[id].content.size().saturating_add(1 << 10) as f64;
+        let total: f64 = scopes.iter().map(|&(id, _)| size_of(id)).sum();
+        let whole = graph.limits().get(Limit::ModelSize);
+        let read = |(id, scope): (PartId, Scope<'a>)| {
+            let limits =
+                graph.limits().with(Limit::ModelSize, (whole as f64 * size_of(id) / total) as u64);
+            match Model::read(&graph[id], keep, &graph[id].mention_places(), &limits) {
+                Ok(model) => Ok((id, Document::new(id, &graph[id], model, scope))),
+                Err(opc::Error::Limit { limit: Limit::ModelSize, .. }) => {
+                    Err(graph.limits().exceeded(Limit::ModelSize, "the plant".to_owned()).into())
+                }
+                Err(error) => Err(error.into()),
+            }
+        };
+        Ok(Self { graph, documents: scopes.into_par_iter().map(read).collect::<Result<_>>()? })
+    }
+
+    /// The roots first, and then by name.
+    pub fn documents(&self) -> Vec<&Document<'a>> {
+        let mut documents: Vec<&Document> = self.documents.values().collect();
+        documents.sort_by_key(|document| (document.node.role, &document.node.name));
+        documents
+    }
+}
+
+impl<'a> Document<'a> {
+    fn new(part: PartId, node: &'a Node, model: Model, scope: Scope<'a>) -> Self {
+        let (mut class_of_item, mut item_of_class) = (HashMap::default(), HashMap::default());
+        for item in model.items() {
+            let (Sort::Library(kind) | Sort::Class(kind)) = item.sort() else { continue };
+            let parent = item.parent().and_then(|parent| class_of_item.get(&parent.id).copied());
+            if let Some(class) = scope.caex.classes.child(kind, parent, item.name()) {
+                class_of_item.insert(item.id, class);
+                item_of_class.entry(class).or_insert(item.id);
+            }
+        }
+        let mut mentions: Vec<(ItemId, usize)> = model.owners.iter().copied().zip(0..).collect();
+        mentions.sort_unstable();
+        Self { part, node, model, scope, class_of_item, item_of_class, mentions }
+    }
+
+    /// Every item, the file first.
+    pub fn objects(&'a self) -> impl Iterator<Item = Object<'a>> {
+        self.model.items().map(|item| Object { document: self, item })
+    }
+}
+
+impl<'a> Object<'a> {
+    /// Another item of the same document.
+    pub fn beside(self, item: Item<'a>) -> Self {
+        Self { item, ..self }
+    }
+
+    pub fn key(self) -> (PartId, ItemId) {
+        (self.document.part, self.item.id)
+    }
+}

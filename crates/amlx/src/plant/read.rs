@@ -1,0 +1,249 @@
+//! Reading a [`Model`]. That is a pass of its own, since most runs need none.
+
+use std::io::BufRead;
+
+use amlx_xml::{Event, Reader, XmlError, XmlResult};
+
+use super::model::{Entry, Field, ItemId, Model, Sort, TEXT};
+use crate::graph::Node;
+use crate::scan::Symbol;
+use crate::scan::caex::ClassKind;
+use crate::{Limit, Limits, PartName, Position};
+
+/// How much of a document is wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// Only the objects that the places stand in, and those above them. Reading ends at the last place.
+    Places,
+    /// The objects, without their attributes and details.
+    Objects,
+    Everything,
+}
+
+/// An element whose end tag has yet to come.
+struct Open {
+    /// `None` if it is not kept.
+    item: Option<ItemId>,
+    /// The innermost object.
+    object: ItemId,
+    /// Within `AdditionalInformation` and foreign elements, names mean nothing.
+    is_free_content: bool,
+    /// Where its fields start among the waiting ones, and its text in the model's.
+    first_field: usize,
+    text_start: usize,
+}
+
+struct Builder<'a> {
+    model: Model,
+    keep: Keep,
+    /// In order.
+    places: &'a [Position],
+    open: Vec<Open>,
+    /// The fields of the open items. Those of one item must lie together, and its children come between them.
+    waiting: Vec<Field>,
+    /// For each key, its last value. Class paths and data types repeat, and are stored once in a row.
+    recent: Vec<Field>,
+    key_bytes: usize,
+    part: &'a PartName,
+    limits: Limits,
+}
+
+impl Model {
+    /// Reads a CAEX document, and notes which objects `places` stand in. They are in order.
+    pub fn read(
+        node: &Node,
+        keep: Keep,
+        places: &[Position],
+        limits: &Limits,
+    ) -> opc::Result<Self> {
+        Self::read_from(&mut node.content.reader()?, &node.name, keep, places, limits)
+    }
+
+    pub fn read_from(
+        source: &mut dyn BufRead,
+        part: &PartName,
+        keep: Keep,
+        places: &[Position],
+        limits: &Limits,
+    ) -> opc::Result<Self> {
+        let mut builder = Builder {
+            model: Self::default(),
+            keep,
+            places,
+            open: Vec::new(),
+            waiting: Vec::new(),
+            recent: Vec::new(),
+            key_bytes: 0,
+            part,
+            // Places in the model are numbers of 32 bits.
+            limits: limits
+                .with(Limit::ModelSize, limits.get(Limit::ModelSize).min(u32::MAX.into())),
+        };
+        let mut reader = Reader::new(source, part.as_str(), limits.into())?;
+        match builder.run(&mut reader).map_err(|error| *error) {
+            Ok(()) => builder.model.is_complete = true,
+            Err(XmlError::Malformed { .. }) => builder.note_owners(|| u64::MAX),
+            Err(XmlError::Fatal(error)) => return Err(error.into()),
+        }
+        while !builder.open.is_empty() {
+            builder.close();
+        }
+        Ok(builder.model)
+    }
+}
+
+impl Builder<'_> {
+    fn run(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        while self.keep != Keep::Places || self.model.owners.len() < self.places.len() {
+            if reader.advance()? == Event::Start {
+                self.start(reader)?;
+                continue;
+            }
+            if self.open.last().is_some_and(|open| open.item == Some(open.object)) {
+                self.note_owners(|| reader.position_reached().offset());
+            }
+            self.close();
+            if self.open.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The places before an offset that have no owner yet stand in the innermost open object.
+    fn note_owners(&mut self, offset: impl FnOnce() -> u64) {
+        let waiting = &self.places[self.model.owners.len()..];
+        if let Some(open) = self.open.last().filter(|_| !waiting.is_empty()) {
+            let offset = offset();
+            let passed = waiting.iter().take_while(|place| place.offset() < offset);
+            self.model.owners.extend(passed.map(|_| open.object));
+        }
+    }
+
+    fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        let around = self.open.last();
+        let is_foreign =
+            around.is_some_and(|open| open.is_free_content) || !reader.has_root_namespace();
+        let sort = match around {
+            None => Sort::File,
+            Some(_) if is_foreign => Sort::Other,
+            Some(_) => sort_of(reader.local_name()),
+        };
+        let (id, owner) = (self.model.len() as ItemId, around.map_or(0, |open| open.object));
+        let parent = around.and_then(|open| open.item).unwrap_or(owner);
+        let is_kept = sort.is_object() || self.keep == Keep::Everything;
+        if sort.is_object() {
+            self.note_owners(|| reader.position().offset());
+        }
+        self.open.push(Open {
+            item: is_kept.then_some(id),
+            object: if sort.is_object() { id } else { owner },
+            is_free_content: is_foreign || reader.local_name() == "AdditionalInformation",
+            first_field: self.waiting.len(),
+            text_start: self.model.text.len(),
+        });
+        if !is_kept {
+            return Ok(());
+        }
+
+        let (element, position) = (self.key(reader.local_name()), reader.position());
+        self.model.entries.push(Entry {
+            sort,
+            element,
+            parent,
+            end: id + 1,
+            fields: 0..0,
+            position,
+        });
+        for attribute in reader.attributes() {
+            if self.keep != Keep::Places || matches!(attribute.name(), "Name" | "ID") {
+                self.add_field(attribute.local_name(), &attribute.value())?;
+            }
+        }
+        if sort == Sort::Other
+            && let Some(text) = reader.read_text()?
+        {
+            self.add_field(TEXT, &text.value)?;
+        }
+        self.enforce_size(0)
+    }
+
+    fn key(&mut self, name: &str) -> Symbol {
+        let key = self.model.keys.intern(name);
+        if key as usize == self.recent.len() {
+            self.recent.push(Field { key, text: 0..0 });
+            self.key_bytes += name.len() + size_of::<Entry>();
+        }
+        key
+    }
+
+    fn add_field(&mut self, name: &str, value: &str) -> XmlResult<()> {
+        self.enforce_size(value.len())?;
+        let key = self.key(name);
+        let (recent, text) = (&mut self.recent[key as usize], &mut self.model.text);
+        // Where only places are wanted, text is taken back again, and `recent` may point past its end.
+        if text.get(recent.text.start as usize..recent.text.end as usize) != Some(value) {
+            recent.text = text.len() as u32..(text.len() + value.len()) as u32;
+            text.push_str(value);
+        }
+        self.waiting.push(recent.clone());
+        Ok(())
+    }
+
+    fn enforce_size(&self, more: usize) -> XmlResult<()> {
+        let Model { entries, fields, text, .. } = &self.model;
+        let arrays =
+            size_of_val(&entries[..]) + size_of_val(&fields[..]) + size_of_val(&self.waiting[..]);
+        let size = (arrays + text.len() + self.key_bytes + more) as u64;
+        Ok(self.limits.enforce(Limit::ModelSize, size, || self.part.quoted())?)
+    }
+
+    fn close(&mut self) {
+        let Some(Open { item: Some(id), first_field, text_start, .. }) = self.open.pop() else {
+            return;
+        };
+        let (model, own) = (&mut self.model, &self.waiting[first_field..]);
+        let is_leaf = model.len() == id as usize + 1;
+        let entry = &model.entries[id as usize];
+
+        let is_mere_text =
+            entry.sort == Sort::Other && own.iter().all(|field| model.keys.get(field.key) == TEXT);
+        if is_leaf && is_mere_text {
+            let field = Field {
+                key: entry.element,
+                text: own.first().map_or(0..0, |field| field.text.clone()),
+            };
+            model.entries.pop();
+            self.waiting.truncate(first_field);
+            self.waiting.push(field);
+        } else if is_leaf && self.keep == Keep::Places && model.owners.last() != Some(&id) {
+            model.entries.pop();
+            model.text.truncate(text_start);
+            self.waiting.truncate(first_field);
+        } else {
+            let start = model.fields.len() as u32;
+            model.fields.extend(self.waiting.drain(first_field..));
+            model.entries[id as usize].fields = start..model.fields.len() as u32;
+            model.entries[id as usize].end = model.len() as ItemId;
+        }
+    }
+}
+
+fn sort_of(element: &str) -> Sort {
+    match element {
+        "Attribute" => Sort::Attribute,
+        "InternalElement" => Sort::Element,
+        "ExternalInterface" => Sort::Interface,
+        "InternalLink" => Sort::Link,
+        "InstanceHierarchy" => Sort::Hierarchy,
+        "InterfaceClassLib" => Sort::Library(ClassKind::Interface),
+        "RoleClassLib" => Sort::Library(ClassKind::Role),
+        "SystemUnitClassLib" => Sort::Library(ClassKind::SystemUnit),
+        "AttributeTypeLib" => Sort::Library(ClassKind::AttributeType),
+        "InterfaceClass" => Sort::Class(ClassKind::Interface),
+        "RoleClass" => Sort::Class(ClassKind::Role),
+        "SystemUnitClass" => Sort::Class(ClassKind::SystemUnit),
+        "AttributeType" => Sort::Class(ClassKind::AttributeType),
+        _ => Sort::Other,
+    }
+}
