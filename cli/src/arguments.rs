@@ -60,6 +60,9 @@ struct LimitFlags {
     /// Places kept for each finding [default: 100, and all for `check --all` and SARIF]
     #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_places: Option<u64>,
+    /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
+    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    max_model_size: Option<u64>,
 }
 
 impl Global {
@@ -77,6 +80,7 @@ impl Global {
             (Limit::References, flags.max_references),
             (Limit::Findings, flags.max_findings),
             (Limit::Places, flags.max_places),
+            (Limit::ModelSize, flags.max_model_size),
         ];
         given.into_iter().fold(Limits::default(), |limits, (limit, value)| {
             value.map_or(limits, |value| limits.with(limit, value))

@@ -53,6 +53,11 @@ impl Input {
         expand(paths).iter().map(|path| Self::new(path, limits)).collect()
     }
 
+    /// What a page calls it.
+    pub fn title(&self) -> String {
+        if self.is_stream() { "standard input".to_owned() } else { self.source.title() }
+    }
+
     pub fn is_stream(&self) -> bool {
         self.source.path().is_none()
     }

@@ -11,6 +11,7 @@ error[missing-target]: the file `geometry/fenc.dae` is missing (2 times)
  --> faulty-cell/cell.aml:9:18
 9 | <Value>geometry/fenc.dae</Value>
   |        ^^^^^^^^^^^^^^^^^
+  = needed by: Welding cell/Left fence/Geometry, Welding cell/Right fence/Geometry
   = help: Did you mean `geometry/fence.dae`?
 ";
     assert!(
@@ -32,7 +33,8 @@ fn json_has_the_promised_fields() {
     );
     let expected = json!({
         "rule": "missing-target", "severity": "error", "message": "the file `geometry/fenc.dae` is missing", "help": "Did you mean `geometry/fence.dae`?",
-        "part": "/cell.aml", "line": 9, "column": 18, "count": 2, "fixable": false, "also": [{ "part": "/cell.aml", "line": 16, "column": 18 }],
+        "part": "/cell.aml", "line": 9, "column": 18, "object": "Welding cell/Left fence/Geometry", "count": 2, "fixable": false,
+        "also": [{ "part": "/cell.aml", "line": 16, "column": 18, "object": "Welding cell/Right fence/Geometry" }],
     });
     assert_eq!(all["results"][0]["findings"][0], expected);
 }

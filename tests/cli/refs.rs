@@ -256,7 +256,7 @@ fn json_has_the_promised_fields_and_can_be_filtered() {
     let sandbox = Sandbox::with_samples();
     let expected = json!({ "format": 1, "references": [{
         "source": "/cell.aml", "line": 23, "column": 18, "kind": "ref-uri", "value": "geometry\\turntable.dae#plate",
-        "status": "inside", "target": "/geometry/turntable.dae", "fragment": "plate", "needed": true,
+        "status": "inside", "target": "/geometry/turntable.dae", "fragment": "plate", "needed": true, "object": "Welding cell/Turntable/Geometry",
     }]});
     assert_eq!(sandbox.ok("refs faulty-cell --status inside --format json").json(), expected);
     assert_eq!(

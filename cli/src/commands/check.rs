@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use amlx::{
-    Buffer, CheckOptions, Error, Limit, Limits, OutputFile, ReadOptions, Result, Rule, Survey,
-    Verdict,
+    Buffer, CheckOptions, Error, Limit, Limits, OutputFile, Profile, ReadOptions, Result, Rule,
+    Survey, Verdict,
 };
 use amlx_report::checked::{Checked, Ending, total};
 use amlx_report::text::safe;
@@ -11,10 +11,11 @@ use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
 use super::checked::{print_failure, print_short, print_text};
-use crate::arguments::{Sources, parse_rule, required_verdict};
+use crate::arguments::{Sources, one_of, parse_rule, required_verdict};
 use crate::console::Console;
 use crate::input::Input;
 use crate::output::Output;
+use crate::render::findings::MOST_SHOWN;
 use crate::session::{Session, Status};
 use crate::wildcards::expand;
 
@@ -25,6 +26,7 @@ use crate::wildcards::expand;
   amlx check project/                          Before packing
   amlx check -r hand-offs/ --require self-contained --format junit -o amlx.xml
   amlx check plant.amlx --strict --allow caex-schema
+  amlx check plant.amlx --profile conformance  Also the model within the documents
   amlx check --opc shell.aasx                  Any OPC package"#)]
 pub struct Check {
     /// Containers, folders or documents, or - for standard input
@@ -46,7 +48,7 @@ pub struct Check {
     #[arg(long)]
     all: bool,
     /// Apply only the rules for any OPC package, and give no verdict
-    #[arg(long, conflicts_with = "require")]
+    #[arg(long, conflicts_with_all = ["require", "profile"])]
     opc: bool,
     #[command(flatten)]
     policy: Policy,
@@ -60,6 +62,9 @@ pub struct Policy {
     /// Fail if the verdict is worse
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
+    /// Also apply the rules of a profile: conformance is what IEC 62714-1 demands of the model
+    #[arg(long, value_delimiter = ',', value_parser = one_of(Profile::ALL, Profile::name))]
+    profile: Vec<Profile>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
@@ -73,14 +78,11 @@ pub struct Policy {
 
 impl Policy {
     pub fn options(&self) -> CheckOptions {
-        let options = self
-            .require
-            .into_iter()
-            .fold(CheckOptions::default().strict(self.strict), CheckOptions::require);
-        self.deny
-            .iter()
-            .copied()
-            .fold(self.allow.iter().copied().fold(options, CheckOptions::allow), CheckOptions::deny)
+        let mut options = CheckOptions::default().strict(self.strict);
+        options = self.require.into_iter().fold(options, CheckOptions::require);
+        options = self.profile.iter().copied().fold(options, CheckOptions::profile);
+        options = self.allow.iter().copied().fold(options, CheckOptions::allow);
+        self.deny.iter().copied().fold(options, CheckOptions::deny)
     }
 }
 
@@ -162,7 +164,11 @@ impl Check {
     fn check(&self, (path, found): Target, read: &ReadOptions, limits: &Limits) -> Checked {
         let outcome = found.and_then(|()| Input::new(&path, limits)).and_then(|input| {
             let read = self.sources.apply(read.clone(), input.is_stream());
-            amlx::check(input.source, &self.policy.options().opc_only(self.opc).read(read))
+            let mut options = self.policy.options().opc_only(self.opc).read(read);
+            if matches!(self.format, Format::Text) && !self.all {
+                options = options.explain_first(MOST_SHOWN);
+            }
+            amlx::check(input.source, &options)
         });
         Checked::new(path.display().to_string(), outcome.map_err(|error| error.advice()))
     }

@@ -1,19 +1,22 @@
 use std::path::PathBuf;
 
-use amlx::{Difference, DifferenceKind, Error, Result, Subject, Verdict};
-use amlx_report::json;
-use amlx_report::text::{count, readable, safe};
-use clap::Args;
+use amlx::{Buffer, Error, ReadOptions, Result};
+use amlx_report::text::{count, safe};
+use amlx_report::{DiffPage, command_line, json};
+use clap::{Args, ValueEnum};
 
-use crate::arguments::{Sources, TextOrJson};
-use crate::console::{Console, Tone};
+use crate::arguments::Sources;
+use crate::console::Console;
 use crate::input::Input;
+use crate::output::Output;
+use crate::render::differences::{self, Detail};
 use crate::session::{Session, Status};
 
-/// Compare two containers or folders: parts, relationships, references and verdict
+/// Compare two containers or folders: objects, parts, relationships, references and verdict
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   amlx diff monday.amlx friday.amlx
+  amlx diff monday.amlx friday.amlx --format html -o changes.html
   amlx diff sent.amlx project/ --patch
 
 Compression, order, timestamps and relationship Ids are no difference.
@@ -23,24 +26,46 @@ pub struct Diff {
     a: PathBuf,
     /// The newer one
     b: PathBuf,
+    /// Show every change to the objects, not only the first ones
+    #[arg(long)]
+    all: bool,
     /// Show how the text of changed parts differs
     #[arg(short, long)]
     patch: bool,
-    /// How to print
+    /// How to print; html is a page to send
     #[arg(long, default_value = "text")]
-    format: TextOrJson,
+    format: Format,
+    /// Write the result to this file, as UTF-8
+    #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Replace that file if it exists
+    #[arg(short, long)]
+    force: bool,
     #[command(flatten)]
     sources: Sources,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Html,
 }
 
 impl Diff {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let (old, new) =
             (Input::single(&self.a, &session.limits)?, Input::single(&self.b, &session.limits)?);
+        let output = Output::new(&self.output, session);
         let is_document =
             |input: &Input| input.is_stream() && !input.source.is_archive().unwrap_or(true);
         let read =
             self.sources.apply(session.read_options(), is_document(&old) || is_document(&new));
+        let read = output
+            .replaced(self.force, is_result)?
+            .into_iter()
+            .fold(read, ReadOptions::output_file);
+        let titles = [old.title(), new.title()];
         let diff = match amlx::diff(old.source, new.source, &read) {
             // Here 1 means "different", which is not known of a damaged file.
             Err(error @ Error::Refused { .. }) => {
@@ -48,53 +73,38 @@ impl Diff {
             }
             diff => diff?,
         };
-        match self.format {
-            TextOrJson::Json => session.out.text(&json::diff(&diff, self.patch)?),
-            TextOrJson::Text if session.quiet => {}
-            TextOrJson::Text => self.print(&mut session.out, &diff)?,
+
+        if !matches!(output, Output::Standard) {
+            let buffer = Buffer::default();
+            self.print(&mut Console::capturing(buffer.clone()), &diff, &titles)?;
+            output.write(buffer.take().as_slice(), self.force, session)?;
+            if !session.quiet {
+                let differences = count(diff.differences().len(), "difference");
+                session.out.line(format_args!("wrote {} ({differences})", safe(&output.label())));
+            }
+        } else if !session.quiet || !matches!(self.format, Format::Text) {
+            self.print(&mut session.out, &diff, &titles)?;
         }
+        session.out.flush();
+        session.notices(diff.notices());
         Ok(Status::faulty_if(!diff.is_empty()))
     }
 
-    fn patch_of(&self, difference: &Difference) -> Result<Option<String>> {
-        if self.patch { difference.patch() } else { Ok(None) }
-    }
-
-    fn print(&self, out: &mut Console, diff: &amlx::Diff) -> Result<()> {
-        for difference in diff.differences() {
-            let tone = match difference.kind() {
-                DifferenceKind::Added => Tone::Good,
-                DifferenceKind::Removed => Tone::Error,
-                _ => Tone::Warning,
-            };
-            let subject = match difference.subject() {
-                Subject::Relationship => "relationship of ",
-                Subject::Reference => "reference in ",
-                _ => "",
-            };
-            let kind = out.paint(tone, format_args!("{:<7}", difference.kind().name()));
-            out.line(format_args!(
-                "{kind} {subject}{}: {}",
-                safe(&readable(difference.part())),
-                safe(&readable(difference.detail()))
-            ));
-            for line in self.patch_of(difference)?.iter().flat_map(|patch| patch.lines()) {
-                let text = line.split('\t').map(safe).collect::<Vec<_>>().join("\t");
-                let tone = [('+', Tone::Good), ('-', Tone::Error), ('@', Tone::Frame)]
-                    .into_iter()
-                    .find(|&(mark, _)| line.starts_with(mark));
-                out.line(tone.map_or(text.clone(), |(_, tone)| out.paint(tone, &text)));
-            }
+    fn print(&self, out: &mut Console, diff: &amlx::Diff, [old, new]: &[String; 2]) -> Result<()> {
+        match self.format {
+            Format::Json => out.text(&json::diff(diff, self.patch, command_line)?),
+            Format::Html => out.text(&DiffPage::new(old, new, diff).to_html()),
+            Format::Text => differences::print(
+                out,
+                diff,
+                Detail { all_objects: self.all, patches: self.patch },
+            )?,
         }
-        let word = |verdict: Option<Verdict>| {
-            verdict.map_or("no container".to_owned(), |verdict| out.paint(verdict, verdict))
-        };
-        let verdict = match diff.container_verdicts() {
-            (None, None) => String::new(),
-            (old, new) if old == new => format!("; both are {}", word(old)),
-            (old, new) => format!("; {} -> {}", word(old), word(new)),
-        };
-        out.line(format_args!("{}{verdict}", count(diff.differences().len(), "difference")));
         Ok(())
     }
+}
+
+/// Whether a text is a result that `diff` has written as JSON or as a page.
+fn is_result(text: &str) -> bool {
+    text.starts_with(r#"{"format":1,"same":"#) || DiffPage::is_page(text)
 }

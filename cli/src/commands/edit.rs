@@ -53,7 +53,7 @@ impl Editing {
     }
 }
 
-/// What `add`, `remove` and `move` share.
+/// What `add`, `remove`, `move` and `relink` share.
 #[derive(Debug, Args)]
 struct Changing {
     #[command(flatten)]
@@ -179,6 +179,31 @@ impl Move {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         self.changing.run(session, session.read_options(), self.force, |path, edit| {
             amlx::rename(path, &self.from, &self.to, &edit)
+        })
+    }
+}
+
+/// Make every reference to a file, be it missing or outside, lead to a part
+#[derive(Debug, Args)]
+#[command(after_help = r#"Examples:
+  amlx relink plant.amlx geometry/fenc.dae geometry/fence.dae
+  amlx relink plant.amlx "C:\CAD\gun.dae" geometry/gun.dae"#)]
+pub struct Relink {
+    #[command(flatten)]
+    changing: Changing,
+    /// Where the references lead now: a part, a missing one, or a place outside
+    old: String,
+    /// The part that they are to lead to
+    new: String,
+    /// Replace the output if it exists, or change a read-only container
+    #[arg(short, long)]
+    force: bool,
+}
+
+impl Relink {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+            amlx::relink(path, &self.old, &self.new, &edit)
         })
     }
 }

@@ -1,4 +1,4 @@
-use amlx::Rule;
+use amlx::{Profile, Rule};
 use amlx_report::command_line;
 use clap::Args;
 
@@ -52,18 +52,28 @@ fn explain(out: &mut Console, rule: Rule) {
     ] {
         out.line(format_args!("{} {text}", out.paint(Tone::Strong, label)));
     }
+    if let Some(profile) = Profile::of(rule) {
+        out.line(format_args!(
+            "\nIt applies with --profile {}, or if --deny names it.",
+            profile.name()
+        ));
+    }
 }
 
 fn print_manual_page(out: &mut Console) {
     out.line("# Rules\n\n<!-- Made by `amlx explain --markdown` from the rule tables in crates/*/src/rules.rs. -->\n");
     out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and where the rules stop.");
-    let is_for_packages = |rule: &Rule| amlx::opc::rules::all().any(|known| known == *rule);
-    for (title, wanted) in [
-        ("Any OPC package (`check --opc`)", true),
-        ("AutomationML containers, references and documents", false),
-    ] {
-        out.line(format_args!("\n## {title}"));
-        for rule in amlx::rules::all().filter(|rule| is_for_packages(rule) == wanted) {
+    let title_of = |rule: Rule| match Profile::of(rule) {
+        Some(profile) => format!("The profile `{0}` (`check --profile {0}`)", profile.name()),
+        None if amlx::opc::rules::all().any(|known| known == rule) => {
+            "Any OPC package (`check --opc`)".to_owned()
+        }
+        None => "AutomationML containers, references and documents".to_owned(),
+    };
+    let rules: Vec<Rule> = amlx::rules::all().collect();
+    for section in rules.chunk_by(|&a, &b| title_of(a) == title_of(b)) {
+        out.line(format_args!("\n## {}", title_of(section[0])));
+        for rule in section {
             let (severity, clause) = (rule.severity(), rule.clause());
             out.line(format_args!(
                 "\n### {rule}\n\n*{severity}; {clause}*\n\n{} {}\n\nFix: {}",

@@ -13,6 +13,7 @@ mod refs;
 mod repair;
 mod report;
 mod shell;
+mod tree;
 mod unpack;
 
 use std::ffi::OsString;
@@ -54,12 +55,14 @@ pub enum Command {
     #[command(alias = "validate")]
     Check(check::Check),
     Refs(refs::Refs),
+    Tree(tree::Tree),
     Cat(cat::Cat),
     Report(report::Report),
     Repair(repair::Repair),
     Add(edit::Add),
     Remove(edit::Remove),
     Move(edit::Move),
+    Relink(edit::Relink),
     Diff(diff::Diff),
     Explain(explain::Explain),
     Completions(shell::Completions),
@@ -74,6 +77,8 @@ impl Command {
             Self::List(command) => command.run(session),
             Self::Check(command) => command.run(session),
             Self::Refs(command) => command.run(session),
+            Self::Tree(command) => command.run(session),
+            Self::Relink(command) => command.run(session),
             Self::Cat(command) => command.run(session),
             Self::Report(command) => command.run(session),
             Self::Repair(command) => command.run(session),

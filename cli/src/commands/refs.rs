@@ -91,7 +91,7 @@ impl Refs {
 }
 
 fn print(out: &mut Console, references: &[Reference]) {
-    let mut table = Table::new(&["status", "place", "reference"]);
+    let mut table = Table::new(&["status", "place", "reference", "object"]);
     for one in references {
         let (source, at) = (readable(one.source().as_str()), one.position());
         let target = one
@@ -102,7 +102,12 @@ fn print(out: &mut Console, references: &[Reference]) {
         let optional = if one.kind().is_needed() { "" } else { " (optional)" };
         let (place, value) =
             (format!("{source}:{}:{}", at.line(), at.column()), one.masked_value());
-        table.row(&[one.status().name(), &place, &format!("{value}{target}{optional}")]);
+        table.row(&[
+            one.status().name(),
+            &place,
+            &format!("{value}{target}{optional}"),
+            one.object().unwrap_or_default(),
+        ]);
     }
     table.print(out);
     out.line(count(references.len(), "reference"));

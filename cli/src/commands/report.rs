@@ -54,7 +54,8 @@ impl Report {
             amlx::examine(input.source.clone(), &self.policy.options().read(read))?;
         if !self.dry_run {
             output.write(
-                Page::new(&title(&input), project.as_ref(), &checked)
+                Page::new(&input.title(), project.as_ref(), &checked)
+                    .about(&input.source)
                     .to_html(command_line)
                     .as_bytes(),
                 self.force,
@@ -80,8 +81,4 @@ impl Report {
         }
         Ok(Status::faulty_if(!checked.passed()))
     }
-}
-
-fn title(input: &Input) -> String {
-    if input.is_stream() { "standard input".to_owned() } else { input.source.title() }
 }

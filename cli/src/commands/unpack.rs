@@ -18,6 +18,7 @@ use crate::session::{Session, Status};
 #[command(after_help = r#"Examples:
   amlx unpack plant.amlx                       Everything, into plant/
   amlx unpack plant.amlx --role collada        The meshes with their textures
+  amlx unpack plant.amlx --object Hall/Cell    The geometry, logic and documents of one station
   amlx unpack plant.amlx "*.pdf" -o manuals
   amlx unpack cut-off.amlx --keep-going        What is still sound"#)]
 pub struct Unpack {
@@ -35,6 +36,9 @@ pub struct Unpack {
     /// Unpack only parts of these roles
     #[arg(long, value_delimiter = ',', value_parser = role())]
     role: Vec<Role>,
+    /// Unpack only the files of this object and all below it, by its path, its name or its ID
+    #[arg(long, value_name = "PATH_OR_ID")]
+    object: Vec<String>,
     /// Leave out the files that the selected parts need
     #[arg(long)]
     no_deps: bool,
@@ -74,6 +78,7 @@ impl Unpack {
             .dry_run(self.dry_run);
         let options = self.patterns.iter().fold(options, UnpackOptions::pattern);
         let options = self.role.iter().copied().fold(options, UnpackOptions::role);
+        let options = self.object.iter().fold(options, UnpackOptions::object);
         let unpacked = interrupt::deferred(|| amlx::unpack(input.source, &folder, &options));
         let unpacked = unpacked.map_err(|error| self.with_hint(error))?;
         if session.tells_json {

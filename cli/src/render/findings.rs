@@ -3,10 +3,17 @@
 use amlx::{Excerpt, Finding, Place, Severity};
 use amlx_report::checked::{Checked, by_rule, counted_message, location};
 use amlx_report::command_line;
+use amlx_report::plant::objects_of;
 use amlx_report::text::{count, grouped, safe};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::console::{Console, Tone};
+
+/// Of the objects that lack a file.
+const OBJECTS_SHOWN: usize = 5;
+
+/// Of the warnings or notes of one rule, unless all are asked for.
+pub const MOST_SHOWN: usize = 4;
 
 /// What becomes of the findings of a rule after its first few.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,7 +26,7 @@ pub enum Folding {
 }
 
 fn shown_in_full(severity: Severity) -> usize {
-    if severity == Severity::Error { 10 } else { 3 }
+    if severity == Severity::Error { 10 } else { MOST_SHOWN - 1 }
 }
 
 pub struct Printer<'a> {
@@ -128,18 +135,22 @@ impl<'a> Printer<'a> {
         let mut remarks = Vec::new();
         if self.folding == Folding::None {
             remarks.extend(
-                finding
-                    .places()
-                    .iter()
-                    .skip(1)
-                    .filter_map(|place| self.location(Some(place)))
-                    .map(|place| format!("also at {place}")),
+                finding.place().and_then(Place::object).map(|path| format!("in: {}", safe(path))),
             );
+            for place in finding.places().iter().skip(1) {
+                let object =
+                    place.object().map(|path| format!(", in {}", safe(path))).unwrap_or_default();
+                remarks.extend(
+                    self.location(Some(place)).map(|place| format!("also at {place}{object}")),
+                );
+            }
             let unkept = finding.count().saturating_sub(finding.places().len() as u64);
             remarks.extend(
                 (unkept > 0 && finding.place().is_some())
                     .then(|| format!("and at {}", count(unkept, "further place"))),
             );
+        } else if let Some((relation, paths)) = objects_of(finding, OBJECTS_SHOWN) {
+            remarks.push(format!("{relation}: {}", safe(&paths)));
         }
         remarks.push(format!("help: {}", safe(&finding.advice().worded(command_line))));
         remarks.extend(

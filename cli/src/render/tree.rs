@@ -1,38 +1,46 @@
-//! Paths as a tree of folders.
-
-use std::collections::HashMap;
+//! Trees with branches.
 
 use crate::console::{Console, Tone};
 
-/// Prints each path, which starts with a slash, with its remark.
-pub fn print(out: &mut Console, entries: impl Iterator<Item = (String, String)>) {
-    let mut entries: Vec<(String, String)> = entries.collect();
-    entries.sort_by(|a, b| a.0.split('/').cmp(b.0.split('/')));
-    // For each folder, the name in it that comes last.
-    let mut last: HashMap<&str, &str> = HashMap::new();
-    entries.iter().for_each(|(path, _)| last.extend(steps(path)));
-    let mut previous = "";
-    for (path, remark) in &entries {
-        let mut indent = String::new();
-        for (folder, name) in steps(path) {
-            let (is_last, end) = (last[folder] == name, folder.len() + 1 + name.len());
-            let branch = out.paint(
-                Tone::Frame,
-                format_args!("{indent}{}", if is_last { "└── " } else { "├── " }),
-            );
-            if end == path.len() {
-                out.line(format_args!("{branch}{name}  ({remark})"));
-            } else if !previous.starts_with(&path[..=end]) {
-                out.line(format_args!("{branch}{name}/"));
-            }
-            indent.push_str(if is_last { "    " } else { "│   " });
+/// Prints each line at its depth. Those of depth 0 have no branch.
+pub fn print_outline(out: &mut Console, lines: Vec<(usize, String)>) {
+    // Going backwards tells whether a sibling is still to come.
+    let mut is_last = vec![false; lines.len()];
+    let mut has_sibling: Vec<bool> = Vec::new();
+    for (index, &(depth, _)) in lines.iter().enumerate().rev() {
+        has_sibling.resize(depth + 1, false);
+        is_last[index] = !std::mem::replace(&mut has_sibling[depth], true);
+    }
+
+    let mut indents: Vec<&str> = Vec::new();
+    for ((depth, text), is_last) in lines.into_iter().zip(is_last) {
+        indents.truncate(depth.saturating_sub(1));
+        if depth == 0 {
+            out.line(text);
+            continue;
         }
-        previous = path;
+        let branch = indents.concat() + if is_last { "└── " } else { "├── " };
+        out.line(format_args!("{}{text}", out.paint(Tone::Frame, branch)));
+        indents.push(if is_last { "    " } else { "│   " });
     }
 }
 
-/// Each segment of a path with the folder that holds it.
-fn steps(path: &str) -> impl Iterator<Item = (&str, &str)> {
-    path.match_indices('/')
-        .map(|(slash, _)| (&path[..slash], path[slash + 1..].split('/').next().unwrap_or_default()))
+/// Prints each path, which starts with a slash, in its folders and with its remark.
+pub fn print(out: &mut Console, entries: impl Iterator<Item = (String, String)>) {
+    let mut entries: Vec<(String, String)> = entries.collect();
+    entries.sort_by(|a, b| a.0.split('/').cmp(b.0.split('/')));
+    let (mut lines, mut previous) = (Vec::new(), "");
+    for (path, remark) in &entries {
+        let mut end = 0;
+        for (depth, name) in path.split('/').enumerate().skip(1) {
+            end += 1 + name.len();
+            if end == path.len() {
+                lines.push((depth, format!("{name}  ({remark})")));
+            } else if !previous.starts_with(&path[..=end]) {
+                lines.push((depth, format!("{name}/")));
+            }
+        }
+        previous = path;
+    }
+    print_outline(out, lines);
 }

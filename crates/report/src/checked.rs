@@ -70,7 +70,11 @@ impl Checked {
         for finding in self.findings() {
             let label = format!("{}[{}]", finding.severity(), finding.rule());
             for (place, message) in occurrences(finding, unfolds) {
-                lines.push(format!("{}: {label}: {message}", self.location(place)));
+                let object = place
+                    .and_then(Place::object)
+                    .map(|path| format!(", in {path}"))
+                    .unwrap_or_default();
+                lines.push(format!("{}: {label}: {message}{object}", self.location(place)));
             }
         }
         lines

@@ -30,6 +30,7 @@ pub mod graph;
 pub mod json;
 pub mod junit;
 mod page;
+pub mod plant;
 pub mod sarif;
 pub mod text;
 mod wording;

@@ -95,6 +95,11 @@ fn locate(checked: &Checked, place: Option<&Place>) -> Value {
         }
         _ => {}
     }
+    if let Some(path) = place.and_then(Place::object) {
+        let mut logical = location["logicalLocations"].as_array().cloned().unwrap_or_default();
+        logical.push(json!({ "fullyQualifiedName": path, "kind": "element" }));
+        location["logicalLocations"] = logical.into();
+    }
     location
 }
 

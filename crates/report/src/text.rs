@@ -1,6 +1,7 @@
 //! Making text fit to show: escaping what comes from files, and wording numbers.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use amlx::{PartName, Remedy};
 use percent_encoding::percent_decode_str;
@@ -42,6 +43,11 @@ pub fn readable(name: &str) -> Cow<'_, str> {
 /// A part's name, decoded and [safe].
 pub fn shown(name: &PartName) -> String {
     safe(&readable(name.as_str())).into_owned()
+}
+
+/// Compares names as people do: in any letter case, and `part2` before `part10`.
+pub fn natural_order(a: &str, b: &str) -> Ordering {
+    natord::compare_ignore_case(a, b).then_with(|| a.cmp(b))
 }
 
 /// `12,345`.

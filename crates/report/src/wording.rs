@@ -8,6 +8,7 @@ pub fn command_line(remedy: &Remedy) -> String {
     if let Some(operation) = remedy.operation() {
         words.push(format!("amlx {}", if operation == "rename" { "move" } else { operation }));
     }
+    words.extend(remedy.operands().iter().map(|operand| argument(operand)));
     words.extend(remedy.option().map(flag));
     words.extend(remedy.value().map(argument));
     match words.as_slice() {
@@ -26,8 +27,15 @@ fn flag(option: &str) -> String {
     }
 }
 
-/// Double quotes are the only ones that both `sh` and `cmd.exe` know.
+/// Double quotes are the only ones that both `sh` and `cmd.exe` know. Within them `sh` and PowerShell
+/// would still run what a file has put into a name, so that gets single ones.
 fn argument(value: &str) -> String {
     let is_plain = value.chars().all(|c| c.is_alphanumeric() || "_./=-".contains(c));
-    if is_plain { value.to_owned() } else { format!("\"{value}\"") }
+    if is_plain {
+        value.to_owned()
+    } else if value.contains(['$', '`', '"', '!']) {
+        format!("'{}'", value.replace('\'', r#"'"'"'"#))
+    } else {
+        format!("\"{value}\"")
+    }
 }

@@ -57,6 +57,45 @@ function enlivenParts(section) {
   render();
 }
 
+/**
+ * Searching the tree: what matches is shown with all above it, and with all below it folded as before.
+ * @param {HTMLElement} section
+ */
+function enlivenObjects(section) {
+  const search = /** @type {HTMLInputElement} */ (section.querySelector("input"));
+  const status = /** @type {HTMLElement} */ (section.querySelector("[role=status]"));
+  const rows = [...section.querySelectorAll("li")].map((item) => {
+    const details = item.firstElementChild instanceof HTMLDetailsElement ? item.firstElementChild : null;
+    const own = [...(item.querySelector(".object")?.querySelectorAll(".name, .file") ?? [])];
+    const text = own.map((span) => span.textContent).join(" ").toLowerCase();
+    return { item, details, text, wasOpen: details?.open ?? false, parent: item.parentElement?.closest("li") };
+  });
+
+  search.addEventListener("input", () => {
+    const words = search.value.toLowerCase().split(/[\s/]+/).filter(Boolean);
+    const [within, above, paths] = [new Set(), new Set(), new Map()];
+    let found = 0;
+    for (const { item, text, parent } of rows) {
+      // Words may also match the names above an object, as in "cell robot", as long as the last one is its own.
+      paths.set(item, `${paths.get(parent) ?? ""} ${item.querySelector(".name")?.textContent?.toLowerCase()}`);
+      const matches = words.every((word) => text.includes(word) || paths.get(item).includes(word)) && text.includes(words.at(-1) ?? "");
+      found += Number(matches);
+      if (matches || within.has(parent)) {
+        within.add(item);
+      }
+      for (let up = parent; matches && up && !above.has(up); up = up.parentElement?.closest("li")) {
+        above.add(up);
+      }
+    }
+    for (const { item, details, wasOpen } of rows) {
+      item.hidden = !within.has(item) && !above.has(item);
+      details?.toggleAttribute("open", words.length === 0 ? wasOpen : above.has(item));
+    }
+    status.textContent = words.length === 0 ? "" : `${found.toLocaleString("en")} of ${rows.length.toLocaleString("en")} objects match.`;
+  });
+  section.querySelector(".toolbar")?.removeAttribute("hidden");
+}
+
 /** On paper nothing can be opened, so every rule is printed open. */
 function openRulesWhilePrinting() {
   window.addEventListener("beforeprint", () => {
@@ -72,6 +111,7 @@ function openRulesWhilePrinting() {
  */
 function enlivenReport(report) {
   report.querySelectorAll("section#parts").forEach((section) => enlivenParts(/** @type {HTMLElement} */ (section)));
+  report.querySelectorAll("section#objects").forEach((section) => enlivenObjects(/** @type {HTMLElement} */ (section)));
 }
 
 enlivenReport(document);

@@ -1,5 +1,6 @@
 //! For each rule: break one thing in a valid container, and get that finding alone.
 
+mod conformance;
 mod containers;
 mod documents;
 mod files;
@@ -76,9 +77,13 @@ fn each_fault_gives_its_finding_alone() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows cannot hold the file of one case")]
 fn every_rule_has_a_case() {
-    let covered: BTreeSet<&str> =
-        all_cases().iter().filter_map(|case| Some(case.expected.rsplit_once(' ')?.1)).collect();
+    let covered: BTreeSet<&str> = all_cases()
+        .iter()
+        .filter_map(|case| Some(case.expected.rsplit_once(' ')?.1))
+        .chain(conformance::covered())
+        .collect();
     let all: Vec<&str> = amlx::rules::all().map(|rule| rule.name()).collect();
     assert_eq!(all.iter().copied().collect::<BTreeSet<_>>(), covered);
     assert_eq!(all.len(), covered.len(), "a name is used twice");

@@ -1,12 +1,13 @@
 //! How two hand-offs differ.
 
-use amlx::{Diff, Difference, PartName, Result, Subject, Verdict};
-use serde_json::json;
+use amlx::{Diff, Difference, ObjectChange, PartName, Result, Subject, Verdict};
+use serde_json::{Value, json};
 
 use super::rows::document;
+use crate::text::Wording;
 
 /// With `patches`, each changed text gets its unified diff.
-pub fn diff(diff: &Diff, patches: bool) -> Result<String> {
+pub fn diff(diff: &Diff, patches: bool, wording: Wording) -> Result<String> {
     let about = |subject| diff.differences().iter().filter(move |one| one.subject() == subject);
     let part = |one: &Difference| {
         Ok(json!({
@@ -36,5 +37,22 @@ pub fn diff(diff: &Diff, patches: bool) -> Result<String> {
         "parts": about(Subject::Part).map(part).collect::<Result<Vec<_>>>()?,
         "relationships": relationships.collect::<Vec<_>>(),
         "references": references.collect::<Vec<_>>(),
+        "objects": diff.objects().iter().map(object).collect::<Vec<_>>(),
+        "notes": diff.notices().iter().map(|notice| notice.advice().worded(wording)).collect::<Vec<_>>(),
     })))
+}
+
+fn object(one: &ObjectChange) -> Value {
+    json!({
+        "change": one.kind().name(),
+        "kind": one.sort(),
+        "part": one.part().as_str(),
+        "path": one.path(),
+        "former_path": one.former_path(),
+        "property": one.property(),
+        "old": one.old(),
+        "new": one.new(),
+        "count": one.count(),
+        "detail": one.detail(),
+    })
 }

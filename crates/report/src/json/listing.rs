@@ -72,6 +72,7 @@ struct ReferenceRow<'a> {
     target: Option<&'a str>,
     fragment: Option<&'a str>,
     needed: bool,
+    object: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     expected: Option<&'a str>,
 }
@@ -88,6 +89,7 @@ impl<'a> ReferenceRow<'a> {
             target: one.target().part().map(PartName::as_str),
             fragment: one.target().fragment(),
             needed: one.kind().is_needed(),
+            object: one.object(),
             expected: one.target().expected().map(PartName::as_str),
         }
     }

@@ -4,10 +4,12 @@ mod check;
 mod diff;
 mod listing;
 mod rows;
+mod tree;
 mod written;
 
 pub use check::checked;
 pub use diff::diff;
 pub use listing::{listing, references};
 pub(crate) use rows::to_text;
+pub use tree::tree;
 pub use written::Written;

@@ -48,6 +48,7 @@ struct PlaceRow<'a> {
     part: Option<&'a str>,
     line: Option<u32>,
     column: Option<u32>,
+    object: Option<&'a str>,
 }
 
 fn place_row(place: Option<&Place>) -> PlaceRow<'_> {
@@ -56,6 +57,7 @@ fn place_row(place: Option<&Place>) -> PlaceRow<'_> {
         part: place.map(Place::part),
         line: position.map(|at| at.line()),
         column: position.map(|at| at.column()),
+        object: place.and_then(Place::object),
     }
 }
 

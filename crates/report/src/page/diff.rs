@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use amlx::{Diff, Subject, Verdict};
+use amlx::{Diff, ObjectChange, Subject, Verdict};
 use askama::Template;
 
 use super::frame::{SCRIPT, STYLE, VERSION, script_digest};
-use crate::text::{count, grouped, readable, safe};
+use crate::plant::grouped_changes;
+use crate::text::{count, grouped, readable, safe, shown};
 
 /// So many rows of a table are on the page, and the rest are counted.
 const MOST_ROWS: usize = 5000;
+const MOST_OTHERS: usize = 200;
 
 /// The differences between two hand-offs, as a page that needs no network.
 #[derive(Debug, Clone, Copy)]
@@ -27,6 +29,7 @@ struct View {
     tone: &'static str,
     headline: String,
     verdicts: String,
+    notes: Vec<String>,
     tables: Vec<Table>,
 }
 
@@ -42,6 +45,9 @@ struct Table {
 struct Row {
     change: &'static str,
     subject: String,
+    /// Those that have changed in the same way, and how many there are with the first.
+    others: Vec<String>,
+    count: u64,
     detail: String,
 }
 
@@ -49,6 +55,11 @@ impl<'a> DiffPage<'a> {
     /// `old` and `new` are what the page calls the two sides.
     pub fn new(old: &'a str, new: &'a str, diff: &'a Diff) -> Self {
         Self { old, new, diff }
+    }
+
+    /// Whether a text is such a page, of any version.
+    pub fn is_page(text: &str) -> bool {
+        text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Compared by amlx ")
     }
 
     /// The whole page.
@@ -61,16 +72,24 @@ impl<'a> DiffPage<'a> {
             tone: new
                 .filter(|&verdict| verdict < Verdict::SelfContained)
                 .map_or("note", Verdict::name),
-            headline: match self.diff.differences().len() {
-                0 => "No differences".to_owned(),
-                differences => count(differences, "difference"),
+            headline: match (self.diff.objects().len(), self.diff.differences().len()) {
+                (0, 0) => "No differences".to_owned(),
+                (0, differences) => count(differences, "difference"),
+                (changes, _) => format!("{} to the plant", count(changes, "change")),
             },
             verdicts: match (old, new) {
                 (None, None) => "Both are packages of another format.".to_owned(),
                 _ if old == new => format!("Both are {}.", word(new)),
                 _ => format!("The old one is {}, and the new one is {}.", word(old), word(new)),
             },
+            notes: self
+                .diff
+                .notices()
+                .iter()
+                .map(|notice| safe(notice.advice().as_str()).into_owned())
+                .collect(),
             tables: vec![
+                Table::new("Objects", ["Object", "What"], self.object_rows()),
                 Table::new("Parts", ["Part", "What"], self.rows(Subject::Part)),
                 Table::new("References", ["In", "To"], self.rows(Subject::Reference)),
                 Table::new(
@@ -83,12 +102,35 @@ impl<'a> DiffPage<'a> {
         format!("{view}\n")
     }
 
+    fn object_rows(&self) -> Vec<Row> {
+        let objects = self.diff.objects();
+        let has_one_document = objects.iter().all(|one| one.part() == objects[0].part());
+        let mut rows = Vec::new();
+        let subject = |one: &&ObjectChange| match one.path() {
+            "" => shown(one.part()),
+            path if has_one_document => safe(path).into_owned(),
+            path => format!("{}: {}", shown(one.part()), safe(path)),
+        };
+        for group in objects.chunk_by(|a, b| a.part() == b.part()).flat_map(grouped_changes) {
+            rows.push(Row {
+                change: group[0].kind().name(),
+                subject: subject(&group[0]),
+                others: group[1..].iter().take(MOST_OTHERS).map(subject).collect(),
+                count: group.len() as u64,
+                detail: safe(&group[0].detail()).replace(" -> ", " → "),
+            });
+        }
+        rows
+    }
+
     fn rows(&self, subject: Subject) -> Vec<Row> {
         let mut rows = Vec::new();
         for one in self.diff.differences().iter().filter(|one| one.subject() == subject) {
             rows.push(Row {
                 change: one.kind().name(),
                 subject: safe(&readable(one.part())).into_owned(),
+                others: Vec::new(),
+                count: 1,
                 detail: safe(&readable(one.detail())).into_owned(),
             });
         }
@@ -100,7 +142,7 @@ impl Table {
     fn new(title: &'static str, columns: [&'static str; 2], mut rows: Vec<Row>) -> Self {
         let mut counts = BTreeMap::<&str, u64>::new();
         for row in &rows {
-            *counts.entry(row.change).or_default() += 1;
+            *counts.entry(row.change).or_default() += row.count;
         }
         let words: Vec<String> =
             counts.iter().map(|(change, &n)| format!("{} {change}", grouped(n))).collect();

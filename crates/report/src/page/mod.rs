@@ -5,38 +5,52 @@ mod findings;
 mod frame;
 mod parts;
 mod prose;
+mod tree;
 
-use amlx::{Part, Project, Report, Severity, Status, Verdict};
+use std::collections::{BTreeMap, HashSet};
+
+use amlx::opc::Content;
+use amlx::{Input, Part, PartName, Project, Report, Severity, Status, Verdict};
 use askama::Template;
 pub use diff::DiffPage;
 use frame::{SCRIPT, STYLE, VERSION, script_digest};
 
 use crate::checked::tally;
 use crate::graph::{Drawing, Graph};
-use crate::text::{Wording, count, grouped, safe, size};
+use crate::text::{Wording, count, grouped, natural_order, safe, size};
 
 /// Laying out thousands of rows takes seconds, so the rest wait to be searched or asked for.
 const ROWS_SHOWN: usize = 50;
 
 /// The report on one input, as a page that needs no network.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Page<'a> {
     name: &'a str,
     project: Option<&'a Project>,
     report: &'a Report,
+    file: Option<Content>,
 }
 
 #[derive(Template)]
 #[template(path = "page.html")]
 struct View<'a> {
     name: String,
+    file: Option<Delivery>,
     banner: Banner,
+    objects: Option<tree::Objects>,
+    no_objects: Option<String>,
     figures: Vec<(&'static str, String)>,
     references: Option<References>,
     groups: Vec<findings::Group>,
     parts: Vec<parts::PartRow<'a>>,
     sizes: Vec<parts::SizeRow>,
     tools: Vec<parts::ToolRow>,
+}
+
+/// What ties the page to one file.
+struct Delivery {
+    bytes: String,
+    digest: String,
 }
 
 struct Banner {
@@ -56,7 +70,13 @@ struct References {
 impl<'a> Page<'a> {
     /// `project` is `None` for a file that could not be opened.
     pub fn new(name: &'a str, project: Option<&'a Project>, report: &'a Report) -> Self {
-        Self { name, project, report }
+        Self { name, project, report, file: project.and_then(Project::archive) }
+    }
+
+    /// For the checksum of a file that is no readable archive: a document, or one that is damaged.
+    #[must_use]
+    pub fn about(self, input: &Input) -> Self {
+        Self { file: self.file.or_else(|| input.file().ok()), ..self }
     }
 
     /// Whether a text is such a page, of any version.
@@ -68,9 +88,21 @@ impl<'a> Page<'a> {
     pub fn to_html(&self, wording: Wording) -> String {
         let mut parts: Vec<Part> =
             self.project.iter().flat_map(|project| project.parts()).collect();
-        parts.sort_by(|a, b| a.name().cmp(b.name()));
+        parts.sort_by(|a, b| natural_order(&a.name().to_path(), &b.name().to_path()));
+        let (file, tree) = rayon::join(
+            || self.file.as_ref().and_then(delivery),
+            || self.project.map(Project::tree).transpose(),
+        );
+        let objects =
+            tree.as_ref().ok().and_then(Option::as_ref).filter(|tree| !tree.objects().is_empty());
         let view = View {
             name: safe(self.name).into_owned(),
+            file,
+            objects: objects.map(tree::objects),
+            no_objects: tree
+                .as_ref()
+                .err()
+                .map(|error| safe(&error.advice().worded(wording)).into_owned()),
             banner: banner(self.report),
             figures: self.figures(&parts),
             references: self
@@ -90,7 +122,7 @@ impl<'a> Page<'a> {
         if let Some(project) = self.project {
             let total = size(parts.iter().map(Part::size).sum());
             figures.push(("Content", format!("{}, {total}", count(parts.len(), "part"))));
-            figures.push(("References", reference_counts(project)));
+            figures.push(("Needed files", file_counts(project)));
         }
         figures.push(("Findings", tally(self.report.findings())));
         figures
@@ -124,14 +156,24 @@ fn banner(report: &Report) -> Banner {
     Banner { verdict, tone: verdict.name(), title, meaning: meaning.to_owned() }
 }
 
-/// `12 inside, 1 missing`.
-fn reference_counts(project: &Project) -> String {
-    let mut counts = std::collections::BTreeMap::<Status, u64>::new();
+fn delivery(file: &Content) -> Option<Delivery> {
+    let digest = file.fingerprint().ok()?.iter().map(|byte| format!("{byte:02x}")).collect();
+    Some(Delivery { bytes: grouped(file.size()), digest })
+}
+
+/// `12 inside, 1 missing`. A file counts once, however often it is referred to.
+fn file_counts(project: &Project) -> String {
+    let mut files = BTreeMap::<Status, HashSet<String>>::new();
     for one in project.references().filter(|one| one.kind().is_needed()) {
-        *counts.entry(one.status()).or_default() += 1;
+        let name = one.target().part().or(one.target().expected());
+        let location = name
+            .map_or_else(|| one.value().split('#').next().unwrap_or_default(), PartName::as_str);
+        files.entry(one.status()).or_default().insert(location.to_ascii_lowercase());
     }
-    let words: Vec<String> =
-        counts.into_iter().map(|(status, n)| format!("{} {}", grouped(n), status.name())).collect();
+    let words: Vec<String> = files
+        .iter()
+        .map(|(status, all)| format!("{} {}", grouped(all.len() as u64), status.name()))
+        .collect();
     words.join(", ")
 }
 

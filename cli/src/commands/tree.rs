@@ -1,0 +1,97 @@
+use std::path::PathBuf;
+
+use amlx::{ObjectFile, Project, Result, Status as Found, TreeObject};
+use amlx_report::json;
+use amlx_report::plant::{below_remark, file_remark, file_status};
+use amlx_report::text::{count, grouped, safe, shown};
+use clap::Args;
+
+use crate::arguments::{Sources, TextOrJson};
+use crate::console::{Console, Tone};
+use crate::input::Input;
+use crate::render::tree::print_outline;
+use crate::session::{Session, Status};
+
+/// Show the objects of the plant, each with its files and whether those are there
+#[derive(Debug, Args)]
+#[command(after_help = "Examples:
+  amlx tree plant.amlx
+  amlx tree plant.amlx --depth 2
+  amlx tree plant.amlx --lacking               Which robot lacks its geometry?")]
+pub struct Tree {
+    /// A container, a folder or a document, or - for standard input
+    path: PathBuf,
+    /// Show only so many levels below each hierarchy
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+    /// Show only the objects that lack a file, and those above them
+    #[arg(long)]
+    lacking: bool,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+impl Tree {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        let input = Input::single(&self.path, &session.limits)?;
+        let read = self.sources.apply(session.read_options(), input.is_stream());
+        let project = Project::open(input.source, &read)?;
+        session.notices(project.notices());
+        let tree = project.tree()?;
+        let shown = tree.objects().iter().filter(|object| self.shows(object));
+        match self.format {
+            TextOrJson::Json => session.out.text(&json::tree(shown)),
+            TextOrJson::Text => {
+                let lines = shown.flat_map(|object| self.lines(object, &session.out)).collect();
+                print_outline(&mut session.out, lines);
+                session.out.line(summary(tree.objects(), &project));
+            }
+        }
+        if !project.is_fully_scanned() {
+            session.note("the input is damaged, so objects may be absent from this tree; `amlx check` tells more");
+        }
+        Ok(Status::faulty_if(!project.is_fully_scanned()))
+    }
+
+    fn shows(&self, object: &TreeObject) -> bool {
+        let is_concerned = object.is_lacking() || object.lacking_below() > 0;
+        self.depth.is_none_or(|most| object.depth() <= most) && (is_concerned || !self.lacking)
+    }
+
+    /// The object and its files, each with its depth.
+    fn lines(&self, object: &TreeObject, out: &Console) -> Vec<(usize, String)> {
+        let mut line = out.paint(Tone::Strong, safe(object.name()));
+        if object.depth() == 0 {
+            line += &format!("  in {}", shown(object.part()));
+        }
+        if self.depth == Some(object.depth()) && object.below() > 0 {
+            line += &format!("  [{}]", below_remark(object));
+        }
+        let files = object.files().iter().map(|file| (object.depth() + 1, file_line(file, out)));
+        [(object.depth(), line)].into_iter().chain(files).collect()
+    }
+}
+
+fn file_line(file: &ObjectFile, out: &Console) -> String {
+    let remark = safe(&file_remark(file)).into_owned();
+    let remark = match file_status(file) {
+        Found::Inside => remark,
+        Found::Outside => out.paint(Tone::Warning, remark),
+        _ => out.paint(Tone::Error, remark),
+    };
+    format!("{}  ({remark})", safe(&file.path()))
+}
+
+/// With the verdict, since a library that is missing hides what its classes would need.
+fn summary(objects: &[TreeObject], project: &Project) -> String {
+    let elements = count(objects.iter().filter(|object| object.depth() > 0).count(), "object");
+    match objects.iter().filter(|object| object.is_lacking()).count() {
+        0 => format!("{elements}; {}", project.verdict()),
+        lacking => {
+            format!("{elements}, {} lacking files; {}", grouped(lacking as u64), project.verdict())
+        }
+    }
+}

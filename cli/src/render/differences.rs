@@ -1,0 +1,109 @@
+//! How two hand-offs differ, for a terminal.
+
+use amlx::{Diff, Difference, DifferenceKind, ObjectChange, Result, Subject, Verdict};
+use amlx_report::plant::grouped_changes;
+use amlx_report::text::{count, grouped, readable, safe};
+
+use crate::console::{Console, Tone};
+
+/// Of the changes to the objects of one document.
+const FIRST_CHANGES: usize = 40;
+
+#[derive(Clone, Copy)]
+pub struct Detail {
+    pub all_objects: bool,
+    pub patches: bool,
+}
+
+pub fn print(out: &mut Console, diff: &Diff, detail: Detail) -> Result<()> {
+    let mut by_document = diff.objects().chunk_by(|a, b| a.part() == b.part()).peekable();
+    for difference in diff.differences() {
+        let subject = match difference.subject() {
+            Subject::Relationship => "relationship of ",
+            Subject::Reference => "reference in ",
+            _ => "",
+        };
+        let (part, what) = (readable(difference.part()), readable(difference.detail()));
+        out.line(format_args!(
+            "{} {subject}{}: {}",
+            kind(out, difference.kind()),
+            safe(&part),
+            safe(&what)
+        ));
+        if let Some(changes) =
+            by_document.next_if(|changes| changes[0].part().as_str() == difference.part())
+        {
+            print_objects(out, changes, detail);
+        }
+        if detail.patches {
+            print_patch(out, difference)?;
+        }
+    }
+    print_summary(out, diff);
+    Ok(())
+}
+
+fn kind(out: &Console, kind: DifferenceKind) -> String {
+    let tone = match kind {
+        DifferenceKind::Added => Tone::Good,
+        DifferenceKind::Removed => Tone::Error,
+        _ => Tone::Warning,
+    };
+    out.paint(tone, format_args!("{:<7}", kind.name()))
+}
+
+fn print_objects(out: &mut Console, changes: &[ObjectChange], detail: Detail) {
+    if detail.all_objects {
+        for change in changes {
+            out.line(format_args!("  {} {}", kind(out, change.kind()), safe(&change.to_string())));
+        }
+        return;
+    }
+    let groups = grouped_changes(changes);
+    for group in groups.iter().take(FIRST_CHANGES) {
+        let line = match group[..] {
+            [only] => only.to_string(),
+            _ => format!(
+                "{} and {} more: {}",
+                group[0].path(),
+                grouped(group.len() as u64 - 1),
+                group[0].detail()
+            ),
+        };
+        out.line(format_args!("  {} {}", kind(out, group[0].kind()), safe(&line)));
+    }
+    let more: usize = groups.iter().skip(FIRST_CHANGES).map(Vec::len).sum();
+    if more > 0 || groups.len() < changes.len() {
+        let rest =
+            if more > 0 { format!("and {} more, ", grouped(more as u64)) } else { String::new() };
+        out.line(format_args!(
+            "  {rest}{} in all; --all shows each",
+            count(changes.len(), "change")
+        ));
+    }
+}
+
+fn print_patch(out: &mut Console, difference: &Difference) -> Result<()> {
+    for line in difference.patch()?.iter().flat_map(|patch| patch.lines()) {
+        let text = line.split('\t').map(safe).collect::<Vec<_>>().join("\t");
+        out.line(match line.chars().next() {
+            Some('+') => out.paint(Tone::Good, text),
+            Some('-') => out.paint(Tone::Error, text),
+            Some('@') => out.paint(Tone::Frame, text),
+            _ => text,
+        });
+    }
+    Ok(())
+}
+
+fn print_summary(out: &mut Console, diff: &Diff) {
+    let word = |verdict: Option<Verdict>| {
+        verdict.map_or("no container".to_owned(), |verdict| out.paint(verdict, verdict))
+    };
+    let verdict = match diff.container_verdicts() {
+        (None, None) => String::new(),
+        (old, new) if old == new => format!("; both are {}", word(old)),
+        (old, new) => format!("; {} -> {}", word(old), word(new)),
+    };
+    out.line(format_args!("{}{verdict}", count(diff.differences().len(), "difference")));
+}

@@ -1,0 +1,61 @@
+//! The objects of a plant with their files.
+
+use amlx::{ObjectFile, PartName, TreeObject};
+use serde::Serialize;
+
+use super::rows::document;
+
+#[derive(Serialize)]
+struct Objects<'a> {
+    objects: Vec<ObjectRow<'a>>,
+}
+
+#[derive(Serialize)]
+struct ObjectRow<'a> {
+    path: &'a str,
+    name: &'a str,
+    id: Option<&'a str>,
+    class: Option<&'a str>,
+    part: &'a str,
+    depth: usize,
+    files: Vec<FileRow<'a>>,
+    below: usize,
+    lacking_below: usize,
+}
+
+#[derive(Serialize)]
+struct FileRow<'a> {
+    value: &'a str,
+    status: &'a str,
+    target: Option<&'a str>,
+    expected: Option<&'a str>,
+    inherited_from: Option<&'a str>,
+    lacks: Option<&'a str>,
+}
+
+/// A flat list, since a plant may be deeper than a reader of JSON nests.
+pub fn tree<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> String {
+    let row = |object: &'a TreeObject| ObjectRow {
+        path: object.path(),
+        name: object.name(),
+        id: object.id(),
+        class: object.class(),
+        part: object.part().as_str(),
+        depth: object.depth(),
+        files: object.files().iter().map(file_row).collect(),
+        below: object.below(),
+        lacking_below: object.lacking_below(),
+    };
+    document(&Objects { objects: objects.map(row).collect() })
+}
+
+fn file_row(file: &ObjectFile) -> FileRow<'_> {
+    FileRow {
+        value: file.value(),
+        status: file.status().name(),
+        target: file.target().part().map(PartName::as_str),
+        expected: file.target().expected().map(PartName::as_str),
+        inherited_from: file.inherited_from(),
+        lacks: file.lacks().map(PartName::as_str),
+    }
+}

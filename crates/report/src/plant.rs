@@ -1,0 +1,73 @@
+//! The words for objects and their files that the terminal and the page share.
+
+use std::collections::HashMap;
+
+use amlx::{Finding, ObjectChange, ObjectFile, Status, TreeObject, rules};
+
+use crate::text::{count, grouped};
+
+/// `missing`, or `inside, but lacks textures/a.png; from Devices/Robot/Geometry`.
+pub fn file_remark(file: &ObjectFile) -> String {
+    let mut remark = match file.lacks() {
+        Some(lacked) if Some(lacked) == file.target().part() => "a mere placeholder".to_owned(),
+        Some(lacked) => format!("inside, but lacks {}", lacked.to_path()),
+        None => file.status().name().to_owned(),
+    };
+    if let Some(origin) = file.inherited_from() {
+        remark += &format!("; from {origin}");
+    }
+    remark
+}
+
+/// The status to mark a file with: one that lacks another is as bad as missing.
+pub fn file_status(file: &ObjectFile) -> Status {
+    if file.lacks().is_some() { Status::Missing } else { file.status() }
+}
+
+/// `12 objects below, 1 of them lacking files`.
+pub fn below_remark(object: &TreeObject) -> String {
+    let below = format!("{} below", count(object.below(), "object"));
+    match object.lacking_below() {
+        0 => below,
+        lacking => format!("{below}, {} lacking files", grouped(lacking as u64)),
+    }
+}
+
+/// What a finding's objects are to it, and up to `most` of them, as in `needed by` and `Hall/Fence, and 2 more`.
+pub fn objects_of(finding: &Finding, most: usize) -> Option<(&'static str, String)> {
+    let mut paths: Vec<&str> = finding.places().iter().filter_map(|place| place.object()).collect();
+    paths.dedup();
+    let is_about_file = [rules::MISSING_TARGET, rules::OUTSIDE_REFERENCE, rules::PLACEHOLDER_FILE]
+        .contains(&finding.rule());
+    if !is_about_file {
+        return Some(("in", finding.place()?.object()?.to_owned()));
+    }
+    let unkept = finding.count().saturating_sub(finding.places().len() as u64);
+    let more = paths.len().saturating_sub(most) as u64 + unkept;
+    let listed = paths.iter().take(most).copied().collect::<Vec<_>>().join(", ");
+    let listed = if more > 0 { format!("{listed}, and {} more", grouped(more)) } else { listed };
+    (!paths.is_empty()).then_some(("needed by", listed))
+}
+
+/// The changes of one document for a reader: new IDs first, then what came, went or moved, and then the
+/// values. A property that has changed in the same way on several objects is one group.
+pub fn grouped_changes(changes: &[ObjectChange]) -> Vec<Vec<&ObjectChange>> {
+    let mut groups: Vec<Vec<&ObjectChange>> = Vec::new();
+    let mut known = HashMap::new();
+    for change in changes {
+        let sameness =
+            change.property().map(|property| (change.kind(), property, change.old(), change.new()));
+        let index = sameness.map_or(groups.len(), |key| *known.entry(key).or_insert(groups.len()));
+        if index == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[index].push(change);
+    }
+    // Two lines are as quick to read as one that hides a name.
+    let apart = |group: Vec<_>| {
+        if group.len() > 2 { vec![group] } else { group.into_iter().map(|one| vec![one]).collect() }
+    };
+    let mut groups: Vec<Vec<&ObjectChange>> = groups.into_iter().flat_map(apart).collect();
+    groups.sort_by_key(|group| (group[0].sort() != "ids", group[0].property().is_some()));
+    groups
+}

@@ -1,0 +1,150 @@
+//! For each rule of the profile: a model that keeps it, and one change that breaks it.
+
+use crate::support::{Sandbox, column};
+
+/// `$I`, `$R` and `$T` stand for the standard's interface classes, roles and attribute types.
+const EDITION_2: &str = r#"<CAEXFile xmlns="http://www.dke.de/CAEX" SchemaVersion="3.0" FileName="a.aml">
+<SuperiorStandardVersion>AutomationML 2.10</SuperiorStandardVersion>
+<SourceDocumentInformation OriginName="t" OriginID="t" OriginVersion="1" LastWritingDateTime="2026-01-01T00:00:00Z"/>
+<ExternalReference Path="https://example.com/far.aml" Alias="Far"/>
+<InstanceHierarchy Name="Hall">
+<InternalElement Name="Pump" ID="pump" RefBaseSystemUnitPath="Units/Pump">
+  <Attribute Name="Flow"><Value>5</Value></Attribute>
+  <Attribute Name="Label"><Attribute Name="de-CH" RefAttributeType="$T/LocalizedAttribute"/></Attribute>
+  <Attribute Name="Steps" RefAttributeType="$T/OrderedListType">
+    <Attribute Name="01" AttributeDataType="xs:int"/><Attribute Name="2" AttributeDataType="xs:int"/></Attribute>
+  <ExternalInterface Name="Inlet" ID="inlet" RefBaseClassPath="Ports/Inlet">
+    <Attribute Name="Cardinality"><Attribute Name="MinOccur"><Value>1</Value></Attribute><Attribute Name="MaxOccur"><Value>10</Value></Attribute></Attribute>
+  </ExternalInterface>
+  <ExternalInterface Name="Outlet" ID="outlet" RefBaseClassPath="$I/Port">
+    <Attribute Name="Direction"><Value>Out</Value></Attribute><Attribute Name="Category"><Value>Oil</Value></Attribute></ExternalInterface>
+  <ExternalInterface Name="Wind" ID="wind" RefBaseClassPath="$I/Communication"><Attribute Name="Direction"><Value>North</Value></Attribute></ExternalInterface>
+  <ExternalInterface Name="Mesh" ID="mesh" RefBaseClassPath="$I/ExternalDataConnector/COLLADAInterface"><Attribute Name="refURI"><Value>m.dae</Value></Attribute></ExternalInterface>
+  <InternalElement Name="Panel" ID="panel"><Attribute Name="Flow" RefAttributeType="pump/Flow"/><RoleRequirements RefBaseRoleClassPath="$R/Facet"/></InternalElement>
+  <InternalElement Name="Manual" ID="manual">
+    <ExternalInterface Name="File" ID="file" RefBaseClassPath="$I/ExternalDataConnector/ExternalDataReference">
+      <Attribute Name="refURI"><Value>m.pdf</Value></Attribute>
+      <Attribute Name="Rated" RefAttributeType="$T/AssociatedExternalValue"><Attribute Name="Rate" RefAttributeType="pump/Speed"/></Attribute>
+    </ExternalInterface><RoleRequirements RefBaseRoleClassPath="$R/ExternalData"/></InternalElement>
+  <InternalLink Name="Loop" RefPartnerSideA="outlet" RefPartnerSideB="pump:Inlet"/>
+</InternalElement>
+<InternalElement Name="Pumps" ID="pumps"><Attribute Name="AssociatedFacet"><Value>Panel</Value></Attribute>
+  <InternalElement Name="First" ID="first" RefBaseSystemUnitPath="pump"><Attribute Name="Speed"><Value>9</Value></Attribute></InternalElement>
+  <RoleRequirements RefBaseRoleClassPath="$R/Group"/></InternalElement>
+<InternalElement Name="Unknown" ID="unknown" RefBaseSystemUnitPath="Far@Units/Valve">
+  <ExternalInterface Name="Sheet" ID="sheet" RefBaseClassPath="Far@Ports/Sheet"><Attribute Name="refURI"><Value>m.pdf</Value></Attribute></ExternalInterface>
+</InternalElement>
+</InstanceHierarchy>
+<InterfaceClassLib Name="Ports"><InterfaceClass Name="Inlet" RefBaseClassPath="$I/Port">
+  <Attribute Name="Direction" RefAttributeType="$T/Direction"><Value>In</Value></Attribute>
+  <Attribute Name="Category"><DefaultValue>Oil</DefaultValue></Attribute></InterfaceClass></InterfaceClassLib>
+<RoleClassLib Name="Roles"><RoleClass Name="Old" RefBaseClassPath="$R"/>
+  <RoleClass Name="Drive" RefBaseClassPath="Roles/Old"><Revision><OldVersion>Roles/Old</OldVersion></Revision></RoleClass></RoleClassLib>
+<SystemUnitClassLib Name="Units"><SystemUnitClass Name="Pump"><Attribute Name="Speed"><Value>9</Value></Attribute>
+  <SupportedRoleClass RefRoleClassPath="Roles/Drive"/></SystemUnitClass></SystemUnitClassLib>
+</CAEXFile>"#;
+
+const EDITION_1: &str = r#"<CAEXFile SchemaVersion="2.15" FileName="a.aml"><AdditionalInformation><WriterHeader>
+<WriterName>t</WriterName><WriterID/><WriterVendor/><WriterVendorURL/><WriterVersion/><WriterRelease/><LastWritingDateTime/><WriterProjectID/>
+</WriterHeader></AdditionalInformation>
+<InstanceHierarchy Name="Hall"><InternalElement Name="Cell" ID="{$G1}">
+  <InternalElement Name="A" ID="$G2"><ExternalInterface Name="x" ID="$G3"/><!--in A--></InternalElement>
+  <InternalElement Name="B" ID="$G4"><ExternalInterface Name="y" ID="$G5"/></InternalElement>
+  <InternalLink Name="L" RefPartnerSideA="$G2:x" RefPartnerSideB="{$G4}:y"/>
+</InternalElement></InstanceHierarchy>
+<SystemUnitClassLib Name="Units"><SystemUnitClass Name="One"><!--in One--></SystemUnitClass><SystemUnitClass Name="Two"/></SystemUnitClassLib>
+</CAEXFile>"#;
+
+/// The rule, the text that is replaced, and what takes its place.
+type Fault = (&'static str, &'static str, &'static str);
+
+#[rustfmt::skip]
+const FAULTS_2: &[Fault] = &[
+    ("instance-id", r#" ID="wind""#, ""),
+    ("old-version", "<OldVersion>Roles/Old", "<OldVersion>Roles/Gone"),
+    ("old-version", "<OldVersion>Roles/Old", "<OldVersion>1.0"),
+    ("interface-class", r#" RefBaseClassPath="$I/Communication""#, ""),
+    ("interface-class", "</InterfaceClassLib>", r#"<InterfaceClass Name="Free"/></InterfaceClassLib>"#),
+    ("inheritance-cycle", r#""Old" RefBaseClassPath="$R""#, r#""Old" RefBaseClassPath="Roles/Drive""#),
+    ("role-class", r#""Old" RefBaseClassPath="$R""#, r#""Old""#),
+    ("object-role", r#"<SupportedRoleClass RefRoleClassPath="Roles/Drive"/>"#, ""),
+    ("document-interface", "/COLLADAInterface", ""),
+    ("external-data", "$R/ExternalData", "$R/Resource"),
+    ("external-data", "/ExternalDataReference", ""),
+    ("associated-mirror", "pump/Speed", "pump/Colour"),
+    ("associated-mirror", r#"<Attribute Name="Rate" "#, r#"<Value>1</Value><Attribute Name="Rate" "#),
+    ("direction", ">Out<", ">out<"),
+    ("link-direction", ">Out<", ">In<"),
+    ("link-category", "<Value>Oil", "<Value>Air"),
+    ("cardinality", ">10<", ">0<"),
+    ("cardinality", r#""Cardinality">"#, r#""Cardinality"><Value>1</Value>"#),
+    ("facet", r#""Flow" RefAttributeType="pump/Flow""#, r#""Own""#),
+    ("facet", r#""pump/Flow"/>"#, r#""pump/Flow"><Value>6</Value></Attribute>"#),
+    ("group", r#"<InternalElement Name="First""#, r#"<InternalElement Name="Real" ID="real" RefBaseSystemUnitPath="Units/Pump"/><InternalElement Name="First""#),
+    ("mirror", r#""pump"><Attribute Name="Speed"><Value>9"#, r#""pump"><Attribute Name="Speed"><Value>8"#),
+    ("mirror", r#""pump"><Attribute Name="Speed">"#, r#""pump"><Attribute Name="Extra">"#),
+    ("associated-facet", ">Panel<", ">Manual<"),
+    ("localized-attribute", "de-CH", "Swiss German"),
+    ("attribute-list", r#"Name="01""#, r#"Name="first""#),
+    ("attribute-list", r#"Name="01""#, r#"Name="02""#),
+    ("attribute-list", r#""2" AttributeDataType="xs:int""#, r#""2" AttributeDataType="xs:string""#),
+    ("attribute-list", r#"Name="2""#, r#"Name="2" RefAttributeType="$T/ListType" Unit="m""#),
+];
+
+#[rustfmt::skip]
+const FAULTS_1: &[Fault] = &[
+    ("writer-header", "<WriterVendor/>", ""),
+    ("writer-header", "<WriterID/><WriterVendor/>", "<WriterVendor/><WriterID/>"),
+    ("instance-id", r#" ID="$G3""#, ""),
+    ("instance-uuid", "$G3", "17"),
+    ("sibling-classes", r#"Name="Two""#, r#"Name="One""#),
+    ("link-placement", "<!--in A-->", r#"<InternalLink Name="M" RefPartnerSideA="$G2:x" RefPartnerSideB="$G4:y"/>"#),
+    ("inheritance-cycle", "<!--in One-->", r#"<InternalElement Name="Again" ID="$G6" RefBaseSystemUnitPath="Units/One"/>"#),
+];
+
+pub fn covered() -> impl Iterator<Item = &'static str> {
+    FAULTS_2.iter().chain(FAULTS_1).map(|&(rule, ..)| rule)
+}
+
+fn project(document: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let document = document
+        .replace("$I", "AutomationMLInterfaceClassLib/AutomationMLBaseInterface")
+        .replace("$R", "AutomationMLBaseRoleClassLib/AutomationMLBaseRole")
+        .replace("$T", "AutomationMLBaseAttributeTypeLib")
+        .replace("$G", "00000000-0000-0000-0000-00000000000");
+    sandbox.write("a.aml", document);
+    sandbox.write("m.dae", crate::support::documents::collada(""));
+    sandbox.write("m.pdf", "%PDF");
+    sandbox
+}
+
+fn broken_rules(sandbox: &Sandbox, flags: &str) -> Vec<String> {
+    let mut rules = column(&sandbox.checked(&format!("a.aml {flags}"))["findings"], "rule");
+    rules.retain(|rule| amlx::rules::find(rule).and_then(amlx::Profile::of).is_some());
+    rules.dedup();
+    rules
+}
+
+#[test]
+fn each_fault_breaks_its_rule_alone() {
+    for (sound, faults) in [(EDITION_2, FAULTS_2), (EDITION_1, FAULTS_1)] {
+        assert_eq!(broken_rules(&project(sound), "--profile conformance"), [""; 0]);
+        for (rule, old, new) in faults {
+            assert_eq!(sound.matches(old).count(), 1, "{old}");
+            assert_eq!(
+                broken_rules(&project(&sound.replace(old, new)), "--profile conformance"),
+                [*rule],
+                "{new}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_rules_are_off_unless_the_profile_or_a_denial_asks_for_them() {
+    let sandbox = project(&EDITION_2.replace(">Out<", ">out<").replace("de-CH", "?"));
+    assert_eq!(broken_rules(&sandbox, ""), [""; 0]);
+    assert_eq!(broken_rules(&sandbox, "--deny direction"), ["direction"]);
+    sandbox.run("check a.aml --deny direction").exits(1).says("in: Hall/Pump/Outlet");
+}
