@@ -91,3 +91,20 @@ def test_what_a_file_object_raises_comes_through():
 
     with pytest.raises(ZeroDivisionError):
         amlx.pack("robot-cell", Full())
+
+
+def test_objects_are_listed_unpacked_relinked_and_compared():
+    amlx.pack("faulty-cell", "faulty.amlx", allow_missing=True)
+    missing = amlx.check("faulty.amlx").findings[0]
+    assert [place.object for place in missing.places] == [f"Welding cell/{side} fence/Geometry" for side in ("Left", "Right")]
+    assert '''amlx.relink("faulty.amlx", "geometry/fenc.dae", "geometry/fence.dae")''' in missing.help
+    assert [one.name for one in amlx.tree("faulty.amlx") if one.is_lacking] == ["Left fence", "Right fence"]
+
+    amlx.relink("faulty.amlx", "geometry/fenc.dae", "geometry/fence.dae", output="next.amlx")
+    with amlx.open("next.amlx") as container:
+        assert not any(one.is_lacking for one in container.tree())
+        assert missing.object in {one.object for one in container.references()}
+    change = pickle.loads(pickle.dumps(amlx.diff("faulty.amlx", "next.amlx"))).objects[0]
+    assert str(change) == "changed Welding cell/Left fence/Geometry: refURI geometry/fenc.dae -> geometry/fence.dae"
+    assert amlx.unpack("next.amlx", "out", object="Left fence").files == (Path("out/geometry/fence.dae"),)
+    assert "object-role" in {finding.rule for finding in amlx.check("next.amlx", profile="conformance").findings}

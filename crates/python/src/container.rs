@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::error::exception;
-use crate::looking::references_of;
+use crate::looking::{references_of, tree_of};
 use crate::options::Common;
 use crate::streams::input;
 use crate::work::run;
@@ -47,6 +47,10 @@ impl Container {
 
     fn references(&self, py: Python) -> PyResult<String> {
         references_of(py, self.input.clone(), &self.common)
+    }
+
+    fn tree(&self, py: Python) -> PyResult<String> {
+        tree_of(py, self.input.clone(), &self.common)
     }
 
     fn find(&self, text: &str) -> Option<&str> {

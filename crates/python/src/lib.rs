@@ -20,9 +20,9 @@ mod _native {
     #[pymodule_export]
     use crate::container::{Container, PartStream};
     #[pymodule_export]
-    use crate::looking::{Checked, check, diff, find_containers, graph, references, rules};
+    use crate::looking::{Checked, check, diff, find_containers, graph, references, rules, tree};
     #[pymodule_export]
-    use crate::writing::{add, pack, remove, rename, repair, unpack};
+    use crate::writing::{add, pack, relink, remove, rename, repair, unpack};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -17,6 +17,7 @@ use crate::work::run;
 pub struct Checked {
     checked: [amlx_report::Checked; 1],
     title: String,
+    input: amlx::Input,
     project: Option<Project>,
 }
 
@@ -35,10 +36,17 @@ impl Checked {
     }
 
     fn html(&self, py: Python) -> PyResult<String> {
-        let page = |report| Page::new(&self.title, self.project.as_ref(), report).to_html(word);
+        let page = |report| {
+            Page::new(&self.title, self.project.as_ref(), report).about(&self.input).to_html(word)
+        };
         run(py, &Common::default(), |_| {
             Ok(self.checked[0].outcome.as_ref().map(page).unwrap_or_default())
         })
+    }
+
+    /// Whether what was checked is held open, so that a later page is about the same bytes.
+    fn holds_its_input(&self) -> bool {
+        self.project.as_ref().and_then(Project::archive).is_some()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -52,9 +60,9 @@ pub fn check(source: &Bound<PyAny>, policy: Policy, common: Common) -> PyResult<
     let (input, options) = (input(source, &common.limits()?)?, policy.options()?);
     let title = input.title();
     let (project, report) =
-        run(source.py(), &common, |read| amlx::examine(input, &options.read(read)))?;
+        run(source.py(), &common, |read| amlx::examine(input.clone(), &options.read(read)))?;
     let checked = amlx_report::Checked::new(label(source), Ok(report));
-    Ok(Checked { checked: [checked], title, project })
+    Ok(Checked { checked: [checked], title, input, project })
 }
 
 #[pyfunction]
@@ -74,6 +82,19 @@ pub fn references_of(py: Python, input: amlx::Input, common: &Common) -> PyResul
         let project = Project::open(input, &read)?;
         project.require_fully_scanned()?;
         Ok(json::references(&project.references().collect::<Vec<Reference>>()))
+    })
+}
+
+#[pyfunction]
+pub fn tree(source: &Bound<PyAny>, common: Common) -> PyResult<String> {
+    tree_of(source.py(), input(source, &common.limits()?)?, &common)
+}
+
+pub fn tree_of(py: Python, input: amlx::Input, common: &Common) -> PyResult<String> {
+    run(py, common, |read| {
+        let project = Project::open(input, &read)?;
+        project.require_fully_scanned()?;
+        Ok(json::tree(project.tree()?.objects().iter()))
     })
 }
 
@@ -103,7 +124,10 @@ pub fn diff(
     run(py, &common, |read| {
         let titles = [old.title(), new.title()];
         let diff = amlx::diff(old, new, &read)?;
-        Ok((json::diff(&diff, patch)?, DiffPage::new(&titles[0], &titles[1], &diff).to_html()))
+        Ok((
+            json::diff(&diff, patch, word)?,
+            DiffPage::new(&titles[0], &titles[1], &diff).to_html(),
+        ))
     })
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use amlx::{
-    CheckOptions, CodePage, Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict,
-    WriteOptions,
+    CheckOptions, CodePage, Limit, Limits, Profile, ReadOptions, ReferenceStyle, Role, Rule,
+    Verdict, WriteOptions,
 };
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -58,6 +58,7 @@ impl Common {
 #[pyo3(from_item_all)]
 pub struct Policy {
     require: Option<String>,
+    profile: Vec<String>,
     strict: bool,
     allow: Vec<String>,
     deny: Vec<String>,
@@ -67,13 +68,17 @@ pub struct Policy {
 impl Policy {
     pub fn options(&self) -> PyResult<CheckOptions> {
         let mut options = CheckOptions::default().strict(self.strict).opc_only(self.opc_only);
+        if self.opc_only && (self.require.is_some() || !self.profile.is_empty()) {
+            return Err(usage(
+                "`opc_only=True` gives no verdict, and takes no `require` and no `profile`"
+                    .to_owned(),
+            ));
+        }
         if let Some(name) = &self.require {
-            if self.opc_only {
-                return Err(usage(
-                    "`opc_only=True` gives no verdict, so none can be required".to_owned(),
-                ));
-            }
             options = options.require(required_verdict(name)?);
+        }
+        for name in &self.profile {
+            options = options.profile(one_of("profile", Profile::ALL, Profile::name, name)?);
         }
         for name in &self.allow {
             options = options.allow(rule(name)?);

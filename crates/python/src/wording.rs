@@ -15,13 +15,16 @@ const SWITCHES: [&str; 8] = [
 
 /// `allow_missing=True`, or `amlx.repair(search="DIR")`, in backticks.
 pub fn word(remedy: &Remedy) -> String {
-    let argument = remedy.option().map(|option| argument(option, remedy.value()));
+    let operands = remedy.operands().iter().map(|operand| literal(operand));
+    let arguments: Vec<String> =
+        operands.chain(remedy.option().map(|option| argument(option, remedy.value()))).collect();
+    let arguments = arguments.join(", ");
     match (remedy.operation(), remedy.option()) {
         (Some("check"), Some("recursive")) => "`amlx.find_containers()`".to_owned(),
         (Some("check"), Some("all")) => "`amlx.check().findings`".to_owned(),
         (Some("rename"), _) => "`amlx.move()`".to_owned(),
-        (Some(operation), _) => format!("`amlx.{operation}({})`", argument.unwrap_or_default()),
-        (None, _) => format!("`{}`", argument.unwrap_or_default()),
+        (Some(operation), _) => format!("`amlx.{operation}({arguments})`"),
+        (None, _) => format!("`{arguments}`"),
     }
 }
 

@@ -80,6 +80,7 @@ pub fn pack(
 pub struct Unpacking {
     patterns: Vec<String>,
     role: Vec<String>,
+    object: Vec<String>,
     dependencies: bool,
     refs: String,
     overwrite: bool,
@@ -103,6 +104,7 @@ pub fn unpack(
     for name in &unpacking.role {
         options = options.role(role(name)?);
     }
+    options = unpacking.object.into_iter().fold(options, UnpackOptions::object);
     options = unpacking.patterns.into_iter().fold(options, UnpackOptions::pattern);
 
     let input = input(source, &common.limits()?)?;
@@ -186,4 +188,9 @@ pub fn remove(editing: Editing, parts: Vec<String>) -> PyResult<String> {
 #[pyfunction]
 pub fn rename(editing: Editing, old: &str, new: &str) -> PyResult<String> {
     editing.run(|container, edit| amlx::rename(container, old, new, &edit.skip_model_rules(true)))
+}
+
+#[pyfunction]
+pub fn relink(editing: Editing, old: &str, new: &str) -> PyResult<String> {
+    editing.run(|container, edit| amlx::relink(container, old, new, &edit.skip_model_rules(true)))
 }

@@ -9,8 +9,9 @@ What is wrong with the input is a `Finding`. An `Error` means that the work coul
 """
 
 from . import _native
-from ._changing import add, move, remove, repair
+from ._changing import add, move, relink, remove, repair
 from ._container import Container, open
+from ._diff import Diff, ObjectChange, PartChange, ReferenceChange, RelationshipChange
 from ._enums import Role, Severity, Status, Verdict
 from ._errors import (
     AccessError,
@@ -24,26 +25,12 @@ from ._errors import (
     RefusedError,
     UsageError,
 )
-from ._looking import check, diff, explain, find_containers, graph, references, rules
+from ._looking import check, diff, explain, find_containers, graph, references, rules, tree
 from ._options import Options, Source, SourceOptions, WriteOptions
 from ._packing import pack, unpack
+from ._plant import ObjectFile, PlantObject
 from ._report import Report
-from ._results import (
-    Change,
-    Diff,
-    Finding,
-    Outcome,
-    Part,
-    PartChange,
-    Place,
-    Reference,
-    ReferenceChange,
-    Relationship,
-    RelationshipChange,
-    Rule,
-    Target,
-    Unpacked,
-)
+from ._results import Change, Finding, Outcome, Part, Place, Reference, Relationship, Rule, Target, Unpacked
 
 __version__ = _native.VERSION
 
@@ -59,12 +46,15 @@ __all__ = [
     "LimitError",
     "NoSuchFileError",
     "NoSuchPartError",
+    "ObjectChange",
+    "ObjectFile",
     "Options",
     "Outcome",
     "OutputExistsError",
     "Part",
     "PartChange",
     "Place",
+    "PlantObject",
     "Reference",
     "ReferenceChange",
     "RefusedError",
@@ -92,8 +82,10 @@ __all__ = [
     "open",
     "pack",
     "references",
+    "relink",
     "remove",
     "repair",
     "rules",
+    "tree",
     "unpack",
 ]

@@ -89,3 +89,18 @@ def move(
 ) -> Outcome:
     """Rename a part or a folder, and rewrite every reference to it and from it."""
     return read_outcome(_native.rename(_editing(source, output, force, allow_damaged, options), _name(old), new))
+
+
+def relink(
+    source: Source,
+    old: Part | str,
+    new: Part | str,
+    *,
+    output: Output | None = None,
+    force: bool = False,
+    allow_damaged: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Make every reference to `old`, which may be missing or outside, lead to the part `new`."""
+    editing = _editing(source, output, force, allow_damaged, options)
+    return read_outcome(_native.relink(editing, _name(old), _name(new)))

@@ -11,6 +11,7 @@ from . import _native
 from ._enums import Role, Status
 from ._errors import NoSuchPartError, UsageError
 from ._options import Options, Source, common
+from ._plant import PlantObject, read_tree
 from ._results import Part, Reference, Relationship, Target, counted, read_parts, read_references
 
 if TYPE_CHECKING:
@@ -79,6 +80,10 @@ class Container:
     def references(self) -> tuple[Reference, ...]:
         """Every reference, part by part. This reads all parts, and raises `RefusedError` if damage may hide some."""
         return read_references(self._opened().references())
+
+    def tree(self) -> tuple[PlantObject, ...]:
+        """As `amlx.tree`."""
+        return read_tree(self._opened().tree())
 
     def resolve(self, part: Part | Target | str, uri: str) -> Target:
         """Where a `refURI` or any other reference in `part` leads."""

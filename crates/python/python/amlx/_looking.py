@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
+from ._diff import Diff, read_diff
 from ._enums import Severity, Verdict
 from ._errors import UsageError
 from ._options import Options, Source, SourceOptions, StrPath, common, several
+from ._plant import PlantObject, read_tree
 from ._report import Report, read_report
-from ._results import Diff, Reference, Rule, read_diff, read_references
+from ._results import Reference, Rule, read_references
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -21,6 +23,7 @@ def check(
     source: Source,
     *,
     require: Verdict | str | None = None,
+    profile: str | Iterable[str] = (),
     strict: bool = False,
     allow: str | Iterable[str] = (),
     deny: str | Iterable[str] = (),
@@ -31,10 +34,12 @@ def check(
 
     A damaged file gives a report, not an exception. Errors fail the check, as do a verdict worse
     than `require` and, if it is `strict`, warnings. `allow` drops the findings of rules, and `deny`
-    makes them errors. With `opc_only`, only the rules for any OPC package apply.
+    makes them errors. `profile="conformance"` adds what IEC 62714-1 demands of the model.
+    With `opc_only`, only the rules for any OPC package apply.
     """
     policy: dict[str, object] = {
         "require": require,
+        "profile": several(profile),
         "strict": strict,
         "allow": several(allow),
         "deny": several(deny),
@@ -51,6 +56,11 @@ def find_containers(folder: StrPath, **options: Unpack[Options]) -> list[Path]:
 def references(source: Source, **options: Unpack[SourceOptions]) -> tuple[Reference, ...]:
     """Every reference, part by part. Raises `RefusedError` if damage may hide some."""
     return read_references(_native.references(source, common(options)))
+
+
+def tree(source: Source, **options: Unpack[SourceOptions]) -> tuple[PlantObject, ...]:
+    """The hierarchies and their elements with their files, each before those below it."""
+    return read_tree(_native.tree(source, common(options)))
 
 
 def graph(

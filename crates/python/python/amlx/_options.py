@@ -44,6 +44,7 @@ class Options(TypedDict, total=False):
     max_references: int
     max_findings: int
     max_places: int
+    max_model_size: int
 
 
 class SourceOptions(Options, total=False):

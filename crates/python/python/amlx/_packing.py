@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -62,6 +63,7 @@ def unpack(
     patterns: str | Iterable[str] = (),
     *,
     role: Role | str | Iterable[Role | str] = (),
+    object: str | Iterable[str] = (),
     dependencies: bool = True,
     refs: Literal["keep", "relative", "rooted"] = "keep",
     overwrite: bool = False,
@@ -71,12 +73,14 @@ def unpack(
 ) -> Unpacked:
     """Unpack a container, or the parts that match `patterns` and `role` with their `dependencies`.
 
+    `object` selects the files of one object and all below it, by its path, its name or its ID.
     Files appear only once all are verified. With `keep_going`, the sound parts of a damaged
     container are unpacked.
     """
-    unpacking: dict[str, object] = {
+    unpacking: dict[str, builtins.object] = {
         "patterns": several(patterns),
         "role": several(role),
+        "object": several(object),
         "dependencies": dependencies,
         "refs": refs,
         "overwrite": overwrite,

@@ -16,13 +16,16 @@ _MOST_OPEN = 8
 class _Renderings:
     """A result in each format. The page costs time, so it is made only when it is needed.
 
-    Until then the input stays open. So that a long list of reports cannot use up the files that a
+    Until then a container stays open. So that a long list of reports cannot use up the files that a
     process may open, all but the latest few are rendered and closed, as is one that is pickled.
     """
 
     def __init__(self, checked: _native.Checked) -> None:
         self._checked: _native.Checked | None = checked
         self._texts: dict[str, str] = {}
+        if not checked.holds_its_input():
+            self.close()
+            return
         _open.append(weakref.ref(self))
         oldest = _open.popleft()() if len(_open) > _MOST_OPEN else None
         if oldest is not None:

@@ -19,11 +19,12 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """A part, and perhaps a line and column in it."""
+    """A part, perhaps a line and column in it, and in a CAEX document the path of the object there."""
 
     part: str
     line: int | None
     column: int | None
+    object: str | None
 
     def __str__(self) -> str:
         within = f":{self.line}:{self.column}" if self.line else ""
@@ -34,7 +35,7 @@ class Place:
 class Finding:
     """One thing that is wrong with the input, however often it occurs.
 
-    `part`, `line` and `column` are those of the first of its `places`.
+    `part`, `line`, `column` and `object` are those of the first of its `places`.
     """
 
     rule: str
@@ -43,6 +44,7 @@ class Finding:
     part: str | None
     line: int | None
     column: int | None = field(repr=False)
+    object: str | None
     help: str = field(repr=False)
     count: int = field(repr=False)
     fixable: bool = field(repr=False)
@@ -95,6 +97,7 @@ class Reference:
     target: str | None
     fragment: str | None = field(repr=False)
     needed: bool = field(repr=False)
+    object: str | None
     expected: str | None = field(default=None, repr=False)
 
 
@@ -152,58 +155,6 @@ class Unpacked:
 
 
 @dataclass(frozen=True, slots=True)
-class PartChange:
-    """A part that was added, removed, changed or renamed."""
-
-    change: str
-    name: str
-    former_name: str | None
-    detail: str
-    patch: str | None = field(repr=False)
-
-
-@dataclass(frozen=True, slots=True)
-class RelationshipChange:
-    """A relationship that was added, removed or changed."""
-
-    change: str
-    source: str
-    type: str
-    target: str
-
-
-@dataclass(frozen=True, slots=True)
-class ReferenceChange:
-    """A reference that was added or removed."""
-
-    change: str
-    source: str
-    status: Status
-    target: str
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Diff:
-    """How two hand-offs differ. `verdicts` are the old one and the new one."""
-
-    same: bool
-    verdicts: tuple[Verdict | None, Verdict | None]
-    parts: tuple[PartChange, ...]
-    relationships: tuple[RelationshipChange, ...]
-    references: tuple[ReferenceChange, ...]
-    _html: str
-
-    def to_html(self) -> str:
-        """The differences as one page that needs no network."""
-        return self._html
-
-    def __repr__(self) -> str:
-        subjects = {"part": self.parts, "relationship": self.relationships, "reference": self.references}
-        counts = [counted(len(changes), noun) for noun, changes in subjects.items() if changes]
-        return f"<Diff: {', '.join(counts) or 'no differences'}; {self.verdicts[0]} -> {self.verdicts[1]}>"
-
-
-@dataclass(frozen=True, slots=True)
 class Rule:
     """What a rule finds, why that matters, its clause and the fix."""
 
@@ -233,7 +184,7 @@ def read_findings(result: Row) -> tuple[Finding, ...]:
     findings = []
     for row in result["findings"]:
         further = [Place(**place) for place in row.pop("also")]
-        first = [Place(row["part"], row["line"], row["column"])] if row["part"] else []
+        first = [Place(row["part"], row["line"], row["column"], row["object"])] if row["part"] else []
         findings.append(Finding(**{**row, "severity": Severity(row["severity"])}, places=(*first, *further)))
     return tuple(findings)
 
@@ -269,16 +220,4 @@ def read_unpacked(document: str, folder: Path) -> Unpacked:
         changes=tuple(Change(**row) for row in result["changes"]),
         findings=read_findings(result),
         notes=tuple(result["notes"]),
-    )
-
-
-def read_diff(document: str, html: str) -> Diff:
-    result = json.loads(document)
-    return Diff(
-        same=result["same"],
-        verdicts=(read_verdict(result["verdict"]["a"]), read_verdict(result["verdict"]["b"])),
-        parts=tuple(PartChange(**row) for row in result["parts"]),
-        relationships=tuple(RelationshipChange(**row) for row in result["relationships"]),
-        references=tuple(ReferenceChange(**{**row, "status": Status(row["status"])}) for row in result["references"]),
-        _html=html,
     )

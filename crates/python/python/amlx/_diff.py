@@ -1,0 +1,102 @@
+"""How two hand-offs differ."""
+
+import json
+from dataclasses import dataclass, field
+
+from ._enums import Status, Verdict
+from ._results import counted, printable, read_verdict
+
+
+@dataclass(frozen=True, slots=True)
+class ObjectChange:
+    """An element, interface, link, class or attribute that was added, removed, changed, moved or renamed.
+
+    With a `property`, `path` is that of its owner.
+    """
+
+    change: str
+    path: str
+    property: str | None
+    old: str | None
+    new: str | None
+    former_path: str | None = field(repr=False)
+    kind: str = field(repr=False)
+    part: str = field(repr=False)
+    count: int = field(repr=False)
+    detail: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return printable(f"{self.change} {self.path}: {self.detail}" if self.path else f"{self.change} {self.detail}")
+
+
+@dataclass(frozen=True, slots=True)
+class PartChange:
+    """A part that was added, removed, changed or renamed."""
+
+    change: str
+    name: str
+    former_name: str | None
+    detail: str
+    patch: str | None = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class RelationshipChange:
+    """A relationship that was added, removed or changed."""
+
+    change: str
+    source: str
+    type: str
+    target: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReferenceChange:
+    """A reference that was added or removed."""
+
+    change: str
+    source: str
+    status: Status
+    target: str
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Diff:
+    """How two hand-offs differ. `verdicts` are the old one and the new one."""
+
+    same: bool
+    verdicts: tuple[Verdict | None, Verdict | None]
+    objects: tuple[ObjectChange, ...]
+    parts: tuple[PartChange, ...]
+    relationships: tuple[RelationshipChange, ...]
+    references: tuple[ReferenceChange, ...]
+    notes: tuple[str, ...]
+    _html: str
+
+    def to_html(self) -> str:
+        """The differences as one page that needs no network."""
+        return self._html
+
+    def __repr__(self) -> str:
+        subjects = {
+            "object": self.objects,
+            "part": self.parts,
+            "relationship": self.relationships,
+            "reference": self.references,
+        }
+        counts = [counted(len(changes), noun) for noun, changes in subjects.items() if changes]
+        return f"<Diff: {', '.join(counts) or 'no differences'}; {self.verdicts[0]} -> {self.verdicts[1]}>"
+
+
+def read_diff(document: str, html: str) -> Diff:
+    result = json.loads(document)
+    return Diff(
+        same=result["same"],
+        verdicts=(read_verdict(result["verdict"]["a"]), read_verdict(result["verdict"]["b"])),
+        objects=tuple(ObjectChange(**row) for row in result["objects"]),
+        notes=tuple(result["notes"]),
+        parts=tuple(PartChange(**row) for row in result["parts"]),
+        relationships=tuple(RelationshipChange(**row) for row in result["relationships"]),
+        references=tuple(ReferenceChange(**{**row, "status": Status(row["status"])}) for row in result["references"]),
+        _html=html,
+    )
