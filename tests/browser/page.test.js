@@ -61,6 +61,11 @@ test("a container gets the report of the command, and gives its parts", async (c
   assert.deepEqual(read(await saved(page, `Save ${gripper}`)), read(`robot-cell/${gripper}`));
   assert.deepEqual(namesIn(await saved(page, "Save the meshes")), [gripper, "geometry/robot.dae", "textures/stripes.png"]);
   assert.deepEqual(namesIn(await saved(page, "Save the logic")), ["logic/palletize.xml"]);
+  await page.getByText("Palletizing cell", { exact: true }).click();
+  assert.deepEqual(namesIn(await saved(page, "Save the files of Operating manual")), ["docs/manual.pdf"]);
+  await button(page, "Also check the model").click();
+  await page.getByText("The findings now include").waitFor();
+  assert.equal(read(await saved(page, "Save the report")).toString(), amlx("report", "cell.amlx", "--profile", "conformance", "-o", "-"));
 });
 
 test("the policy lets no request out, from the page or from a worker", async (context) => {

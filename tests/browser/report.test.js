@@ -32,8 +32,8 @@ const names = (page) => page.locator("#parts tbody tr td:first-child").allTextCo
 test("the verdict comes first, and parts are searched and sorted by keyboard alone", async (context) => {
   const page = await open(context, "small", join(samples, "robot-cell"));
   assert.ok((await page.getByText("Self-contained", { exact: true }).boundingBox()).y < 200);
-  for (let tabs = 0; !(await page.getByLabel("Search").evaluate((input) => input === document.activeElement)); tabs++) {
-    assert.ok(tabs < 20, "the search field cannot be reached");
+  for (let tabs = 0; !(await page.locator("#parts").getByLabel("Search").evaluate((input) => input === document.activeElement)); tabs++) {
+    assert.ok(tabs < 30, "the search field cannot be reached");
     await page.keyboard.press("Tab");
   }
   await page.keyboard.type("COLLADA");
@@ -56,7 +56,7 @@ test("faults stand out, and the page fits a phone and a sheet of paper", async (
     await page.emulateMedia({ media });
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
   }
-  assert.ok(await page.getByLabel("Search").isHidden());
+  assert.ok(await page.locator("#parts").getByLabel("Search").isHidden());
 });
 
 test("20,000 parts fold into a picture that can be read, and each can be found", async (context) => {
@@ -70,8 +70,8 @@ test("20,000 parts fold into a picture that can be read, and each can be found",
   assert.match(await page.locator(".node.missing").allTextContents().then(String), /300 files, missing/);
   assert.equal((await names(page)).length, 50);
   await page.getByRole("button", { name: "Show more" }).click();
-  assert.equal(await page.getByRole("status").textContent(), "Showing 250 of 20,001.");
-  await page.getByLabel("Search").fill("part19999");
+  assert.equal(await page.locator("#parts").getByRole("status").textContent(), "Showing 250 of 20,001.");
+  await page.locator("#parts").getByLabel("Search").fill("part19999");
   assert.deepEqual(await names(page), ["geometry/line3/station199/part19999.dae"]);
 });
 
@@ -80,4 +80,21 @@ test("markup in names and references stays text", async (context) => {
   const page = await open(context, "markup", project("markup", [`${markup}.pdf`, "</script><script>alert(2)</script>"], [[`${markup}.txt`, ""]]));
   assert.equal(await page.locator("img, script").count(), 1);
   assert.ok((await names(page)).includes(`${markup}.txt`));
+});
+
+test("objects are folded but for those that lack a file, and can be searched", async (context) => {
+  const robot = (n) => `<InternalElement Name="Robot"><Attribute Name="refURI"><Value>${n === 70 ? "gone" : "there"}.txt</Value></Attribute></InternalElement>`;
+  const cells = Array.from({ length: 100 }, (_, n) => `<InternalElement Name="Cell ${n}">${robot(n)}</InternalElement>`);
+  const folder = project("objects", [], [["there.txt", "x"]]);
+  writeFileSync(join(folder, "plant.aml"), `<CAEXFile><InstanceHierarchy Name="Hall">${cells.join("")}</InstanceHierarchy></CAEXFile>`);
+  const page = await open(context, "objects", folder);
+  const [visible, search] = [() => page.locator("#objects .name:visible").allTextContents(), page.locator("#objects").getByLabel("Search")];
+  assert.equal((await visible()).length, 102);
+  await search.fill("missing");
+  assert.deepEqual(await visible(), ["Hall", "Cell 70", "Robot"]);
+  await search.fill("cell 42/robot");
+  assert.deepEqual(await visible(), ["Hall", "Cell 42", "Robot"]);
+  assert.equal(await page.locator("#objects").getByRole("status").textContent(), "1 of 201 objects match.");
+  await search.fill("");
+  assert.equal((await visible()).length, 102);
 });

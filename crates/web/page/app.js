@@ -1,6 +1,6 @@
 // What the page does with what it is given.
 /* global runTask, cancelTask, Cancelled, EngineError, needsChooser, droppedItems, droppedSources, chosenSources, joinSources, download */
-/* global element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, clearResult */
+/* global element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
 
 const CONTAINER_NAME = /\.(amlx|mtp|zip|aasx)$/i;
@@ -61,8 +61,8 @@ function take(sources) {
 }
 
 /** @param {Source} source */
-async function check(source) {
-  const checked = await work(`Checking ${source.name}`, `${source.name} could not be checked`, { task: "check", source });
+async function check(source, conformance = false) {
+  const checked = await work(`Checking ${source.name}`, `${source.name} could not be checked`, { task: "check", source, conformance });
   if (!checked) {
     return;
   }
@@ -76,13 +76,19 @@ async function check(source) {
   incomplete = takesFiles ? { source, found } : null;
   const actions = checked.isArchive ? containerActions(source, checked, found) : [packAction(source, checked)];
   actions.push(["Save the report", () => download(new Blob([checked.html]), `${stemOf(source)}-report.html`)]);
+  if (!conformance && !checked.hasLostData) {
+    actions.push(["Also check the model", () => check(source, true)]);
+  }
   showActions(actions, takesFiles ? checked.missing : [], !checked.isArchive && checked.fixable > 0);
   showDocument(checked.html, (page) => {
     if (checked.isArchive) {
       addSaveButtons(page, (name, path) => save(path.split("/").at(-1) ?? path, { task: "part", source, name }));
+      addObjectButtons(page, (object, name) => save(`${name}.zip`, { task: "extract", source, object }));
     }
   });
-  if (!checked.isArchive && !source.isFolder && checked.missing.length > 0) {
+  if (conformance) {
+    tell("note", "The findings now include what IEC 62714-1 demands of the model.");
+  } else if (!checked.isArchive && !source.isFolder && checked.missing.length > 0) {
     tell("note", "A page sees only what it is given. Drop the whole folder, so that the document finds its files.");
   }
 }

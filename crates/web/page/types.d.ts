@@ -8,10 +8,10 @@ interface Source {
 }
 
 type Task =
-  | { task: "check"; source: Source }
+  | { task: "check"; source: Source; conformance: boolean }
   | { task: "compare"; old: Source; new: Source }
   | { task: "part"; source: Source; name: string }
-  | { task: "extract"; source: Source; role: string | null }
+  | { task: "extract"; source: Source; role?: string | null; object?: string }
   | { task: "pack"; source: Source; mend: boolean; despiteFaults: boolean }
   | { task: "repair"; source: Source; found: Source; dryRun: boolean };
 

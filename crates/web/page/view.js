@@ -1,6 +1,6 @@
 // What the page shows. Text from a file is only ever set as text; the one markup is that of the report's renderer.
 /* global enlivenReport */
-/* exported element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, clearResult */
+/* exported element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
 
 const LINES_SHOWN = 200;
@@ -120,6 +120,20 @@ function addSaveButtons(page, save) {
     cell.dataset.value = "";
     cell.className = "save";
     row.append(cell);
+  }
+}
+
+/** @param {HTMLElement} page @param {(object: string, name: string) => unknown} save */
+function addObjectButtons(page, save) {
+  for (const item of page.querySelectorAll("li[data-object]")) {
+    const name = item.querySelector(".name");
+    if (name && item.querySelector(".file")) {
+      const saving = button("Save files", () => save(item.getAttribute("data-object") ?? "", name.textContent ?? ""));
+      saving.setAttribute("aria-label", `Save the files of ${name.textContent}`);
+      const holder = create("span", saving);
+      holder.className = "save";
+      name.before(holder);
+    }
   }
 }
 

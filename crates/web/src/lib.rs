@@ -18,10 +18,10 @@ use wasm_bindgen::prelude::wasm_bindgen;
 #[derive(Deserialize)]
 #[serde(tag = "task", rename_all = "camelCase", rename_all_fields = "camelCase")]
 enum Request {
-    Check { source: Source },
+    Check { source: Source, conformance: bool },
     Compare { old: Source, new: Source },
     Part { source: Source, name: String },
-    Extract { source: Source, role: Option<String> },
+    Extract { source: Source, role: Option<String>, object: Option<String> },
     Pack { source: Source, mend: bool, despite_faults: bool },
     Repair { source: Source, found: Source, dry_run: bool },
 }
@@ -35,10 +35,12 @@ pub fn answer(request: &str) -> String {
 
 fn run(request: Request) -> amlx::Result<Value> {
     match request {
-        Request::Check { source } => looking::check(&source),
+        Request::Check { source, conformance } => looking::check(&source, conformance),
         Request::Compare { old, new } => looking::compare(&old, &new),
         Request::Part { source, name } => saving::part(&source, &name),
-        Request::Extract { source, role } => saving::extract(&source, role.as_deref()),
+        Request::Extract { source, role, object } => {
+            saving::extract(&source, role.as_deref(), object)
+        }
         Request::Pack { source, mend, despite_faults } => {
             saving::pack(&source, mend, despite_faults)
         }

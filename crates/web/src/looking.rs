@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use amlx::opc::rules::{CORRUPT_ITEM, NOT_AN_ARCHIVE, UNSUPPORTED_ITEM};
-use amlx::{CheckOptions, Project, Result, Role, Verdict};
+use amlx::{CheckOptions, Profile, Project, Result, Role, Verdict};
 use amlx_report::text::safe;
 use amlx_report::{DiffPage, Page, command_line};
 use serde_json::{Value, json};
@@ -12,9 +12,10 @@ use crate::host::read_options;
 use crate::source::Source;
 
 /// The report, and what tells the page which files it can offer.
-pub fn check(source: &Source) -> Result<Value> {
-    let (project, report) =
-        amlx::examine(source.input(), &CheckOptions::default().read(read_options()))?;
+pub fn check(source: &Source, conformance: bool) -> Result<Value> {
+    let options = CheckOptions::default().read(read_options());
+    let options = if conformance { options.profile(Profile::Conformance) } else { options };
+    let (project, report) = amlx::examine(source.input(), &options)?;
     let has = |rule| report.findings().iter().any(|finding| finding.rule() == rule);
     let count = |role: Role| {
         project.iter().flat_map(Project::parts).filter(|part| part.role() == role).count()
@@ -22,7 +23,7 @@ pub fn check(source: &Source) -> Result<Value> {
     let is_zip = project.is_some() || source.input().starts_as_archive()?;
     let no_container = report.findings().first().filter(|_| !is_zip || report.is_no_entry_point());
     Ok(json!({
-        "html": Page::new(&source.name, project.as_ref(), &report).to_html(command_line),
+        "html": Page::new(&source.name, project.as_ref(), &report).about(&source.input()).to_html(command_line),
         "verdict": report.verdict().map(Verdict::name),
         "isArchive": report.is_about_archive(),
         "noContainer": no_container.map(|finding| safe(finding.message())),

@@ -34,12 +34,13 @@ pub fn part(source: &Source, name: &str) -> Result<Value> {
     Ok(json!({ "notes": [], "errors": [] }))
 }
 
-/// A ZIP archive of the parts of a role with what they need, or without a role of all that is sound.
-pub fn extract(source: &Source, role: Option<&str>) -> Result<Value> {
+/// A ZIP archive of the parts of a role or an object with what they need, or else of all that is sound.
+pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> Result<Value> {
     let options = UnpackOptions::default().read(read_options());
-    let options = match Role::ALL.iter().find(|known| Some(known.name()) == role) {
-        Some(&role) => options.role(role),
-        None => options.keep_going(true),
+    let options = match (Role::ALL.iter().find(|known| Some(known.name()) == role), object) {
+        (Some(&role), _) => options.role(role),
+        (None, Some(object)) => options.object(object),
+        (None, None) => options.keep_going(true),
     };
     let mut archive = ZipWriter::new_stream(output());
     // A size is not known beforehand, and an item that outgrows 4 GiB is an error.
@@ -50,7 +51,7 @@ pub fn extract(source: &Source, role: Option<&str>) -> Result<Value> {
     })?;
     archive.finish().map_err(io::Error::from)?.flush()?;
     if unpacked.files().is_empty() {
-        return Err(Error::Usage("no file could be read".to_owned()));
+        return Err(Error::Usage("there is no file to save".to_owned()));
     }
 
     let mut notes = vec![format!("it holds {}", count(unpacked.files().len(), "file"))];
