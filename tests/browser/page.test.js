@@ -201,9 +201,11 @@ test("the keyboard alone chooses, searches and saves, and the page fits a phone"
       await page.keyboard.press("Tab");
     }
   };
+  // Listening takes effect only after a round trip to the browser.
+  const chooser = page.waitForEvent("filechooser");
   await tabTo(button(page, "Choose files"));
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Enter")]);
-  await chooser.setFiles(at("lacking.amlx"));
+  await page.keyboard.press("Enter");
+  await (await chooser).setFiles(at("lacking.amlx"));
   await tabTo(button(page, "Save the report"));
   await tabTo(page.locator("#parts").getByLabel("Search"));
   await page.keyboard.type("plcopen");
