@@ -4,9 +4,6 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
-
 #[derive(Default)]
 struct Flags {
     /// Whether a signal may end the process at once.
@@ -25,18 +22,56 @@ pub fn cancel_flag() -> Arc<AtomicBool> {
 /// Runs `work`, which heeds the [flag](cancel_flag). A signal meanwhile ends the process after it.
 pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
     FLAGS.is_idle.store(false, SeqCst);
-    for signal in [SIGINT, SIGTERM] {
-        // Without the handlers a signal still ends the process, and leaves a hidden file at worst.
-        _ = flag::register_conditional_default(signal, FLAGS.is_idle.clone())
-            .and_then(|_| flag::register_usize(signal, FLAGS.signal.clone(), signal as usize))
-            .and_then(|_| flag::register(signal, FLAGS.cancel.clone()));
-    }
+    // Without the handlers a signal still ends the process, and leaves a hidden file at worst.
+    system::listen();
     let result = work();
     FLAGS.is_idle.store(true, SeqCst);
     if let signal @ 1.. = FLAGS.signal.load(SeqCst) {
         crate::progress::end();
-        // A shell stops its loop only if the program has died of the signal.
-        _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+        system::die_of(signal);
     }
     result
+}
+
+#[cfg(not(windows))]
+mod system {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::flag;
+
+    use super::FLAGS;
+
+    pub fn listen() {
+        for signal in [SIGINT, SIGTERM] {
+            _ = flag::register_conditional_default(signal, FLAGS.is_idle.clone())
+                .and_then(|_| flag::register_usize(signal, FLAGS.signal.clone(), signal as usize))
+                .and_then(|_| flag::register(signal, FLAGS.cancel.clone()));
+        }
+    }
+
+    /// A shell stops its loop only if the program has died of the signal.
+    pub fn die_of(signal: usize) {
+        _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+    }
+}
+
+/// The console's own events, since the signals of the C library crash under Wine.
+#[cfg(windows)]
+mod system {
+    use super::{FLAGS, SeqCst};
+
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+
+    pub fn listen() {
+        _ = ctrlc::set_handler(|| {
+            FLAGS.signal.store(1, SeqCst);
+            FLAGS.cancel.store(true, SeqCst);
+            if FLAGS.is_idle.load(SeqCst) {
+                die_of(1);
+            }
+        });
+    }
+
+    pub fn die_of(_: usize) {
+        std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
+    }
 }
