@@ -68,6 +68,12 @@ pub enum Error {
     /// A string names no code page.
     #[error("`{0}` is no known code page; write it as cp850, cp932 or shift_jis")]
     UnknownCodePage(String),
+    /// A key or a certificate cannot be used. The message never quotes a key.
+    #[error("{0}")]
+    Key(String),
+    /// A key is encrypted, and no password was given.
+    #[error("{}", self.advice())]
+    PasswordNeeded,
     /// The caller has asked for the work to stop.
     #[error("cancelled")]
     Cancelled,
@@ -110,6 +116,9 @@ impl Error {
                 Remedy::set("force"),
                 " to change it"
             ],
+            Self::PasswordNeeded => {
+                advice!["the key is encrypted; give its password with ", Remedy::set("password")]
+            }
             other => other.to_string().into(),
         }
     }

@@ -192,6 +192,18 @@ impl Finding {
         &mut self.places
     }
 
+    /// For a finding about a package that is the part `outer` of another: its places then read
+    /// `/outer:/part`. No repair reaches it there.
+    pub fn within(mut self, outer: &str) -> Self {
+        for place in &mut self.places {
+            place.part = format!("{outer}:{}", place.part).into();
+        }
+        if self.places.is_empty() {
+            self = self.in_part(outer);
+        }
+        self.fixable(false)
+    }
+
     /// Replaces the rule's general fix.
     pub fn with_help(self, help: impl Into<Advice>) -> Self {
         Self { help: Some(help.into()), ..self }

@@ -33,6 +33,11 @@ under! { "application/vnd.openxmlformats-package.":
 pub const COMPATIBILITY_NAMESPACE: &str =
     "http://schemas.openxmlformats.org/markup-compatibility/2006";
 
+/// That of XML signatures.
+pub const XML_SIGNATURE_NAMESPACE: &str = "http://www.w3.org/2000/09/xmldsig#";
+/// Canonical XML 1.0, without comments.
+pub const CANONICAL_XML: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
+
 /// The ZIP item that holds the content types.
 pub const CONTENT_TYPES_ITEM: &str = "[Content_Types].xml";
 /// What findings call that item, which has no part name.

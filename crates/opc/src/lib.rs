@@ -49,7 +49,7 @@ mod package_xml;
 mod relationships;
 mod rule;
 pub mod rules;
-mod signature;
+pub mod signature;
 pub mod uri;
 mod validate;
 mod write;

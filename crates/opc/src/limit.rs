@@ -20,7 +20,8 @@ pub enum Limit {
     Depth,
     /// Bytes of one XML tag, or of one value that has to be kept.
     ValueLength,
-    /// Bytes of content types and relationships together, of the core properties, and of each signature.
+    /// Bytes of content types and relationships together, of the core properties, and of all that is
+    /// canonicalized for one signature.
     PackageXml,
     /// Findings of one rule that are kept; the rest are counted.
     Findings,
@@ -32,6 +33,10 @@ pub enum Limit {
     Places,
     /// Bytes of memory for the model of a plant, which only work on its objects needs.
     ModelSize,
+    /// Signatures of one package that are verified. Any others count as unverifiable.
+    Signatures,
+    /// Levels of packages within packages that are looked into.
+    Nesting,
 }
 
 impl Limit {
@@ -49,6 +54,8 @@ impl Limit {
         Self::References,
         Self::Places,
         Self::ModelSize,
+        Self::Signatures,
+        Self::Nesting,
     ];
 
     /// The option that sets this limit.
@@ -86,6 +93,10 @@ impl Limit {
             Self::References => ("max_references", "--max-references", "the number of references"),
             Self::ModelSize => {
                 ("max_model_size", "--max-model-size", "the memory for a model in bytes")
+            }
+            Self::Signatures => ("max_signatures", "--max-signatures", "the number of signatures"),
+            Self::Nesting => {
+                ("max_nesting", "--max-nesting", "the depth of containers within containers")
             }
             Self::Places => ("max_places", "--max-places", "the places kept for a finding"),
             Self::Findings => ("max_findings", "--max-findings", "the findings kept for a rule"),

@@ -32,6 +32,8 @@ impl Default for Limits {
             .with(Limit::Findings, 5_000)
             .with(Limit::Places, 100)
             .with(Limit::ModelSize, 2 * GIB)
+            .with(Limit::Signatures, 32)
+            .with(Limit::Nesting, 3)
             .with(Limit::NameLength, 4096)
             .with(Limit::References, 4_000_000)
     }
@@ -66,7 +68,8 @@ impl Limits {
         Error::Limit { limit, value: self.get(limit), what }
     }
 
-    pub(crate) fn enforce_ratio(&self, size: u64, compressed: u64, what: &str) -> Result<()> {
+    /// Fails if `size` bytes that inflate from `compressed` ones are past the limit on the ratio.
+    pub fn enforce_ratio(&self, size: u64, compressed: u64, what: &str) -> Result<()> {
         let ratio = if size > RATIO_FLOOR { size / compressed.max(1) } else { 0 };
         self.enforce(Limit::Ratio, ratio, || {
             format!("{what}, which inflates {ratio}:1 to {size} bytes,")

@@ -165,17 +165,32 @@ crate::rule_table! {
     why: "No preview can be shown.",
     fix: "Relate a part with an `image/` content type.";
 
-    SIGNED_PACKAGE = "signed-package", Note, "ISO/IEC 29500-2, 10",
-    what: "The package is signed. amlx checks the structure of a signature and verifies nothing cryptographically.",
-    why: "A signature that is merely present proves nothing.",
-    fix: "Verify the signature with a tool that you trust for that.";
+        SIGNED_PACKAGE = "signed-package", Note, "ISO/IEC 29500-2, 10",
+    what: "The package has a signature that is intact. A check does not tell whose it is.",
+    why: "Anybody can make a certificate in any name, and sign with it.",
+    fix: "Verify it against the sender's certificate.", by: Remedy::run_with("verify", "trust");
+
+    BROKEN_SIGNATURE = "broken-signature", Error, "ISO/IEC 29500-2, 10.9",
+    what: "A signature does not hold: a part, a content type, a relationship or the signature itself has changed since.",
+    why: "The package is not what was signed.",
+    fix: "Ask the sender for a fresh copy. If the change is your own, drop the signature or sign again.";
+
+    UNVERIFIABLE_SIGNATURE = "unverifiable-signature", Warning, "ISO/IEC 29500-2, 10.9",
+    what: "A signature cannot be verified: it lacks its certificate, uses an algorithm that is unknown or not allowed, or is past a limit.",
+    why: "Nothing is known about whether the package is what was signed.",
+    fix: "Treat the package as unsigned, or have it signed again.";
+
+    WEAK_SIGNATURE = "weak-signature", Note, "ISO/IEC 29500-2:2021, 10.5",
+    what: "A signature uses SHA-1, or an RSA key of under 2048 bits.",
+    why: "With enough effort it can be forged.",
+    fix: "Have it signed again with SHA-256 and a longer key.";
 
     UNSIGNED_PART = "unsigned-part", Note, "ISO/IEC 29500-2, 10.9",
-    what: "A signature's manifest leaves a part out.",
-    why: "That part can change without breaking the signature.",
-    fix: "Have the sender sign the part too, if it matters.";
+    what: "A signature leaves out a part or a relationship.",
+    why: "That can change, or be added, without breaking the signature.",
+    fix: "Have the sender sign it too, if it matters.";
 
-    SIGNATURE_STRUCTURE = "signature-structure", Warning, "ISO/IEC 29500-2, 10.4 to 10.6 (M6.1 to M6.35)",
+SIGNATURE_STRUCTURE = "signature-structure", Warning, "ISO/IEC 29500-2, 10.4 to 10.6 (M6.1 to M6.35)",
     what: "A signature or its origin part is not built as the standard prescribes.",
     why: "Verifiers reject it. A manifest that names a missing part or another content type is an error.",
     fix: "Sign the package again.";

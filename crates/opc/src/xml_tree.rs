@@ -34,6 +34,18 @@ impl Element {
         Self::read_counted(reader, limits, &mut 0)
     }
 
+    /// Reads a whole document. `None` if it is not well-formed.
+    #[cfg(feature = "verifying")]
+    pub fn parse(mut bytes: &[u8], label: &str, limits: &Limits) -> crate::Result<Option<Self>> {
+        let mut reader = Reader::new(&mut bytes, label, limits.into())?;
+        match reader.advance().and_then(|_| Self::read(&mut reader, limits)).map_err(|error| *error)
+        {
+            Ok(root) => Ok(Some(root)),
+            Err(amlx_xml::XmlError::Malformed { .. }) => Ok(None),
+            Err(amlx_xml::XmlError::Fatal(error)) => Err(error.into()),
+        }
+    }
+
     fn read_counted(reader: &mut Reader, limits: &Limits, cost: &mut u64) -> XmlResult<Self> {
         let mut element = Self {
             namespace: reader.namespace().to_owned(),

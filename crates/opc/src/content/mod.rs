@@ -153,7 +153,7 @@ impl Content {
 
     /// The SHA-256 digest, by which parts are compared.
     pub fn fingerprint(&self) -> Result<Vec<u8>> {
-        self.digest::<sha2::Sha256>()
+        self.digest::<sha2::Sha256>(|_| Ok(()))
     }
 
     /// Whether the directories of their archives show that the two differ, so that neither has to be read.
@@ -162,13 +162,22 @@ impl Content {
             || self.item().zip(other.item()).is_some_and(|(a, b)| a.crc != b.crc)
     }
 
-    pub(crate) fn digest<D: sha2::Digest>(&self) -> Result<Vec<u8>> {
+    /// `watch` is told the length of each chunk.
+    pub(crate) fn digest<D: sha2::Digest>(
+        &self,
+        watch: impl Fn(usize) -> Result<()>,
+    ) -> Result<Vec<u8>> {
         let mut hasher = D::new();
         for_each_chunk(&mut self.reader()?, |chunk| {
             hasher.update(chunk);
-            Ok(())
+            watch(chunk.len())
         })?;
         Ok(hasher.finalize().to_vec())
+    }
+
+    /// The same for all handles on the same bytes, as long as one of them lives.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     fn boxed_reader(&self) -> Result<Box<dyn BufRead + Send>> {

@@ -114,6 +114,20 @@ impl Relationship {
         is_clean && resolve(source, self.target()).as_ref() == self.target_part()
     }
 
+    fn write(&self, xml: &mut String, ending: &str) {
+        let [id, kind, target] = [self.id(), self.relationship_type(), self.target()].map(escape);
+        xml.extend([
+            "<Relationship Id=\"",
+            &id,
+            "\" Type=\"",
+            &kind,
+            "\" Target=\"",
+            &target,
+            "\"",
+            ending,
+        ]);
+    }
+
     pub(crate) fn pointing_at(self, part: PartName) -> Self {
         let written = (self.target() != part.as_str()).then(|| self.target().into());
         Self { written, part: Some(part), ..self }
@@ -132,22 +146,20 @@ impl Eq for Relationship {}
 
 pub(crate) fn to_xml(relationships: &[Relationship]) -> String {
     let mut xml = format!("{DECLARATION}<Relationships xmlns=\"{RELATIONSHIPS_NAMESPACE}\">\n");
-    for relationship in relationships {
-        let [id, kind, target] =
-            [relationship.id(), relationship.relationship_type(), relationship.target()]
-                .map(escape);
-        let mode = if relationship.external { " TargetMode=\"External\"" } else { "" };
-        xml.extend([
-            "<Relationship Id=\"",
-            &id,
-            "\" Type=\"",
-            &kind,
-            "\" Target=\"",
-            &target,
-            "\"",
-            mode,
-            "/>\n",
-        ]);
+    for one in relationships {
+        one.write(&mut xml, if one.external { " TargetMode=\"External\"/>\n" } else { "/>\n" });
     }
     xml + "</Relationships>\n"
+}
+
+/// As the relationships transform leaves them: without white space, and each with its mode (10.6).
+pub(crate) fn to_transformed_xml(relationships: &[&Relationship]) -> String {
+    let mut xml = format!("<Relationships xmlns=\"{RELATIONSHIPS_NAMESPACE}\">");
+    for one in relationships {
+        one.write(
+            &mut xml,
+            if one.external { " TargetMode=\"External\"/>" } else { " TargetMode=\"Internal\"/>" },
+        );
+    }
+    xml + "</Relationships>"
 }

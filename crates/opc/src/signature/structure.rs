@@ -2,12 +2,12 @@
 
 use amlx_xml::is_w3cdtf;
 
-use crate::identifiers::{COMPATIBILITY_NAMESPACE, SIGNATURE_NAMESPACE};
+use crate::identifiers::{
+    CANONICAL_XML, COMPATIBILITY_NAMESPACE, SIGNATURE_NAMESPACE, XML_SIGNATURE_NAMESPACE,
+};
 use crate::package_xml::PackageXml;
 use crate::xml_tree::Element;
 
-const XML_SIGNATURE_NAMESPACE: &str = "http://www.w3.org/2000/09/xmldsig#";
-const CANONICAL_XML: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
 const TIME_FORMATS: [&str; 6] = [
     "YYYY",
     "YYYY-MM",

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::chunks::drain;
 use crate::findings::Findings;
+use crate::signature::Digester;
 use crate::{Finding, Package, Result, add_excerpts};
 
 impl Package {
@@ -17,7 +18,9 @@ impl Package {
     /// Errors come first.
     pub fn validate(&self) -> Result<Vec<Finding>> {
         self.enforce_limits()?;
-        let findings = Mutex::new(self.check_structure()?);
+        let mut findings = self.check_structure()?;
+        findings.merge(self.check_signatures(&Digester::default())?);
+        let findings = Mutex::new(findings);
         self.parts().par_iter().try_for_each(|part| {
             if let Err(error) = part.content().reader().and_then(|mut reader| drain(&mut reader)) {
                 let mut damage = Findings::new(&self.limits);
@@ -31,7 +34,8 @@ impl Package {
         Ok(findings)
     }
 
-    /// All of [`validate`](Self::validate) but reading the parts, for a caller that reads them anyway.
+    /// All of [`validate`](Self::validate) but reading the parts, for a caller that reads them anyway,
+    /// and [verifying signatures](Self::check_signatures).
     pub fn check_structure(&self) -> Result<Findings> {
         let mut findings = self.tolerated.clone();
         if let Some(archive) = &self.archive {
@@ -42,7 +46,7 @@ impl Package {
         relationships::check(self, &mut findings);
         metadata::check_core_properties(self, &mut findings)?;
         metadata::check_thumbnails(self, &mut findings);
-        crate::signature::check(self, &mut findings)?;
+        crate::signature::check_structure(self, &mut findings)?;
         Ok(findings)
     }
 }

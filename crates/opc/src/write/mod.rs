@@ -164,6 +164,12 @@ impl PackageWriter {
         Some(verbatim.clone().unwrap_or_else(|| Content::from_bytes(relationships::to_xml(list))))
     }
 
+    /// The sources that have a relationships part.
+    #[cfg(feature = "verifying")]
+    pub(crate) fn sources(&self) -> impl Iterator<Item = Option<&PartName>> {
+        self.relationships.keys().map(Option::as_ref)
+    }
+
     fn verify_names(&self) -> Result<()> {
         let relationships: Vec<PartName> = self
             .relationships
@@ -230,6 +236,28 @@ impl PackageWriter {
     /// The parts so far, by name.
     pub fn parts(&self) -> impl Iterator<Item = (&PartName, &MediaType, &Content)> {
         self.parts.iter().map(|(name, (media_type, content))| (name, media_type, content))
+    }
+
+    /// Gives a part that has been added another content type.
+    pub fn set_content_type(&mut self, name: &PartName, media_type: MediaType) {
+        if let Some((known, _)) = self.parts.get_mut(name) {
+            *known = media_type;
+        }
+    }
+
+    /// Leaves one `Default` for each extension in use, and no other. One that no part has gives way to the
+    /// type of the first part.
+    pub fn fit_default_types(&mut self) {
+        let earlier = std::mem::take(&mut self.defaults);
+        for (name, (media_type, _)) in &self.parts {
+            let Some(extension) = name.extension().filter(|text| is_extension(text)) else {
+                continue;
+            };
+            let (key, own) = (extension_key(extension), Some(media_type.clone()));
+            if earlier.get(&key) == Some(&own) || !self.defaults.contains_key(&key) {
+                self.defaults.insert(key, own);
+            }
+        }
     }
 
     /// Lets relationships pass whose source or target is not there.

@@ -1,0 +1,86 @@
+//! Canonical XML, which the crate xml-sec makes.
+
+use amlx_xml::decode_all;
+use xml_sec::c14n::{C14nAlgorithm, C14nMode, canonicalize};
+use xml_sec::{Document, Node, ParseError};
+
+use crate::{Content, Result};
+
+/// The largest document that xml-sec takes, in bytes of UTF-8.
+pub(super) const LARGEST: u64 = 16 << 20;
+
+/// Canonical XML 1.0, or 1.1, which OPC UA FX has brought in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Canonical {
+    is_version_1_1: bool,
+    pub keeps_comments: bool,
+}
+
+/// Why XML has no canonical form.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum NotCanonical {
+    /// A DTD counts as that too.
+    Malformed,
+    TooLarge,
+}
+
+impl Canonical {
+    pub fn from_uri(uri: &str) -> Option<Self> {
+        let algorithm = C14nAlgorithm::from_uri(uri)?;
+        let is_version_1_1 = match algorithm.mode() {
+            C14nMode::Inclusive1_0 => false,
+            C14nMode::Inclusive1_1 => true,
+            _ => return None,
+        };
+        Some(Self { is_version_1_1, keeps_comments: algorithm.with_comments() })
+    }
+
+    /// This, and then `next`.
+    pub fn then(self, next: Self) -> Self {
+        Self { keeps_comments: self.keeps_comments && next.keeps_comments, ..self }
+    }
+
+    pub fn of_text(self, text: &str) -> Result<Vec<u8>, NotCanonical> {
+        self.write(&parse(text)?, None)
+    }
+
+    /// An element within its document, from which it inherits namespaces.
+    #[cfg(feature = "verifying")]
+    pub fn of_element(self, element: Node) -> Result<Vec<u8>, NotCanonical> {
+        let is_within = |node: Node| node.ancestors().any(|above| above.id() == element.id());
+        self.write(element.document(), Some(&is_within))
+    }
+
+    fn write(
+        self,
+        document: &Document,
+        keeps: Option<&dyn Fn(Node) -> bool>,
+    ) -> Result<Vec<u8>, NotCanonical> {
+        let mode =
+            if self.is_version_1_1 { C14nMode::Inclusive1_1 } else { C14nMode::Inclusive1_0 };
+        let mut bytes = Vec::new();
+        canonicalize(document, keeps, &C14nAlgorithm::new(mode, self.keeps_comments), &mut bytes)
+            .map_err(|_| NotCanonical::Malformed)?;
+        Ok(bytes)
+    }
+}
+
+/// The text of an XML part. The outer error is about having its bytes at all.
+pub(super) fn text_of(content: &Content) -> Result<Result<String, NotCanonical>> {
+    // UTF-16 takes twice the room.
+    if content.size() > 2 * LARGEST {
+        return Ok(Err(NotCanonical::TooLarge));
+    }
+    Ok(decode_all(&mut content.reader()?)?.ok_or(NotCanonical::Malformed))
+}
+
+pub(super) fn parse(text: &str) -> Result<Document<'_>, NotCanonical> {
+    Document::parse(text).map_err(|error| match error {
+        ParseError::ByteLimitReached { .. }
+        | ParseError::NodesLimitReached
+        | ParseError::SourcePositionLimitReached { .. }
+        | ParseError::DepthLimitReached { .. }
+        | ParseError::NamespaceBindingLimitReached { .. } => NotCanonical::TooLarge,
+        _ => NotCanonical::Malformed,
+    })
+}

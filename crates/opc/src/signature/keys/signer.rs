@@ -1,0 +1,117 @@
+//! A private key with its certificates.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use p256::ecdsa::signature::hazmat::PrehashSigner;
+use sha2::{Sha256, Sha512};
+use x509_cert::der::DateTime;
+
+use super::{Certificate, KeyKind, Method, Scheme};
+use crate::signature::Hash;
+use crate::{Content, Error, Result};
+
+#[cfg_attr(not(feature = "signing"), expect(dead_code, reason = "only `key_file` makes keys"))]
+pub(super) enum PrivateKey {
+    Rsa(Box<rsa::PrivateKey>),
+    P256(p256::ecdsa::SigningKey),
+    P384(p384::ecdsa::SigningKey),
+    P521(p521::ecdsa::SigningKey),
+}
+
+/// Who signs, and when. Nothing gives out the key.
+#[derive(Clone)]
+pub struct Signer {
+    pub(super) key: Arc<PrivateKey>,
+    pub(super) kind: KeyKind,
+    /// The signer's first.
+    pub(super) chain: Vec<Certificate>,
+    pub(super) time: SystemTime,
+    /// The size and digest of each file that gives the key away.
+    pub(super) secrets: Vec<(u64, Vec<u8>)>,
+}
+
+impl Signer {
+    /// Sets the time that signatures claim.
+    #[must_use]
+    pub fn at(self, time: SystemTime) -> Self {
+        Self { time, ..self }
+    }
+
+    /// Makes [`is_secret`](Self::is_secret) know a further file, such as the one with the password.
+    #[must_use]
+    pub fn keeping_secret(mut self, file: &[u8]) -> Self {
+        self.secrets.extend((!file.is_empty()).then(|| (file.len() as u64, Hash::Sha256.of(file))));
+        self
+    }
+
+    /// Whether `content` is the file that the key was read from, or a copy of it. That must not be handed on.
+    pub fn is_secret(&self, content: &Content) -> Result<bool> {
+        for (size, digest) in &self.secrets {
+            if content.size() == *size && content.fingerprint()? == *digest {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The signer's certificate, and then any others.
+    pub fn certificates(&self) -> &[Certificate] {
+        &self.chain
+    }
+
+    /// Why a receiver would not trust the certificate at `time`, if that is plain already.
+    pub fn caveat(&self, time: SystemTime) -> Option<String> {
+        let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        Some(format!("the certificate {}", self.chain[0].fault_as_signer(time)?))
+    }
+
+    /// The hash goes with the key as OPC 10000-84 wants it. SHA-256 and PKCS#1 v1.5 are what all verifiers know.
+    pub fn method(&self) -> Method {
+        let (scheme, hash) = match self.kind {
+            KeyKind::Rsa(..=4096) => (Scheme::RsaPkcs1, Hash::Sha256),
+            KeyKind::Rsa(_) => (Scheme::RsaPkcs1, Hash::Sha512),
+            KeyKind::Ec(256) => (Scheme::Ecdsa, Hash::Sha256),
+            KeyKind::Ec(384) => (Scheme::Ecdsa, Hash::Sha384),
+            KeyKind::Ec(_) => (Scheme::Ecdsa, Hash::Sha512),
+        };
+        Method { scheme, hash }
+    }
+
+    /// As in `2026-01-31T12:00:00Z`.
+    pub(in crate::signature) fn time(&self) -> Result<String> {
+        let time = DateTime::from_system_time(self.time);
+        Ok(time
+            .map_err(|_| Error::Key("the time of signing is not between 1970 and 9999".to_owned()))?
+            .to_string())
+    }
+
+    /// The signature value. It is the same for the same message, since ECDSA follows RFC 6979.
+    pub(in crate::signature) fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
+        let hash = self.method().hash;
+        let digest = hash.of(message);
+        let value = match &*self.key {
+            PrivateKey::Rsa(key) if hash == Hash::Sha256 => {
+                key.pkcs1v15_sign_prehash::<Sha256>(&digest).ok()
+            }
+            PrivateKey::Rsa(key) => key.pkcs1v15_sign_prehash::<Sha512>(&digest).ok(),
+            PrivateKey::P256(key) => {
+                key.sign_prehash(&digest).ok().map(|value: p256::ecdsa::Signature| value.to_vec())
+            }
+            PrivateKey::P384(key) => {
+                key.sign_prehash(&digest).ok().map(|value: p384::ecdsa::Signature| value.to_vec())
+            }
+            PrivateKey::P521(key) => {
+                key.sign_prehash(&digest).ok().map(|value: p521::ecdsa::Signature| value.to_vec())
+            }
+        };
+        value.ok_or_else(|| Error::Key("the key has failed to sign".to_owned()))
+    }
+}
+
+impl fmt::Debug for Signer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Signer").field("certificates", &self.chain).finish_non_exhaustive()
+    }
+}

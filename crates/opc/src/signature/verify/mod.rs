@@ -1,0 +1,240 @@
+//! Verifying the signatures of a package (10.9).
+
+mod coverage;
+mod document;
+mod fault;
+mod findings;
+mod references;
+mod result;
+
+use amlx_text::quoted;
+use amlx_xml::is_w3cdtf;
+use coverage::Coverage;
+pub use coverage::{LeftOut, UnsignedRelationship};
+use document::{Budget, SignatureDocument, Vouched};
+pub use fault::Fault;
+use fault::Stop;
+pub use result::{Integrity, Seal, Signature, SignerTrust, Verification};
+
+use super::canonical::{parse, text_of};
+use super::manifest::{self, Signed};
+use super::{Certificate, Digester, Trust};
+use crate::findings::Findings;
+use crate::identifiers::{CERTIFICATE_RELATIONSHIP, CONTENT_TYPES_LABEL};
+use crate::xml_tree::Element;
+use crate::{Limit, Package, Part, Result, Severity, rules};
+
+/// No real certificate is nearly as large.
+const LARGEST_CERTIFICATE: u64 = 1 << 20;
+
+/// What it takes for a package to pass.
+#[derive(Debug, Clone)]
+pub struct VerifyOptions {
+    trust: Option<Trust>,
+    allows_unsigned_parts: bool,
+    digester: Digester,
+}
+
+impl VerifyOptions {
+    /// There is a signature, and all are intact. That says nothing about who signed, or about what was added since.
+    pub fn integrity_only() -> Self {
+        Self { trust: None, allows_unsigned_parts: false, digester: Digester::default() }
+    }
+
+    /// Also, trusted signers cover every part and relationship.
+    pub fn trusting(trust: Trust) -> Self {
+        Self { trust: Some(trust), ..Self::integrity_only() }
+    }
+
+    /// Lets one trusted signer be enough, whatever its signature leaves out.
+    #[must_use]
+    pub fn allow_unsigned_parts(self, allows_unsigned_parts: bool) -> Self {
+        Self { allows_unsigned_parts, ..self }
+    }
+
+    /// For watching the work, or for sharing digests.
+    #[must_use]
+    pub fn digester(self, digester: Digester) -> Self {
+        Self { digester, ..self }
+    }
+}
+
+impl Package {
+    /// Verifies every signature. What is wrong with one is in the result; an error means that the work could not be done.
+    pub fn verify(&self, options: &VerifyOptions) -> Result<Verification> {
+        if !self.is_signed() {
+            return Ok(Verification::new(Vec::new(), None, false));
+        }
+        self.enforce_limits()?;
+        let mut of_archive = self.tolerated.clone();
+        if let Some(archive) = &self.archive {
+            archive.check_layout(&mut of_archive)?;
+        }
+        let verifier = Verifier {
+            package: self,
+            options,
+            ambiguities: ambiguities(&of_archive),
+            coverage: Coverage::new(self, &of_archive),
+        };
+        let (mut signatures, mut trusted) = (Vec::new(), Vec::new());
+        for (index, part) in self.signatures().into_iter().enumerate() {
+            let (signature, manifest) = verifier.verify(part, index)?;
+            if signature.is_trusted() && signature.integrity() == Integrity::Intact {
+                trusted.extend(manifest);
+            }
+            signatures.push(signature);
+        }
+        let untrusted = options.trust.as_ref().map(|_| verifier.coverage.left_out_by(&trusted));
+        Ok(Verification::new(signatures, untrusted, options.allows_unsigned_parts))
+    }
+}
+
+/// Where two readers may see different things, what we have verified need not be what the receiver gets.
+fn ambiguities(findings: &Findings) -> Vec<Fault> {
+    let anywhere = [
+        rules::DUPLICATE_ITEM,
+        rules::HEADER_MISMATCH,
+        rules::OVERLAPPING_ITEMS,
+        rules::DUPLICATE_CONTENT_TYPE,
+    ];
+    let in_types = [rules::MALFORMED_PACKAGE_XML, rules::PACKAGE_XML_USAGE];
+    let mut findings = findings.clone();
+    findings.retain(|finding| {
+        let is_in_types = finding.place().is_some_and(|place| place.part() == CONTENT_TYPES_LABEL);
+        finding.severity() == Severity::Error
+            && (anywhere.contains(&finding.rule())
+                || (is_in_types && in_types.contains(&finding.rule())))
+    });
+    let as_fault = |finding: crate::Finding| {
+        Fault::broken(format!("the package can be read in two ways: {}", finding.message()))
+    };
+    findings.finish().into_iter().map(as_fault).collect()
+}
+
+struct Verifier<'a> {
+    package: &'a Package,
+    options: &'a VerifyOptions,
+    ambiguities: Vec<Fault>,
+    coverage: Coverage<'a>,
+}
+
+impl Verifier<'_> {
+    /// Also gives its manifest.
+    fn verify(&self, part: &Part, index: usize) -> Result<(Signature, Vec<Signed>)> {
+        let mut signature =
+            Signature { part: part.name().clone(), faults: self.ambiguities.clone(), seal: None };
+        let manifest = match self.examine(part, index, &mut signature) {
+            Ok(manifest) => manifest,
+            Err(stop) => {
+                signature.faults.push(stop.into_fault()?);
+                Vec::new()
+            }
+        };
+        Ok((signature, manifest))
+    }
+
+    fn examine(
+        &self,
+        part: &Part,
+        index: usize,
+        signature: &mut Signature,
+    ) -> Result<Vec<Signed>, Stop> {
+        let (package, limits) = (self.package, &self.package.limits);
+        limits.enforce(Limit::Signatures, index as u64 + 1, || "it".to_owned())?;
+        let text = text_of(part.content())??;
+        let tree = parse(&text)?;
+        let mut budget = Budget::new(limits);
+        let document = SignatureDocument::new(&tree, part.name(), limits)?;
+        let object = document.package_object(&mut budget)?;
+
+        // Parts are compared even if the value fails, so that a change is named.
+        let vouched = match document.verify_value(|| self.certificate_parts(part), &mut budget) {
+            Ok(vouched) => Some(vouched),
+            Err(stop) => {
+                signature.faults.push(stop.into_fault()?);
+                None
+            }
+        };
+        let manifest = self.read_manifest(part, &object, signature)?;
+        signature.faults.extend(references::verify(
+            package,
+            &manifest,
+            &self.options.digester,
+            &mut budget,
+        )?);
+        signature.seal = vouched.map(|vouched| self.seal(vouched, &object, &manifest));
+        Ok(manifest)
+    }
+
+    fn read_manifest(
+        &self,
+        part: &Part,
+        object: &Element,
+        signature: &mut Signature,
+    ) -> Result<Vec<Signed>> {
+        // The check of the structure has told these.
+        let mut told = Findings::new(&self.package.limits);
+        let mut xml = self.package.xml_part(part, rules::SIGNATURE_STRUCTURE, &mut told)?;
+        let (mut manifest, mut stated) = (Vec::new(), 0);
+        for element in object.all("Manifest") {
+            manifest.extend(manifest::read(&mut xml, element));
+            stated += element.all("Reference").count();
+        }
+        if stated == 0 {
+            signature.faults.push(Fault::unverifiable("its manifest names no part"));
+        } else if manifest.len() < stated {
+            signature
+                .faults
+                .push(Fault::unverifiable("its manifest names something that is no part"));
+        }
+        Ok(manifest)
+    }
+
+    fn certificate_parts(&self, signature: &Part) -> Result<Vec<Certificate>, Stop> {
+        let mut certificates = Vec::new();
+        for part in self
+            .package
+            .related_from(&[signature], CERTIFICATE_RELATIONSHIP)
+            .into_iter()
+            .take(document::MOST_CERTIFICATES)
+        {
+            let bytes = if part.content().size() <= LARGEST_CERTIFICATE {
+                part.content().to_vec()?
+            } else {
+                Vec::new()
+            };
+            let unreadable = |_| {
+                Fault::unverifiable(format!("{} is no certificate", quoted(part.name().as_str())))
+            };
+            certificates.extend(Certificate::read_all(&bytes).map_err(unreadable)?);
+        }
+        Ok(certificates)
+    }
+
+    fn seal(&self, vouched: Vouched, object: &Element, manifest: &[Signed]) -> Seal {
+        let Vouched { signer, others, method, key, weakest } = vouched;
+        let trust = match self.options.trust.as_ref().map(|trust| trust.judge(&signer, &others)) {
+            None => SignerTrust::NotChecked,
+            Some(Ok(voucher)) => SignerTrust::Trusted(voucher),
+            Some(Err(reason)) => SignerTrust::Untrusted(reason),
+        };
+        let items = manifest.iter().filter_map(|signed| self.package.signed_item(signed));
+        Seal {
+            weakest_hash: manifest.iter().filter_map(|signed| signed.hash).fold(weakest, Ord::min),
+            time: claimed_time(object),
+            covered: items.map(|item| item.name().clone()).collect(),
+            left_out: self.coverage.left_out_by(manifest),
+            signer,
+            others,
+            method,
+            key,
+            trust,
+        }
+    }
+}
+
+fn claimed_time(object: &Element) -> Option<String> {
+    let mut properties = object.child("SignatureProperties")?.all("SignatureProperty");
+    let value = properties.find_map(|property| property.child("SignatureTime"))?.child("Value")?;
+    Some(value.text.clone()).filter(|time| is_w3cdtf(time))
+}
