@@ -58,6 +58,8 @@ pub enum Refusal {
     PartExists,
     /// A signature would no longer hold.
     BreaksSignature,
+    /// The container would not meet the profile that is asked for.
+    BreaksProfile,
 }
 
 impl Refusal {
@@ -71,6 +73,7 @@ impl Refusal {
             Self::WouldLoseData => "would-lose-data",
             Self::PartExists => "part-exists",
             Self::BreaksSignature => "breaks-signature",
+            Self::BreaksProfile => "breaks-profile",
         }
     }
 

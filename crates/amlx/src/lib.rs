@@ -35,6 +35,7 @@
 //! | see the objects of the plant with their files | [`Project::tree`] |
 //! | get all findings and the verdict | [`check()`] |
 //! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`], [`relink`] |
+//! | sign, and tell who has signed | [`sign()`], [`verify()`], [`signature`] |
 //! | extract files | [`unpack()`], [`unpack_with`] |
 //! | work without files | [`Input`], [`Output`], [`Buffer`] |
 //! | compare two hand-offs | [`diff()`] |
@@ -66,7 +67,7 @@ pub use check::{CheckOptions, Profile, Report};
 pub use diff::{Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
 pub use edit::pack::{PackOptions, pack};
 pub use edit::{
-    AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair,
+    AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair, sign,
 };
 pub use error::{Error, Refusal, Result};
 pub use load::Survey;
@@ -75,14 +76,16 @@ pub use model::notice::Notice;
 pub use model::part::Part;
 pub use model::reference::{ReferenceKind, Status, Target};
 pub use model::role::Role;
+pub use model::uafx::Descriptor;
 pub use model::verdict::Verdict;
 pub use opc::{
     self, Advice, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position,
-    Remedy, Rule, Severity,
+    Remedy, Rule, Severity, signature,
 };
 pub use open::container::Container;
 pub use open::project::{Project, check, examine};
 pub use open::reference::Reference;
+pub use open::verify::verify;
 pub use plan::{Layout, ReferenceStyle};
 pub use plant::{ObjectFile, Tree, TreeObject};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};

@@ -3,6 +3,7 @@
 //! The rules for any OPC package stand in [`opc::rules`].
 
 pub use crate::check::conformance::rules::*;
+pub use crate::check::uafx::rules::*;
 use crate::{Profile, Remedy, Rule};
 
 /// Every rule: those for any package, then those for containers, references and documents, then those of the profiles.
@@ -26,6 +27,16 @@ opc::rule_table! {
     what: "All items lie in one folder, and there is no package XML beside it.",
     why: "A ZIP tool was given the folder instead of what is in it. Readers look at the top and find nothing.",
     fix: "Pack what is in the folder.", by: Remedy::run("pack");
+
+    PRIVATE_KEY = "private-key", Warning, "ISO/IEC 29500-2, 10",
+    what: "A file holds a private key: PEM, DER or PKCS#12.",
+    why: "Whoever gets the container can sign in its owner's name, or try passwords on it at leisure.",
+    fix: "Leave it out. If it has been handed on, replace the key.", by: Remedy::run_with("pack", "exclude");
+
+    UNCHECKED_CONTAINER = "unchecked-container", Warning, "IEC 62714-1, 8.9",
+    what: "A container that nothing needs lies within too many others to be looked into.",
+    why: "Its faults are unknown.",
+    fix: "Leave it out, or raise the limit.", by: Remedy::set("max_nesting");
 
     ROLE_MISMATCH = "role-mismatch", Error, "IEC 62714-1, 8.9",
     what: "A relationship's type does not fit the content of its target.",

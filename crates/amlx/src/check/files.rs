@@ -5,7 +5,7 @@ use amlx_text::{Remedy, advice, quoted};
 use opc::Findings;
 
 use crate::graph::{Graph, Node};
-use crate::scan::{Placeholder, is_backup};
+use crate::scan::{Kind, Placeholder, is_backup};
 use crate::{Finding, Role, Severity, rules};
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
@@ -14,6 +14,14 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
         let finding = false_claim(node, is_needed[id])
             .or_else(|| stray(graph, node).filter(|_| !is_referred_to[id]));
         findings.extend(finding.map(|finding| finding.in_part(&node.name)));
+    }
+}
+
+/// For a package of any format.
+pub(super) fn check_keys(graph: &Graph, findings: &mut Findings) {
+    for (_, node) in graph.live().filter(|(_, node)| node.kind == Some(Kind::PrivateKey)) {
+        let message = format!("{} holds a private key", quoted(&node.name.to_path()));
+        findings.push(Finding::new(rules::PRIVATE_KEY, message).in_part(&node.name));
     }
 }
 
@@ -49,7 +57,8 @@ fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
     let is_container =
         node.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("amlx"));
     // Another standard may relate an embedded container under a type of its own.
-    let has_other_use = node.declared.is_related && node.declared.role().is_none();
+    let has_other_use = node.declared.is_embedded_descriptor
+        || (node.declared.is_related && node.declared.role().is_none());
     if is_litter(node.name.item_name()) {
         Some(finding("litter of a file manager or an office program").fixable(!node.is_new))
     } else if is_backup(&node.name) && node.role != Role::Root {
@@ -59,9 +68,9 @@ fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
             advice!["Leave it out, unless the receiver is meant to get it."]
         } else {
             advice![
-                "It is packed along, and is not looked into; ",
+                "It is packed along, and does not count towards the verdict; ",
                 Remedy::run_with("check", "recursive"),
-                " checks the containers in a folder."
+                " checks the containers in a folder on their own."
             ]
         };
         Some(finding("a container that nothing refers to").with_help(help))

@@ -4,6 +4,7 @@ mod class_paths;
 pub(crate) mod conformance;
 mod container;
 mod documents;
+mod embedded;
 mod files;
 mod fragments;
 mod interfaces;
@@ -12,16 +13,18 @@ mod references;
 mod relationships;
 mod report;
 mod suggest;
+pub(crate) mod uafx;
 mod verdict;
 
 use std::collections::HashMap;
 
+pub(crate) use embedded::{Which, look_inside};
 use opc::{Findings, add_excerpts};
 pub use profile::Profile;
 pub use report::{CheckOptions, Report};
 pub(crate) use verdict::{
-    UNREADABLE, has_damaged_document, is_fully_scanned, is_unreadable, verdict,
-    verdict_of_references,
+    UNREADABLE, has_damaged_container, has_damaged_document, is_fully_scanned, is_unreadable,
+    verdict, verdict_of_references,
 };
 
 use crate::graph::Graph;
@@ -72,7 +75,16 @@ impl<'a> Judge<'a> {
 
     /// Every finding, in report order and with its source line.
     pub fn findings(&self) -> Result<Vec<Finding>> {
-        Ok(self.excerpted(self.plain_findings()?.finish()))
+        self.findings_under(None)
+    }
+
+    /// The same with those of a profile.
+    pub fn findings_under(&self, profile: Option<Profile>) -> Result<Vec<Finding>> {
+        let mut findings = self.plain_findings()?;
+        if let Some(profile) = profile {
+            findings.merge(profile.check(self.graph)?);
+        }
+        Ok(self.excerpted(findings.finish()))
     }
 
     fn plain_findings(&self) -> Result<Findings> {
@@ -84,6 +96,9 @@ impl<'a> Judge<'a> {
             findings.retain(|finding| finding.rule() != opc::rules::UNTYPED_PART);
         }
         findings.merge(of_container);
+        if let Some(package) = self.graph.package() {
+            findings.merge(package.check_signatures(self.graph.digester())?);
+        }
         Ok(findings)
     }
 
@@ -107,9 +122,11 @@ impl<'a> Judge<'a> {
         let graph = self.graph;
         let mut findings = Findings::new(graph.limits());
         container::check_entry_point(graph, &mut findings);
+        files::check_keys(graph, &mut findings);
         if graph.is_foreign() {
             return findings;
         }
+        findings.extend(graph.embedded().findings.iter().cloned());
         container::check(graph, &mut findings);
         files::check(graph, &mut findings);
         relationships::check(graph, &mut findings);

@@ -2,7 +2,7 @@
 
 use opc::Findings;
 
-use super::conformance;
+use super::{conformance, uafx};
 use crate::graph::Graph;
 use crate::{Result, Rule};
 
@@ -12,23 +12,27 @@ use crate::{Result, Rule};
 pub enum Profile {
     /// What IEC 62714-1 demands of the model. Real exports break much of it without harm to a hand-off.
     Conformance,
+    /// What OPC 10000-83 demands of an OPC UA FX descriptor. It rests on the specification alone.
+    Uafx,
 }
 
 impl Profile {
     /// Every profile.
-    pub const ALL: &[Self] = &[Self::Conformance];
+    pub const ALL: &[Self] = &[Self::Conformance, Self::Uafx];
 
     /// The name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Conformance => "conformance",
+            Self::Uafx => "uafx",
         }
     }
 
     /// Its rules.
     pub fn rules(self) -> &'static [Rule] {
         match self {
-            Self::Conformance => conformance::rules::ALL,
+            Self::Conformance => conformance::rules::CONFORMANCE,
+            Self::Uafx => uafx::rules::UAFX,
         }
     }
 
@@ -40,6 +44,7 @@ impl Profile {
     pub(super) fn check(self, graph: &Graph) -> Result<Findings> {
         match self {
             Self::Conformance => conformance::check(graph),
+            Self::Uafx => uafx::check(graph),
         }
     }
 }

@@ -11,7 +11,11 @@ pub(crate) const UNREADABLE: [Rule; 3] =
     [opc::rules::CORRUPT_ITEM, opc::rules::DUPLICATE_ITEM, opc::rules::UNSUPPORTED_ITEM];
 
 pub(crate) fn verdict(graph: &Graph) -> Verdict {
-    if is_unreadable(graph) || has_damaged_document(graph) || !graph.has_entry_point() {
+    if is_unreadable(graph)
+        || has_damaged_document(graph)
+        || has_damaged_container(graph)
+        || !graph.has_entry_point()
+    {
         return Verdict::Damaged;
     }
     verdict_of_references(graph)
@@ -23,12 +27,13 @@ pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
         return Verdict::Incomplete;
     }
     let in_documents = graph.live().flat_map(|(_, node)| node.needed_links());
-    let mut verdict = Verdict::SelfContained;
+    let of_embedded = graph.embedded().verdict.filter(|&verdict| verdict > Verdict::Damaged);
+    let mut verdict = of_embedded.unwrap_or(Verdict::SelfContained);
     for link in in_documents.chain(graph.external_targets().iter().map(|one| &one.link)) {
         match link {
             Link::Missing { .. } => return Verdict::Incomplete,
             Link::Inside { file, .. } if graph[*file].is_void() => return Verdict::Incomplete,
-            Link::Outside(_) => verdict = Verdict::EnvironmentDependent,
+            Link::Outside(_) => verdict = verdict.min(Verdict::EnvironmentDependent),
             Link::Inside { .. } | Link::NotAFile => {}
         }
     }
@@ -46,6 +51,11 @@ pub(crate) fn has_damaged_document(graph: &Graph) -> bool {
     let is_no_caex = |id: PartId| graph[id].kind.is_some_and(|kind| kind != Kind::Caex);
     graph.findings().has(rules::MALFORMED_DOCUMENT)
         || graph.live().any(|(_, node)| node.is_misnamed() || node.includes().any(is_no_caex))
+}
+
+/// Whether an embedded container that counts is damaged.
+pub(crate) fn has_damaged_container(graph: &Graph) -> bool {
+    graph.embedded().verdict == Some(Verdict::Damaged)
 }
 
 /// Whether every part could be read to its end, so that all references are known.

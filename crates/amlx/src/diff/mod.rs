@@ -9,7 +9,7 @@ pub use difference::{Difference, DifferenceKind, Subject};
 pub use objects::ObjectChange;
 use parts::Pair;
 
-use crate::check::{self, Judge};
+use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Reading};
 use crate::plant::{Keep, Model};
@@ -91,7 +91,7 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
             findings,
         )
     };
-    let graph = match Loader::open(input, options, Reading::REFERENCES) {
+    let mut graph = match Loader::open(input, options, Reading::REFERENCES) {
         Err(Error::Package(error)) => {
             return Err(unreadable(vec![crate::Finding::from_damage(error)?]));
         }
@@ -102,6 +102,7 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
         errors.retain(|finding| finding.severity() == crate::Severity::Error);
         return Err(unreadable(errors));
     }
+    look_inside(&mut graph, Which::Counting)?;
     Ok(graph)
 }
 

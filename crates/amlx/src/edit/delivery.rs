@@ -8,15 +8,15 @@ use amlx_text::{Advice, Remedy, advice};
 use opc::{Compressor, Finished, Package, PackageWriter};
 
 use super::Editor;
-use crate::check::{self, Judge};
+use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
 use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
 use crate::source::{Sink, setters};
 use crate::{
-    Finding, Limit, Limits, Outcome, Output, OutputFile, ReadOptions, Refusal, Result, Severity,
-    Verdict, rules,
+    Finding, Limit, Limits, Outcome, Output, OutputFile, Profile, ReadOptions, Refusal, Result,
+    Severity, Verdict, rules,
 };
 
 /// How to write a container.
@@ -137,8 +137,10 @@ impl Delivery {
         let limits = read.limits.with(Limit::Ratio, u64::MAX);
         let judge = || {
             let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
-            let graph = loader.into_written(finished.preview(limits)?, file_name)?;
-            let mut findings = Judge::new(&graph).findings()?;
+            let mut graph = loader.into_written(finished.preview(limits)?, file_name)?;
+            look_inside(&mut graph, Which::Counting)?;
+            let mut findings =
+                Judge::new(&graph).findings_under(intent.descriptor.map(|_| Profile::Uafx))?;
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             let verdict = check::verdict(&graph);
@@ -178,7 +180,7 @@ impl Delivery {
 
 fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> {
     let Some(package) = graph.package() else { return Ok(()) };
-    let Some(cause) = package.signature_broken_by(writer)? else { return Ok(()) };
+    let Some(cause) = package.signature_broken_by(writer, graph.digester())? else { return Ok(()) };
     let reason = advice![
         "this would break the package's signature: ",
         cause,

@@ -9,6 +9,7 @@ mod rearrange;
 mod relink;
 mod repair;
 mod search;
+mod sign;
 
 use std::path::PathBuf;
 
@@ -23,6 +24,7 @@ pub use rearrange::{remove, rename};
 pub use relink::relink;
 pub use repair::{RepairOptions, repair};
 pub(crate) use search::Search;
+pub use sign::sign;
 
 use crate::check::has_damaged_document;
 use crate::load::Loader;
@@ -118,29 +120,32 @@ impl<'a> Revision<'a> {
         self.finish_with(Intent::default())
     }
 
-    /// Writes the result of any change but a repair. A damaged document may hide references, which
-    /// the change would have had to follow.
+    /// Writes the result of any change but a repair.
     fn finish_with(self, intent: Intent) -> Result<Outcome> {
-        let allows_damaged = self.options.allow_damaged;
         self.delivery.deliver(self.editor, intent, |judged| {
-            if allows_damaged || judged.graph.is_foreign() || !has_damaged_document(judged.graph) {
-                return Ok(());
-            }
-            let mends = judged
-                .findings
-                .iter()
-                .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
-            let mut reason = advice![
-                "a document is damaged; pass ",
-                Remedy::set("allow_damaged"),
-                " to copy it as it is"
-            ];
-            if mends {
-                reason = advice![reason, ", or run ", Remedy::run("repair"), " first"];
-            }
-            judged.refuse(Refusal::Damaged, reason)
+            refuse_damage(&judged, self.options.allow_damaged)
         })
     }
+}
+
+/// A damaged document may hide references, which a change would have had to follow.
+fn refuse_damage(judged: &Judged, allows_damaged: bool) -> Result<()> {
+    if allows_damaged || judged.graph.is_foreign() || !has_damaged_document(judged.graph) {
+        return Ok(());
+    }
+    let mends = judged
+        .findings
+        .iter()
+        .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
+    let mut reason = advice![
+        "a document is damaged; pass ",
+        Remedy::set("allow_damaged"),
+        " to copy it as it is"
+    ];
+    if mends {
+        reason = advice![reason, ", or run ", Remedy::run("repair"), " first"];
+    }
+    judged.refuse(Refusal::Damaged, reason)
 }
 
 /// What a file on disk and a missing part must share to be taken for each other.

@@ -5,17 +5,20 @@ use std::path::PathBuf;
 use amlx_fs::real_path;
 use amlx_text::{Remedy, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
+use opc::signature::Signer;
 
-use crate::check::{has_damaged_document, verdict_of_references};
+use super::sign::prepare_for;
+use crate::check::{has_damaged_container, has_damaged_document, verdict_of_references};
 use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
 use crate::load::{Loader, Selection};
+use crate::model::uafx::MANIFEST;
 use crate::naming::pattern::Patterns;
 use crate::plan::Intent;
 use crate::scan::Depth;
 use crate::source::setters;
 use crate::{
-    Error, Finding, Input, Layout, Notice, Outcome, Output, ReadOptions, ReferenceStyle, Refusal,
-    Result, Role, Severity, Verdict, WriteOptions, rules,
+    Descriptor, Error, Finding, Input, Layout, Notice, Outcome, Output, Profile, ReadOptions,
+    ReferenceStyle, Refusal, Result, Role, Severity, Verdict, WriteOptions, rules,
 };
 
 /// What to pack, and how.
@@ -35,6 +38,8 @@ pub struct PackOptions {
     references: ReferenceStyle,
     layout: Option<Layout>,
     properties: Vec<(String, String)>,
+    signer: Option<Signer>,
+    descriptor: Option<Descriptor>,
 }
 
 impl PackOptions {
@@ -65,6 +70,10 @@ impl PackOptions {
         set references(references: ReferenceStyle);
         /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
         some layout(layout: Layout);
+        /// Signs the container. The key's own file is left out if it lies among the inputs.
+        some signer(signer: Signer);
+        /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). It takes a signer.
+        some descriptor(descriptor: Descriptor);
     }
 
     /// As [`search_in`](Self::search_in), for a folder.
@@ -95,6 +104,16 @@ pub fn pack(
     for (name, value) in &options.properties {
         opc::CoreProperties::default().set(name, value)?;
     }
+    if options.descriptor.is_some()
+        && (options.signer.is_none() || options.layout == Some(Layout::Flat))
+    {
+        return Err(Error::NeedsOption(advice![
+            "a descriptor takes ",
+            Remedy::set("key"),
+            " to be signed, and cannot have the flat layout"
+        ]));
+    }
+    let depth = if options.descriptor.is_some() { Depth::Everything } else { Depth::References };
     let delivery = Delivery::new(output.into(), &options.write)?;
     let search = Search::list(&options.search, &options.read.limits)?;
     let selection = Selection {
@@ -102,15 +121,17 @@ pub fn pack(
         exclude: Patterns::new(&options.exclude),
     };
     let read = delivery.guarding(&options.read);
-    let mut editor = Editor::new(Loader::from_loose(
-        &inputs,
-        selection,
-        &read,
-        delivery.reading(Depth::References),
-    )?);
+    let mut editor =
+        Editor::new(Loader::from_loose(&inputs, selection, &read, delivery.reading(depth))?);
 
-    let left_out = prepare(&mut editor, &search, options)?;
+    let mut left_out = prepare(&mut editor, &search, options)?;
+    if let Some(signer) = &options.signer {
+        left_out.extend(leave_out_secrets(&mut editor, signer)?);
+    }
     cast_documents(&mut editor, options)?;
+    if options.descriptor.is_some() {
+        prepare_descriptor(&mut editor)?;
+    }
     tell_surprises(&mut editor, options);
     let intent = Intent {
         style: options.references,
@@ -119,6 +140,9 @@ pub fn pack(
         forgets_deleted: true,
         forgotten: &[],
         properties: &options.properties,
+        signer: options.signer.as_ref(),
+        descriptor: options.descriptor.as_ref(),
+        keeps_package_xml: false,
     };
     let mut outcome = delivery.deliver(editor, intent, |judged| accept(&judged, options))?;
     outcome.findings.extend(left_out);
@@ -148,6 +172,49 @@ fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Resul
         graph.package().is_some() && finding.rule() == SKIPPED_FILE && !is_packed
     });
     Ok(findings)
+}
+
+fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    for id in prepare_for(signer, editor)? {
+        let name = &editor.graph()[id].name;
+        let message = format!(
+            "{} is the signing key or its password, and is left out",
+            quoted(&name.to_path())
+        );
+        findings.push(
+            Finding::new(rules::PRIVATE_KEY, message)
+                .with_help("Keep it outside the project.")
+                .in_part(name),
+        );
+        editor.loader().graph_mut().remove(id);
+    }
+    Ok(findings)
+}
+
+/// An earlier manifest gives way. And a device's model is mostly classes without an instance hierarchy,
+/// which would not make it a root.
+fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
+    let graph = editor.graph();
+    let related = graph.package().into_iter().flat_map(|package| package.relationships(None));
+    let manifests = related.filter(|one| one.relationship_type() == MANIFEST);
+    let manifests: Vec<_> =
+        manifests.filter_map(|one| graph.names().get(one.target_part()?)).collect();
+    let mut roots: Vec<_> = graph
+        .live()
+        .filter(|(_, node)| node.is_input && node.role.is_caex())
+        .map(|(id, _)| id)
+        .collect();
+    if roots.is_empty() {
+        roots.extend(graph.clear_root());
+    }
+    for id in roots.into_iter().filter(|_| !graph.has_root()).collect::<Vec<_>>() {
+        editor.cast(id, Role::Root)?;
+    }
+    for id in manifests {
+        editor.remove(id, "a new manifest takes its place");
+    }
+    Ok(())
 }
 
 fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
@@ -189,13 +256,24 @@ fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
     }
 }
 
-/// Refuses a verdict that the user has not allowed.
 fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
+    accept_verdict(judged, options)?;
+    let breaks_profile = |finding: &Finding| {
+        finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
+    };
+    if judged.findings.iter().any(breaks_profile) {
+        return judged.refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
+    }
+    Ok(())
+}
+
+/// Refuses a verdict that the user has not allowed.
+fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
     let Judged { graph, verdict, .. } = *judged;
     if graph.is_foreign() || verdict == Verdict::SelfContained {
         return Ok(());
     }
-    let is_damaged = has_damaged_document(graph);
+    let is_damaged = has_damaged_document(graph) || has_damaged_container(graph);
     if !graph.has_entry_point() {
         let fault = if is_damaged { "be damaged" } else { "have no entry point" };
         return judged.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashMapExt};
 use opc::Package;
 
+use crate::model::uafx::EMBEDDED_DESCRIPTOR;
 use crate::{PartName, Role};
 
 /// How a part is related. Where relationships disagree, the role listed first in [`Role`] counts.
@@ -10,6 +11,7 @@ use crate::{PartName, Role};
 pub(crate) struct Declared {
     /// Under any type, AutomationML's or not.
     pub is_related: bool,
+    pub is_embedded_descriptor: bool,
     pub by_package: Option<Role>,
     pub by_parts: Option<Role>,
 }
@@ -36,6 +38,7 @@ pub(crate) fn declared_roles(package: &Package) -> HashMap<&PartName, Declared> 
             .chain(Role::from_relationship_type(relationship.relationship_type()))
             .min();
         declared.is_related = true;
+        declared.is_embedded_descriptor |= relationship.relationship_type() == EMBEDDED_DESCRIPTOR;
     }
     all
 }

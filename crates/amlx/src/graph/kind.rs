@@ -6,6 +6,7 @@ use opc::Package;
 
 use super::declared::has_package_xml;
 use super::node::Node;
+use crate::model::uafx::MANIFEST;
 use crate::naming::names::{Names, PartId};
 use crate::scan::Kind;
 use crate::{PartName, Role};
@@ -72,4 +73,13 @@ pub(crate) fn known_format(package: &Package) -> Option<&'static str> {
     let has =
         |mark| package.relationships(None).iter().any(|one| one.relationship_type().contains(mark));
     FORMATS.into_iter().find(|&(mark, _)| has(mark)).map(|(_, format)| format)
+}
+
+/// The parts that are about the package and not of it: signatures, core properties, thumbnails and a
+/// descriptor's manifest.
+pub(crate) fn service_parts(package: &Package) -> HashSet<&PartName> {
+    let is_service = |kind: &str| !is_of_other_format(kind) || kind == MANIFEST;
+    let relationships =
+        package.all_relationships().filter(|(_, one)| is_service(one.relationship_type()));
+    relationships.filter_map(|(_, one)| one.target_part()).collect()
 }

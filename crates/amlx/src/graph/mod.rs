@@ -8,6 +8,7 @@ mod declared;
 mod kind;
 pub(crate) mod libraries;
 mod node;
+mod related;
 mod roles;
 
 use std::collections::HashMap;
@@ -17,14 +18,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use declared::{declared_roles, has_package_xml};
-pub(crate) use kind::{PackageKind, known_format};
+pub(crate) use kind::{PackageKind, known_format, service_parts};
 pub(crate) use node::Node;
+use opc::signature::Digester;
 use opc::{Content, Findings, Package};
+pub(crate) use related::Related;
 
 use crate::naming::names::{Names, PartId};
 use crate::naming::resolve::{Link, resolve};
 use crate::scan::{Depth, Document, Symbol};
-use crate::{Limits, PartName, Position};
+use crate::source::Progress;
+use crate::{Finding, Limits, PartName, Position, Verdict};
 
 /// The Target of an external relationship of an AutomationML type.
 #[derive(Debug)]
@@ -67,6 +71,14 @@ pub(crate) struct Surroundings {
     pub files: Vec<String>,
 }
 
+/// What a look into the containers among the parts has shown.
+#[derive(Debug, Default)]
+pub(crate) struct Embedded {
+    /// The worst among those that count.
+    pub verdict: Option<Verdict>,
+    pub findings: Vec<Finding>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Graph {
     /// `None` for loose files. Its parts are the first nodes, in the same order.
@@ -85,6 +97,10 @@ pub(crate) struct Graph {
     depth: Depth,
     limits: Limits,
     is_rearranged: bool,
+    embedded: Embedded,
+    /// For those who read parts again.
+    progress: Progress,
+    digester: Digester,
 }
 
 /// Looking at it.
@@ -139,6 +155,19 @@ impl Graph {
 
     pub fn limits(&self) -> &Limits {
         &self.limits
+    }
+
+    pub fn embedded(&self) -> &Embedded {
+        &self.embedded
+    }
+
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    /// It remembers digests, so that signing and judging the same bytes reads them once.
+    pub fn digester(&self) -> &Digester {
+        &self.digester
     }
 
     /// Whether a value may no longer lead where its link does.
@@ -214,7 +243,7 @@ impl Graph {
 
 /// Building and changing it, for the loader and the editor.
 impl Graph {
-    pub fn new(depth: Depth, limits: Limits) -> Self {
+    pub fn new(depth: Depth, limits: Limits, progress: Progress) -> Self {
         Self {
             package: None,
             kind: PackageKind::Plain,
@@ -228,6 +257,9 @@ impl Graph {
             depth,
             limits,
             is_rearranged: false,
+            embedded: Embedded::default(),
+            digester: progress.silent().digester(),
+            progress,
         }
     }
 
@@ -247,6 +279,14 @@ impl Graph {
     /// `file_name` is empty for a stream.
     pub fn set_archive(&mut self, file_name: PathBuf) {
         self.archive = Some(file_name);
+    }
+
+    pub fn set_embedded(&mut self, embedded: Embedded) {
+        self.embedded = embedded;
+    }
+
+    pub fn share_digests_with(&mut self, other: &Self) {
+        self.digester = other.digester.clone();
     }
 
     pub fn set_rearranged(&mut self) {

@@ -3,6 +3,7 @@
 use opc::Content;
 
 use super::declared::Declared;
+use crate::model::role::CONTAINER_TYPE;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::caex::Caex;
@@ -140,6 +141,17 @@ impl Node {
 
     pub fn placeholder(&self) -> Option<Placeholder> {
         if let Some(Kind::Placeholder(placeholder)) = self.kind { Some(placeholder) } else { None }
+    }
+
+    /// Whether its name, its type or its relationship says that it is a container.
+    pub fn is_container(&self) -> bool {
+        let is_named = self
+            .name
+            .extension()
+            .is_some_and(|own| ["amlx", "mtp"].iter().any(|known| own.eq_ignore_ascii_case(known)));
+        is_named
+            || self.declared.is_embedded_descriptor
+            || self.content_type.as_ref().is_some_and(|media_type| media_type.is(CONTAINER_TYPE))
     }
 
     /// Whether the file is as good as missing.

@@ -22,14 +22,15 @@ impl Graph {
         for (node, is_referred_to) in self.nodes.iter_mut().zip(referred) {
             let is_ours =
                 !is_declared || node.is_new || is_referred_to || node.declared.role().is_some();
-            node.role = match node.kind {
-                Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
-                Some(Kind::Other | Kind::OtherSchema | Kind::Placeholder(_)) if !is_ours => {
-                    Role::Other
-                }
-                Some(kind) => kind.role(),
-                None => node.declared.role().unwrap_or(Role::Other),
-            };
+            node.role =
+                match node.kind {
+                    Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
+                    Some(
+                        Kind::Other | Kind::PrivateKey | Kind::OtherSchema | Kind::Placeholder(_),
+                    ) if !is_ours => Role::Other,
+                    Some(kind) => kind.role(),
+                    None => node.declared.role().unwrap_or(Role::Other),
+                };
             let is_related =
                 !is_declared || node.is_new || node.declared.by_package.is_some_and(Role::is_caex);
             node.is_entry_point = node.role.is_caex() && is_related && !is_foreign;

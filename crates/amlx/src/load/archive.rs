@@ -121,7 +121,15 @@ impl Loader {
         options: &ReadOptions,
         reading: Reading,
     ) -> Result<Self> {
-        let mut package = open_package(input, for_archive)?;
+        Self::from_opened(open_package(input, for_archive)?, input, options, reading)
+    }
+
+    pub(super) fn from_opened(
+        mut package: Package,
+        input: &Input,
+        options: &ReadOptions,
+        reading: Reading,
+    ) -> Result<Self> {
         let mut wrapper = None;
         if let Some(folder) = wrapping_folder(&package)
             && let Some(inner) = package.below(&folder).transpose()?.filter(has_package_xml)

@@ -7,6 +7,7 @@ mod follow;
 mod inputs;
 mod loose;
 mod maps;
+mod nest;
 mod survey;
 mod written;
 
@@ -16,6 +17,7 @@ use std::sync::atomic::AtomicU64;
 pub(crate) use archive::{decode_names, open_package, wrapping_folder};
 use disk::Disk;
 pub(crate) use loose::Selection;
+pub(crate) use nest::Nest;
 use opc::{Compressor, Package};
 pub use survey::Survey;
 pub(crate) use written::Rewritten;
@@ -57,7 +59,7 @@ pub(crate) struct Loader {
 impl Loader {
     fn new(options: &ReadOptions, reading: Reading) -> Self {
         Self {
-            graph: Graph::new(reading.depth, options.limits),
+            graph: Graph::new(reading.depth, options.limits, options.progress.clone()),
             options: options.clone(),
             reading,
             disk: Disk::default(),

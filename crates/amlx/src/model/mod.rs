@@ -5,4 +5,5 @@ pub(crate) mod notice;
 pub(crate) mod part;
 pub(crate) mod reference;
 pub(crate) mod role;
+pub(crate) mod uafx;
 pub(crate) mod verdict;

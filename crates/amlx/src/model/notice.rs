@@ -41,6 +41,10 @@ impl Notice {
         ])
     }
 
+    pub(crate) fn unfit_certificate(caveat: String) -> Self {
+        Self(advice![caveat, ", so a receiver will not trust this signature"])
+    }
+
     pub(crate) fn idle_object() -> Self {
         Self(advice![
             Remedy::set("object"),

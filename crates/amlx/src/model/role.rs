@@ -7,7 +7,8 @@ use opc::{MediaType, PartName, Relationship};
 const TYPE_PREFIX: &str = "http://schemas.automationml.org/container/relationship/";
 const CAEX_TYPE: &str = "model/vnd.automationml+xml";
 /// What OPC UA FX descriptors (OPC 10000-83) give their CAEX parts.
-const UA_FX_CAEX_TYPE: &str = "application/automationml-aml+xml";
+pub(crate) const UA_FX_CAEX_TYPE: &str = "application/automationml-aml+xml";
+pub(crate) const CONTAINER_TYPE: &str = "application/automationml-amlx+zip";
 const COLLADA_TYPE: &str = "model/vnd.collada+xml";
 const PLCOPEN_TYPE: &str = "model/vnd.plcopen+xml";
 const ANY_TYPE: &str = "application/x-any";
@@ -16,7 +17,7 @@ const ANY_TYPE: &str = "application/x-any";
 /// would change the bytes of a container.
 const TYPES_BY_EXTENSION: [(&str, &str); 26] = [
     ("aml", CAEX_TYPE),
-    ("amlx", "application/automationml-amlx+zip"),
+    ("amlx", CONTAINER_TYPE),
     ("bmp", "image/bmp"),
     ("csv", "text/csv"),
     ("dae", COLLADA_TYPE),

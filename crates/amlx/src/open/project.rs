@@ -1,7 +1,9 @@
 //! A container, a folder or a document, read whole: the public front of the graph and its rules.
 
+use opc::signature::{Signature, VerifyOptions};
+
 use super::reference::references;
-use crate::check::{self, Judge};
+use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
@@ -31,7 +33,9 @@ impl Project {
     /// Reads a container, a folder, or a document with all that it needs.
     pub fn open(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
         let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
-        Ok(Self { notices: loader.idle_options(), graph: loader.into_graph() })
+        let (notices, mut graph) = (loader.idle_options(), loader.into_graph());
+        look_inside(&mut graph, Which::All)?;
+        Ok(Self { notices, graph })
     }
 
     /// The parts, with roles that go by their content.
@@ -47,6 +51,13 @@ impl Project {
     /// The instance hierarchies with each object's files. This reads the CAEX documents again.
     pub fn tree(&self) -> Result<Tree> {
         Tree::of(&self.graph)
+    }
+
+    /// Its signatures, verified for integrity alone. No signer is trusted here; [`verify`](crate::verify) tells that.
+    pub fn signatures(&self) -> Result<Vec<Signature>> {
+        let Some(package) = self.graph.package() else { return Ok(Vec::new()) };
+        let options = VerifyOptions::integrity_only().digester(self.graph.digester().clone());
+        Ok(package.verify(&options)?.signatures().to_vec())
     }
 
     /// The bytes of the container, if it is an archive.

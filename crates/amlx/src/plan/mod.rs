@@ -2,6 +2,7 @@
 
 mod acyclic;
 mod carry;
+mod descriptor;
 mod planned;
 pub(crate) mod references;
 pub(crate) mod relate;
@@ -9,6 +10,7 @@ pub(crate) mod relate;
 use amlx_text::quoted;
 use amlx_xml::Edit;
 use opc::identifiers::RELATIONSHIPS_TYPE;
+use opc::signature::Signer;
 use opc::{Compressor, Content, CoreProperties, PackageWriter, Standing};
 pub use planned::Layout;
 pub use references::ReferenceStyle;
@@ -18,7 +20,7 @@ use crate::load::Rewritten;
 use crate::model::role::usual_media_type;
 use crate::naming::names::PartId;
 use crate::scan::{Brief, scan};
-use crate::{Change, ChangeKind, MediaType, Part, PartName, ReadOptions, Result, Role};
+use crate::{Change, ChangeKind, Descriptor, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// What a plan is to do beyond carrying the project over.
 #[derive(Debug, Clone, Copy, Default)]
@@ -33,6 +35,10 @@ pub(crate) struct Intent<'a> {
     /// Missing parts that nothing refers to any more, so that relationships to them go too.
     pub forgotten: &'a [PartName],
     pub properties: &'a [(String, String)],
+    /// Whether a package that has package XML is to get no relationship or content type that it lacks.
+    pub keeps_package_xml: bool,
+    pub descriptor: Option<&'a Descriptor>,
+    pub signer: Option<&'a Signer>,
 }
 
 pub(crate) struct Plan {
@@ -58,12 +64,15 @@ impl Plan {
             rewritten: Vec::new(),
         };
         let mut related = Vec::new();
-        let (added, relationships) = rayon::join(
+        let (added, mut relationships) = rayon::join(
             || plan.add_parts(graph, intent, compressor, read),
             || relate::plan(graph, intent, &mut related),
         );
         added?;
         plan.changes.append(&mut related);
+        if let Some(descriptor) = intent.descriptor {
+            descriptor::complete(graph, descriptor, &mut plan.writer, &mut relationships)?;
+        }
         plan.writer.allow_dangling();
         for one in relationships {
             plan.writer.set_relationships(
@@ -77,6 +86,15 @@ impl Plan {
             plan.writer.set_relationships(part.source.clone(), list, Some(content));
         }
         plan.set_properties(graph, intent.properties)?;
+        if intent.descriptor.is_some() {
+            plan.writer.fit_default_types();
+        }
+        if let Some(signer) = intent.signer {
+            let part = plan.writer.sign(signer, graph.digester())?;
+            let detail =
+                format!("the signature of {}", quoted(&signer.certificates()[0].subject()));
+            plan.changes.push(Change::new(ChangeKind::Added, part, detail));
+        }
         plan.list_parts(graph);
         Ok(plan)
     }
@@ -112,8 +130,12 @@ impl Plan {
                     format!("was {old}"),
                 ));
             }
-            let media_type =
-                self.media_type(node, intent.mends, id < stored.len(), !graph.is_foreign());
+            let media_type = self.media_type(
+                node,
+                intent.mends,
+                id < stored.len(),
+                !graph.is_foreign() && !intent.keeps_package_xml,
+            );
             if let Some(extension) = node.name.extension().filter(|_| {
                 node.content_type.is_none() && media_type == usual_media_type(&node.name)
             }) {

@@ -77,6 +77,7 @@ fn parts_to_relate(graph: &Graph, intent: Intent) -> Vec<bool> {
         _ if graph.is_foreign() => false,
         _ if node.is_new => node.role != Role::Other,
         _ if !is_declared => true,
+        _ if intent.keeps_package_xml => false,
         // Relating one of several documents would be a guess at the entry point.
         _ if !has_entry_point => false,
         declared if intent.layout.is_some() => node.role != Role::Other || !declared.is_related,

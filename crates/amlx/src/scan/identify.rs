@@ -19,6 +19,7 @@ pub(crate) enum Kind {
     /// COLLADA in a ZIP archive of its own.
     ZippedCollada,
     Placeholder(Placeholder),
+    PrivateKey,
     Other,
 }
 
@@ -36,7 +37,9 @@ impl Kind {
             Self::CaexSchema => Role::CaexSchema,
             Self::ColladaSchema => Role::ColladaSchema,
             Self::PlcopenSchema => Role::PlcopenSchema,
-            Self::OtherSchema | Self::Placeholder(_) | Self::Other => Role::Content,
+            Self::OtherSchema | Self::Placeholder(_) | Self::PrivateKey | Self::Other => {
+                Role::Content
+            }
         }
     }
 
@@ -60,6 +63,7 @@ impl Kind {
             Self::OtherSchema => "an XML schema",
             Self::ZippedCollada => "a zipped COLLADA file",
             Self::Placeholder(placeholder) => placeholder.describe(),
+            Self::PrivateKey => "a private key",
             Self::Other => "neither CAEX, COLLADA nor PLCopen XML",
         }
     }

@@ -10,6 +10,7 @@ mod identify;
 mod namespaces;
 mod placeholder;
 mod plcopen;
+mod private_key;
 mod strings;
 mod wavefront;
 
@@ -24,6 +25,7 @@ pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
 use opc::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
+use private_key::is_private_key;
 pub(crate) use strings::{Strings, Symbol, hash};
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
@@ -85,10 +87,11 @@ impl Reporter<'_> {
 pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> {
     let Brief { part, expected, depth, limits, .. } = brief;
     let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
+    let head = head::read_head(source)?;
     if expected == Expected::Stray {
         drain(source)?;
         return Ok(Scan {
-            kind: Kind::Other,
+            kind: if is_private_key(&head) { Kind::PrivateKey } else { Kind::Other },
             document: None,
             caex: None,
             findings: reporter.findings,
@@ -96,7 +99,6 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     }
     let room = limits.get(Limit::References).saturating_add(1);
     let mut document = Document::with_room(room);
-    let head = head::read_head(source)?;
     let (mut kind, mut caex) = (Kind::Other, None);
     let mut has_references = false;
     if looks_like_xml(&head) {
@@ -121,7 +123,9 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
         is_all_zeros = is_all_zeros && chunk.iter().all(|&byte| byte == 0);
         Ok(())
     })?;
-    if kind == Kind::Other {
+    if kind == Kind::Other && !has_references && is_private_key(&head) {
+        kind = Kind::PrivateKey;
+    } else if kind == Kind::Other {
         kind = Placeholder::of(&head, is_all_zeros, expected).map_or(kind, Kind::Placeholder);
     }
 

@@ -13,3 +13,4 @@ pub(crate) use options::setters;
 pub use options::{ReadOptions, with_jobs};
 pub(crate) use output::Sink;
 pub use output::{Buffer, Output};
+pub(crate) use progress::Progress;

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use opc::signature::Digester;
+
 type Report = Arc<dyn Fn(u64, u64) + Send + Sync>;
 
 /// Clones count together, so that several inputs make one bar.
@@ -29,6 +31,19 @@ impl Progress {
 
     pub fn cancelled_by(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
+    }
+
+    /// The same without the counting, for a second pass over bytes that have been counted.
+    pub fn silent(&self) -> Self {
+        Self { counter: None, cancel: self.cancel.clone() }
+    }
+
+    pub fn digester(&self) -> Digester {
+        let progress = self.clone();
+        Digester::watched_by(move |bytes| {
+            progress.advance(bytes);
+            progress.go_on()
+        })
     }
 
     pub fn expect(&self, bytes: u64) {

@@ -1,7 +1,7 @@
 //! The rules of the profile `conformance`. A clause without an edition is of Edition 2.
 
 /// Every rule of the profile.
-pub(crate) const ALL: &[crate::Rule] = TABLE;
+pub(crate) const CONFORMANCE: &[crate::Rule] = TABLE;
 
 opc::rule_table! {
     INSTANCE_ID = "instance-id", Warning, "IEC 62714-1, 5.5.2; Edition 1, 5.5",

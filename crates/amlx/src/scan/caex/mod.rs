@@ -16,7 +16,7 @@ use amlx_xml::{Event, Reader, XmlResult};
 use attributes::Attributes;
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 use element::{Element, Tag};
-pub(crate) use header::Header;
+pub(crate) use header::{Header, Include};
 pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;

@@ -1,0 +1,91 @@
+//! Containers within a container. Each is judged and then let go, so that only one is in memory at a time.
+
+use opc::Findings;
+
+use super::{Judge, verdict};
+use crate::graph::{Embedded, Graph};
+use crate::load::Nest;
+use crate::naming::names::PartId;
+use crate::scan::Expected;
+use crate::{Error, Finding, Limit, Result, Severity, Verdict, rules};
+
+/// Which containers to look into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Which {
+    All,
+    /// Those that a document needs or that are related as embedded descriptors. Only they bear on the
+    /// verdict and can give errors.
+    Counting,
+}
+
+/// Notes in the graph what the containers among its parts hold.
+pub(crate) fn look_inside(graph: &mut Graph, which: Which) -> Result<()> {
+    if !graph.live().any(|(_, node)| node.is_container()) {
+        return Ok(());
+    }
+    Search { which, nest: Nest::around(graph) }.look_inside(graph, 1, true)
+}
+
+struct Search {
+    which: Which,
+    nest: Nest,
+}
+
+impl Search {
+    fn look_inside(&mut self, graph: &mut Graph, level: u64, outer_counts: bool) -> Result<()> {
+        let (is_needed, limits) = (graph.needed_by_others(), graph.limits());
+        let (mut worst, mut findings) = (None, Findings::new(limits));
+        for (id, node) in
+            graph.live().filter(|(_, node)| node.is_container() && !graph.is_foreign())
+        {
+            let counts = is_needed[id] || node.declared.is_embedded_descriptor;
+            let is_told_already =
+                node.kind.is_none() || node.is_void() || node.scanned_as == Expected::Stray;
+            if is_told_already || (!counts && self.which == Which::Counting) {
+                continue;
+            }
+            if level > limits.get(Limit::Nesting) {
+                if counts && outer_counts {
+                    return Err(limits.exceeded(Limit::Nesting, node.name.quoted()).into());
+                }
+                let message = format!("{} is not looked into", node.name.quoted());
+                findings
+                    .push(Finding::new(rules::UNCHECKED_CONTAINER, message).in_part(&node.name));
+                continue;
+            }
+            let (verdict, found) = self.judge(graph, id, level, counts && outer_counts)?;
+            if counts {
+                worst = Some(worst.map_or(verdict, |known: Verdict| known.min(verdict)));
+            }
+            let found = found
+                .into_iter()
+                .filter_map(|finding| if counts { Some(finding) } else { harmless(finding) });
+            findings.extend(found.map(|finding| finding.within(node.name.as_str())));
+        }
+        graph.set_embedded(Embedded { verdict: worst, findings: findings.finish() });
+        Ok(())
+    }
+
+    fn judge(
+        &mut self,
+        outer: &Graph,
+        id: PartId,
+        level: u64,
+        counts: bool,
+    ) -> Result<(Verdict, Vec<Finding>)> {
+        let mut inner = match self.nest.open(outer, id) {
+            Err(Error::Package(error)) => {
+                return Ok((Verdict::Damaged, vec![Finding::from_damage(error)?]));
+            }
+            opened => opened?,
+        };
+        self.look_inside(&mut inner, level + 1, counts)?;
+        Ok((verdict(&inner), Judge::new(&inner).findings()?))
+    }
+}
+
+/// A container that is merely packed along fails nothing, not even a required verdict.
+fn harmless(finding: Finding) -> Option<Finding> {
+    let severity = finding.severity().min(Severity::Warning);
+    (finding.rule() != rules::OUTSIDE_REFERENCE).then(|| finding.with_severity(severity))
+}

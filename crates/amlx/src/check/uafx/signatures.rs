@@ -1,0 +1,98 @@
+//! The signatures of a descriptor (7.8.1).
+
+use opc::identifiers::ORIGIN_RELATIONSHIP;
+use opc::signature::{Hash, Integrity, KeyKind, Seal, VerifyOptions};
+use opc::{Findings, Package};
+
+use super::rules;
+use crate::graph::Graph;
+use crate::model::notice::listed;
+use crate::{Finding, PartName, Result, Severity};
+
+pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
+    let Some(package) = graph.package().filter(|package| package.is_signed()) else {
+        findings.push(Finding::new(rules::UAFX_SIGNATURE, "the descriptor is not signed"));
+        return Ok(());
+    };
+    let options = VerifyOptions::integrity_only().digester(graph.digester().clone());
+    for signature in package.verify(&options)?.signatures() {
+        let finding = |fault: &str| {
+            Finding::new(rules::UAFX_SIGNATURE, format!("the signature {fault}"))
+                .in_part(&signature.part)
+        };
+        let Some(seal) =
+            signature.seal.as_ref().filter(|_| signature.integrity() == Integrity::Intact)
+        else {
+            findings.push(finding("is not intact"));
+            continue;
+        };
+        if seal.time.is_none() {
+            findings.push(finding("has no signing time"));
+        }
+        if let names @ [_, ..] = &left_out(package, seal)[..] {
+            findings.push(finding(&format!("does not cover all of {}", listed(names))));
+        }
+        if !is_allowed(seal.key, seal.method.hash) {
+            findings.push(finding(&format!(
+                "uses {} with a key of {}, which is not allowed",
+                seal.method, seal.key
+            )));
+        } else if seal.weakest_hash == Hash::Sha1 {
+            findings.push(finding("has digests with SHA-1, which is not allowed"));
+        }
+        if !has_whole_chain(seal) {
+            let warning = finding("does not hold the signer's chain up to its root")
+                .with_severity(Severity::Warning);
+            findings.push(
+                warning.with_help("Sign with a certificate file that holds the whole chain."),
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Unlike OPC, the profile also wants the origin and the package's relationships signed.
+fn left_out(package: &Package, seal: &Seal) -> Vec<String> {
+    let origins = package
+        .relationships(None)
+        .iter()
+        .filter(|one| one.relationship_type() == ORIGIN_RELATIONSHIP);
+    let mut names = seal.left_out.parts.clone();
+    names.extend(
+        origins
+            .filter_map(|one| one.target_part())
+            .filter(|name| !seal.covered.contains(name))
+            .cloned(),
+    );
+    names.extend(
+        seal.left_out
+            .relationships
+            .iter()
+            .map(|one| PartName::relationships_of(one.source.as_ref())),
+    );
+    names.sort();
+    names.dedup();
+    names.iter().map(PartName::to_string).collect()
+}
+
+/// OPC 10000-84, 5.4.3 and 6.6.5.2.
+fn is_allowed(key: KeyKind, hash: Hash) -> bool {
+    matches!(
+        (key, hash),
+        (KeyKind::Rsa(2048..=4096) | KeyKind::Ec(256), Hash::Sha256)
+            | (KeyKind::Rsa(3072..=4096) | KeyKind::Ec(384), Hash::Sha384)
+            | (KeyKind::Rsa(4096..=8192) | KeyKind::Ec(521), Hash::Sha512)
+    )
+}
+
+/// By names alone. Whether the chain holds is a matter of trust.
+fn has_whole_chain(seal: &Seal) -> bool {
+    let mut last = &seal.signer;
+    for _ in &seal.others {
+        match seal.others.iter().find(|other| other.subject() == last.issuer()) {
+            Some(issuer) if !last.is_self_issued() => last = issuer,
+            _ => break,
+        }
+    }
+    last.is_self_issued()
+}
