@@ -63,6 +63,12 @@ struct LimitFlags {
     /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
     #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_model_size: Option<u64>,
+    /// Signatures of one package that are verified [default: 32]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    max_signatures: Option<u64>,
+    /// Levels of containers within containers that are looked into [default: 3]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    max_nesting: Option<u64>,
 }
 
 impl Global {
@@ -81,6 +87,8 @@ impl Global {
             (Limit::Findings, flags.max_findings),
             (Limit::Places, flags.max_places),
             (Limit::ModelSize, flags.max_model_size),
+            (Limit::Signatures, flags.max_signatures),
+            (Limit::Nesting, flags.max_nesting),
         ];
         given.into_iter().fold(Limits::default(), |limits, (limit, value)| {
             value.map_or(limits, |value| limits.with(limit, value))

@@ -7,6 +7,7 @@ mod commands;
 mod console;
 mod input;
 mod interrupt;
+mod keys;
 mod output;
 mod progress;
 mod render;

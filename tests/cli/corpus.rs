@@ -30,7 +30,7 @@ fn holding(file: &Path) -> Sandbox {
     sandbox
 }
 
-fn engine(sandbox: &Sandbox, arguments: &[&str]) -> Value {
+pub fn engine(sandbox: &Sandbox, arguments: &[&str]) -> Value {
     let oracle = std::env::var_os("AMLX_ORACLE").expect("AMLX_ORACLE is not set");
     serde_json::from_slice(
         &Command::new(oracle)

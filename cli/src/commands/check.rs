@@ -62,7 +62,7 @@ pub struct Policy {
     /// Fail if the verdict is worse
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
-    /// Also apply the rules of a profile: conformance is what IEC 62714-1 demands of the model
+    /// Also apply the rules of a profile: conformance for the model (IEC 62714-1), uafx for OPC UA FX descriptors
     #[arg(long, value_delimiter = ',', value_parser = one_of(Profile::ALL, Profile::name))]
     profile: Vec<Profile>,
     /// Fail on warnings too

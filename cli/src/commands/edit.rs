@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity};
 use clap::Args;
@@ -22,6 +22,14 @@ pub struct Editing {
 }
 
 impl Editing {
+    pub fn tells_json(&self) -> bool {
+        self.writing.format == TextOrJson::Json
+    }
+
+    pub fn output(&self) -> Option<&Path> {
+        self.output.as_deref()
+    }
+
     /// Runs `edit`, and tells its changes, its findings from `least` up and the verdict.
     pub fn run(
         &self,
@@ -31,7 +39,7 @@ impl Editing {
         least: Severity,
         edit: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        session.tells_json = self.writing.format == TextOrJson::Json;
+        session.tells_json = self.tells_json();
         let input = Input::single(&self.file, &session.limits)?;
         let Some(path) = self.output.as_deref().or(input.source.path()) else {
             return Err(Error::Usage("a stream cannot be changed in place; pass -o".to_owned()));
@@ -115,7 +123,7 @@ impl Add {
             .iter()
             .fold(AddOptions::default().allow_missing(self.allow_missing), AddOptions::name);
         let options = self.role.into_iter().fold(options, AddOptions::role);
-        session.tells_json = self.changing.editing.writing.format == TextOrJson::Json;
+        session.tells_json = self.changing.editing.tells_json();
         let files = Input::all(&self.paths, &session.limits)?;
         if self.name.is_none() && files.iter().any(Input::is_stream) {
             return Err(Error::Usage(

@@ -13,8 +13,10 @@ mod refs;
 mod repair;
 mod report;
 mod shell;
+mod sign;
 mod tree;
 mod unpack;
+mod verify;
 
 use std::ffi::OsString;
 
@@ -47,7 +49,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    Pack(pack::Pack),
+    Pack(Box<pack::Pack>),
     #[command(alias = "extract")]
     Unpack(unpack::Unpack),
     #[command(alias = "info")]
@@ -64,6 +66,8 @@ pub enum Command {
     Move(edit::Move),
     Relink(edit::Relink),
     Diff(diff::Diff),
+    Sign(sign::Sign),
+    Verify(verify::Verify),
     Explain(explain::Explain),
     Completions(shell::Completions),
     Man(shell::Man),
@@ -86,6 +90,8 @@ impl Command {
             Self::Remove(command) => command.run(session),
             Self::Move(command) => command.run(session),
             Self::Diff(command) => command.run(session),
+            Self::Sign(command) => command.run(session),
+            Self::Verify(command) => command.run(session),
             Self::Explain(command) => Ok(command.run(session)),
             Self::Completions(command) => Ok(command.run(session)),
             Self::Man(command) => command.run(session),

@@ -1,12 +1,15 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Severity, Verdict};
+use amlx::{
+    Descriptor, Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Severity, Verdict,
+};
 use amlx_fs::real_path;
 use clap::Args;
 
 use super::outcome;
 use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
 use crate::input::Input;
+use crate::keys::Keys;
 use crate::output::Output;
 use crate::session::{Session, Status};
 
@@ -16,7 +19,8 @@ use crate::session::{Session, Status};
   amlx pack plant.aml                          Writes plant.amlx
   amlx pack project/ -o hand-off.amlx          All of a folder but hidden files and litter
   amlx pack plant.aml --map "C:\Libs=libs"     Brings in what lies on another machine
-  amlx pack plant.aml --include "docs/*.pdf" --title "Line 4""#)]
+  amlx pack plant.aml --include "docs/*.pdf" --title "Line 4"
+  amlx pack plant.aml --key key.pem --cert cert.pem"#)]
 pub struct Pack {
     /// Documents or folders, or - for a document on standard input
     #[arg(required = true, value_name = "INPUT")]
@@ -73,6 +77,38 @@ pub struct Pack {
     property: Vec<(String, String)>,
     #[command(flatten)]
     writing: Writing,
+    #[command(flatten)]
+    keys: Keys,
+    #[command(flatten)]
+    descriptor: DescriptorFlags,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "OPC UA FX descriptors")]
+struct DescriptorFlags {
+    /// Write a signed descriptor with its manifest, or nothing if it would break the profile
+    #[arg(long, value_parser = ["uafx"], requires_all = ["identifier", "descriptor_version", "fx_version", "key"])]
+    profile: Option<String>,
+    /// The URI that only this descriptor has
+    #[arg(long, value_name = "URI", requires = "profile")]
+    identifier: Option<String>,
+    /// Its version
+    #[arg(long, value_name = "A.B.C.D", requires = "profile")]
+    descriptor_version: Option<String>,
+    /// The version of the FX NodeSet that it follows
+    #[arg(long, value_name = "TEXT", requires = "profile")]
+    fx_version: Option<String>,
+}
+
+impl DescriptorFlags {
+    fn descriptor(&self) -> Result<Option<Descriptor>> {
+        let (Some(identifier), Some(version), Some(fx_version)) =
+            (&self.identifier, &self.descriptor_version, &self.fx_version)
+        else {
+            return Ok(None);
+        };
+        Descriptor::new(identifier, version, fx_version).map(Some)
+    }
 }
 
 fn parse_property(text: &str) -> Result<(String, String), &'static str> {
@@ -94,7 +130,10 @@ impl Pack {
             }
         };
         let read = self.sources.apply(session.read_options(), inputs.iter().any(Input::is_stream));
-        let options = self.options(output.guard_redirection(read));
+        let mut options = self.options(output.guard_redirection(read));
+        options = self.descriptor.descriptor()?.into_iter().fold(options, PackOptions::descriptor);
+        self.keys.require_other_than(self.output.as_deref())?;
+        options = self.keys.signer()?.into_iter().fold(options, PackOptions::signer);
         let destination = output.open(session)?;
 
         let sources = inputs.into_iter().map(|input| input.source);

@@ -32,6 +32,7 @@ pub mod junit;
 mod page;
 pub mod plant;
 pub mod sarif;
+pub mod signatures;
 pub mod text;
 mod wording;
 

@@ -23,6 +23,7 @@ fn flag(option: &str) -> String {
         "opc_only" => "--opc".to_owned(),
         "name" => "--as".to_owned(),
         "recursive" => "-r".to_owned(),
+        "password" => "--password-file".to_owned(),
         _ => format!("--{}", option.replace('_', "-")),
     }
 }

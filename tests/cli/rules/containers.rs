@@ -3,6 +3,21 @@ use crate::support::Archive;
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::{RELATIONSHIP, caex, collada, hierarchy, include, plcopen, uses};
 
+/// Four levels of containers that nothing refers to.
+fn nested() -> Case {
+    let around = |inner: Archive| {
+        Archive::container("")
+            .related("AnyContent", "old.amlx", inner.bytes())
+            .typed("old.amlx", "application/zip")
+    };
+    let allowing = case(
+        "warning unchecked-container",
+        "is not looked into",
+        (0..4).fold(Archive::container(""), |inner, _| around(inner)),
+    );
+    Case { path: "test.amlx --allow stray-file", ..allowing }
+}
+
 pub fn cases() -> Vec<Case> {
     [structure(), engine(), references()].into_iter().flatten().collect()
 }
@@ -19,6 +34,7 @@ fn structure() -> Vec<Case> {
     let renamed =
         |expected, path| Case { expected, says: "", files: vec![(path, plain().bytes())], path };
     vec![
+        nested(),
         fine(plain().replace(RELS, "RootDocument", "Library")),
         fine(plain().typed("plant.aml", "application/automationml-aml+xml")),
         renamed("", "TEST.AMLX"),

@@ -12,7 +12,11 @@ pub fn cases() -> Vec<Case> {
     [placeholders(), strays(), fragments(), libraries()].into_iter().flatten().collect()
 }
 
-fn needing(name: &str, content: &str) -> Archive {
+fn beside(name: &str, content: impl AsRef<[u8]>) -> Archive {
+    Archive::container("").related("AnyContent", name, content).typed(name, "application/x-any")
+}
+
+fn needing(name: &str, content: impl AsRef<[u8]>) -> Archive {
     Archive::container(&uses(&[name]))
         .related("AnyContent", name, content)
         .typed(name, "application/x-any")
@@ -43,14 +47,11 @@ fn placeholders() -> Vec<Case> {
 }
 
 fn strays() -> Vec<Case> {
-    let beside = |name: &str, content: &str| {
-        Archive::container("").related("AnyContent", name, content).typed(name, "application/x-any")
-    };
     vec![
         case("warning stray-file", "litter", beside("d/Thumbs.db", "x")),
         case("warning stray-file", "litter", beside("__MACOSX/._a.aml", "x")),
-        case("warning stray-file", "backup", beside("plant.aml.BAK", &caex(&uses(&["gone"])))),
-        case("warning stray-file", "container", beside("old.amlx", "PK")),
+        case("warning stray-file", "backup", beside("plant.aml.BAK", caex(&uses(&["gone"])))),
+        case("warning stray-file", "container", beside("old.amlx", Archive::container("").bytes())),
         fine(needing("desktop.ini", "x")),
         case(
             "error invalid-part-name, warning name-encoding",
@@ -58,7 +59,7 @@ fn strays() -> Vec<Case> {
             needing("Ø.txt", "x")
                 .restate("Ø.txt", |header| header.stored_name = Some(b"\x9D.txt".into())),
         ),
-        fine(needing("inner.amlx", "PK")),
+        fine(needing("inner.amlx", Archive::container("").bytes())),
         case(
             "warning relationships-schema",
             "`vendor-data`",

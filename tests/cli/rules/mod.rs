@@ -5,13 +5,15 @@ mod containers;
 mod documents;
 mod files;
 mod packages;
+mod signatures;
+mod uafx;
 
 use std::collections::BTreeSet;
 
 use crate::support::{Archive, Sandbox, column, rows};
 
 pub struct Case {
-    /// As in `error untyped-part`; empty for something unusual that must give no finding.
+    /// As in `error untyped-part`, with commas if one fault has two; empty for something unusual that must give no finding.
     expected: &'static str,
     /// Words of the message, which tell the cases of one rule apart.
     says: &'static str,
@@ -32,7 +34,7 @@ pub fn fine(archive: Archive) -> Case {
 }
 
 fn all_cases() -> Vec<Case> {
-    [packages::cases, containers::cases, documents::cases, files::cases]
+    [packages::cases, signatures::cases, containers::cases, documents::cases, files::cases]
         .into_iter()
         .flat_map(|cases| cases())
         .collect()
@@ -83,6 +85,7 @@ fn every_rule_has_a_case() {
         .iter()
         .filter_map(|case| Some(case.expected.rsplit_once(' ')?.1))
         .chain(conformance::covered())
+        .chain(uafx::covered())
         .collect();
     let all: Vec<&str> = amlx::rules::all().map(|rule| rule.name()).collect();
     assert_eq!(all.iter().copied().collect::<BTreeSet<_>>(), covered);
@@ -97,7 +100,7 @@ fn repair_mends_just_what_is_marked_fixable_and_then_has_nothing_to_do() {
     {
         let sandbox = case.lay_out();
         let (before, rule) =
-            (sandbox.checked(&case.arguments()), case.expected.split_once(' ').unwrap().1);
+            (sandbox.checked(&case.arguments()), case.expected.rsplit_once(' ').unwrap().1);
         let repaired = sandbox.run("repair test.amlx --in-place");
         let remaining = column(&sandbox.checked(&case.arguments())["findings"], "rule");
         let once = sandbox.read("test.amlx");

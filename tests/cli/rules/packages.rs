@@ -2,10 +2,9 @@ use super::{Case, case, fine, raw_case};
 use crate::support::Archive;
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::{PACKAGE, PACKAGE_TYPE, caex, rels};
-use crate::support::signing::SIGNATURE;
 
 pub fn cases() -> Vec<Case> {
-    [archives(), names(), content_types(), relationships(), metadata(), signatures()]
+    [archives(), names(), content_types(), relationships(), metadata()]
         .into_iter()
         .flatten()
         .collect()
@@ -342,40 +341,5 @@ fn metadata() -> Vec<Case> {
                 &format!(r#"Type="{PACKAGE}relationships/metadata/thumbnail" Target="/a.txt""#),
             ),
         ),
-    ]
-}
-
-fn signatures() -> Vec<Case> {
-    let signed = || Archive::container("").signed();
-    let broken = |says, old, new| {
-        case("warning signature-structure", says, signed().replace(SIGNATURE, old, new))
-    };
-    vec![
-        case("note signed-package", "nothing was verified cryptographically", signed()),
-        case("note unsigned-part", "`/a.txt`", valid().signed()),
-        case(
-            "warning signature-structure",
-            "not empty",
-            signed().without("sig/origin").with("sig/origin", "x"),
-        ),
-        case(
-            "warning signature-structure",
-            "no origin part relates",
-            signed()
-                .without("sig/_rels/origin.rels")
-                .relate(RELS, r#"Type="urn:t" Target="/sig/1.xml""#),
-        ),
-        case(
-            "error signature-structure",
-            "has the content type",
-            signed().replace(SIGNATURE, "model/vnd.automationml+xml", "text/xml"),
-        ),
-        broken("M6.5", "</SignedInfo>", r#"<Reference URI="https://example.com/"/></SignedInfo>"#),
-        broken("M6.7", r#"Object Id="idPackageObject""#, "Object"),
-        broken("M6.8", "</Manifest>", "</Manifest><Other/>"),
-        broken("M6.14", r##"Target="#s""##, r##"Target="#other""##),
-        broken("M6.23", "YYYY-MM-DD", "YYYY"),
-        broken("M6.34", "REC-xml-c14n-20010315", "other"),
-        broken("M6.9", "<Manifest>", r#"<Manifest><Reference URI="https://example.com/"/>"#),
     ]
 }

@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod documents;
+pub mod keys;
 pub mod signing;
 
 use std::collections::BTreeMap;

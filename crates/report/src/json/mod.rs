@@ -5,6 +5,7 @@ mod diff;
 mod listing;
 mod rows;
 mod tree;
+mod verification;
 mod written;
 
 pub use check::checked;
@@ -12,4 +13,5 @@ pub use diff::diff;
 pub use listing::{listing, references};
 pub(crate) use rows::to_text;
 pub use tree::tree;
+pub use verification::verification;
 pub use written::Written;

@@ -10,6 +10,8 @@ mod tree;
 use std::collections::{BTreeMap, HashSet};
 
 use amlx::opc::Content;
+use amlx::opc::rules::BROKEN_SIGNATURE;
+use amlx::signature::Signature;
 use amlx::{Input, Part, PartName, Project, Report, Severity, Status, Verdict};
 use askama::Template;
 pub use diff::DiffPage;
@@ -17,10 +19,12 @@ use frame::{SCRIPT, STYLE, VERSION, script_digest};
 
 use crate::checked::tally;
 use crate::graph::{Drawing, Graph};
+use crate::signatures::facts;
 use crate::text::{Wording, count, grouped, natural_order, safe, size};
 
 /// Laying out thousands of rows takes seconds, so the rest wait to be searched or asked for.
 const ROWS_SHOWN: usize = 50;
+const LINES_OF_A_FACT: usize = 10;
 
 /// The report on one input, as a page that needs no network.
 #[derive(Debug, Clone)]
@@ -42,10 +46,13 @@ struct View<'a> {
     figures: Vec<(&'static str, String)>,
     references: Option<References>,
     groups: Vec<findings::Group>,
+    signatures: Vec<SignatureFacts>,
     parts: Vec<parts::PartRow<'a>>,
     sizes: Vec<parts::SizeRow>,
     tools: Vec<parts::ToolRow>,
 }
+
+type SignatureFacts = Vec<(&'static str, Vec<String>)>;
 
 /// What ties the page to one file.
 struct Delivery {
@@ -95,7 +102,11 @@ impl<'a> Page<'a> {
         );
         let objects =
             tree.as_ref().ok().and_then(Option::as_ref).filter(|tree| !tree.objects().is_empty());
+        // The check has told of any failure to verify them.
+        let signatures =
+            self.project.and_then(|project| project.signatures().ok()).unwrap_or_default();
         let view = View {
+            signatures: signatures.iter().map(|one| signature_facts(one, wording)).collect(),
             name: safe(self.name).into_owned(),
             file,
             objects: objects.map(tree::objects),
@@ -150,10 +161,26 @@ fn banner(report: &Report) -> Banner {
     // Green would read as an all-clear.
     let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
     if has_errors && verdict > Verdict::Incomplete {
-        let meaning = format!("{meaning} Even so, the errors below will make some tools fail.");
+        let is_altered = report.findings().iter().any(|finding| {
+            finding.rule() == BROKEN_SIGNATURE && finding.severity() == Severity::Error
+        });
+        let objection = if is_altered {
+            "it is not what was signed"
+        } else {
+            "the errors below will make some tools fail"
+        };
+        let meaning = format!("{meaning} Even so, {objection}.");
         return Banner { verdict, tone: "error", title, meaning };
     }
     Banner { verdict, tone: verdict.name(), title, meaning: meaning.to_owned() }
+}
+
+fn signature_facts(signature: &Signature, wording: Wording) -> SignatureFacts {
+    let mut all = facts(signature, LINES_OF_A_FACT, wording);
+    for line in all.iter_mut().flat_map(|(_, lines)| lines) {
+        *line = safe(line).into_owned();
+    }
+    all
 }
 
 fn delivery(file: &Content) -> Option<Delivery> {

@@ -1,0 +1,52 @@
+use amlx::{Error, Result, Severity};
+use clap::Args;
+
+use super::edit::Editing;
+use crate::keys::Keys;
+use crate::session::{Session, Status};
+
+/// Add a signature over every part and relationship
+#[derive(Debug, Args)]
+#[command(mut_arg("key", |key| key.required(true)), after_help = "Examples:
+  amlx sign plant.amlx --key key.pem --cert cert.pem
+  amlx sign plant.amlx --key works.pfx -o signed.amlx      Asks for the password
+
+The time of signing is now, or SOURCE_DATE_EPOCH if that is set.")]
+pub struct Sign {
+    #[command(flatten)]
+    editing: Editing,
+    /// Replace the output if it exists, or change a read-only container
+    #[arg(short, long)]
+    force: bool,
+    /// Sign even if a document is not well-formed
+    #[arg(long)]
+    allow_damaged: bool,
+    #[command(flatten)]
+    keys: Keys,
+}
+
+impl Sign {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        session.tells_json = self.editing.tells_json();
+        let signer = self
+            .keys
+            .signer()?
+            .ok_or_else(|| Error::Usage("name the key with --key".to_owned()))?;
+        self.keys.require_other_than(self.editing.output())?;
+        let least = if session.quiet { Severity::Error } else { Severity::Warning };
+        self.editing.run(
+            session,
+            session.read_options(),
+            self.force,
+            least,
+            |input, options| {
+                amlx::sign(
+                    input,
+                    &signer,
+                    &options.allow_damaged(self.allow_damaged).skip_model_rules(true),
+                )
+            },
+        )?;
+        Ok(Status::Fine)
+    }
+}

@@ -1,0 +1,120 @@
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use amlx::Result;
+use amlx::signature::{Integrity, Signature, Trust, Verification, VerifyOptions};
+use amlx_report::signatures::{NO_REVOCATION, facts};
+use amlx_report::text::{safe, shown};
+use amlx_report::{command_line, json};
+use clap::{ArgGroup, Args};
+
+use crate::arguments::TextOrJson;
+use crate::console::{Console, Tone};
+use crate::input::Input;
+use crate::session::{Session, Status};
+
+/// Of the changed parts, and of those that are left out.
+const LINES_SHOWN: usize = 10;
+
+/// Tell whether a container is as it was signed, and who signed it
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("question").required(true).args(["trust", "integrity_only"]), after_help = "Examples:
+  amlx verify plant.amlx --trust supplier.pem
+  amlx verify plant.amlx --trust trusted/ --format json
+  amlx verify --integrity-only shell.aasx        Any OPC package; says nothing about who signed
+
+Exit status 0 takes a signature, and all intact. With --trust, trusted signers must also cover every part
+and relationship. Revocation is not checked.")]
+pub struct Verify {
+    /// The container, or - for standard input
+    file: PathBuf,
+    /// Trust this certificate and those that it has issued, or those in this folder
+    #[arg(long, value_name = "CERT")]
+    trust: Vec<PathBuf>,
+    /// Only ask whether what was signed is unchanged
+    #[arg(long)]
+    integrity_only: bool,
+    /// Pass even if trusted signers leave out parts or relationships
+    #[arg(long, conflicts_with = "integrity_only")]
+    allow_unsigned_parts: bool,
+    /// The day or time at which certificates have to be valid, such as 2026-01-31 [default: now]
+    #[arg(long, value_name = "TIME", conflicts_with = "integrity_only", value_parser = Trust::parse_time)]
+    at: Option<SystemTime>,
+    /// List every change and all that is left out
+    #[arg(long)]
+    all: bool,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
+}
+
+impl Verify {
+    pub fn run(self, session: &mut Session) -> Result<Status> {
+        let label = self.file.display().to_string();
+        let outcome = self.verify(session);
+        if self.format == TextOrJson::Json {
+            session.out.text(&json::verification(&label, outcome.as_ref(), command_line));
+        }
+        let verification = outcome?;
+        if self.format == TextOrJson::Text && !(session.quiet && verification.passed()) {
+            self.print(&mut session.out, &label, &verification);
+        }
+        Ok(Status::faulty_if(!verification.passed()))
+    }
+
+    fn verify(&self, session: &Session) -> Result<Verification> {
+        let mut options = VerifyOptions::integrity_only();
+        if !self.integrity_only {
+            let mut certificates = Vec::new();
+            for path in &self.trust {
+                certificates.extend(Trust::read(path)?);
+            }
+            options = VerifyOptions::trusting(Trust::new(
+                certificates,
+                self.at.unwrap_or_else(SystemTime::now),
+            ));
+        }
+        let input = Input::single(&self.file, &session.limits)?;
+        amlx::verify(
+            input.source,
+            &options.allow_unsigned_parts(self.allow_unsigned_parts),
+            &session.read_options(),
+        )
+    }
+
+    fn print(&self, console: &mut Console, label: &str, verification: &Verification) {
+        for signature in verification.signatures() {
+            print_signature(console, signature, if self.all { usize::MAX } else { LINES_SHOWN });
+        }
+        let is_whole =
+            verification.left_out_by_trusted().is_some_and(|left_out| left_out.is_empty());
+        let ending = match verification.failure() {
+            Some(failure) => {
+                console.paint(Tone::Error, format!("failed: {}", failure.worded(command_line)))
+            }
+            None if self.integrity_only => {
+                "what is signed is intact; who signed was not checked".to_owned()
+            }
+            None if is_whole => format!(
+                "{}. {NO_REVOCATION}",
+                console.paint(Tone::Good, "intact, and signed whole by a trusted signer")
+            ),
+            None => format!("intact, and signed in part by a trusted signer. {NO_REVOCATION}"),
+        };
+        console.line(format_args!("{}: {ending}", safe(label)));
+    }
+}
+
+fn print_signature(console: &mut Console, signature: &Signature, most: usize) {
+    console.line(console.paint(Tone::Strong, format_args!("signature {}", shown(&signature.part))));
+    for (term, lines) in facts(signature, most, command_line) {
+        for (index, line) in lines.iter().enumerate() {
+            let (term, mut text) = (if index == 0 { term } else { "" }, safe(line).into_owned());
+            if term == "integrity" && signature.integrity() != Integrity::Intact {
+                text = console.paint(Tone::Error, text);
+            }
+            console.line(format_args!("  {term:<10} {text}"));
+        }
+    }
+    console.line("");
+}

@@ -1,0 +1,95 @@
+//! The result of verifying.
+
+use amlx::PartName;
+use amlx::signature::{
+    Certificate, KeyKind, LeftOut, Scheme, Seal, Signature, SignerTrust, Verification,
+};
+use serde_json::{Value, json};
+
+use super::rows::document;
+use crate::text::Wording;
+
+/// The signatures of one input, or why they could not be looked at.
+pub fn verification(
+    path: &str,
+    outcome: Result<&Verification, &amlx::Error>,
+    wording: Wording,
+) -> String {
+    let failure = match outcome {
+        Ok(verification) => verification.failure(),
+        Err(error) => Some(error.advice()),
+    };
+    let signatures = outcome.map_or(&[][..], Verification::signatures);
+    document(&json!({
+        "path": path,
+        "passed": failure.is_none(),
+        "failure": failure.map(|failure| failure.worded(wording)),
+        "signatures": signatures.iter().map(|one| signature(one, wording)).collect::<Vec<_>>(),
+        "left_out_by_trusted": outcome.ok().and_then(Verification::left_out_by_trusted).map(left_out),
+        "revocation_checked": false,
+    }))
+}
+
+fn signature(signature: &Signature, wording: Wording) -> Value {
+    let seal = signature.seal.as_ref();
+    let faults = signature.faults.iter().map(|fault| {
+        json!({ "part": fault.part().map(PartName::as_str), "message": fault.message().worded(wording) })
+    });
+    let (trusted, trusted_by, distrust) = match seal.map(|seal| &seal.trust) {
+        Some(SignerTrust::Trusted(voucher)) => (Some(true), Some(certificate(voucher)), None),
+        Some(SignerTrust::Untrusted(reason)) => (Some(false), None, Some(reason)),
+        _ => (None, None, None),
+    };
+    json!({
+        "part": signature.part.as_str(),
+        "integrity": signature.integrity().name(),
+        "faults": faults.collect::<Vec<_>>(),
+        "left_out": seal.map(|seal| left_out(&seal.left_out)),
+        "strength": seal.map(strength),
+        "signer": seal.map(|seal| certificate(&seal.signer)),
+        "claimed_time": seal.and_then(|seal| seal.time.as_ref()),
+        "trusted": trusted,
+        "trusted_by": trusted_by,
+        "distrust": distrust,
+    })
+}
+
+fn strength(seal: &Seal) -> Value {
+    let scheme = match seal.method.scheme {
+        Scheme::RsaPkcs1 => "rsa",
+        Scheme::RsaPss => "rsa-pss",
+        _ => "ecdsa",
+    };
+    let bits = match seal.key {
+        KeyKind::Rsa(bits) | KeyKind::Ec(bits) => Some(bits),
+        _ => None,
+    };
+    json!({ "weak": !seal.weaknesses().is_empty(), "scheme": scheme, "hash": seal.method.hash.to_string(), "key_bits": bits })
+}
+
+fn certificate(certificate: &Certificate) -> Value {
+    json!({
+        "subject": certificate.subject(),
+        "issuer": certificate.issuer(),
+        "not_before": certificate.not_before(),
+        "not_after": certificate.not_after(),
+        "fingerprint": certificate.fingerprint(),
+    })
+}
+
+fn left_out(left_out: &LeftOut) -> Value {
+    let relationships = left_out.relationships.iter().map(|one| {
+        json!({
+            "source": one.source.as_ref().map_or("/", PartName::as_str),
+            "id": one.relationship.id(),
+            "type": one.relationship.relationship_type(),
+            "target": amlx_text::mask_passwords(one.relationship.target().to_owned()),
+            "external": one.relationship.is_external(),
+        })
+    });
+    json!({
+        "parts": left_out.parts.iter().map(PartName::as_str).collect::<Vec<_>>(),
+        "relationships": relationships.collect::<Vec<_>>(),
+        "stray_bytes": left_out.has_stray_bytes,
+    })
+}

@@ -1,0 +1,129 @@
+//! Keys as OpenSSL writes them.
+
+use crate::support::{Run, Sandbox};
+
+impl Sandbox {
+    #[track_caller]
+    pub fn openssl(&self, arguments: &str) {
+        self.shell(&format!("openssl {arguments}")).exits(0);
+    }
+
+    /// Writes `key.pem` and `cert.pem`. `kind` is as in `rsa:2048` or `P-256`.
+    pub fn make_key(&self, kind: &str) {
+        let kind = if kind.starts_with("P-") {
+            format!("ec -pkeyopt ec_paramgen_curve:{kind}")
+        } else {
+            kind.to_owned()
+        };
+        self.openssl(&format!(
+            "req -x509 -newkey {kind} -nodes -subj /CN=Works -keyout key.pem -out cert.pem"
+        ));
+    }
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn every_form_of_a_key_signs() {
+    let conversions = [
+        "pkey -in key.pem -traditional",
+        "pkey -in key.pem -outform DER",
+        "pkcs8 -topk8 -in key.pem -passout pass:geheim",
+        "pkcs8 -topk8 -in key.pem -passout pass:geheim -outform DER",
+        "pkcs8 -topk8 -in key.pem -passout pass:geheim -v2 des3 -v2prf hmacWithSHA1",
+        "pkcs8 -topk8 -in key.pem -passout pass:geheim -scrypt",
+        "pkcs12 -export -inkey key.pem -in cert.pem -passout pass:geheim",
+        "pkcs12 -export -inkey key.pem -in cert.pem -passout pass:geheim -legacy",
+    ];
+    for kind in ["rsa:2048", "P-256", "P-384", "P-521"] {
+        let sandbox = Sandbox::with_cell();
+        sandbox.make_key(kind);
+        sandbox.write("password.txt", "\u{FEFF}geheim\r\n");
+        for conversion in conversions {
+            sandbox.openssl(&format!("{conversion} -out other.key"));
+            let certificate = if conversion.starts_with("pkcs12") { "" } else { "--cert cert.pem" };
+            sandbox.ok(&format!("sign cell.amlx -f -o b.amlx --key other.key {certificate} --password-file password.txt"));
+            sandbox.ok("verify b.amlx --trust cert.pem");
+            sandbox.write("robot-cell/other.bin", sandbox.read("other.key"));
+            sandbox.ok("pack robot-cell -n").says("`other.bin` holds a private key");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_password_comes_from_the_environment_or_a_prompt_and_a_wrong_one_is_told() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.make_key("P-256");
+    for conversion in ["pkcs8 -topk8 -in key.pem", "pkcs12 -export -inkey key.pem -in cert.pem"] {
+        sandbox.openssl(&format!("{conversion} -passout pass:größe -out locked.key"));
+        let sign = "sign cell.amlx --key locked.key --cert cert.pem";
+        let with = |password| {
+            Run::new(
+                sign,
+                sandbox.command(sign).env("AMLX_KEY_PASSWORD", password).output().unwrap(),
+            )
+        };
+        with("größe").exits(0);
+        with("wrong").exits(2).says("the password does not fit");
+        sandbox.run(sign).exits(2).says("AMLX_KEY_PASSWORD");
+        let binary = crate::support::binary().display();
+        sandbox
+            .shell(&format!("echo größe | script -qec '{binary} {sign}' /dev/null"))
+            .exits(0)
+            .says("Password for locked.key");
+    }
+    sandbox.openssl("pkcs12 -export -inkey key.pem -in cert.pem -passout pass: -out open.pfx");
+    sandbox.ok("sign cell.amlx --key open.pfx");
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_key_that_is_too_short_or_of_another_sort_is_refused() {
+    let sandbox = Sandbox::with_cell();
+    for (kind, says) in [
+        ("rsa:1024", "1024 bits, which is too short"),
+        ("rsa:512", "too short"),
+        ("ed25519", "neither RSA"),
+    ] {
+        sandbox.make_key(kind);
+        sandbox.run("sign cell.amlx --key key.pem --cert cert.pem").exits(2).says(says);
+    }
+    sandbox.make_key("rsa:2048");
+    sandbox.openssl("rsa -in key.pem -traditional -aes128 -passout pass:geheim -out old.pem");
+    sandbox
+        .run("sign cell.amlx --key old.pem --cert cert.pem")
+        .exits(2)
+        .says("openssl pkcs8 -topk8");
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_chain_of_openssl_is_trusted_unless_it_is_weak() {
+    let sandbox = Sandbox::with_cell();
+    sandbox
+        .write("signer.cnf", "keyUsage=critical,digitalSignature\nextendedKeyUsage=codeSigning\n");
+    sandbox
+        .openssl("req -newkey rsa:2048 -nodes -subj /CN=Signer -keyout signer.key -out signer.csr");
+    let ways = [
+        ("rsa:2048", "", 0),
+        ("P-384", "", 0),
+        ("rsa:2048", "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:digest", 0),
+        ("rsa:2048", "-sha1", 1),
+        ("rsa:1024", "", 1),
+    ];
+    for (root, flags, status) in ways {
+        sandbox.make_key(root);
+        sandbox.openssl(&format!("x509 -req -in signer.csr -CA cert.pem -CAkey key.pem -extfile signer.cnf {flags} -out signer.pem"));
+        sandbox.openssl("pkcs12 -export -inkey signer.key -in signer.pem -certfile cert.pem -passout pass: -out signer.pfx");
+        sandbox.ok("sign cell.amlx -f -o b.amlx --key signer.pfx");
+        sandbox.run("verify b.amlx --trust cert.pem").exits(status);
+        assert_eq!(
+            sandbox
+                .ok("cat b.amlx package/services/digital-signature/xml-signature/signature.psdsxs")
+                .out
+                .matches("<X509Certificate>")
+                .count(),
+            2
+        );
+    }
+}

@@ -1,0 +1,184 @@
+//! Making signatures.
+
+use crate::support::archive::RELS;
+use crate::support::documents::{caex, uses};
+use crate::support::keys::{Party, chain_pem};
+use crate::support::{Archive, Run, Sandbox, column};
+
+const FIRST: &str = "package/services/digital-signature/xml-signature/signature.psdsxs";
+
+fn with_time(sandbox: &Sandbox, time: &str, arguments: &str) -> Run {
+    Run::new(arguments, sandbox.command(arguments).env("SOURCE_DATE_EPOCH", time).output().unwrap())
+}
+
+#[test]
+fn a_signature_covers_all_and_every_part_is_copied_as_it_is_stored() {
+    let sandbox = Sandbox::new();
+    let before =
+        Archive::container(&uses(&["ä%20b.txt"])).with("%C3%A4%20b.txt", "text ".repeat(999));
+    sandbox.write("a.amlx", before.bytes());
+    sandbox
+        .ok(&format!("sign a.amlx -o b.amlx {}", sandbox.key_of("Works")))
+        .says("the signature of `CN=Works`");
+    sandbox.ok("verify b.amlx --trust Works.pem").says("every part and relationship");
+    let after = sandbox.archive("b.amlx");
+    for name in ["plant.aml", "%C3%A4%20b.txt"] {
+        assert!(after.item(name).stored == before.item(name).stored, "{name}");
+    }
+    assert_eq!(sandbox.rules("b.amlx"), ["missing-relationship", "signed-package"]);
+    assert!(sandbox.read("a.amlx") == before.bytes());
+
+    sandbox.write("c.amlx", after.relate(RELS, r#"Type="urn:t" Target="/plant.aml""#).bytes());
+    sandbox.run("verify c.amlx --integrity-only").exits(1).says("`/_rels/.rels` has changed");
+}
+
+#[test]
+fn the_xml_is_as_dotnet_demands() {
+    let sandbox = Sandbox::with_cell();
+    let (works, root) = (Party::signer("Works"), Party::authority("Root"));
+    sandbox.write(
+        "both.pem",
+        chain_pem(&[root.certificate(), works.issued_by(&root)]) + &works.key_pem(),
+    );
+    with_time(&sandbox, "86400", "sign cell.amlx --key both.pem").exits(0);
+    let xml = sandbox.archive("cell.amlx").text(FIRST);
+    assert!(
+        !xml.contains(['\n', '\t'])
+            && !xml.contains("> ")
+            && !xml.contains("</Transform>")
+            && xml.ends_with("</Signature>")
+    );
+    assert!(
+        xml.contains("<Format>YYYY-MM-DDThh:mm:ssTZD</Format><Value>1970-01-02T00:00:00Z</Value>")
+    );
+    assert!(xml.contains(
+        r#"<Reference URI="/cell.aml?ContentType=model/vnd.automationml+xml"><DigestMethod"#
+    ));
+    assert!(!sandbox.archive("cell.amlx").text(RELS).contains('\n'), "POI would not verify it");
+    let first_certificate = xml.split("X509Certificate>").nth(1).unwrap().trim_end_matches("</");
+    assert!(chain_pem(&[works.issued_by(&root)]).replace("\r\n", "").contains(first_certificate));
+}
+
+#[test]
+fn signing_is_reproducible_and_packing_with_a_key_is_the_same() {
+    let sandbox = Sandbox::with_cell();
+    let key = sandbox.key_of("Works");
+    with_time(&sandbox, "1700000000", &format!("sign cell.amlx {key}")).exits(0);
+    with_time(&sandbox, "1700000000", &format!("pack robot-cell/cell.aml -o b.amlx -j 1 {key}"))
+        .exits(0);
+    assert!(sandbox.read("cell.amlx") == sandbox.read("b.amlx"));
+    with_time(&sandbox, "soon", &format!("sign cell.amlx {key}"))
+        .exits(2)
+        .says("SOURCE_DATE_EPOCH");
+}
+
+#[test]
+fn further_signatures_leave_the_earlier_ones_intact_also_through_a_folder() {
+    let sandbox = Sandbox::with_cell();
+    for name in ["Works", "Other", "Works"] {
+        sandbox.ok(&format!("sign cell.amlx {}", sandbox.key_of(name)));
+    }
+    sandbox.ok("unpack cell.amlx");
+    sandbox.ok("pack cell -o again.amlx");
+    for trusted in ["Works", "Other"] {
+        let result =
+            sandbox.ok(&format!("verify again.amlx --trust {trusted}.pem --format json")).json();
+        assert_eq!(column(&result["signatures"], "integrity"), ["intact"; 3]);
+    }
+}
+
+#[test]
+fn what_has_changed_since_it_was_signed_is_signed_again_only_on_purpose() {
+    let sandbox = Sandbox::new();
+    let (key, changed) = (
+        sandbox.key_of("Other"),
+        Archive::container("").signed().replace("plant.aml", "Tests", "Other"),
+    );
+    sandbox.write("a.amlx", changed.bytes());
+    sandbox
+        .run(&format!("sign a.amlx {key}"))
+        .exits(1)
+        .says("`/plant.aml` has changed")
+        .says("--drop-signatures");
+    assert!(sandbox.read("a.amlx") == changed.bytes());
+    sandbox.ok(&format!("sign a.amlx {key} --drop-signatures"));
+    sandbox.ok("verify a.amlx --trust Other.pem").never_says("Works");
+}
+
+#[test]
+fn a_key_that_will_not_do_is_a_clear_error_and_is_never_printed() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.key_of("Works");
+    sandbox.key_of("Other");
+    let (key, before) = (sandbox.text("Works.key"), sandbox.files(""));
+    let failures = [
+        ("--key Works.key --cert Other.pem", "does not fit the certificate of `CN=Other`"),
+        ("--key Works.key", "without a certificate"),
+        ("--key Works.pem --cert Works.key", "holds no certificate"),
+        ("--key Works.pem", "holds no private key"),
+        ("--key cell.amlx --cert Works.pem", "not in PEM"),
+        ("--key none.key", "none.key"),
+        ("--cert Works.pem", "--key"),
+        ("--key Works.key --cert Works.pem --password secret", "--password-file"),
+        ("--key Works.key --cert Works.pem -o Works.key --force", "both an input and the output"),
+        ("--key Works.key --cert Works.pem -o ./Works.pem --force", "both an input and the output"),
+    ];
+    for (flags, says) in failures {
+        for command in ["sign cell.amlx", "pack robot-cell"] {
+            sandbox
+                .run(&format!("{command} {flags}"))
+                .exits(2)
+                .says(says)
+                .never_says(key.lines().nth(1).unwrap());
+        }
+    }
+    assert!(sandbox.files("") == before);
+}
+
+#[test]
+fn a_certificate_that_no_receiver_will_trust_is_told() {
+    let sandbox = Sandbox::with_cell();
+    let old = Party { years: (2001, 2002), ..Party::signer("Works") };
+    sandbox.write("old.pem", old.key_pem() + &chain_pem(&[old.certificate()]));
+    sandbox.ok("sign cell.amlx --key old.pem").says("expired on 2002-01-01");
+}
+
+#[test]
+fn the_signing_key_is_never_packed_and_any_other_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.key_of("Works");
+    sandbox.write("p/a.aml", caex(""));
+    sandbox.write("p/copy of key.txt", sandbox.read("Works.key"));
+    sandbox.write("p/password", "secret\n");
+    sandbox
+        .write("p/other.pem.bak", format!("Bag Attributes\n{}", Party::signer("Other").key_pem()));
+    sandbox.write("p/public.pem", sandbox.read("Works.pem"));
+    let flags = "--key Works.key --cert Works.pem --password-file p/password";
+    sandbox
+        .ok(&format!("pack p {flags}"))
+        .says("`copy of key.txt` is the signing key")
+        .says("`other.pem.bak` holds a private key")
+        .never_says("public.pem");
+    let names = sandbox.archive("p.amlx").names().join(" ");
+    assert!(
+        !names.contains("copy") && !names.contains("password") && names.contains("other.pem.bak"),
+        "{names}"
+    );
+
+    sandbox.ok("pack p -o unsigned.amlx -q").says("`copy of key.txt` holds a private key");
+    sandbox.run(&format!("sign unsigned.amlx {flags}")).exits(2).says("remove it");
+    sandbox.write("p/a.aml", caex(&uses(&["password"])));
+    sandbox.run(&format!("pack p -f {flags}")).exits(1).says("incomplete");
+}
+
+#[test]
+fn a_dry_run_signs_nothing() {
+    let sandbox = Sandbox::with_cell();
+    let result =
+        sandbox.ok(&format!("sign cell.amlx -n --format json {}", sandbox.key_of("Works"))).json();
+    assert_eq!(
+        (column(&result["changes"], "part"), &result["written"]),
+        (vec![format!("/{FIRST}")], &false.into())
+    );
+    sandbox.run("verify cell.amlx --integrity-only").exits(1);
+}

@@ -1,0 +1,299 @@
+//! Integrity and coverage: no change and no addition passes as signed.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::json;
+
+use crate::support::archive::{RELS, TYPES};
+use crate::support::documents::{PACKAGE, PACKAGE_TYPE, RELATIONSHIP, caex};
+use crate::support::keys::Party;
+use crate::support::signing::SIGNATURE;
+use crate::support::{Archive, Run, Sandbox};
+
+fn signed() -> Archive {
+    Archive::container("").signed()
+}
+
+fn verify(archive: &Archive, flags: &str) -> Run {
+    let sandbox = Sandbox::new();
+    sandbox.key_of("Works");
+    sandbox.write("a.amlx", archive.bytes());
+    sandbox.run(&format!("verify a.amlx {flags}"))
+}
+
+fn between(text: &str, start: &str, end: &str) -> String {
+    text[text.find(start).unwrap()..text.find(end).unwrap() + end.len()].to_owned()
+}
+
+/// With the certificate in a part, as .NET writes it.
+fn with_certificate_part(archive: Archive, content: &[u8]) -> Archive {
+    archive
+        .with("sig/c.cer", content)
+        .typed("sig/c.cer", &format!("{PACKAGE_TYPE}digital-signature-certificate"))
+        .relate(
+            "sig/_rels/1.xml.rels",
+            &format!(
+                r#"Type="{PACKAGE}relationships/digital-signature/certificate" Target="c.cer""#
+            ),
+        )
+}
+
+#[test]
+fn the_four_things_are_told_apart() {
+    let result = verify(&signed(), "--trust Works.pem --format json").exits(0).json();
+    let signature = &result["signatures"][0];
+    assert_eq!(
+        json!([
+            signature["integrity"],
+            signature["left_out"]["parts"],
+            signature["strength"],
+            signature["signer"]["subject"],
+            signature["claimed_time"],
+            signature["trusted"]
+        ]),
+        json!(["intact", [], { "weak": false, "scheme": "ecdsa", "hash": "SHA-256", "key_bits": 256 }, "CN=Works", "2026-01-01", true])
+    );
+    verify(&signed(), "--trust Works.pem").says("Revocation is not checked");
+    verify(&signed(), "--integrity-only")
+        .exits(0)
+        .says("who signed was not checked")
+        .never_says("trusted");
+    assert_eq!(
+        verify(&signed(), "--integrity-only --format json").json()["signatures"][0]["trusted"],
+        json!(null)
+    );
+}
+
+#[test]
+fn it_takes_a_question_and_a_signature() {
+    verify(&signed(), "").exits(2).says("--integrity-only");
+    verify(&signed(), "--integrity-only --trust Works.pem").exits(2);
+    verify(&Archive::container(""), "--integrity-only").exits(1).says("not signed");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", "no archive");
+    assert_eq!(
+        sandbox.run("verify a.amlx --integrity-only --format json").exits(1).json()["passed"],
+        false
+    );
+    sandbox.run("verify . --integrity-only").exits(2).says("is a folder");
+}
+
+#[test]
+fn every_change_to_what_is_signed_breaks_it() {
+    let xml = signed().text(SIGNATURE);
+    let (object, value) = (
+        between(&xml, "<Object", "</Object>"),
+        between(&xml, "<SignatureValue>", "</SignatureValue>"),
+    );
+    let other = format!(
+        "<X509Certificate>{}</X509Certificate>",
+        BASE64_STANDARD.encode(Party::signer("Other").certificate())
+    );
+    let in_signature = |old: &str, new: &str| signed().replace(SIGNATURE, old, new);
+    let root = format!(r#"Type="{RELATIONSHIP}RootDocument" Target="/plant.aml""#);
+    let changes = [
+        ("`/plant.aml` has changed", signed().replace("plant.aml", "Tests", "Other")),
+        ("`/plant.aml` was signed, and is not there", signed().without("plant.aml")),
+        ("another content type", signed().typed("plant.aml", "text/xml")),
+        ("`/_rels/.rels` has changed", signed().replace(RELS, "/plant.aml", "/other.aml")),
+        ("`/_rels/.rels` has changed", signed().relate(RELS, &root)),
+        ("is not well-formed", signed().replace(RELS, "</Relationships>", "<")),
+        ("its manifest or its time has changed", in_signature("2026-01-01", "2025-01-01")),
+        ("does not fit", in_signature(&value, "<SignatureValue>AAAA</SignatureValue>")),
+        (
+            "does not fit",
+            in_signature(&between(&xml, "<X509Certificate>", "</X509Certificate>"), &other),
+        ),
+        (
+            "have the Id `idPackageObject`",
+            in_signature("</Signature>", &format!("{object}</Signature>")),
+        ),
+        ("have the Id `idPackageObject`", in_signature("<KeyInfo>", &format!("<KeyInfo>{object}"))),
+        ("no package object", in_signature(&object, &format!("<Object>{object}</Object>"))),
+        ("not exactly one `SignedInfo`", in_signature("<KeyInfo>", "<SignedInfo/><KeyInfo>")),
+        (
+            "has a DTD",
+            in_signature("<Signature ", "<!DOCTYPE Signature [<!ENTITY a 'b'>]><Signature "),
+        ),
+        (
+            "does not sign its manifest",
+            Archive::container("").signed_with(
+                &between(&xml, r##"<Reference URI="#"##, "</SignedInfo>"),
+                "</SignedInfo>",
+            ),
+        ),
+        ("in two ways", signed().with("plant.aml", caex("<!-- other -->"))),
+        ("in two ways", signed().with("PLANT.AML", caex(""))),
+        ("in two ways", signed().with(RELS, "<Relationships/>")),
+        (
+            "in two ways",
+            signed().replace(
+                TYPES,
+                "</Types>",
+                r#"<Default Extension="aml" ContentType="text/html"/></Types>"#,
+            ),
+        ),
+        (
+            "in two ways",
+            signed().tamper("plant.aml", |item| item.local.name = "other.aml".to_owned()),
+        ),
+        ("in two ways", signed().with("a.txt", "x").tamper("a.txt", |item| item.is_listed = false)),
+        ("is damaged", signed().restate("plant.aml", |header| header.crc ^= 1)),
+    ];
+    for (says, archive) in changes {
+        verify(&archive, "--integrity-only").exits(1).says("a signature is broken").says(says);
+    }
+}
+
+#[test]
+fn nothing_is_shown_of_a_signature_whose_value_fails() {
+    let forged = signed().replace(SIGNATURE, "2026-01-01", "2025-01-01");
+    verify(&forged, "--trust Works.pem").exits(1).never_says("Works").never_says("2025");
+    let signature = &verify(&forged, "--trust Works.pem --format json").json()["signatures"][0];
+    assert_eq!(
+        json!([signature["signer"], signature["claimed_time"], signature["trusted"]]),
+        json!([null, null, null])
+    );
+}
+
+#[test]
+fn a_time_outside_what_is_signed_is_not_shown() {
+    let time = between(&signed().text(SIGNATURE), "<m:SignatureTime>", "</m:SignatureTime>")
+        .replace("2026", "1999");
+    let added = format!(
+        "<Object><SignatureProperties><SignatureProperty>{time}</SignatureProperty></SignatureProperties></Object><KeyInfo>"
+    );
+    let split = signed().replace(SIGNATURE, "<KeyInfo>", &added).replace(
+        SIGNATURE,
+        "2026-01-01",
+        "2026<!-- -->-01-01",
+    );
+    verify(&split, "--trust Works.pem").exits(0).says("2026-01-01").never_says("1999");
+}
+
+#[test]
+fn what_is_slipped_in_leaves_it_intact_and_never_passes_as_signed() {
+    let content = format!(r#"Type="{RELATIONSHIP}AnyContent" Target="/plant.aml""#);
+    let additions = [
+        ("/a.txt", signed().with("a.txt", "x")),
+        ("from the package to /plant.aml", signed().relate(RELS, &content)),
+        (
+            "from /plant.aml to https://example.com/",
+            signed().relate(
+                "_rels/plant.aml.rels",
+                r#"Type="urn:t" Target="https://example.com/" TargetMode="External""#,
+            ),
+        ),
+        ("from /sig/origin to /plant.aml", signed().relate("sig/_rels/origin.rels", &content)),
+        ("from /sig/1.xml to /plant.aml", signed().relate("sig/_rels/1.xml.rels", &content)),
+        ("/sig/c.cer", with_certificate_part(signed(), b"no certificate")),
+        ("/sig/origin", signed().without("sig/origin").with("sig/origin", "x")),
+        (
+            "/_rels/.rels",
+            signed().replace(
+                RELS,
+                "</Relationships>",
+                &format!(r#"<Other><Relationship Id="x" {content}/></Other></Relationships>"#),
+            ),
+        ),
+        ("/_rels/.rels", signed().replace(RELS, r#"Id="id2""#, r#"Id="id1""#)),
+    ];
+    for (says, archive) in additions {
+        verify(&archive, "--integrity-only").exits(0).says("leaves out").says(says);
+        verify(&archive, "--trust Works.pem").exits(1).says("--allow-unsigned-parts");
+        verify(&archive, "--trust Works.pem --allow-unsigned-parts").exits(0).says("in part");
+    }
+}
+
+#[test]
+fn bytes_around_the_archive_are_not_signed() {
+    let sandbox = Sandbox::new();
+    sandbox.key_of("Works");
+    sandbox.write("a.amlx", [b"MZ a program".to_vec(), signed().bytes()].concat());
+    sandbox.run("verify a.amlx --trust Works.pem").exits(1).says("belong to no part");
+}
+
+#[test]
+fn spelling_that_canonical_xml_passes_over_changes_nothing() {
+    let xml = signed().text(SIGNATURE);
+    let declared = format!("\u{FEFF}<?xml version=\"1.0\" encoding=\"UTF-16\"?>{xml}");
+    let wide: Vec<u8> = declared.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let key_info = between(&xml, "<KeyInfo>", "</KeyInfo>");
+    let respelt = [
+        signed().without(SIGNATURE).with(SIGNATURE, wide),
+        signed()
+            .without(SIGNATURE)
+            .with(SIGNATURE, format!("\u{FEFF}{}", xml.replace('\n', "\r\n"))),
+        signed().replace(SIGNATURE, "></DigestMethod>", " />"),
+        signed().replace(
+            RELS,
+            "<Relationship ",
+            "\n  <!-- note --><Relationship TargetMode='Internal' ",
+        ),
+        signed().split("plant.aml"),
+        with_certificate_part(
+            signed().replace(SIGNATURE, &key_info, ""),
+            &Party::signer("Works").certificate(),
+        ),
+    ];
+    for archive in respelt {
+        verify(&archive, "--trust Works.pem").exits(0).says("every part and relationship");
+    }
+}
+
+#[test]
+fn what_cannot_be_verified_fails_and_no_foreign_transform_runs() {
+    let with = |old: &str, new: &str| Archive::container("").signed_with(old, new);
+    let xslt = r#"+xml"><Transforms><Transform Algorithm="http://www.w3.org/TR/1999/REC-xslt-19991116"></Transform></Transforms>"#;
+    let key_info = between(&signed().text(SIGNATURE), "<KeyInfo>", "</KeyInfo>");
+    let cases = [
+        ("transform that is not allowed", with(r#"+xml">"#, xslt)),
+        ("unknown or not allowed", with("xmlenc#sha256", "xmldsig-more#md5")),
+        ("hmac-sha256", with("ecdsa-sha256", "hmac-sha256")),
+        ("without a certificate", signed().replace(SIGNATURE, &key_info, "")),
+    ];
+    for (says, archive) in cases {
+        verify(&archive, "--integrity-only").exits(1).says("cannot be verified").says(says);
+    }
+}
+
+#[test]
+fn limits_bound_the_work() {
+    verify(&signed(), "--integrity-only --max-signatures 0").exits(1).says("--max-signatures");
+    verify(&signed(), "--integrity-only --max-part-size 100").exits(2).says("--max-part-size");
+    let own = between(&signed().text(SIGNATURE), r##"<Reference URI="#"##, "</SignedInfo>");
+    let repeated = Archive::container("")
+        .signed_with(&own, &(own.replace("</SignedInfo>", "").repeat(50) + "</SignedInfo>"));
+    verify(&repeated, "--integrity-only").exits(0);
+    verify(&repeated, "--integrity-only --max-package-xml 200K").exits(1).says("--max-package-xml");
+}
+
+#[test]
+fn check_and_the_report_name_the_changed_part_and_trust_nobody() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", signed().bytes());
+    sandbox.write("b.amlx", signed().replace("plant.aml", "Tests", "Other").bytes());
+    sandbox.ok("check a.amlx --strict").says("who signed was not checked").never_says("Works");
+    for command in ["check b.amlx", "check --opc b.amlx"] {
+        sandbox.run(command).exits(1).says("error[broken-signature]").says("b.amlx:/plant.aml");
+    }
+    sandbox
+        .ok("report a.amlx -o -")
+        .says("CN=Works, as its certificate claims")
+        .never_says("trusted");
+    sandbox.run("report b.amlx -o -").says("it is not what was signed").says("verdict error");
+}
+
+#[test]
+fn a_name_in_a_certificate_stays_text() {
+    let sandbox = Sandbox::with_cell();
+    let party = Party::signer("<script>\u{1b}[31m\u{202e}");
+    sandbox.write("key.pem", party.key_pem());
+    sandbox.write("cert.der", party.certificate());
+    sandbox.ok("sign cell.amlx --key key.pem --cert cert.der").never_says("\u{1b}");
+    for command in
+        ["verify cell.amlx --trust cert.der", "verify cell.amlx --integrity-only --format json"]
+    {
+        sandbox.ok(command).says("script").never_says("\u{1b}").never_says("\u{202e}");
+    }
+    sandbox.ok("report cell.amlx -o -").says("script\\&gt;").never_says("<script\\>");
+}
