@@ -192,6 +192,23 @@ test("work shows progress, and can be cancelled", async (context) => {
   assert.equal(await verdict(page), "Self-contained");
 });
 
+test("a signature is verified, and nobody is called trusted", async (context) => {
+  const makeKey = "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem";
+  execFileSync("openssl", makeKey.split(" "), { cwd: scratch, stdio: "ignore" });
+  amlx("sign", "cell.amlx", "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
+  const alter = `import zipfile
+with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w") as new:
+    for name in old.namelist(): new.writestr(name, old.read(name) + b" " * name.endswith(".pdf"))`;
+  execFileSync("python3", ["-c", alter], { cwd: scratch });
+  const page = await open(context);
+  await drop(page, ["signed.amlx"]);
+  assert.match(await page.locator("#signatures").innerText(), /intact[^]*CN=Works, as its certificate claims[^]*not checked/);
+  await drop(page, ["altered.amlx"]);
+  await picture(page, "page-altered");
+  assert.match(await page.locator(".verdict.error").innerText(), /not what was signed/);
+  assert.match(await page.locator("#signatures").innerText(), /broken\s+`\/docs\/manual.pdf` has changed/);
+});
+
 test("the keyboard alone chooses, searches and saves, and the page fits a phone", async (context) => {
   const page = await open(context);
   await page.setViewportSize({ width: 390, height: 800 });

@@ -6,6 +6,7 @@ mod container;
 mod error;
 mod looking;
 mod options;
+mod signatures;
 mod streams;
 mod wording;
 mod work;
@@ -22,7 +23,9 @@ mod _native {
     #[pymodule_export]
     use crate::looking::{Checked, check, diff, find_containers, graph, references, rules, tree};
     #[pymodule_export]
-    use crate::writing::{add, pack, relink, remove, rename, repair, unpack};
+    use crate::signatures::verify;
+    #[pymodule_export]
+    use crate::writing::{add, pack, relink, remove, rename, repair, sign, unpack};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

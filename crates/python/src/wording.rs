@@ -2,9 +2,10 @@
 
 use amlx::Remedy;
 
-const SWITCHES: [&str; 8] = [
+const SWITCHES: [&str; 9] = [
     "allow_damaged",
     "allow_missing",
+    "allow_unsigned_parts",
     "drop_signatures",
     "force",
     "keep_going",

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use amlx::{
-    AddOptions, EditOptions, Input, Layout, Outcome, PackOptions, RepairOptions, UnpackOptions,
+    AddOptions, Descriptor, EditOptions, Input, Layout, Outcome, PackOptions, RepairOptions,
+    UnpackOptions,
 };
 use amlx_report::json::Written;
 use pyo3::prelude::*;
 
-use crate::error::usage;
+use crate::error::{exception, usage};
 use crate::options::{Common, Writing, one_of, reference_style, required_verdict, role};
+use crate::signatures::Keys;
 use crate::streams::{Destination, input, inputs, is_nameless, label};
 use crate::wording::word;
 use crate::work::run;
@@ -29,10 +31,13 @@ pub struct Packing<'py> {
     refs: String,
     layout: Option<String>,
     properties: Vec<(String, String)>,
+    keys: Option<Keys>,
+    /// Its identifier, its version and that of FX.
+    descriptor: Option<(String, String, String)>,
 }
 
 impl Packing<'_> {
-    fn options(self, common: &Common) -> PyResult<PackOptions> {
+    fn options(self, output: &Bound<PyAny>, common: &Common) -> PyResult<PackOptions> {
         let mut options = PackOptions::default()
             .allow_missing(self.allow_missing)
             .allow_damaged(self.allow_damaged)
@@ -43,6 +48,13 @@ impl Packing<'_> {
         }
         if let Some(name) = &self.layout {
             options = options.layout(one_of("layout", Layout::ALL, Layout::name, name)?);
+        }
+        if let Some((identifier, version, fx_version)) = &self.descriptor {
+            options = options
+                .descriptor(Descriptor::new(identifier, version, fx_version).map_err(exception)?);
+        }
+        if let Some(keys) = &self.keys {
+            options = options.signer(keys.signer(Some(output))?);
         }
         for (name, value) in self.properties {
             options = options.property(name, value);
@@ -65,7 +77,7 @@ pub fn pack(
     writing: Writing,
     common: Common,
 ) -> PyResult<String> {
-    let options = packing.options(&common)?.write(writing.options()?);
+    let options = packing.options(output, &common)?.write(writing.options()?);
     let (inputs, destination) = (inputs(&sources, &common.limits()?)?, Destination::new(output)?);
     let outcome = run(output.py(), &common, |read| {
         let options = options.read(destination.guard(read));
@@ -193,4 +205,10 @@ pub fn rename(editing: Editing, old: &str, new: &str) -> PyResult<String> {
 #[pyfunction]
 pub fn relink(editing: Editing, old: &str, new: &str) -> PyResult<String> {
     editing.run(|container, edit| amlx::relink(container, old, new, &edit.skip_model_rules(true)))
+}
+
+#[pyfunction]
+pub fn sign(editing: Editing, keys: Keys) -> PyResult<String> {
+    let signer = keys.signer(editing.output.as_ref())?;
+    editing.run(|container, edit| amlx::sign(container, &signer, &edit.skip_model_rules(true)))
 }

@@ -9,7 +9,7 @@ What is wrong with the input is a `Finding`. An `Error` means that the work coul
 """
 
 from . import _native
-from ._changing import add, move, relink, remove, repair
+from ._changing import add, move, relink, remove, repair, sign
 from ._container import Container, open
 from ._diff import Diff, ObjectChange, PartChange, ReferenceChange, RelationshipChange
 from ._enums import Role, Severity, Status, Verdict
@@ -31,18 +31,22 @@ from ._packing import pack, unpack
 from ._plant import ObjectFile, PlantObject
 from ._report import Report
 from ._results import Change, Finding, Outcome, Part, Place, Reference, Relationship, Rule, Target, Unpacked
+from ._signatures import Certificate, Fault, LeftOut, Signature, Strength, Verification, verify
 
 __version__ = _native.VERSION
 
 __all__ = [
     "AccessError",
+    "Certificate",
     "Change",
     "Container",
     "DamagedError",
     "Diff",
     "Error",
+    "Fault",
     "FileError",
     "Finding",
+    "LeftOut",
     "LimitError",
     "NoSuchFileError",
     "NoSuchPartError",
@@ -64,13 +68,16 @@ __all__ = [
     "Role",
     "Rule",
     "Severity",
+    "Signature",
     "Source",
     "SourceOptions",
     "Status",
+    "Strength",
     "Target",
     "Unpacked",
     "UsageError",
     "Verdict",
+    "Verification",
     "WriteOptions",
     "add",
     "check",
@@ -86,6 +93,8 @@ __all__ = [
     "remove",
     "repair",
     "rules",
+    "sign",
     "tree",
     "unpack",
+    "verify",
 ]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._enums import Role
-from ._options import Output, Source, WriteOptions, common, several, writing
+from ._options import KeyFile, Output, Source, WriteOptions, common, keys, several, writing
 from ._results import Outcome, Part, read_outcome
 
 if TYPE_CHECKING:
@@ -104,3 +104,23 @@ def relink(
     """Make every reference to `old`, which may be missing or outside, lead to the part `new`."""
     editing = _editing(source, output, force, allow_damaged, options)
     return read_outcome(_native.relink(editing, _name(old), _name(new)))
+
+
+def sign(
+    source: Source,
+    output: Output | None = None,
+    *,
+    key: KeyFile,
+    cert: KeyFile | Iterable[KeyFile] = (),
+    password: str | None = None,
+    force: bool = False,
+    allow_damaged: bool = False,
+    **options: Unpack[WriteOptions],
+) -> Outcome:
+    """Add a signature over every part and relationship. Those that are there stay intact.
+
+    `key` is PEM or PKCS#12, and `cert` its certificate and any issuers, unless the key's file holds them.
+    The time of signing is now, or `SOURCE_DATE_EPOCH` if that is set.
+    """
+    editing = _editing(source, output, force, allow_damaged, options)
+    return read_outcome(_native.sign(editing, keys(key, cert, password)))

@@ -22,6 +22,8 @@ Content: TypeAlias = bytes | bytearray | memoryview | Readable
 Source: TypeAlias = StrPath | Content | Mapping[str, Content | PathLike[str]]
 """A path, bytes, a binary file, or files by their relative paths, which count as a folder."""
 Output: TypeAlias = StrPath | Writable
+KeyFile: TypeAlias = StrPath | bytes
+"""The path or the bytes of a file with a key or certificates."""
 
 
 class Options(TypedDict, total=False):
@@ -45,6 +47,8 @@ class Options(TypedDict, total=False):
     max_findings: int
     max_places: int
     max_model_size: int
+    max_signatures: int
+    max_nesting: int
 
 
 class SourceOptions(Options, total=False):
@@ -85,3 +89,8 @@ def writing(options: WriteOptions) -> dict[str, object]:
         "drop_signatures": options.pop("drop_signatures", False),
         "level": options.pop("level", 1),
     }
+
+
+def keys(key: KeyFile, cert: KeyFile | Iterable[KeyFile], password: str | None) -> dict[str, object]:
+    """The keywords about signing, as the native half takes them."""
+    return {"key": key, "cert": several(cert), "password": password}

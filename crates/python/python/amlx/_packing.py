@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Literal
 
 from . import _native
 from ._enums import Role, Verdict
-from ._options import Options, Output, Source, StrPath, WriteOptions, common, several, writing
+from ._errors import UsageError
+from ._options import KeyFile, Options, Output, Source, StrPath, WriteOptions, common, keys, several, writing
 from ._results import Outcome, Unpacked, read_outcome, read_unpacked
 
 if TYPE_CHECKING:
@@ -32,14 +33,27 @@ def pack(
     refs: Literal["keep", "relative", "rooted"] = "keep",
     layout: Literal["nested", "flat"] | None = None,
     properties: Mapping[str, str] | None = None,
+    key: KeyFile | None = None,
+    cert: KeyFile | Iterable[KeyFile] = (),
+    password: str | None = None,
+    profile: Literal["uafx"] | None = None,
+    identifier: str | None = None,
+    descriptor_version: str | None = None,
+    fx_version: str | None = None,
     **options: Unpack[WriteOptions],
 ) -> Outcome:
     """Pack documents with all that they need, and folders with all but hidden files and litter.
 
     Raises `RefusedError`, and writes nothing, if the container would be incomplete or damaged and
     that is not allowed. The keywords are the flags of `amlx pack`; `properties` are core
-    properties such as `title`.
+    properties such as `title`. With a `key` it is signed, as by `sign`. `profile="uafx"` writes an
+    OPC UA FX descriptor, and takes `identifier`, `descriptor_version`, `fx_version` and `key`.
     """
+    manifest = (identifier, descriptor_version, fx_version)
+    if profile not in (None, "uafx") or any((field is None) != (profile is None) for field in manifest):
+        raise UsageError('`profile="uafx"`, `identifier`, `descriptor_version` and `fx_version` go together')
+    if key is None and (cert or password is not None):
+        raise UsageError("`cert` and `password` take a `key`")
     packing: dict[str, object] = {
         "allow_missing": allow_missing,
         "allow_damaged": allow_damaged,
@@ -53,6 +67,8 @@ def pack(
         "refs": refs,
         "layout": layout,
         "properties": list((properties or {}).items()),
+        "keys": None if key is None else keys(key, cert, password),
+        "descriptor": manifest if profile else None,
     }
     return read_outcome(_native.pack(several(inputs), output, packing, writing(options), common(options)))
 
