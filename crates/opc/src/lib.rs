@@ -71,6 +71,6 @@ pub use media_type::MediaType;
 pub use name::PartName;
 pub use nesting::{Nested, nested_names};
 pub use package::{Package, Part, RelationshipsPart, Standing};
-pub use relationships::Relationship;
+pub use relationships::{FreshIds, Relationship};
 pub use rule::{Rule, RuleText, Severity};
-pub use write::{Compressor, Finished, FreshIds, PackageWriter};
+pub use write::{Compressor, Finished, PackageWriter};

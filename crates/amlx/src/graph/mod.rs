@@ -10,8 +10,8 @@ pub(crate) mod libraries;
 mod node;
 mod related;
 mod roles;
+mod surroundings;
 
-use std::collections::HashMap;
 use std::convert::Infallible;
 use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
@@ -23,6 +23,7 @@ pub(crate) use node::Node;
 use opc::signature::Digester;
 use opc::{Content, Findings, Package};
 pub(crate) use related::Related;
+pub(crate) use surroundings::{Surroundings, Withheld};
 
 use crate::naming::names::{Names, PartId};
 use crate::naming::resolve::{Link, resolve};
@@ -45,30 +46,6 @@ pub(crate) struct ExternalTarget {
 struct Dangling {
     source: Option<PartName>,
     target: Option<PartName>,
-}
-
-/// Why a file that is there is not read.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Withheld {
-    LinkLeadsOut,
-    Excluded,
-}
-
-/// What was seen around the parts while they were found, for telling the user what to do.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Surroundings {
-    /// The folder that stands for the package root, if the parts came from one.
-    pub folder: Option<PathBuf>,
-    /// Whether the parts came from an archive, which is mended by a repair and not by packing.
-    pub is_from_archive: bool,
-    /// The file that the user has named, if that is all there is to start from.
-    pub lone_input: Option<PartName>,
-    /// Why a file that is there counts as missing.
-    pub withheld: HashMap<PartName, Withheld>,
-    /// The folder that a map gives for a value, where the file is not in it.
-    pub mapped_in_vain: HashMap<String, PathBuf>,
-    /// The files in the folders that were looked into, if any file is missing.
-    pub files: Vec<String>,
 }
 
 /// What a look into the containers among the parts has shown.

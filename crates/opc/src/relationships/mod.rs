@@ -1,12 +1,14 @@
 //! Relationships (ISO/IEC 29500-2, 6.5).
 
 mod compatibility;
+mod fresh_ids;
 mod read;
 
 use std::sync::Arc;
 
 use amlx_xml::escape;
 use compact_str::CompactString;
+pub use fresh_ids::FreshIds;
 pub(crate) use read::read;
 
 use crate::identifiers::RELATIONSHIPS_NAMESPACE;

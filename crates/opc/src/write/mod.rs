@@ -19,8 +19,8 @@ use crate::identifiers::{CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, REL
 use crate::name::lower_case;
 use crate::nesting::{Nested, nested_names};
 use crate::{
-    Content, CoreProperties, Error, Limits, MediaType, Package, PartName, Relationship, Result,
-    relationships,
+    Content, CoreProperties, Error, FreshIds, Limits, MediaType, Package, PartName, Relationship,
+    Result, relationships,
 };
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
@@ -315,33 +315,5 @@ impl Finished {
     /// Writes the archive. `compressor` compresses what is not compressed yet.
     pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
         emit::emit(&self.items, compressor, out)
-    }
-}
-
-/// Gives out `R1`, `R2` and so on, passing over the Ids that are in use.
-#[derive(Debug)]
-pub struct FreshIds {
-    taken: HashSet<String>,
-    last: u64,
-}
-
-impl FreshIds {
-    /// For a source that has `relationships` already.
-    pub fn beside(relationships: &[Relationship]) -> Self {
-        Self {
-            taken: relationships.iter().map(|one| one.id().to_ascii_uppercase()).collect(),
-            last: 0,
-        }
-    }
-
-    /// The next free Id.
-    pub fn next_id(&mut self) -> String {
-        loop {
-            self.last += 1;
-            let id = format!("R{}", self.last);
-            if !self.taken.contains(&id) {
-                return id;
-            }
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Comparing the parts with what a manifest says about them.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use amlx_text::quoted;
 use rayon::prelude::*;
@@ -21,7 +22,7 @@ pub(super) fn verify(
 ) -> Result<Vec<Fault>> {
     let size_of =
         |signed: &Signed| package.signed_item(signed).map_or(0, |item| item.content().size());
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     for signed in manifest {
         // Threads that digest one part at the same time do not wait for each other, so a repeat costs too.
         if signed.input != DigestInput::Bytes || !seen.insert((&signed.name, signed.hash)) {

@@ -1,94 +1,23 @@
 //! Packing loose files or an unpacked package.
 
-use std::path::PathBuf;
+mod accept;
+mod options;
 
+use accept::accept;
 use amlx_fs::real_path;
 use amlx_text::{Remedy, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 use opc::signature::Signer;
+pub use options::PackOptions;
 
 use super::sign::prepare_for;
-use crate::check::{has_damaged_container, has_damaged_document, verdict_of_references};
-use crate::edit::{Delivery, Editor, Judged, Search, find_root, mend};
+use crate::edit::{Delivery, Editor, Search, find_root, mend};
 use crate::load::{Loader, Selection};
 use crate::model::uafx::MANIFEST;
 use crate::naming::pattern::Patterns;
 use crate::plan::Intent;
 use crate::scan::Depth;
-use crate::source::setters;
-use crate::{
-    Descriptor, Error, Finding, Input, Layout, Notice, Outcome, Output, Profile, ReadOptions,
-    ReferenceStyle, Refusal, Result, Role, Severity, Verdict, WriteOptions, rules,
-};
-
-/// What to pack, and how.
-#[derive(Debug, Clone, Default)]
-pub struct PackOptions {
-    read: ReadOptions,
-    write: WriteOptions,
-    allow_missing: bool,
-    allow_damaged: bool,
-    mends: bool,
-    search: Vec<Input>,
-    required: Option<Verdict>,
-    roots: Vec<PathBuf>,
-    libraries: Vec<PathBuf>,
-    include: Vec<String>,
-    exclude: Vec<String>,
-    references: ReferenceStyle,
-    layout: Option<Layout>,
-    properties: Vec<(String, String)>,
-    signer: Option<Signer>,
-    descriptor: Option<Descriptor>,
-}
-
-impl PackOptions {
-    setters! {
-        /// How to read the input.
-        set read(read: ReadOptions);
-        /// How to write the container.
-        set write(write: WriteOptions);
-        /// Packs even if files are missing.
-        set allow_missing(allow_missing: bool);
-        /// Packs a document that is not well-formed as it is. References after its fault stay unknown.
-        set allow_damaged(allow_damaged: bool);
-        /// Mends in the packed copy what a repair would mend.
-        set mend(mends: bool);
-        /// Brings in missing files from a folder or from files at hand, as a repair does.
-        push search_in(search: impl Into<Input>);
-        /// Refuses to write a container with a worse verdict.
-        some require(required: Verdict);
-        /// Makes a document a root. It is named by its file or by its part name.
-        push root(roots: impl Into<PathBuf>);
-        /// Makes a document a library. It is named by its file or by its part name.
-        push library(libraries: impl Into<PathBuf>);
-        /// Adds the files below the base that match a pattern, such as `docs/*.pdf`.
-        push include(include: impl Into<String>);
-        /// Leaves out the files that match a pattern.
-        push exclude(exclude: impl Into<String>);
-        /// How references are to be spelt.
-        set references(references: ReferenceStyle);
-        /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
-        some layout(layout: Layout);
-        /// Signs the container. The key's own file is left out if it lies among the inputs.
-        some signer(signer: Signer);
-        /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). It takes a signer.
-        some descriptor(descriptor: Descriptor);
-    }
-
-    /// As [`search_in`](Self::search_in), for a folder.
-    #[must_use]
-    pub fn search(self, value: impl Into<PathBuf>) -> Self {
-        self.search_in(value.into())
-    }
-
-    /// Sets a core property, such as `title` or `creator`.
-    #[must_use]
-    pub fn property(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.properties.push((name.into(), value.into()));
-        self
-    }
-}
+use crate::{Error, Finding, Input, Layout, Notice, Outcome, Output, Result, Role, rules};
 
 /// Packs documents with all that they need, and folders with all but their hidden files and litter.
 ///
@@ -253,81 +182,5 @@ fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
         let paths: Vec<String> =
             roots.iter().map(|node| node.name.to_path().into_owned()).collect();
         editor.notify(Notice::several_roots(&paths));
-    }
-}
-
-fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
-    accept_verdict(judged, options)?;
-    let breaks_profile = |finding: &Finding| {
-        finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
-    };
-    if judged.findings.iter().any(breaks_profile) {
-        return judged.refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
-    }
-    Ok(())
-}
-
-/// Refuses a verdict that the user has not allowed.
-fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
-    let Judged { graph, verdict, .. } = *judged;
-    if graph.is_foreign() || verdict == Verdict::SelfContained {
-        return Ok(());
-    }
-    let is_damaged = has_damaged_document(graph) || has_damaged_container(graph);
-    if !graph.has_entry_point() {
-        let fault = if is_damaged { "be damaged" } else { "have no entry point" };
-        return judged.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);
-    }
-    if is_damaged && !options.allow_damaged {
-        let mut reason = advice!["the container would be damaged; pass "];
-        if judged
-            .findings
-            .iter()
-            .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
-        {
-            reason =
-                advice![reason, Remedy::set("mend"), " to mend what has one right answer, or "];
-        }
-        return judged.refuse(
-            Refusal::Damaged,
-            advice![reason, Remedy::set("allow_damaged"), " to pack it as it is"],
-        );
-    }
-    if !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete {
-        let reason = advice![
-            "the container would be incomplete; pass ",
-            Remedy::set("allow_missing"),
-            " to pack it anyway"
-        ];
-        return judged.refuse(Refusal::Incomplete, reason);
-    }
-    if Some(verdict) < options.required {
-        let reason = advice![
-            "the container would be ",
-            verdict.name(),
-            ", which ",
-            Remedy::set("require"),
-            " rules out"
-        ];
-        return judged.refuse(Refusal::BelowRequired, reason);
-    }
-    Ok(())
-}
-
-impl PackOptions {
-    /// Whether a finding is no error, or one that the user has accepted beforehand.
-    fn tolerates(&self, finding: &Finding) -> bool {
-        let means_missing = [
-            rules::MISSING_TARGET,
-            rules::PLACEHOLDER_FILE,
-            opc::rules::DANGLING_RELATIONSHIP,
-            opc::rules::RELATIONSHIP_TARGET,
-        ];
-        finding.severity() < Severity::Error
-            || if means_missing.contains(&finding.rule()) {
-                self.allow_missing
-            } else {
-                self.allow_damaged
-            }
     }
 }

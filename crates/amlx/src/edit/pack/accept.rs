@@ -1,0 +1,84 @@
+//! When packing refuses what it is about to write.
+
+use amlx_text::{Remedy, advice};
+
+use super::options::PackOptions;
+use crate::check::{has_damaged_container, has_damaged_document, verdict_of_references};
+use crate::edit::Judged;
+use crate::{Finding, Profile, Refusal, Result, Severity, Verdict, rules};
+
+pub(super) fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
+    accept_verdict(judged, options)?;
+    let breaks_profile = |finding: &Finding| {
+        finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
+    };
+    if judged.findings.iter().any(breaks_profile) {
+        return judged.refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
+    }
+    Ok(())
+}
+
+/// Refuses a verdict that the user has not allowed.
+fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
+    let Judged { graph, verdict, .. } = *judged;
+    if graph.is_foreign() || verdict == Verdict::SelfContained {
+        return Ok(());
+    }
+    let is_damaged = has_damaged_document(graph) || has_damaged_container(graph);
+    if !graph.has_entry_point() {
+        let fault = if is_damaged { "be damaged" } else { "have no entry point" };
+        return judged.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);
+    }
+    if is_damaged && !options.allow_damaged {
+        let mut reason = advice!["the container would be damaged; pass "];
+        if judged
+            .findings
+            .iter()
+            .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
+        {
+            reason =
+                advice![reason, Remedy::set("mend"), " to mend what has one right answer, or "];
+        }
+        return judged.refuse(
+            Refusal::Damaged,
+            advice![reason, Remedy::set("allow_damaged"), " to pack it as it is"],
+        );
+    }
+    if !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete {
+        let reason = advice![
+            "the container would be incomplete; pass ",
+            Remedy::set("allow_missing"),
+            " to pack it anyway"
+        ];
+        return judged.refuse(Refusal::Incomplete, reason);
+    }
+    if Some(verdict) < options.required {
+        let reason = advice![
+            "the container would be ",
+            verdict.name(),
+            ", which ",
+            Remedy::set("require"),
+            " rules out"
+        ];
+        return judged.refuse(Refusal::BelowRequired, reason);
+    }
+    Ok(())
+}
+
+impl PackOptions {
+    /// Whether a finding is no error, or one that the user has accepted beforehand.
+    pub(super) fn tolerates(&self, finding: &Finding) -> bool {
+        let means_missing = [
+            rules::MISSING_TARGET,
+            rules::PLACEHOLDER_FILE,
+            opc::rules::DANGLING_RELATIONSHIP,
+            opc::rules::RELATIONSHIP_TARGET,
+        ];
+        finding.severity() < Severity::Error
+            || if means_missing.contains(&finding.rule()) {
+                self.allow_missing
+            } else {
+                self.allow_damaged
+            }
+    }
+}

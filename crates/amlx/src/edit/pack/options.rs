@@ -1,0 +1,77 @@
+//! What packing can be told.
+
+use std::path::PathBuf;
+
+use opc::signature::Signer;
+
+use crate::source::setters;
+use crate::{Descriptor, Input, Layout, ReadOptions, ReferenceStyle, Verdict, WriteOptions};
+
+/// What to pack, and how.
+#[derive(Debug, Clone, Default)]
+pub struct PackOptions {
+    pub(super) read: ReadOptions,
+    pub(super) write: WriteOptions,
+    pub(super) allow_missing: bool,
+    pub(super) allow_damaged: bool,
+    pub(super) mends: bool,
+    pub(super) search: Vec<Input>,
+    pub(super) required: Option<Verdict>,
+    pub(super) roots: Vec<PathBuf>,
+    pub(super) libraries: Vec<PathBuf>,
+    pub(super) include: Vec<String>,
+    pub(super) exclude: Vec<String>,
+    pub(super) references: ReferenceStyle,
+    pub(super) layout: Option<Layout>,
+    pub(super) properties: Vec<(String, String)>,
+    pub(super) signer: Option<Signer>,
+    pub(super) descriptor: Option<Descriptor>,
+}
+
+impl PackOptions {
+    setters! {
+        /// How to read the input.
+        set read(read: ReadOptions);
+        /// How to write the container.
+        set write(write: WriteOptions);
+        /// Packs even if files are missing.
+        set allow_missing(allow_missing: bool);
+        /// Packs a document that is not well-formed as it is. References after its fault stay unknown.
+        set allow_damaged(allow_damaged: bool);
+        /// Mends in the packed copy what a repair would mend.
+        set mend(mends: bool);
+        /// Brings in missing files from a folder or from files at hand, as a repair does.
+        push search_in(search: impl Into<Input>);
+        /// Refuses to write a container with a worse verdict.
+        some require(required: Verdict);
+        /// Makes a document a root. It is named by its file or by its part name.
+        push root(roots: impl Into<PathBuf>);
+        /// Makes a document a library. It is named by its file or by its part name.
+        push library(libraries: impl Into<PathBuf>);
+        /// Adds the files below the base that match a pattern, such as `docs/*.pdf`.
+        push include(include: impl Into<String>);
+        /// Leaves out the files that match a pattern.
+        push exclude(exclude: impl Into<String>);
+        /// How references are to be spelt.
+        set references(references: ReferenceStyle);
+        /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
+        some layout(layout: Layout);
+        /// Signs the container. The key's own file is left out if it lies among the inputs.
+        some signer(signer: Signer);
+        /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). It takes a signer.
+        some descriptor(descriptor: Descriptor);
+    }
+
+    /// As [`search_in`](Self::search_in), for a folder.
+    #[must_use]
+    pub fn search(self, value: impl Into<PathBuf>) -> Self {
+        self.search_in(value.into())
+    }
+
+    /// Sets a core property, such as `title` or `creator`.
+    #[must_use]
+    pub fn property(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.properties.push((name.into(), value.into()));
+        self
+    }
+}
