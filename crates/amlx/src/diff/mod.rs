@@ -116,7 +116,7 @@ fn compare_objects(
     if before.whole_document().is_none() || after.whole_document().is_none() {
         return declined("it is not well-formed".into());
     }
-    let read = |node| Model::read(node, Keep::Everything, &[], limits);
+    let read = |node| Model::read(node, Keep::Values, &[], limits);
     match rayon::join(|| read(before), || read(after)) {
         (Ok(old), Ok(new)) => Ok(Ok(objects::compare(&old, &new, &after.name))),
         (Err(error @ opc::Error::Limit { .. }), _) | (_, Err(error @ opc::Error::Limit { .. })) => {

@@ -17,6 +17,8 @@ pub(crate) enum Keep {
     Places,
     /// The objects, without their attributes and details.
     Objects,
+    /// Everything but where it stands, which takes a tenth of the time to count.
+    Values,
     Everything,
 }
 
@@ -131,7 +133,7 @@ impl Builder<'_> {
         };
         let (id, owner) = (self.model.len() as ItemId, around.map_or(0, |open| open.object));
         let parent = around.and_then(|open| open.item).unwrap_or(owner);
-        let is_kept = sort.is_object() || self.keep == Keep::Everything;
+        let is_kept = sort.is_object() || matches!(self.keep, Keep::Values | Keep::Everything);
         if sort.is_object() {
             self.note_owners(|| reader.position().offset());
         }
@@ -146,7 +148,8 @@ impl Builder<'_> {
             return Ok(());
         }
 
-        let (element, position) = (self.key(reader.local_name()), reader.position());
+        let element = self.key(reader.local_name());
+        let position = if self.keep == Keep::Values { Position::START } else { reader.position() };
         self.model.entries.push(Entry {
             sort,
             element,
