@@ -1,6 +1,7 @@
 //! Keys as OpenSSL writes them.
 
-use crate::support::{Run, Sandbox};
+use crate::support::documents::caex;
+use crate::support::{Run, Sandbox, workspace};
 
 impl Sandbox {
     #[track_caller]
@@ -89,11 +90,32 @@ fn a_key_that_is_too_short_or_of_another_sort_is_refused() {
         sandbox.run("sign cell.amlx --key key.pem --cert cert.pem").exits(2).says(says);
     }
     sandbox.make_key("rsa:2048");
-    sandbox.openssl("rsa -in key.pem -traditional -aes128 -passout pass:geheim -out old.pem");
+    for old_way in ["rsa -traditional -aes128", "pkcs8 -topk8 -v1 PBE-SHA1-3DES"] {
+        sandbox.openssl(&format!("{old_way} -in key.pem -passout pass:geheim -out old.pem"));
+        sandbox
+            .run("sign cell.amlx --key old.pem --cert cert.pem")
+            .exits(2)
+            .says("openssl pkcs8 -topk8");
+    }
+    sandbox.openssl("crl2pkcs7 -nocrl -certfile cert.pem -out chain.p7b");
+    sandbox.run("sign cell.amlx --key key.pem --cert chain.p7b").exits(2).says("openssl pkcs7");
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn the_manual_leads_from_a_key_to_a_verified_delivery() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plant.aml", caex(""));
+    let page = std::fs::read_to_string(workspace().join("docs/signing.md")).unwrap();
+    let blocks =
+        page.split("```sh\n").skip(1).take(2).map(|rest| rest.split("```").next().unwrap());
+    let script = blocks
+        .collect::<String>()
+        .replace("openssl req", "openssl req -passout env:AMLX_KEY_PASSWORD");
     sandbox
-        .run("sign cell.amlx --key old.pem --cert cert.pem")
-        .exits(2)
-        .says("openssl pkcs8 -topk8");
+        .shell(&format!("set -e; export AMLX_KEY_PASSWORD=geheim\n{script}"))
+        .exits(0)
+        .says("signed whole by a trusted signer");
 }
 
 #[test]

@@ -133,6 +133,11 @@ fn a_key_that_will_not_do_is_a_clear_error_and_is_never_printed() {
         }
     }
     assert!(sandbox.files("") == before);
+    sandbox.write("robot-cell.amlx", key);
+    sandbox
+        .run("pack robot-cell --key robot-cell.amlx --cert Works.pem -f")
+        .exits(2)
+        .says("both an input");
 }
 
 #[test]
@@ -141,6 +146,9 @@ fn a_certificate_that_no_receiver_will_trust_is_told() {
     let old = Party { years: (2001, 2002), ..Party::signer("Works") };
     sandbox.write("old.pem", old.key_pem() + &chain_pem(&[old.certificate()]));
     sandbox.ok("sign cell.amlx --key old.pem").says("expired on 2002-01-01");
+    let authority = Party { is_authority: true, ..Party::signer("Works") };
+    sandbox.write("issued.der", authority.issued_by(&Party::authority("Root")));
+    sandbox.ok("sign cell.amlx --key old.pem --cert issued.der").says("has to trust it itself");
 }
 
 #[test]
@@ -148,7 +156,7 @@ fn the_signing_key_is_never_packed_and_any_other_is_warned_of() {
     let sandbox = Sandbox::new();
     sandbox.key_of("Works");
     sandbox.write("p/a.aml", caex(""));
-    sandbox.write("p/copy of key.txt", sandbox.read("Works.key"));
+    sandbox.write("p/copy of key.txt", sandbox.text("Works.key").replace('\r', ""));
     sandbox.write("p/password", "secret\n");
     sandbox
         .write("p/other.pem.bak", format!("Bag Attributes\n{}", Party::signer("Other").key_pem()));

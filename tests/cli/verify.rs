@@ -3,8 +3,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
-use crate::support::archive::{RELS, TYPES};
-use crate::support::documents::{PACKAGE, PACKAGE_TYPE, RELATIONSHIP, caex};
+use crate::support::archive::{Header, RELS, TYPES};
+use crate::support::documents::{PACKAGE, PACKAGE_TYPE, RELATIONSHIP, caex, rels};
 use crate::support::keys::Party;
 use crate::support::signing::SIGNATURE;
 use crate::support::{Archive, Run, Sandbox};
@@ -22,6 +22,14 @@ fn verify(archive: &Archive, flags: &str) -> Run {
 
 fn between(text: &str, start: &str, end: &str) -> String {
     text[text.find(start).unwrap()..text.find(end).unwrap() + end.len()].to_owned()
+}
+
+/// Readers that know the field see the old name, and others `other.aml`.
+fn hide_behind_unicode_field(header: &mut Header) {
+    let old = std::mem::replace(&mut header.name, "other.aml".to_owned());
+    let checksum = crc32fast::hash(header.name.as_bytes()).to_le_bytes();
+    header.extra =
+        [&[0x75, 0x70, old.len() as u8 + 5, 0, 1], &checksum[..], old.as_bytes()].concat();
 }
 
 /// With the certificate in a part, as .NET writes it.
@@ -137,6 +145,15 @@ fn every_change_to_what_is_signed_breaks_it() {
             signed().tamper("plant.aml", |item| item.local.name = "other.aml".to_owned()),
         ),
         ("in two ways", signed().with("a.txt", "x").tamper("a.txt", |item| item.is_listed = false)),
+        (
+            "in two ways",
+            signed().replace(
+                TYPES,
+                "</Types>",
+                r#"<Override xmlns="" PartName="/plant.aml" ContentType="text/html"/></Types>"#,
+            ),
+        ),
+        ("a second name", signed().restate("plant.aml", hide_behind_unicode_field)),
         ("is damaged", signed().restate("plant.aml", |header| header.crc ^= 1)),
     ];
     for (says, archive) in changes {
@@ -173,7 +190,33 @@ fn a_time_outside_what_is_signed_is_not_shown() {
 #[test]
 fn what_is_slipped_in_leaves_it_intact_and_never_passes_as_signed() {
     let content = format!(r#"Type="{RELATIONSHIP}AnyContent" Target="/plant.aml""#);
+    let for_some_readers = format!(
+        r#"<c:AlternateContent xmlns:c="http://schemas.openxmlformats.org/markup-compatibility/2006"><c:Choice xmlns:w="urn:w" Requires="w"><Relationship Id="x" {content}/></c:Choice></c:AlternateContent></Relationships>"#
+    );
+    let copy_of_signature = |name: &str| {
+        signed()
+            .with(name, signed().text(SIGNATURE))
+            .typed(name, &format!("{PACKAGE_TYPE}digital-signature-xmlsignature+xml"))
+            .relate(
+                "sig/_rels/origin.rels",
+                &format!(
+                    r#"Type="{PACKAGE}relationships/digital-signature/signature" Target="/{name}""#
+                ),
+            )
+    };
+    let certificate = with_certificate_part(signed(), &Party::signer("Other").certificate());
     let additions = [
+        ("/_rels/.rels", signed().replace(RELS, "</Relationships>", &for_some_readers)),
+        ("/_rels/more.rels", signed().with("_rels/more.rels", rels("<!-- anything -->"))),
+        ("/sig/readme.html", copy_of_signature("sig/readme.html")),
+        ("/logic.xml", copy_of_signature("logic.xml")),
+        (
+            "/c.cer",
+            certificate
+                .rename("sig/c.cer", "c.cer")
+                .replace(TYPES, "/sig/c.cer", "/c.cer")
+                .replace("sig/_rels/1.xml.rels", "c.cer", "/c.cer"),
+        ),
         ("/a.txt", signed().with("a.txt", "x")),
         ("from the package to /plant.aml", signed().relate(RELS, &content)),
         (
@@ -213,6 +256,18 @@ fn bytes_around_the_archive_are_not_signed() {
 }
 
 #[test]
+fn a_part_that_is_marked_as_a_link_breaks_it() {
+    let mut bytes = signed().bytes();
+    let entry = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
+    let (system, attributes, unix) = (entry + 5, entry + 38, 3);
+    bytes[system] = unix;
+    bytes[attributes..attributes + 4].copy_from_slice(&(0o120_777u32 << 16).to_le_bytes());
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", bytes);
+    sandbox.run("verify a.amlx --integrity-only").exits(1).says("symbolic link");
+}
+
+#[test]
 fn spelling_that_canonical_xml_passes_over_changes_nothing() {
     let xml = signed().text(SIGNATURE);
     let declared = format!("\u{FEFF}<?xml version=\"1.0\" encoding=\"UTF-16\"?>{xml}");
@@ -248,6 +303,15 @@ fn what_cannot_be_verified_fails_and_no_foreign_transform_runs() {
     let cases = [
         ("transform that is not allowed", with(r#"+xml">"#, xslt)),
         ("unknown or not allowed", with("xmlenc#sha256", "xmldsig-more#md5")),
+        (
+            "too large",
+            signed().replace(
+                SIGNATURE,
+                "<KeyInfo",
+                &(0..99)
+                    .fold("<KeyInfo".to_owned(), |tag, n| format!("{tag} xmlns:n{n}='urn:{n}'")),
+            ),
+        ),
         ("hmac-sha256", with("ecdsa-sha256", "hmac-sha256")),
         ("without a certificate", signed().replace(SIGNATURE, &key_info, "")),
     ];

@@ -122,17 +122,18 @@ impl Pack {
         session.packs = true;
         session.tells_json = self.writing.format == TextOrJson::Json;
         let inputs = Input::all(&self.inputs, &session.limits)?;
-        let output = match (&self.output, inputs[0].source.path()) {
-            (Some(path), _) => Output::new(path, session),
-            (None, Some(first)) => Output::new(&default_output(first), session),
+        let path = match (&self.output, inputs[0].source.path()) {
+            (Some(path), _) => path.clone(),
+            (None, Some(first)) => default_output(first),
             (None, None) => {
                 return Err(Error::Usage("name the container to write with -o".to_owned()));
             }
         };
+        let output = Output::new(&path, session);
         let read = self.sources.apply(session.read_options(), inputs.iter().any(Input::is_stream));
         let mut options = self.options(output.guard_redirection(read));
         options = self.descriptor.descriptor()?.into_iter().fold(options, PackOptions::descriptor);
-        self.keys.require_other_than(self.output.as_deref())?;
+        self.keys.require_other_than(Some(&path))?;
         options = self.keys.signer()?.into_iter().fold(options, PackOptions::signer);
         let destination = output.open(session)?;
 

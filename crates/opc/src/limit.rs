@@ -21,7 +21,7 @@ pub enum Limit {
     /// Bytes of one XML tag, or of one value that has to be kept.
     ValueLength,
     /// Bytes of content types and relationships together, of the core properties, and of all that is
-    /// canonicalized for one signature.
+    /// canonicalized for the signatures.
     PackageXml,
     /// Findings of one rule that are kept; the rest are counted.
     Findings,

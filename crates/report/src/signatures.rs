@@ -62,14 +62,14 @@ fn coverage(left_out: &LeftOut, most: usize) -> Vec<String> {
         let target = amlx_text::mask_passwords(readable(one.relationship.target()).into_owned());
         lines.push(format!("the relationship from {} to {target}", readable(source)));
     }
-    let mut summary = format!(
-        "leaves out {} and {}",
-        count(left_out.parts.len(), "part"),
-        count(left_out.relationships.len(), "relationship")
-    );
-    if left_out.has_stray_bytes {
-        summary += ", and bytes of the archive that belong to no part";
-    }
+    let sorts = [
+        (!left_out.parts.is_empty()).then(|| count(left_out.parts.len(), "part")),
+        (!left_out.relationships.is_empty())
+            .then(|| count(left_out.relationships.len(), "relationship")),
+        left_out.has_stray_bytes.then(|| "bytes of the archive that belong to no part".to_owned()),
+    ];
+    let summary =
+        format!("leaves out {}", sorts.into_iter().flatten().collect::<Vec<_>>().join(" and "));
     [vec![summary], cut(lines, most)].concat()
 }
 

@@ -53,7 +53,10 @@ fn of_profile(sandbox: &Sandbox, file: &str) -> (String, String) {
 
 type Change = fn(Archive) -> Archive;
 
-const CASES: [(&str, &str, Change); 21] = [
+const CASES: [(&str, &str, Change); 22] = [
+    ("error uafx-manifest", "text between", |a| {
+        a.replace("manifest.xml", "</DescriptorVersion>", "</DescriptorVersion>text")
+    }),
     ("error uafx-container", "no root", |a| a.replace(RELS, "RootDocument", "Library")),
     ("error uafx-manifest, error uafx-relationship", "relates no manifest", |a| {
         a.replace(RELS, "/Manifest", "/Other")

@@ -9,6 +9,7 @@ use opc::signature::Signer;
 use super::{EditOptions, Editor, Revision, refuse_damage};
 use crate::naming::names::PartId;
 use crate::plan::Intent;
+use crate::scan::Kind;
 use crate::{Error, Finding, Input, Notice, Outcome, Refusal, Result};
 
 /// Adds a signature over every part and relationship. Parts are copied without recompressing, and
@@ -49,7 +50,8 @@ pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<Pa
     editor.notify(signer.caveat(SystemTime::now()).map(Notice::unfit_certificate));
     let mut secrets = Vec::new();
     for (id, node) in editor.graph().live() {
-        if signer.is_secret(&node.content)? {
+        let is_the_key = node.kind == Some(Kind::PrivateKey) && signer.is_key_in(&node.content)?;
+        if is_the_key || signer.is_secret(&node.content)? {
             secrets.push(id);
         }
     }

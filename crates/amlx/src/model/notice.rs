@@ -42,7 +42,7 @@ impl Notice {
     }
 
     pub(crate) fn unfit_certificate(caveat: String) -> Self {
-        Self(advice![caveat, ", so a receiver will not trust this signature"])
+        Self(caveat.into())
     }
 
     pub(crate) fn idle_object() -> Self {

@@ -31,7 +31,9 @@ pub(crate) struct Entry {
     pub header_offset: u64,
     /// `None` for an entry salvaged without a directory.
     directory_offset: Option<u64>,
-    is_link: bool,
+    pub is_link: bool,
+    /// Whether a Unicode field gives it another name than the one that most readers go by.
+    pub has_two_names: bool,
     is_volume_label: bool,
 }
 
@@ -90,6 +92,8 @@ impl Archive {
                 header_offset: record.header_start(),
                 directory_offset: Some(record.central_header_start()),
                 is_link: record.is_symlink(),
+                has_two_names: unicode_name(&header)
+                    .is_some_and(|name| name.as_bytes() != header.name),
                 is_volume_label: record.external_attributes() & 0x08 != 0,
             });
         }

@@ -36,6 +36,7 @@ impl Archive {
                 header_offset: offset,
                 directory_offset: None,
                 is_link: false,
+                has_two_names: false,
                 is_volume_label: false,
             });
             limits.enforce(Limit::Parts, entries.len() as u64, || "the archive".to_owned())?;

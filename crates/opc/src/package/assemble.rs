@@ -164,7 +164,8 @@ fn read_content_types(
 
 fn read_relationships(item: Part, limits: &Limits) -> Result<(RelationshipsPart, Findings)> {
     let source = source_of(&item.name).flatten();
-    let (mut findings, mut found) = (Findings::new(limits), Vec::new());
+    let (mut findings, mut found, mut has_ignored_markup) =
+        (Findings::new(limits), Vec::new(), false);
     let schema_rule = rules::RELATIONSHIPS_SCHEMA;
     let mut xml = PackageXml {
         label: item.name.as_str(),
@@ -174,9 +175,20 @@ fn read_relationships(item: Part, limits: &Limits) -> Result<(RelationshipsPart,
         findings: &mut findings,
     };
     let is_complete = xml.read(&item.content, |xml, reader| {
-        relationships::read(xml, reader, source.as_ref(), &mut found)
+        has_ignored_markup = relationships::read(xml, reader, source.as_ref(), &mut found)?;
+        Ok(())
     })?;
     found.shrink_to_fit();
     let is_sound = findings.is_empty();
-    Ok((RelationshipsPart { item, source, relationships: found, is_complete, is_sound }, findings))
+    Ok((
+        RelationshipsPart {
+            item,
+            source,
+            relationships: found,
+            is_complete,
+            is_sound,
+            has_ignored_markup,
+        },
+        findings,
+    ))
 }

@@ -17,20 +17,20 @@ use crate::{Finding, Limit, PartName, Severity, rules};
 /// About what a relationship costs in memory. It counts against the limit on package XML.
 const RELATIONSHIP_COST: u64 = 128;
 
-/// Adds to `into` as it goes, so that a fault loses only what follows it.
+/// Adds to `into` as it goes, so that a fault loses only what follows it. Tells whether markup was ignored.
 pub(crate) fn read(
     xml: &mut PackageXml,
     reader: &mut Reader,
     source: Option<&PartName>,
     into: &mut Vec<Relationship>,
-) -> XmlResult<()> {
+) -> XmlResult<bool> {
     let mut compatibility = Compatibility::default();
     compatibility.treat(xml, reader);
     xml.expect_root(reader, RELATIONSHIPS_NAMESPACE, "Relationships");
     xml.reject_attributes(reader, |attribute| compatibility.ignores(attribute));
     let (root, namespace) = (reader.position(), reader.namespace().to_owned());
     let mut ids = HashSet::new();
-    let (mut relationship_depth, mut cost) = (None, 0);
+    let (mut relationship_depth, mut cost, mut has_ignored) = (None, 0, false);
     while reader.depth() > 0 {
         let event = reader.advance()?;
         if relationship_depth.is_none() {
@@ -42,7 +42,10 @@ pub(crate) fn read(
         }
         match compatibility.treat(xml, reader) {
             Treatment::Unwrap => {}
-            Treatment::Drop => reader.skip_element()?,
+            Treatment::Drop => {
+                has_ignored = true;
+                reader.skip_element()?;
+            }
             Treatment::Keep
                 if reader.local_name() == "Relationship"
                     && reader.namespace() == namespace
@@ -64,7 +67,7 @@ pub(crate) fn read(
             Treatment::Keep => xml.reject_element(reader)?,
         }
     }
-    Ok(())
+    Ok(has_ignored)
 }
 
 fn read_id(

@@ -7,7 +7,9 @@ use xml_sec::{Document, Node, ParseError};
 use crate::{Content, Result};
 
 /// The largest document that xml-sec takes, in bytes of UTF-8.
-pub(super) const LARGEST: u64 = 16 << 20;
+const LARGEST: u64 = 16 << 20;
+/// Each that is in scope costs time at every element. Office declares about 35.
+const MOST_NAMESPACES: usize = 64;
 
 /// Canonical XML 1.0, or 1.1, which OPC UA FX has brought in.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -75,12 +77,16 @@ pub(super) fn text_of(content: &Content) -> Result<Result<String, NotCanonical>>
 }
 
 pub(super) fn parse(text: &str) -> Result<Document<'_>, NotCanonical> {
-    Document::parse(text).map_err(|error| match error {
+    let document = Document::parse(text).map_err(|error| match error {
         ParseError::ByteLimitReached { .. }
         | ParseError::NodesLimitReached
         | ParseError::SourcePositionLimitReached { .. }
         | ParseError::DepthLimitReached { .. }
         | ParseError::NamespaceBindingLimitReached { .. } => NotCanonical::TooLarge,
         _ => NotCanonical::Malformed,
-    })
+    })?;
+    if document.descendants().any(|node| node.namespaces().nth(MOST_NAMESPACES).is_some()) {
+        return Err(NotCanonical::TooLarge);
+    }
+    Ok(document)
 }

@@ -1,7 +1,7 @@
 //! The manifest of a descriptor (7.3.2 and Annex J).
 
 use amlx_text::quoted;
-use amlx_xml::{Event, Reader, XSI_NAMESPACE, XmlError, XmlResult};
+use amlx_xml::{Event, Gap, Reader, XSI_NAMESPACE, XmlError, XmlResult};
 use opc::Findings;
 
 use super::package::target_of;
@@ -57,9 +57,18 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
 
 /// Ends at the first element that is out of place.
 fn read(reader: &mut Reader, faults: &mut Vec<(Position, Severity, String)>) -> XmlResult<()> {
-    let (mut expected, mut last) = (ELEMENTS.iter(), Position::START);
+    let (mut expected, mut last, mut is_in_value) = (ELEMENTS.iter(), Position::START, false);
     loop {
-        match reader.advance()? {
+        let event = reader.advance()?;
+        if reader.gap() == Gap::Text && !is_in_value {
+            faults.push((
+                last,
+                Severity::Error,
+                "the manifest has text between its elements".to_owned(),
+            ));
+        }
+        is_in_value = event == Event::Start;
+        match event {
             Event::Start => last = reader.position(),
             Event::End => continue,
             Event::Finished => break,

@@ -32,6 +32,9 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
         if let names @ [_, ..] = &left_out(package, seal)[..] {
             findings.push(finding(&format!("does not cover all of {}", listed(names))));
         }
+        if seal.left_out.has_stray_bytes {
+            findings.push(finding("does not cover bytes of the archive that belong to no part"));
+        }
         if !is_allowed(seal.key, seal.method.hash) {
             findings.push(finding(&format!(
                 "uses {} with a key of {}, which is not allowed",

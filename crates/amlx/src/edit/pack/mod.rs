@@ -116,7 +116,7 @@ fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding
                 .with_help("Keep it outside the project.")
                 .in_part(name),
         );
-        editor.loader().graph_mut().remove(id);
+        editor.remove(id, "it is secret");
     }
     Ok(findings)
 }

@@ -47,7 +47,19 @@ impl Certificate {
         }
         let certificates = Self::among(&blocks)?;
         if certificates.is_empty() {
-            return Err(Error::Key("it is PEM, but holds no certificate".to_owned()));
+            let fault = match blocks[0].tag() {
+                "PKCS7" => {
+                    "it is PKCS#7; convert it with `openssl pkcs7 -print_certs -in OLD.p7b -out NEW.pem`"
+                }
+                "TRUSTED CERTIFICATE" => {
+                    "it has OpenSSL's trust settings; convert it with `openssl x509 -in OLD.pem -out NEW.pem`"
+                }
+                label if label.ends_with("PRIVATE KEY") => {
+                    "it is a private key, and holds no certificate"
+                }
+                _ => "it is PEM, but holds no certificate",
+            };
+            return Err(Error::Key(fault.to_owned()));
         }
         Ok(certificates)
     }
@@ -142,6 +154,18 @@ impl Certificate {
             return Some("allows fewer authorities below it".to_owned());
         }
         self.fault_of_time(time)
+    }
+
+    /// Why no chain can vouch for it as a signer, though it was issued by somebody else.
+    pub(super) fn fault_in_a_chain(&self) -> Option<&'static str> {
+        let constraints = self.body().get_extension::<BasicConstraints>().ok().flatten();
+        match self.body().version() {
+            _ if self.is_self_issued() => None,
+            Version::V3 => {
+                constraints.filter(|(_, value)| value.ca).map(|_| "is that of an authority")
+            }
+            _ => Some("has no extensions (version 1)"),
+        }
     }
 
     fn key_usage_allows(&self, allows: impl Fn(&KeyUsage) -> bool) -> bool {

@@ -64,6 +64,10 @@ impl Signer {
         };
         Ok(signer.keeping_secret(key_file))
     }
+
+    pub(super) fn fits_key_file(&self, file: &[u8]) -> bool {
+        read_key(file, None).is_ok_and(|(key, _)| key.public() == self.key.public())
+    }
 }
 
 fn time_of_signing() -> Result<SystemTime> {
@@ -90,12 +94,20 @@ fn read_key(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Cert
     let keys: Vec<_> = blocks.iter().filter(|block| block.tag().ends_with("PRIVATE KEY")).collect();
     match keys[..] {
         [] => unusable("the key file holds no private key"),
-        [key] if key.headers().get("DEK-Info").is_some() => unusable(
-            "the key is encrypted in OpenSSL's old way; convert it with `openssl pkcs8 -topk8 -in OLD.pem -out NEW.pem`",
+        [key] if is_encrypted_in_an_old_way(key) => unusable(
+            "the key is encrypted in an old way; convert it with `openssl pkcs8 -topk8 -in OLD.pem -out NEW.pem`",
         ),
         [key] => Ok((read_der(key.contents(), password)?, Certificate::among(&blocks)?)),
         _ => unusable("the key file holds more than one private key"),
     }
+}
+
+fn is_encrypted_in_an_old_way(key: &pem::Pem) -> bool {
+    let is_pbes2 = || {
+        EncryptedPrivateKeyInfoRef::from_der(key.contents())
+            .is_ok_and(|info| info.encryption_algorithm.pbes2().is_some())
+    };
+    key.headers().get("DEK-Info").is_some() || (key.tag() == "ENCRYPTED PRIVATE KEY" && !is_pbes2())
 }
 
 /// It is a sequence that starts with the version, 3.
@@ -111,7 +123,7 @@ fn read_pkcs12(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<C
         Pkcs12ImportPolicy::Raw,
     ) {
         Ok(store) => store,
-        Err(p12_keystore::error::Error::MacError(_)) if password.is_none() => {
+        Err(_) if password.is_none() => {
             return Err(Error::PasswordNeeded);
         }
         Err(p12_keystore::error::Error::MacError(_)) => return unusable(WRONG_PASSWORD),

@@ -56,6 +56,17 @@ impl Signer {
         Ok(false)
     }
 
+    /// Whether `content` is a key file that holds this very key without a password, in any form.
+    pub fn is_key_in(&self, content: &Content) -> Result<bool> {
+        const LARGEST_KEY_FILE: u64 = 1 << 20;
+        Ok(content.size() <= LARGEST_KEY_FILE && self.fits_key_file(&content.to_vec()?))
+    }
+
+    #[cfg(not(feature = "signing"))]
+    fn fits_key_file(&self, _: &[u8]) -> bool {
+        false
+    }
+
     /// The signer's certificate, and then any others.
     pub fn certificates(&self) -> &[Certificate] {
         &self.chain
@@ -64,7 +75,15 @@ impl Signer {
     /// Why a receiver would not trust the certificate at `time`, if that is plain already.
     pub fn caveat(&self, time: SystemTime) -> Option<String> {
         let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-        Some(format!("the certificate {}", self.chain[0].fault_as_signer(time)?))
+        if let Some(fault) = self.chain[0].fault_as_signer(time) {
+            return Some(format!(
+                "the certificate {fault}, so a receiver will not trust this signature"
+            ));
+        }
+        let fault = self.chain[0].fault_in_a_chain()?;
+        Some(format!(
+            "the certificate {fault}, so a receiver has to trust it itself, and not just its issuer"
+        ))
     }
 
     /// The hash goes with the key as OPC 10000-84 wants it. SHA-256 and PKCS#1 v1.5 are what all verifiers know.

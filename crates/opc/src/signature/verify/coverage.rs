@@ -1,7 +1,7 @@
 //! What signatures leave out.
 //!
-//! A signature cannot cover its own parts. Those are excused only while they hold just what they are
-//! for, or else anything could be slipped in under their name.
+//! A signature cannot cover its own parts. Those are excused only while they lie apart, and are named and
+//! typed as what they are, or else anything could be slipped in under their name.
 
 use std::collections::{HashMap, HashSet};
 
@@ -19,7 +19,8 @@ use crate::{Package, Part, PartName, Relationship, rules};
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LeftOut {
-    /// Parts. A relationships part is among them if it is faulty, so that it may hold more than we can tell.
+    /// Parts. A relationships part is among them if it may hold more than we can tell: it is faulty, or has
+    /// markup that only some readers take.
     pub parts: Vec<PartName>,
     /// Relationships.
     pub relationships: Vec<UnsignedRelationship>,
@@ -54,22 +55,36 @@ pub(super) struct Coverage<'a> {
 
 impl<'a> Coverage<'a> {
     pub fn new(package: &'a Package, of_archive: &Findings) -> Self {
-        let excused = |parts: Vec<&'a Part>, media_type: &str, fits: fn(&Part) -> bool| {
-            let is_typed =
-                |part: &Part| part.content_type().is_some_and(|actual| actual.is(media_type));
-            parts.into_iter().filter(|part| is_typed(part) && fits(part)).map(Part::name).collect()
+        let (origin, signatures) = (package.origins().first().copied(), package.signatures());
+        let certificates = package.related_from(&signatures, CERTIFICATE_RELATIONSHIP);
+        let own = package.signature_parts();
+        let holds_no_content = |folder: &&str| {
+            package
+                .parts()
+                .iter()
+                .all(|part| own.contains(part.name()) || !part.name().as_str().starts_with(folder))
         };
-        let certificates = package.related_from(&package.signatures(), CERTIFICATE_RELATIONSHIP);
+        let own_folder = origin.map(|origin| origin.name().folder()).filter(holds_no_content);
+        let lies_apart =
+            |part: &Part| own_folder.is_some_and(|folder| part.name().as_str().starts_with(folder));
+        let is_origin = |part: &&Part| {
+            is_a(part, ORIGIN_TYPE, &["psdsor", "psdor", "sigs", ""]) && part.content().size() == 0
+        };
+        // Each of these has to be intact itself.
+        let is_signature = |part: &&Part| {
+            is_a(part, SIGNATURE_TYPE, &["psdsxs"])
+                || (is_a(part, SIGNATURE_TYPE, &["xml"]) && lies_apart(part))
+        };
+        let is_certificate = |part: &&Part| {
+            is_a(part, CERTIFICATE_TYPE, &["cer", "crt", "der"])
+                && lies_apart(part)
+                && holds_a_certificate(part)
+        };
         Self {
             package,
-            origins: excused(
-                package.origins().into_iter().take(1).collect(),
-                ORIGIN_TYPE,
-                |part| part.content().size() == 0,
-            ),
-            // Each of these has to be intact itself.
-            signatures: excused(package.signatures(), SIGNATURE_TYPE, |_| true),
-            certificates: excused(certificates, CERTIFICATE_TYPE, is_certificate),
+            origins: origin.filter(is_origin).map(Part::name).into_iter().collect(),
+            signatures: signatures.into_iter().filter(is_signature).map(Part::name).collect(),
+            certificates: certificates.into_iter().filter(is_certificate).map(Part::name).collect(),
             has_stray_bytes: of_archive.has(rules::STRAY_BYTES),
         }
     }
@@ -99,7 +114,9 @@ impl<'a> Coverage<'a> {
         for part in
             self.package.relationships_parts().iter().filter(|part| !is_whole(part.item.name()))
         {
-            if !part.is_sound {
+            let is_unnamed =
+                part.relationships.is_empty() && !inputs.contains_key(part.item.name());
+            if !part.is_sound || part.has_ignored_markup || is_unnamed {
                 left_out.parts.push(part.item.name().clone());
             }
             for one in &part.relationships {
@@ -133,7 +150,13 @@ impl<'a> Coverage<'a> {
     }
 }
 
-fn is_certificate(part: &Part) -> bool {
+fn is_a(part: &Part, media_type: &str, extensions: &[&str]) -> bool {
+    let extension = part.name().extension().unwrap_or_default();
+    part.content_type().is_some_and(|actual| actual.is(media_type))
+        && extensions.iter().any(|known| known.eq_ignore_ascii_case(extension))
+}
+
+fn holds_a_certificate(part: &Part) -> bool {
     part.content().size() <= LARGEST_CERTIFICATE
         && part.content().to_vec().is_ok_and(|bytes| Certificate::from_der(&bytes).is_ok())
 }

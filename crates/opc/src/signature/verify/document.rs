@@ -22,7 +22,7 @@ const PACKAGE_OBJECT: &str = "idPackageObject";
 /// Each may cost a verification, and no real chain is half as long.
 pub(super) const MOST_CERTIFICATES: usize = 16;
 
-/// Counts the bytes that are canonicalized for one signature, which could name the same ones again and again.
+/// Counts the bytes that are canonicalized for the signatures of a package, which could name the same ones again and again.
 pub(super) struct Budget<'a> {
     limits: &'a Limits,
     spent: u64,
@@ -35,8 +35,9 @@ impl<'a> Budget<'a> {
 
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
-        self.limits
-            .enforce(Limit::PackageXml, self.spent, || "what it has canonicalized".to_owned())
+        self.limits.enforce(Limit::PackageXml, self.spent, || {
+            "what the signatures have had canonicalized".to_owned()
+        })
     }
 }
 

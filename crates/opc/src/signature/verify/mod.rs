@@ -73,12 +73,13 @@ impl Package {
         let verifier = Verifier {
             package: self,
             options,
-            ambiguities: ambiguities(&of_archive),
+            ambiguities: ambiguities(self, &of_archive),
             coverage: Coverage::new(self, &of_archive),
         };
-        let (mut signatures, mut trusted) = (Vec::new(), Vec::new());
+        let (mut signatures, mut trusted, mut budget) =
+            (Vec::new(), Vec::new(), Budget::new(&self.limits));
         for (index, part) in self.signatures().into_iter().enumerate() {
-            let (signature, manifest) = verifier.verify(part, index)?;
+            let (signature, manifest) = verifier.verify(part, index, &mut budget)?;
             if signature.is_trusted() && signature.integrity() == Integrity::Intact {
                 trusted.extend(manifest);
             }
@@ -90,12 +91,13 @@ impl Package {
 }
 
 /// Where two readers may see different things, what we have verified need not be what the receiver gets.
-fn ambiguities(findings: &Findings) -> Vec<Fault> {
+fn ambiguities(package: &Package, findings: &Findings) -> Vec<Fault> {
     let anywhere = [
         rules::DUPLICATE_ITEM,
         rules::HEADER_MISMATCH,
         rules::OVERLAPPING_ITEMS,
         rules::DUPLICATE_CONTENT_TYPE,
+        rules::CONTENT_TYPES_SCHEMA,
     ];
     let in_types = [rules::MALFORMED_PACKAGE_XML, rules::PACKAGE_XML_USAGE];
     let mut findings = findings.clone();
@@ -105,10 +107,19 @@ fn ambiguities(findings: &Findings) -> Vec<Fault> {
             && (anywhere.contains(&finding.rule())
                 || (is_in_types && in_types.contains(&finding.rule())))
     });
-    let as_fault = |finding: crate::Finding| {
-        Fault::broken(format!("the package can be read in two ways: {}", finding.message()))
-    };
-    findings.finish().into_iter().map(as_fault).collect()
+    let mut causes: Vec<String> =
+        findings.finish().iter().map(|finding| finding.message().to_owned()).collect();
+    for entry in package.archive.iter().flat_map(|archive| &archive.entries) {
+        if entry.is_link || entry.has_two_names {
+            let oddity =
+                if entry.is_link { "is marked as a symbolic link" } else { "has a second name" };
+            causes.push(format!("item {} {oddity}", quoted(entry.name())));
+        }
+    }
+    causes
+        .iter()
+        .map(|cause| Fault::broken(format!("the package can be read in two ways: {cause}")))
+        .collect()
 }
 
 struct Verifier<'a> {
@@ -120,10 +131,15 @@ struct Verifier<'a> {
 
 impl Verifier<'_> {
     /// Also gives its manifest.
-    fn verify(&self, part: &Part, index: usize) -> Result<(Signature, Vec<Signed>)> {
+    fn verify(
+        &self,
+        part: &Part,
+        index: usize,
+        budget: &mut Budget,
+    ) -> Result<(Signature, Vec<Signed>)> {
         let mut signature =
             Signature { part: part.name().clone(), faults: self.ambiguities.clone(), seal: None };
-        let manifest = match self.examine(part, index, &mut signature) {
+        let manifest = match self.examine(part, index, budget, &mut signature) {
             Ok(manifest) => manifest,
             Err(stop) => {
                 signature.faults.push(stop.into_fault()?);
@@ -137,18 +153,19 @@ impl Verifier<'_> {
         &self,
         part: &Part,
         index: usize,
+        budget: &mut Budget,
         signature: &mut Signature,
     ) -> Result<Vec<Signed>, Stop> {
         let (package, limits) = (self.package, &self.package.limits);
         limits.enforce(Limit::Signatures, index as u64 + 1, || "it".to_owned())?;
         let text = text_of(part.content())??;
+        budget.spend(text.len() as u64)?;
         let tree = parse(&text)?;
-        let mut budget = Budget::new(limits);
         let document = SignatureDocument::new(&tree, part.name(), limits)?;
-        let object = document.package_object(&mut budget)?;
+        let object = document.package_object(budget)?;
 
         // Parts are compared even if the value fails, so that a change is named.
-        let vouched = match document.verify_value(|| self.certificate_parts(part), &mut budget) {
+        let vouched = match document.verify_value(|| self.certificate_parts(part), budget) {
             Ok(vouched) => Some(vouched),
             Err(stop) => {
                 signature.faults.push(stop.into_fault()?);
@@ -160,7 +177,7 @@ impl Verifier<'_> {
             package,
             &manifest,
             &self.options.digester,
-            &mut budget,
+            budget,
         )?);
         signature.seal = vouched.map(|vouched| self.seal(vouched, &object, &manifest));
         Ok(manifest)
