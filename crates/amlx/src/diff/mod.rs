@@ -66,22 +66,30 @@ pub fn diff(old: impl Into<Input>, new: impl Into<Input>, options: &ReadOptions)
     let pairs = parts::pairs(&old, &new)?;
     let mut differences: Vec<Difference> = pairs.iter().filter_map(Pair::difference).collect();
     let renames = differences.iter().filter_map(Difference::rename).collect();
-    differences.extend(edges::compare(&old, &new, &renames));
+    let (edges, by_object) = rayon::join(
+        || edges::compare(&old, &new, &renames),
+        || compare_documents(&pairs, &options.limits),
+    );
+    differences.extend(edges);
+    let (objects, notices) = by_object?;
+    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
+    Ok(Diff { verdicts: (verdict(&old), verdict(&new)), differences, objects, notices })
+}
 
+fn compare_documents(pairs: &[Pair], limits: &Limits) -> Result<(Vec<ObjectChange>, Vec<Notice>)> {
     let (mut objects, mut notices) = (Vec::new(), Vec::new());
     for pair in pairs.iter().filter(|pair| pair.has_other_bytes) {
         if let (Some(before), Some(after)) = (&pair.before, &pair.after)
             && before.node.caex().is_some()
             && after.node.caex().is_some()
         {
-            match compare_objects(before.node, after.node, &options.limits)? {
+            match compare_objects(before.node, after.node, limits)? {
                 Ok(changes) => objects.extend(changes),
                 Err(notice) => notices.push(notice),
             }
         }
     }
-    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
-    Ok(Diff { verdicts: (verdict(&old), verdict(&new)), differences, objects, notices })
+    Ok((objects, notices))
 }
 
 fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {

@@ -108,6 +108,11 @@ impl Model {
         self.ids().len()
     }
 
+    /// Whether several of its objects have one ID.
+    pub fn has_duplicate_ids(&self) -> bool {
+        self.ids().values().any(Option::is_none)
+    }
+
     fn ids(&self) -> &HashMap<u64, Option<ItemId>> {
         self.ids.get_or_init(|| self.index_ids())
     }

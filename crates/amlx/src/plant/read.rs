@@ -45,6 +45,9 @@ struct Builder<'a> {
     waiting: Vec<Field>,
     /// For each key, its last value. Class paths and data types repeat, and are stored once in a row.
     recent: Vec<Field>,
+    /// For each key, the one that came after it last time. Trying that first saves most lookups.
+    next_keys: Vec<Symbol>,
+    last_key: Symbol,
     key_bytes: usize,
     part: &'a PartName,
     limits: Limits,
@@ -75,6 +78,8 @@ impl Model {
             open: Vec::new(),
             waiting: Vec::new(),
             recent: Vec::new(),
+            next_keys: Vec::new(),
+            last_key: 0,
             key_bytes: 0,
             part,
             // Places in the model are numbers of 32 bits.
@@ -172,11 +177,17 @@ impl Builder<'_> {
     }
 
     fn key(&mut self, name: &str) -> Symbol {
-        let key = self.model.keys.intern(name);
+        let likely = self.next_keys.get(self.last_key as usize).copied();
+        let key = likely
+            .filter(|&key| self.model.keys.get(key) == name)
+            .unwrap_or_else(|| self.model.keys.intern(name));
         if key as usize == self.recent.len() {
             self.recent.push(Field { key, text: 0..0 });
+            self.next_keys.push(key);
             self.key_bytes += name.len() + size_of::<Entry>();
         }
+        self.next_keys[self.last_key as usize] = key;
+        self.last_key = key;
         key
     }
 

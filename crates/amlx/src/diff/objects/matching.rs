@@ -59,9 +59,10 @@ impl<'a> Matching<'a> {
     fn match_by_id(&mut self) {
         let (old, new) = (self.old, self.new);
         let (in_old, in_new) = rayon::join(|| old.count_ids(), || new.count_ids());
+        let is_unique = !new.has_duplicate_ids();
         let with_partner = |id: ItemId| {
             let object = Some(new.item(id)).filter(|item| item.sort().is_object())?;
-            let id = object.field("ID").filter(|&id| new.by_id(id).is_some())?;
+            let id = object.field("ID").filter(|&id| is_unique || new.by_id(id).is_some())?;
             Some((old.by_id(id).filter(|partner| partner.sort() == object.sort())?, object))
         };
         let pairs: Vec<_> =
