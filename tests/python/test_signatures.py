@@ -2,7 +2,7 @@ import io
 import pickle
 import subprocess
 import zipfile
-from datetime import datetime, timezone
+from datetime import datetime
 from pathlib import Path
 
 import amlx
@@ -29,7 +29,7 @@ def test_what_is_signed_verifies_against_its_certificate_alone():
     assert pickle.loads(pickle.dumps(verification)) == verification
     assert repr(verification) == "<Verification 'cell.amlx': 1 signature, passed>"
     assert not amlx.verify("cell.amlx", trust=["Other.pem"]) and not amlx.verify("cell.amlx", trust=[])
-    assert "expired" in amlx.verify("cell.amlx", trust=".", at=datetime(2999, 1, 1, tzinfo=timezone.utc)).signatures[0].distrust
+    assert "expired" in amlx.verify("cell.amlx", trust=".", at=datetime.fromisoformat("2999-01-01T00:00+00:00")).signatures[0].distrust
 
 
 def test_a_part_that_is_slipped_in_is_named():

@@ -33,6 +33,7 @@ pub(crate) struct Entry {
     directory_offset: Option<u64>,
     pub is_link: bool,
     /// Whether a Unicode field gives it another name than the one that most readers go by.
+    #[cfg_attr(not(feature = "verifying"), expect(dead_code, reason = "only a signature minds"))]
     pub has_two_names: bool,
     is_volume_label: bool,
 }

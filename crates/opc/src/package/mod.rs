@@ -38,7 +38,7 @@ pub struct RelationshipsPart {
     /// Whether reading it gave no finding.
     pub is_sound: bool,
     /// Whether markup compatibility has had an element passed over.
-    pub(crate) has_ignored_markup: bool,
+    pub has_ignored_markup: bool,
 }
 
 /// An OPC package, open for reading. It can be read from many threads at once.
