@@ -1,5 +1,7 @@
 //! The references of a project.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use std::borrow::Cow;
 use std::fmt;
 
@@ -22,6 +24,10 @@ pub struct Reference<'a> {
     origin: Option<(&'a Node, usize)>,
     limits: &'a Limits,
 }
+
+// It was released as both, and changes nothing through the part that it borrows.
+impl UnwindSafe for Reference<'_> {}
+impl RefUnwindSafe for Reference<'_> {}
 
 impl<'a> Reference<'a> {
     /// The part that it stands in.
