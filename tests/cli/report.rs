@@ -53,6 +53,16 @@ fn the_banner_is_not_green_beside_an_error() {
 }
 
 #[test]
+fn the_page_names_the_command_that_mends_its_kind_of_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/a.aml", caex(&uses(&[r"docs\a.txt"])));
+    sandbox.write("p/docs/a.txt", "text");
+    sandbox.ok("report p -o -").says("amlx pack --mend").never_says("amlx repair");
+    sandbox.ok("pack p");
+    sandbox.ok("report p.amlx -o -").says("amlx repair").never_says("--mend");
+}
+
+#[test]
 fn the_page_names_its_file_by_size_and_checksum_even_if_that_is_damaged() {
     use sha2::{Digest, Sha256};
     let sandbox = Sandbox::with_cell();

@@ -1,7 +1,7 @@
 //! Findings for people, laid out as a compiler does it.
 
 use amlx::{Excerpt, Finding, Place, Severity};
-use amlx_report::checked::{Checked, by_rule, counted_message, location};
+use amlx_report::checked::{Checked, by_rule, counted_message, location, mender};
 use amlx_report::command_line;
 use amlx_report::plant::objects_of;
 use amlx_report::text::{count, grouped, safe};
@@ -153,14 +153,9 @@ impl<'a> Printer<'a> {
             remarks.push(format!("{relation}: {}", safe(&paths)));
         }
         remarks.push(format!("help: {}", safe(&finding.advice().worded(command_line))));
-        remarks.extend(
-            (finding.is_fixable() && finding.advice().remedies().next().is_none()).then(|| {
-                format!(
-                    "`{}` can fix this",
-                    if self.is_loose { "amlx pack --mend" } else { "amlx repair" }
-                )
-            }),
-        );
+        if finding.is_fixable() && finding.advice().remedies().next().is_none() {
+            remarks.push(format!("{} can fix this", command_line(&mender(self.is_loose))));
+        }
         remarks.iter().for_each(|remark| {
             self.console.line(format_args!("{} {remark}", frame(self.console, " =")))
         });

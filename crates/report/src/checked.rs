@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amlx::{Advice, Finding, Place, Report, Severity};
+use amlx::{Advice, Finding, Place, Remedy, Report, Severity};
 use amlx_fs::real_path;
 
 use crate::text::{count, grouped, readable};
@@ -151,4 +151,9 @@ pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, Str
         }
         places => vec![(places.first(), counted_message(finding))],
     }
+}
+
+/// What mends a fixable finding: `repair` takes only containers.
+pub fn mender(is_about_loose_files: bool) -> Remedy {
+    if is_about_loose_files { Remedy::run_with("pack", "mend") } else { Remedy::run("repair") }
 }

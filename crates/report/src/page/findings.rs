@@ -1,9 +1,9 @@
 //! The findings of the report, grouped by rule.
 
-use amlx::{Excerpt, Finding, Remedy, Rule, Severity};
+use amlx::{Excerpt, Finding, Remedy, Report, Rule, Severity};
 
 use super::prose::Prose;
-use crate::checked::{by_rule, counted_message};
+use crate::checked::{by_rule, counted_message, mender};
 use crate::plant::objects_of;
 use crate::text::{Wording, count, grouped, readable, safe};
 
@@ -43,13 +43,15 @@ pub(super) struct Item {
     pub fix: Prose,
 }
 
-pub(super) fn groups(findings: &[Finding], wording: Wording) -> Vec<Group> {
+pub(super) fn groups(report: &Report, wording: Wording) -> Vec<Group> {
+    let findings = report.findings();
+    let mender = wording(&mender(!report.is_about_archive()));
     let is_short_report = findings.len() <= 2 * SHOWN;
     let mut groups: Vec<Group> = Vec::new();
     for all in by_rule(findings) {
         let (severity, rule) = (all[0].severity(), all[0].rule());
         let mut first: Vec<Item> =
-            all.iter().take(KEPT).map(|finding| item(finding, wording)).collect();
+            all.iter().take(KEPT).map(|finding| item(finding, &mender, wording)).collect();
         let folded = first.split_off(SHOWN.min(all.len()));
         let beyond = (all.len() > KEPT).then(|| {
             let further = count(all.len() - KEPT, "further finding");
@@ -106,7 +108,7 @@ fn what(rule: Rule, severity: Severity) -> &'static str {
     }
 }
 
-fn item(finding: &Finding, wording: Wording) -> Item {
+fn item(finding: &Finding, mender: &str, wording: Wording) -> Item {
     let place = finding.place().map(|place| {
         let within =
             place.position().map(|at| format!(", line {}, column {}", at.line(), at.column()));
@@ -114,7 +116,7 @@ fn item(finding: &Finding, wording: Wording) -> Item {
     });
     let mut fix = finding.advice().worded(|remedy| wording(&without_folder(remedy)));
     if finding.is_fixable() && finding.advice().remedies().next().is_none() {
-        fix += &format!(" {} does this.", wording(&Remedy::run("repair")));
+        fix += &format!(" {mender} does this.");
     }
     Item {
         message: Prose::new(&capitalized(&counted_message(finding))),

@@ -120,7 +120,7 @@ impl<'a> Page<'a> {
                 .project
                 .filter(|_| !parts.is_empty())
                 .map(|project| references(project, &parts)),
-            groups: findings::groups(self.report.findings(), wording),
+            groups: findings::groups(self.report, wording),
             parts: parts::rows(&parts),
             sizes: parts::sizes(&parts),
             tools: parts::tools(&parts),
