@@ -7,6 +7,9 @@
 //! To build the checks of a format on it, declare rules with [`rule_table!`], collect [`Findings`] beside
 //! those of [`Package::check_structure`], and judge what is about to be written with [`Finished::preview`].
 //!
+//! The default feature `signing` makes and verifies signatures. `verifying` only verifies, and needs no random numbers.
+//! Without either, only the structure of a signature is checked.
+//!
 //! ```
 //! use std::io::Read;
 //! use opc::{Content, Package, PackageWriter, PartName, Relationship};

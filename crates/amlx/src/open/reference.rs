@@ -1,9 +1,8 @@
 //! The references of a project.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
-
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use amlx_text::mask_passwords;
 
