@@ -176,6 +176,12 @@ test("running out of memory gets a message, and the page goes on", async (contex
   assert.equal(await verdict(page), "Self-contained");
 });
 
+test("the verdict and its errors are told while the report is made", async (context) => {
+  const page = await open(context);
+  await drop(page, ["faulty-cell"]);
+  assert.equal(await page.locator("#work-label").textContent(), "faulty-cell is incomplete, with 1 error, 3 warnings, 1 note. Making the report");
+});
+
 test("work shows progress, and can be cancelled", async (context) => {
   const page = await open(context);
   cpSync(at("robot-cell"), at("endless"), { recursive: true });

@@ -1,4 +1,4 @@
-// Prints the seconds from choosing a container in the page to its report: node time-check.js PAGE CONTAINER
+// Prints the seconds from choosing a container in the page to its verdict and to its report: node time-check.js PAGE CONTAINER
 
 import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
@@ -14,12 +14,14 @@ await page.waitForTimeout(2000);
 const seconds = page.evaluate(
   () =>
     new Promise((resolve) => {
-      let start = 0;
+      let [start, toVerdict] = [0, 0];
+      const passed = () => (performance.now() - start) / 1000;
       addEventListener("change", () => (start = performance.now()), true);
-      const observer = new MutationObserver(() => document.querySelector(".verdict") && resolve((performance.now() - start) / 1000));
-      observer.observe(document.getElementById("result"), { childList: true });
+      const [label, result] = [document.getElementById("work-label"), document.getElementById("result")];
+      new MutationObserver(() => label.textContent.includes("self-contained") && (toVerdict = passed())).observe(label, { childList: true });
+      new MutationObserver(() => document.querySelector(".verdict") && resolve([toVerdict, passed()])).observe(result, { childList: true });
     }),
 );
 await page.locator("#choose-files-input").setInputFiles(container);
-console.log(await seconds);
+console.log(...(await seconds));
 await browser.close();

@@ -24,7 +24,7 @@ async function work(label, failure, task) {
   const number = ++latestWork;
   showWork(label);
   try {
-    return await runTask(task, showProgress);
+    return await runTask(task, showProgress, (verdict) => showWork(`${verdict}. Making the report`));
   } catch (error) {
     if (!(error instanceof Cancelled)) {
       const lines = error instanceof EngineError ? error.details : [];

@@ -57,9 +57,10 @@ function refuseTooLarge(task) {
  * @template {Task} T
  * @param {T} task
  * @param {(done: number, known: number) => void} onProgress
+ * @param {(verdict: string) => void} onVerdict A check tells it before it makes the report.
  * @returns {Promise<Answers[T["task"]]>}
  */
-async function runTask(task, onProgress) {
+async function runTask(task, onProgress, onVerdict) {
   cancelTask();
   refuseTooLarge(task);
   const worker = new Worker(workerUrl);
@@ -67,9 +68,11 @@ async function runTask(task, onProgress) {
     return await new Promise((resolve, reject) => {
       cancelTask = () => reject(new Cancelled());
       worker.onerror = () => reject(new EngineError("this browser does not let the page start its worker"));
-      worker.onmessage = ({ data: { progress, answer } }) => {
+      worker.onmessage = ({ data: { progress, verdict, answer } }) => {
         if (progress) {
           onProgress(progress.done, progress.known);
+        } else if (verdict) {
+          onVerdict(verdict);
         } else if (answer.error) {
           reject(new EngineError(answer.isOutOfMemory ? TOO_LARGE : answer.error, answer.details));
         } else {

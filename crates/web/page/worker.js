@@ -1,10 +1,9 @@
 // The worker: runs the engine, and reads and writes files for it (see ../src/host.rs).
 /* global wasm_bindgen, FileReaderSync */
-/* exported readInput, writeOutput, tellProgress */
+/* exported readInput, writeOutput, tellProgress, tellVerdict */
 "use strict";
 
 /** Each read from a file is a round trip to another process, so files are read in blocks, and those are kept. */
-const BLOCK_BYTES = 2 ** 20;
 const CACHE_BYTES = 2 ** 28;
 const PROGRESS_MILLISECONDS = 100;
 
@@ -16,6 +15,9 @@ let outputPieces = [];
 const blocks = new Map();
 let cachedBytes = 0;
 let lastProgress = 0;
+
+/** Large blocks are faster, unless they may have to be read again. @param {File} file */
+const blockBytes = (file) => (file.size <= CACHE_BYTES ? 2 ** 23 : 2 ** 20);
 
 /** @param {number} index @param {number} start */
 function blockAt(index, start) {
@@ -39,7 +41,7 @@ function blockAt(index, start) {
 /** @param {File} file @param {number} start */
 function readBlock(file, start) {
   try {
-    return new Uint8Array(new FileReaderSync().readAsArrayBuffer(file.slice(start, start + BLOCK_BYTES)));
+    return new Uint8Array(new FileReaderSync().readAsArrayBuffer(file.slice(start, start + blockBytes(file))));
   } catch {
     throw `the browser cannot read ${file.name}; if it has changed or moved, choose it again`;
   }
@@ -47,7 +49,7 @@ function readBlock(file, start) {
 
 /** @param {number} index @param {number} offset @param {Uint8Array} out */
 function readInput(index, offset, out) {
-  const within = offset % BLOCK_BYTES;
+  const within = offset % blockBytes(inputs[index]);
   const bytes = blockAt(index, offset - within).subarray(within, within + out.length);
   out.set(bytes);
   return bytes.length;
@@ -64,6 +66,11 @@ function tellProgress(done, known) {
     lastProgress = Date.now();
     postMessage({ progress: { done, known } });
   }
+}
+
+/** @param {string} verdict */
+function tellVerdict(verdict) {
+  postMessage({ verdict });
 }
 
 /** @param {MessageEvent<{module: WebAssembly.Module, request: string, files: File[]}>} event */

@@ -18,6 +18,9 @@ extern "C" {
 
     #[wasm_bindgen(js_name = tellProgress)]
     fn tell_progress(done: f64, known: f64);
+
+    #[wasm_bindgen(js_name = tellVerdict)]
+    pub fn tell_verdict(verdict: &str);
 }
 
 pub fn read_options() -> ReadOptions {

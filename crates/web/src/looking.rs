@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use amlx::opc::rules::{CORRUPT_ITEM, NOT_AN_ARCHIVE, UNSUPPORTED_ITEM};
 use amlx::{CheckOptions, Profile, Project, Result, Role, Verdict};
+use amlx_report::checked::tally;
 use amlx_report::text::safe;
 use amlx_report::{DiffPage, Page, command_line};
 use serde_json::{Value, json};
 
-use crate::host::read_options;
+use crate::host::{read_options, tell_verdict};
 use crate::source::Source;
 
 /// The report, and what tells the page which files it can offer.
@@ -22,6 +23,14 @@ pub fn check(source: &Source, conformance: bool) -> Result<Value> {
     };
     let is_zip = project.is_some() || source.input().starts_as_archive()?;
     let no_container = report.findings().first().filter(|_| !is_zip || report.is_no_entry_point());
+    // The report takes as long again, for the checksum and the objects.
+    if let Some(verdict) = report.verdict().filter(|_| no_container.is_none()) {
+        let findings = match tally(report.findings()) {
+            none if none.is_empty() => "no findings".to_owned(),
+            some => some,
+        };
+        tell_verdict(&format!("{} is {}, with {findings}", safe(&source.name), verdict.name()));
+    }
     Ok(json!({
         "html": Page::new(&source.name, project.as_ref(), &report).about(&source.input()).to_html(command_line),
         "verdict": report.verdict().map(Verdict::name),
