@@ -153,8 +153,8 @@ impl<'a> Printer<'a> {
             remarks.push(format!("{relation}: {}", safe(&paths)));
         }
         remarks.push(format!("help: {}", safe(&finding.advice().worded(command_line))));
-        if finding.is_fixable() && finding.advice().remedies().next().is_none() {
-            remarks.push(format!("{} can fix this", command_line(&mender(self.is_loose))));
+        if let Some(remedy) = mender(finding, self.is_loose) {
+            remarks.push(format!("{} can fix this", command_line(&remedy)));
         }
         remarks.iter().for_each(|remark| {
             self.console.line(format_args!("{} {remark}", frame(self.console, " =")))

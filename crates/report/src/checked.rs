@@ -153,7 +153,15 @@ pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, Str
     }
 }
 
-/// What mends a fixable finding: `repair` takes only containers.
-pub fn mender(is_about_loose_files: bool) -> Remedy {
-    if is_about_loose_files { Remedy::run_with("pack", "mend") } else { Remedy::run("repair") }
+/// What mends a fixable finding whose advice names no remedy of its own.
+pub fn mender(finding: &Finding, is_about_loose_files: bool) -> Option<Remedy> {
+    if !finding.is_fixable() || finding.advice().remedies().next().is_some() {
+        return None;
+    }
+    // `repair` takes only containers.
+    Some(if is_about_loose_files {
+        Remedy::run_with("pack", "mend")
+    } else {
+        Remedy::run("repair")
+    })
 }

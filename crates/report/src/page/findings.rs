@@ -45,13 +45,13 @@ pub(super) struct Item {
 
 pub(super) fn groups(report: &Report, wording: Wording) -> Vec<Group> {
     let findings = report.findings();
-    let mender = wording(&mender(!report.is_about_archive()));
+    let is_loose = !report.is_about_archive();
     let is_short_report = findings.len() <= 2 * SHOWN;
     let mut groups: Vec<Group> = Vec::new();
     for all in by_rule(findings) {
         let (severity, rule) = (all[0].severity(), all[0].rule());
         let mut first: Vec<Item> =
-            all.iter().take(KEPT).map(|finding| item(finding, &mender, wording)).collect();
+            all.iter().take(KEPT).map(|finding| item(finding, is_loose, wording)).collect();
         let folded = first.split_off(SHOWN.min(all.len()));
         let beyond = (all.len() > KEPT).then(|| {
             let further = count(all.len() - KEPT, "further finding");
@@ -108,15 +108,15 @@ fn what(rule: Rule, severity: Severity) -> &'static str {
     }
 }
 
-fn item(finding: &Finding, mender: &str, wording: Wording) -> Item {
+fn item(finding: &Finding, is_loose: bool, wording: Wording) -> Item {
     let place = finding.place().map(|place| {
         let within =
             place.position().map(|at| format!(", line {}, column {}", at.line(), at.column()));
         format!("{}{}", safe(&readable(&place.part()[1..])), within.unwrap_or_default())
     });
     let mut fix = finding.advice().worded(|remedy| wording(&without_folder(remedy)));
-    if finding.is_fixable() && finding.advice().remedies().next().is_none() {
-        fix += &format!(" {mender} does this.");
+    if let Some(remedy) = mender(finding, is_loose) {
+        fix += &format!(" {} does this.", wording(&remedy));
     }
     Item {
         message: Prose::new(&capitalized(&counted_message(finding))),
