@@ -24,10 +24,11 @@ need_python_tools() {
 }
 
 # Puts a program from crates.io into $tools/bin: need_crate CRATE VERSION PROGRAM
-# Unoptimised, since these run for seconds and build for minutes.
+# Unoptimised whatever its manifest asks, since these run for seconds and build for minutes.
 need_crate() {
     "$tools/bin/$3" --version 2>/dev/null | grep -qF " $2" ||
-        CARGO_PROFILE_DEV_DEBUG=false cargo install -q --locked --debug --force --root "$tools" "$1" --version "$2" --bin "$3"
+        cargo install -q --locked --debug --force --root "$tools" "$1" --version "$2" --bin "$3" \
+            --config profile.dev.debug=false --config 'profile.dev.package."*".opt-level=0'
 }
 
 # Debian's own Rust comes with the source of its library, so it builds for any target without a download.
