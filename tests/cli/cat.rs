@@ -1,4 +1,4 @@
-use crate::support::{Archive, Run, Sandbox};
+use crate::support::{Archive, Sandbox};
 
 #[test]
 fn a_part_is_found_however_it_is_typed() {
@@ -31,13 +31,8 @@ fn a_damaged_part_is_an_error() {
 #[test]
 fn the_container_can_come_from_standard_input() {
     let sandbox = Sandbox::with_cell();
-    let output = sandbox
-        .command("cat - docs/manual.pdf")
-        .stdin(std::fs::File::open(sandbox.path("cell.amlx")).unwrap())
-        .output()
-        .unwrap();
     assert_eq!(
-        Run::new("cat -", output).exits(0).bytes,
+        sandbox.run_on("cat - docs/manual.pdf", "cell.amlx").exits(0).bytes,
         sandbox.read("robot-cell/docs/manual.pdf")
     );
 }

@@ -167,11 +167,8 @@ fn a_file_of_one_long_line_is_cut_around_the_mark() {
 #[test]
 fn there_is_no_colour_off_a_terminal() {
     let sandbox = Sandbox::with_samples();
-    Run::new(
-        "check",
-        sandbox.command("check faulty-cell").env("CLICOLOR_FORCE", "1").output().unwrap(),
-    )
-    .never_says("\x1b");
+    Run::of("check", sandbox.command("check faulty-cell").env("CLICOLOR_FORCE", "1"))
+        .never_says("\x1b");
 }
 
 #[test]

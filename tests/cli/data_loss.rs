@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::*;
-use crate::support::{Archive, Sandbox};
+use crate::support::{Archive, Run, Sandbox};
 
 #[test]
 fn no_output_replaces_a_file_that_is_read_by_any_spelling_or_link() {
@@ -83,7 +83,7 @@ fn a_container_that_a_document_needs_is_no_earlier_output() {
 fn redirected_output_is_not_packed() {
     let sandbox = Sandbox::with_samples();
     let output = std::fs::File::create(sandbox.path("robot-cell/out.amlx")).unwrap();
-    assert!(sandbox.command("pack robot-cell -o -").stdout(output).status().unwrap().success());
+    Run::of("pack", sandbox.command("pack robot-cell -o -").stdout(output)).exits(0);
     assert_eq!(sandbox.parts("robot-cell/out.amlx").len(), 8);
 }
 

@@ -5,7 +5,7 @@ use proptest::sample::Index;
 
 use crate::pack::file_names;
 use crate::support::documents::*;
-use crate::support::{Archive, Sandbox, column, rows, seeded};
+use crate::support::{Archive, Sandbox, column, rows, seeded, started};
 
 #[test]
 fn add_brings_what_a_file_needs_and_keeps_it_beside_the_new_name() {
@@ -240,7 +240,7 @@ proptest! {
                 Step::Repair => ("repair cell.amlx --in-place", Vec::new()),
             };
             let (bytes, references) = (sandbox.read("cell.amlx"), leaves(&sandbox));
-            let output = sandbox.command(command).args(operands).output().unwrap();
+            let output = started(|| sandbox.command(command).args(&operands).output());
             match (output.status.code(), &step) {
                 (Some(0), Step::Move(..) | Step::MoveFolder(..)) => prop_assert_eq!(leaves(&sandbox), references),
                 (Some(0), Step::AddMesh(_) | Step::Remove(_)) => prop_assert!(sandbox.read("cell.amlx") != bytes),

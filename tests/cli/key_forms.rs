@@ -58,12 +58,8 @@ fn a_password_comes_from_the_environment_or_a_prompt_and_a_wrong_one_is_told() {
     for conversion in ["pkcs8 -topk8 -in key.pem", "pkcs12 -export -inkey key.pem -in cert.pem"] {
         sandbox.openssl(&format!("{conversion} -passout pass:größe -out locked.key"));
         let sign = "sign cell.amlx --key locked.key --cert cert.pem";
-        let with = |password| {
-            Run::new(
-                sign,
-                sandbox.command(sign).env("AMLX_KEY_PASSWORD", password).output().unwrap(),
-            )
-        };
+        let with =
+            |password| Run::of(sign, sandbox.command(sign).env("AMLX_KEY_PASSWORD", password));
         with("größe").exits(0);
         with("wrong").exits(2).says("the password does not fit");
         sandbox.run(sign).exits(2).says("AMLX_KEY_PASSWORD");

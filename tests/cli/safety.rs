@@ -248,12 +248,9 @@ fn a_closed_pipe_is_no_error_and_a_full_disk_is() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        Run::new(
-            command,
-            sandbox.command(command).stdout(writer).stderr(Stdio::piped()).output().unwrap(),
-        )
-        .exits(0)
-        .never_says("error");
+        Run::of(command, sandbox.command(command).stdout(writer).stderr(Stdio::piped()))
+            .exits(0)
+            .never_says("error");
     }
     if cfg!(target_os = "linux") {
         sandbox

@@ -8,7 +8,7 @@ use crate::support::{Archive, Run, Sandbox, column};
 const FIRST: &str = "package/services/digital-signature/xml-signature/signature.psdsxs";
 
 fn with_time(sandbox: &Sandbox, time: &str, arguments: &str) -> Run {
-    Run::new(arguments, sandbox.command(arguments).env("SOURCE_DATE_EPOCH", time).output().unwrap())
+    Run::of(arguments, sandbox.command(arguments).env("SOURCE_DATE_EPOCH", time))
 }
 
 #[test]

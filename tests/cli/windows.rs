@@ -6,7 +6,7 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::process::Stdio;
 
 use crate::support::documents::*;
-use crate::support::{Run, Sandbox};
+use crate::support::{Run, Sandbox, started};
 
 const FILE_SHARE_READ: u32 = 1;
 const FILE_ATTRIBUTE_HIDDEN: u32 = 2;
@@ -84,12 +84,9 @@ fn a_rename_waits_for_a_scanner_and_names_one_that_stays() {
     sandbox.run("move cell.amlx docs manuals").exits(2).says("another program may have it open");
     assert!(sandbox.read("cell.amlx") == before && !is_staged(&sandbox));
 
-    let mut child = sandbox
-        .command("move cell.amlx docs manuals")
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut moving = sandbox.command("move cell.amlx docs manuals");
+    moving.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = started(|| moving.spawn());
     while !is_staged(&sandbox) {
         assert!(child.try_wait().unwrap().is_none(), "it has not waited");
     }

@@ -3,16 +3,18 @@
 pub mod archive;
 pub mod documents;
 pub mod keys;
+mod run;
 pub mod signing;
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::sync::LazyLock;
 
 pub use archive::Archive;
 use proptest::test_runner::{Config, RngSeed};
+pub use run::{Run, started};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -147,25 +149,20 @@ impl Sandbox {
     /// As `amlx ARGUMENTS < FILE` in a shell.
     pub fn run_on(&self, arguments: &str, file: &str) -> Run {
         let input = fs::File::open(self.path(file)).unwrap();
-        Run::new(arguments, self.command(arguments).stdin(input).output().unwrap())
+        Run::of(arguments, self.command(arguments).stdin(input))
     }
 
     pub fn run(&self, arguments: &str) -> Run {
-        Run::new(arguments, self.command(arguments).output().unwrap())
+        Run::of(arguments, &mut self.command(arguments))
     }
 
     /// Runs a line of `sh`, in which `amlx` is the binary.
     pub fn shell(&self, line: &str) -> Run {
         let path =
             format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
-        Run::new(
+        Run::of(
             line,
-            Command::new("sh")
-                .args(["-c", line])
-                .env("PATH", path)
-                .current_dir(self.0.path())
-                .output()
-                .unwrap(),
+            Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()),
         )
     }
 
@@ -245,65 +242,4 @@ pub fn rows(array: &Value, fields: &[&str]) -> Vec<String> {
 
 pub fn column(array: &Value, field: &str) -> Vec<String> {
     rows(array, &[field])
-}
-
-#[derive(Debug)]
-pub struct Run {
-    arguments: String,
-    /// `None` if it was killed.
-    pub code: Option<i32>,
-    pub bytes: Vec<u8>,
-    pub out: String,
-    pub err: String,
-}
-
-impl Run {
-    pub fn new(arguments: &str, output: Output) -> Self {
-        let [out, err] = [&output.stdout, &output.stderr]
-            .map(|bytes| String::from_utf8_lossy(bytes).into_owned());
-        Self {
-            arguments: arguments.to_owned(),
-            code: output.status.code(),
-            bytes: output.stdout,
-            out,
-            err,
-        }
-    }
-
-    #[track_caller]
-    pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "{}\n{}{}", self.arguments, self.out, self.err);
-        self
-    }
-
-    /// On either stream.
-    #[track_caller]
-    pub fn says(self, text: &str) -> Self {
-        assert!(
-            self.out.contains(text) || self.err.contains(text),
-            "{} does not say {text}\n{}{}",
-            self.arguments,
-            self.out,
-            self.err
-        );
-        self
-    }
-
-    #[track_caller]
-    pub fn never_says(self, text: &str) -> Self {
-        assert!(
-            !self.out.contains(text) && !self.err.contains(text),
-            "{} says {text}\n{}{}",
-            self.arguments,
-            self.out,
-            self.err
-        );
-        self
-    }
-
-    #[track_caller]
-    pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out)
-            .unwrap_or_else(|error| panic!("{}: {error}\n{}{}", self.arguments, self.out, self.err))
-    }
 }
