@@ -7,7 +7,7 @@ use proptest::sample::Index;
 use proptest::test_runner::TestRunner;
 
 use crate::support::documents::uses;
-use crate::support::{Archive, Sandbox, seeded};
+use crate::support::{Archive, Sandbox, mutation_count, seeded};
 
 type Mutation = (Index, usize, Vec<u8>);
 
@@ -75,11 +75,8 @@ fn originals() -> [Archive; 2] {
     ]
 }
 
-/// `AMLX_MUTATIONS` asks for more cases than a quick run has time for.
 fn runner() -> TestRunner {
-    TestRunner::new(seeded(
-        std::env::var("AMLX_MUTATIONS").map_or(150, |cases| cases.parse().unwrap()),
-    ))
+    TestRunner::new(seeded(mutation_count(150)))
 }
 
 #[test]

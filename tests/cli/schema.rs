@@ -10,7 +10,7 @@ use proptest::test_runner::TestRunner;
 
 use crate::corpus::{corpus, files_below};
 use crate::support::documents::caex_2_15;
-use crate::support::{Sandbox, seeded, workspace};
+use crate::support::{Sandbox, mutation_count, seeded, workspace};
 
 const ELEMENTS: &str = "Description Version Revision Copyright AdditionalInformation SourceObjectInformation Attribute Value DefaultValue RefSemantic \
     Constraint ExternalInterface InternalElement SupportedRoleClass InternalLink RoleRequirements MappingObject UnknownType NominalScaledType \
@@ -144,7 +144,7 @@ fn mutations_of_our_samples_are_judged_as_libxml2_judges_them() {
         caex_2_15(RARE),
     ];
     let (sandbox, mut runner, mut valid) = (Sandbox::new(), TestRunner::new(seeded(0)), 0);
-    let total = 3000;
+    let total = mutation_count(500) as usize;
     for original in originals.iter().cycle().take(total) {
         let mutation =
             (0..9u8, any::<Index>(), any::<Index>()).new_tree(&mut runner).unwrap().current();

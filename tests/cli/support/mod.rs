@@ -58,6 +58,11 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
+/// `AMLX_MUTATIONS` asks for more cases than a quick run has time for.
+pub fn mutation_count(quick: u32) -> u32 {
+    std::env::var("AMLX_MUTATIONS").map_or(quick, |cases| cases.parse().unwrap())
+}
+
 /// Words apart at spaces, except within single quotes.
 pub fn words(line: &str) -> Vec<&str> {
     line.split('\'')
