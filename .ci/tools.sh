@@ -3,6 +3,8 @@
 
 tools=$PWD/target/tools
 export WINDOWS=x86_64-pc-windows-gnu WASM=wasm32-unknown-unknown
+# The last release. What it offered has to keep working.
+export RELEASED=91dca09
 
 need_packages() {
     local missing=() package as_root=()
@@ -18,9 +20,11 @@ need_packages() {
 
 # Puts what .ci/requirements.txt lists into $tools/python/bin.
 need_python_tools() {
+    [ ! "$tools/python/installed" -nt .ci/requirements.txt ] || return 0
     python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
     python3 -m venv "$tools/python"
     "$tools/python/bin/pip" install -q --disable-pip-version-check -r .ci/requirements.txt
+    touch "$tools/python/installed"
 }
 
 # Puts a program from crates.io into $tools/bin: need_crate CRATE VERSION PROGRAM
@@ -32,14 +36,23 @@ need_crate() {
 }
 
 # Debian's own Rust comes with the source of its library, so it builds for any target without a download.
-need_cross_tools() {
-    need_packages rustc-web cargo-web rust-web-src rust-web-llvm clang-22 lld-22 gcc-mingw-w64-x86-64-win32
-}
+CROSS_PACKAGES=(rustc-web cargo-web rust-web-src rust-web-llvm clang-22 lld-22 gcc-mingw-w64-x86-64-win32)
 
 # cross COMMAND TARGET ARGUMENT...
+# All targets have one build folder, so that they share the macros and build scripts.
 cross() {
     PATH=/usr/bin:$PATH RUSTC_BOOTSTRAP=1 RUSTC=/usr/bin/rustc CARGO=/usr/bin/cargo \
         CC_wasm32_unknown_unknown=clang-22 AR_wasm32_unknown_unknown=llvm-ar-22 \
         CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
-        /usr/bin/cargo "$1" --target "$2" --target-dir "target/for-$2" --locked -Zbuild-std=std,panic_abort "${@:3}"
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=-Ctarget-feature=+simd128 \
+        /usr/bin/cargo "$1" --target "$2" --target-dir target/cross --locked -Zbuild-std=std,panic_abort "${@:3}"
+}
+
+# build_page PROFILE OUTPUT
+build_page() {
+    local engine=target/cross/$WASM/${1/dev/debug}/amlx_web.wasm notices=target/page-notices.txt
+    need_packages "${CROSS_PACKAGES[@]}"
+    cross build "$WASM" -q --profile "$1" -p amlx-web
+    { cat LICENSE-MIT; echo; .ci/notices amlx-web "$WASM"; } >$notices
+    cargo run -q --locked -p amlx-web-bundle --features bundle -- "$engine" $notices "$2"
 }

@@ -1,4 +1,4 @@
-"""These tests run on the installed wheel. AMLX_CHECKOUT names the checkout, if they have been copied out of it."""
+"""These tests run on the module that Python finds. AMLX_CHECKOUT names the checkout, if they have been copied out of it."""
 
 import os
 import shutil
@@ -29,9 +29,9 @@ def samples(checkout, tmp_path, monkeypatch):
 
 @pytest.fixture
 def command():
-    """Runs the command that the wheel has installed."""
-    program = Path(sys.executable).with_name("amlx")
-    return lambda *arguments: subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
+    """Runs the command that the module holds."""
+    program = [sys.executable, "-m", "amlx"]
+    return lambda *arguments: subprocess.run([*program, *arguments], capture_output=True, text=True, check=False)
 
 
 @pytest.fixture

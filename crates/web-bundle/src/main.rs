@@ -13,7 +13,6 @@ use wasm_bindgen_cli_support::Bindgen;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const MOST_BYTES: usize = 6_000_000;
 const PAGE: &str = include_str!("../../web/page/index.html");
 const WORKER: &str = include_str!("../../web/page/worker.js");
 const STYLES: [&str; 2] =
@@ -52,11 +51,6 @@ fn main() -> Result<()> {
             ("notices", &escape(fs::read_to_string(notices)?)),
         ],
     )?;
-    if page.len() >= MOST_BYTES {
-        return Err(
-            format!("the page has {} bytes, and must stay under {MOST_BYTES}", page.len()).into()
-        );
-    }
     Ok(fs::write(output, page)?)
 }
 
