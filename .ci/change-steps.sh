@@ -48,7 +48,7 @@ step_lint() {
 step_released() {
     local old=$scratch/released library
     mkdir "$old"
-    git archive "$RELEASED" Cargo.toml README.md cli tests/Cargo.toml tests/cli crates/{python,web,web-bundle} | tar -x -C "$old"
+    git archive "$RELEASED" Cargo.toml README.md cli tests/Cargo.toml tests/cli crates/{python,web} | tar -x -C "$old"
     cp Cargo.lock "$old"
     for library in amlx fs opc report text xml; do
         sed -i "s|path = \"crates/$library\"|path = \"$PWD/crates/$library\"|" "$old/Cargo.toml"
