@@ -75,8 +75,15 @@ impl Session {
 
     pub fn notices(&mut self, notices: &[Notice]) {
         for notice in notices {
-            self.note(&notice.advice().worded(command_line));
+            let message = notice.advice().worded(command_line);
+            if notice.is_warning() { self.warn(&message) } else { self.note(&message) }
         }
+    }
+
+    /// Says something on the side, even if told to be quiet.
+    pub fn warn(&mut self, message: &str) {
+        let label = self.err.paint(Tone::Warning, "warning");
+        self.err.line(format_args!("{label}: {}", safe(message)));
     }
 
     /// Says something on the side, unless told to be quiet.

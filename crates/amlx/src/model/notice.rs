@@ -11,16 +11,32 @@ const NAMES_SHOWN: usize = 30;
 
 /// Something about a run that its user would want to know, such as an option that had no effect.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Notice(Advice);
+pub struct Notice {
+    advice: Advice,
+    is_warning: bool,
+}
 
 impl Notice {
     /// The message with its remedies as data, for a front to word.
     pub fn advice(&self) -> &Advice {
-        &self.0
+        &self.advice
+    }
+
+    /// Whether the result may fail its user, so that a front shows this even where it is to be quiet.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+
+    pub(crate) fn note(advice: impl Into<Advice>) -> Self {
+        Self { advice: advice.into(), is_warning: false }
+    }
+
+    pub(crate) fn warning(advice: impl Into<Advice>) -> Self {
+        Self { advice: advice.into(), is_warning: true }
     }
 
     pub(crate) fn idle_map(prefix: &str) -> Self {
-        Self(advice![
+        Self::note(advice![
             Remedy::set("map"),
             " ",
             quoted(prefix),
@@ -29,11 +45,11 @@ impl Notice {
     }
 
     pub(crate) fn idle_exclude(pattern: &str) -> Self {
-        Self(advice![Remedy::set("exclude"), " ", quoted(pattern), " matches nothing"])
+        Self::note(advice![Remedy::set("exclude"), " ", quoted(pattern), " matches nothing"])
     }
 
     pub(crate) fn idle_role(role: Role) -> Self {
-        Self(advice![
+        Self::note(advice![
             Remedy::set("role"),
             " ",
             role.name(),
@@ -42,28 +58,29 @@ impl Notice {
     }
 
     pub(crate) fn unfit_certificate(caveat: String) -> Self {
-        Self(caveat.into())
+        Self::warning(caveat)
     }
 
     pub(crate) fn idle_object() -> Self {
-        Self(advice![
+        Self::note(advice![
             Remedy::set("object"),
             " selects nothing: no such file of it is in the container"
         ])
     }
 
     pub(crate) fn not_by_object(part: &PartName, reason: Advice) -> Self {
-        Self(advice![part.quoted(), " is not compared by its objects: ", reason])
+        Self::note(advice![part.quoted(), " is not compared by its objects: ", reason])
     }
 
     pub(crate) fn code_page(finding: &Finding) -> Self {
-        Self(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
+        Self::note(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
     }
 
     pub(crate) fn left_out(paths: &[String], holds_parts: bool) -> Option<Self> {
         let exception = if holds_parts { " (but for the parts in it)" } else { "" };
-        (!paths.is_empty())
-            .then(|| Self(advice!["left out as hidden or as litter: ", listed(paths), exception]))
+        (!paths.is_empty()).then(|| {
+            Self::note(advice!["left out as hidden or as litter: ", listed(paths), exception])
+        })
     }
 
     pub(crate) fn several_roots(paths: &[String]) -> Option<Self> {
@@ -72,8 +89,9 @@ impl Notice {
             paths.len(),
             listed(paths)
         );
-        (paths.len() > 1)
-            .then(|| Self(advice![roots, Remedy::set("library"), " or ", Remedy::set("exclude")]))
+        (paths.len() > 1).then(|| {
+            Self::note(advice![roots, Remedy::set("library"), " or ", Remedy::set("exclude")])
+        })
     }
 
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
@@ -82,7 +100,7 @@ impl Notice {
             added.quoted(),
             used.quoted()
         );
-        Self(advice![
+        Self::note(advice![
             fact,
             Remedy::set("name").to(used.to_path()),
             " with ",
@@ -103,6 +121,6 @@ pub(crate) fn listed(paths: &[String]) -> String {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.advice.fmt(f)
     }
 }
