@@ -25,7 +25,7 @@ use crate::naming::names::PartId;
 use crate::scan::caex::ClassId;
 use crate::{Limit, Result};
 
-/// All CAEX documents of a graph that was scanned for [everything](crate::scan::Depth::Everything).
+/// All CAEX documents of a graph.
 pub(crate) struct Plant<'a> {
     pub graph: &'a Graph,
     documents: BTreeMap<PartId, Document<'a>>,

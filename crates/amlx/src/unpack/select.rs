@@ -61,9 +61,7 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
     let mut edits = vec![(Vec::new(), Syntax::Xml); is_selected.len()];
     if follows || goes_by_content || options.references != ReferenceStyle::Keep {
         let read = options.read.without_maps();
-        let reading =
-            if options.objects.is_empty() { Reading::REFERENCES } else { Reading::EVERYTHING };
-        let graph = Loader::from_package(package.clone(), &read, reading)?.into_graph();
+        let graph = Loader::from_package(package.clone(), &read, Reading::REFERENCES)?.into_graph();
         for &role in &options.roles {
             if graph.nodes().iter().all(|node| node.role != role) {
                 selection.notices.push(Notice::idle_role(role));

@@ -27,7 +27,7 @@ use crate::ReferenceKind;
 use crate::naming::resolve::unquoted;
 
 /// What is kept of a CAEX document besides its references. At [`Depth::References`] that is only
-/// `header`, `ids`, and the attribute types in `classes`.
+/// `header`, `ids` and `classes`.
 #[derive(Debug, Default)]
 pub(crate) struct Caex {
     pub header: Header,
@@ -113,15 +113,10 @@ impl Pass<'_, '_> {
         }
         if self.free_content.is_none() {
             caex.ids.start(&tag, self.reporter);
+            let class = caex.classes.start(reader, &tag, self.reporter);
             if self.schema.is_some() {
-                let class = caex.classes.start(reader, &tag, self.reporter);
                 caex.interfaces.start(reader, element, class);
                 caex.links.start(reader, &tag);
-            } else if matches!(
-                element,
-                Element::Attribute | Element::AttributeType | Element::AttributeTypeLib
-            ) {
-                caex.classes.start(reader, &tag, self.reporter);
             }
             self.free_content =
                 (element == Element::AdditionalInformation).then_some(reader.depth());
