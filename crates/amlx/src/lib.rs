@@ -72,6 +72,7 @@ pub use edit::{
 pub use error::{Error, Refusal, Result};
 pub use load::Survey;
 pub use model::change::{Change, ChangeKind, Outcome};
+pub use model::not_seen::NotSeen;
 pub use model::notice::Notice;
 pub use model::part::Part;
 pub use model::reference::{ReferenceKind, Status, Target};

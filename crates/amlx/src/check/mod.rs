@@ -8,6 +8,7 @@ mod embedded;
 mod files;
 mod fragments;
 mod interfaces;
+pub(crate) mod not_seen;
 mod profile;
 mod references;
 mod relationships;

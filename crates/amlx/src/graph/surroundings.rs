@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use crate::PartName;
+use crate::{NotSeen, PartName};
 
 /// Why a file that is there is not read.
 #[derive(Debug, Clone, Copy)]
@@ -25,6 +25,8 @@ pub(crate) struct Surroundings {
     pub withheld: HashMap<PartName, Withheld>,
     /// The folder that a map gives for a value, where the file is not in it.
     pub mapped_in_vain: HashMap<String, PathBuf>,
+    /// The files in the input that cannot be parts, and those that are hidden or litter.
+    pub passed_over: Vec<NotSeen>,
     /// The files in the folders that were looked into, if any file is missing.
     pub files: Vec<String>,
 }

@@ -13,7 +13,7 @@ use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, sp
 use super::{Loader, Reading};
 use crate::naming::pattern::Patterns;
 use crate::source::Source;
-use crate::{Error, Input, Notice, PartName, ReadOptions, Result};
+use crate::{Error, Input, NotSeen, Notice, PartName, ReadOptions, Result};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
 #[derive(Default)]
@@ -88,11 +88,27 @@ impl Loader {
         let first = loader.graph.nodes().first().filter(|node| inputs.len() == 1 && node.is_input);
         loader.graph.surroundings_mut().lone_input = first.map(|node| node.name.clone());
         loader.take_included(&folders, &selection.include)?;
-        loader.finish_loading()
+        let mut loader = loader.finish_loading()?;
+        for path in loader.clutter_left_out() {
+            loader.pass_over(&path, "it is hidden or litter");
+        }
+        Ok(loader)
+    }
+
+    fn pass_over(&mut self, path: &str, reason: &str) {
+        self.graph.surroundings_mut().passed_over.push(NotSeen::new(path, reason));
     }
 
     /// Names the hidden files and the litter that were left out.
     pub fn left_out(&self) -> Option<Notice> {
+        let left_out = self.clutter_left_out();
+        let mut paths = self.graph.live().map(|(_, node)| node.name.to_path());
+        let holds_parts = !left_out.is_empty()
+            && paths.any(|path| clutter_in(&path).is_some_and(|folder| left_out.contains(folder)));
+        Notice::left_out(&Vec::from_iter(left_out), holds_parts)
+    }
+
+    fn clutter_left_out(&self) -> BTreeSet<String> {
         let is_taken = |path: &str| {
             PartName::from_path(path).is_ok_and(|name| self.graph.names().get(&name).is_some())
         };
@@ -105,16 +121,16 @@ impl Loader {
                 left_out.insert(clutter_in(path).unwrap_or(path).to_owned());
             }
         }
-        let mut paths = self.graph.live().map(|(_, node)| node.name.to_path());
-        let holds_parts = !left_out.is_empty()
-            && paths.any(|path| clutter_in(&path).is_some_and(|folder| left_out.contains(folder)));
-        Notice::left_out(&Vec::from_iter(left_out), holds_parts)
+        left_out
     }
 
     fn take_unpacked(&mut self, folder: &Input) -> Result<()> {
         let package = Arc::new(super::open_package(folder, &self.options)?);
         self.take_package(package.clone())?;
         self.clutter.extend_from_slice(package.left_out());
+        for skipped in package.skipped() {
+            self.pass_over(&skipped.path, skipped.reason());
+        }
         for (id, part) in package.parts().iter().enumerate() {
             let is_earlier_output = !self.graph[id].declared.is_related
                 && self.options.is_earlier_output(part.content());
@@ -159,6 +175,7 @@ impl Loader {
         self.clutter.extend(listing.unwanted.iter().map(|path| format!("{prefix}{path}")));
         for skipped in &listing.skipped {
             self.graph.findings_mut().push(skipped.finding());
+            self.pass_over(&format!("{prefix}{}", skipped.path), skipped.reason());
         }
         for mut file in listing.files {
             // Samba and Wine show a name that starts with a dot as marked, too.

@@ -1,6 +1,7 @@
 //! The values that operations give back.
 
 pub(crate) mod change;
+pub(crate) mod not_seen;
 pub(crate) mod notice;
 pub(crate) mod part;
 pub(crate) mod reference;

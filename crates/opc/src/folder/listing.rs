@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use amlx_fs::{Entry, Obstacle, Walk};
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Advice, Remedy, advice, quoted};
 use rayon::prelude::*;
 
 use crate::{Content, Error, Finding, Limit, Limits, PartName, Result, rules};
@@ -21,7 +21,7 @@ pub struct Listed {
 }
 
 /// Something in the folder that cannot be a part.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Skipped {
     /// Below the folder.
     pub path: String,
@@ -38,8 +38,19 @@ enum Cause {
 impl Skipped {
     /// The finding that tells of it.
     pub fn finding(&self) -> Finding {
+        let (reason, help) = self.reason_and_help();
+        Finding::new(rules::SKIPPED_FILE, format!("{} is left out: {reason}", quoted(&self.path)))
+            .with_help(help)
+    }
+
+    /// Why it cannot be a part.
+    pub fn reason(&self) -> &'static str {
+        self.reason_and_help().0
+    }
+
+    fn reason_and_help(&self) -> (&'static str, Advice) {
         let rename = || advice!["Rename it, or leave it out with ", Remedy::set("exclude"), "."];
-        let (reason, help) = match self.cause {
+        match self.cause {
             Cause::Name(reason) => (reason, rename()),
             Cause::Obstacle(Obstacle::NotUnicode) => ("its name is not Unicode", rename()),
             Cause::Obstacle(Obstacle::NotRegular) => {
@@ -56,9 +67,7 @@ impl Skipped {
                     " to a folder that holds both."
                 ],
             ),
-        };
-        Finding::new(rules::SKIPPED_FILE, format!("{} is left out: {reason}", quoted(&self.path)))
-            .with_help(help)
+        }
     }
 }
 

@@ -89,6 +89,7 @@ impl Package {
             decoded_index: OnceLock::new(),
             archive: None,
             left_out: Vec::new(),
+            skipped: Vec::new(),
             tolerated: findings,
             parts,
             index,

@@ -136,6 +136,7 @@ impl Unpacked {
 
     fn report_left_out(&self, package: &mut Package) {
         package.left_out = self.listing.unwanted.clone();
+        package.skipped = self.listing.skipped.clone();
         for file in self.listing.files.iter().filter(|file| self.name_of(file).is_none()) {
             let path = file.name.to_path();
             // Where another tool has unpacked it, a hidden file with a type may have been a part.

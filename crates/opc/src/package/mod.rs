@@ -60,6 +60,8 @@ pub struct Package {
     pub(crate) tolerated: Findings,
     /// For a folder: its hidden files and litter that are no parts.
     left_out: Vec<String>,
+    /// For a folder: what lies in it and cannot be a part.
+    skipped: Vec<crate::folder::Skipped>,
     pub(crate) limits: Limits,
 }
 
@@ -141,6 +143,11 @@ impl Package {
     /// that is left out whole stands once, with a slash at its end.
     pub fn left_out(&self) -> &[String] {
         &self.left_out
+    }
+
+    /// For an unpacked package, what lies in its folder and cannot be a part.
+    pub fn skipped(&self) -> &[crate::folder::Skipped] {
+        &self.skipped
     }
 
     /// The parts in stored order, without the content types and the relationships parts.
