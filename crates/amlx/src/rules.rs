@@ -118,6 +118,11 @@ opc::rule_table! {
     why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
     fix: "Bring the file in from a local folder.", by: Remedy::run_with("pack", "map"), Remedy::run_with("repair", "map");
 
+    DROPPED_QUERY = "dropped-query", Warning, "RFC 3986, 3.4",
+    what: "A map has led two URLs that differ in their query, such as `?rev=1` and `?rev=2`, to one file.",
+    why: "The server may have given a different file for each, so one of the references now has the wrong one.",
+    fix: "Save each revision under a name of its own, and let the references name those files.";
+
     NON_PORTABLE_REFERENCE = "non-portable-reference", Warning, "RFC 3986; ISO/IEC 29500-2, 6.4",
     what: "A reference finds its file only by a lenient reading: backslashes, `file:`, quotes, a raw `%` or `#`, or another letter case.",
     why: "Other tools or systems do not find the file. Within a container another case of A to Z is legal, and a note.",

@@ -133,6 +133,7 @@ impl<'a> Judge<'a> {
         relationships::check(graph, &mut findings);
         references::check_targets(graph, &mut findings);
         references::check_spelling(graph, &mut findings);
+        references::check_mapped_queries(graph, &mut findings);
         documents::check_includes(graph, &mut findings);
         if graph.depth() == Depth::Everything {
             fragments::check(graph, &mut findings);

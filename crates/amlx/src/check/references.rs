@@ -82,6 +82,25 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     }
 }
 
+/// A map passes over the query, which may have asked the server for another revision.
+pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
+    fn query(address: &str) -> &str {
+        address.split_once('?').map_or("", |(_, query)| query)
+    }
+    for (name, addresses) in &graph.surroundings().addresses {
+        let Some(first) = addresses.first() else { continue };
+        if let Some(other) = addresses.iter().find(|other| query(other) != query(first)) {
+            let message = format!(
+                "{} and {} may be two revisions, and have become one file, {}",
+                quoted(first),
+                quoted(other),
+                quoted(&name.to_path())
+            );
+            findings.push(Finding::new(rules::DROPPED_QUERY, message).in_part(name));
+        }
+    }
+}
+
 /// An absolute path of Unix cannot be told from one that starts at the package root.
 fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) -> Finding {
     let reference = unquoted(value);

@@ -5,16 +5,16 @@ use std::path::Path;
 
 use amlx_fs::real_path;
 use amlx_text::{Remedy, advice};
-use opc::uri::resolve_path;
 
-use super::{EditOptions, Editor, Revision, folded_file_name, name_taken, new_name};
+use super::intake::{OnClash, Taken, find_equals, name_beside};
+use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Judge, is_unreadable};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Selection};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside};
 use crate::source::setters;
-use crate::{ChangeKind, Error, Input, Notice, Outcome, PartName, Refusal, Result, Role};
+use crate::{Error, Input, Notice, Outcome, PartName, Refusal, Result, Role};
 
 /// What to make of the files that are added.
 #[derive(Debug, Clone, Default)]
@@ -53,14 +53,25 @@ pub fn add(
         return Err(Error::Usage("a part name is for one part, so it takes one path".to_owned()));
     }
     let mut edit = Revision::open_whole(&container.into(), &options.edit)?;
-    let mut added = HashSet::new();
+    let mut all_taken: Vec<Taken> = Vec::new();
     for input in &inputs {
         let mut incoming = read_incoming(&mut edit, input, options)?;
         name_incoming(&mut incoming, input, edit.editor.graph(), options)?;
-        added.extend(merge(&mut edit.editor, incoming, options)?);
+        refuse_clashes(&incoming, input, edit.editor.graph(), &all_taken, options)?;
+        let on_clash = if options.edit.force { OnClash::Replace } else { OnClash::Refuse };
+        all_taken.extend(edit.editor.take_in(incoming, &[], on_clash)?);
     }
     let editor = &mut edit.editor;
-    editor.loader().relink()?;
+    let named: HashSet<PartId> =
+        all_taken.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect();
+    let added: HashSet<PartId> =
+        all_taken.iter().filter(|file| file.is_new).map(|file| file.id).collect();
+    if let Some(role) = options.role {
+        for file in all_taken.iter().filter(|file| file.was_asked_for) {
+            editor.cast(file.id, role)?;
+        }
+    }
+    editor.close_gaps(&named);
     editor.loader().explore()?;
     if options.role.is_none() && !editor.graph().is_foreign() {
         for id in editor.graph().root_candidates() {
@@ -127,10 +138,14 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
     edit.editor.notify(loader.left_out().into_iter().chain(loader.idle_options()));
 
     let incoming = loader.into_graph();
-    if incoming.package().is_some()
-        || is_unreadable(&incoming)
-        || incoming.findings().has(opc::rules::SKIPPED_FILE)
-    {
+    if incoming.package().is_some() {
+        let name = input.name().display();
+        let reason = format!(
+            "nothing was added: {name} is an unpacked container; pack it first, or add its root document"
+        );
+        return Err(Refusal::WouldLoseData.because(reason, Vec::new()));
+    }
+    if is_unreadable(&incoming) || incoming.findings().has(opc::rules::SKIPPED_FILE) {
         return Err(Refusal::WouldLoseData.because(
             format!(
                 "nothing was added: {} cannot go into a container as it is",
@@ -156,13 +171,22 @@ fn name_incoming(
             (None, Some(path)) if !has_base => own_name(path)?,
             (None, _) => String::new(),
         };
+        // What lies outside the folder has merely come along.
+        let base = options.edit.read.base.as_deref().and_then(|base| real_path(base).ok());
+        let within = input.path().and_then(|path| real_path(path).ok());
+        let below_base = base
+            .zip(within)
+            .and_then(|(base, within)| Some(within.strip_prefix(base).ok()?.to_owned()));
         for node in nodes {
+            node.is_input = below_base
+                .as_ref()
+                .is_none_or(|folder| Path::new(&*node.name.to_path()).starts_with(folder));
             node.name =
                 new_name(&format!("{}{}", folder.trim_end_matches(['/', '\\']), node.name))?;
         }
         return Ok(());
     }
-    let Some((file, needed)) = nodes.split_first_mut() else { return Ok(()) };
+    let Some(file) = nodes.first() else { return Ok(()) };
     let new = match &options.name {
         Some(folder) if folder.ends_with(['/', '\\']) => {
             new_name(&format!("{folder}{}", file.name.file_name()))?
@@ -171,11 +195,7 @@ fn name_incoming(
         None if has_base => file.name.clone(),
         None => awaited(container, &file.name).unwrap_or(file.name.clone()),
     };
-    for node in needed.iter_mut().filter(|node| !node.name.as_str().starts_with("/external/")) {
-        let beside = resolve_path(new.folder(), &file.name.reference_to(&node.name));
-        node.name = beside.name.filter(|_| beside.climbs == 0).unwrap_or(node.name.clone());
-    }
-    file.name = new;
+    name_beside(nodes, vec![(0, new)]);
     Ok(())
 }
 
@@ -193,50 +213,36 @@ fn awaited(graph: &Graph, name: &PartName) -> Option<PartName> {
     candidates.iter().next().filter(|_| candidates.len() == 1).map(|&name| name.clone())
 }
 
-/// Gives the parts that have new content.
-fn merge(
-    editor: &mut Editor,
-    mut incoming: Vec<Node>,
+/// Forcing lets a file replace a part of the container, but never another input of the same call.
+fn refuse_clashes(
+    incoming: &[Node],
+    input: &Input,
+    graph: &Graph,
+    earlier: &[Taken],
     options: &AddOptions,
-) -> Result<Vec<PartId>> {
+) -> Result<()> {
+    let earlier: HashSet<PartId> = earlier.iter().map(|file| file.id).collect();
+    let is_equal = find_equals(graph, incoming, OnClash::Refuse)?;
     let mut names = HashSet::new();
-    let (mut keeps, mut is_named) = (Vec::new(), Vec::new());
-    let is_folder = incoming.iter().all(|node| !node.is_input);
-    for node in &mut incoming {
-        if !names.insert(node.name.clone()) {
-            return Err(Error::Usage(format!(
-                "two of the files would both be named {}",
-                node.name.quoted()
-            )));
+    for (node, is_equal) in incoming.iter().zip(is_equal).filter(|(node, _)| node.is_input) {
+        let holder = graph.names().get(&node.name);
+        let is_from_this_call = holder.is_some_and(|id| earlier.contains(&id));
+        if !names.insert(&node.name) || (is_from_this_call && !is_equal) {
+            let reason = advice![
+                format!(
+                    "nothing was added: two of the files would both be named {}; add each on its own with ",
+                    node.name.quoted()
+                ),
+                Remedy::set("name"),
+                ", or set ",
+                Remedy::set("base"),
+                " to a folder that holds both"
+            ];
+            return Err(Refusal::PartExists.because(reason, Vec::new()));
         }
-        let old = editor.graph().names().get(&node.name);
-        let is_same = match old {
-            Some(id) => editor.graph()[id].content.fingerprint()? == node.content.fingerprint()?,
-            None => false,
-        };
-        if old.is_some() && !options.edit.force && (node.is_input || !is_same) {
-            return Err(name_taken("added", &node.name));
-        }
-        if !is_same {
-            editor.record(
-                if old.is_some() { ChangeKind::Replaced } else { ChangeKind::Added },
-                &node.name,
-                "",
-            );
-        }
-        keeps.push(is_same);
-        is_named.push(std::mem::take(&mut node.is_input) || is_folder);
-        node.role = node.role.by_content();
-    }
-
-    let mut changed = Vec::new();
-    for (index, id) in editor.merge(incoming, &keeps).into_iter().enumerate() {
-        if let Some(role) = options.role.filter(|_| is_named[index]) {
-            editor.cast(id, role)?;
-        }
-        if !keeps[index] {
-            changed.push(id);
+        if holder.is_some() && !is_from_this_call && !options.edit.force && !input.is_folder() {
+            return Err(name_taken(&node.name));
         }
     }
-    Ok(changed)
+    Ok(())
 }

@@ -8,6 +8,7 @@ use amlx_text::{Advice, Remedy, advice};
 use opc::{Compressor, Finished, Package, PackageWriter};
 
 use super::Editor;
+use super::meanings::Meanings;
 use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
@@ -125,6 +126,8 @@ impl Delivery {
         if !self.options.drop_signatures {
             refuse_broken_signature(loader.graph(), &plan.writer)?;
         }
+        let meanings = Meanings::of(loader.graph());
+        let was_foreign = loader.graph().is_foreign();
         let Plan { writer, parts, changes: planned, non_portable, rewritten } = plan;
         rewritten.into_iter().for_each(|document| loader.take_rewritten(document));
         changes.extend(planned);
@@ -138,6 +141,10 @@ impl Delivery {
         let judge = || {
             let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
             let mut graph = loader.into_written(finished.preview(limits)?, file_name)?;
+            if !was_foreign {
+                graph.deny_foreign();
+                meanings.require_kept_in(&graph)?;
+            }
             look_inside(&mut graph, Which::Counting)?;
             let mut findings =
                 Judge::new(&graph).findings_under(intent.descriptor.map(|_| Profile::Uafx))?;

@@ -9,7 +9,8 @@ use crate::check::{Judge, UNREADABLE};
 use crate::graph::{Graph, Node};
 use crate::load::Loader;
 use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, Quirk, split_fragment, unquoted};
+use crate::naming::resolve::{Link, Match, Quirk, resolve, split_fragment, unquoted};
+use crate::scan::Symbol;
 use crate::{Change, ChangeKind, Finding, Notice, PartName, Refusal, Result, Role};
 
 /// A graph that is being changed, and the record of what has been done to it.
@@ -42,7 +43,11 @@ impl Editor {
     }
 
     pub fn finish(mut self) -> (Loader, Vec<Change>, Vec<Notice>) {
+        if self.graph().is_rearranged() {
+            self.close_gaps(&HashSet::new());
+        }
         self.notices.extend(self.loader.idle_options());
+        self.notices.dedup();
         (self.loader, self.changes, self.notices)
     }
 
@@ -75,6 +80,7 @@ impl Editor {
     /// Removes a part, and records that with a reason, which may be empty.
     pub fn remove(&mut self, id: PartId, reason: &str) {
         self.loader.graph_mut().remove(id);
+        self.loader.graph_mut().set_rearranged();
         self.record(ChangeKind::Removed, self.graph()[id].name.clone(), reason);
     }
 
@@ -114,15 +120,7 @@ impl Editor {
                 if let Some(&file) = link.expected().and_then(|name| stand_ins.get(name))
                     && !targets.contains(&file)
                 {
-                    let fragment = split_fragment(unquoted(value))
-                        .1
-                        .filter(|text| !text.is_empty())
-                        .map(Box::from);
-                    redirected.push((
-                        id,
-                        mention.value,
-                        Link::Inside { file, fragment, quirk: Some(Quirk::Redirected) },
-                    ));
+                    redirected.push((id, mention.value, redirected_to(file, value)));
                 }
             }
         }
@@ -140,52 +138,38 @@ impl Editor {
             .collect()
     }
 
-    /// Lets the files that a folder lacks move along with it.
+    /// Lets the files that a folder lacks move along with it, unless other files have their names there.
     pub fn move_missing(&mut self, from: &str, to: &str) {
-        for link in self.loader.graph_mut().links_mut() {
+        let graph = self.loader.graph_mut();
+        let taken: HashSet<String> = graph.live().map(|(_, node)| node.name.folded()).collect();
+        for link in graph.links_mut() {
             if let Link::Missing { expected: Some(name) } = link
                 && let Some(new) = moved(name, from, to)
+                && !taken.contains(&new.folded())
             {
                 *name = new;
             }
         }
     }
 
-    /// Takes over scanned parts under the names that they have now. One whose name is taken replaces
-    /// that part, unless `keeps` says that the part stays. Gives the ids that they get.
-    pub fn merge(&mut self, incoming: Vec<Node>, keeps: &[bool]) -> Vec<PartId> {
+    /// Links each reference that had no file to the part that has come to its place. The user is told,
+    /// unless that part is one that they have `asked_for`.
+    pub fn close_gaps(&mut self, asked_for: &HashSet<PartId>) {
         let graph = self.loader.graph_mut();
-        let mut fresh = graph.nodes().len()..;
-        let ids: Vec<PartId> = incoming
-            .iter()
-            .filter_map(|node| graph.names().get(&node.name).or_else(|| fresh.next()))
-            .collect();
-        for (index, mut node) in
-            incoming.into_iter().enumerate().filter(|&(index, _)| !keeps[index])
-        {
-            for link in &mut node.links {
-                if let Link::Inside { file, .. } = link {
-                    *file = ids[*file];
-                }
+        let mut closed = Vec::new();
+        for (id, node) in graph.live() {
+            for value in node.gaps() {
+                closed.extend(link_for_gap(graph, node, value).map(|link| (id, value, link)));
             }
-            node.are_findings_elsewhere = true;
-            if ids[index] >= graph.nodes().len() {
-                graph.push(node);
-                continue;
-            }
-            let old = &mut graph[ids[index]];
-            if node.role.is_caex() && old.role.is_caex() {
-                node.role = old.role;
-            }
-            *old = Node {
-                name: old.name.clone(),
-                content_type: old.content_type.take(),
-                declared: old.declared,
-                ..node
-            };
         }
-        graph.set_rearranged();
-        ids
+        for (id, value, link) in closed {
+            if let Some(target) = link.file()
+                && !asked_for.contains(&target)
+            {
+                self.notices.push(Notice::stand_in(&graph[id].name, &graph[target].name));
+            }
+            graph[id].links[value as usize] = link;
+        }
     }
 
     pub fn drop_signatures(&mut self) {
@@ -217,6 +201,27 @@ impl Editor {
         self.rename(&renames);
         Ok(())
     }
+}
+
+fn link_for_gap(graph: &Graph, node: &Node, value: Symbol) -> Option<Link<PartId>> {
+    let document = node.document.as_deref()?;
+    let link = &node.links[value as usize];
+    // The text no longer tells the place if the document has moved, or has come from under another root.
+    if resolve(&node.name, &document.uri(value), |_, _| None::<(PartId, PartName)>) == *link {
+        return Some(graph.resolve_value(&node.name, document, value))
+            .filter(|now| now.file().is_some());
+    }
+    let expected = link.expected()?;
+    let (file, _) = graph
+        .names()
+        .find(expected, Match::AsOpc)
+        .or_else(|| graph.names().find(expected, Match::Folded))?;
+    Some(redirected_to(file, &document.uri(value)))
+}
+
+fn redirected_to(file: PartId, value: &str) -> Link<PartId> {
+    let fragment = split_fragment(unquoted(value)).1.filter(|text| !text.is_empty());
+    Link::Inside { file, fragment: fragment.map(Box::from), quirk: Some(Quirk::Redirected) }
 }
 
 fn moved(name: &PartName, from: &str, to: &str) -> Option<PartName> {

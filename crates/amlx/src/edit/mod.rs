@@ -3,6 +3,8 @@
 mod add;
 mod delivery;
 mod editor;
+mod intake;
+mod meanings;
 mod mend;
 pub(crate) mod pack;
 mod rearrange;
@@ -153,9 +155,15 @@ fn folded_file_name(name: &PartName) -> String {
     name.folded().rsplit('/').next().unwrap_or_default().to_owned()
 }
 
-fn name_taken(undone: &str, name: &PartName) -> Error {
-    let fact = format!("nothing was {undone}: {} exists; pass ", name.quoted());
-    Refusal::PartExists.because(advice![fact, Remedy::set("force"), " to replace it"], Vec::new())
+fn name_taken(name: &PartName) -> Error {
+    let reason = advice![
+        format!("nothing was added: {} exists; choose another name with ", name.quoted()),
+        Remedy::set("name"),
+        ", or pass ",
+        Remedy::set("force"),
+        " to replace it"
+    ];
+    Refusal::PartExists.because(reason, Vec::new())
 }
 
 fn no_such_part(text: &str) -> Error {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use amlx_text::{Remedy, advice};
 use opc::Findings;
 
-use super::{EditOptions, Editor, Revision, name_taken, new_name, no_such_part};
+use super::{EditOptions, Editor, Revision, new_name, no_such_part};
 use crate::check::Judge;
 use crate::graph::Graph;
 use crate::naming::names::PartId;
@@ -159,12 +159,21 @@ pub fn rename(
             continue;
         };
         if !options.force {
-            return Err(name_taken("moved", name));
+            let fact = format!(
+                "nothing was moved: {} exists; choose another name, or pass ",
+                name.quoted()
+            );
+            let reason = advice![fact, Remedy::set("force"), " to replace it"];
+            return Err(Refusal::PartExists.because(reason, Vec::new()));
         }
         successors.insert(taken, *id);
         editor.record(ChangeKind::Replaced, name, "");
     }
     editor.supersede(&successors)?;
     editor.rename(&renames);
+    // Moving one file to a name that is missing is a way to mend that.
+    if let [(id, _)] = renames[..] {
+        editor.close_gaps(&HashSet::from([id]));
+    }
     edit.finish()
 }

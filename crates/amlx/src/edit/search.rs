@@ -1,32 +1,35 @@
 //! Finding the files that a project lacks in folders that the user names.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use amlx_fs::{clutter_in, real_path};
 use opc::folder::{Listed, Listing};
 
+use super::intake::{OnClash, name_beside};
 use super::{Editor, folded_file_name};
+use crate::check::is_unreadable;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::source::Source;
-use crate::{ChangeKind, Error, Input, Limits, PartName, Result};
-
-/// For each missing part, the paths at which it is likely to lie.
-type Wanted = BTreeMap<PartName, Vec<PartName>>;
+use crate::{Error, Input, Limits, PartName, Refusal, Result};
 
 /// The files of the searched folders, by folded path and by folded file name.
 #[derive(Default)]
 pub(crate) struct Search {
     files: Vec<Listed>,
+    /// Which of the files each searched folder holds.
+    folders: Vec<Range<usize>>,
     by_path: HashMap<String, Vec<usize>>,
     by_name: HashMap<String, Vec<usize>>,
 }
 
 /// What a missing part turns out to be.
-enum Found<'a> {
-    File(&'a Listed),
+enum Found {
+    /// By its index among the files.
+    File(usize),
     /// The file is a part already, under another name.
     Part(PartId),
 }
@@ -49,6 +52,8 @@ impl Search {
                     Listing::of_folder(&real, &real, limits, is_content)?
                 }
             };
+            let first = search.files.len();
+            search.folders.push(first..first + listing.files.len());
             for file in listing.files {
                 // Searched folders may overlap, and then list one file twice.
                 let is_new = file.content.path().is_none_or(|path| seen.insert(path.to_owned()));
@@ -66,43 +71,46 @@ impl Search {
         self.files.push(file);
     }
 
-    /// Adds each missing file under the name that is asked for, and then what those files lack.
+    /// Adds each missing file under the name that is asked for, with the files that it needs from where it lies.
+    /// Then it searches for what those still lack.
     pub fn bring_in(&self, editor: &mut Editor) -> Result<()> {
         if self.files.is_empty() {
             return Ok(());
         }
-        let mut origins: HashMap<PartId, &PartName> = HashMap::new();
         let mut stand_ins: HashMap<PartName, PartId> = HashMap::new();
         let mut known = 0;
         while known < editor.graph().nodes().len() {
             known = editor.graph().nodes().len();
-            let wanted = wanted(editor.graph(), &origins);
-            for (name, found) in self.find_all(wanted, editor.graph())? {
+            let mut files = BTreeMap::new();
+            for (name, found) in self.find_all(wanted(editor.graph()), editor.graph())? {
                 match found {
                     Found::Part(id) => _ = stand_ins.insert(name, id),
-                    Found::File(file) => {
-                        let origin = file
-                            .content
-                            .path()
-                            .map_or_else(|| file.name.to_path(), |path| path.to_string_lossy());
-                        editor.record(ChangeKind::Added, &name, format!("from {origin}"));
-                        let id = editor.loader().insert(Node::new(name, file.content.clone()))?;
-                        origins.insert(id, &file.name);
-                    }
+                    Found::File(index) => _ = files.entry(index).or_insert(name),
                 }
             }
-            editor.loader().explore()?;
-            editor.loader().relink()?;
+            for folder in &self.folders {
+                let found: Vec<_> = files
+                    .range(folder.clone())
+                    .map(|(&index, name)| (&self.files[index], name))
+                    .collect();
+                if !found.is_empty() {
+                    take_from(&self.files[folder.clone()], &found, editor)?;
+                }
+            }
         }
         editor.redirect(&stand_ins);
         Ok(())
     }
 
-    /// For each wanted part, the only file at one of its paths, or else the only one of its name.
+    /// For each wanted part, the only file at its path, or else the only one of its name.
     /// A name decides only if no other part, there or wanted, has a claim to that file.
-    fn find_all(&self, wanted: Wanted, graph: &Graph) -> Result<Vec<(PartName, Found<'_>)>> {
+    fn find_all(
+        &self,
+        wanted: BTreeSet<PartName>,
+        graph: &Graph,
+    ) -> Result<Vec<(PartName, Found)>> {
         let mut claims: HashMap<String, usize> = HashMap::new();
-        for name in wanted.keys() {
+        for name in &wanted {
             *claims.entry(folded_file_name(name)).or_default() += 1;
         }
         let mut namesakes: HashMap<String, Vec<PartId>> = HashMap::new();
@@ -111,9 +119,9 @@ impl Search {
         }
 
         let mut all = Vec::new();
-        for (name, paths) in wanted {
+        for name in wanted {
             let file_name = folded_file_name(&name);
-            let at_path = paths.iter().find_map(|path| self.by_path.get(&path.folded()));
+            let at_path = self.by_path.get(&name.folded());
             let by_name = self.by_name.get(&file_name).filter(|_| claims[&file_name] == 1);
             let Some(&[index]) = at_path.or(by_name).map(Vec::as_slice) else { continue };
             let file = &self.files[index];
@@ -126,7 +134,7 @@ impl Search {
             if let Some(id) = same_part(graph, file, candidates.map_or(&[], Vec::as_slice))? {
                 all.push((name, Found::Part(id)));
             } else if at_path.is_some() || graph.names().get(&file.name).is_none() {
-                all.push((name, Found::File(file)));
+                all.push((name, Found::File(index)));
             }
         }
         Ok(all)
@@ -144,23 +152,35 @@ fn real_folder(folder: &Path) -> Result<PathBuf> {
     Ok(real)
 }
 
-/// What the parts lack. `origins` tells where those that were found have lain.
-fn wanted(graph: &Graph, origins: &HashMap<PartId, &PartName>) -> Wanted {
-    let mut wanted = Wanted::new();
-    wanted
-        .extend(graph.dangling_targets().flatten().map(|name| (name.clone(), vec![name.clone()])));
-    for (id, node) in graph.live() {
-        for name in node.needed_links().filter_map(Link::expected) {
-            // What a found file needs most likely lies beside it.
-            let beside =
-                origins.get(&id).and_then(|origin| origin.resolve(&node.name.reference_to(name)));
-            wanted
-                .entry(name.clone())
-                .or_insert_with(|| beside.into_iter().chain([name.clone()]).collect());
-        }
+/// Takes in the `found` files of one searched folder, each under its new name.
+fn take_from(folder: &[Listed], found: &[(&Listed, &PartName)], editor: &mut Editor) -> Result<()> {
+    let graph = editor.loader().load_found(folder, found)?;
+    if is_unreadable(&graph) {
+        let reason = "nothing was written: the files that were found cannot go into one container";
+        return Err(Refusal::WouldLoseData.because(reason, graph.findings().clone().finish()));
     }
+    let paths: HashMap<&str, &Path> =
+        folder.iter().filter_map(|file| Some((file.name.as_str(), file.content.path()?))).collect();
+    let origin = |node: &Node| match paths.get(node.name.as_str()) {
+        Some(path) => path.to_string_lossy().into_owned(),
+        None => node.name.to_path().into_owned(),
+    };
+    let mut nodes = graph.into_nodes();
+    let origins: Vec<String> = nodes.iter().map(origin).collect();
+    name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
+    let taken = editor.take_in(nodes, &origins, OnClash::Rename)?;
+    editor
+        .close_gaps(&taken.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect());
+    editor.loader().explore()
+}
+
+/// The names of the parts that are missing.
+fn wanted(graph: &Graph) -> BTreeSet<PartName> {
+    let links = graph.live().flat_map(|(_, node)| node.needed_links());
+    let missing = links.filter_map(Link::expected).chain(graph.dangling_targets().flatten());
+    let mut wanted: BTreeSet<PartName> = missing.cloned().collect();
     // What the user has left out on purpose stays out.
-    wanted.retain(|name, _| {
+    wanted.retain(|name| {
         graph.names().get(name).is_none() && !graph.surroundings().withheld.contains_key(name)
     });
     wanted

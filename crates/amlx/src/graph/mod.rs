@@ -258,6 +258,13 @@ impl Graph {
         self.archive = Some(file_name);
     }
 
+    /// For a container that has lost all that tells it from a package of another format.
+    pub fn deny_foreign(&mut self) {
+        if self.is_foreign() {
+            self.kind = PackageKind::Container;
+        }
+    }
+
     pub fn set_embedded(&mut self, embedded: Embedded) {
         self.embedded = embedded;
     }

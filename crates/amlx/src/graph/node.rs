@@ -91,6 +91,17 @@ impl Node {
         mentions.filter(|one| one.kind.is_needed()).map(|one| &self.links[one.value as usize])
     }
 
+    /// The values of its needed references that lead to no part.
+    pub fn gaps(&self) -> Vec<Symbol> {
+        let unmet = self
+            .mentions()
+            .filter(|(mention, _, link)| mention.kind.is_needed() && link.file().is_none());
+        let mut values: Vec<Symbol> = unmet.map(|(mention, ..)| mention.value).collect();
+        values.sort_unstable();
+        values.dedup();
+        values
+    }
+
     /// The parts that it cannot do without.
     pub fn needs(&self) -> impl Iterator<Item = PartId> {
         self.needed_links().filter_map(Link::file)

@@ -1,6 +1,6 @@
 //! What loading has seen that is no part.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use crate::{NotSeen, PartName};
@@ -25,6 +25,8 @@ pub(crate) struct Surroundings {
     pub withheld: HashMap<PartName, Withheld>,
     /// The folder that a map gives for a value, where the file is not in it.
     pub mapped_in_vain: HashMap<String, PathBuf>,
+    /// The URLs that maps have led to each part.
+    pub addresses: BTreeMap<PartName, BTreeSet<String>>,
     /// The files in the input that cannot be parts, and those that are hidden or litter.
     pub passed_over: Vec<NotSeen>,
     /// The files in the folders that were looked into, if any file is missing.

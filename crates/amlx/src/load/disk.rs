@@ -12,7 +12,7 @@ use amlx_text::fold;
 use compact_str::CompactString;
 use foldhash::HashMap;
 use opc::Content;
-use opc::folder::Listing;
+use opc::folder::Listed;
 use smallvec::SmallVec;
 
 use super::maps::{Map, Maps};
@@ -52,6 +52,8 @@ pub(super) struct Disk {
     /// Files in memory, which stand in for a base.
     at_hand: Vec<Content>,
     names_at_hand: Names,
+    /// For two files whose names differ in letter case alone.
+    spellings_at_hand: HashMap<String, usize>,
 }
 
 impl Disk {
@@ -59,10 +61,11 @@ impl Disk {
         self.base.is_none() && self.maps.maps.is_empty() && self.at_hand.is_empty()
     }
 
-    pub fn keep_at_hand(&mut self, files: &[(String, Content)]) {
-        for file in Listing::of_files(files, |_| true).files {
+    pub fn keep_at_hand(&mut self, files: &[Listed]) {
+        for file in files {
             self.names_at_hand.insert(&file.name, self.at_hand.len());
-            self.at_hand.push(file.content);
+            self.spellings_at_hand.insert(file.name.to_string(), self.at_hand.len());
+            self.at_hand.push(file.content.clone());
         }
     }
 
@@ -93,7 +96,8 @@ impl Disk {
     }
 
     pub fn find(&mut self, name: &PartName, how: Match) -> Result<Lookup> {
-        match self.names_at_hand.find(name, how) {
+        let exact = self.spellings_at_hand.get(name.as_str()).map(|&index| (index, name.clone()));
+        match exact.or_else(|| self.names_at_hand.find(name, how)) {
             Some((index, name)) => Ok(Lookup::File { name, content: self.at_hand[index].clone() }),
             None => self.find_on_disk(name, how),
         }

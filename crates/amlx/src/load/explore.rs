@@ -14,9 +14,9 @@ use super::{Loader, Reading};
 use crate::graph::Node;
 use crate::graph::classes::UriTypes;
 use crate::naming::names::PartId;
-use crate::naming::resolve::Match;
+use crate::naming::resolve::{Link, Match};
 use crate::scan::caex::Caex;
-use crate::scan::{Brief, Document, Expected, Kind, Scan, scan};
+use crate::scan::{Brief, Document, Expected, Kind, Scan, Symbol, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
 type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
@@ -36,7 +36,9 @@ impl Loader {
     /// Adds a file, unless it is there already.
     pub(super) fn take_file(&mut self, name: PartName, content: Content) -> Result<PartId> {
         match self.graph.names().find(&name, Match::AsOpc) {
-            Some((id, known)) if known.as_str() == name.as_str() => return Ok(id),
+            Some((id, known)) if known.as_str() == name.as_str() && self.holds(id, &content)? => {
+                return Ok(id);
+            }
             Some((_, twin)) => {
                 let message = format!(
                     "the files {} and {} have the same part name",
@@ -51,6 +53,14 @@ impl Loader {
             None => {}
         }
         self.insert(Node::new(name, content))
+    }
+
+    /// Whether a part is the file of the same name. Two inputs in memory may share a name and differ.
+    fn holds(&self, id: PartId, content: &Content) -> Result<bool> {
+        let own = &self.graph[id].content;
+        Ok(content.path().is_some()
+            || own.is(content)
+            || own.fingerprint()? == content.fingerprint()?)
     }
 
     /// Scans the parts that have not been, and all that they lead to.
@@ -102,9 +112,7 @@ impl Loader {
             });
         }
         for &(id, expected) in &outdated {
-            let node = &mut self.graph[id];
-            node.scanned_as = expected;
-            node.links.clear();
+            self.graph[id].scanned_as = expected;
         }
         outdated.into_iter().map(|(id, _)| id).collect()
     }
@@ -146,6 +154,7 @@ impl Loader {
             wave.par_iter().with_max_len(1).map(|&id| self.scan_one(id, uri_types, &findings));
         for (scanned, id) in scans.collect::<Result<Vec<_>>>()?.into_iter().zip(wave) {
             let node = &mut self.graph[id];
+            node.links = links_kept(node, scanned.document.as_deref());
             node.content = scanned.content;
             node.kind = scanned.kind;
             node.document = scanned.document;
@@ -196,6 +205,14 @@ impl Loader {
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
         Ok(Scanned { content, kind, document, caex, has_findings })
     }
+}
+
+/// The links of an earlier scan, by the values of the new one. A document that has come from
+/// elsewhere could not find its files again.
+fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
+    let Some((old, new)) = node.document.as_deref().zip(new) else { return Vec::new() };
+    let kept = |value| Some(node.links.get(new.same_value_in(old, value)? as usize)?.clone());
+    (0..new.value_count() as Symbol).map(|value| kept(value).unwrap_or(Link::NotAFile)).collect()
 }
 
 fn read(

@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 
 use super::Loader;
 use super::disk::Lookup;
-use super::maps::Placed;
+use super::maps::{Placed, is_web_address, seen_from_base};
 use crate::graph::{Graph, Withheld};
 use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, Match, Quirk, resolve};
+use crate::naming::resolve::{Link, Match, Quirk, is_rooted, resolve, split_fragment, unquoted};
 use crate::scan::{Mention, Symbol};
 use crate::{PartName, ReferenceKind, Result};
 
@@ -53,7 +53,7 @@ impl Loader {
     }
 
     /// Resolves those values of the parts that do not lead to a part yet.
-    pub(super) fn link_all(&mut self, ids: Vec<PartId>) -> Result<()> {
+    pub fn link_all(&mut self, ids: Vec<PartId>) -> Result<()> {
         if self.disk.is_empty() {
             let all: Vec<_> =
                 ids.par_iter().map(|&id| links_among_parts(&self.graph, id)).collect();
@@ -102,16 +102,28 @@ impl Loader {
         {
             return Ok(link);
         }
+        if is_rooted(value)
+            && let Some(link) = self.follow_from_own_root(from, value)?
+        {
+            return Ok(link);
+        }
         let link = self.resolve_on_disk(from, value, "/")?;
         if link.file().is_some() {
             return Ok(link);
         }
-        if let Some(mapped) = self.follow_map(from, value)? {
-            return Ok(mapped);
+        Ok(self.follow_elsewhere(from, value)?.unwrap_or(link))
+    }
+
+    /// Tries the maps, and then the value as a path on this machine.
+    pub(super) fn follow_elsewhere(
+        &mut self,
+        from: &PartName,
+        value: &str,
+    ) -> Result<Option<Link<PartId>>> {
+        match self.follow_map(from, value)? {
+            None => self.follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath),
+            mapped => Ok(mapped),
         }
-        Ok(self
-            .follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath)?
-            .unwrap_or(link))
     }
 
     pub(super) fn follow_map(
@@ -119,10 +131,19 @@ impl Loader {
         from: &PartName,
         value: &str,
     ) -> Result<Option<Link<PartId>>> {
-        let Some((folder, place)) = self.disk.maps.apply(value) else { return Ok(None) };
+        let maps = &self.disk.maps;
+        let mapped = maps.apply(value).or_else(|| maps.apply(&seen_from_base(from, value)?));
+        let Some((folder, place)) = mapped else { return Ok(None) };
         let link = self.follow_to(place, from, Quirk::Redirected)?;
-        if link.is_none() {
-            self.graph.surroundings_mut().mapped_in_vain.insert(value.to_owned(), folder);
+        let surroundings = self.graph.surroundings_mut();
+        match link.as_ref().and_then(Link::file) {
+            None => _ = surroundings.mapped_in_vain.insert(value.to_owned(), folder),
+            Some(file) if is_web_address(value) => {
+                let name = self.graph[file].name.clone();
+                let address = split_fragment(unquoted(value)).0.to_owned();
+                self.graph.surroundings_mut().addresses.entry(name).or_default().insert(address);
+            }
+            Some(_) => {}
         }
         Ok(link)
     }
@@ -143,7 +164,7 @@ impl Loader {
         Ok(Some(Link::Inside { file, fragment, quirk: Some(quirk) }))
     }
 
-    fn resolve_on_disk(
+    pub(super) fn resolve_on_disk(
         &mut self,
         from: &PartName,
         value: &str,

@@ -77,7 +77,7 @@ impl Loader {
                     loader.take_named(document_name(name, content)?, content.clone())?;
                 }
                 Source::Files(files) => {
-                    loader.disk.keep_at_hand(files);
+                    loader.disk.keep_at_hand(&Listing::of_files(files, |_| true).files);
                     folders.push(Folder::InMemory(files));
                     if unpacked.is_none() {
                         loader.take_folder(Folder::InMemory(files))?;
@@ -92,6 +92,12 @@ impl Loader {
         for path in loader.clutter_left_out() {
             loader.pass_over(&path, "it is hidden or litter");
         }
+        for folder in loader.inner_packages.clone() {
+            loader.pass_over(
+                &format!("{folder}_rels/"),
+                "it is the package XML of another unpacked package",
+            );
+        }
         Ok(loader)
     }
 
@@ -99,13 +105,15 @@ impl Loader {
         self.graph.surroundings_mut().passed_over.push(NotSeen::new(path, reason));
     }
 
-    /// Names the hidden files and the litter that were left out.
-    pub fn left_out(&self) -> Option<Notice> {
+    /// Names what was left out: hidden files, litter, and the package XML of other packages.
+    pub fn left_out(&self) -> Vec<Notice> {
         let left_out = self.clutter_left_out();
         let mut paths = self.graph.live().map(|(_, node)| node.name.to_path());
         let holds_parts = !left_out.is_empty()
             && paths.any(|path| clutter_in(&path).is_some_and(|folder| left_out.contains(folder)));
-        Notice::left_out(&Vec::from_iter(left_out), holds_parts)
+        let mut notices = Vec::from_iter(Notice::left_out(&Vec::from_iter(left_out), holds_parts));
+        notices.extend(self.inner_packages.iter().map(|folder| Notice::inner_package(folder)));
+        notices
     }
 
     fn clutter_left_out(&self) -> BTreeSet<String> {
@@ -114,7 +122,9 @@ impl Loader {
         };
         let mut left_out = BTreeSet::new();
         for path in &self.clutter {
+            let inner_package = path.strip_suffix("_rels/.rels");
             if !is_taken(path)
+                && !self.inner_packages.iter().any(|folder| inner_package == Some(folder))
                 && !Record::is_our_own(path)
                 && !self.disk.exclude.matches(path.trim_end_matches('/'))
             {
@@ -128,6 +138,7 @@ impl Loader {
         let package = Arc::new(super::open_package(folder, &self.options)?);
         self.take_package(package.clone())?;
         self.clutter.extend_from_slice(package.left_out());
+        self.inner_packages.extend_from_slice(package.inner_packages());
         for skipped in package.skipped() {
             self.pass_over(&skipped.path, skipped.reason());
         }
@@ -170,8 +181,10 @@ impl Loader {
             Folder::InMemory(files) => Record::of_files(files, &self.options.limits)?,
         };
         let prefix = folder.prefix()?;
-        let listing =
+        let mut listing =
             self.list(folder, |path| clutter_in(path).is_none() || record.covers(path))?;
+        let inner_packages = listing.leave_out_inner_package_xml(|_| false);
+        self.inner_packages.extend(inner_packages.iter().map(|inner| format!("{prefix}{inner}")));
         self.clutter.extend(listing.unwanted.iter().map(|path| format!("{prefix}{path}")));
         for skipped in &listing.skipped {
             self.graph.findings_mut().push(skipped.finding());
@@ -208,7 +221,8 @@ impl Loader {
         };
         let sees_hidden = include.spell_out(is_hidden, None);
         for &folder in folders {
-            let listing = self.list(folder, |path| sees_hidden || !is_hidden(path))?;
+            let mut listing = self.list(folder, |path| sees_hidden || !is_hidden(path))?;
+            listing.leave_out_inner_package_xml(|_| false);
             for skipped in listing.skipped.iter().filter(|skipped| is_chosen(&skipped.path)) {
                 self.graph.findings_mut().push(skipped.finding());
             }

@@ -38,6 +38,16 @@ impl Maps {
         self.maps.get(index).is_some_and(|map| map.is_used.load(Relaxed))
     }
 
+    /// Whether a folder of the base, as in `/a/`, is one that references have been mapped to.
+    pub fn is_mapped_within_base(&self, folder: &str) -> bool {
+        let Some(base) = self.bases.first() else { return false };
+        let is_it = |map: &Map| {
+            let below = map.location.strip_prefix(base.as_slice());
+            below.is_some_and(|below| below == segments(folder))
+        };
+        self.maps.iter().any(|map| map.is_used.load(Relaxed) && is_it(map))
+    }
+
     /// The folder of the map with the longest prefix that `value` starts with, and where that leads.
     pub fn apply(&self, value: &str) -> Option<(PathBuf, Option<Placed>)> {
         self.maps.first()?;
@@ -111,6 +121,23 @@ impl Maps {
         let reference = format!("{mount}{}{fragment}", location[folder.len()..].join("/"));
         Some(Placed { mount: mount.to_owned(), reference })
     }
+}
+
+/// A relative reference as a document in the base would spell it, so that one map serves documents at any depth.
+pub(super) fn seen_from_base(from: &PartName, value: &str) -> Option<String> {
+    let (path, fragment) = split_fragment(unquoted(value));
+    if scheme(path).is_some() || path.starts_with(['/', '\\']) {
+        return None;
+    }
+    let resolved = resolve_path(from.folder(), path);
+    let fragment = fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default();
+    Some(format!("{}{}{fragment}", "../".repeat(resolved.climbs), resolved.name?.item_name()))
+}
+
+/// Whether it is a URL whose query a server may act on.
+pub(super) fn is_web_address(value: &str) -> bool {
+    scheme(unquoted(value))
+        .is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"))
 }
 
 /// The segments of an absolute path on this machine, escaped as in a URI.

@@ -4,13 +4,16 @@ mod archive;
 mod disk;
 mod explore;
 mod follow;
+mod found;
 mod inputs;
 mod loose;
 mod maps;
 mod nest;
+mod own_root;
 mod survey;
 mod written;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -51,6 +54,10 @@ pub(crate) struct Loader {
     unscanned: Vec<PartId>,
     /// The hidden files and the litter that lie among the loose files.
     clutter: Vec<String>,
+    /// The folders that may have been the roots of the documents in them, as in `/a/`.
+    likely_roots: HashSet<String>,
+    /// The containers that lie unpacked among the loose files, by their folders.
+    inner_packages: Vec<String>,
     /// What has counted against the limits so far.
     total_size: u64,
     references: AtomicU64,
@@ -65,6 +72,8 @@ impl Loader {
             disk: Disk::default(),
             unscanned: Vec::new(),
             clutter: Vec::new(),
+            likely_roots: HashSet::new(),
+            inner_packages: Vec::new(),
             total_size: 0,
             references: 0.into(),
         }

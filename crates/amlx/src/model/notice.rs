@@ -83,6 +83,13 @@ impl Notice {
         })
     }
 
+    pub(crate) fn inner_package(folder: &str) -> Self {
+        Self::note(format!(
+            "{} is an unpacked package of its own; its files are packed, and its content types and relationships are left out",
+            quoted(folder)
+        ))
+    }
+
     pub(crate) fn several_roots(paths: &[String]) -> Option<Self> {
         let roots = format!(
             "there are {} roots: {}; if that is not meant, pack one document, or pass ",
@@ -92,6 +99,14 @@ impl Notice {
         (paths.len() > 1).then(|| {
             Self::note(advice![roots, Remedy::set("library"), " or ", Remedy::set("exclude")])
         })
+    }
+
+    pub(crate) fn stand_in(user: &PartName, target: &PartName) -> Self {
+        Self::warning(format!(
+            "{} needs a file that was not found with it, and now uses {}; see that this is the right one",
+            user.quoted(),
+            target.quoted()
+        ))
     }
 
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {

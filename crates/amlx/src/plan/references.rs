@@ -139,12 +139,17 @@ impl Speller<'_> {
         let loses_base = self.drops_bases && self.document.base_of(mention.value).is_some();
         let uri = self.document.uri(mention.value);
         let new = match link {
+            Link::Inside { file, .. } if self.graph[*file].is_removed => {
+                let lost = Link::Missing { expected: Some(self.graph[*file].name.clone()) };
+                let finds_namesake =
+                    self.graph.resolve_known(&self.node.name, &uri).file().is_some();
+                if finds_namesake { respell_lost(self.graph, self.node, &uri, &lost) } else { None }
+            }
             Link::Inside { .. } => {
                 self.respell_found(mention.value, link, self.mends && is_needed, loses_base)
             }
-            _ => {
-                respell_lost(self.graph, self.node, &uri, link).filter(|_| is_needed && !self.mends)
-            }
+            _ if is_needed => respell_lost(self.graph, self.node, &uri, link),
+            _ => None,
         };
         let new = new.or_else(|| loses_base.then(|| uri.into_owned()))?;
         // A bare name that is also the ID of an object would mean that object.
@@ -164,7 +169,7 @@ impl Speller<'_> {
     ) -> Option<String> {
         let Self { graph, node, document, style, .. } = *self;
         let Link::Inside { file, quirk, .. } = link else { return None };
-        let target = Some(&graph[*file]).filter(|target| !target.is_removed)?;
+        let target = &graph[*file];
         let now = if graph.is_rearranged() {
             &graph.resolve_value(&node.name, document, symbol)
         } else {
@@ -190,11 +195,9 @@ fn respell_lost(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) ->
     match link {
         Link::Missing { expected: Some(expected) } if graph.is_rearranged() => {
             let now = graph.resolve_known(&node.name, value);
-            let is_same = now == *link
-                || now.file().is_some_and(|file| {
-                    graph.names().get(expected) == Some(file) || node.former_name.is_none()
-                });
-            (!is_same).then(|| spell(&node.name, expected, &suffix(value, link), is_rooted(value)))
+            // A reference from the root is also tried from its document, where it may meet a namesake.
+            let rooted = is_rooted(value) && now.file().is_none();
+            (now != *link).then(|| spell(&node.name, expected, &suffix(value, link), rooted))
         }
         Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
             let former =

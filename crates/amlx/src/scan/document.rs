@@ -111,6 +111,11 @@ impl Document {
         self.value_and_base(symbol).0
     }
 
+    /// What another scan of the same text calls a value.
+    pub fn same_value_in(&self, other: &Self, symbol: Symbol) -> Option<Symbol> {
+        other.values.find(self.values.get(symbol))
+    }
+
     /// The `xml:base` that a value stands under.
     pub fn base_of(&self, symbol: Symbol) -> Option<&str> {
         self.value_and_base(symbol).1

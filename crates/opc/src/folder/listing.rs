@@ -6,6 +6,7 @@ use amlx_fs::{Entry, Obstacle, Walk};
 use amlx_text::{Advice, Remedy, advice, quoted};
 use rayon::prelude::*;
 
+use crate::identifiers::CONTENT_TYPES_ITEM;
 use crate::{Content, Error, Finding, Limit, Limits, PartName, Result, rules};
 
 /// A regular file.
@@ -131,6 +132,34 @@ impl Listing {
             }
         }
         listing.sorted()
+    }
+
+    /// Takes out the package XML of the packages that lie unpacked in folders below, and gives those
+    /// folders, as in `a/`. It describes another package, and would be wrong in this one. A folder
+    /// whose `[Content_Types].xml` is a part is left as it is.
+    pub fn leave_out_inner_package_xml(
+        &mut self,
+        is_part: impl Fn(&PartName) -> bool,
+    ) -> Vec<String> {
+        let mut folders = Vec::new();
+        for file in &self.files {
+            if let Some((folder, name)) = file.name.to_path().rsplit_once('/')
+                && name.eq_ignore_ascii_case(CONTENT_TYPES_ITEM)
+                && !is_part(&file.name)
+            {
+                folders.push(format!("{folder}/"));
+            }
+        }
+        if !folders.is_empty() {
+            self.files.retain(|file| {
+                let path = file.name.to_path();
+                let mut inner_paths =
+                    folders.iter().filter_map(|folder| path.strip_prefix(folder.as_str()));
+                !inner_paths
+                    .any(|inner| PartName::from_path(inner).is_ok_and(|name| name.is_package_xml()))
+            });
+        }
+        folders
     }
 
     fn name_for(&mut self, path: String) -> Option<PartName> {

@@ -90,6 +90,7 @@ impl Package {
             archive: None,
             left_out: Vec::new(),
             skipped: Vec::new(),
+            inner_packages: Vec::new(),
             tolerated: findings,
             parts,
             index,

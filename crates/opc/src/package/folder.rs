@@ -50,6 +50,17 @@ impl Unpacked {
     fn open(mut self) -> Result<Package> {
         let mut items = self.name_files();
         let mut package = self.assemble(&items)?;
+        let is_related = |name: &PartName| {
+            package
+                .relationships(None)
+                .iter()
+                .any(|relationship| relationship.target_part() == Some(name))
+        };
+        let inner_packages = self.listing.leave_out_inner_package_xml(is_related);
+        if !inner_packages.is_empty() {
+            items = self.name_files();
+            package = self.assemble(&items)?;
+        }
         for _ in 1..ROUNDS {
             self.note_mentions(&package);
             let again = self.name_files();
@@ -60,6 +71,7 @@ impl Unpacked {
             package = self.assemble(&items)?;
         }
         self.report_left_out(&mut package);
+        package.inner_packages = inner_packages;
         Ok(package)
     }
 

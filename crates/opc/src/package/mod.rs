@@ -62,6 +62,7 @@ pub struct Package {
     left_out: Vec<String>,
     /// For a folder: what lies in it and cannot be a part.
     skipped: Vec<crate::folder::Skipped>,
+    inner_packages: Vec<String>,
     pub(crate) limits: Limits,
 }
 
@@ -148,6 +149,12 @@ impl Package {
     /// For an unpacked package, what lies in its folder and cannot be a part.
     pub fn skipped(&self) -> &[crate::folder::Skipped] {
         &self.skipped
+    }
+
+    /// For an unpacked package, the folders in which other packages lie unpacked. Their files count as
+    /// parts, and their package XML does not.
+    pub fn inner_packages(&self) -> &[String] {
+        &self.inner_packages
     }
 
     /// The parts in stored order, without the content types and the relationships parts.

@@ -21,6 +21,13 @@ pub(super) fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
 /// Refuses a verdict that the user has not allowed.
 fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
     let Judged { graph, verdict, .. } = *judged;
+    if graph.is_foreign() && options.required.is_some() {
+        let reason = advice![
+            "it is an OPC package of another format, which has no verdict to meet ",
+            Remedy::set("require")
+        ];
+        return judged.refuse(Refusal::BelowRequired, reason);
+    }
     if graph.is_foreign() || verdict == Verdict::SelfContained {
         return Ok(());
     }

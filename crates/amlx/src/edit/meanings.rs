@@ -1,0 +1,112 @@
+//! The rule that a reference keeps its meaning, verified on what is about to be written.
+//!
+//! The editor's graph says which part each reference is meant to lead to. The graph of the result is
+//! resolved anew from the text, as a receiver would do it. Where the two differ, nothing is written.
+
+use amlx_text::quoted;
+
+use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
+use crate::scan::Expected;
+use crate::{PartName, Refusal, Result};
+
+/// Where a reference has to lead in the result.
+#[derive(Clone, Copy)]
+enum Meaning {
+    Part(PartId),
+    /// It is missing or outside, and must not find a namesake.
+    NoPart,
+    /// It is optional and has no file, so no meaning can be lost.
+    Open,
+}
+
+struct Document {
+    id: PartId,
+    scanned_as: Expected,
+    /// One for each reference, in the order of the text.
+    meanings: Vec<Meaning>,
+}
+
+/// What all references of a graph mean.
+pub(super) struct Meanings {
+    names: Vec<PartName>,
+    documents: Vec<Document>,
+}
+
+impl Meanings {
+    pub fn of(graph: &Graph) -> Self {
+        let mut documents = Vec::new();
+        for (id, node) in graph.live().filter(|(_, node)| !node.links.is_empty()) {
+            let meanings = node.mentions().map(|(mention, _, link)| match link.file() {
+                Some(target) if !graph[target].is_removed => Meaning::Part(target),
+                _ if mention.kind.is_needed() => Meaning::NoPart,
+                _ => Meaning::Open,
+            });
+            documents.push(Document {
+                id,
+                scanned_as: node.scanned_as,
+                meanings: meanings.collect(),
+            });
+        }
+        Self { names: graph.nodes().iter().map(|node| node.name.clone()).collect(), documents }
+    }
+
+    /// Refuses unless each reference in `written` leads where it was meant to.
+    pub fn require_kept_in(&self, written: &Graph) -> Result<()> {
+        let written_ids: Vec<Option<PartId>> =
+            self.names.iter().map(|name| written.names().get(name)).collect();
+        for document in &self.documents {
+            let Some(id) = written_ids[document.id] else { continue };
+            if let Some(fault) = self.fault(document, &written[id], &written_ids) {
+                let reason =
+                    format!("nothing was written: in {}, {fault}", written[id].name.quoted());
+                return Err(Refusal::WouldLoseData.because(reason, Vec::new()));
+            }
+        }
+        Ok(())
+    }
+
+    fn fault(
+        &self,
+        document: &Document,
+        written: &Node,
+        written_ids: &[Option<PartId>],
+    ) -> Option<String> {
+        let is_kept = |meaning: Meaning, target: Option<PartId>| match meaning {
+            Meaning::Part(meant) => target.is_some() && target == written_ids[meant],
+            Meaning::NoPart => target.is_none(),
+            Meaning::Open => true,
+        };
+        let count = written.mentions().count();
+        if count == document.meanings.len() {
+            let mut pairs = document.meanings.iter().zip(written.mentions());
+            let (meaning, (_, value, _)) =
+                pairs.find(|&(&meaning, (_, _, link))| !is_kept(meaning, link.file()))?;
+            let value = quoted(value);
+            return Some(match *meaning {
+                Meaning::Part(meant) => {
+                    format!(
+                        "the reference {value} would not lead to {}",
+                        self.names[meant].quoted()
+                    )
+                }
+                _ => format!(
+                    "the reference {value} has no file, and would lead to one with a similar name"
+                ),
+            });
+        }
+        // A new name can make another format of a file, and a library that comes or goes can change
+        // which attributes are references. Those that are left still have to agree.
+        if written.caex().is_none() && written.scanned_as == document.scanned_as {
+            return Some("a new name cannot be written so that it is read back".to_owned());
+        }
+        let mut meanings = document.meanings.iter().copied();
+        let mut targets = written.mentions().map(|(_, _, link)| link.file());
+        let do_agree = if count < document.meanings.len() {
+            targets.all(|target| meanings.any(|meaning| is_kept(meaning, target)))
+        } else {
+            meanings.all(|meaning| targets.any(|target| is_kept(meaning, target)))
+        };
+        (!do_agree).then(|| "a reference would lead to another file".to_owned())
+    }
+}

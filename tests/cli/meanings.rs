@@ -1,0 +1,161 @@
+//! No file takes the place of a namesake.
+
+use crate::support::Sandbox;
+use crate::support::documents::*;
+
+/// A project in `p` whose mesh `geo/a.dae` has the texture `geo/t.png`.
+fn project(more: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&uses(&[&["geo/a.dae"], more].concat())));
+    sandbox.write("p/geo/a.dae", collada(&image("t.png")));
+    sandbox.write("p/geo/t.png", "own");
+    sandbox
+}
+
+#[test]
+fn a_found_mesh_keeps_the_texture_that_lies_beside_it() {
+    let sandbox = project(&["geo/b.dae"]);
+    sandbox.write("s/vendor/b.dae", collada(&image("t.png")));
+    sandbox.write("s/vendor/t.png", "vendor");
+    sandbox.ok("pack p/p.aml --search s -o packed.amlx").says("`/geo/t.png` is another file");
+    sandbox.ok("pack p/p.aml --allow-missing -o repaired.amlx");
+    sandbox.ok("repair repaired.amlx --in-place --search s");
+    for archive in ["packed.amlx", "repaired.amlx"].map(|name| sandbox.archive(name)) {
+        assert_eq!([archive.text("geo/t.png"), archive.text("geo/t-2.png")], ["own", "vendor"]);
+        assert_eq!(archive.text("geo/b.dae"), collada(&image("t-2.png")));
+    }
+}
+
+#[test]
+fn a_found_library_shares_its_base_only_if_that_is_the_same() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&(include("lib/base.aml", "B") + &include("lib/dev.aml", "D"))));
+    sandbox.write("p/lib/base.aml", caex("<!--1-->"));
+    sandbox.write("s/dev.aml", caex(&include("base.aml", "B")));
+    sandbox.write("s/base.aml", caex("<!--1-->"));
+    sandbox.ok("pack p/p.aml --search s").says("(3 parts)");
+    sandbox.write("s/base.aml", caex("<!--2-->"));
+    sandbox.ok("pack p/p.aml --search s -f");
+    let archive = sandbox.archive("p.amlx");
+    assert_eq!(archive.text("lib/dev.aml"), caex(&include("base-2.aml", "B")));
+    assert_eq!(archive.text("lib/base-2.aml"), caex("<!--2-->"));
+}
+
+#[test]
+fn a_found_mesh_that_lies_without_its_texture_gets_the_projects_with_a_warning() {
+    let sandbox = project(&["geo/b.dae"]);
+    sandbox.write("s/b.dae", collada(&image("t.png")));
+    sandbox
+        .ok("pack p/p.aml --search s -q")
+        .says("warning: `/geo/b.dae` needs a file that was not found with it");
+}
+
+#[test]
+fn a_rooted_reference_in_a_mapped_file_starts_at_the_mapped_folder() {
+    let sandbox = project(&["C:/L/m.dae"]);
+    sandbox.write("L/m.dae", collada(&image("/geo/t.png")));
+    sandbox.run("pack p/p.aml --map C:/L=L").exits(1).says("`external/L/geo/t.png` is missing");
+    sandbox.write("L/geo/t.png", "mapped");
+    sandbox.ok("pack p/p.aml --map C:/L=L");
+    let archive = sandbox.archive("p.amlx");
+    assert_eq!(archive.text("external/L/m.dae"), collada(&image("geo/t.png")));
+    assert_eq!(archive.text("external/L/geo/t.png"), "mapped");
+}
+
+#[test]
+fn a_map_of_a_relative_prefix_serves_documents_at_any_depth() {
+    let sandbox = project(&["../Libs/x.txt"]);
+    sandbox.write("p/geo/a.dae", collada(&image("../../Libs/t.png")));
+    sandbox.write("Libs/x.txt", "x");
+    sandbox.write("Libs/t.png", "t");
+    sandbox.ok("pack p/p.aml --map ../Libs=Libs --require self-contained");
+}
+
+#[test]
+fn two_revisions_that_a_map_makes_one_file_are_told() {
+    let sandbox = project(&["https://plm/get/x.pdf?rev=1", "https://plm/get/x.pdf?rev=2"]);
+    sandbox.write("l/x.pdf", "%PDF");
+    sandbox.ok("pack p/p.aml --map https://plm/get=l").says("warning[dropped-query]").says("rev=2");
+    sandbox.replace("p/p.aml", "rev=2", "rev=1#page=2");
+    sandbox.ok("pack p/p.aml --map https://plm/get=l -f").never_says("dropped-query");
+}
+
+#[test]
+fn a_container_that_is_unpacked_within_another_keeps_its_own_files() {
+    let sandbox = project(&[]);
+    sandbox.ok("pack p/p.aml --refs rooted -o a.amlx");
+    sandbox.write("p/geo/t.png", "inner");
+    sandbox.ok("pack p/p.aml --refs rooted -o b.amlx");
+    sandbox.ok("unpack a.amlx -o u");
+    sandbox.ok("unpack b.amlx -o u/B");
+    sandbox.ok("pack u --mend").says("`B/` is an unpacked package of its own");
+    let archive = sandbox.archive("u.amlx");
+    assert_eq!(archive.text("B/geo/a.dae"), collada(&image("t.png")));
+    assert_eq!(archive.text("B/geo/t.png"), "inner");
+    assert!(archive.text("B/p.aml").contains(">geo/a.dae<"));
+    assert!(
+        !archive.names().iter().any(|name| name.ends_with(".kept") || name.starts_with("B/%5B"))
+    );
+}
+
+#[test]
+fn two_inputs_never_get_one_name() {
+    let sandbox = project(&[]);
+    sandbox.ok("pack p/p.aml");
+    sandbox.write("st10/notes.txt", "10");
+    sandbox.write("st20/notes.txt", "20");
+    let before = sandbox.read("p.amlx");
+    sandbox
+        .run("add p.amlx st10/notes.txt st20/notes.txt -f")
+        .exits(1)
+        .says("would both be named `/notes.txt`");
+    assert_eq!(sandbox.read("p.amlx"), before);
+    sandbox.ok("add p.amlx st10/notes.txt");
+    sandbox
+        .run("add p.amlx st20/notes.txt")
+        .exits(1)
+        .says("another name with --as, or pass --force");
+}
+
+#[test]
+fn what_comes_along_with_an_added_file_replaces_nothing_that_others_use() {
+    let sandbox = project(&[]);
+    sandbox.ok("pack p/p.aml");
+    sandbox.write("new/b.dae", collada(&image("t.png")));
+    sandbox.write("new/t.png", "new");
+    sandbox.ok("add p.amlx new/b.dae --as geo/ -f");
+    let archive = sandbox.archive("p.amlx");
+    assert_eq!([archive.text("geo/t.png"), archive.text("geo/t-2.png")], ["own", "new"]);
+
+    sandbox.write("p/geo/t.png", "newer");
+    sandbox.ok("add p.amlx p/p.aml -f").says("replaced     /geo/t.png");
+}
+
+#[test]
+fn a_reference_to_a_removed_part_does_not_find_a_namesake() {
+    let sandbox = project(&["geo/t.png"]);
+    sandbox.write("p/geo/a.dae", collada(&image("/t.png")));
+    sandbox.write("p/t.png", "at the root");
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("remove p.amlx /t.png -f").says("incomplete");
+}
+
+#[test]
+fn a_name_that_a_format_cannot_hold_is_refused() {
+    let sandbox = project(&["a.obj"]);
+    sandbox.write("p/a.obj", "mtllib a.mtl\n");
+    sandbox.write("p/a.mtl", "newmtl a\n");
+    sandbox.ok("pack p/p.aml");
+    sandbox
+        .run("move p.amlx a.mtl 'b.mtl c.mtl'")
+        .exits(1)
+        .says("nothing was written: in `/a.obj`");
+}
+
+#[test]
+fn nothing_at_all_is_no_container() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("empty")).unwrap();
+    sandbox.run("pack empty --require self-contained").exits(1).says("no entry point");
+    assert!(!sandbox.has("empty.amlx"));
+}
