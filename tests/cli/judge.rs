@@ -37,7 +37,7 @@ const OTHER_REFERENCES: [&str; 7] = [
 ];
 
 fn reference() -> impl Strategy<Value = &'static str> {
-    prop_oneof![8 => select(&NAMES[..]), 1 => select(&OTHER_REFERENCES[..])]
+    prop_oneof![16 => select(&NAMES[..]), 2 => select(&OTHER_REFERENCES[..]), 1 => Just("https://example.com/y")]
 }
 
 fn document() -> impl Strategy<Value = String> {
@@ -67,7 +67,7 @@ fn content(name: &str) -> BoxedStrategy<String> {
         5 => text.replace("UTF-8", "utf8"),
         _ => text[..text.floor_char_boundary(text.len() / 2)].to_owned(),
     });
-    prop_oneof![16 => sound, 1 => spoilt].boxed()
+    prop_oneof![24 => sound, 1 => spoilt].boxed()
 }
 
 fn findings(result: &Value, severity: &str) -> BTreeSet<String> {
@@ -103,7 +103,7 @@ fn checking_a_folder_packing_it_and_checking_the_container_agree() {
     TestRunner::new(seeded(150)).run(&(document(), files), agree).unwrap();
     // The fifth of the projects that runs under Wine lacks one verdict.
     let expected = if cfg!(windows) { 3 } else { 4 };
-    assert!(verdicts.borrow().len() >= expected, "the projects are to reach every verdict");
+    assert!(verdicts.borrow().len() >= expected, "the projects reach only {verdicts:?}");
 }
 
 #[test]

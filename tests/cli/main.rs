@@ -36,6 +36,7 @@ mod signatures;
 mod slips;
 mod support;
 mod trust;
+mod unfollowed;
 mod unpack;
 mod verify;
 mod windows;

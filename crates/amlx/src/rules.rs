@@ -105,7 +105,7 @@ opc::rule_table! {
 
     PLACEHOLDER_FILE = "placeholder-file", Warning, "IEC 62714-1, 8.9",
     what: "A needed file is empty, all zeros, a web page or a Git LFS pointer in place of what its name promises.",
-    why: "An export, a download or a checkout has failed. For a mesh or a pointer it is an error, and the container is incomplete.",
+    why: "An export, a download or a checkout has failed. For COLLADA, glTF, XML or a pointer it is an error, and the container is incomplete.",
     fix: "Make or fetch the file again.";
 
     STRAY_FILE = "stray-file", Warning, "Practice",
@@ -117,6 +117,16 @@ opc::rule_table! {
     what: "A needed reference leads out of the container.",
     why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
     fix: "Bring the file in from a local folder.", by: Remedy::run_with("pack", "map"), Remedy::run_with("repair", "map");
+
+    UNFOLLOWED_REFERENCES = "unfollowed-references", Warning, "IEC 62714-1, 8.9",
+    what: "A needed file names other files in a format that amlx does not follow: VRML, X3D, STEP, URDF, `.glb` or `.zae`.",
+    why: "The verdict does not tell whether those files are there, and they are neither packed nor unpacked along with it.",
+    fix: "Pack the files that it names too, and keep their places.", by: Remedy::run_with("pack", "include");
+
+    POSSIBLE_REFERENCE = "possible-reference", Warning, "IEC 62714-1, 5.6.1",
+    what: "An attribute of the type `xs:anyURI` that is no `refURI` names a file that lies in the base and is not packed.",
+    why: "Only a `refURI` counts as a reference, so the receiver does not get this file.",
+    fix: "Pack the file too, or refer to it with a `refURI`.", by: Remedy::run_with("pack", "include");
 
     DROPPED_QUERY = "dropped-query", Warning, "RFC 3986, 3.4",
     what: "A map has led two URLs that differ in their query, such as `?rev=1` and `?rev=2`, to one file.",
@@ -150,7 +160,7 @@ opc::rule_table! {
 
     UNRESOLVED_CLASS = "unresolved-class", Warning, "IEC 62714-1, 8.5",
     what: "A class path names nothing, or its alias is undeclared or declared twice.",
-    why: "The object loses its meaning. A class of the standard's or the association's published libraries that is not shipped is a note, since tools know those.",
+    why: "The object loses its meaning. A class of the standard's or the association's published libraries that is not shipped is a note, since tools know those. An undeclared alias of any other library is an error if the verdict `self-contained` is required.",
     fix: "Correct the path, or include the library with an `ExternalReference`.";
 
     REF_URI_INTERFACE = "ref-uri-interface", Warning, "IEC 62714-1, 5.6.1",
@@ -174,7 +184,7 @@ opc::rule_table! {
     fix: "Nest a `refURI` into the interface's document and a `Direction` of `In` or `Out`.";
 
     MALFORMED_DOCUMENT = "malformed-document", Error, "XML 1.0",
-    what: "A CAEX, COLLADA or PLCopen part is not well-formed XML or not in the encoding that it declares, or a part named `*.aml` is no CAEX.",
+    what: "A CAEX, COLLADA or PLCopen part is not well-formed XML or not in the encoding that it declares, a needed glTF file breaks off, or a part named `*.aml` is no CAEX.",
     why: "No reader gets past the fault, and references after it stay unknown.",
     fix: "Correct the file at the place shown, or export it again.";
 

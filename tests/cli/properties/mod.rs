@@ -1,3 +1,4 @@
 //! The three rules that hold for every operation, each on seeded random inputs.
 
 mod references;
+mod verdicts;

@@ -87,7 +87,7 @@ fn every_rule_has_a_case() {
         .chain(conformance::covered())
         .chain(uafx::covered())
         // These take loose files or a map, and have tests of their own.
-        .chain(["dropped-query"])
+        .chain(["dropped-query", "possible-reference"])
         .collect();
     let all: Vec<&str> = amlx::rules::all().map(|rule| rule.name()).collect();
     assert_eq!(all.iter().copied().collect::<BTreeSet<_>>(), covered);

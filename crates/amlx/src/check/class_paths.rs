@@ -23,7 +23,9 @@ pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths 
         let mut classes = Vec::new();
         for class_use in &scope.caex.classes.uses {
             let resolved = scope.resolve(class_use);
-            if let Err(miss) = &resolved {
+            if let Err(miss) = &resolved
+                && !has_undeclared_alias(miss)
+            {
                 let finding = unresolved(graph, id, class_use.kind, miss);
                 let places = class_use.places.iter().copied();
                 findings.push(
@@ -35,6 +37,11 @@ pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths 
         all.insert(id, classes);
     }
     all
+}
+
+/// That has a rule of its own.
+fn has_undeclared_alias(miss: &NotFound) -> bool {
+    !miss.has_alias && miss.path.split('/').next().is_some_and(|first| first.contains('@'))
 }
 
 fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
@@ -58,12 +65,6 @@ fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
 fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, miss: &NotFound) -> Finding {
     let finding = |message: String| Finding::new(rules::UNRESOLVED_CLASS, message);
     let (document, path, names) = (&graph[miss.document], quoted(miss.path), segments(miss.path));
-    if let Some((alias, _)) = miss.path.split('/').next().and_then(|first| first.split_once('@'))
-        && !miss.has_alias
-    {
-        return finding(format!("the alias {} is not declared", quoted(alias)))
-            .with_help("Declare it with an `ExternalReference`.");
-    }
     let is_of_kind = |&other: &ClassKind| {
         document.caex().is_some_and(|caex| descend(&caex.classes, other, &names).is_ok())
     };

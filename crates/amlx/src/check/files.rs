@@ -39,6 +39,12 @@ fn false_claim(node: &Node, is_needed: bool) -> Option<Finding> {
             ),
         );
     }
+    if is_needed && node.is_broken_gltf() {
+        let message = format!("the glTF file {} breaks off", quoted(&node.name.to_path()));
+        return Some(
+            Finding::new(rules::MALFORMED_DOCUMENT, message).with_help("Export or copy it again."),
+        );
+    }
     let placeholder = node
         .placeholder()
         .filter(|&placeholder| is_needed || placeholder == Placeholder::LfsPointer)?;

@@ -1,5 +1,6 @@
 //! The one judge: every finding about a graph, and its verdict. Checking and writing both ask it.
 
+mod aliases;
 mod class_paths;
 pub(crate) mod conformance;
 mod container;
@@ -15,6 +16,7 @@ mod relationships;
 mod report;
 mod suggest;
 pub(crate) mod uafx;
+mod unfollowed;
 mod verdict;
 
 use std::collections::HashMap;
@@ -32,22 +34,28 @@ use crate::graph::Graph;
 use crate::naming::names::PartId;
 use crate::plant::add_objects;
 use crate::scan::Depth;
-use crate::{Finding, Place, Result};
+use crate::{Finding, Place, Result, Verdict};
 
 /// Applies the rules to a graph. Those about the model within documents need a graph that was scanned
 /// for [everything](Depth::Everything); none of them gives an error or bears on the verdict.
 pub(crate) struct Judge<'a> {
     graph: &'a Graph,
+    must_be_inside: bool,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        Self { graph }
+        Self { graph, must_be_inside: false }
+    }
+
+    /// Some findings are errors only if the user requires that all is inside.
+    pub fn requiring(self, required: Option<Verdict>) -> Self {
+        Self { must_be_inside: required == Some(Verdict::SelfContained), ..self }
     }
 
     pub fn report(&self, options: &CheckOptions) -> Result<Report> {
         let graph = self.graph;
-        let mut findings = self.plain_findings()?;
+        let mut findings = Self::new(graph).requiring(options.required).plain_findings()?;
         for &profile in
             Profile::ALL.iter().filter(|&&profile| options.needs(profile) && !graph.is_foreign())
         {
@@ -135,6 +143,8 @@ impl<'a> Judge<'a> {
         references::check_spelling(graph, &mut findings);
         references::check_mapped_queries(graph, &mut findings);
         documents::check_includes(graph, &mut findings);
+        aliases::check(graph, self.must_be_inside, &mut findings);
+        unfollowed::check(graph, &mut findings);
         if graph.depth() == Depth::Everything {
             fragments::check(graph, &mut findings);
             documents::check_links(graph, &mut findings);

@@ -13,7 +13,7 @@ pub struct CheckOptions {
     pub(crate) opc_only: bool,
     profiles: Vec<Profile>,
     strict: bool,
-    required: Option<Verdict>,
+    pub(super) required: Option<Verdict>,
     allowed: Vec<Rule>,
     denied: Vec<Rule>,
     most_explained: Option<usize>,

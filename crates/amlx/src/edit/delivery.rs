@@ -146,8 +146,9 @@ impl Delivery {
                 meanings.require_kept_in(&graph)?;
             }
             look_inside(&mut graph, Which::Counting)?;
-            let mut findings =
-                Judge::new(&graph).findings_under(intent.descriptor.map(|_| Profile::Uafx))?;
+            let mut findings = Judge::new(&graph)
+                .requiring(intent.required)
+                .findings_under(intent.descriptor.map(|_| Profile::Uafx))?;
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             let verdict = check::verdict(&graph);

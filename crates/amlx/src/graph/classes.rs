@@ -133,6 +133,17 @@ impl<'a> Scope<'a> {
         })
     }
 
+    /// Each use of a class whose path has an alias that is not declared, with that alias and the rest of the path.
+    pub fn undeclared_aliases(&self) -> impl Iterator<Item = (&'a ClassUse, &'a str, &'a str)> {
+        let classes = &self.caex.classes;
+        classes.uses.iter().filter_map(move |class_use| {
+            let (alias, rest) = classes.path(class_use).split_once('@')?;
+            let is_undeclared =
+                !alias.contains('/') && self.resolve(class_use).is_err_and(|miss| !miss.has_alias);
+            is_undeclared.then_some((class_use, alias, rest))
+        })
+    }
+
     /// The document that a path's alias stands for, and the rest of the path.
     pub fn split_alias<'p>(&self, path: &'p str) -> Option<(PartId, &'p str)> {
         let (targets, rest) = self.read_alias(path)?;

@@ -165,6 +165,13 @@ impl Node {
             || self.content_type.as_ref().is_some_and(|media_type| media_type.is(CONTAINER_TYPE))
     }
 
+    /// Whether it is glTF that breaks off. Unlike XML, that counts only where the file is needed.
+    pub fn is_broken_gltf(&self) -> bool {
+        self.document
+            .as_ref()
+            .is_some_and(|document| document.syntax == Syntax::Json && !document.is_complete)
+    }
+
     /// Whether the file is as good as missing.
     pub fn is_void(&self) -> bool {
         self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as))

@@ -27,6 +27,10 @@ pub(crate) struct Surroundings {
     pub mapped_in_vain: HashMap<String, PathBuf>,
     /// The URLs that maps have led to each part.
     pub addresses: BTreeMap<PartName, BTreeSet<String>>,
+    /// For a document and a value of the type `xs:anyURI` in it, the file that it names and that is not packed.
+    pub possibly_meant: BTreeMap<(PartName, String), PartName>,
+    /// The CAEX documents in the base that are not packed, if an alias is not declared.
+    pub other_documents: Vec<(PartName, opc::Content)>,
     /// The files in the input that cannot be parts, and those that are hidden or litter.
     pub passed_over: Vec<NotSeen>,
     /// The files in the folders that were looked into, if any file is missing.

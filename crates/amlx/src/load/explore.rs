@@ -11,8 +11,8 @@ use opc::{Content, Findings};
 use rayon::prelude::*;
 
 use super::{Loader, Reading};
-use crate::graph::Node;
 use crate::graph::classes::UriTypes;
+use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
 use crate::scan::caex::Caex;
@@ -89,9 +89,13 @@ impl Loader {
     fn outdated_scans(&mut self, uri_types: &mut UriTypesByPart) -> Vec<PartId> {
         let (graph, is_needed) = (&self.graph, self.graph.needed_by_others());
         let mut types = UriTypes::new(graph);
+        let by_use = expected_by_use(graph);
         let mut outdated = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
-            let expected = node.expected(is_needed[id]);
+            let expected = match node.expected(is_needed[id]) {
+                Expected::Anything => by_use.get(&id).copied().unwrap_or(Expected::Anything),
+                by_name => by_name,
+            };
             let (known, used) =
                 (node.caex().map_or(&[][..], |caex| &caex.uri_types), types.used_in(id));
             // Both only ever add references, so that this comes to an end.
@@ -99,7 +103,10 @@ impl Loader {
                 let mut all = [known, &used].concat();
                 all.sort();
                 uri_types.insert(id, all);
-            } else if expected == node.scanned_as || expected == Expected::Stray {
+            } else if expected == node.scanned_as
+                || expected == Expected::Stray
+                || (expected == Expected::Xml && node.kind.is_some_and(Kind::is_document))
+            {
                 continue;
             }
             outdated.push((id, expected));
@@ -205,6 +212,19 @@ impl Loader {
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
         Ok(Scanned { content, kind, document, caex, has_findings })
     }
+}
+
+/// What parts are taken for by those that refer to them. It counts where their names tell nothing.
+fn expected_by_use(graph: &Graph) -> HashMap<PartId, Expected> {
+    let mut by_use = HashMap::new();
+    for (_, node) in graph.live() {
+        if node.scanned_as == Expected::Obj {
+            by_use.extend(node.targets().map(|target| (target, Expected::Materials)));
+        }
+        let logic = node.caex().into_iter().flat_map(|caex| &caex.logic_files);
+        by_use.extend(logic.filter_map(|&value| Some((node.target_of(value)?, Expected::Xml))));
+    }
+    by_use
 }
 
 /// The links of an earlier scan, by the values of the new one. A document that has come from

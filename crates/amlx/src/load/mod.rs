@@ -8,6 +8,7 @@ mod found;
 mod inputs;
 mod loose;
 mod maps;
+mod nearby;
 mod nest;
 mod own_root;
 mod survey;
@@ -126,6 +127,10 @@ impl Loader {
 
     /// Forgets the folders that were listed, once nothing more is to be found in them.
     pub fn close(&mut self) {
+        if !self.disk.is_empty() {
+            self.note_possible_references();
+            self.note_other_documents();
+        }
         let disk = std::mem::take(&mut self.disk);
         let mut links = self.graph.nodes().iter().flat_map(|node| &node.links);
         if links.any(|link| link.expected().is_some()) {

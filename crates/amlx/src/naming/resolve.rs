@@ -27,6 +27,8 @@ pub(crate) enum Quirk {
     /// It is a path on this machine that lies within the base.
     AbsolutePath,
     BaseIgnored,
+    /// Its text names no encoding, and is neither UTF-8 nor Windows-1252.
+    CodePage,
 }
 
 impl Quirk {
@@ -47,6 +49,7 @@ impl Quirk {
             Self::Redirected => "finds its file only with help",
             Self::AbsolutePath => "is an absolute path, which packing makes relative",
             Self::BaseIgnored => "finds its file only if `xml:base` is ignored",
+            Self::CodePage => "is written in a code page that its file does not name",
             Self::PackUrl => "is a `pack:` URL, which depends on where the container lies",
         }
     }

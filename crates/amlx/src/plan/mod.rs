@@ -37,6 +37,8 @@ pub(crate) struct Intent<'a> {
     pub properties: &'a [(String, String)],
     /// Whether a package that has package XML is to get no relationship or content type that it lacks.
     pub keeps_package_xml: bool,
+    /// The verdict that the result has to reach.
+    pub required: Option<crate::Verdict>,
     pub descriptor: Option<&'a Descriptor>,
     pub signer: Option<&'a Signer>,
 }

@@ -9,7 +9,8 @@ use compact_str::CompactString;
 use percent_encoding::percent_decode_str;
 use smallvec::SmallVec;
 
-use super::{Strings, Symbol};
+use super::wavefront::other_readings;
+use super::{Strings, Symbol, Unfollowed};
 use crate::naming::resolve::{Link, Quirk, names_a_file, under_base};
 use crate::{PartName, Position, ReferenceKind};
 
@@ -72,10 +73,19 @@ pub(crate) struct Oddities {
     pub ambiguous: Vec<Symbol>,
     /// What mends the slips in its XML.
     pub mends: Vec<Edit>,
+    /// A file that it names in a way that is not followed.
+    pub unfollowed: Option<Unfollowed>,
+    /// Whether it is plain text with a name that is not UTF-8. Such values are read as Windows-1252.
+    pub has_legacy_names: bool,
 }
 
-static NO_ODDITIES: Oddities =
-    Oddities { bases: Vec::new(), ambiguous: Vec::new(), mends: Vec::new() };
+static NO_ODDITIES: Oddities = Oddities {
+    bases: Vec::new(),
+    ambiguous: Vec::new(),
+    mends: Vec::new(),
+    unfollowed: None,
+    has_legacy_names: false,
+};
 
 impl Document {
     /// `room` is how many mentions it may keep.
@@ -131,9 +141,7 @@ impl Document {
     pub fn uri(&self, symbol: Symbol) -> Cow<'_, str> {
         match self.value_and_base(symbol) {
             (value, Some(base)) => under_base(base, value).into(),
-            (value, None) if self.syntax == Syntax::Paths => {
-                value.replace('%', "%25").replace('#', "%23").replace('?', "%3F").into()
-            }
+            (value, None) if self.syntax == Syntax::Paths => path_as_uri(value).into(),
             (value, None) => value.into(),
         }
     }
@@ -151,6 +159,13 @@ impl Document {
             && let Link::Inside { file, fragment, .. } = resolve(self.value(symbol))?
         {
             return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::BaseIgnored) });
+        }
+        if link.file().is_none() && self.oddities().has_legacy_names {
+            for path in other_readings(self.value(symbol)) {
+                if let Link::Inside { file, fragment, .. } = resolve(&path_as_uri(&path))? {
+                    return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::CodePage) });
+                }
+            }
         }
         Ok(link)
     }
@@ -199,7 +214,9 @@ impl Document {
         kind: ReferenceKind,
         text: &Text,
     ) -> Option<Symbol> {
-        if self.room == 0 || !names_a_file(&text.value) {
+        // A plain path has no fragment, and may start with `#`.
+        let is_plain_name = self.syntax == Syntax::Paths && text.value.starts_with('#');
+        if self.room == 0 || !(is_plain_name || names_a_file(&text.value)) {
             return None;
         }
         let value = match base {
@@ -236,4 +253,8 @@ impl Document {
             _ => {}
         }
     }
+}
+
+fn path_as_uri(path: &str) -> String {
+    path.replace('%', "%25").replace('#', "%23").replace('?', "%3F")
 }

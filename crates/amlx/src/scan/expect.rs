@@ -14,7 +14,10 @@ pub(crate) enum Expected {
     Caex,
     Collada,
     ZippedCollada,
+    /// PLCopen XML, or any other.
+    Xml,
     Gltf,
+    BinaryGltf,
     Obj,
     Materials,
     /// A known format that is neither all zeros nor a web page, such as PDF.
@@ -34,7 +37,9 @@ impl Expected {
             "aml" => Self::Caex,
             "dae" => Self::Collada,
             "zae" => Self::ZippedCollada,
+            "xml" => Self::Xml,
             "gltf" => Self::Gltf,
+            "glb" => Self::BinaryGltf,
             "obj" => Self::Obj,
             "mtl" => Self::Materials,
             "htm" | "html" | "txt" => Self::Anything,

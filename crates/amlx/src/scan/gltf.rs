@@ -3,10 +3,10 @@
 //! JSON crates give no places, and hold each string whole, while a `data:` URI can be as large as
 //! the model. So this finds the strings, and serde_json reads those that are kept.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 use amlx_xml::Text;
-use opc::for_each_chunk;
+use opc::{drain, for_each_chunk};
 
 use super::Document;
 use crate::{Position, ReferenceKind};
@@ -26,9 +26,12 @@ struct Scanner<'a> {
     depth: u64,
     /// The depth of the object whose `extras`, which are the writer's own, are being passed.
     extras_depth: Option<u64>,
+    /// JSON cannot hold one.
+    has_zero: bool,
 }
 
-pub(super) fn scan(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<()> {
+/// False if the JSON breaks off.
+pub(super) fn scan(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<bool> {
     let mut scanner = Scanner {
         document,
         position: Position::START,
@@ -38,10 +41,12 @@ pub(super) fn scan(source: &mut dyn BufRead, document: &mut Document) -> opc::Re
         is_at_uri: false,
         depth: 0,
         extras_depth: None,
+        has_zero: false,
     };
     for_each_chunk(source, |chunk| {
         for &byte in chunk {
             let next = scanner.position.after(&[byte]);
+            scanner.has_zero |= byte == 0 && scanner.depth > 0;
             if scanner.string.is_some() {
                 scanner.within_string(byte);
             } else {
@@ -50,7 +55,28 @@ pub(super) fn scan(source: &mut dyn BufRead, document: &mut Document) -> opc::Re
             scanner.position = next;
         }
         Ok(())
-    })
+    })?;
+    Ok(scanner.depth == 0 && !scanner.has_zero)
+}
+
+/// Scans the JSON within a `.glb` file, which starts with `head`. False if the file is not whole.
+pub(super) fn scan_binary(
+    head: &[u8],
+    rest: &mut dyn BufRead,
+    document: &mut Document,
+) -> opc::Result<bool> {
+    /// The header of the file and that of its first chunk, which is the JSON.
+    const HEADERS: usize = 20;
+    let Some((headers, json_start)) = head.split_at_checked(HEADERS) else { return Ok(false) };
+    let number_at = |at: usize| {
+        headers[at..at + 4].iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
+    };
+    let mut body = json_start.chain(rest).take(number_at(8).saturating_sub(HEADERS as u64));
+    let mut json = body.by_ref().take(number_at(12));
+    let is_object = json.fill_buf()?.trim_ascii_start().starts_with(b"{");
+    let is_closed = scan(&mut json, document)?;
+    drain(&mut body)?;
+    Ok(is_object && is_closed && body.limit() == 0)
 }
 
 impl Scanner<'_> {

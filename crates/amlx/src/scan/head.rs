@@ -32,3 +32,11 @@ pub(crate) fn looks_like_xml(head: &[u8]) -> bool {
             .next()
             .map_or(head.iter().any(|&byte| is_space(byte)), |first| first == b'<')
 }
+
+/// The start of an XML document without its comments, the last of which may be cut off.
+pub(super) fn without_comments(text: &str) -> String {
+    let mut pieces = text.split("<!--");
+    let first = pieces.next().unwrap_or_default();
+    let after_comments = pieces.filter_map(|piece| Some(piece.split_once("-->")?.1));
+    [first].into_iter().chain(after_comments).collect()
+}

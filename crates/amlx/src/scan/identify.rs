@@ -2,7 +2,7 @@
 
 use amlx_xml::{Attribute, Event, Reader, XmlResult};
 
-use super::head::narrowed;
+use super::head::{narrowed, without_comments};
 use super::namespaces::{CAEX_3_NAMESPACE, IEC_61131_10, PLCOPEN_NAMESPACES, SCHEMA_NAMESPACE};
 use super::placeholder::Placeholder;
 use crate::Role;
@@ -74,10 +74,7 @@ pub(crate) fn guess(head: &[u8]) -> Kind {
     let head: String = narrowed(head).map(char::from).collect();
     let head: String =
         head.split_inclusive('\n').filter(|line| !line.starts_with("<<<<<<<")).collect();
-    let after_comment = |(index, piece)| {
-        if index == 0 { piece } else { str::split_once(piece, "-->").map_or("", |(_, rest)| rest) }
-    };
-    let head: String = head.split("<!--").enumerate().map(after_comment).collect();
+    let head = without_comments(&head);
     let mut tags = head.split('<').skip(1).filter(|tag| {
         !tag.starts_with('?') && (!tag.starts_with('!') || tag.starts_with("!DOCTYPE"))
     });

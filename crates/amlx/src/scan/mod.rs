@@ -12,6 +12,7 @@ mod placeholder;
 mod plcopen;
 mod private_key;
 mod strings;
+mod unfollowed;
 mod wavefront;
 
 use std::io::{BufRead, Read};
@@ -25,8 +26,10 @@ pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
 use opc::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
+use placeholder::{Seen, is_wide};
 use private_key::is_private_key;
 pub(crate) use strings::{Strings, Symbol, hash};
+pub(crate) use unfollowed::Unfollowed;
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
 
@@ -99,35 +102,35 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     }
     let room = limits.get(Limit::References).saturating_add(1);
     let mut document = Document::with_room(room);
-    let (mut kind, mut caex) = (Kind::Other, None);
-    let mut has_references = false;
+    let mut found = Found::default();
     if looks_like_xml(&head) {
-        (kind, caex) = scan_xml(&head, source, brief, &mut document, &mut reporter)?;
-        has_references = kind.is_document();
+        scan_xml(&head, source, brief, &mut found, &mut document, &mut reporter)?;
     } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
-        kind = Kind::ZippedCollada;
-        let finding = Finding::new(
-            rules::COLLADA_VERSION,
-            "this is zipped COLLADA (.zae), which is not looked into",
-        );
-        reporter
-            .findings
-            .push(finding.with_help("Unzip it, and refer to the .dae file in it.").in_part(part));
-    } else if !head.contains(&0) {
-        has_references = scan_text(&head, source, expected, &mut document)?;
+        scan_zipped_collada(&head, source, &mut found, &mut reporter)?;
+    } else if expected == Expected::BinaryGltf && head.starts_with(b"glTF") {
+        scan_binary_gltf(&head, source, &mut found, &mut document)?;
+    } else {
+        scan_text(&head, source, expected, &mut found, &mut document)?;
     }
     limits.enforce(Limit::References, room - document.room, || format!("`{part}`"))?;
 
-    let mut is_all_zeros = head.iter().all(|&byte| byte == 0);
+    let mut seen = Seen {
+        is_all_zeros: head.iter().all(|&byte| byte == 0),
+        ends_in_zeros: found.ends_in_zeros,
+        has_begun: found.has_begun,
+    };
     for_each_chunk(source, |chunk| {
-        is_all_zeros = is_all_zeros && chunk.iter().all(|&byte| byte == 0);
+        seen.is_all_zeros = seen.is_all_zeros && chunk.iter().all(|&byte| byte == 0);
         Ok(())
     })?;
-    if kind == Kind::Other && !has_references && is_private_key(&head) {
-        kind = Kind::PrivateKey;
-    } else if kind == Kind::Other {
-        kind = Placeholder::of(&head, is_all_zeros, expected).map_or(kind, Kind::Placeholder);
-    }
+    let has_references = found.has_references || document.oddities().unfollowed.is_some();
+    let kind = match found.kind.unwrap_or(Kind::Other) {
+        Kind::Other if !has_references && is_private_key(&head) => Kind::PrivateKey,
+        Kind::Other => {
+            Placeholder::of(&head, seen, expected).map_or(Kind::Other, Kind::Placeholder)
+        }
+        kind => kind,
+    };
 
     if depth == Depth::References {
         document.fragments = Strings::default();
@@ -136,42 +139,107 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     Ok(Scan {
         kind,
         document: has_references.then(|| Box::new(document)),
-        caex,
+        caex: found.caex,
         findings: reporter.findings,
     })
 }
 
-/// False for a format that names no files.
 fn scan_text(
     head: &[u8],
     rest: &mut dyn BufRead,
     expected: Expected,
+    found: &mut Found,
     document: &mut Document,
-) -> opc::Result<bool> {
-    let source = &mut head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).chain(rest);
-    document.syntax = if expected == Expected::Gltf { Syntax::Json } else { Syntax::Paths };
+) -> opc::Result<()> {
+    let text = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head);
+    let source = &mut text.chain(rest);
+    // Zeros at the end are what a failed copy leaves. Elsewhere they show a binary file, such as a compiler's `.obj`.
+    let is_text = text.iter().skip_while(|&&byte| byte != 0).all(|&byte| byte == 0)
+        && text.first() != Some(&0);
     match expected {
-        Expected::Gltf => gltf::scan(source, document)?,
-        Expected::Obj => wavefront::scan_obj(source, document)?,
-        Expected::Materials => wavefront::scan_materials(source, document)?,
-        _ => return Ok(false),
+        _ if is_wide(head) => return Ok(()),
+        Expected::Gltf if text.trim_ascii_start().starts_with(b"{") => {
+            document.syntax = Syntax::Json;
+            document.is_complete = gltf::scan(source, document)?;
+        }
+        Expected::Obj | Expected::Materials if is_text => {
+            document.syntax = Syntax::Paths;
+            found.ends_in_zeros = wavefront::scan(source, document, expected == Expected::Obj)?;
+            document.is_complete = true;
+        }
+        _ => {
+            note_unfollowed(unfollowed::in_text(head, source)?, document);
+            return Ok(());
+        }
     }
-    document.is_complete = true;
-    Ok(true)
+    found.has_begun = true;
+    found.has_references = true;
+    Ok(())
+}
+
+fn scan_zipped_collada(
+    head: &[u8],
+    rest: &mut dyn BufRead,
+    found: &mut Found,
+    reporter: &mut Reporter,
+) -> opc::Result<()> {
+    const END_OF_DIRECTORY: &[u8] = b"PK\x05\x06";
+    const ITEM_HEADER: usize = 30;
+    let end = unfollowed::find_in(&mut head.chain(rest), |bytes| {
+        memchr::memmem::find(bytes, END_OF_DIRECTORY)
+    })?;
+    let has_items_without_directory = head.len() >= ITEM_HEADER && end.is_none();
+    if !has_items_without_directory {
+        found.kind = Some(Kind::ZippedCollada);
+        let finding = Finding::new(
+            rules::COLLADA_VERSION,
+            "this is zipped COLLADA (.zae), which is not looked into",
+        );
+        let finding = finding.with_help("Unzip it, and refer to the .dae file in it.");
+        reporter.findings.push(finding.in_part(reporter.part));
+    }
+    Ok(())
+}
+
+/// A name within a binary file cannot be rewritten, so it is not followed.
+fn scan_binary_gltf(
+    head: &[u8],
+    rest: &mut dyn BufRead,
+    found: &mut Found,
+    document: &mut Document,
+) -> opc::Result<()> {
+    let mut json = Document::with_room(1);
+    found.has_begun = true;
+    found.has_references = true;
+    document.syntax = Syntax::Json;
+    document.is_complete = gltf::scan_binary(head, rest, &mut json)?;
+    if let Some(mention) = json.mentions.first() {
+        let name = json.value(mention.value).to_owned();
+        document.oddities_mut().unfollowed = Some(Unfollowed { format: "binary glTF", name });
+    }
+    Ok(())
+}
+
+fn note_unfollowed(unfollowed: Option<Unfollowed>, document: &mut Document) {
+    if unfollowed.is_some() {
+        document.oddities_mut().unfollowed = unfollowed;
+        document.is_complete = true;
+    }
 }
 
 fn scan_xml(
     head: &[u8],
     rest: &mut dyn BufRead,
     brief: Brief,
+    found: &mut Found,
     document: &mut Document,
     reporter: &mut Reporter,
-) -> opc::Result<(Kind, Option<Box<Caex>>)> {
+) -> opc::Result<()> {
     let source = &mut head.chain(rest);
     let mut reader = Reader::new(source, brief.part.as_str(), brief.limits.into())?;
-    let mut found = Found::default();
-    let outcome = read(&mut reader, &mut found, brief, document, reporter);
-    let kind = found.kind.unwrap_or_else(|| identify::guess(head));
+    let outcome = read(&mut reader, found, brief, document, reporter);
+    let kind = *found.kind.get_or_insert_with(|| identify::guess(head));
+    found.has_references = kind.is_document();
     match outcome.map_err(|error| *error) {
         _ if reader.is_finished() && kind.is_document() => {
             report_slips(&reader, reporter);
@@ -191,14 +259,18 @@ fn scan_xml(
             error => return Err(error),
         },
     }
-    Ok((kind, found.caex))
+    Ok(())
 }
 
-/// What is known of an XML part even if it breaks off.
+/// What is known of a part even if it breaks off.
 #[derive(Default)]
 struct Found {
     kind: Option<Kind>,
     caex: Option<Box<Caex>>,
+    /// Whether its format is one whose references are followed.
+    has_references: bool,
+    has_begun: bool,
+    ends_in_zeros: bool,
 }
 
 fn read(
@@ -209,8 +281,12 @@ fn read(
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
     reader.advance()?;
+    found.has_begun = true;
     let kind = *found.kind.insert(identify::by_root(reader)?);
     if !kind.is_document() {
+        if kind == Kind::Other {
+            note_unfollowed(unfollowed::in_xml(reader)?, document);
+        }
         return Ok(());
     }
     match kind {

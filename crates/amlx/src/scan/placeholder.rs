@@ -1,7 +1,7 @@
 //! Files that stand where the real one should be: what a failed export, download or checkout leaves.
 
 use super::expect::Expected;
-use super::head::narrowed;
+use super::head::{narrowed, without_comments};
 
 /// How much of a file tells what it is.
 const START: usize = 512;
@@ -19,16 +19,34 @@ pub(crate) enum Placeholder {
     CutOff,
     /// Any other content under the name of a mesh.
     NoCollada,
+    /// Any other content under the name of a glTF file.
+    NoJson,
     /// A text format that is looked into, in an encoding that its readers do not take.
     WideText,
+    StartsWithZeros,
+    EndsInZeros,
+    /// A binary format whose end is missing.
+    CutShort,
+}
+
+/// What a scan has seen of a file that is no document.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Seen {
+    pub is_all_zeros: bool,
+    pub ends_in_zeros: bool,
+    /// Whether it has begun as its format does: with a root element, an opening brace or plain text.
+    pub has_begun: bool,
 }
 
 impl Placeholder {
-    /// `is_all_zeros` is about the whole file, and `head` is its start.
-    pub(super) fn of(head: &[u8], is_all_zeros: bool, expected: Expected) -> Option<Self> {
+    /// `head` is the start of the file.
+    pub(super) fn of(head: &[u8], seen: Seen, expected: Expected) -> Option<Self> {
+        use Expected::{BinaryGltf, Collada, Gltf, Materials, Obj, Xml, ZippedCollada};
         let start: Vec<u8> =
             narrowed(head).take(START).map(|byte| byte.to_ascii_lowercase()).collect();
         let is_blank = start.is_empty() && !head.contains(&0) && head.len() < 1024;
+        let starts_with_zeros =
+            !seen.has_begun && (head.first() == Some(&0) || start.is_empty() && head.contains(&0));
         match expected {
             _ if head.is_empty() => Some(Self::Empty),
             _ if start.starts_with(b"version https://git-lfs.github.com/spec/") => {
@@ -36,15 +54,22 @@ impl Placeholder {
             }
             Expected::Anything => None,
             _ if is_blank => Some(Self::Empty),
-            _ if is_all_zeros => Some(Self::Zeros),
+            _ if seen.is_all_zeros => Some(Self::Zeros),
             _ if start.starts_with(b"<<<<<<<") => Some(Self::MergeConflict),
             _ if is_web_page(&start) => Some(Self::WebPage),
-            Expected::Collada if is_error_message(&start) => Some(Self::ErrorMessage),
-            Expected::Collada if is_cut_off(&start) => Some(Self::CutOff),
-            Expected::Collada => Some(Self::NoCollada),
-            Expected::Gltf | Expected::Obj | Expected::Materials if is_wide(head) => {
-                Some(Self::WideText)
+            Gltf | Obj | Materials if is_wide(head) => Some(Self::WideText),
+            Collada | ZippedCollada | Xml | Gltf | BinaryGltf | Obj | Materials
+                if starts_with_zeros =>
+            {
+                Some(Self::StartsWithZeros)
             }
+            Collada | Xml if !seen.has_begun && is_cut_off(head) => Some(Self::CutOff),
+            Collada if is_error_message(&start) => Some(Self::ErrorMessage),
+            Collada => Some(Self::NoCollada),
+            Gltf if !seen.has_begun => Some(Self::NoJson),
+            BinaryGltf if !seen.has_begun && b"gltf".starts_with(&start) => Some(Self::CutShort),
+            ZippedCollada if start.starts_with(b"pk") || start == b"p" => Some(Self::CutShort),
+            Obj | Materials if seen.has_begun && seen.ends_in_zeros => Some(Self::EndsInZeros),
             _ => None,
         }
     }
@@ -52,11 +77,13 @@ impl Placeholder {
     /// Whether a needed file with this content is as good as missing. Most formats may be empty on
     /// purpose, and content that is merely unknown may serve its reader.
     pub fn is_void(self, expected: Expected) -> bool {
+        use Expected::{BinaryGltf, Collada, Gltf, Xml, ZippedCollada};
         match self {
             Self::LfsPointer => true,
-            Self::NoCollada | Self::WideText => false,
-            Self::MergeConflict if expected == Expected::Gltf => true,
-            _ => matches!(expected, Expected::Collada | Expected::ZippedCollada),
+            Self::NoCollada | Self::NoJson | Self::WideText => false,
+            // XHTML is XML too.
+            Self::WebPage if expected == Xml => false,
+            _ => matches!(expected, Collada | ZippedCollada | Xml | Gltf | BinaryGltf),
         }
     }
 
@@ -70,6 +97,10 @@ impl Placeholder {
             Self::ErrorMessage => "an error message",
             Self::CutOff => "XML that breaks off before its first element",
             Self::NoCollada => "neither CAEX, COLLADA nor PLCopen XML",
+            Self::NoJson => "not JSON, so the files that it names are not followed",
+            Self::StartsWithZeros => "overwritten with zeros at its start",
+            Self::EndsInZeros => "overwritten with zeros at its end",
+            Self::CutShort => "cut off",
             Self::WideText => "UTF-16 text, so the files that it names are not followed",
         }
     }
@@ -77,14 +108,12 @@ impl Placeholder {
     pub fn help(self) -> &'static str {
         match self {
             Self::WideText => "Save it as UTF-8.",
-            Self::Empty | Self::Zeros | Self::ErrorMessage | Self::CutOff | Self::NoCollada => {
-                "An export or a copy has most likely failed; make the file again."
-            }
             Self::LfsPointer => "Run `git lfs pull` to get the file itself.",
             Self::WebPage => {
                 "A download has most likely saved an error or login page; fetch the file again."
             }
             Self::MergeConflict => "Resolve the conflict.",
+            _ => "An export or a copy has most likely failed; make the file again.",
         }
     }
 }
@@ -110,12 +139,19 @@ fn is_error_message(start: &[u8]) -> bool {
 }
 
 /// Whether all that there is stops within the prolog or the first tag.
-fn is_cut_off(start: &[u8]) -> bool {
-    let text = String::from_utf8_lossy(start);
+fn is_cut_off(head: &[u8]) -> bool {
+    let text = without_comments(&narrowed(head).map(char::from).collect::<String>());
     let is_element = |tag: &str| !tag.starts_with(['?', '!']) && tag.contains('>');
-    text.starts_with('<') && start.len() < START && !text.split('<').any(is_element)
+    narrowed(head).next() == Some(b'<') && !text.split('<').any(is_element)
 }
 
-fn is_wide(head: &[u8]) -> bool {
-    head.starts_with(b"\xFF\xFE") || head.starts_with(b"\xFE\xFF")
+/// Whether a text is in UTF-16, by its byte order mark or by its first two characters.
+pub(super) fn is_wide(head: &[u8]) -> bool {
+    matches!(
+        head,
+        [0xFF, 0xFE, ..]
+            | [0xFE, 0xFF, ..]
+            | [1..=127, 0, 1..=127, 0, ..]
+            | [0, 1..=127, 0, 1..=127, ..]
+    )
 }

@@ -3,7 +3,10 @@
 use std::io::{self, BufRead};
 
 use amlx_xml::Text;
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{
+    BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
+    WINDOWS_1254,
+};
 
 use super::Document;
 use crate::{Position, ReferenceKind};
@@ -16,17 +19,19 @@ const OTHER_MAPS: [&[u8]; 5] = [b"bump", b"disp", b"decal", b"refl", b"norm"];
 /// Finds the stretches of a statement's arguments that are names of files.
 type Finder = fn(&[u8], &[u8]) -> Vec<std::ops::Range<usize>>;
 
-pub(super) fn scan_obj(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<()> {
-    scan(source, document, libraries)
-}
-
-pub(super) fn scan_materials(source: &mut dyn BufRead, document: &mut Document) -> opc::Result<()> {
-    scan(source, document, map)
-}
-
-fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc::Result<()> {
-    let (mut line, mut position) = (Vec::new(), Position::START);
+/// Scans an OBJ file, or else a material library. True if it ends in zeros.
+pub(super) fn scan(
+    source: &mut dyn BufRead,
+    document: &mut Document,
+    is_obj: bool,
+) -> opc::Result<bool> {
+    let find: Finder = if is_obj { libraries } else { map };
+    let mut line = Vec::new();
+    let mut position = Position::START;
+    let mut ends_in_zeros = false;
     while read_line(source, &mut line)? {
+        ends_in_zeros = line.ends_with(b"\0\0") || (ends_in_zeros && line == b"\0");
+        while line.pop_if(|byte| *byte == 0).is_some() {}
         let statement = line.trim_ascii();
         let (keyword, rest) = split_word(statement);
         let rest_start = line.trim_ascii_end().len() - rest.len();
@@ -34,8 +39,13 @@ fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc:
             let name = &rest[range.clone()];
             let start = position.after(&line[..rest_start + range.start]);
             // The format names no encoding, and what is not UTF-8 has most likely come from Windows.
-            let value = str::from_utf8(name)
-                .map_or_else(|_| WINDOWS_1252.decode(name).0.into_owned(), str::to_owned);
+            let value = match str::from_utf8(name) {
+                Ok(name) => name.to_owned(),
+                Err(_) => {
+                    document.oddities_mut().has_legacy_names = true;
+                    WINDOWS_1252.decode(name).0.into_owned()
+                }
+            };
             document.mention(
                 ReferenceKind::SideFile,
                 &Text { value, start, end: start.after(name).offset() },
@@ -44,7 +54,18 @@ fn scan(source: &mut dyn BufRead, document: &mut Document, find: Finder) -> opc:
         position = position.after(&line);
         line.clear();
     }
-    Ok(())
+    Ok(ends_in_zeros)
+}
+
+/// What a name that was read as Windows-1252 says in the other code pages of Windows.
+pub(super) fn other_readings(name: &str) -> Vec<String> {
+    let (bytes, ..) = WINDOWS_1252.encode(name);
+    let pages =
+        [GBK, SHIFT_JIS, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254];
+    let readings = pages
+        .iter()
+        .filter_map(|page| page.decode_without_bom_handling_and_without_replacement(&bytes));
+    readings.filter(|reading| reading != name).map(|reading| reading.into_owned()).collect()
 }
 
 /// Reads through the next LF, CR LF or lone CR. False at the end of the file.
@@ -76,7 +97,8 @@ fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
 /// Spaces stand both between names and within them, so a name ends where `.mtl` does.
 fn libraries(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
     let mut names = Vec::new();
-    let (mut start, mut rest) = (0, if keyword == b"mtllib" { arguments } else { &[] });
+    let (mut start, mut rest) =
+        (0, if keyword == b"mtllib" && !is_comment(arguments) { arguments } else { &[] });
     while !rest.is_empty() {
         let (word, after) = split_word(rest);
         let end = arguments.len() - rest.len() + word.len();
@@ -105,17 +127,32 @@ fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
     let is_number =
         |word: &[u8]| str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok());
     let mut rest = arguments;
-    // Each option has one argument, and some have further numbers.
-    while rest.starts_with(b"-") && !split_word(rest).1.is_empty() {
-        rest = split_word(split_word(rest).1).1;
-        while let (word, after @ [_, ..]) = split_word(rest)
-            && is_number(word)
-        {
-            rest = after;
+    // Each option has one argument, and some have further numbers. A name may start with a number too.
+    while let (option @ [b'-', b'a'..=b'z', ..], after @ [_, ..]) = split_word(rest) {
+        rest = split_word(after).1;
+        let further_numbers = match option {
+            b"-o" | b"-s" | b"-t" => 2,
+            b"-mm" => 1,
+            _ => 0,
+        };
+        for _ in 0..further_numbers {
+            if let (word, after @ [_, ..]) = split_word(rest)
+                && is_number(word)
+            {
+                rest = after;
+            }
         }
+    }
+    if is_comment(rest) {
+        return Vec::new();
     }
     let start = arguments.len() - rest.len();
     Vec::from_iter((!rest.is_empty()).then(|| start..start + name_length(rest)))
+}
+
+/// Exporters name files after materials such as `#26`, so only a `#` without a file name after it starts a comment.
+fn is_comment(text: &[u8]) -> bool {
+    text.starts_with(b"#") && (split_word(text).0 == b"#" || !text.contains(&b'.'))
 }
 
 /// A name ends early only at a word with an extension, before a comment or an option.

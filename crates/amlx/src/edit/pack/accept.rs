@@ -9,6 +9,17 @@ use crate::{Finding, Profile, Refusal, Result, Severity, Verdict, rules};
 
 pub(super) fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
     accept_verdict(judged, options)?;
+    let is_undeclared = |finding: &Finding| {
+        finding.rule() == rules::UNRESOLVED_CLASS && finding.severity() == Severity::Error
+    };
+    if judged.findings.iter().any(is_undeclared) {
+        let reason = advice![
+            "a library that is used is not declared and so not packed, which ",
+            Remedy::set("require"),
+            " rules out"
+        ];
+        return judged.refuse(Refusal::BelowRequired, reason);
+    }
     let breaks_profile = |finding: &Finding| {
         finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
     };

@@ -72,6 +72,7 @@ pub fn pack(
         signer: options.signer.as_ref(),
         descriptor: options.descriptor.as_ref(),
         keeps_package_xml: false,
+        required: options.required,
     };
     let mut outcome = delivery.deliver(editor, intent, |judged| accept(&judged, options))?;
     outcome.findings.extend(left_out);

@@ -14,6 +14,8 @@ pub(super) enum Meaning {
     DocLang,
     Direction,
     AssociatedValue,
+    /// Any other attribute of the type `xs:anyURI`.
+    OtherUri,
 }
 
 const MEANINGS: [(&str, Meaning); 5] = [
@@ -51,7 +53,7 @@ impl Attributes {
         let named =
             |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         let by_name = tag.name.and_then(|name| named(&name.value()));
-        if by_name.is_none() && tag.class_path.is_none() {
+        if by_name.is_none() && tag.class_path.is_none() && !tag.holds_uri {
             return;
         }
         let by_type = || {
@@ -63,8 +65,8 @@ impl Attributes {
                 path.rsplit_once('/')?.1.trim_matches(['[', ']'])
             })
         };
-        let found = [by_name, by_type()].into_iter().flatten().min_by_key(|(_, meaning)| *meaning);
-        if let Some(&(_, meaning)) = found {
+        let found = [by_name, by_type()].into_iter().flatten().map(|&(_, meaning)| meaning).min();
+        if let Some(meaning) = found.or(tag.holds_uri.then_some(Meaning::OtherUri)) {
             let position = (meaning == Meaning::AssociatedValue).then(|| reader.position());
             self.open.push(Known {
                 meaning,

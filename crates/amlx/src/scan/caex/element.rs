@@ -42,6 +42,8 @@ pub(super) struct Tag<'r, 'a> {
     pub id: Option<Attribute<'r, 'a>>,
     /// Whichever attribute names the class of this element.
     pub class_path: Option<Attribute<'r, 'a>>,
+    /// Whether its data type is `xs:anyURI`.
+    pub holds_uri: bool,
 }
 
 impl<'r, 'a> Tag<'r, 'a> {
@@ -52,12 +54,13 @@ impl<'r, 'a> Tag<'r, 'a> {
             name: None,
             id: None,
             class_path: None,
+            holds_uri: false,
         };
         for attribute in reader.attributes() {
             match attribute.name() {
                 "Name" => tag.name = Some(attribute),
                 "ID" => tag.id = Some(attribute),
-                "AttributeDataType" => {}
+                "AttributeDataType" => tag.holds_uri = attribute.raw().ends_with("anyURI"),
                 "RefBaseClassPath"
                 | "RefBaseRoleClassPath"
                 | "RefRoleClassPath"

@@ -10,10 +10,11 @@ mod links;
 mod schema;
 mod shapes;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
 use amlx_xml::{Event, Reader, XmlResult};
-use attributes::Attributes;
+use attributes::{Attributes, Known, Meaning};
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 use element::{Element, Tag};
 pub(crate) use header::{Header, Include};
@@ -22,9 +23,12 @@ pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
 use schema::Schema;
 
-use super::{Depth, Document, Reporter};
-use crate::ReferenceKind;
-use crate::naming::resolve::unquoted;
+use super::{Depth, Document, Reporter, Symbol};
+use crate::naming::resolve::{names_a_file, unquoted};
+use crate::{Position, ReferenceKind};
+
+/// So many different values of the type `xs:anyURI` are kept of one document.
+const MOST_OTHER_URIS: usize = 100_000;
 
 /// What is kept of a CAEX document besides its references. At [`Depth::References`] that is only
 /// `header`, `ids` and `classes`.
@@ -37,6 +41,10 @@ pub(crate) struct Caex {
     pub links: Links,
     /// Those of the [`Brief`](super::Brief) that it was scanned with.
     pub uri_types: Vec<Box<str>>,
+    /// The values in interfaces whose class path names `PLCopenXMLInterface`.
+    pub logic_files: BTreeSet<Symbol>,
+    /// The values of the type `xs:anyURI` that are no `refURI` and could name a file, each at its first place.
+    pub other_uris: BTreeMap<String, Position>,
     /// The path of the object of each mention. That takes another pass, so it waits until it is asked for.
     pub objects: OnceLock<Vec<Option<Arc<str>>>>,
 }
@@ -50,6 +58,8 @@ struct Pass<'a, 'r> {
     schema: Option<Schema>,
     /// The depth of the open `AdditionalInformation`, whose content is the writer's own.
     free_content: Option<usize>,
+    /// The depth of the open interface for PLCopen XML.
+    logic_interface: Option<usize>,
 }
 
 /// Gives what it has found even if the document breaks off.
@@ -72,6 +82,7 @@ pub(super) fn scan(
         attributes: Attributes::default(),
         schema,
         free_content: None,
+        logic_interface: None,
     };
     let outcome = pass.run(reader);
     let Pass { mut caex, .. } = pass;
@@ -85,6 +96,22 @@ pub(super) fn scan(
         .retain(|mention| !(is_ref_uri(mention.kind) && is_id[mention.value as usize]));
     document.mentions.sort_unstable_by_key(|mention| mention.position);
     (Box::new(caex), outcome)
+}
+
+impl Caex {
+    fn note(&mut self, attribute: &Known, is_in_logic_interface: bool) {
+        if is_in_logic_interface {
+            self.logic_files.extend(attribute.file);
+        }
+        if let (Meaning::OtherUri, Some(text)) = (attribute.meaning, &attribute.value)
+            && names_a_file(&text.value)
+            && !text.value.starts_with("http:")
+            && !text.value.starts_with("https:")
+            && self.other_uris.len() < MOST_OTHER_URIS
+        {
+            self.other_uris.entry(text.value.clone()).or_insert(text.start);
+        }
+    }
 }
 
 impl Pass<'_, '_> {
@@ -121,6 +148,11 @@ impl Pass<'_, '_> {
             self.free_content =
                 (element == Element::AdditionalInformation).then_some(reader.depth());
         }
+        if element == Element::ExternalInterface
+            && tag.class_path.is_some_and(|path| path.raw().contains("PLCopenXMLInterface"))
+        {
+            self.logic_interface = Some(reader.depth());
+        }
         self.attributes.start(reader, &tag, &caex.uri_types);
         match element {
             Element::Attribute | Element::InternalElement => Ok(()),
@@ -141,6 +173,10 @@ impl Pass<'_, '_> {
         self.free_content = self.free_content.filter(|&opened_at| opened_at <= depth);
         caex.header.end(depth, self.document);
         let attribute = self.attributes.end(depth, self.document);
+        self.logic_interface = self.logic_interface.filter(|&opened_at| opened_at <= depth);
+        if let Some(attribute) = &attribute {
+            caex.note(attribute, self.logic_interface.is_some());
+        }
         if let Some(schema) = &mut self.schema {
             schema.end(reader, self.reporter);
             if let Some(attribute) = attribute {

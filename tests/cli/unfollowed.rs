@@ -1,0 +1,83 @@
+//! Files that are needed in a way that is easy to overlook.
+
+use crate::support::documents::*;
+use crate::support::{Archive, Sandbox};
+
+fn needing(name: &str, content: impl AsRef<[u8]>) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.aml", caex(&uses(&[name])));
+    sandbox.write(name, content);
+    sandbox
+}
+
+#[test]
+fn the_names_in_material_libraries_are_followed_however_they_look() {
+    let gbk = encoding_rs::GBK.encode("map_Kd 夹具.png").0.into_owned();
+    for (statement, texture) in [
+        (&b"map_Kd -s 1 1 1 01 steel.png"[..], "01 steel.png"),
+        (b"bump -bm 2 02 steel.png", "02 steel.png"),
+        (b"map_Ks #26.png\nmap_Kd # none", "#26.png"),
+        (&gbk, "夹具.png"),
+    ] {
+        let sandbox = needing("a.obj", "mtllib a.mat\n");
+        sandbox.write("a.mat", statement);
+        sandbox.write(texture, "texture");
+        sandbox.ok("pack p.aml").says("(4 parts): self-contained");
+        assert_eq!(sandbox.verdict("p.amlx"), "self-contained", "{texture}");
+    }
+}
+
+#[test]
+fn a_binary_mesh_that_points_outside_itself_is_told() {
+    let json = br#"{"images":[{"uri":"data:,x"},{"uri":"t.png"}]}"#;
+    let number = |value: usize| (value as u32).to_le_bytes();
+    let glb =
+        [&b"glTF"[..], &number(2), &number(20 + json.len()), &number(json.len()), b"JSON", json];
+    needing("a.glb", glb.concat())
+        .ok("pack p.aml")
+        .says("warning[unfollowed-references]: `a.glb` names the file `t.png`");
+
+    let zipped = Archive::default().with("a.dae", collada(&image("t.png")));
+    needing("a.zae", zipped.bytes()).ok("pack p.aml").says("`a.zae` names the file `t.png`");
+    needing("a.zae", zipped.with("t.png", "x").bytes()).ok("pack p.aml").never_says("unfollowed");
+}
+
+#[test]
+fn another_attribute_that_names_a_file_in_the_base_is_told() {
+    let sandbox = Sandbox::new();
+    let uri = |value| {
+        format!(
+            r#"<Attribute Name="Sheet" AttributeDataType="xs:anyURI"><Value>{value}</Value></Attribute>"#
+        )
+    };
+    sandbox.write(
+        "p.aml",
+        caex(&hierarchy(&[uri("docs/x.pdf"), uri("docs/none.pdf"), uri("urn:x")].concat())),
+    );
+    sandbox.write("docs/x.pdf", "%PDF");
+    assert_eq!(sandbox.rules("p.aml"), ["possible-reference"]);
+    sandbox.ok("pack p.aml -n").says("warning[possible-reference]").says("--include docs/x.pdf");
+    sandbox.ok("pack p.aml --include docs/x.pdf").never_says("possible-reference");
+}
+
+#[test]
+fn an_undeclared_library_fails_where_all_has_to_be_inside() {
+    let of_class = |path: &str| {
+        caex(&format!(
+            r#"<InstanceHierarchy Name="H"><InternalElement Name="R" RefBaseSystemUnitPath="{path}"/></InstanceHierarchy>"#
+        ))
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("p.aml", of_class("K@Robots/Arm"));
+    sandbox.write("libs/vendor.aml", caex(r#"<SystemUnitClassLib Name="Robots"/>"#));
+    sandbox
+        .ok("pack p.aml -n")
+        .says("warning[unresolved-class]")
+        .says("`libs/vendor.aml` has the library `Robots`");
+    sandbox.run("pack p.aml --require self-contained").exits(1).says("libs/vendor.aml");
+    assert!(!sandbox.has("p.amlx"));
+    sandbox.run("check p.aml --require self-contained").exits(1).says("1 error; self-contained");
+
+    sandbox.write("p.aml", of_class("C@CommunicationSystemUnitClassLib/Device"));
+    sandbox.ok("pack p.aml --require self-contained");
+}
