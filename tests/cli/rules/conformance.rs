@@ -47,12 +47,28 @@ const EDITION_2: &str = r#"<CAEXFile xmlns="http://www.dke.de/CAEX" SchemaVersio
 const EDITION_1: &str = r#"<CAEXFile SchemaVersion="2.15" FileName="a.aml"><AdditionalInformation><WriterHeader>
 <WriterName>t</WriterName><WriterID/><WriterVendor/><WriterVendorURL/><WriterVersion/><WriterRelease/><LastWritingDateTime/><WriterProjectID/>
 </WriterHeader></AdditionalInformation>
-<InstanceHierarchy Name="Hall"><InternalElement Name="Cell" ID="{$G1}">
-  <InternalElement Name="A" ID="$G2"><ExternalInterface Name="x" ID="$G3"/><!--in A--></InternalElement>
-  <InternalElement Name="B" ID="$G4"><ExternalInterface Name="y" ID="$G5"/></InternalElement>
-  <InternalLink Name="L" RefPartnerSideA="$G2:x" RefPartnerSideB="{$G4}:y"/>
+<InstanceHierarchy Name="Hall"><InternalElement Name="Cell" ID="{$G1}" RefBaseSystemUnitPath="Units/Two">
+  <InternalElement Name="A" ID="$G2" RefBaseSystemUnitPath="Units/Two"><Attribute Name="Len"><Value>2</Value></Attribute>
+    <ExternalInterface Name="x" ID="$G3" RefBaseClassPath="$I/Order"><Attribute Name="Direction"><Value>InOut</Value></Attribute></ExternalInterface><!--in A-->
+    <InternalElement Name="Size" ID="$H1"><!--in Size--><RoleRequirements RefBaseRoleClassPath="Roles/Sizes"/>
+      <MappingObject><AttributeNameMapping SystemUnitAttributeName="Len" RoleAttributeName="Length"/></MappingObject></InternalElement>
+    <InternalElement Name="Panel" ID="$H2"><Attribute Name="Len"/><RoleRequirements RefBaseRoleClassPath="$R/Facet"/></InternalElement>
+  </InternalElement>
+  <InternalElement Name="B" ID="$G4"><ExternalInterface Name="y" ID="$G5" RefBaseClassPath="Ports/Plug/Small"/>
+    <ExternalInterface Name="Mesh" ID="$H3" RefBaseClassPath="$I/ExternalDataConnector/COLLADAInterface"><Attribute Name="refURI"><Value>m.dae</Value></Attribute></ExternalInterface>
+    <SupportedRoleClass RefRoleClassPath="Roles/Drive"/><RoleRequirements RefBaseRoleClassPath="Roles/Tank"><Attribute Name="Volume"/><Attribute Name="Drive.Power"/></RoleRequirements></InternalElement>
+  <InternalElement Name="Inlet" ID="$H4"><Attribute Name="Direction"><Value>In</Value></Attribute><Attribute Name="Category"><Value>Oil</Value></Attribute>
+    <Attribute Name="Cardinality"><Attribute Name="MinOccur"><Value>2</Value></Attribute><Attribute Name="MaxOccur"><Value>0</Value></Attribute></Attribute>
+    <ExternalInterface Name="c" ID="$H5" RefBaseClassPath="$I/PortConnector"/><!--in Inlet--><RoleRequirements RefBaseRoleClassPath="$R/Port"/></InternalElement>
+  <InternalElement Name="Outlet" ID="$H6"><ExternalInterface Name="d" RefBaseClassPath="$I/PortConnector" ID="$H7"/>
+    <RoleRequirements RefBaseRoleClassPath="$R/Port"><Attribute Name="Direction"><Value>Out</Value></Attribute><Attribute Name="Category"><DefaultValue>Oil</DefaultValue></Attribute></RoleRequirements></InternalElement>
+  <InternalElement Name="View" ID="$H8"><InternalElement Name="First" ID="$H9" RefBaseSystemUnitPath="$G2"/><RoleRequirements RefBaseRoleClassPath="$R/Group"/></InternalElement>
+  <InternalLink Name="L" RefPartnerSideA="$G2:x" RefPartnerSideB="{$G4}:y"/><InternalLink Name="Pipe" RefPartnerSideA="$H4:c" RefPartnerSideB="$H6:d"/>
 </InternalElement></InstanceHierarchy>
-<SystemUnitClassLib Name="Units"><SystemUnitClass Name="One"><!--in One--></SystemUnitClass><SystemUnitClass Name="Two"/></SystemUnitClassLib>
+<InterfaceClassLib Name="Ports"><InterfaceClass Name="Plug" RefBaseClassPath="$I"><InterfaceClass Name="Small"/></InterfaceClass></InterfaceClassLib>
+<RoleClassLib Name="Roles"><RoleClass Name="Drive" RefBaseClassPath="$R"><Attribute Name="Power"/></RoleClass><RoleClass Name="Tank" RefBaseClassPath="$R"><Attribute Name="Volume"/></RoleClass>
+  <RoleClass Name="Sizes" RefBaseClassPath="$R/PropertySet"><Attribute Name="Length"/></RoleClass></RoleClassLib>
+<SystemUnitClassLib Name="Units"><SystemUnitClass Name="One"><!--in One--></SystemUnitClass><SystemUnitClass Name="Two"><SupportedRoleClass RefRoleClassPath="$R/Resource"/></SystemUnitClass><SystemUnitClass Name="Three"/></SystemUnitClassLib>
 </CAEXFile>"#;
 
 /// The rule, the text that is replaced, and what takes its place.
@@ -97,7 +113,27 @@ const FAULTS_1: &[Fault] = &[
     ("writer-header", "<WriterID/><WriterVendor/>", "<WriterVendor/><WriterID/>"),
     ("instance-id", r#" ID="$G3""#, ""),
     ("instance-uuid", "$G3", "17"),
-    ("sibling-classes", r#"Name="Two""#, r#"Name="One""#),
+    ("sibling-classes", r#"Name="Three""#, r#"Name="One""#),
+    ("direction", ">InOut<", ">Sideways<"),
+    ("direction", ">In<", ">in<"),
+    ("link-direction", ">Out<", ">In<"),
+    ("link-category", "<Value>Oil", "<Value>Air"),
+    ("cardinality", "<Value>0<", "<Value>1<"),
+    ("cardinality", "<Value>0<", "<Value>many<"),
+    ("port", r#"RefBaseClassPath="$I/PortConnector" ID"#, r#"RefBaseClassPath="$I/Order" ID"#),
+    ("port", "<!--in Inlet-->", r#"<InternalElement Name="Pin" ID="$G7" RefBaseSystemUnitPath="Units/Two"/>"#),
+    ("property-set", "<!--in Size-->", r#"<Attribute Name="Own"/>"#),
+    ("property-set", r#"AttributeName="Len" "#, r#"AttributeName="Gone" "#),
+    ("property-set", r#"RoleAttributeName="Length""#, r#"RoleAttributeName="Gone""#),
+    ("role-prefix", "Drive.Power", "Power"),
+    ("role-prefix", "Drive.Power", "Drive.Volume"),
+    ("facet", r#"Name="Panel""#, r#"Name="Size""#),
+    ("facet", r#"<Attribute Name="Len"/>"#, r#"<Attribute Name="Own"/>"#),
+    ("group", r#"RefBaseSystemUnitPath="$G2""#, r#"RefBaseSystemUnitPath="Units/Two""#),
+    ("object-role", r#"<SupportedRoleClass RefRoleClassPath="$R/Resource"/>"#, ""),
+    ("role-class", r#""Tank" RefBaseClassPath="$R""#, r#""Tank""#),
+    ("interface-class", r#""Plug" RefBaseClassPath="$I""#, r#""Plug""#),
+    ("document-interface", "/COLLADAInterface", ""),
     ("link-placement", "<!--in A-->", r#"<InternalLink Name="M" RefPartnerSideA="$G2:x" RefPartnerSideB="$G4:y"/>"#),
     ("inheritance-cycle", "<!--in One-->", r#"<InternalElement Name="Again" ID="$G6" RefBaseSystemUnitPath="Units/One"/>"#),
 ];
@@ -112,6 +148,7 @@ fn project(document: &str) -> Sandbox {
         .replace("$I", "AutomationMLInterfaceClassLib/AutomationMLBaseInterface")
         .replace("$R", "AutomationMLBaseRoleClassLib/AutomationMLBaseRole")
         .replace("$T", "AutomationMLBaseAttributeTypeLib")
+        .replace("$H", "00000000-0000-0000-0000-00000000001")
         .replace("$G", "00000000-0000-0000-0000-00000000000");
     sandbox.write("a.aml", document);
     sandbox.write("m.dae", crate::support::documents::collada(""));
@@ -147,4 +184,23 @@ fn the_rules_are_off_unless_the_profile_or_a_denial_asks_for_them() {
     assert_eq!(broken_rules(&sandbox, ""), [""; 0]);
     assert_eq!(broken_rules(&sandbox, "--deny direction"), ["direction"]);
     sandbox.run("check a.aml --deny direction").exits(1).says("in: Hall/Pump/Outlet");
+}
+
+#[test]
+fn all_rules_take_a_nested_class_without_a_base_for_a_kind_of_its_parent() {
+    let nested = r#"<InterfaceClass Name="Geo" RefBaseClassPath="$I/ExternalDataConnector/COLLADAInterface"><InterfaceClass Name="Mesh"/></InterfaceClass></InterfaceClassLib>"#;
+    let document = EDITION_2
+        .replace("$I/ExternalDataConnector/COLLADAInterface", "Ports/Geo/Mesh")
+        .replace("</InterfaceClassLib>", nested);
+    assert_eq!(broken_rules(&project(&document), "--profile conformance"), [""; 0]);
+    assert!(
+        project(&document.replace("m.dae", "m.pdf"))
+            .rules("a.aml")
+            .contains(&"wrong-target".to_owned())
+    );
+
+    let free = r#"<InterfaceClass Name="Free"><InterfaceClass Name="A"/><InterfaceClass Name="B"/></InterfaceClass></InterfaceClassLib>"#;
+    let rules = project(&EDITION_2.replace("</InterfaceClassLib>", free))
+        .rules("a.aml --profile conformance");
+    assert_eq!(rules.iter().filter(|rule| *rule == "interface-class").count(), 1);
 }

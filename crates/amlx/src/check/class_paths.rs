@@ -1,29 +1,23 @@
 //! The rule about class paths that name nothing.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use amlx_text::quoted;
 use opc::Findings;
 
-use crate::graph::classes::{Class, NotFound, Scope, descend, segments};
+use crate::graph::classes::{NotFound, Scope, descend, segments};
 use crate::graph::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::scan::caex::{Caex, ClassKind, is_guid};
 use crate::{Finding, Severity, rules};
 
-/// For each part, the class that each of its class paths names.
-pub(super) type ClassPaths = HashMap<PartId, Vec<Option<Class>>>;
-
-pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths {
-    let mut all = ClassPaths::new();
+pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     for (id, node) in graph.live().filter(|(_, node)| node.whole_document().is_some()) {
         let Some(scope) = Scope::of(graph, id) else { continue };
         check_aliases(node, scope.caex, findings);
-        let mut classes = Vec::new();
         for class_use in &scope.caex.classes.uses {
-            let resolved = scope.resolve(class_use);
-            if let Err(miss) = &resolved
+            if let Err(miss) = &scope.resolve(class_use)
                 && !has_undeclared_alias(miss)
             {
                 let finding = unresolved(graph, id, class_use.kind, miss);
@@ -32,11 +26,8 @@ pub(super) fn resolve_all(graph: &Graph, findings: &mut Findings) -> ClassPaths 
                     finding.at_each(&node.name, places, graph.limits()).times(class_use.count),
                 );
             }
-            classes.push(resolved.unwrap_or(None));
         }
-        all.insert(id, classes);
     }
-    all
 }
 
 /// That has a rule of its own.

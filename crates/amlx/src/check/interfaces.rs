@@ -1,17 +1,12 @@
 //! The rules about interfaces that refer to files (IEC 62714-1, 5.6).
 
-use std::collections::HashMap;
-
 use amlx_text::quoted;
 use opc::Findings;
 
-use super::class_paths::ClassPaths;
-use crate::graph::classes::segments;
-use crate::graph::libraries::is_base_class;
+use crate::graph::inheritance::{Base, Inheritance};
 use crate::graph::{Graph, Node};
-use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, split_fragment, unquoted};
-use crate::scan::caex::{ClassId, Interface};
+use crate::scan::caex::Interface;
 use crate::scan::{Kind, Symbol};
 use crate::{Finding, rules};
 
@@ -28,88 +23,49 @@ enum Ancestor {
     Unknown,
 }
 
-impl Ancestor {
-    fn named(name: &str) -> Option<Self> {
-        match name {
-            "COLLADAInterface" => Some(Self::Collada),
-            "PLCopenXMLInterface" => Some(Self::Plcopen),
-            "ExternalDataReference" => Some(Self::DataReference),
-            "ExternalDataConnector" => Some(Self::Connector),
-            _ => None,
-        }
-    }
+/// No real line of inheritance is nearly as long.
+const MOST_BASES: usize = 1000;
 
-    /// What a path that cannot be resolved still tells by its names.
-    fn on_path(path: &str) -> Self {
-        let names = segments(path.rsplit('@').next().unwrap_or(path));
-        let unrelated = is_base_class(&names).then_some(Self::Unrelated);
-        names.into_iter().rev().find_map(Self::named).or(unrelated).unwrap_or(Self::Unknown)
-    }
-}
-
+/// What the class of an interface gives it.
 #[derive(Debug, Clone, Copy)]
 struct Lineage {
     ancestor: Ancestor,
     has_mime_type: bool,
 }
 
-struct Lineages<'a> {
-    graph: &'a Graph,
-    paths: &'a ClassPaths,
-    known: HashMap<(PartId, ClassId), Lineage>,
-}
-
-impl Lineages<'_> {
-    /// Follows base classes without recursion, since a chain may be as long as a file allows.
-    fn of(&mut self, part: PartId, class_use: u32) -> Lineage {
-        let bare = |ancestor| Lineage { ancestor, has_mime_type: false };
-        let mut chain = Vec::new();
-        let mut next = self.named_by(part, class_use);
-        let mut lineage = loop {
-            let (part, id) = match next {
-                Ok(class) => class,
-                Err(ancestor) => break bare(ancestor),
-            };
-            if let Some(&known) = self.known.get(&(part, id)) {
-                break known;
+impl Lineage {
+    fn of<'a>(class: Base<'a>, inheritance: &Inheritance<'a>) -> Self {
+        let standard_classes = [
+            ("COLLADAInterface", Ancestor::Collada),
+            ("PLCopenXMLInterface", Ancestor::Plcopen),
+            ("ExternalDataReference", Ancestor::DataReference),
+            ("ExternalDataConnector", Ancestor::Connector),
+        ];
+        let mut ancestor = Ancestor::Unrelated;
+        for (name, standard) in standard_classes.into_iter().rev() {
+            match inheritance.derives_from(class, name) {
+                Some(true) => ancestor = standard,
+                None if ancestor == Ancestor::Unrelated => ancestor = Ancestor::Unknown,
+                _ => {}
             }
-            let Some(classes) = self.graph[part].caex().map(|caex| &caex.classes) else {
-                break bare(Ancestor::Unknown);
-            };
-            let class = classes.get(id);
-            self.known.insert((part, id), bare(Ancestor::Unknown));
-            chain.push(((part, id), class.has_mime_type));
-            next = match (Ancestor::named(classes.name(id)), class.base, class.parent) {
-                (Some(ancestor), ..) => Err(ancestor),
-                (None, Some(base), _) => self.named_by(part, base),
-                // Nesting is not inheritance, but many libraries rely on it.
-                (None, None, Some(parent)) => Ok((part, parent)),
-                (None, None, None) => Err(Ancestor::Unrelated),
-            };
-        };
-        for (class, has_mime_type) in chain.into_iter().rev() {
-            lineage.has_mime_type |= has_mime_type;
-            self.known.insert(class, lineage);
         }
-        lineage
-    }
-
-    fn named_by(&self, part: PartId, class_use: u32) -> Result<(PartId, ClassId), Ancestor> {
-        let classes = &self.graph[part].caex().ok_or(Ancestor::Unknown)?.classes;
-        let class = self.paths.get(&part).and_then(|resolved| resolved[class_use as usize]);
-        class.ok_or_else(|| Ancestor::on_path(classes.path(&classes.uses[class_use as usize])))
+        let has_mime_type = inheritance.line_from(class).take(MOST_BASES).any(|(document, id)| {
+            inheritance.classes_in(document).is_some_and(|classes| classes.get(id).has_mime_type)
+        });
+        Self { ancestor, has_mime_type }
     }
 }
 
-pub(super) fn check(graph: &Graph, paths: &ClassPaths, findings: &mut Findings) {
-    let mut lineages = Lineages { graph, paths, known: HashMap::new() };
-    for (id, node) in graph.live().filter(|(id, _)| paths.contains_key(id)) {
+pub(super) fn check(graph: &Graph, findings: &mut Findings) {
+    let inheritance = Inheritance::new(graph);
+    for (id, node) in graph.live().filter(|(_, node)| node.whole_document().is_some()) {
         let Some(caex) = node.caex() else { continue };
         let mut by_use = vec![None; caex.classes.uses.len()];
         for interface in &caex.interfaces.all {
-            let lineage = interface
-                .class_use
-                .map(|index| *by_use[index as usize].get_or_insert_with(|| lineages.of(id, index)));
+            let lineage = interface.class_use.map(|index| {
+                let class = || inheritance.named_by(id, &caex.classes.uses[index as usize]);
+                *by_use[index as usize].get_or_insert_with(|| Lineage::of(class(), &inheritance))
+            });
             let class = interface
                 .class_use
                 .map(|index| caex.classes.path(&caex.classes.uses[index as usize]));

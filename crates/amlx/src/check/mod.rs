@@ -148,8 +148,8 @@ impl<'a> Judge<'a> {
         if graph.depth() == Depth::Everything {
             fragments::check(graph, &mut findings);
             documents::check_links(graph, &mut findings);
-            let class_paths = class_paths::resolve_all(graph, &mut findings);
-            interfaces::check(graph, &class_paths, &mut findings);
+            class_paths::check(graph, &mut findings);
+            interfaces::check(graph, &mut findings);
         }
         findings
     }

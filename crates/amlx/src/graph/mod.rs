@@ -5,6 +5,7 @@
 
 pub(crate) mod classes;
 mod declared;
+pub(crate) mod inheritance;
 mod kind;
 pub(crate) mod libraries;
 mod node;

@@ -11,7 +11,7 @@ use opc::{Content, Findings};
 use rayon::prelude::*;
 
 use super::{Loader, Reading};
-use crate::graph::classes::UriTypes;
+use crate::graph::inheritance::Inheritance;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
@@ -88,7 +88,7 @@ impl Loader {
     /// has been renamed, and of a document whose libraries make references of further attributes.
     fn outdated_scans(&mut self, uri_types: &mut UriTypesByPart) -> Vec<PartId> {
         let (graph, is_needed) = (&self.graph, self.graph.needed_by_others());
-        let mut types = UriTypes::new(graph);
+        let inheritance = Inheritance::new(graph);
         let by_use = expected_by_use(graph);
         let mut outdated = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
@@ -97,7 +97,7 @@ impl Loader {
                 by_name => by_name,
             };
             let (known, used) =
-                (node.caex().map_or(&[][..], |caex| &caex.uri_types), types.used_in(id));
+                (node.caex().map_or(&[][..], |caex| &caex.uri_types), inheritance.uri_types_in(id));
             // Both only ever add references, so that this comes to an end.
             if used.iter().any(|path| known.binary_search(path).is_err()) {
                 let mut all = [known, &used].concat();

@@ -1,8 +1,9 @@
 //! What an object derives from: its class or its master, that one's base class, and so on across documents.
 
 use super::{Object, Plant, Sort};
-use crate::graph::classes::segments;
-use crate::graph::libraries::{is_base_class, is_base_library, is_published_library};
+use crate::graph::classes::{Class, segments};
+use crate::graph::inheritance::{Base, Inheritance};
+use crate::graph::libraries::{is_base_library, is_published_library};
 use crate::scan::caex::ClassKind;
 
 /// No real line of inheritance is nearly as long. One that is counts as unknown.
@@ -22,20 +23,25 @@ pub(crate) struct Lineage<'a> {
     /// The nearest first, without the object itself.
     pub bases: Vec<Object<'a>>,
     pub end: End<'a>,
+    /// The first class in the line, which masters may come before. `None` if those form a circle.
+    class: Option<Base<'a>>,
+    inheritance: &'a Inheritance<'a>,
 }
 
 impl<'a> Plant<'a> {
     /// The class, base class or master that an item names.
     pub fn base_of(&'a self, object: Object<'a>) -> Option<Object<'a>> {
-        let path = object.item.class_path()?;
-        let kind = match object.item.sort() {
-            Sort::Class(kind) => kind,
-            Sort::Element => ClassKind::SystemUnit,
-            Sort::Interface => ClassKind::Interface,
-            Sort::Attribute => ClassKind::AttributeType,
-            _ => ClassKind::Role,
-        };
-        self.class_at(object, kind, path).or_else(|| self.master_of(object))
+        if let Some(class) = object.as_class() {
+            let Base::Class(base) = self.inheritance.base_of(class) else { return None };
+            return self.object_of(base);
+        }
+        self.class_at(object, object.class_kind(), object.item.class_path()?)
+            .or_else(|| self.master_of(object))
+    }
+
+    fn object_of(&'a self, (part, class): Class) -> Option<Object<'a>> {
+        let document = self.documents.get(&part)?;
+        Some(Object { document, item: document.model.item(*document.item_of_class.get(&class)?) })
     }
 
     /// The class that `path` names where `user` stands.
@@ -43,9 +49,7 @@ impl<'a> Plant<'a> {
         let is_bare_name = matches!(user.item.sort(), Sort::Class(_)) && segments(path).len() == 1;
         let around = user.item.parent().filter(|_| is_bare_name);
         let around = around.and_then(|parent| user.document.class_of_item.get(&parent.id).copied());
-        let (part, class) = user.document.scope.find(kind, path, around)?;
-        let document = self.documents.get(&part)?;
-        Some(Object { document, item: document.model.item(*document.item_of_class.get(&class)?) })
+        self.object_of(user.document.scope.find(kind, path, around)?)
     }
 
     /// For a mirror, the element or interface whose ID it has in the place of a class.
@@ -62,53 +66,55 @@ impl<'a> Plant<'a> {
     }
 
     pub fn lineage(&'a self, object: Object<'a>) -> Lineage<'a> {
-        let (mut bases, mut last) = (Vec::new(), object);
-        while bases.len() < LONGEST_LINE {
+        let mut bases = Vec::new();
+        let mut last = object;
+        let end = loop {
             match (self.base_of(last), last.item.class_path()) {
+                _ if bases.len() == LONGEST_LINE => break End::Circle,
                 (Some(base), _) => last = base,
-                (None, Some(path)) => return Lineage { bases, end: End::Unresolved(path) },
-                (None, None) => return Lineage { bases, end: End::Top },
+                (None, Some(path)) => break End::Unresolved(path),
+                (None, None) => break End::Top,
             }
             bases.push(last);
-        }
-        Lineage { bases, end: End::Circle }
+        };
+        let class = match (bases.iter().find_map(|base| base.as_class()), end) {
+            (Some(class), _) => Some(Base::Class(class)),
+            (None, End::Unresolved(path)) => Some(Base::Unresolved(last.class_kind(), path)),
+            (None, End::Top) => Some(Base::Nothing),
+            (None, End::Circle) => None,
+        };
+        Lineage { bases, end, class, inheritance: &self.inheritance }
     }
 }
 
 impl Lineage<'_> {
-    /// Whether it derives from the standard's class of this name. `None` if the answer lies in a library
-    /// that is not there, or in a part of the standard that has its own classes for the purpose.
-    pub fn includes(&self, name: &str) -> Option<bool> {
-        // Nesting is not inheritance, but many libraries rely on it.
-        let around_last = self.bases.last().into_iter().flat_map(|last| last.item.ancestors());
-        let mut classes = self.bases.iter().map(|base| base.item).chain(around_last);
-        if classes.any(|class| matches!(class.sort(), Sort::Class(_)) && class.name() == name) {
-            return Some(true);
-        }
-        let is_published = |base: &Object| {
-            library_of(*base)
-                .is_some_and(|library| is_published_library(library) && !is_base_library(library))
-        };
-        match self.end {
-            End::Top if !self.bases.iter().any(is_published) => Some(false),
-            End::Unresolved(path) => {
-                let names = segments(path.rsplit('@').next().unwrap_or(path));
-                if names.contains(&name) {
-                    Some(true)
-                } else {
-                    is_base_class(&names).then_some(false)
-                }
-            }
-            End::Top | End::Circle => None,
-        }
+    /// Whether it derives from the standard's class of this name; see [`Inheritance::derives_from`].
+    pub fn includes(&self, name: &'static str) -> Option<bool> {
+        self.inheritance.derives_from(self.class?, name)
     }
 
-    pub fn surely_includes(&self, name: &str) -> bool {
+    pub fn surely_includes(&self, name: &'static str) -> bool {
         self.includes(name) == Some(true)
     }
 }
 
 impl Object<'_> {
+    fn as_class(self) -> Option<Class> {
+        let Sort::Class(_) = self.item.sort() else { return None };
+        Some((self.document.part, *self.document.class_of_item.get(&self.item.id)?))
+    }
+
+    /// The kind of class that its class path names.
+    fn class_kind(self) -> ClassKind {
+        match self.item.sort() {
+            Sort::Class(kind) => kind,
+            Sort::Element => ClassKind::SystemUnit,
+            Sort::Interface => ClassKind::Interface,
+            Sort::Attribute => ClassKind::AttributeType,
+            _ => ClassKind::Role,
+        }
+    }
+
     /// Whether it is, or stands in, a class of the standard or of the association.
     pub fn is_standard(self) -> bool {
         library_of(self)

@@ -20,6 +20,7 @@ pub(crate) use read::Keep;
 pub use tree::{ObjectFile, Tree, TreeObject};
 
 use crate::graph::classes::Scope;
+use crate::graph::inheritance::Inheritance;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::scan::caex::ClassId;
@@ -28,6 +29,7 @@ use crate::{Limit, Result};
 /// All CAEX documents of a graph.
 pub(crate) struct Plant<'a> {
     pub graph: &'a Graph,
+    inheritance: Inheritance<'a>,
     documents: BTreeMap<PartId, Document<'a>>,
 }
 
@@ -69,7 +71,8 @@ impl<'a> Plant<'a> {
                 Err(error) => Err(error.into()),
             }
         };
-        Ok(Self { graph, documents: scopes.into_par_iter().map(read).collect::<Result<_>>()? })
+        let documents = scopes.into_par_iter().map(read).collect::<Result<_>>()?;
+        Ok(Self { graph, inheritance: Inheritance::new(graph), documents })
     }
 
     /// The roots first, and then by name.

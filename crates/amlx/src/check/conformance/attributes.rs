@@ -12,11 +12,6 @@ use crate::scan::caex::is_guid;
 
 impl<'a> Checker<'a> {
     pub(super) fn check_attribute(&mut self, attribute: Object<'a>) {
-        if self.is_port_attribute(attribute, "Direction") {
-            self.check_direction(attribute);
-        } else if self.is_port_attribute(attribute, "Cardinality") {
-            self.check_cardinality(attribute);
-        }
         let lineage = self.plant.lineage(attribute);
         if lineage.surely_includes("AssociatedExternalValue") {
             self.check_associated_value(attribute);

@@ -26,8 +26,10 @@ impl<'a> Checker<'a> {
         match object.item.sort() {
             Sort::Element => {
                 self.check_uuid(object);
-                self.check_facet(object);
-                self.check_self_containment(object);
+                self.check_facet_name(object);
+                self.check_port(object);
+                self.check_property_set(object);
+                self.check_role_prefixes(object);
             }
             Sort::Interface => self.check_uuid(object),
             Sort::Link => self.check_link_placement(object),

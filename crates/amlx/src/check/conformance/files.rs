@@ -2,7 +2,7 @@
 
 use amlx_text::quoted;
 
-use super::{Checker, rules};
+use super::{Checker, is_edition_2, rules};
 use crate::plant::{End, Object, Sort};
 use crate::scan::Kind;
 
@@ -19,6 +19,10 @@ impl<'a> Checker<'a> {
             Some(_) => "ExternalDataReference",
         };
         let is_attachment = class == "ExternalDataReference";
+        // Edition 1 has no rule for other files.
+        if is_attachment && !is_edition_2(interface) {
+            return;
+        }
         if lineage.includes(class) == Some(false) {
             let rule = if is_attachment { rules::EXTERNAL_DATA } else { rules::DOCUMENT_INTERFACE };
             self.report(
@@ -40,20 +44,26 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether an element has an interface of the standard's class, or may get one from a library that is not there.
+    pub(super) fn may_have_interface(&self, element: Object<'a>, class: &'static str) -> bool {
+        let lineage = self.plant.lineage(element);
+        let is_all_known = matches!(lineage.end, End::Top);
+        let mut holders = [element].into_iter().chain(lineage.bases);
+        !is_all_known
+            || holders.any(|holder| {
+                let mut interfaces =
+                    holder.item.objects().filter(|child| child.sort() == Sort::Interface);
+                interfaces.any(|interface| {
+                    self.plant.lineage(holder.beside(interface)).includes(class) != Some(false)
+                })
+            })
+    }
+
     pub(super) fn check_external_data(&mut self, element: Object<'a>) {
         if !self.plays(element, "ExternalData") {
             return;
         }
-        let lineage = self.plant.lineage(element);
-        let mut may_have_one = !matches!(lineage.end, End::Top);
-        for holder in [element].into_iter().chain(lineage.bases) {
-            for interface in holder.item.objects().filter(|child| child.sort() == Sort::Interface) {
-                may_have_one |=
-                    self.plant.lineage(holder.beside(interface)).includes("ExternalDataReference")
-                        != Some(false);
-            }
-        }
-        if !may_have_one {
+        if !self.may_have_interface(element, "ExternalDataReference") {
             self.report(
                 rules::EXTERNAL_DATA,
                 element,

@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
             ClassKind::Role => rules::ROLE_CLASS,
             ClassKind::SystemUnit | ClassKind::AttributeType => return,
         };
-        if class.item.class_path().is_none() {
+        if class.item.class_path().is_none() && self.plant.base_of(class).is_none() {
             self.report(
                 rule,
                 class,

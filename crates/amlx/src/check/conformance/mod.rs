@@ -6,6 +6,7 @@ mod edition_1;
 mod files;
 mod inheritance;
 mod ports;
+mod roles_1;
 pub(crate) mod rules;
 mod views;
 
@@ -26,10 +27,10 @@ pub(super) fn check(graph: &Graph) -> Result<Findings> {
     let mut checker = Checker { plant, findings: Findings::new(graph.limits()) };
     checker.check_cycles();
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
-        let is_edition_2 = document.node.caex().is_some_and(|caex| caex.header.is_version_3);
         // The standard's own libraries are not the sender's to mend.
         for object in document.objects().filter(|object| !object.is_standard()) {
-            if is_edition_2 {
+            checker.check_both_editions(object);
+            if is_edition_2(object) {
                 checker.check_edition_2(object)
             } else {
                 checker.check_edition_1(object)
@@ -40,28 +41,37 @@ pub(super) fn check(graph: &Graph) -> Result<Findings> {
 }
 
 impl<'a> Checker<'a> {
-    fn check_edition_2(&mut self, object: Object<'a>) {
+    fn check_both_editions(&mut self, object: Object<'a>) {
         match object.item.sort() {
             Sort::Element => {
-                self.check_id(object);
                 self.check_role(object);
                 self.check_self_containment(object);
-                self.check_external_data(object);
                 self.check_facet(object);
                 self.check_group(object);
                 self.check_mirror(object);
             }
             Sort::Interface => {
-                self.check_id(object);
                 self.check_interface_class(object);
                 self.check_file_interface(object);
-                self.check_mirror(object);
             }
             Sort::Link => self.check_link(object),
-            Sort::Class(kind) => {
-                self.check_base_class(object, kind);
-                self.check_old_version(object, kind);
+            Sort::Class(kind) => self.check_base_class(object, kind),
+            Sort::Attribute => self.check_port_attribute(object),
+            _ => {}
+        }
+    }
+
+    fn check_edition_2(&mut self, object: Object<'a>) {
+        match object.item.sort() {
+            Sort::Element => {
+                self.check_id(object);
+                self.check_external_data(object);
             }
+            Sort::Interface => {
+                self.check_id(object);
+                self.check_mirror(object);
+            }
+            Sort::Class(kind) => self.check_old_version(object, kind),
             Sort::Attribute => self.check_attribute(object),
             _ => {}
         }
@@ -96,7 +106,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `None` if that cannot be known.
-    fn has_role(&self, element: Object<'a>, name: &str) -> Option<bool> {
+    fn has_role(&self, element: Object<'a>, name: &'static str) -> Option<bool> {
         let (roles, are_all) = self.roles(element);
         if roles.iter().any(|role| role.surely_includes(name)) {
             return Some(true);
@@ -105,9 +115,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether it plays the role itself, and not as the mirror of something that does.
-    fn plays(&self, element: Object<'a>, role: &str) -> bool {
+    fn plays(&self, element: Object<'a>, role: &'static str) -> bool {
         self.has_role(element, role) == Some(true) && self.plant.master_of(element).is_none()
     }
+}
+
+fn is_edition_2(object: Object) -> bool {
+    object.document.node.caex().is_some_and(|caex| caex.header.is_version_3)
 }
 
 fn role_items(holder: Item<'_>) -> impl Iterator<Item = Item<'_>> {

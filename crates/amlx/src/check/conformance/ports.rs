@@ -1,28 +1,45 @@
-//! The rules about the direction, category and cardinality of interfaces (6.5.2).
+//! The rules about the direction, category and cardinality of interfaces (6.5.2; Edition 1, 6.3.3 and 6.4.5).
 
 use amlx_text::quoted;
 
-use super::{Checker, rules};
+use super::{Checker, is_edition_2, role_items, rules};
 use crate::plant::{Object, Sort};
+use crate::scan::caex::ClassKind;
 
 impl<'a> Checker<'a> {
+    pub(super) fn check_port_attribute(&mut self, attribute: Object<'a>) {
+        if self.is_port_attribute(attribute, "Direction") {
+            self.check_direction(attribute);
+        } else if self.is_port_attribute(attribute, "Cardinality") {
+            self.check_cardinality(attribute);
+        }
+    }
+
     /// Whether an attribute is the standard's of this name: by its type, or by its name on a port.
-    pub(super) fn is_port_attribute(&self, attribute: Object<'a>, name: &str) -> bool {
-        let Some(holder) = attribute.item.parent().filter(|parent| parent.sort().is_object())
+    fn is_port_attribute(&self, attribute: Object<'a>, name: &'static str) -> bool {
+        let Some(holder) =
+            attribute.item.parent().filter(|parent| parent.sort() != Sort::Attribute)
         else {
             return false;
         };
         if attribute.item.class_path().is_some() {
             return self.plant.lineage(attribute).surely_includes(name);
         }
-        let is_port = || {
-            let lineage = self.plant.lineage(attribute.beside(holder));
-            lineage.surely_includes("Port") || lineage.surely_includes("Order")
-        };
-        attribute.item.name() == name && holder.sort() != Sort::Element && is_port()
+        if attribute.item.name() != name {
+            return false;
+        }
+        let holder = attribute.beside(holder);
+        // In Edition 1 a port is an element with that role, and in Edition 2 an interface.
+        if holder.item.sort() == Sort::Element
+            || holder.item.sort() == Sort::Class(ClassKind::SystemUnit)
+        {
+            return !is_edition_2(holder) && self.has_role(holder, "Port") == Some(true);
+        }
+        let lineage = self.plant.lineage(holder);
+        lineage.surely_includes("Port") || lineage.surely_includes("Order")
     }
 
-    pub(super) fn check_direction(&mut self, attribute: Object<'a>) {
+    fn check_direction(&mut self, attribute: Object<'a>) {
         if let Some(value) =
             attribute.item.value().filter(|value| !matches!(*value, "In" | "Out" | "InOut"))
         {
@@ -34,13 +51,28 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn check_cardinality(&mut self, attribute: Object<'a>) {
+    fn check_cardinality(&mut self, attribute: Object<'a>) {
         if attribute.item.field("Value").is_some() {
             self.report(rules::CARDINALITY, attribute, "a Cardinality has a value of its own");
         }
+        for name in ["MinOccur", "MaxOccur"] {
+            let value = attribute.item.attribute(name).and_then(|bound| bound.value());
+            if let Some(value) =
+                value.filter(|value| value.parse::<u64>().is_err() && !is_edition_2(attribute))
+            {
+                self.report(
+                    rules::CARDINALITY,
+                    attribute,
+                    format!("{name} is {}, which is no whole number from 0 up", quoted(value)),
+                );
+            }
+        }
+        // In Edition 1 a MaxOccur of 0 sets no bound.
+        let is_bound = |most: u64| most > 0 || is_edition_2(attribute);
         let bound = |name| attribute.item.attribute(name)?.value()?.parse::<u64>().ok();
-        if let Some((least, most)) =
-            bound("MinOccur").zip(bound("MaxOccur")).filter(|(least, most)| most < least)
+        if let Some((least, most)) = bound("MinOccur")
+            .zip(bound("MaxOccur"))
+            .filter(|&(least, most)| most < least && is_bound(most))
         {
             self.report(
                 rules::CARDINALITY,
@@ -76,10 +108,21 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// An interface's own value, or else that of the nearest class that has one.
-    fn value_of(&self, interface: Object<'a>, name: &str) -> Option<&'a str> {
-        let holders = [interface].into_iter().chain(self.plant.lineage(interface).bases);
+    /// An interface's own value, or else that of the nearest class that has one. In Edition 1, a connector has that of its port.
+    fn value_of(&self, interface: Object<'a>, name: &'static str) -> Option<&'a str> {
+        let mut holders = vec![interface];
+        let lineage = self.plant.lineage(interface);
+        let is_connector = lineage.surely_includes("PortConnector") && !is_edition_2(interface);
+        holders.extend(lineage.bases);
+        if is_connector
+            && let Some(port) = interface.item.owner().map(|owner| interface.beside(owner))
+        {
+            holders.push(port);
+            holders.extend(role_items(port.item).map(|role| port.beside(role)));
+            holders.extend(self.plant.lineage(port).bases);
+        }
         let mut attributes = holders
+            .into_iter()
             .flat_map(|holder| holder.item.attributes().map(move |item| holder.beside(item)));
         attributes.find_map(|attribute| {
             attribute.item.value().filter(|_| self.is_port_attribute(attribute, name))

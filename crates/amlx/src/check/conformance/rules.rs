@@ -14,7 +14,7 @@ opc::rule_table! {
     why: "A tool cannot find the version that the class replaces.",
     fix: "Write the library and all class names down to the former version.";
 
-    INTERFACE_CLASS = "interface-class", Warning, "IEC 62714-1, 5.5.3, 6.2, 7.4 and 8.2",
+    INTERFACE_CLASS = "interface-class", Warning, "IEC 62714-1, 5.5.3, 6.2, 7.4 and 8.2; both editions",
     what: "An interface has no class, or an interface class derives from no standard one.",
     why: "A receiver cannot tell what the interface is for.",
     fix: "Derive it from `AutomationMLBaseInterface` or a class below that.";
@@ -24,17 +24,17 @@ opc::rule_table! {
     why: "A tool that follows the line never comes to an end.",
     fix: "Give one class in the circle another base class.";
 
-    ROLE_CLASS = "role-class", Warning, "IEC 62714-1, 6.2 and 7.5",
+    ROLE_CLASS = "role-class", Warning, "IEC 62714-1, 6.2 and 7.5; both editions",
     what: "A role class derives from no standard one.",
     why: "A receiver cannot place the role among those that it knows.",
     fix: "Derive it from `AutomationMLBaseRole` or a class below that.";
 
-    OBJECT_ROLE = "object-role", Note, "IEC 62714-1, 5.5.2, 6.2 and 7.7",
+    OBJECT_ROLE = "object-role", Note, "IEC 62714-1, 5.5.2, 6.2 and 7.7; both editions",
     what: "An element has no role, neither its own nor through its class.",
     why: "That is allowed for a user-defined object, but a receiver cannot tell what it is.",
     fix: "Add `RoleRequirements`, or a `SupportedRoleClass` to its class.";
 
-    DOCUMENT_INTERFACE = "document-interface", Warning, "IEC 62714-1, 5.6.2 and 5.6.3",
+    DOCUMENT_INTERFACE = "document-interface", Warning, "IEC 62714-1, 5.6.2 and 5.6.3; Edition 1, 5.7.2 and 5.7.3",
     what: "COLLADA or PLCopen XML is referred to through another interface than the standard's.",
     why: "Tools look for geometry and logic by the class of the interface.",
     fix: "Use `COLLADAInterface` or `PLCopenXMLInterface`, or a class derived from it.";
@@ -49,42 +49,42 @@ opc::rule_table! {
     why: "It is unclear which attribute of the model the value in the file belongs to.",
     fix: "Remove the value, and give the first nested attribute the type `OwnerID/Name`.";
 
-    DIRECTION = "direction", Warning, "IEC 62714-1, 6.5.2",
+    DIRECTION = "direction", Warning, "IEC 62714-1, 6.5.2; Edition 1, 6.3.3 and 6.4.5",
     what: "A `Direction` is not `In`, `Out` or `InOut`.",
     why: "A tool cannot tell which interfaces may be linked.",
     fix: "Write one of the three, in this letter case.";
 
-    LINK_DIRECTION = "link-direction", Warning, "IEC 62714-1, 6.5.2",
+    LINK_DIRECTION = "link-direction", Warning, "IEC 62714-1, 6.5.2; Edition 1, 6.3.3 and 6.4.5",
     what: "A link joins two inputs or two outputs.",
     why: "Nothing can flow along it.",
     fix: "Correct the link, or the `Direction` of one side.";
 
-    LINK_CATEGORY = "link-category", Warning, "IEC 62714-1, 6.5.2",
+    LINK_CATEGORY = "link-category", Warning, "IEC 62714-1, 6.5.2; Edition 1, 6.3.3 and 6.4.5",
     what: "A link joins interfaces of different categories.",
     why: "Only ports of one category fit each other.",
     fix: "Correct the link, or the `Category` of one side.";
 
-    CARDINALITY = "cardinality", Warning, "IEC 62714-1, 6.5.2",
+    CARDINALITY = "cardinality", Warning, "IEC 62714-1, 6.5.2; Edition 1, 6.3.3 and 6.4.5",
     what: "A `Cardinality` has a value, or its `MaxOccur` is below its `MinOccur`.",
     why: "No number of links can be told from it, or meet it.",
     fix: "Give only `MinOccur` and a `MaxOccur` that is no smaller.";
 
     FACET = "facet", Warning, "IEC 62714-1, 8.3; both editions",
-    what: "A facet has more than its parent's attributes and interfaces, changes one, or is nested.",
+    what: "A facet has more than its parent's attributes and interfaces, changes one, or is nested. In Edition 1 its name must also be unique among its siblings.",
     why: "A facet is a view, so what stands only there is overlooked.",
     fix: "Move it to the parent, and mirror it in the facet.";
 
-    GROUP = "group", Warning, "IEC 62714-1, 8.4",
+    GROUP = "group", Warning, "IEC 62714-1, 8.4; both editions",
     what: "A group holds an element that is neither a mirror nor a group.",
     why: "A group is a view, so an object that stands only there is overlooked.",
     fix: "Move the element into the plant, and put a mirror of it in the group.";
 
-    MIRROR = "mirror", Warning, "IEC 62714-1, 8.4",
+    MIRROR = "mirror", Warning, "IEC 62714-1, 8.4; both editions",
     what: "A mirror adds to its master, or changes it.",
     why: "Tools read the master, and lose what only the mirror says.",
     fix: "Make the change in the master.";
 
-    ASSOCIATED_FACET = "associated-facet", Warning, "IEC 62714-1, 8.4",
+    ASSOCIATED_FACET = "associated-facet", Warning, "IEC 62714-1, 8.4; both editions",
     what: "A group's `AssociatedFacet` names no facet of its objects.",
     why: "The view that the group is meant to give is empty.",
     fix: "Correct the name, or give the masters that facet.";
@@ -113,6 +113,21 @@ opc::rule_table! {
     what: "Two classes beside each other have one name.",
     why: "A class path cannot tell them apart.",
     fix: "Rename one of them.";
+
+    PORT = "port", Warning, "IEC 62714-1 Edition 1, 8.2",
+    what: "An element with the role `Port` has a child element, or no `PortConnector` interface.",
+    why: "Tools link ports by their connectors, and look for nothing else in them.",
+    fix: "Give the port an interface of the class `PortConnector`, and move its children out.";
+
+    PROPERTY_SET = "property-set", Warning, "IEC 62714-1 Edition 1, 8.5",
+    what: "A property set has attributes, interfaces or children of its own, or maps an attribute that is not there.",
+    why: "A property set only gives standard names to the attributes of its parent.",
+    fix: "Move them to the parent, and let each `AttributeNameMapping` name an attribute of the parent and one of the role.";
+
+    ROLE_PREFIX = "role-prefix", Warning, "IEC 62714-1 Edition 1, 8.6",
+    what: "An element with several roles requires an attribute or interface without saying rightly whose it is.",
+    why: "A name without a prefix belongs to the role in `RefBaseRoleClassPath`.",
+    fix: "Name it `Role.Name`, after the role that has it.";
 
     LINK_PLACEMENT = "link-placement", Warning, "IEC 62714-1 Edition 1, 5.6.6",
     what: "A link is not stored at the lowest common parent of its sides.",

@@ -35,6 +35,7 @@ pub(crate) type ClassId = u32;
 #[derive(Debug)]
 pub(crate) struct Class {
     name: Symbol,
+    pub kind: ClassKind,
     pub parent: Option<ClassId>,
     /// The index of the use that names its base class.
     pub base: Option<u32>,
@@ -152,7 +153,7 @@ impl Classes {
         }
         // Twins are merged, so that their classes are found and the fault is reported once.
         let class = *self.children.entry((kind, parent, name)).or_insert_with(|| {
-            self.all.push(Class { name, parent, base, has_mime_type: false });
+            self.all.push(Class { name, kind, parent, base, has_mime_type: false });
             self.all.len() as ClassId - 1
         });
         self.open.push((reader.depth(), class));
