@@ -2,6 +2,7 @@
 
 mod archivers;
 mod cat;
+mod causes;
 mod check;
 mod corpus;
 mod data_loss;

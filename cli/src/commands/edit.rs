@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity};
+use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity, opc};
 use clap::Args;
 
 use super::outcome::{self, Done};
@@ -17,6 +17,9 @@ pub struct Editing {
     /// Write the result here, or with - to standard output, and leave the container as it is
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Replace the output if it exists, or change a read-only container, and overrule nothing else
+    #[arg(long)]
+    overwrite: bool,
     #[command(flatten)]
     writing: Writing,
 }
@@ -47,7 +50,7 @@ impl Editing {
         let output = Output::new(path, session);
         let mut options = EditOptions::default()
             .read(output.guard_redirection(read))
-            .write(self.writing.options(force))
+            .write(self.writing.options(force || self.overwrite))
             .force(force);
         if self.output.is_some() {
             options = options.write_to(output.open(session)?);
@@ -70,6 +73,18 @@ struct Changing {
     #[arg(long)]
     allow_damaged: bool,
 }
+
+/// For a command whose `--force` also overrules a refusal that protects parts. `hint` may say which.
+fn without_advice_to_force(error: Error, hint: &str) -> Error {
+    match &error {
+        Error::Package(opc::Error::Exists(_) | opc::Error::ReadOnly(_)) => {
+            Error::Usage(error.advice().worded(|_| "--overwrite".to_owned()) + hint)
+        }
+        _ => error,
+    }
+}
+
+const FORCE_REPLACES_PARTS: &str = " (--force would also replace parts)";
 
 impl Changing {
     /// The change is what was asked for, so faults that remain are told and do not fail it.
@@ -133,12 +148,9 @@ impl Add {
         let add = |container, edit| {
             amlx::add(container, files.into_iter().map(|file| file.source), &options.edit(edit))
         };
-        self.changing.run(
-            session,
-            self.sources.apply(session.read_options(), false),
-            self.force,
-            add,
-        )
+        self.changing
+            .run(session, self.sources.apply(session.read_options(), false), self.force, add)
+            .map_err(|error| without_advice_to_force(error, FORCE_REPLACES_PARTS))
     }
 }
 
@@ -162,6 +174,7 @@ impl Remove {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         self.changing.run(session, session.read_options(), self.force, |path, edit| {
             amlx::remove(path, &self.parts, &edit)
+                .map_err(|error| without_advice_to_force(error, ""))
         })
     }
 }
@@ -187,6 +200,7 @@ impl Move {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         self.changing.run(session, session.read_options(), self.force, |path, edit| {
             amlx::rename(path, &self.from, &self.to, &edit)
+                .map_err(|error| without_advice_to_force(error, FORCE_REPLACES_PARTS))
         })
     }
 }

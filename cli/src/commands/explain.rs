@@ -1,4 +1,4 @@
-use amlx::{Profile, Rule};
+use amlx::{Profile, Rule, Verdict};
 use amlx_report::command_line;
 use clap::Args;
 
@@ -7,24 +7,39 @@ use crate::console::{Console, Tone};
 use crate::render::table::Table;
 use crate::session::{Session, Status};
 
-/// Explain a rule: what it finds, why that matters, its clause and the fix
+/// Explain a rule (what it finds, why that matters, its clause and the fix) or a verdict
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   amlx explain                     Lists all rules
-  amlx explain missing-fragment")]
+  amlx explain missing-fragment
+  amlx explain incomplete")]
 pub struct Explain {
-    /// The rule, as findings name it
-    #[arg(value_parser = parse_rule)]
-    rule: Option<Rule>,
+    /// The rule, as findings name it, or a verdict
+    #[arg(value_parser = parse_topic)]
+    rule: Option<Topic>,
     /// Print docs/rules.md
     #[arg(long, hide = true, conflicts_with = "rule")]
     markdown: bool,
 }
 
+#[derive(Debug, Clone, Copy)]
+enum Topic {
+    Rule(Rule),
+    Verdict(Verdict),
+}
+
+fn parse_topic(name: &str) -> Result<Topic, String> {
+    match Verdict::ALL.iter().find(|verdict| verdict.name() == name) {
+        Some(&verdict) => Ok(Topic::Verdict(verdict)),
+        None => parse_rule(name).map(Topic::Rule),
+    }
+}
+
 impl Explain {
     pub fn run(self, session: &mut Session) -> Status {
         match self.rule {
-            Some(rule) => explain(&mut session.out, rule),
+            Some(Topic::Rule(rule)) => explain(&mut session.out, rule),
+            Some(Topic::Verdict(verdict)) => explain_verdict(&mut session.out, verdict),
             None if self.markdown => print_manual_page(&mut session.out),
             None => {
                 let mut table = Table::new(&["rule", "severity", "finds"]);
@@ -58,6 +73,12 @@ fn explain(out: &mut Console, rule: Rule) {
             profile.name()
         ));
     }
+}
+
+fn explain_verdict(out: &mut Console, verdict: Verdict) {
+    let all: Vec<&str> = Verdict::ALL.iter().map(|verdict| verdict.name()).collect();
+    out.line(format_args!("{} (verdict)\n\n{}", out.paint(verdict, verdict), verdict.meaning()));
+    out.line(format_args!("\nThe verdicts from worst to best: {}.", all.join(", ")));
 }
 
 fn print_manual_page(out: &mut Console) {

@@ -23,6 +23,11 @@ opc::rule_table! {
     why: "A reader has nowhere to start.",
     fix: "Relate the main document from the package as `RootDocument`.";
 
+    NO_PACKAGE_RELATIONSHIPS = "no-package-relationships", Note, "ISO/IEC 29500-2, 6.5",
+    what: "A package that is checked as OPC alone has no `_rels/.rels`.",
+    why: "That is legal, but readers find their entry point by these relationships.",
+    fix: "Add `_rels/.rels` with a relationship to the main part. A ZIP tool may have left it out as hidden.";
+
     WRAPPING_FOLDER = "wrapping-folder", Error, "ISO/IEC 29500-2, 7.2.3",
     what: "All items lie in one folder, and there is no package XML beside it.",
     why: "A ZIP tool was given the folder instead of what is in it. Readers look at the top and find nothing.",
@@ -65,7 +70,7 @@ opc::rule_table! {
 
     CONTAINER_EXTENSION = "container-extension", Warning, "IEC 62714-1, 8.9",
     what: "The file's name does not end in `.amlx`.",
-    why: "Tools offer only `.amlx` files for import. `.mtp` has its own standard and is a note.",
+    why: "Tools offer only `.amlx` files for import. `.mtp` has its own standard and is fine.",
     fix: "Rename the file.";
 
     ENGINE_RELATIVE_TARGET = "engine-relative-target", Warning, "Aml.Engine 2.0.5 and 4.0.2",

@@ -113,7 +113,7 @@ impl Error {
             ],
             Self::ReadOnly(path) => advice![
                 format!("{} is read-only; pass ", path.display()),
-                Remedy::set("force"),
+                Remedy::set("overwrite"),
                 " to change it"
             ],
             Self::PasswordNeeded => {

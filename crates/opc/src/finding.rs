@@ -151,7 +151,18 @@ impl Finding {
             Error::Unsupported { .. } => rules::UNSUPPORTED_ITEM,
             _ => return Err(error),
         };
-        Ok(Self::new(rule, error.to_string()))
+        let finding = Self::new(rule, error.to_string());
+        // A cause that names its own remedy leaves nothing to salvage.
+        let own_remedy = match &error {
+            Error::NotAnArchive(cause) if !cause.starts_with("it is text") => {
+                cause.split_once("; ")
+            }
+            _ => None,
+        };
+        Ok(match own_remedy {
+            Some((_, remedy)) => finding.with_help(format!("To get the archive, {remedy}.")),
+            None => finding,
+        })
     }
 
     /// Adds a part as a place.

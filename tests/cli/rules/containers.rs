@@ -89,7 +89,7 @@ fn structure() -> Vec<Case> {
             plain().with("a.txt", "x").relate("_rels/plant.aml.rels", &related_from_root),
         ),
         renamed("warning container-extension", "test.zip"),
-        renamed("note container-extension", "test.mtp"),
+        renamed("", "test.mtp"),
         case(
             "warning unportable-name",
             "device",

@@ -27,7 +27,7 @@ fn archives() -> Vec<Case> {
         fine(valid().restate("a.txt", |header| header.flags = 8)),
         raw_case("error not-an-archive", "cut off", whole[..whole.len() - 30].to_vec()),
         raw_case("error not-an-archive", "empty", Vec::new()),
-        raw_case("error not-an-archive", "<?xml", caex("").into()),
+        raw_case("error not-an-archive", "a CAEX document", caex("").into()),
         case(
             "error corrupt-item",
             "`a.txt` is damaged: its CRC",

@@ -7,7 +7,7 @@ use opc::{Findings, Standing};
 use crate::graph::{Graph, Node, known_format};
 use crate::naming::file_name::{unix_fault, windows_fault};
 use crate::scan::Kind;
-use crate::{Finding, Severity, rules};
+use crate::{Finding, rules};
 
 pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
     // What is lost may well have been the entry point.
@@ -46,6 +46,17 @@ pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
 }
 
 fn without_caex(graph: &Graph) -> Finding {
+    if let Some((_, inner)) = graph.live().find(|(_, node)| node.is_container()) {
+        let message = format!(
+            "there is no CAEX document, but the container {} lies inside",
+            quoted(&inner.name.to_path())
+        );
+        return Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
+            "Get it out with ",
+            Remedy::run("unpack"),
+            " or any ZIP tool, and use that file."
+        ]);
+    }
     let Some(input) = &graph.surroundings().lone_input else {
         return Finding::new(rules::NO_ENTRY_POINT, "there is no CAEX document")
             .with_help("A container needs a document whose root element is `CAEXFile`.");
@@ -61,14 +72,12 @@ fn without_caex(graph: &Graph) -> Finding {
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     if let Some(name) = graph.file_name()
         && let extension = name.extension().unwrap_or_default()
-        && !extension.eq_ignore_ascii_case("amlx")
+        && !["amlx", "mtp"].iter().any(|known| extension.eq_ignore_ascii_case(known))
     {
-        let severity =
-            if extension.eq_ignore_ascii_case("mtp") { Severity::Note } else { Severity::Warning };
-        findings.push(
-            Finding::new(rules::CONTAINER_EXTENSION, "the file's name does not end in `.amlx`")
-                .with_severity(severity),
-        );
+        findings.push(Finding::new(
+            rules::CONTAINER_EXTENSION,
+            "the file's name does not end in `.amlx`",
+        ));
     }
     for (_, node) in graph.live() {
         let path = node.name.to_path();

@@ -1,6 +1,7 @@
 //! The one judge: every finding about a graph, and its verdict. Checking and writing both ask it.
 
 mod aliases;
+mod any_package;
 mod class_paths;
 pub(crate) mod conformance;
 mod container;
@@ -21,6 +22,7 @@ mod verdict;
 
 use std::collections::HashMap;
 
+pub(crate) use any_package::package_alone;
 pub(crate) use embedded::{Which, look_inside};
 use opc::{Findings, add_excerpts};
 pub use profile::Profile;

@@ -146,7 +146,18 @@ fn check_unrelated_parts(
         let name = node.name.quoted();
         let finding = match (node.declared.is_related, referred[id]) {
             _ if node.name.is_relationships() => continue,
-            (false, false) if is_litter(node.name.item_name()) => continue,
+            (false, false) if is_litter(node.name.item_name()) || node.is_trash() => continue,
+            (false, false) if node.role.is_caex() && !graph.surroundings().is_from_archive => {
+                let message =
+                    format!("the package does not relate {name}, and nothing refers to it");
+                let root = Remedy::run_with("pack", "root").to(node.name.to_path());
+                let help = advice![
+                    "If it is a main document, ",
+                    root,
+                    " relates it as one. If not, remove it."
+                ];
+                Finding::new(rules::ORPHAN_PART, message).with_help(help)
+            }
             (false, false) => Finding::new(
                 rules::ORPHAN_PART,
                 format!("the package does not relate {name}, and nothing refers to it"),

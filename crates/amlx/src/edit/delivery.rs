@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 
 use amlx_fs::{AtomicFile, folder_of};
 use amlx_text::{Advice, Remedy, advice};
-use opc::{Compressor, Finished, Package, PackageWriter};
+use opc::{Compressor, Content, Finished, Package, PackageWriter};
 
 use super::Editor;
 use super::meanings::Meanings;
@@ -16,8 +16,8 @@ use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
 use crate::source::{Sink, setters};
 use crate::{
-    Finding, Limit, Limits, Outcome, Output, OutputFile, Profile, ReadOptions, Refusal, Result,
-    Severity, Verdict, rules,
+    Finding, Limit, Limits, Notice, Outcome, Output, OutputFile, Profile, ReadOptions, Refusal,
+    Result, Severity, Verdict, rules,
 };
 
 /// How to write a container.
@@ -119,7 +119,7 @@ impl Delivery {
             editor.drop_signatures();
         }
         editor.set_aside_reserved_names()?;
-        let (mut loader, mut changes, notices) = editor.finish();
+        let (mut loader, mut changes, mut notices) = editor.finish();
         loader.close();
         let read = loader.options().clone();
         let plan = Plan::new(loader.graph(), intent, &self.compressor, &read)?;
@@ -154,6 +154,7 @@ impl Delivery {
             let verdict = check::verdict(&graph);
             accept(Judged { graph: &graph, findings: &findings, verdict })?;
             let verdict = (!graph.is_foreign()).then_some(verdict);
+            notices.extend(past_default_ratio(&graph));
             graph.discard();
             Result::<_>::Ok((verdict, findings))
         };
@@ -184,6 +185,29 @@ impl Delivery {
         finished.write_with(read.progress.watch(&mut file), &self.compressor)?;
         Ok(file)
     }
+}
+
+/// Tells if a receiver would take the result for a decompression bomb.
+fn past_default_ratio(graph: &Graph) -> Option<Notice> {
+    let ratio_of = |size: u64, stored: u64| {
+        Limits::default().enforce_ratio(size, stored, "").is_err().then(|| size / stored.max(1))
+    };
+    let contents = || graph.live().map(|(_, node)| &node.content);
+    let of_parts =
+        contents().filter_map(|content| ratio_of(content.size(), content.compressed_size()));
+    let of_all = ratio_of(
+        contents().map(Content::size).sum(),
+        contents().map(Content::compressed_size).sum(),
+    );
+    let enough = of_parts.chain(of_all).max()?.next_multiple_of(100) + 100;
+    Some(Notice::warning(advice![
+        "the content compresses so well that ",
+        Remedy::run("check"),
+        " and ",
+        Remedy::run("unpack"),
+        " will need ",
+        Limit::Ratio.remedy().to(enough.to_string())
+    ]))
 }
 
 fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> {

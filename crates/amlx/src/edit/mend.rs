@@ -34,9 +34,7 @@ pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
     }
     drop_copies(editor)?;
     record_joined_pieces(editor);
-    if !editor.graph().is_foreign() {
-        drop_litter(editor);
-    }
+    drop_litter(editor);
     leave_wrapping_folder(editor)?;
     compose_names(editor)?;
     search.bring_in(editor)?;
@@ -101,7 +99,10 @@ fn drop_litter(editor: &mut Editor) {
     let mut names = Vec::new();
     for (id, is_referred_to) in is_referred_to.into_iter().enumerate() {
         let node = &editor.graph()[id];
-        if !node.is_removed && !node.is_new && !is_referred_to && is_litter(&node.name.to_path()) {
+        // In another format, only relationships tell what is in use.
+        let is_used = is_referred_to || (editor.graph().is_foreign() && node.declared.is_related);
+        let is_waste = is_litter(&node.name.to_path()) || node.is_trash();
+        if !node.is_removed && !node.is_new && !is_used && is_waste {
             names.push(node.name.to_path().into_owned());
             editor.loader().graph_mut().remove(id);
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{EditOptions, Revision, Search, mend};
 use crate::plan::Intent;
 use crate::source::setters;
-use crate::{ChangeKind, Input, Outcome, Result};
+use crate::{ChangeKind, Input, Outcome, Refusal, Result};
 
 /// Where a repair may look for files.
 #[derive(Debug, Clone, Default)]
@@ -43,5 +43,18 @@ pub fn repair(container: impl Into<Input>, options: &RepairOptions) -> Result<Ou
         editor.record(ChangeKind::Added, editor.graph()[id].name.clone(), "from a mapped folder");
     }
     mend(&mut editor, &search)?;
-    delivery.deliver(editor, Intent { mends: true, ..Intent::default() }, |_| Ok(()))
+    delivery.deliver(editor, Intent { mends: true, ..Intent::default() }, |judged| {
+        let graph = judged.graph;
+        let holds_container = graph.live().any(|(_, node)| node.is_container());
+        if holds_container
+            && !graph.is_foreign()
+            && graph.live().all(|(_, node)| !node.role.is_caex())
+        {
+            return judged.refuse(
+                Refusal::NoEntryPoint,
+                "this archive only carries a container; repair that one".into(),
+            );
+        }
+        Ok(())
+    })
 }

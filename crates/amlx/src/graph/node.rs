@@ -165,6 +165,11 @@ impl Node {
             || self.content_type.as_ref().is_some_and(|media_type| media_type.is(CONTAINER_TYPE))
     }
 
+    /// Whether it is space that an office program has given up within the archive (ECMA-376-1, 9.1.5).
+    pub fn is_trash(&self) -> bool {
+        self.name.as_str().starts_with("/%5Btrash%5D/") && !self.declared.is_related
+    }
+
     /// Whether it is glTF that breaks off. Unlike XML, that counts only where the file is needed.
     pub fn is_broken_gltf(&self) -> bool {
         self.document

@@ -12,7 +12,7 @@ use percent_encoding::percent_decode_str;
 use super::{Loader, Reading};
 use crate::graph::{Graph, has_package_xml};
 use crate::naming::resolve::{split_fragment, unquoted};
-use crate::scan::{guess, head_of};
+use crate::scan::{Kind, guess, head_of};
 use crate::{Finding, Input, ReadOptions, Result, rules};
 
 /// Opens an archive or an unpacked package, unless it or a file in it is about to be replaced.
@@ -31,6 +31,9 @@ pub(crate) fn open_package(input: &Input, options: &ReadOptions) -> Result<Packa
 fn explained(error: opc::Error, input: &Input) -> opc::Error {
     let head = input.file().ok().and_then(|content| head_of(&content).ok()).unwrap_or_default();
     match (error, guess(&head)) {
+        (opc::Error::NotAnArchive(_), Kind::Caex) => opc::Error::NotAnArchive(
+            "it is a CAEX document, not a container; give it a name that ends in `.aml`, and pack it".to_owned(),
+        ),
         (opc::Error::NotAnArchive(_), kind)
             if kind.is_document() && matches!(input.is_archive(), Ok(false)) =>
         {
@@ -104,6 +107,17 @@ pub(crate) fn wrapping_folder(package: &Package) -> Option<String> {
     names.all(|name| name.starts_with(folder)).then(|| folder.to_owned())
 }
 
+/// The package within a wrapping folder with the finding about that, or else the package as it is.
+pub(crate) fn unwrapped(package: Package) -> Result<(Package, Option<Finding>)> {
+    let Some(folder) = wrapping_folder(&package) else { return Ok((package, None)) };
+    let Some(inner) = package.below(&folder).transpose()?.filter(has_package_xml) else {
+        return Ok((package, None));
+    };
+    let folder = quoted(&percent_decode_str(&folder).decode_utf8_lossy());
+    let message = format!("the whole package lies in the folder {folder}");
+    Ok((inner, Some(Finding::new(rules::WRAPPING_FOLDER, message).fixable(true))))
+}
+
 impl Loader {
     pub(super) fn from_archive(
         input: &Input,
@@ -125,18 +139,12 @@ impl Loader {
     }
 
     pub(super) fn from_opened(
-        mut package: Package,
+        package: Package,
         input: &Input,
         options: &ReadOptions,
         reading: Reading,
     ) -> Result<Self> {
-        let mut wrapper = None;
-        if let Some(folder) = wrapping_folder(&package)
-            && let Some(inner) = package.below(&folder).transpose()?.filter(has_package_xml)
-        {
-            (package, wrapper) = (inner, Some(folder));
-        }
-
+        let (package, wrapper) = unwrapped(package)?;
         let mut loader = Self::from_package(Arc::new(package), options, reading)?;
         let has_file_name = input.path().is_some() || input.name().extension().is_some();
         loader.graph.set_archive(if has_file_name {
@@ -144,16 +152,7 @@ impl Loader {
         } else {
             PathBuf::new()
         });
-        if let Some(folder) = wrapper {
-            let message = format!(
-                "the whole package lies in the folder {}",
-                quoted(&percent_decode_str(&folder).decode_utf8_lossy())
-            );
-            loader
-                .graph
-                .findings_mut()
-                .push(Finding::new(rules::WRAPPING_FOLDER, message).fixable(true));
-        }
+        loader.graph.findings_mut().extend(wrapper);
         Ok(loader)
     }
 }

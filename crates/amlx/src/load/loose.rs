@@ -230,7 +230,12 @@ impl Loader {
                 self.take_listed(file)?;
             }
         }
-        include.require_matches(self.graph.nodes().iter().map(|node| &node.name))
+        match include.require_matches(self.graph.nodes().iter().map(|node| &node.name)) {
+            Err(Error::Usage(fault)) if let Some(base) = &self.disk.base => Err(Error::Usage(
+                format!("{fault}; patterns start at the base, {}", base.display()),
+            )),
+            outcome => outcome,
+        }
     }
 
     fn list(&self, folder: Folder, wanted: impl Fn(&str) -> bool) -> Result<Listing> {

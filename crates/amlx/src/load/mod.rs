@@ -18,7 +18,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-pub(crate) use archive::{decode_names, open_package, wrapping_folder};
+pub(crate) use archive::{decode_names, open_package, unwrapped, wrapping_folder};
 use disk::Disk;
 pub(crate) use loose::Selection;
 pub(crate) use nest::Nest;

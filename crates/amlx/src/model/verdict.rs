@@ -18,6 +18,28 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// Every verdict, from worst to best.
+    pub const ALL: &[Self] =
+        &[Self::Damaged, Self::Incomplete, Self::EnvironmentDependent, Self::SelfContained];
+
+    /// What it says about a container, for people.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Damaged => {
+                "The archive or a document in it cannot be read to its end, or there is no CAEX document to start from."
+            }
+            Self::Incomplete => {
+                "A file that a document needs is missing, or is only an empty or broken stand-in."
+            }
+            Self::EnvironmentDependent => {
+                "A file that a document needs lies outside: at a URL, or at a path on some machine."
+            }
+            Self::SelfContained => {
+                "Every reference that amlx follows leads to a file inside. Warnings name what it could not follow."
+            }
+        }
+    }
+
     /// The kebab-case name.
     pub fn name(self) -> &'static str {
         match self {

@@ -145,5 +145,5 @@ pub fn examine(
 
 fn check_package(input: &Input, options: &CheckOptions) -> Result<Report> {
     let package = crate::load::open_package(input, &options.read)?;
-    Ok(Report::new(None, package.validate()?, options))
+    Ok(Report::new(None, check::package_alone(package)?, options))
 }

@@ -1,6 +1,7 @@
 //! The ZIP layer (ISO/IEC 29500-2, 7.3 and Annex B): the directory, and what it points at.
 
 mod bytes;
+mod cause;
 mod code_page;
 mod header;
 mod layout;
@@ -10,7 +11,6 @@ mod unicode_path;
 use std::io;
 use std::sync::Arc;
 
-use amlx_text::quoted;
 pub(crate) use bytes::{Bytes, Locked, Scanner};
 pub use code_page::CodePage;
 use code_page::decode_name;
@@ -128,26 +128,13 @@ fn unreadable(error: ZipError, bytes: &Bytes, length: u64) -> Error {
     {
         return Error::Io(io::Error::new(error.kind(), error.to_string()));
     }
-    let mut head = [0; 40];
+    let mut head = [0; 512];
     let read = bytes.read_at(0, &mut head).unwrap_or(0);
-    let text = String::from_utf8_lossy(&head[..read]);
     Error::NotAnArchive(match error {
         _ if length == 0 => "the file is empty".to_owned(),
         ZipError::UnsupportedArchive(_) => {
             "it spans several disks or uses another feature that OPC excludes".to_owned()
         }
-        _ if text.starts_with("PK") => {
-            "it starts like one, but its directory is cut off or damaged".to_owned()
-        }
-        _ if text.starts_with("version https://git-lfs") => {
-            "it is a Git LFS pointer; run `git lfs pull`".to_owned()
-        }
-        _ if text.contains(|c: char| c.is_control() && !c.is_whitespace()) => {
-            "it is some other kind of file".to_owned()
-        }
-        _ => format!(
-            "it is text that starts with {}",
-            quoted(text.lines().next().unwrap_or_default())
-        ),
+        _ => cause::by_start(&head[..read]),
     })
 }

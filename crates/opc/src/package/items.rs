@@ -122,7 +122,9 @@ fn part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part 
         );
         let finding = finding.in_part(&name).fixable(true);
         findings.push(match &*item_name {
-            filler if filler.starts_with("[trash]/") => finding.with_severity(Severity::Note),
+            filler if filler.starts_with("[trash]/") => finding
+                .with_severity(Severity::Note)
+                .with_help("An office program has left it as unused space. Remove it."),
             _ if name.is_content_types() => finding.with_help("Name it `[Content_Types].xml`."),
             _ => finding.with_help(format!("Name it {}.", quoted(name.item_name()))),
         });
