@@ -89,7 +89,7 @@ impl Loader {
     fn outdated_scans(&mut self, uri_types: &mut UriTypesByPart) -> Vec<PartId> {
         let (graph, is_needed) = (&self.graph, self.graph.needed_by_others());
         let inheritance = Inheritance::new(graph);
-        let by_use = expected_by_use(graph);
+        let by_use = expected_by_use(graph, &inheritance);
         let mut outdated = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
             let expected = match node.expected(is_needed[id]) {
@@ -103,10 +103,7 @@ impl Loader {
                 let mut all = [known, &used].concat();
                 all.sort();
                 uri_types.insert(id, all);
-            } else if expected == node.scanned_as
-                || expected == Expected::Stray
-                || (expected == Expected::Xml && node.kind.is_some_and(Kind::is_document))
-            {
+            } else if expected == node.scanned_as || expected == Expected::Stray {
                 continue;
             }
             outdated.push((id, expected));
@@ -215,14 +212,25 @@ impl Loader {
 }
 
 /// What parts are taken for by those that refer to them. It counts where their names tell nothing.
-fn expected_by_use(graph: &Graph) -> HashMap<PartId, Expected> {
+fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, Expected> {
     let mut by_use = HashMap::new();
-    for (_, node) in graph.live() {
+    for (id, node) in graph.live() {
         if node.scanned_as == Expected::Obj {
             by_use.extend(node.targets().map(|target| (target, Expected::Materials)));
         }
-        let logic = node.caex().into_iter().flat_map(|caex| &caex.logic_files);
-        by_use.extend(logic.filter_map(|&value| Some((node.target_of(value)?, Expected::Xml))));
+        let Some(caex) = node.caex() else { continue };
+        for &(value, class_use) in &caex.interface_files {
+            let Some(target) = node.target_of(value) else { continue };
+            let is_for = |name| {
+                let class = inheritance.named_by(id, &caex.classes.uses[class_use as usize]);
+                inheritance.derives_from(class, name) == Some(true)
+            };
+            let is_unknown = graph[target].kind.is_some_and(|kind| !kind.is_document())
+                && graph[target].expected(true) == Expected::Anything;
+            if is_unknown && (is_for("PLCopenXMLInterface") || is_for("COLLADAInterface")) {
+                by_use.entry(target).or_insert(Expected::Xml);
+            }
+        }
     }
     by_use
 }

@@ -10,7 +10,7 @@ mod links;
 mod schema;
 mod shapes;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use amlx_xml::{Event, Reader, XmlResult};
@@ -41,8 +41,8 @@ pub(crate) struct Caex {
     pub links: Links,
     /// Those of the [`Brief`](super::Brief) that it was scanned with.
     pub uri_types: Vec<Box<str>>,
-    /// The values in interfaces whose class path names `PLCopenXMLInterface`.
-    pub logic_files: BTreeSet<Symbol>,
+    /// The values in interfaces, each with the index of the use that names the interface's class.
+    pub interface_files: foldhash::HashSet<(Symbol, u32)>,
     /// The values of the type `xs:anyURI` that are no `refURI` and could name a file, each at its first place.
     pub other_uris: BTreeMap<String, Position>,
     /// The path of the object of each mention. That takes another pass, so it waits until it is asked for.
@@ -58,8 +58,8 @@ struct Pass<'a, 'r> {
     schema: Option<Schema>,
     /// The depth of the open `AdditionalInformation`, whose content is the writer's own.
     free_content: Option<usize>,
-    /// The depth of the open interface for PLCopen XML.
-    logic_interface: Option<usize>,
+    /// The depth of the open interface, and the use that names its class.
+    interface: Option<(usize, u32)>,
 }
 
 /// Gives what it has found even if the document breaks off.
@@ -82,7 +82,7 @@ pub(super) fn scan(
         attributes: Attributes::default(),
         schema,
         free_content: None,
-        logic_interface: None,
+        interface: None,
     };
     let outcome = pass.run(reader);
     let Pass { mut caex, .. } = pass;
@@ -99,10 +99,8 @@ pub(super) fn scan(
 }
 
 impl Caex {
-    fn note(&mut self, attribute: &Known, is_in_logic_interface: bool) {
-        if is_in_logic_interface {
-            self.logic_files.extend(attribute.file);
-        }
+    fn note(&mut self, attribute: &Known, interface_class: Option<u32>) {
+        self.interface_files.extend(attribute.file.zip(interface_class));
         if let (Meaning::OtherUri, Some(text)) = (attribute.meaning, &attribute.value)
             && names_a_file(&text.value)
             && !text.value.starts_with("http:")
@@ -141,17 +139,15 @@ impl Pass<'_, '_> {
         if self.free_content.is_none() {
             caex.ids.start(&tag, self.reporter);
             let class = caex.classes.start(reader, &tag, self.reporter);
+            if element == Element::ExternalInterface {
+                self.interface = class.uses.map(|class_use| (reader.depth(), class_use));
+            }
             if self.schema.is_some() {
                 caex.interfaces.start(reader, element, class);
                 caex.links.start(reader, &tag);
             }
             self.free_content =
                 (element == Element::AdditionalInformation).then_some(reader.depth());
-        }
-        if element == Element::ExternalInterface
-            && tag.class_path.is_some_and(|path| path.raw().contains("PLCopenXMLInterface"))
-        {
-            self.logic_interface = Some(reader.depth());
         }
         self.attributes.start(reader, &tag, &caex.uri_types);
         match element {
@@ -173,9 +169,9 @@ impl Pass<'_, '_> {
         self.free_content = self.free_content.filter(|&opened_at| opened_at <= depth);
         caex.header.end(depth, self.document);
         let attribute = self.attributes.end(depth, self.document);
-        self.logic_interface = self.logic_interface.filter(|&opened_at| opened_at <= depth);
+        self.interface = self.interface.filter(|&(opened_at, _)| opened_at <= depth);
         if let Some(attribute) = &attribute {
-            caex.note(attribute, self.logic_interface.is_some());
+            caex.note(attribute, self.interface.map(|(_, class_use)| class_use));
         }
         if let Some(schema) = &mut self.schema {
             schema.end(reader, self.reporter);
