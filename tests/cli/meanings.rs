@@ -159,3 +159,53 @@ fn nothing_at_all_is_no_container() {
     sandbox.run("pack empty --require self-contained").exits(1).says("no entry point");
     assert!(!sandbox.has("empty.amlx"));
 }
+
+#[test]
+fn what_comes_along_with_one_input_never_replaces_another() {
+    let sandbox = project(&[]);
+    sandbox.ok("pack p/p.aml");
+    sandbox.write("a/u.png", "named");
+    sandbox.write("b/b.dae", collada(&image("u.png")));
+    sandbox.write("b/u.png", "along");
+    sandbox.ok("add p.amlx a/u.png b/b.dae -f");
+    let archive = sandbox.archive("p.amlx");
+    assert_eq!([archive.text("u.png"), archive.text("u-2.png")], ["named", "along"]);
+}
+
+#[test]
+fn a_namesake_does_not_stand_in_for_a_file_that_was_left_out_or_deleted() {
+    let based = |uri| {
+        collada(&image(uri)).replace("<library_images>", r#"<library_images xml:base="../">"#)
+    };
+    for mesh in [collada(&image("/t.png")), based("t.png")] {
+        let sandbox = project(&["geo/t.png"]);
+        sandbox.write("p/geo/a.dae", mesh);
+        sandbox.write("p/t.png", "at the root");
+        sandbox
+            .run("pack p/p.aml --exclude /t.png --mend")
+            .exits(1)
+            .says("--exclude leaves it out");
+        sandbox.ok("pack p/p.aml --exclude /t.png --allow-missing -n").says("incomplete");
+        sandbox.ok("pack p/p.aml");
+        sandbox.ok("unpack p.amlx -o u");
+        std::fs::remove_file(sandbox.path("u/t.png")).unwrap();
+        sandbox.run("pack u --refs relative").exits(1).says("`t.png` is missing");
+    }
+}
+
+#[test]
+fn a_reference_that_only_a_library_makes_one_is_told_where_it_may_go_astray() {
+    let types = r#"<AttributeTypeLib Name="T"><AttributeType Name="Doc" RefAttributeType="AutomationMLBaseAttributeTypeLib/refURI"/></AttributeTypeLib>"#;
+    let typed =
+        r#"<Attribute Name="A" RefAttributeType="L@T/Doc"><Value>d.pdf</Value></Attribute>"#;
+    let user = caex(&(include("t.aml", "L") + &hierarchy(typed)));
+    let sandbox = Sandbox::new();
+    sandbox.write("p/t.aml", caex(types));
+    sandbox.write("p/p.aml", &user);
+    sandbox.write("p/d.pdf", "%PDF");
+    sandbox.write("n/n.aml", &user);
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("add p.amlx n/n.aml -n").says("now uses `/d.pdf`");
+    sandbox.ok("pack n/n.aml --allow-missing");
+    sandbox.ok("move n.amlx n.aml x/").says("those names are not rewritten");
+}

@@ -81,3 +81,24 @@ fn an_undeclared_library_fails_where_all_has_to_be_inside() {
     sandbox.write("p.aml", of_class("C@CommunicationSystemUnitClassLib/Device"));
     sandbox.ok("pack p.aml --require self-contained");
 }
+
+#[test]
+fn a_gltf_file_is_followed_under_either_name_and_its_buffers_have_to_be_whole() {
+    for name in ["a.gltf", "a.glb"] {
+        let sandbox = needing(
+            name,
+            r#"{"bufferViews":[{"byteLength":99}],"buffers":[{"uri":"a.bin","byteLength":4}]}"#,
+        );
+        sandbox.write("a.bin", "abc");
+        sandbox.run("pack p.aml").exits(1).says("it has 3 of the 4 bytes");
+        sandbox.write("a.bin", "abcd");
+        sandbox.ok("pack p.aml").says("(3 parts): self-contained");
+    }
+}
+
+#[test]
+fn a_compressed_file_that_may_name_others_is_told() {
+    needing("a.wrl", b"\x1F\x8B\x08\0")
+        .ok("pack p.aml")
+        .says("is compressed and may name other files");
+}

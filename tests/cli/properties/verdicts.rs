@@ -24,7 +24,7 @@ fn glb() -> Vec<u8> {
 fn needed_files() -> Vec<(&'static str, Vec<u8>)> {
     let prolog =
         format!("\u{feff}<?xml version=\"1.0\"?>\n<!-- {} <b> -->\n", "Licence. ".repeat(60));
-    let gltf = r#"{"asset":{"version":"2.0"},"images":[{"uri":"t.png"}]}"#;
+    let gltf = r#"{"asset":{"version":"2.0"},"buffers":[{"byteLength":7,"uri":"t.png"}]}"#;
     vec![
         ("lib.aml", caex("").trim_end().into()),
         ("a.dae", collada(&image("t.png")).into()),

@@ -15,6 +15,19 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
             .or_else(|| stray(graph, node).filter(|_| !is_referred_to[id]));
         findings.extend(finding.map(|finding| finding.in_part(&node.name)));
     }
+    for (id, size) in graph.cut_short() {
+        let node = &graph[id];
+        let message = format!(
+            "{} is cut off: it has {} of the {size} bytes that its glTF file states",
+            quoted(&node.name.to_path()),
+            node.content.size()
+        );
+        findings.push(
+            Finding::new(rules::PLACEHOLDER_FILE, message)
+                .with_severity(Severity::Error)
+                .in_part(&node.name),
+        );
+    }
 }
 
 /// For a package of any format.

@@ -87,7 +87,10 @@ impl<'a> Suggestions<'a> {
             .filter_map(|(known, spelt)| Some((distance(&wanted, known)?, spelt)))
             .min()?;
         let near = PartName::from_path(near).ok()?;
-        let question = format!("Did you mean {}?", quoted(&from.reference_to(&near)));
+        // The message names the missing file from the root, which may read just like this reference.
+        let reference = from.reference_to(&near);
+        let start = if reference == path { "./" } else { "" };
+        let question = format!("Did you mean {}?", quoted(&format!("{start}{reference}")));
         if !graph.surroundings().is_from_archive {
             return Some(question.into());
         }

@@ -6,11 +6,11 @@ use opc::Findings;
 use crate::graph::Graph;
 use crate::load::Nest;
 use crate::naming::names::PartId;
-use crate::scan::Kind;
+use crate::scan::{Kind, Unfollowed};
 use crate::{Finding, rules};
 
-/// Each needed part that names a file in a format that is not followed, with that format and the first such name.
-pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, &'static str, String)> {
+/// Each needed part that names a file in a format that is not followed.
+pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
     let is_needed = graph.needed_by_others();
     let mut nest = None;
     let mut all = Vec::new();
@@ -18,13 +18,13 @@ pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, &'static str, String)> {
         if let Some(found) =
             node.document.as_ref().and_then(|document| document.oddities().unfollowed.as_ref())
         {
-            all.push((id, found.format, found.name.clone()));
+            all.push((id, found.clone()));
         } else if node.kind == Some(Kind::ZippedCollada)
             // One that cannot be opened has its warning that it is not looked into.
             && let Ok(inner) = nest.get_or_insert_with(|| Nest::around(graph)).open(graph, id)
             && let Some(name) = first_gap(&inner)
         {
-            all.push((id, "zipped COLLADA", name));
+            all.push((id, Unfollowed { format: "zipped COLLADA", name: Some(name) }));
         }
     }
     all
@@ -37,11 +37,13 @@ fn first_gap(graph: &Graph) -> Option<String> {
 }
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
-    for (id, format, name) in unfollowed(graph) {
+    for (id, Unfollowed { format, name }) in unfollowed(graph) {
+        let what = name.map_or("is compressed and may name other files".to_owned(), |name| {
+            format!("names the file {}", quoted(&name))
+        });
         let message = format!(
-            "{} names the file {}, and references in {format} are not followed",
-            quoted(&graph[id].name.to_path()),
-            quoted(&name)
+            "{} {what}, and references in {format} are not followed",
+            quoted(&graph[id].name.to_path())
         );
         findings.push(Finding::new(rules::UNFOLLOWED_REFERENCES, message).in_part(&graph[id].name));
     }

@@ -23,7 +23,7 @@ pub(crate) fn verdict(graph: &Graph) -> Verdict {
 
 /// The verdict, had nothing been damaged.
 pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
-    if graph.dangling_targets().next().is_some() {
+    if graph.dangling_targets().next().is_some() || graph.cut_short().next().is_some() {
         return Verdict::Incomplete;
     }
     let in_documents = graph.live().flat_map(|(_, node)| node.needed_links());

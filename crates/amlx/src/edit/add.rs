@@ -59,7 +59,8 @@ pub fn add(
         name_incoming(&mut incoming, input, edit.editor.graph(), options)?;
         refuse_clashes(&incoming, input, edit.editor.graph(), &all_taken, options)?;
         let on_clash = if options.edit.force { OnClash::Replace } else { OnClash::Refuse };
-        all_taken.extend(edit.editor.take_in(incoming, &[], on_clash)?);
+        let taken = edit.editor.take_in(incoming, &[], on_clash, &all_taken)?;
+        all_taken.extend(taken);
     }
     let editor = &mut edit.editor;
     let named: HashSet<PartId> =

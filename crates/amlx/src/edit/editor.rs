@@ -125,6 +125,9 @@ impl Editor {
             }
         }
         for (id, value, link) in redirected {
+            self.notices.extend(
+                link.file().map(|file| Notice::stand_in(&graph[id].name, &graph[file].name)),
+            );
             graph[id].links[value as usize] = link;
             graph.set_rearranged();
         }
@@ -208,8 +211,9 @@ fn link_for_gap(graph: &Graph, node: &Node, value: Symbol) -> Option<Link<PartId
     let link = &node.links[value as usize];
     // The text no longer tells the place if the document has moved, or has come from under another root.
     if resolve(&node.name, &document.uri(value), |_, _| None::<(PartId, PartName)>) == *link {
-        return Some(graph.resolve_value(&node.name, document, value))
-            .filter(|now| now.file().is_some());
+        let now = graph.resolve_value(&node.name, document, value);
+        let now = graph.unless_lost(&node.name, &document.uri(value), now);
+        return now.file().is_some().then_some(now);
     }
     let expected = link.expected()?;
     let (file, _) = graph

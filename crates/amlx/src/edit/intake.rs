@@ -116,15 +116,22 @@ fn missing_names(graph: &Graph) -> HashSet<PartName> {
     links.filter_map(Link::expected).chain(graph.dangling_targets().flatten()).cloned().collect()
 }
 
-fn find_places(graph: &Graph, incoming: &[Node], on_clash: OnClash) -> Result<Vec<Place>> {
+fn find_places(
+    graph: &Graph,
+    incoming: &[Node],
+    on_clash: OnClash,
+    earlier: &[Taken],
+) -> Result<Vec<Place>> {
     let is_equal = find_equals(graph, incoming, on_clash)?;
-    let missing = if on_clash == OnClash::Rename { missing_names(graph) } else { HashSet::new() };
+    let mut reserved =
+        if on_clash == OnClash::Rename { missing_names(graph) } else { HashSet::new() };
+    reserved.extend(earlier.iter().map(|file| graph[file.id].name.clone()));
     let inputs = incoming.iter().filter(|node| node.is_input);
     let mut claimed: HashSet<&PartName> = inputs.map(|node| &node.name).collect();
     let mut places = Vec::new();
     for (node, is_equal) in incoming.iter().zip(is_equal) {
         let must_give_way =
-            !node.is_input && (!claimed.insert(&node.name) || missing.contains(&node.name));
+            !node.is_input && (!claimed.insert(&node.name) || reserved.contains(&node.name));
         places.push(match graph.names().get(&node.name) {
             Some(old) if is_equal => Place::Same(old),
             _ if must_give_way => Place::NewUnderOtherName,
@@ -172,14 +179,15 @@ fn numbered(name: &PartName, number: usize) -> Result<PartName> {
 
 impl Editor {
     /// Takes in scanned files under the names that they have now. `origins` tells for each where it has lain,
-    /// and may be empty.
+    /// and may be empty. What has been taken `earlier` in the same call is never replaced.
     pub(super) fn take_in(
         &mut self,
         mut incoming: Vec<Node>,
         origins: &[String],
         on_clash: OnClash,
+        earlier: &[Taken],
     ) -> Result<Vec<Taken>> {
-        let mut places = find_places(self.graph(), &incoming, on_clash)?;
+        let mut places = find_places(self.graph(), &incoming, on_clash, earlier)?;
         for (place, has_same_bytes) in places.iter_mut().zip(same_bytes(self.graph(), &incoming)?) {
             if let Place::Replaces(old) = *place
                 && has_same_bytes
@@ -219,7 +227,7 @@ impl Editor {
         }
         self.loader().graph_mut().set_rearranged();
         let new_ids = taken.iter().filter(|file| file.is_new).map(|file| file.id).collect();
-        self.link_what_was_not_at_hand(new_ids, &used_before)?;
+        self.link_what_was_not_at_hand(new_ids, used_before)?;
         Ok(taken)
     }
 
@@ -262,24 +270,33 @@ impl Editor {
     fn link_what_was_not_at_hand(
         &mut self,
         ids: Vec<PartId>,
-        used_before: &HashSet<(PartId, PartId)>,
+        mut used_before: HashSet<(PartId, PartId)>,
     ) -> Result<()> {
-        let mut gaps = Vec::new();
+        let mut found_at_origin = HashSet::new();
         for &id in &ids {
-            gaps.extend(self.graph()[id].gaps().into_iter().map(|value| (id, value)));
+            let found = self.graph()[id].mentions().filter(|(_, _, link)| link.file().is_some());
+            found_at_origin.extend(found.map(|(mention, ..)| (id, mention.position.offset())));
         }
-        self.loader().link_all(ids)?;
-        for (id, value) in gaps {
-            let graph = self.graph();
-            if let Some(target) = graph[id].target_of(value)
-                && graph[id].links[value as usize].quirk() != Some(Quirk::Redirected)
-                && !used_before.contains(&(id, target))
+        self.loader().link_all(ids.clone())?;
+        // A library that is here can make references of further attributes.
+        self.loader().explore()?;
+        let graph = self.graph();
+        let mut notices = Vec::new();
+        for id in ids {
+            for (mention, _, link) in
+                graph[id].mentions().filter(|(mention, ..)| mention.kind.is_needed())
             {
-                let notice = Notice::stand_in(&graph[id].name, &graph[target].name);
-                self.notify([notice]);
+                if let Some(target) = link.file()
+                    && link.quirk() != Some(Quirk::Redirected)
+                    && !found_at_origin.contains(&(id, mention.position.offset()))
+                    && used_before.insert((id, target))
+                {
+                    notices.push(Notice::stand_in(&graph[id].name, &graph[target].name));
+                }
             }
         }
-        self.loader().explore()
+        self.notify(notices);
+        Ok(())
     }
 }
 

@@ -8,9 +8,10 @@ use opc::Findings;
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
 use crate::check::Judge;
 use crate::graph::Graph;
+use crate::graph::inheritance::Inheritance;
 use crate::naming::names::PartId;
 use crate::naming::pattern::{Patterns, names_meant};
-use crate::{ChangeKind, Finding, Input, Outcome, PartName, Refusal, Result, Role, rules};
+use crate::{ChangeKind, Finding, Input, Notice, Outcome, PartName, Refusal, Result, Role, rules};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
 fn folder_meant(editor: &Editor, text: &str) -> Option<String> {
@@ -169,6 +170,7 @@ pub fn rename(
         successors.insert(taken, *id);
         editor.record(ChangeKind::Replaced, name, "");
     }
+    editor.notify(unknown_references(editor.graph(), &renames));
     editor.supersede(&successors)?;
     editor.rename(&renames);
     // Moving one file to a name that is missing is a way to mend that.
@@ -176,4 +178,22 @@ pub fn rename(
         editor.close_gaps(&HashSet::from([id]));
     }
     edit.finish()
+}
+
+/// A reference that is not known as one cannot be rewritten.
+fn unknown_references(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
+    let inheritance = Inheritance::new(graph);
+    let changes_folder =
+        |(id, name): &&(PartId, PartName)| graph[*id].name.folder() != name.folder();
+    let doubtful = renames
+        .iter()
+        .filter(changes_folder)
+        .filter(|(id, _)| inheritance.may_hide_references(*id));
+    let warning = |name: &PartName| {
+        Notice::warning(format!(
+            "{} uses attribute types of a library that is not there; if they name files, those names are not rewritten",
+            name.quoted()
+        ))
+    };
+    doubtful.map(|(_, name)| warning(name)).collect()
 }

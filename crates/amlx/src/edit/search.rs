@@ -168,7 +168,7 @@ fn take_from(folder: &[Listed], found: &[(&Listed, &PartName)], editor: &mut Edi
     let mut nodes = graph.into_nodes();
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
-    let taken = editor.take_in(nodes, &origins, OnClash::Rename)?;
+    let taken = editor.take_in(nodes, &origins, OnClash::Rename, &[])?;
     editor
         .close_gaps(&taken.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect());
     editor.loader().explore()

@@ -8,7 +8,7 @@ use super::Graph;
 use super::classes::{Class, Scope, segments};
 use super::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::naming::names::PartId;
-use crate::scan::caex::{ClassKind, ClassUse, Classes};
+use crate::scan::caex::{ClassKind, ClassUse, Classes, is_guid};
 
 /// What a class path, or the lack of one, leads to.
 #[derive(Clone, Copy)]
@@ -118,6 +118,23 @@ impl<'a> Inheritance<'a> {
         }
         paths.sort();
         paths
+    }
+
+    /// Whether a document has attributes that a library which is not there could make references.
+    pub fn may_hide_references(&self, document: PartId) -> bool {
+        let Some(classes) = self.classes_in(document) else { return false };
+        classes.uses.iter().filter(|class_use| class_use.kind == ClassKind::AttributeType).any(
+            |class_use| {
+                let Base::Unresolved(_, path) = self.named_by(document, class_use) else {
+                    return false;
+                };
+                let library =
+                    path.split_once('@').and_then(|(_, rest)| segments(rest).first().copied());
+                library.is_some_and(|name| {
+                    !is_base_library(name) && !is_published_library(name) && !is_guid(name)
+                })
+            },
+        )
     }
 
     pub fn classes_in(&self, document: PartId) -> Option<&'a Classes> {

@@ -13,6 +13,7 @@ mod related;
 mod roles;
 mod surroundings;
 
+use std::collections::HashSet;
 use std::convert::Infallible;
 use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
@@ -27,7 +28,7 @@ pub(crate) use related::Related;
 pub(crate) use surroundings::{Surroundings, Withheld};
 
 use crate::naming::names::{Names, PartId};
-use crate::naming::resolve::{Link, resolve};
+use crate::naming::resolve::{Link, Match, Quirk, resolve};
 use crate::scan::{Depth, Document, Symbol};
 use crate::source::Progress;
 use crate::{Finding, Limits, PartName, Position, Verdict};
@@ -69,6 +70,8 @@ pub(crate) struct Graph {
     external_targets: Vec<ExternalTarget>,
     /// As the package was read. A part that is removed later takes its relationships along.
     dangling: Vec<Dangling>,
+    /// The names that those lead to.
+    once_related: HashSet<PartName>,
     /// What finding, reading and scanning the parts has shown.
     findings: Findings,
     surroundings: Surroundings,
@@ -170,6 +173,22 @@ impl Graph {
         link
     }
 
+    /// The link for a value, given where a lenient reading has led it. If the file that it strictly names is
+    /// known to have been left out or lost, a namesake does not stand in for that.
+    pub fn unless_lost(&self, from: &PartName, uri: &str, link: Link<PartId>) -> Link<PartId> {
+        if link.quirk().is_none_or(|quirk| quirk == Quirk::Redirected) {
+            return link;
+        }
+        let strict = resolve(from, uri, |_, _| None);
+        let is_lost = |name: &PartName| {
+            self.names.find(name, Match::Folded).is_none()
+                && self.names.get(name).is_none()
+                && (self.surroundings.withheld.contains_key(name)
+                    || self.once_related.contains(name))
+        };
+        if strict.expected().is_some_and(is_lost) { strict } else { link }
+    }
+
     /// What internal relationships name in vain; `None` for a Target that is no name at all.
     pub fn dangling_targets(&self) -> impl Iterator<Item = Option<&PartName>> {
         let is_there = |name: &PartName| self.names.get(name).is_some();
@@ -177,6 +196,15 @@ impl Graph {
             source.as_ref().is_none_or(is_there) && !target.as_ref().is_some_and(is_there)
         });
         still_dangling.map(|one| one.target.as_ref())
+    }
+
+    /// The parts that are shorter than a document says, each with the size that it should have.
+    pub fn cut_short(&self) -> impl Iterator<Item = (PartId, u64)> {
+        let stated = self.live().flat_map(|(_, node)| {
+            let sizes = node.document.iter().flat_map(|document| &document.oddities().sizes);
+            sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)))
+        });
+        stated.filter(|&(id, size)| self.nodes[id].content.size() < size)
     }
 
     pub fn has_entry_point(&self) -> bool {
@@ -230,6 +258,7 @@ impl Graph {
             names: Names::default(),
             external_targets: Vec::new(),
             dangling: Vec::new(),
+            once_related: HashSet::new(),
             findings: Findings::new(&limits),
             surroundings: Surroundings::default(),
             depth,
@@ -251,6 +280,8 @@ impl Graph {
                     .push(Dangling { source: source.cloned(), target: one.target_part().cloned() });
             }
         }
+        self.once_related =
+            self.dangling.iter().filter_map(|dangling| dangling.target.clone()).collect();
         self.package = Some(package);
     }
 

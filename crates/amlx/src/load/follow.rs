@@ -88,6 +88,13 @@ impl Loader {
                         recent.link(&from, uri, || self.follow(&from, uri))
                     })?,
                 };
+                if links[index].quirk().is_some() {
+                    links[index] = self.graph.unless_lost(
+                        &from,
+                        &document.uri(mention.value),
+                        links[index].clone(),
+                    );
+                }
             }
         }
         let node = &mut self.graph[id];
@@ -233,7 +240,10 @@ fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     }
     let link = |index: usize| match node.links.get(index) {
         Some(known @ Link::Inside { .. }) => known.clone(),
-        _ if is_mentioned[index] => graph.resolve_value(&node.name, document, index as Symbol),
+        _ if is_mentioned[index] => {
+            let link = graph.resolve_value(&node.name, document, index as Symbol);
+            graph.unless_lost(&node.name, &document.uri(index as Symbol), link)
+        }
         _ => Link::NotAFile,
     };
     let mut links = Vec::with_capacity(is_mentioned.len());

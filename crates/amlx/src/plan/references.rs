@@ -61,7 +61,7 @@ pub(crate) fn rewrites(
     }
     if style == ReferenceStyle::Keep
         && !graph.is_rearranged()
-        && node.links.iter().all(|link| link.quirk().is_none())
+        && node.links.iter().all(|link| link.quirk().is_none() && link.expected().is_none())
     {
         return rewrites;
     }
@@ -141,14 +141,12 @@ impl Speller<'_> {
         let new = match link {
             Link::Inside { file, .. } if self.graph[*file].is_removed => {
                 let lost = Link::Missing { expected: Some(self.graph[*file].name.clone()) };
-                let finds_namesake =
-                    self.graph.resolve_known(&self.node.name, &uri).file().is_some();
-                if finds_namesake { respell_lost(self.graph, self.node, &uri, &lost) } else { None }
+                self.respell_lost(mention.value, &lost, false)
             }
             Link::Inside { .. } => {
                 self.respell_found(mention.value, link, self.mends && is_needed, loses_base)
             }
-            _ if is_needed => respell_lost(self.graph, self.node, &uri, link),
+            _ if is_needed => self.respell_lost(mention.value, link, self.graph.is_rearranged()),
             _ => None,
         };
         let new = new.or_else(|| loses_base.then(|| uri.into_owned()))?;
@@ -188,24 +186,35 @@ impl Speller<'_> {
         (is_lost || is_lenient || has_other_style || loses_base)
             .then(|| spell(&node.name, &target.name, &suffix(&uri, link), rooted))
     }
-}
 
-/// A reference to something that is not there still means the same place after a move.
-fn respell_lost(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) -> Option<String> {
-    match link {
-        Link::Missing { expected: Some(expected) } if graph.is_rearranged() => {
-            let now = graph.resolve_known(&node.name, value);
-            // A reference from the root is also tried from its document, where it may meet a namesake.
-            let rooted = is_rooted(value) && now.file().is_none();
-            (now != *link).then(|| spell(&node.name, expected, &suffix(value, link), rooted))
+    /// A reference to something that is not there must not find a namesake. If it `keeps_place`, it also
+    /// means the same place after a move.
+    fn respell_lost(
+        &self,
+        symbol: Symbol,
+        link: &Link<PartId>,
+        keeps_place: bool,
+    ) -> Option<String> {
+        let Self { graph, node, document, .. } = *self;
+        let value = &*document.uri(symbol);
+        match link {
+            Link::Missing { expected: Some(expected) } => {
+                let now = graph.resolve_value(&node.name, document, symbol);
+                // A reference from the root is also tried from its document, where it may meet a namesake.
+                let rooted = is_rooted(value) && now.file().is_none();
+                let is_astray = now.file().is_some() || (keeps_place && now != *link);
+                is_astray.then(|| spell(&node.name, expected, &suffix(value, link), rooted))
+            }
+            Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
+                let former = node
+                    .former_name
+                    .as_ref()
+                    .filter(|former| former.folder() != node.name.folder())?;
+                let above = resolve_path(former.folder(), path_of(unquoted(value))).name?;
+                let climb = "../".repeat(node.name.ancestors().count() + levels);
+                Some(format!("{climb}{}{}", above.item_name(), suffix(value, link)))
+            }
+            _ => None,
         }
-        Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
-            let former =
-                node.former_name.as_ref().filter(|former| former.folder() != node.name.folder())?;
-            let above = resolve_path(former.folder(), path_of(unquoted(value))).name?;
-            let climb = "../".repeat(node.name.ancestors().count() + levels);
-            Some(format!("{climb}{}{}", above.item_name(), suffix(value, link)))
-        }
-        _ => None,
     }
 }

@@ -73,6 +73,8 @@ pub(crate) struct Oddities {
     pub ambiguous: Vec<Symbol>,
     /// What mends the slips in its XML.
     pub mends: Vec<Edit>,
+    /// How many bytes it says that the file of a value has at least.
+    pub sizes: Vec<(Symbol, u64)>,
     /// A file that it names in a way that is not followed.
     pub unfollowed: Option<Unfollowed>,
     /// Whether it is plain text with a name that is not UTF-8. Such values are read as Windows-1252.
@@ -83,6 +85,7 @@ static NO_ODDITIES: Oddities = Oddities {
     bases: Vec::new(),
     ambiguous: Vec::new(),
     mends: Vec::new(),
+    sizes: Vec::new(),
     unfollowed: None,
     has_legacy_names: false,
 };

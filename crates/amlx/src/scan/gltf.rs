@@ -8,11 +8,19 @@ use std::io::{BufRead, Read};
 use amlx_xml::Text;
 use opc::{drain, for_each_chunk};
 
-use super::Document;
+use super::{Document, Symbol};
 use crate::{Position, ReferenceKind};
 
 /// No path is longer; what is, is inline data.
 const LONGEST_KEPT: usize = 8 << 10;
+
+/// What the object that was last seen to have a `uri` or a `byteLength` says.
+#[derive(Default)]
+struct Buffer {
+    depth: u64,
+    file: Option<Symbol>,
+    length: u64,
+}
 
 struct Scanner<'a> {
     document: &'a mut Document,
@@ -26,6 +34,9 @@ struct Scanner<'a> {
     depth: u64,
     /// The depth of the object whose `extras`, which are the writer's own, are being passed.
     extras_depth: Option<u64>,
+    /// Whether the digits that come are those of a `byteLength`.
+    is_at_length: bool,
+    buffer: Buffer,
     /// JSON cannot hold one.
     has_zero: bool,
 }
@@ -41,6 +52,8 @@ pub(super) fn scan(source: &mut dyn BufRead, document: &mut Document) -> opc::Re
         is_at_uri: false,
         depth: 0,
         extras_depth: None,
+        is_at_length: false,
+        buffer: Buffer::default(),
         has_zero: false,
     };
     for_each_chunk(source, |chunk| {
@@ -85,10 +98,27 @@ impl Scanner<'_> {
             b'"' => self.string = Some((Vec::new(), next)),
             b':' if self.extras_depth.is_none() => {
                 self.is_at_uri = self.last_string == b"uri";
+                self.is_at_length = self.last_string == b"byteLength";
+                if self.is_at_uri || self.is_at_length {
+                    self.buffer.depth = self.depth;
+                }
                 self.extras_depth = (self.last_string == b"extras").then_some(self.depth);
             }
             b'{' | b'[' => (self.depth, self.is_at_uri) = (self.depth + 1, false),
+            b'0'..=b'9' if self.is_at_length => {
+                self.buffer.length =
+                    self.buffer.length.saturating_mul(10).saturating_add(u64::from(byte - b'0'));
+            }
+            b'.' | b'e' | b'E' => self.is_at_length = false,
             b',' | b'}' | b']' => {
+                self.is_at_length = false;
+                if byte == b'}'
+                    && self.depth == self.buffer.depth
+                    && let Buffer { file: Some(file), length: length @ 1.., .. } =
+                        std::mem::take(&mut self.buffer)
+                {
+                    self.document.oddities_mut().sizes.push((file, length));
+                }
                 self.extras_depth = self.extras_depth.filter(|&depth| depth < self.depth);
                 self.depth = self.depth.saturating_sub(u64::from(byte != b','));
                 self.is_at_uri = false;
@@ -116,7 +146,8 @@ impl Scanner<'_> {
         let written = String::from_utf8_lossy(bytes);
         // Exporters do write a Windows path without escaping its backslashes.
         let value = serde_json::from_str(&format!("\"{written}\"")).unwrap_or(written.into_owned());
-        self.document
+        self.buffer.file = self
+            .document
             .mention(ReferenceKind::SideFile, &Text { value, start, end: self.position.offset() });
     }
 }

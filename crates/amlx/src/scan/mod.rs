@@ -107,8 +107,11 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
         scan_xml(&head, source, brief, &mut found, &mut document, &mut reporter)?;
     } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
         scan_zipped_collada(&head, source, &mut found, &mut reporter)?;
-    } else if expected == Expected::BinaryGltf && head.starts_with(b"glTF") {
+    } else if matches!(expected, Expected::Gltf | Expected::BinaryGltf) && head.starts_with(b"glTF")
+    {
         scan_binary_gltf(&head, source, &mut found, &mut document)?;
+    } else if let Some(compressed) = unfollowed::compressed(part, &head) {
+        note_unfollowed(Some(compressed), &mut document);
     } else {
         scan_text(&head, source, expected, &mut found, &mut document)?;
     }
@@ -158,7 +161,7 @@ fn scan_text(
         && text.first() != Some(&0);
     match expected {
         _ if is_wide(head) => return Ok(()),
-        Expected::Gltf if text.trim_ascii_start().starts_with(b"{") => {
+        Expected::Gltf | Expected::BinaryGltf if text.trim_ascii_start().starts_with(b"{") => {
             document.syntax = Syntax::Json;
             document.is_complete = gltf::scan(source, document)?;
         }
@@ -215,7 +218,8 @@ fn scan_binary_gltf(
     document.is_complete = gltf::scan_binary(head, rest, &mut json)?;
     if let Some(mention) = json.mentions.first() {
         let name = json.value(mention.value).to_owned();
-        document.oddities_mut().unfollowed = Some(Unfollowed { format: "binary glTF", name });
+        document.oddities_mut().unfollowed =
+            Some(Unfollowed { format: "binary glTF", name: Some(name) });
     }
     Ok(())
 }

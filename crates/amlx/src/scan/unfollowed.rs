@@ -6,16 +6,18 @@ use amlx_xml::{Event, Reader, XmlResult};
 use memchr::memmem;
 use opc::for_each_chunk;
 
+use crate::PartName;
 use crate::naming::resolve::names_a_file;
 
 /// So much of one chunk is looked at again with the next, since a name may lie across the two.
 const OVERLAP: usize = 2048;
 
-/// The first file that such a file names.
-#[derive(Debug)]
+/// What a file of such a format has shown.
+#[derive(Debug, Clone)]
 pub(crate) struct Unfollowed {
     pub format: &'static str,
-    pub name: String,
+    /// The first file that it names. `None` if that cannot be seen.
+    pub name: Option<String>,
 }
 
 /// Looks through VRML, X3D in its classic encoding, and STEP. `head` is the start of `source`.
@@ -28,7 +30,21 @@ pub(super) fn in_text(head: &[u8], source: &mut dyn BufRead) -> opc::Result<Opti
     } else {
         return Ok(None);
     };
-    Ok(name.map(|name| Unfollowed { format, name }))
+    Ok(name.map(|name| Unfollowed { format, name: Some(name) }))
+}
+
+/// Exporters compress these formats, also under their plain names.
+pub(super) fn compressed(name: &PartName, head: &[u8]) -> Option<Unfollowed> {
+    if !head.starts_with(b"\x1F\x8B") && !head.starts_with(b"PK\x03\x04") {
+        return None;
+    }
+    let format = match name.extension()?.to_ascii_lowercase().as_str() {
+        "wrl" | "wrz" => "VRML",
+        "x3d" | "x3dz" | "x3dv" | "x3dvz" => "X3D",
+        "stp" | "step" | "stpz" => "STEP",
+        _ => return None,
+    };
+    Some(Unfollowed { format, name: None })
 }
 
 /// Looks through X3D and URDF. The reader stands at the root's start tag.
@@ -50,7 +66,7 @@ pub(super) fn in_xml(reader: &mut Reader) -> XmlResult<Option<Unfollowed>> {
                 let value = attribute.value();
                 let first = value.split('"').nth(1).unwrap_or(&value);
                 if is_file(first) {
-                    return Ok(Some(Unfollowed { format, name: first.to_owned() }));
+                    return Ok(Some(Unfollowed { format, name: Some(first.to_owned()) }));
                 }
             }
         }
