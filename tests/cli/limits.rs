@@ -111,3 +111,13 @@ fn refusals_hold_under_a_memory_cap() {
             .says(flag);
     }
 }
+
+#[test]
+fn a_data_uri_may_be_longer_than_the_limit_on_values() {
+    let sandbox = Sandbox::new();
+    let data = format!("data:image/png;base64,{}", "QUJD".repeat(50_000));
+    sandbox.write("p/mesh.dae", collada(&image(&data)));
+    sandbox.write("p/p.aml", caex(&uses(&["mesh.dae", &data, &format!("<![CDATA[ {data}]]>")])));
+    sandbox.ok("pack p/p.aml --max-value-length 1K").says("self-contained");
+    assert_eq!(sandbox.archive("p.amlx").text("mesh.dae"), sandbox.text("p/mesh.dae"));
+}

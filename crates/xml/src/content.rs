@@ -6,6 +6,7 @@ use quick_xml::events::Event;
 
 use crate::characters::{is_ncname, is_space};
 use crate::declaration::Declaration;
+use crate::keep::{Keep, Piece};
 use crate::plain::short_text;
 use crate::slips::{Doctype, NOT_FIRST};
 use crate::text::{Gap, LONGEST_REFERENCE, Text, resolve_reference};
@@ -18,9 +19,28 @@ const INVALID_DECLARATION: &str =
 impl Reader<'_> {
     /// The text from here to the next tag, without white space at its ends. `None` if that leaves nothing.
     pub fn read_text(&mut self) -> XmlResult<Option<Text>> {
+        self.read_value(false)
+    }
+
+    /// As [`read_text`](Self::read_text), but a `data:` URI may have any length, and only its start is kept.
+    pub fn read_uri(&mut self) -> XmlResult<Option<Text>> {
+        self.read_value(true)
+    }
+
+    /// Hands on all that stands from here to the next tag or the end, but for the XML declaration. It
+    /// comes in pieces of any size, with references resolved and each line end as one line feed.
+    #[inline]
+    pub fn read_pieces(&mut self, take: &mut dyn FnMut(Piece) -> XmlResult<()>) -> XmlResult<()> {
+        if self.tag.is_empty_element || matches!(short_text(self.window.rest()), Some((0, _))) {
+            return Ok(());
+        }
+        self.pass_mixed_content(Keep::Pieces(take)).map(drop)
+    }
+
+    fn read_value(&mut self, is_uri: bool) -> XmlResult<Option<Text>> {
         let mut text = None;
         if !self.tag.is_empty_element {
-            self.pass_content(Some(&mut text))?;
+            self.pass_content(Keep::Value { text: &mut text, is_uri })?;
         }
         Ok(text.and_then(|text: Text| {
             let is_tidy = text.value.bytes().all(|byte| byte > b' ');
@@ -35,11 +55,13 @@ impl Reader<'_> {
 
     /// Moves the cursor to the next start or end tag. False if the document ends first.
     #[inline(always)]
-    pub(crate) fn pass_content(&mut self, keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
+    pub(crate) fn pass_content(&mut self, keep: Keep) -> XmlResult<bool> {
         let (length, gap) = match short_text(self.window.rest()) {
             Some((0, _)) => (0, Gap::Empty),
             Some((length, true)) => (length, Gap::Blank),
-            Some((length, false)) if keep.is_none() && self.depth() > 0 => (length, Gap::Text),
+            Some((length, false)) if matches!(keep, Keep::Nothing) && self.depth() > 0 => {
+                (length, Gap::Text)
+            }
             _ => return self.pass_mixed_content(keep),
         };
         self.passed = self.passed.max(gap);
@@ -48,7 +70,7 @@ impl Reader<'_> {
     }
 
     #[inline(never)]
-    fn pass_mixed_content(&mut self, mut keep: Option<&mut Option<Text>>) -> XmlResult<bool> {
+    fn pass_mixed_content(&mut self, mut keep: Keep) -> XmlResult<bool> {
         loop {
             let rest = self.window.rest();
             let stop = memchr::memchr3(b'<', b'&', b']', rest);
@@ -70,10 +92,10 @@ impl Reader<'_> {
                 }
                 [b']', ..] => self.pass_text(1, &mut keep)?,
                 [b'&', ..] => self.pass_reference(&mut keep)?,
-                [b'<', b'!', b'-', b'-', ..] => self.pass_comment()?,
+                [b'<', b'!', b'-', b'-', ..] => self.pass_comment(&mut keep)?,
                 rest if rest.starts_with(b"<<<<<<<") => return Err(self.fault(MERGE_MARKERS)),
                 rest if rest.starts_with(b"<![CDATA[") => self.pass_cdata(&mut keep)?,
-                [b'<', b'!' | b'?', ..] => self.pass_declaration()?,
+                [b'<', b'!' | b'?', ..] => self.pass_declaration(&mut keep)?,
                 _ => return Ok(true),
             }
         }
@@ -84,20 +106,21 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn pass_text(&mut self, length: usize, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+    fn pass_text(&mut self, length: usize, keep: &mut Keep) -> XmlResult<()> {
         let (start, end) = (self.window.cursor, self.window.cursor + length);
         match self.window.rest()[..length].iter().position(|&byte| byte > b' ') {
             Some(blank) => self.begin_text(start + blank, keep)?,
             None if length > 0 => self.passed = self.passed.max(Gap::Blank),
             None => return Ok(()),
         }
-        if let Some(Some(text)) = keep {
+        if !matches!(keep, Keep::Nothing) {
             let piece = &self.window.text[start..end];
-            text.value.push_str(piece);
-            if let filled @ 1.. = piece.trim_end_matches(is_space).len() {
+            if let Some(text) = keep.value()
+                && let filled @ 1.. = piece.trim_end_matches(is_space).len()
+            {
                 text.end = self.window.offset(start + filled);
             }
-            self.enforce_length(text.value.len())?;
+            self.enforce_length(keep.written(Piece::Text(piece))?)?;
         }
         self.window.cursor = end;
         Ok(())
@@ -105,19 +128,19 @@ impl Reader<'_> {
 
     /// Notes that character data stands at `index`.
     #[inline]
-    fn begin_text(&mut self, index: usize, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+    fn begin_text(&mut self, index: usize, keep: &mut Keep) -> XmlResult<()> {
         if self.depth() == 0 {
             return Err(self.window.malformed(index, "text stands outside the root element"));
         }
         self.passed = Gap::Text;
-        if let Some(text @ None) = keep {
+        if let Keep::Value { text: text @ None, .. } = keep {
             **text =
                 Some(Text { value: String::new(), start: self.window.position(index), end: 0 });
         }
         Ok(())
     }
 
-    fn pass_reference(&mut self, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+    fn pass_reference(&mut self, keep: &mut Keep) -> XmlResult<()> {
         self.window.look_ahead(LONGEST_REFERENCE)?;
         let (character, length) = resolve_reference(&self.window.text[self.window.cursor..])
             .map_err(|m| self.fault(m))?;
@@ -127,28 +150,28 @@ impl Reader<'_> {
             self.passed = gap.max(Gap::Blank);
         }
         self.window.cursor += length;
-        if let Some(Some(text)) = keep {
-            text.value.push(character);
+        if let Some(text) = keep.value() {
             text.end = self.window.offset(self.window.cursor);
-            self.enforce_length(text.value.len())?;
         }
-        Ok(())
+        self.enforce_length(keep.take(Piece::Text(character.encode_utf8(&mut [0; 4])))?)
     }
 
-    fn pass_cdata(&mut self, keep: &mut Option<&mut Option<Text>>) -> XmlResult<()> {
+    fn pass_cdata(&mut self, keep: &mut Keep) -> XmlResult<()> {
         self.begin_text(self.window.cursor, keep)?;
         self.window.cursor += "<![CDATA[".len();
-        self.pass_until("]]>", "within a CDATA section", keep)?;
-        if let Some(Some(text)) = keep {
+        self.pass_until("]]>", "within a CDATA section", keep, |text| Piece::Text(text))?;
+        if let Some(text) = keep.value() {
             text.end = self.window.offset(self.window.cursor);
         }
         Ok(())
     }
 
-    fn pass_comment(&mut self) -> XmlResult<()> {
+    fn pass_comment(&mut self, keep: &mut Keep) -> XmlResult<()> {
         let gap = self.passed;
         self.window.cursor += "<!--".len();
-        self.pass_until("--", "within a comment", &mut None)?;
+        keep.take(Piece::Markup("<!--"))?;
+        self.pass_until("--", "within a comment", keep, |text| Piece::Markup(text))?;
+        keep.take(Piece::Markup("-->"))?;
         self.window.look_ahead(1)?;
         if !self.window.rest().starts_with(b">") {
             return Err(self.fault("`--` cannot stand within a comment"));
@@ -163,17 +186,18 @@ impl Reader<'_> {
         &mut self,
         terminator: &str,
         within: &str,
-        keep: &mut Option<&mut Option<Text>>,
+        keep: &mut Keep,
+        piece: fn(&str) -> Piece,
     ) -> XmlResult<()> {
         loop {
             let rest = &self.window.text[self.window.cursor..];
             let found = memmem::find(rest.as_bytes(), terminator.as_bytes());
-            let length = found
-                .unwrap_or(rest.floor_char_boundary(rest.len().saturating_sub(terminator.len())));
-            if let Some(Some(text)) = keep {
-                text.value.push_str(&rest[..length]);
-                self.enforce_length(text.value.len())?;
-            }
+            let length = found.unwrap_or_else(|| {
+                let sure = rest.floor_char_boundary(rest.len().saturating_sub(terminator.len()));
+                // No piece may end within a CRLF.
+                sure - usize::from(rest[..sure].ends_with('\r'))
+            });
+            self.enforce_length(keep.written(piece(&rest[..length]))?)?;
             self.window.cursor += length;
             if found.is_some() {
                 self.window.cursor += terminator.len();
@@ -186,14 +210,16 @@ impl Reader<'_> {
     }
 
     /// Passes an XML declaration, a processing instruction or a DOCTYPE.
-    fn pass_declaration(&mut self) -> XmlResult<()> {
+    fn pass_declaration(&mut self, keep: &mut Keep) -> XmlResult<()> {
         if !self.window.rest().starts_with(b"<?") && !self.window.rest().starts_with(b"<!DOCTYPE") {
             return Err(self.fault("`<!` must start a comment, a CDATA section or a DOCTYPE"));
         }
         loop {
             let (cursor, available) = (self.window.cursor, self.window.rest().len());
             let mut tokens = quick_xml::Reader::from_str(&self.window.text[cursor..]);
-            let fault = match tokens.read_event() {
+            let event = tokens.read_event();
+            let is_xml_declaration = matches!(event, Ok(Event::Decl(_)));
+            let fault = match event {
                 Ok(Event::Decl(_))
                     if self.window.offset(cursor) != self.window.decoder.detected.leading_space =>
                 {
@@ -236,6 +262,9 @@ impl Reader<'_> {
                 return Err(self.fault(message));
             }
             self.window.cursor += tokens.buffer_position() as usize;
+            if !is_xml_declaration {
+                keep.written(Piece::Markup(&self.window.text[cursor..self.window.cursor]))?;
+            }
             return Ok(());
         }
     }

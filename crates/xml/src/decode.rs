@@ -83,6 +83,29 @@ pub fn decode_all(source: &mut dyn BufRead) -> io::Result<Option<String>> {
     Ok(decoder.fault.is_none().then_some(text))
 }
 
+/// How a text is stored.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct TextEncoding {
+    encoding: &'static Encoding,
+    has_byte_order_mark: bool,
+    declared: Option<String>,
+}
+
+/// As [`decode_all`], but hands the text on in chunks, none of which ends within a CRLF.
+pub fn decode_chunks(
+    source: &mut dyn BufRead,
+    mut take: impl FnMut(&str),
+) -> io::Result<Option<TextEncoding>> {
+    let (mut decoder, mut text) = (Decoder::new(source)?, String::new());
+    while decoder.fill(&mut text)? {
+        take(&text);
+        text.clear();
+    }
+    let Detected { encoding, bom, declared, .. } = decoder.detected;
+    let encoding = TextEncoding { encoding, has_byte_order_mark: !bom.is_empty(), declared };
+    Ok(decoder.fault.is_none().then_some(encoding))
+}
+
 /// Decodes a document chunk by chunk, up to the first thing that is not an XML character.
 pub(crate) struct Decoder<'a> {
     body: Body<'a>,

@@ -7,6 +7,7 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use crate::characters::is_space;
 use crate::decode::Decoder;
+use crate::keep::Keep;
 use crate::namespaces::{Binding, NO_NAMESPACE, Namespaces};
 use crate::slips::{Margins, Slip, SlipKind};
 use crate::splice::Edit;
@@ -82,7 +83,7 @@ impl<'a> Reader<'a> {
         {
             return Err(self.window.malformed(0, obstacle));
         }
-        if !self.pass_content(None)? {
+        if !self.pass_content(Keep::Nothing)? {
             return self.finish();
         }
         self.gap = std::mem::take(&mut self.passed);
@@ -157,6 +158,12 @@ impl<'a> Reader<'a> {
             self.namespaces.lookup(prefix)?
         };
         Some(self.namespaces.uri(binding))
+    }
+
+    /// The namespace of the prefix of a value such as `xs:string`, if it has one that is declared.
+    pub fn namespace_in(&self, value: &str) -> Option<&str> {
+        let (prefix, _) = value.trim_matches(is_space).split_once(':')?;
+        Some(self.namespaces.uri(self.namespaces.lookup(prefix)?))
     }
 
     fn start_tag(&mut self) -> XmlResult<Event> {

@@ -119,7 +119,7 @@ impl Pass<'_, '_> {
         };
         self.contexts.push(context);
         if let Some(kind) = text_kind
-            && let Some(text) = reader.read_text()?
+            && let Some(text) = reader.read_uri()?
         {
             self.mention(kind, &text);
         }

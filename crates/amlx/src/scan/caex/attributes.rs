@@ -86,7 +86,7 @@ impl Attributes {
         {
             let slot =
                 if element == Element::Value { &mut known.value } else { &mut known.default };
-            *slot = reader.read_text()?.or(slot.take());
+            *slot = reader.read_uri()?.or(slot.take());
         }
         Ok(())
     }
