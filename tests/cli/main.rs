@@ -7,6 +7,7 @@ mod check;
 mod corpus;
 mod data_loss;
 mod diff;
+mod diff_comparison;
 mod diff_objects;
 mod edit;
 mod embedded;

@@ -1,5 +1,6 @@
 import io
 import pickle
+import shutil
 from pathlib import Path
 
 import amlx
@@ -41,6 +42,10 @@ def test_a_container_is_changed_compared_and_repaired():
     assert [change.change for change in moved.changes] == ["reference", "renamed"]
     diff = amlx.diff("cell.amlx", "next.amlx", patch=True)
     assert not diff.same and "+++ b/cell.aml" in diff.parts[0].patch and diff.parts[1].former_name == "/docs/manual.pdf"
+    assert [part.comparison for part in diff.parts] == ["objects", None] and diff.lists_all_objects
+    shutil.copytree("robot-cell", "copy")
+    Path("copy/.draft").write_text("x")
+    assert [file.path for file in amlx.diff("robot-cell", "copy").not_compared] == [".draft"]
     assert "manuals/manual.pdf" in pickle.loads(pickle.dumps(diff)).to_html()
 
     assert amlx.remove("next.amlx", "*.pdf", force=True).verdict == "incomplete"

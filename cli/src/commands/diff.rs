@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use amlx::{Buffer, Error, ReadOptions, Result};
+use amlx_report::changes::not_compared_remark;
 use amlx_report::text::{count, safe};
 use amlx_report::{DiffPage, command_line, json};
 use clap::{Args, ValueEnum};
@@ -26,7 +27,7 @@ pub struct Diff {
     a: PathBuf,
     /// The newer one
     b: PathBuf,
-    /// Show every change to the objects, not only the first ones
+    /// Show every change to the objects and every file that was not compared
     #[arg(long)]
     all: bool,
     /// Show how the text of changed parts differs
@@ -79,7 +80,8 @@ impl Diff {
             self.print(&mut Console::capturing(buffer.clone()), &diff, &titles)?;
             output.write(buffer.take().as_slice(), self.force, session)?;
             if !session.quiet {
-                let differences = count(diff.differences().len(), "difference");
+                let mut differences = count(diff.differences().len(), "difference");
+                differences.extend(not_compared_remark(&diff).map(|remark| format!("; {remark}")));
                 session.out.line(format_args!("wrote {} ({differences})", safe(&output.label())));
             }
         } else if !session.quiet || !matches!(self.format, Format::Text) {
@@ -87,6 +89,13 @@ impl Diff {
         }
         session.out.flush();
         session.notices(diff.notices());
+        // Else the exit status alone would say that all is the same.
+        if let Some(remark) = not_compared_remark(&diff)
+            && session.quiet
+            && diff.is_empty()
+        {
+            session.warn(&remark);
+        }
         Ok(Status::faulty_if(!diff.is_empty()))
     }
 

@@ -1,13 +1,14 @@
 //! How two hand-offs differ, for a terminal.
 
 use amlx::{Diff, Difference, DifferenceKind, ObjectChange, Result, Subject, Verdict};
-use amlx_report::plant::grouped_changes;
+use amlx_report::changes::{fair_selection, folded, not_compared_remark};
+use amlx_report::command_line;
 use amlx_report::text::{count, grouped, readable, safe};
 
 use crate::console::{Console, Tone};
 
-/// Of the changes to the objects of one document.
-const FIRST_CHANGES: usize = 40;
+/// For the changes to the objects of one document, and for the files that were not compared.
+const MOST_LINES: usize = 40;
 
 #[derive(Clone, Copy)]
 pub struct Detail {
@@ -39,6 +40,7 @@ pub fn print(out: &mut Console, diff: &Diff, detail: Detail) -> Result<()> {
             print_patch(out, difference)?;
         }
     }
+    print_not_compared(out, diff, detail);
     print_summary(out, diff);
     Ok(())
 }
@@ -59,27 +61,33 @@ fn print_objects(out: &mut Console, changes: &[ObjectChange], detail: Detail) {
         }
         return;
     }
-    let groups = grouped_changes(changes);
-    for group in groups.iter().take(FIRST_CHANGES) {
-        let line = match group[..] {
-            [only] => only.to_string(),
-            _ => format!(
-                "{} and {} more: {}",
-                group[0].path(),
-                grouped(group.len() as u64 - 1),
-                group[0].detail()
-            ),
-        };
-        out.line(format_args!("  {} {}", kind(out, group[0].kind()), safe(&line)));
+    let folds = folded(changes);
+    let selected = fair_selection(&folds, MOST_LINES);
+    for fold in &selected {
+        out.line(format_args!("  {} {}", kind(out, fold.kind()), safe(&fold.line())));
     }
-    let more: usize = groups.iter().skip(FIRST_CHANGES).map(Vec::len).sum();
-    if more > 0 || groups.len() < changes.len() {
+    let more = changes.len() - selected.iter().map(|fold| fold.changes().len()).sum::<usize>();
+    if selected.len() < changes.len() {
         let rest =
             if more > 0 { format!("and {} more, ", grouped(more as u64)) } else { String::new() };
         out.line(format_args!(
             "  {rest}{} in all; --all shows each",
             count(changes.len(), "change")
         ));
+    }
+}
+
+fn print_not_compared(out: &mut Console, diff: &Diff, detail: Detail) {
+    let files = diff.not_compared();
+    let most = if detail.all_objects { files.len() } else { MOST_LINES };
+    for file in files.iter().take(most) {
+        let label = out.paint(Tone::Warning, "not compared");
+        let reason = file.reason().worded(command_line);
+        out.line(format_args!("{label} {}: {}", safe(file.path()), safe(&reason)));
+    }
+    if files.len() > most {
+        let more = grouped((files.len() - most) as u64);
+        out.line(format_args!("  and {more} more; --all shows each"));
     }
 }
 
@@ -105,5 +113,11 @@ fn print_summary(out: &mut Console, diff: &Diff) {
         (old, new) if old == new => format!("; both are {}", word(old)),
         (old, new) => format!("; {} -> {}", word(old), word(new)),
     };
-    out.line(format_args!("{}{verdict}", count(diff.differences().len(), "difference")));
+    let objects = match diff.objects().len() {
+        0 => String::new(),
+        changes => format!("; {} to objects", count(changes, "change")),
+    };
+    let open = not_compared_remark(diff).map(|remark| format!("; {remark}")).unwrap_or_default();
+    let differences = count(diff.differences().len(), "difference");
+    out.line(format_args!("{differences}{verdict}{objects}{open}"));
 }

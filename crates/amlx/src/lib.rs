@@ -64,7 +64,7 @@ mod scan;
 mod unpack;
 
 pub use check::{CheckOptions, Profile, Report};
-pub use diff::{Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
+pub use diff::{Comparison, Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
 pub use edit::pack::{PackOptions, pack};
 pub use edit::{
     AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair, sign,

@@ -24,6 +24,7 @@
 //! # Ok::<(), amlx::Error>(())
 //! ```
 
+pub mod changes;
 pub mod checked;
 mod escaper;
 pub mod graph;

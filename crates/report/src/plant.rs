@@ -55,8 +55,9 @@ pub fn grouped_changes(changes: &[ObjectChange]) -> Vec<Vec<&ObjectChange>> {
     let mut groups: Vec<Vec<&ObjectChange>> = Vec::new();
     let mut known = HashMap::new();
     for change in changes {
-        let sameness =
-            change.property().map(|property| (change.kind(), property, change.old(), change.new()));
+        let sameness = change
+            .property()
+            .map(|property| (change.kind(), change.sort(), property, change.old(), change.new()));
         let index = sameness.map_or(groups.len(), |key| *known.entry(key).or_insert(groups.len()));
         if index == groups.len() {
             groups.push(Vec::new());

@@ -1,4 +1,5 @@
 //! The three rules that hold for every operation, each on seeded random inputs.
 
+mod diff;
 mod references;
 mod verdicts;

@@ -7,6 +7,7 @@ use amlx_xml::decode_all;
 use opc::Content;
 use similar::TextDiff;
 
+use super::Comparison;
 use crate::{PartName, Result, Status};
 
 /// Texts are compared in memory, so larger ones get no patch.
@@ -36,8 +37,8 @@ pub enum DifferenceKind {
     Removed,
     /// A part has other bytes or another content type, or a relationship another `TargetMode`.
     Changed,
-    /// A part has the same bytes under another name, has its file name in another folder, or is the
-    /// only root on both sides. An object has another name under the same parent.
+    /// A part has the same bytes under another name, has its file name in another folder, is the
+    /// only root on both sides, or is the same library. An object has another name under the same parent.
     Renamed,
     /// An object has another parent.
     Moved,
@@ -66,6 +67,7 @@ pub struct Difference {
     label: Option<String>,
     target: Option<String>,
     detail: String,
+    comparison: Option<Comparison>,
     /// The old part and the new one.
     sides: [Option<(PartName, Content)>; 2],
 }
@@ -75,10 +77,20 @@ impl Difference {
         kind: DifferenceKind,
         sides: [Option<(PartName, Content)>; 2],
         detail: String,
+        comparison: Option<Comparison>,
     ) -> Self {
         let part =
             sides.iter().flatten().last().map(|(name, _)| name.to_string()).unwrap_or_default();
-        Self { subject: Subject::Part, kind, part, label: None, target: None, detail, sides }
+        Self {
+            subject: Subject::Part,
+            kind,
+            part,
+            label: None,
+            target: None,
+            detail,
+            comparison,
+            sides,
+        }
     }
 
     pub(super) fn of_edge(
@@ -95,6 +107,7 @@ impl Difference {
             label: Some(label),
             target: Some(target),
             detail,
+            comparison: None,
             sides: [None, None],
         }
     }
@@ -155,6 +168,12 @@ impl Difference {
     /// What differs, for people.
     pub fn detail(&self) -> &str {
         &self.detail
+    }
+
+    /// How much is known of the way in which a part has changed. `None` for one that was added,
+    /// removed or merely renamed, and for a relationship or reference.
+    pub fn comparison(&self) -> Option<Comparison> {
+        self.comparison
     }
 
     /// A unified diff of a part that both sides have. `None` if its text is the same, if it is binary,

@@ -1,19 +1,30 @@
 //! Comparing two hand-offs. Compression, order, timestamps and relationship Ids are no difference.
 
+mod comparison;
+mod content;
 mod difference;
 mod edges;
 mod objects;
 mod parts;
+mod text;
+mod xml;
 
+use std::collections::{BTreeMap, HashMap};
+
+use amlx_text::advice;
+pub use comparison::Comparison;
+use comparison::Content;
 pub use difference::{Difference, DifferenceKind, Subject};
+use objects::ClassPaths;
 pub use objects::ObjectChange;
 use parts::Pair;
+use rayon::prelude::*;
 
+use crate::check::not_seen::passed_over;
 use crate::check::{self, Judge, Which, look_inside};
-use crate::graph::{Graph, Node};
+use crate::graph::Graph;
 use crate::load::{Loader, Reading};
-use crate::plant::{Keep, Model};
-use crate::{Advice, Error, Input, Limits, Notice, ReadOptions, Refusal, Result, Verdict};
+use crate::{Error, Input, Limits, NotSeen, Notice, ReadOptions, Refusal, Result, Verdict};
 
 /// How two containers or folders differ.
 #[derive(Debug, Clone)]
@@ -21,11 +32,13 @@ pub struct Diff {
     verdicts: (Option<Verdict>, Option<Verdict>),
     differences: Vec<Difference>,
     objects: Vec<ObjectChange>,
+    lists_all_objects: bool,
+    not_compared: Vec<NotSeen>,
     notices: Vec<Notice>,
 }
 
 impl Diff {
-    /// Whether they are the same.
+    /// Whether they are the same, in all but what was [not compared](Self::not_compared).
     pub fn is_empty(&self) -> bool {
         self.differences.is_empty() && self.verdicts.0 == self.verdicts.1
     }
@@ -47,9 +60,21 @@ impl Diff {
     }
 
     /// How the plant differs in the CAEX documents that both sides have, document by document.
-    /// Layout, encoding, prefixes, order and the time of export are no change.
+    /// The [comparison](Difference::comparison) of each tells whether that is all.
     pub fn objects(&self) -> &[ObjectChange] {
         &self.objects
+    }
+
+    /// Whether [`objects`](Self::objects) has all that differs in the plant, so that none means
+    /// "the same". It has not if a CAEX document or a container was added or removed or differs in
+    /// more than is listed, or if any file was passed over.
+    pub fn lists_all_objects(&self) -> bool {
+        self.lists_all_objects
+    }
+
+    /// The files of either side that were passed over, and the changed parts whose content was not compared.
+    pub fn not_compared(&self) -> &[NotSeen] {
+        &self.not_compared
     }
 
     /// The documents that could not be compared by their objects.
@@ -63,33 +88,82 @@ pub fn diff(old: impl Into<Input>, new: impl Into<Input>, options: &ReadOptions)
     let (old, new) = (old.into(), new.into());
     let (old, new) = rayon::join(|| load(&old, options), || load(&new, options));
     let (old, new) = (old?, new?);
-    let pairs = parts::pairs(&old, &new)?;
-    let mut differences: Vec<Difference> = pairs.iter().filter_map(Pair::difference).collect();
-    let renames = differences.iter().filter_map(Difference::rename).collect();
-    let (edges, by_object) = rayon::join(
+    let mut pairs = parts::pairs(&old, &new)?;
+    let renames = pairs.iter().filter_map(|pair| pair.difference()?.rename()).collect();
+    let (edges, objects) = rayon::join(
         || edges::compare(&old, &new, &renames),
-        || compare_documents(&pairs, &options.limits),
+        || compare_contents([&old, &new], &mut pairs, &options.limits),
     );
-    differences.extend(edges);
-    let (objects, notices) = by_object?;
-    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
-    Ok(Diff { verdicts: (verdict(&old), verdict(&new)), differences, objects, notices })
-}
+    let objects = objects?;
+    let differences = pairs.iter().filter_map(Pair::difference).chain(edges).collect();
 
-fn compare_documents(pairs: &[Pair], limits: &Limits) -> Result<(Vec<ObjectChange>, Vec<Notice>)> {
-    let (mut objects, mut notices) = (Vec::new(), Vec::new());
-    for pair in pairs.iter().filter(|pair| pair.has_other_bytes) {
-        if let (Some(before), Some(after)) = (&pair.before, &pair.after)
-            && before.node.caex().is_some()
-            && after.node.caex().is_some()
-        {
-            match compare_objects(before.node, after.node, limits)? {
-                Ok(changes) => objects.extend(changes),
-                Err(notice) => notices.push(notice),
+    let mut not_compared = passed_over_in(&old, &new);
+    let lists_all_objects = not_compared.is_empty() && !pairs.iter().any(Pair::may_hide_objects);
+    let mut notices = Vec::new();
+    for pair in &pairs {
+        if let (Some(Content::NotCompared(reason)), Some(after)) = (&pair.content, &pair.after) {
+            not_compared.push(NotSeen::new(after.node.name.to_path(), reason.clone()));
+            if is_caex(pair) {
+                notices.push(Notice::not_by_object(&after.node.name, reason.clone()));
             }
         }
     }
-    Ok((objects, notices))
+    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
+    let verdicts = (verdict(&old), verdict(&new));
+    Ok(Diff { verdicts, differences, objects, lists_all_objects, not_compared, notices })
+}
+
+fn is_caex(pair: &Pair) -> bool {
+    pair.changed().is_some_and(|sides| sides.iter().all(|side| side.node.caex().is_some()))
+}
+
+/// Gives each pair with other bytes its `content`.
+fn compare_contents(
+    graphs: [&Graph; 2],
+    pairs: &mut [Pair],
+    limits: &Limits,
+) -> Result<Vec<ObjectChange>> {
+    pairs.par_iter_mut().filter(|pair| !is_caex(pair)).try_for_each(|pair| -> Result<()> {
+        let nodes = pair.changed().map(|sides| sides.map(|side| side.node));
+        pair.content = nodes.map(|nodes| content::compare_other(nodes, limits)).transpose()?;
+        Ok(())
+    })?;
+    let partners: HashMap<_, _> = pairs
+        .iter()
+        .filter_map(|pair| Some((pair.before.as_ref()?.id, pair.after.as_ref()?.id)))
+        .collect();
+    let mut objects = Vec::new();
+    // One after the other, since each pair may take all the memory that the limit allows.
+    for pair in pairs.iter_mut().filter(|pair| is_caex(pair)) {
+        let Some(sides) = pair.changed() else { continue };
+        let class_paths = ClassPaths::new(graphs, sides.map(|side| side.id), &partners);
+        let nodes = sides.map(|side| side.node);
+        pair.content = Some(content::compare_caex(nodes, &class_paths, limits, &mut objects)?);
+    }
+    Ok(objects)
+}
+
+/// What both sides have passed over is named once.
+fn passed_over_in(old: &Graph, new: &Graph) -> Vec<NotSeen> {
+    let mut all = BTreeMap::<(String, String), [Vec<NotSeen>; 2]>::new();
+    for (side, graph) in [old, new].into_iter().enumerate() {
+        for file in passed_over(graph) {
+            let key = (file.path().to_owned(), file.reason().as_str().to_owned());
+            all.entry(key).or_default()[side].push(file);
+        }
+    }
+    let mut files = Vec::new();
+    for [before, after] in all.into_values() {
+        let (found, side) = match (before.len(), after.len()) {
+            (0, _) => (after, " (on the new side)"),
+            (_, 0) => (before, " (on the old side)"),
+            (in_old, in_new) => (if in_old > in_new { before } else { after }, ""),
+        };
+        let with_side =
+            |file: NotSeen| NotSeen::new(file.path(), advice![file.reason().clone(), side]);
+        files.extend(found.into_iter().map(with_side));
+    }
+    files
 }
 
 fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
@@ -112,24 +186,4 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
     }
     look_inside(&mut graph, Which::Counting)?;
     Ok(graph)
-}
-
-/// A document that is too large or not well-formed is still a part that differs, so that is only told.
-fn compare_objects(
-    before: &Node,
-    after: &Node,
-    limits: &Limits,
-) -> Result<Result<Vec<ObjectChange>, Notice>> {
-    let declined = |reason: Advice| Ok(Err(Notice::not_by_object(&after.name, reason)));
-    if before.whole_document().is_none() || after.whole_document().is_none() {
-        return declined("it is not well-formed".into());
-    }
-    let read = |node| Model::read(node, Keep::Values, &[], limits);
-    match rayon::join(|| read(before), || read(after)) {
-        (Ok(old), Ok(new)) => Ok(Ok(objects::compare(&old, &new, &after.name))),
-        (Err(error @ opc::Error::Limit { .. }), _) | (_, Err(error @ opc::Error::Limit { .. })) => {
-            declined(error.advice())
-        }
-        (Err(error), _) | (_, Err(error)) => Err(error.into()),
-    }
 }

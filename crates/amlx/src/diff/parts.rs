@@ -1,17 +1,22 @@
 //! Which part of the new side is which of the old one, and how the two differ.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::{Difference, DifferenceKind};
+use super::comparison::Content;
+use super::{Comparison, Difference, DifferenceKind};
 use crate::graph::{Graph, Node};
+use crate::naming::names::PartId;
 use crate::{MediaType, Result, Role};
 
 pub(super) struct Side<'a> {
+    pub id: PartId,
     pub node: &'a Node,
     content_type: Option<MediaType>,
+    /// Those under which other documents include it.
+    aliases: BTreeSet<&'a str>,
     fingerprint: OnceLock<Vec<u8>>,
 }
 
@@ -20,21 +25,33 @@ pub(super) struct Pair<'a> {
     pub before: Option<Side<'a>>,
     pub after: Option<Side<'a>>,
     pub has_other_bytes: bool,
+    /// Of one with other bytes, once those have been compared.
+    pub content: Option<Content>,
 }
 
-/// By decoded name, so that a folder and a container agree however the container escapes its names.
-type Sides<'a> = BTreeMap<String, Side<'a>>;
+/// Two parts may have one decoded name, so the number keeps them apart.
+type Key = (String, PartId);
+type Sides<'a> = BTreeMap<Key, Side<'a>>;
 
 fn sides(graph: &Graph) -> Sides<'_> {
-    let mut sides = Sides::new();
+    let mut aliases: HashMap<PartId, BTreeSet<&str>> = HashMap::new();
     for node in graph.nodes() {
+        for include in node.caex().into_iter().flat_map(|caex| &caex.header.includes) {
+            if let Some(target) = include.path.and_then(|path| node.target_of(path)) {
+                aliases.entry(target).or_default().insert(&include.alias);
+            }
+        }
+    }
+    let mut sides = Sides::new();
+    for (id, node) in graph.nodes().iter().enumerate() {
         let content_type = node
             .content_type
             .clone()
             .or_else(|| (!graph.has_package_xml()).then(|| node.fitting_type()));
+        let aliases = aliases.remove(&id).unwrap_or_default();
         sides.insert(
-            node.name.to_path().into_owned(),
-            Side { node, content_type, fingerprint: OnceLock::new() },
+            (node.name.to_path().into_owned(), id),
+            Side { id, node, content_type, aliases, fingerprint: OnceLock::new() },
         );
     }
     sides
@@ -52,8 +69,11 @@ impl Side<'_> {
 
 pub(super) fn pairs<'a>(old: &'a Graph, new: &'a Graph) -> Result<Vec<Pair<'a>>> {
     let (mut old, mut new) = (sides(old), sides(new));
-    let mut pairs =
-        pair_off(&mut old, &mut new, |side| Some(side.node.name.to_path().as_bytes().to_vec()));
+    let by_name = |side: &Side| Some(side.node.name.as_str().as_bytes().to_vec());
+    // A folder and a container agree however the container escapes its names.
+    let by_path = |side: &Side| Some(side.node.name.to_path().as_bytes().to_vec());
+    let mut pairs = pair_off(&mut old, &mut new, by_name);
+    pairs.extend(pair_off(&mut old, &mut new, by_path));
 
     // What is left on both sides was renamed if it has the same bytes, or else the same file name:
     // a document that moves has its references rewritten.
@@ -69,6 +89,11 @@ pub(super) fn pairs<'a>(old: &'a Graph, new: &'a Graph) -> Result<Vec<Pair<'a>>>
     if let Some((before, after)) = only_root(&old).zip(only_root(&new)) {
         pairs.push(Pair::new(old.remove(&before), new.remove(&after)));
     }
+    // A library that has its version in its file name is known by what it defines, or by its alias.
+    let by_libraries = |side: &Side| joined(&side.node.caex()?.classes.library_names().collect());
+    let by_aliases = |side: &Side| side.node.caex().and_then(|_| joined(&side.aliases));
+    pairs.extend(pair_off(&mut old, &mut new, by_libraries));
+    pairs.extend(pair_off(&mut old, &mut new, by_aliases));
     pairs.extend(new.into_values().map(|after| Pair::new(None, Some(after))));
     pairs.extend(old.into_values().map(|before| Pair::new(Some(before), None)));
 
@@ -79,8 +104,12 @@ pub(super) fn pairs<'a>(old: &'a Graph, new: &'a Graph) -> Result<Vec<Pair<'a>>>
     Ok(pairs)
 }
 
+fn joined(names: &BTreeSet<&str>) -> Option<Vec<u8>> {
+    (!names.is_empty()).then(|| names.iter().flat_map(|name| name.bytes().chain([0])).collect())
+}
+
 /// Or the one document that the user has named.
-fn only_root(sides: &Sides) -> Option<String> {
+fn only_root(sides: &Sides) -> Option<Key> {
     let is_root = |node: &Node| node.role == Role::Root || (node.is_input && node.role.is_caex());
     let mut roots = sides.iter().filter(|(_, side)| is_root(side.node));
     roots.next().filter(|_| roots.next().is_none()).map(|(path, _)| path.clone())
@@ -92,7 +121,7 @@ fn pair_off<'a>(
     new: &mut Sides<'a>,
     key: impl Fn(&Side) -> Option<Vec<u8>>,
 ) -> Vec<Pair<'a>> {
-    let mut groups: HashMap<Vec<u8>, [Vec<String>; 2]> = HashMap::new();
+    let mut groups: HashMap<Vec<u8>, [Vec<Key>; 2]> = HashMap::new();
     for (index, sides) in [&*old, &*new].into_iter().enumerate() {
         for (path, side) in sides {
             if let Some(key) = key(side) {
@@ -116,7 +145,7 @@ fn pair_off<'a>(
 
 impl<'a> Pair<'a> {
     fn new(before: Option<Side<'a>>, after: Option<Side<'a>>) -> Self {
-        Self { before, after, has_other_bytes: false }
+        Self { before, after, has_other_bytes: false, content: None }
     }
 
     fn compare_bytes(&mut self) -> Result<()> {
@@ -144,8 +173,11 @@ impl<'a> Pair<'a> {
                     (before.content_type != after.content_type)
                         .then(|| format!("{} -> {}", type_of(before), type_of(after))),
                 ];
-                let detail =
+                let mut detail =
                     details.into_iter().flatten().reduce(|all, next| format!("{all}, {next}"))?;
+                if let Some(more) = self.content.as_ref().and_then(Content::detail) {
+                    detail = format!("{detail}; {more}");
+                }
                 (if is_renamed { DifferenceKind::Renamed } else { DifferenceKind::Changed }, detail)
             }
             (None, Some(after)) => (DifferenceKind::Added, format!("{} bytes", size(after))),
@@ -156,6 +188,32 @@ impl<'a> Pair<'a> {
         let named = |side: &Option<Side>| {
             side.as_ref().map(|side| (side.node.name.clone(), side.node.content.clone()))
         };
-        Some(Difference::of_part(kind, [named(&self.before), named(&self.after)], detail))
+        let sides = [named(&self.before), named(&self.after)];
+        Some(Difference::of_part(kind, sides, detail, self.comparison()))
+    }
+
+    fn comparison(&self) -> Option<Comparison> {
+        let has_other_type =
+            self.before.as_ref()?.content_type != self.after.as_ref()?.content_type;
+        match self.content.as_ref().map(Content::comparison) {
+            None | Some(Comparison::FormOnly) if has_other_type => Some(Comparison::Other),
+            comparison => comparison,
+        }
+    }
+
+    /// Both sides, if their bytes differ.
+    pub fn changed(&self) -> Option<[&Side<'a>; 2]> {
+        self.has_other_bytes.then_some([self.before.as_ref()?, self.after.as_ref()?])
+    }
+
+    /// Whether objects may have come, gone or changed in it without being listed.
+    pub fn may_hide_objects(&self) -> bool {
+        let mut sides = [&self.before, &self.after].into_iter().flatten();
+        let is_accounted_for = match (&self.before, &self.after, &self.content) {
+            (None, ..) | (_, None, _) => false,
+            (.., content) => matches!(content, None | Some(Content::Listed | Content::FormOnly(_))),
+        };
+        !is_accounted_for
+            && sides.any(|side| side.node.caex().is_some() || side.node.is_container())
     }
 }

@@ -101,7 +101,7 @@ impl<'a> Scope<'a> {
     }
 
     /// For a bare name, `around` is the class or library around the class that uses it.
-    fn resolve_path<'p>(
+    pub fn resolve_path<'p>(
         &self,
         kind: ClassKind,
         path: &'p str,

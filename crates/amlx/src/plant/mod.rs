@@ -13,10 +13,10 @@ use std::collections::BTreeMap;
 pub(crate) use files::{Inherited, Need};
 use foldhash::HashMap;
 pub(crate) use lineage::{End, Lineage};
-pub(crate) use model::{Item, ItemId, Model, Sort, TEXT};
+pub(crate) use model::{Item, ItemId, Model, Sort};
 pub(crate) use path::{add_objects, paths_at};
 use rayon::prelude::*;
-pub(crate) use read::Keep;
+pub(crate) use read::{Keep, exact};
 pub use tree::{ObjectFile, Tree, TreeObject};
 
 use crate::graph::classes::Scope;

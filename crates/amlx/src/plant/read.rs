@@ -1,6 +1,9 @@
 //! Reading a [`Model`]. That is a pass of its own, since most runs need none.
 
+pub(crate) mod exact;
+
 use std::io::BufRead;
+use std::ops::Range;
 
 use amlx_xml::{Event, Reader, XmlError, XmlResult};
 
@@ -17,7 +20,7 @@ pub(crate) enum Keep {
     Places,
     /// The objects, without their attributes and details.
     Objects,
-    /// Everything but where it stands, which takes a tenth of the time to count.
+    /// All that the text says, without loss, but not where it stands. See [`exact`].
     Values,
     Everything,
 }
@@ -87,7 +90,11 @@ impl Model {
                 .with(Limit::ModelSize, limits.get(Limit::ModelSize).min(u32::MAX.into())),
         };
         let mut reader = Reader::new(source, part.as_str(), limits.into())?;
-        match builder.run(&mut reader).map_err(|error| *error) {
+        let outcome = match keep {
+            Keep::Values => exact::read(&mut builder, &mut reader),
+            _ => builder.run(&mut reader),
+        };
+        match outcome.map_err(|error| *error) {
             Ok(()) => builder.model.is_complete = true,
             Err(XmlError::Malformed { .. }) => builder.note_owners(|| u64::MAX),
             Err(XmlError::Fatal(error)) => return Err(error.into()),
@@ -138,7 +145,7 @@ impl Builder<'_> {
         };
         let (id, owner) = (self.model.len() as ItemId, around.map_or(0, |open| open.object));
         let parent = around.and_then(|open| open.item).unwrap_or(owner);
-        let is_kept = sort.is_object() || matches!(self.keep, Keep::Values | Keep::Everything);
+        let is_kept = sort.is_object() || self.keep == Keep::Everything;
         if sort.is_object() {
             self.note_owners(|| reader.position().offset());
         }
@@ -154,7 +161,7 @@ impl Builder<'_> {
         }
 
         let element = self.key(reader.local_name());
-        let position = if self.keep == Keep::Values { Position::START } else { reader.position() };
+        let position = reader.position();
         self.model.entries.push(Entry {
             sort,
             element,
@@ -192,16 +199,21 @@ impl Builder<'_> {
     }
 
     fn add_field(&mut self, name: &str, value: &str) -> XmlResult<()> {
-        self.enforce_size(value.len())?;
         let key = self.key(name);
+        let text = self.store(key, value)?;
+        self.waiting.push(Field { key, text });
+        Ok(())
+    }
+
+    fn store(&mut self, key: Symbol, value: &str) -> XmlResult<Range<u32>> {
+        self.enforce_size(value.len())?;
         let (recent, text) = (&mut self.recent[key as usize], &mut self.model.text);
         // Where only places are wanted, text is taken back again, and `recent` may point past its end.
         if text.get(recent.text.start as usize..recent.text.end as usize) != Some(value) {
             recent.text = text.len() as u32..(text.len() + value.len()) as u32;
             text.push_str(value);
         }
-        self.waiting.push(recent.clone());
-        Ok(())
+        Ok(recent.text.clone())
     }
 
     fn enforce_size(&self, more: usize) -> XmlResult<()> {
@@ -235,11 +247,16 @@ impl Builder<'_> {
             model.text.truncate(text_start);
             self.waiting.truncate(first_field);
         } else {
-            let start = model.fields.len() as u32;
-            model.fields.extend(self.waiting.drain(first_field..));
-            model.entries[id as usize].fields = start..model.fields.len() as u32;
-            model.entries[id as usize].end = model.len() as ItemId;
+            self.finish_item(id, first_field);
         }
+    }
+
+    fn finish_item(&mut self, id: ItemId, first_field: usize) {
+        let model = &mut self.model;
+        let start = model.fields.len() as u32;
+        model.fields.extend(self.waiting.drain(first_field..));
+        model.entries[id as usize].fields = start..model.fields.len() as u32;
+        model.entries[id as usize].end = model.len() as ItemId;
     }
 }
 

@@ -11,7 +11,7 @@ What is wrong with the input is a `Finding`. An `Error` means that the work coul
 from . import _native
 from ._changing import add, move, relink, remove, repair, sign
 from ._container import Container, open
-from ._diff import Diff, ObjectChange, PartChange, ReferenceChange, RelationshipChange
+from ._diff import Diff, NotCompared, ObjectChange, PartChange, ReferenceChange, RelationshipChange
 from ._enums import Role, Severity, Status, Verdict
 from ._errors import (
     AccessError,
@@ -50,6 +50,7 @@ __all__ = [
     "LimitError",
     "NoSuchFileError",
     "NoSuchPartError",
+    "NotCompared",
     "ObjectChange",
     "ObjectFile",
     "Options",

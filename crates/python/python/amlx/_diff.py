@@ -11,7 +11,7 @@ from ._results import counted, printable, read_verdict
 class ObjectChange:
     """An element, interface, link, class or attribute that was added, removed, changed, moved or renamed.
 
-    With a `property`, `path` is that of its owner.
+    With a `property`, `path` is that of its owner. Where several objects have that path, `namesake` says which it is.
     """
 
     change: str
@@ -24,20 +24,34 @@ class ObjectChange:
     part: str = field(repr=False)
     count: int = field(repr=False)
     detail: str = field(repr=False)
+    namesake: str | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
-        return printable(f"{self.change} {self.path}: {self.detail}" if self.path else f"{self.change} {self.detail}")
+        path = f"{self.path} ({self.namesake})" if self.namesake else self.path
+        return printable(f"{self.change} {path}: {self.detail}" if path else f"{self.change} {self.detail}")
 
 
 @dataclass(frozen=True, slots=True)
 class PartChange:
-    """A part that was added, removed, changed or renamed."""
+    """A part that was added, removed, changed or renamed.
+
+    The `comparison` of one that has changed is `objects`, `form-only`, `other` or `not-compared`.
+    """
 
     change: str
     name: str
     former_name: str | None
     detail: str
     patch: str | None = field(repr=False)
+    comparison: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class NotCompared:
+    """A file that was passed over, or a changed part whose content was not compared."""
+
+    path: str
+    reason: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +76,10 @@ class ReferenceChange:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Diff:
-    """How two hand-offs differ. `verdicts` are the old one and the new one."""
+    """How two hand-offs differ. `verdicts` are the old one and the new one.
+
+    `same` says nothing about the files in `not_compared`.
+    """
 
     same: bool
     verdicts: tuple[Verdict | None, Verdict | None]
@@ -72,6 +89,8 @@ class Diff:
     references: tuple[ReferenceChange, ...]
     notes: tuple[str, ...]
     _html: str
+    not_compared: tuple[NotCompared, ...] = ()
+    lists_all_objects: bool = False
 
     def to_html(self) -> str:
         """The differences as one page that needs no network."""
@@ -85,7 +104,8 @@ class Diff:
             "reference": self.references,
         }
         counts = [counted(len(changes), noun) for noun, changes in subjects.items() if changes]
-        return f"<Diff: {', '.join(counts) or 'no differences'}; {self.verdicts[0]} -> {self.verdicts[1]}>"
+        left = f"; {counted(len(self.not_compared), 'file')} not compared" if self.not_compared else ""
+        return f"<Diff: {', '.join(counts) or 'no differences'}{left}; {self.verdicts[0]} -> {self.verdicts[1]}>"
 
 
 def read_diff(document: str, html: str) -> Diff:
@@ -99,4 +119,6 @@ def read_diff(document: str, html: str) -> Diff:
         relationships=tuple(RelationshipChange(**row) for row in result["relationships"]),
         references=tuple(ReferenceChange(**{**row, "status": Status(row["status"])}) for row in result["references"]),
         _html=html,
+        not_compared=tuple(NotCompared(**row) for row in result["not_compared"]),
+        lists_all_objects=result["lists_all_objects"],
     )

@@ -1,6 +1,8 @@
 //! How two hand-offs differ.
 
-use amlx::{Diff, Difference, ObjectChange, PartName, Result, Subject, Verdict};
+use amlx::{
+    Comparison, Diff, Difference, NotSeen, ObjectChange, PartName, Result, Subject, Verdict,
+};
 use serde_json::{Value, json};
 
 use super::rows::document;
@@ -16,6 +18,7 @@ pub fn diff(diff: &Diff, patches: bool, wording: Wording) -> Result<String> {
             "former_name": one.former_name().map(PartName::as_str),
             "detail": one.detail(),
             "patch": if patches { one.patch()? } else { None },
+            "comparison": one.comparison().map(Comparison::name),
         }))
     };
     let edge = |one: &Difference, key: &str, value: Option<&str>| {
@@ -30,6 +33,8 @@ pub fn diff(diff: &Diff, patches: bool, wording: Wording) -> Result<String> {
         about(Subject::Relationship).map(|one| edge(one, "type", one.relationship_type()));
     let references = about(Subject::Reference)
         .map(|one| edge(one, "status", one.status().map(amlx::Status::name)));
+    let passed_over =
+        |file: &NotSeen| json!({ "path": file.path(), "reason": file.reason().worded(wording) });
     let (old, new) = diff.container_verdicts();
     Ok(document(&json!({
         "same": diff.is_empty(),
@@ -39,6 +44,8 @@ pub fn diff(diff: &Diff, patches: bool, wording: Wording) -> Result<String> {
         "references": references.collect::<Vec<_>>(),
         "objects": diff.objects().iter().map(object).collect::<Vec<_>>(),
         "notes": diff.notices().iter().map(|notice| notice.advice().worded(wording)).collect::<Vec<_>>(),
+        "not_compared": diff.not_compared().iter().map(passed_over).collect::<Vec<_>>(),
+        "lists_all_objects": diff.lists_all_objects(),
     })))
 }
 
@@ -54,5 +61,6 @@ fn object(one: &ObjectChange) -> Value {
         "new": one.new(),
         "count": one.count(),
         "detail": one.detail(),
+        "namesake": one.namesake(),
     })
 }

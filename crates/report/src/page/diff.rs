@@ -6,7 +6,7 @@ use amlx::{Diff, ObjectChange, Subject, Verdict};
 use askama::Template;
 
 use super::frame::{SCRIPT, STYLE, VERSION, script_digest};
-use crate::plant::grouped_changes;
+use crate::changes::{Fold, folded, not_compared_remark};
 use crate::text::{count, grouped, readable, safe, shown};
 
 /// So many rows of a table are on the page, and the rest are counted.
@@ -31,6 +31,9 @@ struct View {
     verdicts: String,
     notes: Vec<String>,
     tables: Vec<Table>,
+    /// The path and the reason of each, and how many more there are.
+    not_compared: Vec<[String; 2]>,
+    more_not_compared: usize,
 }
 
 struct Table {
@@ -45,7 +48,8 @@ struct Table {
 struct Row {
     change: &'static str,
     subject: String,
-    /// Those that have changed in the same way, and how many there are with the first.
+    /// What opens the list of those that are folded into it, and that list.
+    summary: Option<String>,
     others: Vec<String>,
     count: u64,
     detail: String,
@@ -66,17 +70,15 @@ impl<'a> DiffPage<'a> {
     pub fn to_html(&self) -> String {
         let (old, new) = self.diff.container_verdicts();
         let word = |verdict: Option<Verdict>| verdict.map_or("no container", Verdict::name);
+        let not_compared = self.diff.not_compared();
+        let is_whole = not_compared.is_empty();
         let view = View {
             old: safe(self.old).into_owned(),
             new: safe(self.new).into_owned(),
             tone: new
                 .filter(|&verdict| verdict < Verdict::SelfContained)
                 .map_or("note", Verdict::name),
-            headline: match (self.diff.objects().len(), self.diff.differences().len()) {
-                (0, 0) => "No differences".to_owned(),
-                (0, differences) => count(differences, "difference"),
-                (changes, _) => format!("{} to the plant", count(changes, "change")),
-            },
+            headline: self.headline(),
             verdicts: match (old, new) {
                 (None, None) => "Both are packages of another format.".to_owned(),
                 _ if old == new => format!("Both are {}.", word(new)),
@@ -89,38 +91,77 @@ impl<'a> DiffPage<'a> {
                 .map(|notice| safe(notice.advice().as_str()).into_owned())
                 .collect(),
             tables: vec![
-                Table::new("Objects", ["Object", "What"], self.object_rows()),
-                Table::new("Parts", ["Part", "What"], self.rows(Subject::Part)),
-                Table::new("References", ["In", "To"], self.rows(Subject::Reference)),
+                Table::new(
+                    "Objects",
+                    ["Object", "What"],
+                    self.object_rows(),
+                    self.diff.lists_all_objects(),
+                ),
+                Table::new("Parts", ["Part", "What"], self.rows(Subject::Part), is_whole),
+                Table::new("References", ["In", "To"], self.rows(Subject::Reference), is_whole),
                 Table::new(
                     "Relationships",
                     ["Of", "Type and target"],
                     self.rows(Subject::Relationship),
+                    is_whole,
                 ),
             ],
+            not_compared: not_compared
+                .iter()
+                .take(MOST_ROWS)
+                .map(|file| {
+                    [file.path(), file.reason().as_str()].map(|text| safe(text).into_owned())
+                })
+                .collect(),
+            more_not_compared: not_compared.len().saturating_sub(MOST_ROWS),
         };
         format!("{view}\n")
     }
 
+    fn headline(&self) -> String {
+        let found = match (self.diff.objects().len(), self.diff.differences().len()) {
+            (0, 0) if !self.diff.not_compared().is_empty() => "Equal as far as compared".to_owned(),
+            (0, 0) => "No differences".to_owned(),
+            (0, differences) => count(differences, "difference"),
+            (changes, _) => format!("{} to the plant", count(changes, "change")),
+        };
+        not_compared_remark(self.diff).map(|remark| format!("{found}; {remark}")).unwrap_or(found)
+    }
+
     fn object_rows(&self) -> Vec<Row> {
         let objects = self.diff.objects();
-        let has_one_document = objects.iter().all(|one| one.part() == objects[0].part());
-        let mut rows = Vec::new();
-        let subject = |one: &&ObjectChange| match one.path() {
-            "" => shown(one.part()),
+        let has_one_document = objects.iter().all(|change| change.part() == objects[0].part());
+        let place = |change: &ObjectChange, path: &str| match path {
+            "" => shown(change.part()),
             path if has_one_document => safe(path).into_owned(),
-            path => format!("{}: {}", shown(one.part()), safe(path)),
+            path => format!("{}: {}", shown(change.part()), safe(path)),
         };
-        for group in objects.chunk_by(|a, b| a.part() == b.part()).flat_map(grouped_changes) {
-            rows.push(Row {
-                change: group[0].kind().name(),
-                subject: subject(&group[0]),
-                others: group[1..].iter().take(MOST_OTHERS).map(subject).collect(),
-                count: group.len() as u64,
-                detail: safe(&group[0].detail()).replace(" -> ", " → "),
-            });
-        }
-        rows
+        let subject = |change: &&ObjectChange| match change.namesake() {
+            Some(which) => format!("{} ({})", place(change, change.path()), safe(which)),
+            None => place(change, change.path()),
+        };
+        let with_arrows = |text: String| safe(&text).replace(" -> ", " → ");
+        let row = |fold: Fold| {
+            let changes = fold.changes();
+            let mut row = Row {
+                change: fold.kind().name(),
+                subject: subject(&changes[0]),
+                summary: None,
+                others: Vec::new(),
+                count: changes.len() as u64,
+                detail: with_arrows(fold.detail()),
+            };
+            if let Some(parent) = fold.parent() {
+                row.subject = place(changes[0], parent);
+                row.summary = Some(format!("{} in it", grouped(row.count)));
+                row.others = first(changes, MOST_ROWS, |change| with_arrows(change.to_string()));
+            } else if changes.len() > 1 {
+                row.summary = Some(format!("and {} more", row.count - 1));
+                row.others = first(&changes[1..], MOST_OTHERS, subject);
+            }
+            row
+        };
+        objects.chunk_by(|a, b| a.part() == b.part()).flat_map(folded).map(row).collect()
     }
 
     fn rows(&self, subject: Subject) -> Vec<Row> {
@@ -129,6 +170,7 @@ impl<'a> DiffPage<'a> {
             rows.push(Row {
                 change: one.kind().name(),
                 subject: safe(&readable(one.part())).into_owned(),
+                summary: None,
                 others: Vec::new(),
                 count: 1,
                 detail: safe(&readable(one.detail())).into_owned(),
@@ -138,15 +180,30 @@ impl<'a> DiffPage<'a> {
     }
 }
 
+fn first<T>(all: &[T], most: usize, word: impl Fn(&T) -> String) -> Vec<String> {
+    all.iter().take(most).map(word).chain((all.len() > most).then(|| "…".to_owned())).collect()
+}
+
 impl Table {
-    fn new(title: &'static str, columns: [&'static str; 2], mut rows: Vec<Row>) -> Self {
+    /// `is_whole` says that there is nothing beside the rows.
+    fn new(
+        title: &'static str,
+        columns: [&'static str; 2],
+        mut rows: Vec<Row>,
+        is_whole: bool,
+    ) -> Self {
         let mut counts = BTreeMap::<&str, u64>::new();
         for row in &rows {
             *counts.entry(row.change).or_default() += row.count;
         }
         let words: Vec<String> =
             counts.iter().map(|(change, &n)| format!("{} {change}", grouped(n))).collect();
-        let tally = if words.is_empty() { "the same".to_owned() } else { words.join(", ") };
+        let tally = match (words.is_empty(), is_whole) {
+            (true, true) => "the same".to_owned(),
+            (true, false) => "none listed, but there may be changes".to_owned(),
+            (false, true) => words.join(", "),
+            (false, false) => format!("{}, and perhaps more", words.join(", ")),
+        };
         let beyond = (rows.len() > MOST_ROWS).then(|| grouped((rows.len() - MOST_ROWS) as u64));
         rows.truncate(MOST_ROWS);
         Self { title, columns, tally, rows, beyond }

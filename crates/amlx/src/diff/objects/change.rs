@@ -4,6 +4,8 @@ use std::fmt;
 
 use amlx_text::mask_passwords;
 
+use super::class_paths::CLASS_PATH_KEYS;
+use crate::plant::exact::is_text_element;
 use crate::{DifferenceKind, PartName};
 
 /// In characters, in a line for people.
@@ -21,6 +23,9 @@ pub struct ObjectChange {
     pub(super) old: Option<String>,
     pub(super) new: Option<String>,
     pub(super) count: usize,
+    pub(super) namesake: Option<String>,
+    /// What lies below an added or removed property, beside its own value.
+    pub(super) contents: Option<String>,
 }
 
 impl ObjectChange {
@@ -47,6 +52,11 @@ impl ObjectChange {
     /// The newest path of the object, or of the owner of the [property](Self::property). It is empty for the document.
     pub fn path(&self) -> &str {
         &self.path
+    }
+
+    /// Which object is meant, if several have that path: its ID, or else its number among them.
+    pub fn namesake(&self) -> Option<&str> {
+        self.namesake.as_deref()
     }
 
     /// The path that a moved or renamed object had.
@@ -89,15 +99,17 @@ impl ObjectChange {
         } else {
             self.old.as_ref().map(|_| &old)
         };
-        match (self.kind, &self.property, value) {
+        let contents = self.contents.as_ref().map(|contents| shortened(contents, "").0);
+        let contents = contents.map(|contents| format!(" ({contents})")).unwrap_or_default();
+        match (self.kind, self.property_in_words(), value) {
             _ if self.sort == "ids" => format!("{} objects have new IDs", self.count),
             (DifferenceKind::Changed, Some(property), _) => format!("{property} {old} -> {new}"),
             (DifferenceKind::Renamed, Some(_), _) => format!("attribute {old} -> {new}"),
             (DifferenceKind::Renamed | DifferenceKind::Moved, ..) => {
                 format!("was {}", self.former_path().unwrap_or_default())
             }
-            (_, Some(property), Some(value)) => format!("{property} = {value}"),
-            (_, Some(property), None) => property.clone(),
+            (_, Some(property), Some(value)) => format!("{property} = {value}{contents}"),
+            (_, Some(property), None) => property,
             (_, None, Some(_)) => {
                 format!("{} {}", self.sort, self.new().or(self.old()).unwrap_or_default())
             }
@@ -107,13 +119,24 @@ impl ObjectChange {
             (_, None, None) => self.sort.to_owned(),
         }
     }
+
+    /// An attribute may have a name that CAEX has for something else.
+    fn property_in_words(&self) -> Option<String> {
+        let property = self.property()?;
+        let is_taken = is_text_element(property)
+            || CLASS_PATH_KEYS.contains(&property)
+            || matches!(property, "ID" | "Name" | "ChangeMode" | "AdditionalInformation");
+        let prefix = if is_taken && self.sort == "attribute" { "attribute " } else { "" };
+        Some(format!("{prefix}{property}"))
+    }
 }
 
 /// As in `Hall/Cell/Robot: Payload 35 -> 50`.
 impl fmt::Display for ObjectChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let separator = if self.path.is_empty() { "" } else { ": " };
-        write!(f, "{}{separator}{}", self.path, self.detail())
+        let which = self.namesake().map(|which| format!(" ({which})")).unwrap_or_default();
+        write!(f, "{}{which}{separator}{}", self.path, self.detail())
     }
 }
 
@@ -125,11 +148,11 @@ fn shortened(old: &str, new: &str) -> (String, String) {
     let cut = |value: &str| {
         let mut rest = value.chars().skip(skipped);
         let shown: String = rest.by_ref().take(LONGEST_VALUE).collect();
-        format!(
-            "{}{shown}{}",
-            if skipped > 0 { "…" } else { "" },
-            if rest.next().is_some() { "…" } else { "" }
-        )
+        let start = if skipped > 0 { "…" } else { "" };
+        let end = if rest.next().is_some() { "…" } else { "" };
+        // Without quotation marks, these could not be seen.
+        let quote = if value.is_empty() || value.trim() != value { "\"" } else { "" };
+        format!("{quote}{start}{shown}{end}{quote}")
     };
     (cut(old), cut(new))
 }

@@ -1,23 +1,32 @@
 //! Comparing two CAEX documents by their objects.
 
 mod change;
+mod class_paths;
+mod labels;
 mod matching;
+mod namesakes;
+mod order;
 mod pairing;
 mod properties;
 mod values;
 
+use amlx_text::mask_passwords;
 pub use change::ObjectChange;
+pub(super) use class_paths::ClassPaths;
 use matching::Matching;
+use namesakes::Namesakes;
+use properties::{Properties, stands_in_its_owner};
 use rayon::prelude::*;
 use values::Values;
 
+use super::comparison::{Form, Remarks};
 use crate::plant::{Item, ItemId, Model, Sort};
 use crate::scan::caex::is_same_id;
 use crate::{DifferenceKind, PartName};
 
-struct Comparison<'a> {
+struct Pass<'a> {
     matching: &'a Matching<'a>,
-    values: Values<'a>,
+    properties: Properties<'a>,
     part: &'a PartName,
     changes: Vec<ObjectChange>,
     /// The objects that were matched in spite of their IDs.
@@ -25,11 +34,17 @@ struct Comparison<'a> {
 }
 
 /// In the order of the new document; what was removed comes with its parent. New IDs are one change, the last.
-pub(super) fn compare(old: &Model, new: &Model, part: &PartName) -> Vec<ObjectChange> {
+pub(super) fn compare(
+    old: &Model,
+    new: &Model,
+    class_paths: &ClassPaths,
+    part: &PartName,
+) -> (Vec<ObjectChange>, Remarks) {
     let matching = &Matching::new(old, new);
-    let mut comparison = Comparison {
+    let values = Values::new(matching, class_paths);
+    let mut pass = Pass {
         matching,
-        values: Values::new(matching),
+        properties: Properties::new(values, [old, new].map(Namesakes::new)),
         part,
         changes: Vec::new(),
         with_new_ids: Vec::new(),
@@ -39,29 +54,37 @@ pub(super) fn compare(old: &Model, new: &Model, part: &PartName) -> Vec<ObjectCh
         items.filter(|&item| item.sort().is_object() && !is_untouched(matching, item)).collect();
     for object in worth_a_look {
         match matching.old_of(object) {
-            Some(partner) => comparison.compare(partner, object),
+            Some(partner) => pass.compare(partner, object),
             None if object.owner().is_some_and(|owner| matching.old_of(owner).is_some()) => {
-                comparison.added(object)
+                pass.added(object)
             }
             None => {}
         }
     }
-    comparison.tell_new_ids();
-    comparison.changes
+    pass.tell_new_ids();
+    let mut remarks = pass.properties.values.remarks;
+    let partners = new.items().filter_map(|item| matching.old_of(item));
+    if pass.changes.is_empty() && !partners.is_sorted_by_key(|partner| partner.id) {
+        remarks.forms.insert(Form::Order);
+    }
+    (pass.changes, remarks)
 }
 
 /// Nearly all objects are written just as they were. Those are sorted out on all cores.
 fn is_untouched(matching: &Matching, new: Item) -> bool {
     matching.old_of(new).is_some_and(|old| {
         !matching.is_moved(old, new)
+            && stands_in_its_owner(old)
+            && stands_in_its_owner(new)
             && old.field("ID") == new.field("ID")
             && properties::is_plainly_the_same(old, new)
             && old.objects().all(|child| matching.new_of(child).is_some())
     })
 }
 
-impl<'a> Comparison<'a> {
+impl<'a> Pass<'a> {
     fn change(&self, kind: DifferenceKind, object: Item) -> ObjectChange {
+        let side = usize::from(kind != DifferenceKind::Removed);
         ObjectChange {
             kind,
             sort: object.sort().noun(),
@@ -72,38 +95,49 @@ impl<'a> Comparison<'a> {
             old: None,
             new: None,
             count: 1,
+            namesake: self.properties.namesakes[side].which(object),
+            contents: None,
         }
     }
 
     fn compare(&mut self, old: Item<'a>, new: Item<'a>) {
         let is_moved = self.matching.is_moved(old, new);
-        if is_moved || !self.values.are_same(old.name(), new.name()) {
+        if is_moved || !self.properties.values.are_same([old, new], "Name", old.name(), new.name())
+        {
             let kind = if is_moved { DifferenceKind::Moved } else { DifferenceKind::Renamed };
             self.changes
                 .push(ObjectChange { former_path: Some(old.path()), ..self.change(kind, new) });
         }
         if !is_same_id(old.field("ID").unwrap_or_default(), new.field("ID").unwrap_or_default()) {
             self.with_new_ids.push((old, new));
+        } else if old.field("ID") != new.field("ID") {
+            self.properties.values.remarks.forms.insert(Form::IdSpelling);
         }
-        for one in properties::compare(old, new, &mut self.values) {
+        if !is_moved {
+            self.properties.compare_places(old, new);
+        }
+        for property in self.properties.compare(old, new) {
             let change = ObjectChange {
-                sort: one.sort.noun(),
-                property: Some(one.property),
-                ..self.change(one.kind, new)
+                kind: property.kind,
+                sort: property.sort.noun(),
+                property: Some(mask_passwords(property.property)),
+                contents: property.contents.map(mask_passwords),
+                ..self.change(DifferenceKind::Changed, new)
             };
-            self.changes.push(change.with_values(one.old, one.new));
+            self.changes.push(change.with_values(property.old, property.new));
         }
         for child in old.objects().filter(|&child| self.matching.new_of(child).is_none()) {
             let count = count_objects(child, |item| self.matching.new_of(item).is_none());
             let change = ObjectChange { count, ..self.change(DifferenceKind::Removed, child) };
-            self.changes.push(change.with_values(joined_by(child), None));
+            self.changes
+                .push(change.with_values(joined_by(child, &self.properties.namesakes[0]), None));
         }
     }
 
     fn added(&mut self, new: Item) {
         let count = count_objects(new, |item| self.matching.old_of(item).is_none());
         let change = ObjectChange { count, ..self.change(DifferenceKind::Added, new) };
-        self.changes.push(change.with_values(None, joined_by(new)));
+        self.changes.push(change.with_values(None, joined_by(new, &self.properties.namesakes[1])));
     }
 
     fn tell_new_ids(&mut self) {
@@ -130,8 +164,10 @@ fn count_objects<'a>(top: Item<'a>, counts: impl Fn(Item<'a>) -> bool) -> usize 
 }
 
 /// For a link, its two sides.
-fn joined_by(link: Item) -> Option<String> {
-    let side = |key| properties::shown(&[link.field(key)?], link.model);
+fn joined_by(link: Item, namesakes: &Namesakes) -> Option<String> {
+    if link.sort() != Sort::Link {
+        return None;
+    }
+    let side = |key| Some(namesakes.shown(link.field(key)?));
     Some(format!("{} <-> {}", side("RefPartnerSideA")?, side("RefPartnerSideB")?))
-        .filter(|_| link.sort() == Sort::Link)
 }

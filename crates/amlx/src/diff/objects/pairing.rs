@@ -6,6 +6,7 @@ use std::hash::Hash;
 use foldhash::HashMap;
 
 use crate::plant::Item;
+use crate::plant::exact::MARKUP;
 use crate::scan::caex::is_guid;
 use crate::scan::hash;
 
@@ -61,7 +62,7 @@ pub(super) fn content_hash(top: Item) -> u64 {
         sum = sum.wrapping_add(hash((item.element(), name)));
         for (key, value) in item.fields() {
             let may_be_renewed = key == "ID" || key.starts_with("RefPartnerSide") || is_guid(value);
-            if key != "Name" && !value.is_empty() && !may_be_renewed {
+            if !matches!(key, "Name" | MARKUP) && !value.is_empty() && !may_be_renewed {
                 sum = sum.wrapping_add(hash((name, key, value)));
             }
         }

@@ -87,6 +87,11 @@ impl Classes {
         self.strings.get(class_use.path)
     }
 
+    pub fn library_names(&self) -> impl Iterator<Item = &str> {
+        let libraries = self.all.iter().filter(|class| class.parent.is_none());
+        libraries.map(|library| self.strings.get(library.name))
+    }
+
     /// A class within `parent`, or with `None` a library.
     pub fn child(&self, kind: ClassKind, parent: Option<ClassId>, name: &str) -> Option<ClassId> {
         self.children.get(&(kind, parent, self.strings.find(name)?)).copied()

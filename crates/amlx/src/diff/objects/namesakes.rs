@@ -1,0 +1,72 @@
+//! Telling objects apart that have one path.
+
+use std::cell::RefCell;
+
+use amlx_text::quoted;
+use foldhash::HashMap;
+
+use crate::plant::{Item, ItemId, Model};
+
+/// The objects of one document that have a sibling of their name.
+pub(super) struct Namesakes<'a> {
+    model: &'a Model,
+    /// For each owner that was asked about, which of their name its namesakes are, from 1.
+    numbers: RefCell<HashMap<ItemId, HashMap<ItemId, usize>>>,
+}
+
+impl<'a> Namesakes<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, numbers: RefCell::default() }
+    }
+
+    /// `None` if its path is enough.
+    pub fn which(&self, object: Item) -> Option<String> {
+        let upwards = std::iter::successors(Some(object), |item| item.owner());
+        let mut numbered: Vec<String> = upwards
+            .filter_map(|item| Some(format!("{} no. {}", item.step(), self.number(item)?)))
+            .collect();
+        if numbered.is_empty() {
+            return None;
+        }
+        numbered.reverse();
+        match object.field("ID") {
+            Some(id) if self.model.by_id(id).is_some() => Some(format!("ID {}", quoted(id))),
+            _ => Some(numbered.join(", ")),
+        }
+    }
+
+    fn number(&self, object: Item) -> Option<usize> {
+        let owner = object.owner()?;
+        let mut known = self.numbers.borrow_mut();
+        let numbers =
+            known.entry(owner.id).or_insert_with(|| numbered(owner.objects(), Item::label));
+        numbers.get(&object.id).copied()
+    }
+
+    /// An ID says nothing to people, so the path of its object stands for it.
+    pub fn shown(&self, value: &str) -> String {
+        let named = if value.len() >= 32 { self.model.by_leading_id(value) } else { None };
+        let Some((object, rest)) = named else { return value.to_owned() };
+        match self.which(object) {
+            Some(which) => format!("{}{rest} ({which})", object.path()),
+            None => object.path() + rest,
+        }
+    }
+}
+
+/// For the items that share their key with another, which of those they are, from 1.
+pub(super) fn numbered<'a, K: std::hash::Hash + Eq>(
+    items: impl Iterator<Item = Item<'a>>,
+    key: impl Fn(Item<'a>) -> K,
+) -> HashMap<ItemId, usize> {
+    let mut seen: HashMap<K, (ItemId, usize)> = HashMap::default();
+    let mut numbers = HashMap::default();
+    for item in items {
+        let (first, count) = seen.entry(key(item)).or_insert((item.id, 0));
+        *count += 1;
+        if *count > 1 {
+            numbers.extend([(*first, 1), (item.id, *count)]);
+        }
+    }
+    numbers
+}

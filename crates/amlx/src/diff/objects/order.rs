@@ -1,0 +1,52 @@
+//! Where the order of an object's properties has a meaning.
+
+use std::collections::BTreeMap;
+
+use super::pairing::Pairs;
+use crate::graph::classes::segments;
+use crate::graph::libraries::is_base_class;
+use crate::plant::exact::is_foreign;
+use crate::plant::{Item, Sort};
+
+/// Siblings whose order counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sequence<'a> {
+    Items,
+    Namesakes(&'a str),
+    Foreign,
+}
+
+pub(super) fn is_in_order(pairs: &[(Item, Item)]) -> bool {
+    pairs.is_sorted_by_key(|(old, _)| old.id)
+}
+
+/// The sequences among `children` that had another order. `children` are in the new one.
+pub(super) fn reordered<'a>(parents: [Item; 2], children: &Pairs<'a>) -> Vec<Pairs<'a>> {
+    let is_list = parents.into_iter().any(may_be_ordered_list);
+    let mut sequences: BTreeMap<Sequence, Pairs> = BTreeMap::new();
+    for &(old, new) in children {
+        let sequence = match new.sort() {
+            Sort::Attribute if is_list => Sequence::Items,
+            Sort::Attribute => Sequence::Namesakes(new.name()),
+            _ if is_foreign(new) => Sequence::Foreign,
+            _ => continue,
+        };
+        sequences.entry(sequence).or_default().push((old, new));
+    }
+    sequences.into_values().filter(|pairs| !is_in_order(pairs)).collect()
+}
+
+/// A type that is not the standard's may derive from `OrderedListType`, in a library that is not at hand.
+fn may_be_ordered_list(item: Item) -> bool {
+    const ORDERED: &str = "OrderedListType";
+    let by_type = item.field("RefAttributeType").is_some_and(|path| {
+        let names = segments(path.rsplit('@').next().unwrap_or(path).trim());
+        !is_base_class(&names) || names.contains(&ORDERED)
+    });
+    // CAEX 2.15 has no attribute types.
+    let is_so_meant = |child: Item| {
+        child.element() == "RefSemantic"
+            && child.field("CorrespondingAttributePath").is_some_and(|path| path.contains(ORDERED))
+    };
+    by_type || item.children().any(is_so_meant)
+}

@@ -1,0 +1,261 @@
+//! Reading a model that has lost nothing but the document's layout, for comparing.
+//!
+//! Only CAEX's own text elements become fields, with their text as it is. An element that is not
+//! CAEX's is called `{namespace}name`, and so is an XML attribute in a namespace. What is neither
+//! element nor attribute has a key that no XML name can be.
+
+use amlx_xml::{Event, Piece, Reader, XSI_NAMESPACE, XmlResult};
+
+use super::{Builder, sort_of};
+use crate::Position;
+use crate::plant::model::{Entry, Field, Item, ItemId, Sort};
+
+/// The text of an element that is an item.
+pub(crate) const TEXT: &str = "#text";
+/// Stands in that text where a child does.
+pub(crate) const CHILD: char = '\0';
+/// The comments and processing instructions in an element, and for the root those around it.
+pub(crate) const MARKUP: &str = "#markup";
+/// The namespaces of the prefixes in an element's values.
+pub(crate) const PREFIXES: &str = "#prefixes";
+/// The namespace of the root.
+const NAMESPACE: &str = "{#}xmlns";
+const XML_VERSION: &str = "{#}XML version";
+/// Stands for the root's namespace, so that a new one is one change.
+const AS_THE_ROOT: &str = "\0";
+
+const XHTML: &str = "http://www.w3.org/1999/xhtml";
+
+/// CAEX's elements that hold nothing but text.
+pub(crate) fn is_text_element(name: &str) -> bool {
+    matches!(
+        name,
+        "Value"
+            | "DefaultValue"
+            | "Description"
+            | "Version"
+            | "Copyright"
+            | "SuperiorStandardVersion"
+            | "RevisionDate"
+            | "OldVersion"
+            | "NewVersion"
+            | "AuthorName"
+            | "Comment"
+            | "RequiredValue"
+            | "RequiredMinValue"
+            | "RequiredMaxValue"
+            | "Requirements"
+    )
+}
+
+/// CAEX's elements that are neither objects nor attributes, and hold no text.
+fn is_detail_element(name: &str) -> bool {
+    matches!(
+        name,
+        "SourceDocumentInformation"
+            | "SourceObjectInformation"
+            | "ExternalReference"
+            | "Revision"
+            | "RoleRequirements"
+            | "SupportedRoleClass"
+            | "MappingObject"
+            | "AttributeNameMapping"
+            | "InterfaceNameMapping"
+            | "InterfaceIDMapping"
+            | "RefSemantic"
+            | "Constraint"
+            | "OrdinalScaledType"
+            | "NominalScaledType"
+            | "UnknownType"
+    )
+}
+
+/// The name of an element or the key of a field, without its namespace.
+pub(crate) fn local(name: &str) -> &str {
+    name.rsplit_once('}').map_or(name, |(_, local)| local)
+}
+
+pub(crate) fn is_foreign(item: Item) -> bool {
+    item.element().starts_with('{')
+}
+
+pub(crate) fn is_blank(text: &str) -> bool {
+    text.bytes().all(|byte| byte <= b' ')
+}
+
+/// Whether white space between the children of the element just started is part of its text.
+pub(crate) fn keeps_space(reader: &Reader, parent_does: bool) -> bool {
+    match reader.attribute("xml:space") {
+        Some(space) => space.value() == "preserve",
+        None => parent_does || reader.namespace() == XHTML,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Holds {
+    Elements,
+    Text,
+    Anything,
+}
+
+struct Open {
+    id: ItemId,
+    holds: Holds,
+    /// Within `AdditionalInformation` and foreign elements, names mean nothing.
+    is_free_content: bool,
+    is_in_attribute: bool,
+    keeps_space: bool,
+    /// Where its share starts of the waiting fields, the text and the markup.
+    first_field: usize,
+    text_start: usize,
+    markup_start: usize,
+}
+
+struct Pass<'p, 'a> {
+    builder: &'p mut Builder<'a>,
+    open: Vec<Open>,
+    /// Of all open elements, outermost first.
+    text: String,
+    markup: String,
+}
+
+pub(super) fn read(builder: &mut Builder, reader: &mut Reader) -> XmlResult<()> {
+    let mut pass = Pass { builder, open: Vec::new(), text: String::new(), markup: String::new() };
+    pass.read_gap(reader)?;
+    loop {
+        match reader.advance()? {
+            Event::Start => pass.start(reader)?,
+            Event::End if pass.open.len() > 1 => pass.close()?,
+            // The root stays open for what follows it.
+            Event::End => {}
+            Event::Finished => return pass.close(),
+        }
+        pass.read_gap(reader)?;
+    }
+}
+
+impl Pass<'_, '_> {
+    fn read_gap(&mut self, reader: &mut Reader) -> XmlResult<()> {
+        let start = self.text.len();
+        reader.read_pieces(&mut |piece| {
+            match piece {
+                Piece::Text(text) => self.text.push_str(text),
+                Piece::Markup(markup) => self.markup.push_str(markup),
+            }
+            self.builder.enforce_size(self.text.len() + self.markup.len())
+        })?;
+        let holds_elements = self.open.last().is_none_or(|open| open.holds == Holds::Elements);
+        if holds_elements && is_blank(&self.text[start..]) {
+            self.text.truncate(start);
+        } else if holds_elements {
+            self.text.push(CHILD);
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, reader: &Reader) -> XmlResult<()> {
+        let name = reader.local_name();
+        let around = self.open.last();
+        let is_in_attribute = around.is_some_and(|open| open.is_in_attribute);
+        let own_sort = sort_of(name);
+        let is_free = around.is_some_and(|open| open.is_free_content)
+            || !reader.has_root_namespace()
+            || (is_in_attribute && own_sort.is_object());
+        let sort = match around {
+            None => Sort::File,
+            Some(_) if is_free => Sort::Other,
+            Some(_) => own_sort,
+        };
+        let holds = match sort {
+            Sort::Other if is_free => Holds::Anything,
+            Sort::Other if is_text_element(name) => Holds::Text,
+            Sort::Other if !is_detail_element(name) => Holds::Anything,
+            _ => Holds::Elements,
+        };
+        let is_additional = !is_free && name == "AdditionalInformation";
+        let is_foreign = holds == Holds::Anything && !is_additional;
+        if around.is_some_and(|open| open.holds != Holds::Elements) {
+            self.text.push(CHILD);
+        }
+
+        let id = self.builder.model.len() as ItemId;
+        let parent = around.map_or(0, |open| open.id);
+        let open = Open {
+            id,
+            holds,
+            is_free_content: is_free || is_additional,
+            is_in_attribute: is_in_attribute || sort == Sort::Attribute,
+            keeps_space: holds == Holds::Anything
+                && keeps_space(reader, around.is_some_and(|open| open.keeps_space)),
+            first_field: self.builder.waiting.len(),
+            text_start: self.text.len(),
+            markup_start: if around.is_some() { self.markup.len() } else { 0 },
+        };
+        self.open.push(open);
+        let element = if is_foreign {
+            let namespace =
+                if reader.has_root_namespace() { AS_THE_ROOT } else { reader.namespace() };
+            self.builder.key(&["{", namespace, "}", name].concat())
+        } else {
+            self.builder.key(name)
+        };
+        let position = Position::START;
+        let entry = Entry { sort, element, parent, end: id + 1, fields: 0..0, position };
+        self.builder.model.entries.push(entry);
+        if sort == Sort::File {
+            self.builder.add_field(NAMESPACE, reader.namespace())?;
+            self.builder.add_field(XML_VERSION, reader.declared_version().unwrap_or("1.0"))?;
+        }
+        self.add_attributes(reader, is_foreign)?;
+        self.builder.enforce_size(0)
+    }
+
+    fn add_attributes(&mut self, reader: &Reader, is_foreign: bool) -> XmlResult<()> {
+        let mut prefixes = Vec::new();
+        for attribute in reader.attributes() {
+            let name = attribute.local_name();
+            let namespace = attribute.namespace();
+            let value = attribute.value();
+            // An XML attribute `Value` must not pass for the element.
+            if namespace.is_empty() && (is_foreign || !is_text_element(name)) {
+                self.builder.add_field(name, &value)?;
+            } else {
+                self.builder.add_field(&["{", namespace, "}", name].concat(), &value)?;
+            }
+            if is_foreign || (namespace == XSI_NAMESPACE && name == "type") {
+                prefixes.extend(reader.namespace_in(&value).map(|meant| (name, meant)));
+            }
+        }
+        prefixes.sort_unstable();
+        prefixes.iter().try_for_each(|(_, meant)| self.builder.add_field(PREFIXES, meant))
+    }
+
+    fn close(&mut self) -> XmlResult<()> {
+        let Some(open) = self.open.pop() else { return Ok(()) };
+        let builder = &mut *self.builder;
+        let index = open.id as usize;
+        let is_leaf = builder.model.len() == index + 1;
+        let text = &self.text[open.text_start..];
+
+        if open.holds == Holds::Text && is_leaf && builder.waiting.len() == open.first_field {
+            // Its markup is left for its parent.
+            let key = builder.model.entries[index].element;
+            builder.model.entries.pop();
+            let text = builder.store(key, text)?;
+            builder.waiting.push(Field { key, text });
+        } else {
+            let text =
+                if open.holds == Holds::Elements { text.trim_end_matches(CHILD) } else { text };
+            if !text.is_empty() && (is_leaf || open.keeps_space || !is_blank(text)) {
+                builder.add_field(TEXT, text)?;
+            }
+            if self.markup.len() > open.markup_start {
+                builder.add_field(MARKUP, &self.markup[open.markup_start..])?;
+                self.markup.truncate(open.markup_start);
+            }
+            builder.finish_item(open.id, open.first_field);
+        }
+        self.text.truncate(open.text_start);
+        Ok(())
+    }
+}
