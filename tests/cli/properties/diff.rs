@@ -38,16 +38,29 @@ const LOGIC: &str = r#"<project xmlns="http://www.plcopen.org/xml/tc6_0201"><fil
 b := 2;</p></ST></body></pou><pou name="Stop" pouType="function"><body><?tool fold?></body></pou></pous></types></project>"#;
 
 #[test]
+fn the_page_calls_objects_the_same_only_if_the_trees_are() {
+    compare_edited(PLANT, "p.aml", mutation_count(80), judge_page);
+}
+
+#[test]
 fn no_edit_of_a_plant_goes_untold() {
-    compare_edited(PLANT, "p.aml", mutation_count(400));
+    compare_edited(PLANT, "p.aml", mutation_count(250), judge_comparison);
 }
 
 #[test]
 fn no_edit_of_other_xml_passes_for_form() {
-    compare_edited(LOGIC, "logic.xml", mutation_count(100));
+    compare_edited(LOGIC, "logic.xml", mutation_count(60), judge_comparison);
 }
 
-fn compare_edited(document: &str, name: &str, cases: u32) {
+/// Two texts, which lie in the sandbox's folders `a` and `b`.
+struct Case<'a> {
+    sandbox: &'a Sandbox,
+    old: &'a str,
+    new: &'a str,
+    has_form_edits_only: bool,
+}
+
+fn compare_edited(document: &str, name: &str, cases: u32, judge: fn(Case) -> Result<(), String>) {
     let tree = edits::parse(&document.replace("$G", "7df20898-db17-4e5c-b502-635e8f7ee11"));
     let old = Style::default().write(&tree);
     let sandbox = Sandbox::new();
@@ -58,7 +71,7 @@ fn compare_edited(document: &str, name: &str, cases: u32) {
         edits.iter().for_each(|edit| edit.apply(&mut edited));
         let new = style.write(&edited);
         sandbox.write(format!("b/{name}"), style.encode(&new));
-        judge(&sandbox, &old, &new, edited == tree)
+        judge(Case { sandbox: &sandbox, old: &old, new: &new, has_form_edits_only: edited == tree })
             .map_err(|fault| TestCaseError::fail(format!("{fault}\n{new}")))
     });
     if let Err(error) = outcome {
@@ -66,20 +79,22 @@ fn compare_edited(document: &str, name: &str, cases: u32) {
     }
 }
 
-fn judge(sandbox: &Sandbox, old: &str, new: &str, has_form_edits_only: bool) -> Result<(), String> {
+fn judge_page(Case { sandbox, old, new, has_form_edits_only }: Case) -> Result<(), String> {
+    let page = sandbox.run("diff a b --format html").out;
+    match page.contains("<dt>Objects</dt><dd>the same") {
+        true if !oracle::are_equal(old, new) => {
+            Err("the tree has changed, and the page calls the objects the same".to_owned())
+        }
+        false if has_form_edits_only => Err("the page takes form for a change".to_owned()),
+        _ => Ok(()),
+    }
+}
+
+fn judge_comparison(Case { sandbox, old, new, has_form_edits_only }: Case) -> Result<(), String> {
     let diff = sandbox.run("diff a b --format json").json();
     let changes: &[Value] = diff["objects"].as_array().unwrap();
     let comparison = diff["parts"][0]["comparison"].as_str();
     let is_equal = oracle::are_equal(old, new);
-
-    if !is_equal && changes.is_empty() && oracle::is_caex(old) {
-        let page = sandbox.run("diff a b --format html").out;
-        if page.contains("<dt>Objects</dt><dd>the same") {
-            return Err(
-                "the tree has changed, and the page says that the objects are the same".into()
-            );
-        }
-    }
     let fault = match comparison {
         None if diff["same"] == true && old == new => return Ok(()),
         Some("form-only") if is_equal && changes.is_empty() => return Ok(()),

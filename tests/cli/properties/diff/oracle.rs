@@ -19,10 +19,6 @@ const DETAILS: [&str; 3] = ["Attribute", "RoleRequirements", "SourceDocumentInfo
 const TEXTS: [&str; 4] = ["Value", "DefaultValue", "Description", "Version"];
 const TIMES: [&str; 2] = ["LastWritingDateTime", "creationDateTime"];
 
-pub fn is_caex(text: &str) -> bool {
-    text.contains("CAEXFile")
-}
-
 pub fn are_equal(old: &str, new: &str) -> bool {
     let [old, new] =
         [old, new].map(|text| canonical(Document::parse(text).unwrap().root_element(), true));
@@ -76,12 +72,16 @@ fn text(node: Node) -> Vec<String> {
     gaps
 }
 
+fn is_mere_value(node: Node) -> bool {
+    is_among(node, &TEXTS) && node.attributes().len() == 0 && node.first_element_child().is_none()
+}
+
 /// Where a comment stands within an element, or within one of its values, means nothing.
 fn markup(node: Node) -> Vec<String> {
     let own = |child: Node| match child.pi() {
         Some(instruction) => vec![format!("{instruction:?}")],
         None if child.is_comment() => vec![child.text().unwrap().to_owned()],
-        None if is_among(child, &TEXTS) => markup(child),
+        None if is_mere_value(child) => markup(child),
         None => Vec::new(),
     };
     node.children().flat_map(own).collect()
@@ -113,7 +113,7 @@ fn canonical(node: Node, with_objects: bool) -> String {
     }
     children.sort_by(|a, b| a.0.cmp(&b.0));
     let children: String = children.into_iter().map(|(_, form)| form).collect();
-    let markup = if is_among(node, &TEXTS) { Vec::new() } else { markup(node) };
+    let markup = if is_mere_value(node) { Vec::new() } else { markup(node) };
     format!(
         "<{:?} {:?} {:?} {markup:?}>{children}</>",
         node.tag_name(),
