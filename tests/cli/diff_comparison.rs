@@ -104,6 +104,14 @@ fn order_counts_in_what_may_be_an_ordered_list() {
 }
 
 #[test]
+fn numbered_items_may_be_an_ordered_list_by_their_class() {
+    let list = |a, b| {
+        format!(r#"<Attribute Name="L">{}{}</Attribute>"#, attribute(a, "x"), attribute(b, "x"))
+    };
+    assert_eq!(told_of_element(&list("1", "2"), &list("2", "1"))[0], "objects");
+}
+
+#[test]
 fn what_is_no_change_to_an_object_is_form_or_else_named() {
     let library = r#"<RoleClassLib Name="R"><RoleClass Name="A"><RoleClass Name="B" RefBaseClassPath="R/A"/></RoleClass></RoleClassLib>"#;
     let old = caex(&(hierarchy("") + library));

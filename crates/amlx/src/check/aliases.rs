@@ -59,7 +59,7 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
 fn holders_of_libraries(graph: &Graph) -> HashMap<String, Vec<&PartName>> {
     let mut holders: HashMap<String, Vec<&PartName>> = HashMap::new();
     for (_, node) in graph.live() {
-        for library in node.caex().into_iter().flat_map(|caex| caex.classes.libraries()) {
+        for library in node.caex().into_iter().flat_map(|caex| caex.classes.library_names()) {
             holders.entry(library.to_owned()).or_default().push(&node.name);
         }
     }

@@ -48,5 +48,10 @@ fn may_be_ordered_list(item: Item) -> bool {
         child.element() == "RefSemantic"
             && child.field("CorrespondingAttributePath").is_some_and(|path| path.contains(ORDERED))
     };
-    by_type || item.children().any(is_so_meant)
+    // The type may also come from the owner's class. The standard names the items of such a list by integers.
+    let is_numbered = |child: Item| child.name().parse::<u64>().is_ok();
+    let may_inherit_type = item.sort() == Sort::Attribute && item.class_path().is_none();
+    by_type
+        || item.children().any(is_so_meant)
+        || (may_inherit_type && item.attributes().all(is_numbered))
 }

@@ -97,14 +97,6 @@ impl Classes {
         self.children.get(&(kind, parent, self.strings.find(name)?)).copied()
     }
 
-    /// The names of the libraries.
-    pub fn libraries(&self) -> impl Iterator<Item = &str> {
-        self.all
-            .iter()
-            .filter(|class| class.parent.is_none())
-            .map(|class| self.strings.get(class.name))
-    }
-
     pub(super) fn set_has_mime_type(&mut self, class: ClassId) {
         self.all[class as usize].has_mime_type = true;
     }
