@@ -32,6 +32,7 @@ mod report;
 mod rules;
 mod safety;
 mod schema;
+mod selections;
 mod sign;
 mod signature_peer;
 mod signatures;

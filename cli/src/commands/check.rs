@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use amlx::{
-    Buffer, CheckOptions, Error, Limit, Limits, OutputFile, Profile, ReadOptions, Result, Rule,
+    Buffer, CheckOptions, Error, Limits, NotSeen, OutputFile, Profile, ReadOptions, Result, Rule,
     Survey, Verdict,
 };
 use amlx_report::checked::{Checked, Ending, total};
@@ -41,7 +41,7 @@ pub struct Check {
     /// Replace that file if it exists
     #[arg(short, long, requires = "output")]
     force: bool,
-    /// Check each .amlx file below a folder, instead of the folder as a project
+    /// Check each .amlx and .mtp file below a folder, instead of the folder as a project
     #[arg(short, long)]
     recursive: bool,
     /// Show every finding and every place instead of folding repeats
@@ -98,11 +98,8 @@ enum Format {
 impl Check {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let lists_every_place = matches!(self.format, Format::Sarif) || self.all;
-        if lists_every_place
-            && session.limits.get(Limit::Places) == Limits::default().get(Limit::Places)
-        {
-            session.limits =
-                session.limits.with(Limit::Places, session.limits.get(Limit::References));
+        if lists_every_place {
+            session.limits = sarif::keeping_every_place(session.limits);
         }
         let output = self.output.as_ref().map(|path| Output::new(path, session));
         let replaced = match &output {
@@ -112,8 +109,11 @@ impl Check {
         let read = replaced.iter().cloned().fold(session.read_options(), ReadOptions::output_file);
 
         let limits = session.limits;
-        let paths: Vec<Target> =
-            expand(&self.paths).into_iter().flat_map(|path| self.targets(path, &limits)).collect();
+        let mut not_seen = Vec::new();
+        let paths: Vec<Target> = expand(&self.paths)
+            .into_iter()
+            .flat_map(|path| self.targets(path, &limits, &mut not_seen))
+            .collect();
         let all: Vec<Checked> = paths
             .into_par_iter()
             .with_max_len(1)
@@ -132,11 +132,16 @@ impl Check {
             Some(output) => self.write(session, &all, &output)?,
         }
         // An option is idle only if it is so for every path.
-        let mut reports = all.iter().filter_map(|checked| checked.outcome.as_ref().ok());
-        let mut idle = reports.next().map_or(Vec::new(), |first| first.notices().to_vec());
-        reports.for_each(|report| idle.retain(|notice| report.notices().contains(notice)));
+        let reports = || all.iter().filter_map(|checked| checked.outcome.as_ref().ok());
+        let mut notices = NotSeen::notices(&not_seen);
+        for notice in reports().flat_map(amlx::Report::notices) {
+            let is_shared = || reports().all(|report| report.notices().contains(notice));
+            if !notices.contains(notice) && (notice.is_warning() || is_shared()) {
+                notices.push(notice.clone());
+            }
+        }
         session.out.flush();
-        session.notices(&idle);
+        session.notices(&notices);
         Ok(match all.iter().map(Checked::ending).max() {
             Some(Ending::Unchecked) => Status::CouldNotRun,
             ending => Status::faulty_if(ending == Some(Ending::Failed)),
@@ -144,21 +149,23 @@ impl Check {
     }
 
     /// A folder stands for its containers if that is asked for, or if it holds nothing else to check.
-    fn targets(&self, path: PathBuf, limits: &Limits) -> Vec<Target> {
-        let holds_only_containers =
-            || Survey::of(&path, limits).is_ok_and(|survey| survey.holds_only_containers());
-        if !path.is_dir() || !(self.recursive || holds_only_containers()) {
-            return vec![(path, Ok(()))];
+    fn targets(&self, path: PathBuf, limits: &Limits, not_seen: &mut Vec<NotSeen>) -> Vec<Target> {
+        let survey = if self.recursive && path.is_dir() {
+            Survey::following_links(&path, limits).map(Some)
+        } else {
+            Survey::of_containers_alone(&path.as_path().into(), limits)
+        };
+        let survey = match survey {
+            Ok(Some(survey)) => survey,
+            Ok(None) => return vec![(path, Ok(()))],
+            Err(error) => return vec![(path, Err(error))],
+        };
+        not_seen.extend_from_slice(survey.not_seen());
+        if survey.containers().is_empty() {
+            let reason = "there is no .amlx file below it, and no .mtp file";
+            return vec![(path, Err(Error::Usage(reason.to_owned())))];
         }
-        match Survey::following_links(&path, limits) {
-            Ok(survey) if survey.containers().is_empty() => {
-                vec![(path, Err(Error::Usage("there is no .amlx file below it".to_owned())))]
-            }
-            Ok(survey) => {
-                survey.containers().iter().map(|container| (container.clone(), Ok(()))).collect()
-            }
-            Err(error) => vec![(path, Err(error))],
-        }
+        survey.containers().iter().map(|container| (container.clone(), Ok(()))).collect()
     }
 
     fn check(&self, (path, found): Target, read: &ReadOptions, limits: &Limits) -> Checked {

@@ -3,7 +3,7 @@
 use amlx::{Report, Severity};
 use amlx_report::checked::{Checked, Ending, tally, total};
 use amlx_report::command_line;
-use amlx_report::text::safe;
+use amlx_report::text::{count, safe};
 
 use crate::console::{Console, Tone};
 use crate::render::findings::{Folding, Printer};
@@ -75,7 +75,12 @@ pub fn summary(console: &Console, report: &Report) -> String {
         Some(verdict) if !report.passed() => Some(console.paint(Tone::Error, verdict)),
         verdict => verdict.map(|verdict| console.paint(verdict, verdict)),
     };
-    match (tally(report.findings()), verdict) {
+    let mut tally = tally(report.findings());
+    if let unchecked @ 1.. = report.unchecked_containers().len() {
+        let separator = if tally.is_empty() { "" } else { "; " };
+        tally += &format!("{separator}{} in it not checked", count(unchecked, "container"));
+    }
+    match (tally, verdict) {
         (tally, Some(verdict)) if tally.is_empty() => verdict,
         (tally, Some(verdict)) => format!("{tally}; {verdict}"),
         (tally, None) if tally.is_empty() => console.paint(Tone::Good, "no findings"),

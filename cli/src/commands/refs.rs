@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
-use amlx::{Error, Project, Reference, Result, Status as Found};
+use amlx::{NotSeen, Project, Reference, ReferenceFilter, Result, Status as Found};
 use amlx_report::graph::{Graph, dot, mermaid};
 use amlx_report::json;
+use amlx_report::plant::not_seen_remark;
 use amlx_report::text::{count, readable};
 use clap::{Args, ValueEnum};
 
@@ -53,22 +54,13 @@ impl Refs {
             &self.sources.apply(session.read_options(), input.is_stream()),
         )?;
         session.notices(project.notices());
-        let to = self
-            .to
-            .as_ref()
-            .map(|text| {
-                project.find(text).ok_or_else(|| {
-                    Error::Usage(format!("there is no part `{text}`, and nothing refers to one"))
-                })
-            })
-            .transpose()?;
-        let is_wanted = |one: &Reference| {
-            let leads_there = to.is_none() || one.target().part().or(one.target().expected()) == to;
-            leads_there && (self.status.is_empty() || self.status.contains(&one.status()))
-        };
-        let mut references: Vec<Reference> = project.references().filter(is_wanted).collect();
-        references.sort_by_key(|one| one.source().as_str());
-        let is_filtered = to.is_some() || !self.status.is_empty();
+        let mut filter = self.to.iter().fold(ReferenceFilter::default(), ReferenceFilter::to);
+        if !self.status.is_empty() {
+            filter = filter.statuses(self.status.as_slice());
+        }
+        let references = project.select_references(&filter)?;
+        let not_seen = project.not_seen();
+        let is_filtered = self.to.is_some() || !self.status.is_empty();
         let graph = || {
             Graph::new(
                 &project.parts().collect::<Vec<_>>(),
@@ -78,11 +70,13 @@ impl Refs {
             )
         };
         match self.format {
-            Format::Text => print(&mut session.out, &references),
-            Format::Json => session.out.text(&json::references(&references)),
+            Format::Text => print(&mut session.out, &references, &not_seen),
+            Format::Json => session.out.text(&json::references_with(&references, &not_seen)),
             Format::Dot => session.out.line(dot(&graph())),
             Format::Mermaid => session.out.line(mermaid(&graph())),
         }
+        session.out.flush();
+        session.notices(&NotSeen::notices(&not_seen));
         if !project.is_fully_scanned() {
             session.note("the input is damaged, so references may be absent from this list; `amlx check` tells more");
         }
@@ -90,7 +84,7 @@ impl Refs {
     }
 }
 
-fn print(out: &mut Console, references: &[Reference]) {
+fn print(out: &mut Console, references: &[Reference], not_seen: &[NotSeen]) {
     let mut table = Table::new(&["status", "place", "reference", "object"]);
     for one in references {
         let (source, at) = (readable(one.source().as_str()), one.position());
@@ -110,5 +104,5 @@ fn print(out: &mut Console, references: &[Reference]) {
         ]);
     }
     table.print(out);
-    out.line(count(references.len(), "reference"));
+    out.line(count(references.len(), "reference") + &not_seen_remark(not_seen));
 }

@@ -1,9 +1,11 @@
 use std::path::PathBuf;
 
-use amlx::{ObjectFile, Project, Result, Status as Found, TreeObject};
+use amlx::{NotSeen, ObjectFile, Project, Result, Status as Found, TreeFilter, TreeObject};
 use amlx_report::json;
-use amlx_report::plant::{below_remark, file_remark, file_status};
-use amlx_report::text::{count, grouped, safe, shown};
+use amlx_report::plant::{
+    below_remark, file_remark, file_status, not_seen_remark, states_remark, unknown_remark,
+};
+use amlx_report::text::{count, safe, shown};
 use clap::Args;
 
 use crate::arguments::{Sources, TextOrJson};
@@ -24,7 +26,7 @@ pub struct Tree {
     /// Show only so many levels below each hierarchy
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    /// Show only the objects that lack a file, and those above them
+    /// Show only the objects that lack a file or whose class is unknown, and those above them
     #[arg(long)]
     lacking: bool,
     /// How to print
@@ -41,24 +43,23 @@ impl Tree {
         let project = Project::open(input.source, &read)?;
         session.notices(project.notices());
         let tree = project.tree()?;
-        let shown = tree.objects().iter().filter(|object| self.shows(object));
+        let filter = TreeFilter::default().lacking(self.lacking);
+        let filter = self.depth.into_iter().fold(filter, TreeFilter::depth);
+        let shown = tree.select(&filter);
         match self.format {
-            TextOrJson::Json => session.out.text(&json::tree(shown)),
+            TextOrJson::Json => session.out.text(&json::tree_with(shown, tree.not_seen())),
             TextOrJson::Text => {
                 let lines = shown.flat_map(|object| self.lines(object, &session.out)).collect();
                 print_outline(&mut session.out, lines);
-                session.out.line(summary(tree.objects(), &project));
+                session.out.line(summary(&tree, &project));
             }
         }
+        session.out.flush();
+        session.notices(&NotSeen::notices(tree.not_seen()));
         if !project.is_fully_scanned() {
             session.note("the input is damaged, so objects may be absent from this tree; `amlx check` tells more");
         }
         Ok(Status::faulty_if(!project.is_fully_scanned()))
-    }
-
-    fn shows(&self, object: &TreeObject) -> bool {
-        let is_concerned = object.is_lacking() || object.lacking_below() > 0;
-        self.depth.is_none_or(|most| object.depth() <= most) && (is_concerned || !self.lacking)
     }
 
     /// The object and its files, each with its depth.
@@ -67,10 +68,13 @@ impl Tree {
         if object.depth() == 0 {
             line += &format!("  in {}", shown(object.part()));
         }
+        if let Some(remark) = unknown_remark(object) {
+            line += &format!("  ({})", out.paint(Tone::Warning, safe(&remark)));
+        }
         if self.depth == Some(object.depth()) && object.below() > 0 {
             line += &format!("  [{}]", below_remark(object));
         }
-        let files = object.files().iter().map(|file| (object.depth() + 1, file_line(file, out)));
+        let files = object.distinct_files().map(|file| (object.depth() + 1, file_line(file, out)));
         [(object.depth(), line)].into_iter().chain(files).collect()
     }
 }
@@ -85,13 +89,12 @@ fn file_line(file: &ObjectFile, out: &Console) -> String {
     format!("{}  ({remark})", safe(&file.path()))
 }
 
-/// With the verdict, since a library that is missing hides what its classes would need.
-fn summary(objects: &[TreeObject], project: &Project) -> String {
-    let elements = count(objects.iter().filter(|object| object.depth() > 0).count(), "object");
-    match objects.iter().filter(|object| object.is_lacking()).count() {
-        0 => format!("{elements}; {}", project.verdict()),
-        lacking => {
-            format!("{elements}, {} lacking files; {}", grouped(lacking as u64), project.verdict())
-        }
-    }
+fn summary(tree: &amlx::Tree, project: &Project) -> String {
+    let those = |test: fn(&&TreeObject) -> bool| tree.objects().iter().filter(test).count();
+    let elements = count(those(|object| object.depth() > 0), "object");
+    let states = states_remark(
+        those(|object| object.is_lacking()),
+        those(|object| !object.unknown_classes().is_empty()),
+    );
+    format!("{elements}{states}{}; {}", not_seen_remark(tree.not_seen()), project.verdict())
 }

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions, Unpacked};
 use amlx_report::command_line;
 use amlx_report::json::Written;
+use amlx_report::plant::unpacked_remark;
 use amlx_report::text::{count, safe};
 use clap::Args;
 
@@ -36,7 +37,7 @@ pub struct Unpack {
     /// Unpack only parts of these roles
     #[arg(long, value_delimiter = ',', value_parser = role())]
     role: Vec<Role>,
-    /// Unpack only the files of this object and all below it, by its path, its name or its ID
+    /// Unpack only the files of this object and all below it, by its path, its name, its ID or its place
     #[arg(long, value_name = "PATH_OR_ID")]
     object: Vec<String>,
     /// Leave out the files that the selected parts need
@@ -100,6 +101,7 @@ impl Unpack {
             (Error::Usage(message), Some(last))
                 if self.output.is_none()
                     && message.starts_with("nothing matches")
+                    && !message.contains("; ")
                     && !last.contains(['*', '?']) =>
             {
                 Error::Usage(format!("{message}; to unpack into a folder, write `-o {last}`"))
@@ -129,9 +131,10 @@ impl Unpack {
             let damaged =
                 if unpacked.skipped().is_empty() { "" } else { "; the container is damaged" };
             session.out.line(format_args!(
-                "{done} {} to {}{damaged}",
+                "{done} {} to {}{}{damaged}",
                 count(unpacked.files().len(), "file"),
-                safe(&folder.to_string_lossy())
+                safe(&folder.to_string_lossy()),
+                unpacked_remark(unpacked)
             ));
         }
     }

@@ -85,9 +85,9 @@ pub use opc::{
 };
 pub use open::container::Container;
 pub use open::project::{Project, check, examine};
-pub use open::reference::Reference;
+pub use open::reference::{Reference, ReferenceFilter};
 pub use open::verify::verify;
 pub use plan::{Layout, ReferenceStyle};
-pub use plant::{ObjectFile, Tree, TreeObject};
+pub use plant::{ObjectFile, Tree, TreeFilter, TreeObject};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
 pub use unpack::{UnpackOptions, Unpacked, unpack, unpack_with};

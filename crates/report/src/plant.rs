@@ -2,17 +2,25 @@
 
 use std::collections::HashMap;
 
-use amlx::{Finding, ObjectChange, ObjectFile, Status, TreeObject, rules};
+use amlx::{Finding, NotSeen, ObjectChange, ObjectFile, Status, TreeObject, Unpacked, rules};
 
 use crate::text::{count, grouped};
 
 /// `missing`, or `inside, but lacks textures/a.png; from Devices/Robot/Geometry`.
 pub fn file_remark(file: &ObjectFile) -> String {
     let mut remark = match file.lacks() {
-        Some(lacked) if Some(lacked) == file.target().part() => "a mere placeholder".to_owned(),
+        Some(lacked) if Some(lacked) == file.target().part() => {
+            if file.is_damaged() { "inside, but damaged" } else { "a mere placeholder" }.to_owned()
+        }
+        Some(lacked) if file.is_damaged() => {
+            format!("inside, but needs {}, which is damaged", lacked.to_path())
+        }
         Some(lacked) => format!("inside, but lacks {}", lacked.to_path()),
         None => file.status().name().to_owned(),
     };
+    if let Some(location) = file.needs_outside() {
+        remark += &format!("; needs {location} from outside");
+    }
     if let Some(origin) = file.inherited_from() {
         remark += &format!("; from {origin}");
     }
@@ -21,16 +29,57 @@ pub fn file_remark(file: &ObjectFile) -> String {
 
 /// The status to mark a file with: one that lacks another is as bad as missing.
 pub fn file_status(file: &ObjectFile) -> Status {
-    if file.lacks().is_some() { Status::Missing } else { file.status() }
+    match (file.lacks(), file.needs_outside()) {
+        (Some(_), _) => Status::Missing,
+        (None, Some(_)) => Status::Outside,
+        (None, None) => file.status(),
+    }
 }
 
 /// `12 objects below, 1 of them lacking files`.
 pub fn below_remark(object: &TreeObject) -> String {
     let below = format!("{} below", count(object.below(), "object"));
-    match object.lacking_below() {
-        0 => below,
-        lacking => format!("{below}, {} lacking files", grouped(lacking as u64)),
+    below + &states_remark(object.lacking_below(), object.unknown_below())
+}
+
+/// `, 2 lacking files, 1 of an unknown class`, or nothing.
+pub fn states_remark(lacking: usize, unknown: usize) -> String {
+    let states = [(lacking, "lacking files"), (unknown, "of an unknown class")];
+    let those = states.into_iter().filter(|&(number, _)| number > 0);
+    those.map(|(number, state)| format!(", {} {state}", grouped(number as u64))).collect()
+}
+
+/// `unknown class Lib/Robot, which may bring further files`, if the object has one.
+pub fn unknown_remark(object: &TreeObject) -> Option<String> {
+    let classes = match object.unknown_classes() {
+        [] => return None,
+        [only] => format!("class {only}"),
+        [first, rest @ ..] => format!("classes {first} and {} more", grouped(rest.len() as u64)),
+    };
+    Some(format!("unknown {classes}, which may bring further files"))
+}
+
+/// `; 2 files not looked at`, for the end of a last line, or nothing. Hidden files and litter do not count.
+pub fn not_seen_remark(all: &[NotSeen]) -> String {
+    match all.iter().filter(|file| !file.is_clutter()).count() {
+        0 => String::new(),
+        files => format!("; {} not looked at", count(files, "file")),
     }
+}
+
+/// `; 1 file missing; 2 files outside`, for the end of a last line, or nothing.
+pub fn unpacked_remark(unpacked: &Unpacked) -> String {
+    let is_class = |finding: &&Finding| finding.rule() == rules::UNRESOLVED_CLASS;
+    let states = [
+        (unpacked.missing().len(), "file", "missing"),
+        (unpacked.outside().len(), "file", "outside"),
+        (unpacked.unmet_needs().iter().filter(is_class).count(), "class path", "unknown"),
+        (unpacked.other_files().len(), "other file", "in the folder"),
+    ];
+    let those = states.into_iter().filter(|&(number, ..)| number > 0);
+    let remark: String =
+        those.map(|(number, noun, state)| format!("; {} {state}", count(number, noun))).collect();
+    remark + &not_seen_remark(unpacked.not_seen())
 }
 
 /// What a finding's objects are to it, and up to `most` of them, as in `needed by` and `Hall/Fence, and 2 more`.

@@ -1,8 +1,9 @@
 //! SARIF 2.1.0, for code scanning.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
-use amlx::{Finding, Place, Rule};
+use amlx::{Finding, Limit, Limits, Place, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
@@ -13,26 +14,74 @@ const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// One log with one run.
+/// GitHub rejects a log with more.
+const MOST_RESULTS: usize = 25_000;
+
+/// The limits for a check that keeps every place, as a log lists them. A number of places that is not
+/// the default stays.
+pub fn keeping_every_place(limits: Limits) -> Limits {
+    if limits.get(Limit::Places) == Limits::default().get(Limit::Places) {
+        limits.with(Limit::Places, limits.get(Limit::References))
+    } else {
+        limits
+    }
+}
+
+/// One log with one run. It has at most 25,000 results, and counts the rest.
 pub fn render(all: &[Checked], wording: Wording) -> String {
     let is_broken =
         |rule: &Rule| all.iter().flat_map(Checked::findings).any(|finding| finding.rule() == *rule);
     let rules: Vec<Rule> = amlx::rules::all().filter(is_broken).collect();
-    let results = all.iter().flat_map(|checked| {
-        checked.findings().iter().flat_map(|finding| results(checked, finding, &rules, wording))
-    });
-    let failures: Vec<Value> = all.iter().filter_map(|checked| failure(checked, wording)).collect();
+    let findings: Vec<(&Checked, &Finding)> = all
+        .iter()
+        .flat_map(|checked| checked.findings().iter().map(move |finding| (checked, finding)))
+        .collect();
+    let shares = shares(&findings);
+    let wanted: usize = findings.iter().map(|(_, finding)| finding.places().len().max(1)).sum();
+    let omitted = wanted - shares.iter().sum::<usize>();
+    let results = findings
+        .iter()
+        .zip(shares)
+        .flat_map(|((checked, finding), share)| results(checked, finding, share, &rules, wording));
+    let mut notifications: Vec<Value> =
+        all.iter().filter_map(|checked| failure(checked, wording)).collect();
+    let is_successful = notifications.is_empty();
+    if omitted > 0 {
+        let text =
+            format!("{omitted} more results are left out, since a log may have {MOST_RESULTS}");
+        notifications.push(json!({ "level": "warning", "message": message(&text) }));
+    }
     let verdicts = all.iter().filter_map(|checked| {
         Some((checked.label.clone(), json!(checked.outcome.as_ref().ok()?.verdict()?.name())))
     });
-    let run = json!({
+    let mut run = json!({
         "tool": { "driver": { "name": "amlx", "version": env!("CARGO_PKG_VERSION"), "rules": rules.iter().map(|rule| descriptor(rule, wording)).collect::<Vec<_>>() } },
-        "invocations": [{ "executionSuccessful": failures.is_empty(), "toolExecutionNotifications": failures }],
+        "invocations": [{ "executionSuccessful": is_successful, "toolExecutionNotifications": notifications }],
         "columnKind": "unicodeCodePoints",
         "results": results.collect::<Vec<_>>(),
         "properties": { "verdicts": Value::Object(verdicts.collect()) },
     });
+    if omitted > 0 {
+        run["properties"]["omittedResults"] = omitted.into();
+    }
     crate::json::to_text(&json!({ "$schema": SCHEMA, "version": "2.1.0", "runs": [run] }))
+}
+
+/// How many results each finding gets. Each has its first before any has a second, and errors go first.
+fn shares(findings: &[(&Checked, &Finding)]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..findings.len()).collect();
+    order.sort_by_key(|&index| Reverse(findings[index].1.severity()));
+    let mut shares = vec![0; findings.len()];
+    let mut left = MOST_RESULTS;
+    for most in [1, usize::MAX] {
+        for &index in &order {
+            let wanted = findings[index].1.places().len().clamp(1, most);
+            let more = (wanted - shares[index].min(wanted)).min(left);
+            shares[index] += more;
+            left -= more;
+        }
+    }
+    shares
 }
 
 /// In a message, braces would be placeholders and brackets links (SARIF 3.11.5, 3.11.6).
@@ -57,11 +106,18 @@ fn failure(checked: &Checked, wording: Wording) -> Option<Value> {
 }
 
 /// One for each place, since code scanning marks a result's first location only.
-fn results(checked: &Checked, finding: &Finding, rules: &[Rule], wording: Wording) -> Vec<Value> {
+fn results(
+    checked: &Checked,
+    finding: &Finding,
+    most: usize,
+    rules: &[Rule],
+    wording: Wording,
+) -> Vec<Value> {
     let mut results = Vec::new();
     // The last one stands for the places that were not kept too.
     let mut uncounted = finding.count();
-    let all = occurrences(finding, true);
+    let mut all = occurrences(finding, true);
+    all.truncate(most);
     for (index, (place, text)) in all.iter().enumerate() {
         let count = if index + 1 == all.len() { uncounted } else { 1 };
         uncounted = uncounted.saturating_sub(1);

@@ -2,4 +2,5 @@
 
 mod diff;
 mod references;
+mod selection;
 mod verdicts;

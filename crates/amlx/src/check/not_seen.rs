@@ -1,7 +1,81 @@
 //! The one list of what was not looked at. Every answer about a graph hands it on.
 
-use crate::NotSeen;
-use crate::graph::Graph;
+use std::collections::BTreeMap;
+
+use crate::graph::{Graph, Shortfall, outside_location};
+use crate::model::notice::listed;
+use crate::naming::names::PartId;
+use crate::naming::resolve::Link;
+use crate::{NotSeen, ReferenceKind};
+
+/// All that may hold objects or references of which the graph knows nothing.
+pub(crate) fn left_open(graph: &Graph) -> Vec<NotSeen> {
+    let mut all = libraries_out_of_reach(graph);
+    all.extend(graph.live().filter_map(|(id, _)| within_part(graph, id)));
+    all.extend(passed_over(graph));
+    all
+}
+
+/// The included documents that are missing, outside, or no CAEX at all.
+pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
+    let mut states = BTreeMap::new();
+    for (mention, value, link) in graph.live().flat_map(|(_, node)| node.mentions()) {
+        if mention.kind != ReferenceKind::ExternalReference {
+            continue;
+        }
+        match link {
+            Link::Missing { expected: Some(name) } => {
+                states.insert(name.to_path().into_owned(), "is missing")
+            }
+            Link::Missing { expected: None } => {
+                states.insert(outside_location(value), "is missing")
+            }
+            Link::Outside(_) => states.insert(outside_location(value), "is outside"),
+            Link::Inside { file, .. }
+                if graph[*file].caex().is_none() && within_part(graph, *file).is_none() =>
+            {
+                states.insert(graph[*file].name.to_path().into_owned(), "is no CAEX document")
+            }
+            Link::Inside { .. } | Link::NotAFile => None,
+        };
+    }
+    let reason =
+        |state| format!("this library {state}, so its classes and their files are unknown");
+    states.into_iter().map(|(path, state)| NotSeen::new(path, reason(state))).collect()
+}
+
+/// Why some of what a part holds or needs is unknown, if it is.
+pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
+    let node = &graph[id];
+    let reason = if node.is_void() || node.is_misnamed() {
+        format!("it is {}, and not what its name says", node.describe_content())
+    } else if node.is_damaged() && node.kind.is_none() {
+        "it cannot be read".to_owned()
+    } else if node.is_damaged() {
+        "it is not well-formed, so all after the fault is unknown".to_owned()
+    } else if node.is_container() {
+        about_container(graph.embedded().contents.get(&id))
+    } else {
+        return None;
+    };
+    Some(NotSeen::new(node.name.to_path(), reason))
+}
+
+fn about_container(shortfall: Option<&Shortfall>) -> String {
+    let mut reason = "it is a container, with objects and files of its own".to_owned();
+    let Some(Shortfall { is_damaged, missing, outside }) = shortfall else { return reason };
+    if *is_damaged {
+        reason += "; it is damaged";
+    }
+    if !missing.is_empty() {
+        let paths: Vec<String> = missing.iter().map(|name| name.to_path().into_owned()).collect();
+        reason += &format!("; missing within it: {}", listed(&paths));
+    }
+    if !outside.is_empty() {
+        reason += &format!("; it needs {} from outside", listed(outside));
+    }
+    reason
+}
 
 /// What lies among the input and is no part of the graph, or could not be read as what it is.
 pub(crate) fn passed_over(graph: &Graph) -> Vec<NotSeen> {

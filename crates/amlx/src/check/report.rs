@@ -2,9 +2,14 @@
 
 use std::path::PathBuf;
 
+use amlx_text::{Remedy, advice};
+
 use super::Profile;
+use crate::model::notice::listed;
 use crate::source::setters;
-use crate::{Error, Finding, Notice, Place, ReadOptions, Result, Rule, Severity, Verdict, rules};
+use crate::{
+    Error, Finding, Notice, PartName, Place, ReadOptions, Result, Rule, Severity, Verdict, rules,
+};
 
 /// How to check, and what counts as failure.
 #[derive(Debug, Clone, Default)]
@@ -71,6 +76,8 @@ pub struct Report {
     passed: bool,
     folder: Option<PathBuf>,
     notices: Vec<Notice>,
+    containers: Vec<(String, Option<Verdict>)>,
+    unchecked_containers: Vec<String>,
     pub(super) is_no_entry_point: bool,
     pub(super) is_about_archive: bool,
 }
@@ -89,16 +96,67 @@ impl Report {
 
         let failing = if options.strict { Severity::Warning } else { Severity::Error };
         let passed = findings.iter().all(|finding| finding.severity() < failing)
-            && (verdict.is_none() || verdict >= options.required);
+            && verdict >= options.required;
         Self {
             verdict,
             findings,
             passed,
             folder: None,
             notices: Vec::new(),
+            containers: Vec::new(),
+            unchecked_containers: Vec::new(),
             is_no_entry_point: false,
             is_about_archive: true,
         }
+    }
+
+    /// One report for the containers of a folder, each by its path below that.
+    pub(crate) fn of_containers(reports: Vec<(String, Self)>, notices: Vec<Notice>) -> Self {
+        let verdict = reports.iter().filter_map(|(_, report)| report.verdict).min();
+        let mut all =
+            Self::new(verdict, Vec::new(), &CheckOptions::default()).with_notices(notices);
+        for (path, report) in reports {
+            let outer =
+                PartName::from_path(&path).map_or(format!("/{path}"), |name| name.to_string());
+            all.findings.extend(report.findings.into_iter().map(|finding| finding.within(&outer)));
+            all.passed &= report.passed;
+            for notice in report.notices {
+                if !all.notices.contains(&notice) {
+                    all.notices.push(notice);
+                }
+            }
+            all.containers.push((path, report.verdict));
+        }
+        all.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
+        all
+    }
+
+    /// A gate that requires a verdict may well be meant for these, so it gets a warning.
+    pub(crate) fn with_unchecked(mut self, paths: Vec<String>, options: &CheckOptions) -> Self {
+        if paths.is_empty() {
+            return self;
+        }
+        let fact = match paths.len() {
+            1 => "1 container in the folder was not checked on its own".to_owned(),
+            count => format!("{count} containers in the folder were not checked on their own"),
+        };
+        let remedy = Remedy::run_with("check", "recursive");
+        let advice = advice![fact, ": ", listed(&paths), "; use ", remedy];
+        let is_gate = options.required.is_some() || options.strict;
+        self.notices.push(if is_gate { Notice::warning(advice) } else { Notice::note(advice) });
+        Self { unchecked_containers: paths, ..self }
+    }
+
+    /// For a folder that holds only containers: the path and the verdict of each. The report then has
+    /// the worst verdict, and its places read `/container.amlx:/part`.
+    pub fn containers(&self) -> &[(String, Option<Verdict>)] {
+        &self.containers
+    }
+
+    /// For a project folder: the containers in it that nothing needs. They bear neither on the verdict
+    /// nor on whether it has passed.
+    pub fn unchecked_containers(&self) -> &[String] {
+        &self.unchecked_containers
     }
 
     pub(crate) fn in_folder(self, folder: Option<PathBuf>) -> Self {

@@ -167,13 +167,14 @@ impl Delivery {
         if let Sink::Writer(writer) = &self.output.0
             && writes
         {
+            read.progress.before_commit()?;
             let mut writer = writer.lock().unwrap_or_else(PoisonError::into_inner);
             finished.write_with(read.progress.watch(&mut *writer), &self.compressor)?;
         }
         // Windows cannot replace a file that is still open.
         drop(finished);
         if let Some(file) = staged.transpose()? {
-            read.progress.go_on()?;
+            read.progress.before_commit()?;
             file.commit()?;
         }
         let passed = findings.iter().all(|finding| finding.severity() < Severity::Error);

@@ -40,7 +40,10 @@ impl Search {
         let is_content = |path: &str| clutter_in(path).is_none();
         for input in inputs {
             let listing = match &input.0 {
-                Source::Files(files) => Listing::of_files(files, is_content),
+                Source::Files(files) => {
+                    input.require_distinct_paths()?;
+                    Listing::of_files(files, is_content)
+                }
                 Source::Content { content, .. } => {
                     Listing::of_files(&[(input.title(), content.clone())], |_| true)
                 }

@@ -5,6 +5,7 @@
 
 pub(crate) mod classes;
 mod declared;
+mod embedded;
 pub(crate) mod inheritance;
 mod kind;
 pub(crate) mod libraries;
@@ -20,6 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use declared::{declared_roles, has_package_xml};
+pub(crate) use embedded::{Embedded, Shortfall, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
 pub(crate) use node::Node;
 use opc::signature::Digester;
@@ -31,7 +33,7 @@ use crate::naming::names::{Names, PartId};
 use crate::naming::resolve::{Link, Match, Quirk, resolve};
 use crate::scan::{Depth, Document, Symbol};
 use crate::source::Progress;
-use crate::{Finding, Limits, PartName, Position, Verdict};
+use crate::{Limits, PartName, Position};
 
 /// The Target of an external relationship of an AutomationML type.
 #[derive(Debug)]
@@ -48,14 +50,6 @@ pub(crate) struct ExternalTarget {
 struct Dangling {
     source: Option<PartName>,
     target: Option<PartName>,
-}
-
-/// What a look into the containers among the parts has shown.
-#[derive(Debug, Default)]
-pub(crate) struct Embedded {
-    /// The worst among those that count.
-    pub verdict: Option<Verdict>,
-    pub findings: Vec<Finding>,
 }
 
 #[derive(Debug)]

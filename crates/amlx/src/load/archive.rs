@@ -20,6 +20,7 @@ pub(crate) fn open_package(input: &Input, options: &ReadOptions) -> Result<Packa
     if !input.is_folder() {
         options.require_no_output(&input.file()?)?;
     }
+    input.require_distinct_paths()?;
     let package = input.open_package(options.limits).map_err(|error| explained(error, input))?;
     for output in options.outputs.iter().filter(|output| !output.is_earlier_output()) {
         output.require_outside_of(&package)?;

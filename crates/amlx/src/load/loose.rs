@@ -40,6 +40,7 @@ impl Loader {
         options: &ReadOptions,
         reading: Reading,
     ) -> Result<Self> {
+        inputs.iter().try_for_each(Input::require_distinct_paths)?;
         let unpacked = inputs.iter().find(|input| is_unpacked(input));
         if let Some(folder) = unpacked.filter(|_| inputs.len() > 1) {
             return Err(Error::Usage(format!(
@@ -90,7 +91,7 @@ impl Loader {
         loader.take_included(&folders, &selection.include)?;
         let mut loader = loader.finish_loading()?;
         for path in loader.clutter_left_out() {
-            loader.pass_over(&path, "it is hidden or litter");
+            loader.pass_over(&path, NotSeen::CLUTTER);
         }
         for folder in loader.inner_packages.clone() {
             loader.pass_over(

@@ -4,7 +4,7 @@ use std::fmt;
 
 use amlx_text::mask_passwords;
 
-use crate::{Finding, Notice, Part, Verdict};
+use crate::{Finding, Notice, Part, Severity, Verdict, rules};
 
 /// What sort of change was made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -121,6 +121,13 @@ impl Outcome {
     /// rules about the model within documents, which give no errors.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// The findings that whoever gets the result has to hear of: errors, warnings, and all that is outside.
+    pub fn concerns(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| {
+            finding.severity() >= Severity::Warning || finding.rule() == rules::OUTSIDE_REFERENCE
+        })
     }
 
     /// Whether the result has no error, apart from those that packing was told to allow.

@@ -49,7 +49,7 @@ impl Notice {
     }
 
     pub(crate) fn idle_role(role: Role) -> Self {
-        Self::note(advice![
+        Self::warning(advice![
             Remedy::set("role"),
             " ",
             role.name(),
@@ -62,7 +62,7 @@ impl Notice {
     }
 
     pub(crate) fn idle_object() -> Self {
-        Self::note(advice![
+        Self::warning(advice![
             Remedy::set("object"),
             " selects nothing: no such file of it is in the container"
         ])

@@ -1,5 +1,6 @@
 //! The two ways to look into an input.
 
+mod collection;
 pub(crate) mod container;
 pub(crate) mod project;
 pub(crate) mod reference;

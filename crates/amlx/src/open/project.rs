@@ -2,15 +2,17 @@
 
 use opc::signature::{Signature, VerifyOptions};
 
-use super::reference::references;
+use super::collection::check_containers;
+use super::reference::{ReferenceFilter, references};
+use crate::check::not_seen::left_open;
 use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
 use crate::naming::resolve::Link;
 use crate::{
-    CheckOptions, Input, Notice, Part, PartName, ReadOptions, Reference, Refusal, Report, Result,
-    Severity, Tree, Verdict,
+    CheckOptions, Error, Input, NotSeen, Notice, Part, PartName, ReadOptions, Reference, Refusal,
+    Report, Result, Severity, Tree, Verdict,
 };
 
 /// A container, a folder or a loose document, with every part scanned and every reference resolved.
@@ -46,6 +48,29 @@ impl Project {
     /// Every reference, part by part and in the order of the text.
     pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
         references(&self.graph)
+    }
+
+    /// The references that a filter lets through, by the names of their parts. It is an error if the
+    /// filter asks for a part of which nothing is known.
+    pub fn select_references(&self, filter: &ReferenceFilter) -> Result<Vec<Reference<'_>>> {
+        let find = |text: &String| {
+            let unknown = || format!("there is no part `{text}`, and nothing refers to one");
+            self.find(text).ok_or_else(|| Error::Usage(unknown()))
+        };
+        let to = filter.to.as_ref().map(find).transpose()?;
+        let is_wanted = |reference: &Reference| {
+            let target = reference.target();
+            (to.is_none() || target.part().or(target.expected()) == to)
+                && filter.statuses.as_ref().is_none_or(|all| all.contains(&reference.status()))
+        };
+        let mut references: Vec<Reference> = self.references().filter(is_wanted).collect();
+        references.sort_by_key(|reference| reference.source().as_str());
+        Ok(references)
+    }
+
+    /// The files that may hold references and objects of which nothing is known here.
+    pub fn not_seen(&self) -> Vec<NotSeen> {
+        left_open(&self.graph)
     }
 
     /// The instance hierarchies with each object's files. This reads the CAEX documents again.
@@ -102,13 +127,25 @@ impl Project {
 
     /// Applies every rule. Of the options, only those that say what counts as failure matter here.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
-        Ok(Judge::new(&self.graph).report(options)?.with_notices(self.notices.clone()))
+        let report = Judge::new(&self.graph).report(options)?.with_notices(self.notices.clone());
+        Ok(report.with_unchecked(self.stray_containers(), options))
+    }
+
+    /// The containers that merely lie among loose files.
+    fn stray_containers(&self) -> Vec<String> {
+        if self.graph.package().is_some() {
+            return Vec::new();
+        }
+        let is_needed = self.graph.needed_by_others();
+        let strays = self.graph.live().filter(|&(id, node)| node.is_container() && !is_needed[id]);
+        strays.map(|(_, node)| node.name.to_path().into_owned()).collect()
     }
 }
 
 /// Checks a container, a folder, or a document with all that it needs.
 ///
-/// A file that is no archive at all is a finding, not an error.
+/// A file that is no archive at all is a finding, not an error. A folder that holds only
+/// [containers](Report::containers) stands for those.
 ///
 /// ```
 /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/faulty-cell");
@@ -125,13 +162,16 @@ pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> 
     Ok(report)
 }
 
-/// As [`check`], and keeps what was read. There is no project of a file that cannot be opened, or
-/// if only the OPC rules apply.
+/// As [`check`], and keeps what was read. There is no project of a file that cannot be opened, of a
+/// folder of containers, or if only the OPC rules apply.
 pub fn examine(
     input: impl Into<Input>,
     options: &CheckOptions,
 ) -> Result<(Option<Project>, Report)> {
     let input = input.into();
+    if let Some(report) = check_containers(&input, options)? {
+        return Ok((None, report));
+    }
     let examined = if options.opc_only {
         check_package(&input, options).map(|report| (None, report))
     } else {

@@ -9,7 +9,24 @@ use amlx_text::mask_passwords;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::plant::paths_at;
+use crate::source::setters;
 use crate::{Limits, PartName, Position, ReferenceKind, Status, Target};
+
+/// Which references to show. The default is all.
+#[derive(Debug, Clone, Default)]
+pub struct ReferenceFilter {
+    pub(super) statuses: Option<Vec<Status>>,
+    pub(super) to: Option<String>,
+}
+
+impl ReferenceFilter {
+    setters! {
+        /// Only those with one of these. An empty list selects nothing.
+        some statuses(statuses: impl Into<Vec<Status>>);
+        /// Only those to this part, which may be a missing one.
+        some to(to: impl Into<String>);
+    }
+}
 
 /// One place where a document names a file.
 #[derive(Clone)]

@@ -1,15 +1,19 @@
-//! The files that an object needs: its own, and those that come from its class or its master.
+//! The files that an object needs: its own, and those that come from its class, its master
+//! or the types and masters of its attributes.
 
 use std::collections::HashSet;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Item, ItemId, Object, Plant, Sort};
-use crate::graph::Node;
+use super::{Item, ItemId, Keep, Object, Plant, Sort};
+use crate::graph::Graph;
+use crate::graph::classes::segments;
+use crate::graph::libraries::{is_base_library, is_published_library};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::Mention;
+use crate::scan::caex::ClassKind;
 use crate::{Limit, ReferenceKind, Result};
 
 /// A `refURI`, and the object that has it.
@@ -21,10 +25,56 @@ pub(crate) struct Need<'a> {
     pub link: &'a Link<PartId>,
 }
 
-impl<'a> Need<'a> {
-    pub fn document(self) -> &'a Node {
-        self.owner.document.node
+/// Files, and what keeps the list from being whole.
+#[derive(Default, Clone)]
+pub(crate) struct Needs<'a> {
+    pub files: Vec<Need<'a>>,
+    /// The items whose class, type or master is not there.
+    pub of_unknown_class: Vec<Object<'a>>,
+}
+
+impl<'a> Needs<'a> {
+    pub fn extend(&mut self, other: &Self) {
+        self.files.extend(&other.files);
+        self.of_unknown_class.extend(&other.of_unknown_class);
     }
+}
+
+impl<'a> Plant<'a> {
+    /// With attributes only if a file may come through one, since they are most of a document.
+    pub fn for_files(graph: &'a Graph) -> Result<Self> {
+        let plant = Self::read(graph, Keep::Objects)?;
+        if !plant.may_inherit_through_attributes() {
+            return Ok(plant);
+        }
+        drop(plant);
+        Self::read(graph, Keep::Everything)
+    }
+
+    fn may_inherit_through_attributes(&self) -> bool {
+        self.documents.values().any(|document| {
+            let classes = &document.scope.caex.classes;
+            let is_type = |&(owner, _): &(ItemId, usize)| {
+                document.model.item(owner).sort() == Sort::Class(ClassKind::AttributeType)
+            };
+            let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
+            let has_mirror_or_unknown = uses.any(|used| {
+                let path = classes.path(used);
+                !is_published(path) && document.scope.find(used.kind, path, used.scope).is_none()
+            });
+            has_mirror_or_unknown || document.mentions.iter().any(is_type)
+        })
+    }
+}
+
+/// Whether a class is one of the standard or of the association. None of those names a file.
+fn is_published(path: &str) -> bool {
+    let readings = [path, path.rsplit('@').next().unwrap_or(path)];
+    readings.into_iter().any(|path| {
+        segments(path)
+            .first()
+            .is_some_and(|name| is_base_library(name) || is_published_library(name))
+    })
 }
 
 impl<'a> Object<'a> {
@@ -45,12 +95,45 @@ impl<'a> Object<'a> {
             })
         })
     }
+
+    /// For an attribute: the `refURI` values that stand in it.
+    fn needs_within(self) -> impl Iterator<Item = Need<'a>> {
+        let owners = self.item.owner().into_iter().map(move |owner| self.beside(owner));
+        owners.flat_map(Self::needs).filter(move |need| holds(self.item, need))
+    }
+
+    /// Whether this attribute has a value of its own in the place of one of its type.
+    fn overrides(self, need: &Need) -> bool {
+        let mut theirs = need.owner.item;
+        let mut ours = Some(self.item);
+        while let Some(inner) = theirs.attributes().find(|&inner| holds(inner, need)) {
+            theirs = inner;
+            ours = ours.and_then(|ours| ours.attribute(inner.name()));
+        }
+        ours.is_some_and(|ours| ours.field("Value").is_some())
+    }
+}
+
+/// Whether a reference of the attribute's document stands in it.
+fn holds(attribute: Item, need: &Need) -> bool {
+    let offset = need.mention.position.offset();
+    let next = attribute.span().end;
+    let is_last = next as usize == attribute.model.len();
+    attribute.position().offset() <= offset
+        && (is_last || offset < attribute.model.item(next).position().offset())
+}
+
+/// What an item inherits from.
+enum Giver<'a> {
+    Nothing,
+    Known(Object<'a>),
+    Unknown,
 }
 
 /// Finds what objects inherit, and keeps that for each class, since thousands of objects share one.
 pub(crate) struct Inherited<'a> {
     plant: &'a Plant<'a>,
-    known: HashMap<(PartId, ItemId), Rc<[Need<'a>]>>,
+    known: HashMap<(PartId, ItemId), Rc<Needs<'a>>>,
     /// Classes that hold each other can make the work grow with the square of their number.
     steps: u64,
 }
@@ -60,9 +143,17 @@ impl<'a> Inherited<'a> {
         Self { plant, known: HashMap::default(), steps: 0 }
     }
 
-    /// What comes to an object from its class or its master, and from all that those hold or derive from.
-    pub fn by(&mut self, object: Object<'a>) -> Result<Rc<[Need<'a>]>> {
-        let Some(base) = self.giver(object) else { return Ok(Rc::default()) };
+    /// Adds what comes to an object or an attribute from its class, type or master, and from all
+    /// that those hold or derive from.
+    pub fn add(&mut self, heir: Object<'a>, all: &mut Needs<'a>) -> Result<()> {
+        let base = match self.giver(heir) {
+            Giver::Known(base) => base,
+            Giver::Nothing => return Ok(()),
+            Giver::Unknown => {
+                all.of_unknown_class.push(heir);
+                return Ok(());
+            }
+        };
         let needs = match self.known.get(&base.key()) {
             Some(known) => known.clone(),
             None => {
@@ -70,36 +161,56 @@ impl<'a> Inherited<'a> {
                 self.known.entry(base.key()).or_insert(needs.into()).clone()
             }
         };
-        self.spend(needs.len())?;
-        Ok(needs)
+        self.spend(needs.files.len() + needs.of_unknown_class.len())?;
+        if base.item.sort() == Sort::Class(ClassKind::AttributeType) {
+            all.files.extend(needs.files.iter().filter(|need| !heir.overrides(need)));
+            all.of_unknown_class.extend(&needs.of_unknown_class);
+        } else {
+            all.extend(&needs);
+        }
+        Ok(())
     }
 
-    /// An interface's own file stands in the place of that of its class.
-    fn giver(&self, object: Object<'a>) -> Option<Object<'a>> {
-        let has_own_file = object.item.sort() == Sort::Interface && object.needs().next().is_some();
-        if has_own_file || !object.item.sort().is_object() {
-            None
-        } else {
-            self.plant.base_of(object)
+    /// An interface's own file stands in the place of that of its class. The files of roles do not count.
+    fn giver(&self, heir: Object<'a>) -> Giver<'a> {
+        let sort = heir.item.sort();
+        let Some(path) = heir.item.class_path() else { return Giver::Nothing };
+        if sort == Sort::Other || (sort == Sort::Interface && heir.needs().next().is_some()) {
+            return Giver::Nothing;
+        }
+        let mut base = self.plant.base_of(heir);
+        if base.is_none() && sort == Sort::Attribute {
+            base = self.plant.master_attribute(heir);
+        }
+        match base {
+            Some(base) => Giver::Known(base),
+            None if is_published(path) || heir.is_standard() => Giver::Nothing,
+            None => Giver::Unknown,
         }
     }
 
-    fn collect(&mut self, start: Object<'a>) -> Result<Vec<Need<'a>>> {
-        let (mut needs, mut pending) = (Vec::new(), vec![start]);
+    fn collect(&mut self, start: Object<'a>) -> Result<Needs<'a>> {
+        let mut needs = Needs::default();
+        let mut pending = vec![start];
         let mut seen = HashSet::from([start.key()]);
-        let is_nested_class = |item: Item, base: Object| {
-            matches!(item.sort(), Sort::Class(_)) && item.id != base.item.id
-        };
+        let mut unknown_paths = HashSet::new();
         while let Some(base) = pending.pop() {
-            for item in base
-                .item
-                .walk(|item| !is_nested_class(item, base))
-                .filter(|&item| !is_nested_class(item, base))
-            {
+            let is_member =
+                |item: Item| !matches!(item.sort(), Sort::Class(_)) || item.id == base.item.id;
+            if base.item.sort() == Sort::Attribute {
+                needs.files.extend(base.needs_within());
+            }
+            for item in base.item.walk(is_member).filter(|&item| is_member(item)) {
                 self.spend(1)?;
-                needs.extend(base.beside(item).needs());
-                pending
-                    .extend(self.giver(base.beside(item)).filter(|next| seen.insert(next.key())));
+                let member = base.beside(item);
+                needs.files.extend(member.needs());
+                match self.giver(member) {
+                    Giver::Known(next) if seen.insert(next.key()) => pending.push(next),
+                    Giver::Unknown if unknown_paths.insert(item.class_path()) => {
+                        needs.of_unknown_class.push(member);
+                    }
+                    _ => {}
+                }
             }
         }
         Ok(needs)

@@ -2,7 +2,7 @@
 
 use amlx_text::{fold, quoted};
 
-use super::{Inherited, Item, Need, Object, Plant, Sort};
+use super::{Inherited, Item, Needs, Object, Plant, Sort};
 use crate::scan::caex::is_same_id;
 use crate::{Error, Result};
 
@@ -18,8 +18,11 @@ enum Fit {
 }
 
 impl<'a> Plant<'a> {
-    /// The object with this ID or path, or the one whose path ends so. An instance goes before a class.
+    /// The object with this ID, path or place, or the one whose path ends so. An instance goes before a class.
     pub fn find(&'a self, text: &str) -> Result<Object<'a>> {
+        if let Some(object) = self.at_place(text) {
+            return Ok(object);
+        }
         let (mut best, mut candidates) = (None, Vec::new());
         let typed = text.trim_matches('/');
         let folded = fold(typed);
@@ -40,14 +43,38 @@ impl<'a> Plant<'a> {
         }
     }
 
+    /// The object that starts at a [place](Object::place). A folder may wrap the document's name.
+    fn at_place(&'a self, text: &str) -> Option<Object<'a>> {
+        let (rest, column) = text.rsplit_once(':')?;
+        let (part, line) = rest.rsplit_once(':').filter(|(part, _)| part.starts_with('/'))?;
+        let start: (u32, u32) = (line.parse().ok()?, column.parse().ok()?);
+        let documents = self.documents().into_iter();
+        let document = documents
+            .filter(|document| document.node.name.as_str().ends_with(part))
+            .min_by_key(|document| document.node.name.as_str().len())?;
+        document.objects().find(|object| {
+            let position = object.item.position();
+            object.item.sort().is_object() && (position.line(), position.column()) == start
+        })
+    }
+
     /// What an object and all below it need, with what they inherit.
-    pub fn needs_below(&'a self, top: Object<'a>) -> Result<Vec<Need<'a>>> {
-        let (mut needs, mut inherited) = (Vec::new(), Inherited::new(self));
+    pub fn needs_below(&'a self, top: Object<'a>) -> Result<Needs<'a>> {
+        let mut needs = Needs::default();
+        let mut inherited = Inherited::new(self);
         for object in top.item.subtree().map(|item| top.beside(item)) {
-            needs.extend(object.needs());
-            needs.extend(inherited.by(object)?.iter());
+            needs.files.extend(object.needs());
+            inherited.add(object, &mut needs)?;
         }
         Ok(needs)
+    }
+}
+
+impl Object<'_> {
+    /// As in `/plant.aml:12:5`. It tells apart even objects of one path and one ID.
+    pub fn place(self) -> String {
+        let position = self.item.position();
+        format!("{}:{}:{}", self.document.node.name, position.line(), position.column())
     }
 }
 
@@ -78,8 +105,11 @@ fn fit(item: Item, typed: &str, folded: &str) -> Option<Fit> {
 fn ambiguous(text: &str, candidates: &[Object]) -> Error {
     let mut names = Vec::new();
     for object in candidates.iter().take(CANDIDATES_SHOWN) {
-        let id =
-            object.item.field("ID").map(|id| format!(" (ID {})", quoted(id))).unwrap_or_default();
+        let has_own_id = |id: &&str| object.item.model.by_id(id).is_some();
+        let id = match object.item.field("ID").filter(has_own_id) {
+            Some(id) => format!(" (ID {})", quoted(id)),
+            None => format!(" (place {})", quoted(&object.place())),
+        };
         let is_elsewhere = object.document.part != candidates[0].document.part;
         let part = if is_elsewhere {
             format!(" in {}", object.document.node.name.quoted())
@@ -92,7 +122,7 @@ fn ambiguous(text: &str, candidates: &[Object]) -> Error {
         names.push(format!("and {} more", candidates.len() - names.len()));
     }
     Error::Usage(format!(
-        "{} names {} objects; give the path or the ID of one: {}",
+        "{} names {} objects; give the path, the ID or the place of one: {}",
         quoted(text),
         candidates.len(),
         names.join(", ")

@@ -2,7 +2,9 @@
 
 mod files;
 mod find;
+mod lacks;
 mod lineage;
+mod mirror;
 mod model;
 mod path;
 mod read;
@@ -10,14 +12,14 @@ mod tree;
 
 use std::collections::BTreeMap;
 
-pub(crate) use files::{Inherited, Need};
+pub(crate) use files::{Inherited, Needs};
 use foldhash::HashMap;
 pub(crate) use lineage::{End, Lineage};
 pub(crate) use model::{Item, ItemId, Model, Sort};
 pub(crate) use path::{add_objects, paths_at};
 use rayon::prelude::*;
 pub(crate) use read::{Keep, exact};
-pub use tree::{ObjectFile, Tree, TreeObject};
+pub use tree::{ObjectFile, Tree, TreeFilter, TreeObject};
 
 use crate::graph::classes::Scope;
 use crate::graph::inheritance::Inheritance;

@@ -1,19 +1,38 @@
 //! The instance hierarchies, with the files of each object.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use amlx_text::mask_passwords;
 
-use super::{Inherited, Item, Keep, Need, Object, Plant, Sort};
+use super::lacks::{Lack, Lacks};
+use super::{Inherited, Item, Needs, Object, Plant, Sort};
+use crate::check::not_seen::left_open;
 use crate::graph::Graph;
-use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, split_fragment};
-use crate::{PartName, Result, Status, Target};
+use crate::naming::resolve::split_fragment;
+use crate::source::setters;
+use crate::{NotSeen, PartName, Result, Status, Target};
 
 /// The instance hierarchies of all documents.
 #[derive(Debug, Clone)]
 pub struct Tree {
     objects: Vec<TreeObject>,
+    not_seen: Vec<NotSeen>,
+}
+
+/// Which objects of a tree to show. The default is all.
+#[derive(Debug, Clone, Default)]
+pub struct TreeFilter {
+    depth: Option<usize>,
+    lacking: bool,
+}
+
+impl TreeFilter {
+    setters! {
+        /// Only so many levels below each hierarchy.
+        some depth(depth: usize);
+        /// Only the objects that lack a file or whose class is unknown, and those above them.
+        set lacking(lacking: bool);
+    }
 }
 
 /// An instance hierarchy, or an element in one.
@@ -26,8 +45,18 @@ pub struct TreeObject {
     class: Option<String>,
     depth: usize,
     files: Vec<ObjectFile>,
-    below: usize,
-    lacking_below: usize,
+    place: String,
+    unknown_classes: Vec<String>,
+    below: Counts,
+}
+
+/// How many objects there are, and how many of them are in each state.
+#[derive(Debug, Clone, Copy, Default)]
+struct Counts {
+    all: usize,
+    lacking: usize,
+    unknown: usize,
+    with_files_inside: usize,
 }
 
 /// A file that an object needs, through one of its interfaces or attributes.
@@ -36,116 +65,122 @@ pub struct ObjectFile {
     value: String,
     target: Target,
     inherited_from: Option<String>,
-    lacks: Option<PartName>,
+    lacks: Option<Lack>,
+    needs_outside: Option<String>,
 }
 
 impl Tree {
     pub(crate) fn of(graph: &Graph) -> Result<Self> {
-        let plant = Plant::read(graph, Keep::Objects)?;
-        let (mut inherited, lacks) = (Inherited::new(&plant), lacks(graph));
+        let plant = Plant::for_files(graph)?;
+        let mut inherited = Inherited::new(&plant);
+        let lacks = Lacks::of(graph);
         let mut objects = Vec::new();
         for document in plant.documents() {
             let is_in_tree = |item: &Item| matches!(item.sort(), Sort::Hierarchy | Sort::Element);
             let Some(file) = document.objects().next() else { continue };
             for item in file.item.walk(|item| is_in_tree(&item)).filter(is_in_tree) {
-                let files = files_of(file.beside(item), &mut inherited, graph, &lacks)?;
-                objects.push(TreeObject::new(&document.node.name, item, files));
+                objects.push(TreeObject::new(file.beside(item), &mut inherited, graph, &lacks)?);
             }
         }
         count_below(&mut objects);
-        Ok(Self { objects })
+        Ok(Self { objects, not_seen: left_open(graph) })
     }
 
     /// Each object before those below it, in the order of the text. The roots' hierarchies come first.
     pub fn objects(&self) -> &[TreeObject] {
         &self.objects
     }
-}
 
-/// Each file once: the object's own, those of its interfaces, and then the inherited ones.
-fn files_of<'a>(
-    object: Object<'a>,
-    inherited: &mut Inherited<'a>,
-    graph: &Graph,
-    lacks: &[Option<PartName>],
-) -> Result<Vec<ObjectFile>> {
-    let is_own = |item: Item| item.sort() == Sort::Interface || item.id == object.item.id;
-    let members: Vec<Object> = object
-        .item
-        .walk(is_own)
-        .filter(|&item| is_own(item))
-        .map(|item| object.beside(item))
-        .collect();
-    let mut needs: Vec<Need> = members.iter().flat_map(|member| member.needs()).collect();
-    let own = needs.len();
-    for &member in &members {
-        needs.extend(inherited.by(member)?.iter());
+    /// Those of the [objects](Self::objects) that a filter lets through.
+    pub fn select(&self, filter: &TreeFilter) -> impl Iterator<Item = &TreeObject> {
+        self.objects.iter().filter(move |object| {
+            filter.depth.is_none_or(|most| object.depth <= most)
+                && (!filter.lacking || object.needs_attention())
+        })
     }
 
-    let (mut files, mut seen) = (Vec::new(), HashSet::new());
-    for (index, need) in needs.into_iter().enumerate() {
+    /// The files that may hold further objects, or give these further files.
+    pub fn not_seen(&self) -> &[NotSeen] {
+        &self.not_seen
+    }
+}
+
+/// The object, its interfaces, and the attributes of both.
+fn members(object: Object<'_>) -> impl Iterator<Item = Object<'_>> {
+    let is_own = move |item: Item| {
+        matches!(item.sort(), Sort::Interface | Sort::Attribute | Sort::Other)
+            || item.id == object.item.id
+    };
+    object.item.walk(is_own).filter(move |&item| is_own(item)).map(move |item| object.beside(item))
+}
+
+/// Each file once for each fragment. The first so many `needs` are the object's `own`.
+fn files_of(needs: &Needs, own: usize, graph: &Graph, lacks: &Lacks) -> Vec<ObjectFile> {
+    let mut files = Vec::new();
+    let mut seen = HashSet::new();
+    for (index, need) in needs.files.iter().enumerate() {
         let file = ObjectFile {
             value: mask_passwords(need.value.to_owned()),
             target: Target::new(need.value, need.link, |id| graph[id].name.clone()),
             inherited_from: (index >= own).then(|| need.owner.item.path()),
-            lacks: need.link.file().and_then(|id| lacks[id].clone()),
+            lacks: need.link.file().and_then(|id| lacks.files[id].clone()),
+            needs_outside: need.link.file().and_then(|id| lacks.outside[id].clone()),
         };
-        if seen.insert(file.path()) {
+        if seen.insert((file.path(), file.target.fragment().map(str::to_owned))) {
             files.push(file);
         }
     }
-    Ok(files)
-}
-
-/// For each part, a file that it needs, however indirectly, and that is missing or a mere placeholder.
-fn lacks(graph: &Graph) -> Vec<Option<PartName>> {
-    let mut lacks = vec![None; graph.nodes().len()];
-    let mut users: Vec<Vec<PartId>> = vec![Vec::new(); lacks.len()];
-    for (id, node) in graph.live() {
-        let missing = || node.needed_links().find_map(Link::expected);
-        lacks[id] = if node.is_void() { Some(&node.name) } else { missing() }.cloned();
-        for needed in node.needs() {
-            users[needed].push(id);
-        }
-    }
-    let mut pending: Vec<PartId> = (0..lacks.len()).filter(|&id| lacks[id].is_some()).collect();
-    while let Some(id) = pending.pop() {
-        for &user in &users[id] {
-            if lacks[user].is_none() {
-                lacks[user] = lacks[id].clone();
-                pending.push(user);
-            }
-        }
-    }
-    lacks
+    files
 }
 
 /// Goes backwards, so that the sums of an object's children are complete when it is reached.
 fn count_below(objects: &mut [TreeObject]) {
-    let mut sums_by_depth: Vec<(usize, usize)> = Vec::new();
+    let mut sums_by_depth: Vec<Counts> = Vec::new();
     for object in objects.iter_mut().rev() {
-        sums_by_depth.resize(object.depth + 2, (0, 0));
-        (object.below, object.lacking_below) = sums_by_depth.pop().unwrap_or_default();
-        let (all, lacking) = &mut sums_by_depth[object.depth];
-        *all += object.below + 1;
-        *lacking += object.lacking_below + usize::from(object.is_lacking());
+        sums_by_depth.resize(object.depth + 2, Counts::default());
+        object.below = sums_by_depth.pop().unwrap_or_default();
+        let sums = &mut sums_by_depth[object.depth];
+        sums.all += object.below.all + 1;
+        sums.lacking += object.below.lacking + usize::from(object.is_lacking());
+        sums.unknown += object.below.unknown + usize::from(!object.unknown_classes.is_empty());
+        sums.with_files_inside += usize::from(object.has_files_to_unpack());
     }
 }
 
 impl TreeObject {
-    fn new(part: &PartName, item: Item, files: Vec<ObjectFile>) -> Self {
+    fn new<'a>(
+        object: Object<'a>,
+        inherited: &mut Inherited<'a>,
+        graph: &Graph,
+        lacks: &Lacks,
+    ) -> Result<Self> {
+        let mut needs = Needs::default();
+        needs.files.extend(members(object).flat_map(Object::needs));
+        let own = needs.files.len();
+        for member in members(object) {
+            inherited.add(member, &mut needs)?;
+        }
         let shown = |text: &str| mask_passwords(text.to_owned());
-        Self {
-            part: part.clone(),
+        let unknown = needs.of_unknown_class.iter().filter_map(|user| user.item.class_path());
+        let item = object.item;
+        Ok(Self {
+            part: object.document.node.name.clone(),
             name: item.label().into_owned(),
             path: item.path(),
             id: item.field("ID").map(shown),
             class: item.class_path().map(shown),
             depth: item.ancestors().count() - 1,
-            files,
-            below: 0,
-            lacking_below: 0,
-        }
+            files: files_of(&needs, own, graph, lacks),
+            place: object.place(),
+            unknown_classes: unknown.collect::<BTreeSet<_>>().into_iter().map(shown).collect(),
+            below: Counts::default(),
+        })
+    }
+
+    /// Where it starts, as in `/plant.aml:12:5`. This names it for
+    /// [unpacking](crate::UnpackOptions::object) even among namesakes.
+    pub fn place(&self) -> &str {
+        &self.place
     }
 
     /// The document that it stands in.
@@ -178,9 +213,40 @@ impl TreeObject {
         self.depth
     }
 
-    /// The files that it needs itself, as opposed to the objects below it.
+    /// The files that it needs itself, as opposed to the objects below it. A file comes once for each
+    /// fragment.
     pub fn files(&self) -> &[ObjectFile] {
         &self.files
+    }
+
+    /// The same, each file only once.
+    pub fn distinct_files(&self) -> impl Iterator<Item = &ObjectFile> {
+        let mut seen = HashSet::new();
+        self.files.iter().filter(move |file| seen.insert(file.path()))
+    }
+
+    /// The classes, attribute types and masters that it derives from and that are not there. They may
+    /// give it further files. Those of the standard and of the association do not count.
+    pub fn unknown_classes(&self) -> &[String] {
+        &self.unknown_classes
+    }
+
+    /// How many objects below it have [unknown classes](Self::unknown_classes).
+    pub fn unknown_below(&self) -> usize {
+        self.below.unknown
+    }
+
+    /// Whether it or an object below it lacks a file or has an unknown class.
+    pub fn needs_attention(&self) -> bool {
+        self.is_lacking()
+            || !self.unknown_classes.is_empty()
+            || self.below.lacking + self.below.unknown > 0
+    }
+
+    /// Whether it or an object below it needs a file that is inside.
+    pub fn has_files_to_unpack(&self) -> bool {
+        self.below.with_files_inside > 0
+            || self.files.iter().any(|file| file.status() == Status::Inside)
     }
 
     /// Whether one of its files is missing, or [lacks](ObjectFile::lacks) one.
@@ -190,12 +256,12 @@ impl TreeObject {
 
     /// How many objects are below it.
     pub fn below(&self) -> usize {
-        self.below
+        self.below.all
     }
 
     /// How many of those [lack](Self::is_lacking) a file.
     pub fn lacking_below(&self) -> usize {
-        self.lacking_below
+        self.below.lacking
     }
 }
 
@@ -229,8 +295,19 @@ impl ObjectFile {
     }
 
     /// For a file that is inside: one that it needs in turn, such as a texture, and that is missing.
-    /// If it is a mere placeholder, this is its own name.
+    /// If it is a mere placeholder or damaged, this is its own name. A file within an embedded
+    /// container reads `/outer.amlx:/part`.
     pub fn lacks(&self) -> Option<&PartName> {
-        self.lacks.as_ref()
+        self.lacks.as_ref().map(|lack| &lack.name)
+    }
+
+    /// Whether what it [lacks](Self::lacks) is there, but cut off or otherwise damaged.
+    pub fn is_damaged(&self) -> bool {
+        self.lacks.as_ref().is_some_and(|lack| lack.is_damaged)
+    }
+
+    /// For a file that is inside: a place outside that it needs in turn.
+    pub fn needs_outside(&self) -> Option<&str> {
+        self.needs_outside.as_deref()
     }
 }

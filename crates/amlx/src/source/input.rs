@@ -1,11 +1,14 @@
 //! What an operation reads: a path, bytes, a stream, or files in memory.
 
+use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use amlx_fs::real_path;
+use amlx_text::quoted;
 use opc::{Content, Package};
+use percent_encoding::percent_decode_str;
 
 use crate::scan::{head_of, looks_like_xml};
 use crate::{Error, Limits, Result};
@@ -46,6 +49,9 @@ impl Input {
     }
 
     /// Files in memory, by their relative paths with `/` between the segments. They count as a folder.
+    ///
+    /// A path that starts with a slash is an escaped part name. Reading fails if two paths name one file
+    /// and their bytes differ.
     pub fn files(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
         Self::contents(files.into_iter().map(|(path, bytes)| (path, Content::from_bytes(bytes))))
     }
@@ -53,7 +59,7 @@ impl Input {
     /// As [`files`](Self::files), from any content.
     pub fn contents(files: impl IntoIterator<Item = (impl Into<String>, Content)>) -> Self {
         Self(Source::Files(
-            files.into_iter().map(|(path, content)| (path.into(), content)).collect(),
+            files.into_iter().map(|(path, content)| (plain_path(path.into()), content)).collect(),
         ))
     }
 
@@ -93,6 +99,23 @@ impl Input {
         Ok(!is_document || ["amlx", "mtp", "zip"].into_iter().any(has_extension))
     }
 
+    /// Fails if two of its files in memory have one path and other bytes.
+    pub(crate) fn require_distinct_paths(&self) -> Result<()> {
+        let Source::Files(files) = &self.0 else { return Ok(()) };
+        let mut seen: HashMap<&str, &Content> = HashMap::new();
+        for (path, content) in files.iter() {
+            if let Some(earlier) = seen.insert(path, content)
+                && earlier.fingerprint()? != content.fingerprint()?
+            {
+                return Err(Error::Usage(format!(
+                    "two different files have the path {}",
+                    quoted(path)
+                )));
+            }
+        }
+        Ok(())
+    }
+
     /// What messages call it.
     pub(crate) fn name(&self) -> &Path {
         match &self.0 {
@@ -124,6 +147,15 @@ impl Input {
             Source::Files(files) => Package::from_files(files, limits),
         }
     }
+}
+
+/// `a b.txt` for the part name `/a%20b.txt`, and for `./a b.txt`.
+fn plain_path(path: String) -> String {
+    let path = match path.strip_prefix('/') {
+        Some(name) => percent_decode_str(name).decode_utf8().unwrap_or(name.into()).into_owned(),
+        None => path,
+    };
+    path.split('/').filter(|&segment| segment != ".").collect::<Vec<_>>().join("/")
 }
 
 impl<P: AsRef<Path>> From<P> for Input {

@@ -80,6 +80,13 @@ impl ReadOptions {
         Self { progress: self.progress.cancelled_by(flag), ..self }
     }
 
+    /// Calls `call` once when all is ready, just before an output is changed. It can still
+    /// [cancel](Self::cancel_on) the work.
+    #[must_use]
+    pub fn before_commit(self, call: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { progress: self.progress.with_last_call(Arc::new(call)), ..self }
+    }
+
     /// Fails if `content` is a file that is about to be replaced.
     pub(crate) fn require_no_output(&self, content: &Content) -> Result<()> {
         self.outputs.iter().try_for_each(|output| output.require_other_than(content))

@@ -15,6 +15,7 @@ type Report = Arc<dyn Fn(u64, u64) + Send + Sync>;
 pub(crate) struct Progress {
     counter: Option<Arc<Counter>>,
     cancel: Option<Arc<AtomicBool>>,
+    last_call: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 struct Counter {
@@ -33,9 +34,21 @@ impl Progress {
         Self { cancel: Some(flag), ..self }
     }
 
+    pub fn with_last_call(self, call: Arc<dyn Fn() + Send + Sync>) -> Self {
+        Self { last_call: Some(call), ..self }
+    }
+
+    /// The last chance to cancel, just before an output is changed.
+    pub fn before_commit(&self) -> opc::Result<()> {
+        if let Some(call) = &self.last_call {
+            call();
+        }
+        self.go_on()
+    }
+
     /// The same without the counting, for a second pass over bytes that have been counted.
     pub fn silent(&self) -> Self {
-        Self { counter: None, cancel: self.cancel.clone() }
+        Self { counter: None, ..self.clone() }
     }
 
     pub fn digester(&self) -> Digester {

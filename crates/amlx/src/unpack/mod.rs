@@ -1,8 +1,11 @@
 //! Unpacking a container, or a selection from it.
 
+mod account;
 mod destination;
 mod objects;
 mod select;
+mod strangers;
+mod wish;
 mod writable;
 
 use std::borrow::Cow;
@@ -12,29 +15,31 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Arc;
 
+use account::Account;
 use amlx_fs::{clutter_in, is_version_control};
 use amlx_text::{Remedy, advice};
 use destination::Destination;
 use opc::{Findings, Package, drain};
 use rayon::prelude::*;
 use select::{Selection, Wanted};
+use strangers::Strangers;
 use writable::keep_writable;
 
 use crate::load::{decode_names, open_package};
 use crate::plan::references::rewritten;
 use crate::source::setters;
 use crate::{
-    Change, Error, Finding, Input, Notice, OutputFile, ReadOptions, ReferenceStyle, Refusal,
-    Result, Role,
+    Change, Error, Finding, Input, NotSeen, Notice, OutputFile, ReadOptions, ReferenceStyle,
+    Refusal, Result, Role,
 };
 
 /// What to unpack, and how.
 #[derive(Debug, Clone, Default)]
 pub struct UnpackOptions {
     read: ReadOptions,
-    patterns: Vec<String>,
-    roles: Vec<Role>,
-    objects: Vec<String>,
+    patterns: Option<Vec<String>>,
+    roles: Option<Vec<Role>>,
+    objects: Option<Vec<String>>,
     without_dependencies: bool,
     references: ReferenceStyle,
     overwrite: bool,
@@ -46,13 +51,6 @@ impl UnpackOptions {
     setters! {
         /// How to read the container.
         set read(read: ReadOptions);
-        /// Selects the parts that match a pattern, such as `geometry/*.dae`.
-        push pattern(patterns: impl Into<String>);
-        /// Selects the parts whose content has a role. With patterns too, a part must meet both.
-        push role(roles: Role);
-        /// Selects the files that an object and all below it need, with those from their classes and
-        /// masters. It is named by its ID, its path, or the end of that. Patterns and roles narrow these down.
-        push object(objects: impl Into<String>);
         /// Leaves out the files that the selected parts need.
         set without_dependencies(without_dependencies: bool);
         /// How references are to be spelt in the files.
@@ -64,6 +62,55 @@ impl UnpackOptions {
         /// Reads and verifies the parts, and writes nothing.
         set dry_run(dry_run: bool);
     }
+
+    /// Selects the parts that match a pattern, such as `geometry/*.dae`.
+    #[must_use]
+    pub fn pattern(self, value: impl Into<String>) -> Self {
+        self.patterns([value])
+    }
+
+    /// Selects the parts whose content has a role. With patterns too, a part must meet both.
+    #[must_use]
+    pub fn role(self, value: Role) -> Self {
+        self.roles([value])
+    }
+
+    /// Selects the files that an object and all below it need, with those from their classes and
+    /// masters. It is named by its ID, its path, the end of that, or its
+    /// [place](crate::TreeObject::place). Patterns and roles narrow these down.
+    #[must_use]
+    pub fn object(self, value: impl Into<String>) -> Self {
+        self.objects([value])
+    }
+
+    /// As [`pattern`](Self::pattern) for each. An empty list selects nothing.
+    #[must_use]
+    pub fn patterns(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.patterns.get_or_insert_default().extend(values.into_iter().map(Into::into));
+        self
+    }
+
+    /// As [`role`](Self::role) for each. An empty list selects nothing.
+    #[must_use]
+    pub fn roles(mut self, values: impl IntoIterator<Item = Role>) -> Self {
+        self.roles.get_or_insert_default().extend(values);
+        self
+    }
+
+    /// As [`object`](Self::object) for each. An empty list selects nothing.
+    #[must_use]
+    pub fn objects(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.objects.get_or_insert_default().extend(values.into_iter().map(Into::into));
+        self
+    }
+
+    fn goes_by_content(&self) -> bool {
+        self.roles.is_some() || self.objects.is_some()
+    }
+
+    fn is_selection(&self) -> bool {
+        self.patterns.is_some() || self.goes_by_content()
+    }
 }
 
 /// What unpacking has done, or in a dry run would do.
@@ -71,7 +118,8 @@ impl UnpackOptions {
 pub struct Unpacked {
     files: Vec<String>,
     skipped: Vec<Finding>,
-    unmet: Vec<Finding>,
+    account: Account,
+    strangers: Strangers,
     changes: Vec<Change>,
     notices: Vec<Notice>,
     non_portable: u64,
@@ -88,9 +136,32 @@ impl Unpacked {
         &self.skipped
     }
 
-    /// What the selected documents need and did not get: a file is missing, or a document breaks off.
+    /// What was asked for, or is needed by that, and could not be delivered: a file is missing, outside
+    /// or a mere placeholder, a class is unknown, or a document breaks off. Where everything is
+    /// unpacked, nothing is scanned, and these are the files that relationships name in vain.
     pub fn unmet_needs(&self) -> &[Finding] {
-        &self.unmet
+        &self.account.findings
+    }
+
+    /// The paths of the missing files and the placeholders among the [unmet needs](Self::unmet_needs).
+    pub fn missing(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.account.missing.iter().map(String::as_str)
+    }
+
+    /// The places outside among the [unmet needs](Self::unmet_needs).
+    pub fn outside(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.account.outside.iter().map(String::as_str)
+    }
+
+    /// What may hold or name more of what was selected. The [notices](Self::notices) tell of it too.
+    pub fn not_seen(&self) -> &[NotSeen] {
+        &self.account.not_seen
+    }
+
+    /// The files that were in the folder already and are not from this container. For a selection
+    /// they are looked for only if it replaces a file.
+    pub fn other_files(&self) -> &[String] {
+        &self.strangers.paths
     }
 
     /// What else there is to know, such as a role that no part has.
@@ -123,9 +194,13 @@ pub fn unpack(
     let (input, limits) = (container.into(), options.read.limits);
     let archive = input.file()?;
     let mut job = Job::new(&input, options)?;
-    for file in job.selection.files.iter().filter(|_| options.overwrite) {
-        if let Some(replaced) = OutputFile::at(&folder.as_ref().join(&file.path), |_| false) {
-            replaced.require_other_than(&archive)?;
+    let mut replaces = false;
+    if options.overwrite {
+        for file in &job.selection.files {
+            if let Some(replaced) = OutputFile::at(&folder.as_ref().join(&file.path), |_| false) {
+                replaced.require_other_than(&archive)?;
+                replaces = true;
+            }
         }
     }
     let destination = Destination::prepare(folder.as_ref(), &job.selection.files, options)?;
@@ -136,8 +211,20 @@ pub fn unpack(
     )?;
 
     let is_mentioned = related_clutter(&job.package);
-    let unpacked = job.finish();
-    options.read.progress.go_on()?;
+    let package = job.package.clone();
+    let mut unpacked = job.finish();
+    if replaces || !options.is_selection() {
+        let mut unselected = Vec::new();
+        if options.is_selection() {
+            let items = package.parts().iter().chain(package.package_xml());
+            unselected.extend(items.map(|item| Wanted::unchanged(item).path));
+        }
+        let own = unpacked.files.iter().chain(&unselected).map(String::as_str);
+        unpacked.strangers = Strangers::find(folder.as_ref(), own, input.path(), &limits);
+        unpacked.notices.extend(unpacked.strangers.notice(folder.as_ref()));
+    }
+    drop(package);
+    options.read.progress.before_commit()?;
     let record = destination.write_record(&unpacked.files, &is_mentioned, &limits)?;
     destination.commit(unpacked.files.iter().chain(&record).map(String::as_str))?;
     Ok(unpacked)
@@ -231,9 +318,18 @@ impl<'a> Job<'a> {
     }
 
     fn finish(self) -> Unpacked {
-        let Selection { files, unmet, changes, notices, non_portable } = self.selection;
+        let Selection { files, account, changes, notices, non_portable } = self.selection;
         let files = files.into_iter().map(|file| file.path).collect();
-        Unpacked { files, skipped: self.skipped.finish(), unmet, changes, notices, non_portable }
+        let skipped = self.skipped.finish();
+        Unpacked {
+            files,
+            skipped,
+            account,
+            strangers: Strangers::default(),
+            changes,
+            notices,
+            non_portable,
+        }
     }
 }
 

@@ -5,52 +5,67 @@ use std::collections::HashSet;
 use amlx_text::quoted;
 use opc::Findings;
 
-use crate::check::Judge;
 use crate::graph::Graph;
-use crate::naming::resolve::Link;
-use crate::plant::{Keep, Need, Plant};
-use crate::{Finding, Result, rules};
+use crate::naming::names::PartId;
+use crate::plant::Plant;
+use crate::{Finding, Position, Result, rules};
 
 pub(super) struct ObjectFiles {
-    /// For each part, whether one of the objects refers to it.
+    /// For each part, whether the objects need it.
     pub is_needed: Vec<bool>,
-    /// What they need and the container lacks.
-    pub unmet: Vec<Finding>,
+    /// The classes, types and masters that may give them further files.
+    pub unknown_classes: Findings,
+    /// The document and the offset of each of their references.
+    references: HashSet<(PartId, u64)>,
+    follows: bool,
 }
 
-pub(super) fn files_of(graph: &Graph, names: &[String]) -> Result<ObjectFiles> {
-    let plant = Plant::read(graph, Keep::Objects)?;
-    let mut is_needed = vec![false; graph.nodes().len()];
-    let (mut unmet, mut seen) = (Findings::new(graph.limits()), HashSet::new());
-    for name in names {
-        for need in plant.needs_below(plant.find(name)?)? {
-            if let Some(file) = need.link.file() {
-                is_needed[file] = true;
-            } else if seen.insert((need.owner.document.part, need.mention.position.offset())) {
-                unmet.push_across_parts(
-                    absent(need).at(&need.document().name, need.mention.position),
-                );
+impl ObjectFiles {
+    /// If it `follows`, they also need what their files need, such as textures.
+    pub fn of(graph: &Graph, names: &[String], follows: bool) -> Result<Self> {
+        let plant = Plant::for_files(graph)?;
+        let mut files = Self {
+            is_needed: vec![false; graph.nodes().len()],
+            unknown_classes: Findings::new(graph.limits()),
+            references: HashSet::new(),
+            follows,
+        };
+        let mut seen = HashSet::new();
+        for name in names {
+            let all = plant.needs_below(plant.find(name)?)?;
+            for need in all.files {
+                files.references.insert((need.owner.document.part, need.mention.position.offset()));
+                if let Some(file) = need.link.file() {
+                    files.is_needed[file] = true;
+                }
+            }
+            for user in all.of_unknown_class.into_iter().filter(|user| seen.insert(user.key())) {
+                let class = quoted(user.item.class_path().unwrap_or_default());
+                let message = format!("{class} is unknown, and so are the files that come from it");
+                let finding = Finding::new(rules::UNRESOLVED_CLASS, message)
+                    .with_help("Ask the sender for the library that has it.")
+                    .at(&user.document.node.name, user.item.position());
+                files.unknown_classes.push_across_parts(finding);
             }
         }
+        if follows {
+            add_dependencies(graph, &mut files.is_needed);
+        }
+        Ok(files)
     }
-    // A document that breaks off may hide objects and classes.
-    let judge = Judge::new(graph);
-    let mut all =
-        judge.faults_in(|id| graph[id].caex().is_some() && graph[id].whole_document().is_none());
-    all.retain(|finding| finding.rule() == rules::MALFORMED_DOCUMENT);
-    all.extend(judge.excerpted(unmet.finish()));
-    Ok(ObjectFiles { is_needed, unmet: all })
+
+    /// Whether the objects need what the reference at this place names.
+    pub fn reach(&self, part: PartId, position: Position) -> bool {
+        (self.follows && self.is_needed[part])
+            || self.references.contains(&(part, position.offset()))
+    }
 }
 
-fn absent(need: Need) -> Finding {
-    match need.link {
-        Link::Outside(_) => Finding::new(
-            rules::OUTSIDE_REFERENCE,
-            format!("{} is outside the container", quoted(need.value)),
-        ),
-        link => {
-            let path = link.expected().map_or(need.value.into(), |name| name.to_path());
-            Finding::new(rules::MISSING_TARGET, format!("the file {} is missing", quoted(&path)))
-        }
+pub(super) fn add_dependencies(graph: &Graph, is_selected: &mut [bool]) {
+    let mut pending: Vec<usize> = (0..is_selected.len()).filter(|&id| is_selected[id]).collect();
+    while let Some(id) = pending.pop() {
+        pending.extend(
+            graph[id].needs().filter(|&needed| !std::mem::replace(&mut is_selected[needed], true)),
+        );
     }
 }

@@ -10,11 +10,14 @@ use super::select::Wanted;
 use crate::naming::file_name::host_fault;
 use crate::{Finding, rules};
 
+/// The same for all paths that the file system takes for one.
+pub(super) fn name_on_disk(path: &str) -> Cow<'_, str> {
+    if cfg!(any(windows, target_os = "macos")) { fold(path).into() } else { path.into() }
+}
+
 /// Sets aside what would land outside the folder, on another file, or on no file at all.
 pub(super) fn keep_writable(files: &mut Vec<Wanted>, skipped: &mut Findings) {
-    fn key(path: &str) -> Cow<'_, str> {
-        if cfg!(any(windows, target_os = "macos")) { fold(path).into() } else { path.into() }
-    }
+    let key = name_on_disk;
     let path = |file: &'_ Wanted| {
         if file.part.standing() == Standing::Escaping { String::new() } else { file.path.clone() }
     };

@@ -1,5 +1,6 @@
 //! The results of checks.
 
+use amlx::Report;
 use serde::Serialize;
 
 use super::rows::{FindingRow, document, finding_row};
@@ -19,6 +20,8 @@ struct PathResult<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     findings: Vec<FindingRow<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    unchecked_containers: &'a [String],
 }
 
 /// One result for each input.
@@ -36,6 +39,10 @@ pub fn checked(all: &[Checked], wording: Wording) -> String {
                 .iter()
                 .map(|finding| finding_row(finding, wording))
                 .collect(),
+            unchecked_containers: checked
+                .outcome
+                .as_ref()
+                .map_or(&[], Report::unchecked_containers),
         });
     }
     document(&Results { results })

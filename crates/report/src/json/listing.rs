@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use amlx::opc::{Package, Relationship};
-use amlx::{Part, PartName, Reference, Result};
+use amlx::{NotSeen, Part, PartName, Reference, Result};
 use serde::Serialize;
 
-use super::rows::{PartRow, document};
+use super::rows::{NotSeenRow, PartRow, document, not_seen_rows};
 
 #[derive(Serialize)]
 struct Listing<'a> {
@@ -59,6 +59,8 @@ pub fn listing(
 #[derive(Serialize)]
 struct References<'a> {
     references: Vec<ReferenceRow<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    not_seen: Vec<NotSeenRow<'a>>,
 }
 
 #[derive(Serialize)]
@@ -97,5 +99,11 @@ impl<'a> ReferenceRow<'a> {
 
 /// Each reference, with where it stands and where it leads.
 pub fn references(references: &[Reference]) -> String {
-    document(&References { references: references.iter().map(ReferenceRow::new).collect() })
+    references_with(references, &[])
+}
+
+/// The same with the files that may hold further references.
+pub fn references_with(references: &[Reference], not_seen: &[NotSeen]) -> String {
+    let references = references.iter().map(ReferenceRow::new).collect();
+    document(&References { references, not_seen: not_seen_rows(not_seen) })
 }

@@ -10,8 +10,8 @@ mod written;
 
 pub use check::checked;
 pub use diff::diff;
-pub use listing::{listing, references};
+pub use listing::{listing, references, references_with};
 pub(crate) use rows::to_text;
-pub use tree::tree;
+pub use tree::{tree, tree_with};
 pub use verification::verification;
 pub use written::Written;

@@ -1,6 +1,6 @@
 //! What several documents share, and turning one into text.
 
-use amlx::{Finding, Part, Place};
+use amlx::{Finding, NotSeen, Part, Place};
 use serde::Serialize;
 
 use crate::text::{Wording, is_hazard};
@@ -99,4 +99,16 @@ impl<'a> PartRow<'a> {
             source_tool: scanned.and_then(Part::source_tool),
         }
     }
+}
+
+#[derive(Serialize)]
+pub(super) struct NotSeenRow<'a> {
+    path: &'a str,
+    reason: &'a str,
+}
+
+pub(super) fn not_seen_rows(all: &[NotSeen]) -> Vec<NotSeenRow<'_>> {
+    all.iter()
+        .map(|file| NotSeenRow { path: file.path(), reason: file.reason().as_str() })
+        .collect()
 }

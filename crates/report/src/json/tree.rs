@@ -1,13 +1,15 @@
 //! The objects of a plant with their files.
 
-use amlx::{ObjectFile, PartName, TreeObject};
+use amlx::{NotSeen, ObjectFile, PartName, TreeObject};
 use serde::Serialize;
 
-use super::rows::document;
+use super::rows::{NotSeenRow, document, not_seen_rows};
 
 #[derive(Serialize)]
 struct Objects<'a> {
     objects: Vec<ObjectRow<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    not_seen: Vec<NotSeenRow<'a>>,
 }
 
 #[derive(Serialize)]
@@ -21,6 +23,9 @@ struct ObjectRow<'a> {
     files: Vec<FileRow<'a>>,
     below: usize,
     lacking_below: usize,
+    place: &'a str,
+    unknown_classes: &'a [String],
+    unknown_below: usize,
 }
 
 #[derive(Serialize)]
@@ -31,10 +36,25 @@ struct FileRow<'a> {
     expected: Option<&'a str>,
     inherited_from: Option<&'a str>,
     lacks: Option<&'a str>,
+    damaged: bool,
+    needs_outside: Option<&'a str>,
+    fragment: Option<&'a str>,
 }
 
 /// A flat list, since a plant may be deeper than a reader of JSON nests.
 pub fn tree<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> String {
+    tree_with(objects, &[])
+}
+
+/// The same with what the tree does not know.
+pub fn tree_with<'a>(
+    objects: impl Iterator<Item = &'a TreeObject>,
+    not_seen: &'a [NotSeen],
+) -> String {
+    document(&Objects { objects: rows(objects), not_seen: not_seen_rows(not_seen) })
+}
+
+fn rows<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> Vec<ObjectRow<'a>> {
     let row = |object: &'a TreeObject| ObjectRow {
         path: object.path(),
         name: object.name(),
@@ -45,8 +65,11 @@ pub fn tree<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> String {
         files: object.files().iter().map(file_row).collect(),
         below: object.below(),
         lacking_below: object.lacking_below(),
+        place: object.place(),
+        unknown_classes: object.unknown_classes(),
+        unknown_below: object.unknown_below(),
     };
-    document(&Objects { objects: objects.map(row).collect() })
+    objects.map(row).collect()
 }
 
 fn file_row(file: &ObjectFile) -> FileRow<'_> {
@@ -57,5 +80,8 @@ fn file_row(file: &ObjectFile) -> FileRow<'_> {
         expected: file.target().expected().map(PartName::as_str),
         inherited_from: file.inherited_from(),
         lacks: file.lacks().map(PartName::as_str),
+        damaged: file.is_damaged(),
+        needs_outside: file.needs_outside(),
+        fragment: file.target().fragment(),
     }
 }

@@ -4,7 +4,7 @@ use amlx::{Change, Error, Finding, Notice, Outcome, Part, PartName, Report, Unpa
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::rows::{FindingRow, PartRow, document, finding_row};
+use super::rows::{FindingRow, NotSeenRow, PartRow, document, finding_row, not_seen_rows};
 use crate::text::Wording;
 
 /// Where an operation was to write, and whether it did.
@@ -33,6 +33,16 @@ struct Body<'a, P> {
     refusal: Option<&'a str>,
 }
 
+#[derive(Serialize)]
+struct UnpackedBody<'a> {
+    #[serde(flatten)]
+    body: Body<'a, Value>,
+    missing: Vec<&'a str>,
+    outside: Vec<&'a str>,
+    not_seen: Vec<NotSeenRow<'a>>,
+    other_files: &'a [String],
+}
+
 impl<'a> Written<'a> {
     /// For an operation that writes a container.
     pub fn container(self, outcome: &Outcome) -> String {
@@ -56,7 +66,13 @@ impl<'a> Written<'a> {
             .collect();
         let verdict = (!unpacked.skipped().is_empty()).then_some(Verdict::Damaged);
         let findings = [unpacked.skipped(), unpacked.unmet_needs()].concat();
-        document(&self.body(verdict, parts, unpacked.changes(), &findings, unpacked.notices()))
+        document(&UnpackedBody {
+            body: self.body(verdict, parts, unpacked.changes(), &findings, unpacked.notices()),
+            missing: unpacked.missing().collect(),
+            outside: unpacked.outside().collect(),
+            not_seen: not_seen_rows(unpacked.not_seen()),
+            other_files: unpacked.other_files(),
+        })
     }
 
     /// For the page about `parts`.

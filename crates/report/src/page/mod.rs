@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, HashSet};
 use amlx::opc::Content;
 use amlx::opc::rules::BROKEN_SIGNATURE;
 use amlx::signature::Signature;
-use amlx::{Input, Part, PartName, Project, Report, Severity, Status, Verdict};
+use amlx::{Input, NotSeen, Part, PartName, Project, Report, Severity, Status, Verdict};
 use askama::Template;
 pub use diff::DiffPage;
 use frame::{SCRIPT, STYLE, VERSION, script_digest};
@@ -43,6 +43,8 @@ struct View<'a> {
     banner: Banner,
     objects: Option<tree::Objects>,
     no_objects: Option<String>,
+    /// What the page does not know.
+    caveats: Vec<String>,
     figures: Vec<(&'static str, String)>,
     references: Option<References>,
     groups: Vec<findings::Group>,
@@ -114,6 +116,7 @@ impl<'a> Page<'a> {
                 .as_ref()
                 .err()
                 .map(|error| safe(&error.advice().worded(wording)).into_owned()),
+            caveats: self.caveats(wording),
             banner: banner(self.report),
             figures: self.figures(&parts),
             references: self
@@ -128,12 +131,27 @@ impl<'a> Page<'a> {
         format!("{view}\n")
     }
 
+    fn caveats(&self, wording: Wording) -> Vec<String> {
+        let mut not_seen = self.project.map(Project::not_seen).unwrap_or_default();
+        // The page goes to other people, who have no use for the names of hidden files.
+        not_seen.retain(|file| !file.is_clutter());
+        let mut notices = NotSeen::notices(&not_seen);
+        if !self.report.unchecked_containers().is_empty() || !self.report.containers().is_empty() {
+            notices.extend_from_slice(self.report.notices());
+        }
+        notices.iter().map(|notice| safe(&notice.advice().worded(wording)).into_owned()).collect()
+    }
+
     fn figures(&self, parts: &[Part]) -> Vec<(&'static str, String)> {
         let mut figures = Vec::new();
         if let Some(project) = self.project {
             let total = size(parts.iter().map(Part::size).sum());
             figures.push(("Content", format!("{}, {total}", count(parts.len(), "part"))));
             figures.push(("Needed files", file_counts(project)));
+        }
+        for (path, verdict) in self.report.containers() {
+            let verdict = verdict.map_or("no verdict", Verdict::name);
+            figures.push(("Container", format!("{}: {verdict}", safe(path))));
         }
         figures.push(("Findings", tally(self.report.findings())));
         figures

@@ -2,7 +2,7 @@
 
 use amlx::{Tree, TreeObject};
 
-use crate::plant::{below_remark, file_remark, file_status};
+use crate::plant::{below_remark, file_remark, file_status, unknown_remark};
 use crate::text::{grouped, readable, safe};
 
 /// So many objects are on the page: first those that lack a file with all above them, then the highest.
@@ -18,8 +18,8 @@ pub(super) struct Objects {
 }
 
 pub(super) struct Row {
-    /// What `unpack` knows it by.
-    pub key: String,
+    /// What `unpack` knows it by, if it has anything to unpack.
+    pub key: Option<String>,
     pub name: String,
     pub remark: String,
     pub is_lacking: bool,
@@ -37,14 +37,15 @@ pub(super) struct File {
     pub remark: String,
 }
 
-fn is_concerned(object: &TreeObject) -> bool {
-    object.is_lacking() || object.lacking_below() > 0
+/// Unknown classes can be everywhere, and must not crowd out the files that are known to lack.
+fn rank(object: &TreeObject) -> (bool, bool) {
+    (!object.is_lacking() && object.lacking_below() == 0, !object.needs_attention())
 }
 
 pub(super) fn objects(tree: &Tree) -> Objects {
     let all = tree.objects();
     let mut kept: Vec<usize> = (0..all.len()).collect();
-    kept.sort_by_key(|&index| (!is_concerned(&all[index]), all[index].depth()));
+    kept.sort_by_key(|&index| (rank(&all[index]), all[index].depth()));
     kept.truncate(MOST_OBJECTS);
     kept.sort_unstable();
     let lacking = all.iter().filter(|object| object.is_lacking()).count();
@@ -57,15 +58,15 @@ pub(super) fn objects(tree: &Tree) -> Objects {
         remarks.extend(
             (object.depth() == 0).then(|| readable(object.part().item_name()).into_owned()),
         );
+        remarks.extend(unknown_remark(object));
         remarks.extend((object.below() > 0).then(|| below_remark(object)));
         rows.push(Row {
-            key: safe(object.id().filter(|id| id.len() >= 32).unwrap_or(object.path()))
-                .into_owned(),
+            key: object.has_files_to_unpack().then(|| object.place().to_owned()),
             name: safe(object.name()).into_owned(),
             remark: safe(&remarks.join("; ")).into_owned(),
-            is_lacking: is_concerned(object),
+            is_lacking: object.needs_attention(),
             files: files(object),
-            more_files: object.files().len().saturating_sub(MOST_FILES),
+            more_files: object.distinct_files().count().saturating_sub(MOST_FILES),
             has_children: next_depth > object.depth(),
             is_open: (object.depth() == 0 && all.len() <= FEW)
                 || (object.lacking_below() > 0 && lacking <= FEW && object.below() <= 10 * FEW),
@@ -79,7 +80,7 @@ pub(super) fn objects(tree: &Tree) -> Objects {
 }
 
 fn files(object: &TreeObject) -> Vec<File> {
-    let mut files: Vec<_> = object.files().iter().collect();
+    let mut files: Vec<_> = object.distinct_files().collect();
     files.sort_by_key(|file| std::cmp::Reverse(file_status(file)));
     let shown = |file: &amlx::ObjectFile| File {
         path: safe(&file.path()).into_owned(),

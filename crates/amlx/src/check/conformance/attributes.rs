@@ -6,7 +6,6 @@ use amlx_text::quoted;
 use language_tags::LanguageTag;
 
 use super::{Checker, named, rules};
-use crate::graph::classes::segments;
 use crate::plant::{Item, Object};
 use crate::scan::caex::is_guid;
 
@@ -48,15 +47,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The attribute that a path such as `OwnerID/Frame/x` names, which the owner may have inherited.
     pub(super) fn mirrored_attribute(&self, user: Object<'a>, path: &str) -> Option<Item<'a>> {
-        let (owner, rest) = user.item.model.by_leading_id(path)?;
-        let names = segments(rest.get(1..)?);
-        let owner = user.beside(owner);
-        let mut holders = [owner].into_iter().chain(self.plant.lineage(owner).bases);
-        holders.find_map(|holder| {
-            names.iter().try_fold(holder.item, |item, name| item.attribute(name))
-        })
+        Some(self.plant.mirrored_attribute(user.document, path)?.item)
     }
 
     fn check_language(&mut self, attribute: Object<'a>) {

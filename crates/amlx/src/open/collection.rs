@@ -1,0 +1,28 @@
+//! A folder that holds containers and no project.
+
+use crate::load::Survey;
+use crate::source::Source;
+use crate::{CheckOptions, Input, NotSeen, Report, Result};
+
+/// One report on all of its containers; `None` for any other input.
+pub(super) fn check_containers(input: &Input, options: &CheckOptions) -> Result<Option<Report>> {
+    let Some(survey) = Survey::of_containers_alone(input, &options.read.limits)? else {
+        return Ok(None);
+    };
+    let mut reports = Vec::new();
+    for container in survey.containers() {
+        let below = input.path().and_then(|folder| container.strip_prefix(folder).ok());
+        let path = below.unwrap_or(container).to_string_lossy();
+        let path = path.replace(std::path::MAIN_SEPARATOR, "/");
+        let at_hand = match &input.0 {
+            Source::Files(files) => files.iter().find(|(known, _)| *known == path),
+            _ => None,
+        };
+        let source = match at_hand {
+            Some((_, content)) => Input::content(container, content.clone()),
+            None => container.into(),
+        };
+        reports.push((path, crate::check(source, options)?));
+    }
+    Ok(Some(Report::of_containers(reports, NotSeen::notices(survey.not_seen()))))
+}
