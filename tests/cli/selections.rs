@@ -39,6 +39,13 @@ fn a_role_names_the_files_that_it_may_lack_and_no_others() {
 }
 
 #[test]
+fn a_role_names_an_empty_mesh_but_not_every_empty_file() {
+    let archive = Archive::container(&uses(&["a.dae"])).with("a.dae", "").with("marker", "");
+    let sandbox = with_container(archive);
+    sandbox.ok("unpack c.amlx --role collada -q").says("`a.dae` is empty").never_says("marker");
+}
+
+#[test]
 fn a_file_that_only_a_relationship_names_is_missed_too() {
     let archive = Archive::container("").related("Collada", "mesh", collada("")).without("mesh");
     let sandbox = with_container(archive);

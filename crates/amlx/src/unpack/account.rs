@@ -114,13 +114,15 @@ impl Account {
 
     /// Roles go by content, so a file without its content would drop out of a selection unseen.
     fn add_placeholders(&mut self, request: &Request, findings: &mut Findings) {
+        let is_used = request.graph.needed_by_others();
         for (id, node) in request.graph.live() {
             let Some(placeholder) = node.placeholder() else { continue };
             let path = node.name.to_path();
             let is_concerned = if request.is_selected[id] {
                 node.is_void()
             } else {
-                request.objects.is_none_or(|objects| objects.is_needed[id])
+                (node.is_void() || is_used[id])
+                    && request.objects.is_none_or(|objects| objects.is_needed[id])
                     && request.wish.may_mean(&path, node.declared.role())
             };
             if is_concerned {
