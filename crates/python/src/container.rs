@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::error::exception;
+use crate::held::Held;
 use crate::looking::{references_of, tree_of};
 use crate::options::Common;
 use crate::streams::input;
@@ -17,7 +18,7 @@ use crate::work::run;
 #[pyclass(frozen, module = "amlx._native")]
 pub struct Container {
     container: amlx::Container,
-    input: Input,
+    held: Held,
     common: Common,
 }
 
@@ -29,9 +30,17 @@ impl Container {
     #[new]
     fn new(source: &Bound<PyAny>, common: Common) -> PyResult<Self> {
         let input = input(source, &common.limits()?)?;
-        let container =
-            run(source.py(), &common, |read| amlx::Container::read_with(input.clone(), &read))?;
-        Ok(Self { container, input, common })
+        let (container, held) = run(source.py(), &common, |read| {
+            // The working folder may be another by the time that a part is read.
+            let held = match input.path() {
+                Some(folder) if folder.is_dir() => {
+                    Held::as_it_is(std::path::absolute(folder)?.into())
+                }
+                _ => Held::new(input)?,
+            };
+            Ok((amlx::Container::read_with(held.input()?, &read)?, held))
+        })?;
+        Ok(Self { container, held, common })
     }
 
     /// With `scans`, the parts have their versions and source tools.
@@ -46,11 +55,11 @@ impl Container {
     }
 
     fn references(&self, py: Python) -> PyResult<String> {
-        references_of(py, self.input.clone(), &self.common)
+        references_of(py, self.input()?, &self.common)
     }
 
     fn tree(&self, py: Python) -> PyResult<String> {
-        tree_of(py, self.input.clone(), &self.common)
+        tree_of(py, self.input()?, &self.common)
     }
 
     fn find(&self, text: &str) -> Option<&str> {
@@ -75,6 +84,10 @@ impl Container {
 }
 
 impl Container {
+    pub fn input(&self) -> PyResult<Input> {
+        self.held.input().map_err(exception)
+    }
+
     fn name(&self, text: &str) -> PyResult<&PartName> {
         self.container.find(text).ok_or_else(|| exception(opc::Error::NoSuchPart(text.to_owned())))
     }

@@ -49,13 +49,14 @@ pub fn exception(error: impl Into<Error>) -> PyErr {
 }
 
 fn file_error(cause: &io::Error, message: String, path: Option<&Path>) -> PyErr {
-    let class = match cause.kind() {
-        ErrorKind::NotFound => "NoSuchFileError",
-        ErrorKind::AlreadyExists => "OutputExistsError",
-        ErrorKind::PermissionDenied => "AccessError",
-        _ => "FileError",
+    // ENOENT, EEXIST and EACCES have these numbers on every system.
+    let (class, usual_number) = match cause.kind() {
+        ErrorKind::NotFound => ("NoSuchFileError", Some(2)),
+        ErrorKind::AlreadyExists => ("OutputExistsError", Some(17)),
+        ErrorKind::PermissionDenied => ("AccessError", Some(13)),
+        _ => ("FileError", None),
     };
-    raised(class, (cause.raw_os_error(), message, path.map(Path::as_os_str)))
+    raised(class, (usual_number.or(cause.raw_os_error()), message, path.map(Path::as_os_str)))
 }
 
 /// The exception that a class or function of `amlx._errors` makes.

@@ -4,6 +4,7 @@
 
 mod container;
 mod error;
+mod held;
 mod looking;
 mod options;
 mod signatures;

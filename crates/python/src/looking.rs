@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use amlx::{Part, Project, Reference, Survey};
+use amlx::{CheckOptions, Finding, NotSeen, Part, Project, Reference, Survey};
 use amlx_report::graph::{Graph, dot, mermaid};
-use amlx_report::{DiffPage, Page, json, junit, sarif};
+use amlx_report::{DiffPage, Page, command_line, json, junit, sarif};
 use pyo3::prelude::*;
 
+use crate::held::Held;
 use crate::options::{Common, Policy, one_of};
 use crate::streams::{input, label};
 use crate::wording::word;
@@ -17,8 +18,10 @@ use crate::work::run;
 pub struct Checked {
     checked: [amlx_report::Checked; 1],
     title: String,
-    input: amlx::Input,
+    held: Held,
     project: Option<Project>,
+    /// For a check that keeps every place, if this one has not.
+    for_sarif: Option<CheckOptions>,
 }
 
 #[pymethods]
@@ -27,8 +30,16 @@ impl Checked {
         json::checked(&self.checked, word)
     }
 
-    fn sarif(&self) -> String {
-        sarif::render(&self.checked, word)
+    /// In the terms of the command, since it is read where Python plays no part.
+    fn sarif(&self, py: Python) -> PyResult<String> {
+        let Some(options) = &self.for_sarif else {
+            return Ok(sarif::render(&self.checked, command_line));
+        };
+        run(py, &Common::default(), |_| {
+            let outcome = Ok(amlx::check(self.held.input()?, options)?);
+            let checked = amlx_report::Checked { outcome, ..self.checked[0].clone() };
+            Ok(sarif::render(&[checked], command_line))
+        })
     }
 
     fn junit(&self) -> String {
@@ -36,10 +47,11 @@ impl Checked {
     }
 
     fn html(&self, py: Python) -> PyResult<String> {
-        let page = |report| {
-            Page::new(&self.title, self.project.as_ref(), report).about(&self.input).to_html(word)
-        };
         run(py, &Common::default(), |_| {
+            let input = self.held.input()?;
+            let page = |report| {
+                Page::new(&self.title, self.project.as_ref(), report).about(&input).to_html(word)
+            };
             Ok(self.checked[0].outcome.as_ref().map(page).unwrap_or_default())
         })
     }
@@ -59,16 +71,32 @@ impl Checked {
 pub fn check(source: &Bound<PyAny>, policy: Policy, common: Common) -> PyResult<Checked> {
     let (input, options) = (input(source, &common.limits()?)?, policy.options()?);
     let title = input.title();
-    let (project, report) =
-        run(source.py(), &common, |read| amlx::examine(input.clone(), &options.read(read)))?;
+    let (held, (project, report)) = run(source.py(), &common, |read| {
+        // Content without an extension passes for a stream, whose name no rule looks at.
+        let has_extension = input.path().is_some_and(|path| path.extension().is_some());
+        let held = if has_extension { Held::new(input)? } else { Held::as_it_is(input) };
+        let examined = amlx::examine(held.input()?, &options.clone().read(read))?;
+        Ok((held, examined))
+    })?;
+    let lacks_places = |finding: &Finding| finding.count() > finding.places().len().max(1) as u64;
+    let every_place = common.read_options()?.limits(sarif::keeping_every_place(common.limits()?));
+    let for_sarif = report.findings().iter().any(lacks_places).then(|| options.read(every_place));
     let checked = amlx_report::Checked::new(label(source), Ok(report));
-    Ok(Checked { checked: [checked], title, input, project })
+    Ok(Checked { checked: [checked], title, held, project, for_sarif })
 }
 
+/// The containers, and what was not looked at.
 #[pyfunction]
-pub fn find_containers(py: Python, folder: PathBuf, common: Common) -> PyResult<Vec<PathBuf>> {
+pub fn find_containers(
+    py: Python,
+    folder: PathBuf,
+    common: Common,
+) -> PyResult<(Vec<PathBuf>, Vec<String>)> {
     let limits = common.limits()?;
-    run(py, &common, |_| Ok(Survey::following_links(folder, &limits)?.containers().to_vec()))
+    let survey = run(py, &common, |_| Survey::following_links(folder, &limits))?;
+    let notices = NotSeen::notices(survey.not_seen());
+    let warnings = notices.iter().map(|notice| notice.advice().worded(word)).collect();
+    Ok((survey.containers().to_vec(), warnings))
 }
 
 #[pyfunction]
@@ -81,7 +109,10 @@ pub fn references_of(py: Python, input: amlx::Input, common: &Common) -> PyResul
     run(py, common, |read| {
         let project = Project::open(input, &read)?;
         project.require_fully_scanned()?;
-        Ok(json::references(&project.references().collect::<Vec<Reference>>()))
+        Ok(json::references_with(
+            &project.references().collect::<Vec<Reference>>(),
+            &project.not_seen(),
+        ))
     })
 }
 
@@ -94,7 +125,8 @@ pub fn tree_of(py: Python, input: amlx::Input, common: &Common) -> PyResult<Stri
     run(py, common, |read| {
         let project = Project::open(input, &read)?;
         project.require_fully_scanned()?;
-        Ok(json::tree(project.tree()?.objects().iter()))
+        let tree = project.tree()?;
+        Ok(json::tree_with(tree.objects().iter(), tree.not_seen()))
     })
 }
 

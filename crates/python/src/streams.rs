@@ -11,16 +11,20 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyMapping, PyMemoryView};
 
+use crate::container::Container;
 use crate::error::exception;
 
 /// What messages call a source that has no name.
 const NAMELESS: &str = "input";
 const CHUNK: usize = 1 << 20;
 
-/// A path, bytes, a binary file, or a mapping from relative paths to any of those.
+/// A path, bytes, a binary file, an open container, or a mapping from relative paths to any of those.
 pub fn input(source: &Bound<PyAny>, limits: &Limits) -> PyResult<Input> {
     if let Some(path) = path_of(source) {
         return Ok(path.into());
+    }
+    if let Ok(opened) = source.getattr("_opened") {
+        return opened.call0()?.cast::<Container>()?.get().input();
     }
     let Ok(mapping) = source.cast::<PyMapping>() else {
         let name = name_of(source).and_then(|path| path.file_name().map(PathBuf::from));
@@ -62,7 +66,7 @@ impl Destination {
             return Ok(Self { output: path.into(), open_file: None });
         }
         if !output.hasattr("write")? {
-            return Err(wrong_type("a path or a binary file", output));
+            return Err(wrong_type("the output", "a path or a binary file", output));
         }
         let writer = io::BufWriter::with_capacity(CHUNK, FileObject(output.clone().unbind()));
         let open_file = name_of(output).and_then(|path| OutputFile::at(&path, |_| false));
@@ -95,7 +99,7 @@ fn content(source: &Bound<PyAny>, limits: &Limits) -> PyResult<Content> {
         return Content::from_file(source.extract::<PathBuf>()?).map_err(exception);
     }
     if !source.hasattr("read")? {
-        return Err(wrong_type("a path, bytes or a binary file", source));
+        return Err(wrong_type("a source", "a path, bytes or a binary file", source));
     }
     // As `zipfile` does, so that a buffer can be read right after it was written.
     if source.hasattr("seekable")? && source.call_method0("seekable")?.is_truthy()? {
@@ -105,9 +109,9 @@ fn content(source: &Bound<PyAny>, limits: &Limits) -> PyResult<Content> {
     source.py().detach(|| Content::from_reader(reader, limits)).map_err(exception)
 }
 
-fn wrong_type(wanted: &str, found: &Bound<PyAny>) -> PyErr {
+fn wrong_type(argument: &str, wanted: &str, found: &Bound<PyAny>) -> PyErr {
     let found = found.get_type().name().map(|name| name.to_string()).unwrap_or_default();
-    PyTypeError::new_err(format!("expected {wanted}, not {found}"))
+    PyTypeError::new_err(format!("as {argument}, expected {wanted}, not {found}"))
 }
 
 /// The bytes of a Python object, without a copy.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
@@ -22,6 +22,22 @@ struct Counts {
     known: AtomicU64,
 }
 
+/// What the work tells the calling thread.
+enum Event {
+    /// It is about to change an output, and waits until this is dropped.
+    Ready(Sender<()>),
+    Ended,
+}
+
+/// Tells of the end, even after a panic.
+struct Running(Sender<Event>);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.send(Event::Ended);
+    }
+}
+
 /// Runs `work` on threads of its own. A pool that outlived the call would have lost its threads in a
 /// child that `multiprocessing` forks.
 pub fn run<T: Send>(
@@ -31,7 +47,15 @@ pub fn run<T: Send>(
 ) -> PyResult<T> {
     let (cancel, counts) = (Arc::new(AtomicBool::new(false)), Arc::new(Counts::default()));
     let mut read = common.read_options()?.cancel_on(cancel.clone());
+    let (is_running, events) = mpsc::channel();
     if common.progress.is_some() {
+        let ready = is_running.clone();
+        read = read.before_commit(move || {
+            let (waiting, released) = mpsc::channel();
+            if ready.send(Event::Ready(waiting)).is_ok() {
+                _ = released.recv();
+            }
+        });
         let counts = counts.clone();
         read = read.progress(move |done, known| {
             counts.done.fetch_max(done, Relaxed);
@@ -53,28 +77,43 @@ pub fn run<T: Send>(
     let jobs = common.jobs.unwrap_or(0);
     let (watched, result) = py.detach(|| {
         thread::scope(|scope| {
-            let (is_running, ended) = mpsc::channel::<()>();
             let worker = scope.spawn(move || {
-                let _dropped_at_the_end = is_running;
+                let _dropped_at_the_end = Running(is_running);
                 amlx::with_jobs(jobs, || work(read))?
             });
-            let watched = watch(&ended, tick);
+            let watched = watch(events, &cancel, tick);
             // The work removes what it has staged before the exception goes on.
-            cancel.store(watched.is_err(), Relaxed);
             (watched, worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     });
-    watched?;
+    let has_had_last_tick = watched?;
     let value = result.map_err(exception)?;
-    if common.progress.is_some() {
+    if common.progress.is_some() && !has_had_last_tick {
         tick()?;
     }
     Ok(value)
 }
 
-fn watch(ended: &Receiver<()>, tick: impl Fn() -> PyResult<()>) -> PyResult<()> {
-    while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-        tick()?;
+/// Cancels the work if a tick raises. The last tick comes before an output is changed, so that an
+/// exception from it leaves that as it was. Gives whether there has been such a one.
+fn watch(
+    events: Receiver<Event>,
+    cancel: &AtomicBool,
+    tick: impl Fn() -> PyResult<()>,
+) -> PyResult<bool> {
+    let cancel_work = |_: &PyErr| cancel.store(true, Relaxed);
+    let mut has_had_last_tick = false;
+    loop {
+        match events.recv_timeout(TICK) {
+            Ok(Event::Ready(_waiting)) => {
+                tick().inspect_err(cancel_work)?;
+                has_had_last_tick = true;
+            }
+            Err(RecvTimeoutError::Timeout) if has_had_last_tick => {
+                Python::attach(|py| py.check_signals()).inspect_err(cancel_work)?;
+            }
+            Err(RecvTimeoutError::Timeout) => tick().inspect_err(cancel_work)?,
+            Ok(Event::Ended) | Err(RecvTimeoutError::Disconnected) => return Ok(has_had_last_tick),
+        }
     }
-    Ok(())
 }

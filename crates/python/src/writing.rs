@@ -90,9 +90,9 @@ pub fn pack(
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Unpacking {
-    patterns: Vec<String>,
-    role: Vec<String>,
-    object: Vec<String>,
+    patterns: Option<Vec<String>>,
+    role: Option<Vec<String>>,
+    object: Option<Vec<String>>,
     dependencies: bool,
     refs: String,
     overwrite: bool,
@@ -113,11 +113,11 @@ pub fn unpack(
         .overwrite(unpacking.overwrite)
         .keep_going(unpacking.keep_going)
         .dry_run(unpacking.dry_run);
-    for name in &unpacking.role {
-        options = options.role(role(name)?);
+    if let Some(names) = &unpacking.role {
+        options = options.roles(names.iter().map(|name| role(name)).collect::<PyResult<Vec<_>>>()?);
     }
-    options = unpacking.object.into_iter().fold(options, UnpackOptions::object);
-    options = unpacking.patterns.into_iter().fold(options, UnpackOptions::pattern);
+    options = unpacking.object.into_iter().fold(options, UnpackOptions::objects);
+    options = unpacking.patterns.into_iter().fold(options, UnpackOptions::patterns);
 
     let input = input(source, &common.limits()?)?;
     let unpacked =

@@ -30,13 +30,27 @@ from ._options import Options, Source, SourceOptions, WriteOptions
 from ._packing import pack, unpack
 from ._plant import ObjectFile, PlantObject
 from ._report import Report
-from ._results import Change, Finding, Outcome, Part, Place, Reference, Relationship, Rule, Target, Unpacked
+from ._results import (
+    Answer,
+    Change,
+    Finding,
+    NotSeen,
+    Outcome,
+    Part,
+    Place,
+    Reference,
+    Relationship,
+    Rule,
+    Target,
+    Unpacked,
+)
 from ._signatures import Certificate, Fault, LeftOut, Signature, Strength, Verification, verify
 
 __version__ = _native.VERSION
 
 __all__ = [
     "AccessError",
+    "Answer",
     "Certificate",
     "Change",
     "Container",
@@ -51,6 +65,7 @@ __all__ = [
     "NoSuchFileError",
     "NoSuchPartError",
     "NotCompared",
+    "NotSeen",
     "ObjectChange",
     "ObjectFile",
     "Options",

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from . import _native
 from ._enums import Role
-from ._options import KeyFile, Output, Source, WriteOptions, common, keys, several, writing
-from ._results import Outcome, Part, read_outcome
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._naming import PartLike, part_name
+from ._options import KeyFile, Output, Source, WriteOptions, common, keys, require_apart, several, writing
+from ._results import Outcome, read_outcome
+from ._typing import Unpack
 
 
 def _editing(
     source: Source, output: Output | None, force: bool, allow_damaged: bool, options: WriteOptions
 ) -> dict[str, object]:
+    require_apart([source], output)
     return {
         "source": source,
         "output": output,
@@ -25,10 +24,6 @@ def _editing(
         "writing": writing(options),
         "common": common(options),
     }
-
-
-def _name(part: object) -> object:
-    return part.name if isinstance(part, Part) else part
 
 
 def repair(
@@ -51,7 +46,7 @@ def add(
     files: Source | Iterable[Source],
     *,
     output: Output | None = None,
-    name: str | None = None,
+    name: PartLike | None = None,
     role: Role | str | None = None,
     force: bool = False,
     allow_missing: bool = False,
@@ -60,12 +55,15 @@ def add(
 ) -> Outcome:
     """Add files and folders with what they need. Bytes need a `name`. `force` replaces parts."""
     editing = _editing(source, output, force, allow_damaged, options)
-    return read_outcome(_native.add(editing, several(files), name, role, allow_missing))
+    added = several(files)
+    require_apart(added, output)
+    name = None if name is None else part_name(name, "name")
+    return read_outcome(_native.add(editing, added, name, role, allow_missing))
 
 
 def remove(
     source: Source,
-    parts: Part | str | Iterable[Part | str],
+    parts: PartLike | Iterable[PartLike],
     *,
     output: Output | None = None,
     force: bool = False,
@@ -73,14 +71,14 @@ def remove(
     **options: Unpack[WriteOptions],
 ) -> Outcome:
     """Remove parts, folders, or what patterns match. One that is still needed takes `force`."""
-    names = [_name(part) for part in several(parts)]
+    names = [part_name(part, "parts") for part in several(parts)]
     return read_outcome(_native.remove(_editing(source, output, force, allow_damaged, options), names))
 
 
 def move(
     source: Source,
-    old: Part | str,
-    new: str,
+    old: PartLike,
+    new: PartLike,
     *,
     output: Output | None = None,
     force: bool = False,
@@ -88,13 +86,14 @@ def move(
     **options: Unpack[WriteOptions],
 ) -> Outcome:
     """Rename a part or a folder, and rewrite every reference to it and from it."""
-    return read_outcome(_native.rename(_editing(source, output, force, allow_damaged, options), _name(old), new))
+    editing = _editing(source, output, force, allow_damaged, options)
+    return read_outcome(_native.rename(editing, part_name(old, "old"), part_name(new, "new")))
 
 
 def relink(
     source: Source,
-    old: Part | str,
-    new: Part | str,
+    old: PartLike,
+    new: PartLike,
     *,
     output: Output | None = None,
     force: bool = False,
@@ -103,7 +102,7 @@ def relink(
 ) -> Outcome:
     """Make every reference to `old`, which may be missing or outside, lead to the part `new`."""
     editing = _editing(source, output, force, allow_damaged, options)
-    return read_outcome(_native.relink(editing, _name(old), _name(new)))
+    return read_outcome(_native.relink(editing, part_name(old, "old"), part_name(new, "new")))
 
 
 def sign(

@@ -10,29 +10,63 @@ from typing import TYPE_CHECKING
 from . import _native
 from ._enums import Role, Status
 from ._errors import NoSuchPartError, UsageError
+from ._naming import PartLike, part_name
 from ._options import Options, Source, common
 from ._plant import PlantObject, read_tree
-from ._results import Part, Reference, Relationship, Target, counted, read_parts, read_references
+from ._results import Answer, Part, Reference, Relationship, Target, counted, read_parts, read_references
+from ._typing import Self, Unpack
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
-    from typing_extensions import Self, Unpack
 
 _CHUNK = 1 << 20
 
 
 class _PartReader(io.RawIOBase):
-    def __init__(self, name: str, stream: _native.PartStream) -> None:
+    """As in `zipfile`, seeking backwards reads the part again from its start."""
+
+    def __init__(self, name: str, container: _native.Container, size: int | None) -> None:
         self.name = name
-        self._stream: _native.PartStream | None = stream
+        self._container: _native.Container | None = container
+        self._stream: _native.PartStream | None = container.open(name)
+        self._size = size
+        self._position = 0
+        self._reached = 0
 
     def readable(self) -> bool:
         return True
 
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        start = self._measure() if whence == io.SEEK_END else self._position if whence == io.SEEK_CUR else 0
+        self._position = max(start + offset, 0)
+        return self._position
+
+    def _measure(self) -> int:
+        if self._size is None:
+            self._position = 0
+            self._size = sum(map(len, self._chunks()))
+        return self._size
+
     def _read(self, size: int) -> bytes:
-        if self._stream is None:
+        if self._container is None or self._stream is None:
             raise UsageError("the part is closed")
-        return self._stream.read(size)
+        if self._position < self._reached:
+            self._stream = self._container.open(self.name)
+            self._reached = 0
+        while self._reached < self._position:
+            skipped = self._stream.read(min(self._position - self._reached, _CHUNK))
+            if not skipped:
+                return b""
+            self._reached += len(skipped)
+        data = self._stream.read(size)
+        self._position = self._reached = self._reached + len(data)
+        return data
+
+    def _chunks(self) -> Iterator[bytes]:
+        return iter(lambda: self._read(_CHUNK), b"")
 
     def readinto(self, buffer: WriteableBuffer, /) -> int:
         view = memoryview(buffer).cast("B")
@@ -41,10 +75,10 @@ class _PartReader(io.RawIOBase):
         return len(data)
 
     def readall(self) -> bytes:
-        return b"".join(iter(lambda: self._read(_CHUNK), b""))
+        return b"".join(self._chunks())
 
     def close(self) -> None:
-        self._stream = None
+        self._container = self._stream = None
         super().close()
 
 
@@ -77,24 +111,25 @@ class Container:
         """The root documents. A container of libraries has none."""
         return tuple(part for part in self.parts if part.role is Role.ROOT)
 
-    def references(self) -> tuple[Reference, ...]:
+    def references(self) -> Answer[Reference]:
         """Every reference, part by part. This reads all parts, and raises `RefusedError` if damage may hide some."""
         return read_references(self._opened().references())
 
-    def tree(self) -> tuple[PlantObject, ...]:
+    def tree(self) -> Answer[PlantObject]:
         """As `amlx.tree`."""
         return read_tree(self._opened().tree())
 
-    def resolve(self, part: Part | Target | str, uri: str) -> Target:
+    def resolve(self, part: PartLike, uri: str) -> Target:
         """Where a `refURI` or any other reference in `part` leads."""
-        status, *names = self._opened().resolve(_name(part), uri)
+        status, *names = self._opened().resolve(part_name(part, "part"), uri)
         return Target(Status(status) if status else None, *names)
 
-    def open(self, part: Part | Target | str) -> io.BufferedReader:
+    def open(self, part: PartLike) -> io.BufferedReader:
         """A stream of a part. It raises `DamagedError` at its end at the latest if size or CRC are wrong."""
-        return io.BufferedReader(_PartReader(_name(part), self._opened().open(_name(part))))
+        size = self[part].size if part in self else None
+        return io.BufferedReader(_PartReader(part_name(part, "part"), self._opened(), size))
 
-    def read(self, part: Part | Target | str) -> bytes:
+    def read(self, part: PartLike) -> bytes:
         """All the bytes of a part."""
         with self.open(part) as stream:
             return stream.read()
@@ -108,14 +143,15 @@ class Container:
             raise UsageError("the container is closed")
         return self._native
 
-    def __getitem__(self, part: Part | Target | str) -> Part:
-        found = self._by_name.get(self._opened().find(_name(part)) or "")
+    def __getitem__(self, part: PartLike) -> Part:
+        name = part_name(part, "part")
+        found = self._by_name.get(self._opened().find(name) or "")
         if found is None:
-            raise NoSuchPartError(f"there is no part {_name(part)!r}")
+            raise NoSuchPartError(f"there is no part {name!r}")
         return found
 
-    def __contains__(self, part: Part | str) -> bool:
-        return self._opened().find(_name(part)) in self._by_name
+    def __contains__(self, part: PartLike) -> bool:
+        return self._opened().find(part_name(part, "part")) in self._by_name
 
     def __iter__(self) -> Iterator[Part]:
         return iter(self.parts)
@@ -132,14 +168,6 @@ class Container:
     def __repr__(self) -> str:
         state = "closed " if self._native is None else ""
         return f"<{state}Container: {counted(len(self.parts), 'part')}, roots {[root.path for root in self.roots]}>"
-
-
-def _name(part: Part | Target | str) -> str:
-    if isinstance(part, Target):
-        if part.part is None:
-            raise NoSuchPartError(f"the reference leads to no part: {part!r}")
-        return part.part
-    return part.name if isinstance(part, Part) else part
 
 
 def open(source: Source, *, scan: bool = False, **options: Unpack[Options]) -> Container:

@@ -25,6 +25,11 @@ class _Word(str, Enum):
 class _Ranked(_Word):
     """Ordered as listed, not by the alphabet."""
 
+    @property
+    def rank(self) -> int:
+        """Its place in that order, from 0. Tables such as those of pandas compare the words by the alphabet."""
+        return self._rank(self)
+
     def _rank(self, word: str) -> int:
         words = type(self)
         return list(words).index(words(word))

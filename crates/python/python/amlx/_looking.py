@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from . import _native
 from ._diff import Diff, read_diff
@@ -13,10 +14,8 @@ from ._errors import UsageError
 from ._options import Options, Source, SourceOptions, StrPath, common, several
 from ._plant import PlantObject, read_tree
 from ._report import Report, read_report
-from ._results import Reference, Rule, read_references
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._results import Answer, Reference, Rule, printable, read_references
+from ._typing import Unpack
 
 
 def check(
@@ -32,6 +31,7 @@ def check(
 ) -> Report:
     """Check a container, a folder, or a document with all that it needs.
 
+    A folder that holds only containers gives one report on all of them, with the worst verdict.
     A damaged file gives a report, not an exception. Errors fail the check, as do a verdict worse
     than `require` and, if it is `strict`, warnings. `allow` drops the findings of rules, and `deny`
     makes them errors. `profile="conformance"` adds what IEC 62714-1 demands of the model, and
@@ -49,16 +49,22 @@ def check(
 
 
 def find_containers(folder: StrPath, **options: Unpack[Options]) -> list[Path]:
-    """The `.amlx` files below a folder, in any letter case. A folder that cannot be listed is an error."""
-    return _native.find_containers(folder, common(options))
+    """The `.amlx` and `.mtp` files below a folder, in any letter case.
+
+    A folder that cannot be listed is an error, and a link that leads nowhere gives a `UserWarning`.
+    """
+    paths, not_seen = _native.find_containers(folder, common(options))
+    for message in not_seen:
+        warnings.warn(printable(message), stacklevel=2)
+    return paths
 
 
-def references(source: Source, **options: Unpack[SourceOptions]) -> tuple[Reference, ...]:
+def references(source: Source, **options: Unpack[SourceOptions]) -> Answer[Reference]:
     """Every reference, part by part. Raises `RefusedError` if damage may hide some."""
     return read_references(_native.references(source, common(options)))
 
 
-def tree(source: Source, **options: Unpack[SourceOptions]) -> tuple[PlantObject, ...]:
+def tree(source: Source, **options: Unpack[SourceOptions]) -> Answer[PlantObject]:
     """The hierarchies and their elements with their files, each before those below it."""
     return read_tree(_native.tree(source, common(options)))
 

@@ -1,8 +1,14 @@
 """The types of arguments, and the keywords that several functions share."""
 
+import operator
+import os
+import stat
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
-from typing import Protocol, TypeAlias, TypedDict, cast
+from typing import Protocol, SupportsIndex, TypeAlias, TypedDict, cast
+
+from . import _native
+from ._errors import UsageError
 
 
 class Readable(Protocol):
@@ -17,10 +23,16 @@ class Writable(Protocol):
     def write(self, data: bytes, /) -> object: ...
 
 
+class Opened(Protocol):
+    """A `Container`."""
+
+    def _opened(self) -> _native.Container: ...
+
+
 StrPath: TypeAlias = str | PathLike[str]
 Content: TypeAlias = bytes | bytearray | memoryview | Readable
-Source: TypeAlias = StrPath | Content | Mapping[str, Content | PathLike[str]]
-"""A path, bytes, a binary file, or files by their relative paths, which count as a folder."""
+Source: TypeAlias = StrPath | Content | Opened | Mapping[str, Content | PathLike[str]]
+"""A path, bytes, a binary file, an open `Container`, or files by their relative paths, which count as a folder."""
 Output: TypeAlias = StrPath | Writable
 KeyFile: TypeAlias = StrPath | bytes
 """The path or the bytes of a file with a key or certificates."""
@@ -73,9 +85,45 @@ def several(values: object) -> list[object]:
     return list(values) if isinstance(values, Iterable) and not is_one else [values]
 
 
+def _require_count(name: str, value: object) -> None:
+    if not isinstance(value, SupportsIndex):
+        raise TypeError(f"`{name}` takes a whole number, not {type(value).__name__}")
+    if not 0 <= operator.index(value) < 1 << 64:
+        hint = "; leave it out to use every core" if name == "jobs" else ""
+        raise UsageError(f"`{name}` cannot be {value}{hint}")
+
+
+def require_apart(sources: Iterable[object], output: object) -> None:
+    """A file object is written where it stands, so one that is also read would be ruined."""
+    if not hasattr(output, "write"):
+        return
+    written = _identity(output)
+    for source in sources:
+        if isinstance(source, Mapping):
+            require_apart(source.values(), output)
+        elif source is output or (written is not None and _identity(source) == written):
+            raise UsageError("`output` is also a source; write to another file, or pass the path and no `output`")
+
+
+def _identity(file: object) -> tuple[int, int] | None:
+    try:
+        if isinstance(file, str | PathLike):
+            status = os.stat(file)
+        elif hasattr(file, "fileno"):
+            status = os.fstat(file.fileno())
+        else:
+            return None
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
 def common(options: Mapping[str, object]) -> dict[str, object]:
     """The keywords as the native half takes them. It refuses those among the rest that are no limits."""
     rest = dict(options)
+    for name, value in options.items():
+        if name.startswith("max_") or (name == "jobs" and value is not None):
+            _require_count(name, value)
     known = {name: rest.pop(name, None) for name in ("base", "name_encoding", "jobs", "progress")}
     maps = cast("Mapping[str, StrPath]", rest.pop("map", None) or {})
     return {**known, "map": list(maps.items()), "limits": rest}

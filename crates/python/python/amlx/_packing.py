@@ -5,16 +5,27 @@ from __future__ import annotations
 import builtins
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from . import _native
 from ._enums import Role, Verdict
 from ._errors import UsageError
-from ._options import KeyFile, Options, Output, Source, StrPath, WriteOptions, common, keys, several, writing
+from ._naming import ObjectLike, PartLike, object_name, part_name
+from ._options import (
+    KeyFile,
+    Options,
+    Output,
+    Source,
+    StrPath,
+    WriteOptions,
+    common,
+    keys,
+    require_apart,
+    several,
+    writing,
+)
 from ._results import Outcome, Unpacked, read_outcome, read_unpacked
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._typing import Unpack
 
 
 def pack(
@@ -28,8 +39,8 @@ def pack(
     require: Verdict | str | None = None,
     root: StrPath | Iterable[StrPath] = (),
     library: StrPath | Iterable[StrPath] = (),
-    include: str | Iterable[str] = (),
-    exclude: str | Iterable[str] = (),
+    include: StrPath | Iterable[StrPath] = (),
+    exclude: StrPath | Iterable[StrPath] = (),
     refs: Literal["keep", "relative", "rooted"] = "keep",
     layout: Literal["nested", "flat"] | None = None,
     properties: Mapping[str, str] | None = None,
@@ -62,24 +73,26 @@ def pack(
         "require": require,
         "root": several(root),
         "library": several(library),
-        "include": several(include),
-        "exclude": several(exclude),
+        "include": [part_name(pattern, "include") for pattern in several(include)],
+        "exclude": [part_name(pattern, "exclude") for pattern in several(exclude)],
         "refs": refs,
         "layout": layout,
         "properties": list((properties or {}).items()),
         "keys": None if key is None else keys(key, cert, password),
         "descriptor": manifest if profile else None,
     }
-    return read_outcome(_native.pack(several(inputs), output, packing, writing(options), common(options)))
+    sources = several(inputs)
+    require_apart(sources, output)
+    return read_outcome(_native.pack(sources, output, packing, writing(options), common(options)))
 
 
 def unpack(
     source: Source,
     folder: StrPath,
-    patterns: str | Iterable[str] = (),
+    patterns: PartLike | Iterable[PartLike] | None = None,
     *,
-    role: Role | str | Iterable[Role | str] = (),
-    object: str | Iterable[str] = (),
+    role: Role | str | Iterable[Role | str] | None = None,
+    object: ObjectLike | Iterable[ObjectLike] | None = None,
     dependencies: bool = True,
     refs: Literal["keep", "relative", "rooted"] = "keep",
     overwrite: bool = False,
@@ -90,13 +103,14 @@ def unpack(
     """Unpack a container, or the parts that match `patterns` and `role` with their `dependencies`.
 
     `object` selects the files of one object and all below it, by its path, its name or its ID.
+    An empty list selects nothing. The result names what was asked for and is `missing` or `outside`.
     Files appear only once all are verified. With `keep_going`, the sound parts of a damaged
     container are unpacked.
     """
     unpacking: dict[str, builtins.object] = {
-        "patterns": several(patterns),
-        "role": several(role),
-        "object": several(object),
+        "patterns": None if patterns is None else [part_name(part, "patterns") for part in several(patterns)],
+        "role": None if role is None else several(role),
+        "object": None if object is None else [object_name(item, "object") for item in several(object)],
         "dependencies": dependencies,
         "refs": refs,
         "overwrite": overwrite,

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 
 from ._enums import Status
+from ._results import Answer, read_answer
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,11 +17,17 @@ class ObjectFile:
     expected: str | None = field(repr=False)
     inherited_from: str | None = field(repr=False)
     lacks: str | None = field(repr=False)
+    damaged: bool = field(default=False, repr=False)
+    needs_outside: str | None = field(default=None, repr=False)
+    fragment: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
 class PlantObject:
-    """An instance hierarchy, which has `depth` 0, or an element. `below` counts the objects within it."""
+    """An instance hierarchy, which has `depth` 0, or an element. `below` counts the objects within it.
+
+    `unknown_classes` are those that it derives from and that are not there. They may give it further files.
+    """
 
     path: str
     files: tuple[ObjectFile, ...]
@@ -31,6 +38,9 @@ class PlantObject:
     depth: int = field(repr=False)
     below: int = field(repr=False)
     lacking_below: int = field(repr=False)
+    place: str = field(default="", repr=False)
+    unknown_classes: tuple[str, ...] = field(default=(), repr=False)
+    unknown_below: int = field(default=0, repr=False)
 
     @property
     def is_lacking(self) -> bool:
@@ -38,9 +48,11 @@ class PlantObject:
         return any(file.status is Status.MISSING or file.lacks for file in self.files)
 
 
-def read_tree(document: str) -> tuple[PlantObject, ...]:
+def read_tree(document: str) -> Answer[PlantObject]:
+    result = json.loads(document)
     objects = []
-    for row in json.loads(document)["objects"]:
+    for row in result["objects"]:
         files = tuple(ObjectFile(**{**file, "status": Status(file["status"])}) for file in row.pop("files"))
+        row["unknown_classes"] = tuple(row["unknown_classes"])
         objects.append(PlantObject(files=files, class_path=row.pop("class"), **row))
-    return tuple(objects)
+    return read_answer(objects, result)

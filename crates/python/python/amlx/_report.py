@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 from . import _native
 from ._enums import Verdict
+from ._errors import Error
 from ._results import Finding, read_findings, read_verdict, tally
+from ._typing import Self
 
 _FORMATS = ("json", "html", "sarif", "junit")
 _MOST_OPEN = 8
@@ -22,7 +24,7 @@ class _Renderings:
 
     def __init__(self, checked: _native.Checked) -> None:
         self._checked: _native.Checked | None = checked
-        self._texts: dict[str, str] = {}
+        self._texts: dict[str, str | Error] = {}
         if not checked.holds_its_input():
             self.close()
             return
@@ -32,14 +34,24 @@ class _Renderings:
             oldest.close()
 
     def get(self, name: str) -> str:
+        self._render(name)
+        text = self._texts[name]
+        if isinstance(text, Error):
+            raise text
+        return text
+
+    def _render(self, name: str) -> None:
+        """A failure is kept for whoever asks for this format, so that closing never fails."""
         checked = self._checked
         if checked is not None and name not in self._texts:
-            self._texts[name] = getattr(checked, name)()
-        return self._texts[name]
+            try:
+                self._texts[name] = getattr(checked, name)()
+            except Error as error:
+                self._texts[name] = error.with_traceback(None)
 
     def close(self) -> None:
         for name in _FORMATS:
-            self.get(name)
+            self._render(name)
         self._checked = None
 
     def __getstate__(self) -> dict[str, object]:
@@ -60,6 +72,8 @@ class Report:
     findings: tuple[Finding, ...]
     notes: tuple[str, ...]
     _renderings: _Renderings = field(compare=False)
+    unchecked_containers: tuple[str, ...] = ()
+    """Those in a project folder that nothing needs. They bear neither on `verdict` nor on `passed`."""
 
     def to_html(self) -> str:
         """The report as one page that needs no network. Save it as UTF-8."""
@@ -76,6 +90,16 @@ class Report:
     def to_junit(self) -> str:
         """As JUnit XML, for CI servers."""
         return self._renderings.get("junit")
+
+    def close(self) -> None:
+        """Let go of the container. Every format is rendered first, so the report stays usable."""
+        self._renderings.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
     def __bool__(self) -> bool:
         return self.passed
@@ -95,4 +119,5 @@ def read_report(checked: _native.Checked) -> Report:
         findings=read_findings(result),
         notes=tuple(checked.notes()),
         _renderings=renderings,
+        unchecked_containers=tuple(result.get("unchecked_containers", ())),
     )

@@ -2,14 +2,16 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, final
 from urllib.parse import unquote
 
 from ._enums import Role, Severity, Status, Verdict
 
 Row: TypeAlias = dict[str, Any]
+_Item = TypeVar("_Item")
 
 
 def printable(text: str) -> str:
@@ -53,6 +55,21 @@ class Finding:
     def __str__(self) -> str:
         where = f"{self.places[0]}: " if self.places else ""
         return f"{where}{self.severity}[{self.rule}]: {printable(self.message)}"
+
+
+@dataclass(frozen=True, slots=True)
+class NotSeen:
+    """A file that was not looked at, or not in full. An answer says nothing about what it holds."""
+
+    path: str
+    reason: str
+
+
+@final
+class Answer(tuple[_Item, ...]):
+    """A tuple of results. `not_seen` names the files that may hold more of them."""
+
+    not_seen: tuple[NotSeen, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,7 +156,10 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Unpacked:
-    """What unpacking has done. `findings` tell what was skipped, and what the files need and lack."""
+    """What unpacking has done. `findings` tell what was skipped, and what was asked for in vain.
+
+    `other_files` were in the folder already, and are not from this container.
+    """
 
     folder: Path
     written: bool
@@ -148,6 +168,10 @@ class Unpacked:
     changes: tuple[Change, ...]
     findings: tuple[Finding, ...]
     notes: tuple[str, ...]
+    missing: tuple[str, ...] = ()
+    outside: tuple[str, ...] = ()
+    not_seen: tuple[NotSeen, ...] = ()
+    other_files: tuple[Path, ...] = ()
 
     def __repr__(self) -> str:
         counts = [counted(len(self.files), "file"), *tally(self.findings)]
@@ -193,8 +217,19 @@ def read_parts(result: Row) -> tuple[Part, ...]:
     return tuple(Part(**{**row, "role": Role(row["role"])}) for row in result["parts"])
 
 
-def read_references(document: str) -> tuple[Reference, ...]:
-    return tuple(Reference(**{**row, "status": Status(row["status"])}) for row in json.loads(document)["references"])
+def read_not_seen(result: Row) -> tuple[NotSeen, ...]:
+    return tuple(NotSeen(**row) for row in result.get("not_seen", ()))
+
+
+def read_answer(items: Iterable[_Item], result: Row) -> Answer[_Item]:
+    answer = Answer(items)
+    answer.not_seen = read_not_seen(result)
+    return answer
+
+
+def read_references(document: str) -> Answer[Reference]:
+    result = json.loads(document)
+    return read_answer((Reference(**{**row, "status": Status(row["status"])}) for row in result["references"]), result)
 
 
 def read_outcome(document: str) -> Outcome:
@@ -217,6 +252,10 @@ def read_unpacked(document: str, folder: Path) -> Unpacked:
         written=result["written"],
         files=tuple(folder / row["path"] for row in result["parts"]),
         damaged=result["verdict"] == Verdict.DAMAGED,
+        missing=tuple(result["missing"]),
+        outside=tuple(result["outside"]),
+        not_seen=read_not_seen(result),
+        other_files=tuple(folder / path for path in result["other_files"]),
         changes=tuple(Change(**row) for row in result["changes"]),
         findings=read_findings(result),
         notes=tuple(result["notes"]),

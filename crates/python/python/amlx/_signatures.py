@@ -6,15 +6,13 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from . import _native
 from ._errors import UsageError
 from ._options import KeyFile, Options, Source, common, several
 from ._results import Relationship, Row, counted
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._typing import Unpack
 
 
 @dataclass(frozen=True, slots=True)
