@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, readdirSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, readdirSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
 import { test } from "node:test";
@@ -94,8 +94,6 @@ test("a folder packs to the bytes of the command, dropped or chosen", async (con
   assert.deepEqual(read(await saved(page, "Pack as robot-cell.amlx")), read("cell.amlx"));
   assert.match(await message(page), /It is self-contained[^]*left out.*Thumbs.db/);
 
-  await drop(page, ["robot-cell", "linked-conveyor"]);
-  assert.match(await message(page), /Drop one folder/);
   writeFileSync(at("linked-conveyor/shortcut.lnk"), "x");
   await drop(page, ["linked-conveyor"]);
   assert.ok(namesIn(await saved(page, "Pack as linked-conveyor.amlx")).includes("shortcut.lnk"));
@@ -128,6 +126,70 @@ test("dropped files complete a container, and an archive of a folder becomes one
   await drop(page, ["wrapped.zip"]);
   assert.deepEqual(read(await saved(page, "Save docs/manual.pdf")), read("robot-cell/docs/manual.pdf"));
   assert.match(amlx("diff", "cell.amlx", await saved(page, "Save a repaired container")), /^0 differences/);
+});
+
+test("files for a repair outlast a second check, and saves wait for each other", async (context) => {
+  const page = await open(context);
+  await drop(page, ["lacking.amlx"]);
+  await drop(page, ["robot-cell"], "#missing");
+  await button(page, "Also check the model").click();
+  await page.getByText("A repair still has").waitFor();
+  const names = [];
+  page.on("download", (download) => names.push(download.suggestedFilename()));
+  await page.locator("#buttons button").evaluateAll((all) => all.slice(0, 2).forEach((each) => each.click()));
+  await page.getByText("lacking-meshes.zip is in your downloads").waitFor();
+  assert.match(await message(page), /repaired.amlx is in your downloads. It is self-contained[^]*stripes.png is missing/);
+  if (names.length < 2) {
+    await page.waitForEvent("download");
+  }
+  assert.deepEqual(names, ["lacking-repaired.amlx", "lacking-meshes.zip"]);
+});
+
+test("several items with folders are a project or two, and an empty folder is told", async (context) => {
+  const page = await open(context);
+  const pieces = ["cell.aml", "docs", "geometry", "libraries", "logic", "textures"].map((name) => `robot-cell/${name}`);
+  await drop(page, pieces);
+  assert.match(amlx("diff", "cell.amlx", await saved(page, "Pack as cell.amlx")), /^0 differences/);
+  await drop(page, ["robot-cell/cell.aml", "robot-cell"]);
+  assert.equal(await verdict(page), "Self-contained");
+  await drop(page, ["robot-cell", "faulty-cell"]);
+  assert.match(await page.locator("#result h1").innerText(), /-cell → .*-cell/);
+  mkdirSync(at("nothing"));
+  await drop(page, ["nothing"]);
+  assert.match(await message(page), /holds no files/);
+  assert.equal(await page.locator(".verdict").count(), 0);
+});
+
+test("a folder of containers gets one report on all of them", async (context) => {
+  const page = await open(context);
+  ["cell.amlx", "lacking.amlx"].forEach((name) => cpSync(at(name), at(`inbox/${name}`)));
+  await drop(page, ["inbox"]);
+  assert.equal(await verdict(page), "Incomplete");
+  assert.deepEqual(await page.locator("#buttons button").allInnerTexts(), ["Save the report", "Also check the model"]);
+});
+
+test("namesakes each give their files, with what is outside named and the place kept", async (context) => {
+  const element = (name, ...uris) =>
+    `<InternalElement Name="${name}" ID="same">${uris.map((uri) => `<Attribute Name="refURI"><Value>${uri}</Value></Attribute>`).join("")}</InternalElement>`;
+  const far = "https://example.com/far.pdf";
+  const elements = element("Twin", "a.txt") + element("Twin", "b.txt", far) + element("Far", far);
+  mkdirSync(at("twins"));
+  writeFileSync(at("twins/p.aml"), `<CAEXFile><InstanceHierarchy Name="H">${elements}</InstanceHierarchy></CAEXFile>`);
+  ["a.txt", "b.txt"].forEach((name) => writeFileSync(at(`twins/${name}`), name));
+  amlx("pack", "twins");
+  const page = await open(context);
+  await drop(page, ["twins.amlx"]);
+  assert.equal(await button(page, "Save the files of Far").count(), 0);
+  const second = button(page, "Save the files of Twin").last();
+  await second.scrollIntoViewIfNeeded();
+  const place = await page.evaluate(() => scrollY);
+  assert.deepEqual(namesIn(await saved(page, () => second.click())), ["b.txt"]);
+  assert.match(await message(page), /far.pdf is outside/);
+  await picture(page, "page-floating");
+  assert.ok(place > 0);
+  assert.equal(await page.evaluate(() => scrollY), place);
+  await button(page, "Close the message").click();
+  assert.deepEqual(namesIn(await saved(page, () => button(page, "Save the files of Twin").first().click())), ["a.txt"]);
 });
 
 test("two containers are compared, the older one first", async (context) => {

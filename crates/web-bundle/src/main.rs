@@ -17,11 +17,12 @@ const PAGE: &str = include_str!("../../web/page/index.html");
 const WORKER: &str = include_str!("../../web/page/worker.js");
 const STYLES: [&str; 2] =
     [include_str!("../../report/templates/page.css"), include_str!("../../web/page/app.css")];
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("../../report/templates/page.js"),
     include_str!("../../web/page/engine.js"),
     include_str!("../../web/page/files.js"),
     include_str!("../../web/page/view.js"),
+    include_str!("../../web/page/queue.js"),
     include_str!("../../web/page/app.js"),
 ];
 

@@ -1,13 +1,13 @@
 // What the page does with what it is given.
-/* global runTask, cancelTask, Cancelled, EngineError, needsChooser, droppedItems, droppedSources, chosenSources, joinSources, download */
-/* global element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
+/* global work, cancelWork, cancelAll, needsChooser, droppedItems, droppedSources, chosenSources, joinSources, withoutRepeats, download */
+/* global element, counted, tell, clearMessages, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
 
 const CONTAINER_NAME = /\.(amlx|mtp|zip|aasx)$/i;
+const NO_FILES = "The folder holds no files.";
 
 /** The container that is shown, while it lacks files, and those that were dropped for it. @type {{source: Source, found: Source} | null} */
 let incomplete = null;
-let latestWork = 0;
 
 /** @param {Source} source */
 const stemOf = (source) => (source.isFolder ? source.name : source.name.replace(/\.[^.]*$/, ""));
@@ -15,53 +15,52 @@ const stemOf = (source) => (source.isFolder ? source.name : source.name.replace(
 /** @param {Source} source */
 const isContainer = (source) => !source.isFolder && CONTAINER_NAME.test(source.name);
 
-/**
- * Runs a task with a progress bar, and tells if it fails.
- * @template {Task} T
- * @param {string} label @param {string} failure @param {T} task
- */
-async function work(label, failure, task) {
-  const number = ++latestWork;
-  showWork(label);
-  try {
-    return await runTask(task, showProgress, (verdict) => showWork(`${verdict}. Making the report`));
-  } catch (error) {
-    if (!(error instanceof Cancelled)) {
-      const lines = error instanceof EngineError ? error.details : [];
-      tell("error", `${failure}: ${error instanceof Error ? error.message : error}.`, { lines });
-    } else if (number === latestWork) {
-      tell("note", "Cancelled.");
-    }
-    return null;
-  } finally {
-    if (number === latestWork) {
-      endWork();
-    }
+/** @param {Source} source */
+const isProject = (source) => source.isFolder && source.files.some(({ path }) => /\.aml$/i.test(path));
+
+/** @param {Source} source */
+const lastModified = (source) => source.files.reduce((latest, { file }) => Math.max(latest, file.lastModified), 0);
+
+/** Forgets the last input. Files that are being made of it still arrive. */
+function startAfresh() {
+  cancelWork((task) => task.task === "check" || task.task === "compare" || (task.task === "repair" && task.dryRun));
+  incomplete = null;
+  clearResult();
+}
+
+/** @param {Source[]} given */
+function take(given) {
+  startAfresh();
+  const sources = withoutRepeats(given);
+  if (sources.every((source) => source.files.length === 0)) {
+    tell("error", NO_FILES);
+  } else if (sources.length === 1) {
+    check(sources[0]);
+  } else if (sources.length === 2 && sources.every((source) => isContainer(source) || isProject(source))) {
+    const [old, newer] = sources.sort((a, b) => lastModified(a) - lastModified(b));
+    compare(old, newer);
+  } else if (sources.every(isContainer)) {
+    tell("error", `These are ${sources.length} containers. Drop one to check it, two to compare them, or their folder to check all.`);
+  } else {
+    checkTogether(sources);
   }
 }
 
 /** @param {Source[]} sources */
-function take(sources) {
-  if (sources.length === 0) {
-    return;
-  }
-  incomplete = null;
-  clearResult();
-  if (sources.length === 1) {
-    check(sources[0]);
-  } else if (sources.length === 2 && sources.every(isContainer)) {
-    const [old, newer] = sources.sort((a, b) => a.files[0].file.lastModified - b.files[0].file.lastModified);
-    compare(old, newer);
-  } else if (sources.every(isContainer)) {
-    tell("error", `These are ${sources.length} containers. Drop one to check it, or two to compare them.`);
-  } else {
-    const named = sources.find((source) => /\.aml$/i.test(source.name)) ?? sources[0];
-    check(joinSources(stemOf(named), sources));
+function checkTogether(sources) {
+  const named = sources.find((source) => /\.aml$/i.test(source.name)) ?? sources[0];
+  return check(joinSources(stemOf(named), sources));
+}
+
+/** @param {Source[]} sources */
+function tellOfUnlisted(sources) {
+  if (sources.some((source) => source.mayLackFiles)) {
+    tell("note", "Of folders that are dropped with something else, this browser hides files such as shortcuts. Drop one folder to get every file.");
   }
 }
 
-/** @param {Source} source */
-async function check(source, conformance = false) {
+/** @param {Source} source @param {Source} found The files that were dropped for a repair. */
+async function check(source, conformance = false, found = joinSources("found", [])) {
   const checked = await work(`Checking ${source.name}`, `${source.name} could not be checked`, { task: "check", source, conformance });
   if (!checked) {
     return;
@@ -71,23 +70,28 @@ async function check(source, conformance = false) {
     tell("error", `${source.name} ${what}.`, { lines: [checked.noContainer] });
     return;
   }
-  const found = joinSources("found", []);
-  const takesFiles = checked.isArchive && !checked.hasLostData && checked.missing.length > 0;
+  const isOneContainer = checked.isArchive && !checked.isCollection;
+  const takesFiles = isOneContainer && !checked.hasLostData && checked.missing.length > 0;
   incomplete = takesFiles ? { source, found } : null;
-  const actions = checked.isArchive ? containerActions(source, checked, found) : [packAction(source, checked)];
+  const actions = isOneContainer ? containerActions(source, checked, found) : [];
+  if (!checked.isArchive) {
+    actions.push(packAction(source, checked));
+  }
   actions.push(["Save the report", () => download(new Blob([checked.html]), `${stemOf(source)}-report.html`)]);
   if (!conformance && !checked.hasLostData) {
-    actions.push(["Also check the model", () => check(source, true)]);
+    actions.push(["Also check the model", () => check(source, true, found)]);
   }
   showActions(actions, takesFiles ? checked.missing : [], !checked.isArchive && checked.fixable > 0);
   showDocument(checked.html, (page) => {
-    if (checked.isArchive) {
+    if (isOneContainer) {
       addSaveButtons(page, (name, path) => save(path.split("/").at(-1) ?? path, { task: "part", source, name }));
       addObjectButtons(page, (object, name) => save(`${name}.zip`, { task: "extract", source, object }));
     }
   });
+  tellOfUnlisted([source]);
   if (conformance) {
-    tell("note", "The findings now include what IEC 62714-1 demands of the model.");
+    const kept = found.files.length > 0 ? [`A repair still has ${counted(found.files.length, "file")} at hand.`] : [];
+    tell("note", "The findings now include what IEC 62714-1 demands of the model.", { lines: kept });
   } else if (!checked.isArchive && !source.isFolder && checked.missing.length > 0) {
     tell("note", "A page sees only what it is given. Drop the whole folder, so that the document finds its files.");
   }
@@ -128,9 +132,9 @@ function packAction(source, checked) {
 }
 
 /** @param {string} headline @param {Saved} saved */
-function tellOutcome(headline, { verdict, errors, notes, changes }) {
-  const isWhole = errors.length === 0 && (!verdict || verdict === "self-contained");
-  tell(isWhole ? "self-contained" : "warning", headline, { lines: [...errors, ...notes], changes });
+function tellOutcome(headline, { verdict, problems, notes, changes }) {
+  const isWhole = problems.length === 0 && (!verdict || verdict === "self-contained");
+  tell(isWhole ? "self-contained" : "warning", headline, { lines: [...problems, ...notes], changes });
 }
 
 /** @param {string} name @param {Exclude<Task, {task: "check" | "compare"}>} task */
@@ -144,17 +148,25 @@ async function save(name, task) {
 
 /** Takes files for the container that lacks some, and tells what a repair would make of them. @param {Source[]} sources */
 async function takeMissing(sources) {
-  if (!incomplete || sources.length === 0) {
+  if (!incomplete) {
     return;
   }
   const { source, found } = incomplete;
-  const fresh = sources.flatMap((one) => one.files);
+  const fresh = sources.flatMap(({ files }) => files);
+  if (fresh.length === 0) {
+    clearMessages();
+    tell("error", NO_FILES);
+    return;
+  }
   const paths = new Set(fresh.map(({ path }) => path));
-  const more = { ...found, files: [...found.files.filter(({ path }) => !paths.has(path)), ...fresh] };
-  const tried = await work("Looking for the missing files", "The files could not be used", { task: "repair", source, found: more, dryRun: true });
+  const replaced = found.files.filter(({ path }) => paths.has(path));
+  // At once, so that a save or a further drop that comes meanwhile has them.
+  found.files = [...found.files.filter(({ path }) => !paths.has(path)), ...fresh];
+  const tried = await work("Looking for the missing files", "The files could not be used", { task: "repair", source, found, dryRun: true });
   if (tried) {
-    found.files = more.files;
     tellOutcome(`With ${counted(found.files.length, "file")} at hand, a repaired container will be ${tried.verdict}.`, tried);
+  } else {
+    found.files = [...found.files.filter(({ path }) => !paths.has(path)), ...replaced];
   }
 }
 
@@ -162,11 +174,17 @@ async function takeMissing(sources) {
 async function compare(old, newer) {
   const compared = await work(`Comparing ${old.name} and ${newer.name}`, "They could not be compared", { task: "compare", old, new: newer });
   if (compared) {
-    showActions([
+    /** @type {[string, () => unknown][]} */
+    const actions = [
       ["Save the comparison", () => download(new Blob([compared.html]), `${stemOf(newer)}-changes.html`)],
       ["Swap old and new", () => compare(newer, old)],
-    ]);
+    ];
+    if (old.isFolder && newer.isFolder && old.name !== newer.name) {
+      actions.push(["Check them as one project", () => checkTogether([old, newer])]);
+    }
+    showActions(actions);
     showDocument(compared.html);
+    tellOfUnlisted([old, newer]);
   }
 }
 
@@ -177,7 +195,7 @@ let underDrop = [];
 
 /** @param {Source[]} sources */
 function takeDropped(sources) {
-  const areAttachments = sources.every((source) => !source.isFolder && !isContainer(source));
+  const areAttachments = sources.length > 0 && sources.every((source) => !source.isFolder && !isContainer(source));
   const isForRepair = underDrop.includes(element("missing")) || (areAttachments && !underDrop.includes(element("start")));
   (incomplete && isForRepair ? takeMissing : take)(sources);
 }
@@ -187,6 +205,10 @@ async function onDrop(event) {
   const transfer = /** @type {DataTransfer} */ (event.dataTransfer);
   underDrop = document.elementsFromPoint(event.clientX, event.clientY);
   setTimeout(() => document.body.classList.remove("is-dragging"));
+  if (droppedItems(transfer).length === 0) {
+    event.preventDefault();
+    return;
+  }
   if (needsChooser(transfer) && droppedItems(transfer).length === 1 && event.target === dropChooser) {
     return;
   }
@@ -194,6 +216,9 @@ async function onDrop(event) {
   try {
     takeDropped(await droppedSources(transfer));
   } catch {
+    if (!underDrop.includes(element("missing"))) {
+      startAfresh();
+    }
     tell("error", "The browser cannot read all that was dropped. Drop one folder that holds it all, or choose that folder.");
   }
 }
@@ -214,17 +239,24 @@ function wireChooser(id, use) {
   const chooser = /** @type {HTMLInputElement} */ (element(`${id}-input`));
   element(id).addEventListener("click", () => chooser.click());
   chooser.addEventListener("change", () => use(chosenSources(chooser)));
+  // A browser tells of an empty folder as it does of a closed dialog.
+  if (chooser.webkitdirectory) {
+    chooser.addEventListener("cancel", () => {
+      clearMessages();
+      tell("note", "No folder was chosen, or it holds no files.");
+    });
+  }
 }
 
 wireChooser("choose-files", take);
 wireChooser("choose-folder", take);
 wireChooser("choose-missing", takeMissing);
 wireChooser("choose-missing-folder", takeMissing);
-element("cancel").addEventListener("click", () => cancelTask());
-addEventListener("keydown", (event) => event.key === "Escape" && cancelTask());
+element("cancel").addEventListener("click", () => cancelAll());
+addEventListener("keydown", (event) => event.key === "Escape" && cancelAll());
 addEventListener("drop", onDrop);
 addEventListener("dragenter", onDrag);
 addEventListener("dragover", onDrag);
 dropChooser.addEventListener("change", () => takeDropped(chosenSources(dropChooser)));
-dropChooser.addEventListener("cancel", () => tell("error", "The folder holds no files."));
+dropChooser.addEventListener("cancel", () => takeDropped([]));
 addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("is-dragging"));

@@ -1,4 +1,4 @@
-// Runs one task at a time, each in a worker of its own, so that ending the worker cancels it and frees its memory.
+// Runs a task in a worker of its own, so that ending the worker cancels it and frees its memory.
 /* exported runTask, cancelTask */
 "use strict";
 
@@ -61,7 +61,6 @@ function refuseTooLarge(task) {
  * @returns {Promise<Answers[T["task"]]>}
  */
 async function runTask(task, onProgress, onVerdict) {
-  cancelTask();
   refuseTooLarge(task);
   const worker = new Worker(workerUrl);
   try {

@@ -1,5 +1,5 @@
 // What was dropped or chosen, as sources; and saving a file.
-/* exported needsChooser, droppedItems, droppedSources, chosenSources, joinSources, download */
+/* exported needsChooser, droppedItems, droppedSources, chosenSources, joinSources, withoutRepeats, download */
 "use strict";
 
 /** @param {File} file @returns {Source} */
@@ -27,12 +27,23 @@ async function listEntry(folder, prefix, files) {
   }
 }
 
+/** @param {FileSystemDirectoryHandle} folder @param {string} prefix @param {Source["files"]} files */
+async function listHandle(folder, prefix, files) {
+  for await (const handle of folder.values()) {
+    if (handle instanceof FileSystemDirectoryHandle) {
+      await listHandle(handle, `${prefix}${handle.name}/`, files);
+    } else if (handle instanceof FileSystemFileHandle) {
+      files.push({ path: prefix + handle.name, file: await handle.getFile() });
+    }
+  }
+}
+
 /** @param {DataTransfer} transfer */
 const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kind === "file");
 
 /**
  * In a page from disk, Chromium lists no entries, and its handles leave out files such as `*.lnk` in
- * silence. Only a folder chooser that takes the drop itself gets every file.
+ * silence. Only a folder chooser that takes the drop itself gets every file, and that takes no second item.
  * @param {DataTransfer} transfer
  */
 function needsChooser(transfer) {
@@ -47,13 +58,22 @@ function needsChooser(transfer) {
  */
 async function droppedSources(transfer) {
   // The items are gone once the event has been handled, so all are asked before anything is awaited.
-  const asked = droppedItems(transfer).map((item) => ({ file: item.getAsFile(), entry: item.webkitGetAsEntry() }));
+  const takesHandles = needsChooser(transfer);
+  const asked = droppedItems(transfer).map((item) => ({
+    file: item.getAsFile(),
+    entry: item.webkitGetAsEntry(),
+    handle: takesHandles ? item.getAsFileSystemHandle() : null,
+  }));
   const sources = [];
-  for (const { file, entry } of asked) {
+  for (const { file, entry, handle } of asked) {
     if (entry?.isDirectory) {
       /** @type {Source} */
-      const source = { name: entry.name, isFolder: true, files: [] };
-      await listEntry(/** @type {FileSystemDirectoryEntry} */ (entry), "", source.files);
+      const source = { name: entry.name, isFolder: true, files: [], mayLackFiles: takesHandles };
+      if (handle) {
+        await listHandle(/** @type {FileSystemDirectoryHandle} */ (await handle), "", source.files);
+      } else {
+        await listEntry(/** @type {FileSystemDirectoryEntry} */ (entry), "", source.files);
+      }
       sources.push(source);
     } else if (file) {
       sources.push(fileSource(file));
@@ -81,7 +101,17 @@ function chosenSources(chooser) {
 function joinSources(name, sources) {
   const within = (/** @type {Source} */ source) => (source.isFolder ? `${source.name}/` : "");
   const files = sources.flatMap((source) => source.files.map(({ path, file }) => ({ path: within(source) + path, file })));
-  return { name, isFolder: true, files };
+  return { name, isFolder: true, files, mayLackFiles: sources.some((source) => source.mayLackFiles) };
+}
+
+/**
+ * Without the files that were given on their own and lie in one of the folders too.
+ * @param {Source[]} sources
+ */
+function withoutRepeats(sources) {
+  const identity = (/** @type {{file: File}} */ { file }) => `${file.size} ${file.lastModified} ${file.name}`;
+  const inFolders = new Set(sources.flatMap((source) => (source.isFolder ? source.files.map(identity) : [])));
+  return sources.filter((source) => source.isFolder || !inFolders.has(identity(source.files[0])));
 }
 
 /** @param {Blob} content @param {string} name */

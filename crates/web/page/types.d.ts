@@ -5,6 +5,8 @@ interface Source {
   name: string;
   isFolder: boolean;
   files: { path: string; file: File }[];
+  /** Whether the browser may have left out some of the files. */
+  mayLackFiles?: boolean;
 }
 
 type Task =
@@ -19,6 +21,8 @@ interface Checked {
   html: string;
   verdict: string;
   isArchive: boolean;
+  /** Whether it is a folder that holds only containers. */
+  isCollection: boolean;
   /** Why it is no container or document at all. */
   noContainer: string | null;
   hasLostData: boolean;
@@ -33,7 +37,8 @@ interface Saved {
   verdict?: string | null;
   changes?: string[];
   notes: string[];
-  errors: string[];
+  /** What is wrong with the file, or was asked for and is not in it. */
+  problems: string[];
 }
 
 interface Answers {
@@ -51,4 +56,9 @@ declare const wasm_bindgen: { initSync(options: { module: WebAssembly.Module }):
 /** Workers have it, and the compiler's library for pages does not know it. */
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
+}
+
+/** Only Chromium has it. */
+interface DataTransferItem {
+  getAsFileSystemHandle(): Promise<FileSystemHandle | null>;
 }

@@ -1,6 +1,6 @@
 // What the page shows. Text from a file is only ever set as text; the one markup is that of the report's renderer.
 /* global enlivenReport */
-/* exported element, counted, showWork, showProgress, endWork, tell, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
+/* exported element, counted, showWork, showProgress, endWork, tell, clearMessages, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
 
 const LINES_SHOWN = 200;
@@ -35,7 +35,6 @@ function showWork(label) {
   element("work-label").textContent = label;
   element("progress").removeAttribute("value");
   element("work").hidden = false;
-  element("message").replaceChildren();
 }
 
 /** @param {number} done @param {number} known */
@@ -47,7 +46,13 @@ function endWork() {
   element("work").hidden = true;
 }
 
+function clearMessages() {
+  element("message").replaceChildren();
+  element("message").classList.remove("floating");
+}
+
 /**
+ * Adds a message. Far down in a report it floats, so that the reader keeps their place.
  * @param {"self-contained" | "note" | "warning" | "error"} tone
  * @param {string} headline
  * @param {{lines?: string[], changes?: string[]}} more
@@ -61,8 +66,17 @@ function tell(tone, headline, { lines = [], changes = [] } = {}) {
   if (changes.length > 0) {
     box.append(create("details", create("summary", counted(changes.length, "change")), listOf(changes)));
   }
-  element("message").replaceChildren(box);
-  box.scrollIntoView({ block: "nearest" });
+  const area = element("message");
+  if (area.childElementCount === 0 && area.getBoundingClientRect().top < 0) {
+    const closing = button("", clearMessages);
+    closing.setAttribute("aria-label", "Close the message");
+    area.append(closing);
+    area.classList.add("floating");
+  }
+  area.append(box);
+  if (!area.classList.contains("floating")) {
+    box.scrollIntoView({ block: "nearest" });
+  }
 }
 
 /** @param {string} label @param {() => unknown} action */
@@ -127,7 +141,7 @@ function addSaveButtons(page, save) {
 function addObjectButtons(page, save) {
   for (const item of page.querySelectorAll("li[data-object]")) {
     const name = item.querySelector(".name");
-    if (name && item.querySelector(".file")) {
+    if (name) {
       const saving = button("Save files", () => save(item.getAttribute("data-object") ?? "", name.textContent ?? ""));
       saving.setAttribute("aria-label", `Save the files of ${name.textContent}`);
       const holder = create("span", saving);
@@ -139,6 +153,7 @@ function addObjectButtons(page, save) {
 
 /** A report on an earlier file must never pass for that on the next one. */
 function clearResult() {
+  clearMessages();
   const actions = element("actions");
   actions.hidden = true;
   element("result").replaceChildren(actions);

@@ -53,12 +53,12 @@ fn failure(error: &Error) -> Value {
         Error::Refused { findings, .. } => findings.as_slice(),
         _ => &[],
     };
-    json!({ "error": safe(&error.advice().worded(word)), "details": error_lines(findings) })
+    let errors = findings.iter().filter(|finding| finding.severity() == amlx::Severity::Error);
+    json!({ "error": safe(&error.advice().worded(word)), "details": lines(errors) })
 }
 
-fn error_lines(findings: &[amlx::Finding]) -> Vec<String> {
-    let errors = findings.iter().filter(|finding| finding.severity() == amlx::Severity::Error);
-    errors.map(|finding| safe(&counted_message(finding)).into_owned()).collect()
+fn lines<'a>(findings: impl Iterator<Item = &'a amlx::Finding>) -> Vec<String> {
+    findings.map(|finding| safe(&counted_message(finding)).into_owned()).collect()
 }
 
 /// A button where the page has one for it. The report keeps the command's terms, since it is sent on.

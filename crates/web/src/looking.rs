@@ -21,7 +21,8 @@ pub fn check(source: &Source, conformance: bool) -> Result<Value> {
     let count = |role: Role| {
         project.iter().flat_map(Project::parts).filter(|part| part.role() == role).count()
     };
-    let is_zip = project.is_some() || source.input().starts_as_archive()?;
+    let is_collection = !report.containers().is_empty();
+    let is_zip = project.is_some() || is_collection || source.input().starts_as_archive()?;
     let no_container = report.findings().first().filter(|_| !is_zip || report.is_no_entry_point());
     // The report takes as long again, for the checksum and the objects.
     if let Some(verdict) = report.verdict().filter(|_| no_container.is_none()) {
@@ -35,6 +36,7 @@ pub fn check(source: &Source, conformance: bool) -> Result<Value> {
         "html": Page::new(&source.name, project.as_ref(), &report).about(&source.input()).to_html(command_line),
         "verdict": report.verdict().map(Verdict::name),
         "isArchive": report.is_about_archive(),
+        "isCollection": is_collection,
         "noContainer": no_container.map(|finding| safe(finding.message())),
         "hasLostData": ([NOT_AN_ARCHIVE, CORRUPT_ITEM, UNSUPPORTED_ITEM].into_iter().any(has)),
         "fixable": report.findings().iter().filter(|finding| finding.is_fixable()).count(),

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use amlx::{
-    Container, EditOptions, Error, Notice, Outcome, Output, PackOptions, Part, RepairOptions,
-    Result, Role, UnpackOptions, Verdict, WriteOptions, opc,
+    Container, EditOptions, Notice, Outcome, Output, PackOptions, Part, RepairOptions, Result,
+    Role, UnpackOptions, Verdict, WriteOptions, opc,
 };
 use amlx_report::text::{count, readable, safe};
 use serde_json::{Value, json};
@@ -13,7 +13,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::host::{output, read_options};
 use crate::source::Source;
-use crate::{error_lines, word};
+use crate::{lines, word};
 
 pub fn part(source: &Source, name: &str) -> Result<Value> {
     let container = Container::read_with(source.input(), &read_options())?;
@@ -31,7 +31,7 @@ pub fn part(source: &Source, name: &str) -> Result<Value> {
     let mut output = output();
     io::copy(&mut container.read(found)?, &mut output)?;
     output.flush()?;
-    Ok(json!({ "notes": [], "errors": [] }))
+    Ok(json!({ "notes": [], "problems": [] }))
 }
 
 /// A ZIP archive of the parts of a role or an object with what they need, or else of all that is sound.
@@ -50,8 +50,10 @@ pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> R
         io::copy(bytes, &mut archive).map(drop)
     })?;
     archive.finish().map_err(io::Error::from)?.flush()?;
+    let mut problems = lines(unpacked.skipped().iter().chain(unpacked.unmet_needs()));
+    problems.extend(worded(unpacked.notices(), true));
     if unpacked.files().is_empty() {
-        return Err(Error::Usage("there is no file to save".to_owned()));
+        return Ok(json!({ "error": "there is no file to save", "details": problems }));
     }
 
     let mut notes = vec![format!("it holds {}", count(unpacked.files().len(), "file"))];
@@ -61,10 +63,8 @@ pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> R
             count(spelt, "reference")
         ));
     }
-    notes.extend(worded(unpacked.notices()));
-    Ok(
-        json!({ "notes": notes, "errors": error_lines(&[unpacked.skipped(), unpacked.unmet_needs()].concat()) }),
-    )
+    notes.extend(worded(unpacked.notices(), false));
+    Ok(json!({ "notes": notes, "problems": problems }))
 }
 
 pub fn pack(source: &Source, mend: bool, despite_faults: bool) -> Result<Value> {
@@ -92,14 +92,18 @@ fn written(outcome: &Outcome) -> Value {
         let (kind, part) = (change.kind().name(), readable(change.part()));
         changes.push(safe(&format!("{kind} {part}{separator}{}", change.detail())).into_owned());
     }
+    let mut problems = lines(outcome.concerns());
+    problems.extend(worded(outcome.notices(), true));
     json!({
         "verdict": outcome.verdict().map(Verdict::name),
         "changes": changes,
-        "notes": worded(outcome.notices()),
-        "errors": error_lines(outcome.findings()),
+        "notes": worded(outcome.notices(), false),
+        "problems": problems,
     })
 }
 
-fn worded(notices: &[Notice]) -> Vec<String> {
-    notices.iter().map(|notice| safe(&notice.advice().worded(word)).into_owned()).collect()
+/// The warnings, or the other notices.
+fn worded(notices: &[Notice], are_warnings: bool) -> Vec<String> {
+    let those = notices.iter().filter(|notice| notice.is_warning() == are_warnings);
+    those.map(|notice| safe(&notice.advice().worded(word)).into_owned()).collect()
 }
