@@ -61,7 +61,7 @@ impl Keys {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
-    Ok(std::fs::read(path).map_err(opc::Error::reading(path))?)
+    Ok(Signer::read_file(path)?)
 }
 
 fn about(path: &Path) -> impl FnOnce(opc::Error) -> Error {

@@ -75,12 +75,26 @@ fn a_password_comes_from_the_environment_or_a_prompt_and_a_wrong_one_is_told() {
 
 #[test]
 #[ignore = "needs openssl"]
+fn a_key_in_pkcs12_needs_no_local_key_id() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.make_key("P-256");
+    sandbox.openssl("pkcs12 -export -inkey key.pem -nocerts -passout pass: -out bare.pfx");
+    sandbox
+        .shell("openssl pkcs12 -in bare.pfx -passin pass: -nodes")
+        .exits(0)
+        .never_says("localKeyID");
+    sandbox.ok("sign cell.amlx --key bare.pfx --cert cert.pem");
+}
+
+#[test]
+#[ignore = "needs openssl"]
 fn a_key_that_is_too_short_or_of_another_sort_is_refused() {
     let sandbox = Sandbox::with_cell();
     for (kind, says) in [
         ("rsa:1024", "1024 bits, which is too short"),
         ("rsa:512", "too short"),
         ("ed25519", "neither RSA"),
+        ("rsa-pss", "restricted to PSS"),
     ] {
         sandbox.make_key(kind);
         sandbox.run("sign cell.amlx --key key.pem --cert cert.pem").exits(2).says(says);
@@ -122,19 +136,29 @@ fn a_chain_of_openssl_is_trusted_unless_it_is_weak() {
         .write("signer.cnf", "keyUsage=critical,digitalSignature\nextendedKeyUsage=codeSigning\n");
     sandbox
         .openssl("req -newkey rsa:2048 -nodes -subj /CN=Signer -keyout signer.key -out signer.csr");
+    let pss = "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen";
     let ways = [
-        ("rsa:2048", "", 0),
-        ("P-384", "", 0),
-        ("rsa:2048", "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:digest", 0),
-        ("rsa:2048", "-sha1", 1),
-        ("rsa:1024", "", 1),
+        ("rsa:2048", "", 0, "trusted through"),
+        ("P-384", "", 0, "trusted through"),
+        ("rsa:2048", &format!("{pss}:digest"), 0, "trusted through"),
+        ("rsa:2048", &format!("{pss}:max"), 1, "another salt length"),
+        ("rsa:2048", "-sha1", 1, "SHA-1, which is too weak"),
+        ("rsa:2048", "-sha224", 1, "1.2.840.113549.1.1.14, which is not supported"),
+        ("rsa:1024", "", 1, "1024 bits, which is too short"),
+        ("rsa-pss", &format!("{pss}:digest"), 1, "restricted to PSS, which is not supported"),
+        ("ec -pkeyopt ec_paramgen_curve:brainpoolP256r1", "", 1, "key that is not supported"),
+        ("ed25519", "", 1, "not supported"),
     ];
-    for (root, flags, status) in ways {
+    for (root, flags, status, says) in ways {
         sandbox.make_key(root);
         sandbox.openssl(&format!("x509 -req -in signer.csr -CA cert.pem -CAkey key.pem -extfile signer.cnf {flags} -out signer.pem"));
         sandbox.openssl("pkcs12 -export -inkey signer.key -in signer.pem -certfile cert.pem -passout pass: -out signer.pfx");
         sandbox.ok("sign cell.amlx -f -o b.amlx --key signer.pfx");
-        sandbox.run("verify b.amlx --trust cert.pem").exits(status);
+        sandbox.run("verify b.amlx --trust cert.pem").exits(status).says(says);
+        if says.contains("which is too") {
+            let checked = sandbox.run("check b.amlx --profile uafx --all");
+            checked.says("error[uafx-signature]: the signature has the certificate");
+        }
         assert_eq!(
             sandbox
                 .ok("cat b.amlx package/services/digital-signature/xml-signature/signature.psdsxs")

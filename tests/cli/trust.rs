@@ -1,18 +1,22 @@
 //! Who is trusted: a certificate itself, or one with a sound chain.
 
-use crate::support::keys::{ENCRYPTING, ISSUING, Party, SIGNING, chain_pem};
+use crate::support::keys::{ENCRYPTING, ISSUING, Party, SIGNING, chain_pem, tagged};
 use crate::support::{Archive, Run, Sandbox};
 
 /// `chain` goes from the signer to the root, each issued by the next. The root is not embedded.
 fn verify_chain(chain: &[Party], trusted: &Party, flags: &str) -> Run {
-    let sandbox = Sandbox::new();
     let issued: Vec<Vec<u8>> = match chain {
         [only] => vec![only.certificate()],
         _ => chain.windows(2).map(|pair| pair[0].issued_by(&pair[1])).collect(),
     };
+    verify_issued(&chain[0], &issued, trusted, flags)
+}
+
+fn verify_issued(signer: &Party, issued: &[Vec<u8>], trusted: &Party, flags: &str) -> Run {
+    let sandbox = Sandbox::new();
     sandbox.write("a.amlx", Archive::container("").bytes());
-    sandbox.write("key.pem", chain[0].key_pem());
-    sandbox.write("chain.pem", chain_pem(&issued));
+    sandbox.write("key.pem", signer.key_pem());
+    sandbox.write("chain.pem", chain_pem(issued));
     sandbox.write("trusted.cer", trusted.certificate());
     sandbox.ok("sign a.amlx --key key.pem --cert chain.pem");
     sandbox.run(&format!("verify a.amlx --trust trusted.cer {flags}"))
@@ -57,7 +61,12 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             branch.clone(),
             root.clone(),
         ),
-        ("has expired", works.clone(), Party { years: expired, ..branch.clone() }, root.clone()),
+        (
+            "`CN=Branch` expired",
+            works.clone(),
+            Party { years: expired, ..branch.clone() },
+            root.clone(),
+        ),
         (
             "no certificate authority",
             works.clone(),
@@ -167,4 +176,150 @@ fn an_untrusted_signature_covers_nothing_for_a_trusted_one() {
     let result = sandbox.run("verify a.amlx --trust Works.pem --format json").exits(1).json();
     assert_eq!(result["left_out_by_trusted"]["parts"], serde_json::json!(["/a.txt"]));
     sandbox.ok("verify a.amlx --trust Works.pem --trust Other.pem");
+}
+
+const PERMITTED: u8 = 0xA0;
+const EXCLUDED: u8 = 0xA1;
+const MAIL: u8 = 0x81;
+const HOST: u8 = 0x82;
+const DIRECTORY: u8 = 0xA4;
+
+fn constrained(name: &'static str, subtrees: u8, sort: u8, base: &[u8]) -> Party {
+    let value = tagged(0x30, &[&tagged(subtrees, &[&tagged(0x30, &[&tagged(sort, &[base])])])]);
+    Party { critical: Some((30, value)), ..Party::authority(name) }
+}
+
+#[test]
+fn name_constraints_hold_for_the_subject_too() {
+    let with_mail = |address| Party { mail: Some(address), ..Party::signer("Works") };
+    let cases = [
+        (PERMITTED, MAIL, "example.com", with_mail("boss@other.org"), 1),
+        (PERMITTED, MAIL, "example.com", with_mail("boss@EXAMPLE.com"), 0),
+        (PERMITTED, MAIL, "example.com", with_mail("boss@a.example.com"), 1),
+        (PERMITTED, MAIL, ".example.com", with_mail("boss@a.example.com"), 0),
+        (PERMITTED, MAIL, "clerk@example.com", with_mail("boss@example.com"), 1),
+        (PERMITTED, MAIL, "example.com", Party::signer("Works"), 0),
+        (EXCLUDED, MAIL, "other.org", with_mail("boss@other.org"), 1),
+        (EXCLUDED, MAIL, "other.org", with_mail("boss@other.org "), 1),
+        (EXCLUDED, MAIL, "other.org", with_mail("boss@example.com"), 0),
+        (PERMITTED, HOST, "example.com", Party::signer("badexample.com"), 1),
+        (PERMITTED, HOST, "example.com", Party::signer("works.example.com"), 0),
+    ];
+    for (subtrees, sort, base, signer, status) in cases {
+        let issuer = constrained("Branch", subtrees, sort, base.as_bytes());
+        for chain in
+            [vec![signer.clone(), issuer.clone()], vec![signer, issuer, Party::authority("Root")]]
+        {
+            let says = if status == 0 { "trusted through" } else { "constraint that rules out" };
+            verify_chain(&chain, chain.last().unwrap(), "").exits(status).says(says);
+        }
+    }
+}
+
+#[test]
+fn what_is_not_supported_is_refused_as_that() {
+    let works = Party::signer("Works");
+    let branch = Party::authority("Branch");
+    let root = Party::authority("Root");
+    let any_policy = tagged(0x30, &[&tagged(0x30, &[&[6, 4, 0x55, 0x1D, 32, 0]])]);
+    let address = tagged(0x30, &[&tagged(MAIL, &[b"boss@example.com"])]);
+    let cases = [
+        (
+            "dirName",
+            works.clone(),
+            constrained("Branch", PERMITTED, DIRECTORY, &works.distinguished_name()),
+        ),
+        (
+            "mail addresses",
+            Party { critical: Some((17, address)), ..works.clone() },
+            constrained("Branch", PERMITTED, MAIL, b"example.com"),
+        ),
+        (
+            "certificatePolicies",
+            Party { critical: Some((32, any_policy)), ..works.clone() },
+            branch.clone(),
+        ),
+        (
+            "inhibitAnyPolicy",
+            works.clone(),
+            Party { critical: Some((54, vec![2, 1, 0])), ..branch.clone() },
+        ),
+    ];
+    for (says, works, branch) in cases {
+        verify_chain(&[works, branch, root.clone()], &root, "")
+            .exits(1)
+            .says(says)
+            .says("not supported")
+            .never_says("breaks");
+    }
+    let printable = Party { spelling: Some((0x13, b"ROOT")), ..root.clone() };
+    verify_chain(&[works.clone(), printable], &root, "")
+        .exits(1)
+        .says("string type")
+        .says("not supported");
+
+    let mut issued = vec![works.issued_by(&branch)];
+    issued.extend(
+        (2010..2025)
+            .map(|end| Party { years: (2001, end), ..Party::signer("Other") }.certificate()),
+    );
+    issued.push(branch.issued_by(&root));
+    verify_issued(&works, &issued, &root, "").exits(1).says("more than 16 certificates");
+    issued.remove(1);
+    verify_issued(&works, &issued, &root, "").exits(0);
+}
+
+#[test]
+fn handing_over_to_a_new_key_does_not_lengthen_the_path() {
+    let old = Party { most_authorities_below: Some(0), ..Party::authority("Branch") };
+    let mut chain = vec![Party::signer("Works"), Party { seed: "new", ..old.clone() }, old.clone()];
+    verify_chain(&chain, &old, "").exits(0);
+    chain.push(Party::authority("Root"));
+    verify_chain(&chain, &chain[3], "").exits(1).says("self-issued").says("not supported");
+}
+
+#[test]
+fn an_unknown_critical_extension_counts_on_a_trusted_certificate_too() {
+    let odd = |party| Party { critical: Some((99, vec![5, 0])), ..party };
+    let own = [odd(Party::signer("Works"))];
+    verify_chain(&own, &own[0], "").exits(1).says("critical extension 2.5.29.99");
+    let chain = [Party::signer("Works"), odd(Party::authority("Root"))];
+    verify_chain(&chain, &chain[1], "").exits(1).says("`CN=Root` has the critical extension");
+    let own = [Party { critical: Some((54, vec![2, 1, 0])), ..Party::signer("Works") }];
+    verify_chain(&own, &own[0], "").exits(0);
+}
+
+#[test]
+fn expired_is_said_only_of_a_chain_that_holds_at_some_time() {
+    let old = Party { years: (2001, 2003), ..Party::signer("Works") };
+    let root = Party::authority("Root");
+    for stranger in [Party::authority("Other"), Party { seed: "forged", ..root.clone() }] {
+        verify_chain(&[old.clone(), stranger], &root, "")
+            .exits(1)
+            .says("no chain")
+            .never_says("expired");
+    }
+    let late = Party { years: (2010, 2049), ..root.clone() };
+    verify_chain(&[old.clone(), late.clone()], &late, "")
+        .exits(1)
+        .says("no time at which")
+        .never_says("--at");
+    let chain = [old, root.clone()];
+    for format in ["text", "json"] {
+        verify_chain(&chain, &root, &format!("--format {format}"))
+            .exits(1)
+            .says("expired on 2003")
+            .says("--at");
+    }
+    for time in ["2002", "2003-01-01T00:00:00Z", "2003-01-01T00:59:59.5+01:00"] {
+        verify_chain(&chain, &root, &format!("--at {time}")).exits(0);
+    }
+}
+
+#[test]
+fn names_in_old_string_types_are_printed_as_text() {
+    for spelling in [(0x1E, &b"\0M\0\xFC\0h\0l\0e"[..]), (0x14, b"M\xFChle")] {
+        let own = [Party { spelling: Some(spelling), ..Party::signer("Works") }];
+        verify_chain(&own, &own[0], "").exits(0).says("CN=Mühle");
+    }
 }

@@ -2,6 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
+use sha2::{Digest, Sha256};
 
 use crate::support::archive::{Header, RELS, TYPES};
 use crate::support::documents::{PACKAGE, PACKAGE_TYPE, RELATIONSHIP, caex, rels};
@@ -360,4 +361,68 @@ fn a_name_in_a_certificate_stays_text() {
         sandbox.ok(command).says("script").never_says("\u{1b}").never_says("\u{202e}");
     }
     sandbox.ok("report cell.amlx -o -").says("script\\&gt;").never_says("<script\\>");
+}
+
+#[test]
+fn under_the_relationships_transform_an_absent_part_is_an_empty_one() {
+    let digest = Sha256::digest(format!(
+        r#"<Relationships xmlns="{PACKAGE}relationships"></Relationships>"#
+    ));
+    let xml = signed().text(SIGNATURE);
+    let model =
+        &xml[xml.find(r#"<Reference URI="/_rels"#).unwrap()..xml.find("</Manifest>").unwrap()];
+    let of_some = model.replace("/_rels/.rels", "/_rels/plant.aml.rels");
+    let of_none = of_some.replace(
+        &between(model, "<DigestValue>", "</DigestValue>"),
+        &format!("<DigestValue>{}</DigestValue>", BASE64_STANDARD.encode(digest)),
+    );
+    let with =
+        |more: &str| Archive::container("").signed_with("<Manifest>", &format!("<Manifest>{more}"));
+    verify(&with(&of_none), "--trust Works.pem").exits(0);
+    verify(&with(&of_some), "--integrity-only").exits(1).says("is not there");
+    let library = format!(r#"Type="{RELATIONSHIP}Library" Target="/plant.aml""#);
+    verify(&with(&of_none).relate("_rels/plant.aml.rels", &library), "--integrity-only")
+        .exits(1)
+        .says("has changed");
+
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", with(&of_none).bytes());
+    assert_eq!(sandbox.rules("a.amlx"), ["signed-package"]);
+    sandbox.ok("unpack a.amlx");
+    sandbox.ok("pack a -o b.amlx");
+    sandbox.ok("verify b.amlx --integrity-only");
+}
+
+#[test]
+fn parts_are_compared_even_if_the_signature_has_no_canonical_form() {
+    let filler = format!("<Object>{}</Object></Signature>", "<a/>".repeat(100_001));
+    let large = signed().replace(SIGNATURE, "</Signature>", &filler);
+    verify(&large, "--integrity-only").exits(1).says("too large").never_says("broken");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.amlx", large.replace("plant.aml", "Tests", "Other").bytes());
+    sandbox.run("check a.amlx").exits(1).says("`/plant.aml` has changed");
+}
+
+#[test]
+fn a_signed_item_under_another_spelling_of_its_name_breaks_it() {
+    let sandbox = Sandbox::new();
+    let name = "d/a%20(1)%C3%A4.txt";
+    sandbox.write("a.amlx", Archive::container("").related("AnyContent", name, "x").bytes());
+    sandbox.ok(&format!("sign a.amlx {}", sandbox.key_of("Works")));
+    let renamed = |old, new| sandbox.archive("a.amlx").rename(name, &name.replace(old, new));
+    for (old, new) in [("(", "%28"), ("%20", " "), ("/", "\\"), ("a%", "%61%"), ("%C3%A4", "ä")] {
+        verify(&renamed(old, new), "--integrity-only").exits(1).says("is now stored as");
+    }
+    verify(&renamed("d/", "D/"), "--trust Works.pem").exits(0);
+}
+
+#[test]
+fn a_signature_without_a_certificate_may_be_by_a_trusted_one() {
+    let key_info = between(&signed().text(SIGNATURE), "<KeyInfo>", "</KeyInfo>");
+    let sandbox = Sandbox::new();
+    sandbox.key_of("Works");
+    sandbox.key_of("Other");
+    sandbox.write("a.amlx", signed().replace(SIGNATURE, &key_info, "").bytes());
+    sandbox.ok("verify a.amlx --trust Other.pem --trust Works.pem").says("CN=Works");
+    sandbox.run("verify a.amlx --trust Other.pem").exits(1).says("fits none of the trusted");
 }

@@ -25,7 +25,7 @@ impl Material {
     fn bytes(&self) -> amlx::opc::Result<Vec<u8>> {
         match self {
             Self::Bytes(bytes) => Ok(bytes.to_vec()),
-            Self::Path(path) => std::fs::read(path).map_err(amlx::opc::Error::reading(path)),
+            Self::Path(path) => Signer::read_file(path),
         }
     }
 }

@@ -38,7 +38,7 @@ pub fn facts(
                 }),
             ],
         ),
-        ("trust", vec![trust(seal)]),
+        ("trust", vec![trust(seal, wording)]),
     ]
 }
 
@@ -97,13 +97,15 @@ fn signer(seal: &Seal) -> Vec<String> {
     ]
 }
 
-fn trust(seal: &Seal) -> String {
+fn trust(seal: &Seal, wording: Wording) -> String {
+    if let Some(reason) = &seal.distrust {
+        return format!("not trusted: {}", reason.worded(wording));
+    }
     match &seal.trust {
         SignerTrust::Trusted(voucher) if *voucher == seal.signer => {
             "trusted by its own certificate".to_owned()
         }
         SignerTrust::Trusted(voucher) => format!("trusted through {}", voucher.subject()),
-        SignerTrust::Untrusted(reason) => format!("not trusted: {reason}"),
         _ => "not checked".to_owned(),
     }
 }

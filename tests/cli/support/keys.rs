@@ -9,6 +9,7 @@ use super::Sandbox;
 
 const SEQUENCE: u8 = 0x30;
 const ECDSA_WITH_SHA256: &[u8] = &[0x2A, 0x86, 0x48, 0xCE, 0x3D, 0x04, 0x03, 0x02];
+const EMAIL_ADDRESS: &[u8] = &[0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 9, 1];
 pub const SIGNING: u8 = 0x80;
 pub const ENCRYPTING: u8 = 0x20;
 pub const ISSUING: u8 = 0x04;
@@ -24,6 +25,12 @@ pub struct Party {
     pub is_for_servers: bool,
     /// The years of validity, within 2001 to 2049.
     pub years: (u32, u32),
+    /// The tag and the bytes of the name, if it is not to be written in UTF-8.
+    pub spelling: Option<(u8, &'static [u8])>,
+    /// An address in the subject.
+    pub mail: Option<&'static str>,
+    /// The last number and the value of a critical extension below 2.5.29.
+    pub critical: Option<(u8, Vec<u8>)>,
 }
 
 impl Party {
@@ -36,6 +43,9 @@ impl Party {
             key_usage: SIGNING,
             is_for_servers: false,
             years: (2001, 2049),
+            spelling: None,
+            mail: None,
+            critical: None,
         }
     }
 
@@ -82,10 +92,13 @@ impl Party {
         )
     }
 
-    fn distinguished_name(&self) -> Vec<u8> {
-        let common_name =
-            tagged(SEQUENCE, &[&[6, 3, 0x55, 4, 3], &tagged(0x0C, &[self.name.as_bytes()])]);
-        tagged(SEQUENCE, &[&tagged(0x31, &[&common_name])])
+    pub fn distinguished_name(&self) -> Vec<u8> {
+        let level = |id: &[u8], tag: u8, text: &[u8]| {
+            tagged(0x31, &[&tagged(SEQUENCE, &[&tagged(6, &[id]), &tagged(tag, &[text])])])
+        };
+        let (tag, name) = self.spelling.unwrap_or((0x0C, self.name.as_bytes()));
+        let mail = self.mail.map(|address| level(EMAIL_ADDRESS, 0x16, address.as_bytes()));
+        tagged(SEQUENCE, &[&level(&[0x55, 4, 3], tag, name), &mail.unwrap_or_default()])
     }
 
     fn extensions(&self) -> Vec<u8> {
@@ -102,11 +115,15 @@ impl Party {
         if self.is_for_servers {
             all.extend(extension(37, tagged(SEQUENCE, &[&[6, 8, 0x2B, 6, 1, 5, 5, 7, 3, 1]])));
         }
+        if let Some((id, value)) = &self.critical {
+            let head = [6, 3, 0x55, 0x1D, *id, 1, 1, 0xFF];
+            all.extend(tagged(SEQUENCE, &[&head, &tagged(4, &[value])]));
+        }
         tagged(SEQUENCE, &[&all])
     }
 }
 
-fn tagged(tag: u8, pieces: &[&[u8]]) -> Vec<u8> {
+pub fn tagged(tag: u8, pieces: &[&[u8]]) -> Vec<u8> {
     let content = pieces.concat();
     let length = match (content.len() as u16).to_be_bytes() {
         [0, short @ ..0x80] => vec![short],

@@ -9,15 +9,19 @@ use percent_encoding::percent_decode_str;
 use super::canonical::{Canonical, NotCanonical, text_of};
 use super::structure::{is_canonicalization, transforms};
 use super::{Digester, Hash};
-use crate::identifiers::RELATIONSHIP_TRANSFORM;
+use crate::identifiers::{RELATIONSHIP_TRANSFORM, RELATIONSHIPS_TYPE};
 use crate::package_xml::PackageXml;
 use crate::uri::resolve;
 use crate::xml_tree::Element;
-use crate::{Content, MediaType, PartName, Position, Relationship, Result, relationships};
+use crate::{
+    Content, MediaType, Part, PartName, Position, Relationship, Result, Standing, relationships,
+};
 
 /// One reference of a manifest.
 pub(super) struct Signed {
     pub name: PartName,
+    /// The name as the manifest spells it, if that is no part name.
+    misspelt: Option<Box<str>>,
     content_type: String,
     pub input: DigestInput,
     /// `None` if the algorithm is unknown.
@@ -95,6 +99,28 @@ impl Signed {
         Ok(canonical.map(|bytes| hash.of(&bytes) == self.digest))
     }
 
+    /// Whether it signs that a selection of relationships is empty. .NET does so under the name of a
+    /// relationships part that is not there.
+    pub fn is_of_no_relationships(&self) -> bool {
+        let (DigestInput::Relationships(selection), Some(hash)) = (&self.input, self.hash) else {
+            return false;
+        };
+        self.name.is_relationships()
+            && self.has_type(&MediaType::known(RELATIONSHIPS_TYPE))
+            && Canonical::default()
+                .of_text(&selection.apply(&[]))
+                .is_ok_and(|bytes| hash.of(&bytes) == self.digest)
+    }
+
+    /// Whether an item has the name that was signed, and not just one that we take to mean the same.
+    pub fn is_stored_as(&self, item: &Part) -> bool {
+        (item.standing() == Standing::Valid && *item.name() == self.name)
+            || self
+                .misspelt
+                .as_ref()
+                .is_some_and(|name| name.eq_ignore_ascii_case(item.item_name()))
+    }
+
     /// For a relationships part, its source.
     pub fn source(&self) -> Option<Option<PartName>> {
         self.name.is_relationships().then(|| PartName::new(&self.name.relationships_source()).ok())
@@ -107,8 +133,8 @@ pub(super) fn read(xml: &mut PackageXml, manifest: &Element) -> Vec<Signed> {
         let uri = reference.attribute("URI").unwrap_or_default();
         let named =
             uri.split_once("?ContentType=").filter(|_| uri.starts_with('/') && !uri.contains('#'));
-        let Some((name, content_type)) =
-            named.and_then(|(path, content_type)| Some((resolve(None, path)?, content_type)))
+        let Some((name, path, content_type)) =
+            named.and_then(|(path, content_type)| Some((resolve(None, path)?, path, content_type)))
         else {
             let message = format!(
                 "{} is not of the form `/part?ContentType=type` (M6.9, M6.10, M6.18)",
@@ -129,6 +155,7 @@ pub(super) fn read(xml: &mut PackageXml, manifest: &Element) -> Vec<Signed> {
         }
         let (hash, digest) = stated_digest(reference);
         Some(Signed {
+            misspelt: (path != name.as_str()).then(|| path[1..].into()),
             name,
             content_type: content_type.to_owned(),
             input,

@@ -86,6 +86,7 @@ pub(crate) fn check_structure(package: &Package, findings: &mut Findings) -> Res
     for signature in package.signatures() {
         for signed in package.read_signature(signature, findings)?.unwrap_or_default() {
             let fault = match package.signed_item(&signed).map(Part::content_type) {
+                None if signed.is_of_no_relationships() => continue,
                 None => "is not there".to_owned(),
                 Some(Some(actual)) if !signed.has_type(actual) => {
                     format!("has the content type {}", quoted(actual.as_str()))

@@ -83,7 +83,7 @@ impl Package {
                 (typed.map(|(_, content)| content.clone()), &[][..])
             }
         };
-        let Some(new) = new else { return Ok(false) };
+        let Some(new) = new else { return Ok(signed.is_of_no_relationships()) };
         Ok(old.is_some_and(|old| old.content().is(&new))
             || signed.matches(&new, relationships, digester)? == Ok(true))
     }

@@ -35,11 +35,12 @@ fn signature(signature: &Signature, wording: Wording) -> Value {
     let faults = signature.faults.iter().map(|fault| {
         json!({ "part": fault.part().map(PartName::as_str), "message": fault.message().worded(wording) })
     });
-    let (trusted, trusted_by, distrust) = match seal.map(|seal| &seal.trust) {
-        Some(SignerTrust::Trusted(voucher)) => (Some(true), Some(certificate(voucher)), None),
-        Some(SignerTrust::Untrusted(reason)) => (Some(false), None, Some(reason)),
-        _ => (None, None, None),
+    let (trusted, trusted_by) = match seal.map(|seal| &seal.trust) {
+        Some(SignerTrust::Trusted(voucher)) => (Some(true), Some(certificate(voucher))),
+        Some(SignerTrust::Untrusted(_)) => (Some(false), None),
+        _ => (None, None),
     };
+    let distrust = seal.and_then(|seal| Some(seal.distrust.as_ref()?.worded(wording)));
     json!({
         "part": signature.part.as_str(),
         "integrity": signature.integrity().name(),

@@ -1,15 +1,16 @@
 //! Reading a private key, in the forms that OpenSSL and Windows write.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use p12_keystore::{KeyStore, KeyStoreEntry, Pkcs12ImportPolicy};
+use p12_keystore::Pkcs12Archive;
 use pkcs8::der::Decode;
-use pkcs8::{DecodePrivateKey, EncryptedPrivateKeyInfoRef};
+use pkcs8::{DecodePrivateKey, EncryptedPrivateKeyInfoRef, PrivateKeyInfoRef};
 use rsa::pkcs1::DecodeRsaPrivateKey;
 
-use super::pem_text::blocks;
-use super::public_key::{FEWEST_STRONG_BITS, PublicKey};
+use super::pem_text::{blocks, refuse_pkcs7};
+use super::public_key::{FEWEST_STRONG_BITS, PublicKey, RSA_FOR_PSS};
 use super::signer::PrivateKey;
 use super::{Certificate, KeyKind, Signer};
 use crate::{Error, Result};
@@ -53,6 +54,9 @@ impl Signer {
                 }
             });
         };
+        if chain[own].is_restricted_to_pss() {
+            return unusable(ONLY_FOR_PSS);
+        }
         // .NET takes the first for the signer.
         chain[..=own].rotate_right(1);
         let signer = Self {
@@ -63,6 +67,17 @@ impl Signer {
             secrets: Vec::new(),
         };
         Ok(signer.keeping_secret(key_file))
+    }
+
+    /// The bytes of a file with a key or certificates. The address of a token is refused as that, and
+    /// is not repeated, since it may hold a PIN.
+    pub fn read_file(path: &Path) -> Result<Vec<u8>> {
+        std::fs::read(path).or_else(|error| {
+            if path.to_string_lossy().to_ascii_lowercase().starts_with("pkcs11:") {
+                return unusable(IN_A_TOKEN);
+            }
+            Err(Error::reading(path)(error))
+        })
     }
 
     pub(super) fn fits_key_file(&self, file: &[u8]) -> bool {
@@ -88,6 +103,13 @@ fn read_key(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Cert
         return read_pkcs12(file, password);
     }
     let blocks = blocks(file)?;
+    refuse_pkcs7(file, &blocks)?;
+    if blocks
+        .iter()
+        .any(|block| ["PKCS#11 PROVIDER URI", "TSS2 PRIVATE KEY"].contains(&block.tag()))
+    {
+        return unusable(IN_A_TOKEN);
+    }
     if blocks.is_empty() {
         return Ok((read_der(file, password)?, Vec::new()));
     }
@@ -117,12 +139,9 @@ fn is_pkcs12(file: &[u8]) -> bool {
 }
 
 fn read_pkcs12(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Certificate>)> {
-    let store = match KeyStore::from_pkcs12(
-        file,
-        password.unwrap_or_default(),
-        Pkcs12ImportPolicy::Raw,
-    ) {
-        Ok(store) => store,
+    // A `KeyStore` would drop a key that has no `localKeyId`.
+    let archive = match Pkcs12Archive::from_pkcs12(file, password.unwrap_or_default()) {
+        Ok(archive) => archive,
         Err(_) if password.is_none() => {
             return Err(Error::PasswordNeeded);
         }
@@ -133,34 +152,38 @@ fn read_pkcs12(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<C
             );
         }
     };
-    let (mut keys, mut certificates) = (Vec::new(), Vec::new());
-    for (_, entry) in store.entries() {
-        match entry {
-            KeyStoreEntry::PrivateKeyChain(chain) => {
-                keys.push(chain.key());
-                certificates.extend(chain.certs());
-            }
-            KeyStoreEntry::Certificate(certificate) => certificates.push(certificate),
-            _ => {}
-        }
-    }
-    let [key] = keys[..] else {
-        return unusable(format!("the PKCS#12 file holds {} private keys, not one", keys.len()));
+    let [bag] = &archive.keys[..] else {
+        let count = archive.keys.len();
+        return unusable(format!("the PKCS#12 file holds {count} private keys, not one"));
     };
-    let certificates = certificates.into_iter().map(|one| Certificate::from_der(one.as_der()));
-    Ok((read_der(key.as_der(), None)?, certificates.collect::<Result<_>>()?))
+    // By their names, so that the order in the file does not change a signature.
+    let mut bags: Vec<_> = archive.certs.iter().collect();
+    bags.sort_by_key(|bag| bag.friendly_name.as_deref().unwrap_or(bag.cert.subject()));
+    let certificates = bags.into_iter().map(|bag| Certificate::from_der(bag.cert.as_der()));
+    Ok((read_der(bag.key.as_der(), None)?, certificates.collect::<Result<_>>()?))
 }
 
+const ONLY_FOR_PSS: &str = "the key is restricted to PSS, and signing with PSS is not supported, since .NET \
+    cannot verify it; make a plain RSA key";
+const IN_A_TOKEN: &str = "keys and certificates in a token, a smart card or a TPM (PKCS#11) are not supported; \
+    name a file that holds them";
 const WRONG_PASSWORD: &str = "the password does not fit the key";
 
 fn read_der(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
     let Ok(encrypted) = EncryptedPrivateKeyInfoRef::from_der(der) else {
-        return PrivateKey::from_der(der).ok_or_else(|| Error::Key(UNKNOWN_KEY.to_owned()));
+        return read_plain(der);
     };
     let plain = encrypted
         .decrypt(password.ok_or(Error::PasswordNeeded)?)
         .or_else(|_| unusable(WRONG_PASSWORD))?;
-    PrivateKey::from_der(plain.as_bytes()).ok_or_else(|| Error::Key(UNKNOWN_KEY.to_owned()))
+    read_plain(plain.as_bytes())
+}
+
+fn read_plain(der: &[u8]) -> Result<PrivateKey> {
+    if PrivateKeyInfoRef::from_der(der).is_ok_and(|info| info.algorithm.oid == RSA_FOR_PSS) {
+        return unusable(ONLY_FOR_PSS);
+    }
+    PrivateKey::from_der(der).ok_or_else(|| Error::Key(UNKNOWN_KEY.to_owned()))
 }
 
 const UNKNOWN_KEY: &str = "the key is neither RSA of 2048 to 8192 bits nor on P-256, P-384 or P-521, \

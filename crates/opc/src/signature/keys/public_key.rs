@@ -19,7 +19,8 @@ use crate::signature::Hash;
 pub(in crate::signature) const FEWEST_STRONG_BITS: usize = 2048;
 
 const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
-const RSA_FOR_PSS: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10");
+pub(super) const RSA_FOR_PSS: ObjectIdentifier =
+    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10");
 
 /// The sort and size of a key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use amlx_text::quoted;
 use p256::ecdsa::signature::hazmat::PrehashSigner;
 use sha2::{Sha256, Sha512};
 use x509_cert::der::DateTime;
 
-use super::{Certificate, KeyKind, Method, Scheme};
+use super::{Certificate, KeyKind, MOST_CERTIFICATES, Method, Scheme};
 use crate::signature::Hash;
 use crate::{Content, Error, Result};
 
@@ -75,7 +76,9 @@ impl Signer {
     /// Why a receiver would not trust the certificate at `time`, if that is plain already.
     pub fn caveat(&self, time: SystemTime) -> Option<String> {
         let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-        if let Some(fault) = self.chain[0].fault_as_signer(time) {
+        if let Some(fault) =
+            self.chain[0].fault_as_signer().or_else(|| self.chain[0].fault_of_time(time))
+        {
             return Some(format!(
                 "the certificate {fault}, so a receiver will not trust this signature"
             ));
@@ -83,6 +86,46 @@ impl Signer {
         let fault = self.chain[0].fault_in_a_chain()?;
         Some(format!(
             "the certificate {fault}, so a receiver has to trust it itself, and not just its issuer"
+        ))
+    }
+
+    /// The [`caveat`](Self::caveat), and all else for which some receivers will refuse the signature at `time`.
+    pub fn caveats(&self, time: SystemTime) -> Vec<String> {
+        let mut all: Vec<String> = self.caveat(time).into_iter().collect();
+        all.extend(self.caveat_of_issuers(time));
+        if self.method().scheme == Scheme::Ecdsa {
+            all.push(
+                "the signature uses ECDSA, so tools built on .NET will fail to verify the package, even beside \
+                 another signature; they take RSA"
+                    .to_owned(),
+            );
+        }
+        all
+    }
+
+    fn caveat_of_issuers(&self, time: SystemTime) -> Option<String> {
+        let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let (own, others) = self.chain.split_first()?;
+        if self.chain.len() > MOST_CERTIFICATES {
+            return Some(format!(
+                "there are {} certificates, and a receiver with amlx reads the first {MOST_CERTIFICATES}; give only the signer's chain",
+                self.chain.len()
+            ));
+        }
+        // An issuer may be there twice, as it was and as it is renewed.
+        let mut others = others.to_vec();
+        others.sort_by_key(|other| other.fault_of_time(time).is_some());
+        for issuer in own.chain(&others).into_iter().skip(1) {
+            if let Some(fault) = issuer.fault_as_issuer(0).or_else(|| issuer.fault_of_time(time)) {
+                return Some(format!(
+                    "the issuer {} {fault}, so a receiver who relies on this chain will not trust the signature",
+                    quoted(&issuer.subject())
+                ));
+            }
+        }
+        Some(format!(
+            "the certificate of the issuer {} is missing, so a receiver who trusts only an authority above it will refuse the signature; give the whole chain",
+            quoted(&own.missing_issuer(&others)?)
         ))
     }
 

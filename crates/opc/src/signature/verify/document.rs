@@ -11,7 +11,7 @@ use xml_sec::{Document, Node};
 use super::fault::{Fault, Stop};
 use crate::identifiers::XML_SIGNATURE_NAMESPACE;
 use crate::signature::canonical::{Canonical, NotCanonical};
-use crate::signature::keys::Encoding;
+use crate::signature::keys::{Encoding, MOST_CERTIFICATES, Presented, too_many_certificates};
 use crate::signature::manifest::{decode_base64, stated_digest};
 use crate::signature::structure::transforms;
 use crate::signature::{Certificate, Hash, KeyKind, Method};
@@ -19,8 +19,6 @@ use crate::xml_tree::Element;
 use crate::{Limit, Limits, PartName, Result};
 
 const PACKAGE_OBJECT: &str = "idPackageObject";
-/// Each may cost a verification, and no real chain is half as long.
-pub(super) const MOST_CERTIFICATES: usize = 16;
 
 /// Counts the bytes that are canonicalized for the signatures of a package, which could name the same ones again and again.
 pub(super) struct Budget<'a> {
@@ -43,8 +41,7 @@ impl<'a> Budget<'a> {
 
 /// Whose key has signed the package object, and how.
 pub(super) struct Vouched {
-    pub signer: Certificate,
-    pub others: Vec<Certificate>,
+    pub presented: Presented,
     pub method: Method,
     pub key: KeyKind,
     pub weakest: Hash,
@@ -90,10 +87,12 @@ impl<'a> SignatureDocument<'a> {
         self.read(&self.canonical(object, Canonical::default(), budget)?)
     }
 
-    /// `in_parts` gives the certificates for a signature that embeds none (M6.4).
+    /// `in_parts` gives the certificates for a signature that embeds none (M6.4). One that comes without
+    /// any may be by a signer among `trusted`.
     pub fn verify_value(
         &self,
         in_parts: impl FnOnce() -> Result<Vec<Certificate>, Stop>,
+        trusted: &[Certificate],
         budget: &mut Budget,
     ) -> Result<Vouched, Stop> {
         let element = only_child(self.root, "SignedInfo")?;
@@ -109,12 +108,17 @@ impl<'a> SignatureDocument<'a> {
         if others.is_empty() {
             others = in_parts()?;
         }
+        let has_more = others.len() > MOST_CERTIFICATES;
         others.truncate(MOST_CERTIFICATES);
         let value =
             decode_base64(&text(only_child(self.root, "SignatureValue")?)).unwrap_or_default();
-        let (index, key) = find_signer(&others, method, &method.hash.of(&signed_bytes), &value)?;
+        let digest = method.hash.of(&signed_bytes);
+        let candidates = if others.is_empty() { trusted } else { &others };
+        let (signer, key) = find_signer(candidates, method, &digest, &value)
+            .ok_or_else(|| lack_of_signer(&others, has_more, !trusted.is_empty()))?;
+        others.retain(|other| *other != signer);
         let weakest = self.verify_references(&info, budget)?.min(method.hash);
-        Ok(Vouched { signer: others.remove(index), others, method, key, weakest })
+        Ok(Vouched { presented: Presented { signer, others, has_more }, method, key, weakest })
     }
 
     /// Gives the weakest hash among them.
@@ -167,7 +171,7 @@ impl<'a> SignatureDocument<'a> {
             certificate.ok_or(Fault::unverifiable("a certificate in it cannot be read"))
         };
         data.flat_map(|data| children(data, "X509Certificate"))
-            .take(MOST_CERTIFICATES)
+            .take(MOST_CERTIFICATES + 1)
             .map(read)
             .collect()
     }
@@ -195,26 +199,32 @@ fn find_signer(
     method: Method,
     digest: &[u8],
     value: &[u8],
-) -> Result<(usize, KeyKind), Fault> {
-    let mut has_unknown_key = false;
-    for (index, certificate) in certificates.iter().enumerate() {
-        match certificate.public_key() {
-            Some(key) if key.verifies(method, digest, value, Encoding::Plain) => {
-                return Ok((index, key.kind()));
-            }
-            Some(_) => {}
-            None => has_unknown_key = true,
-        }
-    }
-    Err(if certificates.is_empty() {
-        Fault::unverifiable("it comes without a certificate")
-    } else if has_unknown_key {
+) -> Option<(Certificate, KeyKind)> {
+    certificates.iter().find_map(|certificate| {
+        let key = certificate.public_key()?;
+        key.verifies(method, digest, value, Encoding::Plain)
+            .then(|| (certificate.clone(), key.kind()))
+    })
+}
+
+fn lack_of_signer(own: &[Certificate], has_more: bool, has_trusted: bool) -> Fault {
+    if own.is_empty() && has_trusted {
+        Fault::unverifiable(
+            "it comes without a certificate, and its value fits none of the trusted ones",
+        )
+    } else if own.is_empty() {
+        Fault::unverifiable(
+            "it comes without a certificate, so the signer's has to be among the trusted ones",
+        )
+    } else if has_more {
+        Fault::unverifiable(too_many_certificates())
+    } else if own.iter().any(|certificate| certificate.key().is_none()) {
         Fault::unverifiable(
             "its key is neither RSA of 1024 to 8192 bits nor on P-256, P-384 or P-521",
         )
     } else {
         Fault::broken("its value does not fit its certificate and what it signs")
-    })
+    }
 }
 
 fn known<T>(uri: &str, from_uri: impl Fn(&str) -> Option<T>) -> Result<T, Fault> {

@@ -17,6 +17,7 @@ use fault::Stop;
 pub use result::{Integrity, Seal, Signature, SignerTrust, Verification};
 
 use super::canonical::{parse, text_of};
+use super::keys::{MOST_CERTIFICATES, Presented};
 use super::manifest::{self, Signed};
 use super::{Certificate, Digester, Trust};
 use crate::findings::Findings;
@@ -156,31 +157,63 @@ impl Verifier<'_> {
         budget: &mut Budget,
         signature: &mut Signature,
     ) -> Result<Vec<Signed>, Stop> {
-        let (package, limits) = (self.package, &self.package.limits);
-        limits.enforce(Limit::Signatures, index as u64 + 1, || "it".to_owned())?;
+        self.package.limits.enforce(Limit::Signatures, index as u64 + 1, || "it".to_owned())?;
+        // Parts are compared even if the value fails or cannot be verified, so that a change is named.
+        let (manifest, sealed) = match self.read_canonical(part, budget, signature) {
+            Ok((object, vouched)) => {
+                let manifest = self.read_manifest(part, &object, signature)?;
+                let seal = vouched.map(|vouched| self.seal(vouched, &object, &manifest));
+                (manifest, seal)
+            }
+            Err(stop) => (self.read_streamed(part, stop.into_fault()?, signature)?, None),
+        };
+        for fault in references::verify(self.package, &manifest, &self.options.digester, budget)? {
+            // A limit that is spent is told once.
+            if fault.part().is_some() || signature.faults.iter().all(Fault::breaks) {
+                signature.faults.push(fault);
+            }
+        }
+        signature.seal = sealed;
+        Ok(manifest)
+    }
+
+    /// The package object, and who vouches for it if the value holds.
+    fn read_canonical(
+        &self,
+        part: &Part,
+        budget: &mut Budget,
+        signature: &mut Signature,
+    ) -> Result<(Element, Option<Vouched>), Stop> {
         let text = text_of(part.content())??;
         budget.spend(text.len() as u64)?;
         let tree = parse(&text)?;
-        let document = SignatureDocument::new(&tree, part.name(), limits)?;
+        let document = SignatureDocument::new(&tree, part.name(), &self.package.limits)?;
         let object = document.package_object(budget)?;
-
-        // Parts are compared even if the value fails, so that a change is named.
-        let vouched = match document.verify_value(|| self.certificate_parts(part), budget) {
-            Ok(vouched) => Some(vouched),
+        let trusted = self.options.trust.as_ref().map_or(&[][..], |trust| &trust.certificates);
+        match document.verify_value(|| self.certificate_parts(part), trusted, budget) {
+            Ok(vouched) => Ok((object, Some(vouched))),
             Err(stop) => {
                 signature.faults.push(stop.into_fault()?);
-                None
+                Ok((object, None))
             }
-        };
-        let manifest = self.read_manifest(part, &object, signature)?;
-        signature.faults.extend(references::verify(
-            package,
-            &manifest,
-            &self.options.digester,
-            budget,
-        )?);
-        signature.seal = vouched.map(|vouched| self.seal(vouched, &object, &manifest));
-        Ok(manifest)
+        }
+    }
+
+    /// The manifest of a signature that has no canonical form for the reason `fault`. It can show a change,
+    /// but nobody vouches for it.
+    fn read_streamed(
+        &self,
+        part: &Part,
+        fault: Fault,
+        signature: &mut Signature,
+    ) -> Result<Vec<Signed>> {
+        let is_broken = fault.breaks();
+        signature.faults.push(fault);
+        if is_broken {
+            return Ok(Vec::new());
+        }
+        let mut told = Findings::new(&self.package.limits);
+        Ok(self.package.read_signature(part, &mut told)?.unwrap_or_default())
     }
 
     fn read_manifest(
@@ -213,7 +246,7 @@ impl Verifier<'_> {
             .package
             .related_from(&[signature], CERTIFICATE_RELATIONSHIP)
             .into_iter()
-            .take(document::MOST_CERTIFICATES)
+            .take(MOST_CERTIFICATES + 1)
         {
             let bytes = if part.content().size() <= LARGEST_CERTIFICATE {
                 part.content().to_vec()?
@@ -229,12 +262,14 @@ impl Verifier<'_> {
     }
 
     fn seal(&self, vouched: Vouched, object: &Element, manifest: &[Signed]) -> Seal {
-        let Vouched { signer, others, method, key, weakest } = vouched;
-        let trust = match self.options.trust.as_ref().map(|trust| trust.judge(&signer, &others)) {
+        let Vouched { presented, method, key, weakest } = vouched;
+        let judged = self.options.trust.as_ref().map(|trust| trust.judge(&presented));
+        let trust = match &judged {
             None => SignerTrust::NotChecked,
-            Some(Ok(voucher)) => SignerTrust::Trusted(voucher),
-            Some(Err(reason)) => SignerTrust::Untrusted(reason),
+            Some(Ok(voucher)) => SignerTrust::Trusted(voucher.clone()),
+            Some(Err(reason)) => SignerTrust::Untrusted(reason.to_string()),
         };
+        let Presented { signer, others, .. } = presented;
         let items = manifest.iter().filter_map(|signed| self.package.signed_item(signed));
         Seal {
             weakest_hash: manifest.iter().filter_map(|signed| signed.hash).fold(weakest, Ord::min),
@@ -246,6 +281,7 @@ impl Verifier<'_> {
             method,
             key,
             trust,
+            distrust: judged.and_then(Result::err),
         }
     }
 }

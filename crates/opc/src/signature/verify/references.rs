@@ -23,14 +23,19 @@ pub(super) fn verify(
     let size_of =
         |signed: &Signed| package.signed_item(signed).map_or(0, |item| item.content().size());
     let mut seen = HashSet::new();
-    for signed in manifest {
+    let mut order = Vec::new();
+    let mut over_budget = None;
+    for (index, signed) in manifest.iter().enumerate() {
         // Threads that digest one part at the same time do not wait for each other, so a repeat costs too.
-        if signed.input != DigestInput::Bytes || !seen.insert((&signed.name, signed.hash)) {
-            budget.spend(size_of(signed))?;
+        let is_free =
+            signed.input == DigestInput::Bytes && seen.insert((&signed.name, signed.hash));
+        if !is_free && let Err(error) = budget.spend(size_of(signed)) {
+            over_budget.get_or_insert(error);
+        } else {
+            order.push(index);
         }
     }
     // The largest first, so that no core is left alone with one at the end.
-    let mut order: Vec<usize> = (0..manifest.len()).collect();
     order.sort_by_cached_key(|&index| Reverse(size_of(&manifest[index])));
     let faults = order.into_par_iter().with_max_len(1).filter_map(|index| {
         let signed = &manifest[index];
@@ -39,7 +44,8 @@ pub(super) fn verify(
     });
     let mut faults = faults.collect::<Result<Vec<_>>>()?;
     faults.sort_by_key(|&(index, _)| index);
-    Ok(faults.into_iter().map(|(_, fault)| fault).collect())
+    let of_budget = over_budget.map(|error| Stop::Error(error).into_fault()).transpose()?;
+    Ok(faults.into_iter().map(|(_, fault)| fault).chain(of_budget).collect())
 }
 
 fn verify_one(package: &Package, signed: &Signed, digester: &Digester) -> Result<(), Stop> {
@@ -47,8 +53,17 @@ fn verify_one(package: &Package, signed: &Signed, digester: &Digester) -> Result
     let unverifiable =
         |what: &str| Err(Fault::unverifiable(format!("{} {what}", signed.name.quoted())).into());
     let Some(item) = package.signed_item(signed) else {
+        if signed.is_of_no_relationships() {
+            return Ok(());
+        }
         return broken("was signed, and is not there");
     };
+    if package.is_archive() && !signed.is_stored_as(item) {
+        return broken(&format!(
+            "was signed, and is now stored as {}, where other verifiers do not find it",
+            quoted(item.item_name())
+        ));
+    }
     if !item.content_type().is_some_and(|actual| signed.has_type(actual)) {
         let actual =
             item.content_type().map_or("none".to_owned(), |actual| quoted(actual.as_str()));

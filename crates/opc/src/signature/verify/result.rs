@@ -66,6 +66,8 @@ pub struct Seal {
     pub left_out: LeftOut,
     /// Whether the signer is trusted.
     pub trust: SignerTrust,
+    /// The reason of [`SignerTrust::Untrusted`], with its remedies as data.
+    pub distrust: Option<Advice>,
 }
 
 impl Seal {

@@ -1,0 +1,176 @@
+//! The true reason why a signer is not trusted. webpki tells only the error that it finds most
+//! specific, which may be about a chain that leads nowhere.
+
+use std::time::Duration;
+
+use amlx_text::{Advice, Remedy, advice, quoted};
+
+use super::certificate::CRITICAL_IN_CHAINS;
+use super::path::{self, fault_of_issuers};
+use super::public_key::FEWEST_STRONG_BITS;
+use super::walk::walk;
+use super::{Certificate, KeyKind, Presented, Trust, constraints};
+use crate::signature::Hash;
+
+/// Each may cost a verification, and no real chain is half as long.
+pub(in crate::signature) const MOST_CERTIFICATES: usize = 16;
+
+impl Trust {
+    pub(super) fn distrust(&self, presented: &Presented) -> Advice {
+        let Presented { signer, others, has_more } = presented;
+        let issuers: Vec<&Certificate> = self.certificates.iter().chain(others).collect();
+        let is_trusted = |certificate: &Certificate| self.certificates.contains(certificate);
+        let chain = match walk(signer, &issuers, is_trusted) {
+            Ok(chain) if chain.len() == 1 || !signer.is_self_signed() => chain,
+            _ if *has_more => return too_many_certificates().into(),
+            _ => return NO_CHAIN.into(),
+        };
+        if let Some(fault) = self.fault_of_time_alone(presented, &chain) {
+            return advice![
+                fault,
+                "; ",
+                Remedy::set("at"),
+                " sets another time, such as that of signing"
+            ];
+        }
+        match lasting_fault(&chain) {
+            Some(fault) => fault.into(),
+            None if *has_more => too_many_certificates().into(),
+            None => fault_by_webpki(&chain).into(),
+        }
+    }
+
+    /// If a chain holds at any time, it does so when the youngest of its certificates starts.
+    fn fault_of_time_alone(&self, presented: &Presented, found: &[&Certificate]) -> Option<String> {
+        let own = || presented.others.iter().chain([&presented.signer]);
+        let roots =
+            self.certificates.iter().filter(|root| own().any(|below| below.names_as_issuer(root)));
+        let mut starts: Vec<Duration> =
+            own().chain(roots).chain(found.iter().copied()).map(Certificate::start).collect();
+        starts.sort();
+        starts.dedup();
+        let chain = starts.into_iter().rev().find_map(|time| self.chain_at(presented, time))?;
+        first_fault(&chain.iter().collect::<Vec<_>>(), |_, link| link.fault_of_time(self.time))
+    }
+}
+
+const NO_CHAIN: &str =
+    "its certificate is not among the trusted ones, and no chain leads to one of them";
+
+pub(in crate::signature) fn too_many_certificates() -> String {
+    format!(
+        "it comes with more than {MOST_CERTIFICATES} certificates, which is not supported; the further ones are not read"
+    )
+}
+
+/// `fault` is given the place of a certificate in the chain, which starts with the signer's.
+fn first_fault(
+    chain: &[&Certificate],
+    fault: impl Fn(usize, &Certificate) -> Option<String>,
+) -> Option<String> {
+    chain.iter().enumerate().find_map(|(index, link)| {
+        let fault = fault(index, link)?;
+        Some(match index {
+            0 => format!("its certificate {fault}"),
+            _ => format!("its issuer {} {fault}", quoted(&link.subject())),
+        })
+    })
+}
+
+/// What rules the chain out at any time.
+fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
+    let signer = chain.first()?;
+    if let Some(fault) = signer.fault_as_signer() {
+        return Some(format!("its certificate {fault}"));
+    }
+    if let Some((index, fault)) = fault_of_issuers(chain) {
+        return Some(format!("its issuer {} {fault}", quoted(&chain[index].subject())));
+    }
+    if chain.len() > 1
+        && let Some(fault) = signer.fault_in_a_chain()
+    {
+        return Some(format!("its certificate {fault}, and can only be trusted itself"));
+    }
+    // The path lengths hold as they should be counted, but for an intermediate webpki counts every certificate.
+    let mut intermediates = chain[..chain.len() - 1].iter().skip(1).enumerate();
+    if let Some((_, link)) =
+        intermediates.find(|(below, link)| link.fault_as_issuer(*below).is_some())
+    {
+        return Some(format!(
+            "its issuer {} has a path length and a self-issued certificate below it, which is not supported",
+            quoted(&link.subject())
+        ));
+    }
+    first_fault(chain, |index, link| {
+        let as_issuer =
+            || fault_of_key(link).or_else(|| constraints::unsupported(link, &chain[..index]));
+        let as_issued = || fault_as_issued(link, chain.get(index + 1)?);
+        if index == 0 { as_issued() } else { as_issuer().or_else(as_issued) }
+    })
+}
+
+fn fault_of_key(issuer: &Certificate) -> Option<String> {
+    match issuer.key() {
+        None => Some(format!(
+            "has a key that is not supported: it is neither RSA of {FEWEST_STRONG_BITS} to 8192 bits nor on P-256, P-384 or P-521"
+        )),
+        Some(KeyKind::Rsa(bits @ ..FEWEST_STRONG_BITS)) => {
+            Some(format!("has a key of {bits} bits, which is too short"))
+        }
+        Some(_) if issuer.is_restricted_to_pss() => {
+            Some("has a key that is restricted to PSS, which is not supported".to_owned())
+        }
+        Some(_) => None,
+    }
+}
+
+fn fault_as_issued(link: &Certificate, issuer: &Certificate) -> Option<String> {
+    let feature = match link.method() {
+        Some(method) if method.hash == Hash::Sha1 => {
+            return Some("is signed with SHA-1, which is too weak".to_owned());
+        }
+        None => format!("is signed with the algorithm {}", link.parsed.signature_algorithm().oid),
+        _ if link.has_unusual_pss() => {
+            "is signed with PSS and another salt length or mask than its digest has".to_owned()
+        }
+        _ if link.body().issuer() != issuer.body().subject() => {
+            "spells its issuer's name in another string type, letter case or spacing than the issuer does"
+                .to_owned()
+        }
+        _ => format!("has the critical extension {}", link.critical_extension(CRITICAL_IN_CHAINS)?),
+    };
+    Some(format!("{feature}, which is not supported"))
+}
+
+/// For a chain in which our own checks find nothing.
+fn fault_by_webpki(chain: &[&Certificate]) -> String {
+    use webpki::Error::*;
+    let start = chain.iter().map(|link| link.start()).max().unwrap_or_default();
+    if chain.iter().any(|link| link.fault_of_time(start).is_some()) {
+        return "there is no time at which its certificate and all its issuers are valid"
+            .to_owned();
+    }
+    let error = match chain {
+        [signer, between @ .., root] => path::build(signer, between, root, start).err(),
+        _ => None,
+    };
+    match error {
+        Some(NameConstraintViolation) => {
+            "its chain breaks a name constraint of an issuer".to_owned()
+        }
+        Some(MaximumPathDepthExceeded) => {
+            "its chain has more than 6 intermediates, which is not supported".to_owned()
+        }
+        Some(UnsupportedCertVersion) => {
+            "its chain has an intermediate of version 1, which is not supported".to_owned()
+        }
+        Some(
+            UnsupportedSignatureAlgorithmContext(_)
+            | UnsupportedSignatureAlgorithmForPublicKeyContext(_),
+        ) => "its chain names an algorithm in a form that is not supported".to_owned(),
+        Some(other) => format!(
+            "a certificate of its chain is malformed, or has a form that is not supported ({other})"
+        ),
+        None => "its certificates form too many chains to try, which is not supported".to_owned(),
+    }
+}

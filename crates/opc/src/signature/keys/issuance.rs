@@ -1,0 +1,85 @@
+//! How a certificate is signed, and whether another one's key has done that.
+
+use sha2::digest::const_oid::ObjectIdentifier;
+use x509_cert::der::{AnyRef, Decode, Reader, SliceReader};
+use x509_cert::spki::{AlgorithmIdentifierOwned, AlgorithmIdentifierRef};
+
+use super::public_key::{Encoding, RSA_FOR_PSS};
+use super::{Certificate, Method, Scheme};
+use crate::signature::Hash;
+
+impl Certificate {
+    /// How its issuer has signed it; `None` if that is unknown.
+    pub fn method(&self) -> Option<Method> {
+        let algorithm = self.parsed.signature_algorithm();
+        let (scheme, hash) = match algorithm.oid.to_string().as_str() {
+            "1.2.840.113549.1.1.5" | "1.3.14.3.2.29" => (Scheme::RsaPkcs1, Hash::Sha1),
+            "1.2.840.113549.1.1.11" => (Scheme::RsaPkcs1, Hash::Sha256),
+            "1.2.840.113549.1.1.12" => (Scheme::RsaPkcs1, Hash::Sha384),
+            "1.2.840.113549.1.1.13" => (Scheme::RsaPkcs1, Hash::Sha512),
+            "1.2.840.10045.4.1" => (Scheme::Ecdsa, Hash::Sha1),
+            "1.2.840.10045.4.3.2" => (Scheme::Ecdsa, Hash::Sha256),
+            "1.2.840.10045.4.3.3" => (Scheme::Ecdsa, Hash::Sha384),
+            "1.2.840.10045.4.3.4" => (Scheme::Ecdsa, Hash::Sha512),
+            _ if algorithm.oid == RSA_FOR_PSS => (Scheme::RsaPss, hash_of_pss(algorithm)?),
+            _ => return None,
+        };
+        Some(Method { scheme, hash })
+    }
+
+    /// Whether it names `issuer`, and that one's key has signed it. `None` if only the name can be told.
+    pub(super) fn is_issued_by(&self, issuer: &Self) -> Option<bool> {
+        if !self.names_as_issuer(issuer) {
+            return Some(false);
+        }
+        let method = self.method()?;
+        let key = issuer.public_key()?;
+        if self.has_unusual_pss() {
+            return None;
+        }
+        let digest = method.hash.of(self.signed_bytes()?);
+        Some(key.verifies(method, &digest, self.parsed.signature().raw_bytes(), Encoding::Der))
+    }
+
+    /// Unlike one with which an authority hands over to its next key, it has no issuer beyond itself.
+    pub(super) fn is_self_signed(&self) -> bool {
+        self.is_issued_by(self) != Some(false)
+    }
+
+    /// Usual is a salt as long as the digest, and one hash function throughout.
+    pub(super) fn has_unusual_pss(&self) -> bool {
+        use rustls_pki_types::alg_id::{RSA_PSS_SHA256, RSA_PSS_SHA384, RSA_PSS_SHA512};
+        let algorithm = self.parsed.signature_algorithm();
+        let parameters = algorithm.parameters.as_ref().map(|parameters| parameters.value());
+        let is_usual = |parameters: &[u8]| {
+            let usual = [RSA_PSS_SHA256, RSA_PSS_SHA384, RSA_PSS_SHA512];
+            parameters.first() == Some(&HASH_FIELD)
+                && usual.iter().any(|id| id.ends_with(parameters))
+        };
+        algorithm.oid == RSA_FOR_PSS && !parameters.is_some_and(is_usual)
+    }
+
+    fn signed_bytes(&self) -> Option<&[u8]> {
+        let fields = AnyRef::from_der(self.der()).ok()?.value();
+        SliceReader::new(fields).ok()?.tlv_bytes().ok()
+    }
+}
+
+/// The tag of the first parameter of PSS, which is left out for SHA-1 (RFC 4055, 3.1).
+const HASH_FIELD: u8 = 0xA0;
+
+fn hash_of_pss(algorithm: &AlgorithmIdentifierOwned) -> Option<Hash> {
+    let parameters = algorithm.parameters.as_ref()?.value();
+    if parameters.first() != Some(&HASH_FIELD) {
+        return Some(Hash::Sha1);
+    }
+    let field = AnyRef::decode(&mut SliceReader::new(parameters).ok()?).ok()?;
+    let hash: ObjectIdentifier = AlgorithmIdentifierRef::from_der(field.value()).ok()?.oid;
+    match hash.to_string().as_str() {
+        "1.3.14.3.2.26" => Some(Hash::Sha1),
+        "2.16.840.1.101.3.4.2.1" => Some(Hash::Sha256),
+        "2.16.840.1.101.3.4.2.2" => Some(Hash::Sha384),
+        "2.16.840.1.101.3.4.2.3" => Some(Hash::Sha512),
+        _ => None,
+    }
+}

@@ -1,0 +1,52 @@
+//! The distinguished names of certificates, in whichever type of string they are written.
+
+use x509_cert::attr::AttributeTypeAndValue;
+use x509_cert::der::{Any, Tag, Tagged};
+use x509_cert::name::Name;
+
+/// `None` if the value is no string.
+pub(super) fn text_of(value: &Any) -> Option<String> {
+    let bytes = value.value();
+    match value.tag() {
+        Tag::BmpString => {
+            Some(encoding_rs::UTF_16BE.decode_without_bom_handling(bytes).0.into_owned())
+        }
+        // What is called T.61 holds Latin-1 in practice, and sometimes UTF-8.
+        Tag::TeletexString => Some(
+            String::from_utf8(bytes.to_vec())
+                .unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect()),
+        ),
+        Tag::Utf8String | Tag::PrintableString | Tag::Ia5String | Tag::NumericString => {
+            String::from_utf8(bytes.to_vec()).ok()
+        }
+        _ => None,
+    }
+}
+
+/// As in `CN=Works,O=Example` (RFC 4514).
+pub(super) fn printed(name: &Name) -> String {
+    printed_through(name, |text| text)
+}
+
+/// What two spellings of a name share: letter case, runs of spaces and the type of string do not
+/// count (RFC 5280, 7.1).
+pub(super) fn folded(name: &Name) -> String {
+    printed_through(name, |text| {
+        text.split_ascii_whitespace().collect::<Vec<_>>().join(" ").to_ascii_lowercase()
+    })
+}
+
+fn printed_through(name: &Name, change: impl Fn(String) -> String) -> String {
+    let print = |attribute: &AttributeTypeAndValue| {
+        let in_utf8 = text_of(&attribute.value)
+            .and_then(|text| Any::new(Tag::Utf8String, change(text).into_bytes()).ok());
+        let value = in_utf8.unwrap_or_else(|| attribute.value.clone());
+        AttributeTypeAndValue { oid: attribute.oid, value }.to_string()
+    };
+    let mut levels: Vec<String> = name
+        .iter_rdn()
+        .map(|level| level.iter().map(print).collect::<Vec<_>>().join("+"))
+        .collect();
+    levels.reverse();
+    levels.join(",")
+}
