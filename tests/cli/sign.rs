@@ -2,7 +2,7 @@
 
 use crate::support::archive::RELS;
 use crate::support::documents::{caex, uses};
-use crate::support::keys::{Party, chain_pem};
+use crate::support::keys::{Party, chain_pem, tagged};
 use crate::support::{Archive, Run, Sandbox, column};
 
 const FIRST: &str = "package/services/digital-signature/xml-signature/signature.psdsxs";
@@ -189,4 +189,79 @@ fn a_dry_run_signs_nothing() {
         (vec![format!("/{FIRST}")], &false.into())
     );
     sandbox.run("verify cell.amlx --integrity-only").exits(1);
+}
+
+#[test]
+fn a_signature_that_could_not_be_verified_is_not_written() {
+    let sandbox = Sandbox::with_cell();
+    let key = sandbox.key_of("Works");
+    sandbox.ok(&format!("sign cell.amlx {key} --max-signatures 1"));
+    let before = sandbox.read("cell.amlx");
+    sandbox.ok("unpack cell.amlx");
+    for command in ["sign cell.amlx", "pack cell -f"] {
+        let run = sandbox.run(&format!("{command} {key} --max-signatures 1"));
+        run.exits(1).says("could not be verified").says("--drop-signatures");
+    }
+    assert!(sandbox.read("cell.amlx") == before);
+
+    // What is canonicalized adds up over all signatures.
+    let sign = format!("sign cell.amlx {key} --max-package-xml 100K");
+    let refused =
+        (0..32).map(|_| sandbox.run(&sign)).find(|run| run.err.contains("nothing was written"));
+    refused.unwrap().exits(1).says("--max-package-xml");
+    sandbox.ok("verify cell.amlx --trust Works.pem --max-package-xml 100K");
+
+    sandbox
+        .write("odd.amlx", Archive::container("").signed_with("ecdsa-sha256", "rsa-md5").bytes());
+    sandbox.ok(&format!("sign odd.amlx {key}"));
+}
+
+#[test]
+fn a_quiet_run_still_says_who_will_refuse_the_signature() {
+    let sandbox = Sandbox::new();
+    let works = Party::signer("Works");
+    let branch = Party::authority("Branch");
+    let root = Party::authority("Root");
+    let typed = Archive::container("").related("AnyContent", "a.txt", "x");
+    sandbox.write("a.amlx", typed.typed("a.txt", "text/plain;charset=utf-8").bytes());
+    let sign = |issuers: &[Vec<u8>]| {
+        let own = chain_pem(&[works.issued_by(&branch)]);
+        sandbox.write("key.pem", works.key_pem() + &own + &chain_pem(issuers));
+        sandbox.ok("sign a.amlx -q -f -o b.amlx --key key.pem")
+    };
+    let expired = Party { years: (2001, 2002), ..branch.clone() }.issued_by(&root);
+    sign(&[branch.issued_by(&root)])
+        .says("ECDSA, so tools built on .NET")
+        .says("`/a.txt` has a parameter, so tools built on .NET")
+        .never_says("issuer");
+    sign(&[]).says("`CN=Branch` is missing");
+    sign(&[root.certificate()]).says("`CN=Branch` is missing");
+    sign(std::slice::from_ref(&expired)).says("`CN=Branch` expired");
+    sign(&[expired, branch.issued_by(&root), root.certificate()]).never_says("issuer");
+}
+
+#[test]
+fn a_token_and_a_certificate_bundle_are_named_as_what_they_are() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.key_of("Works");
+    sandbox
+        .run("sign cell.amlx --key pkcs11:token=a?pin-value=4711")
+        .exits(2)
+        .says("token")
+        .says("not supported")
+        .never_says("4711");
+    let bundle = tagged(0x30, &[&[6, 9, 0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 7, 2, 0xA0, 0]]);
+    sandbox.write("der.p7b", &bundle);
+    sandbox.write("pem.p7b", chain_pem(&[bundle]));
+    for command in [
+        "sign cell.amlx --key Works.key --cert",
+        "sign cell.amlx --key",
+        "verify cell.amlx --trust",
+    ] {
+        sandbox
+            .run(&format!("{command} der.p7b"))
+            .exits(2)
+            .says("openssl pkcs7 -inform DER -print_certs");
+        sandbox.run(&format!("{command} pem.p7b")).exits(2).says("openssl pkcs7 -print_certs");
+    }
 }

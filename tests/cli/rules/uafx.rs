@@ -2,6 +2,7 @@
 
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::{RELATIONSHIP, caex, include, interface};
+use crate::support::keys::{Party, chain_pem};
 use crate::support::{Archive, Sandbox, rows};
 
 const FX: &str = "http://schemas.opcfoundation.org/container/relationship/";
@@ -247,4 +248,56 @@ fn what_the_manifest_would_say_is_checked_first() {
     }
     sandbox.run(&format!("pack p {FLAGS} --layout flat")).exits(2).says("flat");
     assert!(!sandbox.has("p.amlx"));
+}
+
+#[test]
+fn a_signature_has_to_hold_every_intermediate() {
+    let sandbox = project();
+    sandbox.ok(&format!("pack p {FLAGS}"));
+    let branch = Party::authority("Branch");
+    let root = Party::authority("Root");
+    let cases = [
+        ("error uafx-signature", vec![]),
+        ("error uafx-signature", vec![root.certificate()]),
+        ("warning uafx-signature", vec![branch.issued_by(&root)]),
+        ("", vec![root.certificate(), branch.issued_by(&root)]),
+    ];
+    for (expected, mut chain) in cases {
+        chain.push(Party::signer("Works").issued_by(&branch));
+        sandbox.write("chain.pem", chain_pem(&chain));
+        sandbox.ok("sign p.amlx --drop-signatures --key Works.key --cert chain.pem");
+        assert_eq!(of_profile(&sandbox, "p.amlx").0, expected);
+    }
+}
+
+#[test]
+fn a_library_at_a_url_gets_an_external_relationship() {
+    let sandbox = project();
+    let url = "https://example.com/fx.aml";
+    sandbox.replace("p/drive.aml", r#""fx.aml""#, &format!(r#""{url}""#));
+    sandbox
+        .ok(&format!("pack p/drive.aml -o a.amlx {FLAGS}"))
+        .never_says("[uafx-")
+        .never_says("[engine-");
+    sandbox.ok("unpack a.amlx");
+    sandbox.ok(&format!("pack a -o b.amlx --drop-signatures {FLAGS}"));
+    for name in ["a.amlx", "b.amlx"] {
+        let related = sandbox.archive(name).text(OWN_RELS);
+        assert!(related.matches(url).count() == 1 && related.contains("External"), "{related}");
+        assert_eq!(of_profile(&sandbox, name).0, "");
+    }
+}
+
+#[test]
+fn signing_warns_if_a_change_has_spoilt_a_descriptor() {
+    let sandbox = project();
+    sandbox.write("more.pdf", "%PDF-1.4");
+    let sign = "sign p.amlx -q --key Works.key --cert Works.pem";
+    for change in ["add p.amlx more.pdf", "remove p.amlx extra/notes.csv"] {
+        sandbox.ok(&format!("pack p -f {FLAGS}"));
+        sandbox.ok(sign).never_says("descriptor");
+        sandbox.ok(&format!("{change} --drop-signatures"));
+        sandbox.ok(sign).says("no valid OPC UA FX descriptor");
+        sandbox.run("check p.amlx --profile uafx").exits(1);
+    }
 }

@@ -119,6 +119,9 @@ fn engine_fault(graph: &Graph, part: &RelationshipsPart, one: &Relationship) -> 
             let finding = Finding::new(rules::ENGINE_EXTERNAL_TARGET, message);
             return Some(finding.with_help("Remove `TargetMode=\"External\"`.").fixable(true));
         }
+        if super::uafx::demands_external(graph, one) {
+            return None;
+        }
         return Some(Finding::new(
             rules::ENGINE_EXTERNAL_TARGET,
             format!("Aml.Engine fails on the external Target {}", target()),

@@ -152,7 +152,9 @@ impl Delivery {
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             let verdict = check::verdict(&graph);
-            accept(Judged { graph: &graph, findings: &findings, verdict })?;
+            let judged = || Judged { graph: &graph, findings: &findings, verdict };
+            accept(judged())?;
+            notices.extend(super::sign::review(&judged(), intent)?);
             let verdict = (!graph.is_foreign()).then_some(verdict);
             notices.extend(past_default_ratio(&graph));
             graph.discard();

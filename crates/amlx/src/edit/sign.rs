@@ -1,16 +1,20 @@
-//! Signing a container that is there.
+//! Signing a container that is there, and judging any new signature.
 
 use std::time::SystemTime;
 
 use amlx_text::{Remedy, advice};
-use opc::rules::BROKEN_SIGNATURE;
-use opc::signature::Signer;
+use opc::Package;
+use opc::rules::{BROKEN_SIGNATURE, UNVERIFIABLE_SIGNATURE};
+use opc::signature::{Signer, VerifyOptions};
 
-use super::{EditOptions, Editor, Revision, refuse_damage};
+use super::{EditOptions, Editor, Judged, Revision, refuse_damage};
+use crate::check::uafx;
+use crate::graph::Graph;
+use crate::model::notice::listed;
 use crate::naming::names::PartId;
 use crate::plan::Intent;
 use crate::scan::Kind;
-use crate::{Error, Finding, Input, Notice, Outcome, Refusal, Result};
+use crate::{Error, Finding, Input, Notice, Outcome, Refusal, Result, Severity};
 
 /// Adds a signature over every part and relationship. Parts are copied without recompressing, and
 /// signatures that are there stay intact. Any OPC package can be signed.
@@ -47,7 +51,7 @@ pub fn sign(
 
 /// Tells if the certificate will not do, and gives the parts that would give the key away.
 pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<PartId>> {
-    editor.notify(signer.caveat(SystemTime::now()).map(Notice::unfit_certificate));
+    editor.notify(signer.caveats(SystemTime::now()).into_iter().map(Notice::unfit_certificate));
     let mut secrets = Vec::new();
     for (id, node) in editor.graph().live() {
         let is_the_key = node.kind == Some(Kind::PrivateKey) && signer.is_key_in(&node.content)?;
@@ -56,4 +60,63 @@ pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<Pa
         }
     }
     Ok(secrets)
+}
+
+/// Refuses a new signature that could not be verified, and warns where a receiver will refuse what is signed.
+pub(super) fn review(judged: &Judged, intent: Intent) -> Result<Vec<Notice>> {
+    let (Some(package), Some(_)) = (judged.graph.package(), intent.signer) else {
+        return Ok(Vec::new());
+    };
+    refuse_unverifiable(judged, package)?;
+    let mut warnings = Vec::from_iter(about_type_parameters(package));
+    if intent.descriptor.is_none() && uafx::has_manifest(package) {
+        warnings.extend(about_descriptor(judged.graph)?);
+    }
+    Ok(warnings)
+}
+
+fn refuse_unverifiable(judged: &Judged, package: &Package) -> Result<()> {
+    if !judged.findings.iter().any(|finding| finding.rule() == UNVERIFIABLE_SIGNATURE) {
+        return Ok(());
+    }
+    // The finding may be about an earlier signature. The new one is the last.
+    let options = VerifyOptions::integrity_only().digester(judged.graph.digester().clone());
+    let verification = package.verify(&options)?;
+    let Some(fault) = verification.signatures().last().and_then(|new| new.faults.first()) else {
+        return Ok(());
+    };
+    let mut reason = advice!["the new signature could not be verified: ", fault.message().clone()];
+    if verification.signatures().len() > 1 {
+        reason = advice![reason, "; ", Remedy::set("drop_signatures"), " removes the earlier ones"];
+    }
+    judged.refuse(Refusal::BreaksSignature, reason)
+}
+
+/// .NET compares such a type in a spelling of its own, which Apache POI refuses, so no spelling suits both.
+fn about_type_parameters(package: &Package) -> Option<Notice> {
+    let with_parameter = package.parts().iter().filter(|part| {
+        part.content_type().is_some_and(|media_type| media_type.as_str().contains(';'))
+    });
+    let names: Vec<String> = with_parameter.map(|part| part.name().to_string()).collect();
+    (!names.is_empty()).then(|| {
+        Notice::warning(format!(
+            "the content type of {} has a parameter, so tools built on .NET will refuse the signature",
+            listed(&names)
+        ))
+    })
+}
+
+fn about_descriptor(graph: &Graph) -> Result<Option<Notice>> {
+    let mut errors = uafx::check(graph)?.finish();
+    errors.retain(|finding| finding.severity() == Severity::Error);
+    let Some(first) = errors.first() else { return Ok(None) };
+    Ok(Some(Notice::warning(advice![
+        "it has a manifest, but is no valid OPC UA FX descriptor, so FX tools may refuse it: ",
+        first.message(),
+        "; ",
+        Remedy::run_with("check", "profile").to("uafx"),
+        " tells all, and ",
+        Remedy::run_with("pack", "profile").to("uafx"),
+        " makes one of the unpacked folder"
+    ])))
 }

@@ -6,10 +6,12 @@ use std::collections::HashSet;
 use opc::{Content, FreshIds, Package, PackageWriter, Relationship};
 
 use super::planned::Planned;
+use crate::check::uafx::has_manifest;
 use crate::graph::{Graph, Node, Related, service_parts};
 use crate::model::role::UA_FX_CAEX_TYPE;
 use crate::model::uafx::{EMBEDDED_DESCRIPTOR, MANIFEST};
 use crate::naming::names::PartId;
+use crate::naming::resolve::{Link, Outside};
 use crate::{Descriptor, MediaType, PartName, Result, Role};
 
 pub(super) fn complete(
@@ -40,8 +42,37 @@ pub(super) fn complete(
         let lacking = lacking(graph, planned);
         relate(planned, Some(root), lacking);
     }
+    for (id, node) in graph.live() {
+        relate_libraries_outside(planned, id, node);
+    }
     relate(planned, None, vec![(MANIFEST, name)]);
     Ok(())
+}
+
+/// A library that a document includes by its URL is the target of an external relationship (7.4).
+fn relate_libraries_outside(planned: &mut Vec<Planned>, id: PartId, node: &Node) {
+    let (Some(caex), Some(document)) = (node.caex(), &node.document) else { return };
+    let kind = Role::Library.relationship_type().unwrap_or_default();
+    for path in caex.header.includes.iter().filter_map(|include| include.path) {
+        if node.links[path as usize] != Link::Outside(Outside::Url) {
+            continue;
+        }
+        let url = document.value(path).trim().replace(' ', "%20");
+        let own = planned_for(planned, Some(id));
+        if !own.list.iter().any(|known| known.is_external() && known.target() == url) {
+            let fresh = FreshIds::beside(&own.list).next_id();
+            own.list.push(Relationship::external(&fresh, kind, &url));
+            own.verbatim = None;
+        }
+    }
+}
+
+fn planned_for(planned: &mut Vec<Planned>, source: Option<PartId>) -> &mut Planned {
+    let index = planned.iter().position(|known| known.source == source).unwrap_or_else(|| {
+        planned.push(Planned::new(source));
+        planned.len() - 1
+    });
+    &mut planned[index]
 }
 
 /// The relationships that a root has to get, so that every file is reached and has its type.
@@ -72,11 +103,9 @@ fn lacking(graph: &Graph, planned: &[Planned]) -> Vec<(&'static str, PartName)> 
 }
 
 fn relationship_type(graph: &Graph, node: &Node) -> &'static str {
-    let has_manifest = |package: Package| {
-        package.relationships(None).iter().any(|one| one.relationship_type() == MANIFEST)
-    };
     if node.is_container()
-        && Package::from_content(&node.content, *graph.limits()).is_ok_and(has_manifest)
+        && Package::from_content(&node.content, *graph.limits())
+            .is_ok_and(|package| has_manifest(&package))
     {
         return EMBEDDED_DESCRIPTOR;
     }
@@ -88,11 +117,7 @@ fn relate(planned: &mut Vec<Planned>, source: Option<PartId>, targets: Vec<(&str
     if targets.is_empty() {
         return;
     }
-    let index = planned.iter().position(|one| one.source == source).unwrap_or_else(|| {
-        planned.push(Planned::new(source));
-        planned.len() - 1
-    });
-    let own = &mut planned[index];
+    let own = planned_for(planned, source);
     let mut ids = FreshIds::beside(&own.list);
     own.list.extend(
         targets.into_iter().map(|(kind, name)| Relationship::internal(&ids.next_id(), kind, name)),

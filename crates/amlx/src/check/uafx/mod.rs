@@ -8,14 +8,28 @@ mod signatures;
 
 use std::collections::HashSet;
 
-use opc::Findings;
+use opc::uri::scheme;
+use opc::{Findings, Package, Relationship};
 
 use super::Judge;
 use crate::graph::{Graph, Node};
 use crate::load::Nest;
-use crate::{Error, Result};
+use crate::model::uafx::MANIFEST;
+use crate::{Error, Result, Role};
 
-pub(super) fn check(graph: &Graph) -> Result<Findings> {
+/// Whether a package claims to be a descriptor.
+pub(crate) fn has_manifest(package: &Package) -> bool {
+    package.relationships(None).iter().any(|related| related.relationship_type() == MANIFEST)
+}
+
+/// A descriptor has to relate a library at a URL (7.4), whatever Aml.Engine makes of that.
+pub(super) fn demands_external(graph: &Graph, relationship: &Relationship) -> bool {
+    Role::from_relationship_type(relationship.relationship_type()) == Some(Role::Library)
+        && scheme(relationship.target()).is_some_and(|scheme| scheme.len() > 1)
+        && graph.package().is_some_and(has_manifest)
+}
+
+pub(crate) fn check(graph: &Graph) -> Result<Findings> {
     Ok(check_descriptor(graph, &mut Nest::around(graph))?.0)
 }
 

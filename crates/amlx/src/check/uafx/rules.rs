@@ -25,9 +25,9 @@ opc::rule_table! {
     fix: "Give each extension in use a `Default`, and remove the others.";
 
     UAFX_SIGNATURE = "uafx-signature", Error, "OPC 10000-83, 7.8.1; OPC 10000-84, 5.4.3",
-    what: "A descriptor is not signed, or a signature is not intact, has no time, leaves something out or uses an algorithm that is not allowed.",
-    why: "Tools must refuse it. A chain that does not end at its root only warns.",
-    fix: "Sign it with RSA of 2048 bits or more, or on P-256, P-384 or P-521.", by: crate::Remedy::run("sign");
+    what: "A descriptor is not signed, or a signature is not intact, has no time, leaves something out, lacks the certificate of an issuer, or uses an algorithm that is not allowed, in itself or in a certificate.",
+    why: "Tools must refuse it. A chain of intermediates without its root only warns.",
+    fix: "Sign it with RSA of 2048 bits or more, or on P-256, P-384 or P-521, and with the whole chain.", by: crate::Remedy::run("sign");
 
     UAFX_MODEL = "uafx-model", Warning, "OPC 10000-83, 5.4 and 7.4",
     what: "A root is not built on the FX libraries. It only warns, since those are known by their names alone.",

@@ -1,5 +1,6 @@
 //! The signatures of a descriptor (7.8.1).
 
+use amlx_text::quoted;
 use opc::identifiers::ORIGIN_RELATIONSHIP;
 use opc::signature::{Hash, Integrity, KeyKind, Seal, VerifyOptions};
 use opc::{Findings, Package};
@@ -43,12 +44,11 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
         } else if seal.weakest_hash == Hash::Sha1 {
             findings.push(finding("has digests with SHA-1, which is not allowed"));
         }
-        if !has_whole_chain(seal) {
-            let warning = finding("does not hold the signer's chain up to its root")
-                .with_severity(Severity::Warning);
-            findings.push(
-                warning.with_help("Sign with a certificate file that holds the whole chain."),
-            );
+        for (severity, fault) in faults_of_certificates(seal) {
+            findings.push(finding(&fault).with_severity(severity).with_help(
+                "Sign with the whole chain, of certificates with SHA-256 or better and RSA of 2048 bits or more, \
+                 P-256, P-384 or P-521.",
+            ));
         }
     }
     Ok(())
@@ -88,14 +88,42 @@ fn is_allowed(key: KeyKind, hash: Hash) -> bool {
     )
 }
 
-/// By names alone. Whether the chain holds is a matter of trust.
-fn has_whole_chain(seal: &Seal) -> bool {
-    let mut last = &seal.signer;
-    for _ in &seal.others {
-        match seal.others.iter().find(|other| other.subject() == last.issuer()) {
-            Some(issuer) if !last.is_self_issued() => last = issuer,
-            _ => break,
+/// Whether the chain may be trusted is another matter.
+fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
+    let chain = seal.signer.chain(&seal.others);
+    let mut faults = Vec::new();
+    if let Some(issuer) = seal.signer.missing_issuer(&seal.others) {
+        let fault = format!("lacks the certificate of the issuer {}", quoted(&issuer));
+        faults.push((Severity::Error, fault));
+    } else if let Some(last) = chain.last().filter(|last| !last.is_self_issued()) {
+        let fault = format!(
+            "does not hold the signer's chain up to its root: {} is missing",
+            quoted(&last.issuer())
+        );
+        faults.push((Severity::Warning, fault));
+    }
+    for (index, certificate) in chain.iter().enumerate() {
+        let mut report = |severity, fault: &str| {
+            let name = quoted(&certificate.subject());
+            faults.push((severity, format!("has the certificate {name}, {fault}")));
+        };
+        // The signer's key is judged with the method of the signature.
+        let is_issuer = index > 0;
+        match certificate.key() {
+            Some(KeyKind::Rsa(bits @ ..2048)) if is_issuer => {
+                report(Severity::Error, &format!("whose key of {bits} bits is not allowed"));
+            }
+            None => report(Severity::Warning, "whose key is of an unknown sort"),
+            _ => {}
+        }
+        // Nothing rests on the signature of a root on itself.
+        let is_root = is_issuer && certificate.is_self_issued();
+        let severity = if is_root { Severity::Warning } else { Severity::Error };
+        match certificate.method().map(|method| method.hash) {
+            Some(Hash::Sha1) => report(severity, "which is signed with SHA-1; that is not allowed"),
+            None => report(severity, "which is signed with an algorithm that is not allowed"),
+            Some(_) => {}
         }
     }
-    last.is_self_issued()
+    faults
 }
