@@ -113,6 +113,7 @@ impl Signed {
     }
 
     /// Whether an item has the name that was signed, and not just one that we take to mean the same.
+    #[cfg_attr(not(feature = "verifying"), allow(dead_code, reason = "only verifying asks"))]
     pub fn is_stored_as(&self, item: &Part) -> bool {
         (item.standing() == Standing::Valid && *item.name() == self.name)
             || self
