@@ -1,9 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, Severity, opc};
+use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, opc};
 use clap::Args;
 
-use super::outcome::{self, Done};
+use super::outcome::{self, Done, Shown};
 use crate::arguments::{Sources, TextOrJson, Writing, role};
 use crate::input::Input;
 use crate::output::Output;
@@ -33,13 +33,13 @@ impl Editing {
         self.output.as_deref()
     }
 
-    /// Runs `edit`, and tells its changes, its findings from `least` up and the verdict.
+    /// Runs `edit`, and tells its changes, its findings and the verdict.
     pub fn run(
         &self,
         session: &mut Session,
         read: ReadOptions,
         force: bool,
-        least: Severity,
+        shown: Shown,
         edit: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
     ) -> Result<Outcome> {
         session.tells_json = self.tells_json();
@@ -59,7 +59,7 @@ impl Editing {
         let edited = output.staging(|| edit(input.source, options))?;
         let is_untouched = self.output.is_none() && edited.changes().is_empty();
         let done = if is_untouched { Done::Nothing } else { Done::new(self.writing.dry_run) };
-        outcome::print(session, &edited, &output, done, least);
+        outcome::print(session, &edited, &output, done, shown);
         Ok(edited)
     }
 }
@@ -95,8 +95,7 @@ impl Changing {
         force: bool,
         change: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
     ) -> Result<Status> {
-        let least = if session.quiet { Severity::Error } else { Severity::Warning };
-        self.editing.run(session, read, force, least, |input, options| {
+        self.editing.run(session, read, force, Shown::Concerns, |input, options| {
             change(input, options.allow_damaged(self.allow_damaged).skip_model_rules(true))
         })?;
         Ok(Status::Fine)

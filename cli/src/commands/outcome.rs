@@ -1,6 +1,6 @@
 //! What a command that writes a container has done.
 
-use amlx::{Change, ChangeKind, Outcome, Severity, Verdict};
+use amlx::{Change, ChangeKind, Finding, Outcome, Severity, Verdict};
 use amlx_report::command_line;
 use amlx_report::json::Written;
 use amlx_report::text::{count, readable, safe, shown};
@@ -23,15 +23,16 @@ impl Done {
     }
 }
 
-/// Tells how writing a container has ended: in text the changes, the findings from `least` up, and
-/// the verdict last.
-pub fn print(
-    session: &mut Session,
-    outcome: &Outcome,
-    output: &Output,
-    done: Done,
-    least: Severity,
-) {
+/// Which findings a command tells, unless it is to be quiet.
+#[derive(Debug, Clone, Copy)]
+pub enum Shown {
+    All,
+    /// Those that the library says a receiver has to hear of.
+    Concerns,
+}
+
+/// Tells how writing a container has ended: in text the changes, the findings, and the verdict last.
+pub fn print(session: &mut Session, outcome: &Outcome, output: &Output, done: Done, shown: Shown) {
     if session.tells_json {
         let written = Written {
             output: &output.name(),
@@ -44,7 +45,14 @@ pub fn print(
         print_changes(session.results(), outcome.changes());
         session.results().flush();
     }
-    let findings = outcome.findings().iter().filter(|finding| finding.severity() >= least);
+    let mut findings: Vec<&Finding> = match shown {
+        Shown::All => outcome.findings().iter().collect(),
+        Shown::Concerns => outcome.concerns().collect(),
+    };
+    if session.quiet {
+        let least = if session.packs { Severity::Warning } else { Severity::Error };
+        findings.retain(|finding| finding.severity() >= least);
+    }
     if session.packs {
         Printer::new(&mut session.err, Folding::ListErrors)
             .about_loose_files(true)

@@ -1,12 +1,10 @@
 use std::path::{Path, PathBuf};
 
-use amlx::{
-    Descriptor, Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Severity, Verdict,
-};
+use amlx::{Descriptor, Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Verdict};
 use amlx_fs::real_path;
 use clap::Args;
 
-use super::outcome;
+use super::outcome::{self, Shown};
 use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
 use crate::input::Input;
 use crate::keys::Keys;
@@ -139,8 +137,13 @@ impl Pack {
 
         let sources = inputs.into_iter().map(|input| input.source);
         let packed = output.staging(|| amlx::pack(sources, destination, &options))?;
-        let least = if session.quiet { Severity::Warning } else { Severity::Note };
-        outcome::print(session, &packed, &output, outcome::Done::new(self.writing.dry_run), least);
+        outcome::print(
+            session,
+            &packed,
+            &output,
+            outcome::Done::new(self.writing.dry_run),
+            Shown::All,
+        );
         Ok(Status::faulty_if(!packed.passed()))
     }
 

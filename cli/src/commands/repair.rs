@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
-use amlx::{RepairOptions, Result, Severity};
+use amlx::{RepairOptions, Result};
 use clap::{ArgGroup, Args};
 
 use super::edit::Editing;
+use super::outcome::Shown;
 use crate::arguments::Maps;
 use crate::session::{Session, Status};
 
@@ -32,10 +33,9 @@ pub struct Repair {
 impl Repair {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let read = self.maps.apply(session.read_options());
-        let least = if session.quiet { Severity::Error } else { Severity::Note };
         let options = self.search.iter().fold(RepairOptions::default(), RepairOptions::search);
         let repair = |container, edit| amlx::repair(container, &options.edit(edit));
-        let repaired = self.editing.run(session, read, self.force, least, repair)?;
+        let repaired = self.editing.run(session, read, self.force, Shown::All, repair)?;
         Ok(Status::faulty_if(!repaired.passed()))
     }
 }

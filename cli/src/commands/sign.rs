@@ -1,7 +1,8 @@
-use amlx::{Error, Result, Severity};
+use amlx::{Error, Result};
 use clap::Args;
 
 use super::edit::Editing;
+use super::outcome::Shown;
 use crate::keys::Keys;
 use crate::session::{Session, Status};
 
@@ -33,12 +34,11 @@ impl Sign {
             .signer()?
             .ok_or_else(|| Error::Usage("name the key with --key".to_owned()))?;
         self.keys.require_other_than(self.editing.output())?;
-        let least = if session.quiet { Severity::Error } else { Severity::Warning };
         self.editing.run(
             session,
             session.read_options(),
             self.force,
-            least,
+            Shown::Concerns,
             |input, options| {
                 amlx::sign(
                     input,
