@@ -102,3 +102,13 @@ fn a_compressed_file_that_may_name_others_is_told() {
         .ok("pack p.aml")
         .says("is compressed and may name other files");
 }
+
+#[test]
+fn a_selection_and_a_comparison_name_a_file_whose_references_are_not_followed() {
+    let sandbox = needing("a.wrl", "#VRML V2.0\nInline { url \"b.wrl\" }");
+    sandbox.ok("pack p.aml");
+    for command in ["refs p.amlx", "tree p.amlx", "unpack p.amlx --object E -n", "diff p.aml p.aml"]
+    {
+        sandbox.ok(command).says("references in VRML are not followed");
+    }
+}

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::graph::{Graph, Shortfall, outside_location};
+use amlx_text::quoted;
+
+use crate::graph::{Graph, Node, Shortfall, outside_location};
 use crate::model::notice::listed;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
+use crate::scan::{Kind, Placeholder};
 use crate::{NotSeen, ReferenceKind};
 
 /// All that may hold objects or references of which the graph knows nothing.
@@ -55,8 +58,15 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
         "it is not well-formed, so all after the fault is unknown".to_owned()
     } else if node.is_container() {
         about_container(graph.embedded().contents.get(&id))
+    } else if let Some((buffer, _)) = graph.cut_short_for(node).next() {
+        format!("its buffer {} is cut off", quoted(&graph[buffer].name.to_path()))
+    } else if matches!(node.placeholder(), Some(Placeholder::WideText | Placeholder::NoJson)) {
+        format!("it is {}", node.describe_content())
+    } else if node.kind == Some(Kind::ZippedCollada) {
+        "it is zipped COLLADA, and the files that it names are not followed".to_owned()
     } else {
-        return None;
+        let unfollowed = node.document.as_ref()?.oddities().unfollowed.as_ref()?;
+        format!("it names other files, and references in {} are not followed", unfollowed.format)
     };
     Some(NotSeen::new(node.name.to_path(), reason))
 }
@@ -75,6 +85,21 @@ fn about_container(shortfall: Option<&Shortfall>) -> String {
         reason += &format!("; it needs {} from outside", listed(outside));
     }
     reason
+}
+
+/// For a lone document, the files that may need others, which were not looked for. A folder and a container bring all their files.
+pub(crate) fn with_unknown_needs(graph: &Graph) -> Vec<NotSeen> {
+    if graph.surroundings().lone_input.is_none() {
+        return Vec::new();
+    }
+    let names_others = |node: &Node| {
+        node.document.as_ref().is_some_and(|document| document.oddities().unfollowed.is_some())
+    };
+    graph
+        .live()
+        .filter(|(_, node)| names_others(node))
+        .filter_map(|(id, _)| within_part(graph, id))
+        .collect()
 }
 
 /// What lies among the input and is no part of the graph, or could not be read as what it is.

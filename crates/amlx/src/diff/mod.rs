@@ -20,7 +20,7 @@ pub use objects::ObjectChange;
 use parts::Pair;
 use rayon::prelude::*;
 
-use crate::check::not_seen::passed_over;
+use crate::check::not_seen::{passed_over, with_unknown_needs};
 use crate::check::{self, Judge, Which, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
@@ -147,7 +147,7 @@ fn compare_contents(
 fn passed_over_in(old: &Graph, new: &Graph) -> Vec<NotSeen> {
     let mut all = BTreeMap::<(String, String), [Vec<NotSeen>; 2]>::new();
     for (side, graph) in [old, new].into_iter().enumerate() {
-        for file in passed_over(graph) {
+        for file in passed_over(graph).into_iter().chain(with_unknown_needs(graph)) {
             let key = (file.path().to_owned(), file.reason().as_str().to_owned());
             all.entry(key).or_default()[side].push(file);
         }

@@ -194,10 +194,13 @@ impl Graph {
 
     /// The parts that are shorter than a document says, each with the size that it should have.
     pub fn cut_short(&self) -> impl Iterator<Item = (PartId, u64)> {
-        let stated = self.live().flat_map(|(_, node)| {
-            let sizes = node.document.iter().flat_map(|document| &document.oddities().sizes);
-            sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)))
-        });
+        self.live().flat_map(|(_, node)| self.cut_short_for(node))
+    }
+
+    /// The same for one document.
+    pub fn cut_short_for<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = (PartId, u64)> {
+        let sizes = node.document.iter().flat_map(|document| &document.oddities().sizes);
+        let stated = sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)));
         stated.filter(|&(id, size)| self.nodes[id].content.size() < size)
     }
 

@@ -46,6 +46,9 @@ fn own_lack(graph: &Graph, id: PartId, node: &Node) -> Option<Lack> {
     if node.is_damaged() || within.is_some_and(|within| within.is_damaged) {
         return Some(Lack { name: node.name.clone(), is_damaged: true });
     }
+    if let Some((buffer, _)) = graph.cut_short_for(node).next() {
+        return Some(Lack { name: graph[buffer].name.clone(), is_damaged: true });
+    }
     let name = match within.and_then(|within| within.missing.first()) {
         Some(inner) => node.name_within(inner),
         None => node.needed_links().find_map(Link::expected)?.clone(),
