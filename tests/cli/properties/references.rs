@@ -250,25 +250,31 @@ fn resolve(from: &str, uri: &str) -> Option<String> {
     Some(segments.join("/"))
 }
 
-/// For each reference, by its file's path, number and its index: the number that it leads to, if any.
-fn leads(parts: &Parts) -> Vec<(&str, (usize, usize), usize, Option<usize>)> {
+/// The number of the file that holds a reference, and the index of the reference in it.
+type ReferenceId = (usize, usize);
+
+/// Where a reference leads. Files are known by their numbers.
+struct Lead<'a> {
+    path: &'a str,
+    reference: ReferenceId,
+    meant: usize,
+    target: Option<usize>,
+}
+
+fn leads(parts: &Parts) -> Vec<Lead<'_>> {
     let mut all = Vec::new();
     for (path, text) in parts {
         for (index, (uri, meant)) in references_in(text).into_iter().enumerate() {
             let target = resolve(path, &uri).and_then(|target| parts.get(&target));
-            all.push((
-                path.as_str(),
-                (number_of(text), index),
-                meant,
-                target.map(|text| number_of(text)),
-            ));
+            let target = target.map(|text| number_of(text));
+            all.push(Lead { path, reference: (number_of(text), index), meant, target });
         }
     }
     all
 }
 
 /// What the user has asked for or been told: which reference may lead to which other file.
-type Accepted = Vec<((usize, usize), usize)>;
+type Accepted = Vec<(ReferenceId, usize)>;
 
 fn judge(
     before: &Parts,
@@ -280,14 +286,14 @@ fn judge(
 ) -> Result<(), String> {
     let earlier = leads(before);
     let mut is_whole = true;
-    for (path, reference, meant, target) in leads(after) {
+    for Lead { path, reference, meant, target } in leads(after) {
+        let same_reference = earlier.iter().filter(|lead| lead.reference == reference);
+        let old_targets: Vec<_> = same_reference.map(|lead| lead.target).collect();
+        let had_gap = old_targets.contains(&None);
         let Some(target) = target else {
             is_whole = false;
-            let had_one =
-                earlier.iter().any(|&(_, known, _, old)| known == reference && old.is_some());
-            let had_none =
-                earlier.iter().any(|&(_, known, _, old)| known == reference && old.is_none());
-            if had_one && !had_none && !command.starts_with("remove") {
+            let had_file = old_targets.iter().any(Option::is_some);
+            if had_file && !had_gap && !command.starts_with("remove") {
                 return Err(format!("a reference in {path} has lost its file"));
             }
             continue;
@@ -295,10 +301,7 @@ fn judge(
         if target == meant || accepted.contains(&(reference, target)) {
             continue;
         }
-        let mut olds =
-            earlier.iter().filter(|(_, known, ..)| *known == reference).map(|lead| lead.3);
-        let is_asked_for = olds.clone().any(|old| old.is_some_and(|old| replaced.contains(&old)));
-        let had_gap = olds.any(|old| old.is_none());
+        let is_asked_for = old_targets.iter().flatten().any(|old| replaced.contains(old));
         let is_placed_there = had_gap && is_named_in(command, target, before);
         let is_told =
             had_gap && run.err.contains(&format!("`/{path}` needs a file that was not found"));
