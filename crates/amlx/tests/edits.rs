@@ -199,7 +199,7 @@ proptest! {
         let mut wanted: Vec<String> = made.into_iter().map(|(number, edit)| expected(&old, &new, number, edit)).collect();
 
         let diff = amlx::diff(old.input(false), new.input(true), &Default::default()).unwrap();
-        let mut found: Vec<String> = diff.objects().iter().map(|change| format!("{} {change}", change.kind().name())).collect();
+        let mut found: Vec<String> = diff.objects().iter().map(|change| format!("{} {}: {}", change.kind().name(), change.path(), change.detail())).collect();
         wanted.sort();
         found.sort();
         prop_assert_eq!(found, wanted);
