@@ -209,3 +209,26 @@ fn a_reference_that_only_a_library_makes_one_is_told_where_it_may_go_astray() {
     sandbox.ok("pack n/n.aml --allow-missing");
     sandbox.ok("move n.amlx n.aml x/").says("those names are not rewritten");
 }
+
+#[test]
+fn a_move_that_hits_a_missing_name_by_chance_is_told() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&uses(&["a/manual.pdf", "b/manual.pdf"])));
+    sandbox.write("p/a/manual.pdf", "%PDF of a");
+    sandbox.ok("pack p/p.aml --allow-missing");
+    for arguments in ["a b", "a/manual.pdf b/"] {
+        sandbox.ok(&format!("move p.amlx {arguments} -n -q")).says("now uses `/b/manual.pdf`");
+    }
+    sandbox.ok("move p.amlx a/manual.pdf b/manual.pdf -n").never_says("warning");
+}
+
+#[test]
+fn a_name_that_hides_the_references_of_a_mesh_is_told() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&uses(&["m.gltf"])));
+    sandbox.write("p/m.gltf", r#"{"images":[{"uri":"t.png"}]}"#);
+    sandbox.write("p/t.png", "texture");
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("move p.amlx m.gltf m.json -n -q").says("no longer followed");
+    sandbox.ok("move p.amlx m.gltf n.GLTF -n").never_says("warning");
+}

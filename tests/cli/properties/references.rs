@@ -322,13 +322,6 @@ fn judge(
 fn is_named_in(command: &str, number: usize, files: &Parts) -> bool {
     let names = command.split(' ').map(|word| word.trim_start_matches('/'));
     names.filter_map(|name| files.get(name)).any(|text| number_of(text) == number)
-        || files.iter().any(|(path, text)| {
-            number_of(text) == number
-                && command.starts_with("move")
-                && command.split(' ').nth(2).is_some_and(|folder| {
-                    files.keys().filter(|other| other.starts_with(&format!("{folder}/"))).eq([path])
-                })
-        })
 }
 
 fn play(rolls: Vec<u16>) -> Result<(), String> {

@@ -11,6 +11,7 @@ use crate::graph::Graph;
 use crate::graph::inheritance::Inheritance;
 use crate::naming::names::PartId;
 use crate::naming::pattern::{Patterns, names_meant};
+use crate::scan::{Expected, Syntax};
 use crate::{ChangeKind, Finding, Input, Notice, Outcome, PartName, Refusal, Result, Role, rules};
 
 /// The folder that `text` names, as in `/a/`, if any part lies in it.
@@ -131,6 +132,7 @@ pub fn rename(
         }
         None => new_name(to.trim_end_matches(['/', '\\'])),
     };
+    let names_both_files = into.is_none() && editor.graph().names().find_typed(from).is_some();
     let renames = match (editor.graph().names().find_typed(from), folder_meant(editor, from)) {
         (Some(id), _) => vec![(id, destination(editor.graph()[id].name.as_str())?)],
         (None, Some(folder)) => {
@@ -171,10 +173,11 @@ pub fn rename(
         editor.record(ChangeKind::Replaced, name, "");
     }
     editor.notify(unknown_references(editor.graph(), &renames));
+    editor.notify(no_longer_followed(editor.graph(), &renames));
     editor.supersede(&successors)?;
     editor.rename(&renames);
-    // Moving one file to a name that is missing is a way to mend that.
-    if let [(id, _)] = renames[..] {
+    // Giving one file the very name that is missing is a way to mend that. Any other move may only hit it by chance.
+    if names_both_files && let [(id, _)] = renames[..] {
         editor.close_gaps(&HashSet::from([id]));
     }
     edit.finish()
@@ -196,4 +199,26 @@ fn unknown_references(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
         ))
     };
     doubtful.map(|(_, name)| warning(name)).collect()
+}
+
+/// glTF and OBJ are known by the ending of their names, so another ending hides their references.
+fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (id, new_name) in renames {
+        let node = &graph[*id];
+        let is_known_by_name = node.syntax() != Syntax::Xml && node.mentions().next().is_some();
+        let is_still_followed = match Expected::by_name(new_name, true) {
+            Expected::Gltf | Expected::BinaryGltf => node.syntax() == Syntax::Json,
+            Expected::Anything => node.scanned_as == Expected::Materials,
+            expected => expected == node.scanned_as,
+        };
+        if is_known_by_name && !is_still_followed {
+            notices.push(Notice::warning(format!(
+                "{} names other files; under the name {} they are no longer followed, checked or rewritten",
+                node.name.quoted(),
+                new_name.quoted()
+            )));
+        }
+    }
+    notices
 }
