@@ -232,3 +232,16 @@ fn a_name_that_hides_the_references_of_a_mesh_is_told() {
     sandbox.ok("move p.amlx m.gltf m.json -n -q").says("no longer followed");
     sandbox.ok("move p.amlx m.gltf n.GLTF -n").never_says("warning");
 }
+
+#[test]
+fn a_rooted_reference_that_may_mean_a_part_or_a_file_beside_it_takes_a_base() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&include("lib/l.aml", "L")));
+    sandbox.write("p/lib/l.aml", caex(&uses(&["/d.pdf"])));
+    sandbox.write("p/d.pdf", "%PDF at the root");
+    sandbox.write("p/lib/d.pdf", "%PDF beside it");
+    sandbox.ok("pack p/p.aml -q").says("may also mean `lib/d.pdf`");
+    sandbox.run("add p.amlx p/lib/l.aml --as lib/l.aml --force").exits(1).says("--base");
+    sandbox.ok("add p.amlx p/lib/l.aml --base p --force");
+    assert_eq!(sandbox.archive("p.amlx").text("lib/l.aml"), caex(&uses(&["/d.pdf"])));
+}

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use amlx_fs::real_path;
-use amlx_text::{Remedy, advice};
+use amlx_text::{Remedy, advice, quoted};
 
 use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
@@ -12,7 +12,7 @@ use crate::check::{Judge, is_unreadable};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Selection};
 use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, Outside};
+use crate::naming::resolve::{Link, Outside, is_rooted, resolve};
 use crate::source::setters;
 use crate::{Error, Input, Notice, Outcome, PartName, Refusal, Result, Role};
 
@@ -57,6 +57,9 @@ pub fn add(
     for input in &inputs {
         let mut incoming = read_incoming(&mut edit, input, options)?;
         name_incoming(&mut incoming, input, edit.editor.graph(), options)?;
+        if options.edit.read.base.is_none() {
+            refuse_unclear_root(&incoming, edit.editor.graph())?;
+        }
         refuse_clashes(&incoming, input, edit.editor.graph(), &all_taken, options)?;
         let on_clash = if options.edit.force { OnClash::Replace } else { OnClash::Refuse };
         let taken = edit.editor.take_in(incoming, &[], on_clash, &all_taken)?;
@@ -136,7 +139,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
         (edit.delivery.guarding(&options.edit.read), edit.delivery.reading(options.edit.depth()));
     let loader =
         Loader::from_loose(std::slice::from_ref(input), Selection::default(), &read, reading)?;
-    edit.editor.notify(loader.left_out().into_iter().chain(loader.idle_options()));
+    edit.editor.notify(loader.left_out().into_iter().chain(loader.notices()));
 
     let incoming = loader.into_graph();
     if incoming.package().is_some() {
@@ -212,6 +215,34 @@ fn awaited(graph: &Graph, name: &PartName) -> Option<PartName> {
     let candidates: HashSet<&PartName> =
         missing.filter(|missing| folded_file_name(missing) == wanted).collect();
     candidates.iter().next().filter(|_| candidates.len() == 1).map(|&name| name.clone())
+}
+
+/// Without a base, `/x` is taken to start at the folder of the input. If that folder is not going to be
+/// the root, and the container has another `/x`, either file may be meant.
+fn refuse_unclear_root(incoming: &[Node], container: &Graph) -> Result<()> {
+    for node in incoming {
+        for (_, value, link) in node.mentions().filter(|(_, value, _)| is_rooted(value)) {
+            let Some(beside) = link.file().map(|id| &incoming[id]) else { continue };
+            let in_container =
+                resolve(&node.name, value, |name, how| container.names().find(name, how));
+            let Some(part) = in_container.file().map(|id| &container[id]) else { continue };
+            if part.name == beside.name
+                || part.content.fingerprint()? == beside.content.fingerprint()?
+            {
+                continue;
+            }
+            let fact = format!(
+                "nothing was added: {} in {} may mean the part {}, or the file that would become {}; set ",
+                quoted(value),
+                node.name.quoted(),
+                part.name.quoted(),
+                beside.name.quoted()
+            );
+            let reason = advice![fact, Remedy::set("base"), " to the folder where its paths start"];
+            return Err(Refusal::PartExists.because(reason, Vec::new()));
+        }
+    }
+    Ok(())
 }
 
 /// Forcing lets a file replace a part of the container, but never another input of the same call.

@@ -46,7 +46,7 @@ impl Editor {
         if self.graph().is_rearranged() {
             self.close_gaps(&HashSet::new());
         }
-        self.notices.extend(self.loader.idle_options());
+        self.notices.extend(self.loader.notices());
         self.notices.dedup();
         (self.loader, self.changes, self.notices)
     }

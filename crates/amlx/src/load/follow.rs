@@ -115,7 +115,10 @@ impl Loader {
             return Ok(link);
         }
         let link = self.resolve_on_disk(from, value, "/")?;
-        if link.file().is_some() {
+        if let Some(target) = link.file() {
+            if is_rooted(value) {
+                self.note_other_root(from, value, target)?;
+            }
             return Ok(link);
         }
         Ok(self.follow_elsewhere(from, value)?.unwrap_or(link))

@@ -59,6 +59,8 @@ pub(crate) struct Loader {
     likely_roots: HashSet<String>,
     /// The containers that lie unpacked among the loose files, by their folders.
     inner_packages: Vec<String>,
+    /// About the references that could have been read in another way.
+    other_readings: Vec<Notice>,
     /// What has counted against the limits so far.
     total_size: u64,
     references: AtomicU64,
@@ -75,6 +77,7 @@ impl Loader {
             clutter: Vec::new(),
             likely_roots: HashSet::new(),
             inner_packages: Vec::new(),
+            other_readings: Vec::new(),
             total_size: 0,
             references: 0.into(),
         }
@@ -143,13 +146,14 @@ impl Loader {
         self.graph
     }
 
-    /// The maps and the patterns that nothing has matched.
-    pub fn idle_options(&self) -> Vec<Notice> {
+    /// The maps and the patterns that nothing has matched, and the references that may mean another file.
+    pub fn notices(&self) -> Vec<Notice> {
         let maps = self.options.maps.iter().enumerate();
         let idle_maps = maps.filter(|&(index, _)| !self.disk.maps.is_used(index));
         let mut notices: Vec<Notice> =
             idle_maps.map(|(_, (prefix, _))| Notice::idle_map(prefix)).collect();
         notices.extend(self.disk.exclude.idle().map(Notice::idle_exclude));
+        notices.extend(self.other_readings.iter().cloned());
         notices
     }
 

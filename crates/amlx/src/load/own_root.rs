@@ -1,13 +1,14 @@
 //! References that start with a slash, in a document that comes from under a root of its own: a mapped
 //! folder, a searched one, or a container that was unpacked within the project.
 
+use opc::Content;
 use opc::identifiers::CONTENT_TYPES_ITEM;
 
 use super::Loader;
 use super::disk::Lookup;
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match, Quirk, unquoted};
-use crate::{PartName, Result};
+use crate::{Notice, PartName, Result};
 
 struct OwnRoot<'a> {
     /// As in `/a/`.
@@ -50,6 +51,31 @@ impl Loader {
         }))
     }
 
+    /// A folder that has lost the mark of its own root, such as a selection that was unpacked into the
+    /// project, still has the file. The project's root counts, and the user is told of the other reading.
+    pub(super) fn note_other_root(
+        &mut self,
+        from: &PartName,
+        value: &str,
+        target: PartId,
+    ) -> Result<()> {
+        let meant = self.graph[target].name.clone();
+        if self.graph[target].declared.is_related || from.folder() == "/" {
+            return Ok(());
+        }
+        for (slash, _) in from.as_str().rmatch_indices('/').filter(|&(slash, _)| slash > 0) {
+            let other = PartName::new(&format!("{}{meant}", &from.as_str()[..slash]))?;
+            if let Lookup::File { name, content } = self.disk.find(&other, Match::AsOpc)?
+                && name != *from
+                && !has_same_bytes(&content, &self.graph[target].content)
+            {
+                self.other_readings.push(Notice::other_root(from, value, &meant, &name));
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// The nearest such root above a document.
     fn own_root<'a>(&mut self, from: &'a PartName) -> Result<Option<OwnRoot<'a>>> {
         let name = from.as_str();
@@ -75,4 +101,14 @@ impl Loader {
             self.graph.names().get(&mark).is_some_and(|id| self.graph[id].declared.is_related);
         Ok(!is_a_part && matches!(self.disk.find(&mark, Match::AsOpc)?, Lookup::File { .. }))
     }
+}
+
+/// A file that cannot be read counts as another one.
+fn has_same_bytes(first: &Content, second: &Content) -> bool {
+    let fingerprint = |content: &Content| match content.path() {
+        // A file that was found in a listing has not been measured yet.
+        Some(path) => Content::from_file(path)?.fingerprint(),
+        None => content.fingerprint(),
+    };
+    matches!((fingerprint(first), fingerprint(second)), (Ok(first), Ok(second)) if first == second)
 }

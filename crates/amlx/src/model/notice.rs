@@ -109,6 +109,21 @@ impl Notice {
         ))
     }
 
+    pub(crate) fn other_root(
+        user: &PartName,
+        value: &str,
+        meant: &PartName,
+        other: &PartName,
+    ) -> Self {
+        Self::warning(format!(
+            "{} in {} leads to {}, but may also mean {}; see that the first is the right one",
+            quoted(value),
+            user.quoted(),
+            quoted(&meant.to_path()),
+            quoted(&other.to_path())
+        ))
+    }
+
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
         let fact = format!(
             "nothing refers to {}; {} has this name and is what the plant uses, and ",

@@ -35,7 +35,7 @@ impl Project {
     /// Reads a container, a folder, or a document with all that it needs.
     pub fn open(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
         let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
-        let (notices, mut graph) = (loader.idle_options(), loader.into_graph());
+        let (notices, mut graph) = (loader.notices(), loader.into_graph());
         look_inside(&mut graph, Which::All)?;
         Ok(Self { notices, graph })
     }
