@@ -245,3 +245,18 @@ fn a_rooted_reference_that_may_mean_a_part_or_a_file_beside_it_takes_a_base() {
     sandbox.ok("add p.amlx p/lib/l.aml --base p --force");
     assert_eq!(sandbox.archive("p.amlx").text("lib/l.aml"), caex(&uses(&["/d.pdf"])));
 }
+
+#[test]
+fn a_material_library_of_any_name_brings_its_own_texture() {
+    let sandbox = project(&["geo/m.obj"]);
+    sandbox.write("p/geo/m.obj", "mtllib m.mat\n");
+    sandbox.write("s/m.mat", "# exported\nnewmtl steel\nmap_Kd t.png\n");
+    sandbox.write("s/t.png", "vendor");
+    sandbox.ok("pack p/p.aml --search s -o searched.amlx");
+    sandbox.ok("pack p/p.aml --allow-missing -o added.amlx");
+    sandbox.ok("add added.amlx s/m.mat --force");
+    for archive in ["searched.amlx", "added.amlx"].map(|name| sandbox.archive(name)) {
+        assert_eq!([archive.text("geo/t.png"), archive.text("geo/t-2.png")], ["own", "vendor"]);
+        assert!(archive.text("geo/m.mat").contains("map_Kd t-2.png"));
+    }
+}

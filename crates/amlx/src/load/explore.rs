@@ -16,7 +16,7 @@ use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
 use crate::scan::caex::Caex;
-use crate::scan::{Brief, Document, Expected, Kind, Scan, Symbol, scan};
+use crate::scan::{Brief, Document, Expected, Kind, Scan, Symbol, defines_material, head_of, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
 type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
@@ -93,6 +93,8 @@ impl Loader {
         let mut outdated = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
             let expected = match node.expected(is_needed[id]) {
+                // What uses it may not be linked to it yet.
+                Expected::Anything if node.scanned_as == Expected::Materials => Expected::Materials,
                 Expected::Anything => by_use.get(&id).copied().unwrap_or(Expected::Anything),
                 by_name => by_name,
             };
@@ -217,6 +219,13 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
     for (id, node) in graph.live() {
         if node.scanned_as == Expected::Obj {
             by_use.extend(node.targets().map(|target| (target, Expected::Materials)));
+        }
+        // A library that is added or found alone has no OBJ file beside it to say what it is.
+        if node.is_input
+            && node.scanned_as == Expected::Anything
+            && head_of(&node.content).is_ok_and(|head| defines_material(&head))
+        {
+            by_use.insert(id, Expected::Materials);
         }
         let Some(caex) = node.caex() else { continue };
         for &(value, class_use) in &caex.interface_files {

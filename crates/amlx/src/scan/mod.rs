@@ -30,6 +30,7 @@ use placeholder::{Seen, is_wide};
 use private_key::is_private_key;
 pub(crate) use strings::{Strings, Symbol, hash};
 pub(crate) use unfollowed::Unfollowed;
+pub(crate) use wavefront::defines_material;
 
 use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
 

@@ -168,3 +168,11 @@ fn name_length(text: &[u8]) -> usize {
     }
     text.len()
 }
+
+/// Whether the first statement of a text is that of a material library.
+pub(crate) fn defines_material(head: &[u8]) -> bool {
+    let text = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head);
+    let lines = text.split(|&byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii);
+    let mut statements = lines.filter(|line| !line.is_empty() && !line.starts_with(b"#"));
+    statements.next().is_some_and(|first| first.starts_with(b"newmtl"))
+}
