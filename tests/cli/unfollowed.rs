@@ -112,3 +112,20 @@ fn a_selection_and_a_comparison_name_a_file_whose_references_are_not_followed() 
         sandbox.ok(command).says("references in VRML are not followed");
     }
 }
+
+#[test]
+fn the_error_answer_of_a_server_is_no_mesh() {
+    let answers = [
+        "404: Not Found",
+        "<Error><Code>AccessDenied</Code></Error>",
+        r#"{"message":"Not Found"}"#,
+    ];
+    for (name, status) in [("m.glb", 1), ("m.zae", 1), ("m.gltf", 1), ("m.obj", 0), ("m.pdf", 0)] {
+        for answer in answers {
+            let sandbox = Sandbox::new();
+            sandbox.write("p.aml", caex(&uses(&[name])));
+            sandbox.write(name, answer);
+            sandbox.run("check p.aml").exits(status).says("an error message");
+        }
+    }
+}

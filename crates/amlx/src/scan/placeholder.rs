@@ -21,6 +21,8 @@ pub(crate) enum Placeholder {
     NoCollada,
     /// Any other content under the name of a glTF file.
     NoJson,
+    /// Any other content under the name of a binary mesh.
+    NotAsNamed,
     /// A text format that is looked into, in an encoding that its readers do not take.
     WideText,
     StartsWithZeros,
@@ -57,6 +59,11 @@ impl Placeholder {
             _ if seen.is_all_zeros => Some(Self::Zeros),
             _ if start.starts_with(b"<<<<<<<") => Some(Self::MergeConflict),
             _ if is_web_page(&start) => Some(Self::WebPage),
+            Gltf | BinaryGltf | ZippedCollada | Obj | Materials | Expected::OtherFormat
+                if head.len() < 1024 && is_answer_of_server(&start) =>
+            {
+                Some(Self::ErrorMessage)
+            }
             Gltf | Obj | Materials if is_wide(head) => Some(Self::WideText),
             Collada | ZippedCollada | Xml | Gltf | BinaryGltf | Obj | Materials
                 if starts_with_zeros =>
@@ -69,6 +76,7 @@ impl Placeholder {
             Gltf if !seen.has_begun => Some(Self::NoJson),
             BinaryGltf if !seen.has_begun && b"gltf".starts_with(&start) => Some(Self::CutShort),
             ZippedCollada if start.starts_with(b"pk") || start == b"p" => Some(Self::CutShort),
+            BinaryGltf | ZippedCollada if !seen.has_begun => Some(Self::NotAsNamed),
             Obj | Materials if seen.has_begun && seen.ends_in_zeros => Some(Self::EndsInZeros),
             _ => None,
         }
@@ -80,7 +88,7 @@ impl Placeholder {
         use Expected::{BinaryGltf, Collada, Gltf, Xml, ZippedCollada};
         match self {
             Self::LfsPointer => true,
-            Self::NoCollada | Self::NoJson | Self::WideText => false,
+            Self::NoCollada | Self::NoJson | Self::NotAsNamed | Self::WideText => false,
             // XHTML is XML too.
             Self::WebPage if expected == Xml => false,
             _ => matches!(expected, Collada | ZippedCollada | Xml | Gltf | BinaryGltf),
@@ -98,6 +106,7 @@ impl Placeholder {
             Self::CutOff => "XML that breaks off before its first element",
             Self::NoCollada => "neither CAEX, COLLADA nor PLCopen XML",
             Self::NoJson => "not JSON, so the files that it names are not followed",
+            Self::NotAsNamed => "not in the format that its name says",
             Self::StartsWithZeros => "overwritten with zeros at its start",
             Self::EndsInZeros => "overwritten with zeros at its end",
             Self::CutShort => "cut off",
@@ -136,6 +145,14 @@ fn is_error_message(start: &[u8]) -> bool {
     ["error", "not found", "denied", "forbidden", "unauthorized", "failed"]
         .iter()
         .any(|word| text.contains(word))
+}
+
+/// Whether a text in lower case starts as the error answers of web servers do, in plain text, XML or JSON.
+fn is_answer_of_server(start: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(start).replace(char::is_whitespace, "");
+    let has_status = matches!(start, [b'4' | b'5', b'0'..=b'9', b'0'..=b'9', b':' | b' ', ..]);
+    let is_json = text.starts_with(r#"{"message""#) || text.starts_with(r#"{"error""#);
+    (has_status || is_json || text.contains("<error>")) && is_error_message(start)
 }
 
 /// Whether all that there is stops within the prolog or the first tag.
