@@ -303,3 +303,40 @@ fn two_parts_with_one_decoded_name_are_both_compared() {
         .json();
     assert_eq!(rows(&diff["parts"], &["name", "comparison"]), ["/a%2Bb.txt other"]);
 }
+
+#[test]
+fn a_link_and_a_mirror_that_have_kept_a_renewed_id_are_changes() {
+    let plant = |id: &str| {
+        caex(&format!(
+            r#"<InstanceHierarchy Name="H"><InternalElement Name="A" ID="{id}-a">
+            <ExternalInterface Name="In" ID="{id}-in"/><ExternalInterface Name="Out" ID="{id}-out"/>
+            <InternalLink Name="L" RefPartnerSideA="{id}-in" RefPartnerSideB="old-out"/></InternalElement>
+            <InternalElement Name="M" ID="{id}-m" RefBaseSystemUnitPath="old-a"/></InstanceHierarchy>"#
+        ))
+    };
+    assert_eq!(
+        told("p.aml", plant("old"), plant("new")),
+        [
+            "objects",
+            "changed RefPartnerSideB H/A/Out -> nothing (it has kept the old ID)",
+            "changed RefBaseSystemUnitPath H/A -> nothing (it has kept the old ID)",
+            "changed 4 objects have new IDs"
+        ]
+    );
+}
+
+#[test]
+fn the_order_of_a_vendors_entries_and_the_spelling_of_a_key_are_more_than_form() {
+    let steps = |first: &str, second: &str| free(first) + &free(second);
+    let swapped = told_of_element(&steps("<a/>", "<b/>"), &steps("<b/>", "<a/>"));
+    assert_eq!(swapped[0], "objects");
+    let key = "ABCDEF00-0000-4000-8000-000000000001";
+    let respelt = told_of_element(&attribute("Key", key), &attribute("Key", &key.to_lowercase()));
+    assert_eq!(respelt[0], "objects");
+}
+
+#[test]
+fn folders_of_containers_have_no_verdict() {
+    let container = Archive::container("").bytes();
+    both("c.amlx", &container, &container).ok("diff a b").never_says("damaged");
+}

@@ -43,7 +43,7 @@ impl Diff {
         self.differences.is_empty() && self.verdicts.0 == self.verdicts.1
     }
 
-    /// The old verdict and the new one; `None` for an OPC package of another format.
+    /// The old verdict and the new one; `None` for an OPC package of another format, and for a folder of containers.
     pub fn container_verdicts(&self) -> (Option<Verdict>, Option<Verdict>) {
         self.verdicts
     }
@@ -108,9 +108,17 @@ pub fn diff(old: impl Into<Input>, new: impl Into<Input>, options: &ReadOptions)
             }
         }
     }
-    let verdict = |graph: &Graph| (!graph.is_foreign()).then(|| check::verdict(graph));
+    let verdict = |graph: &Graph| has_verdict(graph).then(|| check::verdict(graph));
     let verdicts = (verdict(&old), verdict(&new));
     Ok(Diff { verdicts, differences, objects, lists_all_objects, not_compared, notices })
+}
+
+/// Neither a package of another format nor a folder that holds only containers is a project.
+fn has_verdict(graph: &Graph) -> bool {
+    let holds_only_containers = graph.package().is_none()
+        && graph.live().any(|(_, node)| node.is_container())
+        && graph.live().all(|(_, node)| node.caex().is_none());
+    !graph.is_foreign() && !holds_only_containers
 }
 
 fn is_caex(pair: &Pair) -> bool {

@@ -226,6 +226,11 @@ impl<'a> Item<'a> {
         self.ancestors().find(|item| item.sort().is_object())
     }
 
+    /// The item itself if it is an object, or else its owner.
+    pub fn enclosing_object(self) -> Option<Self> {
+        if self.sort().is_object() { Some(self) } else { self.owner() }
+    }
+
     /// Whether it stands in an instance hierarchy, and not in a library.
     pub fn is_instance(self) -> bool {
         self.ancestors().any(|item| item.sort() == Sort::Hierarchy)

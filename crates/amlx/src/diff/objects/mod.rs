@@ -17,7 +17,7 @@ use matching::Matching;
 use namesakes::Namesakes;
 use properties::{Properties, stands_in_its_owner};
 use rayon::prelude::*;
-use values::Values;
+use values::{Values, may_name_object};
 
 use super::comparison::{Form, Remarks};
 use crate::plant::{Item, ItemId, Model, Sort};
@@ -61,6 +61,7 @@ pub(super) fn compare(
             None => {}
         }
     }
+    pass.tell_stale_ids();
     pass.tell_new_ids();
     let mut remarks = pass.properties.values.remarks;
     let partners = new.items().filter_map(|item| matching.old_of(item));
@@ -138,6 +139,33 @@ impl<'a> Pass<'a> {
         let count = count_objects(new, |item| self.matching.old_of(item).is_none());
         let change = ObjectChange { count, ..self.change(DifferenceKind::Added, new) };
         self.changes.push(change.with_values(None, joined_by(new, &self.properties.namesakes[1])));
+    }
+
+    /// A value that was not renewed with the ID of its object has the same text, and has lost its meaning.
+    fn tell_stale_ids(&mut self) {
+        if self.with_new_ids.is_empty() {
+            return;
+        }
+        let Matching { old, new, .. } = self.matching;
+        for item in new.items() {
+            let Some(object) = item.enclosing_object() else { continue };
+            if self.matching.old_of(object).is_none() {
+                continue;
+            }
+            for (key, value) in item.fields().filter(|&(key, value)| may_name_object(key, value)) {
+                let Some((named, rest)) = old.by_leading_id(value) else { continue };
+                if self.matching.new_of(named).is_none() || new.by_leading_id(value).is_some() {
+                    continue;
+                }
+                let property = if key == "Value" { item.name() } else { key };
+                let change = ObjectChange {
+                    property: Some(mask_passwords(property.to_owned())),
+                    ..self.change(DifferenceKind::Changed, object)
+                };
+                let now = "nothing (it has kept the old ID)".to_owned();
+                self.changes.push(change.with_values(Some(named.path() + rest), Some(now)));
+            }
+        }
     }
 
     fn tell_new_ids(&mut self) {

@@ -29,6 +29,10 @@ pub(super) fn reordered<'a>(parents: [Item; 2], children: &Pairs<'a>) -> Vec<Pai
             Sort::Attribute if is_list => Sequence::Items,
             Sort::Attribute => Sequence::Namesakes(new.name()),
             _ if is_foreign(new) => Sequence::Foreign,
+            // In the header, each tool adds its own entry wherever it likes.
+            _ if new.element() == "AdditionalInformation" && parents[1].sort() != Sort::File => {
+                Sequence::Foreign
+            }
             _ => continue,
         };
         sequences.entry(sequence).or_default().push((old, new));

@@ -87,8 +87,8 @@ impl<'a> Values<'a> {
     /// become the same one everywhere.
     fn is_same_guid(&mut self, old: &str, new: &str) -> bool {
         let Some((old, new)) = dashed_guid(old).zip(dashed_guid(new)) else { return false };
-        if old == new {
-            self.remarks.forms.insert(Form::IdSpelling);
+        if old == new && self.ties_objects(old) {
+            self.remarks.unlisted.insert("the spelling of GUIDs in values");
             return true;
         }
         if self.matching.keeps_ids || !self.ties_objects(old) {
@@ -109,8 +109,7 @@ impl<'a> Values<'a> {
             for item in self.matching.old.items() {
                 let values = item.fields().filter(|&(key, _)| key != "ID");
                 for guid in values.filter_map(|(_, value)| dashed_guid(value)) {
-                    let object = if item.sort().is_object() { Some(item) } else { item.owner() };
-                    let object = object.map(|object| object.id);
+                    let object = item.enclosing_object().map(|object| object.id);
                     let holder = holders.entry(guid).or_insert(object);
                     if *holder != object {
                         *holder = None;
@@ -121,6 +120,13 @@ impl<'a> Values<'a> {
         });
         holders.get(&old) == Some(&None)
     }
+}
+
+/// Whether a field is one that names objects by their IDs, or holds a GUID.
+pub(super) fn may_name_object(key: &str, value: &str) -> bool {
+    CLASS_PATH_KEYS.contains(&key)
+        || key.starts_with("RefPartnerSide")
+        || (key == "Value" && dashed_guid(value).is_some())
 }
 
 /// In any other spelling, 32 digits may as well be a checksum or a row of numbers.
