@@ -224,3 +224,10 @@ fn sarif_stops_at_the_limit_of_github_and_counts_the_rest() {
     );
     assert!(log["runs"][0]["properties"]["omittedResults"].as_u64().unwrap() >= 1001);
 }
+
+#[test]
+fn a_check_of_the_containers_below_a_folder_names_its_loose_documents() {
+    let sandbox = with_container(Archive::container(""));
+    sandbox.write("p.aml", caex(&uses(&["gone.dae"])));
+    sandbox.ok("check -r . -q").says("p.aml`: it is a loose document");
+}

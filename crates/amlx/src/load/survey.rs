@@ -75,15 +75,23 @@ impl Survey {
             paths.filter(|path| is_container(path)).map(|path| folder.join(&*path)).collect();
         containers.sort();
 
-        let mut holds_documents = containers.is_empty();
+        if containers.is_empty() {
+            return Ok(Self { containers, holds_documents: true, not_seen: Vec::new() });
+        }
+        let mut not_seen = Vec::new();
         for file in &listing.files {
             let path = file.name.to_path();
-            holds_documents = holds_documents
-                || clutter_in(&path).is_none()
-                    && (has_extension(&path, ".aml")
-                        || guess(&head_of(&file.content)?) == Kind::Caex);
+            // One document is enough to show a project, so only the first is sought by its content.
+            let is_document = clutter_in(&path).is_none()
+                && (has_extension(&path, ".aml")
+                    || not_seen.is_empty() && guess(&head_of(&file.content)?) == Kind::Caex);
+            if is_document {
+                let reason = "it is a loose document, and only containers are checked here";
+                not_seen.push(NotSeen::new(folder.join(&*path).to_string_lossy(), reason));
+            }
         }
-        Ok(Self { containers, holds_documents, not_seen: Vec::new() })
+        let holds_documents = !not_seen.is_empty();
+        Ok(Self { containers, holds_documents, not_seen })
     }
 
     /// The files whose names end in `.amlx` or `.mtp`, in any letter case, by their paths.
@@ -91,7 +99,7 @@ impl Survey {
         &self.containers
     }
 
-    /// The links that were not followed. There may be further containers behind them.
+    /// The loose CAEX documents, and the links that were not followed. There may be further containers behind those.
     pub fn not_seen(&self) -> &[NotSeen] {
         &self.not_seen
     }
