@@ -231,3 +231,16 @@ fn a_check_of_the_containers_below_a_folder_names_its_loose_documents() {
     sandbox.write("p.aml", caex(&uses(&["gone.dae"])));
     sandbox.ok("check -r . -q").says("p.aml`: it is a loose document");
 }
+
+#[test]
+fn an_interface_keeps_the_files_of_its_class_that_it_does_not_replace() {
+    let certificate =
+        format!(r#"<Attribute Name="Certificate">{}</Attribute>"#, attribute("refURI", "ce.pdf"));
+    let library = format!(
+        r#"<InterfaceClassLib Name="Own"><InterfaceClass Name="Manual">{}{certificate}</InterfaceClass></InterfaceClassLib>"#,
+        attribute("refURI", "default.pdf")
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write("p.aml", caex(&(hierarchy(&interface("Own/Manual", "own.pdf", "")) + &library)));
+    sandbox.ok("tree p.aml").says("own.pdf").says("ce.pdf").never_says("default.pdf");
+}

@@ -55,7 +55,8 @@ impl<'a> Plant<'a> {
         self.documents.values().any(|document| {
             let classes = &document.scope.caex.classes;
             let is_type = |&(owner, _): &(ItemId, usize)| {
-                document.model.item(owner).sort() == Sort::Class(ClassKind::AttributeType)
+                let sort = document.model.item(owner).sort();
+                matches!(sort, Sort::Class(ClassKind::AttributeType | ClassKind::Interface))
             };
             let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
             let has_mirror_or_unknown = uses.any(|used| {
@@ -96,13 +97,17 @@ impl<'a> Object<'a> {
         })
     }
 
+    fn is_interface_with_files(self) -> bool {
+        self.item.sort() == Sort::Interface && self.needs().next().is_some()
+    }
+
     /// For an attribute: the `refURI` values that stand in it.
     fn needs_within(self) -> impl Iterator<Item = Need<'a>> {
         let owners = self.item.owner().into_iter().map(move |owner| self.beside(owner));
         owners.flat_map(Self::needs).filter(move |need| holds(self.item, need))
     }
 
-    /// Whether this attribute has a value of its own in the place of one of its type.
+    /// Whether this attribute or interface has a value of its own in the place of one of its type or class.
     fn overrides(self, need: &Need) -> bool {
         let mut theirs = need.owner.item;
         let mut ours = Some(self.item);
@@ -146,6 +151,7 @@ impl<'a> Inherited<'a> {
     /// Adds what comes to an object or an attribute from its class, type or master, and from all
     /// that those hold or derive from.
     pub fn add(&mut self, heir: Object<'a>, all: &mut Needs<'a>) -> Result<()> {
+        all.files.extend(self.not_replaced_by(heir));
         let base = match self.giver(heir) {
             Giver::Known(base) => base,
             Giver::Nothing => return Ok(()),
@@ -171,11 +177,11 @@ impl<'a> Inherited<'a> {
         Ok(())
     }
 
-    /// An interface's own file stands in the place of that of its class. The files of roles do not count.
+    /// The files of roles do not count. For an interface with files of its own, see [`Self::not_replaced_by`].
     fn giver(&self, heir: Object<'a>) -> Giver<'a> {
         let sort = heir.item.sort();
         let Some(path) = heir.item.class_path() else { return Giver::Nothing };
-        if sort == Sort::Other || (sort == Sort::Interface && heir.needs().next().is_some()) {
+        if sort == Sort::Other || heir.is_interface_with_files() {
             return Giver::Nothing;
         }
         let mut base = self.plant.base_of(heir);
@@ -187,6 +193,31 @@ impl<'a> Inherited<'a> {
             None if is_published(path) || heir.is_standard() => Giver::Nothing,
             None => Giver::Unknown,
         }
+    }
+
+    /// An interface's own `refURI` stands in the place of that of its class. The class's other files stay.
+    fn not_replaced_by(&self, heir: Object<'a>) -> Vec<Need<'a>> {
+        let mut needs = Vec::new();
+        if !heir.is_interface_with_files() {
+            return needs;
+        }
+        let mut nearer = vec![heir];
+        for class in self.plant.lineage(heir).bases {
+            if class.item.sort() != Sort::Class(ClassKind::Interface) {
+                continue;
+            }
+            needs
+                .extend(class.needs().filter(|need| !nearer.iter().any(|own| own.overrides(need))));
+            for inner in class.item.objects().filter(|inner| inner.sort() == Sort::Interface) {
+                let has_namesake =
+                    |own: &Object| own.item.objects().any(|own| own.name() == inner.name());
+                if !nearer.iter().any(has_namesake) {
+                    needs.extend(inner.subtree().flat_map(|item| class.beside(item).needs()));
+                }
+            }
+            nearer.push(class);
+        }
+        needs
     }
 
     fn collect(&mut self, start: Object<'a>) -> Result<Needs<'a>> {
@@ -204,6 +235,7 @@ impl<'a> Inherited<'a> {
                 self.spend(1)?;
                 let member = base.beside(item);
                 needs.files.extend(member.needs());
+                needs.files.extend(self.not_replaced_by(member));
                 match self.giver(member) {
                     Giver::Known(next) if seen.insert(next.key()) => pending.push(next),
                     Giver::Unknown if unknown_paths.insert(item.class_path()) => {
