@@ -244,3 +244,10 @@ fn an_interface_keeps_the_files_of_its_class_that_it_does_not_replace() {
     sandbox.write("p.aml", caex(&(hierarchy(&interface("Own/Manual", "own.pdf", "")) + &library)));
     sandbox.ok("tree p.aml").says("own.pdf").says("ce.pdf").never_says("default.pdf");
 }
+
+#[test]
+fn an_empty_manual_is_named_by_the_tree_and_by_a_selection() {
+    let sandbox = with_container(Archive::container(&uses(&["m.pdf"])).with("m.pdf", ""));
+    sandbox.ok("tree c.amlx --lacking").says("m.pdf  (a mere placeholder)");
+    sandbox.ok("unpack c.amlx --object E -q").says("`m.pdf` is empty");
+}

@@ -182,6 +182,16 @@ impl Node {
         self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as))
     }
 
+    /// Whether a file of a known format, such as PDF, plainly holds nothing of use. That does not change the verdict.
+    pub fn is_stand_in(&self) -> bool {
+        use Placeholder::{Empty, ErrorMessage, MergeConflict, WebPage, Zeros};
+        self.scanned_as == Expected::OtherFormat
+            && matches!(
+                self.placeholder(),
+                Some(Empty | Zeros | WebPage | MergeConflict | ErrorMessage)
+            )
+    }
+
     /// What it is to be scanned as. A backup counts as a document only if it is put to use.
     pub fn expected(&self, is_needed: bool) -> Expected {
         let is_declared = self.declared.role().is_some_and(|role| role != Role::Content);

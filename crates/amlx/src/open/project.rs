@@ -53,10 +53,7 @@ impl Project {
     /// The references that a filter lets through, by the names of their parts. It is an error if the
     /// filter asks for a part of which nothing is known.
     pub fn select_references(&self, filter: &ReferenceFilter) -> Result<Vec<Reference<'_>>> {
-        let find = |text: &String| {
-            let unknown = || format!("there is no part `{text}`, and nothing refers to one");
-            self.find(text).ok_or_else(|| Error::Usage(unknown()))
-        };
+        let find = |text: &String| self.find(text).ok_or_else(|| self.unknown_part(text));
         let to = filter.to.as_ref().map(find).transpose()?;
         let is_wanted = |reference: &Reference| {
             let target = reference.target();
@@ -66,6 +63,15 @@ impl Project {
         let mut references: Vec<Reference> = self.references().filter(is_wanted).collect();
         references.sort_by_key(|reference| reference.source().as_str());
         Ok(references)
+    }
+
+    fn unknown_part(&self, text: &str) -> Error {
+        let mut message = format!("there is no part `{text}`, and nothing refers to one");
+        for notice in NotSeen::notices(&self.not_seen()).iter().filter(|notice| notice.is_warning())
+        {
+            message += &format!("; {notice}");
+        }
+        Error::Usage(message)
     }
 
     /// The files that may hold references and objects of which nothing is known here.

@@ -40,7 +40,7 @@ impl Lacks {
 
 fn own_lack(graph: &Graph, id: PartId, node: &Node) -> Option<Lack> {
     let within = graph.embedded().contents.get(&id);
-    if node.is_void() {
+    if node.is_void() || node.is_stand_in() {
         return Some(Lack { name: node.name.clone(), is_damaged: false });
     }
     if node.is_damaged() || within.is_some_and(|within| within.is_damaged) {

@@ -119,7 +119,7 @@ impl Account {
             let Some(placeholder) = node.placeholder() else { continue };
             let path = node.name.to_path();
             let is_concerned = if request.is_selected[id] {
-                node.is_void()
+                node.is_void() || (node.is_stand_in() && is_used[id])
             } else {
                 (node.is_void() || is_used[id])
                     && request.objects.is_none_or(|objects| objects.is_needed[id])
