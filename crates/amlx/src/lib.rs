@@ -80,8 +80,8 @@ pub use model::role::Role;
 pub use model::uafx::Descriptor;
 pub use model::verdict::Verdict;
 pub use opc::{
-    self, Advice, CodePage, Excerpt, Finding, Limit, Limits, MediaType, PartName, Place, Position,
-    Remedy, Rule, Severity, signature,
+    self, Advice, CodePage, Excerpt, Finding, Limit, Limits, MediaType, Operation, PartName, Place,
+    Position, Remedy, Rule, Setting, Severity, signature,
 };
 pub use open::container::Container;
 pub use open::project::{Project, check, examine};

@@ -4,7 +4,7 @@
 
 pub use crate::check::conformance::rules::*;
 pub use crate::check::uafx::rules::*;
-use crate::{Profile, Remedy, Rule};
+use crate::{Operation, Profile, Rule, Setting};
 
 /// Every rule: those for any package, then those for containers, references and documents, then those of the profiles.
 pub fn all() -> impl Iterator<Item = Rule> {
@@ -31,17 +31,17 @@ opc::rule_table! {
     WRAPPING_FOLDER = "wrapping-folder", Error, "ISO/IEC 29500-2, 7.2.3",
     what: "All items lie in one folder, and there is no package XML beside it.",
     why: "A ZIP tool was given the folder instead of what is in it. Readers look at the top and find nothing.",
-    fix: "Pack what is in the folder.", by: Remedy::run("pack");
+    fix: "Pack what is in the folder.", by: Operation::Pack.remedy();
 
     PRIVATE_KEY = "private-key", Warning, "ISO/IEC 29500-2, 10",
     what: "A file holds a private key: PEM, DER or PKCS#12.",
     why: "Whoever gets the container can sign in its owner's name, or try passwords on it at leisure.",
-    fix: "Leave it out. If it has been handed on, replace the key.", by: Remedy::run_with("pack", "exclude");
+    fix: "Leave it out. If it has been handed on, replace the key.", by: Operation::Pack.with(Setting::Exclude);
 
     UNCHECKED_CONTAINER = "unchecked-container", Warning, "IEC 62714-1, 8.9",
     what: "A container that nothing needs lies within too many others to be looked into.",
     why: "Its faults are unknown.",
-    fix: "Leave it out, or raise the limit.", by: Remedy::set("max_nesting");
+    fix: "Leave it out, or raise the limit.", by: Setting::MaxNesting.remedy();
 
     ROLE_MISMATCH = "role-mismatch", Error, "IEC 62714-1, 8.9",
     what: "A relationship's type does not fit the content of its target.",
@@ -81,7 +81,7 @@ opc::rule_table! {
     ENGINE_PLCOPEN_SPELLING = "engine-plcopen-spelling", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A PLCopen part is related only in the standard's spelling.",
     why: "That is right, but Aml.Engine looks for `PLCopenXml` and loses the part.",
-    fix: "Relate the part in both spellings, as packing does in the nested layout.", by: Remedy::run("repair");
+    fix: "Relate the part in both spellings, as packing does in the nested layout.", by: Operation::Repair.remedy();
 
     ENGINE_PIECES = "engine-pieces", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A part is stored in interleaved pieces.",
@@ -91,7 +91,7 @@ opc::rule_table! {
     ENGINE_EXTERNAL_TARGET = "engine-external-target", Warning, "Aml.Engine 2.0.5 and 4.0.2",
     what: "A relationship of an AutomationML type is external.",
     why: "That is legal, but Aml.Engine fails on it.",
-    fix: "Remove the relationship, or bring the file in.", by: Remedy::run_with("repair", "map");
+    fix: "Remove the relationship, or bring the file in.", by: Operation::Repair.with(Setting::Map);
 
     ENGINE_XML = "engine-xml", Warning, "Aml.Engine 2.0.5; .NET's XmlReader",
     what: "A document has a DOCTYPE, or declares an encoding label or an XML version that .NET does not know.",
@@ -101,12 +101,12 @@ opc::rule_table! {
     UNPORTABLE_NAME = "unportable-name", Warning, "ISO/IEC 29500-2, S3.1",
     what: "A part's name is valid, but cannot be a file name on Windows or macOS.",
     why: "The receiver cannot unpack the part.",
-    fix: "Rename it.", by: Remedy::run("rename");
+    fix: "Rename it.", by: Operation::Rename.remedy();
 
     MISSING_TARGET = "missing-target", Error, "IEC 62714-1, 8.9",
     what: "A needed reference names a file that is not there.",
     why: "The receiver lacks a library, a mesh, a program or a manual.",
-    fix: "Correct the reference, or bring the file in.", by: Remedy::run_with("pack", "search"), Remedy::run_with("repair", "search");
+    fix: "Correct the reference, or bring the file in.", by: Operation::Pack.with(Setting::Search), Operation::Repair.with(Setting::Search);
 
     PLACEHOLDER_FILE = "placeholder-file", Warning, "IEC 62714-1, 8.9",
     what: "A needed file is empty, all zeros, a web page or a Git LFS pointer in place of what its name promises.",
@@ -116,22 +116,22 @@ opc::rule_table! {
     STRAY_FILE = "stray-file", Warning, "Practice",
     what: "A part is litter such as `Thumbs.db`, or a backup or a container that nothing refers to.",
     why: "It hands on an older state or private data, and the receiver may take it for the current one.",
-    fix: "Leave it out, or take it out.", by: Remedy::run_with("pack", "exclude"), Remedy::run("remove");
+    fix: "Leave it out, or take it out.", by: Operation::Pack.with(Setting::Exclude), Operation::Remove.remedy();
 
     OUTSIDE_REFERENCE = "outside-reference", Note, "IEC 62714-1, 8.9",
     what: "A needed reference leads out of the container.",
     why: "The standard allows a public URI, though the container then depends on it. A path on the sender's machine is a warning.",
-    fix: "Bring the file in from a local folder.", by: Remedy::run_with("pack", "map"), Remedy::run_with("repair", "map");
+    fix: "Bring the file in from a local folder.", by: Operation::Pack.with(Setting::Map), Operation::Repair.with(Setting::Map);
 
     UNFOLLOWED_REFERENCES = "unfollowed-references", Warning, "IEC 62714-1, 8.9",
     what: "A needed file names other files in a format that amlx does not follow: VRML, X3D, STEP, URDF, `.glb` or `.zae`.",
     why: "The verdict does not tell whether those files are there, and they are neither packed nor unpacked along with it.",
-    fix: "Pack the files that it names too, and keep their places.", by: Remedy::run_with("pack", "include");
+    fix: "Pack the files that it names too, and keep their places.", by: Operation::Pack.with(Setting::Include);
 
     POSSIBLE_REFERENCE = "possible-reference", Warning, "IEC 62714-1, 5.6.1",
     what: "An attribute of the type `xs:anyURI` that is no `refURI` names a file that lies in the base and is not packed.",
     why: "Only a `refURI` counts as a reference, so the receiver does not get this file.",
-    fix: "Pack the file too, or refer to it with a `refURI`.", by: Remedy::run_with("pack", "include");
+    fix: "Pack the file too, or refer to it with a `refURI`.", by: Operation::Pack.with(Setting::Include);
 
     DROPPED_QUERY = "dropped-query", Warning, "RFC 3986, 3.4",
     what: "A map has led two URLs that differ in their query, such as `?rev=1` and `?rev=2`, to one file.",
@@ -141,7 +141,7 @@ opc::rule_table! {
     NON_PORTABLE_REFERENCE = "non-portable-reference", Warning, "RFC 3986; ISO/IEC 29500-2, 6.4",
     what: "A reference finds its file only by a lenient reading: backslashes, `file:`, quotes, a raw `%` or `#`, or another letter case.",
     why: "Other tools or systems do not find the file. Within a container another case of A to Z is legal, and a note.",
-    fix: "Write the portable spelling.", by: Remedy::run_with("pack", "mend"), Remedy::run("repair");
+    fix: "Write the portable spelling.", by: Operation::Pack.with(Setting::Mend), Operation::Repair.remedy();
 
     MISSING_FRAGMENT = "missing-fragment", Warning, "IEC 62714-1, 5.2 and 5.6",
     what: "A fragment names no `id` in the COLLADA file, or no `globalId`, POU or unique `name` in the PLCopen file.",

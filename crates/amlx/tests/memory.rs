@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use amlx::{
-    AddOptions, Buffer, EditOptions, Error, Input, Limits, PackOptions, Refusal, Remedy,
+    AddOptions, Buffer, EditOptions, Error, Input, Limits, PackOptions, Refusal, Setting,
     UnpackOptions, Verdict,
 };
 
@@ -72,7 +72,7 @@ fn no_file_is_handed_over_from_a_container_with_a_damaged_part() {
 fn a_refusal_has_a_kind_and_its_remedy_as_data() {
     let error = packed(&[("plant.aml", PLANT)], &Default::default()).unwrap_err();
     assert!(matches!(error, Error::Refused { kind: Refusal::Incomplete, .. }));
-    assert!(error.advice().remedies().eq([&Remedy::set("allow_missing")]));
+    assert!(error.advice().remedies().eq([&Setting::AllowMissing]));
     assert!(!error.to_string().contains("--"), "{error}");
 }
 

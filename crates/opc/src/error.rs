@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use amlx_text::{Advice, Remedy, advice};
+use amlx_text::{Advice, Setting, advice};
 use amlx_xml::{PastLimit, XmlError};
 
 use crate::Limit;
@@ -108,16 +108,16 @@ impl Error {
             }
             Self::Exists(path) => advice![
                 format!("{} exists; pass ", path.display()),
-                Remedy::set("overwrite"),
+                Setting::Overwrite,
                 " to replace it"
             ],
             Self::ReadOnly(path) => advice![
                 format!("{} is read-only; pass ", path.display()),
-                Remedy::set("overwrite"),
+                Setting::Overwrite,
                 " to change it"
             ],
             Self::PasswordNeeded => {
-                advice!["the key is encrypted; give its password with ", Remedy::set("password")]
+                advice!["the key is encrypted; give its password with ", Setting::Password]
             }
             other => other.to_string().into(),
         }

@@ -58,7 +58,7 @@ mod validate;
 mod write;
 mod xml_tree;
 
-pub use amlx_text::{Advice, Remedy};
+pub use amlx_text::{Advice, Operation, Remedy, Setting};
 pub use amlx_xml::Position;
 pub use archive::CodePage;
 pub use chunks::{drain, for_each_chunk};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use amlx_text::Remedy;
+use amlx_text::{Remedy, Setting};
 
 /// One bound of [`Limits`](crate::Limits).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Limit {
 
     /// The option that sets this limit.
     pub fn remedy(self) -> Remedy {
-        Remedy::set(self.words().0)
+        self.words().0.remedy()
     }
 
     /// The same as the `amlx` command spells it. No message uses this; fronts word the [remedy](Self::remedy).
@@ -68,38 +68,46 @@ impl Limit {
         self.words().1
     }
 
-    fn words(self) -> (&'static str, &'static str, &'static str) {
+    fn words(self) -> (Setting, &'static str, &'static str) {
         match self {
             Self::TotalSize => {
-                ("max_total_size", "--max-total-size", "the total inflated size in bytes")
+                (Setting::MaxTotalSize, "--max-total-size", "the total inflated size in bytes")
             }
             Self::PartSize => {
-                ("max_part_size", "--max-part-size", "the inflated size of a part in bytes")
+                (Setting::MaxPartSize, "--max-part-size", "the inflated size of a part in bytes")
             }
-            Self::Ratio => ("max_ratio", "--max-ratio", "the compression ratio"),
-            Self::Parts => ("max_parts", "--max-parts", "the number of parts"),
-            Self::Depth => ("max_depth", "--max-depth", "the depth of XML"),
-            Self::ValueLength => {
-                ("max_value_length", "--max-value-length", "the length of a name or value in bytes")
-            }
+            Self::Ratio => (Setting::MaxRatio, "--max-ratio", "the compression ratio"),
+            Self::Parts => (Setting::MaxParts, "--max-parts", "the number of parts"),
+            Self::Depth => (Setting::MaxDepth, "--max-depth", "the depth of XML"),
+            Self::ValueLength => (
+                Setting::MaxValueLength,
+                "--max-value-length",
+                "the length of a name or value in bytes",
+            ),
             Self::PackageXml => {
-                ("max_package_xml", "--max-package-xml", "the size of package XML in bytes")
+                (Setting::MaxPackageXml, "--max-package-xml", "the size of package XML in bytes")
             }
             Self::NameLength => (
-                "max_name_length",
+                Setting::MaxNameLength,
                 "--max-name-length",
                 "the length of an item's name or a namespace in bytes",
             ),
-            Self::References => ("max_references", "--max-references", "the number of references"),
+            Self::References => {
+                (Setting::MaxReferences, "--max-references", "the number of references")
+            }
             Self::ModelSize => {
-                ("max_model_size", "--max-model-size", "the memory for a model in bytes")
+                (Setting::MaxModelSize, "--max-model-size", "the memory for a model in bytes")
             }
-            Self::Signatures => ("max_signatures", "--max-signatures", "the number of signatures"),
+            Self::Signatures => {
+                (Setting::MaxSignatures, "--max-signatures", "the number of signatures")
+            }
             Self::Nesting => {
-                ("max_nesting", "--max-nesting", "the depth of containers within containers")
+                (Setting::MaxNesting, "--max-nesting", "the depth of containers within containers")
             }
-            Self::Places => ("max_places", "--max-places", "the places kept for a finding"),
-            Self::Findings => ("max_findings", "--max-findings", "the findings kept for a rule"),
+            Self::Places => (Setting::MaxPlaces, "--max-places", "the places kept for a finding"),
+            Self::Findings => {
+                (Setting::MaxFindings, "--max-findings", "the findings kept for a rule")
+            }
         }
     }
 }

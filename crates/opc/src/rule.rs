@@ -129,7 +129,7 @@ impl fmt::Debug for Rule {
 ///     NO_MODEL = "no-model", Error, "3MF Core, 2.1.1",
 ///     what: "The package relates no 3D model.",
 ///     why: "A printer has nothing to print.",
-///     fix: "Relate the model from the package.", by: opc::Remedy::run("repair");
+///     fix: "Relate the model from the package.", by: opc::Operation::Repair.remedy();
 /// }
 /// assert_eq!(TABLE, [NO_MODEL]);
 /// ```

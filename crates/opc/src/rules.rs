@@ -2,7 +2,7 @@
 //!
 //! Clauses are those of ISO/IEC 29500-2:2021; M numbers are those of its 2012 edition.
 
-use crate::Remedy;
+use crate::{Operation, Setting};
 
 /// Every package rule.
 pub fn all() -> impl Iterator<Item = crate::Rule> {
@@ -13,12 +13,12 @@ crate::rule_table! {
     NOT_AN_ARCHIVE = "not-an-archive", Error, "ISO/IEC 29500-2, 7.3",
     what: "The file is not a ZIP archive on one disk, or its directory cannot be read.",
     why: "No reader can open it. Most often a transfer stopped early.",
-    fix: "Get a fresh copy, or save what is still sound.", by: Remedy::run_with("unpack", "keep_going");
+    fix: "Get a fresh copy, or save what is still sound.", by: Operation::Unpack.with(Setting::KeepGoing);
 
     CORRUPT_ITEM = "corrupt-item", Error, "ISO/IEC 29500-2, 7.3",
     what: "An item does not inflate, or fails its CRC or its size.",
     why: "The data is not what the sender packed. Readers that skip the CRC hand on the wrong bytes.",
-    fix: "Get a fresh copy, or save the sound parts.", by: Remedy::run_with("unpack", "keep_going");
+    fix: "Get a fresh copy, or save the sound parts.", by: Operation::Unpack.with(Setting::KeepGoing);
 
     UNSUPPORTED_ITEM = "unsupported-item", Error, "ISO/IEC 29500-2, 7.3.6 (M3.9)",
     what: "An item is encrypted, or is neither stored nor deflated.",
@@ -58,7 +58,7 @@ crate::rule_table! {
     NAME_ENCODING = "name-encoding", Warning, "ISO/IEC 29500-2, 7.3.4 (M3.2); APPNOTE, Appendix D",
     what: "The names of items are in a code page, which the archive does not state.",
     why: "Each reader takes its own, so the names differ from one machine to the next. amlx takes the one under which references find their files.",
-    fix: "Writing the package anew settles the names. If they look wrong, give the code page first.", by: Remedy::set("name_encoding");
+    fix: "Writing the package anew settles the names. If they look wrong, give the code page first.", by: Setting::NameEncoding.remedy();
 
     PART_NAME_PREFIX = "part-name-prefix", Error, "ISO/IEC 29500-2, 6.2.2.3 (M1.11)",
     what: "One part's name is a folder in another's.",
@@ -168,7 +168,7 @@ crate::rule_table! {
         SIGNED_PACKAGE = "signed-package", Note, "ISO/IEC 29500-2, 10",
     what: "The package has a signature that is intact. A check does not tell whose it is.",
     why: "Anybody can make a certificate in any name, and sign with it.",
-    fix: "Verify it against the sender's certificate.", by: Remedy::run_with("verify", "trust");
+    fix: "Verify it against the sender's certificate.", by: Operation::Verify.with(Setting::Trust);
 
     BROKEN_SIGNATURE = "broken-signature", Error, "ISO/IEC 29500-2, 10.9",
     what: "A signature does not hold: a part, a content type, a relationship or the signature itself has changed since.",

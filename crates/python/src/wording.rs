@@ -1,47 +1,32 @@
 //! Remedies in the terms of Python.
 
-use amlx::Remedy;
-
-const SWITCHES: [&str; 9] = [
-    "allow_damaged",
-    "allow_missing",
-    "allow_unsigned_parts",
-    "drop_signatures",
-    "force",
-    "keep_going",
-    "mend",
-    "opc_only",
-    "overwrite",
-];
+use amlx::{Operation, Remedy, Setting};
 
 /// `allow_missing=True`, or `amlx.repair(search="DIR")`, in backticks.
 pub fn word(remedy: &Remedy) -> String {
-    let operands = remedy.operands().iter().map(|operand| literal(operand));
-    let arguments: Vec<String> =
-        operands.chain(remedy.option().map(|option| argument(option, remedy.value()))).collect();
+    let mut arguments: Vec<String> =
+        remedy.operands().iter().map(|operand| literal(operand)).collect();
+    arguments.extend(remedy.setting().map(|setting| keyword(setting, remedy.value())));
     let arguments = arguments.join(", ");
-    match (remedy.operation(), remedy.option()) {
-        (Some("check"), Some("recursive")) => "`amlx.find_containers()`".to_owned(),
-        (Some("check"), Some("all")) => "`amlx.check().findings`".to_owned(),
-        (Some("rename"), _) => "`amlx.move()`".to_owned(),
-        (Some(operation), _) => format!("`amlx.{operation}({arguments})`"),
+    match (remedy.operation_to_run(), remedy.setting()) {
+        (Some(Operation::Check), Some(Setting::Recursive)) => "`amlx.find_containers()`".to_owned(),
+        (Some(Operation::Check), Some(Setting::All)) => "`amlx.check().findings`".to_owned(),
+        (Some(Operation::Rename), _) => "`amlx.move()`".to_owned(),
+        (Some(operation), _) => format!("`amlx.{}({arguments})`", operation.name()),
         (None, _) => format!("`{arguments}`"),
     }
 }
 
-fn argument(option: &str, value: Option<&str>) -> String {
+fn keyword(setting: Setting, value: Option<&str>) -> String {
+    let name = setting.name();
     let Some(value) = value else {
-        return if SWITCHES.contains(&option) {
-            format!("{option}=True")
-        } else {
-            option.to_owned()
-        };
+        return if setting.is_switch() { format!("{name}=True") } else { name.to_owned() };
     };
     match value.rsplit_once('=') {
-        Some((prefix, folder)) if option == "map" => {
+        Some((prefix, folder)) if setting == Setting::Map => {
             format!("map={{{}: {}}}", literal(prefix), literal(folder))
         }
-        _ => format!("{option}={}", literal(value)),
+        _ => format!("{name}={}", literal(value)),
     }
 }
 

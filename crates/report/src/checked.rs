@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amlx::{Advice, Finding, Place, Remedy, Report, Severity};
+use amlx::{Advice, Finding, Operation, Place, Remedy, Report, Setting, Severity};
 use amlx_fs::real_path;
 
 use crate::text::{count, grouped, readable};
@@ -160,8 +160,8 @@ pub fn mender(finding: &Finding, is_about_loose_files: bool) -> Option<Remedy> {
     }
     // `repair` takes only containers.
     Some(if is_about_loose_files {
-        Remedy::run_with("pack", "mend")
+        Operation::Pack.with(Setting::Mend)
     } else {
-        Remedy::run("repair")
+        Operation::Repair.remedy()
     })
 }

@@ -1,15 +1,13 @@
 //! Remedies in the terms of the command line, which the command and the browser page share.
 
-use amlx::Remedy;
+use amlx::{Operation, Remedy, Setting};
 
 /// `--force` for a bare option, and in backticks what can be typed as it stands.
 pub fn command_line(remedy: &Remedy) -> String {
     let mut words = Vec::new();
-    if let Some(operation) = remedy.operation() {
-        words.push(format!("amlx {}", if operation == "rename" { "move" } else { operation }));
-    }
+    words.extend(command(remedy).map(|command| format!("amlx {command}")));
     words.extend(remedy.operands().iter().map(|operand| argument(operand)));
-    words.extend(remedy.option().map(flag));
+    words.extend(flag(remedy));
     words.extend(remedy.value().map(argument));
     match words.as_slice() {
         [flag] if remedy.operation().is_none() => flag.clone(),
@@ -17,15 +15,23 @@ pub fn command_line(remedy: &Remedy) -> String {
     }
 }
 
-fn flag(option: &str) -> String {
-    match option {
-        "overwrite" => "--force".to_owned(),
-        "opc_only" => "--opc".to_owned(),
-        "name" => "--as".to_owned(),
-        "recursive" => "-r".to_owned(),
-        "password" => "--password-file".to_owned(),
-        _ => format!("--{}", option.replace('_', "-")),
+fn command(remedy: &Remedy) -> Option<&'static str> {
+    match remedy.operation_to_run() {
+        Some(Operation::Rename) => Some("move"),
+        _ => remedy.operation(),
     }
+}
+
+/// Most flags have the name of their option.
+fn flag(remedy: &Remedy) -> Option<String> {
+    Some(match remedy.setting() {
+        Some(Setting::Overwrite) => "--force".to_owned(),
+        Some(Setting::OpcOnly) => "--opc".to_owned(),
+        Some(Setting::Name) => "--as".to_owned(),
+        Some(Setting::Recursive) => "-r".to_owned(),
+        Some(Setting::Password) => "--password-file".to_owned(),
+        _ => format!("--{}", remedy.option()?.replace('_', "-")),
+    })
 }
 
 /// Double quotes are the only ones that both `sh` and `cmd.exe` know. Within them `sh` and PowerShell

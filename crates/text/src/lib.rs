@@ -2,9 +2,11 @@
 
 mod advice;
 mod quote;
+mod remedy;
 
-pub use advice::{Advice, Piece, Remedy};
+pub use advice::{Advice, Piece};
 pub use quote::{mask_passwords, passwords, quoted};
+pub use remedy::{Operation, Remedy, Setting};
 use unicode_normalization::UnicodeNormalization;
 
 /// Removes differences of letter case and Unicode normal form.

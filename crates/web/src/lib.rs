@@ -6,7 +6,7 @@ mod looking;
 mod saving;
 mod source;
 
-use amlx::{Error, Remedy};
+use amlx::{Error, Operation, Remedy, Setting};
 use amlx_report::checked::counted_message;
 use amlx_report::command_line;
 use amlx_report::text::safe;
@@ -63,9 +63,9 @@ fn lines<'a>(findings: impl Iterator<Item = &'a amlx::Finding>) -> Vec<String> {
 
 /// A button where the page has one for it. The report keeps the command's terms, since it is sent on.
 fn word(remedy: &Remedy) -> String {
-    match (remedy.operation(), remedy.option()) {
-        (_, Some("keep_going")) => "“Save what is sound”".to_owned(),
-        (Some("repair"), None) => "“Save a repaired container”".to_owned(),
+    match (remedy.operation_to_run(), remedy.setting()) {
+        (_, Some(Setting::KeepGoing)) => "“Save what is sound”".to_owned(),
+        (Some(Operation::Repair), None) => "“Save a repaired container”".to_owned(),
         _ => format!("the command’s {}", command_line(remedy)),
     }
 }

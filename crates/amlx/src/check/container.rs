@@ -1,6 +1,6 @@
 //! The rules about the container as a whole and about each part in it (IEC 62714-1, 8.9).
 
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Operation, Setting, advice, quoted};
 use opc::identifiers::RELATIONSHIPS_TYPE;
 use opc::{Findings, Standing};
 
@@ -32,7 +32,7 @@ pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
             let message = format!("this is {format}, not an AutomationML container");
             Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
                 "This is another kind of OPC package; ",
-                Remedy::run_with("check", "opc_only"),
+                Operation::Check.with(Setting::OpcOnly),
                 " checks it as that."
             ])
         }
@@ -53,7 +53,7 @@ fn without_caex(graph: &Graph) -> Finding {
         );
         return Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
             "Get it out with ",
-            Remedy::run("unpack"),
+            Operation::Unpack,
             " or any ZIP tool, and use that file."
         ]);
     }

@@ -1,7 +1,7 @@
 //! The rules about files that are not what they claim to be, or that hardly belong in a hand-off.
 
 use amlx_fs::is_litter;
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Operation, Setting, advice, quoted};
 use opc::Findings;
 
 use crate::graph::{Graph, Node};
@@ -88,7 +88,7 @@ fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
         } else {
             advice![
                 "It is packed along, and does not count towards the verdict; ",
-                Remedy::run_with("check", "recursive"),
+                Operation::Check.with(Setting::Recursive),
                 " checks the containers in a folder on their own."
             ]
         };

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use amlx_text::{Advice, Remedy, advice, mask_passwords, quoted};
+use amlx_text::{Advice, Operation, Setting, advice, mask_passwords, quoted};
 use opc::Findings;
 
 use super::suggest::Suggestions;
@@ -110,7 +110,7 @@ fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) 
     if !may_be_absolute {
         return finding.with_help(help);
     }
-    let map = Remedy::set("map").to(map_for(reference));
+    let map = Setting::Map.to(map_for(reference));
     finding.with_help(advice![
         help,
         " If it is a path on the sender's machine, ",
@@ -135,21 +135,20 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
     let masked = mask_passwords(value.to_owned());
     let (location, _) = split_fragment(unquoted(&masked));
 
-    let operation = if around.is_from_archive { "repair" } else { "pack" };
+    let operation = if around.is_from_archive { Operation::Repair } else { Operation::Pack };
     let mut help = match around.mapped_in_vain.get(value) {
         Some(folder) => {
             format!("A map leads it to {}, where there is no such file.", folder.display()).into()
         }
         None => advice![
-            Remedy::run_with(operation, "map").to(map_for(location)),
+            operation.with(Setting::Map).to(map_for(location)),
             " brings it in from a local folder."
         ],
     };
     if let Outside::Climbs(levels) = outside
         && let Some(wider) = around.folder.as_ref().and_then(|base| base.ancestors().nth(levels))
     {
-        help =
-            advice![Remedy::set("base").to(wider.to_string_lossy()), " lets it be packed; ", help];
+        help = advice![Setting::Base.to(wider.to_string_lossy()), " lets it be packed; ", help];
     }
     let (fault, severity) = match outside {
         Outside::Url => ("is outside the container", Severity::Note),

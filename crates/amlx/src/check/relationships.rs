@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use amlx_fs::is_litter;
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Operation, Setting, advice, quoted};
 use opc::{Findings, Relationship, RelationshipsPart, Standing};
 
 use crate::graph::{ExternalTarget, Graph};
@@ -153,7 +153,7 @@ fn check_unrelated_parts(
             (false, false) if node.role.is_caex() && !graph.surroundings().is_from_archive => {
                 let message =
                     format!("the package does not relate {name}, and nothing refers to it");
-                let root = Remedy::run_with("pack", "root").to(node.name.to_path());
+                let root = Operation::Pack.with(Setting::Root).to(node.name.to_path());
                 let help = advice![
                     "If it is a main document, ",
                     root,
@@ -193,7 +193,7 @@ pub(super) fn explain_lost_root(graph: &Graph, findings: &mut Findings) {
     findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_it, |finding| {
         finding.fixable(false).with_help(advice![
             "The root document is lost. Get a fresh copy, or bring it in with ",
-            Remedy::run_with("repair", "search").to("DIR"),
+            Operation::Repair.with(Setting::Search).to("DIR"),
             "."
         ])
     });

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amlx_text::{Remedy, advice};
+use amlx_text::{Operation, Setting, advice};
 
 use super::Profile;
 use crate::model::notice::listed;
@@ -140,7 +140,7 @@ impl Report {
             1 => "1 container in the folder was not checked on its own".to_owned(),
             count => format!("{count} containers in the folder were not checked on their own"),
         };
-        let remedy = Remedy::run_with("check", "recursive");
+        let remedy = Operation::Check.with(Setting::Recursive);
         let advice = advice![fact, ": ", listed(&paths), "; use ", remedy];
         let is_gate = options.required.is_some() || options.strict;
         self.notices.push(if is_gate { Notice::warning(advice) } else { Notice::note(advice) });

@@ -1,6 +1,6 @@
 //! Guessing what a reference to a missing file or fragment was meant to say.
 
-use amlx_text::{Advice, Remedy, advice, fold, quoted};
+use amlx_text::{Advice, Operation, Setting, advice, fold, quoted};
 use encoding_rs::WINDOWS_1252;
 
 use crate::PartName;
@@ -47,11 +47,11 @@ impl<'a> Suggestions<'a> {
     pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
         match self.graph.surroundings().withheld.get(missing) {
             Some(Withheld::Excluded) => {
-                Some(advice!["The file is there, but ", Remedy::set("exclude"), " leaves it out."])
+                Some(advice!["The file is there, but ", Setting::Exclude, " leaves it out."])
             }
             Some(Withheld::LinkLeadsOut) => Some(advice![
                 "A link leads from there out of the base. Copy the file, or set ",
-                Remedy::set("base"),
+                Setting::Base,
                 " to a folder that holds its target."
             ]),
             None => self.near_file(from, missing),
@@ -95,7 +95,8 @@ impl<'a> Suggestions<'a> {
             return Some(question.into());
         }
         let file = graph.file_name().map_or("FILE".into(), |name| name.to_string_lossy());
-        let relink = Remedy::run("relink").on([file.into_owned(), typed(missing), typed(&near)]);
+        let relink =
+            Operation::Relink.remedy().on([file.into_owned(), typed(missing), typed(&near)]);
         Some(advice![question, " ", relink, " corrects it."])
     }
 }

@@ -1,6 +1,6 @@
 //! The rules about files that may be needed, although no reference that is followed leads to them.
 
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Operation, Setting, advice, quoted};
 use opc::Findings;
 
 use crate::graph::Graph;
@@ -55,7 +55,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
             "an attribute that is no `refURI` names {}, which is not packed",
             quoted(&path)
         );
-        let include = Remedy::run_with("pack", "include").to(path);
+        let include = Operation::Pack.with(Setting::Include).to(path);
         let finding = Finding::new(rules::POSSIBLE_REFERENCE, message);
         findings.push(
             finding

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use amlx_fs::real_path;
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Setting, advice, quoted};
 
 use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
@@ -102,9 +102,9 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
     }
     let reason = advice![
         "nothing was added: needed files are not at hand; set ",
-        Remedy::set("base"),
+        Setting::Base,
         " to a folder that holds them, or pass ",
-        Remedy::set("allow_missing")
+        Setting::AllowMissing
     ];
     Err(Refusal::Incomplete.because(reason, Judge::new(graph).faults_in(|id| added.contains(&id))))
 }
@@ -238,7 +238,7 @@ fn refuse_unclear_root(incoming: &[Node], container: &Graph) -> Result<()> {
                 part.name.quoted(),
                 beside.name.quoted()
             );
-            let reason = advice![fact, Remedy::set("base"), " to the folder where its paths start"];
+            let reason = advice![fact, Setting::Base, " to the folder where its paths start"];
             return Err(Refusal::PartExists.because(reason, Vec::new()));
         }
     }
@@ -265,9 +265,9 @@ fn refuse_clashes(
                     "nothing was added: two of the files would both be named {}; add each on its own with ",
                     node.name.quoted()
                 ),
-                Remedy::set("name"),
+                Setting::Name,
                 ", or set ",
-                Remedy::set("base"),
+                Setting::Base,
                 " to a folder that holds both"
             ];
             return Err(Refusal::PartExists.because(reason, Vec::new()));

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, PoisonError};
 
 use amlx_fs::{AtomicFile, folder_of};
-use amlx_text::{Advice, Remedy, advice};
+use amlx_text::{Advice, Operation, Setting, advice};
 use opc::{Compressor, Content, Finished, Package, PackageWriter};
 
 use super::Editor;
@@ -205,9 +205,9 @@ fn past_default_ratio(graph: &Graph) -> Option<Notice> {
     let enough = of_parts.chain(of_all).max()?.next_multiple_of(100) + 100;
     Some(Notice::warning(advice![
         "the content compresses so well that ",
-        Remedy::run("check"),
+        Operation::Check,
         " and ",
-        Remedy::run("unpack"),
+        Operation::Unpack,
         " will need ",
         Limit::Ratio.remedy().to(enough.to_string())
     ]))
@@ -220,7 +220,7 @@ fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> 
         "this would break the package's signature: ",
         cause,
         "; pass ",
-        Remedy::set("drop_signatures"),
+        Setting::DropSignatures,
         " to remove it"
     ];
     Err(Refusal::BreaksSignature.because(reason, Vec::new()))

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use amlx_text::{Remedy, advice};
+use amlx_text::{Operation, Setting, advice};
 use opc::rules::{BROKEN_PIECES, HEADER_MISMATCH};
 
 use crate::check::{Judge, UNREADABLE};
@@ -70,9 +70,9 @@ impl Editor {
         let reason = if !self.graph().is_archive() {
             advice!["nothing was written: the files cannot be packed without loss"]
         } else if fatal.iter().all(Finding::is_fixable) {
-            advice![anew, "run ", Remedy::run("repair"), " first"]
+            advice![anew, "run ", Operation::Repair, " first"]
         } else {
-            advice![anew, Remedy::run_with("unpack", "keep_going"), " saves what is sound"]
+            advice![anew, Operation::Unpack.with(Setting::KeepGoing), " saves what is sound"]
         };
         Err(Refusal::WouldLoseData.because(reason, judge.excerpted(fatal)))
     }

@@ -16,7 +16,7 @@ mod sign;
 use std::path::PathBuf;
 
 pub use add::{AddOptions, add};
-use amlx_text::{Remedy, advice};
+use amlx_text::{Operation, Setting, advice};
 pub use delivery::WriteOptions;
 pub(crate) use delivery::{Delivery, Judged};
 pub(crate) use editor::Editor;
@@ -139,13 +139,10 @@ fn refuse_damage(judged: &Judged, allows_damaged: bool) -> Result<()> {
         .findings
         .iter()
         .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
-    let mut reason = advice![
-        "a document is damaged; pass ",
-        Remedy::set("allow_damaged"),
-        " to copy it as it is"
-    ];
+    let mut reason =
+        advice!["a document is damaged; pass ", Setting::AllowDamaged, " to copy it as it is"];
     if mends {
-        reason = advice![reason, ", or run ", Remedy::run("repair"), " first"];
+        reason = advice![reason, ", or run ", Operation::Repair, " first"];
     }
     judged.refuse(Refusal::Damaged, reason)
 }
@@ -158,9 +155,9 @@ fn folded_file_name(name: &PartName) -> String {
 fn name_taken(name: &PartName) -> Error {
     let reason = advice![
         format!("nothing was added: {} exists; choose another name with ", name.quoted()),
-        Remedy::set("name"),
+        Setting::Name,
         ", or pass ",
-        Remedy::set("force"),
+        Setting::Force,
         " to replace it"
     ];
     Refusal::PartExists.because(reason, Vec::new())

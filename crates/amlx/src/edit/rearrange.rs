@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use amlx_text::{Remedy, advice};
+use amlx_text::{Setting, advice};
 use opc::Findings;
 
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
@@ -99,7 +99,7 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
         "nothing was removed: the container would ",
         fault,
         "; pass ",
-        Remedy::set("force"),
+        Setting::Force,
         " to remove it anyway"
     ];
     Err(kind.because(reason, Judge::new(graph).excerpted(findings.finish())))
@@ -166,7 +166,7 @@ pub fn rename(
                 "nothing was moved: {} exists; choose another name, or pass ",
                 name.quoted()
             );
-            let reason = advice![fact, Remedy::set("force"), " to replace it"];
+            let reason = advice![fact, Setting::Force, " to replace it"];
             return Err(Refusal::PartExists.because(reason, Vec::new()));
         }
         successors.insert(taken, *id);

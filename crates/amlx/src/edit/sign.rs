@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use amlx_text::{Remedy, advice};
+use amlx_text::{Operation, Setting, advice};
 use opc::Package;
 use opc::rules::{BROKEN_SIGNATURE, UNVERIFIABLE_SIGNATURE};
 use opc::signature::{Signer, VerifyOptions};
@@ -40,7 +40,7 @@ pub fn sign(
         {
             let reason = advice![
                 "it has changed since it was last signed; pass ",
-                Remedy::set("drop_signatures"),
+                Setting::DropSignatures,
                 " to sign it as it is now"
             ];
             return judged.refuse(Refusal::BreaksSignature, reason);
@@ -87,7 +87,7 @@ fn refuse_unverifiable(judged: &Judged, package: &Package) -> Result<()> {
     };
     let mut reason = advice!["the new signature could not be verified: ", fault.message().clone()];
     if verification.signatures().len() > 1 {
-        reason = advice![reason, "; ", Remedy::set("drop_signatures"), " removes the earlier ones"];
+        reason = advice![reason, "; ", Setting::DropSignatures, " removes the earlier ones"];
     }
     judged.refuse(Refusal::BreaksSignature, reason)
 }
@@ -114,9 +114,9 @@ fn about_descriptor(graph: &Graph) -> Result<Option<Notice>> {
         "it has a manifest, but is no valid OPC UA FX descriptor, so FX tools may refuse it: ",
         first.message(),
         "; ",
-        Remedy::run_with("check", "profile").to("uafx"),
+        Operation::Check.with(Setting::Profile).to("uafx"),
         " tells all, and ",
-        Remedy::run_with("pack", "profile").to("uafx"),
+        Operation::Pack.with(Setting::Profile).to("uafx"),
         " makes one of the unpacked folder"
     ])))
 }

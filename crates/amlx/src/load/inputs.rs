@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use amlx_fs::{folder_of, real_path};
-use amlx_text::{Remedy, advice};
+use amlx_text::{Setting, advice};
 use opc::Content;
 use opc::identifiers::CONTENT_TYPES_ITEM;
 
@@ -63,7 +63,7 @@ pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Optio
         .find(|above| inputs.iter().all(|input| input.starts_with(above)))
         .unwrap_or(&base);
     let fact = format!("{} lies outside the base {}; pass ", stray.display(), base.display());
-    Err(Error::NeedsOption(advice![fact, Remedy::set("base").to(common.to_string_lossy())]))
+    Err(Error::NeedsOption(advice![fact, Setting::Base.to(common.to_string_lossy())]))
 }
 
 pub(super) fn path_below(base: &Path, path: &Path) -> Result<String> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use amlx_fs::{clutter_in, is_hidden, is_litter, real_path};
-use amlx_text::{Remedy, advice};
+use amlx_text::{Setting, advice};
 use opc::Content;
 use opc::folder::{Listed, Listing, Record};
 
@@ -162,7 +162,7 @@ impl Loader {
             let fact = format!("{} is not a regular file within the base; set ", input.display());
             return Err(Error::NeedsOption(advice![
                 fact,
-                Remedy::set("base"),
+                Setting::Base,
                 " to a folder that holds its target"
             ]));
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Setting, advice, quoted};
 
 use crate::{Advice, Finding, PartName, Role};
 
@@ -37,7 +37,7 @@ impl Notice {
 
     pub(crate) fn idle_map(prefix: &str) -> Self {
         Self::note(advice![
-            Remedy::set("map"),
+            Setting::Map,
             " ",
             quoted(prefix),
             " matches nothing: no reference that is followed starts with it"
@@ -45,12 +45,12 @@ impl Notice {
     }
 
     pub(crate) fn idle_exclude(pattern: &str) -> Self {
-        Self::note(advice![Remedy::set("exclude"), " ", quoted(pattern), " matches nothing"])
+        Self::note(advice![Setting::Exclude, " ", quoted(pattern), " matches nothing"])
     }
 
     pub(crate) fn idle_role(role: Role) -> Self {
         Self::warning(advice![
-            Remedy::set("role"),
+            Setting::Role,
             " ",
             role.name(),
             " matches nothing: no part has this role"
@@ -63,7 +63,7 @@ impl Notice {
 
     pub(crate) fn idle_object() -> Self {
         Self::warning(advice![
-            Remedy::set("object"),
+            Setting::Object,
             " selects nothing: no such file of it is in the container"
         ])
     }
@@ -73,7 +73,7 @@ impl Notice {
     }
 
     pub(crate) fn code_page(finding: &Finding) -> Self {
-        Self::note(advice![finding.message(), "; ", Remedy::set("name_encoding"), " sets another"])
+        Self::note(advice![finding.message(), "; ", Setting::NameEncoding, " sets another"])
     }
 
     pub(crate) fn left_out(paths: &[String], holds_parts: bool) -> Option<Self> {
@@ -96,9 +96,8 @@ impl Notice {
             paths.len(),
             listed(paths)
         );
-        (paths.len() > 1).then(|| {
-            Self::note(advice![roots, Remedy::set("library"), " or ", Remedy::set("exclude")])
-        })
+        (paths.len() > 1)
+            .then(|| Self::note(advice![roots, Setting::Library, " or ", Setting::Exclude]))
     }
 
     pub(crate) fn stand_in(user: &PartName, target: &PartName) -> Self {
@@ -132,9 +131,9 @@ impl Notice {
         );
         Self::note(advice![
             fact,
-            Remedy::set("name").to(used.to_path()),
+            Setting::Name.to(used.to_path()),
             " with ",
-            Remedy::set("force"),
+            Setting::Force,
             " replaces it"
         ])
     }

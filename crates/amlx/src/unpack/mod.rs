@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use account::Account;
 use amlx_fs::{clutter_in, is_version_control};
-use amlx_text::{Remedy, advice};
+use amlx_text::{Setting, advice};
 use destination::Destination;
 use opc::{Findings, Package, drain};
 use rayon::prelude::*;
@@ -285,11 +285,8 @@ impl<'a> Job<'a> {
         if self.options.keep_going || self.skipped.is_empty() {
             return Ok(());
         }
-        let reason = advice![
-            "nothing was unpacked; pass ",
-            Remedy::set("keep_going"),
-            " to get the sound parts"
-        ];
+        let reason =
+            advice!["nothing was unpacked; pass ", Setting::KeepGoing, " to get the sound parts"];
         Err(Refusal::Damaged.because(reason, self.skipped.clone().finish()))
     }
 

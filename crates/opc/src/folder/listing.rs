@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use amlx_fs::{Entry, Obstacle, Walk};
-use amlx_text::{Advice, Remedy, advice, quoted};
+use amlx_text::{Advice, Setting, advice, quoted};
 use rayon::prelude::*;
 
 use crate::identifiers::CONTENT_TYPES_ITEM;
@@ -50,7 +50,7 @@ impl Skipped {
     }
 
     fn reason_and_help(&self) -> (&'static str, Advice) {
-        let rename = || advice!["Rename it, or leave it out with ", Remedy::set("exclude"), "."];
+        let rename = || advice!["Rename it, or leave it out with ", Setting::Exclude, "."];
         match self.cause {
             Cause::Name(reason) => (reason, rename()),
             Cause::Obstacle(Obstacle::NotUnicode) => ("its name is not Unicode", rename()),
@@ -64,7 +64,7 @@ impl Skipped {
                 "it is a link that leads out of the base folder",
                 advice![
                     "Copy its target here, or set ",
-                    Remedy::set("base"),
+                    Setting::Base,
                     " to a folder that holds both."
                 ],
             ),

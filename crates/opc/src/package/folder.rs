@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Setting, advice, quoted};
 
 use super::{Package, Part, Standing};
 use crate::findings::Findings;
@@ -160,7 +160,7 @@ impl Unpacked {
                 );
                 let finding = Finding::new(rules::SKIPPED_FILE, message).with_help(advice![
                     "Name it with ",
-                    Remedy::set("include"),
+                    Setting::Include,
                     " to pack it."
                 ]);
                 package.tolerated.push(finding.in_part(&file.name));

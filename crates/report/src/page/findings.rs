@@ -1,6 +1,6 @@
 //! The findings of the report, grouped by rule.
 
-use amlx::{Excerpt, Finding, Remedy, Report, Rule, Severity};
+use amlx::{Excerpt, Finding, Operation, Remedy, Report, Rule, Setting, Severity};
 
 use super::prose::Prose;
 use crate::checked::{by_rule, counted_message, mender};
@@ -55,7 +55,10 @@ pub(super) fn groups(report: &Report, wording: Wording) -> Vec<Group> {
         let folded = first.split_off(SHOWN.min(all.len()));
         let beyond = (all.len() > KEPT).then(|| {
             let further = count(all.len() - KEPT, "further finding");
-            Prose::new(&format!("{} lists {further}.", wording(&Remedy::run_with("check", "all"))))
+            Prose::new(&format!(
+                "{} lists {further}.",
+                wording(&Operation::Check.with(Setting::All))
+            ))
         });
         let is_first = groups.last().is_none_or(|last| last.severity != severity);
         groups.push(Group {

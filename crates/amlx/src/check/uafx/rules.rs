@@ -1,5 +1,7 @@
 //! The rules of the profile `uafx`.
 
+use crate::{Operation, Setting};
+
 /// Every rule of the profile.
 pub(crate) const UAFX: &[crate::Rule] = TABLE;
 
@@ -12,7 +14,7 @@ opc::rule_table! {
     UAFX_MANIFEST = "uafx-manifest", Error, "OPC 10000-83, 7.3.2 and Annex J",
     what: "A descriptor has not exactly one manifest, or that breaks its schema.",
     why: "Tools know a descriptor and its version by the manifest. A missing namespace only warns, since the specification's example has none.",
-    fix: "Pack it again as a descriptor.", by: crate::Remedy::run_with("pack", "profile");
+    fix: "Pack it again as a descriptor.", by: Operation::Pack.with(Setting::Profile);
 
     UAFX_RELATIONSHIP = "uafx-relationship", Error, "OPC 10000-83, 7.3.3 to 7.3.5 and 7.5.2",
     what: "A file lacks the relationship for its sort, relationships do not lead to it from a root, or they form a cycle.",
@@ -27,7 +29,7 @@ opc::rule_table! {
     UAFX_SIGNATURE = "uafx-signature", Error, "OPC 10000-83, 7.8.1; OPC 10000-84, 5.4.3",
     what: "A descriptor is not signed, or a signature is not intact, has no time, leaves something out, lacks the certificate of an issuer, or uses an algorithm that is not allowed, in itself or in a certificate.",
     why: "Tools must refuse it. A chain of intermediates without its root only warns.",
-    fix: "Sign it with RSA of 2048 bits or more, or on P-256, P-384 or P-521, and with the whole chain.", by: crate::Remedy::run("sign");
+    fix: "Sign it with RSA of 2048 bits or more, or on P-256, P-384 or P-521, and with the whole chain.", by: Operation::Sign.remedy();
 
     UAFX_MODEL = "uafx-model", Warning, "OPC 10000-83, 5.4 and 7.4",
     what: "A root is not built on the FX libraries. It only warns, since those are known by their names alone.",

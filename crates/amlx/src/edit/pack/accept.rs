@@ -1,6 +1,6 @@
 //! When packing refuses what it is about to write.
 
-use amlx_text::{Remedy, advice};
+use amlx_text::{Setting, advice};
 
 use super::options::PackOptions;
 use crate::check::{has_damaged_container, has_damaged_document, verdict_of_references};
@@ -15,7 +15,7 @@ pub(super) fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
     if judged.findings.iter().any(is_undeclared) {
         let reason = advice![
             "a library that is used is not declared and so not packed, which ",
-            Remedy::set("require"),
+            Setting::Require,
             " rules out"
         ];
         return judged.refuse(Refusal::BelowRequired, reason);
@@ -35,7 +35,7 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
     if graph.is_foreign() && options.required.is_some() {
         let reason = advice![
             "it is an OPC package of another format, which has no verdict to meet ",
-            Remedy::set("require")
+            Setting::Require
         ];
         return judged.refuse(Refusal::BelowRequired, reason);
     }
@@ -54,18 +54,17 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
             .iter()
             .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
         {
-            reason =
-                advice![reason, Remedy::set("mend"), " to mend what has one right answer, or "];
+            reason = advice![reason, Setting::Mend, " to mend what has one right answer, or "];
         }
         return judged.refuse(
             Refusal::Damaged,
-            advice![reason, Remedy::set("allow_damaged"), " to pack it as it is"],
+            advice![reason, Setting::AllowDamaged, " to pack it as it is"],
         );
     }
     if !options.allow_missing && verdict_of_references(graph) == Verdict::Incomplete {
         let reason = advice![
             "the container would be incomplete; pass ",
-            Remedy::set("allow_missing"),
+            Setting::AllowMissing,
             " to pack it anyway"
         ];
         return judged.refuse(Refusal::Incomplete, reason);
@@ -75,7 +74,7 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
             "the container would be ",
             verdict.name(),
             ", which ",
-            Remedy::set("require"),
+            Setting::Require,
             " rules out"
         ];
         return judged.refuse(Refusal::BelowRequired, reason);

@@ -5,7 +5,7 @@ mod options;
 
 use accept::accept;
 use amlx_fs::real_path;
-use amlx_text::{Remedy, advice, quoted};
+use amlx_text::{Setting, advice, quoted};
 use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 use opc::signature::Signer;
 pub use options::PackOptions;
@@ -38,7 +38,7 @@ pub fn pack(
     {
         return Err(Error::NeedsOption(advice![
             "a descriptor takes ",
-            Remedy::set("key"),
+            Setting::Key,
             " to be signed, and cannot have the flat layout"
         ]));
     }

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use amlx_text::{Advice, Remedy, advice, quoted};
+use amlx_text::{Advice, Setting, advice, quoted};
 
 use super::certificate::CRITICAL_IN_CHAINS;
 use super::path::{self, fault_of_issuers};
@@ -29,7 +29,7 @@ impl Trust {
             return advice![
                 fault,
                 "; ",
-                Remedy::set("at"),
+                Setting::At,
                 " sets another time, such as that of signing"
             ];
         }

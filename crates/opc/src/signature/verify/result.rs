@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use amlx_text::{Advice, Remedy, advice};
+use amlx_text::{Advice, Setting, advice};
 
 use super::{Fault, LeftOut};
 use crate::PartName;
@@ -165,7 +165,7 @@ impl Verification {
         (!untrusted.is_empty() && !self.allows_unsigned_parts).then(|| {
             advice![
                 "trusted signers do not cover all of it; ",
-                Remedy::set("allow_unsigned_parts"),
+                Setting::AllowUnsignedParts,
                 " accepts that"
             ]
         })
