@@ -271,6 +271,55 @@ fn a_signature_has_to_hold_every_intermediate() {
 }
 
 #[test]
+fn a_certificate_that_hands_over_to_a_new_key_is_no_root() {
+    let sandbox = project();
+    let old = Party::authority("Root");
+    let new = Party { seed: "new", ..old.clone() };
+    let chain = [Party::signer("Works").issued_by(&new), new.issued_by(&old)];
+    sandbox.write("Works.pem", chain_pem(&chain));
+    sandbox.ok(&format!("pack p {FLAGS}")).says("up to its root");
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn an_issuer_that_cannot_be_verified_is_never_passed() {
+    let sandbox = project();
+    sandbox.ok(&format!("pack p {FLAGS}"));
+    let new_keys = [
+        ("true", "rsa:2048"),
+        ("other", "rsa:2048"),
+        ("curve", "ec -pkeyopt ec_paramgen_curve:P-256"),
+    ];
+    for (name, kind) in new_keys {
+        sandbox.openssl(&format!(
+            "req -x509 -newkey {kind} -nodes -subj /CN=Root -keyout {name}.key -out {name}.pem"
+        ));
+    }
+    sandbox.openssl("req -new -key Works.key -subj /CN=Works -out Works.csr");
+    let cases = [
+        ("keyid", "true", "warning", "`CN=Root` is not verified"),
+        ("keyid", "other true", "warning", "`CN=Root` is not verified"),
+        ("keyid", "other", "error", "lacks the certificate"),
+        ("none", "other", "warning", "`CN=Root` is not verified"),
+        ("none", "curve", "error", "lacks the certificate"),
+    ];
+    for (identifier, issuers, severity, says) in cases {
+        sandbox.write(
+            "own.cnf",
+            format!("keyUsage=digitalSignature\nauthorityKeyIdentifier={identifier}\n"),
+        );
+        sandbox.openssl("x509 -req -in Works.csr -CA true.pem -CAkey true.key -extfile own.cnf -sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:max -out own.pem");
+        let issuers: String =
+            issuers.split(' ').map(|name| sandbox.text(&format!("{name}.pem"))).collect();
+        sandbox.write("chain.pem", sandbox.text("own.pem") + &issuers);
+        sandbox.ok("sign p.amlx --drop-signatures --key Works.key --cert chain.pem");
+        let (found, messages) = of_profile(&sandbox, "p.amlx");
+        assert_eq!(found, format!("{severity} uafx-signature"));
+        assert!(messages.contains(says), "{messages}");
+    }
+}
+
+#[test]
 fn a_library_at_a_url_gets_an_external_relationship() {
     let sandbox = project();
     let url = "https://example.com/fx.aml";

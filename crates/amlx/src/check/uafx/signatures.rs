@@ -2,7 +2,7 @@
 
 use amlx_text::quoted;
 use opc::identifiers::ORIGIN_RELATIONSHIP;
-use opc::signature::{Hash, Integrity, KeyKind, Seal, VerifyOptions};
+use opc::signature::{Certificate, Hash, Integrity, KeyKind, Seal, VerifyOptions};
 use opc::{Findings, Package};
 
 use super::rules;
@@ -95,7 +95,7 @@ fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
     if let Some(issuer) = seal.signer.missing_issuer(&seal.others) {
         let fault = format!("lacks the certificate of the issuer {}", quoted(&issuer));
         faults.push((Severity::Error, fault));
-    } else if let Some(last) = chain.last().filter(|last| !last.is_self_issued()) {
+    } else if let Some(last) = chain.last().filter(|last| !may_be_root(last)) {
         let fault = format!(
             "does not hold the signer's chain up to its root: {} is missing",
             quoted(&last.issuer())
@@ -113,17 +113,48 @@ fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
             Some(KeyKind::Rsa(bits @ ..2048)) if is_issuer => {
                 report(Severity::Error, &format!("whose key of {bits} bits is not allowed"));
             }
-            None => report(Severity::Warning, "whose key is of an unknown sort"),
+            None => report(
+                Severity::Warning,
+                "whose key is not supported: it is neither RSA of 2048 to 8192 bits nor on P-256, P-384 or P-521",
+            ),
             _ => {}
         }
         // Nothing rests on the signature of a root on itself.
-        let is_root = is_issuer && certificate.is_self_issued();
+        let is_root = is_issuer && may_be_root(certificate);
         let severity = if is_root { Severity::Warning } else { Severity::Error };
         match certificate.method().map(|method| method.hash) {
+            Some(Hash::Sha1) if is_root => report(
+                severity,
+                "a root that has signed itself with SHA-1; some tools may refuse that",
+            ),
             Some(Hash::Sha1) => report(severity, "which is signed with SHA-1; that is not allowed"),
             None => report(severity, "which is signed with an algorithm that is not allowed"),
             Some(_) => {}
         }
+        let issuer = chain.get(index + 1).unwrap_or(certificate);
+        if certificate.is_issued_by(issuer).is_none() {
+            let fault = format!(
+                "whose issuer {} is not verified, since {}",
+                quoted(&issuer.subject()),
+                why_not_verified(certificate, issuer)
+            );
+            report(Severity::Warning, &fault);
+        }
     }
     faults
+}
+
+/// A certificate with which an authority hands over to a new key names itself as its issuer too, but is no root.
+fn may_be_root(certificate: &Certificate) -> bool {
+    certificate.is_issued_by(certificate) != Some(false)
+}
+
+fn why_not_verified(certificate: &Certificate, issuer: &Certificate) -> &'static str {
+    if issuer.key().is_none() {
+        return "the issuer's key is not supported";
+    }
+    if certificate.method().is_none() {
+        return "the algorithm is not supported";
+    }
+    "PSS with another salt length or mask than the digest has is not supported"
 }

@@ -2,6 +2,7 @@
 
 use sha2::digest::const_oid::ObjectIdentifier;
 use x509_cert::der::{AnyRef, Decode, Reader, SliceReader};
+use x509_cert::ext::pkix::{AuthorityKeyIdentifier, SubjectKeyIdentifier};
 use x509_cert::spki::{AlgorithmIdentifierOwned, AlgorithmIdentifierRef};
 
 use super::public_key::{Encoding, RSA_FOR_PSS};
@@ -27,11 +28,33 @@ impl Certificate {
         Some(Method { scheme, hash })
     }
 
-    /// Whether it names `issuer`, and that one's key has signed it. `None` if only the name can be told.
-    pub(super) fn is_issued_by(&self, issuer: &Self) -> Option<bool> {
+    /// Whether it names `issuer`, and that one's key has signed it. `None` if nothing speaks against that,
+    /// but the algorithm or the key is not supported, so that it cannot be verified. Nothing is said about trust.
+    pub fn is_issued_by(&self, issuer: &Self) -> Option<bool> {
         if !self.names_as_issuer(issuer) {
             return Some(false);
         }
+        let verdict = self.is_signed_by(issuer);
+        if verdict.is_none() && self.names_another_key_than(issuer) {
+            return Some(false);
+        }
+        verdict
+    }
+
+    /// By the sort of its signature, or by the identifier that it gives for its issuer's key.
+    fn names_another_key_than(&self, issuer: &Self) -> bool {
+        let needed = family_of(self.parsed.signature_algorithm().oid);
+        let offered = family_of(issuer.body().subject_public_key_info().algorithm.oid);
+        if needed.zip(offered).is_some_and(|(needed, offered)| needed != offered) {
+            return true;
+        }
+        let named = self.body().get_extension::<AuthorityKeyIdentifier>().ok().flatten();
+        let named = named.and_then(|(_, authority)| authority.key_identifier);
+        let own = issuer.body().get_extension::<SubjectKeyIdentifier>().ok().flatten();
+        named.zip(own).is_some_and(|(named, (_, own))| named != own.0)
+    }
+
+    fn is_signed_by(&self, issuer: &Self) -> Option<bool> {
         let method = self.method()?;
         let key = issuer.public_key()?;
         if self.has_unusual_pss() {
@@ -63,6 +86,14 @@ impl Certificate {
         let fields = AnyRef::from_der(self.der()).ok()?.value();
         SliceReader::new(fields).ok()?.tlv_bytes().ok()
     }
+}
+
+/// A sort of key and its signatures are numbered below one arc: RSA, ECDSA, and EdDSA.
+fn family_of(algorithm: ObjectIdentifier) -> Option<&'static str> {
+    let number = algorithm.to_string();
+    ["1.2.840.113549.1.1.", "1.2.840.10045.", "1.3.101."]
+        .into_iter()
+        .find(|arc| number.starts_with(arc))
 }
 
 /// The tag of the first parameter of PSS, which is left out for SHA-1 (RFC 4055, 3.1).
