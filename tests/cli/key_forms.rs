@@ -169,3 +169,22 @@ fn a_chain_of_openssl_is_trusted_unless_it_is_weak() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs openssl"]
+fn the_signing_key_is_left_out_wherever_it_lies_open() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/plant.aml", caex(""));
+    let pack = "pack p -f --key key.pem --cert cert.pem";
+    for kind in ["rsa:2048", "P-256"] {
+        sandbox.make_key(kind);
+        for flags in ["-keypbe NONE", "-keypbe NONE -certpbe NONE"] {
+            sandbox.openssl(&format!("pkcs12 -export -inkey key.pem -in cert.pem -passout pass:geheim {flags} -out p/copy.bin"));
+            sandbox.ok(pack).says("`copy.bin` is the signing key");
+        }
+    }
+    let other = sandbox.key_of("Other");
+    sandbox.ok(&format!("pack p -f {other}")).says("`copy.bin` holds a private key");
+    sandbox.write("p/copy.bin", sandbox.text("Other.key") + &sandbox.text("key.pem"));
+    sandbox.ok(pack).says("`copy.bin` is the signing key");
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use p12_keystore::Pkcs12Archive;
-use pkcs8::der::Decode;
+use pkcs8::der::{AnyRef, Decode, SliceReader};
 use pkcs8::{DecodePrivateKey, EncryptedPrivateKeyInfoRef, PrivateKeyInfoRef};
 use rsa::pkcs1::DecodeRsaPrivateKey;
 
@@ -81,8 +81,36 @@ impl Signer {
     }
 
     pub(super) fn fits_key_file(&self, file: &[u8]) -> bool {
-        read_key(file, None).is_ok_and(|(key, _)| key.public() == self.key.public())
+        let own = self.key.public();
+        open_keys(file).iter().any(|key| key.public() == own)
     }
+}
+
+/// Every key that can be taken from a file without a password, even if the file would not do for signing.
+fn open_keys(file: &[u8]) -> Vec<PrivateKey> {
+    let mut keys = Vec::from_iter(PrivateKey::from_der(file));
+    if is_pkcs12(file) {
+        keys.extend(plain_key_bags(file).filter_map(PrivateKey::from_der));
+        if let Ok(archive) = Pkcs12Archive::from_pkcs12(file, "") {
+            keys.extend(
+                archive.keys.iter().filter_map(|bag| PrivateKey::from_der(bag.key.as_der())),
+            );
+        }
+    } else if let Ok(blocks) = blocks(file) {
+        keys.extend(blocks.iter().filter_map(|block| PrivateKey::from_der(block.contents())));
+    }
+    keys
+}
+
+/// The identifier of a bag with a key that is not encrypted, 1.2.840.113549.1.12.10.1.1 (RFC 7292, 4.2.1).
+const PLAIN_KEY_BAG: &[u8] = &[6, 11, 0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 12, 10, 1, 1];
+
+/// These lie open in the file, whatever password guards its checksum or its certificates.
+fn plain_key_bags(file: &[u8]) -> impl Iterator<Item = &[u8]> {
+    memchr::memmem::find_iter(file, PLAIN_KEY_BAG).filter_map(|start| {
+        let mut reader = SliceReader::new(&file[start + PLAIN_KEY_BAG.len()..]).ok()?;
+        Some(AnyRef::decode(&mut reader).ok()?.value())
+    })
 }
 
 fn time_of_signing() -> Result<SystemTime> {
