@@ -323,3 +323,33 @@ fn names_in_old_string_types_are_printed_as_text() {
         verify_chain(&own, &own[0], "").exits(0).says("CN=Mühle");
     }
 }
+
+fn also_named(party: Party, sort: u8, name: &[u8]) -> Party {
+    Party { critical: Some((17, tagged(0x30, &[&tagged(sort, &[name])]))), ..party }
+}
+
+#[test]
+fn a_name_constraint_is_told_as_the_reason_across_a_new_key() {
+    const ADDRESS: u8 = 0x87;
+    let works = Party::signer("Works");
+    let new = Party { seed: "new", ..Party::authority("Root") };
+    let root = constrained("Root", PERMITTED, HOST, b"a.example");
+    let verify = |signer: Party, issuer: &Party, root: &Party| {
+        verify_chain(&[signer, issuer.clone(), root.clone()], root, "")
+    };
+    verify(also_named(works.clone(), HOST, b"a.example"), &new, &root).exits(0);
+    verify(also_named(works.clone(), HOST, b"b.example"), &new, &root)
+        .exits(1)
+        .says("rules out `b.example`");
+    verify(works.clone(), &also_named(new.clone(), HOST, b"b.example"), &root)
+        .exits(1)
+        .says("self-issued certificate with the name `b.example`")
+        .says("not supported");
+    verify(also_named(works.clone(), HOST, b"Line 4"), &Party::authority("Branch"), &root)
+        .exits(1)
+        .says("no valid host name");
+    let root = constrained("Root", EXCLUDED, ADDRESS, &[10, 0, 0, 0, 255, 0, 0, 0]);
+    verify(also_named(works, ADDRESS, &[10, 1, 2, 3]), &new, &root)
+        .exits(1)
+        .says("rules out `10.1.2.3`");
+}

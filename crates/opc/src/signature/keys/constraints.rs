@@ -7,7 +7,7 @@ use x509_cert::ext::pkix::name::GeneralName;
 use x509_cert::ext::pkix::{NameConstraints, SubjectAltName};
 
 use super::Certificate;
-use super::name::text_of;
+use super::name::{printed_alternative, text_of};
 
 const COMMON_NAME: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.5.4.3");
 const EMAIL_ADDRESS: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.9.1");
@@ -73,6 +73,42 @@ pub(super) fn unsupported(issuer: &Certificate, below: &[&Certificate]) -> Optio
         GeneralName::UniformResourceIdentifier(_) => Some(not_supported("URIs")),
         _ => Some(not_supported("other names")),
     })
+}
+
+/// The host or IP address among the alternative names of `below` that `issuer` rules out. webpki applies
+/// these constraints, and this only explains its refusal.
+pub(super) fn ruled_out(issuer: &Certificate, below: &Certificate) -> Option<String> {
+    let (_, constraints) = issuer.body().get_extension::<NameConstraints>().ok()??;
+    let refused = alternative_names(below).into_iter().find(|name| {
+        let [permitted, excluded] =
+            [&constraints.permitted_subtrees, &constraints.excluded_subtrees].map(|all| {
+                all.iter()
+                    .flatten()
+                    .filter_map(|subtree| has_name(&subtree.base, name))
+                    .collect::<Vec<bool>>()
+            });
+        excluded.contains(&true) || !(permitted.is_empty() || permitted.contains(&true))
+    })?;
+    printed_alternative(&refused)
+}
+
+/// `None` unless both are hosts, or both are IP addresses.
+fn has_name(base: &GeneralName, name: &GeneralName) -> Option<bool> {
+    match (base, name) {
+        (GeneralName::DnsName(base), GeneralName::DnsName(host)) => {
+            has_host(base.as_str(), host.as_str())
+        }
+        (GeneralName::IpAddress(base), GeneralName::IpAddress(address)) => {
+            let address = address.as_bytes();
+            let (network, mask) = base.as_bytes().split_at(base.as_bytes().len() / 2);
+            let mut bytes = address.iter().zip(network).zip(mask);
+            Some(
+                address.len() == network.len()
+                    && bytes.all(|((byte, network), mask)| (byte ^ network) & mask == 0),
+            )
+        }
+        _ => None,
+    }
 }
 
 fn not_supported(names: &str) -> String {

@@ -142,6 +142,25 @@ fn fault_as_issued(link: &Certificate, issuer: &Certificate) -> Option<String> {
     Some(format!("{feature}, which is not supported"))
 }
 
+/// A self-issued intermediate is free of name constraints (RFC 5280, 4.2.1.10), but not for webpki.
+fn fault_of_alternative_names(chain: &[&Certificate]) -> Option<String> {
+    let broken = first_fault(chain, |index, issuer| {
+        let below = chain[..index].iter().enumerate();
+        let mut bound = below.filter(|(place, link)| *place == 0 || !link.is_self_issued());
+        let name = bound.find_map(|(_, link)| constraints::ruled_out(issuer, link))?;
+        Some(format!("has a name constraint that rules out {}", quoted(&name)))
+    });
+    broken.or_else(|| {
+        first_fault(chain, |index, issuer| {
+            let name = chain[..index].iter().find_map(|link| constraints::ruled_out(issuer, link))?;
+            Some(format!(
+                "has a name constraint, and below it a self-issued certificate with the name {} outside of it, which is not supported",
+                quoted(&name)
+            ))
+        })
+    })
+}
+
 /// For a chain in which our own checks find nothing.
 fn fault_by_webpki(chain: &[&Certificate]) -> String {
     use webpki::Error::*;
@@ -154,7 +173,19 @@ fn fault_by_webpki(chain: &[&Certificate]) -> String {
         [signer, between @ .., root] => path::build(signer, between, root, start).err(),
         _ => None,
     };
+    // Where two issuers share a name, webpki also tries the wrong one, and that error hides the true one.
+    if matches!(error, Some(NameConstraintViolation | InvalidSignatureForPublicKey))
+        && let Some(fault) = fault_of_alternative_names(chain)
+    {
+        return fault;
+    }
     match error {
+        Some(InvalidSignatureForPublicKey) if chain.iter().rev().skip(1).any(|link| link.is_self_issued()) => {
+            "its chain has a self-issued certificate, and breaks a constraint or has a form that is not supported".to_owned()
+        }
+        Some(MalformedDnsIdentifier) => {
+            "its chain has a name constraint, and an alternative name that is no valid host name, such as one with a space".to_owned()
+        }
         Some(NameConstraintViolation) => {
             "its chain breaks a name constraint of an issuer".to_owned()
         }

@@ -1,7 +1,10 @@
 //! The distinguished names of certificates, in whichever type of string they are written.
 
+use std::net::IpAddr;
+
 use x509_cert::attr::AttributeTypeAndValue;
 use x509_cert::der::{Any, Tag, Tagged};
+use x509_cert::ext::pkix::name::GeneralName;
 use x509_cert::name::Name;
 
 /// `None` if the value is no string.
@@ -26,6 +29,24 @@ pub(super) fn text_of(value: &Any) -> Option<String> {
 /// As in `CN=Works,O=Example` (RFC 4514).
 pub(super) fn printed(name: &Name) -> String {
     printed_through(name, |text| text)
+}
+
+/// `None` if it is of a sort that has no usual spelling.
+pub(super) fn printed_alternative(name: &GeneralName) -> Option<String> {
+    match name {
+        GeneralName::Rfc822Name(text)
+        | GeneralName::DnsName(text)
+        | GeneralName::UniformResourceIdentifier(text) => {
+            Some(text.as_str().escape_default().to_string())
+        }
+        GeneralName::DirectoryName(name) => Some(printed(name)),
+        GeneralName::IpAddress(address) => {
+            let short = <[u8; 4]>::try_from(address.as_bytes()).map(IpAddr::from);
+            let long = <[u8; 16]>::try_from(address.as_bytes()).map(IpAddr::from);
+            Some(short.or(long).ok()?.to_string())
+        }
+        _ => None,
+    }
 }
 
 /// What two spellings of a name share: letter case, runs of spaces and the type of string do not
