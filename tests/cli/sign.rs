@@ -265,3 +265,21 @@ fn a_token_and_a_certificate_bundle_are_named_as_what_they_are() {
         sandbox.run(&format!("{command} pem.p7b")).exits(2).says("openssl pkcs7 -print_certs");
     }
 }
+
+#[test]
+fn a_whole_chain_is_judged_as_verify_would() {
+    let sandbox = Sandbox::with_cell();
+    let works = Party::signer("Works");
+    let sign = |branch: &Party, root: &Party| {
+        let chain = [works.issued_by(branch), branch.issued_by(root), root.certificate()];
+        sandbox.write("key.pem", works.key_pem() + &chain_pem(&chain));
+        sandbox.ok("sign cell.amlx -q -f -o b.amlx --key key.pem")
+    };
+    let branch = Party::authority("Branch");
+    let root = Party::authority("Root");
+    sign(&branch, &root).never_says("will not trust");
+    sign(&branch, &Party { most_authorities_below: Some(0), ..root.clone() })
+        .says("will not trust the signer: its issuer `CN=Root` allows fewer authorities");
+    sign(&Party { critical: Some((54, vec![2, 1, 0])), ..branch }, &root)
+        .says("`inhibitAnyPolicy`, which is not supported");
+}

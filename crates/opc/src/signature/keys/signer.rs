@@ -9,7 +9,7 @@ use p256::ecdsa::signature::hazmat::PrehashSigner;
 use sha2::{Sha256, Sha512};
 use x509_cert::der::DateTime;
 
-use super::{Certificate, KeyKind, MOST_CERTIFICATES, Method, Scheme};
+use super::{Certificate, KeyKind, MOST_CERTIFICATES, Method, Presented, Scheme, Trust};
 use crate::signature::Hash;
 use crate::{Content, Error, Result};
 
@@ -93,6 +93,9 @@ impl Signer {
     pub fn caveats(&self, time: SystemTime) -> Vec<String> {
         let mut all: Vec<String> = self.caveat(time).into_iter().collect();
         all.extend(self.caveat_of_issuers(time));
+        if all.is_empty() {
+            all.extend(self.caveat_of_whole_chain(time));
+        }
         if self.method().scheme == Scheme::Ecdsa {
             all.push(
                 "the signature uses ECDSA, so tools built on .NET will fail to verify the package, even beside \
@@ -126,6 +129,20 @@ impl Signer {
         Some(format!(
             "the certificate of the issuer {} is missing, so a receiver who trusts only an authority above it will refuse the signature; give the whole chain",
             quoted(&own.missing_issuer(&others)?)
+        ))
+    }
+
+    /// What verifying would say to a receiver who trusts the root, if the chain reaches one.
+    fn caveat_of_whole_chain(&self, time: SystemTime) -> Option<String> {
+        let (own, others) = self.chain.split_first()?;
+        if own.is_self_signed() || !own.chain(others).last()?.is_self_signed() {
+            return None;
+        }
+        let roots = others.iter().filter(|other| other.is_self_signed()).cloned().collect();
+        let presented = Presented { signer: own.clone(), others: others.to_vec(), has_more: false };
+        let reason = Trust::new(roots, time).judge(&presented).err()?;
+        Some(format!(
+            "a receiver with amlx who trusts the root of this chain will not trust the signer: {reason}"
         ))
     }
 
