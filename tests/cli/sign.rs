@@ -283,3 +283,18 @@ fn a_whole_chain_is_judged_as_verify_would() {
     sign(&Party { critical: Some((54, vec![2, 1, 0])), ..branch }, &root)
         .says("`inhibitAnyPolicy`, which is not supported");
 }
+
+#[test]
+fn every_copy_of_the_key_that_is_left_out_is_named() {
+    let sandbox = Sandbox::new();
+    let flags = sandbox.key_of("Works");
+    sandbox.write("p/plant.aml", caex(""));
+    for number in 1..=6 {
+        sandbox.write(format!("p/{number}.key"), sandbox.text("Works.key"));
+    }
+    sandbox
+        .ok(&format!("pack p -q {flags}"))
+        .says("`5.key`, `6.key` hold the signing key")
+        .never_says("more of this rule");
+    sandbox.ok("check p.amlx").never_says("private-key");
+}

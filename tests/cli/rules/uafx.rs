@@ -346,7 +346,9 @@ fn signing_warns_if_a_change_has_spoilt_a_descriptor() {
         sandbox.ok(&format!("pack p -f {FLAGS}"));
         sandbox.ok(sign).never_says("descriptor");
         sandbox.ok(&format!("{change} --drop-signatures"));
-        sandbox.ok(sign).says("no valid OPC UA FX descriptor");
+        sandbox.ok(sign).says("no valid OPC UA FX descriptor").says("--drop-signatures");
         sandbox.run("check p.amlx --profile uafx").exits(1);
     }
+    sandbox.ok("unpack p.amlx -o again");
+    sandbox.ok(&format!("pack again --drop-signatures {FLAGS}"));
 }

@@ -117,6 +117,8 @@ fn about_descriptor(graph: &Graph) -> Result<Option<Notice>> {
         Operation::Check.with(Setting::Profile).to("uafx"),
         " tells all, and ",
         Operation::Pack.with(Setting::Profile).to("uafx"),
+        " with ",
+        Setting::DropSignatures,
         " makes one of the unpacked folder"
     ])))
 }

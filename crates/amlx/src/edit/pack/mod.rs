@@ -104,22 +104,31 @@ fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Resul
     Ok(findings)
 }
 
+/// One finding names them all, since no later check of the container can tell what was left out.
 fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding>> {
-    let mut findings = Vec::new();
-    for id in prepare_for(signer, editor)? {
-        let name = &editor.graph()[id].name;
-        let message = format!(
-            "{} is the signing key or its password, and is left out",
-            quoted(&name.to_path())
-        );
-        findings.push(
-            Finding::new(rules::PRIVATE_KEY, message)
-                .with_help("Keep it outside the project.")
-                .in_part(name),
-        );
+    let secrets = prepare_for(signer, editor)?;
+    let mut paths: Vec<String> =
+        secrets.iter().map(|&id| quoted(&editor.graph()[id].name.to_path())).collect();
+    paths.sort();
+    let paths = paths.join(", ");
+    let finding = match secrets[..] {
+        [] => return Ok(Vec::new()),
+        [id] => Finding::new(
+            rules::PRIVATE_KEY,
+            format!("{paths} is the signing key or its password, and is left out"),
+        )
+        .with_help("Keep it outside the project.")
+        .in_part(&editor.graph()[id].name),
+        _ => Finding::new(
+            rules::PRIVATE_KEY,
+            format!("{paths} hold the signing key or its password, and are left out"),
+        )
+        .with_help("Keep them outside the project."),
+    };
+    for id in secrets {
         editor.remove(id, "it is secret");
     }
-    Ok(findings)
+    Ok(vec![finding])
 }
 
 /// An earlier manifest gives way. And a device's model is mostly classes without an instance hierarchy,
