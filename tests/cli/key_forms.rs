@@ -188,3 +188,12 @@ fn the_signing_key_is_left_out_wherever_it_lies_open() {
     sandbox.write("p/copy.bin", sandbox.text("Other.key") + &sandbox.text("key.pem"));
     sandbox.ok(pack).says("`copy.bin` is the signing key");
 }
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_signer_without_a_subject_is_shown_by_its_alternative_name() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.openssl("req -x509 -newkey rsa:2048 -nodes -subj / -addext subjectAltName=critical,email:boss@example.com -keyout key.pem -out cert.pem");
+    sandbox.ok("sign cell.amlx --key key.pem --cert cert.pem");
+    sandbox.ok("verify cell.amlx --trust cert.pem").says("boss@example.com");
+}

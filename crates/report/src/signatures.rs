@@ -91,7 +91,7 @@ fn signer(seal: &Seal) -> Vec<String> {
     let issuer =
         if certificate.is_self_issued() { "itself".to_owned() } else { certificate.issuer() };
     vec![
-        format!("{}{claim}", certificate.subject()),
+        format!("{}{claim}", certificate.holder()),
         format!("issued by {issuer}, valid until {}", certificate.not_after()),
         format!("SHA-256 {}", certificate.fingerprint()),
     ]

@@ -11,7 +11,7 @@ use x509_cert::ext::pkix::{BasicConstraints, ExtendedKeyUsage, KeyUsage};
 
 use super::pem_text::{blocks, refuse_pkcs7};
 use super::public_key::{PublicKey, RSA_FOR_PSS};
-use super::{KeyKind, name};
+use super::{KeyKind, constraints, name};
 use crate::signature::Hash;
 use crate::{Error, Result};
 
@@ -98,6 +98,19 @@ impl Certificate {
     /// Whose it claims to be, as in `CN=Works,O=Example`.
     pub fn subject(&self) -> String {
         name::printed(self.body().subject())
+    }
+
+    /// Its [`subject`](Self::subject), or its first alternative name if the subject is empty.
+    pub fn holder(&self) -> String {
+        let subject = self.subject();
+        if !subject.is_empty() {
+            return subject;
+        }
+        let alternatives = constraints::alternative_names(self);
+        alternatives
+            .iter()
+            .find_map(name::printed_alternative)
+            .unwrap_or_else(|| "(no name)".to_owned())
     }
 
     /// Who claims to have issued it.

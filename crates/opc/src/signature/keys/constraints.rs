@@ -178,7 +178,7 @@ fn in_subject(certificate: &Certificate, sort: ObjectIdentifier) -> Vec<String> 
     attributes.map(|attribute| text_of(&attribute.value).unwrap_or_default()).collect()
 }
 
-fn alternative_names(certificate: &Certificate) -> Vec<GeneralName> {
+pub(super) fn alternative_names(certificate: &Certificate) -> Vec<GeneralName> {
     let extension = certificate.body().get_extension::<SubjectAltName>().ok().flatten();
     extension.map(|(_, names)| names.0).unwrap_or_default()
 }
