@@ -164,7 +164,7 @@ fn the_signing_key_is_never_packed_and_any_other_is_warned_of() {
     let flags = "--key Works.key --cert Works.pem --password-file p/password";
     sandbox
         .ok(&format!("pack p {flags}"))
-        .says("`copy of key.txt` is the signing key")
+        .says("`copy of key.txt`, `password` hold the signing key")
         .says("`other.pem.bak` holds a private key")
         .never_says("public.pem");
     let names = sandbox.archive("p.amlx").names().join(" ");

@@ -107,24 +107,17 @@ fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Resul
 /// One finding names them all, since no later check of the container can tell what was left out.
 fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding>> {
     let secrets = prepare_for(signer, editor)?;
-    let mut paths: Vec<String> =
-        secrets.iter().map(|&id| quoted(&editor.graph()[id].name.to_path())).collect();
-    paths.sort();
-    let paths = paths.join(", ");
-    let finding = match secrets[..] {
-        [] => return Ok(Vec::new()),
-        [id] => Finding::new(
-            rules::PRIVATE_KEY,
-            format!("{paths} is the signing key or its password, and is left out"),
-        )
-        .with_help("Keep it outside the project.")
-        .in_part(&editor.graph()[id].name),
-        _ => Finding::new(
-            rules::PRIVATE_KEY,
-            format!("{paths} hold the signing key or its password, and are left out"),
-        )
-        .with_help("Keep them outside the project."),
+    let mut names: Vec<_> = secrets.iter().map(|&id| &editor.graph()[id].name).collect();
+    names.sort();
+    let Some(&first) = names.first() else { return Ok(Vec::new()) };
+    let paths: Vec<String> = names.iter().map(|name| quoted(&name.to_path())).collect();
+    let message = match &paths[..] {
+        [path] => format!("{path} is the signing key or its password, and is left out"),
+        _ => format!("{} hold the signing key or its password, and are left out", paths.join(", ")),
     };
+    let finding = Finding::new(rules::PRIVATE_KEY, message)
+        .with_help("Keep the key and its password outside the project.")
+        .in_part(first);
     for id in secrets {
         editor.remove(id, "it is secret");
     }
