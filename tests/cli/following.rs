@@ -282,3 +282,23 @@ fn a_link_finds_an_interface_in_a_document_that_has_no_links() {
 fn within(elements: &str) -> String {
     format!(r#"<InstanceHierarchy Name="Hall">{elements}</InstanceHierarchy>"#)
 }
+
+#[test]
+fn an_attribute_has_the_type_of_the_one_that_it_overrides() {
+    let library = r#"<SystemUnitClassLib Name="S"><Version>1</Version><SystemUnitClass Name="Drive">
+        <Attribute Name="Sheet" RefAttributeType="AutomationMLBaseAttributeTypeLib/refURI"/></SystemUnitClass>
+        <SystemUnitClass Name="Motor" RefBaseClassPath="S/Drive"/></SystemUnitClassLib>"#;
+    let plant = format!(
+        r#"<InstanceHierarchy Name="H"><InternalElement Name="M" RefBaseSystemUnitPath="L@S/Motor">{}
+        <InternalElement Name="Other">{}</InternalElement></InternalElement></InstanceHierarchy>"#,
+        attribute("Sheet", "own.pdf"),
+        attribute("Sheet", "2 mm steel")
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write("l.aml", caex(library));
+    sandbox.write("p.aml", caex(&(include("l.aml", "L") + &plant)));
+    sandbox.run("pack p.aml").exits(1).says("own.pdf").never_says("steel`");
+    sandbox.write("own.pdf", "%PDF");
+    sandbox.ok("pack p.aml");
+    sandbox.ok("tree p.amlx").says("own.pdf  (inside)");
+}

@@ -8,7 +8,10 @@ use super::Graph;
 use super::classes::{Class, Scope, segments};
 use super::libraries::{is_base_class, is_base_library, is_published_library};
 use crate::naming::names::PartId;
-use crate::scan::caex::{ClassKind, ClassUse, Classes, is_guid};
+use crate::scan::caex::{ClassKind, ClassUse, Classes, inherited_uri_key, is_guid};
+
+/// No real line of inheritance is nearly as long. One that is counts as unknown.
+pub(crate) const LONGEST_LINE: usize = 64;
 
 /// What a class path, or the lack of one, leads to.
 #[derive(Clone, Copy)]
@@ -21,6 +24,8 @@ pub(crate) enum Base<'a> {
 
 pub(crate) struct Inheritance<'a> {
     scopes: HashMap<PartId, Scope<'a>>,
+    /// Whether any class has an attribute that is a reference by its type alone. Few have.
+    has_uri_attributes: bool,
     /// The answers so far, since thousands of objects share a class and a line may be as long as a file allows.
     known: Mutex<HashMap<(Class, &'static str), Option<bool>>>,
 }
@@ -28,7 +33,10 @@ pub(crate) struct Inheritance<'a> {
 impl<'a> Inheritance<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         let scopes = graph.live().filter_map(|(id, _)| Some((id, Scope::of(graph, id)?)));
-        Self { scopes: scopes.collect(), known: Mutex::default() }
+        let scopes: HashMap<PartId, Scope> = scopes.collect();
+        let has_uri_attributes =
+            scopes.values().any(|scope| scope.caex.classes.has_uri_attributes());
+        Self { scopes, has_uri_attributes, known: Mutex::default() }
     }
 
     /// The class that a path in a document names.
@@ -100,7 +108,8 @@ impl<'a> Inheritance<'a> {
     }
 
     /// The paths to attribute types derived from `refURI` that a document uses, sorted. Those that end
-    /// in `/refURI` are left out, since a scan knows them by that.
+    /// in `/refURI` are left out, since a scan knows them by that. The attributes that have such a type from
+    /// their class are among them, by their [keys](inherited_uri_key).
     pub fn uri_types_in(&self, document: PartId) -> Vec<Box<str>> {
         let Some(classes) = self.classes_in(document) else { return Vec::new() };
         let mut paths: Vec<Box<str>> = Vec::new();
@@ -116,8 +125,28 @@ impl<'a> Inheritance<'a> {
                 paths.push(path.into());
             }
         }
+        if self.has_uri_attributes {
+            paths.extend(self.inherited_uri_attributes(document, classes));
+        }
         paths.sort();
+        paths.dedup();
         paths
+    }
+
+    /// An attribute that overrides one of its class need not repeat the type.
+    fn inherited_uri_attributes(&self, document: PartId, classes: &Classes) -> Vec<Box<str>> {
+        let mut keys = Vec::new();
+        for class_use in &classes.uses {
+            for (part, class) in
+                self.line_from(self.named_by(document, class_use)).take(LONGEST_LINE)
+            {
+                let Some(definitions) = self.classes_in(part) else { continue };
+                for name in &definitions.get(class).uri_attributes {
+                    keys.push(inherited_uri_key(classes.path(class_use), name));
+                }
+            }
+        }
+        keys
     }
 
     /// Whether a document has attributes that a library which is not there could make references.

@@ -2,12 +2,9 @@
 
 use super::{Object, Plant, Sort};
 use crate::graph::classes::{Class, segments};
-use crate::graph::inheritance::{Base, Inheritance};
+use crate::graph::inheritance::{Base, Inheritance, LONGEST_LINE};
 use crate::graph::libraries::{is_base_library, is_published_library};
 use crate::scan::caex::ClassKind;
-
-/// No real line of inheritance is nearly as long. One that is counts as unknown.
-const LONGEST_LINE: usize = 64;
 
 /// How a line of inheritance ends.
 #[derive(Clone, Copy)]

@@ -37,26 +37,55 @@ pub(super) struct Known {
     /// For an `AssociatedExternalValue`: where it starts, and the known attributes within it.
     pub position: Option<Position>,
     pub nested: Vec<Known>,
+    /// The name of a `refURI` that is one by its type alone.
+    pub typed_name: Option<Box<str>>,
 }
 
 #[derive(Default)]
 pub(super) struct Attributes {
     open: Vec<Known>,
+    /// For each depth, the class path of the open element. It is kept only if there are `uri_types`.
+    class_paths: Vec<String>,
+}
+
+/// How the `uri_types` of a scan name an attribute that has its type from the class of its owner.
+pub(crate) fn inherited_uri_key(class_path: &str, attribute: &str) -> Box<str> {
+    // No XML text can hold a zero.
+    format!("{class_path}\0{attribute}").into()
 }
 
 impl Attributes {
+    /// Whether the element is an attribute to which the class of its parent gives the type `refURI`.
+    fn inherits_uri_type(&mut self, depth: usize, tag: &Tag, uri_types: &[Box<str>]) -> bool {
+        self.class_paths.resize(depth, String::new());
+        let is_inherited = match (self.class_paths.last(), tag.name) {
+            (Some(class_path), Some(name)) if tag.class_path.is_none() => {
+                uri_types.binary_search(&inherited_uri_key(class_path, &name.value())).is_ok()
+            }
+            _ => false,
+        };
+        let own_path = tag.class_path.map(|path| path.value().trim().to_owned());
+        self.class_paths.push(own_path.unwrap_or_default());
+        is_inherited
+    }
+
     #[inline]
     pub fn start(&mut self, reader: &Reader, tag: &Tag, uri_types: &[Box<str>]) {
+        let is_inherited =
+            !uri_types.is_empty() && self.inherits_uri_type(reader.depth(), tag, uri_types);
         if tag.element != Element::Attribute {
             return;
         }
         let named =
             |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         let by_name = tag.name.and_then(|name| named(&name.value()));
-        if by_name.is_none() && tag.class_path.is_none() && !tag.holds_uri {
+        if by_name.is_none() && tag.class_path.is_none() && !tag.holds_uri && !is_inherited {
             return;
         }
         let by_type = || {
+            if is_inherited {
+                return named("refURI");
+            }
             let path = tag.class_path?.value();
             let is_derived = uri_types.binary_search_by(|known| (**known).cmp(path.trim())).is_ok();
             named(if is_derived {
@@ -68,7 +97,13 @@ impl Attributes {
         let found = [by_name, by_type()].into_iter().flatten().map(|&(_, meaning)| meaning).min();
         if let Some(meaning) = found.or(tag.holds_uri.then_some(Meaning::OtherUri)) {
             let position = (meaning == Meaning::AssociatedValue).then(|| reader.position());
+            let is_uri_by_type = meaning == Meaning::RefUri && by_name.is_none() && !is_inherited;
+            let typed_name = match tag.name {
+                Some(name) if is_uri_by_type => Some(name.value().into()),
+                _ => None,
+            };
             self.open.push(Known {
+                typed_name,
                 meaning,
                 depth: reader.depth(),
                 value: None,

@@ -40,6 +40,8 @@ pub(crate) struct Class {
     /// The index of the use that names its base class.
     pub base: Option<u32>,
     pub has_mime_type: bool,
+    /// The names of its own attributes that are references by their type, and not by their name.
+    pub uri_attributes: Vec<Box<str>>,
 }
 
 /// One class path, however often it is used.
@@ -101,6 +103,19 @@ impl Classes {
         self.all[class as usize].has_mime_type = true;
     }
 
+    /// Notes an attribute that is a reference by its type, if it stands directly in a class. `depth` is that of its parent.
+    pub(super) fn note_uri_attribute(&mut self, name: &str, depth: usize) {
+        if let Some(&(opened_at, class)) = self.open.last()
+            && opened_at == depth
+        {
+            self.all[class as usize].uri_attributes.push(name.into());
+        }
+    }
+
+    pub fn has_uri_attributes(&self) -> bool {
+        self.all.iter().any(|class| !class.uri_attributes.is_empty())
+    }
+
     #[inline]
     pub(super) fn start(
         &mut self,
@@ -150,7 +165,14 @@ impl Classes {
         }
         // Twins are merged, so that their classes are found and the fault is reported once.
         let class = *self.children.entry((kind, parent, name)).or_insert_with(|| {
-            self.all.push(Class { name, kind, parent, base, has_mime_type: false });
+            self.all.push(Class {
+                name,
+                kind,
+                parent,
+                base,
+                has_mime_type: false,
+                uri_attributes: Vec::new(),
+            });
             self.all.len() as ClassId - 1
         });
         self.open.push((reader.depth(), class));

@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use amlx_xml::{Event, Reader, XmlResult};
+pub(crate) use attributes::inherited_uri_key;
 use attributes::{Attributes, Known, Meaning};
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 use element::{Element, Tag};
@@ -171,6 +172,9 @@ impl Pass<'_, '_> {
         let attribute = self.attributes.end(depth, self.document);
         self.interface = self.interface.filter(|&(opened_at, _)| opened_at <= depth);
         if let Some(attribute) = &attribute {
+            if let Some(name) = &attribute.typed_name {
+                caex.classes.note_uri_attribute(name, depth);
+            }
             caex.note(attribute, self.interface.map(|(_, class_use)| class_use));
         }
         if let Some(schema) = &mut self.schema {
