@@ -260,3 +260,18 @@ fn a_material_library_of_any_name_brings_its_own_texture() {
         assert!(archive.text("geo/m.mat").contains("map_Kd t-2.png"));
     }
 }
+
+#[test]
+fn a_texture_that_is_found_away_from_its_found_mesh_is_told() {
+    let sandbox = project(&["b.dae"]);
+    sandbox.write("s/kuka/b.dae", collada(&image("paint.png")));
+    sandbox.write("s/abb/paint.png", "of another vendor");
+    sandbox.ok("pack p/p.aml --search s -q").says("now uses `/paint.png`");
+}
+
+#[test]
+fn an_old_state_of_one_part_does_not_stand_in_for_its_missing_namesake() {
+    let sandbox = project(&["abb/t.png"]);
+    sandbox.write("s/old/geo/t.png", "own, of last week");
+    sandbox.run("pack p/p.aml --search s").exits(1).says("abb/t.png");
+}

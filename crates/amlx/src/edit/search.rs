@@ -82,6 +82,7 @@ impl Search {
         }
         let mut stand_ins: HashMap<PartName, PartId> = HashMap::new();
         let mut known = 0;
+        let missed_at_first = wanted(editor.graph());
         while known < editor.graph().nodes().len() {
             known = editor.graph().nodes().len();
             let mut files = BTreeMap::new();
@@ -97,7 +98,7 @@ impl Search {
                     .map(|(&index, name)| (&self.files[index], name))
                     .collect();
                 if !found.is_empty() {
-                    take_from(&self.files[folder.clone()], &found, editor)?;
+                    take_from(&self.files[folder.clone()], &found, &missed_at_first, editor)?;
                 }
             }
         }
@@ -136,7 +137,9 @@ impl Search {
             let candidates = namesakes.get(&file_name).filter(|_| at_path.is_none() || is_in_base);
             if let Some(id) = same_part(graph, file, candidates.map_or(&[], Vec::as_slice))? {
                 all.push((name, Found::Part(id)));
-            } else if at_path.is_some() || graph.names().get(&file.name).is_none() {
+            } else if at_path.is_some()
+                || !is_state_of_a_part(graph, file, namesakes.get(&file_name))
+            {
                 all.push((name, Found::File(index)));
             }
         }
@@ -156,7 +159,12 @@ fn real_folder(folder: &Path) -> Result<PathBuf> {
 }
 
 /// Takes in the `found` files of one searched folder, each under its new name.
-fn take_from(folder: &[Listed], found: &[(&Listed, &PartName)], editor: &mut Editor) -> Result<()> {
+fn take_from(
+    folder: &[Listed],
+    found: &[(&Listed, &PartName)],
+    missed_at_first: &BTreeSet<PartName>,
+    editor: &mut Editor,
+) -> Result<()> {
     let graph = editor.loader().load_found(folder, found)?;
     if is_unreadable(&graph) {
         let reason = "nothing was written: the files that were found cannot go into one container";
@@ -172,8 +180,14 @@ fn take_from(folder: &[Listed], found: &[(&Listed, &PartName)], editor: &mut Edi
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
     let taken = editor.take_in(nodes, &origins, OnClash::Rename, &[])?;
-    editor
-        .close_gaps(&taken.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect());
+    // What a found file lacks was not beside it. A file that has only the name of that is a guess, and is told.
+    let mut certain = HashSet::new();
+    for (taken, (file, name)) in taken.iter().zip(found) {
+        if missed_at_first.contains(name) || file.name.folded() == name.folded() {
+            certain.insert(taken.id);
+        }
+    }
+    editor.close_gaps(&certain);
     editor.loader().explore()
 }
 
@@ -187,6 +201,16 @@ fn wanted(graph: &Graph) -> BTreeSet<PartName> {
         graph.names().get(name).is_none() && !graph.surroundings().withheld.contains_key(name)
     });
     wanted
+}
+
+/// Whether the file's path ends in that of a part, as `backup/kuka/base.stl` does in `kuka/base.stl`.
+/// It is then another state of that part, and not the missing file of the same name.
+fn is_state_of_a_part(graph: &Graph, file: &Listed, namesakes: Option<&Vec<PartId>>) -> bool {
+    let path = file.name.folded();
+    namesakes.into_iter().flatten().any(|&id| {
+        let part = &graph[id].name;
+        path == part.folded() || (part.folder() != "/" && path.ends_with(&part.folded()))
+    })
 }
 
 /// The one of `candidates` that has the file's bytes.
