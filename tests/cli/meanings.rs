@@ -275,3 +275,12 @@ fn an_old_state_of_one_part_does_not_stand_in_for_its_missing_namesake() {
     sandbox.write("s/old/geo/t.png", "own, of last week");
     sandbox.run("pack p/p.aml --search s").exits(1).says("abb/t.png");
 }
+
+#[test]
+fn a_space_in_the_new_name_of_a_material_library_is_told() {
+    let sandbox = project(&["m.obj"]);
+    sandbox.write("p/m.obj", "mtllib m.mtl\n");
+    sandbox.write("p/m.mtl", "newmtl steel\n");
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("move p.amlx m.mtl my%20m.mtl -q").says("fail on a space");
+}

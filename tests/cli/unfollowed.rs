@@ -129,3 +129,16 @@ fn the_error_answer_of_a_server_is_no_mesh() {
         }
     }
 }
+
+#[test]
+fn an_edit_that_breaks_a_possible_reference_says_so() {
+    let sandbox = Sandbox::new();
+    let sheet = r#"<Attribute Name="Sheet" AttributeDataType="xs:anyURI"><Value>d/a.pdf</Value></Attribute>"#;
+    sandbox.write("p/p.aml", caex(&hierarchy(sheet)));
+    sandbox.write("p/d/a.pdf", "%PDF");
+    sandbox.ok("pack p");
+    for edit in ["move p.amlx d docs", "move p.amlx p.aml v/p.aml", "remove p.amlx d/a.pdf"] {
+        sandbox.ok(&format!("{edit} -n -q")).says("`d/a.pdf` in `/");
+    }
+    sandbox.ok("move p.amlx p.aml q.aml -n").never_says("warning");
+}

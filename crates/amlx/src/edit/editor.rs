@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use amlx_text::{Operation, Setting, advice};
 use opc::rules::{BROKEN_PIECES, HEADER_MISMATCH};
 
+use super::possible_references::PossibleReferences;
 use crate::check::{Judge, UNREADABLE};
 use crate::graph::{Graph, Node};
 use crate::load::Loader;
@@ -18,11 +19,14 @@ pub(crate) struct Editor {
     loader: Loader,
     changes: Vec<Change>,
     notices: Vec<Notice>,
+    /// Where the attributes of the type `xs:anyURI` led before the edit.
+    possible_references: PossibleReferences,
 }
 
 impl Editor {
     pub fn new(loader: Loader) -> Self {
-        Self { loader, changes: Vec::new(), notices: Vec::new() }
+        let possible_references = PossibleReferences::of(loader.graph());
+        Self { loader, changes: Vec::new(), notices: Vec::new(), possible_references }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -45,6 +49,7 @@ impl Editor {
     pub fn finish(mut self) -> (Loader, Vec<Change>, Vec<Notice>) {
         if self.graph().is_rearranged() {
             self.close_gaps(&HashSet::new());
+            self.notices.extend(self.possible_references.broken_in(self.loader.graph()));
         }
         self.notices.extend(self.loader.notices());
         self.notices.dedup();

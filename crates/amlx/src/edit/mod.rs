@@ -7,6 +7,7 @@ mod intake;
 mod meanings;
 mod mend;
 pub(crate) mod pack;
+mod possible_references;
 mod rearrange;
 mod relink;
 mod repair;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use amlx_text::{Setting, advice};
+use amlx_text::{Setting, advice, quoted};
 use opc::Findings;
 
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
@@ -174,6 +174,7 @@ pub fn rename(
     }
     editor.notify(unknown_references(editor.graph(), &renames));
     editor.notify(no_longer_followed(editor.graph(), &renames));
+    editor.notify(unclear_in_plain_text(editor.graph(), &renames));
     editor.supersede(&successors)?;
     editor.rename(&renames);
     // Giving one file the very name that is missing is a way to mend that. Any other move may only hit it by chance.
@@ -217,6 +218,23 @@ fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
                 "{} names other files; under the name {} they are no longer followed, checked or rewritten",
                 node.name.quoted(),
                 new_name.quoted()
+            )));
+        }
+    }
+    notices
+}
+
+/// OBJ has no way to escape a space or a `#`, and its readers differ in how they take them.
+fn unclear_in_plain_text(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
+    let plain_texts = graph.live().filter(|(_, node)| node.syntax() == Syntax::Paths);
+    let named: HashSet<PartId> = plain_texts.flat_map(|(_, node)| node.targets()).collect();
+    let is_unclear = |name: &PartName| name.to_path().contains([' ', '#']);
+    let mut notices = Vec::new();
+    for (id, new_name) in renames {
+        if named.contains(id) && is_unclear(new_name) && !is_unclear(&graph[*id].name) {
+            notices.push(Notice::warning(format!(
+                "an OBJ or MTL file names {}; some readers of these formats fail on a space or a # in a path",
+                quoted(&new_name.to_path())
             )));
         }
     }

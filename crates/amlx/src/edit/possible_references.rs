@@ -1,0 +1,48 @@
+//! Attributes of the type `xs:anyURI` that name parts. They are never rewritten, so an edit that breaks one says so.
+
+use amlx_text::quoted;
+
+use crate::Notice;
+use crate::graph::Graph;
+use crate::naming::names::PartId;
+
+struct PossibleReference {
+    document: PartId,
+    value: String,
+    target: PartId,
+}
+
+pub(super) struct PossibleReferences(Vec<PossibleReference>);
+
+impl PossibleReferences {
+    pub fn of(graph: &Graph) -> Self {
+        let mut all = Vec::new();
+        for (document, node) in graph.live() {
+            let Some(caex) = node.caex() else { continue };
+            for value in caex.other_uris.keys() {
+                if let Some(target) = graph.resolve_known(&node.name, value).file() {
+                    all.push(PossibleReference { document, value: value.clone(), target });
+                }
+            }
+        }
+        Self(all)
+    }
+
+    /// A warning for each that no longer leads to its part in the edited graph.
+    pub fn broken_in(&self, graph: &Graph) -> Vec<Notice> {
+        let mut notices = Vec::new();
+        for PossibleReference { document, value, target } in &self.0 {
+            let node = &graph[*document];
+            let is_still_there = !node.is_removed
+                && node.caex().is_some_and(|caex| caex.other_uris.contains_key(value));
+            if is_still_there && graph.resolve_known(&node.name, value).file() != Some(*target) {
+                notices.push(Notice::warning(format!(
+                    "{} in {} no longer leads to its file; it is an xs:anyURI and no refURI, so it is not rewritten",
+                    quoted(value),
+                    node.name.quoted()
+                )));
+            }
+        }
+        notices
+    }
+}
