@@ -284,3 +284,10 @@ fn a_space_in_the_new_name_of_a_material_library_is_told() {
     sandbox.ok("pack p/p.aml");
     sandbox.ok("move p.amlx m.mtl my%20m.mtl -q").says("fail on a space");
 }
+
+#[test]
+fn two_urls_that_differ_in_letter_case_and_become_one_file_are_told() {
+    let sandbox = project(&["https://example.com/V1/x.pdf", "https://example.com/v1/x.pdf"]);
+    sandbox.write("u/x.pdf", "%PDF");
+    sandbox.ok("pack p/p.aml --map https://example.com/v1=u").says("dropped-query");
+}

@@ -142,3 +142,12 @@ fn an_edit_that_breaks_a_possible_reference_says_so() {
     }
     sandbox.ok("move p.amlx p.aml q.aml -n").never_says("warning");
 }
+
+#[test]
+fn a_version_link_does_not_bring_the_library_of_a_class() {
+    let link = r#"<ExternalReference Path="old.aml" Alias="Old"><Description>VersionRef</Description></ExternalReference>"#;
+    let plant = r#"<InstanceHierarchy Name="H"><InternalElement Name="E" RefBaseSystemUnitPath="Old@S/C"/></InstanceHierarchy>"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("p.aml", caex(&format!("{link}{plant}")));
+    sandbox.run("pack p.aml --require self-contained").exits(1).says("only by a version link");
+}

@@ -134,7 +134,7 @@ opc::rule_table! {
     fix: "Pack the file too, or refer to it with a `refURI`.", by: Operation::Pack.with(Setting::Include);
 
     DROPPED_QUERY = "dropped-query", Warning, "RFC 3986, 3.4",
-    what: "A map has led two URLs that differ in their query, such as `?rev=1` and `?rev=2`, to one file.",
+    what: "A map has led two URLs that differ in their query, such as `?rev=1` and `?rev=2`, or in the letter case of their path, to one file.",
     why: "The server may have given a different file for each, so one of the references now has the wrong one.",
     fix: "Save each revision under a name of its own, and let the references name those files.";
 

@@ -40,10 +40,12 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
             let is_known = is_base_library(library) || is_published_library(library);
             let severity =
                 if must_be_inside && !is_known { Severity::Error } else { Severity::Warning };
-            let finding = Finding::new(
-                rules::UNRESOLVED_CLASS,
-                format!("the alias {} is not declared", quoted(alias)),
-            );
+            let state = if scope.is_only_version_link(alias) {
+                "is declared only by a version link, whose file is not packed"
+            } else {
+                "is not declared"
+            };
+            let finding = Finding::new(rules::UNRESOLVED_CLASS, format!("the alias {} {state}", quoted(alias)));
             let finding = finding.with_help(help).with_severity(severity);
             let finding =
                 finding.at_each(&node.name, class_use.places.iter().copied(), graph.limits());

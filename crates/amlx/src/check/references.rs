@@ -82,14 +82,21 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-/// A map passes over the query, which may have asked the server for another revision.
+/// A map passes over the query and the letter case of a URL. To a server, either may mean another file.
 pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
-    fn query(address: &str) -> &str {
-        address.split_once('?').map_or("", |(_, query)| query)
-    }
+    let asked_for = |address: &str| {
+        let url = url::Url::parse(address).ok()?;
+        Some((url.path().to_owned(), url.query().unwrap_or_default().to_owned()))
+    };
+    let differ = |first: &str, second: &str| match asked_for(first).zip(asked_for(second)) {
+        Some(((first_path, first_query), (second_path, second_query))) => {
+            first_query != second_query || (first_path != second_path && first_path.eq_ignore_ascii_case(&second_path))
+        }
+        None => false,
+    };
     for (name, addresses) in &graph.surroundings().addresses {
         let Some(first) = addresses.first() else { continue };
-        if let Some(other) = addresses.iter().find(|other| query(other) != query(first)) {
+        if let Some(other) = addresses.iter().find(|other| differ(first, other)) {
             let message = format!(
                 "{} and {} may be two revisions, and have become one file, {}",
                 quoted(first),
