@@ -72,7 +72,7 @@ fn no_file_is_handed_over_from_a_container_with_a_damaged_part() {
 fn a_refusal_has_a_kind_and_its_remedy_as_data() {
     let error = packed(&[("plant.aml", PLANT)], &Default::default()).unwrap_err();
     assert!(matches!(error, Error::Refused { kind: Refusal::Incomplete, .. }));
-    assert!(error.advice().remedies().eq([&Setting::AllowMissing]));
+    assert!(error.advice().remedies().eq([&Setting::AllowMissing.remedy()]));
     assert!(!error.to_string().contains("--"), "{error}");
 }
 

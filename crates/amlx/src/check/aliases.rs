@@ -45,7 +45,10 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
             } else {
                 "is not declared"
             };
-            let finding = Finding::new(rules::UNRESOLVED_CLASS, format!("the alias {} {state}", quoted(alias)));
+            let finding = Finding::new(
+                rules::UNRESOLVED_CLASS,
+                format!("the alias {} {state}", quoted(alias)),
+            );
             let finding = finding.with_help(help).with_severity(severity);
             let finding =
                 finding.at_each(&node.name, class_use.places.iter().copied(), graph.limits());

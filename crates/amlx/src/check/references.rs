@@ -90,7 +90,8 @@ pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
     };
     let differ = |first: &str, second: &str| match asked_for(first).zip(asked_for(second)) {
         Some(((first_path, first_query), (second_path, second_query))) => {
-            first_query != second_query || (first_path != second_path && first_path.eq_ignore_ascii_case(&second_path))
+            first_query != second_query
+                || (first_path != second_path && first_path.eq_ignore_ascii_case(&second_path))
         }
         None => false,
     };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Graph, Node};
 use crate::naming::names::PartId;
-use crate::scan::caex::{Include, Caex, ClassId, ClassKind, ClassUse, Classes};
+use crate::scan::caex::{Caex, ClassId, ClassKind, ClassUse, Classes, Include};
 
 /// A name may hold slashes without the brackets that it should have. Up to so many are tried.
 const SLASHES_IN_A_NAME: usize = 8;
@@ -146,9 +146,13 @@ impl<'a> Scope<'a> {
 
     /// Whether an alias stands for an earlier version of the document, which is not packed and not here.
     pub fn is_only_version_link(&self, alias: &str) -> bool {
-        let mut includes = self.caex.header.includes.iter().filter(|include| include.alias == alias).peekable();
-        let is_here = |include: &Include| include.path.is_some_and(|path| self.graph[self.id].target_of(path).is_some());
-        includes.peek().is_some() && includes.all(|include| include.is_version_link && !is_here(include))
+        let mut includes =
+            self.caex.header.includes.iter().filter(|include| include.alias == alias).peekable();
+        let is_here = |include: &Include| {
+            include.path.is_some_and(|path| self.graph[self.id].target_of(path).is_some())
+        };
+        includes.peek().is_some()
+            && includes.all(|include| include.is_version_link && !is_here(include))
     }
 
     /// The document that a path's alias stands for, and the rest of the path.
