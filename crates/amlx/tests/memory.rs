@@ -98,3 +98,15 @@ fn a_container_is_edited_checked_and_compared_without_files() {
     };
     assert!(differences(&whole()) == 0 && differences(&lacking) > 0);
 }
+
+#[test]
+fn options_take_collections_and_optional_values() {
+    let singly = amlx::CheckOptions::default()
+        .allow(amlx::rules::MISSING_TARGET)
+        .require(amlx::Verdict::SelfContained);
+    let at_once = amlx::CheckOptions::default()
+        .allow_all([amlx::rules::MISSING_TARGET])
+        .maybe_require(Some(amlx::Verdict::SelfContained))
+        .maybe_require(None);
+    assert_eq!(format!("{singly:?}"), format!("{at_once:?}"));
+}

@@ -31,18 +31,18 @@ impl CheckOptions {
         /// Applies only the rules for any OPC package, and gives no verdict.
         set opc_only(opc_only: bool);
         /// Adds the rules of a profile.
-        push profile(profiles: Profile);
+        push profile, profiles(profiles: Profile);
         /// Lets warnings fail the check.
         set strict(strict: bool);
         /// Lets any worse verdict fail the check.
-        some require(required: Verdict);
+        some require, maybe_require(required: Verdict);
         /// Drops the findings of a rule. The verdict stays as it is.
-        push allow(allowed: Rule);
+        push allow, allow_all(allowed: Rule);
         /// Makes the findings of a rule errors, even if it is also allowed.
-        push deny(denied: Rule);
+        push deny, deny_all(denied: Rule);
         /// Finds source lines and objects only for so many warnings or notes of each rule, for a front
         /// that shows no more. They take a second pass over a document, up to the last such place.
-        some explain_first(most_explained: usize);
+        some explain_first, maybe_explain_first(most_explained: usize);
     }
 
     /// A rule that is denied applies even if its profile is off, or else denying it could never fail.

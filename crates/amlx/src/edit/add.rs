@@ -31,9 +31,9 @@ impl AddOptions {
         set edit(edit: EditOptions);
         /// The part name for the one file that is added, or the folder for it if it ends in a slash.
         /// What the file needs keeps its place relative to it.
-        some name(name: impl Into<String>);
+        some name, maybe_name(name: impl Into<String>);
         /// The role for the files that are named, where their content leaves a choice.
-        some role(role: Role);
+        some role, maybe_role(role: Role);
         /// Adds a file even if something that it needs is missing.
         set allow_missing(allow_missing: bool);
     }

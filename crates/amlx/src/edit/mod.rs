@@ -54,7 +54,7 @@ impl EditOptions {
         /// How to write the container.
         set write(write: WriteOptions);
         /// Writes to a path or a writer. Without it, the container is replaced in one step.
-        some write_to(output: impl Into<Output>);
+        some write_to, maybe_write_to(output: impl Into<Output>);
         /// Replaces a part that exists, removes one that is still referred to, or changes a read-only container.
         set force(force: bool);
         /// Copies a document that is not well-formed as it is. References after its fault stay unknown.

@@ -19,7 +19,7 @@ impl RepairOptions {
         /// How to change the container. Its maps bring in what outside references name.
         set edit(edit: EditOptions);
         /// Brings in missing files from a folder or from files at hand: by their path, or else by a name that is unique there.
-        push search_in(search: impl Into<Input>);
+        push search_in, search_in_all(search: impl Into<Input>);
     }
 
     /// As [`search_in`](Self::search_in), for a folder.

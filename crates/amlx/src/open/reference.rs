@@ -22,9 +22,9 @@ pub struct ReferenceFilter {
 impl ReferenceFilter {
     setters! {
         /// Only those with one of these. An empty list selects nothing.
-        some statuses(statuses: impl Into<Vec<Status>>);
+        some statuses, maybe_statuses(statuses: impl Into<Vec<Status>>);
         /// Only those to this part, which may be a missing one.
-        some to(to: impl Into<String>);
+        some to, maybe_to(to: impl Into<String>);
     }
 }
 

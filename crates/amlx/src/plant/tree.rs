@@ -29,7 +29,7 @@ pub struct TreeFilter {
 impl TreeFilter {
     setters! {
         /// Only so many levels below each hierarchy.
-        some depth(depth: usize);
+        some depth, maybe_depth(depth: usize);
         /// Only the objects that lack a file or whose class is unknown, and those above them.
         set lacking(lacking: bool);
     }

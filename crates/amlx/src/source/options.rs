@@ -10,20 +10,39 @@ use super::OutputFile;
 use super::progress::Progress;
 use crate::{Error, Limits, Result};
 
-/// Declares the methods of an options struct: `set` assigns a field, `some` an optional one, and
-/// `push` appends to a list.
+/// Declares the methods of an options struct. `set` assigns a field. `some` assigns an optional field, and
+/// its second method takes an `Option`. `push` appends to a list, and its second method takes a collection.
 macro_rules! setters {
-    ($($(#[$doc:meta])+ $how:ident $name:ident($field:ident: $kind:ty);)*) => {
+    ($($(#[$doc:meta])+ $how:ident $name:ident $(, $second:ident)?($field:ident: $kind:ty);)*) => {
         $($(#[$doc])+
         #[must_use]
         pub fn $name(mut self, value: $kind) -> Self {
             setters!(@$how self.$field, value);
             self
-        })*
+        }
+        setters!(@second $how $name $($second)?, $kind);)*
     };
     (@set $place:expr, $value:ident) => { $place = $value.into() };
     (@some $place:expr, $value:ident) => { $place = Some($value.into()) };
     (@push $place:expr, $value:ident) => { $place.push($value.into()) };
+    (@second set $name:ident, $kind:ty) => {};
+    (@second some $name:ident $second:ident, $kind:ty) => {
+        #[doc = concat!("Calls [`", stringify!($name), "`](Self::", stringify!($name), ") if there is a value.")]
+        #[must_use]
+        pub fn $second(self, value: Option<$kind>) -> Self {
+            match value {
+                Some(value) => self.$name(value),
+                None => self,
+            }
+        }
+    };
+    (@second push $name:ident $second:ident, $kind:ty) => {
+        #[doc = concat!("Calls [`", stringify!($name), "`](Self::", stringify!($name), ") for each value.")]
+        #[must_use]
+        pub fn $second(self, values: impl IntoIterator<Item = $kind>) -> Self {
+            values.into_iter().fold(self, |options, value| options.$name(value))
+        }
+    };
 }
 pub(crate) use setters;
 
@@ -44,13 +63,13 @@ impl ReadOptions {
         set limits(limits: Limits);
         /// The folder that stands for the package root when loose files are read. Nothing outside
         /// it is read. The default is the folder of the input.
-        some base(base: impl Into<PathBuf>);
+        some base, maybe_base(base: impl Into<PathBuf>);
         /// The code page of item names that lack the UTF-8 flag. The default is the one under which
         /// references find their files.
-        some name_encoding(code_page: CodePage);
+        some name_encoding, maybe_name_encoding(code_page: CodePage);
         /// Names a file that the caller is about to replace, so that reading it is an error. The
         /// operations that write a container do this for their own output.
-        push output_file(outputs: OutputFile);
+        push output_file, output_files(outputs: OutputFile);
     }
 
     /// Finds references that start with `prefix`, such as `C:\Libs` or `https://host/libs`, in
@@ -60,6 +79,15 @@ impl ReadOptions {
     pub fn map(mut self, prefix: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
         self.maps.push((prefix.into(), folder.into()));
         self
+    }
+
+    /// Calls [`map`](Self::map) for each prefix and its folder.
+    #[must_use]
+    pub fn maps(
+        self,
+        maps: impl IntoIterator<Item = (impl Into<String>, impl Into<PathBuf>)>,
+    ) -> Self {
+        maps.into_iter().fold(self, |options, (prefix, folder)| options.map(prefix, folder))
     }
 
     /// For reading a container as it is. Maps are for what is yet to be brought into one.

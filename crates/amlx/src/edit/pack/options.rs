@@ -41,31 +41,40 @@ impl PackOptions {
         /// Mends in the packed copy what a repair would mend.
         set mend(mends: bool);
         /// Brings in missing files from a folder or from files at hand, as a repair does.
-        push search_in(search: impl Into<Input>);
+        push search_in, search_in_all(search: impl Into<Input>);
         /// Refuses to write a container with a worse verdict.
-        some require(required: Verdict);
+        some require, maybe_require(required: Verdict);
         /// Makes a document a root. It is named by its file or by its part name.
-        push root(roots: impl Into<PathBuf>);
+        push root, roots(roots: impl Into<PathBuf>);
         /// Makes a document a library. It is named by its file or by its part name.
-        push library(libraries: impl Into<PathBuf>);
+        push library, libraries(libraries: impl Into<PathBuf>);
         /// Adds the files below the base that match a pattern, such as `docs/*.pdf`.
-        push include(include: impl Into<String>);
+        push include, include_all(include: impl Into<String>);
         /// Leaves out the files that match a pattern.
-        push exclude(exclude: impl Into<String>);
+        push exclude, exclude_all(exclude: impl Into<String>);
         /// How references are to be spelt.
         set references(references: ReferenceStyle);
         /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
-        some layout(layout: Layout);
+        some layout, maybe_layout(layout: Layout);
         /// Signs the container. The key's own file is left out if it lies among the inputs.
-        some signer(signer: Signer);
+        some signer, maybe_signer(signer: Signer);
         /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). It takes a signer.
-        some descriptor(descriptor: Descriptor);
+        some descriptor, maybe_descriptor(descriptor: Descriptor);
     }
 
     /// As [`search_in`](Self::search_in), for a folder.
     #[must_use]
     pub fn search(self, value: impl Into<PathBuf>) -> Self {
         self.search_in(value.into())
+    }
+
+    /// Calls [`property`](Self::property) for each name and its value.
+    #[must_use]
+    pub fn properties(
+        self,
+        properties: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        properties.into_iter().fold(self, |options, (name, value)| options.property(name, value))
     }
 
     /// Sets a core property, such as `title` or `creator`.
