@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use opc::Findings;
 
-use super::{Judge, verdict};
+use super::{Checker, verdict};
 use crate::graph::{Embedded, Graph, Shortfall, outside_location};
 use crate::load::Nest;
 use crate::naming::names::PartId;
@@ -91,7 +91,7 @@ impl Search {
         };
         self.look_inside(&mut inner, level + 1, counts)?;
         let verdict = verdict(&inner);
-        let findings = Judge::new(&inner).findings()?;
+        let findings = Checker::new(&inner).findings()?;
         Ok(Judged { verdict, findings, shortfall: shortfall(&inner, verdict) })
     }
 }

@@ -9,7 +9,7 @@ use super::suggest::Suggestions;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
-use crate::scan::{Kind, Mention, has_id};
+use crate::scan::{Kind, RawReference, has_id};
 use crate::{Finding, ReferenceKind, rules};
 
 enum Fault {
@@ -21,7 +21,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     let mut suggestions = Suggestions::new(graph);
     let has_faults = |node: &&Node| node.links.iter().any(|link| fault(graph, link).is_some());
     for node in documents(graph).into_iter().filter(has_faults) {
-        let judge = |_: &Mention, _: &str, link: &Link<PartId>| {
+        let judge = |_: &RawReference, _: &str, link: &Link<PartId>| {
             let (target, written, fault) = fault(graph, link)?;
             let fragment = percent_decode_str(written).decode_utf8_lossy();
             let (file, name) = (quoted(&target.name.to_path()), quoted(&fragment));
@@ -60,7 +60,7 @@ fn fault<'a>(graph: &'a Graph, link: &'a Link<PartId>) -> Option<(&'a Node, &'a 
         .find(written)
         .or_else(|| fragments.find(&percent_decode_str(written).decode_utf8_lossy()))
     {
-        Some(found) => document.oddities().ambiguous.binary_search(&found).is_ok().then_some((
+        Some(found) => document.rare_details().ambiguous.binary_search(&found).is_ok().then_some((
             target,
             written,
             Fault::Ambiguous,

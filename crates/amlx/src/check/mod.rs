@@ -40,12 +40,12 @@ use crate::{Finding, Place, Result, Verdict};
 
 /// Applies the rules to a graph. Those about the model within documents need a graph that was scanned
 /// for [everything](Depth::Everything); none of them gives an error or bears on the verdict.
-pub(crate) struct Judge<'a> {
+pub(crate) struct Checker<'a> {
     graph: &'a Graph,
     must_be_inside: bool,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Checker<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         Self { graph, must_be_inside: false }
     }

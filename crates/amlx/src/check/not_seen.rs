@@ -22,8 +22,8 @@ pub(crate) fn left_open(graph: &Graph) -> Vec<NotSeen> {
 /// The included documents that are missing, outside, or no CAEX at all.
 pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
     let mut states = BTreeMap::new();
-    for (mention, value, link) in graph.live().flat_map(|(_, node)| node.mentions()) {
-        if mention.kind != ReferenceKind::ExternalReference {
+    for (reference, value, link) in graph.live().flat_map(|(_, node)| node.references()) {
+        if reference.kind != ReferenceKind::ExternalReference {
             continue;
         }
         match link {
@@ -65,7 +65,7 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     } else if node.kind == Some(Kind::ZippedCollada) {
         "it is zipped COLLADA, and the files that it names are not followed".to_owned()
     } else {
-        let unfollowed = node.document.as_ref()?.oddities().unfollowed.as_ref()?;
+        let unfollowed = node.document.as_ref()?.rare_details().unfollowed.as_ref()?;
         format!("it names other files, and references in {} are not followed", unfollowed.format)
     };
     Some(NotSeen::new(node.name.to_path(), reason))
@@ -93,7 +93,7 @@ pub(crate) fn with_unknown_needs(graph: &Graph) -> Vec<NotSeen> {
         return Vec::new();
     }
     let names_others = |node: &Node| {
-        node.document.as_ref().is_some_and(|document| document.oddities().unfollowed.is_some())
+        node.document.as_ref().is_some_and(|document| document.rare_details().unfollowed.is_some())
     };
     graph
         .live()

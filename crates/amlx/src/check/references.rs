@@ -11,22 +11,22 @@ use crate::naming::names::PartId;
 use crate::naming::resolve::{
     Link, Outside, Quirk, is_rooted, keeps_root, spell, split_fragment, suffix, unquoted,
 };
-use crate::scan::Mention;
+use crate::scan::RawReference;
 use crate::{Finding, PartName, ReferenceKind, Role, Severity, rules};
 
-/// Judges each different value of a part once, and gives its finding the places of all `counted` mentions.
+/// Judges each different value of a part once, and gives its finding the places of all `counted` references.
 pub(super) fn for_each_value(
     graph: &Graph,
     node: &Node,
     counted: impl Fn(ReferenceKind) -> bool,
-    mut judge: impl FnMut(&Mention, &str, &Link<PartId>) -> Option<Finding>,
+    mut judge: impl FnMut(&RawReference, &str, &Link<PartId>) -> Option<Finding>,
     mut keep: impl FnMut(Finding),
 ) {
     let Some(document) = &node.document else { return };
-    let mut mentions: Vec<&Mention> =
-        document.mentions.iter().filter(|one| counted(one.kind)).collect();
-    mentions.sort_by_key(|one| one.value);
-    for same in mentions.chunk_by(|a, b| a.value == b.value) {
+    let mut references: Vec<&RawReference> =
+        document.references.iter().filter(|one| counted(one.kind)).collect();
+    references.sort_by_key(|one| one.value);
+    for same in references.chunk_by(|a, b| a.value == b.value) {
         let (symbol, link) = (same[0].value, &node.links[same[0].value as usize]);
         // What is outside or missing is that together with its base.
         let is_based = link.file().is_none() && document.base_of(symbol).is_some();
@@ -52,7 +52,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
         node.links.iter().any(|link| matches!(link, Link::Missing { .. } | Link::Outside(_)))
     };
     for node in documents(graph).into_iter().filter(has_faults) {
-        let judge = |_: &Mention, value: &str, link: &Link<PartId>| match link {
+        let judge = |_: &RawReference, value: &str, link: &Link<PartId>| match link {
             Link::Missing { expected: Some(name) } => {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,
@@ -144,7 +144,7 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
     let (location, _) = split_fragment(unquoted(&masked));
 
     let operation = if around.is_from_archive { Operation::Repair } else { Operation::Pack };
-    let mut help = match around.mapped_in_vain.get(value) {
+    let mut help = match around.mapped_but_missing.get(value) {
         Some(folder) => {
             format!("A map leads it to {}, where there is no such file.", folder.display()).into()
         }
@@ -174,7 +174,7 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
 pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
     for node in documents(graph) {
         if node.links.iter().any(|link| link.quirk().is_some()) {
-            let judge = |_: &Mention, value: &str, link: &Link<PartId>| {
+            let judge = |_: &RawReference, value: &str, link: &Link<PartId>| {
                 spelling_fault(graph, node, value, link)
             };
             for_each_value(graph, node, ReferenceKind::is_needed, judge, |finding| {
@@ -182,7 +182,7 @@ pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
             });
         }
         let judge =
-            |_: &Mention, value: &str, link: &Link<PartId>| texture_with_space(graph, value, link);
+            |_: &RawReference, value: &str, link: &Link<PartId>| texture_with_space(graph, value, link);
         for_each_value(
             graph,
             node,
@@ -190,7 +190,7 @@ pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
             judge,
             |finding| findings.push_across_parts(finding),
         );
-        let judge = |_: &Mention, _: &str, link: &Link<PartId>| wrong_mesh(graph, link);
+        let judge = |_: &RawReference, _: &str, link: &Link<PartId>| wrong_mesh(graph, link);
         for_each_value(
             graph,
             node,

@@ -16,7 +16,7 @@ pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
     let mut all = Vec::new();
     for (id, node) in graph.live().filter(|&(id, _)| is_needed[id]) {
         if let Some(found) =
-            node.document.as_ref().and_then(|document| document.oddities().unfollowed.as_ref())
+            node.document.as_ref().and_then(|document| document.rare_details().unfollowed.as_ref())
         {
             all.push((id, found.clone()));
         } else if node.kind == Some(Kind::ZippedCollada)

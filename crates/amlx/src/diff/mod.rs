@@ -21,7 +21,7 @@ use parts::Pair;
 use rayon::prelude::*;
 
 use crate::check::not_seen::{passed_over, with_unknown_needs};
-use crate::check::{self, Judge, Which, look_inside};
+use crate::check::{self, Checker, Which, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::{Error, Input, Limits, NotSeen, Notice, ReadOptions, Refusal, Result, Verdict};
@@ -188,7 +188,7 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
         loaded => loaded?.into_graph(),
     };
     if check::is_unreadable(&graph) {
-        let mut errors = Judge::new(&graph).package_findings()?.finish();
+        let mut errors = Checker::new(&graph).package_findings()?.finish();
         errors.retain(|finding| finding.severity() == crate::Severity::Error);
         return Err(unreadable(errors));
     }

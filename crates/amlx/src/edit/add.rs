@@ -8,7 +8,7 @@ use amlx_text::{Setting, advice, quoted};
 
 use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
-use crate::check::{Judge, is_unreadable};
+use crate::check::{Checker, is_unreadable};
 use crate::graph::{Graph, Node};
 use crate::load::{Loader, Selection};
 use crate::naming::names::PartId;
@@ -72,7 +72,7 @@ pub fn add(
         all_taken.iter().filter(|file| file.is_new).map(|file| file.id).collect();
     if let Some(role) = options.role {
         for file in all_taken.iter().filter(|file| file.was_asked_for) {
-            editor.cast(file.id, role)?;
+            editor.set_role(file.id, role)?;
         }
     }
     editor.close_gaps(&named);
@@ -80,7 +80,7 @@ pub fn add(
     if options.role.is_none() && !editor.graph().is_foreign() {
         for id in editor.graph().root_candidates() {
             if added.contains(&id) && editor.graph()[id].declared.role().is_none() {
-                editor.cast(id, Role::Root)?;
+                editor.set_role(id, Role::Root)?;
             }
         }
     }
@@ -106,7 +106,7 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
         " to a folder that holds them, or pass ",
         Setting::AllowMissing
     ];
-    Err(Refusal::Incomplete.because(reason, Judge::new(graph).faults_in(|id| added.contains(&id))))
+    Err(Refusal::Incomplete.because(reason, Checker::new(graph).faults_in(|id| added.contains(&id))))
 }
 
 /// A new part that nothing needs, with the file name of one that is in use, was most likely meant to replace it.
@@ -155,7 +155,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
                 "nothing was added: {} cannot go into a container as it is",
                 input.name().display()
             ),
-            Judge::new(&incoming).excerpted(incoming.findings().clone().finish()),
+            Checker::new(&incoming).excerpted(incoming.findings().clone().finish()),
         ));
     }
     Ok(incoming.into_nodes())
@@ -221,7 +221,7 @@ fn awaited(graph: &Graph, name: &PartName) -> Option<PartName> {
 /// the root, and the container has another `/x`, either file may be meant.
 fn refuse_unclear_root(incoming: &[Node], container: &Graph) -> Result<()> {
     for node in incoming {
-        for (_, value, link) in node.mentions().filter(|(_, value, _)| is_rooted(value)) {
+        for (_, value, link) in node.references().filter(|(_, value, _)| is_rooted(value)) {
             let Some(beside) = link.file().map(|id| &incoming[id]) else { continue };
             let in_container =
                 resolve(&node.name, value, |name, how| container.names().find(name, how));

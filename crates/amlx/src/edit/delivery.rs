@@ -9,7 +9,7 @@ use opc::{Compressor, Content, Finished, Package, PackageWriter};
 
 use super::Editor;
 use super::meanings::Meanings;
-use crate::check::{self, Judge, Which, look_inside};
+use crate::check::{self, Checker, Which, look_inside};
 use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
 use crate::plan::{Intent, Plan};
@@ -146,7 +146,7 @@ impl Delivery {
                 meanings.require_kept_in(&graph)?;
             }
             look_inside(&mut graph, Which::Counting)?;
-            let mut findings = Judge::new(&graph)
+            let mut findings = Checker::new(&graph)
                 .requiring(intent.required)
                 .findings_under(intent.descriptor.map(|_| Profile::Uafx))?;
             findings

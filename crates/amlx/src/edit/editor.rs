@@ -6,7 +6,7 @@ use amlx_text::{Operation, Setting, advice};
 use opc::rules::{BROKEN_PIECES, HEADER_MISMATCH};
 
 use super::possible_references::PossibleReferences;
-use crate::check::{Judge, UNREADABLE};
+use crate::check::{Checker, UNREADABLE};
 use crate::graph::{Graph, Node};
 use crate::load::Loader;
 use crate::naming::names::PartId;
@@ -64,7 +64,7 @@ impl Editor {
             !finding.is_fixable()
                 && (UNREADABLE.contains(&rule) || rule == HEADER_MISMATCH || rule == BROKEN_PIECES)
         };
-        let judge = Judge::new(self.graph());
+        let judge = Checker::new(self.graph());
         let all = judge.package_findings()?.finish();
         let (fatal, rest): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|finding| loses_data(finding) || also(finding));
@@ -93,8 +93,8 @@ impl Editor {
         self.loader.graph_mut().rename(renames);
     }
 
-    pub fn cast(&mut self, id: PartId, role: Role) -> Result<()> {
-        self.loader.graph_mut().cast(id, role)
+    pub fn set_role(&mut self, id: PartId, role: Role) -> Result<()> {
+        self.loader.graph_mut().set_role(id, role)
     }
 
     /// Removes parts, and lets their successors take over what referred to them, and their being a root.
@@ -108,7 +108,7 @@ impl Editor {
         for (&id, &successor) in successors {
             graph.remove(id);
             if graph[id].role == Role::Root && graph[successor].role.is_caex() {
-                graph.cast(successor, Role::Root)?;
+                graph.set_role(successor, Role::Root)?;
             }
         }
         Ok(())
@@ -121,11 +121,11 @@ impl Editor {
         let mut redirected = Vec::new();
         for (id, node) in graph.live().filter(|_| !stand_ins.is_empty()) {
             let targets: HashSet<PartId> = node.targets().collect();
-            for (mention, value, link) in node.mentions() {
+            for (reference, value, link) in node.references() {
                 if let Some(&file) = link.expected().and_then(|name| stand_ins.get(name))
                     && !targets.contains(&file)
                 {
-                    redirected.push((id, mention.value, redirected_to(file, value)));
+                    redirected.push((id, reference.value, redirected_to(file, value)));
                 }
             }
         }

@@ -274,8 +274,8 @@ impl Editor {
     ) -> Result<()> {
         let mut found_at_origin = HashSet::new();
         for &id in &ids {
-            let found = self.graph()[id].mentions().filter(|(_, _, link)| link.file().is_some());
-            found_at_origin.extend(found.map(|(mention, ..)| (id, mention.position.offset())));
+            let found = self.graph()[id].references().filter(|(_, _, link)| link.file().is_some());
+            found_at_origin.extend(found.map(|(reference, ..)| (id, reference.position.offset())));
         }
         self.loader().link_all(ids.clone())?;
         // A library that is here can make references of further attributes.
@@ -283,12 +283,12 @@ impl Editor {
         let graph = self.graph();
         let mut notices = Vec::new();
         for id in ids {
-            for (mention, _, link) in
-                graph[id].mentions().filter(|(mention, ..)| mention.kind.is_needed())
+            for (reference, _, link) in
+                graph[id].references().filter(|(reference, ..)| reference.kind.is_needed())
             {
                 if let Some(target) = link.file()
                     && link.quirk() != Some(Quirk::Redirected)
-                    && !found_at_origin.contains(&(id, mention.position.offset()))
+                    && !found_at_origin.contains(&(id, reference.position.offset()))
                     && used_before.insert((id, target))
                 {
                     notices.push(Notice::stand_in(&graph[id].name, &graph[target].name));

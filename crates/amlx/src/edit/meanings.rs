@@ -37,9 +37,9 @@ impl Meanings {
     pub fn of(graph: &Graph) -> Self {
         let mut documents = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| !node.links.is_empty()) {
-            let meanings = node.mentions().map(|(mention, _, link)| match link.file() {
+            let meanings = node.references().map(|(reference, _, link)| match link.file() {
                 Some(target) if !graph[target].is_removed => Meaning::Part(target),
-                _ if mention.kind.is_needed() => Meaning::NoPart,
+                _ if reference.kind.is_needed() => Meaning::NoPart,
                 _ => Meaning::Open,
             });
             documents.push(Document {
@@ -77,9 +77,9 @@ impl Meanings {
             Meaning::NoPart => target.is_none(),
             Meaning::Open => true,
         };
-        let count = written.mentions().count();
+        let count = written.references().count();
         if count == document.meanings.len() {
-            let mut pairs = document.meanings.iter().zip(written.mentions());
+            let mut pairs = document.meanings.iter().zip(written.references());
             let (meaning, (_, value, _)) =
                 pairs.find(|&(&meaning, (_, _, link))| !is_kept(meaning, link.file()))?;
             let value = quoted(value);
@@ -101,7 +101,7 @@ impl Meanings {
             return Some("a new name cannot be written so that it is read back".to_owned());
         }
         let mut meanings = document.meanings.iter().copied();
-        let mut targets = written.mentions().map(|(_, _, link)| link.file());
+        let mut targets = written.references().map(|(_, _, link)| link.file());
         let do_agree = if count < document.meanings.len() {
             targets.all(|target| meanings.any(|meaning| is_kept(meaning, target)))
         } else {

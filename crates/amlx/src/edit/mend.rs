@@ -188,7 +188,7 @@ pub(crate) fn find_root(editor: &mut Editor) -> Result<()> {
     let is_library_set = has_libraries && !means_a_root && !has_unrelated_root;
     match graph.clear_root() {
         Some(id) if !graph.has_root() && graph.has_package_xml() && !is_library_set => {
-            editor.cast(id, Role::Root)
+            editor.set_role(id, Role::Root)
         }
         _ => Ok(()),
     }

@@ -6,7 +6,7 @@ use amlx_text::{Setting, advice, quoted};
 use opc::Findings;
 
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
-use crate::check::Judge;
+use crate::check::Checker;
 use crate::graph::Graph;
 use crate::graph::inheritance::Inheritance;
 use crate::naming::names::PartId;
@@ -72,7 +72,7 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
     let mut findings = Findings::new(graph.limits());
     let remaining = || graph.live().filter(|(id, _)| !doomed.contains(id)).map(|(_, node)| node);
     for node in remaining() {
-        for (mention, _, link) in node.mentions().filter(|(mention, ..)| mention.kind.is_needed()) {
+        for (reference, _, link) in node.references().filter(|(reference, ..)| reference.kind.is_needed()) {
             if let Some(id) = link.file().filter(|id| doomed.contains(id)) {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,
@@ -81,7 +81,7 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
                 findings.push_across_parts(
                     finding
                         .with_help("Change or remove this document first.")
-                        .at(&node.name, mention.position),
+                        .at(&node.name, reference.position),
                 );
             }
         }
@@ -102,7 +102,7 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
         Setting::Force,
         " to remove it anyway"
     ];
-    Err(kind.because(reason, Judge::new(graph).excerpted(findings.finish())))
+    Err(kind.because(reason, Checker::new(graph).excerpted(findings.finish())))
 }
 
 /// Renames a part or a folder, and rewrites every reference to it and from it.
@@ -207,7 +207,7 @@ fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
     let mut notices = Vec::new();
     for (id, new_name) in renames {
         let node = &graph[*id];
-        let is_known_by_name = node.syntax() != Syntax::Xml && node.mentions().next().is_some();
+        let is_known_by_name = node.syntax() != Syntax::Xml && node.references().next().is_some();
         let is_still_followed = match Expected::by_name(new_name, true) {
             Expected::Gltf | Expected::BinaryGltf => node.syntax() == Syntax::Json,
             Expected::Anything => node.scanned_as == Expected::Materials,

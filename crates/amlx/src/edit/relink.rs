@@ -79,11 +79,11 @@ fn redirect(
 ) -> bool {
     let mut meant = Vec::new();
     for (id, node) in graph.live() {
-        for (mention, value, link) in
-            node.mentions().filter(|&(_, value, link)| is_meant(value, link))
+        for (reference, value, link) in
+            node.references().filter(|&(_, value, link)| is_meant(value, link))
         {
             forgotten.extend(link.expected().cloned());
-            meant.push((id, mention.value as usize, leading_to(target, value, link)));
+            meant.push((id, reference.value as usize, leading_to(target, value, link)));
         }
     }
     let mut has_any = !meant.is_empty();

@@ -44,9 +44,9 @@ impl Node {
 
     /// The places outside that it cannot do without.
     pub fn outside_needs(&self) -> impl Iterator<Item = String> {
-        self.mentions()
-            .filter(|(mention, _, link)| {
-                mention.kind.is_needed() && matches!(link, Link::Outside(_))
+        self.references()
+            .filter(|(reference, _, link)| {
+                reference.kind.is_needed() && matches!(link, Link::Outside(_))
             })
             .map(|(_, value, _)| outside_location(value))
     }

@@ -199,7 +199,7 @@ impl Graph {
 
     /// The same for one document.
     pub fn cut_short_for<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = (PartId, u64)> {
-        let sizes = node.document.iter().flat_map(|document| &document.oddities().sizes);
+        let sizes = node.document.iter().flat_map(|document| &document.rare_details().sizes);
         let stated = sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)));
         stated.filter(|&(id, size)| self.nodes[id].content.size() < size)
     }

@@ -7,7 +7,7 @@ use crate::model::role::CONTAINER_TYPE;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::caex::Caex;
-use crate::scan::{Document, Expected, Kind, Mention, Placeholder, Symbol, Syntax};
+use crate::scan::{Document, Expected, Kind, RawReference, Placeholder, Symbol, Syntax};
 use crate::{MediaType, Part, PartName, Position, Role};
 
 #[derive(Debug)]
@@ -72,31 +72,31 @@ impl Node {
     }
 
     /// Each reference with its value and where that leads.
-    pub fn mentions(&self) -> impl Iterator<Item = (&Mention, &str, &Link<PartId>)> {
+    pub fn references(&self) -> impl Iterator<Item = (&RawReference, &str, &Link<PartId>)> {
         self.document.iter().flat_map(move |document| {
             document
-                .mentions
+                .references
                 .iter()
                 .map(move |one| (one, document.value(one.value), &self.links[one.value as usize]))
         })
     }
 
     /// In order, in a CAEX document.
-    pub fn mention_places(&self) -> Vec<Position> {
-        self.mentions().map(|(mention, ..)| mention.position).collect()
+    pub fn reference_positions(&self) -> Vec<Position> {
+        self.references().map(|(reference, ..)| reference.position).collect()
     }
 
     pub fn needed_links(&self) -> impl Iterator<Item = &Link<PartId>> {
-        let mentions = self.document.iter().flat_map(|document| &document.mentions);
-        mentions.filter(|one| one.kind.is_needed()).map(|one| &self.links[one.value as usize])
+        let references = self.document.iter().flat_map(|document| &document.references);
+        references.filter(|one| one.kind.is_needed()).map(|one| &self.links[one.value as usize])
     }
 
     /// The values of its needed references that lead to no part.
     pub fn gaps(&self) -> Vec<Symbol> {
         let unmet = self
-            .mentions()
-            .filter(|(mention, _, link)| mention.kind.is_needed() && link.file().is_none());
-        let mut values: Vec<Symbol> = unmet.map(|(mention, ..)| mention.value).collect();
+            .references()
+            .filter(|(reference, _, link)| reference.kind.is_needed() && link.file().is_none());
+        let mut values: Vec<Symbol> = unmet.map(|(reference, ..)| reference.value).collect();
         values.sort_unstable();
         values.dedup();
         values

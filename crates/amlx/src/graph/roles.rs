@@ -101,7 +101,7 @@ impl Graph {
     }
 
     /// Gives a part the role that the user asks for, if its content allows.
-    pub(crate) fn cast(&mut self, id: PartId, role: Role) -> Result<()> {
+    pub(crate) fn set_role(&mut self, id: PartId, role: Role) -> Result<()> {
         let node = &mut self.nodes[id];
         if let Some(kind) = node.kind.filter(|kind| role != Role::Other && !kind.fits(role)) {
             return Err(Error::Usage(format!(

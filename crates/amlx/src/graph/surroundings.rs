@@ -24,7 +24,7 @@ pub(crate) struct Surroundings {
     /// Why a file that is there counts as missing.
     pub withheld: HashMap<PartName, Withheld>,
     /// The folder that a map gives for a value, where the file is not in it.
-    pub mapped_in_vain: HashMap<String, PathBuf>,
+    pub mapped_but_missing: HashMap<String, PathBuf>,
     /// The URLs that maps have led to each part.
     pub addresses: BTreeMap<PartName, BTreeSet<String>>,
     /// For a document and a value of the type `xs:anyURI` in it, the file that it names and that is not packed.

@@ -82,7 +82,7 @@ pub(crate) fn decode_names(package: Package, options: &ReadOptions) -> Result<Pa
 /// The folded names beyond ASCII that references and relationships have in their paths.
 fn referred_segments(graph: &Graph) -> HashSet<String> {
     let in_documents =
-        graph.live().flat_map(|(_, node)| node.mentions()).map(|(_, value, _)| value);
+        graph.live().flat_map(|(_, node)| node.references()).map(|(_, value, _)| value);
     let targets = graph
         .package()
         .into_iter()

@@ -16,7 +16,7 @@ use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
 use crate::scan::caex::Caex;
-use crate::scan::{Brief, Document, Expected, Kind, Scan, Symbol, defines_material, head_of, scan};
+use crate::scan::{ScanSettings, Document, Expected, Kind, Scan, Symbol, defines_material, head_of, scan};
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
 type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
@@ -181,7 +181,7 @@ impl Loader {
     ) -> Result<Scanned> {
         let (node, limits) = (&self.graph[id], &self.options.limits);
         let uri_types = uri_types.get(&id).map_or(&[][..], Vec::as_slice);
-        let brief = Brief {
+        let settings = ScanSettings {
             part: &node.name,
             expected: node.scanned_as,
             uri_types,
@@ -189,7 +189,7 @@ impl Loader {
             limits,
         };
         let (content, kind, document, caex, findings) =
-            match read(node, brief, &self.reading, &self.options) {
+            match read(node, settings, &self.reading, &self.options) {
                 Ok((content, Scan { kind, document, caex, findings })) => {
                     (content, Some(kind), document, caex, findings)
                 }
@@ -254,11 +254,11 @@ fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
 
 fn read(
     node: &Node,
-    brief: Brief,
+    settings: ScanSettings,
     reading: &Reading,
     options: &ReadOptions,
 ) -> opc::Result<(Content, Scan)> {
-    let observe = |source: &mut dyn BufRead| scan(source, brief);
+    let observe = |source: &mut dyn BufRead| scan(source, settings);
     let (content, scanned) = match &reading.compressor {
         Some(compressor) if !node.content.is_compressed() => {
             let mut source = options.progress.watch(node.content.unbuffered()?);

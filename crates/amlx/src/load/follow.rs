@@ -11,7 +11,7 @@ use super::maps::{Placed, is_web_address, seen_from_base};
 use crate::graph::{Graph, Withheld};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match, Quirk, is_rooted, resolve, split_fragment, unquoted};
-use crate::scan::{Mention, Symbol};
+use crate::scan::{RawReference, Symbol};
 use crate::{PartName, ReferenceKind, Result};
 
 const VALUES_PER_TASK: usize = 256;
@@ -75,23 +75,23 @@ impl Loader {
         let mut is_done: SmallVec<[bool; 16]> =
             links.iter().map(|link| link.file().is_some()).collect();
         // A version link takes in no file, so it comes last, in case its value is needed too.
-        let is_version_link = |one: &&Mention| one.kind == ReferenceKind::VersionLink;
-        let followed = document.mentions.iter().filter(|one| !is_version_link(one));
-        for mention in followed.chain(document.mentions.iter().filter(is_version_link)) {
-            let index = mention.value as usize;
+        let is_version_link = |one: &&RawReference| one.kind == ReferenceKind::VersionLink;
+        let followed = document.references.iter().filter(|one| !is_version_link(one));
+        for reference in followed.chain(document.references.iter().filter(is_version_link)) {
+            let index = reference.value as usize;
             if !std::mem::replace(&mut is_done[index], true) {
-                links[index] = match mention.kind {
+                links[index] = match reference.kind {
                     ReferenceKind::VersionLink => {
-                        self.graph.resolve_value(&from, &document, mention.value)
+                        self.graph.resolve_value(&from, &document, reference.value)
                     }
-                    _ => document.link_by(mention.value, |uri| {
+                    _ => document.link_by(reference.value, |uri| {
                         recent.link(&from, uri, || self.follow(&from, uri))
                     })?,
                 };
                 if links[index].quirk().is_some() {
                     links[index] = self.graph.unless_lost(
                         &from,
-                        &document.uri(mention.value),
+                        &document.uri(reference.value),
                         links[index].clone(),
                     );
                 }
@@ -147,7 +147,7 @@ impl Loader {
         let link = self.follow_to(place, from, Quirk::Redirected)?;
         let surroundings = self.graph.surroundings_mut();
         match link.as_ref().and_then(Link::file) {
-            None => _ = surroundings.mapped_in_vain.insert(value.to_owned(), folder),
+            None => _ = surroundings.mapped_but_missing.insert(value.to_owned(), folder),
             Some(file) if is_web_address(value) => {
                 let name = self.graph[file].name.clone();
                 let address = split_fragment(unquoted(value)).0.to_owned();
@@ -237,21 +237,21 @@ impl Loader {
 fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     let node = &graph[id];
     let Some(document) = node.document.as_deref() else { return Vec::new() };
-    let mut is_mentioned: SmallVec<[bool; 16]> = SmallVec::from_elem(false, document.value_count());
-    for mention in &document.mentions {
-        is_mentioned[mention.value as usize] = true;
+    let mut is_referenced: SmallVec<[bool; 16]> = SmallVec::from_elem(false, document.value_count());
+    for reference in &document.references {
+        is_referenced[reference.value as usize] = true;
     }
     let link = |index: usize| match node.links.get(index) {
         Some(known @ Link::Inside { .. }) => known.clone(),
-        _ if is_mentioned[index] => {
+        _ if is_referenced[index] => {
             let link = graph.resolve_value(&node.name, document, index as Symbol);
             graph.unless_lost(&node.name, &document.uri(index as Symbol), link)
         }
         _ => Link::NotAFile,
     };
-    let mut links = Vec::with_capacity(is_mentioned.len());
+    let mut links = Vec::with_capacity(is_referenced.len());
     links.par_extend(
-        (0..is_mentioned.len()).into_par_iter().with_min_len(VALUES_PER_TASK).map(link),
+        (0..is_referenced.len()).into_par_iter().with_min_len(VALUES_PER_TASK).map(link),
     );
     links
 }

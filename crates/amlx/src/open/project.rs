@@ -5,7 +5,7 @@ use opc::signature::{Signature, VerifyOptions};
 use super::collection::check_containers;
 use super::reference::{ReferenceFilter, references};
 use crate::check::not_seen::left_open;
-use crate::check::{self, Judge, Which, look_inside};
+use crate::check::{self, Checker, Which, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
@@ -116,7 +116,7 @@ impl Project {
         if self.is_fully_scanned() {
             return Ok(());
         }
-        let mut errors = Judge::new(&self.graph).findings()?;
+        let mut errors = Checker::new(&self.graph).findings()?;
         errors.retain(|finding| finding.severity() == Severity::Error);
         Err(Refusal::Damaged.because("the input is damaged, so not all of it is known", errors))
     }
@@ -133,7 +133,7 @@ impl Project {
 
     /// Applies every rule. Of the options, only those that say what counts as failure matter here.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
-        let report = Judge::new(&self.graph).report(options)?.with_notices(self.notices.clone());
+        let report = Checker::new(&self.graph).report(options)?.with_notices(self.notices.clone());
         Ok(report.with_unchecked(self.stray_containers(), options))
     }
 

@@ -36,7 +36,7 @@ pub struct Reference<'a> {
     kind: ReferenceKind,
     value: &'a str,
     target: Target,
-    /// The document and the index among its mentions, for finding the object.
+    /// The document and the index among its references, for finding the object.
     origin: Option<(&'a Node, usize)>,
     limits: &'a Limits,
 }
@@ -63,7 +63,7 @@ impl<'a> Reference<'a> {
         let paths = node
             .caex()?
             .objects
-            .get_or_init(|| paths_at(node, &node.mention_places(), self.limits));
+            .get_or_init(|| paths_at(node, &node.reference_positions(), self.limits));
         paths.get(index)?.as_deref()
     }
 
@@ -122,7 +122,7 @@ pub(crate) fn references(graph: &Graph) -> impl Iterator<Item = Reference<'_>> {
         limits: graph.limits(),
     };
     let in_documents = graph.live().flat_map(move |(_, node)| {
-        node.mentions().enumerate().map(move |(index, (one, value, link))| {
+        node.references().enumerate().map(move |(index, (one, value, link))| {
             reference(&node.name, one.position, one.kind, value, link, Some((node, index)))
         })
     });

@@ -19,7 +19,7 @@ use crate::graph::{Graph, Node};
 use crate::load::Rewritten;
 use crate::model::role::usual_media_type;
 use crate::naming::names::PartId;
-use crate::scan::{Brief, scan};
+use crate::scan::{ScanSettings, scan};
 use crate::{Change, ChangeKind, Descriptor, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// What a plan is to do beyond carrying the project over.
@@ -173,7 +173,7 @@ impl Plan {
         read.progress.expect(size);
         let mut old = read.progress.watch(node.content.reader()?);
         let mut new = references::rewritten(node.syntax(), &mut old, edits)?;
-        let brief = Brief {
+        let settings = ScanSettings {
             part: &node.name,
             expected: node.scanned_as,
             uri_types: node.caex().map_or(&[], |caex| &caex.uri_types),
@@ -181,7 +181,7 @@ impl Plan {
             limits: &read.limits,
         };
         let (content, scanned) =
-            compressor.compress_stream(&mut new, size, |bytes| scan(bytes, brief))?;
+            compressor.compress_stream(&mut new, size, |bytes| scan(bytes, settings))?;
         self.rewritten.push(Rewritten { id, content: content.clone(), scan: scanned? });
         Ok(content)
     }

@@ -10,7 +10,7 @@ use opc::uri::{path_of, resolve_path};
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
-use crate::scan::{Document, Mention, Symbol, Syntax};
+use crate::scan::{Document, RawReference, Symbol, Syntax};
 use crate::{Change, ChangeKind};
 
 /// How references are to be spelt. A rewrite changes the bytes of that value and no others.
@@ -57,7 +57,7 @@ pub(crate) fn rewrites(
     let mut rewrites = Rewrites::default();
     let Some(document) = node.document.as_deref() else { return rewrites };
     if mends {
-        rewrites.edits.extend_from_slice(&document.oddities().mends);
+        rewrites.edits.extend_from_slice(&document.rare_details().mends);
     }
     if style == ReferenceStyle::Keep
         && !graph.is_rearranged()
@@ -67,9 +67,9 @@ pub(crate) fn rewrites(
     }
     let mut speller = Speller { graph, node, document, style, mends, drops_bases: false };
     // New spellings start from the document, so one under an `xml:base` takes all bases away.
-    let is_based = |mention: &&Mention| document.base_of(mention.value).is_some();
+    let is_based = |reference: &&RawReference| document.base_of(reference.value).is_some();
     speller.drops_bases =
-        document.mentions.iter().filter(is_based).any(|mention| speller.respell(mention).is_some());
+        document.references.iter().filter(is_based).any(|reference| speller.respell(reference).is_some());
     if speller.drops_bases {
         changes.push(Change::new(
             ChangeKind::Reference,
@@ -78,7 +78,7 @@ pub(crate) fn rewrites(
         ));
         rewrites.edits.extend(
             document
-                .oddities()
+                .rare_details()
                 .bases
                 .iter()
                 .map(|range| Edit { range: range.clone(), text: "".into() }),
@@ -87,11 +87,11 @@ pub(crate) fn rewrites(
 
     // A value may stand in a needed and in an optional reference, and the answers may differ.
     let mut spellings: Vec<[Option<Option<Arc<str>>>; 2]> = vec![[None, None]; node.links.len()];
-    for (mention, value, link) in node.mentions() {
-        let is_needed = mention.kind.is_needed();
-        let spelling = spellings[mention.value as usize][usize::from(is_needed)]
+    for (reference, value, link) in node.references() {
+        let is_needed = reference.kind.is_needed();
+        let spelling = spellings[reference.value as usize][usize::from(is_needed)]
             .get_or_insert_with(|| {
-                let new = speller.respell(mention)?;
+                let new = speller.respell(reference)?;
                 let new = document.spelling(&new);
                 changes.push(Change::new(
                     ChangeKind::Reference,
@@ -101,7 +101,7 @@ pub(crate) fn rewrites(
                 Some(document.escaped(&new))
             });
         match spelling {
-            Some(new) => rewrites.edits.push(Edit { range: mention.range(), text: new.clone() }),
+            Some(new) => rewrites.edits.push(Edit { range: reference.range(), text: new.clone() }),
             None => rewrites.non_portable += u64::from(is_needed && link.quirk().is_some()),
         }
     }
@@ -133,20 +133,20 @@ struct Speller<'a> {
 
 impl Speller<'_> {
     /// The new spelling as a URI reference, if it needs one.
-    fn respell(&self, mention: &Mention) -> Option<String> {
+    fn respell(&self, reference: &RawReference) -> Option<String> {
         let (link, is_needed) =
-            (&self.node.links[mention.value as usize], mention.kind.is_needed());
-        let loses_base = self.drops_bases && self.document.base_of(mention.value).is_some();
-        let uri = self.document.uri(mention.value);
+            (&self.node.links[reference.value as usize], reference.kind.is_needed());
+        let loses_base = self.drops_bases && self.document.base_of(reference.value).is_some();
+        let uri = self.document.uri(reference.value);
         let new = match link {
             Link::Inside { file, .. } if self.graph[*file].is_removed => {
                 let lost = Link::Missing { expected: Some(self.graph[*file].name.clone()) };
-                self.respell_lost(mention.value, &lost, false)
+                self.respell_lost(reference.value, &lost, false)
             }
             Link::Inside { .. } => {
-                self.respell_found(mention.value, link, self.mends && is_needed, loses_base)
+                self.respell_found(reference.value, link, self.mends && is_needed, loses_base)
             }
-            _ if is_needed => self.respell_lost(mention.value, link, self.graph.is_rearranged()),
+            _ if is_needed => self.respell_lost(reference.value, link, self.graph.is_rearranged()),
             _ => None,
         };
         let new = new.or_else(|| loses_base.then(|| uri.into_owned()))?;

@@ -12,7 +12,7 @@ use crate::graph::classes::segments;
 use crate::graph::libraries::{is_base_library, is_published_library};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
-use crate::scan::Mention;
+use crate::scan::RawReference;
 use crate::scan::caex::ClassKind;
 use crate::{Limit, ReferenceKind, Result};
 
@@ -20,7 +20,7 @@ use crate::{Limit, ReferenceKind, Result};
 #[derive(Clone, Copy)]
 pub(crate) struct Need<'a> {
     pub owner: Object<'a>,
-    pub mention: &'a Mention,
+    pub reference: &'a RawReference,
     pub value: &'a str,
     pub link: &'a Link<PartId>,
 }
@@ -63,7 +63,7 @@ impl<'a> Plant<'a> {
                 let path = classes.path(used);
                 !is_published(path) && document.scope.find(used.kind, path, used.scope).is_none()
             });
-            has_mirror_or_unknown || document.mentions.iter().any(is_type)
+            has_mirror_or_unknown || document.references.iter().any(is_type)
         })
     }
 }
@@ -81,18 +81,18 @@ fn is_published(path: &str) -> bool {
 impl<'a> Object<'a> {
     /// The `refURI` values of its own attributes.
     pub fn needs(self) -> impl Iterator<Item = Need<'a>> {
-        let (node, all) = (self.document.node, &self.document.mentions);
+        let (node, all) = (self.document.node, &self.document.references);
         let first = all.partition_point(|&(owner, _)| owner < self.item.id);
         let own = all[first..].iter().take_while(move |&&(owner, _)| owner == self.item.id);
         own.filter_map(move |&(_, index)| {
             let document = node.document.as_deref()?;
-            let mention =
-                document.mentions.get(index).filter(|one| one.kind == ReferenceKind::RefUri)?;
+            let reference =
+                document.references.get(index).filter(|one| one.kind == ReferenceKind::RefUri)?;
             Some(Need {
                 owner: self,
-                mention,
-                value: document.value(mention.value),
-                link: &node.links[mention.value as usize],
+                reference,
+                value: document.value(reference.value),
+                link: &node.links[reference.value as usize],
             })
         })
     }
@@ -121,7 +121,7 @@ impl<'a> Object<'a> {
 
 /// Whether a reference of the attribute's document stands in it.
 fn holds(attribute: Item, need: &Need) -> bool {
-    let offset = need.mention.position.offset();
+    let offset = need.reference.position.offset();
     let next = attribute.span().end;
     let is_last = next as usize == attribute.model.len();
     attribute.position().offset() <= offset

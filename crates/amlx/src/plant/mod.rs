@@ -43,8 +43,8 @@ pub(crate) struct Document<'a> {
     /// Class paths are resolved in what the scan has kept. These two lead there and back.
     class_of_item: HashMap<ItemId, ClassId>,
     item_of_class: HashMap<ClassId, ItemId>,
-    /// Each mention's owner and index, sorted.
-    mentions: Vec<(ItemId, usize)>,
+    /// Each reference's owner and index, sorted.
+    references: Vec<(ItemId, usize)>,
 }
 
 /// An item in its document.
@@ -65,7 +65,7 @@ impl<'a> Plant<'a> {
         let read = |(id, scope): (PartId, Scope<'a>)| {
             let limits =
                 graph.limits().with(Limit::ModelSize, (whole as f64 * size_of(id) / total) as u64);
-            match Model::read(&graph[id], keep, &graph[id].mention_places(), &limits) {
+            match Model::read(&graph[id], keep, &graph[id].reference_positions(), &limits) {
                 Ok(model) => Ok((id, Document::new(id, &graph[id], model, scope))),
                 Err(opc::Error::Limit { limit: Limit::ModelSize, .. }) => {
                     Err(graph.limits().exceeded(Limit::ModelSize, "the plant".to_owned()).into())
@@ -96,9 +96,9 @@ impl<'a> Document<'a> {
                 item_of_class.entry(class).or_insert(item.id);
             }
         }
-        let mut mentions: Vec<(ItemId, usize)> = model.owners.iter().copied().zip(0..).collect();
-        mentions.sort_unstable();
-        Self { part, node, model, scope, class_of_item, item_of_class, mentions }
+        let mut references: Vec<(ItemId, usize)> = model.owners.iter().copied().zip(0..).collect();
+        references.sort_unstable();
+        Self { part, node, model, scope, class_of_item, item_of_class, references }
     }
 
     /// Every item, the file first.

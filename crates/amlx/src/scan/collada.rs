@@ -121,7 +121,7 @@ impl Pass<'_, '_> {
         if let Some(kind) = text_kind
             && let Some(text) = reader.read_uri()?
         {
-            self.mention(kind, &text);
+            self.add_reference(kind, &text);
         }
         Ok(())
     }
@@ -132,7 +132,7 @@ impl Pass<'_, '_> {
         self.reporter
             .limits
             .enforce(Limit::NameLength, base.len() as u64, || format!("an `xml:base` in {part}"))?;
-        self.document.oddities_mut().bases.push(text.start.offset()..text.end);
+        self.document.rare_details_mut().bases.push(text.start.offset()..text.end);
         // Without a folder, it names a file beside this one and changes nothing.
         self.bases.push((depth, if base.contains(['/', '\\']) { base } else { String::new() }));
         Ok(())
@@ -140,7 +140,7 @@ impl Pass<'_, '_> {
 
     fn link(&mut self, attribute: Attribute) {
         match attribute.raw().strip_prefix('#') {
-            None => self.mention(ReferenceKind::ColladaLink, &attribute.text()),
+            None => self.add_reference(ReferenceKind::ColladaLink, &attribute.text()),
             Some(id)
                 if self.reporter.depth == Depth::Everything
                     && self.document.fragments.find(id).is_none() =>
@@ -151,19 +151,19 @@ impl Pass<'_, '_> {
         }
     }
 
-    fn mention(&mut self, kind: ReferenceKind, text: &Text) {
+    fn add_reference(&mut self, kind: ReferenceKind, text: &Text) {
         self.document.mention_under(self.bases.last().map_or("", |(_, base)| base), kind, text);
     }
 
     fn finish(mut self) {
         let document = self.document;
         // Some exporters leave the `#` off a link to an id of the same file.
-        let mut mentions = std::mem::take(&mut document.mentions);
-        mentions.retain(|one| {
+        let mut references = std::mem::take(&mut document.references);
+        references.retain(|one| {
             one.kind != ReferenceKind::ColladaLink
                 || document.fragments.find(document.value(one.value)).is_none()
         });
-        document.mentions = mentions;
+        document.references = references;
 
         self.ahead.retain(|link| link.value.len() > 1 && !has_id(document, &link.value[1..]));
         let Some(first) = self.ahead.first() else { return };

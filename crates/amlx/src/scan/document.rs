@@ -16,7 +16,7 @@ use crate::{PartName, Position, ReferenceKind};
 
 /// One place where a document names a file.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Mention {
+pub(crate) struct RawReference {
     pub value: Symbol,
     pub kind: ReferenceKind,
     pub position: Position,
@@ -24,7 +24,7 @@ pub(crate) struct Mention {
     length: u32,
 }
 
-impl Mention {
+impl RawReference {
     /// The stretch of the decoded text that spells the value.
     pub fn range(&self) -> Range<u64> {
         self.position.offset()..self.position.offset() + u64::from(self.length)
@@ -53,20 +53,20 @@ pub(crate) struct Document {
     pub is_complete: bool,
     /// Of CAEX, COLLADA or PLCopen XML.
     pub version: Option<CompactString>,
-    /// Each different value of a mention, so that it is resolved only once.
+    /// Each different value of a reference, so that it is resolved only once.
     pub(super) values: Strings,
 
-    pub mentions: SmallVec<[Mention; 1]>,
-    /// How many more mentions may be kept. A scan that uses up the room fails.
+    pub references: SmallVec<[RawReference; 1]>,
+    /// How many more references may be kept. A scan that uses up the room fails.
     pub(super) room: u64,
     /// What a fragment can name.
     pub fragments: Strings,
-    oddities: Option<Box<Oddities>>,
+    rare_details: Option<Box<RareDetails>>,
 }
 
 /// What few documents have. It is kept apart, since a container may hold very many documents.
 #[derive(Debug, Default)]
-pub(crate) struct Oddities {
+pub(crate) struct RareDetails {
     /// Where the values of its `xml:base` attributes stand.
     pub bases: Vec<Range<u64>>,
     /// Those of the fragments that name more than one thing, sorted.
@@ -81,7 +81,7 @@ pub(crate) struct Oddities {
     pub has_legacy_names: bool,
 }
 
-static NO_ODDITIES: Oddities = Oddities {
+static NO_RARE_DETAILS: RareDetails = RareDetails {
     bases: Vec::new(),
     ambiguous: Vec::new(),
     mends: Vec::new(),
@@ -91,28 +91,28 @@ static NO_ODDITIES: Oddities = Oddities {
 };
 
 impl Document {
-    /// `room` is how many mentions it may keep.
+    /// `room` is how many references it may keep.
     pub(super) fn with_room(room: u64) -> Self {
         Self { room, ..Self::default() }
     }
 
     /// Puts it in order once it has been read, and gives back memory.
     pub(super) fn finish(&mut self) {
-        self.mentions.shrink_to_fit();
+        self.references.shrink_to_fit();
         self.values.shrink_to_fit();
         self.fragments.shrink_to_fit();
-        if let Some(oddities) = &mut self.oddities {
-            oddities.ambiguous.sort_unstable();
-            oddities.ambiguous.dedup();
+        if let Some(rare_details) = &mut self.rare_details {
+            rare_details.ambiguous.sort_unstable();
+            rare_details.ambiguous.dedup();
         }
     }
 
-    pub fn oddities(&self) -> &Oddities {
-        self.oddities.as_deref().unwrap_or(&NO_ODDITIES)
+    pub fn rare_details(&self) -> &RareDetails {
+        self.rare_details.as_deref().unwrap_or(&NO_RARE_DETAILS)
     }
 
-    pub(super) fn oddities_mut(&mut self) -> &mut Oddities {
-        self.oddities.get_or_insert_default()
+    pub(super) fn rare_details_mut(&mut self) -> &mut RareDetails {
+        self.rare_details.get_or_insert_default()
     }
 
     pub fn value_count(&self) -> usize {
@@ -136,7 +136,7 @@ impl Document {
 
     fn value_and_base(&self, symbol: Symbol) -> (&str, Option<&str>) {
         let key = self.values.get(symbol);
-        let split = if self.oddities.is_none() { None } else { key.split_once(BASE_MARK) };
+        let split = if self.rare_details.is_none() { None } else { key.split_once(BASE_MARK) };
         split.map_or((key, None), |(value, base)| (value, Some(base)))
     }
 
@@ -163,7 +163,7 @@ impl Document {
         {
             return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::BaseIgnored) });
         }
-        if link.file().is_none() && self.oddities().has_legacy_names {
+        if link.file().is_none() && self.rare_details().has_legacy_names {
             for path in other_readings(self.value(symbol)) {
                 if let Link::Inside { file, fragment, .. } = resolve(&path_as_uri(&path))? {
                     return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::CodePage) });
@@ -196,17 +196,17 @@ impl Document {
         let known = self.fragments.len();
         let symbol = self.fragments.intern(name);
         if (symbol as usize) < known {
-            self.oddities_mut().ambiguous.push(symbol);
+            self.rare_details_mut().ambiguous.push(symbol);
         }
     }
 
     /// What it counts against the limit on references. Resolving a value copies the part's folder.
     pub fn weight(&self, name: &PartName) -> u64 {
-        (self.mentions.len() + self.values.len() * (name.folder().len() / 64)) as u64
+        (self.references.len() + self.values.len() * (name.folder().len() / 64)) as u64
     }
 
     /// Records a value, unless it names no file.
-    pub(super) fn mention(&mut self, kind: ReferenceKind, text: &Text) -> Option<Symbol> {
+    pub(super) fn add_reference(&mut self, kind: ReferenceKind, text: &Text) -> Option<Symbol> {
         self.mention_under("", kind, text)
     }
 
@@ -233,7 +233,7 @@ impl Document {
             self.room = 0;
             return None;
         };
-        self.mentions.push(Mention { value, kind, position: text.start, length });
+        self.references.push(RawReference { value, kind, position: text.start, length });
         Some(value)
     }
 
@@ -245,12 +245,12 @@ impl Document {
         }
         match attribute.local_name() {
             "noNamespaceSchemaLocation" => {
-                _ = self.mention(ReferenceKind::SchemaLocation, &attribute.text())
+                _ = self.add_reference(ReferenceKind::SchemaLocation, &attribute.text())
             }
             "schemaLocation" => {
                 // Namespaces and locations take turns.
                 for location in attribute.words().skip(1).step_by(2) {
-                    self.mention(ReferenceKind::SchemaLocation, &location);
+                    self.add_reference(ReferenceKind::SchemaLocation, &location);
                 }
             }
             _ => {}

@@ -117,7 +117,7 @@ impl Scanner<'_> {
                     && let Buffer { file: Some(file), length: length @ 1.., .. } =
                         std::mem::take(&mut self.buffer)
                 {
-                    self.document.oddities_mut().sizes.push((file, length));
+                    self.document.rare_details_mut().sizes.push((file, length));
                 }
                 self.extras_depth = self.extras_depth.filter(|&depth| depth < self.depth);
                 self.depth = self.depth.saturating_sub(u64::from(byte != b','));
@@ -132,7 +132,7 @@ impl Scanner<'_> {
         self.is_escaped = byte == b'\\' && !is_escaped;
         if let Some((bytes, start)) = self.string.take_if(|_| byte == b'"' && !is_escaped) {
             if self.is_at_uri {
-                self.mention(&bytes, start);
+                self.add_reference(&bytes, start);
             }
             self.last_string = bytes;
         } else if let Some((bytes, _)) =
@@ -142,12 +142,12 @@ impl Scanner<'_> {
         }
     }
 
-    fn mention(&mut self, bytes: &[u8], start: Position) {
+    fn add_reference(&mut self, bytes: &[u8], start: Position) {
         let written = String::from_utf8_lossy(bytes);
         // Exporters do write a Windows path without escaping its backslashes.
         let value = serde_json::from_str(&format!("\"{written}\"")).unwrap_or(written.into_owned());
         self.buffer.file = self
             .document
-            .mention(ReferenceKind::SideFile, &Text { value, start, end: self.position.offset() });
+            .add_reference(ReferenceKind::SideFile, &Text { value, start, end: self.position.offset() });
     }
 }

@@ -20,7 +20,7 @@ use std::io::{BufRead, Read};
 use amlx_xml::{Reader, SlipKind, XmlError, XmlResult};
 use caex::Caex;
 pub(crate) use collada::has_id;
-pub(crate) use document::{Document, Mention, Syntax};
+pub(crate) use document::{Document, RawReference, Syntax};
 pub(crate) use expect::{Expected, is_backup};
 pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
@@ -45,7 +45,7 @@ pub(crate) enum Depth {
 
 /// What a scan is told beforehand.
 #[derive(Clone, Copy)]
-pub(crate) struct Brief<'a> {
+pub(crate) struct ScanSettings<'a> {
     pub part: &'a PartName,
     pub expected: Expected,
     /// The class paths in this document that name attribute types derived from `refURI`, sorted.
@@ -88,8 +88,8 @@ impl Reporter<'_> {
 }
 
 /// Reads all of `source`. An error means that its bytes could not be had; faults in them are findings.
-pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> {
-    let Brief { part, expected, depth, limits, .. } = brief;
+pub(crate) fn scan(source: &mut dyn BufRead, settings: ScanSettings) -> opc::Result<Scan> {
+    let ScanSettings { part, expected, depth, limits, .. } = settings;
     let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
     let head = head::read_head(source)?;
     if expected == Expected::Stray {
@@ -105,7 +105,7 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
     let mut document = Document::with_room(room);
     let mut found = Found::default();
     if looks_like_xml(&head) {
-        scan_xml(&head, source, brief, &mut found, &mut document, &mut reporter)?;
+        scan_xml(&head, source, settings, &mut found, &mut document, &mut reporter)?;
     } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
         scan_zipped_collada(&head, source, &mut found, &mut reporter)?;
     } else if matches!(expected, Expected::Gltf | Expected::BinaryGltf) && head.starts_with(b"glTF")
@@ -127,7 +127,7 @@ pub(crate) fn scan(source: &mut dyn BufRead, brief: Brief) -> opc::Result<Scan> 
         seen.is_all_zeros = seen.is_all_zeros && chunk.iter().all(|&byte| byte == 0);
         Ok(())
     })?;
-    let has_references = found.has_references || document.oddities().unfollowed.is_some();
+    let has_references = found.has_references || document.rare_details().unfollowed.is_some();
     let kind = match found.kind.unwrap_or(Kind::Other) {
         Kind::Other if !has_references && is_private_key(&head) => Kind::PrivateKey,
         Kind::Other => {
@@ -217,9 +217,9 @@ fn scan_binary_gltf(
     found.has_references = true;
     document.syntax = Syntax::Json;
     document.is_complete = gltf::scan_binary(head, rest, &mut json)?;
-    if let Some(mention) = json.mentions.first() {
-        let name = json.value(mention.value).to_owned();
-        document.oddities_mut().unfollowed =
+    if let Some(reference) = json.references.first() {
+        let name = json.value(reference.value).to_owned();
+        document.rare_details_mut().unfollowed =
             Some(Unfollowed { format: "binary glTF", name: Some(name) });
     }
     Ok(())
@@ -227,7 +227,7 @@ fn scan_binary_gltf(
 
 fn note_unfollowed(unfollowed: Option<Unfollowed>, document: &mut Document) {
     if unfollowed.is_some() {
-        document.oddities_mut().unfollowed = unfollowed;
+        document.rare_details_mut().unfollowed = unfollowed;
         document.is_complete = true;
     }
 }
@@ -235,14 +235,14 @@ fn note_unfollowed(unfollowed: Option<Unfollowed>, document: &mut Document) {
 fn scan_xml(
     head: &[u8],
     rest: &mut dyn BufRead,
-    brief: Brief,
+    settings: ScanSettings,
     found: &mut Found,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> opc::Result<()> {
     let source = &mut head.chain(rest);
-    let mut reader = Reader::new(source, brief.part.as_str(), brief.limits.into())?;
-    let outcome = read(&mut reader, found, brief, document, reporter);
+    let mut reader = Reader::new(source, settings.part.as_str(), settings.limits.into())?;
+    let outcome = read(&mut reader, found, settings, document, reporter);
     let kind = *found.kind.get_or_insert_with(|| identify::guess(head));
     found.has_references = kind.is_document();
     match outcome.map_err(|error| *error) {
@@ -251,7 +251,7 @@ fn scan_xml(
             document.is_complete = true;
             let mends = reader.mends();
             if !mends.is_empty() {
-                document.oddities_mut().mends = mends;
+                document.rare_details_mut().mends = mends;
             }
         }
         Err(XmlError::Malformed { message, position }) if kind.is_document() => {
@@ -281,7 +281,7 @@ struct Found {
 fn read(
     reader: &mut Reader,
     found: &mut Found,
-    brief: Brief,
+    settings: ScanSettings,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
@@ -296,7 +296,7 @@ fn read(
     }
     match kind {
         Kind::Caex => {
-            let (caex, outcome) = caex::scan(reader, brief.uri_types, document, reporter);
+            let (caex, outcome) = caex::scan(reader, settings.uri_types, document, reporter);
             found.caex = Some(caex);
             outcome?;
         }

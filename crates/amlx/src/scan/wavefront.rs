@@ -42,11 +42,11 @@ pub(super) fn scan(
             let value = match str::from_utf8(name) {
                 Ok(name) => name.to_owned(),
                 Err(_) => {
-                    document.oddities_mut().has_legacy_names = true;
+                    document.rare_details_mut().has_legacy_names = true;
                     WINDOWS_1252.decode(name).0.into_owned()
                 }
             };
-            document.mention(
+            document.add_reference(
                 ReferenceKind::SideFile,
                 &Text { value, start, end: start.after(name).offset() },
             );

@@ -7,7 +7,7 @@ use opc::{Findings, Package};
 
 use super::objects::ObjectFiles;
 use super::wish::{Wish, role_by_use};
-use crate::check::Judge;
+use crate::check::Checker;
 use crate::check::not_seen::{left_open, libraries_out_of_reach, within_part};
 use crate::graph::{Graph, declared_roles, outside_location};
 use crate::naming::names::PartId;
@@ -63,19 +63,19 @@ impl Account {
         let graph = request.graph;
         let declared = graph.package().map(declared_roles).unwrap_or_default();
         for (id, node) in graph.live() {
-            for (mention, value, link) in node.mentions() {
-                if !mention.kind.is_needed() {
+            for (reference, value, link) in node.references() {
+                if !reference.kind.is_needed() {
                     continue;
                 }
                 let Some(location) = location_of(value, link) else { continue };
                 let related = link.expected().and_then(|name| declared.get(name)?.role());
-                let told = related.into_iter().chain(role_by_use(mention.kind));
+                let told = related.into_iter().chain(role_by_use(reference.kind));
                 let is_in_reach =
-                    request.objects.is_none_or(|objects| objects.reach(id, mention.position));
+                    request.objects.is_none_or(|objects| objects.reach(id, reference.position));
                 let is_needed = request.follows && request.is_selected[id];
                 if is_needed || (is_in_reach && request.wish.may_mean(&location, told)) {
                     let finding = self.name(location, link);
-                    findings.push_across_parts(finding.at(&node.name, mention.position));
+                    findings.push_across_parts(finding.at(&node.name, reference.position));
                 }
             }
         }
@@ -205,7 +205,7 @@ fn location_of(value: &str, link: &Link<PartId>) -> Option<String> {
 /// Adds the errors within the parts that matter, and takes the judge's help for a file where it has any.
 fn with_faults_of_parts(request: &Request, own: Vec<Finding>) -> Vec<Finding> {
     let graph = request.graph;
-    let judge = Judge::new(graph);
+    let judge = Checker::new(graph);
     // A document that breaks off may hide objects and classes.
     let hides_objects = |id: PartId| {
         request.objects.is_some() && graph[id].caex().is_some() && graph[id].is_damaged()

@@ -79,12 +79,12 @@ impl Destination {
     pub fn write_record(
         &self,
         paths: &[String],
-        is_mentioned: &HashSet<String>,
+        is_referenced: &HashSet<String>,
         limits: &Limits,
     ) -> Result<Option<String>> {
         let mut record = Record::of_folder(&self.folder, limits)?;
         let mut has_news = false;
-        for path in paths.iter().filter(|&path| !is_mentioned.contains(path)) {
+        for path in paths.iter().filter(|&path| !is_referenced.contains(path)) {
             has_news |= record.add(path);
         }
         if !has_news || self.stage.is_none() {

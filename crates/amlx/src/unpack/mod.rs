@@ -210,7 +210,7 @@ pub fn unpack(
         },
     )?;
 
-    let is_mentioned = related_clutter(&job.package);
+    let is_referenced = related_clutter(&job.package);
     let package = job.package.clone();
     let mut unpacked = job.finish();
     if replaces || !options.is_selection() {
@@ -225,7 +225,7 @@ pub fn unpack(
     }
     drop(package);
     options.read.progress.before_commit()?;
-    let record = destination.write_record(&unpacked.files, &is_mentioned, &limits)?;
+    let record = destination.write_record(&unpacked.files, &is_referenced, &limits)?;
     destination.commit(unpacked.files.iter().chain(&record).map(String::as_str))?;
     Ok(unpacked)
 }

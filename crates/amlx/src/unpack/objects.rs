@@ -34,7 +34,7 @@ impl ObjectFiles {
         for name in names {
             let all = plant.needs_below(plant.find(name)?)?;
             for need in all.files {
-                files.references.insert((need.owner.document.part, need.mention.position.offset()));
+                files.references.insert((need.owner.document.part, need.reference.position.offset()));
                 if let Some(file) = need.link.file() {
                     files.is_needed[file] = true;
                 }

@@ -17,7 +17,7 @@ use crate::load::{Loader, Reading};
 use crate::model::notice::listed;
 use crate::naming::resolve::is_rooted;
 use crate::plan::references::rewrites;
-use crate::scan::{Mention, Syntax};
+use crate::scan::{RawReference, Syntax};
 use crate::{Change, Error, NotSeen, Notice, ReferenceStyle, Result};
 
 pub(super) struct Wanted {
@@ -165,10 +165,10 @@ impl Selection {
         let node = &graph[id];
         file.edits = rewrites(graph, node, style, false, &mut self.changes).edits;
         file.syntax = node.syntax();
-        let is_kept = |(mention, ..): &(&Mention, _, _)| {
-            style == ReferenceStyle::Keep && mention.kind.is_needed()
+        let is_kept = |(reference, ..): &(&RawReference, _, _)| {
+            style == ReferenceStyle::Keep && reference.kind.is_needed()
         };
-        let fails_on_disk = node.mentions().filter(is_kept).filter(|(_, value, link)| {
+        let fails_on_disk = node.references().filter(is_kept).filter(|(_, value, link)| {
             link.quirk().is_some() || (link.file().is_some() && is_rooted(value))
         });
         self.non_portable += fails_on_disk.count() as u64;

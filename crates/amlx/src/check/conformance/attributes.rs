@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use amlx_text::quoted;
 use language_tags::LanguageTag;
 
-use super::{Checker, named, rules};
+use super::{ConformanceChecker, named, rules};
 use crate::plant::{Item, Object};
 use crate::scan::caex::is_guid;
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_attribute(&mut self, attribute: Object<'a>) {
         let lineage = self.plant.lineage(attribute);
         if lineage.surely_includes("AssociatedExternalValue") {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use amlx_text::quoted;
 
-use super::{Checker, named, rules};
+use super::{ConformanceChecker, named, rules};
 use crate::plant::{Item, Object, Sort};
 use crate::scan::caex::is_guid;
 
@@ -21,7 +21,7 @@ const WRITER_HEADER: [&str; 9] = [
     "WriterProjectID",
 ];
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_edition_1(&mut self, object: Object<'a>) {
         match object.item.sort() {
             Sort::Element => {

@@ -2,11 +2,11 @@
 
 use amlx_text::quoted;
 
-use super::{Checker, is_edition_2, rules};
+use super::{ConformanceChecker, is_edition_2, rules};
 use crate::plant::{End, Object, Sort};
 use crate::scan::Kind;
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_file_interface(&mut self, interface: Object<'a>) {
         // The first is the interface's own; associated values repeat it.
         let Some(file) = interface.needs().next().and_then(|need| need.link.file()) else { return };

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use amlx_text::quoted;
 
-use super::{Checker, named, rules};
+use super::{ConformanceChecker, named, rules};
 use crate::graph::classes::segments;
 use crate::plant::{Object, Sort};
 use crate::scan::caex::ClassKind;
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     /// Walks up from each class and mirror. Meeting an object of the same walk again closes a cycle.
     pub(super) fn check_cycles(&mut self) {
         let mut first_walk = HashMap::new();

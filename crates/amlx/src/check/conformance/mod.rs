@@ -17,14 +17,14 @@ use crate::graph::Graph;
 use crate::plant::{End, Item, Keep, Lineage, Object, Plant, Sort};
 use crate::{Finding, Result, Rule};
 
-struct Checker<'a> {
+struct ConformanceChecker<'a> {
     plant: &'a Plant<'a>,
     findings: Findings,
 }
 
 pub(super) fn check(graph: &Graph) -> Result<Findings> {
     let plant = &Plant::read(graph, Keep::Everything)?;
-    let mut checker = Checker { plant, findings: Findings::new(graph.limits()) };
+    let mut checker = ConformanceChecker { plant, findings: Findings::new(graph.limits()) };
     checker.check_cycles();
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
         // The standard's own libraries are not the sender's to mend.
@@ -40,7 +40,7 @@ pub(super) fn check(graph: &Graph) -> Result<Findings> {
     Ok(checker.findings)
 }
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     fn check_both_editions(&mut self, object: Object<'a>) {
         match object.item.sort() {
             Sort::Element => {

@@ -2,11 +2,11 @@
 
 use amlx_text::quoted;
 
-use super::{Checker, is_edition_2, role_items, rules};
+use super::{ConformanceChecker, is_edition_2, role_items, rules};
 use crate::plant::{Object, Sort};
 use crate::scan::caex::ClassKind;
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_port_attribute(&mut self, attribute: Object<'a>) {
         if self.is_port_attribute(attribute, "Direction") {
             self.check_direction(attribute);

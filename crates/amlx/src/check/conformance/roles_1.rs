@@ -2,11 +2,11 @@
 
 use amlx_text::quoted;
 
-use super::{Checker, named, role_items, rules};
+use super::{ConformanceChecker, named, role_items, rules};
 use crate::graph::classes::segments;
 use crate::plant::{End, Item, Object, Sort};
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_port(&mut self, port: Object<'a>) {
         if !self.plays(port, "Port") {
             return;

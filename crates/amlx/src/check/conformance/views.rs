@@ -2,11 +2,11 @@
 
 use amlx_text::quoted;
 
-use super::{Checker, named, rules};
+use super::{ConformanceChecker, named, rules};
 use crate::plant::{End, Item, Object, Sort};
 use crate::scan::caex::is_guid;
 
-impl<'a> Checker<'a> {
+impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_facet(&mut self, facet: Object<'a>) {
         let Some(parent) = facet
             .item

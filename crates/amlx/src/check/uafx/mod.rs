@@ -11,7 +11,7 @@ use std::collections::HashSet;
 use opc::uri::scheme;
 use opc::{Findings, Package, Relationship};
 
-use super::Judge;
+use super::Checker;
 use crate::graph::{Graph, Node};
 use crate::load::Nest;
 use crate::model::uafx::MANIFEST;
@@ -47,7 +47,7 @@ fn check_descriptor(graph: &Graph, nest: &mut Nest) -> Result<(Findings, HashSet
             opened => opened?,
         };
         let (found, libraries) = check_descriptor(&inner, nest)?;
-        let found = Judge::new(&inner).excerpted(found.finish());
+        let found = Checker::new(&inner).excerpted(found.finish());
         findings.extend(found.into_iter().map(|finding| finding.within(node.name.as_str())));
         embedded_libraries.extend(libraries);
     }

@@ -35,7 +35,7 @@ pub(super) fn check(
             with_fx.extend(model_uri(library.name()).map(|_| document.part));
         }
     }
-    let mut checker = Checker { plant, findings, libraries, aliases: HashSet::new() };
+    let mut checker = ModelChecker { plant, findings, libraries, aliases: HashSet::new() };
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
         document.objects().for_each(|object| checker.check(object));
         if document.node.role == Role::Root
@@ -93,14 +93,14 @@ fn is_standard(library: &str) -> bool {
         || below_ua.is_some_and(|rest| matches!(rest, "" | "DI/") || rest.starts_with("FX/"))
 }
 
-struct Checker<'a, 'f> {
+struct ModelChecker<'a, 'f> {
     plant: &'a Plant<'a>,
     findings: &'f mut Findings,
     libraries: HashSet<String>,
     aliases: HashSet<(PartId, &'a str)>,
 }
 
-impl<'a> Checker<'a, '_> {
+impl<'a> ModelChecker<'a, '_> {
     fn check(&mut self, object: Object<'a>) {
         match object.item.sort() {
             Sort::Library(kind) => self.check_library(object, kind),

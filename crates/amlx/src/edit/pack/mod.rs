@@ -141,7 +141,7 @@ fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
         roots.extend(graph.clear_root());
     }
     for id in roots.into_iter().filter(|_| !graph.has_root()).collect::<Vec<_>>() {
-        editor.cast(id, Role::Root)?;
+        editor.set_role(id, Role::Root)?;
     }
     for id in manifests {
         editor.remove(id, "a new manifest takes its place");
@@ -164,7 +164,7 @@ fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
                     "{path} is not among the packed files; name it as an input too"
                 )));
             };
-            editor.cast(id, role)?;
+            editor.set_role(id, role)?;
         }
     }
     Ok(())

@@ -132,10 +132,10 @@ impl Attributes {
         let mut known = self.open.pop_if(|known| known.depth > depth)?;
         match (known.meaning, &known.value, &known.default) {
             (Meaning::RefUri, Some(value), _) => {
-                known.file = document.mention(ReferenceKind::RefUri, value)
+                known.file = document.add_reference(ReferenceKind::RefUri, value)
             }
             (Meaning::RefUri, None, Some(default)) => {
-                _ = document.mention(ReferenceKind::DefaultRefUri, default)
+                _ = document.add_reference(ReferenceKind::DefaultRefUri, default)
             }
             _ => {}
         }

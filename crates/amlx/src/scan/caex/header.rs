@@ -114,7 +114,7 @@ impl Header {
                 ReferenceKind::ExternalReference
             };
             self.includes.push(Include {
-                path: path.and_then(|path| document.mention(kind, &path)),
+                path: path.and_then(|path| document.add_reference(kind, &path)),
                 ..include
             });
         }

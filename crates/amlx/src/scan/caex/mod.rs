@@ -40,13 +40,13 @@ pub(crate) struct Caex {
     pub classes: Classes,
     pub interfaces: Interfaces,
     pub links: Links,
-    /// Those of the [`Brief`](super::Brief) that it was scanned with.
+    /// Those of the [`ScanSettings`](super::ScanSettings) that it was scanned with.
     pub uri_types: Vec<Box<str>>,
     /// The values in interfaces, each with the index of the use that names the interface's class.
     pub interface_files: foldhash::HashSet<(Symbol, u32)>,
     /// The values of the type `xs:anyURI` that are no `refURI` and could name a file, each at its first place.
     pub other_uris: BTreeMap<String, Position>,
-    /// The path of the object of each mention. That takes another pass, so it waits until it is asked for.
+    /// The path of the object of each reference. That takes another pass, so it waits until it is asked for.
     pub objects: OnceLock<Vec<Option<Arc<str>>>>,
 }
 
@@ -93,9 +93,9 @@ pub(super) fn scan(
         document.values.iter().map(|value| caex.ids.contains(unquoted(value))).collect();
     let is_ref_uri = |kind| matches!(kind, ReferenceKind::RefUri | ReferenceKind::DefaultRefUri);
     document
-        .mentions
-        .retain(|mention| !(is_ref_uri(mention.kind) && is_id[mention.value as usize]));
-    document.mentions.sort_unstable_by_key(|mention| mention.position);
+        .references
+        .retain(|reference| !(is_ref_uri(reference.kind) && is_id[reference.value as usize]));
+    document.references.sort_unstable_by_key(|reference| reference.position);
     (Box::new(caex), outcome)
 }
 
