@@ -38,9 +38,8 @@ pub(super) fn check_links(graph: &Graph, findings: &mut Findings) {
 }
 
 fn check_includes_of(graph: &Graph, node: &Node, caex: &Caex, findings: &mut Findings) {
-    let version = |node: &Node| {
-        node.document.as_ref().and_then(|document| document.version.as_deref()).map(quoted)
-    };
+    let version =
+        |node: &Node| node.document().and_then(|document| document.version.as_deref()).map(quoted);
     for include in caex.header.includes.iter().filter(|include| !include.is_version_link) {
         let Some(target) = include.path.and_then(|path| node.target_of(path)).map(|id| &graph[id])
         else {

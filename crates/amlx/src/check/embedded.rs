@@ -50,7 +50,7 @@ impl Search {
         {
             let counts = is_needed[id] || node.declared.is_embedded_descriptor;
             let is_told_already =
-                node.kind.is_none() || node.is_void() || node.scanned_as == Expected::Stray;
+                node.kind().is_none() || node.is_void() || node.scanned_as() == Expected::Stray;
             if is_told_already || (!counts && self.which == Which::Counting) {
                 continue;
             }

@@ -32,7 +32,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
 
 /// For a package of any format.
 pub(super) fn check_keys(graph: &Graph, findings: &mut Findings) {
-    for (_, node) in graph.live().filter(|(_, node)| node.kind == Some(Kind::PrivateKey)) {
+    for (_, node) in graph.live().filter(|(_, node)| node.kind() == Some(Kind::PrivateKey)) {
         let message = format!("{} holds a private key", quoted(&node.name.to_path()));
         findings.push(Finding::new(rules::PRIVATE_KEY, message).in_part(&node.name));
     }
@@ -79,7 +79,7 @@ fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
     let has_other_use = node.declared.is_embedded_descriptor
         || (node.declared.is_related && node.declared.role().is_none());
     if is_litter(node.name.item_name()) {
-        Some(finding("litter of a file manager or an office program").fixable(!node.is_new))
+        Some(finding("litter of a file manager or an office program").fixable(!node.is_new()))
     } else if is_backup(&node.name) && node.role != Role::Root {
         Some(finding("a backup that nothing refers to"))
     } else if is_container && !has_other_use {

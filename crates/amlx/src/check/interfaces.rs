@@ -134,9 +134,8 @@ fn fault(
 }
 
 fn same_file(node: &Node, one: Symbol, other: Symbol) -> bool {
-    let path = |value| {
-        node.document.as_ref().map(|document| split_fragment(unquoted(document.value(value))).0)
-    };
+    let path =
+        |value| node.document().map(|document| split_fragment(unquoted(document.value(value))).0);
     let (first, second) = (&node.links[one as usize], &node.links[other as usize]);
     let same_missing = matches!(first, Link::Missing { .. }) && first == second;
     path(one) == path(other)

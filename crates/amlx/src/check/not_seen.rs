@@ -52,7 +52,7 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     let node = &graph[id];
     let reason = if node.is_void() || node.is_misnamed() {
         format!("it is {}, and not what its name says", node.describe_content())
-    } else if node.is_damaged() && node.kind.is_none() {
+    } else if node.is_damaged() && node.kind().is_none() {
         "it cannot be read".to_owned()
     } else if node.is_damaged() {
         "it is not well-formed, so all after the fault is unknown".to_owned()
@@ -62,10 +62,10 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
         format!("its buffer {} is cut off", quoted(&graph[buffer].name.to_path()))
     } else if matches!(node.placeholder(), Some(Placeholder::WideText | Placeholder::NoJson)) {
         format!("it is {}", node.describe_content())
-    } else if node.kind == Some(Kind::ZippedCollada) {
+    } else if node.kind() == Some(Kind::ZippedCollada) {
         "it is zipped COLLADA, and the files that it names are not followed".to_owned()
     } else {
-        let unfollowed = node.document.as_ref()?.rare_details().unfollowed.as_ref()?;
+        let unfollowed = node.document()?.rare_details().unfollowed.as_ref()?;
         format!("it names other files, and references in {} are not followed", unfollowed.format)
     };
     Some(NotSeen::new(node.name.to_path(), reason))
@@ -93,7 +93,7 @@ pub(crate) fn with_unknown_needs(graph: &Graph) -> Vec<NotSeen> {
         return Vec::new();
     }
     let names_others = |node: &Node| {
-        node.document.as_ref().is_some_and(|document| document.rare_details().unfollowed.is_some())
+        node.document().is_some_and(|document| document.rare_details().unfollowed.is_some())
     };
     graph
         .live()

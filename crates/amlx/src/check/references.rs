@@ -22,7 +22,7 @@ pub(super) fn for_each_value(
     mut judge: impl FnMut(&RawReference, &str, &Link<PartId>) -> Option<Finding>,
     mut keep: impl FnMut(Finding),
 ) {
-    let Some(document) = &node.document else { return };
+    let Some(document) = node.document() else { return };
     let mut references: Vec<&RawReference> =
         document.references.iter().filter(|one| counted(one.kind)).collect();
     references.sort_by_key(|one| one.value);
@@ -181,8 +181,9 @@ pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
                 findings.push(finding)
             });
         }
-        let judge =
-            |_: &RawReference, value: &str, link: &Link<PartId>| texture_with_space(graph, value, link);
+        let judge = |_: &RawReference, value: &str, link: &Link<PartId>| {
+            texture_with_space(graph, value, link)
+        };
         for_each_value(
             graph,
             node,
@@ -212,7 +213,7 @@ fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) 
         &suffix(value, link),
         keeps_root(value, Some(*quirk)),
     );
-    let portable = node.document.as_ref()?.spelling(&portable);
+    let portable = node.document()?.spelling(&portable);
     let severity =
         if *quirk == Quirk::AbsolutePath || (*quirk == Quirk::AsciiCase && graph.is_archive()) {
             Severity::Note

@@ -16,10 +16,10 @@ pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
     let mut all = Vec::new();
     for (id, node) in graph.live().filter(|&(id, _)| is_needed[id]) {
         if let Some(found) =
-            node.document.as_ref().and_then(|document| document.rare_details().unfollowed.as_ref())
+            node.document().and_then(|document| document.rare_details().unfollowed.as_ref())
         {
             all.push((id, found.clone()));
-        } else if node.kind == Some(Kind::ZippedCollada)
+        } else if node.kind() == Some(Kind::ZippedCollada)
             // One that cannot be opened has its warning that it is not looked into.
             && let Ok(inner) = nest.get_or_insert_with(|| Nest::around(graph)).open(graph, id)
             && let Some(name) = first_gap(&inner)
@@ -33,7 +33,7 @@ pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
 fn first_gap(graph: &Graph) -> Option<String> {
     graph
         .live()
-        .find_map(|(_, node)| Some(node.document.as_ref()?.value(*node.gaps().first()?).to_owned()))
+        .find_map(|(_, node)| Some(node.document()?.value(*node.gaps().first()?).to_owned()))
 }
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {

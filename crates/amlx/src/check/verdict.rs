@@ -48,7 +48,7 @@ pub(crate) fn is_unreadable(graph: &Graph) -> bool {
 
 /// Whether a document is not well-formed, or something that has to be a CAEX document is none.
 pub(crate) fn has_damaged_document(graph: &Graph) -> bool {
-    let is_no_caex = |id: PartId| graph[id].kind.is_some_and(|kind| kind != Kind::Caex);
+    let is_no_caex = |id: PartId| graph[id].kind().is_some_and(|kind| kind != Kind::Caex);
     graph.findings().has(rules::MALFORMED_DOCUMENT)
         || graph.live().flat_map(|(_, node)| node.needs()).any(|id| graph[id].is_broken_gltf())
         || graph.live().any(|(_, node)| node.is_misnamed() || node.includes().any(is_no_caex))

@@ -71,8 +71,8 @@ pub(super) fn compare_other(nodes: Nodes, limits: &Limits) -> Result<Content> {
 }
 
 fn claims_to_be_xml(node: &Node) -> bool {
-    node.kind.is_some_and(|kind| kind.is_document())
-        || matches!(node.scanned_as, Expected::Caex | Expected::Collada)
+    node.kind().is_some_and(|kind| kind.is_document())
+        || matches!(node.scanned_as(), Expected::Caex | Expected::Collada)
         || node.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
 }
 

@@ -110,7 +110,7 @@ fn joined(names: &BTreeSet<&str>) -> Option<Vec<u8>> {
 
 /// Or the one document that the user has named.
 fn only_root(sides: &Sides) -> Option<Key> {
-    let is_root = |node: &Node| node.role == Role::Root || (node.is_input && node.role.is_caex());
+    let is_root = |node: &Node| node.role == Role::Root || (node.is_input() && node.role.is_caex());
     let mut roots = sides.iter().filter(|(_, side)| is_root(side.node));
     roots.next().filter(|_| roots.next().is_none()).map(|(path, _)| path.clone())
 }

@@ -62,8 +62,14 @@ impl Digests {
         let mut source = node.content.reader()?;
         let mut reader = Reader::new(&mut source, node.name.as_str(), limits.into())?;
         let digests = Self::default();
-        let mut pass =
-            Pass { kind: node.kind, digests, open: Vec::new(), pou: None, pou_count: 0, place: 0 };
+        let mut pass = Pass {
+            kind: node.kind(),
+            digests,
+            open: Vec::new(),
+            pou: None,
+            pou_count: 0,
+            place: 0,
+        };
         match pass.run(&mut reader).map_err(|error| *error) {
             Ok(()) => Ok(Some(pass.digests)),
             Err(XmlError::Malformed { .. }) => Ok(None),

@@ -106,7 +106,8 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
         " to a folder that holds them, or pass ",
         Setting::AllowMissing
     ];
-    Err(Refusal::Incomplete.because(reason, Checker::new(graph).faults_in(|id| added.contains(&id))))
+    Err(Refusal::Incomplete
+        .because(reason, Checker::new(graph).faults_in(|id| added.contains(&id))))
 }
 
 /// A new part that nothing needs, with the file name of one that is in use, was most likely meant to replace it.

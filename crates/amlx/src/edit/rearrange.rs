@@ -72,7 +72,9 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
     let mut findings = Findings::new(graph.limits());
     let remaining = || graph.live().filter(|(id, _)| !doomed.contains(id)).map(|(_, node)| node);
     for node in remaining() {
-        for (reference, _, link) in node.references().filter(|(reference, ..)| reference.kind.is_needed()) {
+        for (reference, _, link) in
+            node.references().filter(|(reference, ..)| reference.kind.is_needed())
+        {
             if let Some(id) = link.file().filter(|id| doomed.contains(id)) {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,

@@ -7,7 +7,7 @@ use crate::model::role::CONTAINER_TYPE;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::caex::Caex;
-use crate::scan::{Document, Expected, Kind, RawReference, Placeholder, Symbol, Syntax};
+use crate::scan::{Document, Expected, Kind, Placeholder, RawReference, Symbol, Syntax};
 use crate::{MediaType, Part, PartName, Position, Role};
 
 #[derive(Debug)]
@@ -60,6 +60,33 @@ impl Node {
             are_findings_elsewhere: false,
             former_name: None,
         }
+    }
+
+    /// What its content is. `None` until it is scanned, and if its bytes cannot be read.
+    pub fn kind(&self) -> Option<Kind> {
+        self.kind
+    }
+
+    /// The format that the scan has expected.
+    pub fn scanned_as(&self) -> Expected {
+        self.scanned_as
+    }
+
+    /// The references in it, if its format can have any.
+    pub fn document(&self) -> Option<&Document> {
+        self.document.as_deref()
+    }
+
+    pub fn is_entry_point(&self) -> bool {
+        self.is_entry_point
+    }
+
+    pub fn is_new(&self) -> bool {
+        self.is_new
+    }
+
+    pub fn is_input(&self) -> bool {
+        self.is_input
     }
 
     /// Takes over what is known of the same bytes.

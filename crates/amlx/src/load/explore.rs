@@ -16,7 +16,9 @@ use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
 use crate::scan::caex::Caex;
-use crate::scan::{ScanSettings, Document, Expected, Kind, Scan, Symbol, defines_material, head_of, scan};
+use crate::scan::{
+    Document, Expected, Kind, Scan, ScanSettings, Symbol, defines_material, head_of, scan,
+};
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
 type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;

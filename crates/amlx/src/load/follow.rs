@@ -237,7 +237,8 @@ impl Loader {
 fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     let node = &graph[id];
     let Some(document) = node.document.as_deref() else { return Vec::new() };
-    let mut is_referenced: SmallVec<[bool; 16]> = SmallVec::from_elem(false, document.value_count());
+    let mut is_referenced: SmallVec<[bool; 16]> =
+        SmallVec::from_elem(false, document.value_count());
     for reference in &document.references {
         is_referenced[reference.value as usize] = true;
     }

@@ -68,8 +68,11 @@ pub(crate) fn rewrites(
     let mut speller = Speller { graph, node, document, style, mends, drops_bases: false };
     // New spellings start from the document, so one under an `xml:base` takes all bases away.
     let is_based = |reference: &&RawReference| document.base_of(reference.value).is_some();
-    speller.drops_bases =
-        document.references.iter().filter(is_based).any(|reference| speller.respell(reference).is_some());
+    speller.drops_bases = document
+        .references
+        .iter()
+        .filter(is_based)
+        .any(|reference| speller.respell(reference).is_some());
     if speller.drops_bases {
         changes.push(Change::new(
             ChangeKind::Reference,

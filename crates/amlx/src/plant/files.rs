@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Item, ItemId, Keep, Object, Plant, Sort};
+use super::{Element, ElementId, ElementKind, Keep, Plant, PlantElement};
 use crate::graph::Graph;
 use crate::graph::classes::segments;
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -19,7 +19,7 @@ use crate::{Limit, ReferenceKind, Result};
 /// A `refURI`, and the object that has it.
 #[derive(Clone, Copy)]
 pub(crate) struct Need<'a> {
-    pub owner: Object<'a>,
+    pub owner: PlantElement<'a>,
     pub reference: &'a RawReference,
     pub value: &'a str,
     pub link: &'a Link<PartId>,
@@ -29,8 +29,8 @@ pub(crate) struct Need<'a> {
 #[derive(Default, Clone)]
 pub(crate) struct Needs<'a> {
     pub files: Vec<Need<'a>>,
-    /// The items whose class, type or master is not there.
-    pub of_unknown_class: Vec<Object<'a>>,
+    /// The elements whose class, type or master is not there.
+    pub of_unknown_class: Vec<PlantElement<'a>>,
 }
 
 impl<'a> Needs<'a> {
@@ -54,9 +54,9 @@ impl<'a> Plant<'a> {
     fn may_inherit_through_attributes(&self) -> bool {
         self.documents.values().any(|document| {
             let classes = &document.scope.caex.classes;
-            let is_type = |&(owner, _): &(ItemId, usize)| {
-                let sort = document.model.item(owner).sort();
-                matches!(sort, Sort::Class(ClassKind::AttributeType | ClassKind::Interface))
+            let is_type = |&(owner, _): &(ElementId, usize)| {
+                let sort = document.model.element(owner).kind();
+                matches!(sort, ElementKind::Class(ClassKind::AttributeType | ClassKind::Interface))
             };
             let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
             let has_mirror_or_unknown = uses.any(|used| {
@@ -78,14 +78,14 @@ fn is_published(path: &str) -> bool {
     })
 }
 
-impl<'a> Object<'a> {
+impl<'a> PlantElement<'a> {
     /// The `refURI` values of its own attributes.
     pub fn needs(self) -> impl Iterator<Item = Need<'a>> {
         let (node, all) = (self.document.node, &self.document.references);
-        let first = all.partition_point(|&(owner, _)| owner < self.item.id);
-        let own = all[first..].iter().take_while(move |&&(owner, _)| owner == self.item.id);
+        let first = all.partition_point(|&(owner, _)| owner < self.element.id);
+        let own = all[first..].iter().take_while(move |&&(owner, _)| owner == self.element.id);
         own.filter_map(move |&(_, index)| {
-            let document = node.document.as_deref()?;
+            let document = node.document()?;
             let reference =
                 document.references.get(index).filter(|one| one.kind == ReferenceKind::RefUri)?;
             Some(Need {
@@ -98,19 +98,19 @@ impl<'a> Object<'a> {
     }
 
     fn is_interface_with_files(self) -> bool {
-        self.item.sort() == Sort::Interface && self.needs().next().is_some()
+        self.element.kind() == ElementKind::Interface && self.needs().next().is_some()
     }
 
     /// For an attribute: the `refURI` values that stand in it.
     fn needs_within(self) -> impl Iterator<Item = Need<'a>> {
-        let owners = self.item.owner().into_iter().map(move |owner| self.beside(owner));
-        owners.flat_map(Self::needs).filter(move |need| holds(self.item, need))
+        let owners = self.element.owner().into_iter().map(move |owner| self.beside(owner));
+        owners.flat_map(Self::needs).filter(move |need| holds(self.element, need))
     }
 
     /// Whether this attribute or interface has a value of its own in the place of one of its type or class.
     fn overrides(self, need: &Need) -> bool {
-        let mut theirs = need.owner.item;
-        let mut ours = Some(self.item);
+        let mut theirs = need.owner.element;
+        let mut ours = Some(self.element);
         while let Some(inner) = theirs.attributes().find(|&inner| holds(inner, need)) {
             theirs = inner;
             ours = ours.and_then(|ours| ours.attribute(inner.name()));
@@ -120,25 +120,25 @@ impl<'a> Object<'a> {
 }
 
 /// Whether a reference of the attribute's document stands in it.
-fn holds(attribute: Item, need: &Need) -> bool {
+fn holds(attribute: Element, need: &Need) -> bool {
     let offset = need.reference.position.offset();
     let next = attribute.span().end;
     let is_last = next as usize == attribute.model.len();
     attribute.position().offset() <= offset
-        && (is_last || offset < attribute.model.item(next).position().offset())
+        && (is_last || offset < attribute.model.element(next).position().offset())
 }
 
-/// What an item inherits from.
+/// What an element inherits from.
 enum Giver<'a> {
     Nothing,
-    Known(Object<'a>),
+    Known(PlantElement<'a>),
     Unknown,
 }
 
 /// Finds what objects inherit, and keeps that for each class, since thousands of objects share one.
 pub(crate) struct Inherited<'a> {
     plant: &'a Plant<'a>,
-    known: HashMap<(PartId, ItemId), Rc<Needs<'a>>>,
+    known: HashMap<(PartId, ElementId), Rc<Needs<'a>>>,
     /// Classes that hold each other can make the work grow with the square of their number.
     steps: u64,
 }
@@ -150,7 +150,7 @@ impl<'a> Inherited<'a> {
 
     /// Adds what comes to an object or an attribute from its class, type or master, and from all
     /// that those hold or derive from.
-    pub fn add(&mut self, heir: Object<'a>, all: &mut Needs<'a>) -> Result<()> {
+    pub fn add(&mut self, heir: PlantElement<'a>, all: &mut Needs<'a>) -> Result<()> {
         all.files.extend(self.not_replaced_by(heir));
         let base = match self.giver(heir) {
             Giver::Known(base) => base,
@@ -168,7 +168,7 @@ impl<'a> Inherited<'a> {
             }
         };
         self.spend(needs.files.len() + needs.of_unknown_class.len())?;
-        if base.item.sort() == Sort::Class(ClassKind::AttributeType) {
+        if base.element.kind() == ElementKind::Class(ClassKind::AttributeType) {
             all.files.extend(needs.files.iter().filter(|need| !heir.overrides(need)));
             all.of_unknown_class.extend(&needs.of_unknown_class);
         } else {
@@ -178,14 +178,14 @@ impl<'a> Inherited<'a> {
     }
 
     /// The files of roles do not count. For an interface with files of its own, see [`Self::not_replaced_by`].
-    fn giver(&self, heir: Object<'a>) -> Giver<'a> {
-        let sort = heir.item.sort();
-        let Some(path) = heir.item.class_path() else { return Giver::Nothing };
-        if sort == Sort::Other || heir.is_interface_with_files() {
+    fn giver(&self, heir: PlantElement<'a>) -> Giver<'a> {
+        let sort = heir.element.kind();
+        let Some(path) = heir.element.class_path() else { return Giver::Nothing };
+        if sort == ElementKind::Other || heir.is_interface_with_files() {
             return Giver::Nothing;
         }
         let mut base = self.plant.base_of(heir);
-        if base.is_none() && sort == Sort::Attribute {
+        if base.is_none() && sort == ElementKind::Attribute {
             base = self.plant.master_attribute(heir);
         }
         match base {
@@ -196,23 +196,26 @@ impl<'a> Inherited<'a> {
     }
 
     /// An interface's own `refURI` stands in the place of that of its class. The class's other files stay.
-    fn not_replaced_by(&self, heir: Object<'a>) -> Vec<Need<'a>> {
+    fn not_replaced_by(&self, heir: PlantElement<'a>) -> Vec<Need<'a>> {
         let mut needs = Vec::new();
         if !heir.is_interface_with_files() {
             return needs;
         }
         let mut nearer = vec![heir];
         for class in self.plant.lineage(heir).bases {
-            if class.item.sort() != Sort::Class(ClassKind::Interface) {
+            if class.element.kind() != ElementKind::Class(ClassKind::Interface) {
                 continue;
             }
             needs
                 .extend(class.needs().filter(|need| !nearer.iter().any(|own| own.overrides(need))));
-            for inner in class.item.objects().filter(|inner| inner.sort() == Sort::Interface) {
-                let has_namesake =
-                    |own: &Object| own.item.objects().any(|own| own.name() == inner.name());
+            for inner in
+                class.element.objects().filter(|inner| inner.kind() == ElementKind::Interface)
+            {
+                let has_namesake = |own: &PlantElement| {
+                    own.element.objects().any(|own| own.name() == inner.name())
+                };
                 if !nearer.iter().any(has_namesake) {
-                    needs.extend(inner.subtree().flat_map(|item| class.beside(item).needs()));
+                    needs.extend(inner.subtree().flat_map(|element| class.beside(element).needs()));
                 }
             }
             nearer.push(class);
@@ -220,25 +223,26 @@ impl<'a> Inherited<'a> {
         needs
     }
 
-    fn collect(&mut self, start: Object<'a>) -> Result<Needs<'a>> {
+    fn collect(&mut self, start: PlantElement<'a>) -> Result<Needs<'a>> {
         let mut needs = Needs::default();
         let mut pending = vec![start];
         let mut seen = HashSet::from([start.key()]);
         let mut unknown_paths = HashSet::new();
         while let Some(base) = pending.pop() {
-            let is_member =
-                |item: Item| !matches!(item.sort(), Sort::Class(_)) || item.id == base.item.id;
-            if base.item.sort() == Sort::Attribute {
+            let is_member = |element: Element| {
+                !matches!(element.kind(), ElementKind::Class(_)) || element.id == base.element.id
+            };
+            if base.element.kind() == ElementKind::Attribute {
                 needs.files.extend(base.needs_within());
             }
-            for item in base.item.walk(is_member).filter(|&item| is_member(item)) {
+            for element in base.element.walk(is_member).filter(|&element| is_member(element)) {
                 self.spend(1)?;
-                let member = base.beside(item);
+                let member = base.beside(element);
                 needs.files.extend(member.needs());
                 needs.files.extend(self.not_replaced_by(member));
                 match self.giver(member) {
                     Giver::Known(next) if seen.insert(next.key()) => pending.push(next),
-                    Giver::Unknown if unknown_paths.insert(item.class_path()) => {
+                    Giver::Unknown if unknown_paths.insert(element.class_path()) => {
                         needs.of_unknown_class.push(member);
                     }
                     _ => {}

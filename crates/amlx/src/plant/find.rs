@@ -2,7 +2,7 @@
 
 use amlx_text::{fold, quoted};
 
-use super::{Inherited, Item, Needs, Object, Plant, Sort};
+use super::{Element, ElementKind, Inherited, Needs, Plant, PlantElement};
 use crate::scan::caex::is_same_id;
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ enum Fit {
 
 impl<'a> Plant<'a> {
     /// The object with this ID, path or place, or the one whose path ends so. An instance goes before a class.
-    pub fn find(&'a self, text: &str) -> Result<Object<'a>> {
+    pub fn find(&'a self, text: &str) -> Result<PlantElement<'a>> {
         if let Some(object) = self.at_place(text) {
             return Ok(object);
         }
@@ -27,8 +27,8 @@ impl<'a> Plant<'a> {
         let typed = text.trim_matches('/');
         let folded = fold(typed);
         for object in self.documents().into_iter().flat_map(|document| document.objects()) {
-            let Some(fit) = fit(object.item, typed, &folded) else { continue };
-            let rank = Some((fit, object.item.is_instance()));
+            let Some(fit) = fit(object.element, typed, &folded) else { continue };
+            let rank = Some((fit, object.element.is_instance()));
             if rank > best {
                 (best, candidates) = (rank, Vec::new());
             }
@@ -43,8 +43,8 @@ impl<'a> Plant<'a> {
         }
     }
 
-    /// The object that starts at a [place](Object::place). A folder may wrap the document's name.
-    fn at_place(&'a self, text: &str) -> Option<Object<'a>> {
+    /// The object that starts at a [place](PlantElement::place). A folder may wrap the document's name.
+    fn at_place(&'a self, text: &str) -> Option<PlantElement<'a>> {
         let (rest, column) = text.rsplit_once(':')?;
         let (part, line) = rest.rsplit_once(':').filter(|(part, _)| part.starts_with('/'))?;
         let start: (u32, u32) = (line.parse().ok()?, column.parse().ok()?);
@@ -53,16 +53,16 @@ impl<'a> Plant<'a> {
             .filter(|document| document.node.name.as_str().ends_with(part))
             .min_by_key(|document| document.node.name.as_str().len())?;
         document.objects().find(|object| {
-            let position = object.item.position();
-            object.item.sort().is_object() && (position.line(), position.column()) == start
+            let position = object.element.position();
+            object.element.kind().is_object() && (position.line(), position.column()) == start
         })
     }
 
     /// What an object and all below it need, with what they inherit.
-    pub fn needs_below(&'a self, top: Object<'a>) -> Result<Needs<'a>> {
+    pub fn needs_below(&'a self, top: PlantElement<'a>) -> Result<Needs<'a>> {
         let mut needs = Needs::default();
         let mut inherited = Inherited::new(self);
-        for object in top.item.subtree().map(|item| top.beside(item)) {
+        for object in top.element.subtree().map(|element| top.beside(element)) {
             needs.files.extend(object.needs());
             inherited.add(object, &mut needs)?;
         }
@@ -70,43 +70,45 @@ impl<'a> Plant<'a> {
     }
 }
 
-impl Object<'_> {
+impl PlantElement<'_> {
     /// As in `/plant.aml:12:5`. It tells apart even objects of one path and one ID.
     pub fn place(self) -> String {
-        let position = self.item.position();
+        let position = self.element.position();
         format!("{}:{}:{}", self.document.node.name, position.line(), position.column())
     }
 }
 
-fn fit(item: Item, typed: &str, folded: &str) -> Option<Fit> {
-    if !item.sort().is_object() || matches!(item.sort(), Sort::File | Sort::Link) {
+fn fit(element: Element, typed: &str, folded: &str) -> Option<Fit> {
+    if !element.kind().is_object()
+        || matches!(element.kind(), ElementKind::File | ElementKind::Link)
+    {
         return None;
     }
-    if item.field("ID").is_some_and(|id| is_same_id(id, typed)) {
+    if element.field("ID").is_some_and(|id| is_same_id(id, typed)) {
         return Some(Fit::Id);
     }
     // Most objects fail here, before their path is put together.
-    if !folded.trim_end_matches(']').ends_with(fold(&item.label()).trim_end_matches(']')) {
+    if !folded.trim_end_matches(']').ends_with(fold(&element.label()).trim_end_matches(']')) {
         return None;
     }
-    let path = item.path();
+    let path = element.path();
     let ends_with = |path: &str, end: &str| {
         path.strip_suffix(end).is_some_and(|start| start.is_empty() || start.ends_with('/'))
     };
     if path == typed {
         Some(Fit::WholePath)
-    } else if ends_with(&path, typed) || item.name() == typed {
+    } else if ends_with(&path, typed) || element.name() == typed {
         Some(Fit::EndOfPath)
     } else {
         ends_with(&fold(&path), folded).then_some(Fit::InOtherCase)
     }
 }
 
-fn ambiguous(text: &str, candidates: &[Object]) -> Error {
+fn ambiguous(text: &str, candidates: &[PlantElement]) -> Error {
     let mut names = Vec::new();
     for object in candidates.iter().take(CANDIDATES_SHOWN) {
-        let has_own_id = |id: &&str| object.item.model.by_id(id).is_some();
-        let id = match object.item.field("ID").filter(has_own_id) {
+        let has_own_id = |id: &&str| object.element.model.by_id(id).is_some();
+        let id = match object.element.field("ID").filter(has_own_id) {
             Some(id) => format!(" (ID {})", quoted(id)),
             None => format!(" (place {})", quoted(&object.place())),
         };
@@ -116,7 +118,7 @@ fn ambiguous(text: &str, candidates: &[Object]) -> Error {
         } else {
             String::new()
         };
-        names.push(format!("`{}`{id}{part}", object.item.path()));
+        names.push(format!("`{}`{id}{part}", object.element.path()));
     }
     if candidates.len() > names.len() {
         names.push(format!("and {} more", candidates.len() - names.len()));

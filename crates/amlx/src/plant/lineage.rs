@@ -1,6 +1,6 @@
 //! What an object derives from: its class or its master, that one's base class, and so on across documents.
 
-use super::{Object, Plant, Sort};
+use super::{ElementKind, Plant, PlantElement};
 use crate::graph::classes::{Class, segments};
 use crate::graph::inheritance::{Base, Inheritance, LONGEST_LINE};
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -18,7 +18,7 @@ pub(crate) enum End<'a> {
 
 pub(crate) struct Lineage<'a> {
     /// The nearest first, without the object itself.
-    pub bases: Vec<Object<'a>>,
+    pub bases: Vec<PlantElement<'a>>,
     pub end: End<'a>,
     /// The first class in the line, which masters may come before. `None` if those form a circle.
     class: Option<Base<'a>>,
@@ -26,47 +26,56 @@ pub(crate) struct Lineage<'a> {
 }
 
 impl<'a> Plant<'a> {
-    /// The class, base class or master that an item names.
-    pub fn base_of(&'a self, object: Object<'a>) -> Option<Object<'a>> {
+    /// The class, base class or master that an element names.
+    pub fn base_of(&'a self, object: PlantElement<'a>) -> Option<PlantElement<'a>> {
         if let Some(class) = object.as_class() {
             let Base::Class(base) = self.inheritance.base_of(class) else { return None };
             return self.object_of(base);
         }
-        self.class_at(object, object.class_kind(), object.item.class_path()?)
+        self.class_at(object, object.class_kind(), object.element.class_path()?)
             .or_else(|| self.master_of(object))
     }
 
-    fn object_of(&'a self, (part, class): Class) -> Option<Object<'a>> {
+    fn object_of(&'a self, (part, class): Class) -> Option<PlantElement<'a>> {
         let document = self.documents.get(&part)?;
-        Some(Object { document, item: document.model.item(*document.item_of_class.get(&class)?) })
+        Some(PlantElement {
+            document,
+            element: document.model.element(*document.element_of_class.get(&class)?),
+        })
     }
 
     /// The class that `path` names where `user` stands.
-    pub fn class_at(&'a self, user: Object<'a>, kind: ClassKind, path: &str) -> Option<Object<'a>> {
-        let is_bare_name = matches!(user.item.sort(), Sort::Class(_)) && segments(path).len() == 1;
-        let around = user.item.parent().filter(|_| is_bare_name);
-        let around = around.and_then(|parent| user.document.class_of_item.get(&parent.id).copied());
+    pub fn class_at(
+        &'a self,
+        user: PlantElement<'a>,
+        kind: ClassKind,
+        path: &str,
+    ) -> Option<PlantElement<'a>> {
+        let is_bare_name =
+            matches!(user.element.kind(), ElementKind::Class(_)) && segments(path).len() == 1;
+        let around = user.element.parent().filter(|_| is_bare_name);
+        let around =
+            around.and_then(|parent| user.document.class_of_element.get(&parent.id).copied());
         self.object_of(user.document.scope.find(kind, path, around)?)
     }
 
     /// For a mirror, the element or interface whose ID it has in the place of a class.
-    pub fn master_of(&'a self, object: Object<'a>) -> Option<Object<'a>> {
-        let path = object
-            .item
-            .class_path()
-            .filter(|_| matches!(object.item.sort(), Sort::Element | Sort::Interface))?;
+    pub fn master_of(&'a self, object: PlantElement<'a>) -> Option<PlantElement<'a>> {
+        let path = object.element.class_path().filter(|_| {
+            matches!(object.element.kind(), ElementKind::InternalElement | ElementKind::Interface)
+        })?;
         let (document, id) = match object.document.scope.split_alias(path) {
             Some((part, id)) => (self.documents.get(&part)?, id),
             None => (object.document, path),
         };
-        Some(Object { document, item: document.model.by_id(id)? })
+        Some(PlantElement { document, element: document.model.by_id(id)? })
     }
 
-    pub fn lineage(&'a self, object: Object<'a>) -> Lineage<'a> {
+    pub fn lineage(&'a self, object: PlantElement<'a>) -> Lineage<'a> {
         let mut bases = Vec::new();
         let mut last = object;
         let end = loop {
-            match (self.base_of(last), last.item.class_path()) {
+            match (self.base_of(last), last.element.class_path()) {
                 _ if bases.len() == LONGEST_LINE => break End::Circle,
                 (Some(base), _) => last = base,
                 (None, Some(path)) => break End::Unresolved(path),
@@ -95,19 +104,19 @@ impl Lineage<'_> {
     }
 }
 
-impl Object<'_> {
+impl PlantElement<'_> {
     fn as_class(self) -> Option<Class> {
-        let Sort::Class(_) = self.item.sort() else { return None };
-        Some((self.document.part, *self.document.class_of_item.get(&self.item.id)?))
+        let ElementKind::Class(_) = self.element.kind() else { return None };
+        Some((self.document.part, *self.document.class_of_element.get(&self.element.id)?))
     }
 
     /// The kind of class that its class path names.
     fn class_kind(self) -> ClassKind {
-        match self.item.sort() {
-            Sort::Class(kind) => kind,
-            Sort::Element => ClassKind::SystemUnit,
-            Sort::Interface => ClassKind::Interface,
-            Sort::Attribute => ClassKind::AttributeType,
+        match self.element.kind() {
+            ElementKind::Class(kind) => kind,
+            ElementKind::InternalElement => ClassKind::SystemUnit,
+            ElementKind::Interface => ClassKind::Interface,
+            ElementKind::Attribute => ClassKind::AttributeType,
             _ => ClassKind::Role,
         }
     }
@@ -119,6 +128,12 @@ impl Object<'_> {
     }
 }
 
-fn library_of(object: Object<'_>) -> Option<&str> {
-    Some(object.item.ancestors().find(|item| matches!(item.sort(), Sort::Library(_)))?.name())
+fn library_of(object: PlantElement<'_>) -> Option<&str> {
+    Some(
+        object
+            .element
+            .ancestors()
+            .find(|element| matches!(element.kind(), ElementKind::Library(_)))?
+            .name(),
+    )
 }

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 pub(crate) use files::{Inherited, Needs};
 use foldhash::HashMap;
 pub(crate) use lineage::{End, Lineage};
-pub(crate) use model::{Item, ItemId, Model, Sort};
+pub(crate) use model::{Element, ElementId, ElementKind, Model};
 pub(crate) use path::{add_objects, paths_at};
 use rayon::prelude::*;
 pub(crate) use read::{Keep, exact};
@@ -41,17 +41,17 @@ pub(crate) struct Document<'a> {
     pub model: Model,
     scope: Scope<'a>,
     /// Class paths are resolved in what the scan has kept. These two lead there and back.
-    class_of_item: HashMap<ItemId, ClassId>,
-    item_of_class: HashMap<ClassId, ItemId>,
+    class_of_element: HashMap<ElementId, ClassId>,
+    element_of_class: HashMap<ClassId, ElementId>,
     /// Each reference's owner and index, sorted.
-    references: Vec<(ItemId, usize)>,
+    references: Vec<(ElementId, usize)>,
 }
 
-/// An item in its document.
+/// An element in its document.
 #[derive(Clone, Copy)]
-pub(crate) struct Object<'a> {
+pub(crate) struct PlantElement<'a> {
     pub document: &'a Document<'a>,
-    pub item: Item<'a>,
+    pub element: Element<'a>,
 }
 
 impl<'a> Plant<'a> {
@@ -87,33 +87,37 @@ impl<'a> Plant<'a> {
 
 impl<'a> Document<'a> {
     fn new(part: PartId, node: &'a Node, model: Model, scope: Scope<'a>) -> Self {
-        let (mut class_of_item, mut item_of_class) = (HashMap::default(), HashMap::default());
-        for item in model.items() {
-            let (Sort::Library(kind) | Sort::Class(kind)) = item.sort() else { continue };
-            let parent = item.parent().and_then(|parent| class_of_item.get(&parent.id).copied());
-            if let Some(class) = scope.caex.classes.child(kind, parent, item.name()) {
-                class_of_item.insert(item.id, class);
-                item_of_class.entry(class).or_insert(item.id);
+        let (mut class_of_element, mut element_of_class) = (HashMap::default(), HashMap::default());
+        for element in model.elements() {
+            let (ElementKind::Library(kind) | ElementKind::Class(kind)) = element.kind() else {
+                continue;
+            };
+            let parent =
+                element.parent().and_then(|parent| class_of_element.get(&parent.id).copied());
+            if let Some(class) = scope.caex.classes.child(kind, parent, element.name()) {
+                class_of_element.insert(element.id, class);
+                element_of_class.entry(class).or_insert(element.id);
             }
         }
-        let mut references: Vec<(ItemId, usize)> = model.owners.iter().copied().zip(0..).collect();
+        let mut references: Vec<(ElementId, usize)> =
+            model.owners.iter().copied().zip(0..).collect();
         references.sort_unstable();
-        Self { part, node, model, scope, class_of_item, item_of_class, references }
+        Self { part, node, model, scope, class_of_element, element_of_class, references }
     }
 
-    /// Every item, the file first.
-    pub fn objects(&'a self) -> impl Iterator<Item = Object<'a>> {
-        self.model.items().map(|item| Object { document: self, item })
+    /// Every element, the file first.
+    pub fn objects(&'a self) -> impl Iterator<Item = PlantElement<'a>> {
+        self.model.elements().map(|element| PlantElement { document: self, element })
     }
 }
 
-impl<'a> Object<'a> {
-    /// Another item of the same document.
-    pub fn beside(self, item: Item<'a>) -> Self {
-        Self { item, ..self }
+impl<'a> PlantElement<'a> {
+    /// Another element of the same document.
+    pub fn beside(self, element: Element<'a>) -> Self {
+        Self { element, ..self }
     }
 
-    pub fn key(self) -> (PartId, ItemId) {
-        (self.document.part, self.item.id)
+    pub fn key(self) -> (PartId, ElementId) {
+        (self.document.part, self.element.id)
     }
 }

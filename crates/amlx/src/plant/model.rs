@@ -1,6 +1,6 @@
-//! A CAEX document in memory: a tree of items, each with its fields.
+//! A CAEX document in memory: a tree of elements, each with its fields.
 //!
-//! An item is an XML element. Its fields are its XML attributes, and those of its child elements that
+//! An element is an XML element. Its fields are its XML attributes, and those of its child elements that
 //! hold nothing but text, such as `Value`. A large document has millions, so they lie in three arrays.
 
 use std::ops::Range;
@@ -13,16 +13,16 @@ use crate::scan::caex::{ClassKind, id_hash, is_same_id};
 use crate::scan::{Strings, Symbol};
 
 /// Items are numbered in the order of the text, so those below one follow it without a gap.
-pub(crate) type ItemId = u32;
+pub(crate) type ElementId = u32;
 
 /// The key of the text of an element that has XML attributes or children too.
 pub(crate) const TEXT: &str = "text";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Sort {
+pub(crate) enum ElementKind {
     File,
     Hierarchy,
-    Element,
+    InternalElement,
     Interface,
     Link,
     Library(ClassKind),
@@ -31,7 +31,7 @@ pub(crate) enum Sort {
     Other,
 }
 
-impl Sort {
+impl ElementKind {
     /// Whether it has a path of its own. The file is the object with the empty path.
     pub fn is_object(self) -> bool {
         !matches!(self, Self::Attribute | Self::Other)
@@ -41,7 +41,7 @@ impl Sort {
         match self {
             Self::File => "document",
             Self::Hierarchy => "hierarchy",
-            Self::Element => "element",
+            Self::InternalElement => "element",
             Self::Interface => "interface",
             Self::Link => "link",
             Self::Library(_) => "library",
@@ -54,11 +54,11 @@ impl Sort {
 
 #[derive(Debug)]
 pub(super) struct Entry {
-    pub sort: Sort,
-    pub element: Symbol,
-    pub parent: ItemId,
-    /// The first item that is not below it.
-    pub end: ItemId,
+    pub kind: ElementKind,
+    pub tag_name: Symbol,
+    pub parent: ElementId,
+    /// The first element that is not below it.
+    pub end: ElementId,
     pub fields: Range<u32>,
     pub position: Position,
 }
@@ -77,11 +77,11 @@ pub(crate) struct Model {
     /// The names of XML elements and attributes.
     pub(super) keys: Strings,
     /// The object that each of the places stands in, which were asked about when it was read.
-    pub(super) owners: Vec<ItemId>,
+    pub(super) owners: Vec<ElementId>,
     /// Whether the document is well-formed. If not, this is what stands before the fault.
     pub is_complete: bool,
-    /// `None` for an ID that several items have.
-    ids: OnceLock<HashMap<u64, Option<ItemId>>>,
+    /// `None` for an ID that several elements have.
+    ids: OnceLock<HashMap<u64, Option<ElementId>>>,
 }
 
 impl Model {
@@ -89,17 +89,17 @@ impl Model {
         self.entries.len()
     }
 
-    pub fn item(&self, id: ItemId) -> Item<'_> {
-        Item { model: self, id }
+    pub fn element(&self, id: ElementId) -> Element<'_> {
+        Element { model: self, id }
     }
 
-    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
-        (0..self.len() as ItemId).map(|id| self.item(id))
+    pub fn elements(&self) -> impl Iterator<Item = Element<'_>> {
+        (0..self.len() as ElementId).map(|id| self.element(id))
     }
 
     /// The one object that has this ID.
-    pub fn by_id(&self, id: &str) -> Option<Item<'_>> {
-        let found = self.item((*self.ids().get(&id_hash(id))?)?);
+    pub fn by_id(&self, id: &str) -> Option<Element<'_>> {
+        let found = self.element((*self.ids().get(&id_hash(id))?)?);
         is_same_id(found.field("ID")?, id).then_some(found)
     }
 
@@ -113,13 +113,13 @@ impl Model {
         self.ids().values().any(Option::is_none)
     }
 
-    fn ids(&self) -> &HashMap<u64, Option<ItemId>> {
+    fn ids(&self) -> &HashMap<u64, Option<ElementId>> {
         self.ids.get_or_init(|| self.index_ids())
     }
 
-    fn index_ids(&self) -> HashMap<u64, Option<ItemId>> {
+    fn index_ids(&self) -> HashMap<u64, Option<ElementId>> {
         let mut ids = HashMap::default();
-        for object in self.items().filter(|item| item.sort().is_object()) {
+        for object in self.elements().filter(|element| element.kind().is_object()) {
             if let Some(id) = object.field("ID") {
                 ids.entry(id_hash(id)).and_modify(|first| *first = None).or_insert(Some(object.id));
             }
@@ -128,7 +128,7 @@ impl Model {
     }
 
     /// The object whose ID a text is or starts with, as in `ID:Interface` or `ID/Attribute`, and the rest of the text.
-    pub fn by_leading_id<'t>(&self, text: &'t str) -> Option<(Item<'_>, &'t str)> {
+    pub fn by_leading_id<'t>(&self, text: &'t str) -> Option<(Element<'_>, &'t str)> {
         const SPLITS: usize = 8;
         let separators = text.match_indices([':', '/', '.']).map(|(at, _)| at).take(SPLITS);
         let mut ends = [text.len()].into_iter().chain(separators);
@@ -136,9 +136,9 @@ impl Model {
     }
 
     /// The interface that a side of a link names.
-    pub fn interface_at(&self, side: &str) -> Option<Item<'_>> {
+    pub fn interface_at(&self, side: &str) -> Option<Element<'_>> {
         let (object, rest) = self.by_leading_id(side)?;
-        let is_interface = |item: &Item| item.sort() == Sort::Interface;
+        let is_interface = |element: &Element| element.kind() == ElementKind::Interface;
         match rest.get(1..) {
             None => Some(object).filter(is_interface),
             Some(name) => {
@@ -148,25 +148,25 @@ impl Model {
     }
 }
 
-/// One item of a model.
+/// One element of a model.
 #[derive(Clone, Copy)]
-pub(crate) struct Item<'a> {
+pub(crate) struct Element<'a> {
     pub model: &'a Model,
-    pub id: ItemId,
+    pub id: ElementId,
 }
 
-impl<'a> Item<'a> {
+impl<'a> Element<'a> {
     fn entry(self) -> &'a Entry {
         &self.model.entries[self.id as usize]
     }
 
-    pub fn sort(self) -> Sort {
-        self.entry().sort
+    pub fn kind(self) -> ElementKind {
+        self.entry().kind
     }
 
     /// The name of its XML element.
-    pub fn element(self) -> &'a str {
-        self.model.keys.get(self.entry().element)
+    pub fn tag_name(self) -> &'a str {
+        self.model.keys.get(self.entry().tag_name)
     }
 
     pub fn position(self) -> Position {
@@ -201,57 +201,60 @@ impl<'a> Item<'a> {
 
     /// What it names as its class, base class, type or master.
     pub fn class_path(self) -> Option<&'a str> {
-        let path = match self.sort() {
-            Sort::Element => self.field("RefBaseSystemUnitPath"),
-            Sort::Attribute | Sort::Class(ClassKind::AttributeType) => {
+        let path = match self.kind() {
+            ElementKind::InternalElement => self.field("RefBaseSystemUnitPath"),
+            ElementKind::Attribute | ElementKind::Class(ClassKind::AttributeType) => {
                 self.field("RefAttributeType")
             }
-            Sort::Interface | Sort::Class(_) => self.field("RefBaseClassPath"),
+            ElementKind::Interface | ElementKind::Class(_) => self.field("RefBaseClassPath"),
             _ => self.field("RefBaseRoleClassPath").or(self.field("RefRoleClassPath")),
         };
         path.map(str::trim).filter(|path| !path.is_empty())
     }
 
     pub fn parent(self) -> Option<Self> {
-        (self.id > 0).then(|| self.model.item(self.entry().parent))
+        (self.id > 0).then(|| self.model.element(self.entry().parent))
     }
 
     /// From its parent upwards.
     pub fn ancestors(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(self.parent(), |item| item.parent())
+        std::iter::successors(self.parent(), |element| element.parent())
     }
 
     /// The nearest object above it.
     pub fn owner(self) -> Option<Self> {
-        self.ancestors().find(|item| item.sort().is_object())
+        self.ancestors().find(|element| element.kind().is_object())
     }
 
-    /// The item itself if it is an object, or else its owner.
+    /// The element itself if it is an object, or else its owner.
     pub fn enclosing_object(self) -> Option<Self> {
-        if self.sort().is_object() { Some(self) } else { self.owner() }
+        if self.kind().is_object() { Some(self) } else { self.owner() }
     }
 
     /// Whether it stands in an instance hierarchy, and not in a library.
     pub fn is_instance(self) -> bool {
-        self.ancestors().any(|item| item.sort() == Sort::Hierarchy)
+        self.ancestors().any(|element| element.kind() == ElementKind::Hierarchy)
     }
 
     /// Its own number and those of all below it.
-    pub fn span(self) -> Range<ItemId> {
+    pub fn span(self) -> Range<ElementId> {
         self.id..self.entry().end
     }
 
     /// Itself and all below it.
     pub fn subtree(self) -> impl Iterator<Item = Self> {
-        self.span().map(move |id| self.model.item(id))
+        self.span().map(move |id| self.model.element(id))
     }
 
-    /// Itself and all below it, but nothing below an item that `enters` refuses.
+    /// Itself and all below it, but nothing below an element that `enters` refuses.
     pub fn walk(self, enters: impl Fn(Self) -> bool) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), move |&item| {
-            let next =
-                if item.id == self.id || enters(item) { item.id + 1 } else { item.entry().end };
-            (next < self.entry().end).then(|| self.model.item(next))
+        std::iter::successors(Some(self), move |&element| {
+            let next = if element.id == self.id || enters(element) {
+                element.id + 1
+            } else {
+                element.entry().end
+            };
+            (next < self.entry().end).then(|| self.model.element(next))
         })
     }
 
@@ -261,11 +264,13 @@ impl<'a> Item<'a> {
 
     /// The objects that it owns, also those within its `RoleRequirements`.
     pub fn objects(self) -> impl Iterator<Item = Self> {
-        self.walk(|item| item.sort() == Sort::Other).skip(1).filter(|item| item.sort().is_object())
+        self.walk(|element| element.kind() == ElementKind::Other)
+            .skip(1)
+            .filter(|element| element.kind().is_object())
     }
 
     pub fn attributes(self) -> impl Iterator<Item = Self> {
-        self.children().filter(|child| child.sort() == Sort::Attribute)
+        self.children().filter(|child| child.kind() == ElementKind::Attribute)
     }
 
     pub fn attribute(self, name: &str) -> Option<Self> {

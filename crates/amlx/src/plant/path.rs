@@ -7,7 +7,7 @@ use std::sync::Arc;
 use amlx_text::mask_passwords;
 use rayon::prelude::*;
 
-use super::model::{Item, Sort};
+use super::model::{Element, ElementKind};
 use super::{Keep, Model};
 use crate::graph::{Graph, Node};
 use crate::{Finding, Limits, PartName, Place, Position};
@@ -16,7 +16,7 @@ use crate::{Finding, Limits, PartName, Place, Position};
 const LONGEST_NAME: usize = 256;
 const LONGEST_PATH: usize = 2048;
 
-impl<'a> Item<'a> {
+impl<'a> Element<'a> {
     /// Its name, or for want of one its ID, cut if it is very long.
     pub fn label(self) -> Cow<'a, str> {
         let name = self.field("Name").or(self.field("ID")).unwrap_or("(unnamed)");
@@ -41,13 +41,13 @@ impl<'a> Item<'a> {
     /// The path of the object that it is or belongs to. That of the file is empty.
     pub fn path(self) -> String {
         let (mut steps, mut length) = (Vec::new(), 0);
-        for item in [self].into_iter().chain(self.ancestors()) {
+        for element in [self].into_iter().chain(self.ancestors()) {
             if length > LONGEST_PATH {
                 steps.push("…".into());
                 break;
             }
-            if item.sort().is_object() && item.sort() != Sort::File {
-                steps.push(item.step());
+            if element.kind().is_object() && element.kind() != ElementKind::File {
+                steps.push(element.step());
                 length += steps[steps.len() - 1].len() + 1;
             }
         }
@@ -62,7 +62,7 @@ pub(crate) fn paths_at(node: &Node, places: &[Position], limits: &Limits) -> Vec
     let Ok(model) = Model::read(node, Keep::Places, places, limits) else { return Vec::new() };
     let mut paths = Vec::with_capacity(places.len());
     for same in model.owners.chunk_by(|a, b| a == b) {
-        let path = Some(model.item(same[0]).path()).filter(|path| !path.is_empty());
+        let path = Some(model.element(same[0]).path()).filter(|path| !path.is_empty());
         paths.extend(std::iter::repeat_n(path.map(Arc::from), same.len()));
     }
     paths

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use amlx_xml::{Event, Reader, XmlError, XmlResult};
 
-use super::model::{Entry, Field, ItemId, Model, Sort, TEXT};
+use super::model::{ElementId, ElementKind, Entry, Field, Model, TEXT};
 use crate::graph::Node;
 use crate::scan::Symbol;
 use crate::scan::caex::ClassKind;
@@ -28,9 +28,9 @@ pub(crate) enum Keep {
 /// An element whose end tag has yet to come.
 struct Open {
     /// `None` if it is not kept.
-    item: Option<ItemId>,
+    element: Option<ElementId>,
     /// The innermost object.
-    object: ItemId,
+    object: ElementId,
     /// Within `AdditionalInformation` and foreign elements, names mean nothing.
     is_free_content: bool,
     /// Where its fields start among the waiting ones, and its text in the model's.
@@ -44,7 +44,7 @@ struct Builder<'a> {
     /// In order.
     places: &'a [Position],
     open: Vec<Open>,
-    /// The fields of the open items. Those of one item must lie together, and its children come between them.
+    /// The fields of the open elements. Those of one element must lie together, and its children come between them.
     waiting: Vec<Field>,
     /// For each key, its last value. Class paths and data types repeat, and are stored once in a row.
     recent: Vec<Field>,
@@ -113,7 +113,7 @@ impl Builder<'_> {
                 self.start(reader)?;
                 continue;
             }
-            if self.open.last().is_some_and(|open| open.item == Some(open.object)) {
+            if self.open.last().is_some_and(|open| open.element == Some(open.object)) {
                 self.note_owners(|| reader.position_reached().offset());
             }
             self.close();
@@ -138,20 +138,20 @@ impl Builder<'_> {
         let around = self.open.last();
         let is_foreign =
             around.is_some_and(|open| open.is_free_content) || !reader.has_root_namespace();
-        let sort = match around {
-            None => Sort::File,
-            Some(_) if is_foreign => Sort::Other,
-            Some(_) => sort_of(reader.local_name()),
+        let kind = match around {
+            None => ElementKind::File,
+            Some(_) if is_foreign => ElementKind::Other,
+            Some(_) => kind_of(reader.local_name()),
         };
-        let (id, owner) = (self.model.len() as ItemId, around.map_or(0, |open| open.object));
-        let parent = around.and_then(|open| open.item).unwrap_or(owner);
-        let is_kept = sort.is_object() || self.keep == Keep::Everything;
-        if sort.is_object() {
+        let (id, owner) = (self.model.len() as ElementId, around.map_or(0, |open| open.object));
+        let parent = around.and_then(|open| open.element).unwrap_or(owner);
+        let is_kept = kind.is_object() || self.keep == Keep::Everything;
+        if kind.is_object() {
             self.note_owners(|| reader.position().offset());
         }
         self.open.push(Open {
-            item: is_kept.then_some(id),
-            object: if sort.is_object() { id } else { owner },
+            element: is_kept.then_some(id),
+            object: if kind.is_object() { id } else { owner },
             is_free_content: is_foreign || reader.local_name() == "AdditionalInformation",
             first_field: self.waiting.len(),
             text_start: self.model.text.len(),
@@ -160,11 +160,11 @@ impl Builder<'_> {
             return Ok(());
         }
 
-        let element = self.key(reader.local_name());
+        let tag_name = self.key(reader.local_name());
         let position = reader.position();
         self.model.entries.push(Entry {
-            sort,
-            element,
+            kind,
+            tag_name,
             parent,
             end: id + 1,
             fields: 0..0,
@@ -175,7 +175,7 @@ impl Builder<'_> {
                 self.add_field(attribute.local_name(), &attribute.value())?;
             }
         }
-        if sort == Sort::Other
+        if kind == ElementKind::Other
             && let Some(text) = reader.read_text()?
         {
             self.add_field(TEXT, &text.value)?;
@@ -225,18 +225,18 @@ impl Builder<'_> {
     }
 
     fn close(&mut self) {
-        let Some(Open { item: Some(id), first_field, text_start, .. }) = self.open.pop() else {
+        let Some(Open { element: Some(id), first_field, text_start, .. }) = self.open.pop() else {
             return;
         };
         let (model, own) = (&mut self.model, &self.waiting[first_field..]);
         let is_leaf = model.len() == id as usize + 1;
         let entry = &model.entries[id as usize];
 
-        let is_mere_text =
-            entry.sort == Sort::Other && own.iter().all(|field| model.keys.get(field.key) == TEXT);
+        let is_mere_text = entry.kind == ElementKind::Other
+            && own.iter().all(|field| model.keys.get(field.key) == TEXT);
         if is_leaf && is_mere_text {
             let field = Field {
-                key: entry.element,
+                key: entry.tag_name,
                 text: own.first().map_or(0..0, |field| field.text.clone()),
             };
             model.entries.pop();
@@ -247,34 +247,34 @@ impl Builder<'_> {
             model.text.truncate(text_start);
             self.waiting.truncate(first_field);
         } else {
-            self.finish_item(id, first_field);
+            self.finish_element(id, first_field);
         }
     }
 
-    fn finish_item(&mut self, id: ItemId, first_field: usize) {
+    fn finish_element(&mut self, id: ElementId, first_field: usize) {
         let model = &mut self.model;
         let start = model.fields.len() as u32;
         model.fields.extend(self.waiting.drain(first_field..));
         model.entries[id as usize].fields = start..model.fields.len() as u32;
-        model.entries[id as usize].end = model.len() as ItemId;
+        model.entries[id as usize].end = model.len() as ElementId;
     }
 }
 
-fn sort_of(element: &str) -> Sort {
-    match element {
-        "Attribute" => Sort::Attribute,
-        "InternalElement" => Sort::Element,
-        "ExternalInterface" => Sort::Interface,
-        "InternalLink" => Sort::Link,
-        "InstanceHierarchy" => Sort::Hierarchy,
-        "InterfaceClassLib" => Sort::Library(ClassKind::Interface),
-        "RoleClassLib" => Sort::Library(ClassKind::Role),
-        "SystemUnitClassLib" => Sort::Library(ClassKind::SystemUnit),
-        "AttributeTypeLib" => Sort::Library(ClassKind::AttributeType),
-        "InterfaceClass" => Sort::Class(ClassKind::Interface),
-        "RoleClass" => Sort::Class(ClassKind::Role),
-        "SystemUnitClass" => Sort::Class(ClassKind::SystemUnit),
-        "AttributeType" => Sort::Class(ClassKind::AttributeType),
-        _ => Sort::Other,
+fn kind_of(tag_name: &str) -> ElementKind {
+    match tag_name {
+        "Attribute" => ElementKind::Attribute,
+        "InternalElement" => ElementKind::InternalElement,
+        "ExternalInterface" => ElementKind::Interface,
+        "InternalLink" => ElementKind::Link,
+        "InstanceHierarchy" => ElementKind::Hierarchy,
+        "InterfaceClassLib" => ElementKind::Library(ClassKind::Interface),
+        "RoleClassLib" => ElementKind::Library(ClassKind::Role),
+        "SystemUnitClassLib" => ElementKind::Library(ClassKind::SystemUnit),
+        "AttributeTypeLib" => ElementKind::Library(ClassKind::AttributeType),
+        "InterfaceClass" => ElementKind::Class(ClassKind::Interface),
+        "RoleClass" => ElementKind::Class(ClassKind::Role),
+        "SystemUnitClass" => ElementKind::Class(ClassKind::SystemUnit),
+        "AttributeType" => ElementKind::Class(ClassKind::AttributeType),
+        _ => ElementKind::Other,
     }
 }

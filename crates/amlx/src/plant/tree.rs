@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use amlx_text::mask_passwords;
 
 use super::lacks::{Lack, Lacks};
-use super::{Inherited, Item, Needs, Object, Plant, Sort};
+use super::{Element, ElementKind, Inherited, Needs, Plant, PlantElement};
 use crate::check::not_seen::left_open;
 use crate::graph::Graph;
 use crate::naming::resolve::split_fragment;
@@ -76,10 +76,12 @@ impl Tree {
         let lacks = Lacks::of(graph);
         let mut objects = Vec::new();
         for document in plant.documents() {
-            let is_in_tree = |item: &Item| matches!(item.sort(), Sort::Hierarchy | Sort::Element);
+            let is_in_tree = |element: &Element| {
+                matches!(element.kind(), ElementKind::Hierarchy | ElementKind::InternalElement)
+            };
             let Some(file) = document.objects().next() else { continue };
-            for item in file.item.walk(|item| is_in_tree(&item)).filter(is_in_tree) {
-                objects.push(TreeObject::new(file.beside(item), &mut inherited, graph, &lacks)?);
+            for element in file.element.walk(|element| is_in_tree(&element)).filter(is_in_tree) {
+                objects.push(TreeObject::new(file.beside(element), &mut inherited, graph, &lacks)?);
             }
         }
         count_below(&mut objects);
@@ -106,12 +108,18 @@ impl Tree {
 }
 
 /// The object, its interfaces, and the attributes of both.
-fn members(object: Object<'_>) -> impl Iterator<Item = Object<'_>> {
-    let is_own = move |item: Item| {
-        matches!(item.sort(), Sort::Interface | Sort::Attribute | Sort::Other)
-            || item.id == object.item.id
+fn members(object: PlantElement<'_>) -> impl Iterator<Item = PlantElement<'_>> {
+    let is_own = move |element: Element| {
+        matches!(
+            element.kind(),
+            ElementKind::Interface | ElementKind::Attribute | ElementKind::Other
+        ) || element.id == object.element.id
     };
-    object.item.walk(is_own).filter(move |&item| is_own(item)).map(move |item| object.beside(item))
+    object
+        .element
+        .walk(is_own)
+        .filter(move |&element| is_own(element))
+        .map(move |element| object.beside(element))
 }
 
 /// Each file once for each fragment. The first so many `needs` are the object's `own`.
@@ -122,7 +130,7 @@ fn files_of(needs: &Needs, own: usize, graph: &Graph, lacks: &Lacks) -> Vec<Obje
         let file = ObjectFile {
             value: mask_passwords(need.value.to_owned()),
             target: Target::new(need.value, need.link, |id| graph[id].name.clone()),
-            inherited_from: (index >= own).then(|| need.owner.item.path()),
+            inherited_from: (index >= own).then(|| need.owner.element.path()),
             lacks: need.link.file().and_then(|id| lacks.files[id].clone()),
             needs_outside: need.link.file().and_then(|id| lacks.outside[id].clone()),
         };
@@ -149,27 +157,27 @@ fn count_below(objects: &mut [TreeObject]) {
 
 impl TreeObject {
     fn new<'a>(
-        object: Object<'a>,
+        object: PlantElement<'a>,
         inherited: &mut Inherited<'a>,
         graph: &Graph,
         lacks: &Lacks,
     ) -> Result<Self> {
         let mut needs = Needs::default();
-        needs.files.extend(members(object).flat_map(Object::needs));
+        needs.files.extend(members(object).flat_map(PlantElement::needs));
         let own = needs.files.len();
         for member in members(object) {
             inherited.add(member, &mut needs)?;
         }
         let shown = |text: &str| mask_passwords(text.to_owned());
-        let unknown = needs.of_unknown_class.iter().filter_map(|user| user.item.class_path());
-        let item = object.item;
+        let unknown = needs.of_unknown_class.iter().filter_map(|user| user.element.class_path());
+        let element = object.element;
         Ok(Self {
             part: object.document.node.name.clone(),
-            name: item.label().into_owned(),
-            path: item.path(),
-            id: item.field("ID").map(shown),
-            class: item.class_path().map(shown),
-            depth: item.ancestors().count() - 1,
+            name: element.label().into_owned(),
+            path: element.path(),
+            id: element.field("ID").map(shown),
+            class: element.class_path().map(shown),
+            depth: element.ancestors().count() - 1,
             files: files_of(&needs, own, graph, lacks),
             place: object.place(),
             unknown_classes: unknown.collect::<BTreeSet<_>>().into_iter().map(shown).collect(),

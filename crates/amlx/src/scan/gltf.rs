@@ -146,8 +146,9 @@ impl Scanner<'_> {
         let written = String::from_utf8_lossy(bytes);
         // Exporters do write a Windows path without escaping its backslashes.
         let value = serde_json::from_str(&format!("\"{written}\"")).unwrap_or(written.into_owned());
-        self.buffer.file = self
-            .document
-            .add_reference(ReferenceKind::SideFile, &Text { value, start, end: self.position.offset() });
+        self.buffer.file = self.document.add_reference(
+            ReferenceKind::SideFile,
+            &Text { value, start, end: self.position.offset() },
+        );
     }
 }

@@ -34,17 +34,19 @@ impl ObjectFiles {
         for name in names {
             let all = plant.needs_below(plant.find(name)?)?;
             for need in all.files {
-                files.references.insert((need.owner.document.part, need.reference.position.offset()));
+                files
+                    .references
+                    .insert((need.owner.document.part, need.reference.position.offset()));
                 if let Some(file) = need.link.file() {
                     files.is_needed[file] = true;
                 }
             }
             for user in all.of_unknown_class.into_iter().filter(|user| seen.insert(user.key())) {
-                let class = quoted(user.item.class_path().unwrap_or_default());
+                let class = quoted(user.element.class_path().unwrap_or_default());
                 let message = format!("{class} is unknown, and so are the files that come from it");
                 let finding = Finding::new(rules::UNRESOLVED_CLASS, message)
                     .with_help("Ask the sender for the library that has it.")
-                    .at(&user.document.node.name, user.item.position());
+                    .at(&user.document.node.name, user.element.position());
                 files.unknown_classes.push_across_parts(finding);
             }
         }

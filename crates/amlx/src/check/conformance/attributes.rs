@@ -6,11 +6,11 @@ use amlx_text::quoted;
 use language_tags::LanguageTag;
 
 use super::{ConformanceChecker, named, rules};
-use crate::plant::{Item, Object};
+use crate::plant::{Element, PlantElement};
 use crate::scan::caex::is_guid;
 
 impl<'a> ConformanceChecker<'a> {
-    pub(super) fn check_attribute(&mut self, attribute: Object<'a>) {
+    pub(super) fn check_attribute(&mut self, attribute: PlantElement<'a>) {
         let lineage = self.plant.lineage(attribute);
         if lineage.surely_includes("AssociatedExternalValue") {
             self.check_associated_value(attribute);
@@ -21,8 +21,8 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn check_associated_value(&mut self, attribute: Object<'a>) {
-        if attribute.item.field("Value").is_some() {
+    fn check_associated_value(&mut self, attribute: PlantElement<'a>) {
+        if attribute.element.field("Value").is_some() {
             self.report(
                 rules::ASSOCIATED_MIRROR,
                 attribute,
@@ -30,11 +30,11 @@ impl<'a> ConformanceChecker<'a> {
             );
         }
         // In a class it is a template, which has nothing to mirror yet.
-        if !attribute.item.is_instance() {
+        if !attribute.element.is_instance() {
             return;
         }
         let path =
-            attribute.item.attributes().next().and_then(Item::class_path).unwrap_or_default();
+            attribute.element.attributes().next().and_then(Element::class_path).unwrap_or_default();
         let is_in_other_document = path
             .split_once('@')
             .is_some_and(|(_, rest)| rest.split('/').next().is_some_and(is_guid));
@@ -47,21 +47,25 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    pub(super) fn mirrored_attribute(&self, user: Object<'a>, path: &str) -> Option<Item<'a>> {
-        Some(self.plant.mirrored_attribute(user.document, path)?.item)
+    pub(super) fn mirrored_attribute(
+        &self,
+        user: PlantElement<'a>,
+        path: &str,
+    ) -> Option<Element<'a>> {
+        Some(self.plant.mirrored_attribute(user.document, path)?.element)
     }
 
-    fn check_language(&mut self, attribute: Object<'a>) {
-        if !LanguageTag::parse(attribute.item.name()).is_ok_and(|tag| tag.is_valid()) {
+    fn check_language(&mut self, attribute: PlantElement<'a>) {
+        if !LanguageTag::parse(attribute.element.name()).is_ok_and(|tag| tag.is_valid()) {
             self.report(
                 rules::LOCALIZED_ATTRIBUTE,
                 attribute,
-                format!("the name {} is not a language tag", named(attribute.item)),
+                format!("the name {} is not a language tag", named(attribute.element)),
             );
         }
     }
 
-    fn is_list(&self, attribute: Object<'a>) -> Option<bool> {
+    fn is_list(&self, attribute: PlantElement<'a>) -> Option<bool> {
         let lineage = self.plant.lineage(attribute);
         if lineage.surely_includes("OrderedListType") {
             Some(true)
@@ -70,7 +74,7 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn check_list(&mut self, list: Object<'a>, is_ordered: bool) {
+    fn check_list(&mut self, list: PlantElement<'a>, is_ordered: bool) {
         let mut faults = Vec::new();
         for (key, noun) in [
             ("Value", "a value"),
@@ -78,20 +82,26 @@ impl<'a> ConformanceChecker<'a> {
             ("AttributeDataType", "a data type"),
             ("Unit", "a unit"),
         ] {
-            faults.extend(list.item.field(key).map(|_| format!("has {noun} of its own")));
+            faults.extend(list.element.field(key).map(|_| format!("has {noun} of its own")));
         }
-        let data_types: HashSet<&str> =
-            list.item.attributes().filter_map(|item| item.field("AttributeDataType")).collect();
+        let data_types: HashSet<&str> = list
+            .element
+            .attributes()
+            .filter_map(|element| element.field("AttributeDataType"))
+            .collect();
         if data_types.len() > 1 {
             faults.push("has items of different data types".to_owned());
         }
-        let are_lists: HashSet<bool> =
-            list.item.attributes().filter_map(|item| self.is_list(list.beside(item))).collect();
+        let are_lists: HashSet<bool> = list
+            .element
+            .attributes()
+            .filter_map(|element| self.is_list(list.beside(element)))
+            .collect();
         if are_lists.len() > 1 {
             faults.push("has items that are lists, and others that are not".to_owned());
         }
         let mut names = HashSet::new();
-        for name in list.item.attributes().map(Item::name) {
+        for name in list.element.attributes().map(Element::name) {
             let is_integer = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit());
             if is_ordered && !is_integer {
                 faults.push(format!(
@@ -106,7 +116,7 @@ impl<'a> ConformanceChecker<'a> {
             self.report(
                 rules::ATTRIBUTE_LIST,
                 list,
-                format!("the list {} {fault}", named(list.item)),
+                format!("the list {} {fault}", named(list.element)),
             );
         }
     }

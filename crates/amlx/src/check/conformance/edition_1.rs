@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use amlx_text::quoted;
 
 use super::{ConformanceChecker, named, rules};
-use crate::plant::{Item, Object, Sort};
+use crate::plant::{Element, ElementKind, PlantElement};
 use crate::scan::caex::is_guid;
 
 /// The last two are optional.
@@ -22,28 +22,28 @@ const WRITER_HEADER: [&str; 9] = [
 ];
 
 impl<'a> ConformanceChecker<'a> {
-    pub(super) fn check_edition_1(&mut self, object: Object<'a>) {
-        match object.item.sort() {
-            Sort::Element => {
+    pub(super) fn check_edition_1(&mut self, object: PlantElement<'a>) {
+        match object.element.kind() {
+            ElementKind::InternalElement => {
                 self.check_uuid(object);
                 self.check_facet_name(object);
                 self.check_port(object);
                 self.check_property_set(object);
                 self.check_role_prefixes(object);
             }
-            Sort::Interface => self.check_uuid(object),
-            Sort::Link => self.check_link_placement(object),
-            Sort::Library(_) | Sort::Class(_) => self.check_sibling_names(object),
-            Sort::Other if object.item.element() == "WriterHeader" => {
+            ElementKind::Interface => self.check_uuid(object),
+            ElementKind::Link => self.check_link_placement(object),
+            ElementKind::Library(_) | ElementKind::Class(_) => self.check_sibling_names(object),
+            ElementKind::Other if object.element.tag_name() == "WriterHeader" => {
                 self.check_writer_header(object)
             }
             _ => {}
         }
     }
 
-    fn check_uuid(&mut self, object: Object<'a>) {
-        let noun = object.item.sort().noun();
-        match object.item.field("ID") {
+    fn check_uuid(&mut self, object: PlantElement<'a>) {
+        let noun = object.element.kind().noun();
+        match object.element.field("ID") {
             None => self.report(rules::INSTANCE_ID, object, format!("an {noun} has no ID")),
             Some(id) if !is_guid(id) => self.report(
                 rules::INSTANCE_UUID,
@@ -54,9 +54,11 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn check_sibling_names(&mut self, parent: Object<'a>) {
+    fn check_sibling_names(&mut self, parent: PlantElement<'a>) {
         let mut names = HashSet::new();
-        for class in parent.item.objects().filter(|child| matches!(child.sort(), Sort::Class(_))) {
+        for class in
+            parent.element.objects().filter(|child| matches!(child.kind(), ElementKind::Class(_)))
+        {
             if !names.insert(class.name()) {
                 self.report(
                     rules::SIBLING_CLASSES,
@@ -67,8 +69,8 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn check_writer_header(&mut self, header: Object<'a>) {
-        let present: Vec<&str> = header.item.fields().map(|(key, _)| key).collect();
+    fn check_writer_header(&mut self, header: PlantElement<'a>) {
+        let present: Vec<&str> = header.element.fields().map(|(key, _)| key).collect();
         let lacking: Vec<&str> =
             WRITER_HEADER[..7].iter().copied().filter(|name| !present.contains(name)).collect();
         let rank = |name: &&str| WRITER_HEADER.iter().position(|known| known == name);
@@ -85,24 +87,24 @@ impl<'a> ConformanceChecker<'a> {
         self.report(rules::WRITER_HEADER, header, format!("the WriterHeader {fault}"));
     }
 
-    fn check_link_placement(&mut self, link: Object<'a>) {
-        let owner_at = |key| link.item.model.interface_at(link.item.field(key)?)?.owner();
+    fn check_link_placement(&mut self, link: PlantElement<'a>) {
+        let owner_at = |key| link.element.model.interface_at(link.element.field(key)?)?.owner();
         let Some((a, b)) = owner_at("RefPartnerSideA").zip(owner_at("RefPartnerSideB")) else {
             return;
         };
-        let holds_both = |item: &Item| item.span().contains(&b.id);
+        let holds_both = |element: &Element| element.span().contains(&b.id);
         // Where one side holds the other, both it and its parent can be called the common parent.
         let (lowest, above) = (
             [a].into_iter().chain(a.ancestors()).find(holds_both),
-            a.ancestors().find(|item| holds_both(item) && item.id != b.id),
+            a.ancestors().find(|element| holds_both(element) && element.id != b.id),
         );
-        let Some(lowest) =
-            lowest.filter(|item| matches!(item.sort(), Sort::Element | Sort::Class(_)))
-        else {
+        let Some(lowest) = lowest.filter(|element| {
+            matches!(element.kind(), ElementKind::InternalElement | ElementKind::Class(_))
+        }) else {
             return;
         };
-        let stored_at = link.item.owner().map(|owner| owner.id);
-        if stored_at != Some(lowest.id) && stored_at != above.map(|item| item.id) {
+        let stored_at = link.element.owner().map(|owner| owner.id);
+        if stored_at != Some(lowest.id) && stored_at != above.map(|element| element.id) {
             self.report(
                 rules::LINK_PLACEMENT,
                 link,

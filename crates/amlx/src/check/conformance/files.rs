@@ -3,11 +3,11 @@
 use amlx_text::quoted;
 
 use super::{ConformanceChecker, is_edition_2, rules};
-use crate::plant::{End, Object, Sort};
+use crate::plant::{ElementKind, End, PlantElement};
 use crate::scan::Kind;
 
 impl<'a> ConformanceChecker<'a> {
-    pub(super) fn check_file_interface(&mut self, interface: Object<'a>) {
+    pub(super) fn check_file_interface(&mut self, interface: PlantElement<'a>) {
         // The first is the interface's own; associated values repeat it.
         let Some(file) = interface.needs().next().and_then(|need| need.link.file()) else { return };
         let (file, lineage) = (&self.plant.graph[file], self.plant.lineage(interface));
@@ -31,8 +31,10 @@ impl<'a> ConformanceChecker<'a> {
                 format!("{path} is referred to by an interface that is no `{class}`"),
             );
         }
-        let owner =
-            interface.item.owner().filter(|owner| is_attachment && owner.sort() == Sort::Element);
+        let owner = interface
+            .element
+            .owner()
+            .filter(|owner| is_attachment && owner.kind() == ElementKind::InternalElement);
         if owner.is_some_and(|owner| {
             self.has_role(interface.beside(owner), "ExternalData") == Some(false)
         }) {
@@ -45,21 +47,25 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// Whether an element has an interface of the standard's class, or may get one from a library that is not there.
-    pub(super) fn may_have_interface(&self, element: Object<'a>, class: &'static str) -> bool {
+    pub(super) fn may_have_interface(
+        &self,
+        element: PlantElement<'a>,
+        class: &'static str,
+    ) -> bool {
         let lineage = self.plant.lineage(element);
         let is_all_known = matches!(lineage.end, End::Top);
         let mut holders = [element].into_iter().chain(lineage.bases);
         !is_all_known
             || holders.any(|holder| {
                 let mut interfaces =
-                    holder.item.objects().filter(|child| child.sort() == Sort::Interface);
+                    holder.element.objects().filter(|child| child.kind() == ElementKind::Interface);
                 interfaces.any(|interface| {
                     self.plant.lineage(holder.beside(interface)).includes(class) != Some(false)
                 })
             })
     }
 
-    pub(super) fn check_external_data(&mut self, element: Object<'a>) {
+    pub(super) fn check_external_data(&mut self, element: PlantElement<'a>) {
         if !self.plays(element, "ExternalData") {
             return;
         }

@@ -6,7 +6,7 @@ use amlx_text::quoted;
 
 use super::{ConformanceChecker, named, rules};
 use crate::graph::classes::segments;
-use crate::plant::{Object, Sort};
+use crate::plant::{ElementKind, PlantElement};
 use crate::scan::caex::ClassKind;
 
 impl<'a> ConformanceChecker<'a> {
@@ -15,7 +15,10 @@ impl<'a> ConformanceChecker<'a> {
         let mut first_walk = HashMap::new();
         let all = self.plant.documents().into_iter().flat_map(|document| document.objects());
         for start in all.filter(|object| {
-            matches!(object.item.sort(), Sort::Class(_) | Sort::Element | Sort::Interface)
+            matches!(
+                object.element.kind(),
+                ElementKind::Class(_) | ElementKind::InternalElement | ElementKind::Interface
+            )
         }) {
             let mut next = self.plant.base_of(start);
             while let Some(object) = next {
@@ -25,7 +28,7 @@ impl<'a> ConformanceChecker<'a> {
                         self.report(
                             rules::INHERITANCE_CYCLE,
                             object,
-                            format!("{} derives from itself", named(object.item)),
+                            format!("{} derives from itself", named(object.element)),
                         );
                         break;
                     }
@@ -36,9 +39,9 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// An instance of such a class would never end.
-    pub(super) fn check_self_containment(&mut self, element: Object<'a>) {
+    pub(super) fn check_self_containment(&mut self, element: PlantElement<'a>) {
         let Some(class) =
-            element.item.ancestors().find(|above| matches!(above.sort(), Sort::Class(_)))
+            element.element.ancestors().find(|above| matches!(above.kind(), ElementKind::Class(_)))
         else {
             return;
         };
@@ -58,44 +61,49 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// Only the top of a line is reported: what derives from it is mended along with it.
-    pub(super) fn check_base_class(&mut self, class: Object<'a>, kind: ClassKind) {
+    pub(super) fn check_base_class(&mut self, class: PlantElement<'a>, kind: ClassKind) {
         let rule = match kind {
             ClassKind::Interface => rules::INTERFACE_CLASS,
             ClassKind::Role => rules::ROLE_CLASS,
             ClassKind::SystemUnit | ClassKind::AttributeType => return,
         };
-        if class.item.class_path().is_none() && self.plant.base_of(class).is_none() {
+        if class.element.class_path().is_none() && self.plant.base_of(class).is_none() {
             self.report(
                 rule,
                 class,
-                format!("the {} {} derives from no standard class", kind.noun(), named(class.item)),
+                format!(
+                    "the {} {} derives from no standard class",
+                    kind.noun(),
+                    named(class.element)
+                ),
             );
         }
     }
 
-    pub(super) fn check_interface_class(&mut self, interface: Object<'a>) {
-        if interface.item.class_path().is_none() {
+    pub(super) fn check_interface_class(&mut self, interface: PlantElement<'a>) {
+        if interface.element.class_path().is_none() {
             self.report(rules::INTERFACE_CLASS, interface, "an interface has no class");
         }
     }
 
-    pub(super) fn check_role(&mut self, element: Object<'a>) {
+    pub(super) fn check_role(&mut self, element: PlantElement<'a>) {
         let (roles, are_all) = self.roles(element);
         if roles.is_empty()
             && are_all
-            && element.item.is_instance()
+            && element.element.is_instance()
             && self.plant.master_of(element).is_none()
         {
             self.report(rules::OBJECT_ROLE, element, "an element has no role");
         }
     }
 
-    pub(super) fn check_old_version(&mut self, class: Object<'a>, kind: ClassKind) {
-        for revision in class.item.children().filter(|child| child.element() == "Revision") {
+    pub(super) fn check_old_version(&mut self, class: PlantElement<'a>, kind: ClassKind) {
+        for revision in class.element.children().filter(|child| child.tag_name() == "Revision") {
             let Some(path) = revision.field("OldVersion") else { continue };
             let names = segments(path);
-            let is_library_here = class.document.model.item(0).objects().any(|library| {
-                library.sort() == Sort::Library(kind) && names.first() == Some(&library.name())
+            let is_library_here = class.document.model.element(0).objects().any(|library| {
+                library.kind() == ElementKind::Library(kind)
+                    && names.first() == Some(&library.name())
             });
             let fault = match names.len() {
                 0 | 1 => "is not the full path of a class",

@@ -14,7 +14,7 @@ use amlx_text::quoted;
 use opc::Findings;
 
 use crate::graph::Graph;
-use crate::plant::{End, Item, Keep, Lineage, Object, Plant, Sort};
+use crate::plant::{Element, ElementKind, End, Keep, Lineage, Plant, PlantElement};
 use crate::{Finding, Result, Rule};
 
 struct ConformanceChecker<'a> {
@@ -41,72 +41,72 @@ pub(super) fn check(graph: &Graph) -> Result<Findings> {
 }
 
 impl<'a> ConformanceChecker<'a> {
-    fn check_both_editions(&mut self, object: Object<'a>) {
-        match object.item.sort() {
-            Sort::Element => {
+    fn check_both_editions(&mut self, object: PlantElement<'a>) {
+        match object.element.kind() {
+            ElementKind::InternalElement => {
                 self.check_role(object);
                 self.check_self_containment(object);
                 self.check_facet(object);
                 self.check_group(object);
                 self.check_mirror(object);
             }
-            Sort::Interface => {
+            ElementKind::Interface => {
                 self.check_interface_class(object);
                 self.check_file_interface(object);
             }
-            Sort::Link => self.check_link(object),
-            Sort::Class(kind) => self.check_base_class(object, kind),
-            Sort::Attribute => self.check_port_attribute(object),
+            ElementKind::Link => self.check_link(object),
+            ElementKind::Class(kind) => self.check_base_class(object, kind),
+            ElementKind::Attribute => self.check_port_attribute(object),
             _ => {}
         }
     }
 
-    fn check_edition_2(&mut self, object: Object<'a>) {
-        match object.item.sort() {
-            Sort::Element => {
+    fn check_edition_2(&mut self, object: PlantElement<'a>) {
+        match object.element.kind() {
+            ElementKind::InternalElement => {
                 self.check_id(object);
                 self.check_external_data(object);
             }
-            Sort::Interface => {
+            ElementKind::Interface => {
                 self.check_id(object);
                 self.check_mirror(object);
             }
-            Sort::Class(kind) => self.check_old_version(object, kind),
-            Sort::Attribute => self.check_attribute(object),
+            ElementKind::Class(kind) => self.check_old_version(object, kind),
+            ElementKind::Attribute => self.check_attribute(object),
             _ => {}
         }
     }
 
-    fn check_id(&mut self, object: Object<'a>) {
-        if object.item.field("ID").is_none() && object.item.is_instance() {
+    fn check_id(&mut self, object: PlantElement<'a>) {
+        if object.element.field("ID").is_none() && object.element.is_instance() {
             self.report(
                 rules::INSTANCE_ID,
                 object,
-                format!("an {} has no ID", object.item.sort().noun()),
+                format!("an {} has no ID", object.element.kind().noun()),
             );
         }
     }
 
-    fn report(&mut self, rule: Rule, at: Object, message: impl Into<String>) {
+    fn report(&mut self, rule: Rule, at: PlantElement, message: impl Into<String>) {
         self.findings
-            .push(Finding::new(rule, message).at(&at.document.node.name, at.item.position()));
+            .push(Finding::new(rule, message).at(&at.document.node.name, at.element.position()));
     }
 
     /// The lineage of each role that an element has, itself or through its class or master, and
     /// whether those are all.
-    fn roles(&self, element: Object<'a>) -> (Vec<Lineage<'a>>, bool) {
+    fn roles(&self, element: PlantElement<'a>) -> (Vec<Lineage<'a>>, bool) {
         let lineage = self.plant.lineage(element);
         let mut roles = Vec::new();
         for holder in [element].into_iter().chain(lineage.bases) {
             roles.extend(
-                role_items(holder.item).map(|role| self.plant.lineage(holder.beside(role))),
+                role_items(holder.element).map(|role| self.plant.lineage(holder.beside(role))),
             );
         }
         (roles, matches!(lineage.end, End::Top))
     }
 
     /// `None` if that cannot be known.
-    fn has_role(&self, element: Object<'a>, name: &'static str) -> Option<bool> {
+    fn has_role(&self, element: PlantElement<'a>, name: &'static str) -> Option<bool> {
         let (roles, are_all) = self.roles(element);
         if roles.iter().any(|role| role.surely_includes(name)) {
             return Some(true);
@@ -115,23 +115,23 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// Whether it plays the role itself, and not as the mirror of something that does.
-    fn plays(&self, element: Object<'a>, role: &'static str) -> bool {
+    fn plays(&self, element: PlantElement<'a>, role: &'static str) -> bool {
         self.has_role(element, role) == Some(true) && self.plant.master_of(element).is_none()
     }
 }
 
-fn is_edition_2(object: Object) -> bool {
+fn is_edition_2(object: PlantElement) -> bool {
     object.document.node.caex().is_some_and(|caex| caex.header.is_version_3)
 }
 
-fn role_items(holder: Item<'_>) -> impl Iterator<Item = Item<'_>> {
-    let names_a_role = |child: &Item| {
-        matches!(child.element(), "RoleRequirements" | "SupportedRoleClass")
+fn role_items(holder: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    let names_a_role = |child: &Element| {
+        matches!(child.tag_name(), "RoleRequirements" | "SupportedRoleClass")
             && child.class_path().is_some()
     };
     holder.children().filter(names_a_role)
 }
 
-fn named(item: Item) -> String {
-    quoted(item.name())
+fn named(element: Element) -> String {
+    quoted(element.name())
 }

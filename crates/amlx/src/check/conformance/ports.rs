@@ -3,11 +3,11 @@
 use amlx_text::quoted;
 
 use super::{ConformanceChecker, is_edition_2, role_items, rules};
-use crate::plant::{Object, Sort};
+use crate::plant::{ElementKind, PlantElement};
 use crate::scan::caex::ClassKind;
 
 impl<'a> ConformanceChecker<'a> {
-    pub(super) fn check_port_attribute(&mut self, attribute: Object<'a>) {
+    pub(super) fn check_port_attribute(&mut self, attribute: PlantElement<'a>) {
         if self.is_port_attribute(attribute, "Direction") {
             self.check_direction(attribute);
         } else if self.is_port_attribute(attribute, "Cardinality") {
@@ -16,22 +16,22 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// Whether an attribute is the standard's of this name: by its type, or by its name on a port.
-    fn is_port_attribute(&self, attribute: Object<'a>, name: &'static str) -> bool {
+    fn is_port_attribute(&self, attribute: PlantElement<'a>, name: &'static str) -> bool {
         let Some(holder) =
-            attribute.item.parent().filter(|parent| parent.sort() != Sort::Attribute)
+            attribute.element.parent().filter(|parent| parent.kind() != ElementKind::Attribute)
         else {
             return false;
         };
-        if attribute.item.class_path().is_some() {
+        if attribute.element.class_path().is_some() {
             return self.plant.lineage(attribute).surely_includes(name);
         }
-        if attribute.item.name() != name {
+        if attribute.element.name() != name {
             return false;
         }
         let holder = attribute.beside(holder);
         // In Edition 1 a port is an element with that role, and in Edition 2 an interface.
-        if holder.item.sort() == Sort::Element
-            || holder.item.sort() == Sort::Class(ClassKind::SystemUnit)
+        if holder.element.kind() == ElementKind::InternalElement
+            || holder.element.kind() == ElementKind::Class(ClassKind::SystemUnit)
         {
             return !is_edition_2(holder) && self.has_role(holder, "Port") == Some(true);
         }
@@ -39,9 +39,9 @@ impl<'a> ConformanceChecker<'a> {
         lineage.surely_includes("Port") || lineage.surely_includes("Order")
     }
 
-    fn check_direction(&mut self, attribute: Object<'a>) {
+    fn check_direction(&mut self, attribute: PlantElement<'a>) {
         if let Some(value) =
-            attribute.item.value().filter(|value| !matches!(*value, "In" | "Out" | "InOut"))
+            attribute.element.value().filter(|value| !matches!(*value, "In" | "Out" | "InOut"))
         {
             self.report(
                 rules::DIRECTION,
@@ -51,12 +51,12 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn check_cardinality(&mut self, attribute: Object<'a>) {
-        if attribute.item.field("Value").is_some() {
+    fn check_cardinality(&mut self, attribute: PlantElement<'a>) {
+        if attribute.element.field("Value").is_some() {
             self.report(rules::CARDINALITY, attribute, "a Cardinality has a value of its own");
         }
         for name in ["MinOccur", "MaxOccur"] {
-            let value = attribute.item.attribute(name).and_then(|bound| bound.value());
+            let value = attribute.element.attribute(name).and_then(|bound| bound.value());
             if let Some(value) =
                 value.filter(|value| value.parse::<u64>().is_err() && !is_edition_2(attribute))
             {
@@ -69,7 +69,7 @@ impl<'a> ConformanceChecker<'a> {
         }
         // In Edition 1 a MaxOccur of 0 sets no bound.
         let is_bound = |most: u64| most > 0 || is_edition_2(attribute);
-        let bound = |name| attribute.item.attribute(name)?.value()?.parse::<u64>().ok();
+        let bound = |name| attribute.element.attribute(name)?.value()?.parse::<u64>().ok();
         if let Some((least, most)) = bound("MinOccur")
             .zip(bound("MaxOccur"))
             .filter(|&(least, most)| most < least && is_bound(most))
@@ -82,8 +82,9 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    pub(super) fn check_link(&mut self, link: Object<'a>) {
-        let side = |key| Some(link.beside(link.item.model.interface_at(link.item.field(key)?)?));
+    pub(super) fn check_link(&mut self, link: PlantElement<'a>) {
+        let side =
+            |key| Some(link.beside(link.element.model.interface_at(link.element.field(key)?)?));
         let Some((a, b)) = side("RefPartnerSideA").zip(side("RefPartnerSideB")) else { return };
         if let Some((direction @ ("In" | "Out"), other)) =
             self.value_of(a, "Direction").zip(self.value_of(b, "Direction"))
@@ -109,23 +110,23 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     /// An interface's own value, or else that of the nearest class that has one. In Edition 1, a connector has that of its port.
-    fn value_of(&self, interface: Object<'a>, name: &'static str) -> Option<&'a str> {
+    fn value_of(&self, interface: PlantElement<'a>, name: &'static str) -> Option<&'a str> {
         let mut holders = vec![interface];
         let lineage = self.plant.lineage(interface);
         let is_connector = lineage.surely_includes("PortConnector") && !is_edition_2(interface);
         holders.extend(lineage.bases);
         if is_connector
-            && let Some(port) = interface.item.owner().map(|owner| interface.beside(owner))
+            && let Some(port) = interface.element.owner().map(|owner| interface.beside(owner))
         {
             holders.push(port);
-            holders.extend(role_items(port.item).map(|role| port.beside(role)));
+            holders.extend(role_items(port.element).map(|role| port.beside(role)));
             holders.extend(self.plant.lineage(port).bases);
         }
-        let mut attributes = holders
-            .into_iter()
-            .flat_map(|holder| holder.item.attributes().map(move |item| holder.beside(item)));
+        let mut attributes = holders.into_iter().flat_map(|holder| {
+            holder.element.attributes().map(move |element| holder.beside(element))
+        });
         attributes.find_map(|attribute| {
-            attribute.item.value().filter(|_| self.is_port_attribute(attribute, name))
+            attribute.element.value().filter(|_| self.is_port_attribute(attribute, name))
         })
     }
 }

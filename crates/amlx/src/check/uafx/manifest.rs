@@ -34,7 +34,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
     }
     // Bytes that cannot be had are told by another rule.
     let manifest = manifests.first().and_then(|one| target_of(graph, one)).map(|id| &graph[id]);
-    let Some(node) = manifest.filter(|node| node.kind.is_some()) else { return Ok(()) };
+    let Some(node) = manifest.filter(|node| node.kind().is_some()) else { return Ok(()) };
     let mut source = node.content.reader()?;
     let mut reader = Reader::new(&mut source, node.name.as_str(), graph.limits().into())?;
     let mut faults = Vec::new();

@@ -38,7 +38,7 @@ pub(crate) fn check(graph: &Graph) -> Result<Findings> {
 fn check_descriptor(graph: &Graph, nest: &mut Nest) -> Result<(Findings, HashSet<String>)> {
     let (mut findings, mut embedded_libraries) = (Findings::new(graph.limits()), HashSet::new());
     let is_descriptor = |node: &Node| {
-        node.declared.is_embedded_descriptor && node.kind.is_some() && !node.is_void()
+        node.declared.is_embedded_descriptor && node.kind().is_some() && !node.is_void()
     };
     for (id, node) in graph.live().filter(|(_, node)| is_descriptor(node) && !graph.is_foreign()) {
         let inner = match nest.open(graph, id) {

@@ -11,7 +11,7 @@ use crate::graph::classes::segments;
 use crate::graph::libraries::is_base_library;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
-use crate::plant::{Item, Keep, Object, Plant, Sort};
+use crate::plant::{Element, ElementKind, Keep, Plant, PlantElement};
 use crate::scan::caex::{ClassKind, Include};
 use crate::{Finding, Result, Role, Rule, Severity};
 
@@ -29,7 +29,10 @@ pub(super) fn check(
     let embeds_fx = embedded.iter().any(|name| model_uri(name).is_some());
     let (mut libraries, mut with_fx) = (embedded, HashSet::new());
     for document in plant.documents() {
-        for library in document.model.items().filter(|item| matches!(item.sort(), Sort::Library(_)))
+        for library in document
+            .model
+            .elements()
+            .filter(|element| matches!(element.kind(), ElementKind::Library(_)))
         {
             libraries.insert(library.name().to_owned());
             with_fx.extend(model_uri(library.name()).map(|_| document.part));
@@ -101,32 +104,32 @@ struct ModelChecker<'a, 'f> {
 }
 
 impl<'a> ModelChecker<'a, '_> {
-    fn check(&mut self, object: Object<'a>) {
-        match object.item.sort() {
-            Sort::Library(kind) => self.check_library(object, kind),
-            Sort::Other if object.item.element() == "ExternalReference" => {
+    fn check(&mut self, object: PlantElement<'a>) {
+        match object.element.kind() {
+            ElementKind::Library(kind) => self.check_library(object, kind),
+            ElementKind::Other if object.element.tag_name() == "ExternalReference" => {
                 self.check_include(object)
             }
-            Sort::Interface => self.check_file_interface(object),
+            ElementKind::Interface => self.check_file_interface(object),
             _ => {}
         }
         self.check_class(object);
     }
 
-    fn report(&mut self, rule: Rule, severity: Severity, at: Object, message: String) {
+    fn report(&mut self, rule: Rule, severity: Severity, at: PlantElement, message: String) {
         let finding = Finding::new(rule, message).with_severity(severity);
-        self.findings.push(finding.at(&at.document.node.name, at.item.position()));
+        self.findings.push(finding.at(&at.document.node.name, at.element.position()));
     }
 
-    fn check_library(&mut self, library: Object<'a>, kind: ClassKind) {
-        let name = library.item.name();
+    fn check_library(&mut self, library: PlantElement<'a>, kind: ClassKind) {
+        let name = library.element.name();
         let prefix = match kind {
             ClassKind::AttributeType => "ATL_",
             ClassKind::Interface => "ICL_",
             ClassKind::Role => "RCL_",
             ClassKind::SystemUnit => "SUC_",
         };
-        let fault = match namespaces_of(library.item)[..] {
+        let fault = match namespaces_of(library.element)[..] {
             [] if model_uri(name).is_none_or(|uri| uri == META_MODEL) => return,
             [] => "has no `OpcUaLibInfo` with its namespace".to_owned(),
             [only] if name.strip_prefix(prefix) == Some(only) => return,
@@ -141,8 +144,10 @@ impl<'a> ModelChecker<'a, '_> {
         );
     }
 
-    fn check_class(&mut self, object: Object<'a>) {
-        let Some(path) = object.item.class_path().filter(|path| path.contains('/')) else { return };
+    fn check_class(&mut self, object: PlantElement<'a>) {
+        let Some(path) = object.element.class_path().filter(|path| path.contains('/')) else {
+            return;
+        };
         if self.plant.base_of(object).is_some()
             || object.document.model.by_leading_id(path).is_some()
         {
@@ -163,9 +168,9 @@ impl<'a> ModelChecker<'a, '_> {
         }
     }
 
-    fn check_include(&mut self, include: Object<'a>) {
+    fn check_include(&mut self, include: PlantElement<'a>) {
         let [path, alias] =
-            ["Path", "Alias"].map(|key| include.item.field(key).unwrap_or_default());
+            ["Path", "Alias"].map(|key| include.element.field(key).unwrap_or_default());
         if path.is_empty() || path.contains(['\\', '"', '<', '>', '^', '`', '{', '|', '}']) {
             self.report(
                 rules::UAFX_REFERENCE,
@@ -191,7 +196,7 @@ impl<'a> ModelChecker<'a, '_> {
         }
     }
 
-    fn check_file_interface(&mut self, interface: Object<'a>) {
+    fn check_file_interface(&mut self, interface: PlantElement<'a>) {
         let Some(need) = interface.needs().next() else { return };
         let fault = if need.link.file().is_some_and(|file| self.plant.graph[file].role.is_caex()) {
             "is AML, which takes an `ExternalReference`"
@@ -209,12 +214,12 @@ impl<'a> ModelChecker<'a, '_> {
     }
 }
 
-fn namespaces_of(library: Item<'_>) -> Vec<&str> {
+fn namespaces_of(library: Element<'_>) -> Vec<&str> {
     let details = library
-        .walk(|item| item.sort() == Sort::Other)
-        .filter(|item| item.element() == "OpcUaLibInfo");
+        .walk(|element| element.kind() == ElementKind::Other)
+        .filter(|element| element.tag_name() == "OpcUaLibInfo");
     details
-        .flat_map(Item::fields)
+        .flat_map(Element::fields)
         .filter(|&(key, _)| key == "OpcUaNamespaceUri")
         .map(|(_, uri)| uri)
         .collect()

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::graph::Graph;
 use crate::graph::classes::Scope;
 use crate::naming::names::PartId;
-use crate::plant::{Item, Sort};
+use crate::plant::{Element, ElementKind};
 use crate::scan::caex::ClassKind;
 
 pub(super) const CLASS_PATH_KEYS: [&str; 5] = [
@@ -34,7 +34,7 @@ impl<'a> ClassPaths<'a> {
         Self { graphs, scopes, partners }
     }
 
-    pub(super) fn name_one_class(&self, users: [Item; 2], paths: [&str; 2]) -> bool {
+    pub(super) fn name_one_class(&self, users: [Element; 2], paths: [&str; 2]) -> bool {
         match [0, 1].map(|side| self.resolve(side, users[side], paths[side].trim())) {
             [Some((old_part, old_names)), Some((new_part, new_names))] => {
                 self.partners.get(&old_part) == Some(&new_part) && old_names == new_names
@@ -44,22 +44,22 @@ impl<'a> ClassPaths<'a> {
     }
 
     /// The class's document, and the names from it up to its library.
-    fn resolve(&self, side: usize, user: Item, path: &str) -> Option<(PartId, Vec<&'a str>)> {
+    fn resolve(&self, side: usize, user: Element, path: &str) -> Option<(PartId, Vec<&'a str>)> {
         let scope = self.scopes[side].as_ref()?;
-        let kind = match (user.sort(), user.element()) {
-            (Sort::Class(kind), _) => kind,
-            (Sort::Element, _) => ClassKind::SystemUnit,
-            (Sort::Interface, _) => ClassKind::Interface,
-            (Sort::Attribute, _) => ClassKind::AttributeType,
+        let kind = match (user.kind(), user.tag_name()) {
+            (ElementKind::Class(kind), _) => kind,
+            (ElementKind::InternalElement, _) => ClassKind::SystemUnit,
+            (ElementKind::Interface, _) => ClassKind::Interface,
+            (ElementKind::Attribute, _) => ClassKind::AttributeType,
             (_, "RoleRequirements" | "SupportedRoleClass") => ClassKind::Role,
             _ => return None,
         };
         let mut around = None;
         let is_bare_name = !path.contains('/') || (path.starts_with('[') && !path.contains("]/"));
-        if is_bare_name && user.sort() == Sort::Class(kind) {
-            let above: Vec<Item> = user.ancestors().filter(|item| item.id > 0).collect();
-            for item in above.into_iter().rev() {
-                around = Some(scope.caex.classes.child(kind, around, item.name())?);
+        if is_bare_name && user.kind() == ElementKind::Class(kind) {
+            let above: Vec<Element> = user.ancestors().filter(|element| element.id > 0).collect();
+            for element in above.into_iter().rev() {
+                around = Some(scope.caex.classes.child(kind, around, element.name())?);
             }
         }
         let (part, class) = scope.resolve_path(kind, path, around).ok()??;

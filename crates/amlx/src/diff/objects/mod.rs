@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use values::{Values, may_name_object};
 
 use super::comparison::{Form, Remarks};
-use crate::plant::{Item, ItemId, Model, Sort};
+use crate::plant::{Element, ElementId, ElementKind, Model};
 use crate::scan::caex::is_same_id;
 use crate::{DifferenceKind, PartName};
 
@@ -30,7 +30,7 @@ struct Pass<'a> {
     part: &'a PartName,
     changes: Vec<ObjectChange>,
     /// The objects that were matched in spite of their IDs.
-    with_new_ids: Vec<(Item<'a>, Item<'a>)>,
+    with_new_ids: Vec<(Element<'a>, Element<'a>)>,
 }
 
 /// In the order of the new document; what was removed comes with its parent. New IDs are one change, the last.
@@ -49,9 +49,10 @@ pub(super) fn compare(
         changes: Vec::new(),
         with_new_ids: Vec::new(),
     };
-    let items = (0..new.len() as ItemId).into_par_iter().map(|id| new.item(id));
-    let worth_a_look: Vec<Item> =
-        items.filter(|&item| item.sort().is_object() && !is_untouched(matching, item)).collect();
+    let elements = (0..new.len() as ElementId).into_par_iter().map(|id| new.element(id));
+    let worth_a_look: Vec<Element> = elements
+        .filter(|&element| element.kind().is_object() && !is_untouched(matching, element))
+        .collect();
     for object in worth_a_look {
         match matching.old_of(object) {
             Some(partner) => pass.compare(partner, object),
@@ -64,7 +65,7 @@ pub(super) fn compare(
     pass.tell_stale_ids();
     pass.tell_new_ids();
     let mut remarks = pass.properties.values.remarks;
-    let partners = new.items().filter_map(|item| matching.old_of(item));
+    let partners = new.elements().filter_map(|element| matching.old_of(element));
     if pass.changes.is_empty() && !partners.is_sorted_by_key(|partner| partner.id) {
         remarks.forms.insert(Form::Order);
     }
@@ -72,7 +73,7 @@ pub(super) fn compare(
 }
 
 /// Nearly all objects are written just as they were. Those are sorted out on all cores.
-fn is_untouched(matching: &Matching, new: Item) -> bool {
+fn is_untouched(matching: &Matching, new: Element) -> bool {
     matching.old_of(new).is_some_and(|old| {
         !matching.is_moved(old, new)
             && stands_in_its_owner(old)
@@ -84,11 +85,11 @@ fn is_untouched(matching: &Matching, new: Item) -> bool {
 }
 
 impl<'a> Pass<'a> {
-    fn change(&self, kind: DifferenceKind, object: Item) -> ObjectChange {
+    fn change(&self, kind: DifferenceKind, object: Element) -> ObjectChange {
         let side = usize::from(kind != DifferenceKind::Removed);
         ObjectChange {
             kind,
-            sort: object.sort().noun(),
+            sort: object.kind().noun(),
             part: self.part.clone(),
             path: object.path(),
             former_path: None,
@@ -101,7 +102,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn compare(&mut self, old: Item<'a>, new: Item<'a>) {
+    fn compare(&mut self, old: Element<'a>, new: Element<'a>) {
         let is_moved = self.matching.is_moved(old, new);
         if is_moved || !self.properties.values.are_same([old, new], "Name", old.name(), new.name())
         {
@@ -128,15 +129,15 @@ impl<'a> Pass<'a> {
             self.changes.push(change.with_values(property.old, property.new));
         }
         for child in old.objects().filter(|&child| self.matching.new_of(child).is_none()) {
-            let count = count_objects(child, |item| self.matching.new_of(item).is_none());
+            let count = count_objects(child, |element| self.matching.new_of(element).is_none());
             let change = ObjectChange { count, ..self.change(DifferenceKind::Removed, child) };
             self.changes
                 .push(change.with_values(joined_by(child, &self.properties.namesakes[0]), None));
         }
     }
 
-    fn added(&mut self, new: Item) {
-        let count = count_objects(new, |item| self.matching.old_of(item).is_none());
+    fn added(&mut self, new: Element) {
+        let count = count_objects(new, |element| self.matching.old_of(element).is_none());
         let change = ObjectChange { count, ..self.change(DifferenceKind::Added, new) };
         self.changes.push(change.with_values(None, joined_by(new, &self.properties.namesakes[1])));
     }
@@ -147,17 +148,18 @@ impl<'a> Pass<'a> {
             return;
         }
         let Matching { old, new, .. } = self.matching;
-        for item in new.items() {
-            let Some(object) = item.enclosing_object() else { continue };
+        for element in new.elements() {
+            let Some(object) = element.enclosing_object() else { continue };
             if self.matching.old_of(object).is_none() {
                 continue;
             }
-            for (key, value) in item.fields().filter(|&(key, value)| may_name_object(key, value)) {
+            for (key, value) in element.fields().filter(|&(key, value)| may_name_object(key, value))
+            {
                 let Some((named, rest)) = old.by_leading_id(value) else { continue };
                 if self.matching.new_of(named).is_none() || new.by_leading_id(value).is_some() {
                     continue;
                 }
-                let property = if key == "Value" { item.name() } else { key };
+                let property = if key == "Value" { element.name() } else { key };
                 let change = ObjectChange {
                     property: Some(mask_passwords(property.to_owned())),
                     ..self.change(DifferenceKind::Changed, object)
@@ -179,21 +181,23 @@ impl<'a> Pass<'a> {
                 old.field("ID").map(str::to_owned),
                 new.field("ID").map(str::to_owned),
             ),
-            ref all => {
-                ObjectChange { sort: "ids", count: all.len(), ..about(self.matching.new.item(0)) }
-            }
+            ref all => ObjectChange {
+                sort: "ids",
+                count: all.len(),
+                ..about(self.matching.new.element(0))
+            },
         };
         self.changes.push(change);
     }
 }
 
-fn count_objects<'a>(top: Item<'a>, counts: impl Fn(Item<'a>) -> bool) -> usize {
-    top.walk(&counts).filter(|&item| item.sort().is_object() && counts(item)).count()
+fn count_objects<'a>(top: Element<'a>, counts: impl Fn(Element<'a>) -> bool) -> usize {
+    top.walk(&counts).filter(|&element| element.kind().is_object() && counts(element)).count()
 }
 
 /// For a link, its two sides.
-fn joined_by(link: Item, namesakes: &Namesakes) -> Option<String> {
-    if link.sort() != Sort::Link {
+fn joined_by(link: Element, namesakes: &Namesakes) -> Option<String> {
+    if link.kind() != ElementKind::Link {
         return None;
     }
     let side = |key| Some(namesakes.shown(link.field(key)?));

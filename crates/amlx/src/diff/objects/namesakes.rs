@@ -5,13 +5,13 @@ use std::cell::RefCell;
 use amlx_text::quoted;
 use foldhash::HashMap;
 
-use crate::plant::{Item, ItemId, Model};
+use crate::plant::{Element, ElementId, Model};
 
 /// The objects of one document that have a sibling of their name.
 pub(super) struct Namesakes<'a> {
     model: &'a Model,
     /// For each owner that was asked about, which of their name its namesakes are, from 1.
-    numbers: RefCell<HashMap<ItemId, HashMap<ItemId, usize>>>,
+    numbers: RefCell<HashMap<ElementId, HashMap<ElementId, usize>>>,
 }
 
 impl<'a> Namesakes<'a> {
@@ -20,10 +20,10 @@ impl<'a> Namesakes<'a> {
     }
 
     /// `None` if its path is enough.
-    pub fn which(&self, object: Item) -> Option<String> {
-        let upwards = std::iter::successors(Some(object), |item| item.owner());
+    pub fn which(&self, object: Element) -> Option<String> {
+        let upwards = std::iter::successors(Some(object), |element| element.owner());
         let mut numbered: Vec<String> = upwards
-            .filter_map(|item| Some(format!("{} no. {}", item.step(), self.number(item)?)))
+            .filter_map(|element| Some(format!("{} no. {}", element.step(), self.number(element)?)))
             .collect();
         if numbered.is_empty() {
             return None;
@@ -35,11 +35,11 @@ impl<'a> Namesakes<'a> {
         }
     }
 
-    fn number(&self, object: Item) -> Option<usize> {
+    fn number(&self, object: Element) -> Option<usize> {
         let owner = object.owner()?;
         let mut known = self.numbers.borrow_mut();
         let numbers =
-            known.entry(owner.id).or_insert_with(|| numbered(owner.objects(), Item::label));
+            known.entry(owner.id).or_insert_with(|| numbered(owner.objects(), Element::label));
         numbers.get(&object.id).copied()
     }
 
@@ -54,18 +54,18 @@ impl<'a> Namesakes<'a> {
     }
 }
 
-/// For the items that share their key with another, which of those they are, from 1.
+/// For the elements that share their key with another, which of those they are, from 1.
 pub(super) fn numbered<'a, K: std::hash::Hash + Eq>(
-    items: impl Iterator<Item = Item<'a>>,
-    key: impl Fn(Item<'a>) -> K,
-) -> HashMap<ItemId, usize> {
-    let mut seen: HashMap<K, (ItemId, usize)> = HashMap::default();
+    elements: impl Iterator<Item = Element<'a>>,
+    key: impl Fn(Element<'a>) -> K,
+) -> HashMap<ElementId, usize> {
+    let mut seen: HashMap<K, (ElementId, usize)> = HashMap::default();
     let mut numbers = HashMap::default();
-    for item in items {
-        let (first, count) = seen.entry(key(item)).or_insert((item.id, 0));
+    for element in elements {
+        let (first, count) = seen.entry(key(element)).or_insert((element.id, 0));
         *count += 1;
         if *count > 1 {
-            numbers.extend([(*first, 1), (item.id, *count)]);
+            numbers.extend([(*first, 1), (element.id, *count)]);
         }
     }
     numbers

@@ -8,7 +8,7 @@ use super::class_paths::{CLASS_PATH_KEYS, ClassPaths};
 use super::matching::Matching;
 use crate::diff::comparison::{Form, Remarks};
 use crate::plant::exact::is_foreign;
-use crate::plant::{Item, ItemId};
+use crate::plant::{Element, ElementId};
 use crate::scan::caex::guid;
 
 /// In a value that CAEX does not call a reference, anything shorter may equal an ID by chance.
@@ -22,7 +22,7 @@ pub(super) struct Values<'a> {
     /// GUIDs that are no object's ID and tie objects together, as MTP's `RefID`: from old to new, and back.
     renewed: [HashMap<u128, u128>; 2],
     /// For each GUID of the old side the one object that holds it, or `None` if several do.
-    holders: OnceCell<HashMap<u128, Option<ItemId>>>,
+    holders: OnceCell<HashMap<u128, Option<ElementId>>>,
     pub remarks: Remarks,
 }
 
@@ -37,19 +37,19 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// `items` have the two values under `key`.
-    pub fn are_same(&mut self, items: [Item; 2], key: &str, old: &str, new: &str) -> bool {
+    /// `elements` have the two values under `key`.
+    pub fn are_same(&mut self, elements: [Element; 2], key: &str, old: &str, new: &str) -> bool {
         if old == new {
             return true;
         }
-        let is_class_path = CLASS_PATH_KEYS.contains(&key) && !is_foreign(items[1]);
-        if is_class_path && self.class_paths.name_one_class(items, [old, new]) {
+        let is_class_path = CLASS_PATH_KEYS.contains(&key) && !is_foreign(elements[1]);
+        if is_class_path && self.class_paths.name_one_class(elements, [old, new]) {
             self.remarks.forms.insert(Form::ClassPathSpelling);
             return true;
         }
         let is_reference = is_class_path
             || key.starts_with("RefPartnerSide")
-            || items[1].element() == "InterfaceIDMapping";
+            || elements[1].tag_name() == "InterfaceIDMapping";
         let Some(are_partners) = self.name_partners(old, new, is_reference) else {
             return self.is_same_guid(old, new);
         };
@@ -63,7 +63,7 @@ impl<'a> Values<'a> {
     /// `None` if neither names an object.
     fn name_partners(&self, old: &str, new: &str, is_reference: bool) -> Option<bool> {
         let (old_model, new_model) = (self.matching.old, self.matching.new);
-        let are_partners = |old: Item, new: Item| {
+        let are_partners = |old: Element, new: Element| {
             let id = old.field("ID").unwrap_or_default();
             let is_telling = id.len() >= SHORTEST_TELLING_ID && id.parse::<f64>().is_err();
             (is_reference || is_telling)
@@ -106,10 +106,10 @@ impl<'a> Values<'a> {
     fn ties_objects(&self, old: u128) -> bool {
         let holders = self.holders.get_or_init(|| {
             let mut holders = HashMap::default();
-            for item in self.matching.old.items() {
-                let values = item.fields().filter(|&(key, _)| key != "ID");
+            for element in self.matching.old.elements() {
+                let values = element.fields().filter(|&(key, _)| key != "ID");
                 for guid in values.filter_map(|(_, value)| dashed_guid(value)) {
-                    let object = item.enclosing_object().map(|object| object.id);
+                    let object = element.enclosing_object().map(|object| object.id);
                     let holder = holders.entry(guid).or_insert(object);
                     if *holder != object {
                         *holder = None;

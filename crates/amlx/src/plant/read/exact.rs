@@ -6,15 +6,15 @@
 
 use amlx_xml::{Event, Piece, Reader, XSI_NAMESPACE, XmlResult};
 
-use super::{Builder, sort_of};
+use super::{Builder, kind_of};
 use crate::Position;
-use crate::plant::model::{Entry, Field, Item, ItemId, Sort};
+use crate::plant::model::{Element, ElementId, ElementKind, Entry, Field};
 
-/// The text of an element that is an item.
+/// The text of an element that is an element.
 pub(crate) const TEXT: &str = "#text";
 /// Stands in that text where a child does.
 pub(crate) const CHILD: char = '\0';
-/// The comments and processing instructions in an element, and for the root those around it.
+/// The comments and processing instructions in an tag_name, and for the root those around it.
 pub(crate) const MARKUP: &str = "#markup";
 /// The namespaces of the prefixes in an element's values.
 pub(crate) const PREFIXES: &str = "#prefixes";
@@ -75,8 +75,8 @@ pub(crate) fn local(name: &str) -> &str {
     name.rsplit_once('}').map_or(name, |(_, local)| local)
 }
 
-pub(crate) fn is_foreign(item: Item) -> bool {
-    item.element().starts_with('{')
+pub(crate) fn is_foreign(element: Element) -> bool {
+    element.tag_name().starts_with('{')
 }
 
 pub(crate) fn is_blank(text: &str) -> bool {
@@ -99,7 +99,7 @@ enum Holds {
 }
 
 struct Open {
-    id: ItemId,
+    id: ElementId,
     holds: Holds,
     /// Within `AdditionalInformation` and foreign elements, names mean nothing.
     is_free_content: bool,
@@ -157,19 +157,19 @@ impl Pass<'_, '_> {
         let name = reader.local_name();
         let around = self.open.last();
         let is_in_attribute = around.is_some_and(|open| open.is_in_attribute);
-        let own_sort = sort_of(name);
+        let own_sort = kind_of(name);
         let is_free = around.is_some_and(|open| open.is_free_content)
             || !reader.has_root_namespace()
             || (is_in_attribute && own_sort.is_object());
-        let sort = match around {
-            None => Sort::File,
-            Some(_) if is_free => Sort::Other,
+        let kind = match around {
+            None => ElementKind::File,
+            Some(_) if is_free => ElementKind::Other,
             Some(_) => own_sort,
         };
-        let holds = match sort {
-            Sort::Other if is_free => Holds::Anything,
-            Sort::Other if is_text_element(name) => Holds::Text,
-            Sort::Other if !is_detail_element(name) => Holds::Anything,
+        let holds = match kind {
+            ElementKind::Other if is_free => Holds::Anything,
+            ElementKind::Other if is_text_element(name) => Holds::Text,
+            ElementKind::Other if !is_detail_element(name) => Holds::Anything,
             _ => Holds::Elements,
         };
         let is_additional = !is_free && name == "AdditionalInformation";
@@ -178,13 +178,13 @@ impl Pass<'_, '_> {
             self.text.push(CHILD);
         }
 
-        let id = self.builder.model.len() as ItemId;
+        let id = self.builder.model.len() as ElementId;
         let parent = around.map_or(0, |open| open.id);
         let open = Open {
             id,
             holds,
             is_free_content: is_free || is_additional,
-            is_in_attribute: is_in_attribute || sort == Sort::Attribute,
+            is_in_attribute: is_in_attribute || kind == ElementKind::Attribute,
             keeps_space: holds == Holds::Anything
                 && keeps_space(reader, around.is_some_and(|open| open.keeps_space)),
             first_field: self.builder.waiting.len(),
@@ -192,7 +192,7 @@ impl Pass<'_, '_> {
             markup_start: if around.is_some() { self.markup.len() } else { 0 },
         };
         self.open.push(open);
-        let element = if is_foreign {
+        let tag_name = if is_foreign {
             let namespace =
                 if reader.has_root_namespace() { AS_THE_ROOT } else { reader.namespace() };
             self.builder.key(&["{", namespace, "}", name].concat())
@@ -200,9 +200,9 @@ impl Pass<'_, '_> {
             self.builder.key(name)
         };
         let position = Position::START;
-        let entry = Entry { sort, element, parent, end: id + 1, fields: 0..0, position };
+        let entry = Entry { kind, tag_name, parent, end: id + 1, fields: 0..0, position };
         self.builder.model.entries.push(entry);
-        if sort == Sort::File {
+        if kind == ElementKind::File {
             self.builder.add_field(NAMESPACE, reader.namespace())?;
             self.builder.add_field(XML_VERSION, reader.declared_version().unwrap_or("1.0"))?;
         }
@@ -239,7 +239,7 @@ impl Pass<'_, '_> {
 
         if open.holds == Holds::Text && is_leaf && builder.waiting.len() == open.first_field {
             // Its markup is left for its parent.
-            let key = builder.model.entries[index].element;
+            let key = builder.model.entries[index].tag_name;
             builder.model.entries.pop();
             let text = builder.store(key, text)?;
             builder.waiting.push(Field { key, text });
@@ -253,7 +253,7 @@ impl Pass<'_, '_> {
                 builder.add_field(MARKUP, &self.markup[open.markup_start..])?;
                 self.markup.truncate(open.markup_start);
             }
-            builder.finish_item(open.id, open.first_field);
+            builder.finish_element(open.id, open.first_field);
         }
         self.text.truncate(open.text_start);
         Ok(())
