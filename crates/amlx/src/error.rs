@@ -4,7 +4,7 @@ use std::io;
 
 use opc::{Advice, Finding};
 
-use crate::Verdict;
+use crate::{Limit, Verdict};
 
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -38,6 +38,35 @@ pub enum Error {
     /// What was asked for takes an option that is not set, such as a wider base.
     #[error("{0}")]
     NeedsOption(Advice),
+}
+
+/// What kind of [`Error`] it is, for a program that has to react to it.
+///
+/// ```
+/// let error = amlx::Container::open("no-such-file.amlx").unwrap_err();
+/// assert_eq!(error.kind(), amlx::ErrorKind::Io(std::io::ErrorKind::NotFound));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or a stream could not be read or written.
+    Io(io::ErrorKind),
+    /// The output exists or is read-only, and may not be replaced.
+    OutputExists,
+    /// The input is no readable archive, or an item in it is damaged.
+    Damaged,
+    /// The input is past this limit.
+    Limit(Limit),
+    /// The container has no part of that name.
+    NoSuchPart,
+    /// An argument is invalid, or an option is missing.
+    InvalidArgument,
+    /// A key or a certificate cannot be used, or its password is missing.
+    Key,
+    /// Going on would lose data or give a faulty container.
+    Refused(Refusal),
+    /// The caller has asked for the work to stop.
+    Cancelled,
 }
 
 /// Why something was refused.
@@ -98,6 +127,28 @@ impl Refusal {
 }
 
 impl Error {
+    /// What kind of error this is. That includes the errors of the crate [`opc`].
+    pub fn kind(&self) -> ErrorKind {
+        use opc::Error as Cause;
+        let cause = match self {
+            Self::Package(cause) => cause,
+            Self::Usage(_) | Self::NeedsOption(_) => return ErrorKind::InvalidArgument,
+            Self::Refused { kind, .. } => return ErrorKind::Refused(*kind),
+        };
+        match cause {
+            Cause::Read { source, .. } | Cause::Write { source, .. } | Cause::Io(source) => {
+                ErrorKind::Io(source.kind())
+            }
+            Cause::Exists(_) | Cause::ReadOnly(_) => ErrorKind::OutputExists,
+            Cause::Limit { limit, .. } => ErrorKind::Limit(*limit),
+            Cause::NoSuchPart(_) => ErrorKind::NoSuchPart,
+            Cause::Key(_) | Cause::PasswordNeeded => ErrorKind::Key,
+            Cause::Cancelled => ErrorKind::Cancelled,
+            _ if self.is_input_fault() => ErrorKind::Damaged,
+            _ => ErrorKind::InvalidArgument,
+        }
+    }
+
     /// The message with its remedies as data, for a front to word.
     pub fn advice(&self) -> Advice {
         match self {

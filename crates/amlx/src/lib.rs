@@ -69,7 +69,7 @@ pub use edit::pack::{PackOptions, pack};
 pub use edit::{
     AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair, sign,
 };
-pub use error::{Error, Refusal, Result};
+pub use error::{Error, ErrorKind, Refusal, Result};
 pub use load::Survey;
 pub use model::change::{Change, ChangeKind, Outcome};
 pub use model::not_seen::NotSeen;

@@ -110,3 +110,16 @@ fn options_take_collections_and_optional_values() {
         .maybe_require(None);
     assert_eq!(format!("{singly:?}"), format!("{at_once:?}"));
 }
+
+#[test]
+fn an_error_tells_its_kind_whichever_crate_it_comes_from() {
+    use amlx::{ErrorKind, Input, Refusal};
+    let open = |bytes: &str| {
+        amlx::Container::read_with(Input::bytes("a.amlx", bytes), &Default::default())
+    };
+    assert_eq!(open("no archive").unwrap_err().kind(), ErrorKind::Damaged);
+    let document = r#"<CAEXFile><ExternalReference Path="gone.aml" Alias="A"/></CAEXFile>"#;
+    let packed =
+        amlx::pack([Input::bytes("a.aml", document)], amlx::Buffer::default(), &Default::default());
+    assert_eq!(packed.unwrap_err().kind(), ErrorKind::Refused(Refusal::Incomplete));
+}

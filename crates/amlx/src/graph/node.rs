@@ -77,10 +77,6 @@ impl Node {
         self.document.as_deref()
     }
 
-    pub fn is_entry_point(&self) -> bool {
-        self.is_entry_point
-    }
-
     pub fn is_new(&self) -> bool {
         self.is_new
     }
