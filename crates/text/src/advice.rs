@@ -19,7 +19,7 @@ use crate::{Operation, Remedy, Setting};
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Advice {
     text: String,
-    /// Each with the stretch of the text that stands for it.
+    /// Each remedy, with the range of `text` that holds its default wording.
     remedies: Vec<(Range<usize>, Remedy)>,
 }
 
@@ -31,19 +31,20 @@ impl Advice {
         self
     }
 
-    /// The message in the library's own terms.
+    /// Returns the message, with each remedy worded as the library names it.
     pub fn as_str(&self) -> &str {
         &self.text
     }
 
-    /// The remedies that it names.
+    /// Returns the remedies that the message names.
     pub fn remedies(&self) -> impl Iterator<Item = &Remedy> {
         self.remedies.iter().map(|(_, remedy)| remedy)
     }
 
-    /// The message with each remedy in a front's terms.
+    /// Returns the message, with each remedy replaced by the text that `word` returns for it.
     pub fn worded(&self, word: impl Fn(&Remedy) -> String) -> String {
-        let (mut worded, mut copied) = (String::new(), 0);
+        let mut worded = String::new();
+        let mut copied = 0;
         for (range, remedy) in &self.remedies {
             worded += &self.text[copied..range.start];
             worded += &word(remedy);
@@ -65,9 +66,9 @@ impl<T: Into<String>> From<T> for Advice {
     }
 }
 
-/// What [`Advice`] is put together from.
+/// A value that can be appended to [`Advice`]: text, a remedy or other advice.
 pub trait Piece {
-    /// Appends it.
+    /// Appends this piece to `advice`.
     fn append_to(self, advice: &mut Advice);
 }
 
@@ -113,7 +114,7 @@ impl Piece for Advice {
     }
 }
 
-/// Puts [`Advice`] together from text and remedies.
+/// Builds [`Advice`] from a list of texts and remedies.
 #[macro_export]
 macro_rules! advice {
     ($($piece:expr),+ $(,)?) => {

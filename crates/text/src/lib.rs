@@ -1,4 +1,15 @@
-//! Putting text from a file into a message, and telling what to do without naming any front's terms.
+//! Helpers for messages: quoting text from a file safely, and naming remedies as data.
+//!
+//! A library cannot know whether its user sets an option with a flag or with a keyword. So a message is
+//! [`Advice`], which holds each [`Remedy`] as a value, and each front end words the remedy in its own terms.
+//!
+//! ```
+//! use amlx_text::{Setting, advice, quoted};
+//!
+//! let advice = advice![quoted("out.amlx"), " exists; use ", Setting::Overwrite];
+//! assert_eq!(advice.as_str(), "`out.amlx` exists; use the option `overwrite`");
+//! assert_eq!(quoted("ftp://me:secret@host/a"), "`ftp://me:***@host/a`");
+//! ```
 
 mod advice;
 mod quote;
@@ -9,7 +20,7 @@ pub use quote::{mask_passwords, passwords, quoted};
 pub use remedy::{Operation, Remedy, Setting};
 use unicode_normalization::UnicodeNormalization;
 
-/// Removes differences of letter case and Unicode normal form.
+/// Returns `text` in lower case and in Unicode normal form C, so that names can be compared.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         text.to_ascii_lowercase()

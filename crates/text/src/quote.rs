@@ -1,11 +1,13 @@
-//! Putting text from a file into a message.
+//! Quoting text from a file in a message, with passwords masked.
 
 use std::ops::Range;
 
+/// The number of characters after which a quote is cut.
 const LONGEST_QUOTE: usize = 200;
+/// The number of bytes after `//` that are searched for a user name and a password.
 const LONGEST_CREDENTIALS: usize = 2048;
 
-/// Text from the input in backticks, without passwords, and shortened if it is very long.
+/// Returns `text` in backticks. Passwords are masked, and a very long text is shortened.
 pub fn quoted(text: &str) -> String {
     let text = mask_passwords(text.to_owned());
     match text.char_indices().nth(LONGEST_QUOTE) {
@@ -25,21 +27,40 @@ pub fn mask_passwords(text: String) -> String {
     if copied == 0 { text } else { masked + &text[copied..] }
 }
 
-/// Where the passwords of URLs stand in `text`, in order.
+/// Returns the byte ranges of the passwords in the URLs in `text`. They are in order and do not overlap.
 pub fn passwords(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let mut reached = 0;
-    text.match_indices("//").filter_map(move |(at, separator)| {
-        let start = at + separator.len();
-        // People do put a raw `#`, `?`, `@` or space in a password, so only these end the search.
-        let near = &text[start..text.floor_char_boundary(start + LONGEST_CREDENTIALS)];
-        let url = near.split(['`', '"', '<', '\n']).next()?;
-        let authority = url.split('/').next()?;
-        // Where no port follows the colon, even a slash belongs to the password.
-        let is_port = |after: &str| after.bytes().all(|byte| byte.is_ascii_digit());
-        let runs_on = !authority.starts_with('[')
-            && authority.split_once(':').is_some_and(|(_, after)| !is_port(after));
-        let end = authority.rfind('@').or_else(|| url.find('@').filter(|_| runs_on))?;
-        let password = start + url[..end].find(':')? + 1..start + end;
-        (password.start > reached).then(|| reached = password.end).map(|()| password)
+    let mut previous_end = 0;
+    text.match_indices("//").filter_map(move |(index, separator)| {
+        let password = password_of_url(text, index + separator.len())?;
+        if password.start <= previous_end {
+            return None;
+        }
+        previous_end = password.end;
+        Some(password)
     })
+}
+
+/// Returns the range of the password of the URL whose authority begins at `start`, just after the `//`.
+fn password_of_url(text: &str, start: usize) -> Option<Range<usize>> {
+    let searched = &text[start..text.floor_char_boundary(start + LONGEST_CREDENTIALS)];
+    // People do put a raw `#`, `?`, `@` or space in a password, so only these characters end the URL.
+    let url = searched.split(['`', '"', '<', '\n']).next()?;
+    let authority = url.split('/').next()?;
+    let at_sign = match authority.rfind('@') {
+        Some(index) => index,
+        // If no port follows the colon, even a slash belongs to the password.
+        None if has_colon_without_port(authority) => url.find('@')?,
+        None => return None,
+    };
+    let colon = url[..at_sign].find(':')?;
+    Some(start + colon + 1..start + at_sign)
+}
+
+fn has_colon_without_port(authority: &str) -> bool {
+    // An IPv6 address is written in brackets and has colons of its own.
+    if authority.starts_with('[') {
+        return false;
+    }
+    let Some((_, after_colon)) = authority.split_once(':') else { return false };
+    !after_colon.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -1,5 +1,5 @@
-//! What a user can do about a fault. A library holds the remedy as data, and each front words it: the
-//! command as `--allow-missing`, Python as `allow_missing=True`.
+//! Remedies: what a user can do about a fault. A library holds a remedy as data, and each front end words it.
+//! For example, the command writes `--allow-missing`, and Python writes `allow_missing=True`.
 
 use std::fmt;
 
@@ -16,7 +16,7 @@ macro_rules! named_enum {
         }
 
         impl $name {
-            /// The name in the library, in snake case.
+            /// Returns the name that the library uses, in snake case.
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $text,)*
@@ -72,7 +72,7 @@ named_enum! {
         DropSignatures = "drop_signatures",
         /// Make a change that would otherwise be refused.
         Force = "force",
-        /// Unpack what is sound.
+        /// Unpack the parts that are not damaged.
         KeepGoing = "keep_going",
         /// Repair faults while packing.
         Mend = "mend",
@@ -148,29 +148,29 @@ named_enum! {
 }
 
 impl Operation {
-    /// The remedy to run this operation.
+    /// Returns the remedy of running this operation.
     pub const fn remedy(self) -> Remedy {
         Remedy::named(Some(self.name()), None)
     }
 
-    /// The remedy to run this operation with an option.
+    /// Returns the remedy of running this operation with an option.
     pub const fn with(self, setting: Setting) -> Remedy {
         Remedy::named(Some(self.name()), Some(setting.name()))
     }
 }
 
 impl Setting {
-    /// The remedy to set this option.
+    /// Returns the remedy of setting this option.
     pub const fn remedy(self) -> Remedy {
         Remedy::named(None, Some(self.name()))
     }
 
-    /// The remedy to give this option a value. See [`Remedy::to`].
+    /// Returns the remedy of giving this option a value. See [`Remedy::to`].
     pub fn to(self, value: impl Into<String>) -> Remedy {
         self.remedy().to(value)
     }
 
-    /// Whether it is merely turned on, and takes no value.
+    /// Whether this option is only turned on or off, and takes no value.
     pub fn is_switch(self) -> bool {
         matches!(
             self,
@@ -200,7 +200,7 @@ impl Setting {
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Remedy {
-    // These two are names, because the deprecated constructors take any name.
+    // The operation and the option are stored by name, because the deprecated constructors accept any name.
     operation: Option<&'static str>,
     option: Option<&'static str>,
     value: Option<String>,
@@ -212,68 +212,68 @@ impl Remedy {
         Self { operation, option, value: None, operands: Vec::new() }
     }
 
-    /// Gives the option a value. What the user has to fill in stands in capitals, as in `DIR`.
+    /// Gives the option a value. A value that the user has to fill in is written in capitals, as in `DIR`.
     #[must_use]
     pub fn to(self, value: impl Into<String>) -> Self {
         Self { value: Some(mask_passwords(value.into())), ..self }
     }
 
-    /// Gives the operation what it works on: the path of the input, and then any others.
+    /// Gives the operation its operands: first the path of the input, then any others.
     #[must_use]
     pub fn on(self, operands: impl IntoIterator<Item = String>) -> Self {
         Self { operands: operands.into_iter().map(mask_passwords).collect(), ..self }
     }
 
-    /// The operation to run. `None` means the operation that gave the advice.
+    /// Returns the operation to run. `None` means the operation that gave the advice.
     pub fn operation_to_run(&self) -> Option<Operation> {
         Operation::named(self.operation?)
     }
 
-    /// The option to set.
+    /// Returns the option to set.
     pub fn setting(&self) -> Option<Setting> {
         Setting::named(self.option?)
     }
 
-    /// The name of the [operation to run](Self::operation_to_run).
+    /// Returns the name of the [operation to run](Self::operation_to_run).
     pub fn operation(&self) -> Option<&'static str> {
         self.operation
     }
 
-    /// The name of the [option to set](Self::setting).
+    /// Returns the name of the [option to set](Self::setting).
     pub fn option(&self) -> Option<&'static str> {
         self.option
     }
 
-    /// The option's value. It is `None` for a switch, and if the option is only named.
+    /// Returns the option's value. It is `None` for a switch, and if the remedy only names the option.
     pub fn value(&self) -> Option<&str> {
         self.value.as_deref()
     }
 
-    /// What the operation works on, if the remedy is a whole call.
+    /// Returns the operands of the operation. There are none unless the remedy is a whole call.
     pub fn operands(&self) -> &[String] {
         &self.operands
     }
 
-    /// An option by its name.
+    /// Returns the remedy of setting the option with this name.
     #[deprecated(note = "use `Setting::remedy`")]
     pub const fn set(option: &'static str) -> Self {
         Self::named(None, Some(option))
     }
 
-    /// An operation by its name.
+    /// Returns the remedy of running the operation with this name.
     #[deprecated(note = "use `Operation::remedy`")]
     pub const fn run(operation: &'static str) -> Self {
         Self::named(Some(operation), None)
     }
 
-    /// An operation and one of its options by their names.
+    /// Returns the remedy of running an operation with an option, both given by name.
     #[deprecated(note = "use `Operation::with`")]
     pub const fn run_with(operation: &'static str, option: &'static str) -> Self {
         Self::named(Some(operation), Some(option))
     }
 }
 
-/// In the library's own terms.
+/// Words the remedy with the names that the library uses.
 impl fmt::Display for Remedy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.operation, self.option) {
