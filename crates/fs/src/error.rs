@@ -1,4 +1,4 @@
-//! Why a file could not be read or written.
+//! The error type of this crate.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -21,6 +21,7 @@ pub enum Error {
 }
 
 impl Error {
+    /// Returns a function for `map_err` that adds the path to an error in writing.
     pub(crate) fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Write(path.to_owned(), source)
     }

@@ -5,17 +5,26 @@ use std::io;
 
 /// Bytes that many threads can read at once.
 pub trait ReadAt {
-    /// Reads some bytes from `offset`, and none at the end.
+    /// Reads bytes at `offset` into `out`, and returns their number. The number is 0 at the end.
+    ///
+    /// # Errors
+    ///
+    /// Returns the error of the underlying source.
     fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<usize>;
 
-    /// Fills `out`.
+    /// Fills `out` with the bytes at `offset`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`read_at`](Self::read_at) does, and with [`io::ErrorKind::UnexpectedEof`] if the bytes end too soon.
     fn read_exact_at(&self, mut offset: u64, mut out: &mut [u8]) -> io::Result<()> {
         while !out.is_empty() {
             let read = self.read_at(offset, out)?;
             if read == 0 {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
-            (offset, out) = (offset + read as u64, &mut out[read..]);
+            offset += read as u64;
+            out = &mut out[read..];
         }
         Ok(())
     }
@@ -23,8 +32,8 @@ pub trait ReadAt {
 
 impl ReadAt for [u8] {
     fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
-        let mut rest =
-            usize::try_from(offset).ok().and_then(|start| self.get(start..)).unwrap_or_default();
+        let Ok(start) = usize::try_from(offset) else { return Ok(0) };
+        let mut rest = self.get(start..).unwrap_or_default();
         io::Read::read(&mut rest, out)
     }
 }
@@ -42,13 +51,18 @@ impl ReadAt for File {
 }
 
 /// Writes all of `bytes` at `offset`.
+///
+/// # Errors
+///
+/// Returns the error of the system, or [`io::ErrorKind::WriteZero`] if the file accepts no more bytes.
 pub fn write_all_at(file: &File, mut offset: u64, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
         let written = system::write_at(file, bytes, offset)?;
         if written == 0 {
             return Err(io::ErrorKind::WriteZero.into());
         }
-        (offset, bytes) = (offset + written as u64, &bytes[written..]);
+        offset += written as u64;
+        bytes = &bytes[written..];
     }
     Ok(())
 }
@@ -83,7 +97,7 @@ mod system {
     }
 }
 
-/// Where there are no files, none can have been opened.
+/// Systems such as WebAssembly have no files, so these functions are never called there.
 #[cfg(not(any(unix, windows)))]
 mod system {
     use super::{File, io};

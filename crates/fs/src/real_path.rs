@@ -1,30 +1,37 @@
-//! The one true path of a file, spelt as people spell it.
+//! Canonical paths, in the spelling that people use.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// As [`Path::canonicalize`], but without the `\\?\` that Windows puts before it, which would end up
-/// in messages. The standard library puts it back where a long path needs it.
+/// Returns the canonical path, as [`Path::canonicalize`] does, but without the prefix `\\?\` of Windows.
 ///
-/// The `dunce` crate keeps the prefix on shares and long paths, so that a folder would no longer be
-/// the start of every path below it.
+/// The prefix would end up in messages. The standard library puts it back where a long path needs it.
+/// The `dunce` crate is not used, because it keeps the prefix on shares and long paths. The path of a
+/// folder would then no longer be the start of every path below it.
+///
+/// # Errors
+///
+/// Fails if the path does not exist or cannot be accessed.
 pub fn real_path(path: &Path) -> io::Result<PathBuf> {
     let real = match path.canonicalize() {
-        // The drivers of some RAM disks and virtual machines cannot tell, nor can Wine for a long path.
+        // The drivers of some RAM disks and virtual machines cannot canonicalize. Nor can Wine for a long path.
         Err(_) if cfg!(windows) && path.exists() => return std::path::absolute(path),
         real => real?,
     };
-    // A name with a dot at its end means another file without the prefix.
-    let means_the_same =
-        |plain: &PathBuf| std::path::absolute(plain).is_ok_and(|full| full == *plain);
-    let plain = real.to_str().and_then(without_verbatim_prefix).map(PathBuf::from);
-    Ok(plain.filter(means_the_same).unwrap_or(real))
+    let Some(plain) = real.to_str().and_then(without_verbatim_prefix) else { return Ok(real) };
+    let plain = PathBuf::from(plain);
+    // Without the prefix, a name that ends with a dot would mean another file.
+    let means_same_file = std::path::absolute(&plain).is_ok_and(|full| full == plain);
+    Ok(if means_same_file { plain } else { real })
 }
 
-/// The absolute path in the form that Windows takes at any length.
-pub(crate) fn unbounded(path: &Path) -> io::Result<PathBuf> {
+/// Returns the absolute path in the form that Windows accepts at any length.
+pub(crate) fn long_path(path: &Path) -> io::Result<PathBuf> {
     let full = std::path::absolute(path)?;
-    let Some(text) = full.to_str().filter(|_| cfg!(windows)) else { return Ok(full) };
+    if !cfg!(windows) {
+        return Ok(full);
+    }
+    let Some(text) = full.to_str() else { return Ok(full) };
     Ok(match text.strip_prefix(r"\\") {
         Some(rest) if rest.starts_with(r"?\") || rest.starts_with(r".\") => full,
         Some(share) => format!(r"\\?\UNC\{share}").into(),
@@ -32,13 +39,14 @@ pub(crate) fn unbounded(path: &Path) -> io::Result<PathBuf> {
     })
 }
 
-/// `C:\a` for `\\?\C:\a`, and `\\host\a` for `\\?\UNC\host\a`. `None` for any other path.
+/// Returns `C:\a` for `\\?\C:\a`, and `\\host\a` for `\\?\UNC\host\a`. Returns `None` for any other path.
 pub fn without_verbatim_prefix(path: &str) -> Option<String> {
     let rest = path.strip_prefix(r"\\?\")?;
-    match rest.strip_prefix(r"UNC\") {
-        Some(share) => Some(format!(r"\\{share}")),
-        None => (rest.get(1..3) == Some(r":\")).then(|| rest.to_owned()),
+    if let Some(share) = rest.strip_prefix(r"UNC\") {
+        return Some(format!(r"\\{share}"));
     }
+    let starts_with_drive = rest.get(1..3) == Some(r":\");
+    if starts_with_drive { Some(rest.to_owned()) } else { None }
 }
 
 #[cfg(test)]

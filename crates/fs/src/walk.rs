@@ -8,30 +8,31 @@ use walkdir::{DirEntry, WalkDir};
 use crate::error::{Error, Result};
 use crate::real_path;
 
-/// Something that a [`Walk`] has met. Each has its path below the folder, with `/` between the segments.
+/// A file or folder that a [`Walk`] has found. The paths in strings are relative to the root of the walk,
+/// and have `/` between their segments.
 #[derive(Debug)]
 pub enum Entry {
     /// A regular file.
     File {
-        /// Below the folder.
+        /// The path relative to the root of the walk.
         relative: String,
-        /// For opening it.
+        /// The path with which the file can be opened.
         path: PathBuf,
-        /// Whether it, or a folder above it, has Windows' hidden attribute.
+        /// Whether the file, or a folder above it, has Windows' hidden attribute.
         is_marked_hidden: bool,
     },
     /// A folder, whose entries follow.
     Folder,
-    /// What the filter did not accept; a folder has a slash at its end, and is not entered.
+    /// A path that the filter did not accept. The path of a folder ends with a slash, and the folder is not entered.
     Unwanted(String),
-    /// What is neither read nor entered.
+    /// A path that is neither read nor entered, and the reason.
     Skipped(String, Obstacle),
 }
 
 /// Why an entry is neither read nor entered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
-    /// A link that leads nowhere or in a circle.
+    /// A link whose target is missing, or that is part of a loop.
     BrokenLink,
     /// A link that leads out of the boundary.
     LinkLeadsOut,
@@ -41,8 +42,26 @@ pub enum Obstacle {
     NotUnicode,
 }
 
-/// All that lies below a folder. Links are followed as long as they stay within a boundary. They can
-/// make a small tree endless in all but name, so the caller has to bound the count.
+/// An iterator over all files and folders below a folder.
+///
+/// Links are followed as long as they stay within a boundary. Links can make a small tree yield a nearly
+/// endless number of entries, so the caller has to limit how many it takes.
+///
+/// ```
+/// use amlx_fs::{Entry, Walk, is_junk, real_path};
+///
+/// let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("cell.aml"), "")?;
+/// std::fs::write(folder.path().join("Thumbs.db"), "")?;
+///
+/// let root = real_path(folder.path())?;
+/// for entry in Walk::new(&root, &root, |path| !is_junk(path)).take(1000) {
+///     if let Entry::File { relative, .. } = entry? {
+///         assert_eq!(relative, "cell.aml");
+///     }
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Walk<'a, F> {
     root: &'a Path,
     boundary: &'a Path,
@@ -53,20 +72,25 @@ pub struct Walk<'a, F> {
 }
 
 impl<'a, F: Fn(&str) -> bool> Walk<'a, F> {
-    /// `boundary` is a [real path](real_path), and `wanted` is asked about each path below `root`.
+    /// Starts a walk below `root`. `boundary` is the [real path](real_path) of the folder that links must not
+    /// leave. The filter `wanted` is called with each relative path.
     pub fn new(root: &'a Path, boundary: &'a Path, wanted: F) -> Self {
         let entries = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
         Self { root, boundary, wanted, entries, hidden_depth: None }
     }
 
-    fn judge(&mut self, entry: DirEntry) -> Entry {
-        self.hidden_depth = self.hidden_depth.filter(|&depth| depth < entry.depth());
+    /// Turns an entry of walkdir into ours, and tells walkdir to skip a folder that must not be entered.
+    fn classify(&mut self, entry: DirEntry) -> Entry {
+        let has_left_hidden_folder = self.hidden_depth.is_some_and(|depth| entry.depth() <= depth);
+        if has_left_hidden_folder {
+            self.hidden_depth = None;
+        }
         if self.hidden_depth.is_none() && has_hidden_attribute(&entry) {
             self.hidden_depth = Some(entry.depth());
         }
         let relative = path_below(self.root, entry.path());
         let is_folder = entry.file_type().is_dir();
-        let passed = if !(self.wanted)(&relative) {
+        let classified = if !(self.wanted)(&relative) {
             Entry::Unwanted(if is_folder { relative + "/" } else { relative })
         } else if let Some(obstacle) = self.obstacle(&entry) {
             Entry::Skipped(relative, obstacle)
@@ -82,9 +106,10 @@ impl<'a, F: Fn(&str) -> bool> Walk<'a, F> {
         if is_folder {
             self.entries.skip_current_dir();
         }
-        passed
+        classified
     }
 
+    /// Returns the reason why an entry has to be skipped, if there is one.
     fn obstacle(&self, entry: &DirEntry) -> Option<Obstacle> {
         let stays_within =
             || real_path(entry.path()).is_ok_and(|real| real.starts_with(self.boundary));
@@ -95,12 +120,15 @@ impl<'a, F: Fn(&str) -> bool> Walk<'a, F> {
             None
         } else if !entry.file_type().is_file() {
             Some(Obstacle::NotRegular)
+        } else if below.to_str().is_none() {
+            Some(Obstacle::NotUnicode)
         } else {
-            below.to_str().is_none().then_some(Obstacle::NotUnicode)
+            None
         }
     }
 
-    fn failure(&self, error: walkdir::Error) -> Result<Entry> {
+    /// Turns an error of walkdir into an entry if it concerns an unwanted path or a broken link.
+    fn classify_error(&self, error: walkdir::Error) -> Result<Entry> {
         let path = error.path().unwrap_or(self.root).to_owned();
         let relative = path_below(self.root, &path);
         if path != self.root && !(self.wanted)(&relative) {
@@ -118,12 +146,13 @@ impl<F: Fn(&str) -> bool> Iterator for Walk<'_, F> {
 
     fn next(&mut self) -> Option<Result<Entry>> {
         Some(match self.entries.next()? {
-            Ok(entry) => Ok(self.judge(entry)),
-            Err(error) => self.failure(error),
+            Ok(entry) => Ok(self.classify(entry)),
+            Err(error) => self.classify_error(error),
         })
     }
 }
 
+/// Returns `path` relative to `root`, with `/` between its segments.
 fn path_below(root: &Path, path: &Path) -> String {
     let below = path.strip_prefix(root).unwrap_or(path);
     below.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
