@@ -10,7 +10,7 @@ use quick_xml::name::QName;
 use crate::characters::is_space;
 use crate::namespaces::Namespaces;
 use crate::position::Position;
-use crate::tag::Span;
+use crate::tag::AttributeSpan;
 use crate::text::Text;
 use crate::window::Window;
 
@@ -19,51 +19,51 @@ use crate::window::Window;
 pub struct Attribute<'r, 'a> {
     pub(crate) window: &'r Window<'a>,
     pub(crate) namespaces: &'r Namespaces,
-    pub(crate) span: &'r Span,
+    pub(crate) span: &'r AttributeSpan,
 }
 
 impl<'r> Attribute<'r, '_> {
-    /// The name without its prefix.
+    /// Returns the name without its prefix.
     #[inline]
     pub fn local_name(self) -> &'r str {
         &self.window.text[self.span.local_start..self.span.name.end]
     }
 
-    /// The name with its prefix.
+    /// Returns the name with its prefix.
     #[inline]
     pub fn name(self) -> &'r str {
         &self.window.text[self.span.name.clone()]
     }
 
-    /// The namespace; empty if it has none.
+    /// Returns the namespace. It is empty if the attribute has none.
     #[inline]
     pub fn namespace(self) -> &'r str {
         self.namespaces.uri(self.span.binding)
     }
 
-    /// The value, with references and white space resolved.
+    /// Returns the value, with references and white space resolved.
     #[inline]
     pub fn value(self) -> Cow<'r, str> {
         if self.span.is_plain { self.raw().into() } else { normalize(self.raw()) }
     }
 
-    /// The value as written, with its references unresolved.
+    /// Returns the value as it is written, with its references unresolved.
     #[inline]
     pub fn raw(self) -> &'r str {
         &self.window.text[self.span.value.clone()]
     }
 
-    /// Where the value starts.
+    /// Returns the position at which the value starts.
     pub fn position(self) -> Position {
         self.window.position(self.span.value.start)
     }
 
-    /// The value with its place.
+    /// Returns the value together with its place in the document.
     pub fn text(self) -> Text {
         self.text_of(self.raw())
     }
 
-    /// The value's words, each with its place.
+    /// Splits the value at white space, and returns each word with its place.
     pub fn words(self) -> impl Iterator<Item = Text> {
         self.raw()
             .split(is_space)
@@ -71,6 +71,7 @@ impl<'r> Attribute<'r, '_> {
             .map(move |word| self.text_of(word))
     }
 
+    /// Resolves `raw`, which is a slice of the value, and adds its place.
     fn text_of(self, raw: &str) -> Text {
         let window = self.window;
         let range = range_in(&window.text, raw);
@@ -91,7 +92,7 @@ pub(crate) fn normalize(raw: &str) -> Cow<'_, str> {
     attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or(raw.into())
 }
 
-/// Where `inner`, which is a slice of `outer`, lies in it.
+/// Returns the range of `outer` that `inner` covers. `inner` must be a slice of `outer`.
 #[inline]
 pub(crate) fn range_in(outer: &str, inner: &str) -> Range<usize> {
     let start = inner.as_ptr().addr() - outer.as_ptr().addr();

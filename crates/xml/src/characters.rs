@@ -1,16 +1,17 @@
 //! The character classes of XML 1.0, fifth edition.
 
-/// The production `S`.
+/// Whether a character is white space in XML (the production `S`).
 #[inline]
 pub fn is_space(c: impl Into<char>) -> bool {
     matches!(c.into(), ' ' | '\n' | '\t' | '\r')
 }
 
-/// The production `Char`.
+/// Whether XML allows a character (the production `Char`).
 pub fn is_xml_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
+/// For each byte, whether it is an ASCII character that a name may contain. The colon is not included.
 const ASCII_NAME_CHARS: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0u8;
@@ -21,11 +22,12 @@ const ASCII_NAME_CHARS: [bool; 256] = {
     table
 };
 
-/// The length of the name of ASCII characters, without a colon, that `bytes` starts with.
+/// Returns the length of the name at the start of `bytes`, counting only ASCII characters other than the colon.
 #[inline(always)]
 pub(crate) fn ascii_name_length(bytes: &[u8]) -> Option<usize> {
     let length = bytes.iter().position(|&byte| !ASCII_NAME_CHARS[usize::from(byte)])?;
-    (length > 0 && bytes[0] >= b'A').then_some(length)
+    // The name characters below `A` are the digits, `-` and `.`, which cannot start a name.
+    if length > 0 && bytes[0] >= b'A' { Some(length) } else { None }
 }
 
 /// Whether `name` is an XML name without a colon.
@@ -49,9 +51,10 @@ fn is_name_char(c: char) -> bool {
         || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
 }
 
-/// The first character that XML forbids, and where it stands.
+/// Returns the index of the first character that XML forbids, and that character.
 pub(crate) fn find_forbidden(text: &str) -> Option<(usize, char)> {
-    // No early exit and no branch, so that it compiles to vector code. U+FFFE and U+FFFF start with EF.
+    // This test has no early exit and no branch, so that it compiles to vector code.
+    // U+FFFE and U+FFFF start with the byte EF.
     let suspect = |byte: u8| {
         (byte < 0x20) & (byte != b'\n') & (byte != b'\r') & (byte != b'\t') | (byte == 0xEF)
     };

@@ -1,4 +1,4 @@
-//! All that stands between tags: text, references, CDATA, comments and declarations.
+//! Reading the content between tags: text, references, CDATA sections, comments and declarations.
 
 use amlx_text::quoted;
 use memchr::memmem;
@@ -6,9 +6,9 @@ use quick_xml::events::Event;
 
 use crate::characters::{is_ncname, is_space};
 use crate::declaration::Declaration;
+use crate::defects::{DECLARATION_NOT_FIRST, Doctype, LocatedDeclaration};
 use crate::keep::{Keep, Piece};
 use crate::plain::short_text;
-use crate::slips::{Doctype, NOT_FIRST};
 use crate::text::{Gap, LONGEST_REFERENCE, Text, resolve_reference};
 use crate::{Reader, XmlResult};
 
@@ -17,18 +17,33 @@ const INVALID_DECLARATION: &str =
     "the XML declaration must give `version=\"1.0\"`, then perhaps `encoding` and `standalone`";
 
 impl Reader<'_> {
-    /// The text from here to the next tag, without white space at its ends. `None` if that leaves nothing.
+    /// Reads the text from here to the next tag, and trims the white space at its ends. Returns `None` if no
+    /// text is left.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`advance`](Self::advance) does, and if the text is past [`Limit::ValueLength`](crate::Limit).
     pub fn read_text(&mut self) -> XmlResult<Option<Text>> {
         self.read_value(false)
     }
 
-    /// As [`read_text`](Self::read_text), but a `data:` URI may have any length, and only its start is kept.
+    /// Reads text as [`read_text`](Self::read_text) does, but a `data:` URI may have any length. Only the start
+    /// of such a URI is kept.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`read_text`](Self::read_text) does.
     pub fn read_uri(&mut self) -> XmlResult<Option<Text>> {
         self.read_value(true)
     }
 
-    /// Hands on all that stands from here to the next tag or the end, but for the XML declaration. It
-    /// comes in pieces of any size, with references resolved and each line end as one line feed.
+    /// Calls `take` with all content from here to the next tag or the end, except for the XML declaration.
+    ///
+    /// The content comes in pieces of any size. References are resolved, and each line end is one line feed.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`advance`](Self::advance) does, or with the error that `take` returns.
     #[inline]
     pub fn read_pieces(&mut self, take: &mut dyn FnMut(Piece) -> XmlResult<()>) -> XmlResult<()> {
         if self.tag.is_empty_element || matches!(short_text(self.window.rest()), Some((0, _))) {
@@ -42,18 +57,15 @@ impl Reader<'_> {
         if !self.tag.is_empty_element {
             self.pass_content(Keep::Value { text: &mut text, is_uri })?;
         }
-        Ok(text.and_then(|text: Text| {
-            let is_tidy = text.value.bytes().all(|byte| byte > b' ');
-            let value = if is_tidy {
-                text.value
-            } else {
-                text.value.trim_matches(is_space).replace("\r\n", "\n")
-            };
-            (!value.is_empty()).then_some(Text { value, ..text })
-        }))
+        let Some(mut text) = text else { return Ok(None) };
+        let has_no_space = text.value.bytes().all(|byte| byte > b' ');
+        if !has_no_space {
+            text.value = text.value.trim_matches(is_space).replace("\r\n", "\n");
+        }
+        Ok(if text.value.is_empty() { None } else { Some(text) })
     }
 
-    /// Moves the cursor to the next start or end tag. False if the document ends first.
+    /// Moves the cursor to the next start or end tag. Returns false if the document ends first.
     #[inline(always)]
     pub(crate) fn pass_content(&mut self, keep: Keep) -> XmlResult<bool> {
         let (length, gap) = match short_text(self.window.rest()) {
@@ -69,6 +81,7 @@ impl Reader<'_> {
         Ok(true)
     }
 
+    /// The slow path of [`Self::pass_content`], which handles content of any kind and length.
     #[inline(never)]
     fn pass_mixed_content(&mut self, mut keep: Keep) -> XmlResult<bool> {
         loop {
@@ -80,7 +93,7 @@ impl Reader<'_> {
                     continue;
                 }
                 if self.window.decoder.ends_in_padding && self.seen_root && self.depth() == 0 {
-                    self.margins.padding = Some(self.position_reached());
+                    self.outside_root.padding = Some(self.position_reached());
                     return Ok(false);
                 }
                 return self.window.refill();
@@ -101,13 +114,16 @@ impl Reader<'_> {
         }
     }
 
+    /// Returns the error for a document that is malformed at the cursor.
     fn fault(&self, message: impl Into<String>) -> Box<crate::XmlError> {
         self.window.malformed(self.window.cursor, message)
     }
 
+    /// Moves past `length` bytes of text that hold no markup and no reference.
     #[inline]
     fn pass_text(&mut self, length: usize, keep: &mut Keep) -> XmlResult<()> {
-        let (start, end) = (self.window.cursor, self.window.cursor + length);
+        let start = self.window.cursor;
+        let end = start + length;
         match self.window.rest()[..length].iter().position(|&byte| byte > b' ') {
             Some(blank) => self.begin_text(start + blank, keep)?,
             None if length > 0 => self.passed = self.passed.max(Gap::Blank),
@@ -120,13 +136,13 @@ impl Reader<'_> {
             {
                 text.end = self.window.offset(start + filled);
             }
-            self.enforce_length(keep.written(Piece::Text(piece))?)?;
+            self.enforce_length(keep.take_raw(Piece::Text(piece))?)?;
         }
         self.window.cursor = end;
         Ok(())
     }
 
-    /// Notes that character data stands at `index`.
+    /// Notes that character data starts at `index`, which is an error outside the root element.
     #[inline]
     fn begin_text(&mut self, index: usize, keep: &mut Keep) -> XmlResult<()> {
         if self.depth() == 0 {
@@ -140,10 +156,11 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Moves past the entity or character reference at the cursor.
     fn pass_reference(&mut self, keep: &mut Keep) -> XmlResult<()> {
         self.window.look_ahead(LONGEST_REFERENCE)?;
         let (character, length) = resolve_reference(&self.window.text[self.window.cursor..])
-            .map_err(|m| self.fault(m))?;
+            .map_err(|message| self.fault(message))?;
         let gap = self.passed;
         self.begin_text(self.window.cursor, keep)?;
         if is_space(character) {
@@ -181,7 +198,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Moves past the next `terminator`, however far away it is.
+    /// Moves past the next `terminator`, however far away it is. `within` names the construct for the
+    /// error message, and `piece` wraps the text that is passed.
     fn pass_until(
         &mut self,
         terminator: &str,
@@ -193,11 +211,12 @@ impl Reader<'_> {
             let rest = &self.window.text[self.window.cursor..];
             let found = memmem::find(rest.as_bytes(), terminator.as_bytes());
             let length = found.unwrap_or_else(|| {
-                let sure = rest.floor_char_boundary(rest.len().saturating_sub(terminator.len()));
+                // The last bytes may be the start of the terminator, so they stay in the window.
+                let safe = rest.floor_char_boundary(rest.len().saturating_sub(terminator.len()));
                 // No piece may end within a CRLF.
-                sure - usize::from(rest[..sure].ends_with('\r'))
+                safe - usize::from(rest[..safe].ends_with('\r'))
             });
-            self.enforce_length(keep.written(piece(&rest[..length]))?)?;
+            self.enforce_length(keep.take_raw(piece(&rest[..length]))?)?;
             self.window.cursor += length;
             if found.is_some() {
                 self.window.cursor += terminator.len();
@@ -209,63 +228,83 @@ impl Reader<'_> {
         }
     }
 
-    /// Passes an XML declaration, a processing instruction or a DOCTYPE.
+    /// Moves past an XML declaration, a processing instruction or a DOCTYPE.
     fn pass_declaration(&mut self, keep: &mut Keep) -> XmlResult<()> {
         if !self.window.rest().starts_with(b"<?") && !self.window.rest().starts_with(b"<!DOCTYPE") {
             return Err(self.fault("`<!` must start a comment, a CDATA section or a DOCTYPE"));
         }
         loop {
-            let (cursor, available) = (self.window.cursor, self.window.rest().len());
-            let mut tokens = quick_xml::Reader::from_str(&self.window.text[cursor..]);
-            let event = tokens.read_event();
-            let is_xml_declaration = matches!(event, Ok(Event::Decl(_)));
-            let fault = match event {
-                Ok(Event::Decl(_))
-                    if self.window.offset(cursor) != self.window.decoder.detected.leading_space =>
-                {
-                    Some(NOT_FIRST.to_owned())
-                }
-                Ok(Event::Decl(_)) => {
-                    let end = self.window.offset(cursor) + tokens.buffer_position();
-                    let declaration = Declaration::parse(&self.window.text[cursor..])
-                        .filter(Declaration::has_valid_fields);
-                    self.margins.declaration =
-                        declaration.map(|valid| (valid, self.window.position(cursor), end));
-                    self.margins.declaration.is_none().then(|| INVALID_DECLARATION.to_owned())
-                }
-                Ok(Event::PI(instruction)) => {
-                    let target = instruction.target();
-                    (!is_ncname(target) || target.eq_ignore_ascii_case("xml"))
-                        .then(|| format!("{} cannot name a processing instruction", quoted(target)))
-                }
-                Ok(_) if self.seen_root || self.margins.doctype.is_some() => {
-                    Some("a DOCTYPE cannot stand here".to_owned())
-                }
-                Ok(_) => {
-                    let text = &self.window.text[cursor..][..tokens.buffer_position() as usize];
-                    let (position, end) =
-                        (self.window.position(cursor), self.window.offset(cursor + text.len()));
-                    self.margins.doctype =
-                        Some(Doctype { position, end, has_defaults: text.contains("<!ATTLIST") });
-                    None
-                }
-                Err(_) => {
-                    self.enforce_length(available)?;
-                    self.window.look_ahead(available * 2)?;
-                    if self.window.rest().len() == available && !self.window.refill()? {
-                        return Err(self.fault("this declaration is never closed"));
-                    }
-                    continue;
-                }
+            let start = self.window.cursor;
+            let mut tokens = quick_xml::Reader::from_str(&self.window.text[start..]);
+            let Ok(event) = tokens.read_event() else {
+                self.read_more_of_declaration()?;
+                continue;
             };
-            if let Some(message) = fault {
-                return Err(self.fault(message));
+            let end = start + tokens.buffer_position() as usize;
+            match event {
+                Event::Decl(_) => {
+                    self.record_xml_declaration(end)?;
+                    self.window.cursor = end;
+                    return Ok(());
+                }
+                Event::PI(instruction) => self.check_instruction_target(instruction.target())?,
+                _ => self.record_doctype(end)?,
             }
-            self.window.cursor += tokens.buffer_position() as usize;
-            if !is_xml_declaration {
-                keep.written(Piece::Markup(&self.window.text[cursor..self.window.cursor]))?;
-            }
+            self.window.cursor = end;
+            keep.take_raw(Piece::Markup(&self.window.text[start..end]))?;
             return Ok(());
         }
+    }
+
+    /// Doubles the text in the window, because the declaration at the cursor does not end within it.
+    fn read_more_of_declaration(&mut self) -> XmlResult<()> {
+        let available = self.window.rest().len();
+        self.enforce_length(available)?;
+        self.window.look_ahead(available * 2)?;
+        if self.window.rest().len() == available && !self.window.refill()? {
+            return Err(self.fault("this declaration is never closed"));
+        }
+        Ok(())
+    }
+
+    /// Checks and stores the XML declaration that reaches from the cursor to the index `end`.
+    fn record_xml_declaration(&mut self, end: usize) -> XmlResult<()> {
+        let start = self.window.cursor;
+        if self.window.offset(start) != self.window.decoder.detected.leading_space {
+            return Err(self.fault(DECLARATION_NOT_FIRST));
+        }
+        match Declaration::parse(&self.window.text[start..]) {
+            Some(declaration) if declaration.has_valid_fields() => {
+                self.outside_root.declaration = Some(LocatedDeclaration {
+                    declaration,
+                    position: self.window.position(start),
+                    end: self.window.offset(end),
+                });
+                Ok(())
+            }
+            _ => Err(self.fault(INVALID_DECLARATION)),
+        }
+    }
+
+    fn check_instruction_target(&self, target: &str) -> XmlResult<()> {
+        if !is_ncname(target) || target.eq_ignore_ascii_case("xml") {
+            let message = format!("{} cannot name a processing instruction", quoted(target));
+            return Err(self.fault(message));
+        }
+        Ok(())
+    }
+
+    /// Checks and stores the DOCTYPE that reaches from the cursor to the index `end`.
+    fn record_doctype(&mut self, end: usize) -> XmlResult<()> {
+        if self.seen_root || self.outside_root.doctype.is_some() {
+            return Err(self.fault("a DOCTYPE cannot stand here"));
+        }
+        let start = self.window.cursor;
+        self.outside_root.doctype = Some(Doctype {
+            position: self.window.position(start),
+            end: self.window.offset(end),
+            has_defaults: self.window.text[start..end].contains("<!ATTLIST"),
+        });
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Two forms of date that XML formats use.
+//! Checking the two forms of date that XML formats use: `xsd:dateTime` and W3CDTF.
 
 /// Whether `text` is an `xsd:dateTime`.
 pub fn is_date_time(text: &str) -> bool {
@@ -19,6 +19,7 @@ pub fn is_w3cdtf(text: &str) -> bool {
     date.len() == 10 && is_date(date) && is_clock(clock) && is_zone(zone)
 }
 
+/// Splits a time into the time of day and the time zone. The zone may be empty.
 fn split_zone(time: &str) -> (&str, &str) {
     time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()))
 }
@@ -27,20 +28,23 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Parses a field of exactly two digits.
 fn two_digits(text: &str) -> Option<u32> {
-    text.parse().ok().filter(|_| text.len() == 2 && is_digits(text))
+    if text.len() != 2 || !is_digits(text) {
+        return None;
+    }
+    text.parse().ok()
 }
 
-/// A year, perhaps a month, perhaps a day.
+/// Whether `date` is a valid `YYYY`, `YYYY-MM` or `YYYY-MM-DD`.
 fn is_date(date: &str) -> bool {
     let mut fields = date.splitn(3, '-');
     let digits = fields.next().unwrap_or_default();
     let well_padded = digits.len() == 4 || (digits.len() > 4 && !digits.starts_with('0'));
-    let Some(year) =
-        digits.parse::<u64>().ok().filter(|&year| year > 0 && well_padded && is_digits(digits))
-    else {
+    if !well_padded || !is_digits(digits) {
         return false;
-    };
+    }
+    let Ok(year @ 1..) = digits.parse::<u64>() else { return false };
     let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
     let days = match fields.next().map_or(Some(1), two_digits) {
         Some(2) => 28 + u32::from(leap),
@@ -51,7 +55,7 @@ fn is_date(date: &str) -> bool {
     fields.next().map_or(Some(1), two_digits).is_some_and(|day| (1..=days).contains(&day))
 }
 
-/// Hours and minutes, perhaps seconds, perhaps their fraction.
+/// Whether `clock` is a valid `hh:mm`, `hh:mm:ss` or `hh:mm:ss.s`.
 fn is_clock(clock: &str) -> bool {
     let (whole, fraction) = clock.split_once('.').unwrap_or((clock, "0"));
     let fields: Option<Vec<u32>> = whole.split(':').map(two_digits).collect();
@@ -63,8 +67,12 @@ fn is_clock(clock: &str) -> bool {
     }
 }
 
+/// Whether `zone` is `Z`, or an offset such as `+01:00` of at most 14 hours.
 fn is_zone(zone: &str) -> bool {
-    let offset = zone.strip_prefix(['+', '-']).and_then(|offset| offset.split_once(':'));
-    let offset = offset.and_then(|(hours, minutes)| two_digits(hours).zip(two_digits(minutes)));
-    zone == "Z" || matches!(offset, Some((0..=13, 0..=59) | (14, 0)))
+    let Some(offset) = zone.strip_prefix(['+', '-']) else { return zone == "Z" };
+    let Some((hours, minutes)) = offset.split_once(':') else { return false };
+    matches!(
+        (two_digits(hours), two_digits(minutes)),
+        (Some(0..=13), Some(0..=59)) | (Some(14), Some(0))
+    )
 }

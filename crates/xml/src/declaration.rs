@@ -1,4 +1,4 @@
-//! The XML declaration (XML 1.0, 2.8), read leniently so that its slips can be told and mended.
+//! The XML declaration (XML 1.0, 2.8). It is read leniently, so that its defects can be reported and repaired.
 
 use compact_str::CompactString;
 use encoding_rs::Encoding;
@@ -15,6 +15,7 @@ const PORTABLE_ALIASES: &str = "utf-16 unicode ucs-2 iso-10646-ucs-2 unicodefffe
 /// One of `version`, `encoding` and `standalone`, with all the spacing that it was written with.
 #[derive(Debug, Clone)]
 struct Field {
+    /// The white space before the name.
     lead: CompactString,
     name: CompactString,
     /// The equals sign with the white space around it.
@@ -23,6 +24,7 @@ struct Field {
     value: CompactString,
 }
 
+/// An XML declaration, as it was written.
 #[derive(Debug, Clone)]
 pub(crate) struct Declaration {
     fields: Vec<Field>,
@@ -31,7 +33,7 @@ pub(crate) struct Declaration {
 }
 
 impl Declaration {
-    /// Reads the declaration that `text` starts with.
+    /// Parses the declaration at the start of `text`.
     pub fn parse(text: &str) -> Option<Self> {
         let mut rest = text.strip_prefix("<?xml")?;
         let mut fields = Vec::new();
@@ -42,7 +44,7 @@ impl Declaration {
             }
             let name = take(&mut rest, |c| c.is_ascii_alphabetic());
             let equals = take(&mut rest, |c| c == '=' || is_space(c));
-            let quote = rest.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
+            let Some(quote @ ('"' | '\'')) = rest.chars().next() else { return None };
             let (value, after) = rest[1..].split_once(quote)?;
             if equals.trim() != "=" || fields.len() == 3 {
                 return None;
@@ -60,11 +62,12 @@ impl Declaration {
         self.value("version")
     }
 
+    /// Returns the name of the declared encoding.
     pub fn label(&self) -> Option<&str> {
         self.value("encoding")
     }
 
-    /// Whether it says what a declaration may, however it is spaced.
+    /// Whether the fields have valid names and values, and are in the right order. Spacing is not checked.
     pub fn has_valid_fields(&self) -> bool {
         let mut allowed = ["version", "encoding", "standalone"].into_iter();
         let minor = self.version().and_then(|version| version.strip_prefix("1.")).unwrap_or("");
@@ -74,20 +77,22 @@ impl Declaration {
             && matches!(self.value("standalone"), None | Some("yes" | "no"))
     }
 
-    /// What is wrong with its spacing, if anything is.
+    /// Returns a message about the first fault in the spacing, if there is one.
     pub fn spacing_fault(&self) -> Option<String> {
-        self.fields.iter().find_map(|Field { lead, name, value, .. }| {
+        for Field { lead, name, value, .. } in &self.fields {
             if lead.is_empty() {
-                Some(format!("the XML declaration needs a space before `{name}`"))
-            } else {
-                (value.trim() != value).then(|| {
-                    format!("the XML declaration has a space within the value of `{name}`")
-                })
+                return Some(format!("the XML declaration needs a space before `{name}`"));
             }
-        })
+            if value.trim() != value {
+                return Some(format!(
+                    "the XML declaration has a space within the value of `{name}`"
+                ));
+            }
+        }
+        None
     }
 
-    /// The same with right spacing, with version 1.0, and with `label` if one is given.
+    /// Returns the declaration with correct spacing and version 1.0. A given `label` replaces the encoding.
     pub fn corrected(&self, label: Option<&str>) -> String {
         let mut text = "<?xml".to_owned();
         for Field { lead, name, equals, quote, value } in &self.fields {
@@ -103,6 +108,7 @@ impl Declaration {
     }
 }
 
+/// Removes from the start of `rest` the characters for which `belongs` is true, and returns them.
 fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> CompactString {
     let (taken, after) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
     *rest = after;
@@ -111,11 +117,11 @@ fn take(rest: &mut &str, belongs: impl Fn(char) -> bool) -> CompactString {
 
 /// Whether .NET knows an encoding by this label.
 pub(crate) fn is_portable_label(label: &str, encoding: &'static Encoding) -> bool {
-    let mut known = [encoding.name()].into_iter().chain(PORTABLE_ALIASES.split_whitespace());
-    known.any(|known| known.eq_ignore_ascii_case(label))
+    encoding.name().eq_ignore_ascii_case(label)
+        || PORTABLE_ALIASES.split_whitespace().any(|alias| alias.eq_ignore_ascii_case(label))
 }
 
-/// Whether a label stands for ASCII, which the Encoding Standard takes for windows-1252.
+/// Whether a label means ASCII. The Encoding Standard treats such a label as windows-1252.
 pub(crate) fn is_ascii_label(label: &str) -> bool {
-    ["us-ascii", "ascii", "ansi_x3.4-1968"].iter().any(|known| known.eq_ignore_ascii_case(label))
+    ["us-ascii", "ascii", "ansi_x3.4-1968"].iter().any(|alias| alias.eq_ignore_ascii_case(label))
 }

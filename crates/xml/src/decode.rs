@@ -8,20 +8,23 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::characters::{find_forbidden, is_space};
 use crate::declaration::{Declaration, is_ascii_label};
 
-/// Room for any XML declaration that is not padded on purpose, even in UTF-16.
+/// The bytes that are read to find the encoding. Any XML declaration fits, even in UTF-16, unless it is
+/// padded on purpose.
 const HEAD: u64 = 512;
-/// Small enough that the several passes over a chunk find it in the cache.
+/// The bytes that are decoded at once. A chunk is small enough to stay in the cache for all passes over it.
 const CHUNK: usize = 64 * 1024;
 
 /// What the first bytes say about a document's encoding.
 #[derive(Debug)]
 pub(crate) struct Detected {
     pub encoding: &'static Encoding,
+    /// The byte order mark. It is empty if there is none.
     pub bom: Vec<u8>,
+    /// The encoding that the XML declaration names.
     pub declared: Option<String>,
-    /// Whether it declares ASCII. It is read as UTF-8 then.
+    /// Whether the document declares ASCII. It is then read as UTF-8.
     pub is_ascii: bool,
-    /// How much white space the text starts with.
+    /// The number of bytes of white space at the start of the text.
     pub leading_space: u64,
     /// Why the document cannot be read at all.
     pub obstacle: Option<String>,
@@ -30,6 +33,7 @@ pub(crate) struct Detected {
 /// A document's bytes after the byte order mark.
 pub(crate) type Body<'a> = Chain<Cursor<Vec<u8>>, &'a mut dyn BufRead>;
 
+/// Reads the first bytes of a document to find its encoding. The returned body still includes these bytes.
 pub(crate) fn detect(source: &mut dyn BufRead) -> io::Result<(Detected, Body<'_>)> {
     let mut head = Vec::with_capacity(HEAD as usize);
     source.take(HEAD).read_to_end(&mut head)?;
@@ -37,50 +41,64 @@ pub(crate) fn detect(source: &mut dyn BufRead) -> io::Result<(Detected, Body<'_>
         head[..],
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [b'<', 0, 0, 0, ..] | [0, 0, 0, b'<', ..]
     );
-    let (evident, bom_length) = match (Encoding::for_bom(&head), head.as_slice()) {
+    let (from_bytes, bom_length) = match (Encoding::for_bom(&head), head.as_slice()) {
         (Some((encoding, length)), _) => (Some(encoding), length),
         (None, [1..=255, 0, ..]) => (Some(UTF_16LE), 0),
         (None, [0, 1..=255, ..]) => (Some(UTF_16BE), 0),
         _ => (None, 0),
     };
     let bom: Vec<u8> = head.drain(..bom_length).collect();
-    let text = evident.unwrap_or(UTF_8).decode_without_bom_handling(&head).0;
+    let text = from_bytes.unwrap_or(UTF_8).decode_without_bom_handling(&head).0;
     let start = text.trim_start_matches(is_space);
     let leading_space = (text.len() - start.len()) as u64;
     let declared =
         Declaration::parse(start).and_then(|declaration| Some(declaration.label()?.to_owned()));
 
-    let named =
+    let from_label =
         declared.as_ref().and_then(|label| Encoding::for_label_no_replacement(label.as_bytes()));
-    let obstacle = match &declared {
-        _ if is_utf32 => {
-            Some("the file is saved as UTF-32, which few readers know; save it as UTF-8".to_owned())
-        }
-        Some(label) if named.is_none() => {
-            Some(format!("the file declares the encoding {}, which is unknown", quoted(label)))
-        }
-        _ => None,
+    let obstacle = if is_utf32 {
+        Some("the file is saved as UTF-32, which few readers know; save it as UTF-8".to_owned())
+    } else if let Some(label) = &declared
+        && from_label.is_none()
+    {
+        Some(format!("the file declares the encoding {}, which is unknown", quoted(label)))
+    } else {
+        None
     };
     let is_ascii = declared.as_deref().is_some_and(is_ascii_label);
-    let encoding = evident.or(named.filter(|&named| !is_wide(named) && !is_ascii)).unwrap_or(UTF_8);
+    let encoding = match (from_bytes, from_label) {
+        (Some(encoding), _) => encoding,
+        // A label of UTF-16 is wrong here, since the first bytes would have shown that encoding.
+        (None, Some(encoding)) if !is_utf16(encoding) && !is_ascii => encoding,
+        (None, _) => UTF_8,
+    };
     let detected = Detected { encoding, bom, declared, is_ascii, leading_space, obstacle };
     Ok((detected, Cursor::new(head).chain(source)))
 }
 
-pub(crate) fn is_wide(encoding: &'static Encoding) -> bool {
+pub(crate) fn is_utf16(encoding: &'static Encoding) -> bool {
     encoding == UTF_16LE || encoding == UTF_16BE
 }
 
-/// What a crash or an old tool leaves at the end of a file.
+/// Whether a byte is one that a crash or an old tool leaves at the end of a file: zero, Ctrl-Z or white space.
 fn is_padding(byte: u8) -> bool {
     matches!(byte, 0 | 0x1A) || is_space(byte)
 }
 
-/// All of a text, XML or not. `None` if it is binary or not in the encoding that it seems to be in.
+/// Decodes a whole text, which need not be XML. Returns `None` if the source is binary, or is not valid in
+/// the encoding that its first bytes show.
+///
+/// # Errors
+///
+/// Returns the error of `source`.
 pub fn decode_all(source: &mut dyn BufRead) -> io::Result<Option<String>> {
-    let (mut decoder, mut text) = (Decoder::new(source)?, String::new());
+    let mut decoder = Decoder::new(source)?;
+    let mut text = String::new();
     while decoder.fill(&mut text)? {}
-    Ok(decoder.fault.is_none().then_some(text))
+    if decoder.fault.is_some() {
+        return Ok(None);
+    }
+    Ok(Some(text))
 }
 
 /// How a text is stored.
@@ -91,19 +109,26 @@ pub struct TextEncoding {
     declared: Option<String>,
 }
 
-/// As [`decode_all`], but hands the text on in chunks, none of which ends within a CRLF.
+/// Decodes as [`decode_all`] does, but calls `take` with each chunk of the text. No chunk ends within a CRLF.
+///
+/// # Errors
+///
+/// Returns the error of `source`.
 pub fn decode_chunks(
     source: &mut dyn BufRead,
     mut take: impl FnMut(&str),
 ) -> io::Result<Option<TextEncoding>> {
-    let (mut decoder, mut text) = (Decoder::new(source)?, String::new());
+    let mut decoder = Decoder::new(source)?;
+    let mut text = String::new();
     while decoder.fill(&mut text)? {
         take(&text);
         text.clear();
     }
+    if decoder.fault.is_some() {
+        return Ok(None);
+    }
     let Detected { encoding, bom, declared, .. } = decoder.detected;
-    let encoding = TextEncoding { encoding, has_byte_order_mark: !bom.is_empty(), declared };
-    Ok(decoder.fault.is_none().then_some(encoding))
+    Ok(Some(TextEncoding { encoding, has_byte_order_mark: !bom.is_empty(), declared }))
 }
 
 /// Decodes a document chunk by chunk, up to the first thing that is not an XML character.
@@ -116,9 +141,9 @@ pub(crate) struct Decoder<'a> {
     /// Whether all that follows the text is padding.
     pub ends_in_padding: bool,
     /// Whether a document that declares ASCII has had another character.
-    pub has_left_ascii: bool,
+    pub has_non_ascii: bool,
     last_byte: u8,
-    /// A CR that ended the last chunk. It waits, so that no chunk ends within a CRLF.
+    /// Whether the last chunk ended with a CR. The CR is held back, so that no chunk ends within a CRLF.
     held_return: bool,
     finished: bool,
 }
@@ -133,14 +158,14 @@ impl<'a> Decoder<'a> {
             detected,
             fault: None,
             ends_in_padding: false,
-            has_left_ascii: false,
+            has_non_ascii: false,
             last_byte: 0,
             held_return: false,
             finished: false,
         })
     }
 
-    /// Appends more text. False once there is none.
+    /// Appends more text. Returns false when there is no more.
     pub fn fill(&mut self, text: &mut String) -> io::Result<bool> {
         let start = text.len();
         while text.len() == start && !self.finished {
@@ -159,7 +184,7 @@ impl<'a> Decoder<'a> {
                     self.stop_at_padding();
                 }
             }
-            self.has_left_ascii |= self.detected.is_ascii && !text[start..].is_ascii();
+            self.has_non_ascii |= self.detected.is_ascii && !text[start..].is_ascii();
             if !self.finished && text[start..].ends_with('\r') {
                 self.held_return = text.pop().is_some();
             }
@@ -167,6 +192,7 @@ impl<'a> Decoder<'a> {
         Ok(text.len() > start)
     }
 
+    /// Appends the next chunk to `text`, and stops the decoder at bytes that are invalid in the encoding.
     fn decode_chunk(&mut self, text: &mut String) -> io::Result<()> {
         let bytes = self.body.fill_buf()?;
         let bytes = &bytes[..bytes.len().min(CHUNK)];
@@ -182,31 +208,34 @@ impl<'a> Decoder<'a> {
             return Ok(());
         }
         let encoding = self.detected.encoding;
-        if self.finished && is_wide(encoding) && is_padding(self.last_byte) {
+        if self.finished && is_utf16(encoding) && is_padding(self.last_byte) {
             self.stop_at_padding();
             return Ok(());
         }
-        self.stop(match &self.detected.declared {
-            Some(label) if Encoding::for_label(label.as_bytes()) != Some(encoding) => {
-                format!(
-                    "the file declares the encoding {}, but the bytes here are neither that nor {}",
-                    quoted(label),
-                    encoding.name()
-                )
-            }
-            Some(_) => format!(
-                "the file declares the encoding {0}, but the bytes here are not {0}",
-                encoding.name()
-            ),
-            None => format!(
-                "the bytes here are not {}, and the file declares no other encoding",
-                encoding.name()
-            ),
-        });
+        self.stop(self.invalid_bytes_message());
         Ok(())
     }
 
-    /// Reads on while there is only padding. True if that reaches the end.
+    fn invalid_bytes_message(&self) -> String {
+        let encoding = self.detected.encoding;
+        let name = encoding.name();
+        let Some(label) = &self.detected.declared else {
+            return format!(
+                "the bytes here are not {name}, and the file declares no other encoding"
+            );
+        };
+        if Encoding::for_label(label.as_bytes()) == Some(encoding) {
+            return format!(
+                "the file declares the encoding {name}, but the bytes here are not {name}"
+            );
+        }
+        let label = quoted(label);
+        format!(
+            "the file declares the encoding {label}, but the bytes here are neither that nor {name}"
+        )
+    }
+
+    /// Reads on while there is only padding. Returns true if the padding reaches to the end.
     fn passes_padding(&mut self) -> io::Result<bool> {
         loop {
             let bytes = self.body.fill_buf()?;

@@ -1,4 +1,4 @@
-//! Why reading stops, and the bounds that a document has to keep.
+//! The errors of the reader, and the limits that it enforces.
 
 use std::io;
 
@@ -11,14 +11,15 @@ pub enum XmlError {
     Malformed {
         /// What is wrong.
         message: String,
-        /// Where.
+        /// Where the fault is.
         position: Position,
     },
-    /// Its bytes could not be had, or it is past a limit; the error then holds a [`PastLimit`].
+    /// The source could not be read, or the document is past a limit. In the second case, the error holds a
+    /// [`PastLimit`].
     Fatal(io::Error),
 }
 
-/// Boxed, since a result passes through the innermost loop.
+/// The result of reading. The error is boxed to keep the result small, since it passes through the innermost loop.
 pub type XmlResult<T> = Result<T, Box<XmlError>>;
 
 impl From<io::Error> for Box<XmlError> {
@@ -27,18 +28,18 @@ impl From<io::Error> for Box<XmlError> {
     }
 }
 
-/// One bound of [`Limits`].
+/// One of the [`Limits`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Limit {
-    /// Nesting of elements.
+    /// How deeply elements are nested.
     Depth,
-    /// Bytes of one tag, or of one value that has to be kept.
+    /// The bytes of one tag, or of one value that has to be kept.
     ValueLength,
-    /// Bytes of one namespace.
+    /// The bytes of one namespace.
     NameLength,
 }
 
-/// Bounds on the memory that a document can make the reader take.
+/// Limits on the memory that the reader uses for a document.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Limits([u64; 3]);
 
@@ -49,11 +50,12 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The bounds in the order of [`Limit`].
+    /// Creates limits from one value for each [`Limit`].
     pub const fn new(depth: u64, value_length: u64, name_length: u64) -> Self {
         Self([depth, value_length, name_length])
     }
 
+    /// Fails if `actual` is past the limit. `what` describes the thing that was measured.
     #[inline(always)]
     pub(crate) fn enforce(
         &self,
@@ -74,10 +76,10 @@ impl Limits {
 #[derive(Debug, thiserror::Error)]
 #[error("{what} is past the limit of {value}")]
 pub struct PastLimit {
-    /// Which.
+    /// The limit that was passed.
     pub limit: Limit,
-    /// Its value.
+    /// The value of the limit.
     pub value: u64,
-    /// What is past it.
+    /// A description of what is past the limit.
     pub what: String,
 }

@@ -9,28 +9,35 @@ const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 /// An index into the declarations in scope.
 pub(crate) type Binding = usize;
 
+/// The binding of a name that has no namespace.
 pub(crate) const NO_NAMESPACE: Binding = 0;
 
-struct Declaration {
+/// One `xmlns` or `xmlns:prefix` attribute.
+struct NamespaceDeclaration {
     prefix: String,
     uri: String,
+    /// The outer declaration of the same prefix, which applies again when this one goes out of scope.
     shadowed: Option<Binding>,
 }
 
+/// A stack of the namespace declarations in scope, with an index by prefix.
 pub(crate) struct Namespaces {
-    declarations: Vec<Declaration>,
+    declarations: Vec<NamespaceDeclaration>,
     prefixed: HashMap<String, Binding>,
+    /// The binding of element names that have no prefix.
     pub default: Binding,
-    /// How much text the declarations hold.
+    /// The number of bytes of text that the declarations hold.
     pub bytes: usize,
 }
 
 impl Namespaces {
     pub fn new() -> Self {
-        let none = Declaration { prefix: String::new(), uri: String::new(), shadowed: None };
+        let none =
+            NamespaceDeclaration { prefix: String::new(), uri: String::new(), shadowed: None };
         Self { declarations: vec![none], prefixed: HashMap::new(), default: NO_NAMESPACE, bytes: 0 }
     }
 
+    /// Adds a declaration. An empty prefix declares the default namespace. The error is a message.
     pub fn declare(&mut self, prefix: &str, uri: &str) -> Result<(), &'static str> {
         if prefix == "xmlns"
             || uri == XMLNS_NAMESPACE
@@ -47,7 +54,7 @@ impl Namespaces {
             _ => self.prefixed.insert(prefix.to_owned(), binding),
         };
         self.bytes += prefix.len() + uri.len();
-        self.declarations.push(Declaration {
+        self.declarations.push(NamespaceDeclaration {
             prefix: prefix.to_owned(),
             uri: uri.to_owned(),
             shadowed,
@@ -55,7 +62,7 @@ impl Namespaces {
         Ok(())
     }
 
-    /// The binding of a prefix. `xml` needs no declaration and gets one on first use.
+    /// Returns the binding of a prefix. The prefix `xml` needs no declaration, and gets one on first use.
     pub fn bind(&mut self, prefix: &str) -> Option<Binding> {
         if prefix == "xml" && self.lookup(prefix).is_none() {
             self.declare(prefix, XML_NAMESPACE).ok()?;
@@ -76,7 +83,7 @@ impl Namespaces {
         self.declarations.get(binding).map_or("", |declaration| &declaration.uri)
     }
 
-    /// A mark for [`Self::leave`].
+    /// Returns a mark of the current scope, to which [`Self::leave`] can go back.
     #[inline]
     pub fn mark(&self) -> usize {
         self.declarations.len()
@@ -86,7 +93,7 @@ impl Namespaces {
     #[inline]
     pub fn leave(&mut self, mark: usize) {
         while self.declarations.len() > mark
-            && let Some(Declaration { prefix, uri, shadowed }) = self.declarations.pop()
+            && let Some(NamespaceDeclaration { prefix, uri, shadowed }) = self.declarations.pop()
         {
             self.bytes -= prefix.len() + uri.len();
             match shadowed {

@@ -1,41 +1,47 @@
-//! The short way for plain markup, which is nearly all of it: ASCII names without prefixes, and
-//! double-quoted values without references. It reads a tag in one pass where quick-xml takes three.
+//! The fast path for plain markup: ASCII names without prefixes, and double-quoted values without
+//! references. Nearly all markup is plain. This path reads a tag in one pass, where quick-xml takes three.
 //!
-//! It never judges. On anything else it gives up, and quick-xml reads the tag from its start.
+//! The fast path never reports an error. It gives up on other markup, and quick-xml reads the tag from its start.
 
 use crate::characters::ascii_name_length;
 use crate::namespaces::NO_NAMESPACE;
-use crate::tag::{Span, Tag};
+use crate::tag::{AttributeSpan, Tag};
 
-/// Repeats are found by comparing all pairs, which is only quick for a few.
+/// Repeated attributes are found by comparing all pairs, which is only quick for a few attributes.
 const MOST_ATTRIBUTES: usize = 8;
 
+/// Returns a word whose eight bytes all equal `byte`.
 const fn each_byte(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])
 }
 
-/// The high bit of the first byte below `bound` is set; bits after it mean nothing.
+/// Sets the high bit of the first byte of `word` that is below `bound`. The bits of later bytes mean nothing.
 #[inline(always)]
 fn below(word: u64, bound: u8) -> u64 {
     word.wrapping_sub(each_byte(bound)) & !word & each_byte(0x80)
 }
 
+/// Sets the high bit of the first byte of `word` that equals `byte`. The bits of later bytes mean nothing.
 #[inline(always)]
 fn equal(word: u64, byte: u8) -> u64 {
     below(word ^ each_byte(byte), 1)
 }
 
-/// The index of the first byte that `marks` flags, eight bytes at a time. The last few are not seen.
+/// Returns the index of the first byte that `marks` flags. The search takes eight bytes at a time, so it
+/// does not see the last bytes if they are fewer than eight.
 #[inline(always)]
 fn find(bytes: &[u8], marks: impl Fn(u64) -> u64) -> Option<usize> {
     bytes.as_chunks().0.iter().enumerate().find_map(|(index, &chunk)| {
         let marked = marks(u64::from_le_bytes(chunk));
-        (marked != 0).then(|| index * 8 + marked.trailing_zeros() as usize / 8)
+        if marked == 0 {
+            return None;
+        }
+        Some(index * 8 + marked.trailing_zeros() as usize / 8)
     })
 }
 
-/// The length of the text at the start of `bytes` and whether it is blank, if it is short, is plain
-/// and a start or end tag follows it.
+/// Returns the length of the text at the start of `bytes`, and whether the text is blank. Returns `None`
+/// unless the text is short and plain, and a start or end tag follows it.
 #[inline(always)]
 pub(crate) fn short_text(bytes: &[u8]) -> Option<(usize, bool)> {
     let near = &bytes[..bytes.len().min(64)];
@@ -43,7 +49,7 @@ pub(crate) fn short_text(bytes: &[u8]) -> Option<(usize, bool)> {
     if !matches!(bytes[length..], [b'<', next, ..] if !matches!(next, b'!' | b'?' | b'<')) {
         return None;
     }
-    // Control characters were ruled out on decoding, so all up to a space is white space.
+    // The decoder has ruled out control characters, so every byte up to 0x20 is white space.
     let first_filled = find(near, |word| {
         (((word & each_byte(0x7F)) + each_byte(0x7F - b' ')) | word) & each_byte(0x80)
     });
@@ -51,11 +57,12 @@ pub(crate) fn short_text(bytes: &[u8]) -> Option<(usize, bool)> {
 }
 
 impl Tag {
-    /// Takes apart the start tag at `start`, and gives its length.
+    /// Parses the start tag at `start`, and returns its length. Returns `None` if the tag is not plain.
     #[inline(always)]
     pub(crate) fn parse_plain(&mut self, text: &[u8], start: usize) -> Option<usize> {
         let mut at = start + 1 + ascii_name_length(&text[start + 1..])?;
-        (self.name, self.local_start) = (start + 1..at, start + 1);
+        self.name = start + 1..at;
+        self.local_start = start + 1;
         self.attributes.clear();
         loop {
             let name_start = at + 1;
@@ -71,7 +78,7 @@ impl Tag {
             let length = find(value, |word| {
                 equal(word, b'"') | equal(word, b'<') | equal(word, b'&') | below(word, b' ')
             })?;
-            let is_repeat = |span: &Span| {
+            let is_repeat = |span: &AttributeSpan| {
                 span.name.len() == name.len() && text[span.name.clone()] == text[name.clone()]
             };
             if value[length] != b'"'
@@ -82,7 +89,7 @@ impl Tag {
             }
             at = name.end + 2 + length + 1;
             let value = name.end + 2..at - 1;
-            self.attributes.push(Span {
+            self.attributes.push(AttributeSpan {
                 local_start: name.start,
                 name,
                 value,

@@ -7,16 +7,16 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use crate::characters::is_space;
 use crate::decode::Decoder;
+use crate::defects::{Defect, DefectKind, OutsideRoot};
 use crate::keep::Keep;
 use crate::namespaces::{Binding, NO_NAMESPACE, Namespaces};
-use crate::slips::{Margins, Slip, SlipKind};
 use crate::splice::Edit;
 use crate::tag::Tag;
 use crate::text::Gap;
 use crate::window::Window;
 use crate::{Limit, Limits, Position, XmlError, XmlResult};
 
-/// What [`Reader::advance`] arrived at. An empty element gives a start and an end.
+/// What [`Reader::advance`] has reached. An empty element gives a start and an end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Event {
     /// A start tag.
@@ -27,25 +27,32 @@ pub enum Event {
     Finished,
 }
 
+/// An element whose end tag has not been read yet.
 struct OpenElement {
-    /// Where its name starts in `open_names`.
+    /// The index in `open_names` at which the element's name starts.
     name_start: usize,
+    /// The scope of namespaces to go back to at the end tag.
     namespace_mark: usize,
 }
 
-/// Reads one document. Its memory is a chunk of text, the current tag and the open elements' names.
+/// A pull reader for one document.
+///
+/// It keeps only a chunk of text, the current tag and the names of the open elements in memory. The
+/// [crate's documentation](crate) has an example.
 pub struct Reader<'a> {
     pub(crate) window: Window<'a>,
     pub(crate) namespaces: Namespaces,
     pub(crate) tag: Tag,
-    /// What has been passed since the last tag.
+    /// The kind of content that has been passed since the last tag.
     pub(crate) passed: Gap,
-    pub(crate) margins: Margins,
+    pub(crate) outside_root: OutsideRoot,
     is_finished: bool,
     pub(crate) seen_root: bool,
     pub(crate) root_binding: Binding,
+    /// The kind of content between the previous tag and the current one.
     gap: Gap,
     open: Vec<OpenElement>,
+    /// The names of the open elements, one after the other.
     open_names: String,
     pub(crate) limits: Limits,
     /// What to call the document in the message about a limit.
@@ -53,14 +60,18 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// Starts before the root. `label` is what a message about a limit calls the document.
+    /// Creates a reader that stands before the root. `label` names the document in a message about a limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the first bytes of `source` cannot be read.
     pub fn new(source: &'a mut dyn BufRead, label: &'a str, limits: Limits) -> io::Result<Self> {
         Ok(Self {
             window: Window::new(Decoder::new(source)?),
             namespaces: Namespaces::new(),
             tag: Tag::default(),
             passed: Gap::Empty,
-            margins: Margins::default(),
+            outside_root: OutsideRoot::default(),
             is_finished: false,
             seen_root: false,
             root_binding: NO_NAMESPACE,
@@ -73,6 +84,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Moves to the next tag.
+    ///
+    /// # Errors
+    ///
+    /// Returns [`XmlError::Malformed`] if the document is not well-formed. Returns [`XmlError::Fatal`] if the
+    /// source cannot be read, or if the document is past a limit.
     pub fn advance(&mut self) -> XmlResult<Event> {
         if std::mem::take(&mut self.tag.is_empty_element) {
             self.gap = Gap::Empty;
@@ -90,59 +106,75 @@ impl<'a> Reader<'a> {
         if self.window.rest().get(1) == Some(&b'/') { self.end_tag() } else { self.start_tag() }
     }
 
-    /// Passes over all within the element just started, and its end tag.
+    /// Skips the content and the end tag of the element that has just started.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`advance`](Self::advance) does.
     pub fn skip_element(&mut self) -> XmlResult<()> {
         let depth = self.depth();
         while self.advance()? != Event::Finished && self.depth() >= depth {}
         Ok(())
     }
 
-    /// How many elements are open: 1 at the root's start tag, 0 at its end tag.
+    /// Returns the number of open elements: 1 at the root's start tag, and 0 at its end tag.
     #[inline]
     pub fn depth(&self) -> usize {
         self.open.len()
     }
 
-    /// What stood between the previous tag and this one.
+    /// Returns the kind of content between the previous tag and this one.
     #[inline]
     pub fn gap(&self) -> Gap {
         self.gap
     }
 
-    /// The place just past the last tag.
+    /// Returns the position just after the last tag.
     pub fn position_reached(&self) -> Position {
         self.window.position(self.window.cursor)
     }
 
-    /// Where the DOCTYPE stands, if there is one. It is never read.
+    /// Returns the position of the DOCTYPE, if there is one. Its declarations are never applied.
     pub fn doctype(&self) -> Option<Position> {
-        self.margins.doctype.as_ref().map(|doctype| doctype.position)
+        self.outside_root.doctype.as_ref().map(|doctype| doctype.position)
     }
 
-    /// The version that the XML declaration names.
+    /// Returns the version that the XML declaration names.
     pub fn declared_version(&self) -> Option<&str> {
-        self.margins.declaration.as_ref()?.0.version()
+        self.outside_root.declaration.as_ref()?.declaration.version()
     }
 
-    /// The encoding that the XML declaration names, as written.
+    /// Returns the encoding that the XML declaration names, as it is written.
     pub fn declared_encoding(&self) -> Option<&str> {
         self.window.decoder.detected.declared.as_deref()
     }
 
-    /// Whether the document has been read to its end. If the last [`advance`](Self::advance) has
-    /// failed all the same, that is for a slip.
+    /// Whether the document has been read to its end. If the last [`advance`](Self::advance) failed although
+    /// this is true, the cause is a [`Defect`].
     pub fn is_finished(&self) -> bool {
         self.is_finished
     }
 
-    /// The faults so far that have not kept the document from being read.
-    pub fn slips(&self) -> Vec<Slip> {
-        self.margins.slips(&self.window.decoder)
+    /// Returns the defects that have been found so far.
+    pub fn defects(&self) -> Vec<Defect> {
+        self.outside_root.defects(&self.window.decoder)
     }
 
-    /// The edits that mend the slips, in order.
+    /// Returns the edits that repair the defects, in order. [`splice`](crate::splice()) applies them.
+    pub fn repairs(&self) -> Vec<Edit> {
+        self.outside_root.repairs(&self.window.decoder)
+    }
+
+    /// The former name of [`defects`](Self::defects).
+    #[deprecated(note = "use `defects`")]
+    pub fn slips(&self) -> Vec<Defect> {
+        self.defects()
+    }
+
+    /// The former name of [`repairs`](Self::repairs).
+    #[deprecated(note = "use `repairs`")]
     pub fn mends(&self) -> Vec<Edit> {
-        self.margins.mends(&self.window.decoder)
+        self.repairs()
     }
 
     /// Whether a namespace is declared at the current element, used or not.
@@ -150,7 +182,7 @@ impl<'a> Reader<'a> {
         self.namespaces.declares(namespace)
     }
 
-    /// The namespace that a prefix, or the lack of one, stands for at the current element.
+    /// Returns the namespace of a prefix at the current element. An empty prefix gives the default namespace.
     pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
         let binding = if prefix.is_empty() {
             self.namespaces.default
@@ -160,7 +192,7 @@ impl<'a> Reader<'a> {
         Some(self.namespaces.uri(binding))
     }
 
-    /// The namespace of the prefix of a value such as `xs:string`, if it has one that is declared.
+    /// Returns the namespace of the prefix in a value such as `xs:string`, if the value has a declared prefix.
     pub fn namespace_in(&self, value: &str) -> Option<&str> {
         let (prefix, _) = value.trim_matches(is_space).split_once(':')?;
         Some(self.namespaces.uri(self.namespaces.lookup(prefix)?))
@@ -179,7 +211,11 @@ impl<'a> Reader<'a> {
         self.tag.binding = self.namespaces.default;
         let length = match self.tag.parse_plain(self.window.text.as_bytes(), self.window.cursor) {
             Some(length) => length,
-            None => self.tag_length().and_then(|length| self.parse_tag(length).map(|()| length))?,
+            None => {
+                let length = self.tag_length()?;
+                self.parse_tag(length)?;
+                length
+            }
         };
         self.window.cursor += length;
         if !self.seen_root {
@@ -204,6 +240,7 @@ impl<'a> Reader<'a> {
         self.unusual_end_tag()
     }
 
+    /// The slow path for an end tag that has white space, is not wholly in the window, or is wrong.
     #[cold]
     fn unusual_end_tag(&mut self) -> XmlResult<Event> {
         let length = self.tag_length()?;
@@ -222,11 +259,13 @@ impl<'a> Reader<'a> {
         Err(self.window.malformed(start, message))
     }
 
+    /// Returns the name of the innermost open element, or an empty name if none is open.
     #[inline]
     fn open_name(&self) -> &str {
         self.open.last().map_or("", |element| &self.open_names[element.name_start..])
     }
 
+    /// Closes the innermost open element.
     #[inline]
     fn close(&mut self) -> Event {
         if let Some(element) = self.open.pop() {
@@ -236,27 +275,30 @@ impl<'a> Reader<'a> {
         Event::End
     }
 
+    /// Checks at the end of the text that the document is complete and well-formed.
     fn finish(&mut self) -> XmlResult<Event> {
-        match self.open_name() {
-            _ if !self.seen_root => Err(self.ends_early("before any element")),
-            "" => {
-                self.is_finished = true;
-                match self.slips().into_iter().find(|slip| slip.kind == SlipKind::Malformed) {
-                    Some(Slip { message, position, .. }) => {
-                        Err(Box::new(XmlError::Malformed { message, position }))
-                    }
-                    None => Ok(Event::Finished),
-                }
-            }
-            open => Err(self.ends_early(&format!("before {} is closed", quoted(open)))),
+        if !self.seen_root {
+            return Err(self.ends_early("before any element"));
         }
+        let open = self.open_name();
+        if !open.is_empty() {
+            return Err(self.ends_early(&format!("before {} is closed", quoted(open))));
+        }
+        self.is_finished = true;
+        for Defect { kind, message, position, .. } in self.defects() {
+            if kind == DefectKind::Malformed {
+                return Err(Box::new(XmlError::Malformed { message, position }));
+            }
+        }
+        Ok(Event::Finished)
     }
 
+    /// Returns the error for a document that ends too early. `when` completes the message.
     pub(crate) fn ends_early(&self, when: &str) -> Box<XmlError> {
         self.window.malformed(self.window.text.len(), format!("the file ends {when}"))
     }
 
-    /// Brings the whole tag at the cursor into the window and gives its length.
+    /// Brings the whole tag at the cursor into the window, and returns its length.
     #[inline(never)]
     fn tag_length(&mut self) -> XmlResult<usize> {
         let mut parser = ElementParser::default();
@@ -267,7 +309,7 @@ impl<'a> Reader<'a> {
                 self.enforce_length(fed + end)?;
                 return Ok(fed + end + 1);
             }
-            // After a lost quotation mark the search would run on to the limit and blame that.
+            // If a quotation mark is missing, the search would go on to the length limit and report that instead.
             if let Some(at) = memchr::memchr(b'<', rest) {
                 return Err(self
                     .window

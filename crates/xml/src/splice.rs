@@ -13,26 +13,46 @@ use crate::decode::{Body, detect};
 const MOST_GROWTH: u64 = 4;
 const CHUNK: u64 = 64 * 1024;
 
-/// A new value for a stretch of a document.
+/// A new text for a range of a document.
 #[derive(Debug, Clone)]
 pub struct Edit {
     /// Offsets in the decoded text, as the reader gave them.
     pub range: Range<u64>,
-    /// What is to stand there, escaped as its place demands.
+    /// The new text. The caller escapes it as its place in the document requires.
     pub text: Arc<str>,
 }
 
 impl Edit {
-    /// As the end of a range: all the rest of the document, whatever its bytes are.
+    /// An end for a range that means the whole rest of the document, whatever its bytes are.
     pub const TO_THE_END: u64 = u64::MAX;
 }
 
-/// Reads `source` with `edits`, which are in order and do not overlap, applied.
+/// Returns a reader of `source` with `edits` applied. The edits must be in order and must not overlap.
+///
+/// The new text is written in the encoding of the document. All other bytes stay as they are.
+///
+/// ```
+/// use amlx_xml::{Edit, splice};
+///
+/// let mut source = &b"<robot  mesh='arm.dae'/>"[..];
+/// let edits = [Edit { range: 14..21, text: "cad/arm.dae".into() }];
+/// let changed = std::io::read_to_string(splice(&mut source, &edits)?)?;
+/// assert_eq!(changed, "<robot  mesh='cad/arm.dae'/>");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the first bytes of `source` cannot be read. The returned reader also fails if an edit lies
+/// beyond the end of the document.
 pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<impl Read + 'a> {
     let (detected, body) = detect(source)?;
     // In UTF-8, offsets in the text are offsets in the bytes.
-    let decoder =
-        (detected.encoding != UTF_8).then(|| detected.encoding.new_decoder_without_bom_handling());
+    let decoder = if detected.encoding == UTF_8 {
+        None
+    } else {
+        Some(detected.encoding.new_decoder_without_bom_handling())
+    };
     Ok(Splicer {
         body,
         decoder,
@@ -44,7 +64,11 @@ pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<
     })
 }
 
-/// As [`splice`], for a text that is not XML: offsets count its bytes after a byte order mark of UTF-8.
+/// Works as [`splice`] does, for a text that is not XML. Offsets count the bytes after a byte order mark of UTF-8.
+///
+/// # Errors
+///
+/// Fails as [`splice`] does.
 pub fn splice_bytes<'a>(
     source: &'a mut dyn BufRead,
     edits: &'a [Edit],
@@ -61,19 +85,25 @@ pub fn splice_bytes<'a>(
     })
 }
 
+/// The reader that [`splice`] and [`splice_bytes`] return.
 struct Splicer<'a> {
     body: Body<'a>,
-    /// Tells how much text the bytes so far stand for. The text itself is thrown away.
+    /// Measures how much text the bytes so far stand for. It is `None` if offsets count bytes.
     decoder: Option<Decoder>,
+    /// The edits that are still to be applied.
     edits: &'a [Edit],
+    /// The offset in the decoded text that has been reached.
     offset: u64,
+    /// Receives the decoded text, which is thrown away.
     scratch: Vec<u8>,
+    /// Output that waits to be read.
     ready: VecDeque<u8>,
     is_ascii: bool,
 }
 
 impl Splicer<'_> {
-    /// Consumes some bytes without passing the offset `goal`. False at the end of the source.
+    /// Consumes some bytes without passing the offset `goal`, and copies them to the output if `keep` is true.
+    /// Returns false at the end of the source.
     fn step_towards(&mut self, goal: u64, keep: bool) -> io::Result<bool> {
         let bytes = self.body.fill_buf()?;
         let left = goal - self.offset;
@@ -102,6 +132,7 @@ impl Read for Splicer<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.ready.is_empty() {
             let Some((edit, later)) = self.edits.split_first() else { return self.body.read(out) };
+            // Without a decoder, the bytes before an edit go straight to the caller.
             if self.offset < edit.range.start && self.decoder.is_none() && !out.is_empty() {
                 let length = (edit.range.start - self.offset).min(out.len() as u64) as usize;
                 if let read @ 1.. = self.body.read(&mut out[..length])? {
@@ -112,7 +143,7 @@ impl Read for Splicer<'_> {
             let more = if self.offset < edit.range.start {
                 self.step_towards(edit.range.start, true)?
             } else if edit.range.end == Edit::TO_THE_END {
-                // Reading on is what verifies the source.
+                // The rest is read although it is dropped, because a source may verify its checksum at the end.
                 return io::copy(&mut self.body, &mut io::sink()).map(|_| 0);
             } else if self.offset < edit.range.end {
                 self.step_towards(edit.range.end, false)?
@@ -135,7 +166,8 @@ impl Read for Splicer<'_> {
     }
 }
 
-/// A legacy encoding gets ASCII only, since its label may stand for less than it is read as.
+/// Encodes the text of an edit. A legacy encoding gets only ASCII and character references, because its
+/// label may stand for fewer characters than the decoder accepts.
 fn encode(escaped: &str, encoding: &'static Encoding, is_ascii: bool) -> Vec<u8> {
     if encoding == UTF_16LE {
         escaped.encode_utf16().flat_map(u16::to_le_bytes).collect()

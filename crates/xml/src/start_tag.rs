@@ -1,6 +1,7 @@
-//! Taking apart and checking any start tag, and what the reader tells about the current one.
+//! The slow path, which parses and checks any start tag, and the reader's methods for the current start tag.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use amlx_text::quoted;
 use quick_xml::events::attributes::{AttrError, Attributes};
@@ -8,30 +9,31 @@ use quick_xml::events::attributes::{AttrError, Attributes};
 use crate::attribute::{Attribute, normalize, range_in};
 use crate::characters::{is_ncname, is_space};
 use crate::namespaces::NO_NAMESPACE;
-use crate::tag::{STRAY_BRACKET, Span};
+use crate::tag::{AttributeSpan, STRAY_BRACKET};
 use crate::text::resolve_reference;
 use crate::window::Window;
-use crate::{Limit, Position, Reader, XmlResult};
+use crate::{Limit, Position, Reader, XmlError, XmlResult};
 
-/// The length of a name's prefix with its colon, if the name is valid.
+/// Returns the length of a name's prefix with its colon, or `None` if the name is invalid.
 #[inline]
 fn prefix_length(name: &str) -> Option<usize> {
     if is_ncname(name) {
         return Some(0);
     }
     let (prefix, local) = name.split_once(':')?;
-    (is_ncname(prefix) && is_ncname(local)).then_some(prefix.len() + 1)
+    if is_ncname(prefix) && is_ncname(local) { Some(prefix.len() + 1) } else { None }
 }
 
-/// These hold from a [start event](crate::Event::Start) until the reader moves on.
+/// These methods describe the current start tag. They are valid from a [start event](crate::Event::Start) until
+/// the reader moves on.
 impl<'a> Reader<'a> {
-    /// The element's name without its prefix.
+    /// Returns the element's name without its prefix.
     #[inline]
     pub fn local_name(&self) -> &str {
         &self.window.text[self.tag.local_start..self.tag.name.end]
     }
 
-    /// The element's namespace; empty if it has none.
+    /// Returns the element's namespace. It is empty if the element has none.
     #[inline]
     pub fn namespace(&self) -> &str {
         self.namespaces.uri(self.tag.binding)
@@ -44,12 +46,12 @@ impl<'a> Reader<'a> {
             || self.namespace() == self.namespaces.uri(self.root_binding)
     }
 
-    /// Where the tag starts.
+    /// Returns the position at which the tag starts.
     pub fn position(&self) -> Position {
         self.window.position(self.tag.name.start - 1)
     }
 
-    /// The attributes, in their order.
+    /// Returns the attributes in the order of the document.
     #[inline]
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_, 'a>> {
         self.tag.attributes.iter().map(|span| Attribute {
@@ -59,101 +61,105 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The attribute of this name in no namespace.
+    /// Returns the attribute that has this name and no namespace.
     #[inline]
     pub fn attribute(&self, name: &str) -> Option<Attribute<'_, 'a>> {
         self.attributes()
             .find(|attribute| attribute.span.name.len() == name.len() && attribute.name() == name)
     }
 
-    /// Checks and takes apart the start tag of `length` bytes at the cursor.
+    /// Parses and checks the start tag of `length` bytes at the cursor.
     #[inline(never)]
     pub(crate) fn parse_tag(&mut self, length: usize) -> XmlResult<()> {
-        let (window, tag) = (&self.window, &mut self.tag);
+        let window = &self.window;
+        let tag = &mut self.tag;
         let start = window.cursor + 1;
         let inside = &window.text[start..window.cursor + length - 1];
         tag.is_empty_element = inside.ends_with('/');
         let inside = &inside[..inside.len() - usize::from(tag.is_empty_element)];
         let name = &inside[..inside.bytes().position(|byte| byte <= b' ').unwrap_or(inside.len())];
-        let invalid_name = |name: &str| {
-            let message = match name {
-                "" => "`<` must start a tag; write `&lt;` for the character".to_owned(),
-                _ => format!("{} is not a valid XML name", quoted(name)),
-            };
-            window.malformed(range_in(&window.text, name).start, message)
-        };
         tag.name = start..start + name.len();
-        tag.local_start = start + prefix_length(name).ok_or_else(|| invalid_name(name))?;
+        tag.local_start = start + prefix_length(name).ok_or_else(|| invalid_name(window, name))?;
         tag.attributes.clear();
+
         let mut has_prefixes = tag.local_start > start;
-        let mut declared = Vec::new();
         if name.len() < inside.len() {
-            check_references(window, inside)?;
-            for attribute in Attributes::new(inside, name.len()).with_checks(false) {
-                let attribute =
-                    attribute.map_err(|error| window.malformed(start - 1, describe(&error)))?;
-                let (key, name) = (attribute.key.0, range_in(&window.text, attribute.key.0));
-                let prefix = prefix_length(key).ok_or_else(|| invalid_name(key))?;
-                if !is_space(window.text.as_bytes()[name.start - 1]) {
-                    return Err(
-                        window.malformed(name.start, "attributes need a space between them")
-                    );
-                }
-                if key == "xmlns" || &key[..prefix] == "xmlns:" {
-                    self.limits.enforce(Limit::NameLength, attribute.value.len() as u64, || {
-                        format!("a namespace in {}", self.label)
-                    })?;
-                    let declaration = self
-                        .namespaces
-                        .declare(key.get(6..).unwrap_or(""), &normalize(&attribute.value));
-                    declaration.map_err(|reason| window.malformed(name.start, reason))?;
-                    declared.push(key);
-                    continue;
-                }
-                has_prefixes |= prefix > 0;
-                let value = range_in(&window.text, &attribute.value);
-                tag.attributes.push(Span {
-                    local_start: name.start + prefix,
-                    name,
-                    value,
-                    binding: NO_NAMESPACE,
-                    is_plain: false,
-                });
-            }
+            has_prefixes |= self.parse_attributes(start..start + inside.len())?;
         }
-        if let Some(again) = first_repeat(declared.iter()) {
-            return Err(window.malformed(
-                start - 1,
-                format!("the attribute {} is given twice", quoted(declared[again])),
-            ));
-        }
-        tag.binding = self.namespaces.default;
+        self.tag.binding = self.namespaces.default;
         if has_prefixes {
             self.bind_prefixes()?;
         }
         self.reject_repeated_attributes()
     }
 
+    /// Stores the attributes of the current tag, and declares its namespaces. `inside` is the range of the tag
+    /// without its brackets. Returns whether a stored attribute has a prefix.
+    #[inline(always)]
+    fn parse_attributes(&mut self, inside: Range<usize>) -> XmlResult<bool> {
+        let window = &self.window;
+        let tag_start = window.cursor;
+        let inside = &window.text[inside];
+        check_references(window, inside)?;
+        let mut has_prefixes = false;
+        let mut declared = Vec::new();
+        for attribute in Attributes::new(inside, self.tag.name.len()).with_checks(false) {
+            let attribute =
+                attribute.map_err(|error| window.malformed(tag_start, describe(&error)))?;
+            let key = attribute.key.0;
+            let name = range_in(&window.text, key);
+            let prefix = prefix_length(key).ok_or_else(|| invalid_name(window, key))?;
+            if !is_space(window.text.as_bytes()[name.start - 1]) {
+                return Err(window.malformed(name.start, "attributes need a space between them"));
+            }
+            if key == "xmlns" || &key[..prefix] == "xmlns:" {
+                self.limits.enforce(Limit::NameLength, attribute.value.len() as u64, || {
+                    format!("a namespace in {}", self.label)
+                })?;
+                let declared_prefix = key.get("xmlns:".len()..).unwrap_or("");
+                let result = self.namespaces.declare(declared_prefix, &normalize(&attribute.value));
+                result.map_err(|reason| window.malformed(name.start, reason))?;
+                declared.push(key);
+                continue;
+            }
+            has_prefixes |= prefix > 0;
+            let value = range_in(&window.text, &attribute.value);
+            self.tag.attributes.push(AttributeSpan {
+                local_start: name.start + prefix,
+                name,
+                value,
+                binding: NO_NAMESPACE,
+                is_plain: false,
+            });
+        }
+        if let Some(repeat) = first_repeat(declared.iter()) {
+            let message = format!("the attribute {} is given twice", quoted(declared[repeat]));
+            return Err(window.malformed(tag_start, message));
+        }
+        Ok(has_prefixes)
+    }
+
+    /// Looks up the namespace of each prefixed name in the current tag: first the attributes, then the element.
     fn bind_prefixes(&mut self) -> XmlResult<()> {
-        let (window, tag) = (&self.window, &mut self.tag);
+        let window = &self.window;
+        let tag = &mut self.tag;
         let attributes = tag
             .attributes
             .iter_mut()
             .map(|span| (span.name.start, span.local_start, &mut span.binding));
-        for (start, local_start, binding) in
-            attributes.chain([(tag.name.start, tag.local_start, &mut tag.binding)])
-        {
-            if let Some(prefix) = window.text[start..local_start].strip_suffix(':') {
-                let unbound = || {
-                    window
-                        .malformed(start, format!("the prefix {} is not declared", quoted(prefix)))
-                };
-                *binding = self.namespaces.bind(prefix).ok_or_else(unbound)?;
-            }
+        let element = (tag.name.start, tag.local_start, &mut tag.binding);
+        for (start, local_start, binding) in attributes.chain([element]) {
+            let Some(prefix) = window.text[start..local_start].strip_suffix(':') else { continue };
+            let Some(declared) = self.namespaces.bind(prefix) else {
+                let message = format!("the prefix {} is not declared", quoted(prefix));
+                return Err(window.malformed(start, message));
+            };
+            *binding = declared;
         }
         Ok(())
     }
 
+    /// Fails if two attributes have the same local name and the same namespace.
     #[inline]
     fn reject_repeated_attributes(&self) -> XmlResult<()> {
         let text = self.window.text.as_bytes();
@@ -170,7 +176,18 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The index of the first item that equals an earlier one.
+/// Returns the error for an invalid name, which is a slice of the window's text.
+#[cold]
+fn invalid_name(window: &Window, name: &str) -> Box<XmlError> {
+    let message = if name.is_empty() {
+        "`<` must start a tag; write `&lt;` for the character".to_owned()
+    } else {
+        format!("{} is not a valid XML name", quoted(name))
+    };
+    window.malformed(range_in(&window.text, name).start, message)
+}
+
+/// Returns the index of the first value that equals an earlier one.
 #[inline]
 fn first_repeat<T: Eq + std::hash::Hash>(
     mut items: impl ExactSizeIterator<Item = T> + Clone,
@@ -188,6 +205,7 @@ fn first_repeat<T: Eq + std::hash::Hash>(
     }
 }
 
+/// Checks that the inside of a tag has no `<`, and that each `&` starts a valid reference.
 #[inline]
 fn check_references(window: &Window, inside: &str) -> XmlResult<()> {
     for at in memchr::memchr2_iter(b'<', b'&', inside.as_bytes()) {

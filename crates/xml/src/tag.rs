@@ -7,21 +7,24 @@ use crate::namespaces::Binding;
 pub(crate) const STRAY_BRACKET: &str =
     "`<` cannot stand within a tag; write `&lt;`, or close the tag or the quotation before it";
 
-/// Ranges are indices into the window.
+/// The current start tag. Its ranges are indices into the text of the window.
 #[derive(Default)]
 pub(crate) struct Tag {
     pub name: Range<usize>,
     pub is_empty_element: bool,
+    /// The index at which the name starts after its prefix.
     pub local_start: usize,
     pub binding: Binding,
-    pub attributes: Vec<Span>,
+    pub attributes: Vec<AttributeSpan>,
 }
 
-pub(crate) struct Span {
+/// The ranges of one attribute in the text of the window.
+pub(crate) struct AttributeSpan {
     pub name: Range<usize>,
+    /// The index at which the name starts after its prefix.
     pub local_start: usize,
     pub value: Range<usize>,
     pub binding: Binding,
-    /// Whether the value is known to read as it is written.
+    /// Whether the value is known to have no reference or white space that needs resolving.
     pub is_plain: bool,
 }

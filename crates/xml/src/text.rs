@@ -8,7 +8,7 @@ use crate::position::Position;
 
 pub(crate) const LONGEST_REFERENCE: usize = 256;
 
-/// What stands between two tags, comments aside.
+/// The kind of content between two tags. Comments do not count.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Gap {
     /// Nothing.
@@ -20,18 +20,19 @@ pub enum Gap {
     Text,
 }
 
-/// A value and the stretch of the document that spells it.
+/// A value, and the range of the document in which it is written.
 #[derive(Debug, Clone)]
 pub struct Text {
-    /// With references resolved.
+    /// The value, with references resolved.
     pub value: String,
-    /// Where it starts.
+    /// The position at which the value starts.
     pub start: Position,
-    /// The offset just past it.
+    /// The offset just after the value.
     pub end: u64,
 }
 
-/// The character that `text`, which starts with `&`, starts by referring to, and the reference's length.
+/// Resolves the reference at the start of `text`, which begins with `&`. Returns the character and the
+/// length of the reference, or a message.
 pub(crate) fn resolve_reference(text: &str) -> Result<(char, usize), String> {
     let end = text.bytes().take(LONGEST_REFERENCE).position(|byte| byte == b';');
     let name = end.map_or("", |end| &text[1..end]);
@@ -47,8 +48,8 @@ pub(crate) fn resolve_reference(text: &str) -> Result<(char, usize), String> {
             return Err("`&` must start a reference; write `&amp;` for the character".to_owned());
         }
     };
-    let character = character.filter(|&c| is_xml_char(c));
-    character
-        .map(|c| (c, name.len() + 2))
-        .ok_or_else(|| format!("`&{name};` is not a character that XML allows"))
+    match character {
+        Some(character) if is_xml_char(character) => Ok((character, name.len() + "&;".len())),
+        _ => Err(format!("`&{name};` is not a character that XML allows")),
+    }
 }

@@ -1,19 +1,21 @@
-//! The stretch of a document that is in memory, and the line and column of any place in it.
+//! The window: the piece of a document that is in memory. It also finds the line and column of an index.
 
 use std::cell::Cell;
 
 use crate::decode::Decoder;
 use crate::{Position, XmlError, XmlResult};
 
+/// The decoded text around the cursor.
 pub(crate) struct Window<'a> {
     pub decoder: Decoder<'a>,
     pub text: String,
     /// The index in `text` of the first byte not yet read. A refill drops all before it.
     pub cursor: usize,
+    /// The position of the first byte of `text`.
     start: Position,
-    /// The last two positions asked for, older first. Counting goes on from one of them.
-    known: Cell<[Position; 2]>,
-    /// Whether a CR without an LF has come, which makes counting lines slower.
+    /// The last two positions that were asked for, the older one first. Counting lines goes on from one of them.
+    recent: Cell<[Position; 2]>,
+    /// Whether the document has had a CR without an LF, which makes counting lines slower.
     has_lone_returns: bool,
 }
 
@@ -25,21 +27,23 @@ impl<'a> Window<'a> {
             text: String::new(),
             cursor: 0,
             start,
-            known: Cell::new([start; 2]),
+            recent: Cell::new([start; 2]),
             has_lone_returns: false,
         }
     }
 
+    /// Returns the bytes from the cursor on.
     #[inline]
     pub fn rest(&self) -> &[u8] {
         &self.text.as_bytes()[self.cursor..]
     }
 
+    /// Converts an index into `text` to an offset in the document.
     pub fn offset(&self, index: usize) -> u64 {
         self.start.offset + index as u64
     }
 
-    /// Reads more. False at the end of the document.
+    /// Reads more text. Returns false at the end of the document, and an error if a fault ends the text.
     pub fn refill(&mut self) -> XmlResult<bool> {
         let more = self.fill()?;
         match &self.decoder.fault {
@@ -48,10 +52,10 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Reads more. False at the end of the text, be that the end of the document or a fault.
+    /// Reads more text. Returns false at the end of the text, whether the document or a fault ends it.
     pub fn fill(&mut self) -> XmlResult<bool> {
         self.start = self.position(self.cursor);
-        self.known.set([self.start; 2]);
+        self.recent.set([self.start; 2]);
         self.text.drain(..self.cursor);
         self.cursor = 0;
         let old = self.text.len();
@@ -61,21 +65,18 @@ impl<'a> Window<'a> {
         Ok(more)
     }
 
-    /// Has `length` bytes ready after the cursor, unless the text ends sooner.
+    /// Reads until there are `length` bytes after the cursor, or until the text ends.
     #[inline]
     pub fn look_ahead(&mut self, length: usize) -> XmlResult<()> {
         while self.rest().len() < length && self.fill()? {}
         Ok(())
     }
 
+    /// Returns the position of an index into `text`.
     pub fn position(&self, index: usize) -> Position {
         let offset = self.offset(index);
-        let from = self
-            .known
-            .get()
-            .into_iter()
-            .rfind(|known| known.offset <= offset)
-            .unwrap_or(self.start);
+        let mut recent = self.recent.get().into_iter();
+        let from = recent.rfind(|position| position.offset <= offset).unwrap_or(self.start);
         let from_index = (from.offset - self.start.offset) as usize;
         let bytes = &self.text.as_bytes()[from_index..index];
         let mut breaks = memchr::memchr_iter(b'\n', bytes).count();
@@ -88,25 +89,28 @@ impl<'a> Window<'a> {
                 last_break = last_break.max(Some(at));
             }
         }
-        let (column, line_start) =
-            last_break.map_or((from.column, from_index), |at| (1, from_index + at + 1));
+        let (column, line_start) = match last_break {
+            Some(at) => (1, from_index + at + 1),
+            None => (from.column, from_index),
+        };
         let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
         let column = column.saturating_add(narrow(self.text[line_start..index].chars().count()));
         let position = Position { offset, line: from.line.saturating_add(narrow(breaks)), column };
-        self.known.set([from, position]);
+        self.recent.set([from, position]);
         position
     }
 
+    /// Returns the error for a document that is malformed at `index`.
     #[cold]
     pub fn malformed(&self, index: usize, message: impl Into<String>) -> Box<XmlError> {
         Box::new(XmlError::Malformed { message: message.into(), position: self.position(index) })
     }
 }
 
-/// The decoder never ends a chunk within a CRLF.
+/// Whether `bytes` have a CR without an LF. A CR at the end counts, since no chunk ends within a CRLF.
 fn has_lone_return(bytes: &[u8]) -> bool {
     let Some(first) = memchr::memchr(b'\r', bytes) else { return false };
-    // No early exit and no branch, so that it compiles to vector code.
+    // This test has no early exit and no branch, so that it compiles to vector code.
     let pairs = bytes[first..].iter().zip(&bytes[first + 1..]);
     let lone =
         pairs.fold(0, |any, (&byte, &next)| any | u8::from((byte == b'\r') & (next != b'\n')));
