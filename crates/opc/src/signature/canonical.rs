@@ -1,4 +1,4 @@
-//! Canonical XML, which the crate xml-sec makes.
+//! Making canonical XML, with the crate xml-sec.
 
 use amlx_xml::decode_all;
 use xml_sec::c14n::{C14nAlgorithm, C14nMode, canonicalize};
@@ -6,12 +6,12 @@ use xml_sec::{Document, Node, ParseError};
 
 use crate::{Content, Result};
 
-/// The largest document that xml-sec takes, in bytes of UTF-8.
+/// The largest document that xml-sec accepts, in bytes of UTF-8.
 const LARGEST: u64 = 16 << 20;
-/// Each that is in scope costs time at every element. Office declares about 35.
+/// The most namespaces that may be in scope. Each costs time at every element. Office declares about 35.
 const MOST_NAMESPACES: usize = 64;
 
-/// Canonical XML 1.0, or 1.1, which OPC UA FX has brought in.
+/// A form of canonical XML: version 1.0, or version 1.1, which OPC UA FX uses.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Canonical {
     is_version_1_1: bool,
@@ -21,12 +21,14 @@ pub(super) struct Canonical {
 /// Why XML has no canonical form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum NotCanonical {
-    /// A DTD counts as that too.
+    /// The XML is not well-formed, or has a DTD.
     Malformed,
+    /// The XML is past a limit of xml-sec, or has too many namespaces.
     TooLarge,
 }
 
 impl Canonical {
+    /// Returns the form that an `Algorithm` names, if it is supported.
     pub fn from_uri(uri: &str) -> Option<Self> {
         let algorithm = C14nAlgorithm::from_uri(uri)?;
         let is_version_1_1 = match algorithm.mode() {
@@ -37,16 +39,17 @@ impl Canonical {
         Some(Self { is_version_1_1, keeps_comments: algorithm.with_comments() })
     }
 
-    /// This, and then `next`.
+    /// Returns the form that results from applying this form and then `next`.
     pub fn then(self, next: Self) -> Self {
         Self { keeps_comments: self.keeps_comments && next.keeps_comments, ..self }
     }
 
+    /// Returns the canonical form of a whole document.
     pub fn of_text(self, text: &str) -> Result<Vec<u8>, NotCanonical> {
         self.write(&parse(text)?, None)
     }
 
-    /// An element within its document, from which it inherits namespaces.
+    /// Returns the canonical form of an element, with the namespaces that it inherits from its document.
     #[cfg(feature = "verifying")]
     pub fn of_element(self, element: Node) -> Result<Vec<u8>, NotCanonical> {
         let is_within = |node: Node| node.ancestors().any(|above| above.id() == element.id());
@@ -67,15 +70,16 @@ impl Canonical {
     }
 }
 
-/// The text of an XML part. The outer error is about having its bytes at all.
+/// Decodes an XML part. The outer error means that its bytes cannot be read.
 pub(super) fn text_of(content: &Content) -> Result<Result<String, NotCanonical>> {
-    // UTF-16 takes twice the room.
+    // A document in UTF-16 has up to twice the bytes of the same in UTF-8.
     if content.size() > 2 * LARGEST {
         return Ok(Err(NotCanonical::TooLarge));
     }
     Ok(decode_all(&mut content.reader()?)?.ok_or(NotCanonical::Malformed))
 }
 
+/// Parses a document into the tree that xml-sec canonicalizes.
 pub(super) fn parse(text: &str) -> Result<Document<'_>, NotCanonical> {
     let document = Document::parse(text).map_err(|error| match error {
         ParseError::ByteLimitReached { .. }

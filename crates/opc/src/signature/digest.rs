@@ -1,4 +1,4 @@
-//! Digests of parts: streamed, and made once however many signatures ask for them.
+//! Digests of parts. A part is streamed, and is digested only once, however many signatures cover it.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256, Sha384, Sha512};
 
 use crate::{Content, Result};
 
-/// A hash function. Ordered from weakest to strongest.
+/// A hash function. The variants are ordered from weakest to strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the names say it")]
@@ -21,18 +21,19 @@ pub enum Hash {
 }
 
 impl Hash {
-    /// As in `sha256`.
+    /// Returns the hash function for a name such as `sha256`.
     pub(super) fn from_word(word: &str) -> Option<Self> {
         [Self::Sha1, Self::Sha256, Self::Sha384, Self::Sha512]
             .into_iter()
             .find(|hash| hash.word() == word)
     }
 
-    /// Producers differ in the W3C namespace that they take a name from.
+    /// Returns the hash function that an `Algorithm` names. Any W3C namespace is accepted, since producers differ.
     pub(super) fn from_uri(uri: &str) -> Option<Self> {
         Self::from_word(uri.strip_prefix("http://www.w3.org/")?.split_once('#')?.1)
     }
 
+    /// Returns the name that URIs use, such as `sha256`.
     pub(super) fn word(self) -> &'static str {
         match self {
             Self::Sha1 => "sha1",
@@ -42,6 +43,7 @@ impl Hash {
         }
     }
 
+    /// Returns the digest of `bytes`.
     pub(super) fn of(self, bytes: &[u8]) -> Vec<u8> {
         match self {
             Self::Sha1 => Sha1::digest(bytes).to_vec(),
@@ -52,33 +54,35 @@ impl Hash {
     }
 }
 
-/// As in `SHA-256`.
+/// Writes the name as in `SHA-256`.
 impl fmt::Display for Hash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "SHA-{}", &self.word()["sha".len()..])
     }
 }
 
+/// A function that is told the length of each chunk that is digested.
 type Watch = dyn Fn(usize) -> Result<()> + Send + Sync;
-/// By the address of the content, which is kept so that no other can take that address.
-type Known = HashMap<(usize, Hash), (Content, Vec<u8>)>;
+/// Digests by the address of their content. The content is kept, so that no other content can get that address.
+type DigestCache = HashMap<(usize, Hash), (Content, Vec<u8>)>;
 
-/// Makes the digests of parts, and remembers them. Use one for one operation, since a file may change.
+/// Makes the digests of parts, and remembers them. Use a new digester for each operation, since a file may change.
 #[derive(Clone, Default)]
 pub struct Digester {
     watch: Option<Arc<Watch>>,
-    known: Arc<Mutex<Known>>,
+    cache: Arc<Mutex<DigestCache>>,
 }
 
 impl Digester {
-    /// Calls `watch` with the length of each chunk that is digested, from any thread. Its error ends the work.
+    /// Creates a digester that calls `watch` with the length of each chunk that is digested. The call may come from
+    /// any thread. An error from `watch` ends the work.
     pub fn watched_by(watch: impl Fn(usize) -> Result<()> + Send + Sync + 'static) -> Self {
         Self { watch: Some(Arc::new(watch)), ..Self::default() }
     }
 
     pub(super) fn digest(&self, content: &Content, hash: Hash) -> Result<Vec<u8>> {
-        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, digest)) = known().get(&(content.address(), hash)) {
+        let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, digest)) = cache().get(&(content.address(), hash)) {
             return Ok(digest.clone());
         }
         let watch = |length| self.watch.as_ref().map_or(Ok(()), |watch| watch(length));
@@ -88,7 +92,7 @@ impl Digester {
             Hash::Sha384 => content.digest::<Sha384>(watch)?,
             Hash::Sha512 => content.digest::<Sha512>(watch)?,
         };
-        known().insert((content.address(), hash), (content.clone(), digest.clone()));
+        cache().insert((content.address(), hash), (content.clone(), digest.clone()));
         Ok(digest)
     }
 }

@@ -17,70 +17,75 @@ use crate::{
     Content, MediaType, Part, PartName, Position, Relationship, Result, Standing, relationships,
 };
 
-/// One reference of a manifest.
-pub(super) struct Signed {
+/// One `Reference` of a manifest: a signed part with its content type and its digest.
+pub(super) struct ManifestEntry {
     pub name: PartName,
-    /// The name as the manifest spells it, if that is no part name.
+    /// The name as the manifest spells it, if that spelling is not a valid part name.
     misspelt: Option<Box<str>>,
     content_type: String,
     pub input: DigestInput,
-    /// `None` if the algorithm is unknown.
+    /// The hash function, or `None` if the algorithm is unknown.
     pub hash: Option<Hash>,
     digest: Vec<u8>,
     pub position: Position,
 }
 
+/// What the digest of a part is made from.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum DigestInput {
+    /// The bytes of the part.
     Bytes,
+    /// The part as canonical XML.
     Canonical(Canonical),
-    Relationships(Selection),
-    /// By transforms that the standard does not allow, and that therefore never run.
+    /// Some of the relationships in a relationships part.
+    Relationships(RelationshipSelection),
+    /// The result of transforms that the standard does not allow. Such transforms are never run.
     Refused,
 }
 
-/// The relationships that have one of these Ids or types, in lower case (2021, 10.6).
+/// Selects the relationships that have one of these Ids or types. Both are stored in lower case (2021, 10.6).
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Selection {
+pub(super) struct RelationshipSelection {
     ids: HashSet<String>,
     types: HashSet<String>,
 }
 
-impl Selection {
-    pub fn holds(&self, one: &Relationship) -> bool {
-        self.ids.contains(&one.id().to_ascii_lowercase())
-            || self.types.contains(&one.relationship_type().to_ascii_lowercase())
+impl RelationshipSelection {
+    pub fn selects(&self, relationship: &Relationship) -> bool {
+        self.ids.contains(&relationship.id().to_ascii_lowercase())
+            || self.types.contains(&relationship.relationship_type().to_ascii_lowercase())
     }
 
-    /// The result of the relationships transform, which is yet to be canonicalized.
-    pub fn apply(&self, all: &[Relationship]) -> String {
-        let mut selected: Vec<&Relationship> = all.iter().filter(|one| self.holds(one)).collect();
-        selected.sort_by_key(|one| one.id());
+    /// Returns the result of the relationships transform, which is not canonicalized yet.
+    pub fn apply(&self, relationships: &[Relationship]) -> String {
+        let mut selected: Vec<&Relationship> =
+            relationships.iter().filter(|relationship| self.selects(relationship)).collect();
+        selected.sort_by_key(|relationship| relationship.id());
         relationships::to_transformed_xml(&selected)
     }
 }
 
-/// The hash function and the digest that a `Reference` states.
+/// Returns the hash function and the digest that a `Reference` states.
 pub(super) fn stated_digest(reference: &Element) -> (Option<Hash>, Vec<u8>) {
     let method = reference.child("DigestMethod").and_then(|method| method.attribute("Algorithm"));
     let value = reference.child("DigestValue").and_then(|value| decode_base64(&value.text));
     (method.and_then(Hash::from_uri), value.unwrap_or_default())
 }
 
+/// Decodes Base64 that may contain white space.
 pub(super) fn decode_base64(text: &str) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(text.split_whitespace().collect::<String>()).ok()
 }
 
-impl Signed {
+impl ManifestEntry {
+    /// Whether the signed content type is `actual`. The manifest may have it percent-encoded or not.
     pub fn has_type(&self, actual: &MediaType) -> bool {
-        let written = [
-            self.content_type.as_str().into(),
-            percent_decode_str(&self.content_type).decode_utf8_lossy(),
-        ];
-        written.iter().any(|written| written.eq_ignore_ascii_case(actual.as_str()))
+        let decoded = percent_decode_str(&self.content_type).decode_utf8_lossy();
+        self.content_type.eq_ignore_ascii_case(actual.as_str())
+            || decoded.eq_ignore_ascii_case(actual.as_str())
     }
 
-    /// Whether a part has the digest that is stated. `relationships` are those that it holds, if any.
+    /// Whether `content` has the stated digest. For a relationships part, `relationships` are its relationships.
     pub fn matches(
         &self,
         content: &Content,
@@ -99,8 +104,8 @@ impl Signed {
         Ok(canonical.map(|bytes| hash.of(&bytes) == self.digest))
     }
 
-    /// Whether it signs that a selection of relationships is empty. .NET does so under the name of a
-    /// relationships part that is not there.
+    /// Whether this entry signs an empty selection of relationships. .NET writes such an entry with the name of a
+    /// relationships part that does not exist.
     pub fn is_of_no_relationships(&self) -> bool {
         let (DigestInput::Relationships(selection), Some(hash)) = (&self.input, self.hash) else {
             return false;
@@ -112,65 +117,76 @@ impl Signed {
                 .is_ok_and(|bytes| hash.of(&bytes) == self.digest)
     }
 
-    /// Whether an item has the name that was signed, and not just one that we take to mean the same.
+    /// Whether a part is stored under exactly the signed name, and not just under one that our reader treats as equal.
     #[cfg_attr(not(feature = "verifying"), allow(dead_code, reason = "only verifying asks"))]
-    pub fn is_stored_as(&self, item: &Part) -> bool {
-        (item.standing() == Standing::Valid && *item.name() == self.name)
-            || self
-                .misspelt
-                .as_ref()
-                .is_some_and(|name| name.eq_ignore_ascii_case(item.item_name()))
+    pub fn is_stored_as(&self, part: &Part) -> bool {
+        if part.standing() == Standing::Valid && *part.name() == self.name {
+            return true;
+        }
+        self.misspelt.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(part.item_name()))
     }
 
-    /// For a relationships part, its source.
+    /// Returns the source if this entry names a relationships part. The inner `None` means the package.
     pub fn source(&self) -> Option<Option<PartName>> {
-        self.name.is_relationships().then(|| PartName::new(&self.name.relationships_source()).ok())
+        if !self.name.is_relationships() {
+            return None;
+        }
+        Some(PartName::new(&self.name.relationships_source()).ok())
     }
 }
 
-pub(super) fn read(xml: &mut PackageXml, manifest: &Element) -> Vec<Signed> {
+/// Reads the entries of a `Manifest`, and reports its faults. A reference that names no part is left out.
+pub(super) fn read(xml: &mut PackageXml, manifest: &Element) -> Vec<ManifestEntry> {
+    let mut entries = Vec::new();
     let mut transformed = HashSet::new();
-    let read_reference = |reference: &Element| {
+    for reference in manifest.all("Reference") {
         let uri = reference.attribute("URI").unwrap_or_default();
-        let named =
-            uri.split_once("?ContentType=").filter(|_| uri.starts_with('/') && !uri.contains('#'));
-        let Some((name, path, content_type)) =
-            named.and_then(|(path, content_type)| Some((resolve(None, path)?, path, content_type)))
-        else {
+        let Some((name, path, content_type)) = parse_uri(uri) else {
             let message = format!(
                 "{} is not of the form `/part?ContentType=type` (M6.9, M6.10, M6.18)",
                 quoted(uri)
             );
             xml.report_schema(reference.position, message);
-            return None;
+            continue;
         };
         let input = read_transforms(xml, reference);
         if matches!(input, DigestInput::Relationships(_))
             && !(name.is_relationships() && transformed.insert(name.clone()))
         {
-            xml.report_schema(
-                reference.position,
-                "the relationships transform is for relationships parts, once each (M6.35)"
-                    .to_owned(),
-            );
+            let message =
+                "the relationships transform is for relationships parts, once each (M6.35)";
+            xml.report_schema(reference.position, message.to_owned());
         }
         let (hash, digest) = stated_digest(reference);
-        Some(Signed {
-            misspelt: (path != name.as_str()).then(|| path[1..].into()),
+        let misspelt = if path == name.as_str() { None } else { Some(path[1..].into()) };
+        entries.push(ManifestEntry {
             name,
+            misspelt,
             content_type: content_type.to_owned(),
             input,
             hash,
             digest,
             position: reference.position,
-        })
-    };
-    manifest.all("Reference").filter_map(read_reference).collect()
+        });
+    }
+    entries
 }
 
+/// Splits `/part?ContentType=type` into the part name, that name as it is written, and the content type.
+fn parse_uri(uri: &str) -> Option<(PartName, &str, &str)> {
+    if !uri.starts_with('/') || uri.contains('#') {
+        return None;
+    }
+    let (path, content_type) = uri.split_once("?ContentType=")?;
+    Some((resolve(None, path)?, path, content_type))
+}
+
+/// Reads the transforms of a reference, and reports those that the standard does not allow.
 fn read_transforms(xml: &mut PackageXml, reference: &Element) -> DigestInput {
     let steps: Vec<&Element> = transforms(reference).collect();
-    let (mut selection, mut canonical, mut is_refused) = (None, None::<Canonical>, false);
+    let mut selection = None;
+    let mut canonical: Option<Canonical> = None;
+    let mut is_refused = false;
     for (index, step) in steps.iter().enumerate() {
         let mut report = |message: &str| xml.report_schema(step.position, message.to_owned());
         let algorithm = step.attribute("Algorithm").unwrap_or_default();
@@ -195,20 +211,22 @@ fn read_transforms(xml: &mut PackageXml, reference: &Element) -> DigestInput {
             None => is_refused = true,
         }
     }
+    if is_refused {
+        return DigestInput::Refused;
+    }
     match (selection, canonical) {
-        _ if is_refused => DigestInput::Refused,
         (Some(selection), _) => DigestInput::Relationships(selection),
         (None, Some(form)) => DigestInput::Canonical(form),
         (None, None) => DigestInput::Bytes,
     }
 }
 
-fn read_selection(transform: &Element) -> Selection {
+fn read_selection(transform: &Element) -> RelationshipSelection {
     let selected = |element, attribute| {
         let values = transform.all(element).filter_map(|selector| selector.attribute(attribute));
         values.map(str::to_ascii_lowercase).collect()
     };
-    Selection {
+    RelationshipSelection {
         ids: selected("RelationshipReference", "SourceId"),
         types: selected("RelationshipsGroupReference", "SourceType"),
     }

@@ -1,8 +1,8 @@
-//! Digital signatures (ISO/IEC 29500-2, clause 10): making them, verifying them, and telling whose they are.
+//! Digital signatures (ISO/IEC 29500-2, clause 10): making them, verifying them, and finding out who signed.
 //!
-//! [`Package::verify`](crate::Package::verify) tells four things apart: whether a signature is intact, what it
-//! leaves out, how strong it is, and whether its signer is trusted. Revocation is never checked, since that takes a
-//! network. Verifying needs the feature `verifying`, and a [`Signer`] the feature `signing`. Both are on by default.
+//! [`Package::verify`](crate::Package::verify) answers four separate questions: whether a signature is intact, what
+//! it leaves out, how strong it is, and whether its signer is trusted. Revocation is never checked, since that needs a
+//! network. Verifying needs the feature `verifying`, and a [`Signer`] needs the feature `signing`. Both are on by default.
 //!
 //! ```no_run
 //! use opc::signature::{Certificate, Digester, Signer, Trust, VerifyOptions};
@@ -38,6 +38,11 @@ pub use keys::{Certificate, KeyKind, Method, Scheme, Signer, Trust};
 pub(crate) use parts::check_structure;
 #[cfg(feature = "verifying")]
 pub use verify::{
-    Fault, Integrity, LeftOut, Seal, Signature, SignerTrust, UnsignedRelationship, Verification,
-    VerifyOptions,
+    Fault, Integrity, LeftOut, Signature, SignatureDetails, SignerTrust, UnsignedRelationship,
+    Verification, VerifyOptions,
 };
+
+/// The former name of [`SignatureDetails`].
+#[cfg(feature = "verifying")]
+#[deprecated(note = "use `SignatureDetails`")]
+pub type Seal = SignatureDetails;

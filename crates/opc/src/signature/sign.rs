@@ -1,5 +1,5 @@
-//! Making a signature. It has no white space between elements, and closes empty ones at once, since
-//! .NET counts nodes.
+//! Making a signature. Its XML has no white space between elements, and empty elements are self-closing,
+//! because .NET counts nodes.
 
 use std::collections::HashSet;
 
@@ -18,12 +18,19 @@ use crate::{
     relationships,
 };
 
-/// Where .NET puts them.
+/// The folder of the signature parts. .NET uses the same one.
 const FOLDER: &str = "/package/services/digital-signature";
 
 impl PackageWriter {
-    /// Adds a signature over every part and relationship so far, and gives the name of its part. Other
-    /// signatures are left out, so that each holds on its own. Any later change breaks it.
+    /// Adds a signature over all parts and relationships so far, and returns the name of the signature part.
+    ///
+    /// Other signatures are not covered, so that each signature is valid on its own. Any later change to the
+    /// package breaks the signature. The [module's documentation](crate::signature) has an example.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a part cannot be read, if the package has too many parts for one signature, or if the key
+    /// cannot sign.
     pub fn sign(&mut self, signer: &Signer, digester: &Digester) -> Result<PartName> {
         let origin = match self.targets(None, ORIGIN_RELATIONSHIP).first() {
             Some(origin) => origin.clone(),
@@ -36,10 +43,8 @@ impl PackageWriter {
             )?,
         };
         self.drop_line_breaks()?;
-        let object = package_object(
-            &self.manifest(&origin, signer.method().hash, digester)?,
-            &signer.time()?,
-        );
+        let manifest = self.manifest(&origin, signer.method().hash, digester)?;
+        let object = package_object(&manifest, &signer.time()?);
         let xml = signature(&object, signer)?;
         self.add_related(
             Some(&origin),
@@ -50,8 +55,8 @@ impl PackageWriter {
         )
     }
 
-    /// Apache POI drops line breaks from a relationships part before it digests it, so none may be there.
-    /// A part that another signature covers whole has to stay as it is.
+    /// Rewrites the relationships parts without line breaks, because Apache POI drops line breaks before it
+    /// digests such a part. A part that another signature covers as a whole has to stay as it is.
     fn drop_line_breaks(&mut self) -> Result<()> {
         let origins = self.targets(None, ORIGIN_RELATIONSHIP);
         let is_signed = origins
@@ -73,9 +78,12 @@ impl PackageWriter {
         Ok(())
     }
 
+    /// Returns the existing parts to which `source` has a relationship of the type `kind`.
     fn targets(&self, source: Option<&PartName>, kind: &str) -> Vec<PartName> {
-        let of_kind =
-            self.relationships_of(source).iter().filter(|one| one.relationship_type() == kind);
+        let of_kind = self
+            .relationships_of(source)
+            .iter()
+            .filter(|relationship| relationship.relationship_type() == kind);
         of_kind
             .filter_map(Relationship::target_part)
             .filter(|name| self.parts.contains_key(name))
@@ -83,6 +91,7 @@ impl PackageWriter {
             .collect()
     }
 
+    /// Adds a part with an unused name in [`FOLDER`], and a relationship from `source` to it.
     fn add_related(
         &mut self,
         source: Option<&PartName>,
@@ -104,11 +113,12 @@ impl PackageWriter {
         Ok(name)
     }
 
-    /// Relationships parts are canonicalized whole, since a selection would let others be added unnoticed.
+    /// Returns the `Reference` elements for all parts and relationships parts. A relationships part is
+    /// canonicalized as a whole, since a selection would allow adding relationships unnoticed.
     fn manifest(&self, origin: &PartName, hash: Hash, digester: &Digester) -> Result<String> {
         let signatures = self.targets(Some(origin), SIGNATURE_RELATIONSHIP);
         let certificates =
-            signatures.iter().flat_map(|one| self.targets(Some(one), CERTIFICATE_RELATIONSHIP));
+            signatures.iter().flat_map(|part| self.targets(Some(part), CERTIFICATE_RELATIONSHIP));
         let exempt: HashSet<PartName> = certificates.chain(signatures.iter().cloned()).collect();
 
         let parts: Vec<_> = self.parts().filter(|(name, ..)| !exempt.contains(name)).collect();
@@ -119,10 +129,10 @@ impl PackageWriter {
 
         let transforms =
             format!(r#"<Transforms><Transform Algorithm="{CANONICAL_XML}"/></Transforms>"#);
-        for source in self
-            .sources()
-            .filter(|source| source.is_none_or(|name| name != origin && !exempt.contains(name)))
-        {
+        for source in self.sources() {
+            if source.is_some_and(|name| name == origin || exempt.contains(name)) {
+                continue;
+            }
             let Some(content) = self.relationships_content(source) else { continue };
             let canonical = text_of(&content)?.and_then(|text| Canonical::default().of_text(&text));
             let digest = hash.of(&canonical.map_err(cannot_sign)?);
@@ -139,19 +149,16 @@ impl PackageWriter {
 }
 
 fn cannot_sign(cause: NotCanonical) -> Error {
-    Error::InvalidPackage(
-        match cause {
-            NotCanonical::TooLarge => {
-                "it has too many parts to be signed; a signature takes about 24,000"
-            }
-            NotCanonical::Malformed => {
-                "a relationships part cannot be canonicalized for the signature"
-            }
+    let reason = match cause {
+        NotCanonical::TooLarge => {
+            "it has too many parts to be signed; a signature takes about 24,000"
         }
-        .to_owned(),
-    )
+        NotCanonical::Malformed => "a relationships part cannot be canonicalized for the signature",
+    };
+    Error::InvalidPackage(reason.to_owned())
 }
 
+/// Returns the `Reference` element for one part.
 fn reference(
     name: &PartName,
     media_type: &str,
@@ -160,10 +167,15 @@ fn reference(
     digest: &[u8],
 ) -> String {
     let uri = format!("{name}?ContentType={}", media_type.replace('#', "%23"));
-    format!(r#"<Reference URI="{}">{transforms}{}</Reference>"#, escape(&uri), stated(hash, digest))
+    format!(
+        r#"<Reference URI="{}">{transforms}{}</Reference>"#,
+        escape(&uri),
+        digest_elements(hash, digest)
+    )
 }
 
-fn stated(hash: Hash, digest: &[u8]) -> String {
+/// Returns the elements `DigestMethod` and `DigestValue`.
+fn digest_elements(hash: Hash, digest: &[u8]) -> String {
     let namespace = if hash == Hash::Sha384 { "xmldsig-more" } else { "xmlenc" };
     format!(
         r#"<DigestMethod Algorithm="http://www.w3.org/2001/04/{namespace}#{}"/><DigestValue>{}</DigestValue>"#,
@@ -172,6 +184,7 @@ fn stated(hash: Hash, digest: &[u8]) -> String {
     )
 }
 
+/// Returns the `Object` element that holds the manifest and the time of signing.
 fn package_object(manifest: &str, time: &str) -> String {
     let time = format!(
         r#"<SignatureTime xmlns="{SIGNATURE_NAMESPACE}"><Format>YYYY-MM-DDThh:mm:ssTZD</Format><Value>{time}</Value></SignatureTime>"#
@@ -184,6 +197,7 @@ fn package_object(manifest: &str, time: &str) -> String {
     )
 }
 
+/// Signs the package object, and returns the XML of the signature part.
 fn signature(object: &str, signer: &Signer) -> Result<String> {
     let method = signer.method();
     let info = format!(
@@ -196,7 +210,7 @@ fn signature(object: &str, signer: &Signer) -> Result<String> {
         if method.scheme == Scheme::Ecdsa { "ecdsa" } else { "rsa" },
         method.hash.word(),
         XML_SIGNATURE_NAMESPACE,
-        stated(method.hash, &method.hash.of(&canonical_child(object)?)),
+        digest_elements(method.hash, &method.hash.of(&canonical_child(object)?)),
     );
     let value = BASE64_STANDARD.encode(signer.sign(&canonical_child(&info)?)?);
     let mut certificates = String::new();
@@ -209,18 +223,19 @@ fn signature(object: &str, signer: &Signer) -> Result<String> {
     let whole = within_signature(&format!(
         "{info}<SignatureValue>{value}</SignatureValue><KeyInfo><X509Data>{certificates}</X509Data></KeyInfo>{object}"
     ));
-    // What we could not verify ourselves is not written.
+    // Parsing fails if the signature is too large for our own verifier, and then it must not be written.
     parse(&whole).map_err(cannot_sign)?;
     Ok(whole)
 }
 
+/// Returns a document whose root element `Signature` holds `children`.
 fn within_signature(children: &str) -> String {
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?><Signature xmlns="{XML_SIGNATURE_NAMESPACE}" Id="idPackageSignature">{children}</Signature>"#
     )
 }
 
-/// The canonical form that an element has as a child of the signature.
+/// Returns the canonical form that an element has as a child of the signature.
 fn canonical_child(element: &str) -> Result<Vec<u8>> {
     let text = within_signature(element);
     let document = parse(&text).map_err(cannot_sign)?;

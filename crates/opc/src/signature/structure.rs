@@ -1,4 +1,4 @@
-//! The shape that 10.5 prescribes for a `Signature`, apart from its manifest.
+//! Checking the structure that clause 10.5 prescribes for a `Signature`. The manifest is checked in `manifest.rs`.
 
 use amlx_xml::is_w3cdtf;
 
@@ -8,6 +8,7 @@ use crate::identifiers::{
 use crate::package_xml::PackageXml;
 use crate::xml_tree::Element;
 
+/// The values that `Format` may have. Each format has one more field than the one before it.
 const TIME_FORMATS: [&str; 6] = [
     "YYYY",
     "YYYY-MM",
@@ -24,106 +25,113 @@ pub(super) fn is_canonicalization(element: &Element) -> bool {
         .is_some_and(|name| name.trim_end_matches("#WithComments") == CANONICAL_XML)
 }
 
+/// Returns the `Transform` elements of a `Reference`.
 pub(super) fn transforms(reference: &Element) -> impl Iterator<Item = &Element> {
     reference.all("Transforms").flat_map(|transforms| transforms.all("Transform"))
 }
 
-/// Reports what is out of shape, and gives the manifest if there is one.
+/// Reports the faults in the structure of a signature, and returns its manifest if it has one.
 pub(super) fn check<'a>(xml: &mut PackageXml, root: &'a Element) -> Option<&'a Element> {
-    let mut require = |holds: bool, element: &Element, message: &str| {
-        if !holds {
-            xml.report_schema(element.position, message.to_owned());
-        }
-        holds.then_some(())
-    };
-    require(
-        root.is(XML_SIGNATURE_NAMESPACE, "Signature"),
-        root,
-        "the root element is not an XML signature",
-    )?;
-    require(
-        !root.uses(COMPATIBILITY_NAMESPACE),
-        root,
-        "the signature uses markup compatibility (M6.32)",
-    );
-    require(root.child("SignatureValue").is_some(), root, "there is no `SignatureValue`");
-
-    let references: Vec<&Element> =
-        root.all("SignedInfo").flat_map(|info| info.all("Reference")).collect();
-    for reference in &references {
-        let stays_inside = reference.attribute("URI").is_some_and(|uri| uri.starts_with('#'));
-        require(stays_inside, reference, "a reference of `SignedInfo` leaves the signature (M6.5)");
+    if !root.is(XML_SIGNATURE_NAMESPACE, "Signature") {
+        report(xml, root, "the root element is not an XML signature");
+        return None;
     }
-    let to_object = || {
-        references.iter().filter(|reference| reference.attribute("URI") == Some("#idPackageObject"))
-    };
-    require(
-        to_object().count() == 1,
-        root,
-        "`SignedInfo` must refer to the package object exactly once (M6.16)",
-    );
-    let methods = root.all("SignedInfo").flat_map(|info| info.all("CanonicalizationMethod"));
-    for method in methods.chain(to_object().flat_map(|reference| transforms(reference))) {
-        require(
-            is_canonicalization(method),
-            method,
-            "only canonical XML 1.0 is allowed here (M6.6, M6.34)",
-        );
+    if root.uses(COMPATIBILITY_NAMESPACE) {
+        report(xml, root, "the signature uses markup compatibility (M6.32)");
     }
+    if root.child("SignatureValue").is_none() {
+        report(xml, root, "there is no `SignatureValue`");
+    }
+    check_signed_info(xml, root);
 
     let objects: Vec<&Element> = root
         .all("Object")
         .filter(|object| object.attribute("Id") == Some("idPackageObject"))
         .collect();
-    require(
-        objects.len() == 1,
-        root,
-        "there must be exactly one `Object` with the Id `idPackageObject` (M6.7)",
-    );
-    let object = objects.first()?;
-    let in_order =
-        object.children.iter().map(|child| &child.name).eq(["Manifest", "SignatureProperties"]);
-    require(
-        in_order,
-        object,
-        "the package object must hold `Manifest`, then `SignatureProperties` (M6.8)",
-    );
-
-    if let Some(properties) = object.child("SignatureProperties") {
-        let times: Vec<&Element> = properties
-            .all("SignatureProperty")
-            .filter(|one| one.attribute("Id") == Some("idSignatureTime"))
-            .collect();
-        require(
-            times.len() == 1,
-            properties,
-            "there must be exactly one `idSignatureTime` property (M6.14)",
+    if objects.len() != 1 {
+        report(
+            xml,
+            root,
+            "there must be exactly one `Object` with the Id `idPackageObject` (M6.7)",
         );
-        for time in times {
-            let target = time.attribute("Target");
-            let aims_here = target == Some("")
-                || target.and_then(|uri| uri.strip_prefix('#'))
-                    == root.attribute("Id").or(Some(""));
-            require(
-                aims_here,
-                time,
-                "the time's `Target` must be empty or name this signature (M6.14)",
-            );
-            require(
-                states_time(time).unwrap_or(false),
+    }
+    let object = objects.first()?;
+    let child_names = object.children.iter().map(|child| &child.name);
+    if !child_names.eq(["Manifest", "SignatureProperties"]) {
+        report(
+            xml,
+            object,
+            "the package object must hold `Manifest`, then `SignatureProperties` (M6.8)",
+        );
+    }
+    if let Some(properties) = object.child("SignatureProperties") {
+        check_time(xml, properties, root.attribute("Id").unwrap_or_default());
+    }
+    object.child("Manifest")
+}
+
+fn report(xml: &mut PackageXml, element: &Element, message: &str) {
+    xml.report_schema(element.position, message.to_owned());
+}
+
+/// Checks the references and the canonicalization methods in `SignedInfo`.
+fn check_signed_info(xml: &mut PackageXml, root: &Element) {
+    let mut to_package_object = Vec::new();
+    for reference in root.all("SignedInfo").flat_map(|info| info.all("Reference")) {
+        let uri = reference.attribute("URI").unwrap_or_default();
+        if !uri.starts_with('#') {
+            report(xml, reference, "a reference of `SignedInfo` leaves the signature (M6.5)");
+        }
+        if uri == "#idPackageObject" {
+            to_package_object.push(reference);
+        }
+    }
+    if to_package_object.len() != 1 {
+        report(xml, root, "`SignedInfo` must refer to the package object exactly once (M6.16)");
+    }
+    let methods = root.all("SignedInfo").flat_map(|info| info.all("CanonicalizationMethod"));
+    for method in methods.chain(to_package_object.into_iter().flat_map(transforms)) {
+        if !is_canonicalization(method) {
+            report(xml, method, "only canonical XML 1.0 is allowed here (M6.6, M6.34)");
+        }
+    }
+}
+
+/// Checks the property that holds the time of signing.
+fn check_time(xml: &mut PackageXml, properties: &Element, signature_id: &str) {
+    let times: Vec<&Element> = properties
+        .all("SignatureProperty")
+        .filter(|property| property.attribute("Id") == Some("idSignatureTime"))
+        .collect();
+    if times.len() != 1 {
+        report(xml, properties, "there must be exactly one `idSignatureTime` property (M6.14)");
+    }
+    for time in times {
+        let has_valid_target = time.attribute("Target").is_some_and(|target| {
+            target.is_empty() || target.strip_prefix('#') == Some(signature_id)
+        });
+        if !has_valid_target {
+            report(xml, time, "the time's `Target` must be empty or name this signature (M6.14)");
+        }
+        if !has_valid_time(time).unwrap_or(false) {
+            report(
+                xml,
                 time,
                 "`SignatureTime` needs a `Format` and a `Value` in that format (M6.23, M6.24)",
             );
         }
     }
-    object.child("Manifest")
 }
 
-fn states_time(property: &Element) -> Option<bool> {
-    let time =
-        property.child("SignatureTime").filter(|time| time.namespace == SIGNATURE_NAMESPACE)?;
-    let (format, value) = (&time.child("Format")?.text, &time.child("Value")?.text);
-    // Each format has one more field than the one before it.
+/// Whether the property's time has the format that it states. `None` counts as false.
+fn has_valid_time(property: &Element) -> Option<bool> {
+    let time = property.child("SignatureTime")?;
+    if time.namespace != SIGNATURE_NAMESPACE {
+        return None;
+    }
+    let format = &time.child("Format")?.text;
+    let value = &time.child("Value")?.text;
+    // The number of separators before the zone is the index of the value's format.
     let zone_length = if value.ends_with('Z') {
         1
     } else if value.contains('T') {

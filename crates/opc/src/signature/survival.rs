@@ -1,12 +1,17 @@
-//! Whether a package's signatures would still hold for what a writer is about to write.
+//! Finding out whether a package's signatures would still be valid for what a writer is about to write.
 
 use super::Digester;
-use super::manifest::{DigestInput, Signed};
+use super::manifest::{DigestInput, ManifestEntry};
 use crate::findings::Findings;
 use crate::{Package, PackageWriter, Result};
 
 impl Package {
-    /// What in `writer` would break a signature of this package, if anything would.
+    /// Describes the first change in `writer` that would break a signature of this package. Returns `None` if
+    /// there is no such change.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a signature or a signed part cannot be read.
     pub fn signature_broken_by(
         &self,
         writer: &PackageWriter,
@@ -17,7 +22,9 @@ impl Package {
         }
         for name in self.signature_parts() {
             let kept = writer.parts.get(name).zip(self.part(name));
-            if !kept.is_some_and(|((_, new), old)| !self.is_archive() || new.is(old.content())) {
+            let is_unchanged =
+                kept.is_some_and(|((_, new), old)| !self.is_archive() || new.is(old.content()));
+            if !is_unchanged {
                 return Ok(Some(format!("{} belongs to the signature", name.quoted())));
             }
         }
@@ -30,11 +37,11 @@ impl Package {
                     signature.name().quoted()
                 )));
             };
-            for signed in &manifest {
-                if !self.survives(signed, writer, digester)? {
+            for entry in &manifest {
+                if !self.survives(entry, writer, digester)? {
                     return Ok(Some(format!(
                         "{} would not be as it was signed",
-                        signed.name.quoted()
+                        entry.name.quoted()
                     )));
                 }
             }
@@ -42,34 +49,37 @@ impl Package {
         Ok(None)
     }
 
-    /// The parts of which any change, even one of spelling, would break a signature.
+    /// Returns the parts in which any change, even of spelling, would break a signature.
     #[cfg(feature = "verifying")]
     pub(super) fn signed_whole(&self) -> Result<std::collections::HashSet<crate::PartName>> {
-        let mut all = Vec::new();
+        let mut names = std::collections::HashSet::new();
         for signature in self.signatures() {
-            all.extend(
-                self.read_signature(signature, &mut Findings::new(&self.limits))?
-                    .unwrap_or_default(),
-            );
+            let manifest = self.read_signature(signature, &mut Findings::new(&self.limits))?;
+            for entry in manifest.unwrap_or_default() {
+                if !matches!(entry.input, DigestInput::Relationships(_)) {
+                    names.insert(entry.name);
+                }
+            }
         }
-        all.retain(|signed| !matches!(signed.input, DigestInput::Relationships(_)));
-        Ok(all.into_iter().map(|signed| signed.name).collect())
+        Ok(names)
     }
 
-    /// What an archive hands on unchanged is as valid as it was. All else must match its digest,
+    /// Whether a manifest entry is as valid for `writer` as it is for this package.
+    ///
+    /// A part that is copied unchanged from an archive needs no digest. Every other part must match its digest,
     /// since a folder keeps no record of what was edited in it.
     fn survives(
         &self,
-        signed: &Signed,
+        entry: &ManifestEntry,
         writer: &PackageWriter,
         digester: &Digester,
     ) -> Result<bool> {
-        let old = self.signed_item(signed).filter(|_| self.is_archive());
-        let (new, relationships) = match signed.source() {
+        let old = if self.is_archive() { self.signed_part(entry) } else { None };
+        let (new, relationships) = match entry.source() {
             Some(source) => {
-                let (before, after) =
-                    (self.relationships(source.as_ref()), writer.relationships_of(source.as_ref()));
-                if let DigestInput::Relationships(selection) = &signed.input
+                let before = self.relationships(source.as_ref());
+                let after = writer.relationships_of(source.as_ref());
+                if let DigestInput::Relationships(selection) = &entry.input
                     && self.is_archive()
                     && selection.apply(before) == selection.apply(after)
                 {
@@ -78,13 +88,13 @@ impl Package {
                 (writer.relationships_content(source.as_ref()), after)
             }
             None => {
-                let part = writer.parts.get(old.map_or(&signed.name, |old| old.name()));
-                let typed = part.filter(|(media_type, _)| signed.has_type(media_type));
+                let part = writer.parts.get(old.map_or(&entry.name, |old| old.name()));
+                let typed = part.filter(|(media_type, _)| entry.has_type(media_type));
                 (typed.map(|(_, content)| content.clone()), &[][..])
             }
         };
-        let Some(new) = new else { return Ok(signed.is_of_no_relationships()) };
+        let Some(new) = new else { return Ok(entry.is_of_no_relationships()) };
         Ok(old.is_some_and(|old| old.content().is(&new))
-            || signed.matches(&new, relationships, digester)? == Ok(true))
+            || entry.matches(&new, relationships, digester)? == Ok(true))
     }
 }

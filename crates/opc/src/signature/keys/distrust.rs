@@ -1,5 +1,5 @@
-//! The true reason why a signer is not trusted. webpki tells only the error that it finds most
-//! specific, which may be about a chain that leads nowhere.
+//! Finding the real reason why a signer is not trusted. webpki reports only the error that it finds most
+//! specific, and that error may be about a chain that ends at no trusted certificate.
 
 use std::time::Duration;
 
@@ -9,21 +9,22 @@ use super::certificate::CRITICAL_IN_CHAINS;
 use super::path::{self, fault_of_issuers};
 use super::public_key::FEWEST_STRONG_BITS;
 use super::walk::walk;
-use super::{Certificate, KeyKind, Presented, Trust, constraints};
+use super::{Certificate, KeyKind, PresentedCertificates, Trust, constraints};
 use crate::signature::Hash;
 
-/// Each may cost a verification, and no real chain is half as long.
+/// The most certificates that are read from one signature. Each may cost a verification, and no real chain
+/// is half as long.
 pub(in crate::signature) const MOST_CERTIFICATES: usize = 16;
 
 impl Trust {
-    pub(super) fn distrust(&self, presented: &Presented) -> Advice {
-        let Presented { signer, others, has_more } = presented;
+    /// Returns the reason why the signer is not trusted. The caller has already found that it is not.
+    pub(super) fn distrust(&self, presented: &PresentedCertificates) -> Advice {
+        let PresentedCertificates { signer, others, has_more } = presented;
         let issuers: Vec<&Certificate> = self.certificates.iter().chain(others).collect();
         let is_trusted = |certificate: &Certificate| self.certificates.contains(certificate);
         let chain = match walk(signer, &issuers, is_trusted) {
             Ok(chain) if chain.len() == 1 || !signer.is_self_signed() => chain,
-            _ if *has_more => return too_many_certificates().into(),
-            _ => return NO_CHAIN.into(),
+            _ => return if *has_more { too_many_certificates().into() } else { NO_CHAIN.into() },
         };
         if let Some(fault) = self.fault_of_time_alone(presented, &chain) {
             return advice![
@@ -33,24 +34,39 @@ impl Trust {
                 " sets another time, such as that of signing"
             ];
         }
-        match lasting_fault(&chain) {
-            Some(fault) => fault.into(),
-            None if *has_more => too_many_certificates().into(),
-            None => fault_by_webpki(&chain).into(),
+        if let Some(fault) = lasting_fault(&chain) {
+            return fault.into();
         }
+        if *has_more {
+            return too_many_certificates().into();
+        }
+        fault_by_webpki(&chain).into()
     }
 
-    /// If a chain holds at any time, it does so when the youngest of its certificates starts.
-    fn fault_of_time_alone(&self, presented: &Presented, found: &[&Certificate]) -> Option<String> {
-        let own = || presented.others.iter().chain([&presented.signer]);
-        let roots =
-            self.certificates.iter().filter(|root| own().any(|below| below.names_as_issuer(root)));
+    /// If the signer would be trusted at another time, returns which certificate is not valid at the time asked for.
+    ///
+    /// If a chain is valid at any time, it is valid when its youngest certificate starts. So only the start
+    /// times have to be tried.
+    fn fault_of_time_alone(
+        &self,
+        presented: &PresentedCertificates,
+        chain: &[&Certificate],
+    ) -> Option<String> {
+        let mut candidates: Vec<&Certificate> = presented.others.iter().collect();
+        candidates.push(&presented.signer);
         let mut starts: Vec<Duration> =
-            own().chain(roots).chain(found.iter().copied()).map(Certificate::start).collect();
+            candidates.iter().chain(chain).map(|certificate| certificate.start()).collect();
+        for root in &self.certificates {
+            if candidates.iter().any(|below| below.names_as_issuer(root)) {
+                starts.push(root.start());
+            }
+        }
         starts.sort();
         starts.dedup();
-        let chain = starts.into_iter().rev().find_map(|time| self.chain_at(presented, time))?;
-        first_fault(&chain.iter().collect::<Vec<_>>(), |_, link| link.fault_of_time(self.time))
+        let valid_chain =
+            starts.into_iter().rev().find_map(|time| self.chain_at(presented, time))?;
+        let valid_chain: Vec<&Certificate> = valid_chain.iter().collect();
+        first_fault(&valid_chain, |_, link| link.fault_of_time(self.time))
     }
 }
 
@@ -63,7 +79,8 @@ pub(in crate::signature) fn too_many_certificates() -> String {
     )
 }
 
-/// `fault` is given the place of a certificate in the chain, which starts with the signer's.
+/// Returns the first fault in a chain, as a sentence that names the certificate. `fault` is called with each
+/// certificate and its index. The chain starts with the signer's certificate.
 fn first_fault(
     chain: &[&Certificate],
     fault: impl Fn(usize, &Certificate) -> Option<String>,
@@ -77,7 +94,7 @@ fn first_fault(
     })
 }
 
-/// What rules the chain out at any time.
+/// Returns a fault that makes the chain invalid at every time.
 fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
     let signer = chain.first()?;
     if let Some(fault) = signer.fault_as_signer() {
@@ -91,7 +108,8 @@ fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
     {
         return Some(format!("its certificate {fault}, and can only be trusted itself"));
     }
-    // The path lengths hold as they should be counted, but for an intermediate webpki counts every certificate.
+    // The path lengths are kept if they are counted as RFC 5280 says. But for an intermediate, webpki also
+    // counts the self-issued certificates below it.
     let mut intermediates = chain[..chain.len() - 1].iter().skip(1).enumerate();
     if let Some((_, link)) =
         intermediates.find(|(below, link)| link.fault_as_issuer(*below).is_some())
@@ -102,13 +120,19 @@ fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
         ));
     }
     first_fault(chain, |index, link| {
-        let as_issuer =
-            || fault_of_key(link).or_else(|| constraints::unsupported(link, &chain[..index]));
-        let as_issued = || fault_as_issued(link, chain.get(index + 1)?);
-        if index == 0 { as_issued() } else { as_issuer().or_else(as_issued) }
+        let is_issuer = index > 0;
+        if is_issuer {
+            let fault =
+                fault_of_key(link).or_else(|| constraints::unsupported(link, &chain[..index]));
+            if fault.is_some() {
+                return fault;
+            }
+        }
+        fault_as_issued(link, chain.get(index + 1)?)
     })
 }
 
+/// Returns the reason why the key of an issuer cannot be used in a chain, if there is one.
 fn fault_of_key(issuer: &Certificate) -> Option<String> {
     match issuer.key() {
         None => Some(format!(
@@ -124,44 +148,46 @@ fn fault_of_key(issuer: &Certificate) -> Option<String> {
     }
 }
 
+/// Returns what is weak or not supported in the way that `issuer` has issued `link`, if anything is.
 fn fault_as_issued(link: &Certificate, issuer: &Certificate) -> Option<String> {
-    let feature = match link.method() {
-        Some(method) if method.hash == Hash::Sha1 => {
-            return Some("is signed with SHA-1, which is too weak".to_owned());
-        }
-        None => format!("is signed with the algorithm {}", link.parsed.signature_algorithm().oid),
-        _ if link.has_unusual_pss() => {
-            "is signed with PSS and another salt length or mask than its digest has".to_owned()
-        }
-        _ if link.body().issuer() != issuer.body().subject() => {
-            "spells its issuer's name in another string type, letter case or spacing than the issuer does"
-                .to_owned()
-        }
-        _ => format!("has the critical extension {}", link.critical_extension(CRITICAL_IN_CHAINS)?),
+    let method = link.method();
+    if method.is_some_and(|method| method.hash == Hash::Sha1) {
+        return Some("is signed with SHA-1, which is too weak".to_owned());
+    }
+    let feature = if method.is_none() {
+        format!("is signed with the algorithm {}", link.parsed.signature_algorithm().oid)
+    } else if link.has_unusual_pss() {
+        "is signed with PSS and another salt length or mask than its digest has".to_owned()
+    } else if link.body().issuer() != issuer.body().subject() {
+        "spells its issuer's name in another string type, letter case or spacing than the issuer does".to_owned()
+    } else {
+        format!("has the critical extension {}", link.critical_extension(CRITICAL_IN_CHAINS)?)
     };
     Some(format!("{feature}, which is not supported"))
 }
 
-/// A self-issued intermediate is free of name constraints (RFC 5280, 4.2.1.10), but not for webpki.
+/// Names the alternative name for which webpki has refused the chain. Name constraints do not apply to a
+/// self-issued intermediate (RFC 5280, 4.2.1.10), but webpki applies them.
 fn fault_of_alternative_names(chain: &[&Certificate]) -> Option<String> {
     let broken = first_fault(chain, |index, issuer| {
         let below = chain[..index].iter().enumerate();
-        let mut bound = below.filter(|(place, link)| *place == 0 || !link.is_self_issued());
-        let name = bound.find_map(|(_, link)| constraints::ruled_out(issuer, link))?;
+        let mut constrained = below.filter(|(place, link)| *place == 0 || !link.is_self_issued());
+        let name = constrained.find_map(|(_, link)| constraints::ruled_out(issuer, link))?;
         Some(format!("has a name constraint that rules out {}", quoted(&name)))
     });
-    broken.or_else(|| {
-        first_fault(chain, |index, issuer| {
-            let name = chain[..index].iter().find_map(|link| constraints::ruled_out(issuer, link))?;
-            Some(format!(
-                "has a name constraint, and below it a self-issued certificate with the name {} outside of it, which is not supported",
-                quoted(&name)
-            ))
-        })
+    if broken.is_some() {
+        return broken;
+    }
+    first_fault(chain, |index, issuer| {
+        let name = chain[..index].iter().find_map(|link| constraints::ruled_out(issuer, link))?;
+        Some(format!(
+            "has a name constraint, and below it a self-issued certificate with the name {} outside of it, which is not supported",
+            quoted(&name)
+        ))
     })
 }
 
-/// For a chain in which our own checks find nothing.
+/// Explains webpki's error, for a chain in which our own checks find no fault.
 fn fault_by_webpki(chain: &[&Certificate]) -> String {
     use webpki::Error::*;
     let start = chain.iter().map(|link| link.start()).max().unwrap_or_default();
@@ -173,7 +199,7 @@ fn fault_by_webpki(chain: &[&Certificate]) -> String {
         [signer, between @ .., root] => path::build(signer, between, root, start).err(),
         _ => None,
     };
-    // Where two issuers share a name, webpki also tries the wrong one, and that error hides the true one.
+    // If two issuers share a name, webpki also tries the wrong one, and that error hides the real one.
     if matches!(error, Some(NameConstraintViolation | InvalidSignatureForPublicKey))
         && let Some(fault) = fault_of_alternative_names(chain)
     {

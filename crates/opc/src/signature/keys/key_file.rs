@@ -15,16 +15,24 @@ use super::signer::PrivateKey;
 use super::{Certificate, KeyKind, Signer};
 use crate::{Error, Result};
 
+/// Returns the error for a key that cannot be used.
 fn unusable<T>(reason: impl Into<String>) -> Result<T> {
     Err(Error::Key(reason.into()))
 }
 
 impl Signer {
-    /// Reads a key file: PEM or DER in PKCS#8, encrypted or not, the older RSA and EC forms, or PKCS#12.
-    /// Certificates in it count beside `certificates`, and one of them all has to fit the key.
+    /// Reads a private key from the bytes of a key file.
     ///
-    /// The time of signing is `SOURCE_DATE_EPOCH` if that is set, and else now. An encrypted key without
-    /// a password gives [`Error::PasswordNeeded`].
+    /// The file may be PKCS#8 (encrypted or not) or one of the older RSA and EC forms, each in PEM or DER. It may
+    /// also be PKCS#12. Certificates in the file are added to `certificates`, and one of them has to match the key.
+    ///
+    /// The time of signing is `SOURCE_DATE_EPOCH` if that variable is set, and the current time otherwise.
+    ///
+    /// # Errors
+    ///
+    /// Returns [`Error::PasswordNeeded`] for an encrypted key without a password. Returns [`Error::Key`] if the
+    /// key cannot be read or is too short, if the password is wrong, if no certificate matches the key, or if
+    /// `SOURCE_DATE_EPOCH` is invalid.
     pub fn read(
         key_file: &[u8],
         password: Option<&str>,
@@ -43,8 +51,9 @@ impl Signer {
                 chain.push(certificate);
             }
         }
-        let Some(own) = chain.iter().position(|one| one.public_key().as_ref() == Some(&public))
-        else {
+        let matches_key =
+            |certificate: &Certificate| certificate.public_key().as_ref() == Some(&public);
+        let Some(signer_index) = chain.iter().position(matches_key) else {
             return unusable(match chain.first() {
                 Some(first) => {
                     format!("the key does not fit the certificate of `{}`", first.subject())
@@ -54,11 +63,11 @@ impl Signer {
                 }
             });
         };
-        if chain[own].is_restricted_to_pss() {
+        if chain[signer_index].is_restricted_to_pss() {
             return unusable(ONLY_FOR_PSS);
         }
-        // .NET takes the first for the signer.
-        chain[..=own].rotate_right(1);
+        // .NET treats the first certificate as the signer's.
+        chain[..=signer_index].rotate_right(1);
         let signer = Self {
             key: Arc::new(key),
             kind: public.kind(),
@@ -69,8 +78,12 @@ impl Signer {
         Ok(signer.keeping_secret(key_file))
     }
 
-    /// The bytes of a file with a key or certificates. The address of a token is refused as that, and
-    /// is not repeated, since it may hold a PIN.
+    /// Reads the bytes of a file with a key or certificates.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read. If `path` is the `pkcs11:` address of a token, the error says that
+    /// tokens are not supported. It does not repeat the address, which may hold a PIN.
     pub fn read_file(path: &Path) -> Result<Vec<u8>> {
         std::fs::read(path).or_else(|error| {
             if path.to_string_lossy().to_ascii_lowercase().starts_with("pkcs11:") {
@@ -80,15 +93,19 @@ impl Signer {
         })
     }
 
+    /// Whether `file` holds the signer's key in a form that needs no password.
     pub(super) fn fits_key_file(&self, file: &[u8]) -> bool {
-        let own = self.key.public();
-        open_keys(file).iter().any(|key| key.public() == own)
+        let public = self.key.public();
+        unprotected_keys(file).iter().any(|key| key.public() == public)
     }
 }
 
-/// Every key that can be taken from a file without a password, even if the file would not do for signing.
-fn open_keys(file: &[u8]) -> Vec<PrivateKey> {
-    let mut keys = Vec::from_iter(PrivateKey::from_der(file));
+/// Returns every key that can be read from a file without a password, even if the file cannot be used for signing.
+fn unprotected_keys(file: &[u8]) -> Vec<PrivateKey> {
+    let mut keys = Vec::new();
+    if let Some(key) = PrivateKey::from_der(file) {
+        keys.push(key);
+    }
     if is_pkcs12(file) {
         keys.extend(plain_key_bags(file).filter_map(PrivateKey::from_der));
         if let Ok(archive) = Pkcs12Archive::from_pkcs12(file, "") {
@@ -105,7 +122,8 @@ fn open_keys(file: &[u8]) -> Vec<PrivateKey> {
 /// The identifier of a bag with a key that is not encrypted, 1.2.840.113549.1.12.10.1.1 (RFC 7292, 4.2.1).
 const PLAIN_KEY_BAG: &[u8] = &[6, 11, 0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 12, 10, 1, 1];
 
-/// These lie open in the file, whatever password guards its checksum or its certificates.
+/// Returns the unencrypted keys of a PKCS#12 file. Anybody can read them, even if a password protects the
+/// file's checksum or its certificates.
 fn plain_key_bags(file: &[u8]) -> impl Iterator<Item = &[u8]> {
     memchr::memmem::find_iter(file, PLAIN_KEY_BAG).filter_map(|start| {
         let mut reader = SliceReader::new(&file[start + PLAIN_KEY_BAG.len()..]).ok()?;
@@ -114,28 +132,28 @@ fn plain_key_bags(file: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 fn time_of_signing() -> Result<SystemTime> {
-    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
+    let text = std::env::var_os("SOURCE_DATE_EPOCH").unwrap_or_default();
+    if text.is_empty() {
         return Ok(SystemTime::now());
-    };
+    }
     let seconds = text.to_str().and_then(|text| text.trim().parse().ok());
-    match seconds
-        .and_then(|seconds| SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds)))
-    {
+    let after_1970 = |seconds| SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds));
+    match seconds.and_then(after_1970) {
         Some(time) => Ok(time),
         None => unusable("SOURCE_DATE_EPOCH is not a number of seconds since 1970"),
     }
 }
 
+/// Returns the key of a key file, and the certificates that the file also holds.
 fn read_key(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Certificate>)> {
     if is_pkcs12(file) {
         return read_pkcs12(file, password);
     }
     let blocks = blocks(file)?;
     refuse_pkcs7(file, &blocks)?;
-    if blocks
-        .iter()
-        .any(|block| ["PKCS#11 PROVIDER URI", "TSS2 PRIVATE KEY"].contains(&block.tag()))
-    {
+    let points_to_token =
+        |block: &pem::Pem| ["PKCS#11 PROVIDER URI", "TSS2 PRIVATE KEY"].contains(&block.tag());
+    if blocks.iter().any(points_to_token) {
         return unusable(IN_A_TOKEN);
     }
     if blocks.is_empty() {
@@ -147,11 +165,12 @@ fn read_key(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Cert
         [key] if is_encrypted_in_an_old_way(key) => unusable(
             "the key is encrypted in an old way; convert it with `openssl pkcs8 -topk8 -in OLD.pem -out NEW.pem`",
         ),
-        [key] => Ok((read_der(key.contents(), password)?, Certificate::among(&blocks)?)),
+        [key] => Ok((read_der(key.contents(), password)?, Certificate::from_pem_blocks(&blocks)?)),
         _ => unusable("the key file holds more than one private key"),
     }
 }
 
+/// Whether a key is encrypted with any scheme other than PBES2.
 fn is_encrypted_in_an_old_way(key: &pem::Pem) -> bool {
     let is_pbes2 = || {
         EncryptedPrivateKeyInfoRef::from_der(key.contents())
@@ -160,7 +179,7 @@ fn is_encrypted_in_an_old_way(key: &pem::Pem) -> bool {
     key.headers().get("DEK-Info").is_some() || (key.tag() == "ENCRYPTED PRIVATE KEY" && !is_pbes2())
 }
 
-/// It is a sequence that starts with the version, 3.
+/// Whether `file` starts as PKCS#12 does: with a sequence whose first field is the version, 3.
 fn is_pkcs12(file: &[u8]) -> bool {
     file.starts_with(&[0x30])
         && file.windows(4).take(6).any(|bytes| bytes == [0x02, 0x01, 0x03, 0x30])
@@ -184,7 +203,7 @@ fn read_pkcs12(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<C
         let count = archive.keys.len();
         return unusable(format!("the PKCS#12 file holds {count} private keys, not one"));
     };
-    // By their names, so that the order in the file does not change a signature.
+    // The certificates are sorted by name, so that their order in the file does not change a signature.
     let mut bags: Vec<_> = archive.certs.iter().collect();
     bags.sort_by_key(|bag| bag.friendly_name.as_deref().unwrap_or(bag.cert.subject()));
     let certificates = bags.into_iter().map(|bag| Certificate::from_der(bag.cert.as_der()));
@@ -197,6 +216,7 @@ const IN_A_TOKEN: &str = "keys and certificates in a token, a smart card or a TP
     name a file that holds them";
 const WRONG_PASSWORD: &str = "the password does not fit the key";
 
+/// Reads a key in DER, and decrypts it if it is encrypted.
 fn read_der(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
     let Ok(encrypted) = EncryptedPrivateKeyInfoRef::from_der(der) else {
         return read_plain(der);
@@ -207,6 +227,7 @@ fn read_der(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
     read_plain(plain.as_bytes())
 }
 
+/// Reads a key in DER that is not encrypted.
 fn read_plain(der: &[u8]) -> Result<PrivateKey> {
     if PrivateKeyInfoRef::from_der(der).is_ok_and(|info| info.algorithm.oid == RSA_FOR_PSS) {
         return unusable(ONLY_FOR_PSS);
@@ -218,6 +239,7 @@ const UNKNOWN_KEY: &str = "the key is neither RSA of 2048 to 8192 bits nor on P-
     or it is not in PEM, DER or PKCS#12; a key that is too short has to be made anew";
 
 impl PrivateKey {
+    /// Tries each supported kind of key, in PKCS#8 and in its older form.
     fn from_der(der: &[u8]) -> Option<Self> {
         macro_rules! on_curve {
             ($curve:ident) => {

@@ -22,11 +22,12 @@ pub enum Scheme {
 pub struct Method {
     /// How the digest is signed.
     pub scheme: Scheme,
-    /// How it is made.
+    /// The hash function that makes the digest.
     pub hash: Hash,
 }
 
 impl Method {
+    /// Returns the method that the `Algorithm` of a `SignatureMethod` names.
     pub(in crate::signature) fn from_uri(uri: &str) -> Option<Self> {
         if uri == "http://opcfoundation.org/UA/security/rsa-pss-sha2-256" {
             return Some(Self { scheme: Scheme::RsaPss, hash: Hash::Sha256 });
@@ -42,7 +43,7 @@ impl Method {
     }
 }
 
-/// As in `RSA with SHA-256`.
+/// Writes the method as in `RSA with SHA-256`.
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scheme = match self.scheme {

@@ -8,11 +8,12 @@ use rustls_pki_types::{
 };
 use webpki::{EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
 
-use super::public_key::{Encoding, FEWEST_STRONG_BITS, PublicKey};
+use super::public_key::{EcdsaEncoding, FEWEST_STRONG_BITS, PublicKey};
 use super::{Certificate, KeyKind, Method, Scheme, constraints};
 use crate::signature::Hash;
 
-/// A chain from `signer` to `root` that holds at `time`. What the signer may do is checked apart.
+/// Returns a chain from `signer` to `root` that is valid at `time`. The caller checks what the signer's
+/// certificate may be used for.
 pub(super) fn build(
     signer: &Certificate,
     others: &[&Certificate],
@@ -23,8 +24,10 @@ pub(super) fn build(
     let anchors = [webpki::anchor_from_trusted_cert(&root_der)?];
     let between: Vec<CertificateDer> = others.iter().map(|other| other.der().into()).collect();
     let algorithms = chain_algorithms();
-    let algorithms: Vec<_> =
-        algorithms.iter().map(|known| known as &dyn SignatureVerificationAlgorithm).collect();
+    let algorithms: Vec<_> = algorithms
+        .iter()
+        .map(|algorithm| algorithm as &dyn SignatureVerificationAlgorithm)
+        .collect();
 
     let chain_of = |path: &VerifiedPath| {
         let on_path = path.intermediate_certificates().filter_map(|used| {
@@ -32,7 +35,7 @@ pub(super) fn build(
         });
         [signer].into_iter().chain(on_path).chain([root]).collect::<Vec<_>>()
     };
-    // webpki looks at no key usage, and at nothing of the root but its name, key and name constraints.
+    // webpki checks no key usage. Of the root, it checks only the name, the key and the name constraints.
     let check_issuers = |path: &VerifiedPath| {
         if root.fault_of_time(time).is_some() || fault_of_issuers(&chain_of(path)).is_some() {
             return Err(webpki::Error::UnknownIssuer);
@@ -53,18 +56,23 @@ pub(super) fn build(
     Ok(chain_of(&path).into_iter().cloned().collect())
 }
 
-/// The place of the first issuer that may not have issued what is below it, and why not.
+/// Returns the index of the first issuer that was not allowed to issue the certificates below it, and the reason.
 pub(super) fn fault_of_issuers(chain: &[&Certificate]) -> Option<(usize, String)> {
-    (1..chain.len()).find_map(|index| {
-        let issuer = chain[index];
-        // An authority that hands over to its next key does not lengthen the path (RFC 5280, 4.2.1.9).
+    for (index, issuer) in chain.iter().enumerate().skip(1) {
+        // A self-issued certificate, which introduces an authority's next key, does not count for the length
+        // of the path (RFC 5280, 4.2.1.9).
         let authorities = chain[1..index].iter().filter(|below| !below.is_self_issued()).count();
-        let fault = issuer.fault_as_issuer(authorities);
-        Some((index, fault.or_else(|| constraints::fault(issuer, &chain[..index]))?))
-    })
+        let fault = issuer
+            .fault_as_issuer(authorities)
+            .or_else(|| constraints::fault(issuer, &chain[..index]));
+        if let Some(fault) = fault {
+            return Some((index, fault));
+        }
+    }
+    None
 }
 
-/// The signer's purposes are checked apart, and also where there is no chain.
+/// Makes webpki accept any extended key usage. We check the signer's purposes ourselves, also where there is no chain.
 struct AnyPurpose;
 
 impl ExtendedKeyUsageValidator for AnyPurpose {
@@ -76,13 +84,14 @@ impl ExtendedKeyUsageValidator for AnyPurpose {
 /// One way in which a certificate may be signed.
 #[derive(Debug)]
 struct ChainAlgorithm {
-    /// `None` for RSA.
+    /// The size of the curve, or `None` for RSA.
     curve_bits: Option<usize>,
     key_id: AlgorithmIdentifier,
     method: Method,
     method_id: AlgorithmIdentifier,
 }
 
+/// Returns the algorithms that are accepted in a chain. SHA-1 is not among them.
 fn chain_algorithms() -> Vec<ChainAlgorithm> {
     use alg_id::*;
     let by_hash = [
@@ -90,10 +99,10 @@ fn chain_algorithms() -> Vec<ChainAlgorithm> {
         (Hash::Sha384, RSA_PKCS1_SHA384, RSA_PSS_SHA384, ECDSA_SHA384),
         (Hash::Sha512, RSA_PKCS1_SHA512, RSA_PSS_SHA512, ECDSA_SHA512),
     ];
-    let mut all = Vec::new();
+    let mut algorithms = Vec::new();
     for (hash, pkcs1, pss, ecdsa) in by_hash {
         for (scheme, method_id) in [(Scheme::RsaPkcs1, pkcs1), (Scheme::RsaPss, pss)] {
-            all.push(ChainAlgorithm {
+            algorithms.push(ChainAlgorithm {
                 curve_bits: None,
                 key_id: RSA_ENCRYPTION,
                 method: Method { scheme, hash },
@@ -102,10 +111,15 @@ fn chain_algorithms() -> Vec<ChainAlgorithm> {
         }
         for (bits, key_id) in [(256, ECDSA_P256), (384, ECDSA_P384), (521, ECDSA_P521)] {
             let method = Method { scheme: Scheme::Ecdsa, hash };
-            all.push(ChainAlgorithm { curve_bits: Some(bits), key_id, method, method_id: ecdsa });
+            algorithms.push(ChainAlgorithm {
+                curve_bits: Some(bits),
+                key_id,
+                method,
+                method_id: ecdsa,
+            });
         }
     }
-    all
+    algorithms
 }
 
 impl SignatureVerificationAlgorithm for ChainAlgorithm {
@@ -115,14 +129,19 @@ impl SignatureVerificationAlgorithm for ChainAlgorithm {
         message: &[u8],
         value: &[u8],
     ) -> Result<(), InvalidSignature> {
-        let key = self
-            .curve_bits
-            .map_or_else(|| PublicKey::rsa(key), |bits| PublicKey::on_curve(bits, key));
-        let strong = key.filter(|key| !matches!(key.kind(), KeyKind::Rsa(..FEWEST_STRONG_BITS)));
+        let key = match self.curve_bits {
+            Some(bits) => PublicKey::on_curve(bits, key),
+            None => PublicKey::rsa(key),
+        };
+        let Some(key) = key else { return Err(InvalidSignature) };
+        if matches!(key.kind(), KeyKind::Rsa(..FEWEST_STRONG_BITS)) {
+            return Err(InvalidSignature);
+        }
         let digest = self.method.hash.of(message);
-        let fits =
-            strong.is_some_and(|key| key.verifies(self.method, &digest, value, Encoding::Der));
-        if fits { Ok(()) } else { Err(InvalidSignature) }
+        if !key.verifies(self.method, &digest, value, EcdsaEncoding::Der) {
+            return Err(InvalidSignature);
+        }
+        Ok(())
     }
 
     fn public_key_alg_id(&self) -> AlgorithmIdentifier {

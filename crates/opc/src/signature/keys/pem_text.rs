@@ -1,20 +1,21 @@
-//! PEM files as people save them: with remarks around the blocks, and in any encoding that Windows writes.
+//! Reading PEM files as people save them: with remarks around the blocks, and in any encoding that Windows writes.
 
 use encoding_rs::UTF_8;
 use pem::Pem;
 
 use crate::{Error, Result};
 
-/// The blocks of a file; none if it is no PEM at all.
+/// Returns the blocks of a file. There are none if the file is not PEM.
 pub(super) fn blocks(bytes: &[u8]) -> Result<Vec<Pem>> {
     let (text, ..) = UTF_8.decode(bytes);
     let broken = || Error::Key("it is PEM, but a block is cut off or damaged".to_owned());
-    // The crate's own message may quote the content.
+    // The error of the `pem` crate is dropped, because its message may quote the content.
     let blocks = pem::parse_many(text.as_bytes()).map_err(|_| broken())?;
     if blocks.len() < text.matches("-----BEGIN ").count() { Err(broken()) } else { Ok(blocks) }
 }
 
-/// Windows exports a chain as `.p7b`, in DER or under the label of a certificate.
+/// Fails with advice if the file is PKCS#7. Windows exports a chain in that form (`.p7b`), either in DER or in
+/// PEM with the label of a certificate.
 pub(super) fn refuse_pkcs7(file: &[u8], blocks: &[Pem]) -> Result<()> {
     const SIGNED_DATA: [u8; 11] = [6, 9, 0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 7, 2];
     let is_pkcs7 = |der: &[u8]| {

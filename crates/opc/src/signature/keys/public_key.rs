@@ -1,4 +1,4 @@
-//! Public keys, and whether a signature value fits one.
+//! Public keys, and verifying a signature value with one.
 
 use std::fmt;
 
@@ -15,24 +15,24 @@ use x509_cert::spki::SubjectPublicKeyInfoOwned;
 use super::{Method, Scheme};
 use crate::signature::Hash;
 
-/// An RSA key that is shorter is weak (ISO/IEC 29500-2:2021, 10.5).
+/// An RSA key with fewer bits is weak (ISO/IEC 29500-2:2021, 10.5).
 pub(in crate::signature) const FEWEST_STRONG_BITS: usize = 2048;
 
 const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
 pub(super) const RSA_FOR_PSS: ObjectIdentifier =
     ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10");
 
-/// The sort and size of a key.
+/// The kind and size of a key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KeyKind {
-    /// With so many bits.
+    /// An RSA key with this number of bits.
     Rsa(usize),
-    /// On the NIST curve of so many bits: 256, 384 or 521.
+    /// A key on the NIST curve with this number of bits: 256, 384 or 521.
     Ec(usize),
 }
 
-/// As in `RSA-3072` or `P-256`.
+/// Writes the kind as in `RSA-3072` or `P-256`.
 impl fmt::Display for KeyKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -44,13 +44,14 @@ impl fmt::Display for KeyKind {
 
 /// How the two numbers of an ECDSA value are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::signature) enum Encoding {
-    /// One after the other, as in XML signatures.
+pub(in crate::signature) enum EcdsaEncoding {
+    /// The numbers follow each other directly, as in XML signatures.
     Plain,
-    /// As in certificates.
+    /// The numbers are a DER sequence, as in certificates.
     Der,
 }
 
+/// A public key of one of the supported kinds.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(in crate::signature) enum PublicKey {
     Rsa(rsa::PublicKey),
@@ -60,7 +61,8 @@ pub(in crate::signature) enum PublicKey {
 }
 
 impl PublicKey {
-    /// `None` for any other sort of key, and for RSA under 1024 or over 8192 bits.
+    /// Reads the key of a certificate. Returns `None` for another kind of key, and for RSA with fewer than 1024
+    /// or more than 8192 bits.
     pub fn of(info: &SubjectPublicKeyInfoOwned) -> Option<Self> {
         let bytes = info.subject_public_key.as_bytes()?;
         if [RSA, RSA_FOR_PSS].contains(&info.algorithm.oid) {
@@ -69,7 +71,8 @@ impl PublicKey {
         let curve: ObjectIdentifier = info.algorithm.parameters.as_ref()?.decode_as().ok()?;
         let curves =
             [(p256::NistP256::OID, 256), (p384::NistP384::OID, 384), (p521::NistP521::OID, 521)];
-        Self::on_curve(curves.into_iter().find(|&(known, _)| known == curve)?.1, bytes)
+        let (_, bits) = curves.into_iter().find(|&(id, _)| id == curve)?;
+        Self::on_curve(bits, bytes)
     }
 
     pub fn rsa(pkcs1: &[u8]) -> Option<Self> {
@@ -93,21 +96,21 @@ impl PublicKey {
         }
     }
 
-    /// Whether `value` is this key's signature on a message of which `digest` was made.
+    /// Whether `value` is this key's signature on the message that has `digest`.
     pub fn verifies(
         &self,
         method: Method,
         digest: &[u8],
         value: &[u8],
-        encoding: Encoding,
+        encoding: EcdsaEncoding,
     ) -> bool {
         macro_rules! ecdsa {
             ($curve:ident, $key:expr, $bytes:literal) => {{
                 let value = match encoding {
-                    Encoding::Plain => {
+                    EcdsaEncoding::Plain => {
                         $curve::ecdsa::Signature::from_slice(&both_widened(value, $bytes))
                     }
-                    Encoding::Der => $curve::ecdsa::Signature::from_der(value),
+                    EcdsaEncoding::Der => $curve::ecdsa::Signature::from_der(value),
                 };
                 value.is_ok_and(|value| {
                     $key.verify_prehash(&widened(digest, $bytes.min(64)), &value).is_ok()
@@ -129,12 +132,13 @@ impl PublicKey {
     }
 }
 
-/// The same number in more bytes, since the crates refuse a digest that is far shorter than the curve.
+/// Pads a number with leading zeros. The crates refuse a digest that is far shorter than the curve.
 fn widened(digest: &[u8], length: usize) -> Vec<u8> {
     [&vec![0; length.saturating_sub(digest.len())], digest].concat()
 }
 
-/// Santuario leaves out a leading zero that both numbers have, as every fourth value on P-521 does.
+/// Pads both numbers of an ECDSA value. Apache Santuario leaves out a leading zero that both numbers have,
+/// and every fourth value on P-521 has one.
 fn both_widened(value: &[u8], length: usize) -> Vec<u8> {
     let (r, s) = value.split_at(value.len() / 2);
     [widened(r, length), widened(s, length)].concat()
@@ -153,12 +157,14 @@ where
             .is_ok()
 }
 
-/// The `DigestInfo` as some releases of Office write it, without the NULL parameter (RFC 8017, B.1).
+/// Returns the `DigestInfo` as some releases of Office write it, without the NULL parameter (RFC 8017, B.1).
 fn info_without_null(hash: ObjectIdentifier, digest: &[u8]) -> Vec<u8> {
+    const SEQUENCE: u8 = 0x30;
+    const OBJECT_IDENTIFIER: u8 = 0x06;
+    const OCTET_STRING: u8 = 0x04;
     let tagged = |tag: u8, content: &[u8]| [&[tag, content.len() as u8], content].concat();
-    let (sequence, identifier, octets) = (0x30, 0x06, 0x04);
-    let algorithm = tagged(sequence, &tagged(identifier, hash.as_bytes()));
-    tagged(sequence, &[algorithm, tagged(octets, digest)].concat())
+    let algorithm = tagged(SEQUENCE, &tagged(OBJECT_IDENTIFIER, hash.as_bytes()));
+    tagged(SEQUENCE, &[algorithm, tagged(OCTET_STRING, digest)].concat())
 }
 
 #[cfg(test)]
@@ -166,15 +172,13 @@ mod tests {
     use p521::ecdsa::signature::hazmat::PrehashSigner;
     use p521::ecdsa::{Signature, SigningKey};
 
-    use super::{Encoding, Hash, Method, PublicKey, Scheme};
+    use super::{EcdsaEncoding, Hash, Method, PublicKey, Scheme};
 
     #[test]
     fn an_ecdsa_value_may_lack_its_leading_zeros() {
         let key = SigningKey::from_slice(&[1; 66]).unwrap();
-        let (public, method) = (
-            PublicKey::P521(*key.verifying_key()),
-            Method { scheme: Scheme::Ecdsa, hash: Hash::Sha512 },
-        );
+        let public = PublicKey::P521(*key.verifying_key());
+        let method = Method { scheme: Scheme::Ecdsa, hash: Hash::Sha512 };
         let signed = (0..=u8::MAX).map(|byte| {
             let value: Signature = key.sign_prehash(&[byte; 64]).unwrap();
             ([byte; 64], value.to_vec())
@@ -182,7 +186,7 @@ mod tests {
         let (digest, value) =
             signed.into_iter().find(|(_, value)| value[0] == 0 && value[66] == 0).unwrap();
         let short = [&value[1..66], &value[67..]].concat();
-        assert!(public.verifies(method, &digest, &short, Encoding::Plain));
-        assert!(!public.verifies(method, &[0xFF; 64], &short, Encoding::Plain));
+        assert!(public.verifies(method, &digest, &short, EcdsaEncoding::Plain));
+        assert!(!public.verifies(method, &[0xFF; 64], &short, EcdsaEncoding::Plain));
     }
 }

@@ -1,4 +1,4 @@
-//! A private key with its certificates.
+//! The signer: a private key with its certificates, and warnings about how receivers will treat them.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,10 +9,13 @@ use p256::ecdsa::signature::hazmat::PrehashSigner;
 use sha2::{Sha256, Sha512};
 use x509_cert::der::DateTime;
 
-use super::{Certificate, KeyKind, MOST_CERTIFICATES, Method, Presented, Scheme, Trust};
+use super::{
+    Certificate, KeyKind, MOST_CERTIFICATES, Method, PresentedCertificates, Scheme, Trust,
+};
 use crate::signature::Hash;
 use crate::{Content, Error, Result};
 
+/// A private key of one of the supported kinds.
 #[cfg_attr(not(feature = "signing"), expect(dead_code, reason = "only `key_file` makes keys"))]
 pub(super) enum PrivateKey {
     Rsa(Box<rsa::PrivateKey>),
@@ -21,15 +24,17 @@ pub(super) enum PrivateKey {
     P521(p521::ecdsa::SigningKey),
 }
 
-/// Who signs, and when. Nothing gives out the key.
+/// A private key, its certificates and the time of signing. No method reveals the key.
+///
+/// The [module's documentation](crate::signature) has an example.
 #[derive(Clone)]
 pub struct Signer {
     pub(super) key: Arc<PrivateKey>,
     pub(super) kind: KeyKind,
-    /// The signer's first.
+    /// The certificates, with the signer's first.
     pub(super) chain: Vec<Certificate>,
     pub(super) time: SystemTime,
-    /// The size and digest of each file that gives the key away.
+    /// The size and digest of each file that would reveal the key.
     pub(super) secrets: Vec<(u64, Vec<u8>)>,
 }
 
@@ -40,14 +45,21 @@ impl Signer {
         Self { time, ..self }
     }
 
-    /// Makes [`is_secret`](Self::is_secret) know a further file, such as the one with the password.
+    /// Adds a file that [`is_secret`](Self::is_secret) is to recognise, such as the file with the password.
     #[must_use]
     pub fn keeping_secret(mut self, file: &[u8]) -> Self {
-        self.secrets.extend((!file.is_empty()).then(|| (file.len() as u64, Hash::Sha256.of(file))));
+        if !file.is_empty() {
+            self.secrets.push((file.len() as u64, Hash::Sha256.of(file)));
+        }
         self
     }
 
-    /// Whether `content` is the file that the key was read from, or a copy of it. That must not be handed on.
+    /// Whether `content` is the file that the key was read from, or a copy of it. Such a file must not be
+    /// put into a package.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `content` cannot be read.
     pub fn is_secret(&self, content: &Content) -> Result<bool> {
         for (size, digest) in &self.secrets {
             if content.size() == *size && content.fingerprint()? == *digest {
@@ -57,7 +69,11 @@ impl Signer {
         Ok(false)
     }
 
-    /// Whether `content` is a key file that holds this very key without a password, in any form.
+    /// Whether `content` is a key file that holds this key without a password, in any format.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `content` cannot be read.
     pub fn is_key_in(&self, content: &Content) -> Result<bool> {
         const LARGEST_KEY_FILE: u64 = 1 << 20;
         Ok(content.size() <= LARGEST_KEY_FILE && self.fits_key_file(&content.to_vec()?))
@@ -68,12 +84,13 @@ impl Signer {
         false
     }
 
-    /// The signer's certificate, and then any others.
+    /// Returns the signer's certificate, followed by any others.
     pub fn certificates(&self) -> &[Certificate] {
         &self.chain
     }
 
-    /// Why a receiver would not trust the certificate at `time`, if that is plain already.
+    /// Returns the reason why a receiver would not trust the signer's certificate at `time`, if the certificate
+    /// alone shows one.
     pub fn caveat(&self, time: SystemTime) -> Option<String> {
         let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         if let Some(fault) =
@@ -89,36 +106,44 @@ impl Signer {
         ))
     }
 
-    /// The [`caveat`](Self::caveat), and all else for which some receivers will refuse the signature at `time`.
+    /// Returns the [`caveat`](Self::caveat), and all other reasons why some receivers will refuse the signature at `time`.
     pub fn caveats(&self, time: SystemTime) -> Vec<String> {
-        let mut all: Vec<String> = self.caveat(time).into_iter().collect();
-        all.extend(self.caveat_of_issuers(time));
-        if all.is_empty() {
-            all.extend(self.caveat_of_whole_chain(time));
+        let mut caveats = Vec::new();
+        if let Some(caveat) = self.caveat(time) {
+            caveats.push(caveat);
+        }
+        if let Some(caveat) = self.caveat_of_issuers(time) {
+            caveats.push(caveat);
+        }
+        if caveats.is_empty()
+            && let Some(caveat) = self.caveat_of_whole_chain(time)
+        {
+            caveats.push(caveat);
         }
         if self.method().scheme == Scheme::Ecdsa {
-            all.push(
+            caveats.push(
                 "the signature uses ECDSA, so tools built on .NET will fail to verify the package, even beside \
                  another signature; they take RSA"
                     .to_owned(),
             );
         }
-        all
+        caveats
     }
 
+    /// Warns if there are too many certificates, or if an issuer is unfit or missing.
     fn caveat_of_issuers(&self, time: SystemTime) -> Option<String> {
         let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-        let (own, others) = self.chain.split_first()?;
+        let (signer, others) = self.chain.split_first()?;
         if self.chain.len() > MOST_CERTIFICATES {
             return Some(format!(
                 "there are {} certificates, and a receiver with amlx reads the first {MOST_CERTIFICATES}; give only the signer's chain",
                 self.chain.len()
             ));
         }
-        // An issuer may be there twice, as it was and as it is renewed.
+        // An issuer may be there twice, expired and renewed. The valid certificate is tried first.
         let mut others = others.to_vec();
         others.sort_by_key(|other| other.fault_of_time(time).is_some());
-        for issuer in own.chain(&others).into_iter().skip(1) {
+        for issuer in signer.chain(&others).into_iter().skip(1) {
             if let Some(fault) = issuer.fault_as_issuer(0).or_else(|| issuer.fault_of_time(time)) {
                 return Some(format!(
                     "the issuer {} {fault}, so a receiver who relies on this chain will not trust the signature",
@@ -128,25 +153,31 @@ impl Signer {
         }
         Some(format!(
             "the certificate of the issuer {} is missing, so a receiver who trusts only an authority above it will refuse the signature; give the whole chain",
-            quoted(&own.missing_issuer(&others)?)
+            quoted(&signer.missing_issuer(&others)?)
         ))
     }
 
-    /// What verifying would say to a receiver who trusts the root, if the chain reaches one.
+    /// If the chain reaches a root, verifies it as a receiver who trusts that root would, and warns of a failure.
     fn caveat_of_whole_chain(&self, time: SystemTime) -> Option<String> {
-        let (own, others) = self.chain.split_first()?;
-        if own.is_self_signed() || !own.chain(others).last()?.is_self_signed() {
+        let (signer, others) = self.chain.split_first()?;
+        if signer.is_self_signed() || !signer.chain(others).last()?.is_self_signed() {
             return None;
         }
         let roots = others.iter().filter(|other| other.is_self_signed()).cloned().collect();
-        let presented = Presented { signer: own.clone(), others: others.to_vec(), has_more: false };
-        let reason = Trust::new(roots, time).judge(&presented).err()?;
+        let presented = PresentedCertificates {
+            signer: signer.clone(),
+            others: others.to_vec(),
+            has_more: false,
+        };
+        let reason = Trust::new(roots, time).check_signer(&presented).err()?;
         Some(format!(
             "a receiver with amlx who trusts the root of this chain will not trust the signer: {reason}"
         ))
     }
 
-    /// The hash goes with the key as OPC 10000-84 wants it. SHA-256 and PKCS#1 v1.5 are what all verifiers know.
+    /// Returns the method that this key signs with.
+    ///
+    /// The hash function depends on the key, as OPC 10000-84 requires. All verifiers know SHA-256 and PKCS#1 v1.5.
     pub fn method(&self) -> Method {
         let (scheme, hash) = match self.kind {
             KeyKind::Rsa(..=4096) => (Scheme::RsaPkcs1, Hash::Sha256),
@@ -158,15 +189,15 @@ impl Signer {
         Method { scheme, hash }
     }
 
-    /// As in `2026-01-31T12:00:00Z`.
+    /// Returns the time of signing, as in `2026-01-31T12:00:00Z`.
     pub(in crate::signature) fn time(&self) -> Result<String> {
-        let time = DateTime::from_system_time(self.time);
-        Ok(time
-            .map_err(|_| Error::Key("the time of signing is not between 1970 and 9999".to_owned()))?
-            .to_string())
+        let Ok(time) = DateTime::from_system_time(self.time) else {
+            return Err(Error::Key("the time of signing is not between 1970 and 9999".to_owned()));
+        };
+        Ok(time.to_string())
     }
 
-    /// The signature value. It is the same for the same message, since ECDSA follows RFC 6979.
+    /// Returns the signature value. The same message always gives the same value, since ECDSA follows RFC 6979.
     pub(in crate::signature) fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
         let hash = self.method().hash;
         let digest = hash.of(message);

@@ -1,11 +1,11 @@
-//! The time at which certificates have to be valid, as a user writes it.
+//! Parsing the time at which certificates have to be valid, as a user writes it.
 
 use std::time::{Duration, SystemTime};
 
 use amlx_xml::is_w3cdtf;
 use x509_cert::der::DateTime;
 
-/// Any form of W3CDTF, since a signature may claim its time in any. A year, month or day stands for its start.
+/// Parses any form of W3CDTF, since a signature may state its time in any. A year, month or day means its start.
 pub(super) fn parse(text: &str) -> Option<SystemTime> {
     if !is_w3cdtf(text) {
         return None;
@@ -21,7 +21,8 @@ pub(super) fn parse(text: &str) -> Option<SystemTime> {
     SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(since_1970.max(0).unsigned_abs()))
 }
 
-/// No certificate that can be read is valid before 1970 or after 9999, so the nearest of these years will do.
+/// Returns the start of a date in seconds since 1970. An earlier year counts as 1970 and a year after 9999 as
+/// the end of 9999, since no readable certificate is valid outside these years.
 fn start_of(date: &str) -> Option<i64> {
     let mut fields = date.split('-');
     let day = match fields.next()?.parse::<u64>().ok()? {
@@ -35,13 +36,13 @@ fn start_of(date: &str) -> Option<i64> {
     day.unix_duration().as_secs().try_into().ok()
 }
 
-/// Of `hh:mm` or `hh:mm:ss`.
+/// Converts `hh:mm` or `hh:mm:ss` to seconds.
 fn seconds(clock: &str) -> Option<i64> {
-    clock
-        .split(':')
-        .zip([3600, 60, 1])
-        .map(|(field, unit)| Some(field.parse::<i64>().ok()? * unit))
-        .sum()
+    let mut total = 0;
+    for (field, unit) in clock.split(':').zip([3600, 60, 1]) {
+        total += field.parse::<i64>().ok()? * unit;
+    }
+    Some(total)
 }
 
 #[cfg(test)]

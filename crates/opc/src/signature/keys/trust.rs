@@ -1,4 +1,4 @@
-//! Whether a signer is trusted: by its own certificate, or by a chain to one that is.
+//! Deciding whether a signer is trusted, either directly or through a chain to a trusted certificate.
 
 use std::path::Path;
 use std::time::{Duration, SystemTime};
@@ -8,10 +8,12 @@ use amlx_text::Advice;
 use super::{Certificate, path, time};
 use crate::{Error, Result};
 
+/// The extensions of the files that are read from a folder of certificates.
 const EXTENSIONS: [&str; 5] = ["cer", "cert", "crt", "der", "pem"];
 
-/// The certificates that are trusted, and the time at which they have to be valid. No store of the
-/// system is looked at, and revocation is not checked.
+/// The certificates that are trusted, and the time at which they have to be valid.
+///
+/// The system's certificate store is never used, and revocation is not checked.
 #[derive(Debug, Clone)]
 pub struct Trust {
     pub(in crate::signature) certificates: Vec<Certificate>,
@@ -19,30 +21,41 @@ pub struct Trust {
 }
 
 /// The certificates that come with a signature.
-pub(in crate::signature) struct Presented {
+pub(in crate::signature) struct PresentedCertificates {
     pub signer: Certificate,
-    /// These may complete a chain.
+    /// The other certificates, which may complete a chain.
     pub others: Vec<Certificate>,
     /// Whether there were too many to read them all.
     pub has_more: bool,
 }
 
 impl Trust {
-    /// `time` is usually now. The time in a signature is a mere claim, so it plays no part.
+    /// Trusts `certificates` at `time`, which is usually the current time. The time in a signature is only a
+    /// claim, so it is not used.
     pub fn new(certificates: Vec<Certificate>, time: SystemTime) -> Self {
         Self { certificates, time: time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default() }
     }
 
-    /// A day such as `2026-01-31`, which stands for its start, or a time such as `2026-01-31T12:00:00Z`.
-    /// Every form in which a signature may claim its time will do, such as `2026-01-31T13:00:00.0+01:00`.
+    /// Parses a day such as `2026-01-31`, which means its start, or a time such as `2026-01-31T12:00:00Z`.
+    ///
+    /// Every form in which a signature may state its time is accepted, such as `2026-01-31T13:00:00.0+01:00`.
+    ///
+    /// # Errors
+    ///
+    /// Returns [`Error::Key`] if `text` has none of these forms.
     pub fn parse_time(text: &str) -> Result<SystemTime> {
         time::parse(text).ok_or_else(|| {
             Error::Key("write the time as 2026-01-31 or 2026-01-31T12:00:00Z".to_owned())
         })
     }
 
-    /// The certificates in a file, or in the files of a folder that are named as certificates. Folders
-    /// within it are passed over, since stores keep rejected certificates there.
+    /// Reads the certificates in a file, or in the files of a folder that have the extension of a certificate.
+    ///
+    /// Subfolders are skipped, because certificate stores keep rejected certificates there.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a file or the folder cannot be read. Returns [`Error::Key`] if no certificate is found.
     pub fn read(path: &Path) -> Result<Vec<Certificate>> {
         let in_file = |fault| Error::Key(format!("cannot use {}: {fault}", path.display()));
         if !path.is_dir() {
@@ -54,9 +67,9 @@ impl Trust {
             let file = entry.map_err(Error::reading(path))?.path();
             let extension = file.extension().unwrap_or_default();
             if file.is_file()
-                && EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+                && EXTENSIONS.iter().any(|expected| extension.eq_ignore_ascii_case(expected))
             {
-                // A key may lie beside its certificate, and passing over a file can only lessen trust.
+                // A file without a certificate is skipped, since it may be a key. Skipping never adds trust.
                 let bytes = std::fs::read(&file).map_err(Error::reading(&file))?;
                 certificates.extend(Certificate::read_all(&bytes).unwrap_or_default());
             }
@@ -71,16 +84,20 @@ impl Trust {
         Ok(certificates)
     }
 
-    /// The trusted certificate that vouches for the signer, or why none does.
-    pub(in crate::signature) fn judge(&self, presented: &Presented) -> Result<Certificate, Advice> {
-        let voucher = self.chain_at(presented, self.time).and_then(|mut chain| chain.pop());
-        voucher.ok_or_else(|| self.distrust(presented))
+    /// Returns the trusted certificate at the end of the signer's chain, or the reason why there is none.
+    pub(in crate::signature) fn check_signer(
+        &self,
+        presented: &PresentedCertificates,
+    ) -> Result<Certificate, Advice> {
+        let trusted = self.chain_at(presented, self.time).and_then(|mut chain| chain.pop());
+        trusted.ok_or_else(|| self.distrust(presented))
     }
 
-    /// From the signer to a trusted certificate, which may be its own.
+    /// Returns a chain that is valid at `time`, from the signer to a trusted certificate. That certificate may be
+    /// the signer's own.
     pub(super) fn chain_at(
         &self,
-        presented: &Presented,
+        presented: &PresentedCertificates,
         time: Duration,
     ) -> Option<Vec<Certificate>> {
         let signer = &presented.signer;

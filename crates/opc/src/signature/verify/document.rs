@@ -1,17 +1,19 @@
-//! The XML of one signature: its value, and the digests of the elements that it signs.
+//! Verifying the XML of one signature: its value, and the digests of the elements that it signs.
 //!
-//! What is signed is read again from its canonical bytes, which are what the digests are made of. So
-//! no trick of spelling can make us act on anything but what was verified.
+//! Signed elements are parsed again from their canonical bytes, which are the bytes that are digested. So no
+//! trick of spelling can make us use anything other than what was verified.
 
 use std::collections::HashMap;
 
 use amlx_text::quoted;
 use xml_sec::{Document, Node};
 
-use super::fault::{Fault, Stop};
+use super::fault::{Fault, FaultOrError};
 use crate::identifiers::XML_SIGNATURE_NAMESPACE;
 use crate::signature::canonical::{Canonical, NotCanonical};
-use crate::signature::keys::{Encoding, MOST_CERTIFICATES, Presented, too_many_certificates};
+use crate::signature::keys::{
+    EcdsaEncoding, MOST_CERTIFICATES, PresentedCertificates, too_many_certificates,
+};
 use crate::signature::manifest::{decode_base64, stated_digest};
 use crate::signature::structure::transforms;
 use crate::signature::{Certificate, Hash, KeyKind, Method};
@@ -20,7 +22,8 @@ use crate::{Limit, Limits, PartName, Result};
 
 const PACKAGE_OBJECT: &str = "idPackageObject";
 
-/// Counts the bytes that are canonicalized for the signatures of a package, which could name the same ones again and again.
+/// Limits the bytes that are canonicalized for all signatures of a package. Without this limit, signatures could
+/// name the same bytes again and again.
 pub(super) struct Budget<'a> {
     limits: &'a Limits,
     spent: u64,
@@ -31,6 +34,7 @@ impl<'a> Budget<'a> {
         Self { limits, spent: 0 }
     }
 
+    /// Counts `bytes`, and fails if the total is past the limit.
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
         self.limits.enforce(Limit::PackageXml, self.spent, || {
@@ -39,14 +43,16 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// Whose key has signed the package object, and how.
-pub(super) struct Vouched {
-    pub presented: Presented,
+/// The result of verifying a signature value: whose key has signed the package object, and how.
+pub(super) struct VerifiedValue {
+    pub presented: PresentedCertificates,
     pub method: Method,
     pub key: KeyKind,
+    /// The weakest hash function of the value and of the references in `SignedInfo`.
     pub weakest: Hash,
 }
 
+/// The parsed XML of a signature part.
 pub(super) struct SignatureDocument<'a> {
     root: Node<'a, 'a>,
     by_id: HashMap<&'a str, Node<'a, 'a>>,
@@ -55,6 +61,7 @@ pub(super) struct SignatureDocument<'a> {
 }
 
 impl<'a> SignatureDocument<'a> {
+    /// Fails if the root is not a `Signature`, or if an Id is not unique.
     pub fn new(
         tree: &'a Document<'a>,
         name: &'a PartName,
@@ -78,31 +85,34 @@ impl<'a> SignatureDocument<'a> {
         Ok(Self { root, by_id, name, limits })
     }
 
-    /// It is verified only once [`verify_value`](Self::verify_value) has passed.
-    pub fn package_object(&self, budget: &mut Budget) -> Result<Element, Stop> {
-        let is_it = |object: &Node| object.attribute("Id") == Some(PACKAGE_OBJECT);
+    /// Returns the package object. It is not verified until [`verify_value`](Self::verify_value) has passed.
+    pub fn package_object(&self, budget: &mut Budget) -> Result<Element, FaultOrError> {
+        let has_the_id = |object: &Node| object.attribute("Id") == Some(PACKAGE_OBJECT);
         let object = children(self.root, "Object")
-            .find(is_it)
+            .find(has_the_id)
             .ok_or(Fault::broken("it has no package object"))?;
         self.read(&self.canonical(object, Canonical::default(), budget)?)
     }
 
-    /// `in_parts` gives the certificates for a signature that embeds none (M6.4). One that comes without
-    /// any may be by a signer among `trusted`.
+    /// Verifies the signature value, and the digests of the elements that `SignedInfo` refers to.
+    ///
+    /// If the signature embeds no certificate, `in_parts` returns those of its certificate parts (M6.4). If
+    /// there are none either, the signer is searched among `trusted`.
     pub fn verify_value(
         &self,
-        in_parts: impl FnOnce() -> Result<Vec<Certificate>, Stop>,
+        in_parts: impl FnOnce() -> Result<Vec<Certificate>, FaultOrError>,
         trusted: &[Certificate],
         budget: &mut Budget,
-    ) -> Result<Vouched, Stop> {
+    ) -> Result<VerifiedValue, FaultOrError> {
         let element = only_child(self.root, "SignedInfo")?;
         let form = only_child(element, "CanonicalizationMethod")?
             .attribute("Algorithm")
             .unwrap_or_default();
-        let signed_bytes = self.canonical(element, known(form, Canonical::from_uri)?, budget)?;
+        let signed_bytes =
+            self.canonical(element, algorithm(form, Canonical::from_uri)?, budget)?;
         let info = self.read(&signed_bytes)?;
         let method = info.child("SignatureMethod").and_then(|method| method.attribute("Algorithm"));
-        let method = known(method.unwrap_or_default(), Method::from_uri)?;
+        let method = algorithm(method.unwrap_or_default(), Method::from_uri)?;
 
         let mut others = self.embedded_certificates()?;
         if others.is_empty() {
@@ -115,15 +125,21 @@ impl<'a> SignatureDocument<'a> {
         let digest = method.hash.of(&signed_bytes);
         let candidates = if others.is_empty() { trusted } else { &others };
         let (signer, key) = find_signer(candidates, method, &digest, &value)
-            .ok_or_else(|| lack_of_signer(&others, has_more, !trusted.is_empty()))?;
+            .ok_or_else(|| no_signer_fault(&others, has_more, !trusted.is_empty()))?;
         others.retain(|other| *other != signer);
         let weakest = self.verify_references(&info, budget)?.min(method.hash);
-        Ok(Vouched { presented: Presented { signer, others, has_more }, method, key, weakest })
+        Ok(VerifiedValue {
+            presented: PresentedCertificates { signer, others, has_more },
+            method,
+            key,
+            weakest,
+        })
     }
 
-    /// Gives the weakest hash among them.
-    fn verify_references(&self, info: &Element, budget: &mut Budget) -> Result<Hash, Stop> {
-        let (mut weakest, mut names_package_object) = (Hash::Sha512, false);
+    /// Verifies the digest of each reference in `SignedInfo`, and returns the weakest hash function among them.
+    fn verify_references(&self, info: &Element, budget: &mut Budget) -> Result<Hash, FaultOrError> {
+        let mut weakest = Hash::Sha512;
+        let mut names_package_object = false;
         for reference in info.all("Reference") {
             let uri = reference.attribute("URI").unwrap_or_default();
             let id = uri.strip_prefix('#').ok_or(Fault::unverifiable(format!(
@@ -136,8 +152,10 @@ impl<'a> SignatureDocument<'a> {
                 .ok_or(Fault::broken(format!("its signed element {} is gone", quoted(id))))?;
             let mut form = None;
             for step in transforms(reference) {
-                let next =
-                    known(step.attribute("Algorithm").unwrap_or_default(), Canonical::from_uri)?;
+                let next = algorithm(
+                    step.attribute("Algorithm").unwrap_or_default(),
+                    Canonical::from_uri,
+                )?;
                 form.get_or_insert(next);
             }
             // A reference by Id drops comments, whatever its transform says.
@@ -163,6 +181,7 @@ impl<'a> SignatureDocument<'a> {
         }
     }
 
+    /// Returns the certificates in `KeyInfo`. One more than the limit is read, to show that there are too many.
     fn embedded_certificates(&self) -> Result<Vec<Certificate>, Fault> {
         let data = children(self.root, "KeyInfo").flat_map(|info| children(info, "X509Data"));
         let read = |element| {
@@ -176,49 +195,55 @@ impl<'a> SignatureDocument<'a> {
             .collect()
     }
 
+    /// Returns the canonical form of an element, and counts the work against the budget.
     fn canonical(
         &self,
         element: Node,
         form: Canonical,
         budget: &mut Budget,
-    ) -> Result<Vec<u8>, Stop> {
+    ) -> Result<Vec<u8>, FaultOrError> {
         // The whole document is walked, however small the element.
         budget.spend(element.document().input_text().len() as u64)?;
         Ok(form.of_element(element)?)
     }
 
-    fn read(&self, canonical: &[u8]) -> Result<Element, Stop> {
+    /// Parses the canonical bytes of an element.
+    fn read(&self, canonical: &[u8]) -> Result<Element, FaultOrError> {
         Ok(Element::parse(canonical, self.name.as_str(), self.limits)?
             .ok_or(NotCanonical::Malformed)?)
     }
 }
 
-/// XML signatures leave the order of certificates open, so the signer is the one whose key fits.
+/// Returns the certificate whose key verifies the value. XML signatures allow certificates in any order.
 fn find_signer(
     certificates: &[Certificate],
     method: Method,
     digest: &[u8],
     value: &[u8],
 ) -> Option<(Certificate, KeyKind)> {
-    certificates.iter().find_map(|certificate| {
-        let key = certificate.public_key()?;
-        key.verifies(method, digest, value, Encoding::Plain)
-            .then(|| (certificate.clone(), key.kind()))
-    })
+    for certificate in certificates {
+        if let Some(key) = certificate.public_key()
+            && key.verifies(method, digest, value, EcdsaEncoding::Plain)
+        {
+            return Some((certificate.clone(), key.kind()));
+        }
+    }
+    None
 }
 
-fn lack_of_signer(own: &[Certificate], has_more: bool, has_trusted: bool) -> Fault {
-    if own.is_empty() && has_trusted {
+/// Explains why no key verifies the value. `certificates` are those that came with the signature.
+fn no_signer_fault(certificates: &[Certificate], has_more: bool, has_trusted: bool) -> Fault {
+    if certificates.is_empty() && has_trusted {
         Fault::unverifiable(
             "it comes without a certificate, and its value fits none of the trusted ones",
         )
-    } else if own.is_empty() {
+    } else if certificates.is_empty() {
         Fault::unverifiable(
             "it comes without a certificate, so the signer's has to be among the trusted ones",
         )
     } else if has_more {
         Fault::unverifiable(too_many_certificates())
-    } else if own.iter().any(|certificate| certificate.key().is_none()) {
+    } else if certificates.iter().any(|certificate| certificate.key().is_none()) {
         Fault::unverifiable(
             "its key is neither RSA of 1024 to 8192 bits nor on P-256, P-384 or P-521",
         )
@@ -227,7 +252,8 @@ fn lack_of_signer(own: &[Certificate], has_more: bool, has_trusted: bool) -> Fau
     }
 }
 
-fn known<T>(uri: &str, from_uri: impl Fn(&str) -> Option<T>) -> Result<T, Fault> {
+/// Looks up an algorithm by its URI. An unknown algorithm makes the signature unverifiable.
+fn algorithm<T>(uri: &str, from_uri: impl Fn(&str) -> Option<T>) -> Result<T, Fault> {
     from_uri(uri).ok_or_else(|| {
         Fault::unverifiable(format!(
             "it uses the algorithm {}, which is unknown or not allowed",

@@ -1,4 +1,4 @@
-//! Why a signature is not intact.
+//! The reasons why a signature is not intact.
 
 use amlx_text::Advice;
 
@@ -10,31 +10,32 @@ use crate::{Error, PartName, Result};
 pub struct Fault {
     message: Advice,
     part: Option<PartName>,
-    is_change: bool,
+    /// Whether the signature is known to be broken. Otherwise it only cannot be verified.
+    breaks: bool,
 }
 
 impl Fault {
-    /// What is wrong.
+    /// Returns what is wrong.
     pub fn message(&self) -> &Advice {
         &self.message
     }
 
-    /// The signed part that it is about, if any.
+    /// Returns the signed part that the fault is about, if there is one.
     pub fn part(&self) -> Option<&PartName> {
         self.part.as_ref()
     }
 
-    /// Whether the signature is known not to hold. Otherwise it merely cannot be verified.
+    /// Whether the signature is known to be broken. Otherwise it only cannot be verified.
     pub fn breaks(&self) -> bool {
-        self.is_change
+        self.breaks
     }
 
     pub(super) fn broken(message: impl Into<Advice>) -> Self {
-        Self { message: message.into(), part: None, is_change: true }
+        Self { message: message.into(), part: None, breaks: true }
     }
 
     pub(super) fn unverifiable(message: impl Into<Advice>) -> Self {
-        Self { is_change: false, ..Self::broken(message) }
+        Self { breaks: false, ..Self::broken(message) }
     }
 
     pub(super) fn about(self, part: &PartName) -> Self {
@@ -43,13 +44,13 @@ impl Fault {
 }
 
 /// Why the work on one signature ends early.
-pub(super) enum Stop {
+pub(super) enum FaultOrError {
     Fault(Fault),
     Error(Error),
 }
 
-impl Stop {
-    /// Damage and limits concern one signature. Any other error ends all work.
+impl FaultOrError {
+    /// Turns damaged data or a passed limit into a fault of this one signature. Any other error ends all work.
     pub fn into_fault(self) -> Result<Fault> {
         match self {
             Self::Fault(fault) => Ok(fault),
@@ -60,20 +61,20 @@ impl Stop {
     }
 }
 
-impl From<Fault> for Stop {
+impl From<Fault> for FaultOrError {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }
 }
 
-impl From<Error> for Stop {
+impl From<Error> for FaultOrError {
     fn from(error: Error) -> Self {
         Self::Error(error)
     }
 }
 
-/// Of the signature itself.
-impl From<NotCanonical> for Stop {
+/// This conversion is for the signature part itself, and not for a signed part.
+impl From<NotCanonical> for FaultOrError {
     fn from(cause: NotCanonical) -> Self {
         Self::Fault(match cause {
             NotCanonical::Malformed => Fault::broken("it is not well-formed XML, or has a DTD"),

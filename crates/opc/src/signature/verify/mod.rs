@@ -11,24 +11,24 @@ use amlx_text::quoted;
 use amlx_xml::is_w3cdtf;
 use coverage::Coverage;
 pub use coverage::{LeftOut, UnsignedRelationship};
-use document::{Budget, SignatureDocument, Vouched};
+use document::{Budget, SignatureDocument, VerifiedValue};
 pub use fault::Fault;
-use fault::Stop;
-pub use result::{Integrity, Seal, Signature, SignerTrust, Verification};
+use fault::FaultOrError;
+pub use result::{Integrity, Signature, SignatureDetails, SignerTrust, Verification};
 
 use super::canonical::{parse, text_of};
-use super::keys::{MOST_CERTIFICATES, Presented};
-use super::manifest::{self, Signed};
+use super::keys::{MOST_CERTIFICATES, PresentedCertificates};
+use super::manifest::{self, ManifestEntry};
 use super::{Certificate, Digester, Trust};
 use crate::findings::Findings;
 use crate::identifiers::{CERTIFICATE_RELATIONSHIP, CONTENT_TYPES_LABEL};
 use crate::xml_tree::Element;
 use crate::{Limit, Package, Part, Result, Severity, rules};
 
-/// No real certificate is nearly as large.
+/// The largest certificate part that is read. No real certificate is nearly as large.
 const LARGEST_CERTIFICATE: u64 = 1 << 20;
 
-/// What it takes for a package to pass.
+/// The conditions that a package has to meet to pass [`Package::verify`].
 #[derive(Debug, Clone)]
 pub struct VerifyOptions {
     trust: Option<Trust>,
@@ -37,23 +37,24 @@ pub struct VerifyOptions {
 }
 
 impl VerifyOptions {
-    /// There is a signature, and all are intact. That says nothing about who signed, or about what was added since.
+    /// Requires that there is a signature, and that all signatures are intact. That says nothing about who
+    /// signed, or about what was added since.
     pub fn integrity_only() -> Self {
         Self { trust: None, allows_unsigned_parts: false, digester: Digester::default() }
     }
 
-    /// Also, trusted signers cover every part and relationship.
+    /// Requires intact signatures, and also that trusted signers cover every part and relationship.
     pub fn trusting(trust: Trust) -> Self {
         Self { trust: Some(trust), ..Self::integrity_only() }
     }
 
-    /// Lets one trusted signer be enough, whatever its signature leaves out.
+    /// Sets whether one trusted signer is enough, whatever its signature leaves out.
     #[must_use]
     pub fn allow_unsigned_parts(self, allows_unsigned_parts: bool) -> Self {
         Self { allows_unsigned_parts, ..self }
     }
 
-    /// For watching the work, or for sharing digests.
+    /// Sets the digester, in order to watch the work or to share digests.
     #[must_use]
     pub fn digester(self, digester: Digester) -> Self {
         Self { digester, ..self }
@@ -61,37 +62,49 @@ impl VerifyOptions {
 }
 
 impl Package {
-    /// Verifies every signature. What is wrong with one is in the result; an error means that the work could not be done.
+    /// Verifies every signature. The faults of a signature are in the result, and are not errors.
+    ///
+    /// The [module's documentation](crate::signature) has an example.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the package cannot be read or is past a limit, or if the digester's watch function fails.
     pub fn verify(&self, options: &VerifyOptions) -> Result<Verification> {
         if !self.is_signed() {
             return Ok(Verification::new(Vec::new(), None, false));
         }
         self.enforce_limits()?;
-        let mut of_archive = self.tolerated.clone();
+        let mut archive_findings = self.tolerated.clone();
         if let Some(archive) = &self.archive {
-            archive.check_layout(&mut of_archive)?;
+            archive.check_layout(&mut archive_findings)?;
         }
         let verifier = Verifier {
             package: self,
             options,
-            ambiguities: ambiguities(self, &of_archive),
-            coverage: Coverage::new(self, &of_archive),
+            ambiguities: ambiguities(self, &archive_findings),
+            coverage: Coverage::new(self, &archive_findings),
         };
-        let (mut signatures, mut trusted, mut budget) =
-            (Vec::new(), Vec::new(), Budget::new(&self.limits));
+        let mut signatures = Vec::new();
+        let mut trusted_entries = Vec::new();
+        let mut budget = Budget::new(&self.limits);
         for (index, part) in self.signatures().into_iter().enumerate() {
             let (signature, manifest) = verifier.verify(part, index, &mut budget)?;
             if signature.is_trusted() && signature.integrity() == Integrity::Intact {
-                trusted.extend(manifest);
+                trusted_entries.extend(manifest);
             }
             signatures.push(signature);
         }
-        let untrusted = options.trust.as_ref().map(|_| verifier.coverage.left_out_by(&trusted));
-        Ok(Verification::new(signatures, untrusted, options.allows_unsigned_parts))
+        let left_out_by_trusted = if options.trust.is_some() {
+            Some(verifier.coverage.left_out_by(&trusted_entries))
+        } else {
+            None
+        };
+        Ok(Verification::new(signatures, left_out_by_trusted, options.allows_unsigned_parts))
     }
 }
 
-/// Where two readers may see different things, what we have verified need not be what the receiver gets.
+/// Returns a fault for each place where two readers may see different things. What we verify there need not be
+/// what the receiver gets.
 fn ambiguities(package: &Package, findings: &Findings) -> Vec<Fault> {
     let anywhere = [
         rules::DUPLICATE_ITEM,
@@ -112,9 +125,9 @@ fn ambiguities(package: &Package, findings: &Findings) -> Vec<Fault> {
         findings.finish().iter().map(|finding| finding.message().to_owned()).collect();
     for entry in package.archive.iter().flat_map(|archive| &archive.entries) {
         if entry.is_link || entry.has_two_names {
-            let oddity =
+            let cause =
                 if entry.is_link { "is marked as a symbolic link" } else { "has a second name" };
-            causes.push(format!("item {} {oddity}", quoted(entry.name())));
+            causes.push(format!("item {} {cause}", quoted(entry.name())));
         }
     }
     causes
@@ -123,67 +136,68 @@ fn ambiguities(package: &Package, findings: &Findings) -> Vec<Fault> {
         .collect()
 }
 
+/// Holds what the verification of all signatures of one package shares.
 struct Verifier<'a> {
     package: &'a Package,
     options: &'a VerifyOptions,
+    /// The faults of the package, which every signature gets.
     ambiguities: Vec<Fault>,
     coverage: Coverage<'a>,
 }
 
 impl Verifier<'_> {
-    /// Also gives its manifest.
+    /// Verifies the signature in `part`, and returns it with its manifest. `index` is its number, from 0.
     fn verify(
         &self,
         part: &Part,
         index: usize,
         budget: &mut Budget,
-    ) -> Result<(Signature, Vec<Signed>)> {
-        let mut signature =
-            Signature { part: part.name().clone(), faults: self.ambiguities.clone(), seal: None };
-        let manifest = match self.examine(part, index, budget, &mut signature) {
-            Ok(manifest) => manifest,
-            Err(stop) => {
-                signature.faults.push(stop.into_fault()?);
-                Vec::new()
+    ) -> Result<(Signature, Vec<ManifestEntry>)> {
+        let mut faults = self.ambiguities.clone();
+        let (manifest, details) = match self.examine(part, index, budget, &mut faults) {
+            Ok(examined) => examined,
+            Err(failure) => {
+                faults.push(failure.into_fault()?);
+                (Vec::new(), None)
             }
         };
-        Ok((signature, manifest))
+        Ok((Signature::new(part.name().clone(), faults, details), manifest))
     }
 
+    /// Adds the faults of one signature to `faults`. Returns its manifest, and its details if the value is valid.
     fn examine(
         &self,
         part: &Part,
         index: usize,
         budget: &mut Budget,
-        signature: &mut Signature,
-    ) -> Result<Vec<Signed>, Stop> {
+        faults: &mut Vec<Fault>,
+    ) -> Result<(Vec<ManifestEntry>, Option<SignatureDetails>), FaultOrError> {
         self.package.limits.enforce(Limit::Signatures, index as u64 + 1, || "it".to_owned())?;
         // Parts are compared even if the value fails or cannot be verified, so that a change is named.
-        let (manifest, sealed) = match self.read_canonical(part, budget, signature) {
-            Ok((object, vouched)) => {
-                let manifest = self.read_manifest(part, &object, signature)?;
-                let seal = vouched.map(|vouched| self.seal(vouched, &object, &manifest));
-                (manifest, seal)
+        let (manifest, details) = match self.read_canonical(part, budget, faults) {
+            Ok((object, verified)) => {
+                let manifest = self.read_manifest(part, &object, faults)?;
+                let details = verified.map(|verified| self.details(verified, &object, &manifest));
+                (manifest, details)
             }
-            Err(stop) => (self.read_streamed(part, stop.into_fault()?, signature)?, None),
+            Err(failure) => (self.read_streamed(part, failure.into_fault()?, faults)?, None),
         };
         for fault in references::verify(self.package, &manifest, &self.options.digester, budget)? {
-            // A limit that is spent is told once.
-            if fault.part().is_some() || signature.faults.iter().all(Fault::breaks) {
-                signature.faults.push(fault);
+            // A fault without a part is about the budget, and is not added if the signature is unverifiable already.
+            if fault.part().is_some() || faults.iter().all(Fault::breaks) {
+                faults.push(fault);
             }
         }
-        signature.seal = sealed;
-        Ok(manifest)
+        Ok((manifest, details))
     }
 
-    /// The package object, and who vouches for it if the value holds.
+    /// Returns the package object, and who has signed it if the signature value is valid.
     fn read_canonical(
         &self,
         part: &Part,
         budget: &mut Budget,
-        signature: &mut Signature,
-    ) -> Result<(Element, Option<Vouched>), Stop> {
+        faults: &mut Vec<Fault>,
+    ) -> Result<(Element, Option<VerifiedValue>), FaultOrError> {
         let text = text_of(part.content())??;
         budget.spend(text.len() as u64)?;
         let tree = parse(&text)?;
@@ -191,63 +205,60 @@ impl Verifier<'_> {
         let object = document.package_object(budget)?;
         let trusted = self.options.trust.as_ref().map_or(&[][..], |trust| &trust.certificates);
         match document.verify_value(|| self.certificate_parts(part), trusted, budget) {
-            Ok(vouched) => Ok((object, Some(vouched))),
-            Err(stop) => {
-                signature.faults.push(stop.into_fault()?);
+            Ok(verified) => Ok((object, Some(verified))),
+            Err(failure) => {
+                faults.push(failure.into_fault()?);
                 Ok((object, None))
             }
         }
     }
 
-    /// The manifest of a signature that has no canonical form for the reason `fault`. It can show a change,
-    /// but nobody vouches for it.
+    /// Returns the manifest of a signature that has no canonical form for the reason `fault`. This manifest is not
+    /// verified, but it can still show that a part has changed.
     fn read_streamed(
         &self,
         part: &Part,
         fault: Fault,
-        signature: &mut Signature,
-    ) -> Result<Vec<Signed>> {
+        faults: &mut Vec<Fault>,
+    ) -> Result<Vec<ManifestEntry>> {
         let is_broken = fault.breaks();
-        signature.faults.push(fault);
+        faults.push(fault);
         if is_broken {
             return Ok(Vec::new());
         }
-        let mut told = Findings::new(&self.package.limits);
-        Ok(self.package.read_signature(part, &mut told)?.unwrap_or_default())
+        let mut discarded = Findings::new(&self.package.limits);
+        Ok(self.package.read_signature(part, &mut discarded)?.unwrap_or_default())
     }
 
+    /// Returns the entries of the manifests in the package object.
     fn read_manifest(
         &self,
         part: &Part,
         object: &Element,
-        signature: &mut Signature,
-    ) -> Result<Vec<Signed>> {
-        // The check of the structure has told these.
-        let mut told = Findings::new(&self.package.limits);
-        let mut xml = self.package.xml_part(part, rules::SIGNATURE_STRUCTURE, &mut told)?;
-        let (mut manifest, mut stated) = (Vec::new(), 0);
+        faults: &mut Vec<Fault>,
+    ) -> Result<Vec<ManifestEntry>> {
+        // The check of the structure reports these findings.
+        let mut discarded = Findings::new(&self.package.limits);
+        let mut xml = self.package.xml_part(part, rules::SIGNATURE_STRUCTURE, &mut discarded)?;
+        let mut manifest = Vec::new();
+        let mut stated = 0;
         for element in object.all("Manifest") {
             manifest.extend(manifest::read(&mut xml, element));
             stated += element.all("Reference").count();
         }
         if stated == 0 {
-            signature.faults.push(Fault::unverifiable("its manifest names no part"));
+            faults.push(Fault::unverifiable("its manifest names no part"));
         } else if manifest.len() < stated {
-            signature
-                .faults
-                .push(Fault::unverifiable("its manifest names something that is no part"));
+            faults.push(Fault::unverifiable("its manifest names something that is no part"));
         }
         Ok(manifest)
     }
 
-    fn certificate_parts(&self, signature: &Part) -> Result<Vec<Certificate>, Stop> {
+    /// Returns the certificates in the certificate parts that a signature relates.
+    fn certificate_parts(&self, signature: &Part) -> Result<Vec<Certificate>, FaultOrError> {
         let mut certificates = Vec::new();
-        for part in self
-            .package
-            .related_from(&[signature], CERTIFICATE_RELATIONSHIP)
-            .into_iter()
-            .take(MOST_CERTIFICATES + 1)
-        {
+        let parts = self.package.related_from(&[signature], CERTIFICATE_RELATIONSHIP);
+        for part in parts.into_iter().take(MOST_CERTIFICATES + 1) {
             let bytes = if part.content().size() <= LARGEST_CERTIFICATE {
                 part.content().to_vec()?
             } else {
@@ -261,33 +272,40 @@ impl Verifier<'_> {
         Ok(certificates)
     }
 
-    fn seal(&self, vouched: Vouched, object: &Element, manifest: &[Signed]) -> Seal {
-        let Vouched { presented, method, key, weakest } = vouched;
-        let judged = self.options.trust.as_ref().map(|trust| trust.judge(&presented));
-        let trust = match &judged {
+    /// Collects the details of a signature whose value is valid, and checks whether its signer is trusted.
+    fn details(
+        &self,
+        verified: VerifiedValue,
+        object: &Element,
+        manifest: &[ManifestEntry],
+    ) -> SignatureDetails {
+        let VerifiedValue { presented, method, key, weakest } = verified;
+        let checked = self.options.trust.as_ref().map(|trust| trust.check_signer(&presented));
+        let trust = match &checked {
             None => SignerTrust::NotChecked,
-            Some(Ok(voucher)) => SignerTrust::Trusted(voucher.clone()),
+            Some(Ok(trusted)) => SignerTrust::Trusted(trusted.clone()),
             Some(Err(reason)) => SignerTrust::Untrusted(reason.to_string()),
         };
-        let Presented { signer, others, .. } = presented;
-        let items = manifest.iter().filter_map(|signed| self.package.signed_item(signed));
-        Seal {
-            weakest_hash: manifest.iter().filter_map(|signed| signed.hash).fold(weakest, Ord::min),
+        let PresentedCertificates { signer, others, .. } = presented;
+        let parts = manifest.iter().filter_map(|entry| self.package.signed_part(entry));
+        SignatureDetails {
+            weakest_hash: manifest.iter().filter_map(|entry| entry.hash).fold(weakest, Ord::min),
             time: claimed_time(object),
-            covered: items.map(|item| item.name().clone()).collect(),
+            covered: parts.map(|part| part.name().clone()).collect(),
             left_out: self.coverage.left_out_by(manifest),
             signer,
             others,
             method,
             key,
             trust,
-            distrust: judged.and_then(Result::err),
+            distrust: checked.and_then(Result::err),
         }
     }
 }
 
+/// Returns the time of signing that the package object states, if that is a valid time.
 fn claimed_time(object: &Element) -> Option<String> {
     let mut properties = object.child("SignatureProperties")?.all("SignatureProperty");
     let value = properties.find_map(|property| property.child("SignatureTime"))?.child("Value")?;
-    Some(value.text.clone()).filter(|time| is_w3cdtf(time))
+    if is_w3cdtf(&value.text) { Some(value.text.clone()) } else { None }
 }

@@ -1,4 +1,4 @@
-//! What verifying has shown.
+//! The results of verifying signatures.
 
 use std::collections::HashSet;
 
@@ -9,20 +9,20 @@ use crate::PartName;
 use crate::signature::keys::FEWEST_STRONG_BITS;
 use crate::signature::{Certificate, Hash, KeyKind, Method};
 
-/// Whether a signature holds for the package as it is.
+/// Whether a signature is valid for the package as it is now.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Integrity {
-    /// Its value fits its certificate, and all that it covers is as it was.
+    /// The signature value matches the certificate, and nothing that the signature covers has changed.
     Intact,
     /// Something has changed.
     Broken,
-    /// It cannot be told, and counts as failure.
+    /// The signature cannot be verified. This counts as a failure.
     Unverifiable,
 }
 
 impl Integrity {
-    /// The name in lower case.
+    /// Returns the name of the variant in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Intact => "intact",
@@ -38,31 +38,31 @@ impl Integrity {
 pub enum SignerTrust {
     /// No trusted certificates were given.
     NotChecked,
-    /// By this certificate, which is the signer's own or the end of a chain.
+    /// The signer is trusted through this certificate, which is the signer's own or the end of a chain.
     Trusted(Certificate),
-    /// For this reason.
+    /// The signer is not trusted, for this reason.
     Untrusted(String),
 }
 
-/// What the key of a signature vouches for. All of it has been verified against that key.
+/// Who has made a signature, how, and what it covers. All of this has been verified with the signer's key.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Seal {
+pub struct SignatureDetails {
     /// The certificate whose key has signed.
     pub signer: Certificate,
-    /// The further certificates that came with it.
+    /// The other certificates that came with the signature.
     pub others: Vec<Certificate>,
     /// When the signer claims to have signed.
     pub time: Option<String>,
-    /// How it was signed.
+    /// The signature method.
     pub method: Method,
-    /// With what.
+    /// The kind and size of the signer's key.
     pub key: KeyKind,
-    /// Among all its digests.
+    /// The weakest hash function among all digests of the signature.
     pub weakest_hash: Hash,
-    /// The parts and relationships parts that it names.
+    /// The parts and relationships parts that the signature names.
     pub covered: HashSet<PartName>,
-    /// What it leaves out.
+    /// The parts and relationships that the signature leaves out.
     pub left_out: LeftOut,
     /// Whether the signer is trusted.
     pub trust: SignerTrust,
@@ -70,47 +70,64 @@ pub struct Seal {
     pub distrust: Option<Advice>,
 }
 
-impl Seal {
-    /// What makes it weak, such as `SHA-1`; nothing if it is strong.
+impl SignatureDetails {
+    /// Returns what makes the signature weak, such as `SHA-1`. The list is empty if the signature is strong.
     pub fn weaknesses(&self) -> Vec<String> {
-        let mut all = Vec::new();
+        let mut weaknesses = Vec::new();
         if self.weakest_hash == Hash::Sha1 {
-            all.push(self.weakest_hash.to_string());
+            weaknesses.push(self.weakest_hash.to_string());
         }
         if let KeyKind::Rsa(bits @ ..FEWEST_STRONG_BITS) = self.key {
-            all.push(format!("a key of {bits} bits"));
+            weaknesses.push(format!("a key of {bits} bits"));
         }
-        all
+        weaknesses
     }
 }
 
-/// One signature.
+/// The result of verifying one signature.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Signature {
-    /// The part that holds it.
+    /// The part that holds the signature.
     pub part: PartName,
-    /// Why it is not intact.
+    /// The reasons why the signature is not intact.
     pub faults: Vec<Fault>,
-    /// `None` if its value does not hold, so that nothing in it can be believed.
-    pub seal: Option<Seal>,
+    /// The former form of [`details`](Self::details).
+    #[deprecated(note = "use `details()`")]
+    pub seal: Option<SignatureDetails>,
 }
 
 impl Signature {
-    /// Whether it holds.
+    #[allow(deprecated, reason = "the released field holds the value")]
+    pub(super) fn new(
+        part: PartName,
+        faults: Vec<Fault>,
+        details: Option<SignatureDetails>,
+    ) -> Self {
+        Self { part, faults, seal: details }
+    }
+
+    /// Returns who has signed, how, and what the signature covers. Returns `None` if the signature value is not
+    /// valid, since nothing in the signature can then be believed.
+    #[allow(deprecated, reason = "the released field holds the value")]
+    pub fn details(&self) -> Option<&SignatureDetails> {
+        self.seal.as_ref()
+    }
+
+    /// Returns whether the signature is intact, broken or unverifiable.
     pub fn integrity(&self) -> Integrity {
         if self.faults.iter().any(Fault::breaks) {
             Integrity::Broken
-        } else if self.faults.is_empty() && self.seal.is_some() {
+        } else if self.faults.is_empty() && self.details().is_some() {
             Integrity::Intact
         } else {
             Integrity::Unverifiable
         }
     }
 
-    /// Whether its signer is trusted. It may be broken all the same.
+    /// Whether the signer is trusted. The signature may still be broken.
     pub fn is_trusted(&self) -> bool {
-        self.seal.as_ref().is_some_and(|seal| matches!(seal.trust, SignerTrust::Trusted(_)))
+        self.details().is_some_and(|details| matches!(details.trust, SignerTrust::Trusted(_)))
     }
 }
 
@@ -118,37 +135,39 @@ impl Signature {
 #[derive(Debug, Clone)]
 pub struct Verification {
     signatures: Vec<Signature>,
-    untrusted: Option<LeftOut>,
+    left_out_by_trusted: Option<LeftOut>,
     allows_unsigned_parts: bool,
 }
 
 impl Verification {
     pub(super) fn new(
         signatures: Vec<Signature>,
-        untrusted: Option<LeftOut>,
+        left_out_by_trusted: Option<LeftOut>,
         allows_unsigned_parts: bool,
     ) -> Self {
-        Self { signatures, untrusted, allows_unsigned_parts }
+        Self { signatures, left_out_by_trusted, allows_unsigned_parts }
     }
 
-    /// In the order in which the origin relates them.
+    /// Returns the signatures, in the order in which the origin relates them.
     pub fn signatures(&self) -> &[Signature] {
         &self.signatures
     }
 
-    /// What no intact signature of a trusted signer covers; `None` if trust was not asked about or nothing is signed.
+    /// Returns what no intact signature of a trusted signer covers. Returns `None` if no trusted certificates
+    /// were given, or if the package is not signed.
     pub fn left_out_by_trusted(&self) -> Option<&LeftOut> {
-        self.untrusted.as_ref()
+        self.left_out_by_trusted.as_ref()
     }
 
-    /// Whether it meets the options.
+    /// Whether the package meets the conditions of the [options](super::VerifyOptions).
     pub fn passed(&self) -> bool {
         self.failure().is_none()
     }
 
-    /// Why it does not.
+    /// Returns the reason why the package does not pass, or `None` if it passes.
     pub fn failure(&self) -> Option<Advice> {
-        let any_is = |integrity| self.signatures.iter().any(|one| one.integrity() == integrity);
+        let any_is =
+            |integrity| self.signatures.iter().any(|signature| signature.integrity() == integrity);
         if self.signatures.is_empty() {
             return Some("it is not signed".into());
         }
@@ -158,16 +177,17 @@ impl Verification {
         if any_is(Integrity::Unverifiable) {
             return Some("a signature cannot be verified".into());
         }
-        let untrusted = self.untrusted.as_ref()?;
+        let left_out = self.left_out_by_trusted.as_ref()?;
         if !self.signatures.iter().any(Signature::is_trusted) {
             return Some("no signer is trusted".into());
         }
-        (!untrusted.is_empty() && !self.allows_unsigned_parts).then(|| {
-            advice![
-                "trusted signers do not cover all of it; ",
-                Setting::AllowUnsignedParts,
-                " accepts that"
-            ]
-        })
+        if left_out.is_empty() || self.allows_unsigned_parts {
+            return None;
+        }
+        Some(advice![
+            "trusted signers do not cover all of it; ",
+            Setting::AllowUnsignedParts,
+            " accepts that"
+        ])
     }
 }
