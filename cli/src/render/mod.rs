@@ -1,4 +1,4 @@
-//! Text for a terminal. Nothing here decides anything.
+//! Formats results as text for a terminal. These modules make no decisions about the results.
 
 pub mod differences;
 pub mod findings;

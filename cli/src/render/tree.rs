@@ -1,15 +1,16 @@
-//! Trees with branches.
+//! Prints trees with branch lines.
 
 use crate::console::{Console, Tone};
 
-/// Prints each line at its depth. Those of depth 0 have no branch.
+/// Prints each line at its depth. Lines of depth 0 have no branch.
 pub fn print_outline(out: &mut Console, lines: Vec<(usize, String)>) {
-    // Going backwards tells whether a sibling is still to come.
+    // A backward pass finds the lines that have no later sibling.
     let mut is_last = vec![false; lines.len()];
-    let mut has_sibling: Vec<bool> = Vec::new();
+    let mut has_later_sibling: Vec<bool> = Vec::new();
     for (index, &(depth, _)) in lines.iter().enumerate().rev() {
-        has_sibling.resize(depth + 1, false);
-        is_last[index] = !std::mem::replace(&mut has_sibling[depth], true);
+        has_later_sibling.resize(depth + 1, false);
+        is_last[index] = !has_later_sibling[depth];
+        has_later_sibling[depth] = true;
     }
 
     let mut indents: Vec<&str> = Vec::new();
@@ -25,11 +26,12 @@ pub fn print_outline(out: &mut Console, lines: Vec<(usize, String)>) {
     }
 }
 
-/// Prints each path, which starts with a slash, in its folders and with its remark.
+/// Prints paths as a tree of folders. Each entry is a path that starts with a slash, and a remark.
 pub fn print(out: &mut Console, entries: impl Iterator<Item = (String, String)>) {
     let mut entries: Vec<(String, String)> = entries.collect();
-    entries.sort_by(|a, b| a.0.split('/').cmp(b.0.split('/')));
-    let (mut lines, mut previous) = (Vec::new(), "");
+    entries.sort_by(|(left, _), (right, _)| left.split('/').cmp(right.split('/')));
+    let mut lines = Vec::new();
+    let mut previous = "";
     for (path, remark) in &entries {
         let mut end = 0;
         for (depth, name) in path.split('/').enumerate().skip(1) {
@@ -37,6 +39,7 @@ pub fn print(out: &mut Console, entries: impl Iterator<Item = (String, String)>)
             if end == path.len() {
                 lines.push((depth, format!("{name}  ({remark})")));
             } else if !previous.starts_with(&path[..=end]) {
+                // The previous path was not in this folder, so the folder has no line yet.
                 lines.push((depth, format!("{name}/")));
             }
         }
