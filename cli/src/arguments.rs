@@ -1,6 +1,6 @@
-//! Options that several commands share, and the parsers of their values.
+//! Flags that several commands share, and the parsers of their values.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use amlx::{
     CodePage, Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict, WriteOptions,
@@ -8,6 +8,7 @@ use amlx::{
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
+/// The flags that every command takes.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "General options")]
 pub struct Global {
@@ -72,6 +73,7 @@ struct LimitFlags {
 }
 
 impl Global {
+    /// Returns the default limits, changed by the limit flags that were given.
     pub fn limits(&self) -> Limits {
         let flags = &self.limits;
         let given = [
@@ -90,13 +92,17 @@ impl Global {
             (Limit::Signatures, flags.max_signatures),
             (Limit::Nesting, flags.max_nesting),
         ];
-        given.into_iter().fold(Limits::default(), |limits, (limit, value)| {
-            value.map_or(limits, |value| limits.with(limit, value))
-        })
+        let mut limits = Limits::default();
+        for (limit, value) in given {
+            if let Some(value) = value {
+                limits = limits.with(limit, value);
+            }
+        }
+        limits
     }
 }
 
-/// Where loose files are looked for.
+/// The flags that say where to look for loose files.
 #[derive(Debug, Args)]
 pub struct Sources {
     /// The folder that stands for the package root; nothing outside it is read [default: the input's folder]
@@ -107,13 +113,18 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// A document from a stream has no folder of its own, so it finds its files in the current one.
+    /// Adds the base and the maps to `options`. A document from a stream has no folder of its own,
+    /// so its base is the current folder.
     pub fn apply(&self, options: ReadOptions, has_stream: bool) -> ReadOptions {
-        let base = self.base.clone().or_else(|| has_stream.then(|| PathBuf::from(".")));
-        self.maps.apply(base.into_iter().fold(options, ReadOptions::base))
+        let base = match &self.base {
+            None if has_stream => Some(Path::new(".")),
+            base => base.as_deref(),
+        };
+        self.maps.apply(options.maybe_base(base))
     }
 }
 
+/// The flag `--map`, which `repair` takes without `--base`.
 #[derive(Debug, Args)]
 pub struct Maps {
     /// Find references that start with PREFIX, such as C:\Libs or https://host/libs, in DIR
@@ -123,11 +134,11 @@ pub struct Maps {
 
 impl Maps {
     pub fn apply(&self, options: ReadOptions) -> ReadOptions {
-        self.map.iter().fold(options, |options, (prefix, folder)| options.map(prefix, folder))
+        options.maps(self.map.iter().cloned())
     }
 }
 
-/// For every command that writes a container.
+/// The flags of every command that writes a container.
 #[derive(Debug, Args)]
 pub struct Writing {
     /// Say what would be done, and write nothing
@@ -154,13 +165,14 @@ impl Writing {
     }
 }
 
+/// The values of `--format` for a command that has only these two.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum TextOrJson {
     Text,
     Json,
 }
 
-/// A parser that takes one of `values` by its name, and lists the names in help and completions.
+/// Returns a parser that accepts one of `values` by its name. Help and completions list the names.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
     values: &'static [T],
     name: fn(T) -> &'static str,
@@ -183,36 +195,46 @@ pub fn reference_style() -> impl TypedValueParser<Value = ReferenceStyle> {
     one_of(ReferenceStyle::ALL, ReferenceStyle::name)
 }
 
+/// The largest edit distance at which an unknown name is taken for a typing error.
+const MAX_TYPING_ERRORS: usize = 4;
+
+/// Finds a rule by its name. The error suggests a rule with a similar name.
 pub fn parse_rule(name: &str) -> Result<Rule, String> {
-    amlx::rules::find(name).ok_or_else(|| {
-        let nearest = amlx::rules::all().min_by_key(|rule| strsim::osa_distance(rule.name(), name));
-        let hint = nearest
-            .filter(|rule| strsim::osa_distance(rule.name(), name) <= 4)
-            .map(|rule| format!("did you mean `{rule}`? "));
-        format!("there is no such rule; {}`amlx explain` lists them", hint.unwrap_or_default())
-    })
+    if let Some(rule) = amlx::rules::find(name) {
+        return Ok(rule);
+    }
+    let distance = |rule: &Rule| strsim::osa_distance(rule.name(), name);
+    let hint = match amlx::rules::all().min_by_key(distance) {
+        Some(rule) if distance(&rule) <= MAX_TYPING_ERRORS => format!("did you mean `{rule}`? "),
+        _ => String::new(),
+    };
+    Err(format!("there is no such rule; {hint}`amlx explain` lists them"))
 }
 
-/// A URL may hold `=`, so the last one counts.
+/// Splits `PREFIX=DIR` at the last `=`, because a URL may contain `=` too.
 fn parse_map(text: &str) -> Result<(String, String), &'static str> {
-    let (prefix, folder) = text
-        .rsplit_once('=')
-        .filter(|(prefix, folder)| !prefix.is_empty() && !folder.is_empty())
-        .ok_or("write it as PREFIX=DIR")?;
-    Ok((prefix.to_owned(), folder.to_owned()))
+    match text.rsplit_once('=') {
+        Some((prefix, folder)) if !prefix.is_empty() && !folder.is_empty() => {
+            Ok((prefix.to_owned(), folder.to_owned()))
+        }
+        _ => Err("write it as PREFIX=DIR"),
+    }
 }
 
+/// Parses a size such as `512`, `64M` or `2GiB`. Units are powers of 1024.
 fn parse_size(text: &str) -> Result<u64, &'static str> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    const INVALID: &str = "write a number of bytes, perhaps followed by K, M, G or T";
+    let unit_start = text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len());
+    let (digits, unit) = text.split_at(unit_start);
+    let number: u64 = digits.parse().map_err(|_| INVALID)?;
     let unit = unit.trim().to_ascii_uppercase();
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|&prefix| prefix == unit.trim_end_matches("IB").trim_end_matches('B'));
-    let size = digits
-        .parse::<u64>()
-        .ok()
-        .zip(power)
-        .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
-    size.ok_or("write a number of bytes, perhaps followed by K, M, G or T")
+    let bytes_per_unit: u64 = match unit.trim_end_matches("IB").trim_end_matches('B') {
+        "" => 1,
+        "K" => 1 << 10,
+        "M" => 1 << 20,
+        "G" => 1 << 30,
+        "T" => 1 << 40,
+        _ => return Err(INVALID),
+    };
+    number.checked_mul(bytes_per_unit).ok_or(INVALID)
 }

@@ -1,4 +1,5 @@
-//! Standard output and standard error: colour on a terminal only, and no fuss about a closed pipe.
+//! Writes to standard output and standard error. Only a terminal gets colour, and a closed pipe is
+//! not an error.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, LineWriter, Write};
@@ -7,8 +8,10 @@ use amlx::{Severity, Verdict};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
-const WIDTH_OF_A_FILE: usize = 120;
+/// The width in columns of output that does not go to a terminal.
+const DEFAULT_WIDTH: usize = 120;
 
+/// What a piece of text means. The tone decides its colour.
 #[derive(Debug, Clone, Copy)]
 pub enum Tone {
     Error,
@@ -40,51 +43,53 @@ impl From<Verdict> for Tone {
     }
 }
 
-/// Writing never fails. The first failure is kept for [`finish`](Self::finish), and the rest is dropped.
+/// An output stream whose write methods never fail. It keeps the first failure for
+/// [`finish`](Self::finish), and discards all output after that failure.
 pub struct Console {
     stream: Box<dyn Write + Send>,
     failure: Option<io::Error>,
     has_colour: bool,
     pub is_terminal: bool,
-    /// In columns.
+    /// The width in columns.
     pub width: usize,
 }
 
 impl Console {
     pub fn stdout() -> Self {
-        let (is_terminal, choice) = (io::stdout().is_terminal(), AutoStream::choice(&io::stdout()));
-        match is_terminal && choice != ColorChoice::Never {
-            true => Self::new(BufWriter::new(AutoStream::always(io::stdout())), true, true),
-            false => {
-                Self::new(BufWriter::with_capacity(64 << 10, io::stdout()), is_terminal, false)
-            }
+        let is_terminal = io::stdout().is_terminal();
+        let has_colour = is_terminal && AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+        if has_colour {
+            Self::new(BufWriter::new(AutoStream::always(io::stdout())), is_terminal, has_colour)
+        } else {
+            Self::new(BufWriter::with_capacity(64 << 10, io::stdout()), is_terminal, has_colour)
         }
     }
 
     pub fn stderr() -> Self {
-        let (is_terminal, choice) = (io::stderr().is_terminal(), AutoStream::choice(&io::stderr()));
-        Self::new(
-            LineWriter::new(AutoStream::always(io::stderr())),
-            is_terminal,
-            is_terminal && choice != ColorChoice::Never,
-        )
+        let is_terminal = io::stderr().is_terminal();
+        let has_colour = is_terminal && AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+        Self::new(LineWriter::new(AutoStream::always(io::stderr())), is_terminal, has_colour)
     }
 
-    /// For a result that goes to a file.
+    /// Returns a console that writes to `buffer`, for a result that goes to a file.
     pub fn capturing(buffer: amlx::Buffer) -> Self {
         Self::new(buffer, false, false)
     }
 
     fn new(stream: impl Write + Send + 'static, is_terminal: bool, has_colour: bool) -> Self {
-        let width = terminal_size::terminal_size()
-            .filter(|_| is_terminal)
-            .map_or(WIDTH_OF_A_FILE, |(width, _)| width.0.into());
+        let width = match terminal_size::terminal_size() {
+            Some((width, _)) if is_terminal => width.0.into(),
+            _ => DEFAULT_WIDTH,
+        };
         Self { stream: Box::new(stream), failure: None, has_colour, is_terminal, width }
     }
 
+    /// Returns `text` in the colour of `tone`, or unchanged if this console has no colour.
     pub fn paint(&self, tone: impl Into<Tone>, text: impl Display) -> String {
+        if !self.has_colour {
+            return text.to_string();
+        }
         let style = match tone.into() {
-            _ if !self.has_colour => Style::new(),
             Tone::Error => AnsiColor::Red.on_default().bold(),
             Tone::Warning => AnsiColor::Yellow.on_default().bold(),
             Tone::Note => AnsiColor::Cyan.on_default().bold(),
@@ -107,11 +112,13 @@ impl Console {
         self.attempt(|stream| stream.write_all(bytes));
     }
 
-    /// Copies a stream, and stops early once nobody listens.
+    /// Copies `source` to the console. Stops early after a failed write, such as to a closed pipe.
     pub fn copy(&mut self, mut source: impl io::BufRead) -> io::Result<()> {
-        while self.failure.is_none()
-            && let chunk @ [_, ..] = source.fill_buf()?
-        {
+        while self.failure.is_none() {
+            let chunk = source.fill_buf()?;
+            if chunk.is_empty() {
+                break;
+            }
             let length = chunk.len();
             self.bytes(chunk);
             source.consume(length);
@@ -123,12 +130,17 @@ impl Console {
         self.attempt(|stream| stream.flush());
     }
 
-    /// Flushes. A reader that has gone away, as `head` does, is no failure.
+    /// Flushes, and returns the first failure. A pipe that its reader has closed, as `head` does,
+    /// is not a failure.
     pub fn finish(&mut self) -> io::Result<()> {
         self.flush();
-        unless_closed(self.failure.take().map_or(Ok(()), Err))
+        match self.failure.take() {
+            Some(failure) => ignore_closed_pipe(Err(failure)),
+            None => Ok(()),
+        }
     }
 
+    /// Removes the progress bar, and runs `action` unless an earlier write has failed.
     fn attempt(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         crate::progress::end();
         if self.failure.is_none() {
@@ -137,8 +149,8 @@ impl Console {
     }
 }
 
-/// Passes over a closed pipe, and says of any other failure where it happened.
-pub fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+/// Turns a closed pipe into success. Any other error gets a message that names standard output.
+pub fn ignore_closed_pipe(written: io::Result<()>) -> io::Result<()> {
     match written {
         Err(failure) if failure.kind() != io::ErrorKind::BrokenPipe => Err(io::Error::new(
             failure.kind(),

@@ -1,4 +1,5 @@
-//! Inputs on the command line: paths, wildcards, pipes, and `-` for standard input.
+//! Opens the inputs that the command line names: paths, wildcards, pipes, and `-` for standard
+//! input.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -12,9 +13,9 @@ use amlx::{Error, Limits, Result};
 use crate::wildcards::expand;
 
 /// How long to wait for a program to open the other end of a named pipe.
-const PIPE_PATIENCE: Duration = Duration::from_secs(3);
+const PIPE_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// Something to read, and what to call it.
+/// Something to read, with the label that messages use for it.
 pub struct Input {
     pub source: amlx::Input,
     pub label: String,
@@ -37,7 +38,7 @@ impl Input {
         Ok(Self { source, label: path.display().to_string() })
     }
 
-    /// For a command that takes one path: a wildcard must match just one.
+    /// Opens the input of a command that takes one path. A wildcard must match only one path.
     pub fn single(path: &Path, limits: &Limits) -> Result<Self> {
         match expand(&[path.to_owned()]).as_slice() {
             [only] => Self::new(only, limits),
@@ -49,11 +50,12 @@ impl Input {
         }
     }
 
+    /// Expands the wildcards in `paths`, and opens each input.
     pub fn all(paths: &[PathBuf], limits: &Limits) -> Result<Vec<Self>> {
         expand(paths).iter().map(|path| Self::new(path, limits)).collect()
     }
 
-    /// What a page calls it.
+    /// Returns the name of the input in an HTML report.
     pub fn title(&self) -> String {
         if self.is_stream() { "standard input".to_owned() } else { self.source.title() }
     }
@@ -63,7 +65,8 @@ impl Input {
     }
 }
 
-/// PowerShell completes a folder as `'My Plant\'`, and a program on Windows gets that as `My Plant"`.
+/// Restores the final backslash of a folder. PowerShell completes a folder as `'My Plant\'`, and a
+/// program on Windows receives that as `My Plant"`.
 pub fn restore_backslash(argument: &mut OsString) {
     let Some(text) = argument.to_str().and_then(|text| text.strip_suffix('"')) else { return };
     let value = text.rsplit_once('=').map_or(text, |(_, value)| value);
@@ -83,12 +86,15 @@ fn is_pipe(path: &Path) -> bool {
     path.to_string_lossy().starts_with(r"\\.\pipe\")
 }
 
-/// Opening waits for a writer, and a pipe that merely lies in a folder never gets one.
+/// Opens a named pipe, with a timeout. Opening waits for a writer, and a pipe that only happens to
+/// be in a folder never gets a writer.
 fn open_pipe(path: &Path) -> Result<File> {
     let (sender, receiver) = mpsc::channel();
-    let owned = path.to_owned();
-    std::thread::spawn(move || sender.send(File::open(owned)));
-    let unused = || io::Error::other("it is not a regular file, and nothing writes to it");
-    let opened = receiver.recv_timeout(PIPE_PATIENCE).unwrap_or_else(|_| Err(unused()));
+    let owned_path = path.to_owned();
+    std::thread::spawn(move || sender.send(File::open(owned_path)));
+    let opened = match receiver.recv_timeout(PIPE_TIMEOUT) {
+        Ok(opened) => opened,
+        Err(_) => Err(io::Error::other("it is not a regular file, and nothing writes to it")),
+    };
     Ok(opened.map_err(amlx::opc::Error::reading(path))?)
 }

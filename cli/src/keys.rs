@@ -1,5 +1,5 @@
-//! The key to sign with, and where its password comes from. An argument is no such place, since
-//! other users and the shell's history see it.
+//! Reads the signing key and its password. No flag takes the password itself, because other users
+//! and the history of the shell could see it.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -10,6 +10,7 @@ use clap::Args;
 
 const PASSWORD_VARIABLE: &str = "AMLX_KEY_PASSWORD";
 
+/// The flags that name the signing key.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Signing")]
 pub struct Keys {
@@ -25,38 +26,40 @@ pub struct Keys {
 }
 
 impl Keys {
-    /// No output ever replaces a file that the run reads.
+    /// Fails if `output` is the key, a certificate or the password file. No output may replace an input.
     pub fn require_other_than(&self, output: Option<&Path>) -> Result<()> {
-        let mut files = self.key.iter().chain(&self.cert).chain(&self.password_file);
-        match files.find(|file| {
-            output.is_some_and(|output| same_file::is_same_file(file, output).unwrap_or(false))
-        }) {
-            Some(file) => {
-                Err(Error::Usage(format!("{} is both an input and the output", file.display())))
+        let Some(output) = output else { return Ok(()) };
+        for file in self.key.iter().chain(&self.cert).chain(&self.password_file) {
+            if same_file::is_same_file(file, output).unwrap_or(false) {
+                let file = file.display();
+                return Err(Error::Usage(format!("{file} is both an input and the output")));
             }
-            None => Ok(()),
         }
+        Ok(())
     }
 
+    /// Reads the key and its certificates, and asks for the password if necessary. Returns `None`
+    /// without `--key`.
     pub fn signer(&self) -> Result<Option<Signer>> {
         let Some(path) = &self.key else { return Ok(None) };
         let key = read(path)?;
         let mut certificates = Vec::new();
         for path in &self.cert {
-            certificates.extend(Certificate::read_all(&read(path)?).map_err(about(path))?);
+            certificates.extend(Certificate::read_all(&read(path)?).map_err(cannot_use(path))?);
         }
         let password_file = self.password_file.as_deref().map(read).transpose()?;
-        let password = password_file
-            .as_deref()
-            .map(first_line)
-            .or_else(|| std::env::var(PASSWORD_VARIABLE).ok());
+        let password = match &password_file {
+            Some(content) => Some(first_line(content)),
+            None => std::env::var(PASSWORD_VARIABLE).ok(),
+        };
         let signer = match Signer::read(&key, password.as_deref(), certificates.clone()) {
             Err(opc::Error::PasswordNeeded) => {
                 Signer::read(&key, Some(&prompt(path)?), certificates)
             }
-            read => read,
+            result => result,
         };
-        Ok(Some(signer.map_err(about(path))?.keeping_secret(&password_file.unwrap_or_default())))
+        let signer = signer.map_err(cannot_use(path))?;
+        Ok(Some(signer.keeping_secret(&password_file.unwrap_or_default())))
     }
 }
 
@@ -64,15 +67,19 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(Signer::read_file(path)?)
 }
 
-fn about(path: &Path) -> impl FnOnce(opc::Error) -> Error {
+/// Returns a function that adds the name of the file to an error.
+fn cannot_use(path: &Path) -> impl FnOnce(opc::Error) -> Error {
     move |error| Error::Usage(format!("cannot use {}: {error}", path.display()))
 }
 
-/// PowerShell writes UTF-16, and Notepad may write a byte order mark.
+/// Returns the first line of a text file. PowerShell writes UTF-16, and Notepad may write a byte
+/// order mark.
 fn first_line(file: &[u8]) -> String {
-    encoding_rs::UTF_8.decode(file).0.lines().next().unwrap_or_default().to_owned()
+    let (text, _, _) = encoding_rs::UTF_8.decode(file);
+    text.lines().next().unwrap_or_default().to_owned()
 }
 
+/// Asks for the password on the terminal.
 fn prompt(key: &Path) -> Result<String> {
     if !std::io::stderr().is_terminal() {
         let key = key.display();

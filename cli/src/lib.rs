@@ -1,6 +1,6 @@
 //! The `amlx` command: arguments, progress and rendering. All knowledge of formats is in the library.
 //!
-//! It is a library only so that the Python wheel can hold the command too.
+//! This crate is a library only so that the Python wheel can contain the command too.
 
 mod arguments;
 mod commands;
@@ -18,10 +18,10 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use clap::Parser;
-use commands::Cli;
+use commands::{Cli, Command};
 use session::{Session, Status};
 
-/// Runs the command, and gives its exit status. The first argument is the program's name.
+/// Runs the command, and returns its exit status. The first argument is the name of the program.
 pub fn run(mut arguments: Vec<OsString>) -> u8 {
     if cfg!(windows)
         && let Some(last) = arguments.last_mut()
@@ -41,10 +41,7 @@ pub fn run(mut arguments: Vec<OsString>) -> u8 {
         if let Some((typed, name)) = commands::alias_used(&arguments) {
             session.note(&format!("`{typed}` runs `amlx {name}`"));
         }
-        let status = command
-            .run(&mut session)
-            .and_then(|status| Ok(session.out.finish().map(|()| status)?));
-        status.unwrap_or_else(|error| session.fail(&error))
+        run_command(command, &mut session).unwrap_or_else(|error| session.fail(&error))
     };
     let status = match jobs {
         Some(jobs) => amlx::with_jobs(jobs.into(), run).unwrap_or_else(|error| {
@@ -54,4 +51,11 @@ pub fn run(mut arguments: Vec<OsString>) -> u8 {
         None => run(),
     };
     status as u8
+}
+
+/// Runs the command and flushes its output, so that a failed write is an error too.
+fn run_command(command: Command, session: &mut Session) -> amlx::Result<Status> {
+    let status = command.run(session)?;
+    session.out.finish()?;
+    Ok(status)
 }

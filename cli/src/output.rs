@@ -1,4 +1,5 @@
-//! Outputs on the command line: a file, a pipe or device, or `-` for standard output.
+//! Writes to the output that the command line names: a file, a pipe, a device, or `-` for standard
+//! output.
 
 use std::fs::File;
 use std::io::{self, BufRead, Write};
@@ -9,34 +10,35 @@ use amlx::opc::for_each_chunk;
 use amlx::{Error, OutputFile, ReadOptions, Result};
 use amlx_fs::AtomicFile;
 
-use crate::console::unless_closed;
+use crate::console::ignore_closed_pipe;
 use crate::interrupt;
 use crate::session::Session;
 
+/// Where a command writes its container or its result.
 #[derive(Debug, Clone)]
 pub enum Output {
     File(PathBuf),
-    /// A pipe or a device, which is written to as it is.
+    /// A pipe or a device. It is written directly, without a temporary file.
     Stream(PathBuf),
     Standard,
 }
 
 impl Output {
+    /// Finds out what `path` names. If that is standard output, `session` prints results to
+    /// standard error from now on.
     pub fn new(path: &Path, session: &mut Session) -> Self {
         if ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name) {
-            session.is_output_taken = true;
+            session.is_stdout_taken = true;
             return Self::Standard;
         }
-        // Windows turns a name such as `NUL` into that of a device, and has no metadata for it.
-        let is_device =
-            |full: PathBuf| cfg!(windows) && full.to_string_lossy().starts_with(r"\\.\");
-        match path.metadata() {
-            _ if std::path::absolute(path).is_ok_and(is_device) => Self::Stream(path.to_owned()),
-            Ok(found) if !found.is_file() && !found.is_dir() => Self::Stream(path.to_owned()),
-            _ => Self::File(path.to_owned()),
+        if is_pipe_or_device(path) {
+            Self::Stream(path.to_owned())
+        } else {
+            Self::File(path.to_owned())
         }
     }
 
+    /// Returns the name of the output in messages.
     pub fn label(&self) -> String {
         match self {
             Self::File(path) | Self::Stream(path) => path.display().to_string(),
@@ -44,12 +46,12 @@ impl Output {
         }
     }
 
-    /// As it was given, for scripts.
+    /// Returns the output as the user gave it, for JSON.
     pub fn name(&self) -> String {
         if let Self::Standard = self { "-".to_owned() } else { self.label() }
     }
 
-    /// For a container.
+    /// Opens the output for a container.
     pub fn open(&self, session: &Session) -> Result<amlx::Output> {
         Ok(match self {
             Self::File(path) => {
@@ -65,60 +67,80 @@ impl Output {
         })
     }
 
-    /// Runs `work`, which writes here, so that an interruption leaves nothing behind.
+    /// Runs `work`, which writes to this output, so that an interruption leaves no temporary file.
     pub fn staging<T>(&self, work: impl FnOnce() -> T) -> T {
         if let Self::File(_) = self { interrupt::deferred(work) } else { work() }
     }
 
-    /// Keeps the file that the shell has made of standard output from being read.
+    /// Makes sure that the file to which the shell redirects standard output is not read as an
+    /// input.
     pub fn guard_redirection(&self, options: ReadOptions) -> ReadOptions {
-        match (self, OutputFile::standard_output()) {
-            (Self::Standard, Some(file)) => options.output_file(file),
+        match self {
+            Self::Standard => options.output_files(OutputFile::standard_output()),
             _ => options,
         }
     }
 
-    /// For a page or a result: fails early if it cannot be written, and gives the file that it would
-    /// replace. `is_ours` tells an earlier output by its text.
-    pub fn replaced(
+    /// Returns the file that an HTML report or another result would replace, and fails early if the
+    /// output cannot be written. `is_earlier_output` recognizes an earlier output by its text.
+    pub fn file_to_replace(
         &self,
-        replaces: bool,
-        is_ours: fn(&str) -> bool,
+        overwrite: bool,
+        is_earlier_output: fn(&str) -> bool,
     ) -> Result<Option<OutputFile>> {
-        let Self::File(path) = self else {
-            return Ok(OutputFile::standard_output().filter(|_| matches!(self, Self::Standard)));
+        let path = match self {
+            Self::File(path) => path,
+            Self::Stream(_) => return Ok(None),
+            Self::Standard => return Ok(OutputFile::standard_output()),
         };
-        AtomicFile::check_destination(path, replaces)?;
+        AtomicFile::check_destination(path, overwrite)?;
         refuse_standard_input(path)?;
         Ok(OutputFile::at(path, |path| {
-            std::fs::read_to_string(path).is_ok_and(|text| is_ours(&text))
+            std::fs::read_to_string(path).is_ok_and(|text| is_earlier_output(&text))
         }))
     }
 
-    /// Writes a page, a result or a part. A file appears whole or not at all.
+    /// Writes an HTML report, another result or a part. A file appears complete or not at all.
     pub fn write(
         &self,
         mut bytes: impl BufRead,
-        replaces: bool,
+        overwrite: bool,
         session: &mut Session,
     ) -> Result<()> {
         match self {
             Self::Standard => session.out.copy(bytes)?,
             Self::Stream(path) => _ = io::copy(&mut bytes, &mut open_stream(path)?)?,
-            Self::File(path) => interrupt::deferred(|| {
-                let (mut file, cancel) =
-                    (AtomicFile::create(path, replaces)?, interrupt::cancel_flag());
-                for_each_chunk(&mut bytes, |chunk| match cancel.load(Relaxed) {
-                    true => Err(amlx::opc::Error::Cancelled),
-                    false => Ok(file.write_all(chunk)?),
-                })?;
-                Result::<()>::Ok(file.commit()?)
-            })?,
+            Self::File(path) => interrupt::deferred(|| write_file(path, bytes, overwrite))?,
         }
         Ok(())
     }
 }
 
+fn is_pipe_or_device(path: &Path) -> bool {
+    // Windows turns a name such as `NUL` into the name of a device, which has no metadata.
+    if cfg!(windows)
+        && let Ok(absolute) = std::path::absolute(path)
+        && absolute.to_string_lossy().starts_with(r"\\.\")
+    {
+        return true;
+    }
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+/// Writes a file atomically, and stops if a signal arrives.
+fn write_file(path: &Path, mut bytes: impl BufRead, overwrite: bool) -> Result<()> {
+    let mut file = AtomicFile::create(path, overwrite)?;
+    let is_cancelled = interrupt::cancel_flag();
+    for_each_chunk(&mut bytes, |chunk| {
+        if is_cancelled.load(Relaxed) {
+            return Err(amlx::opc::Error::Cancelled);
+        }
+        Ok(file.write_all(chunk)?)
+    })?;
+    Ok(file.commit()?)
+}
+
+/// Fails if `path` is the file from which the shell redirects standard input.
 fn refuse_standard_input(path: &Path) -> Result<()> {
     match OutputFile::at(path, |_| false) {
         Some(file) => file.require_other_than_standard_input(),
@@ -130,15 +152,16 @@ fn open_stream(path: &Path) -> Result<File> {
     Ok(File::options().write(true).open(path).map_err(amlx::opc::Error::writing(path))?)
 }
 
-/// A reader that has gone away, as `head` does, is no failure.
+/// Standard output for a container. A pipe that its reader has closed, as `head` does, is not a
+/// failure.
 struct StandardOutput;
 
 impl Write for StandardOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        unless_closed(io::stdout().write_all(bytes)).map(|()| bytes.len())
+        ignore_closed_pipe(io::stdout().write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        unless_closed(io::stdout().flush())
+        ignore_closed_pipe(io::stdout().flush())
     }
 }

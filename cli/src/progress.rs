@@ -1,28 +1,28 @@
-//! The progress bar.
+//! Draws the progress bar on standard error.
 
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-/// Quick work shows no bar at all.
-const PATIENCE: Duration = Duration::from_millis(400);
+/// The time before the bar appears, so that quick work shows no bar.
+const DELAY: Duration = Duration::from_millis(400);
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
-/// What to call with the bytes done and the bytes known.
+/// Returns the callback that updates the bar. It takes the bytes done and the total known so far.
 pub fn start() -> impl Fn(u64, u64) + Send + Sync + 'static {
     let started = Instant::now();
-    move |done, known| {
-        if started.elapsed() > PATIENCE {
+    move |done, total| {
+        if started.elapsed() > DELAY {
             let bar = BAR.get_or_init(new_bar);
-            bar.set_length(known);
+            bar.set_length(total);
             bar.set_position(done);
         }
     }
 }
 
-/// Takes the bar off the screen, before anything else is printed.
+/// Removes the bar from the screen. This must happen before anything else is printed.
 pub fn end() {
     if let Some(bar) = BAR.get() {
         bar.finish_and_clear();

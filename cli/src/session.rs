@@ -1,4 +1,4 @@
-//! What every command works with: the two output streams, the progress bar and the exit status.
+//! Holds what every command works with: the two output streams, the limits and the exit status.
 
 use std::io::IsTerminal;
 
@@ -27,20 +27,21 @@ impl Status {
     }
 }
 
+/// The state of one run of the program.
 pub struct Session {
-    /// For results.
+    /// Standard output, for results.
     pub out: Console,
-    /// For messages.
+    /// Standard error, for messages.
     pub err: Console,
     pub quiet: bool,
     pub limits: Limits,
     code_page: Option<CodePage>,
     /// Whether standard output carries the file that is written.
-    pub is_output_taken: bool,
-    /// Whether a command that writes is to tell in JSON how it ended, also if it fails.
-    pub tells_json: bool,
+    pub is_stdout_taken: bool,
+    /// Whether a command that writes reports its outcome as JSON, also if it fails.
+    pub prints_json: bool,
     /// Whether findings are about loose files that are being packed.
-    pub packs: bool,
+    pub is_packing: bool,
 }
 
 impl Session {
@@ -51,28 +52,30 @@ impl Session {
             quiet: global.quiet,
             limits: global.limits(),
             code_page: global.name_encoding,
-            is_output_taken: false,
-            tells_json: false,
-            packs: false,
+            is_stdout_taken: false,
+            prints_json: false,
+            is_packing: false,
         }
     }
 
-    /// The limits, and a progress bar if someone is watching.
+    /// Returns the options that the general flags give, with a progress bar on a terminal.
     pub fn read_options(&self) -> ReadOptions {
-        let options =
-            ReadOptions::default().limits(self.limits).cancel_on(interrupt::cancel_flag());
-        let options = self.code_page.into_iter().fold(options, ReadOptions::name_encoding);
+        let options = ReadOptions::default()
+            .limits(self.limits)
+            .cancel_on(interrupt::cancel_flag())
+            .maybe_name_encoding(self.code_page);
         if self.quiet || !std::io::stderr().is_terminal() {
             return options;
         }
         options.progress(progress::start())
     }
 
-    /// Where a command tells what it has done.
+    /// Returns the stream on which a command reports what it has done.
     pub fn results(&mut self) -> &mut Console {
-        if self.is_output_taken { &mut self.err } else { &mut self.out }
+        if self.is_stdout_taken { &mut self.err } else { &mut self.out }
     }
 
+    /// Prints each notice as a warning or as a note.
     pub fn notices(&mut self, notices: &[Notice]) {
         for notice in notices {
             let message = notice.advice().worded(command_line);
@@ -80,13 +83,13 @@ impl Session {
         }
     }
 
-    /// Says something on the side, even if told to be quiet.
+    /// Prints a warning to standard error, also with `--quiet`.
     pub fn warn(&mut self, message: &str) {
         let label = self.err.paint(Tone::Warning, "warning");
         self.err.line(format_args!("{label}: {}", safe(message)));
     }
 
-    /// Says something on the side, unless told to be quiet.
+    /// Prints a note to standard error, except with `--quiet`.
     pub fn note(&mut self, message: &str) {
         if !self.quiet {
             let label = self.err.paint(Tone::Note, "note");
@@ -94,17 +97,20 @@ impl Session {
         }
     }
 
+    /// Reports the error that has ended the command, and returns the exit status for it.
     pub fn fail(&mut self, error: &Error) -> Status {
-        if self.tells_json {
+        if self.prints_json {
             self.results().text(&Written::failure(error, command_line));
         } else if let Error::Refused { findings, .. } = error {
             self.out.flush();
             Printer::new(&mut self.err, Folding::ListErrors)
-                .about_loose_files(self.packs)
+                .about_loose_files(self.is_packing)
                 .findings(findings);
         }
         self.out.flush();
-        if !(self.tells_json && self.is_output_taken) {
+        // Standard error must stay valid JSON if the JSON has gone there.
+        let is_json_on_stderr = self.prints_json && self.is_stdout_taken;
+        if !is_json_on_stderr {
             let label = self.err.paint(Tone::Error, "error");
             self.err.line(format_args!("{label}: {}", safe(&error.advice().worded(command_line))));
         }

@@ -1,7 +1,9 @@
+//! `amlx cat` writes one part to standard output or to a file.
+
 use std::io::BufRead;
 use std::path::PathBuf;
 
-use amlx::{Container, Error, ReadOptions, Result};
+use amlx::{Container, Error, Result};
 use amlx_xml::decode_all;
 use clap::Args;
 
@@ -9,8 +11,8 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
 
-/// Text for a Windows console is decoded in memory.
-const LARGEST_FOR_CONSOLE: u64 = 64 << 20;
+/// The largest part that is shown on a Windows console, because its text is decoded in memory.
+const MAX_CONSOLE_BYTES: u64 = 64 << 20;
 
 /// Write one part to standard output, or to a file
 #[derive(Debug, Args)]
@@ -35,8 +37,8 @@ impl Cat {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.file, &session.limits)?;
         let output = Output::new(&self.output, session);
-        let replaced = output.replaced(self.force, |_| false)?;
-        let read = replaced.into_iter().fold(session.read_options(), ReadOptions::output_file);
+        let replaced = output.file_to_replace(self.force, |_| false)?;
+        let read = session.read_options().output_files(replaced);
         let container = Container::read_with(input.source.clone(), &read)?;
         let Some(name) = container.find(&self.part) else {
             return Err(Error::Usage(format!(
@@ -53,9 +55,9 @@ impl Cat {
         Ok(Status::Fine)
     }
 
-    /// A Windows console takes characters, not bytes.
+    /// Decodes the part, because a Windows console takes characters and not bytes.
     fn text_for_console(&self, bytes: impl BufRead) -> Result<String> {
-        let mut bounded = bytes.take(LARGEST_FOR_CONSOLE);
+        let mut bounded = bytes.take(MAX_CONSOLE_BYTES);
         match decode_all(&mut bounded)? {
             Some(text) if bounded.limit() > 0 => Ok(text),
             _ => Err(Error::Usage(format!(

@@ -1,8 +1,10 @@
-use std::path::PathBuf;
+//! `amlx check` checks several inputs in parallel, and reports them in order.
+
+use std::path::{Path, PathBuf};
 
 use amlx::{
-    Buffer, CheckOptions, Error, Limits, NotSeen, OutputFile, Profile, ReadOptions, Result, Rule,
-    Survey, Verdict,
+    Buffer, CheckOptions, Error, Limits, NotSeen, Notice, OutputFile, Profile, ReadOptions, Result,
+    Rule, Survey, Verdict,
 };
 use amlx_report::checked::{Checked, Ending, total};
 use amlx_report::text::safe;
@@ -56,7 +58,7 @@ pub struct Check {
     sources: Sources,
 }
 
-/// What counts as failure.
+/// The flags that decide what counts as failure. `report` takes them too.
 #[derive(Debug, Args)]
 pub struct Policy {
     /// Fail if the verdict is worse
@@ -78,11 +80,12 @@ pub struct Policy {
 
 impl Policy {
     pub fn options(&self) -> CheckOptions {
-        let mut options = CheckOptions::default().strict(self.strict);
-        options = self.require.into_iter().fold(options, CheckOptions::require);
-        options = self.profile.iter().copied().fold(options, CheckOptions::profile);
-        options = self.allow.iter().copied().fold(options, CheckOptions::allow);
-        self.deny.iter().copied().fold(options, CheckOptions::deny)
+        CheckOptions::default()
+            .strict(self.strict)
+            .maybe_require(self.require)
+            .profiles(self.profile.iter().copied())
+            .allow_all(self.allow.iter().copied())
+            .deny_all(self.deny.iter().copied())
     }
 }
 
@@ -103,52 +106,41 @@ impl Check {
         }
         let output = self.output.as_ref().map(|path| Output::new(path, session));
         let replaced = match &output {
-            Some(output) => output.replaced(self.force, is_result)?,
+            Some(output) => output.file_to_replace(self.force, is_result)?,
             None => OutputFile::standard_output(),
         };
-        let read = replaced.iter().cloned().fold(session.read_options(), ReadOptions::output_file);
+        let read = session.read_options().output_files(replaced.clone());
 
         let limits = session.limits;
         let mut not_seen = Vec::new();
-        let paths: Vec<Target> = expand(&self.paths)
-            .into_iter()
-            .flat_map(|path| self.targets(path, &limits, &mut not_seen))
-            .collect();
-        let all: Vec<Checked> = paths
+        let mut targets = Vec::new();
+        for path in expand(&self.paths) {
+            targets.extend(self.targets(path, &limits, &mut not_seen));
+        }
+        let results: Vec<Checked> = targets
             .into_par_iter()
             .with_max_len(1)
-            .map(|path| self.check(path, &read, &limits))
+            .map(|target| self.check(target, &read, &limits))
             .collect();
 
-        match output.filter(|output| !matches!(output, Output::Standard)) {
-            None => self.print(session, &all),
-            // A path that could not be checked may have needed the very file that is in the way.
-            Some(_)
-                if replaced.is_some_and(|file| !file.is_earlier_output())
-                    && all.iter().any(|one| one.outcome.is_err()) =>
-            {
-                all.iter().for_each(|checked| print_failure(checked, &mut session.err));
-            }
-            Some(output) => self.write(session, &all, &output)?,
-        }
-        // An option is idle only if it is so for every path.
-        let reports = || all.iter().filter_map(|checked| checked.outcome.as_ref().ok());
-        let mut notices = NotSeen::notices(&not_seen);
-        for notice in reports().flat_map(amlx::Report::notices) {
-            let is_shared = || reports().all(|report| report.notices().contains(notice));
-            if !notices.contains(notice) && (notice.is_warning() || is_shared()) {
-                notices.push(notice.clone());
-            }
+        // An input that could not be checked may need the file that the output would replace.
+        let may_replace_input = replaced.is_some_and(|file| !file.is_earlier_output())
+            && results.iter().any(|checked| checked.outcome.is_err());
+        match output {
+            None | Some(Output::Standard) => self.print(session, &results),
+            Some(_) if may_replace_input => print_failures(session, &results),
+            Some(output) => self.write(session, &results, &output)?,
         }
         session.out.flush();
-        session.notices(&notices);
-        Ok(match all.iter().map(Checked::ending).max() {
+        session.notices(&notices(&results, &not_seen));
+        Ok(match results.iter().map(Checked::ending).max() {
             Some(Ending::Unchecked) => Status::CouldNotRun,
             ending => Status::faulty_if(ending == Some(Ending::Failed)),
         })
     }
 
-    /// A folder stands for its containers if that is asked for, or if it holds nothing else to check.
+    /// Returns what to check for `path`. A folder is replaced by the containers below it if
+    /// `--recursive` is given, or if it holds nothing else to check.
     fn targets(&self, path: PathBuf, limits: &Limits, not_seen: &mut Vec<NotSeen>) -> Vec<Target> {
         let survey = if self.recursive && path.is_dir() {
             Survey::following_links(&path, limits).map(Some)
@@ -157,57 +149,91 @@ impl Check {
         };
         let survey = match survey {
             Ok(Some(survey)) => survey,
-            Ok(None) => return vec![(path, Ok(()))],
-            Err(error) => return vec![(path, Err(error))],
+            Ok(None) => return vec![Target { path, error: None }],
+            Err(error) => return vec![Target { path, error: Some(error) }],
         };
         not_seen.extend_from_slice(survey.not_seen());
         if survey.containers().is_empty() {
             let reason = "there is no .amlx file below it, and no .mtp file";
-            return vec![(path, Err(Error::Usage(reason.to_owned())))];
+            return vec![Target { path, error: Some(Error::Usage(reason.to_owned())) }];
         }
-        survey.containers().iter().map(|container| (container.clone(), Ok(()))).collect()
+        survey.containers().iter().map(|path| Target { path: path.clone(), error: None }).collect()
     }
 
-    fn check(&self, (path, found): Target, read: &ReadOptions, limits: &Limits) -> Checked {
-        let outcome = found.and_then(|()| Input::new(&path, limits)).and_then(|input| {
-            let read = self.sources.apply(read.clone(), input.is_stream());
-            let mut options = self.policy.options().opc_only(self.opc).read(read);
-            if matches!(self.format, Format::Text) && !self.all {
-                options = options.explain_first(MOST_SHOWN);
-            }
-            amlx::check(input.source, &options)
-        });
-        Checked::new(path.display().to_string(), outcome.map_err(|error| error.advice()))
+    fn check(&self, target: Target, read: &ReadOptions, limits: &Limits) -> Checked {
+        let outcome = match target.error {
+            Some(error) => Err(error),
+            None => self.check_path(&target.path, read, limits),
+        };
+        Checked::new(target.path.display().to_string(), outcome.map_err(|error| error.advice()))
     }
 
-    fn print(&self, session: &mut Session, all: &[Checked]) {
+    fn check_path(&self, path: &Path, read: &ReadOptions, limits: &Limits) -> Result<amlx::Report> {
+        let input = Input::new(path, limits)?;
+        let read = self.sources.apply(read.clone(), input.is_stream());
+        let mut options = self.policy.options().opc_only(self.opc).read(read);
+        if matches!(self.format, Format::Text) && !self.all {
+            options = options.explain_first(MOST_SHOWN);
+        }
+        amlx::check(input.source, &options)
+    }
+
+    fn print(&self, session: &mut Session, results: &[Checked]) {
         match self.format {
-            Format::Text => return print_text(session, all, self.all),
-            Format::Short => print_short(session, all, self.all),
-            Format::Json => session.out.text(&json::checked(all, command_line)),
-            Format::Sarif => session.out.text(&sarif::render(all, command_line)),
-            Format::Junit => session.out.text(&junit::render(all, self.all, command_line)),
+            Format::Text => return print_text(session, results, self.all),
+            Format::Short => print_short(session, results, self.all),
+            Format::Json => session.out.text(&json::checked(results, command_line)),
+            Format::Sarif => session.out.text(&sarif::render(results, command_line)),
+            Format::Junit => session.out.text(&junit::render(results, self.all, command_line)),
         }
-        all.iter().for_each(|checked| print_failure(checked, &mut session.err));
+        print_failures(session, results);
     }
 
-    fn write(&self, session: &mut Session, all: &[Checked], output: &Output) -> Result<()> {
+    /// Writes the results to a file, in the same form in which they would be printed.
+    fn write(&self, session: &mut Session, results: &[Checked], output: &Output) -> Result<()> {
         let buffer = Buffer::default();
         let terminal = std::mem::replace(&mut session.out, Console::capturing(buffer.clone()));
-        self.print(session, all);
+        self.print(session, results);
         session.out = terminal;
         output.write(buffer.take().as_slice(), self.force, session)?;
         if !session.quiet {
-            session.out.line(format_args!("wrote {} ({})", safe(&output.label()), total(all)));
+            session.out.line(format_args!("wrote {} ({})", safe(&output.label()), total(results)));
         }
         Ok(())
     }
 }
 
-/// A path to check, or why it stands for nothing to check.
-type Target = (PathBuf, Result<()>);
+/// A path to check.
+struct Target {
+    path: PathBuf,
+    /// Why the path cannot be checked, if that is known already.
+    error: Option<Error>,
+}
 
-/// Whether a text is a result that `check` has written, in any format.
+fn print_failures(session: &mut Session, results: &[Checked]) {
+    for checked in results {
+        print_failure(checked, &mut session.err);
+    }
+}
+
+/// Returns the notices of all inputs, each only once.
+fn notices(results: &[Checked], not_seen: &[NotSeen]) -> Vec<Notice> {
+    let reports: Vec<&amlx::Report> =
+        results.iter().filter_map(|checked| checked.outcome.as_ref().ok()).collect();
+    let mut notices = NotSeen::notices(not_seen);
+    for notice in reports.iter().flat_map(|report| report.notices()) {
+        if notices.contains(notice) {
+            continue;
+        }
+        // A note that a flag had no effect is true only if it applies to every input.
+        if notice.is_warning() || reports.iter().all(|report| report.notices().contains(notice)) {
+            notices.push(notice.clone());
+        }
+    }
+    notices
+}
+
+/// Returns whether `text` is a result that `check` has written, in any format.
 fn is_result(text: &str) -> bool {
     let second_line = text.lines().nth(1).unwrap_or_default();
     let is_json = text.starts_with(r#"{"format":1,"results":"#);
@@ -215,11 +241,15 @@ fn is_result(text: &str) -> bool {
         text.starts_with(r#"{"$schema":"#) && text.contains(r#""driver":{"name":"amlx""#);
     let is_junit =
         text.starts_with("<?xml") && second_line.starts_with(r#"<testsuites name="amlx""#);
-    // Somebody's notes may quote a result, but hardly both start and end with one.
-    let mut ends = [text.lines().next(), text.lines().next_back()].into_iter();
-    is_json || is_sarif || is_junit || ends.all(|line| line.is_some_and(is_line_of_result))
+    if is_json || is_sarif || is_junit {
+        return true;
+    }
+    // A user's own notes may quote a result, but they are unlikely to start and end with one.
+    text.lines().next().is_some_and(is_line_of_result)
+        && text.lines().next_back().is_some_and(is_line_of_result)
 }
 
+/// Returns whether `line` is a summary or the first line of a finding.
 fn is_line_of_result(line: &str) -> bool {
     const ENDINGS: [&str; 8] = [
         "self-contained",

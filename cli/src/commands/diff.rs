@@ -1,6 +1,8 @@
+//! `amlx diff` compares two inputs.
+
 use std::path::PathBuf;
 
-use amlx::{Buffer, Error, ReadOptions, Result};
+use amlx::{Buffer, Error, Result};
 use amlx_report::changes::not_compared_remark;
 use amlx_report::text::{count, safe};
 use amlx_report::{DiffPage, command_line, json};
@@ -55,20 +57,19 @@ enum Format {
 
 impl Diff {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        let (old, new) =
-            (Input::single(&self.a, &session.limits)?, Input::single(&self.b, &session.limits)?);
+        let old = Input::single(&self.a, &session.limits)?;
+        let new = Input::single(&self.b, &session.limits)?;
         let output = Output::new(&self.output, session);
-        let is_document =
+        let is_streamed_document =
             |input: &Input| input.is_stream() && !input.source.is_archive().unwrap_or(true);
-        let read =
-            self.sources.apply(session.read_options(), is_document(&old) || is_document(&new));
-        let read = output
-            .replaced(self.force, is_result)?
-            .into_iter()
-            .fold(read, ReadOptions::output_file);
+        let read = self.sources.apply(
+            session.read_options(),
+            is_streamed_document(&old) || is_streamed_document(&new),
+        );
+        let read = read.output_files(output.file_to_replace(self.force, is_result)?);
         let titles = [old.title(), new.title()];
         let diff = match amlx::diff(old.source, new.source, &read) {
-            // Here 1 means "different", which is not known of a damaged file.
+            // For `diff`, status 1 means "different". That is not known if an input is damaged.
             Err(error @ Error::Refused { .. }) => {
                 return Ok(session.fail(&error).max(Status::CouldNotRun));
             }
@@ -76,20 +77,13 @@ impl Diff {
         };
 
         if !matches!(output, Output::Standard) {
-            let buffer = Buffer::default();
-            self.print(&mut Console::capturing(buffer.clone()), &diff, &titles)?;
-            output.write(buffer.take().as_slice(), self.force, session)?;
-            if !session.quiet {
-                let mut differences = count(diff.differences().len(), "difference");
-                differences.extend(not_compared_remark(&diff).map(|remark| format!("; {remark}")));
-                session.out.line(format_args!("wrote {} ({differences})", safe(&output.label())));
-            }
+            self.write(session, &diff, &titles, &output)?;
         } else if !session.quiet || !matches!(self.format, Format::Text) {
             self.print(&mut session.out, &diff, &titles)?;
         }
         session.out.flush();
         session.notices(diff.notices());
-        // Else the exit status alone would say that all is the same.
+        // Without this warning, the exit status would suggest that everything was compared.
         if let Some(remark) = not_compared_remark(&diff)
             && session.quiet
             && diff.is_empty()
@@ -97,6 +91,27 @@ impl Diff {
             session.warn(&remark);
         }
         Ok(Status::faulty_if(!diff.is_empty()))
+    }
+
+    /// Writes the result to a file, and prints a summary.
+    fn write(
+        &self,
+        session: &mut Session,
+        diff: &amlx::Diff,
+        titles: &[String; 2],
+        output: &Output,
+    ) -> Result<()> {
+        let buffer = Buffer::default();
+        self.print(&mut Console::capturing(buffer.clone()), diff, titles)?;
+        output.write(buffer.take().as_slice(), self.force, session)?;
+        if !session.quiet {
+            let mut summary = count(diff.differences().len(), "difference");
+            if let Some(remark) = not_compared_remark(diff) {
+                summary += &format!("; {remark}");
+            }
+            session.out.line(format_args!("wrote {} ({summary})", safe(&output.label())));
+        }
+        Ok(())
     }
 
     fn print(&self, out: &mut Console, diff: &amlx::Diff, [old, new]: &[String; 2]) -> Result<()> {
@@ -113,7 +128,7 @@ impl Diff {
     }
 }
 
-/// Whether a text is a result that `diff` has written as JSON or as a page.
+/// Returns whether `text` is a result that `diff` has written as JSON or as HTML.
 fn is_result(text: &str) -> bool {
     text.starts_with(r#"{"format":1,"same":"#) || DiffPage::is_page(text)
 }

@@ -1,17 +1,20 @@
+//! `amlx add`, `remove`, `move` and `relink` change a container. `repair` and `sign` share their
+//! flags.
+
 use std::path::{Path, PathBuf};
 
 use amlx::{AddOptions, EditOptions, Error, Outcome, ReadOptions, Result, Role, opc};
 use clap::Args;
 
-use super::outcome::{self, Done, Shown};
+use super::outcome::{self, OutputState, Shown};
 use crate::arguments::{Sources, TextOrJson, Writing, role};
 use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
 
-/// What the commands that change a container share.
+/// The arguments of every command that changes a container.
 #[derive(Debug, Args)]
-pub struct Editing {
+pub struct EditFlags {
     /// The container, or - for standard input
     file: PathBuf,
     /// Write the result here, or with - to standard output, and leave the container as it is
@@ -24,8 +27,8 @@ pub struct Editing {
     writing: Writing,
 }
 
-impl Editing {
-    pub fn tells_json(&self) -> bool {
+impl EditFlags {
+    pub fn prints_json(&self) -> bool {
         self.writing.format == TextOrJson::Json
     }
 
@@ -33,7 +36,7 @@ impl Editing {
         self.output.as_deref()
     }
 
-    /// Runs `edit`, and tells its changes, its findings and the verdict.
+    /// Runs `edit`, and prints its changes, its findings and the verdict.
     pub fn run(
         &self,
         session: &mut Session,
@@ -42,7 +45,7 @@ impl Editing {
         shown: Shown,
         edit: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        session.tells_json = self.tells_json();
+        session.prints_json = self.prints_json();
         let input = Input::single(&self.file, &session.limits)?;
         let Some(path) = self.output.as_deref().or(input.source.path()) else {
             return Err(Error::Usage("a stream cannot be changed in place; pass -o".to_owned()));
@@ -58,23 +61,28 @@ impl Editing {
 
         let edited = output.staging(|| edit(input.source, options))?;
         let is_untouched = self.output.is_none() && edited.changes().is_empty();
-        let done = if is_untouched { Done::Nothing } else { Done::new(self.writing.dry_run) };
-        outcome::print(session, &edited, &output, done, shown);
+        let state = if is_untouched {
+            OutputState::Unchanged
+        } else {
+            OutputState::new(self.writing.dry_run)
+        };
+        outcome::print(session, &edited, &output, state, shown);
         Ok(edited)
     }
 }
 
-/// What `add`, `remove`, `move` and `relink` share.
+/// The arguments that `add`, `remove`, `move` and `relink` share.
 #[derive(Debug, Args)]
-struct Changing {
+struct PartEditFlags {
     #[command(flatten)]
-    editing: Editing,
+    editing: EditFlags,
     /// Copy a document that is not well-formed as it is
     #[arg(long)]
     allow_damaged: bool,
 }
 
-/// For a command whose `--force` also overrules a refusal that protects parts. `hint` may say which.
+/// Makes an error about the output recommend `--overwrite` instead of `--force`, and appends
+/// `hint`. This is for commands whose `--force` also overrules a refusal that protects parts.
 fn without_advice_to_force(error: Error, hint: &str) -> Error {
     match &error {
         Error::Package(opc::Error::Exists(_) | opc::Error::ReadOnly(_)) => {
@@ -86,8 +94,9 @@ fn without_advice_to_force(error: Error, hint: &str) -> Error {
 
 const FORCE_REPLACES_PARTS: &str = " (--force would also replace parts)";
 
-impl Changing {
-    /// The change is what was asked for, so faults that remain are told and do not fail it.
+impl PartEditFlags {
+    /// Runs `change`. The user asked only for this change, so errors that remain in the container
+    /// are printed and do not fail the command.
     fn run(
         &self,
         session: &mut Session,
@@ -110,7 +119,7 @@ impl Changing {
   amlx add plant.amlx plant.aml --force                       A new state of the root")]
 pub struct Add {
     #[command(flatten)]
-    changing: Changing,
+    flags: PartEditFlags,
     /// Files or folders
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -132,12 +141,11 @@ pub struct Add {
 
 impl Add {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        let options = self
-            .name
-            .iter()
-            .fold(AddOptions::default().allow_missing(self.allow_missing), AddOptions::name);
-        let options = self.role.into_iter().fold(options, AddOptions::role);
-        session.tells_json = self.changing.editing.tells_json();
+        let options = AddOptions::default()
+            .allow_missing(self.allow_missing)
+            .maybe_name(self.name.as_ref())
+            .maybe_role(self.role);
+        session.prints_json = self.flags.editing.prints_json();
         let files = Input::all(&self.paths, &session.limits)?;
         if self.name.is_none() && files.iter().any(Input::is_stream) {
             return Err(Error::Usage(
@@ -147,7 +155,7 @@ impl Add {
         let add = |container, edit| {
             amlx::add(container, files.into_iter().map(|file| file.source), &options.edit(edit))
         };
-        self.changing
+        self.flags
             .run(session, self.sources.apply(session.read_options(), false), self.force, add)
             .map_err(|error| without_advice_to_force(error, FORCE_REPLACES_PARTS))
     }
@@ -160,7 +168,7 @@ impl Add {
   amlx remove plant.amlx geometry/ --force -o without-geometry.amlx")]
 pub struct Remove {
     #[command(flatten)]
-    changing: Changing,
+    flags: PartEditFlags,
     /// Parts, folders of parts, or patterns such as "*.bak"
     #[arg(required = true, value_name = "PART")]
     parts: Vec<String>,
@@ -171,7 +179,7 @@ pub struct Remove {
 
 impl Remove {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+        self.flags.run(session, session.read_options(), self.force, |path, edit| {
             amlx::remove(path, &self.parts, &edit)
                 .map_err(|error| without_advice_to_force(error, ""))
         })
@@ -185,7 +193,7 @@ impl Remove {
   amlx move plant.amlx "Program Files/AutomationML" libraries"#)]
 pub struct Move {
     #[command(flatten)]
-    changing: Changing,
+    flags: PartEditFlags,
     /// A part or a folder
     from: String,
     /// Its new name, or the folder to move it into
@@ -197,7 +205,7 @@ pub struct Move {
 
 impl Move {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+        self.flags.run(session, session.read_options(), self.force, |path, edit| {
             amlx::rename(path, &self.from, &self.to, &edit)
                 .map_err(|error| without_advice_to_force(error, FORCE_REPLACES_PARTS))
         })
@@ -211,7 +219,7 @@ impl Move {
   amlx relink plant.amlx "C:\CAD\gun.dae" geometry/gun.dae"#)]
 pub struct Relink {
     #[command(flatten)]
-    changing: Changing,
+    flags: PartEditFlags,
     /// Where the references lead now: a part, a missing one, or a place outside
     old: String,
     /// The part that they are to lead to
@@ -223,7 +231,7 @@ pub struct Relink {
 
 impl Relink {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        self.changing.run(session, session.read_options(), self.force, |path, edit| {
+        self.flags.run(session, session.read_options(), self.force, |path, edit| {
             amlx::relink(path, &self.old, &self.new, &edit)
         })
     }

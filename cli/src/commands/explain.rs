@@ -1,3 +1,5 @@
+//! `amlx explain` describes rules and verdicts. It also generates docs/rules.md.
+
 use amlx::{Profile, Rule, Verdict};
 use amlx_report::command_line;
 use clap::Args;
@@ -22,6 +24,7 @@ pub struct Explain {
     markdown: bool,
 }
 
+/// What the user wants explained.
 #[derive(Debug, Clone, Copy)]
 enum Topic {
     Rule(Rule),
@@ -38,22 +41,24 @@ fn parse_topic(name: &str) -> Result<Topic, String> {
 impl Explain {
     pub fn run(self, session: &mut Session) -> Status {
         match self.rule {
-            Some(Topic::Rule(rule)) => explain(&mut session.out, rule),
+            Some(Topic::Rule(rule)) => explain_rule(&mut session.out, rule),
             Some(Topic::Verdict(verdict)) => explain_verdict(&mut session.out, verdict),
             None if self.markdown => print_manual_page(&mut session.out),
-            None => {
-                let mut table = Table::new(&["rule", "severity", "finds"]);
-                amlx::rules::all().for_each(|rule| {
-                    table.row(&[rule.name(), &rule.severity().to_string(), rule.what()])
-                });
-                table.print(&mut session.out);
-            }
+            None => list_rules(&mut session.out),
         }
         Status::Fine
     }
 }
 
-fn explain(out: &mut Console, rule: Rule) {
+fn list_rules(out: &mut Console) {
+    let mut table = Table::new(&["rule", "severity", "finds"]);
+    for rule in amlx::rules::all() {
+        table.row(&[rule.name(), &rule.severity().to_string(), rule.what()]);
+    }
+    table.print(out);
+}
+
+fn explain_rule(out: &mut Console, rule: Rule) {
     out.line(format_args!(
         "{} ({})\n",
         out.paint(Tone::Strong, rule),
@@ -76,17 +81,18 @@ fn explain(out: &mut Console, rule: Rule) {
 }
 
 fn explain_verdict(out: &mut Console, verdict: Verdict) {
-    let all: Vec<&str> = Verdict::ALL.iter().map(|verdict| verdict.name()).collect();
+    let names: Vec<&str> = Verdict::ALL.iter().map(|verdict| verdict.name()).collect();
     out.line(format_args!("{} (verdict)\n\n{}", out.paint(verdict, verdict), verdict.meaning()));
-    out.line(format_args!("\nThe verdicts from worst to best: {}.", all.join(", ")));
+    out.line(format_args!("\nThe verdicts from worst to best: {}.", names.join(", ")));
 }
 
+/// Prints all rules as Markdown, with one section for each group of rules.
 fn print_manual_page(out: &mut Console) {
     out.line("# Rules\n\n<!-- Made by `amlx explain --markdown` from the rule tables in crates/*/src/rules.rs. -->\n");
     out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and where the rules stop.");
     let title_of = |rule: Rule| match Profile::of(rule) {
         Some(profile) => format!("The profile `{0}` (`check --profile {0}`)", profile.name()),
-        None if amlx::opc::rules::all().any(|known| known == rule) => {
+        None if amlx::opc::rules::all().any(|opc_rule| opc_rule == rule) => {
             "Any OPC package (`check --opc`)".to_owned()
         }
         None => "AutomationML containers, references and documents".to_owned(),
@@ -95,7 +101,8 @@ fn print_manual_page(out: &mut Console) {
     for section in rules.chunk_by(|&a, &b| title_of(a) == title_of(b)) {
         out.line(format_args!("\n## {}", title_of(section[0])));
         for rule in section {
-            let (severity, clause) = (rule.severity(), rule.clause());
+            let severity = rule.severity();
+            let clause = rule.clause();
             out.line(format_args!(
                 "\n### {rule}\n\n*{severity}; {clause}*\n\n{} {}\n\nFix: {}",
                 rule.what(),

@@ -1,7 +1,9 @@
+//! `amlx list` shows the parts or the relationships of a container.
+
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use amlx::opc::Relationship;
+use amlx::opc::{Package, Relationship};
 use amlx::{Container, Part, PartName, Result, Role};
 use amlx_report::json;
 use amlx_report::text::{count, readable, safe, shown, size};
@@ -49,96 +51,115 @@ impl List {
         let scanned = if self.long { container.scan(&session.read_options())? } else { Vec::new() };
         let scanned: HashMap<&PartName, &Part> =
             scanned.iter().map(|part| (part.name(), part)).collect();
+        let parts = self.selected_parts(&container);
+        for &role in &self.role {
+            if !parts.iter().any(|part| part.role() == role) {
+                session.note(&format!("--role {role} matches nothing: no part has this role"));
+            }
+        }
+        let package = container.package();
+        let relationships: Vec<_> = package
+            .all_relationships()
+            .filter(|(_, relationship)| self.role.is_empty() || targets_any(relationship, &parts))
+            .collect();
+        let rows: Vec<Row> =
+            parts.iter().map(|&part| (part, scanned.get(part.name()).copied())).collect();
+        let out = &mut session.out;
+        match self.format {
+            TextOrJson::Json => out.text(&json::listing(package, &rows, &relationships)?),
+            TextOrJson::Text if self.relationships => print_relationships(out, &relationships),
+            TextOrJson::Text => {
+                if self.tree {
+                    print_tree(out, &parts);
+                } else if self.long {
+                    print_long_table(out, &rows);
+                } else {
+                    print_table(out, &parts);
+                }
+                print_summary(out, package, &parts)?;
+            }
+        }
+        Ok(Status::Fine)
+    }
+
+    /// Returns the parts that `--role` selects, sorted by name.
+    fn selected_parts<'a>(&self, container: &'a Container) -> Vec<&'a Part> {
         let mut parts: Vec<&Part> = container
             .parts()
             .iter()
             .filter(|part| self.role.is_empty() || self.role.contains(&part.role()))
             .collect();
         parts.sort_by_key(|part| part.name());
-        for role in self.role.iter().filter(|&&role| parts.iter().all(|part| part.role() != role)) {
-            session.note(&format!("--role {role} matches nothing: no part has this role"));
-        }
-        let is_listed = |(_, one): &(_, &Relationship)| {
-            self.role.is_empty()
-                || one.target_part().is_some_and(|name| {
-                    parts.binary_search_by_key(&name, |part| part.name()).is_ok()
-                })
-        };
-        let package = container.package();
-        let relationships: Vec<_> = package.all_relationships().filter(is_listed).collect();
-        let parts: Vec<Row> =
-            parts.iter().map(|&part| (part, scanned.get(part.name()).copied())).collect();
-        let out = &mut session.out;
-        match self.format {
-            TextOrJson::Json => out.text(&json::listing(package, &parts, &relationships)?),
-            TextOrJson::Text if self.relationships => print_relationships(out, &relationships),
-            TextOrJson::Text => {
-                self.print_parts(out, &parts);
-                let total = parts.iter().map(|(part, _)| part.size()).fold(0, u64::saturating_add);
-                let signed = if package.is_signed() { ", signed (not verified)" } else { "" };
-                out.line(format_args!("{}, {}{signed}", count(parts.len(), "part"), size(total)));
-                for (name, value) in package.core_properties()?.iter() {
-                    out.line(format_args!("{name}: {}", safe(value)));
-                }
-            }
-        }
-        Ok(Status::Fine)
-    }
-
-    fn print_parts(&self, out: &mut Console, parts: &[Row]) {
-        if self.tree {
-            let entry = |(part, _): &Row| {
-                (shown(part.name()), format!("{}, {}", part.role(), size(part.size())))
-            };
-            return tree::print(out, parts.iter().map(entry));
-        }
-        let mut table = if self.long {
-            Table::new(&[
-                "role",
-                ">size",
-                ">packed",
-                "content type",
-                "version",
-                "source tool",
-                "name",
-            ])
-        } else {
-            Table::new(&["role", ">size", "content type", "name"])
-        };
-        for &(part, scanned) in parts {
-            let (role, name) = (part.role().name(), readable(part.name().as_str()));
-            let content_type = part.content_type().map_or("-", |known| known.as_str());
-            if self.long {
-                let version = scanned.and_then(Part::version).unwrap_or("-");
-                let tool = scanned.and_then(Part::source_tool).unwrap_or("-");
-                table.row(&[
-                    role,
-                    &size(part.size()),
-                    &size(part.compressed_size()),
-                    content_type,
-                    version,
-                    tool,
-                    &name,
-                ]);
-            } else {
-                table.row(&[role, &size(part.size()), content_type, &name]);
-            }
-        }
-        table.print(out);
+        parts
     }
 }
 
-/// A part, and the same after a scan if that was asked for.
+/// A part as it is declared, and with `--long` the same part as the scan found it.
 type Row<'a> = (&'a Part, Option<&'a Part>);
+
+/// Returns whether the target of `relationship` is among `sorted_parts`.
+fn targets_any(relationship: &Relationship, sorted_parts: &[&Part]) -> bool {
+    let Some(name) = relationship.target_part() else { return false };
+    sorted_parts.binary_search_by_key(&name, |part| part.name()).is_ok()
+}
+
+fn content_type(part: &Part) -> &str {
+    part.content_type().map_or("-", |content_type| content_type.as_str())
+}
+
+fn print_tree(out: &mut Console, parts: &[&Part]) {
+    let remark = |part: &Part| format!("{}, {}", part.role(), size(part.size()));
+    tree::print(out, parts.iter().map(|part| (shown(part.name()), remark(part))));
+}
+
+fn print_table(out: &mut Console, parts: &[&Part]) {
+    let mut table = Table::new(&["role", ">size", "content type", "name"]);
+    for part in parts {
+        let name = readable(part.name().as_str());
+        table.row(&[part.role().name(), &size(part.size()), content_type(part), &name]);
+    }
+    table.print(out);
+}
+
+fn print_long_table(out: &mut Console, rows: &[Row]) {
+    let mut table =
+        Table::new(&["role", ">size", ">packed", "content type", "version", "source tool", "name"]);
+    for &(part, scanned) in rows {
+        table.row(&[
+            part.role().name(),
+            &size(part.size()),
+            &size(part.compressed_size()),
+            content_type(part),
+            scanned.and_then(Part::version).unwrap_or("-"),
+            scanned.and_then(Part::source_tool).unwrap_or("-"),
+            &readable(part.name().as_str()),
+        ]);
+    }
+    table.print(out);
+}
+
+/// Prints the number and the total size of the parts, and then the core properties.
+fn print_summary(out: &mut Console, package: &Package, parts: &[&Part]) -> Result<()> {
+    let total = parts.iter().map(|part| part.size()).fold(0, u64::saturating_add);
+    let signed = if package.is_signed() { ", signed (not verified)" } else { "" };
+    out.line(format_args!("{}, {}{signed}", count(parts.len(), "part"), size(total)));
+    for (name, value) in package.core_properties()?.iter() {
+        out.line(format_args!("{name}: {}", safe(value)));
+    }
+    Ok(())
+}
 
 fn print_relationships(out: &mut Console, relationships: &[(Option<&PartName>, &Relationship)]) {
     let mut table = Table::new(&["source", "id", "type", "target"]);
-    for &(source, one) in relationships {
-        let mode = if one.is_external() { " (external)" } else { "" };
-        let target =
-            one.target_part().map_or_else(|| mask_passwords(one.target().to_owned()) + mode, shown);
-        let kind = one.relationship_type().rsplit('/').next().unwrap_or_default();
-        table.row(&[&source.map_or("/".to_owned(), shown), one.id(), kind, &target]);
+    for &(source, relationship) in relationships {
+        let source = source.map_or("/".to_owned(), shown);
+        let mode = if relationship.is_external() { " (external)" } else { "" };
+        let target = match relationship.target_part() {
+            Some(part) => shown(part),
+            None => mask_passwords(relationship.target().to_owned()) + mode,
+        };
+        let short_type = relationship.relationship_type().rsplit('/').next().unwrap_or_default();
+        table.row(&[&source, relationship.id(), short_type, &target]);
     }
     table.print(out);
 }

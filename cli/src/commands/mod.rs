@@ -1,4 +1,4 @@
-//! The commands. Each has its arguments and its output in a file of its own.
+//! Lists the commands. Each command has its arguments and its output in a module of its own.
 
 mod cat;
 mod check;
@@ -99,9 +99,9 @@ impl Command {
     }
 }
 
-/// The word of another tool that stood for a command, and that command's own name.
+/// If the user typed an alias such as `validate`, returns the alias and the name of its command.
 pub fn alias_used(arguments: &[OsString]) -> Option<(String, String)> {
     let typed = arguments.get(1)?.to_str()?.to_owned();
     let name = Cli::command().find_subcommand(&typed)?.get_name().to_owned();
-    (name != typed).then_some((typed, name))
+    if name == typed { None } else { Some((typed, name)) }
 }

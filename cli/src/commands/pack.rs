@@ -1,10 +1,12 @@
+//! `amlx pack` writes a container from documents or folders.
+
 use std::path::{Path, PathBuf};
 
 use amlx::{Descriptor, Error, Layout, PackOptions, ReadOptions, ReferenceStyle, Result, Verdict};
 use amlx_fs::real_path;
 use clap::Args;
 
-use super::outcome::{self, Shown};
+use super::outcome::{self, OutputState, Shown};
 use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
 use crate::input::Input;
 use crate::keys::Keys;
@@ -81,6 +83,7 @@ pub struct Pack {
     descriptor: DescriptorFlags,
 }
 
+/// The flags that describe an OPC UA FX descriptor.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "OPC UA FX descriptors")]
 struct DescriptorFlags {
@@ -100,25 +103,22 @@ struct DescriptorFlags {
 
 impl DescriptorFlags {
     fn descriptor(&self) -> Result<Option<Descriptor>> {
-        let (Some(identifier), Some(version), Some(fx_version)) =
-            (&self.identifier, &self.descriptor_version, &self.fx_version)
-        else {
-            return Ok(None);
-        };
+        let Some(identifier) = &self.identifier else { return Ok(None) };
+        let Some(version) = &self.descriptor_version else { return Ok(None) };
+        let Some(fx_version) = &self.fx_version else { return Ok(None) };
         Descriptor::new(identifier, version, fx_version).map(Some)
     }
 }
 
 fn parse_property(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        .ok_or("write it as NAME=VALUE")
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
 }
 
 impl Pack {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        session.packs = true;
-        session.tells_json = self.writing.format == TextOrJson::Json;
+        session.is_packing = true;
+        session.prints_json = self.writing.format == TextOrJson::Json;
         let inputs = Input::all(&self.inputs, &session.limits)?;
         let path = match (&self.output, inputs[0].source.path()) {
             (Some(path), _) => path.clone(),
@@ -129,21 +129,17 @@ impl Pack {
         };
         let output = Output::new(&path, session);
         let read = self.sources.apply(session.read_options(), inputs.iter().any(Input::is_stream));
-        let mut options = self.options(output.guard_redirection(read));
-        options = self.descriptor.descriptor()?.into_iter().fold(options, PackOptions::descriptor);
+        let read = output.guard_redirection(read);
+        let descriptor = self.descriptor.descriptor()?;
         self.keys.require_other_than(Some(&path))?;
-        options = self.keys.signer()?.into_iter().fold(options, PackOptions::signer);
+        let signer = self.keys.signer()?;
+        let options = self.options(read).maybe_descriptor(descriptor).maybe_signer(signer);
         let destination = output.open(session)?;
 
         let sources = inputs.into_iter().map(|input| input.source);
         let packed = output.staging(|| amlx::pack(sources, destination, &options))?;
-        outcome::print(
-            session,
-            &packed,
-            &output,
-            outcome::Done::new(self.writing.dry_run),
-            Shown::All,
-        );
+        let state = OutputState::new(self.writing.dry_run);
+        outcome::print(session, &packed, &output, state, Shown::All);
         Ok(Status::faulty_if(!packed.passed()))
     }
 
@@ -154,31 +150,33 @@ impl Pack {
             .allow_missing(self.allow_missing)
             .allow_damaged(self.allow_damaged)
             .mend(self.mend)
-            .references(self.refs);
-        options = self.search.iter().fold(options, PackOptions::search);
-        options = self.require.into_iter().fold(options, PackOptions::require);
-        options = self.layout.into_iter().fold(options, PackOptions::layout);
-        options = self.root.iter().fold(options, PackOptions::root);
-        options = self.library.iter().fold(options, PackOptions::library);
-        options = self.include.iter().fold(options, PackOptions::include);
-        options = self.exclude.iter().fold(options, PackOptions::exclude);
-        options =
-            self.title.iter().fold(options, |options, title| options.property("title", title));
-        options = self
-            .creator
-            .iter()
-            .fold(options, |options, creator| options.property("creator", creator));
-        self.property.iter().fold(options, |options, (name, value)| options.property(name, value))
+            .references(self.refs)
+            .search_in_all(&self.search)
+            .maybe_require(self.require)
+            .maybe_layout(self.layout)
+            .roots(&self.root)
+            .libraries(&self.library)
+            .include_all(&self.include)
+            .exclude_all(&self.exclude);
+        if let Some(title) = &self.title {
+            options = options.property("title", title);
+        }
+        if let Some(creator) = &self.creator {
+            options = options.property("creator", creator);
+        }
+        options.properties(self.property.iter().cloned())
     }
 }
 
+/// Returns the name of the folder, or of the document without its extension, with `.amlx` appended.
 fn default_output(input: &Path) -> PathBuf {
-    let folder = real_path(input).ok().filter(|real| real.is_dir());
-    let mut name = folder
-        .as_deref()
-        .map_or(input.file_stem(), Path::file_name)
-        .unwrap_or("container".as_ref())
-        .to_owned();
+    // The real path gives a name to a folder such as `.`.
+    let real = real_path(input);
+    let stem = match &real {
+        Ok(folder) if folder.is_dir() => folder.file_name(),
+        _ => input.file_stem(),
+    };
+    let mut name = stem.unwrap_or("container".as_ref()).to_owned();
     name.push(".amlx");
     name.into()
 }

@@ -1,6 +1,8 @@
+//! `amlx refs` lists the references of an input, or draws them as a graph.
+
 use std::path::PathBuf;
 
-use amlx::{NotSeen, Project, Reference, ReferenceFilter, Result, Status as Found};
+use amlx::{NotSeen, Project, Reference, ReferenceFilter, Result, Status as ReferenceStatus};
 use amlx_report::graph::{Graph, dot, mermaid};
 use amlx_report::json;
 use amlx_report::plant::not_seen_remark;
@@ -23,8 +25,8 @@ pub struct Refs {
     /// A container, a folder or a document, or - for standard input
     path: PathBuf,
     /// Show only references that lead there
-    #[arg(long, value_delimiter = ',', value_parser = one_of(&[Found::Inside, Found::Outside, Found::Missing], Found::name))]
-    status: Vec<Found>,
+    #[arg(long, value_delimiter = ',', value_parser = one_of(&[ReferenceStatus::Inside, ReferenceStatus::Outside, ReferenceStatus::Missing], ReferenceStatus::name))]
+    status: Vec<ReferenceStatus>,
     /// Show only references to this part, which may be a missing one
     #[arg(long, value_name = "PART")]
     to: Option<String>,
@@ -49,12 +51,10 @@ enum Format {
 impl Refs {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let input = Input::single(&self.path, &session.limits)?;
-        let project = Project::open(
-            input.source.clone(),
-            &self.sources.apply(session.read_options(), input.is_stream()),
-        )?;
+        let read = self.sources.apply(session.read_options(), input.is_stream());
+        let project = Project::open(input.source, &read)?;
         session.notices(project.notices());
-        let mut filter = self.to.iter().fold(ReferenceFilter::default(), ReferenceFilter::to);
+        let mut filter = ReferenceFilter::default().maybe_to(self.to.as_ref());
         if !self.status.is_empty() {
             filter = filter.statuses(self.status.as_slice());
         }
@@ -86,21 +86,21 @@ impl Refs {
 
 fn print(out: &mut Console, references: &[Reference], not_seen: &[NotSeen]) {
     let mut table = Table::new(&["status", "place", "reference", "object"]);
-    for one in references {
-        let (source, at) = (readable(one.source().as_str()), one.position());
-        let target = one
-            .target()
-            .part()
-            .map(|target| format!(" -> {}", readable(target.as_str())))
-            .unwrap_or_default();
-        let optional = if one.kind().is_needed() { "" } else { " (optional)" };
-        let (place, value) =
-            (format!("{source}:{}:{}", at.line(), at.column()), one.masked_value());
+    for reference in references {
+        let source = readable(reference.source().as_str());
+        let position = reference.position();
+        let place = format!("{source}:{}:{}", position.line(), position.column());
+        let value = reference.masked_value();
+        let target = match reference.target().part() {
+            Some(part) => format!(" -> {}", readable(part.as_str())),
+            None => String::new(),
+        };
+        let optional = if reference.kind().is_needed() { "" } else { " (optional)" };
         table.row(&[
-            one.status().name(),
+            reference.status().name(),
             &place,
             &format!("{value}{target}{optional}"),
-            one.object().unwrap_or_default(),
+            reference.object().unwrap_or_default(),
         ]);
     }
     table.print(out);

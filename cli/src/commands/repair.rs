@@ -1,9 +1,11 @@
+//! `amlx repair` fixes the findings of a container that have only one correct fix.
+
 use std::path::PathBuf;
 
 use amlx::{RepairOptions, Result};
 use clap::{ArgGroup, Args};
 
-use super::edit::Editing;
+use super::edit::EditFlags;
 use super::outcome::Shown;
 use crate::arguments::Maps;
 use crate::session::{Session, Status};
@@ -16,7 +18,7 @@ use crate::session::{Session, Status};
   amlx repair plant.amlx -o whole.amlx --map "https://example.com/libs=libs""#)]
 pub struct Repair {
     #[command(flatten)]
-    editing: Editing,
+    editing: EditFlags,
     /// Replace the container itself
     #[arg(long, conflicts_with = "output")]
     in_place: bool,
@@ -33,7 +35,7 @@ pub struct Repair {
 impl Repair {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         let read = self.maps.apply(session.read_options());
-        let options = self.search.iter().fold(RepairOptions::default(), RepairOptions::search);
+        let options = RepairOptions::default().search_in_all(&self.search);
         let repair = |container, edit| amlx::repair(container, &options.edit(edit));
         let repaired = self.editing.run(session, read, self.force, Shown::All, repair)?;
         Ok(Status::faulty_if(!repaired.passed()))

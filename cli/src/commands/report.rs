@@ -1,6 +1,8 @@
+//! `amlx report` checks an input, and writes the HTML report.
+
 use std::path::PathBuf;
 
-use amlx::{Part, Project, ReadOptions, Result};
+use amlx::{Part, Result};
 use amlx_report::json::Written;
 use amlx_report::text::safe;
 use amlx_report::{Page, command_line};
@@ -41,30 +43,26 @@ pub struct Report {
 
 impl Report {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        session.tells_json = self.format == TextOrJson::Json;
+        session.prints_json = self.format == TextOrJson::Json;
         let input = Input::single(&self.path, &session.limits)?;
         let output = Output::new(&self.output, session);
         let read = self.sources.apply(session.read_options(), input.is_stream());
-        let read = output
-            .replaced(self.force, Page::is_page)?
-            .into_iter()
-            .fold(read, ReadOptions::output_file);
+        let read = read.output_files(output.file_to_replace(self.force, Page::is_page)?);
 
         let (project, checked) =
             amlx::examine(input.source.clone(), &self.policy.options().read(read))?;
         if !self.dry_run {
-            output.write(
-                Page::new(&input.title(), project.as_ref(), &checked)
-                    .about(&input.source)
-                    .to_html(command_line)
-                    .as_bytes(),
-                self.force,
-                session,
-            )?;
+            let html = Page::new(&input.title(), project.as_ref(), &checked)
+                .about(&input.source)
+                .to_html(command_line);
+            output.write(html.as_bytes(), self.force, session)?;
         }
 
-        if session.tells_json {
-            let parts: Vec<Part> = project.iter().flat_map(Project::parts).collect();
+        if session.prints_json {
+            let parts: Vec<Part> = match &project {
+                Some(project) => project.parts().collect(),
+                None => Vec::new(),
+            };
             let written = Written {
                 output: &output.name(),
                 is_written: !self.dry_run,
@@ -73,10 +71,10 @@ impl Report {
             session.results().text(&written.page(&checked, &parts));
         } else {
             session.notices(checked.notices());
-            if !session.quiet && !session.is_output_taken {
-                let done = if self.dry_run { "would write" } else { "wrote" };
+            if !session.quiet && !session.is_stdout_taken {
+                let action = if self.dry_run { "would write" } else { "wrote" };
                 let summary = summary(&session.out, &checked);
-                session.out.line(format_args!("{done} {}: {summary}", safe(&output.label())));
+                session.out.line(format_args!("{action} {}: {summary}", safe(&output.label())));
             }
         }
         Ok(Status::faulty_if(!checked.passed()))

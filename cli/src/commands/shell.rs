@@ -1,3 +1,5 @@
+//! `amlx completions` and `amlx man` generate files for the shell from the command definitions.
+
 use amlx::Result;
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
@@ -32,33 +34,37 @@ impl Completions {
 pub struct Man {}
 
 impl Man {
-    /// One page, with a section for each command.
+    /// Prints one man page, with a section for each command.
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        let whole = clap_mangen::Man::new(Cli::command());
-        let mut page = Vec::new();
-        whole.render_title(&mut page)?;
-        whole.render_name_section(&mut page)?;
-        whole.render_synopsis_section(&mut page)?;
-        whole.render_options_section(&mut page)?;
-        page.extend(examples(&Cli::command()).bytes());
-        for command in Cli::command().get_subcommands() {
-            let (name, mut section) = (command.get_name(), Vec::new());
-            let part = clap_mangen::Man::new(command.clone().bin_name(format!("amlx {name}")));
-            part.render_synopsis_section(&mut section)?;
-            part.render_description_section(&mut section)?;
-            part.render_options_section(&mut section)?;
-            let section = String::from_utf8_lossy(&section).replace(".SH ", ".SS ");
-            page.extend(
-                format!(".SH \"AMLX {}\"\n{section}{}", name.to_uppercase(), examples(command))
-                    .bytes(),
-            );
+        let program = Cli::command();
+        let overview = clap_mangen::Man::new(program.clone());
+        let mut roff = Vec::new();
+        overview.render_title(&mut roff)?;
+        overview.render_name_section(&mut roff)?;
+        overview.render_synopsis_section(&mut roff)?;
+        overview.render_options_section(&mut roff)?;
+        roff.extend(examples(&program).bytes());
+        for command in program.get_subcommands() {
+            roff.extend(section(command)?.bytes());
         }
-        session.out.bytes(&page);
+        session.out.bytes(&roff);
         Ok(Status::Fine)
     }
 }
 
-/// Unfilled, so that each example keeps its line.
+/// Returns the section of the man page for one command.
+fn section(command: &clap::Command) -> Result<String> {
+    let name = command.get_name();
+    let man = clap_mangen::Man::new(command.clone().bin_name(format!("amlx {name}")));
+    let mut roff = Vec::new();
+    man.render_synopsis_section(&mut roff)?;
+    man.render_description_section(&mut roff)?;
+    man.render_options_section(&mut roff)?;
+    let subsections = String::from_utf8_lossy(&roff).replace(".SH ", ".SS ");
+    Ok(format!(".SH \"AMLX {}\"\n{subsections}{}", name.to_uppercase(), examples(command)))
+}
+
+/// Returns the examples of a command as roff without line filling, so that each keeps its own line.
 fn examples(command: &clap::Command) -> String {
     let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     format!(".PP\n.nf\n{}\n.fi\n", text.replace('\\', "\\e").replace('-', "\\-"))

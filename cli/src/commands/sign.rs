@@ -1,7 +1,9 @@
-use amlx::{Error, Result};
+//! `amlx sign` adds a signature to a container.
+
+use amlx::{EditOptions, Error, Result};
 use clap::Args;
 
-use super::edit::Editing;
+use super::edit::EditFlags;
 use super::outcome::Shown;
 use crate::keys::Keys;
 use crate::session::{Session, Status};
@@ -15,7 +17,7 @@ use crate::session::{Session, Status};
 The time of signing is now, or SOURCE_DATE_EPOCH if that is set.")]
 pub struct Sign {
     #[command(flatten)]
-    editing: Editing,
+    editing: EditFlags,
     /// Replace the output if it exists, or change a read-only container
     #[arg(short, long)]
     force: bool,
@@ -28,25 +30,16 @@ pub struct Sign {
 
 impl Sign {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        session.tells_json = self.editing.tells_json();
-        let signer = self
-            .keys
-            .signer()?
-            .ok_or_else(|| Error::Usage("name the key with --key".to_owned()))?;
+        session.prints_json = self.editing.prints_json();
+        let Some(signer) = self.keys.signer()? else {
+            return Err(Error::Usage("name the key with --key".to_owned()));
+        };
         self.keys.require_other_than(self.editing.output())?;
-        self.editing.run(
-            session,
-            session.read_options(),
-            self.force,
-            Shown::Concerns,
-            |input, options| {
-                amlx::sign(
-                    input,
-                    &signer,
-                    &options.allow_damaged(self.allow_damaged).skip_model_rules(true),
-                )
-            },
-        )?;
+        let sign = |input, options: EditOptions| {
+            let options = options.allow_damaged(self.allow_damaged).skip_model_rules(true);
+            amlx::sign(input, &signer, &options)
+        };
+        self.editing.run(session, session.read_options(), self.force, Shown::Concerns, sign)?;
         Ok(Status::Fine)
     }
 }

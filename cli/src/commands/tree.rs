@@ -1,6 +1,10 @@
+//! `amlx tree` shows the objects of the plant with their files.
+
 use std::path::PathBuf;
 
-use amlx::{NotSeen, ObjectFile, Project, Result, Status as Found, TreeFilter, TreeObject};
+use amlx::{
+    NotSeen, ObjectFile, Project, Result, Status as ReferenceStatus, TreeFilter, TreeObject,
+};
 use amlx_report::json;
 use amlx_report::plant::{
     below_remark, file_remark, file_status, not_seen_remark, states_remark, unknown_remark,
@@ -43,13 +47,12 @@ impl Tree {
         let project = Project::open(input.source, &read)?;
         session.notices(project.notices());
         let tree = project.tree()?;
-        let filter = TreeFilter::default().lacking(self.lacking);
-        let filter = self.depth.into_iter().fold(filter, TreeFilter::depth);
-        let shown = tree.select(&filter);
+        let filter = TreeFilter::default().lacking(self.lacking).maybe_depth(self.depth);
+        let selected = tree.select(&filter);
         match self.format {
-            TextOrJson::Json => session.out.text(&json::tree_with(shown, tree.not_seen())),
+            TextOrJson::Json => session.out.text(&json::tree_with(selected, tree.not_seen())),
             TextOrJson::Text => {
-                let lines = shown.flat_map(|object| self.lines(object, &session.out)).collect();
+                let lines = selected.flat_map(|object| self.lines(object, &session.out)).collect();
                 print_outline(&mut session.out, lines);
                 session.out.line(summary(&tree, &project));
             }
@@ -62,7 +65,7 @@ impl Tree {
         Ok(Status::faulty_if(!project.is_fully_scanned()))
     }
 
-    /// The object and its files, each with its depth.
+    /// Returns the line of the object and a line for each of its files, each with its depth.
     fn lines(&self, object: &TreeObject, out: &Console) -> Vec<(usize, String)> {
         let mut line = out.paint(Tone::Strong, safe(object.name()));
         if object.depth() == 0 {
@@ -74,27 +77,32 @@ impl Tree {
         if self.depth == Some(object.depth()) && object.below() > 0 {
             line += &format!("  [{}]", below_remark(object));
         }
-        let files = object.distinct_files().map(|file| (object.depth() + 1, file_line(file, out)));
-        [(object.depth(), line)].into_iter().chain(files).collect()
+        let mut lines = vec![(object.depth(), line)];
+        for file in object.distinct_files() {
+            lines.push((object.depth() + 1, file_line(file, out)));
+        }
+        lines
     }
 }
 
 fn file_line(file: &ObjectFile, out: &Console) -> String {
     let remark = safe(&file_remark(file)).into_owned();
     let remark = match file_status(file) {
-        Found::Inside => remark,
-        Found::Outside => out.paint(Tone::Warning, remark),
+        ReferenceStatus::Inside => remark,
+        ReferenceStatus::Outside => out.paint(Tone::Warning, remark),
         _ => out.paint(Tone::Error, remark),
     };
     format!("{}  ({remark})", safe(&file.path()))
 }
 
+/// Returns the last line: the numbers of objects, what was not looked at, and the verdict.
 fn summary(tree: &amlx::Tree, project: &Project) -> String {
-    let those = |test: fn(&&TreeObject) -> bool| tree.objects().iter().filter(test).count();
-    let elements = count(those(|object| object.depth() > 0), "object");
-    let states = states_remark(
-        those(|object| object.is_lacking()),
-        those(|object| !object.unknown_classes().is_empty()),
-    );
-    format!("{elements}{states}{}; {}", not_seen_remark(tree.not_seen()), project.verdict())
+    let objects = tree.objects();
+    let below_hierarchies = objects.iter().filter(|object| object.depth() > 0).count();
+    let with_missing_files = objects.iter().filter(|object| object.is_lacking()).count();
+    let with_unknown_classes =
+        objects.iter().filter(|object| !object.unknown_classes().is_empty()).count();
+    let total = count(below_hierarchies, "object");
+    let states = states_remark(with_missing_files, with_unknown_classes);
+    format!("{total}{states}{}; {}", not_seen_remark(tree.not_seen()), project.verdict())
 }

@@ -1,3 +1,5 @@
+//! `amlx unpack` writes the parts of a container to a folder.
+
 use std::path::{Path, PathBuf};
 
 use amlx::{Error, ReferenceStyle, Result, Role, UnpackOptions, Unpacked};
@@ -59,30 +61,15 @@ pub struct Unpack {
 
 impl Unpack {
     pub fn run(self, session: &mut Session) -> Result<Status> {
-        session.tells_json = self.format == TextOrJson::Json;
+        session.prints_json = self.format == TextOrJson::Json;
         let input = Input::single(&self.file, &session.limits)?;
-        let by_name =
-            input.source.path().filter(|path| path.extension().is_some()).and_then(Path::file_stem);
-        let folder = self
-            .output
-            .clone()
-            .or(by_name.map(PathBuf::from))
-            .filter(|folder| folder.as_os_str() != "-");
-        let folder = folder
-            .ok_or_else(|| Error::Usage("name the folder to unpack into with -o".to_owned()))?;
-        let options = UnpackOptions::default()
-            .read(session.read_options())
-            .without_dependencies(self.no_deps)
-            .references(self.refs)
-            .overwrite(self.force)
-            .keep_going(self.keep_going)
-            .dry_run(self.dry_run);
-        let options = self.patterns.iter().fold(options, UnpackOptions::pattern);
-        let options = self.role.iter().copied().fold(options, UnpackOptions::role);
-        let options = self.object.iter().fold(options, UnpackOptions::object);
+        let Some(folder) = self.folder(&input) else {
+            return Err(Error::Usage("name the folder to unpack into with -o".to_owned()));
+        };
+        let options = self.options(session);
         let unpacked = interrupt::deferred(|| amlx::unpack(input.source, &folder, &options));
         let unpacked = unpacked.map_err(|error| self.with_hint(error))?;
-        if session.tells_json {
+        if session.prints_json {
             let written = Written {
                 output: &folder.to_string_lossy(),
                 is_written: !self.dry_run,
@@ -95,18 +82,50 @@ impl Unpack {
         Ok(Status::faulty_if(!unpacked.skipped().is_empty()))
     }
 
-    /// Other archivers take the folder where this takes a pattern.
+    /// Returns the folder to unpack into: the value of `-o`, or else the name of the container
+    /// without its extension. Standard output is not a folder.
+    fn folder(&self, input: &Input) -> Option<PathBuf> {
+        let folder = match (&self.output, input.source.path()) {
+            (Some(folder), _) => folder.clone(),
+            (None, Some(file)) if file.extension().is_some() => file.file_stem()?.into(),
+            (None, _) => return None,
+        };
+        if folder.as_os_str() == "-" { None } else { Some(folder) }
+    }
+
+    fn options(&self, session: &Session) -> UnpackOptions {
+        let mut options = UnpackOptions::default()
+            .read(session.read_options())
+            .without_dependencies(self.no_deps)
+            .references(self.refs)
+            .overwrite(self.force)
+            .keep_going(self.keep_going)
+            .dry_run(self.dry_run);
+        // For the library, an empty list selects nothing. Here it means that no flag was given.
+        if !self.patterns.is_empty() {
+            options = options.patterns(&self.patterns);
+        }
+        if !self.role.is_empty() {
+            options = options.roles(self.role.iter().copied());
+        }
+        if !self.object.is_empty() {
+            options = options.objects(&self.object);
+        }
+        options
+    }
+
+    /// Adds a hint about `-o` if the last pattern may be meant as the output folder. Other archive
+    /// tools take the folder in that position.
     fn with_hint(&self, error: Error) -> Error {
-        match (error, self.patterns.last()) {
-            (Error::Usage(message), Some(last))
-                if self.output.is_none()
-                    && message.starts_with("nothing matches")
-                    && !message.contains("; ")
-                    && !last.contains(['*', '?']) =>
-            {
-                Error::Usage(format!("{message}; to unpack into a folder, write `-o {last}`"))
-            }
-            (error, _) => error,
+        let Error::Usage(message) = &error else { return error };
+        let Some(last) = self.patterns.last() else { return error };
+        let is_unmatched_without_hint =
+            message.starts_with("nothing matches") && !message.contains("; ");
+        let may_be_folder = self.output.is_none() && !last.contains(['*', '?']);
+        if is_unmatched_without_hint && may_be_folder {
+            Error::Usage(format!("{message}; to unpack into a folder, write `-o {last}`"))
+        } else {
+            error
         }
     }
 
@@ -114,24 +133,25 @@ impl Unpack {
         Printer::new(&mut session.err, Folding::ListErrors)
             .findings(unpacked.skipped().iter().chain(unpacked.unmet_needs()));
         session.notices(unpacked.notices());
-        if let remaining @ 1.. = unpacked.non_portable_references() {
+        let non_portable = unpacked.non_portable_references();
+        if non_portable > 0 {
             session.note(&format!(
                 "{} in a spelling that does not work in a folder; --refs relative mends that",
-                count(remaining, "reference")
+                count(non_portable, "reference")
             ));
         }
         if !session.quiet {
             outcome::print_changes(&mut session.out, unpacked.changes());
-            unpacked
-                .files()
-                .iter()
-                .filter(|_| self.dry_run)
-                .for_each(|file| session.out.line(safe(file)));
-            let done = if self.dry_run { "would unpack" } else { "unpacked" };
+            if self.dry_run {
+                for file in unpacked.files() {
+                    session.out.line(safe(file));
+                }
+            }
+            let action = if self.dry_run { "would unpack" } else { "unpacked" };
             let damaged =
                 if unpacked.skipped().is_empty() { "" } else { "; the container is damaged" };
             session.out.line(format_args!(
-                "{done} {} to {}{}{damaged}",
+                "{action} {} to {}{}{damaged}",
                 count(unpacked.files().len(), "file"),
                 safe(&folder.to_string_lossy()),
                 unpacked_remark(unpacked)

@@ -1,3 +1,5 @@
+//! `amlx verify` verifies the signatures of a package.
+
 use std::path::PathBuf;
 use std::time::SystemTime;
 
@@ -13,7 +15,7 @@ use crate::console::{Console, Tone};
 use crate::input::Input;
 use crate::session::{Session, Status};
 
-/// Of the changed parts, and of those that are left out.
+/// The most lines for changed parts, and for parts that a signature leaves out.
 const LINES_SHOWN: usize = 10;
 
 /// Tell whether a container is as it was signed, and who signed it
@@ -63,30 +65,30 @@ impl Verify {
     }
 
     fn verify(&self, session: &Session) -> Result<Verification> {
-        let mut options = VerifyOptions::integrity_only();
-        if !self.integrity_only {
-            let mut certificates = Vec::new();
-            for path in &self.trust {
-                certificates.extend(Trust::read(path)?);
-            }
-            options = VerifyOptions::trusting(Trust::new(
-                certificates,
-                self.at.unwrap_or_else(SystemTime::now),
-            ));
-        }
+        let options = self.options()?.allow_unsigned_parts(self.allow_unsigned_parts);
         let input = Input::single(&self.file, &session.limits)?;
-        amlx::verify(
-            input.source,
-            &options.allow_unsigned_parts(self.allow_unsigned_parts),
-            &session.read_options(),
-        )
+        amlx::verify(input.source, &options, &session.read_options())
+    }
+
+    /// Returns the options, with the certificates that `--trust` names.
+    fn options(&self) -> Result<VerifyOptions> {
+        if self.integrity_only {
+            return Ok(VerifyOptions::integrity_only());
+        }
+        let mut certificates = Vec::new();
+        for path in &self.trust {
+            certificates.extend(Trust::read(path)?);
+        }
+        let time = self.at.unwrap_or_else(SystemTime::now);
+        Ok(VerifyOptions::trusting(Trust::new(certificates, time)))
     }
 
     fn print(&self, console: &mut Console, label: &str, verification: &Verification) {
+        let max_lines = if self.all { usize::MAX } else { LINES_SHOWN };
         for signature in verification.signatures() {
-            print_signature(console, signature, if self.all { usize::MAX } else { LINES_SHOWN });
+            print_signature(console, signature, max_lines);
         }
-        let is_whole =
+        let is_fully_signed =
             verification.left_out_by_trusted().is_some_and(|left_out| left_out.is_empty());
         let ending = match verification.failure() {
             Some(failure) => {
@@ -95,7 +97,7 @@ impl Verify {
             None if self.integrity_only => {
                 "what is signed is intact; who signed was not checked".to_owned()
             }
-            None if is_whole => format!(
+            None if is_fully_signed => format!(
                 "{}. {NO_REVOCATION}",
                 console.paint(Tone::Good, "intact, and signed whole by a trusted signer")
             ),
@@ -105,11 +107,12 @@ impl Verify {
     }
 }
 
-fn print_signature(console: &mut Console, signature: &Signature, most: usize) {
+fn print_signature(console: &mut Console, signature: &Signature, max_lines: usize) {
     console.line(console.paint(Tone::Strong, format_args!("signature {}", shown(&signature.part))));
-    for (term, lines) in facts(signature, most, command_line) {
+    for (term, lines) in facts(signature, max_lines, command_line) {
         for (index, line) in lines.iter().enumerate() {
-            let (term, mut text) = (if index == 0 { term } else { "" }, safe(line).into_owned());
+            let term = if index == 0 { term } else { "" };
+            let mut text = safe(line).into_owned();
             if term == "integrity" && signature.integrity() != Integrity::Intact {
                 text = console.paint(Tone::Error, text);
             }
