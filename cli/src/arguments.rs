@@ -25,50 +25,51 @@ pub struct Global {
     limits: LimitFlags,
 }
 
+/// The flags that change limits. Only `amlx help limits` and the man page show them.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits (sizes may end in K, M, G or T)")]
-struct LimitFlags {
+pub struct LimitFlags {
     /// All parts together, inflated [default: 64G]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_total_size: Option<u64>,
     /// One part, inflated [default: 16G]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_part_size: Option<u64>,
     /// Compression ratio of a part or package past 64M [default: 250]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_ratio: Option<u64>,
     /// Number of parts [default: 500000]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_parts: Option<u64>,
     /// Nesting of XML elements [default: 1024]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_depth: Option<u64>,
     /// One XML tag, or one value that is kept [default: 16M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_value_length: Option<u64>,
     /// Content types and relationships together [default: 128M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_package_xml: Option<u64>,
     /// The name of one item, or one XML namespace [default: 4K]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_name_length: Option<u64>,
     /// References in all documents [default: 4000000]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_references: Option<u64>,
     /// Findings kept for each rule; the rest are counted [default: 5000]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_findings: Option<u64>,
     /// Places kept for each finding [default: 100, and all for `check --all` and SARIF]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_places: Option<u64>,
     /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
-    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_model_size: Option<u64>,
     /// Signatures of one package that are verified [default: 32]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_signatures: Option<u64>,
     /// Levels of containers within containers that are looked into [default: 3]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_nesting: Option<u64>,
 }
 

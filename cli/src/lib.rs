@@ -5,6 +5,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod help;
 mod input;
 mod interrupt;
 mod keys;
@@ -15,9 +16,7 @@ mod session;
 mod wildcards;
 
 use std::ffi::OsString;
-use std::io::Write;
 
-use clap::Parser;
 use commands::{Cli, Command};
 use session::{Session, Status};
 
@@ -28,12 +27,9 @@ pub fn run(mut arguments: Vec<OsString>) -> u8 {
     {
         input::restore_backslash(last);
     }
-    let Cli { command, global } = match Cli::try_parse_from(&arguments) {
+    let Cli { command, global } = match help::parse_or_print(&arguments) {
         Ok(parsed) => parsed,
-        Err(help_or_error) => {
-            _ = help_or_error.print().and_then(|()| std::io::stdout().flush());
-            return help_or_error.exit_code() as u8;
-        }
+        Err(status) => return status,
     };
     let jobs = global.jobs;
     let run = move || {

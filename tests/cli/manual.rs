@@ -86,6 +86,27 @@ fn every_command_has_examples_and_every_flag_is_in_the_manual_and_the_man_page()
 }
 
 #[test]
+fn the_limit_flags_are_shown_by_their_own_topic_and_not_by_the_commands() {
+    let sandbox = Sandbox::new();
+    let topic = sandbox.ok("help limits").out;
+    let manual = read("docs/limits.md");
+    let man = sandbox.ok("man").out.replace("\\-", "-");
+    let completions = sandbox.ok("completions bash").out;
+    assert_eq!(topic.matches("[default: ").count(), amlx::Limit::ALL.len());
+    for limit in amlx::Limit::ALL {
+        let flag = limit.flag();
+        for text in [&topic, &manual, &man, &completions] {
+            assert!(text.contains(flag), "{flag} is missing in:\n{text}");
+        }
+    }
+    for command in commands(&sandbox).iter().map(String::as_str).chain([""]) {
+        let help = sandbox.ok(&format!("help {command}")).out;
+        assert!(!help.contains("--max-"), "{command}");
+        assert!(help.trim_end().ends_with("`amlx help limits`."), "{command}");
+    }
+}
+
+#[test]
 fn completions_are_there_for_each_shell() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         Sandbox::new().ok(&format!("completions {shell}")).says("allow-missing");
