@@ -12,13 +12,13 @@ use clap::{Args, ValueEnum};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "General options")]
 pub struct Global {
-    /// Show no progress, and say only what is wrong
+    /// Show no progress, and print only problems
     #[arg(short, long, global = true)]
     pub quiet: bool,
-    /// Work on N threads [default: one for each core]
+    /// Use N threads [default: one for each core]
     #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
-    /// The code page of ZIP item names that are not UTF-8, such as cp850 [default: the one that references fit]
+    /// The code page of ZIP item names that are not UTF-8, such as cp850 [default: the one with which the references find their files]
     #[arg(long, global = true, hide_short_help = true, value_name = "LABEL")]
     pub name_encoding: Option<CodePage>,
     #[command(flatten)]
@@ -29,31 +29,31 @@ pub struct Global {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits (sizes may end in K, M, G or T)")]
 pub struct LimitFlags {
-    /// All parts together, inflated [default: 64G]
+    /// Uncompressed size of all parts together [default: 64G]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_total_size: Option<u64>,
-    /// One part, inflated [default: 16G]
+    /// Uncompressed size of one part [default: 16G]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_part_size: Option<u64>,
-    /// Compression ratio of a part or package past 64M [default: 250]
+    /// Compression ratio of a part or package larger than 64M [default: 250]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_ratio: Option<u64>,
     /// Number of parts [default: 500000]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_parts: Option<u64>,
-    /// Nesting of XML elements [default: 1024]
+    /// Nesting depth of XML elements [default: 1024]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_depth: Option<u64>,
-    /// One XML tag, or one value that is kept [default: 16M]
+    /// Size of one XML tag, or of one value that amlx keeps [default: 16M]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_value_length: Option<u64>,
-    /// Content types and relationships together [default: 128M]
+    /// Size of the content types and relationships together [default: 128M]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_package_xml: Option<u64>,
-    /// The name of one item, or one XML namespace [default: 4K]
+    /// Length of one item name, or of one XML namespace [default: 4K]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_name_length: Option<u64>,
-    /// References in all documents [default: 4000000]
+    /// Number of references in all documents [default: 4000000]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_references: Option<u64>,
     /// Findings kept for each rule; the rest are counted [default: 5000]
@@ -65,10 +65,10 @@ pub struct LimitFlags {
     /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_model_size: Option<u64>,
-    /// Signatures of one package that are verified [default: 32]
+    /// Signatures that are verified in one package [default: 32]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_signatures: Option<u64>,
-    /// Levels of containers within containers that are looked into [default: 3]
+    /// Levels of embedded containers that are read [default: 3]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_nesting: Option<u64>,
 }
@@ -106,7 +106,7 @@ impl Global {
 /// The flags that say where to look for loose files.
 #[derive(Debug, Args)]
 pub struct Sources {
-    /// The folder that stands for the package root; nothing outside it is read [default: the input's folder]
+    /// The folder that becomes the package root; nothing outside it is read [default: the folder of the input]
     #[arg(long, value_name = "DIR")]
     base: Option<PathBuf>,
     #[command(flatten)]
@@ -128,7 +128,7 @@ impl Sources {
 /// The flag `--map`, which `repair` takes without `--base`.
 #[derive(Debug, Args)]
 pub struct Maps {
-    /// Find references that start with PREFIX, such as C:\Libs or https://host/libs, in DIR
+    /// Look in DIR for references that start with PREFIX, such as C:\Libs or https://host/libs
     #[arg(long, value_name = "PREFIX=DIR", value_parser = parse_map)]
     map: Vec<(String, String)>,
 }
@@ -142,16 +142,16 @@ impl Maps {
 /// The flags of every command that writes a container.
 #[derive(Debug, Args)]
 pub struct Writing {
-    /// Say what would be done, and write nothing
+    /// Show what would be done, and write nothing
     #[arg(short = 'n', long)]
     pub dry_run: bool,
-    /// Remove the package's signatures; otherwise a change that would break one is refused
+    /// Remove the signatures. Without this flag, amlx refuses a change that would break a signature
     #[arg(long)]
     drop_signatures: bool,
-    /// Compression level of new content, from 0 (store) to 9 (smallest)
+    /// Compression level of new content, from 0 (none) to 9 (smallest)
     #[arg(long, value_name = "0..9", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=9))]
     level: u8,
-    /// How to tell what was done
+    /// The format of the result
     #[arg(long, default_value = "text")]
     pub format: TextOrJson,
 }

@@ -17,10 +17,10 @@ pub struct Keys {
     /// Sign with this private key: PEM, or PKCS#12 (.pfx, .p12)
     #[arg(long, value_name = "KEY")]
     key: Option<PathBuf>,
-    /// Its certificate and any issuers, in PEM or DER [default: those in the key file]
+    /// The certificate of the key and of its issuers, in PEM or DER [default: those in the key file]
     #[arg(long, value_name = "CERT", requires = "key")]
     cert: Vec<PathBuf>,
-    /// Take the key's password from the first line of a file [default: AMLX_KEY_PASSWORD, or a prompt]
+    /// Read the password of the key from the first line of this file [default: AMLX_KEY_PASSWORD, or a prompt]
     #[arg(long, value_name = "FILE", requires = "key")]
     password_file: Option<PathBuf>,
 }

@@ -25,10 +25,10 @@ pub struct Cat {
     file: PathBuf,
     /// The part, by its name or its path
     part: String,
-    /// Write to this file; the > of Windows PowerShell would change the bytes
+    /// Write to this file. Use this in Windows PowerShell, where > changes the bytes
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    /// Replace that file if it exists
+    /// Replace the output file if it exists
     #[arg(short, long)]
     force: bool,
 }

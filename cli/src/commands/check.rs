@@ -21,32 +21,32 @@ use crate::render::findings::MOST_SHOWN;
 use crate::session::{Session, Status};
 use crate::wildcards::expand;
 
-/// Report everything that will go wrong at the receiver, and give a verdict
+/// Find the problems that the receiver will have, and give a verdict
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx check plant.amlx
-  amlx check project/                          Before packing
+  amlx check project/                          Check a folder before packing
   amlx check -r hand-offs/ --require self-contained --format junit -o amlx.xml
   amlx check plant.amlx --strict --allow caex-schema
-  amlx check plant.amlx --profile conformance  Also the model within the documents
-  amlx check --opc shell.aasx                  Any OPC package"#)]
+  amlx check plant.amlx --profile conformance  Also check the model in the documents
+  amlx check --opc shell.aasx                  Check any OPC package"#)]
 pub struct Check {
     /// Containers, folders or documents, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// How to print
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: Format,
     /// Write the result to this file, as UTF-8
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Replace the output file if it exists
     #[arg(short, long, requires = "output")]
     force: bool,
-    /// Check each .amlx and .mtp file below a folder, instead of the folder as a project
+    /// Check each .amlx and .mtp file below a folder. Without this flag, the folder is one project
     #[arg(short, long)]
     recursive: bool,
-    /// Show every finding and every place instead of folding repeats
+    /// Show every finding with all its places, and do not fold repeated findings
     #[arg(long)]
     all: bool,
     /// Apply only the rules for any OPC package, and give no verdict
@@ -61,7 +61,7 @@ pub struct Check {
 /// The flags that decide what counts as failure. `report` takes them too.
 #[derive(Debug, Args)]
 pub struct Policy {
-    /// Fail if the verdict is worse
+    /// Fail if the verdict is worse than this
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
     /// Also apply the rules of a profile: conformance for the model (IEC 62714-1), uafx for OPC UA FX descriptors
@@ -70,10 +70,10 @@ pub struct Policy {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
-    /// Drop the findings of these rules
+    /// Hide the findings of these rules
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = parse_rule)]
     allow: Vec<Rule>,
-    /// Make the findings of these rules errors
+    /// Turn the findings of these rules into errors
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = parse_rule)]
     deny: Vec<Rule>,
 }

@@ -22,12 +22,12 @@ use crate::session::{Session, Status};
   amlx diff monday.amlx friday.amlx --format html -o changes.html
   amlx diff sent.amlx project/ --patch
 
-Compression, order, timestamps and relationship Ids are no difference.
+Compression, order, timestamps and relationship Ids do not count as differences.
 Exit status: 0 the same; 1 different; 2 could not compare")]
 pub struct Diff {
     /// The older container or folder, or - for standard input
     a: PathBuf,
-    /// The newer one
+    /// The newer container or folder
     b: PathBuf,
     /// Show every change to the objects and every file that was not compared
     #[arg(long)]
@@ -35,13 +35,13 @@ pub struct Diff {
     /// Show how the text of changed parts differs
     #[arg(short, long)]
     patch: bool,
-    /// How to print; html is a page to send
+    /// The format of the result; html gives one file that you can send
     #[arg(long, default_value = "text")]
     format: Format,
     /// Write the result to this file, as UTF-8
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    /// Replace that file if it exists
+    /// Replace the output file if it exists
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]

@@ -17,10 +17,10 @@ use crate::session::{Session, Status};
 pub struct EditFlags {
     /// The container, or - for standard input
     file: PathBuf,
-    /// Write the result here, or with - to standard output, and leave the container as it is
+    /// Write the result to this file, or - for standard output. The container is not changed
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Replace the output if it exists, or change a read-only container, and overrule nothing else
+    /// Replace the output if it exists, or change a read-only container. Unlike --force, this overrules no other refusal
     #[arg(long)]
     overwrite: bool,
     #[command(flatten)]
@@ -76,7 +76,7 @@ impl EditFlags {
 struct PartEditFlags {
     #[command(flatten)]
     editing: EditFlags,
-    /// Copy a document that is not well-formed as it is
+    /// Accept a document that is not well-formed, and copy it unchanged
     #[arg(long)]
     allow_damaged: bool,
 }
@@ -111,12 +111,12 @@ impl PartEditFlags {
     }
 }
 
-/// Add files, and what they need, to a container
+/// Add files to a container, with the files that they need
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   amlx add plant.amlx manual.pdf --as docs/manual.pdf
-  amlx add plant.amlx cad/geometry/gripper.dae --base cad     With its textures
-  amlx add plant.amlx plant.aml --force                       A new state of the root")]
+  amlx add plant.amlx cad/geometry/gripper.dae --base cad     Add a mesh with its textures
+  amlx add plant.amlx plant.aml --force                       Replace the root by a new version")]
 pub struct Add {
     #[command(flatten)]
     flags: PartEditFlags,
@@ -126,10 +126,10 @@ pub struct Add {
     /// The part name, or its folder if it ends in / [default: the path below the base, or the missing part of that name]
     #[arg(long = "as", value_name = "PART")]
     name: Option<String>,
-    /// The role, where the content leaves a choice
+    /// The role of the part, if its content allows more than one
     #[arg(long, value_parser = role())]
     role: Option<Role>,
-    /// Replace parts, and the output, that exist
+    /// Replace existing parts and an existing output
     #[arg(short, long)]
     force: bool,
     /// Add a file even if something that it needs is missing
@@ -172,7 +172,7 @@ pub struct Remove {
     /// Parts, folders of parts, or patterns such as "*.bak"
     #[arg(required = true, value_name = "PART")]
     parts: Vec<String>,
-    /// Remove even what is still referred to, and replace the output if it exists
+    /// Remove a part even if it is still needed, and replace the output if it exists
     #[arg(short, long)]
     force: bool,
 }
@@ -186,7 +186,7 @@ impl Remove {
     }
 }
 
-/// Rename a part or a folder, and rewrite every reference to it and from it
+/// Rename a part or a folder, and update the references
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx move plant.amlx robot.dae geometry/robot.dae
@@ -196,9 +196,9 @@ pub struct Move {
     flags: PartEditFlags,
     /// A part or a folder
     from: String,
-    /// Its new name, or the folder to move it into
+    /// The new name, or the folder to move into
     to: String,
-    /// Replace parts, and the output, that exist
+    /// Replace existing parts and an existing output
     #[arg(short, long)]
     force: bool,
 }
@@ -212,7 +212,7 @@ impl Move {
     }
 }
 
-/// Make every reference to a file, be it missing or outside, lead to a part
+/// Change the target of references, such as from a missing file to a part
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx relink plant.amlx geometry/fenc.dae geometry/fence.dae
@@ -220,9 +220,9 @@ impl Move {
 pub struct Relink {
     #[command(flatten)]
     flags: PartEditFlags,
-    /// Where the references lead now: a part, a missing one, or a place outside
+    /// Where the references lead now: a part, a missing part, or an outside location
     old: String,
-    /// The part that they are to lead to
+    /// The part that the references should lead to
     new: String,
     /// Replace the output if it exists, or change a read-only container
     #[arg(short, long)]

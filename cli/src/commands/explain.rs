@@ -9,14 +9,14 @@ use crate::console::{Console, Tone};
 use crate::render::table::Table;
 use crate::session::{Session, Status};
 
-/// Explain a rule (what it finds, why that matters, its clause and the fix) or a verdict
+/// Explain a rule or a verdict
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
-  amlx explain                     Lists all rules
+  amlx explain                     List all rules
   amlx explain missing-fragment
   amlx explain incomplete")]
 pub struct Explain {
-    /// The rule, as findings name it, or a verdict
+    /// The name of a rule, as shown in a finding, or a verdict
     #[arg(value_parser = parse_topic)]
     rule: Option<Topic>,
     /// Print docs/rules.md

@@ -36,10 +36,10 @@ pub struct List {
     /// Show only parts of these roles
     #[arg(long, value_delimiter = ',', value_parser = role())]
     role: Vec<Role>,
-    /// Also show packed sizes, and each document's version and source tool; this reads all parts
+    /// Also show compressed sizes, and the version and source tool of each document. This reads all parts
     #[arg(short, long)]
     long: bool,
-    /// How to print
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: TextOrJson,
 }

@@ -34,11 +34,11 @@ use crate::session::{Session, Status};
     max_term_width = 110,
     after_help = "\
 Examples:
-  amlx pack plant.aml           Pack a document with all that it needs
-  amlx check plant.amlx         Tell all that will go wrong at the receiver
-  amlx report plant.amlx        The same as a page to look at
+  amlx pack plant.aml           Pack a document with all the files that it needs
+  amlx check plant.amlx         Find the problems that the receiver will have
+  amlx report plant.amlx        Write the same result as an HTML report
 
-Exit status: 0 fine; 1 the input has errors (diff: it differs); 2 could not run"
+Exit status: 0 success; 1 the input has errors (diff: the inputs differ); 2 amlx could not run"
 )]
 pub struct Cli {
     #[command(subcommand)]

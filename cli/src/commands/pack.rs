@@ -13,19 +13,19 @@ use crate::keys::Keys;
 use crate::output::Output;
 use crate::session::{Session, Status};
 
-/// Pack documents with all that they need, or whole folders
+/// Pack documents with all the files that they need, or pack whole folders
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
-  amlx pack plant.aml                          Writes plant.amlx
-  amlx pack project/ -o hand-off.amlx          All of a folder but hidden files and litter
-  amlx pack plant.aml --map "C:\Libs=libs"     Brings in what lies on another machine
+  amlx pack plant.aml                          Write plant.amlx
+  amlx pack project/ -o hand-off.amlx          Pack a folder, without hidden files and junk files
+  amlx pack plant.aml --map "C:\Libs=libs"     Take the files of C:\Libs from the folder libs
   amlx pack plant.aml --include "docs/*.pdf" --title "Line 4"
   amlx pack plant.aml --key key.pem --cert cert.pem"#)]
 pub struct Pack {
     /// Documents or folders, or - for a document on standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The container to write, or - for standard output [default: the first input's name with .amlx]
+    /// The container to write, or - for standard output [default: the name of the first input, with .amlx]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Replace the container if it exists
@@ -36,16 +36,16 @@ pub struct Pack {
     /// Pack even if files are missing
     #[arg(long)]
     allow_missing: bool,
-    /// Pack a document that is not well-formed as it is
+    /// Accept a document that is not well-formed, and pack it unchanged
     #[arg(long)]
     allow_damaged: bool,
-    /// Mend in the packed copy what `amlx repair` would; source files are never changed
+    /// Make the repairs of `amlx repair` in the packed copy. Source files are never changed
     #[arg(long)]
     mend: bool,
-    /// Look for missing files here: by path, then by unique name
+    /// Look in DIR for missing files: first by path, then by a unique file name
     #[arg(long, value_name = "DIR")]
     search: Vec<PathBuf>,
-    /// Write nothing if the verdict would be worse
+    /// Write nothing if the verdict would be worse than this
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
     /// Make this document a root
@@ -54,16 +54,16 @@ pub struct Pack {
     /// Make this document a library
     #[arg(long, value_name = "FILE")]
     library: Vec<PathBuf>,
-    /// Also pack the files below the base that match
+    /// Also pack the matching files below the base folder
     #[arg(long, value_name = "PATTERN")]
     include: Vec<String>,
-    /// Leave out the files that match
+    /// Leave out the matching files
     #[arg(long, value_name = "PATTERN")]
     exclude: Vec<String>,
-    /// How references are spelt in the container; source files are never changed
+    /// How references are spelled in the container. Source files are never changed
     #[arg(long, value_name = "STYLE", default_value = "keep", value_parser = reference_style())]
     refs: ReferenceStyle,
-    /// Relate parts also from their documents (nested, the default), or from the package only (flat)
+    /// Where relationships start: at the package and the documents (nested, the default), or only at the package (flat)
     #[arg(long, value_parser = one_of(Layout::ALL, Layout::name))]
     layout: Option<Layout>,
     /// Set the core property `title`
@@ -87,16 +87,16 @@ pub struct Pack {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "OPC UA FX descriptors")]
 struct DescriptorFlags {
-    /// Write a signed descriptor with its manifest, or nothing if it would break the profile
+    /// Write a signed descriptor with its manifest. Write nothing if it would break the profile
     #[arg(long, value_parser = ["uafx"], requires_all = ["identifier", "descriptor_version", "fx_version", "key"])]
     profile: Option<String>,
-    /// The URI that only this descriptor has
+    /// The unique URI of the descriptor
     #[arg(long, value_name = "URI", requires = "profile")]
     identifier: Option<String>,
-    /// Its version
+    /// The version of the descriptor
     #[arg(long, value_name = "A.B.C.D", requires = "profile")]
     descriptor_version: Option<String>,
-    /// The version of the FX NodeSet that it follows
+    /// The version of the FX NodeSet that the descriptor follows
     #[arg(long, value_name = "TEXT", requires = "profile")]
     fx_version: Option<String>,
 }

@@ -15,7 +15,7 @@ use crate::input::Input;
 use crate::render::table::Table;
 use crate::session::{Session, Status};
 
-/// List every reference: where it stands and where it leads
+/// List every reference, with its place and its target
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   amlx refs plant.amlx --status missing,outside
@@ -24,16 +24,16 @@ use crate::session::{Session, Status};
 pub struct Refs {
     /// A container, a folder or a document, or - for standard input
     path: PathBuf,
-    /// Show only references that lead there
+    /// Show only references with these statuses
     #[arg(long, value_delimiter = ',', value_parser = one_of(&[ReferenceStatus::Inside, ReferenceStatus::Outside, ReferenceStatus::Missing], ReferenceStatus::name))]
     status: Vec<ReferenceStatus>,
-    /// Show only references to this part, which may be a missing one
+    /// Show only references to this part. The part may be missing
     #[arg(long, value_name = "PART")]
     to: Option<String>,
-    /// How to print; dot and mermaid draw the graph of the report
+    /// The format of the result; dot and mermaid give the graph of the HTML report
     #[arg(long, default_value = "text")]
     format: Format,
-    /// In a graph, show every part instead of folding large folders
+    /// In a graph, show every part, and do not fold large folders
     #[arg(long)]
     all: bool,
     #[command(flatten)]

@@ -10,7 +10,7 @@ use super::outcome::Shown;
 use crate::arguments::Maps;
 use crate::session::{Session, Status};
 
-/// Mend every finding that has one right answer, and bring in missing files
+/// Repair the findings that have only one correct fix, and add missing files
 #[derive(Debug, Args)]
 #[command(group = ArgGroup::new("destination").required(true).multiple(true).args(["output", "in_place", "dry_run"]), after_help = r#"Examples:
   amlx repair plant.zip -o plant.amlx
@@ -25,7 +25,7 @@ pub struct Repair {
     /// Replace the output if it exists, or change a read-only container
     #[arg(short, long)]
     force: bool,
-    /// Look for missing files here: by path, then by unique name
+    /// Look in DIR for missing files: first by path, then by a unique file name
     #[arg(long, value_name = "DIR")]
     search: Vec<PathBuf>,
     #[command(flatten)]

@@ -15,24 +15,24 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::session::{Session, Status};
 
-/// Write the verdict, the findings and a picture of the references as one offline page
+/// Write an HTML report with the verdict, the findings and a graph of the references
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
-  amlx report plant.amlx                       Writes report.html
+  amlx report plant.amlx                       Write report.html
   amlx report project/ -o before-packing.html --allow caex-schema")]
 pub struct Report {
     /// A container, a folder or a document, or - for standard input
     path: PathBuf,
-    /// The page to write, or - for standard output
+    /// The HTML file to write, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
-    /// Replace the page if it exists
+    /// Replace the HTML file if it exists
     #[arg(short, long)]
     force: bool,
     /// Give the verdict, and write nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
-    /// How to tell what was done
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: TextOrJson,
     #[command(flatten)]

@@ -8,7 +8,7 @@ use super::outcome::Shown;
 use crate::keys::Keys;
 use crate::session::{Session, Status};
 
-/// Add a signature over every part and relationship
+/// Add a signature that covers every part and relationship
 #[derive(Debug, Args)]
 #[command(mut_arg("key", |key| key.required(true)), after_help = "Examples:
   amlx sign plant.amlx --key key.pem --cert cert.pem

@@ -18,22 +18,22 @@ use crate::input::Input;
 use crate::render::tree::print_outline;
 use crate::session::{Session, Status};
 
-/// Show the objects of the plant, each with its files and whether those are there
+/// Show the objects of the plant, with their files and the status of each file
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   amlx tree plant.amlx
   amlx tree plant.amlx --depth 2
-  amlx tree plant.amlx --lacking               Which robot lacks its geometry?")]
+  amlx tree plant.amlx --lacking               Show the objects whose files are missing")]
 pub struct Tree {
     /// A container, a folder or a document, or - for standard input
     path: PathBuf,
-    /// Show only so many levels below each hierarchy
+    /// Show only N levels below each hierarchy
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    /// Show only the objects that lack a file or whose class is unknown, and those above them
+    /// Show only objects with a missing file or an unknown class, and the objects above them
     #[arg(long)]
     lacking: bool,
-    /// How to print
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: TextOrJson,
     #[command(flatten)]

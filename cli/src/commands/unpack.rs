@@ -16,21 +16,21 @@ use crate::interrupt;
 use crate::render::findings::{Folding, Printer};
 use crate::session::{Session, Status};
 
-/// Unpack a container, or some of its parts with all that they need
+/// Unpack a container, or selected parts with the files that they need
 #[derive(Debug, Args)]
 #[command(after_help = r#"Examples:
   amlx unpack plant.amlx                       Everything, into plant/
   amlx unpack plant.amlx --role collada        The meshes with their textures
   amlx unpack plant.amlx --object Hall/Cell    The geometry, logic and documents of one station
   amlx unpack plant.amlx "*.pdf" -o manuals
-  amlx unpack cut-off.amlx --keep-going        What is still sound"#)]
+  amlx unpack cut-off.amlx --keep-going        The parts that are still intact"#)]
 pub struct Unpack {
     /// The container, or - for standard input
     file: PathBuf,
     /// Unpack only the parts that match
     #[arg(value_name = "PATTERN")]
     patterns: Vec<String>,
-    /// The folder to unpack into [default: the container's name without its extension]
+    /// The folder to unpack into [default: the name of the container, without its extension]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
     /// Replace files that exist
@@ -39,22 +39,22 @@ pub struct Unpack {
     /// Unpack only parts of these roles
     #[arg(long, value_delimiter = ',', value_parser = role())]
     role: Vec<Role>,
-    /// Unpack only the files of this object and all below it, by its path, its name, its ID or its place
+    /// Unpack only the files of this object and of the objects below it. Give its path, name, ID or place
     #[arg(long, value_name = "PATH_OR_ID")]
     object: Vec<String>,
     /// Leave out the files that the selected parts need
     #[arg(long)]
     no_deps: bool,
-    /// How references are spelt in the unpacked files
+    /// How references are spelled in the unpacked files
     #[arg(long, value_name = "STYLE", default_value = "keep", value_parser = reference_style())]
     refs: ReferenceStyle,
-    /// Unpack the sound parts of a damaged container, and list the others
+    /// Unpack the intact parts of a damaged container, and list the others
     #[arg(long)]
     keep_going: bool,
-    /// Say what would be unpacked, and write nothing
+    /// Show what would be unpacked, and write nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
-    /// How to tell what was done
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: TextOrJson,
 }

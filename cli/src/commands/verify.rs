@@ -18,34 +18,35 @@ use crate::session::{Session, Status};
 /// The most lines for changed parts, and for parts that a signature leaves out.
 const LINES_SHOWN: usize = 10;
 
-/// Tell whether a container is as it was signed, and who signed it
+/// Verify that a signed container is unchanged, and show who signed it
 #[derive(Debug, Args)]
 #[command(group = ArgGroup::new("question").required(true).args(["trust", "integrity_only"]), after_help = "Examples:
   amlx verify plant.amlx --trust supplier.pem
   amlx verify plant.amlx --trust trusted/ --format json
-  amlx verify --integrity-only shell.aasx        Any OPC package; says nothing about who signed
+  amlx verify --integrity-only shell.aasx        Any OPC package; does not check who signed
 
-Exit status 0 takes a signature, and all intact. With --trust, trusted signers must also cover every part
-and relationship. Revocation is not checked.")]
+The exit status is 0 only if there is a signature and all signatures are intact.
+With --trust, trusted signers must also have signed every part and relationship.
+Revocation is not checked.")]
 pub struct Verify {
     /// The container, or - for standard input
     file: PathBuf,
-    /// Trust this certificate and those that it has issued, or those in this folder
+    /// Trust this certificate and all that it has issued. For a folder, trust each certificate in it
     #[arg(long, value_name = "CERT")]
     trust: Vec<PathBuf>,
-    /// Only ask whether what was signed is unchanged
+    /// Check only that the signed content is unchanged
     #[arg(long)]
     integrity_only: bool,
-    /// Pass even if trusted signers leave out parts or relationships
+    /// Pass even if trusted signers have not signed all parts and relationships
     #[arg(long, conflicts_with = "integrity_only")]
     allow_unsigned_parts: bool,
-    /// The day or time at which certificates have to be valid, such as 2026-01-31 [default: now]
+    /// The day or time at which the certificates must be valid, such as 2026-01-31 [default: now]
     #[arg(long, value_name = "TIME", conflicts_with = "integrity_only", value_parser = Trust::parse_time)]
     at: Option<SystemTime>,
-    /// List every change and all that is left out
+    /// List every change, and everything that is not signed
     #[arg(long)]
     all: bool,
-    /// How to print
+    /// The format of the result
     #[arg(long, default_value = "text")]
     format: TextOrJson,
 }

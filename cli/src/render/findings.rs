@@ -15,7 +15,7 @@ const OBJECTS_SHOWN: usize = 5;
 /// The most warnings or notes of one rule that are printed in full, unless `--all` is given.
 pub const MOST_SHOWN: usize = 4;
 
-/// How to print the findings of a rule that come after its first few.
+/// The format of the result the findings of a rule that come after its first few.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Folding {
     /// One line counts them.
