@@ -224,7 +224,7 @@ fn parse_map(text: &str) -> Result<(String, String), &'static str> {
 
 /// Parses a size such as `512`, `64M` or `2GiB`. Units are powers of 1024.
 fn parse_size(text: &str) -> Result<u64, &'static str> {
-    const INVALID: &str = "write a number of bytes, perhaps followed by K, M, G or T";
+    const INVALID: &str = "write a number of bytes; you can add K, M, G or T";
     let unit_start = text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len());
     let (digits, unit) = text.split_at(unit_start);
     let number: u64 = digits.parse().map_err(|_| INVALID)?;

@@ -42,7 +42,7 @@ impl Cat {
         let container = Container::read_with(input.source.clone(), &read)?;
         let Some(name) = container.find(&self.part) else {
             return Err(Error::Usage(format!(
-                "{} has no part `{}`; `amlx list` shows those it has",
+                "{} has no part `{}`; `amlx list` shows its parts",
                 input.label, self.part
             )));
         };
@@ -61,7 +61,7 @@ impl Cat {
         match decode_all(&mut bounded)? {
             Some(text) if bounded.limit() > 0 => Ok(text),
             _ => Err(Error::Usage(format!(
-                "`{}` is no text that a console can show; write it to a file with -o",
+                "`{}` is not text that a console can show; write it to a file with -o",
                 self.part
             ))),
         }

@@ -154,7 +154,7 @@ impl Check {
         };
         not_seen.extend_from_slice(survey.not_seen());
         if survey.containers().is_empty() {
-            let reason = "there is no .amlx file below it, and no .mtp file";
+            let reason = "there is no .amlx file or .mtp file in this folder or below it";
             return vec![Target { path, error: Some(Error::Usage(reason.to_owned())) }];
         }
         survey.containers().iter().map(|path| Target { path: path.clone(), error: None }).collect()

@@ -149,7 +149,7 @@ impl Add {
         let files = Input::all(&self.paths, &session.limits)?;
         if self.name.is_none() && files.iter().any(Input::is_stream) {
             return Err(Error::Usage(
-                "a stream has no name; give its part one with --as".to_owned(),
+                "a stream has no name; use --as to give the part a name".to_owned(),
             ));
         }
         let add = |container, edit| {

@@ -74,7 +74,7 @@ fn explain_rule(out: &mut Console, rule: Rule) {
     }
     if let Some(profile) = Profile::of(rule) {
         out.line(format_args!(
-            "\nIt applies with --profile {}, or if --deny names it.",
+            "\nThis rule applies only with --profile {}, or if --deny names it.",
             profile.name()
         ));
     }
@@ -89,7 +89,7 @@ fn explain_verdict(out: &mut Console, verdict: Verdict) {
 /// Prints all rules as Markdown, with one section for each group of rules.
 fn print_manual_page(out: &mut Console) {
     out.line("# Rules\n\n<!-- Made by `amlx explain --markdown` from the rule tables in crates/*/src/rules.rs. -->\n");
-    out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and where the rules stop.");
+    out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and what is not checked.");
     let title_of = |rule: Rule| match Profile::of(rule) {
         Some(profile) => format!("The profile `{0}` (`check --profile {0}`)", profile.name()),
         None if amlx::opc::rules::all().any(|opc_rule| opc_rule == rule) => {

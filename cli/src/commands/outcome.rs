@@ -60,7 +60,7 @@ pub fn print(
     if non_portable > 0 && session.is_packing {
         let references = count(non_portable, "reference");
         session.note(&format!(
-            "{references} in a spelling that other tools may not follow; --refs relative mends that"
+            "other tools may not understand the spelling of {references}; --refs relative repairs that"
         ));
     }
     if !session.quiet {

@@ -78,7 +78,7 @@ impl Refs {
         session.out.flush();
         session.notices(&NotSeen::notices(&not_seen));
         if !project.is_fully_scanned() {
-            session.note("the input is damaged, so references may be absent from this list; `amlx check` tells more");
+            session.note("the input is damaged, so this list may be incomplete; `amlx check` shows the details");
         }
         Ok(Status::faulty_if(!project.is_fully_scanned()))
     }

@@ -60,7 +60,7 @@ impl Tree {
         session.out.flush();
         session.notices(&NotSeen::notices(tree.not_seen()));
         if !project.is_fully_scanned() {
-            session.note("the input is damaged, so objects may be absent from this tree; `amlx check` tells more");
+            session.note("the input is damaged, so this tree may be incomplete; `amlx check` shows the details");
         }
         Ok(Status::faulty_if(!project.is_fully_scanned()))
     }

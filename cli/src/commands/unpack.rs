@@ -136,7 +136,7 @@ impl Unpack {
         let non_portable = unpacked.non_portable_references();
         if non_portable > 0 {
             session.note(&format!(
-                "{} in a spelling that does not work in a folder; --refs relative mends that",
+                "the spelling of {} does not work in a folder; --refs relative repairs that",
                 count(non_portable, "reference")
             ));
         }

@@ -96,13 +96,13 @@ impl Verify {
                 console.paint(Tone::Error, format!("failed: {}", failure.worded(command_line)))
             }
             None if self.integrity_only => {
-                "what is signed is intact; who signed was not checked".to_owned()
+                "the signed content is intact; the signer was not checked".to_owned()
             }
             None if is_fully_signed => format!(
                 "{}. {NO_REVOCATION}",
-                console.paint(Tone::Good, "intact, and signed whole by a trusted signer")
+                console.paint(Tone::Good, "intact, and completely signed by a trusted signer")
             ),
-            None => format!("intact, and signed in part by a trusted signer. {NO_REVOCATION}"),
+            None => format!("intact, and partly signed by a trusted signer. {NO_REVOCATION}"),
         };
         console.line(format_args!("{}: {ending}", safe(label)));
     }
