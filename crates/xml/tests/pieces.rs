@@ -1,4 +1,4 @@
-//! Reading all that stands between tags.
+//! Tests of reading the content between tags in pieces.
 
 use std::io::BufReader;
 

@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 const HEAD: usize = 512;
 
 /// Each element with its place and attributes, or `None` if the text is not well-formed.
-fn ours(text: &str, chunk: usize) -> Option<Vec<String>> {
+fn read_with_amlx(text: &str, chunk: usize) -> Option<Vec<String>> {
     let mut source = BufReader::with_capacity(chunk, text.as_bytes());
     let (mut reader, mut elements) =
         (Reader::new(&mut source, "test", Limits::default()).unwrap(), Vec::new());
@@ -20,7 +20,9 @@ fn ours(text: &str, chunk: usize) -> Option<Vec<String>> {
             Ok(Event::Start) => {
                 let attributes: Vec<_> = reader
                     .attributes()
-                    .map(|one| (one.namespace(), one.local_name(), one.value()))
+                    .map(|attribute| {
+                        (attribute.namespace(), attribute.local_name(), attribute.value())
+                    })
                     .collect();
                 let at = reader.position();
                 elements.push(format!(
@@ -39,14 +41,17 @@ fn ours(text: &str, chunk: usize) -> Option<Vec<String>> {
     }
 }
 
-fn theirs(text: &str) -> Option<Vec<String>> {
+fn read_with_roxmltree(text: &str) -> Option<Vec<String>> {
     let tree = roxmltree::Document::parse(text).ok()?;
     let describe = |node: roxmltree::Node| {
         let attributes: Vec<_> = node
             .attributes()
-            .map(|one| (one.namespace().unwrap_or(""), one.name(), one.value()))
+            .map(|attribute| {
+                (attribute.namespace().unwrap_or(""), attribute.name(), attribute.value())
+            })
             .collect();
-        let (at, name) = (tree.text_pos_at(node.range().start), node.tag_name());
+        let at = tree.text_pos_at(node.range().start);
+        let name = node.tag_name();
         format!(
             "{}:{} {}|{} {attributes:?}",
             at.row,
@@ -85,7 +90,7 @@ fn what_quick_xml_lets_through_is_refused() {
         "<a><!DOCTYPE a></a>",
     ];
     for text in malformed {
-        assert_eq!(ours(text, 4096), None, "{text}");
+        assert_eq!(read_with_amlx(text, 4096), None, "{text}");
     }
 }
 
@@ -108,13 +113,14 @@ proptest! {
         let text = format!("<?xml version=\"1.0\"?><?pi ?>{}{}", " ".repeat(HEAD), String::from_iter(chars));
         // roxmltree takes a lone CR for no line end, and lets an empty prefix pass.
         prop_assume!(!text.replace("\r\n", "").contains('\r') && ![" :", "\n:", "<:", "/:"].iter().any(|empty| text.contains(empty)));
-        prop_assert_eq!(ours(&text, chunk), theirs(&text), "{}", text.replace("  ", ""));
+        prop_assert_eq!(read_with_amlx(&text, chunk), read_with_roxmltree(&text), "{}", text.replace("  ", ""));
     }
 
     #[test]
     fn a_splice_changes_the_value_and_no_other_byte(before in "[aä𝄞]{0,300}", old in "[aä𝄞]{1,9}", chunk in 1..40usize) {
         let encode = |value: &str| format!("\u{FEFF}<r>{before}<v>{value}</v></r>").encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
-        let (bytes, start) = (encode(&old), (before.len() + "<r><v>".len()) as u64);
+        let bytes = encode(&old);
+        let start = (before.len() + "<r><v>".len()) as u64;
         let edits = [Edit { range: start..start + old.len() as u64, text: "ö&amp;".into() }];
         let mut spliced = Vec::new();
         splice(&mut BufReader::with_capacity(chunk, bytes.as_slice()), &edits).unwrap().read_to_end(&mut spliced).unwrap();
@@ -126,7 +132,7 @@ proptest! {
 fn each_kind_of_line_end_counts_once_wherever_a_chunk_ends() {
     let text = format!("<r>{}\r\n<a/>\r\n<b/>\r<c/>\n<d/></r>", " ".repeat(HEAD));
     for chunk in 1..40 {
-        let elements = ours(&text, chunk).unwrap();
+        let elements = read_with_amlx(&text, chunk).unwrap();
         let places: Vec<&str> = elements.iter().map(|element| &element[..3]).collect();
         assert_eq!(places, ["1:1", "2:1", "3:1", "4:1", "5:1"], "{chunk}");
     }
