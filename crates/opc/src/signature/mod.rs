@@ -2,7 +2,8 @@
 //!
 //! [`Package::verify`](crate::Package::verify) answers four separate questions: whether a signature is intact, what
 //! it leaves out, how strong it is, and whether its signer is trusted. Revocation is never checked, since that needs a
-//! network. Verifying needs the feature `verifying`, and a [`Signer`] needs the feature `signing`. Both are on by default.
+//! network. Verifying needs the feature `verifying`, and a [`Signer`] needs the feature `signing`. Both are on
+//! by default.
 //!
 //! ```no_run
 //! use opc::signature::{Certificate, Digester, Signer, Trust, VerifyOptions};
