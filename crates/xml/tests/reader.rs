@@ -1,4 +1,4 @@
-//! The XML reader against roxmltree, which builds a tree and checks what quick-xml does not.
+//! Compares the XML reader with roxmltree, which builds a tree and checks what quick-xml does not.
 
 use std::io::{BufReader, Read};
 
@@ -10,11 +10,11 @@ use proptest::test_runner::RngSeed;
 /// The reader looks at this many bytes before it reads in chunks.
 const HEAD: usize = 512;
 
-/// Each element with its place and attributes, or `None` if the text is not well-formed.
+/// Returns each element with its place and attributes, or `None` if the text is not well-formed.
 fn read_with_amlx(text: &str, chunk: usize) -> Option<Vec<String>> {
     let mut source = BufReader::with_capacity(chunk, text.as_bytes());
-    let (mut reader, mut elements) =
-        (Reader::new(&mut source, "test", Limits::default()).unwrap(), Vec::new());
+    let mut reader = Reader::new(&mut source, "test", Limits::default()).unwrap();
+    let mut elements = Vec::new();
     loop {
         match reader.advance().map_err(|error| *error) {
             Ok(Event::Start) => {
