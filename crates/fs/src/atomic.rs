@@ -143,7 +143,7 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
         }
         path = folder_of(&path).join(path.read_link()?);
     }
-    Err(io::Error::other("it is a link that leads in a circle"))
+    Err(io::Error::other("it is a link that is part of a loop"))
 }
 
 /// Returns the folder that holds `path`. For a bare file name, that is `.`.

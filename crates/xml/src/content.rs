@@ -13,8 +13,7 @@ use crate::text::{Gap, LONGEST_REFERENCE, Text, resolve_reference};
 use crate::{Reader, XmlResult};
 
 const MERGE_MARKERS: &str = "the file has the markers of an unresolved merge conflict";
-const INVALID_DECLARATION: &str =
-    "the XML declaration must give `version=\"1.0\"`, then perhaps `encoding` and `standalone`";
+const INVALID_DECLARATION: &str = "the XML declaration must start with `version=\"1.0\"`; only `encoding` and then `standalone` may follow";
 
 impl Reader<'_> {
     /// Reads the text from here to the next tag, and trims the white space at its ends. Returns `None` if no
@@ -101,7 +100,7 @@ impl Reader<'_> {
             self.window.look_ahead("<![CDATA[".len())?;
             match self.window.rest() {
                 [b']', b']', b'>', ..] => {
-                    return Err(self.fault("`]]>` cannot stand in text; write `]]&gt;`"));
+                    return Err(self.fault("`]]>` is not allowed in text; write `]]&gt;`"));
                 }
                 [b']', ..] => self.pass_text(1, &mut keep)?,
                 [b'&', ..] => self.pass_reference(&mut keep)?,
@@ -146,7 +145,7 @@ impl Reader<'_> {
     #[inline]
     fn begin_text(&mut self, index: usize, keep: &mut Keep) -> XmlResult<()> {
         if self.depth() == 0 {
-            return Err(self.window.malformed(index, "text stands outside the root element"));
+            return Err(self.window.malformed(index, "there is text outside the root element"));
         }
         self.passed = Gap::Text;
         if let Keep::Value { text: text @ None, .. } = keep {
@@ -191,7 +190,7 @@ impl Reader<'_> {
         keep.take(Piece::Markup("-->"))?;
         self.window.look_ahead(1)?;
         if !self.window.rest().starts_with(b">") {
-            return Err(self.fault("`--` cannot stand within a comment"));
+            return Err(self.fault("`--` is not allowed in a comment"));
         }
         self.window.cursor += 1;
         self.passed = gap;
@@ -288,7 +287,8 @@ impl Reader<'_> {
 
     fn check_instruction_target(&self, target: &str) -> XmlResult<()> {
         if !is_ncname(target) || target.eq_ignore_ascii_case("xml") {
-            let message = format!("{} cannot name a processing instruction", quoted(target));
+            let message =
+                format!("{} is not a valid name for a processing instruction", quoted(target));
             return Err(self.fault(message));
         }
         Ok(())
@@ -297,7 +297,7 @@ impl Reader<'_> {
     /// Checks and stores the DOCTYPE that reaches from the cursor to the index `end`.
     fn record_doctype(&mut self, end: usize) -> XmlResult<()> {
         if self.seen_root || self.outside_root.doctype.is_some() {
-            return Err(self.fault("a DOCTYPE cannot stand here"));
+            return Err(self.fault("a DOCTYPE is not allowed here"));
         }
         let start = self.window.cursor;
         self.outside_root.doctype = Some(Doctype {

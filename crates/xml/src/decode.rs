@@ -57,7 +57,9 @@ pub(crate) fn detect(source: &mut dyn BufRead) -> io::Result<(Detected, Body<'_>
     let from_label =
         declared.as_ref().and_then(|label| Encoding::for_label_no_replacement(label.as_bytes()));
     let obstacle = if is_utf32 {
-        Some("the file is saved as UTF-32, which few readers know; save it as UTF-8".to_owned())
+        Some(
+            "the file is saved as UTF-32, which few programs can read; save it as UTF-8".to_owned(),
+        )
     } else if let Some(label) = &declared
         && from_label.is_none()
     {
@@ -248,7 +250,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn stop_at_padding(&mut self) {
-        self.stop("the file breaks off here, and only zeros or a Ctrl-Z follow".to_owned());
+        self.stop("the file is cut off here; only zeros or a Ctrl-Z follow".to_owned());
         self.ends_in_padding = true;
     }
 

@@ -150,11 +150,11 @@ fn label_fault(decoder: &Decoder) -> Option<(DefectKind, String)> {
     } else if is_utf16(actual) && named != actual && states_byte_order() {
         (DefectKind::Malformed, "but is saved in the other byte order")
     } else if is_ascii_label(label) && decoder.has_non_ascii {
-        (DefectKind::Malformed, "but is saved as UTF-8 with characters beyond ASCII")
+        (DefectKind::Malformed, "but is saved as UTF-8 and has characters that are not ASCII")
     } else if !is_utf16(actual) && named != actual && !decoder.detected.bom.is_empty() {
         (DefectKind::OverruledEncoding, "but starts with the byte order mark of UTF-8")
     } else if !is_portable_label(label, named) {
-        (DefectKind::Unportable, "a label that .NET does not know")
+        (DefectKind::Unportable, "but .NET does not know this name")
     } else {
         return None;
     };

@@ -225,6 +225,6 @@ fn describe(error: &AttrError) -> &'static str {
         AttrError::ExpectedEq(_) | AttrError::ExpectedValue(_) => {
             "an attribute of this tag has no value"
         }
-        _ => "an attribute's value in this tag is not in quotation marks",
+        _ => "the value of an attribute of this tag is not in quotation marks",
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::namespaces::Binding;
 
 pub(crate) const STRAY_BRACKET: &str =
-    "`<` cannot stand within a tag; write `&lt;`, or close the tag or the quotation before it";
+    "`<` is not allowed in a tag; write `&lt;`, or add the missing `>` or quotation mark before it";
 
 /// The current start tag. Its ranges are indices into the text of the window.
 #[derive(Default)]

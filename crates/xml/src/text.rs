@@ -41,7 +41,7 @@ pub(crate) fn resolve_reference(text: &str) -> Result<(char, usize), String> {
         None if name.starts_with('#') => BytesRef::new(name).resolve_char_ref().ok().flatten(),
         None if is_ncname(name) => {
             return Err(format!(
-                "the entity `&{name};` is not one of XML's own, and others are never expanded"
+                "the entity `&{name};` is not predefined in XML; only the five predefined entities are expanded"
             ));
         }
         None => {
