@@ -153,8 +153,7 @@ pub(super) fn read(xml: &mut PackageXml, manifest: &Element) -> Vec<ManifestEntr
         if matches!(input, DigestInput::Relationships(_))
             && !(name.is_relationships() && transformed.insert(name.clone()))
         {
-            let message =
-                "the relationships transform is for relationships parts, once each (M6.35)";
+            let message = "the relationships transform is allowed only for a relationships part, and only once for each (M6.35)";
             xml.report_schema(reference.position, message.to_owned());
         }
         let (hash, digest) = stated_digest(reference);

@@ -59,7 +59,7 @@ impl Package {
         let mut findings = Findings::new(&self.limits);
         for part in self.signatures() {
             let finding =
-                Finding::new(rules::UNVERIFIABLE_SIGNATURE, "this build verifies no signatures");
+                Finding::new(rules::UNVERIFIABLE_SIGNATURE, "this build cannot verify signatures");
             findings.push_across_parts(finding.in_part(part.name()));
         }
         Ok(findings)
@@ -99,7 +99,7 @@ pub(crate) fn check_structure(package: &Package, findings: &mut Findings) -> Res
         for entry in package.read_signature(signature, findings)?.unwrap_or_default() {
             let fault = match package.signed_part(&entry).map(Part::content_type) {
                 None if entry.is_of_no_relationships() => continue,
-                None => "is not there".to_owned(),
+                None => "is missing".to_owned(),
                 Some(Some(actual)) if !entry.has_type(actual) => {
                     format!("has the content type {}", quoted(actual.as_str()))
                 }
@@ -141,7 +141,7 @@ fn check_chain(package: &Package, findings: &mut Findings) {
     for part in package.parts() {
         let is_signature = part.content_type().is_some_and(|actual| actual.is(SIGNATURE_TYPE));
         if is_signature && !reached.contains(part.name()) {
-            report(part, "no origin part relates this signature (M6.2, M6.3)");
+            report(part, "no origin part has a relationship to this signature (M6.2, M6.3)");
         }
     }
 }

@@ -151,7 +151,7 @@ impl PackageWriter {
 fn cannot_sign(cause: NotCanonical) -> Error {
     let reason = match cause {
         NotCanonical::TooLarge => {
-            "it has too many parts to be signed; a signature takes about 24,000"
+            "it has too many parts to be signed; a signature can cover about 24,000"
         }
         NotCanonical::Malformed => "a relationships part cannot be canonicalized for the signature",
     };

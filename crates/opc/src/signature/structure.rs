@@ -80,7 +80,11 @@ fn check_signed_info(xml: &mut PackageXml, root: &Element) {
     for reference in root.all("SignedInfo").flat_map(|info| info.all("Reference")) {
         let uri = reference.attribute("URI").unwrap_or_default();
         if !uri.starts_with('#') {
-            report(xml, reference, "a reference of `SignedInfo` leaves the signature (M6.5)");
+            report(
+                xml,
+                reference,
+                "a reference in `SignedInfo` points outside the signature (M6.5)",
+            );
         }
         if uri == "#idPackageObject" {
             to_package_object.push(reference);

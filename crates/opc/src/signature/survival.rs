@@ -33,14 +33,14 @@ impl Package {
                 self.read_signature(signature, &mut Findings::new(&self.limits))?
             else {
                 return Ok(Some(format!(
-                    "what {} covers cannot be told",
+                    "it is not known which parts {} covers",
                     signature.name().quoted()
                 )));
             };
             for entry in &manifest {
                 if !self.survives(entry, writer, digester)? {
                     return Ok(Some(format!(
-                        "{} would not be as it was signed",
+                        "{} would differ from what was signed",
                         entry.name.quoted()
                     )));
                 }

@@ -58,7 +58,7 @@ impl Certificate {
     /// Returns [`Error::Key`] if `der` is not an X.509 certificate.
     pub fn from_der(der: &[u8]) -> Result<Self> {
         let parsed = CertificateInner::<Raw>::from_der(der)
-            .map_err(|_| Error::Key("it is no X.509 certificate in PEM or DER".to_owned()))?;
+            .map_err(|_| Error::Key("it is not an X.509 certificate in PEM or DER".to_owned()))?;
         Ok(Self {
             der: der.into(),
             folded_subject: name::folded(parsed.tbs_certificate().subject()).into(),
@@ -187,7 +187,7 @@ impl Certificate {
             Err(_) => false,
         };
         if !may_sign {
-            return Some("has a key usage that rules out signatures".to_owned());
+            return Some("has a key usage that does not allow signatures".to_owned());
         }
         if !has_purpose {
             return Some(
@@ -208,13 +208,13 @@ impl Certificate {
         let most_below =
             constraints.as_ref().and_then(|constraints| constraints.path_len_constraint);
         if !is_old_root && !constraints.is_some_and(|constraints| constraints.ca) {
-            return Some("is no certificate authority".to_owned());
+            return Some("is not a certificate authority".to_owned());
         }
         if !self.key_usage_allows(KeyUsage::key_cert_sign) {
-            return Some("has a key usage that rules out issuing certificates".to_owned());
+            return Some("has a key usage that does not allow issuing certificates".to_owned());
         }
         if most_below.is_some_and(|most| authorities_below > most.into()) {
-            return Some("allows fewer authorities below it".to_owned());
+            return Some("has more authorities below it than its path length allows".to_owned());
         }
         self.fault_of_extensions()
     }
@@ -228,7 +228,9 @@ impl Certificate {
             return Some("has no extensions (version 1)");
         }
         match self.body().get_extension::<BasicConstraints>() {
-            Ok(Some((_, constraints))) if constraints.ca => Some("is that of an authority"),
+            Ok(Some((_, constraints))) if constraints.ca => {
+                Some("belongs to a certificate authority")
+            }
             _ => None,
         }
     }

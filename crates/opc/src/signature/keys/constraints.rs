@@ -58,7 +58,7 @@ pub(super) fn fault(issuer: &Certificate, below: &[&Certificate]) -> Option<Stri
             ruled_out = names.find(|name| is_host(name) && !hosts.allow(name, covers_host));
         }
         if let Some(name) = ruled_out {
-            return Some(format!("has a name constraint that rules out {}", quoted(&name)));
+            return Some(format!("has a name constraint that does not allow {}", quoted(&name)));
         }
     }
     None

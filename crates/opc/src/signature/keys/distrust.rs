@@ -31,7 +31,7 @@ impl Trust {
                 fault,
                 "; ",
                 Setting::At,
-                " sets another time, such as that of signing"
+                " sets another time, such as the time of signing"
             ];
         }
         if let Some(fault) = lasting_fault(&chain) {
@@ -75,7 +75,7 @@ const NO_CHAIN: &str =
 
 pub(in crate::signature) fn too_many_certificates() -> String {
     format!(
-        "it comes with more than {MOST_CERTIFICATES} certificates, which is not supported; the further ones are not read"
+        "it has more than {MOST_CERTIFICATES} certificates, which is not supported; only the first {MOST_CERTIFICATES} are read"
     )
 }
 
@@ -106,7 +106,7 @@ fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
     if chain.len() > 1
         && let Some(fault) = signer.fault_in_a_chain()
     {
-        return Some(format!("its certificate {fault}, and can only be trusted itself"));
+        return Some(format!("its certificate {fault}, so it can only be trusted directly"));
     }
     // The path lengths are kept if they are counted as RFC 5280 says. But for an intermediate, webpki also
     // counts the self-issued certificates below it.
@@ -115,7 +115,7 @@ fn lasting_fault(chain: &[&Certificate]) -> Option<String> {
         intermediates.find(|(below, link)| link.fault_as_issuer(*below).is_some())
     {
         return Some(format!(
-            "its issuer {} has a path length and a self-issued certificate below it, which is not supported",
+            "its issuer {} limits the path length and has a self-issued certificate below it, which is not supported",
             quoted(&link.subject())
         ));
     }
@@ -157,9 +157,9 @@ fn fault_as_issued(link: &Certificate, issuer: &Certificate) -> Option<String> {
     let feature = if method.is_none() {
         format!("is signed with the algorithm {}", link.parsed.signature_algorithm().oid)
     } else if link.has_unusual_pss() {
-        "is signed with PSS and another salt length or mask than its digest has".to_owned()
+        "is signed with PSS and a salt length or mask that does not match its digest".to_owned()
     } else if link.body().issuer() != issuer.body().subject() {
-        "spells its issuer's name in another string type, letter case or spacing than the issuer does".to_owned()
+        "writes its issuer's name with a different string type, letter case or spacing".to_owned()
     } else {
         format!("has the critical extension {}", link.critical_extension(CRITICAL_IN_CHAINS)?)
     };
@@ -173,7 +173,7 @@ fn fault_of_alternative_names(chain: &[&Certificate]) -> Option<String> {
         let below = chain[..index].iter().enumerate();
         let mut constrained = below.filter(|(place, link)| *place == 0 || !link.is_self_issued());
         let name = constrained.find_map(|(_, link)| constraints::ruled_out(issuer, link))?;
-        Some(format!("has a name constraint that rules out {}", quoted(&name)))
+        Some(format!("has a name constraint that does not allow {}", quoted(&name)))
     });
     if broken.is_some() {
         return broken;
@@ -181,7 +181,7 @@ fn fault_of_alternative_names(chain: &[&Certificate]) -> Option<String> {
     first_fault(chain, |index, issuer| {
         let name = chain[..index].iter().find_map(|link| constraints::ruled_out(issuer, link))?;
         Some(format!(
-            "has a name constraint, and below it a self-issued certificate with the name {} outside of it, which is not supported",
+            "has a name constraint that does not allow the name {} of a self-issued certificate below it; this is not supported",
             quoted(&name)
         ))
     })
@@ -210,7 +210,7 @@ fn fault_by_webpki(chain: &[&Certificate]) -> String {
             "its chain has a self-issued certificate, and breaks a constraint or has a form that is not supported".to_owned()
         }
         Some(MalformedDnsIdentifier) => {
-            "its chain has a name constraint, and an alternative name that is no valid host name, such as one with a space".to_owned()
+            "its chain has a name constraint, and an alternative name that is not a valid host name, such as one with a space".to_owned()
         }
         Some(NameConstraintViolation) => {
             "its chain breaks a name constraint of an issuer".to_owned()
@@ -228,6 +228,6 @@ fn fault_by_webpki(chain: &[&Certificate]) -> String {
         Some(other) => format!(
             "a certificate of its chain is malformed, or has a form that is not supported ({other})"
         ),
-        None => "its certificates form too many chains to try, which is not supported".to_owned(),
+        None => "its certificates can be combined into too many chains, which is not supported".to_owned(),
     }
 }

@@ -42,7 +42,7 @@ impl Signer {
         let public = key.public();
         if let KeyKind::Rsa(bits @ ..FEWEST_STRONG_BITS) = public.kind() {
             return unusable(format!(
-                "the RSA key has {bits} bits, which is too short; it takes {FEWEST_STRONG_BITS} or more"
+                "the RSA key has {bits} bits, which is too short; it needs {FEWEST_STRONG_BITS} or more"
             ));
         }
         let mut chain: Vec<Certificate> = Vec::new();
@@ -56,10 +56,11 @@ impl Signer {
         let Some(signer_index) = chain.iter().position(matches_key) else {
             return unusable(match chain.first() {
                 Some(first) => {
-                    format!("the key does not fit the certificate of `{}`", first.subject())
+                    format!("the key does not match the certificate of `{}`", first.subject())
                 }
                 None => {
-                    "the key comes without a certificate; name the one that goes with it".to_owned()
+                    "the key file has no certificate; name the certificate that belongs to the key"
+                        .to_owned()
                 }
             });
         };
@@ -163,7 +164,7 @@ fn read_key(file: &[u8], password: Option<&str>) -> Result<(PrivateKey, Vec<Cert
     match keys[..] {
         [] => unusable("the key file holds no private key"),
         [key] if is_encrypted_in_an_old_way(key) => unusable(
-            "the key is encrypted in an old way; convert it with `openssl pkcs8 -topk8 -in OLD.pem -out NEW.pem`",
+            "the key is encrypted with an outdated method; convert it with `openssl pkcs8 -topk8 -in OLD.pem -out NEW.pem`",
         ),
         [key] => Ok((read_der(key.contents(), password)?, Certificate::from_pem_blocks(&blocks)?)),
         _ => unusable("the key file holds more than one private key"),
@@ -214,7 +215,7 @@ const ONLY_FOR_PSS: &str = "the key is restricted to PSS, and signing with PSS i
     cannot verify it; make a plain RSA key";
 const IN_A_TOKEN: &str = "keys and certificates in a token, a smart card or a TPM (PKCS#11) are not supported; \
     name a file that holds them";
-const WRONG_PASSWORD: &str = "the password does not fit the key";
+const WRONG_PASSWORD: &str = "the password for the key is wrong";
 
 /// Reads a key in DER, and decrypts it if it is encrypted.
 fn read_der(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
@@ -236,7 +237,7 @@ fn read_plain(der: &[u8]) -> Result<PrivateKey> {
 }
 
 const UNKNOWN_KEY: &str = "the key is neither RSA of 2048 to 8192 bits nor on P-256, P-384 or P-521, \
-    or it is not in PEM, DER or PKCS#12; a key that is too short has to be made anew";
+    or it is not in PEM, DER or PKCS#12; if the key is too short, make a new one";
 
 impl PrivateKey {
     /// Tries each supported kind of key, in PKCS#8 and in its older form.

@@ -102,7 +102,7 @@ impl Signer {
         }
         let fault = self.chain[0].fault_in_a_chain()?;
         Some(format!(
-            "the certificate {fault}, so a receiver has to trust it itself, and not just its issuer"
+            "the certificate {fault}, so a receiver has to trust it directly; trusting its issuer is not enough"
         ))
     }
 
@@ -122,8 +122,8 @@ impl Signer {
         }
         if self.method().scheme == Scheme::Ecdsa {
             caveats.push(
-                "the signature uses ECDSA, so tools built on .NET will fail to verify the package, even beside \
-                 another signature; they take RSA"
+                "the signature uses ECDSA, so tools built on .NET will fail to verify the package, even if it also has \
+                 another signature; these tools need RSA"
                     .to_owned(),
             );
         }
@@ -136,7 +136,7 @@ impl Signer {
         let (signer, others) = self.chain.split_first()?;
         if self.chain.len() > MOST_CERTIFICATES {
             return Some(format!(
-                "there are {} certificates, and a receiver with amlx reads the first {MOST_CERTIFICATES}; give only the signer's chain",
+                "there are {} certificates, but amlx reads only the first {MOST_CERTIFICATES}; give only the signer's chain",
                 self.chain.len()
             ));
         }
@@ -171,7 +171,7 @@ impl Signer {
         };
         let reason = Trust::new(roots, time).check_signer(&presented).err()?;
         Some(format!(
-            "a receiver with amlx who trusts the root of this chain will not trust the signer: {reason}"
+            "amlx will not trust the signer, even if the receiver trusts the root of this chain: {reason}"
         ))
     }
 

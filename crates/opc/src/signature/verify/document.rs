@@ -38,7 +38,7 @@ impl<'a> Budget<'a> {
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
         self.limits.enforce(Limit::PackageXml, self.spent, || {
-            "what the signatures have had canonicalized".to_owned()
+            "the XML that is canonicalized for the signatures".to_owned()
         })
     }
 }
@@ -69,7 +69,7 @@ impl<'a> SignatureDocument<'a> {
     ) -> Result<Self, Fault> {
         let root = tree.root_element();
         if !is_named(root, "Signature") {
-            return Err(Fault::broken("it is no XML signature"));
+            return Err(Fault::broken("it is not an XML signature"));
         }
         let mut by_id = HashMap::new();
         for element in root.descendants() {
@@ -143,13 +143,13 @@ impl<'a> SignatureDocument<'a> {
         for reference in info.all("Reference") {
             let uri = reference.attribute("URI").unwrap_or_default();
             let id = uri.strip_prefix('#').ok_or(Fault::unverifiable(format!(
-                "it signs {}, which is outside it",
+                "it signs {}, which is outside the signature",
                 quoted(uri)
             )))?;
             let element = self
                 .by_id
                 .get(id)
-                .ok_or(Fault::broken(format!("its signed element {} is gone", quoted(id))))?;
+                .ok_or(Fault::broken(format!("its signed element {} is missing", quoted(id))))?;
             let mut form = None;
             for step in transforms(reference) {
                 let next = algorithm(
@@ -235,11 +235,11 @@ fn find_signer(
 fn no_signer_fault(certificates: &[Certificate], has_more: bool, has_trusted: bool) -> Fault {
     if certificates.is_empty() && has_trusted {
         Fault::unverifiable(
-            "it comes without a certificate, and its value fits none of the trusted ones",
+            "it has no certificate, and its value matches none of the trusted certificates",
         )
     } else if certificates.is_empty() {
         Fault::unverifiable(
-            "it comes without a certificate, so the signer's has to be among the trusted ones",
+            "it has no certificate, so the signer's certificate has to be among the trusted ones",
         )
     } else if has_more {
         Fault::unverifiable(too_many_certificates())
@@ -248,7 +248,7 @@ fn no_signer_fault(certificates: &[Certificate], has_more: bool, has_trusted: bo
             "its key is neither RSA of 1024 to 8192 bits nor on P-256, P-384 or P-521",
         )
     } else {
-        Fault::broken("its value does not fit its certificate and what it signs")
+        Fault::broken("its value does not match its certificate and the signed data")
     }
 }
 
@@ -273,7 +273,7 @@ fn children<'a>(parent: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item 
 fn only_child<'a>(parent: Node<'a, 'a>, name: &'static str) -> Result<Node<'a, 'a>, Fault> {
     match children(parent, name).collect::<Vec<_>>()[..] {
         [only] => Ok(only),
-        _ => Err(Fault::broken(format!("it has not exactly one `{name}`"))),
+        _ => Err(Fault::broken(format!("it does not have exactly one `{name}`"))),
     }
 }
 

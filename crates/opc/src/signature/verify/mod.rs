@@ -249,7 +249,7 @@ impl Verifier<'_> {
         if stated == 0 {
             faults.push(Fault::unverifiable("its manifest names no part"));
         } else if manifest.len() < stated {
-            faults.push(Fault::unverifiable("its manifest names something that is no part"));
+            faults.push(Fault::unverifiable("its manifest names something that is not a part"));
         }
         Ok(manifest)
     }
@@ -265,7 +265,10 @@ impl Verifier<'_> {
                 Vec::new()
             };
             let unreadable = |_| {
-                Fault::unverifiable(format!("{} is no certificate", quoted(part.name().as_str())))
+                Fault::unverifiable(format!(
+                    "{} is not a certificate",
+                    quoted(part.name().as_str())
+                ))
             };
             certificates.extend(Certificate::read_all(&bytes).map_err(unreadable)?);
         }

@@ -64,18 +64,20 @@ fn verify_entry(
         if entry.is_of_no_relationships() {
             return Ok(());
         }
-        return broken("was signed, and is not there");
+        return broken("was signed, but is missing");
     };
     if package.is_archive() && !entry.is_stored_as(part) {
         return broken(&format!(
-            "was signed, and is now stored as {}, where other verifiers do not find it",
+            "was signed, but is now stored as {}; other verifiers do not find it under this name",
             quoted(part.item_name())
         ));
     }
     if !part.content_type().is_some_and(|actual| entry.has_type(actual)) {
         let actual =
             part.content_type().map_or("none".to_owned(), |actual| quoted(actual.as_str()));
-        return broken(&format!("was signed with another content type than it has: {actual}"));
+        return broken(&format!(
+            "was signed with a different content type; its content type is now {actual}"
+        ));
     }
     if entry.hash.is_none() {
         return unverifiable("has a digest that is unknown or not allowed");
@@ -86,7 +88,7 @@ fn verify_entry(
     let relationships_part =
         entry.source().and_then(|source| package.relationships_part(source.as_ref()));
     if matches!(entry.input, DigestInput::Relationships(_)) && relationships_part.is_none() {
-        return unverifiable("is signed as relationships, and holds none");
+        return unverifiable("is signed as a relationships part, but holds no relationships");
     }
     if relationships_part.is_some_and(|part| !part.is_complete) {
         return broken("is not well-formed");

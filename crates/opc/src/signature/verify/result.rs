@@ -185,7 +185,7 @@ impl Verification {
             return None;
         }
         Some(advice![
-            "trusted signers do not cover all of it; ",
+            "some of it is not signed by a trusted signer; ",
             Setting::AllowUnsignedParts,
             " accepts that"
         ])
