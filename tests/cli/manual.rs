@@ -18,28 +18,35 @@ fn commands(sandbox: &Sandbox) -> Vec<String> {
         .collect()
 }
 
-/// Runs each `$ amlx` line of the `console` blocks, in order and in one folder.
+/// Runs each `$` line in the `console` blocks of `page`, in order and in one folder. Each line must
+/// print what the page shows below it.
+fn assert_commands_print_what_is_shown(page: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&workspace().join("samples"), "samples");
+    let text = read(page);
+    let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let steps: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    assert!(!steps.is_empty(), "{page}");
+    for step in steps {
+        let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
+        let line = command.replace("cargo run --release --", "amlx");
+        let printed = sandbox.shell(&format!("exec 2>&1; {line}")).out;
+        assert_eq!(printed.trim_end(), shown.trim_end(), "{page}: {command}");
+    }
+}
+
 #[test]
 #[cfg_attr(windows, ignore = "the manual shows sh, and paths with slashes")]
 fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
     for page in ["README.md", "docs/commands.md", "docs/json.md"] {
-        let (sandbox, text) = (Sandbox::new(), read(page));
-        sandbox.copy_in(&workspace().join("samples"), "samples");
-        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-        let steps: Vec<_> = blocks
-            .flat_map(|block| block.split("\n$ ").skip(1))
-            .map(|step| step.split_once('\n').unwrap_or((step, "")))
-            .collect();
-        assert!(!steps.is_empty(), "{page}");
-        for (command, shown) in steps {
-            let line = command.replace("cargo run --release --", "amlx");
-            assert_eq!(
-                sandbox.shell(&format!("{line} 2>&1")).out.trim_end(),
-                shown.trim_end(),
-                "{page}: {command}"
-            );
-        }
+        assert_commands_print_what_is_shown(page);
     }
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "the tutorial shows sh, and paths with slashes")]
+fn the_tutorial_prints_what_it_shows() {
+    assert_commands_print_what_is_shown("docs/tutorial.md");
 }
 
 #[test]
@@ -65,10 +72,8 @@ fn explain_gives_what_why_clause_and_fix() {
 #[test]
 fn every_command_has_examples_and_every_flag_is_in_the_manual_and_the_man_page() {
     let sandbox = Sandbox::new();
-    let (manual, man) = (
-        read("docs/commands.md") + &read("docs/limits.md"),
-        sandbox.ok("man").out.replace("\\-", "-"),
-    );
+    let manual = read("docs/commands.md");
+    let man = sandbox.ok("man").out.replace("\\-", "-");
     let commands = commands(&sandbox);
     assert!(commands.len() > 10);
     for command in commands {
@@ -92,7 +97,7 @@ fn the_limit_flags_are_shown_by_their_own_topic_and_not_by_the_commands() {
     let manual = read("docs/limits.md");
     let man = sandbox.ok("man").out.replace("\\-", "-");
     let completions = sandbox.ok("completions bash").out;
-    assert_eq!(topic.matches("[default: ").count(), amlx::Limit::ALL.len());
+    assert_eq!(topic.matches("[default:").count(), amlx::Limit::ALL.len());
     for limit in amlx::Limit::ALL {
         let flag = limit.flag();
         for text in [&topic, &manual, &man, &completions] {
