@@ -55,7 +55,7 @@ def test_a_descriptor_is_packed_and_checked():
     ("change", "says"),
     [
         ({"password": None}, "`password`"),
-        ({"password": "wrong"}, "does not fit the key"),
+        ({"password": "wrong"}, "password for the key is wrong"),
         ({"cert": "Other.pem"}, "CN=Other"),
         ({"output": "Works.key", "overwrite": True}, "both an input and the output"),
     ],
