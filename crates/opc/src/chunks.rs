@@ -1,8 +1,15 @@
 //! Reading a stream chunk by chunk.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use crate::Result;
+
+const LARGEST_BUFFER: u64 = 256 << 10;
+
+/// Gives `reader` a buffer that suits a stream of `size` bytes.
+pub(crate) fn buffered(reader: impl Read + Send + 'static, size: u64) -> Box<dyn BufRead + Send> {
+    Box::new(BufReader::with_capacity(size.clamp(512, LARGEST_BUFFER) as usize, reader))
+}
 
 /// `Read::read` for a type that is a `BufRead` first.
 pub(crate) fn read_buffered(reader: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {

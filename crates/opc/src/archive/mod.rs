@@ -4,7 +4,9 @@ mod bytes;
 mod cause;
 mod code_page;
 mod header;
+mod item;
 mod layout;
+mod read_ahead;
 mod salvage;
 mod unicode_path;
 
@@ -14,13 +16,14 @@ use std::sync::Arc;
 pub(crate) use bytes::{Bytes, Locked, Scanner};
 pub use code_page::CodePage;
 use code_page::decode_name;
-pub(crate) use header::{Header, Method, local_header_for};
+use header::Header;
+pub(crate) use header::{Method, local_header_for};
+pub(crate) use item::{Data, Extent, Item, Raw, WHOLE};
 use unicode_path::{WithoutUnicodeFields, unicode_name};
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
-use crate::content::{Data, Item};
-use crate::{Content, Error, Limit, Limits, Result};
+use crate::{Error, Limit, Limits, Result};
 
 /// One record of the directory.
 #[derive(Clone)]
@@ -59,7 +62,7 @@ impl Entry {
 }
 
 pub(crate) struct Archive {
-    bytes: Bytes,
+    pub bytes: Bytes,
     pub length: u64,
     pub entries: Vec<Entry>,
     /// What the legacy names were read as, if that was given.
@@ -99,11 +102,6 @@ impl Archive {
             });
         }
         Ok(Self { bytes, length, entries, code_page: None })
-    }
-
-    /// All its bytes, through the handle that was opened.
-    pub fn content(&self) -> Content {
-        Content::from_shared(self.bytes.clone(), self.length)
     }
 
     /// The same archive, with its legacy names read in `page`.

@@ -5,8 +5,7 @@ use std::io::{self, BufRead, Read};
 use flate2::bufread::DeflateDecoder;
 
 use super::header::{DESCRIPTOR_SIGNATURE, Header, LOCAL_SIGNATURE, number};
-use super::{Archive, Bytes, Entry, Method, Scanner, name_in};
-use crate::content::{Data, Item};
+use super::{Archive, Bytes, Data, Entry, Item, Method, Scanner, name_in};
 use crate::{Limit, Limits, Result};
 
 impl Archive {

@@ -261,7 +261,8 @@ impl Package {
 
     /// The bytes of that archive: those that were opened, even if the file has been replaced since.
     pub fn archive_content(&self) -> Option<Content> {
-        self.archive.as_deref().map(Archive::content)
+        let archive = self.archive.as_ref()?;
+        Some(Content::from_shared(archive.bytes.clone(), archive.length))
     }
 
     /// `[Content_Types].xml`, if it is there.

@@ -15,9 +15,8 @@ use flate2::{Compress, Compression, FlushCompress};
 use libdeflater::CompressionLvl;
 
 use super::spool::Spool;
-use crate::archive::Method;
+use crate::archive::{Data, Extent, Item, Method, WHOLE};
 use crate::chunks::{drain, read_buffered};
-use crate::content::{Data, Extent, Item, WHOLE};
 use crate::{Content, Error, Result};
 
 const CHUNK: usize = 1 << 20;

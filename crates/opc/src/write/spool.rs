@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use amlx_fs::write_all_at;
 
-use crate::content::{Extent, IN_MEMORY};
+use crate::archive::Extent;
+use crate::content::IN_MEMORY;
 use crate::{Error, Result};
 
 #[derive(Debug)]

@@ -11,9 +11,12 @@ use libdeflater::Decompressor;
 use percent_encoding::percent_decode_str;
 
 use super::read_ahead::ReadAhead;
-use super::{WHOLE, buffered};
-use crate::archive::{Bytes, Header, Method};
+use super::{Bytes, Header, Method};
+use crate::chunks::buffered;
 use crate::{Error, Result};
+
+/// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
+pub(crate) const WHOLE: u64 = 4 << 20;
 
 #[derive(Clone)]
 pub(crate) struct Extent {

@@ -1,27 +1,19 @@
 //! The bytes of a part, wherever they lie: in an archive, in a file or in memory.
 
-mod item;
-mod read_ahead;
-
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use amlx_fs::ReadAt;
-use item::Raw;
-pub(crate) use item::{Data, Extent, Item};
 
-use crate::archive::Bytes;
-use crate::chunks::for_each_chunk;
+use crate::archive::{Bytes, Extent, Item, Raw};
+use crate::chunks::{buffered, for_each_chunk};
 use crate::{Error, Limit, Limits, Result};
 
-/// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
-pub(crate) const WHOLE: u64 = 4 << 20;
 /// Data that has to wait stays in memory up to this size, and goes to a nameless file then.
 pub(crate) const IN_MEMORY: u64 = 32 << 20;
-const BUFFER: u64 = 256 << 10;
 
 /// A cheap handle on the bytes of a part. Nothing is read until it is asked for.
 #[derive(Clone)]
@@ -236,10 +228,6 @@ impl fmt::Debug for Content {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Content").field("size", &self.size()).finish_non_exhaustive()
     }
-}
-
-fn buffered(reader: impl Read + Send + 'static, size: u64) -> Box<dyn BufRead + Send> {
-    Box::new(BufReader::with_capacity(size.clamp(512, BUFFER) as usize, reader))
 }
 
 struct NamedFile {
