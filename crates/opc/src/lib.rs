@@ -53,6 +53,7 @@ mod relationships;
 mod rule;
 pub mod rules;
 pub mod signature;
+pub mod toolkit;
 pub mod uri;
 mod validate;
 mod write;
@@ -61,19 +62,24 @@ mod xml_tree;
 pub use amlx_text::{Advice, Operation, Remedy, Setting};
 pub use amlx_xml::Position;
 pub use archive::CodePage;
-pub use chunks::{drain, for_each_chunk};
 pub use content::Content;
 pub use core_properties::CoreProperties;
 pub use error::{Error, Result};
-pub use excerpts::add_excerpts;
 pub use finding::{Excerpt, Finding, Place};
-pub use findings::Findings;
 pub use limit::Limit;
 pub use limits::Limits;
 pub use media_type::MediaType;
 pub use name::PartName;
-pub use nesting::{Nested, nested_names};
-pub use package::{Package, Part, RelationshipsPart, Standing};
-pub use relationships::{FreshIds, Relationship};
-pub use rule::{Rule, RuleText, Severity};
-pub use write::{Compressor, Finished, PackageWriter};
+pub use package::{Package, Part};
+pub use relationships::Relationship;
+pub use rule::{Rule, Severity};
+#[deprecated(note = "use `opc::toolkit::NameStatus`")]
+#[doc(hidden)]
+pub use toolkit::NameStatus as Standing;
+#[deprecated(note = "use the item of the same name in `opc::toolkit`")]
+#[doc(hidden)]
+pub use toolkit::{
+    Compressor, Findings, Finished, FreshIds, Nested, RelationshipsPart, RuleText, add_excerpts,
+    drain, for_each_chunk, nested_names,
+};
+pub use write::PackageWriter;

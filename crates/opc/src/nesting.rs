@@ -17,8 +17,8 @@ pub struct Nested {
 /// if `key` makes them so: OPC, Windows and Linux differ in that. It takes linear time.
 ///
 /// ```
-/// let nested = opc::nested_names(&["a", "A/b", "c/d"], |name| name.to_lowercase().into());
-/// assert_eq!(nested, [opc::Nested { above: 0, below: 1 }]);
+/// let nested = opc::toolkit::nested_names(&["a", "A/b", "c/d"], |name| name.to_lowercase().into());
+/// assert_eq!(nested, [opc::toolkit::Nested { above: 0, below: 1 }]);
 /// ```
 pub fn nested_names(names: &[&str], key: impl Fn(&str) -> Cow<'_, str>) -> Vec<Nested> {
     // Folders are few, so it is they that are kept in a set.

@@ -122,23 +122,15 @@ impl fmt::Debug for Rule {
     }
 }
 
-/// Declares a [`Rule`] constant for each row, and `TABLE` with all of them.
+/// Declares the rules of a format: a [`Rule`] constant for each row, and `TABLE` with all rules.
 ///
-/// ```
-/// opc::rule_table! {
-///     NO_MODEL = "no-model", Error, "3MF Core, 2.1.1",
-///     what: "The package relates no 3D model.",
-///     why: "A printer has nothing to print.",
-///     fix: "Relate the model from the package.", by: opc::Operation::Repair.remedy();
-/// }
-/// assert_eq!(TABLE, [NO_MODEL]);
-/// ```
+/// The module [`toolkit`](crate::toolkit) explains the rows and has an example.
 #[macro_export]
 macro_rules! rule_table {
     ($($id:ident = $name:literal, $severity:ident, $clause:literal,
        what: $what:literal, why: $why:literal, fix: $fix:literal $(, by: $($remedy:expr),+)?;)*) => {
         $(#[doc = $what]
-        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::RuleText {
+        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::toolkit::RuleText {
             name: $name,
             severity: $crate::Severity::$severity,
             clause: $clause,

@@ -6,7 +6,7 @@ use amlx_text::quoted;
 use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
-use super::{Package, Part, RelationshipsPart, Standing};
+use super::{NameStatus, Package, Part, RelationshipsPart};
 use crate::content_types::ContentTypes;
 use crate::findings::Findings;
 use crate::identifiers::CONTENT_TYPES_LABEL;
@@ -21,7 +21,7 @@ impl Package {
             item_name: name.stored_name().into(),
             content_type: None,
             content: content.clone(),
-            standing: Standing::Valid,
+            name_status: NameStatus::Valid,
         };
         Self::assemble(items.iter().map(part).collect(), Findings::new(&limits), limits)
     }
@@ -46,7 +46,7 @@ impl Package {
                 false => *index.entry(item.name.clone()).or_insert(parts.len()) == parts.len(),
             };
             if !is_first {
-                item.standing = Standing::Shadowed;
+                item.name_status = NameStatus::Shadowed;
                 let first = index
                     .get(&item.name)
                     .map(|&first| &parts[first])

@@ -9,7 +9,7 @@ use std::path::Path;
 use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
 use amlx_text::{Setting, advice, quoted};
 
-use super::{Package, Part, Standing};
+use super::{NameStatus, Package, Part};
 use crate::findings::Findings;
 use crate::folder::{Listed, Listing, Record};
 use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
@@ -111,7 +111,7 @@ impl Unpacked {
                     item_name: file.name.to_path().into(),
                     content_type: None,
                     content: file.content.clone(),
-                    standing: Standing::Valid,
+                    name_status: NameStatus::Valid,
                 });
             }
         }

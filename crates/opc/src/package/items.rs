@@ -6,7 +6,7 @@ use std::sync::Arc;
 use amlx_text::quoted;
 
 use super::part::is_content_types_item;
-use super::{Part, Standing};
+use super::{NameStatus, Part};
 use crate::archive::{Archive, Entry};
 use crate::findings::Findings;
 use crate::uri::resolve_path;
@@ -45,7 +45,7 @@ pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findin
                 item_name: entry.item.name.clone(),
                 content_type: None,
                 content: whole(entry),
-                standing: Standing::StrayPiece,
+                name_status: NameStatus::StrayPiece,
             }));
             continue;
         }
@@ -111,8 +111,8 @@ fn part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part 
     let written = format!("/{item_name}");
     let fault = name::fault(&written)
         .or((!written.is_ascii()).then_some("it has raw characters beyond ASCII (M3.2)"));
-    let (name, standing) = match fault {
-        None => (PartName::trusted(&written), Standing::Valid),
+    let (name, name_status) = match fault {
+        None => (PartName::trusted(&written), NameStatus::Valid),
         Some(_) => name_meant(&written),
     };
     if let Some(fault) = fault.filter(|_| !is_content_types_item(&item_name)) {
@@ -129,16 +129,16 @@ fn part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part 
             _ => finding.with_help(format!("Name it {}.", quoted(name.item_name()))),
         });
     }
-    Part { name, item_name, content_type: None, content, standing }
+    Part { name, item_name, content_type: None, content, name_status }
 }
 
-fn name_meant(written: &str) -> (PartName, Standing) {
+fn name_meant(written: &str) -> (PartName, NameStatus) {
     let cleaned = name::escape(written, true);
     let segments: Vec<&str> =
         cleaned.split('/').map(|segment| if segment == ".." { "__" } else { segment }).collect();
     let grounded = segments.join("/");
     match resolve_path("/", &grounded).name {
-        Some(name) if grounded == cleaned => (name, Standing::Misspelt),
-        name => (name.unwrap_or_else(|| PartName::trusted("/unnamed")), Standing::Escaping),
+        Some(name) if grounded == cleaned => (name, NameStatus::Misspelt),
+        name => (name.unwrap_or_else(|| PartName::trusted("/unnamed")), NameStatus::Escaping),
     }
 }

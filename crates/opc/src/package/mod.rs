@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use amlx_text::quoted;
 use foldhash::HashMap;
-pub use part::{Part, Standing};
+pub use part::{NameStatus, Part};
 
 use crate::archive::{Archive, Locked};
 use crate::content_types::ContentTypes;
@@ -205,7 +205,7 @@ impl Package {
 
     /// The core properties; empty if the package has none. What cannot be read is left out.
     pub fn core_properties(&self) -> Result<CoreProperties> {
-        let part = self.related(None, CORE_PROPERTIES_RELATIONSHIP).next();
+        let part = self.related_parts(None, CORE_PROPERTIES_RELATIONSHIP).next();
         part.map_or(Ok(CoreProperties::default()), |part| {
             self.read_core_properties(part, &mut Findings::new(&self.limits))
         })
@@ -240,15 +240,25 @@ impl Package {
         })
     }
 
-    /// The parts that `source` relates under one type.
-    pub(crate) fn related<'a>(
+    /// Returns the relationships of one type from a part, or with `None` from the package.
+    pub fn related<'a, 't>(
         &'a self,
         source: Option<&PartName>,
-        kind: &'a str,
+        relationship_type: &'t str,
+    ) -> impl Iterator<Item = &'a Relationship> + use<'a, 't> {
+        self.relationships(source)
+            .iter()
+            .filter(move |relationship| relationship.relationship_type() == relationship_type)
+    }
+
+    /// Returns the parts that the relationships of one type lead to. Missing parts are skipped.
+    pub(crate) fn related_parts<'a>(
+        &'a self,
+        source: Option<&PartName>,
+        relationship_type: &'a str,
     ) -> impl Iterator<Item = &'a Part> + use<'a> {
-        let of_type =
-            self.relationships(source).iter().filter(move |one| one.relationship_type() == kind);
-        of_type.filter_map(|one| self.part(one.target_part()?))
+        self.related(source, relationship_type)
+            .filter_map(|relationship| self.part(relationship.target_part()?))
     }
 }
 

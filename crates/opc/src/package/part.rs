@@ -11,7 +11,7 @@ const CONTENT_TYPES_NAME: &str = "/%5BContent_Types%5D.xml";
 /// How far an item's stored name can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Standing {
+pub enum NameStatus {
     /// It is a part name.
     Valid,
     /// Not a part name, though it is clear which one is meant.
@@ -31,7 +31,7 @@ pub struct Part {
     pub(super) item_name: Arc<str>,
     pub(super) content_type: Option<MediaType>,
     pub(super) content: Content,
-    pub(super) standing: Standing,
+    pub(super) name_status: NameStatus,
 }
 
 impl Part {
@@ -56,8 +56,14 @@ impl Part {
     }
 
     /// How far its stored name can be trusted.
-    pub fn standing(&self) -> Standing {
-        self.standing
+    pub fn name_status(&self) -> NameStatus {
+        self.name_status
+    }
+
+    /// The earlier name of [`name_status`](Self::name_status).
+    #[deprecated(note = "use `name_status`")]
+    pub fn standing(&self) -> NameStatus {
+        self.name_status
     }
 
     /// What findings call it.

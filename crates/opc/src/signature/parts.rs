@@ -18,12 +18,12 @@ use crate::{Finding, Package, Part, PartName, Result, Severity, rules};
 impl Package {
     /// Returns the signature origin parts. A valid package has at most one.
     pub(super) fn origins(&self) -> Vec<&Part> {
-        distinct(self.related(None, ORIGIN_RELATIONSHIP))
+        distinct(self.related_parts(None, ORIGIN_RELATIONSHIP))
     }
 
     /// Returns the parts to which any of `sources` has a relationship of the type `kind`.
     pub(super) fn related_from<'a>(&'a self, sources: &[&'a Part], kind: &'a str) -> Vec<&'a Part> {
-        distinct(sources.iter().flat_map(|source| self.related(Some(source.name()), kind)))
+        distinct(sources.iter().flat_map(|source| self.related_parts(Some(source.name()), kind)))
     }
 
     /// Returns the signature parts.

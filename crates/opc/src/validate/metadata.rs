@@ -49,7 +49,7 @@ pub(super) fn check_core_properties(package: &Package, findings: &mut Findings) 
         );
         findings.push(finding.in_part(part.name()).with_severity(Severity::Warning));
     }
-    if let Some(part) = package.related(None, CORE_PROPERTIES_RELATIONSHIP).next() {
+    if let Some(part) = package.related_parts(None, CORE_PROPERTIES_RELATIONSHIP).next() {
         package.read_core_properties(part, findings)?;
     }
     Ok(())

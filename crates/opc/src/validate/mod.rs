@@ -9,9 +9,10 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use crate::chunks::drain;
+use crate::excerpts::add_excerpts;
 use crate::findings::Findings;
 use crate::signature::Digester;
-use crate::{Finding, Package, Result, add_excerpts};
+use crate::{Finding, Package, Result};
 
 impl Package {
     /// Checks the package against every rule, and every part against its size and CRC.

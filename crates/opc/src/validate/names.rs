@@ -9,8 +9,9 @@ use percent_encoding::percent_decode_str;
 use crate::findings::Findings;
 use crate::identifiers::RELATIONSHIPS_TYPE;
 use crate::name::lower_case;
-use crate::package::Standing;
-use crate::{Finding, Nested, Package, Part, Severity, nested_names, rules};
+use crate::nesting::{Nested, nested_names};
+use crate::package::NameStatus;
+use crate::{Finding, Package, Part, Severity, rules};
 
 fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
     let relationships = package.relationships_parts().iter().map(|part| &part.item);
@@ -18,7 +19,7 @@ fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
         .parts()
         .iter()
         .chain(relationships)
-        .filter(|part| !matches!(part.standing(), Standing::Shadowed | Standing::StrayPiece))
+        .filter(|part| !matches!(part.name_status(), NameStatus::Shadowed | NameStatus::StrayPiece))
 }
 
 pub(super) fn check_names(package: &Package, findings: &mut Findings) {

@@ -18,9 +18,10 @@ use crate::content_types::{ContentTypes, extension_key, is_extension};
 use crate::identifiers::{CORE_PROPERTIES_RELATIONSHIP, CORE_PROPERTIES_TYPE, RELATIONSHIPS_TYPE};
 use crate::name::lower_case;
 use crate::nesting::{Nested, nested_names};
+use crate::relationships::FreshIds;
 use crate::{
-    Content, CoreProperties, Error, FreshIds, Limits, MediaType, Package, PartName, Relationship,
-    Result, relationships,
+    Content, CoreProperties, Error, Limits, MediaType, Package, PartName, Relationship, Result,
+    relationships,
 };
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
