@@ -77,9 +77,67 @@ pub enum Error {
     /// The caller has asked for the work to stop.
     #[error("cancelled")]
     Cancelled,
+    /// An edit would lose something that the package holds.
+    #[error("cannot edit the package without losing data: {0}")]
+    WouldLoseData(String),
+}
+
+/// The kind of an [`Error`], for a caller that handles some errors and passes on the others.
+///
+/// ```
+/// use opc::{ErrorKind, Limits, Package};
+///
+/// let error = Package::from_stream(&b"plain text"[..], Limits::default()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Damaged);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or a stream could not be read or written.
+    Io(io::ErrorKind),
+    /// The output exists or is read-only, and may not be replaced.
+    OutputExists,
+    /// The input is not a readable archive, or an item in the archive cannot be read.
+    Damaged,
+    /// The input is past this limit.
+    Limit(Limit),
+    /// The package has no part of that name.
+    NoSuchPart,
+    /// A part name, a media type, a core property or a code page is invalid.
+    InvalidArgument,
+    /// The package that would be written breaks a rule of the standard.
+    InvalidPackage,
+    /// An edit would lose something that the package holds.
+    WouldLoseData,
+    /// A key or a certificate cannot be used, or its password is missing.
+    Key,
+    /// The caller has asked for the work to stop.
+    Cancelled,
 }
 
 impl Error {
+    /// Returns the kind of this error.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Read { source, .. } | Self::Write { source, .. } | Self::Io(source) => {
+                ErrorKind::Io(source.kind())
+            }
+            Self::Exists(_) | Self::ReadOnly(_) => ErrorKind::OutputExists,
+            Self::NotAnArchive(_) | Self::Damaged { .. } | Self::Unsupported { .. } => {
+                ErrorKind::Damaged
+            }
+            Self::Limit { limit, .. } => ErrorKind::Limit(*limit),
+            Self::NoSuchPart(_) => ErrorKind::NoSuchPart,
+            Self::InvalidName { .. }
+            | Self::InvalidMediaType(_)
+            | Self::InvalidProperty { .. }
+            | Self::UnknownCodePage(_) => ErrorKind::InvalidArgument,
+            Self::InvalidPackage(_) => ErrorKind::InvalidPackage,
+            Self::WouldLoseData(_) => ErrorKind::WouldLoseData,
+            Self::Key(_) | Self::PasswordNeeded => ErrorKind::Key,
+            Self::Cancelled => ErrorKind::Cancelled,
+        }
+    }
     /// For `map_err`: names the file that could not be read.
     pub fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| match Self::from(source) {
@@ -125,7 +183,7 @@ impl Error {
 
     /// Whether the fault lies in the package's bytes, as opposed to the machine or the caller.
     pub fn is_damage(&self) -> bool {
-        matches!(self, Self::NotAnArchive(_) | Self::Damaged { .. } | Self::Unsupported { .. })
+        self.kind() == ErrorKind::Damaged
     }
 }
 
@@ -168,10 +226,8 @@ impl From<Error> for Box<XmlError> {
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
-        let kind = match &error {
-            Error::Read { source, .. } | Error::Write { source, .. } | Error::Io(source) => {
-                source.kind()
-            }
+        let kind = match error.kind() {
+            ErrorKind::Io(kind) => kind,
             _ => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)

@@ -64,7 +64,7 @@ pub use amlx_xml::Position;
 pub use archive::CodePage;
 pub use content::Content;
 pub use core_properties::CoreProperties;
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use finding::{Excerpt, Finding, Place};
 pub use limit::Limit;
 pub use limits::Limits;

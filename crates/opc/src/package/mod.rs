@@ -99,6 +99,19 @@ impl Package {
         )
     }
 
+    /// Opens an archive from a reader that is borrowed or cannot seek, such as a `&[u8]`, a
+    /// `Cursor<&[u8]>` or a `&mut File`.
+    ///
+    /// The bytes from the reader's position to its end are copied: up to 32 MiB into memory, and a
+    /// longer stream into a temporary file.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) does, and if the stream is past [`Limit::TotalSize`].
+    pub fn from_stream(reader: impl Read, limits: Limits) -> Result<Self> {
+        Self::from_content(&Content::from_reader(reader, &limits)?, limits)
+    }
+
     /// Opens what is left of an archive whose directory is lost, by the items' own headers.
     pub fn salvage(content: &Content, limits: Limits) -> Result<Self> {
         let (bytes, length) = content.random_access(&limits)?;
@@ -189,6 +202,26 @@ impl Package {
         let part = part.ok_or_else(|| Error::NoSuchPart(name.to_string()))?;
         part.enforce(&self.limits)?;
         part.content().reader()
+    }
+
+    /// Returns all bytes of a part.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`read`](Self::read) does, and if the part is damaged.
+    pub fn read_to_vec(&self, name: &PartName) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.read(name)?.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Returns the text of a part that is encoded in UTF-8.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`read_to_vec`](Self::read_to_vec) does, and if the bytes are not UTF-8.
+    pub fn read_to_string(&self, name: &PartName) -> Result<String> {
+        Ok(std::io::read_to_string(self.read(name)?)?)
     }
 
     /// The relationships of a part, or with `None` those of the package.
