@@ -1,35 +1,47 @@
-//! Reads, writes and validates packages of the Open Packaging Conventions (ISO/IEC 29500-2), such as
-//! `.amlx`, `.aasx`, `.3mf` and `.docx` files.
+//! Reads, edits, writes and validates packages of the Open Packaging Conventions (ISO/IEC 29500-2),
+//! such as `.amlx`, `.aasx`, `.3mf` and `.docx` files.
 //!
-//! Reading is tolerant, and [`Package::validate`] reports what it tolerated. Writing is strict.
-//! Parts are streams, any input is bounded by [`Limits`], and nothing opens a network connection.
-//!
-//! To build the checks of a format on it, declare rules with [`rule_table!`], collect [`Findings`] beside
-//! those of [`Package::check_structure`], and judge what is about to be written with [`Finished::preview`].
-//!
-//! The default feature `signing` makes and verifies signatures. `verifying` only verifies, and needs no random numbers.
-//! Without either, only the structure of a signature is checked.
+//! A [`Package`] is a ZIP archive of [parts](Part). Each part has a [name](PartName), a
+//! [content type](MediaType) and [bytes](Content). [Relationships](Relationship) lead from the package
+//! or from a part to other parts. A [`PackageWriter`] makes a new package or edits an existing one.
 //!
 //! ```
-//! use std::io::Read;
-//! use opc::{Content, Package, PackageWriter, PartName, Relationship};
+//! use opc::{Package, PackageWriter, PartName};
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("box.3mf");
 //!
+//! // Write a new package.
 //! let name = PartName::new("/3D/box.model")?;
 //! let mut writer = PackageWriter::new();
-//! writer.add_part(name.clone(), "text/xml".parse()?, Content::from_bytes("<model/>"))?;
-//! writer.add_relationship(None, Relationship::internal("R1", "urn:example:model", name));
+//! writer.add_part(name.clone(), "text/xml".parse()?, "<model/>")?;
+//! writer.relate(None, "urn:example:model", &name);
 //! writer.save(&path)?;
 //!
+//! // Read and validate the package.
 //! let package = Package::open(&path)?;
 //! assert!(package.validate()?.is_empty());
-//! let model = package.relationships(None)[0].target_part().unwrap();
-//! let mut text = String::new();
-//! package.read(model)?.read_to_string(&mut text)?;
-//! assert_eq!(text, "<model/>");
+//! for relationship in package.related(None, "urn:example:model") {
+//!     let Some(model) = relationship.target_part() else { continue };
+//!     assert_eq!(package.read_to_string(model)?, "<model/>");
+//! }
+//!
+//! // Edit the package. What you do not change keeps its bytes.
+//! let mut writer = PackageWriter::from_package(&package)?;
+//! writer.replace_part(&name, "<model unit='meter'/>")?;
+//! writer.save(&path)?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Reading is tolerant, and [`Package::validate`] reports what was tolerated. Writing is strict.
+//! Parts are read as streams, [`Limits`] bound every input, and nothing opens a network connection.
+//!
+//! The module [`toolkit`] has what you need to build the checker of a format on this crate.
+//!
+//! # Features
+//!
+//! The default feature `signing` makes and verifies [signatures](signature). The feature `verifying`
+//! only verifies them, and needs no random numbers. Without either feature, only the structure of a
+//! signature is checked.
 
 mod archive;
 mod chunks;
@@ -83,3 +95,8 @@ pub use toolkit::{
     drain, for_each_chunk, nested_names,
 };
 pub use write::PackageWriter;
+
+/// Compiles the example in the README.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -20,6 +20,11 @@ impl FreshIds {
         }
     }
 
+    /// Marks an Id as being in use.
+    pub(crate) fn reserve(&mut self, id: &str) {
+        self.taken.insert(id.to_ascii_uppercase());
+    }
+
     /// The next free Id.
     pub fn next_id(&mut self) -> String {
         loop {

@@ -1,6 +1,7 @@
 //! Writing a package: strict, and the same bytes for the same input.
 
 mod compress;
+mod edit;
 mod emit;
 mod spool;
 
@@ -12,6 +13,7 @@ use std::path::Path;
 use amlx_fs::AtomicFile;
 use amlx_xml::{is_ncname, is_xml_char};
 pub use compress::Compressor;
+use edit::Original;
 use rayon::prelude::*;
 
 use crate::content_types::{ContentTypes, extension_key, is_extension};
@@ -32,12 +34,12 @@ const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 /// number of threads or the order in which parts were added.
 ///
 /// ```
-/// use opc::{Content, PackageWriter, PartName, Relationship};
+/// use opc::{PackageWriter, PartName};
 ///
 /// let name = PartName::new("/hello.txt")?;
 /// let mut writer = PackageWriter::new();
-/// writer.add_part(name.clone(), "text/plain".parse()?, Content::from_bytes("Hello"))?;
-/// writer.add_relationship(None, Relationship::internal("R1", "urn:example:greeting", name));
+/// writer.add_part(name.clone(), "text/plain".parse()?, "Hello")?;
+/// writer.relate(None, "urn:example:greeting", &name);
 /// let mut bytes = Vec::new();
 /// writer.write_to(&mut bytes)?;
 /// assert!(bytes.starts_with(b"PK"));
@@ -50,6 +52,8 @@ pub struct PackageWriter {
     defaults: BTreeMap<String, Option<MediaType>>,
     level: u8,
     allows_dangling: bool,
+    /// Set if the writer was made from a package.
+    original: Option<Original>,
 }
 
 #[derive(Debug, Default)]
@@ -57,6 +61,33 @@ struct Relationships {
     list: Vec<Relationship>,
     /// A relationships part that says the same. Copying it keeps a signature over its bytes valid.
     verbatim: Option<Content>,
+    /// Made when it is first needed. It also knows the Ids of relationships that were removed.
+    fresh_ids: Option<FreshIds>,
+}
+
+impl Relationships {
+    fn fresh_ids(&mut self) -> &mut FreshIds {
+        self.fresh_ids.get_or_insert_with(|| FreshIds::beside(&self.list))
+    }
+
+    fn push(&mut self, relationship: Relationship) {
+        if let Some(fresh_ids) = &mut self.fresh_ids {
+            fresh_ids.reserve(relationship.id());
+        }
+        self.list.push(relationship);
+        self.verbatim = None;
+    }
+
+    fn remove_by_target(&mut self, target: &PartName) {
+        let leads_there = |relationship: &Relationship| relationship.target_part() == Some(target);
+        if !self.list.iter().any(leads_there) {
+            return;
+        }
+        // The source may still name a removed Id, so no new relationship may get that Id.
+        self.fresh_ids();
+        self.list.retain(|relationship| !leads_there(relationship));
+        self.verbatim = None;
+    }
 }
 
 impl Default for PackageWriter {
@@ -71,8 +102,14 @@ impl PackageWriter {
 
     /// An empty package.
     pub fn new() -> Self {
-        let (parts, relationships, defaults) = Default::default();
-        Self { parts, relationships, defaults, level: Self::DEFAULT_LEVEL, allows_dangling: false }
+        Self {
+            parts: BTreeMap::new(),
+            relationships: BTreeMap::new(),
+            defaults: BTreeMap::new(),
+            level: Self::DEFAULT_LEVEL,
+            allows_dangling: false,
+            original: None,
+        }
     }
 
     /// Sets the compression level, from 0 (store) to 9.
@@ -92,7 +129,7 @@ impl PackageWriter {
         &mut self,
         name: PartName,
         media_type: MediaType,
-        content: Content,
+        content: impl Into<Content>,
     ) -> Result<()> {
         if name.is_package_xml() || media_type.is(RELATIONSHIPS_TYPE) {
             return Err(Error::InvalidPackage(format!(
@@ -106,16 +143,31 @@ impl PackageWriter {
                     taken.key()
                 )));
             }
-            Entry::Vacant(free) => free.insert((media_type, content)),
+            Entry::Vacant(free) => free.insert((media_type, content.into())),
         };
         Ok(())
     }
 
     /// Adds a relationship to a part, or with `None` to the package. It is checked on writing.
     pub fn add_relationship(&mut self, source: Option<&PartName>, relationship: Relationship) {
+        self.relationships.entry(source.cloned()).or_default().push(relationship);
+    }
+
+    /// Adds a relationship from a part, or with `None` from the package, to the part `target`.
+    /// Returns the new relationship's Id, which no other relationship of that source has.
+    ///
+    /// Writing fails if the source or the target is missing by then. For a target outside the
+    /// package, use [`add_relationship`](Self::add_relationship).
+    pub fn relate(
+        &mut self,
+        source: Option<&PartName>,
+        relationship_type: &str,
+        target: &PartName,
+    ) -> String {
         let relationships = self.relationships.entry(source.cloned()).or_default();
-        relationships.list.push(relationship);
-        relationships.verbatim = None;
+        let id = relationships.fresh_ids().next_id();
+        relationships.push(Relationship::internal(&id, relationship_type, target.clone()));
+        id
     }
 
     /// Writes the core properties part, and relates it if the package has none yet.
@@ -123,22 +175,15 @@ impl PackageWriter {
         let existing = self
             .relationships_of(None)
             .iter()
-            .find(|one| one.relationship_type() == CORE_PROPERTIES_RELATIONSHIP);
-        let existing = existing.and_then(Relationship::target_part).cloned();
-        existing.as_ref().map(|name| self.parts.remove(name));
-        let name = existing.clone().unwrap_or_else(|| PartName::trusted(CORE_PROPERTIES_NAME));
-        self.add_part(
-            name.clone(),
-            MediaType::known(CORE_PROPERTIES_TYPE),
-            Content::from_bytes(properties.to_xml()),
-        )?;
-        if existing.is_none() {
-            let id = FreshIds::beside(self.relationships_of(None)).next_id();
-            self.add_relationship(
-                None,
-                Relationship::internal(&id, CORE_PROPERTIES_RELATIONSHIP, name),
-            );
+            .find(|relationship| relationship.relationship_type() == CORE_PROPERTIES_RELATIONSHIP);
+        let media_type = MediaType::known(CORE_PROPERTIES_TYPE);
+        if let Some(name) = existing.and_then(Relationship::target_part).cloned() {
+            self.parts.remove(&name);
+            return self.add_part(name, media_type, properties.to_xml());
         }
+        let name = PartName::trusted(CORE_PROPERTIES_NAME);
+        self.add_part(name.clone(), media_type, properties.to_xml())?;
+        self.relate(None, CORE_PROPERTIES_RELATIONSHIP, &name);
         Ok(())
     }
 
@@ -161,7 +206,7 @@ impl PackageWriter {
     }
 
     pub(crate) fn relationships_content(&self, source: Option<&PartName>) -> Option<Content> {
-        let Relationships { list, verbatim } = self.relationships.get(&source.cloned())?;
+        let Relationships { list, verbatim, .. } = self.relationships.get(&source.cloned())?;
         Some(verbatim.clone().unwrap_or_else(|| Content::from_bytes(relationships::to_xml(list))))
     }
 
@@ -190,33 +235,58 @@ impl PackageWriter {
 
     fn verify_relationships(&self, source: Option<&PartName>, list: &[Relationship]) -> Result<()> {
         let mut ids = HashSet::with_capacity(list.len());
-        let has_source =
-            self.allows_dangling || source.is_none_or(|source| self.parts.contains_key(source));
-        let is_xml_text = |text: &str| {
-            (text.is_ascii() && text.bytes().min() >= Some(b' ')) || text.chars().all(is_xml_char)
-        };
-        for one in list {
-            let fault = match one.target_part() {
-                _ if !has_source => "has no source part",
-                _ if !is_ncname(one.id()) || !ids.insert(one.id()) => {
-                    "has an Id that is repeated or not an XML name"
-                }
-                _ if one.relationship_type().is_empty() => "has no type",
-                _ if !is_xml_text(one.relationship_type()) || !is_xml_text(one.target()) => {
-                    "has a control character"
-                }
-                _ if one.is_external() || self.allows_dangling => continue,
-                Some(target) if self.parts.contains_key(target) => continue,
-                _ => "leads to no part",
+        let has_source = source.is_none_or(|source| self.parts.contains_key(source));
+        for relationship in list {
+            let fault = if !has_source && !self.may_dangle(source, relationship) {
+                "has no source part"
+            } else if !is_ncname(relationship.id()) || !ids.insert(relationship.id()) {
+                "has an Id that is repeated or not an XML name"
+            } else if relationship.relationship_type().is_empty() {
+                "has no type"
+            } else if !is_xml_text(relationship.relationship_type())
+                || !is_xml_text(relationship.target())
+            {
+                "has a control character"
+            } else if !self.allows_dangling
+                && !self.has_target(relationship)
+                && !self.may_dangle(source, relationship)
+            {
+                "leads to no part"
+            } else {
+                continue;
             };
             let source = source.map_or("/", PartName::as_str);
             return Err(Error::InvalidPackage(format!(
                 "the relationship `{}` from `{source}` to `{}` {fault}",
-                one.id(),
-                one.target()
+                relationship.id(),
+                relationship.target()
             )));
         }
         Ok(())
+    }
+
+    fn has_target(&self, relationship: &Relationship) -> bool {
+        relationship.is_external()
+            || relationship.target_part().is_some_and(|target| self.parts.contains_key(target))
+    }
+
+    /// Whether a relationship is written even if its source or its target is missing.
+    fn may_dangle(&self, source: Option<&PartName>, relationship: &Relationship) -> bool {
+        self.allows_dangling
+            || self
+                .original
+                .as_ref()
+                .is_some_and(|original| original.had_dangling(source, relationship))
+    }
+
+    /// Returns the bytes of `[Content_Types].xml`. The original bytes are kept while they are right.
+    fn content_types_xml(&self) -> Content {
+        if let Some(original) = &self.original
+            && let Some(unchanged) = original.content_types_for(self)
+        {
+            return unchanged;
+        }
+        self.content_types().to_xml().into()
     }
 
     fn content_types(&self) -> ContentTypes {
@@ -230,6 +300,11 @@ impl PackageWriter {
         }
         types
     }
+}
+
+/// Whether XML can hold `text`. The first test is a fast path for printable ASCII.
+fn is_xml_text(text: &str) -> bool {
+    (text.is_ascii() && text.bytes().min() >= Some(b' ')) || text.chars().all(is_xml_char)
 }
 
 /// For carrying over what other tools have written.
@@ -274,22 +349,25 @@ impl PackageWriter {
         list: Vec<Relationship>,
         verbatim: Option<Content>,
     ) {
-        self.relationships.insert(source, Relationships { list, verbatim });
+        self.relationships.insert(source, Relationships { list, verbatim, fresh_ids: None });
     }
 
     fn verify(&self) -> Result<()> {
         self.verify_names()?;
-        self.relationships.iter().try_for_each(|(source, relationships)| {
-            self.verify_relationships(source.as_ref(), &relationships.list)
-        })
+        for (source, relationships) in &self.relationships {
+            self.verify_relationships(source.as_ref(), &relationships.list)?;
+        }
+        if let Some(original) = &self.original {
+            original.verify_markup_is_kept(self)?;
+        }
+        Ok(())
     }
 
     /// Verifies the package and makes its package XML.
     pub fn finish(&self) -> Result<Finished> {
         self.verify()?;
         // Package XML goes first, so that a reader of the stream knows each part when it comes.
-        let types = Content::from_bytes(self.content_types().to_xml());
-        let mut items = vec![(PartName::content_types(), types)];
+        let mut items = vec![(PartName::content_types(), self.content_types_xml())];
         items.par_extend(self.relationships.par_iter().filter_map(|(source, _)| {
             let content = self.relationships_content(source.as_ref())?;
             Some((PartName::relationships_of(source.as_ref()), content))

@@ -1,8 +1,11 @@
 //! Tests of the crate through its API. The rules are tested through the binary, in the workspace's `tests`.
 
+mod editing;
 mod media_types;
 mod names;
 mod packages;
+#[cfg(feature = "signing")]
+mod signed;
 
 use proptest::test_runner::{Config, RngSeed};
 
