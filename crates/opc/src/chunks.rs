@@ -1,4 +1,4 @@
-//! Reading a stream chunk by chunk.
+//! Reads a stream chunk by chunk.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -11,14 +11,18 @@ pub(crate) fn buffered(reader: impl Read + Send + 'static, size: u64) -> Box<dyn
     Box::new(BufReader::with_capacity(size.clamp(512, LARGEST_BUFFER) as usize, reader))
 }
 
-/// `Read::read` for a type that is a `BufRead` first.
+/// Implements `Read::read` for a type that has its own `BufRead`.
 pub(crate) fn read_buffered(reader: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {
     let read = reader.fill_buf()?.read(out)?;
     reader.consume(read);
     Ok(read)
 }
 
-/// Hands all that is left in `reader` to `each`, without copying.
+/// Passes the rest of `reader` to `each`, chunk by chunk and without copying.
+///
+/// # Errors
+///
+/// Fails with the first error of `reader` or of `each`.
 pub fn for_each_chunk(
     reader: &mut dyn BufRead,
     mut each: impl FnMut(&[u8]) -> Result<()>,
@@ -34,7 +38,11 @@ pub fn for_each_chunk(
     }
 }
 
-/// Reads to the end, which is where a wrong CRC shows.
+/// Reads a stream to its end. A wrong CRC shows only there.
+///
+/// # Errors
+///
+/// Fails if the stream cannot be read, as when its part is damaged.
 pub fn drain(reader: &mut dyn BufRead) -> Result<()> {
     for_each_chunk(reader, |_| Ok(()))
 }

@@ -1,4 +1,4 @@
-//! The bytes of a part, wherever they lie: in an archive, in a file or in memory.
+//! Gives access to the bytes of a part, whether they are in an archive, in a file or in memory.
 
 use std::fmt;
 use std::fs::File;
@@ -8,46 +8,59 @@ use std::sync::Arc;
 
 use amlx_fs::ReadAt;
 
-use crate::archive::{Bytes, Extent, Item, Raw};
+use crate::archive::{Bytes, Extent, Item, RawReader};
 use crate::chunks::{buffered, for_each_chunk};
 use crate::{Error, Limit, Limits, Result};
 
-/// Data that has to wait stays in memory up to this size, and goes to a nameless file then.
+/// Data that has to wait stays in memory up to this size. More data goes to a temporary file.
 pub(crate) const IN_MEMORY: u64 = 32 << 20;
 
-/// A cheap handle on the bytes of a part. Nothing is read until it is asked for.
+/// A handle on the bytes of a part. It is cheap to clone, and reads nothing until you ask for bytes.
+///
+/// Bytes and text convert into content. For a large file, use [`from_file`](Self::from_file).
+///
+/// ```
+/// let content = opc::Content::from("Hello");
+/// assert_eq!(content.size(), 5);
+/// assert_eq!(content.to_vec()?, b"Hello");
+/// # Ok::<(), opc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Content(Arc<Store>);
 
+/// Where the bytes are.
 enum Store {
     Item(Item),
+    /// The pieces of an interleaved part, in their order.
     Pieces(Vec<Content>),
     File {
         path: PathBuf,
         size: u64,
     },
-    Memory(Shared),
-    /// What the caller reads at any offset, or a stream that was too large for memory, in a nameless file.
+    Memory(SharedBytes),
+    /// A source of the caller that can be read at any offset, or the temporary file of a stream
+    /// that was too large for memory.
     Source(Extent),
 }
 
 /// Bytes that many readers can hold at once.
 #[derive(Clone)]
-struct Shared(Arc<Vec<u8>>);
+struct SharedBytes(Arc<Vec<u8>>);
 
-impl AsRef<[u8]> for Shared {
+impl AsRef<[u8]> for SharedBytes {
     fn as_ref(&self) -> &[u8] {
         &self.0
     }
 }
 
 impl Content {
-    /// Content held in memory.
+    /// Returns content that is held in memory.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Arc::new(Store::Memory(Shared(Arc::new(bytes.into())))))
+        Self(Arc::new(Store::Memory(SharedBytes(Arc::new(bytes.into())))))
     }
 
-    /// The first `size` bytes of anything that can be read at an offset. They are not copied.
+    /// Returns the first `size` bytes of anything that can be read at an offset. The bytes are not
+    /// copied.
     pub fn from_source(source: impl ReadAt + Send + Sync + 'static, size: u64) -> Self {
         Self::from_shared(Arc::new(source), size)
     }
@@ -56,8 +69,13 @@ impl Content {
         Self(Arc::new(Store::Source(Extent { bytes, offset: 0, length })))
     }
 
-    /// All that a stream yields, up to the limit on the total size. Past 32 MiB it is kept in a
-    /// nameless temporary file, where the system has files.
+    /// Reads a stream to its end. A stream of more than 32 MiB is kept in a temporary file, if the
+    /// system has files.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stream cannot be read or is past [`Limit::TotalSize`], or if the temporary file
+    /// cannot be written.
     pub fn from_reader(reader: impl Read, limits: &Limits) -> Result<Self> {
         let mut reader = reader.take(limits.get(Limit::TotalSize).saturating_add(1));
         let mut head = Vec::new();
@@ -74,7 +92,8 @@ impl Content {
         Ok(content)
     }
 
-    /// The bytes in a form that can be read at any offset, as an archive needs.
+    /// Returns the bytes in a form that can be read at any offset, as an archive needs, and their
+    /// length.
     pub(crate) fn random_access(&self, limits: &Limits) -> Result<(Bytes, u64)> {
         match &*self.0 {
             Store::File { path, .. } => open_file(path),
@@ -86,16 +105,18 @@ impl Content {
         }
     }
 
-    /// The content of a file.
+    /// Returns the content of a file. The file is opened each time that the content is read.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the size of the file cannot be read, as when the file is missing.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Ok(Self::from_listed_file(
-            path.to_owned(),
-            path.metadata().map_err(Error::reading(path))?.len(),
-        ))
+        let size = path.metadata().map_err(Error::reading(path))?.len();
+        Ok(Self::from_listed_file(path.to_owned(), size))
     }
 
-    /// A file whose size is known already.
+    /// Returns the content of a file whose size is known already.
     pub fn from_listed_file(path: PathBuf, size: u64) -> Self {
         Self(Arc::new(Store::File { path, size }))
     }
@@ -108,7 +129,7 @@ impl Content {
         Self(Arc::new(Store::Pieces(pieces)))
     }
 
-    /// The size in bytes.
+    /// Returns the size in bytes.
     pub fn size(&self) -> u64 {
         match &*self.0 {
             Store::Item(item) => item.size,
@@ -119,7 +140,8 @@ impl Content {
         }
     }
 
-    /// The bytes it takes in an archive; the same as [`size`](Self::size) outside one.
+    /// Returns how many bytes the content takes in its archive. Outside an archive, this is the
+    /// [`size`](Self::size).
     pub fn compressed_size(&self) -> u64 {
         match &*self.0 {
             Store::Item(item) => item.compressed_size,
@@ -130,31 +152,48 @@ impl Content {
         }
     }
 
-    /// A stream of the bytes. One from an archive fails at its end at the latest if size or CRC
-    /// are wrong; [`Error::from`] gives the typed cause of any failure.
+    /// Returns a stream of the bytes. If the size or the CRC of a ZIP item is wrong, the stream
+    /// fails at its end at the latest. [`Error::from`] gives the typed cause of any failure of the
+    /// stream.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be opened, or if the item has no header, is encrypted or has an
+    /// unsupported compression method.
     pub fn reader(&self) -> Result<impl BufRead + Send + use<>> {
         self.boxed_reader()
     }
 
-    /// All the bytes at once, however many: look at the [`size`](Self::size) of what you do not trust.
+    /// Returns all the bytes at once, with no limit. Check the [`size`](Self::size) of content that
+    /// you do not trust.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes cannot be read, or are damaged.
     pub fn to_vec(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.reader()?.read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
-    /// The SHA-256 digest, by which parts are compared.
+    /// Returns the SHA-256 digest, by which parts are compared.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes cannot be read, or are damaged.
     pub fn fingerprint(&self) -> Result<Vec<u8>> {
         self.digest::<sha2::Sha256>(|_| Ok(()))
     }
 
-    /// Whether the directories of their archives show that the two differ, so that neither has to be read.
+    /// Whether the stated sizes or CRCs show that two contents differ, so that neither has to be
+    /// read.
     pub fn is_known_to_differ(&self, other: &Self) -> bool {
         self.size() != other.size()
             || self.item().zip(other.item()).is_some_and(|(a, b)| a.crc != b.crc)
     }
 
-    /// `watch` is told the length of each chunk.
+    /// Returns the digest of the bytes. `watch` gets the length of each chunk, and can stop the
+    /// work.
     pub(crate) fn digest<D: sha2::Digest>(
         &self,
         watch: impl Fn(usize) -> Result<()>,
@@ -167,7 +206,8 @@ impl Content {
         Ok(hasher.finalize().to_vec())
     }
 
-    /// The same for all handles on the same bytes, as long as one of them lives.
+    /// Returns a number that is the same for all handles on the same bytes, as long as one handle
+    /// exists.
     pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
@@ -182,10 +222,14 @@ impl Content {
         }
     }
 
-    /// As [`reader`](Self::reader), for a caller that brings its own buffer.
+    /// Returns a stream as [`reader`](Self::reader) does, for a caller that has its own buffer.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`reader`](Self::reader) does.
     pub fn unbuffered(&self) -> Result<Box<dyn Read + Send>> {
         Ok(match &*self.0 {
-            Store::Pieces(pieces) => Box::new(Pieces {
+            Store::Pieces(pieces) => Box::new(PiecesReader {
                 current: Box::new(io::empty()),
                 later: pieces.clone().into_iter(),
             }),
@@ -193,27 +237,27 @@ impl Content {
                 file: File::open(path).map_err(Error::reading(path))?,
                 path: path.clone(),
             }),
-            Store::Source(extent) => Box::new(Raw::of(extent.clone())),
+            Store::Source(extent) => Box::new(RawReader::of(extent.clone())),
             Store::Item(_) | Store::Memory(_) => Box::new(self.boxed_reader()?),
         })
     }
 
-    /// The ZIP item that holds all of it.
+    /// Returns the ZIP item, if one item holds the whole content.
     pub(crate) fn item(&self) -> Option<&Item> {
         if let Store::Item(item) = &*self.0 { Some(item) } else { None }
     }
 
-    /// Whether a writer copies it as it is, instead of compressing it.
+    /// Whether a writer copies the content as it is, instead of compressing it.
     pub fn is_compressed(&self) -> bool {
         self.item().is_some_and(Item::can_be_copied)
     }
 
-    /// The file that holds it.
+    /// Returns the path, if the content is a file.
     pub fn path(&self) -> Option<&Path> {
         if let Store::File { path, .. } = &*self.0 { Some(path) } else { None }
     }
 
-    /// Whether it is put together from interleaved pieces.
+    /// Whether the content is joined from interleaved pieces.
     pub fn is_interleaved(&self) -> bool {
         matches!(*self.0, Store::Pieces(_))
     }
@@ -260,6 +304,7 @@ impl fmt::Debug for Content {
     }
 }
 
+/// A file whose read errors name its path.
 struct NamedFile {
     file: File,
     path: PathBuf,
@@ -271,12 +316,13 @@ impl Read for NamedFile {
     }
 }
 
-struct Pieces {
+/// Reads the pieces of an interleaved part one after the other.
+struct PiecesReader {
     current: Box<dyn Read + Send>,
     later: std::vec::IntoIter<Content>,
 }
 
-impl Read for Pieces {
+impl Read for PiecesReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             let read = self.current.read(out)?;
@@ -289,6 +335,7 @@ impl Read for Pieces {
     }
 }
 
+/// Opens a regular file, and returns it with its length.
 fn open_file(path: &Path) -> Result<(Bytes, u64)> {
     // Opening a pipe would wait for its other end.
     if !path.metadata().map_err(Error::reading(path))?.is_file() {

@@ -1,13 +1,14 @@
-//! Random access to an archive from many threads at once.
+//! Gives many threads random access to the bytes of an archive.
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use amlx_fs::ReadAt;
 
+/// Bytes that many threads can read, each at its own offset.
 pub(crate) type Bytes = Arc<dyn ReadAt + Send + Sync>;
 
-/// Positioned reads on a reader that has only one position.
+/// Allows reads at any offset from a reader that has only one position.
 pub(crate) struct Locked<R>(pub Mutex<R>);
 
 impl<R: Read + Seek> ReadAt for Locked<R> {
@@ -18,13 +19,16 @@ impl<R: Read + Seek> ReadAt for Locked<R> {
     }
 }
 
+/// The size of a scanner's buffer.
 const BLOCK: u64 = 32 * 1024;
 
 /// A buffered reader whose seeks keep the buffer, so that walking headers costs few system calls.
 pub(crate) struct Scanner {
     bytes: Bytes,
     length: u64,
+    /// The offset of the next byte to read.
     pub position: u64,
+    /// The buffered bytes, which start at the offset `block_start`.
     block: Vec<u8>,
     block_start: u64,
 }
@@ -34,7 +38,7 @@ impl Scanner {
         Self { bytes, length, position: 0, block: Vec::new(), block_start: 0 }
     }
 
-    /// Up to `length` bytes at `offset`.
+    /// Reads up to `length` bytes at `offset`, and moves the position past them.
     pub fn bytes_at(&mut self, offset: u64, length: usize) -> io::Result<Vec<u8>> {
         self.position = offset;
         let mut bytes = Vec::with_capacity(length);
@@ -48,13 +52,15 @@ impl BufRead for Scanner {
         if self.position >= self.length {
             return Ok(&[]);
         }
-        if !(self.block_start..self.block_start + self.block.len() as u64).contains(&self.position)
-        {
+        let buffered = self.block_start..self.block_start + self.block.len() as u64;
+        if !buffered.contains(&self.position) {
             self.block.resize(BLOCK.min(self.length - self.position) as usize, 0);
             self.block_start = self.position;
-            self.bytes
-                .read_exact_at(self.position, &mut self.block)
-                .inspect_err(|_| self.block_start = self.length)?;
+            if let Err(error) = self.bytes.read_exact_at(self.position, &mut self.block) {
+                // The block holds no valid bytes now, so no position may fall within it.
+                self.block_start = self.length;
+                return Err(error);
+            }
         }
         Ok(&self.block[(self.position - self.block_start) as usize..])
     }

@@ -1,14 +1,14 @@
-//! What a file is that should have been a ZIP archive, and how to get the archive.
+//! Tells what a file is that should have been a ZIP archive, and how the user can get the archive.
 
 use amlx_text::quoted;
 
-/// So many characters of a text are quoted.
-const SHOWN: usize = 40;
-/// What a decoder puts for a byte that is no UTF-8.
+/// How many characters of a text file are quoted.
+const QUOTED_CHARACTERS: usize = 40;
+/// The character that a decoder writes for a byte that is not UTF-8.
 const REPLACEMENT: &[u8] = "\u{FFFD}".as_bytes();
 
-/// Formats by their first bytes.
-const MARKS: [(&[u8], &str); 8] = [
+/// The first bytes of other formats, each with the cause to report.
+const OTHER_FORMATS: [(&[u8], &str); 8] = [
     (
         b"\xD0\xCF\x11\xE0",
         "it is a compound file, as rights management or a password makes of an archive; ask for a copy without that protection",
@@ -25,15 +25,16 @@ const MARKS: [(&[u8], &str); 8] = [
     (b"version https://git-lfs", "it is a Git LFS pointer; run `git lfs pull`"),
 ];
 
-/// Where there is a remedy, it follows a semicolon.
+/// Returns the likely cause, from the first bytes of the file. If there is a remedy, the remedy
+/// follows a semicolon.
 pub(super) fn by_start(head: &[u8]) -> String {
-    let bare = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
-    let bare = bare.strip_prefix(b"\"").unwrap_or(bare);
-    if let Some((_, cause)) = MARKS.iter().find(|(mark, _)| bare.starts_with(mark)) {
+    let trimmed = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
+    let trimmed = trimmed.strip_prefix(b"\"").unwrap_or(trimmed);
+    if let Some((_, cause)) = OTHER_FORMATS.iter().find(|(mark, _)| trimmed.starts_with(mark)) {
         return (*cause).to_owned();
     }
-    let text: String = String::from_utf8_lossy(head).chars().take(SHOWN).collect();
-    if bare.starts_with(b"PK") && memchr::memmem::find_iter(head, REPLACEMENT).count() > 1 {
+    let text: String = String::from_utf8_lossy(head).chars().take(QUOTED_CHARACTERS).collect();
+    if trimmed.starts_with(b"PK") && memchr::memmem::find_iter(head, REPLACEMENT).count() > 1 {
         "it was read as text on its way, which has destroyed it; fetch it again as a binary file"
             .to_owned()
     } else if head.starts_with(b"PK") {

@@ -1,4 +1,4 @@
-//! Reading a ZIP item: inflating it, and holding it to its size and CRC.
+//! Reads a ZIP item: inflates its data, and verifies its size and its CRC.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -18,6 +18,7 @@ use crate::{Error, Result};
 /// Parts up to this size are inflated and deflated whole, which is up to twice as fast as streaming.
 pub(crate) const WHOLE: u64 = 4 << 20;
 
+/// A range of bytes within a file or within memory.
 #[derive(Clone)]
 pub(crate) struct Extent {
     pub bytes: Bytes,
@@ -28,10 +29,13 @@ pub(crate) struct Extent {
 /// Where an item's compressed bytes lie.
 #[derive(Clone)]
 pub(crate) enum Data {
+    /// The data follows the local header that starts at `offset`.
     AfterHeader { bytes: Bytes, offset: u64 },
+    /// The data is these ranges, one after the other.
     Extents(Vec<Extent>),
 }
 
+/// A ZIP item: its compressed data, and what its header states about the data.
 #[derive(Clone)]
 pub(crate) struct Item {
     pub name: Arc<str>,
@@ -49,6 +53,7 @@ thread_local! {
 }
 
 impl Item {
+    /// Returns a stream of the inflated bytes. The stream fails if the size or the CRC is wrong.
     pub fn reader(&self) -> Result<Box<dyn BufRead + Send>> {
         let raw = self.raw()?;
         if self.size.max(self.compressed_size) <= WHOLE
@@ -66,8 +71,12 @@ impl Item {
             }
             _ => Box::new(raw),
         };
-        let verified =
-            Verified { inflated, item: self.clone(), crc: crc32fast::Hasher::new(), size: 0 };
+        let verified = VerifyingReader {
+            inflated,
+            item: self.clone(),
+            crc: crc32fast::Hasher::new(),
+            size: 0,
+        };
         if self.size > WHOLE && self.method == Method::Deflated && rayon::current_num_threads() > 1
         {
             return Ok(Box::new(ReadAhead::start(verified)?));
@@ -75,8 +84,9 @@ impl Item {
         Ok(buffered(verified, self.size))
     }
 
-    /// `None` on any fault, which the streaming reader then meets and names.
-    fn read_whole(&self, mut raw: Raw) -> Option<Vec<u8>> {
+    /// Reads and inflates a small item in one step. Returns `None` on any fault. The streaming
+    /// reader then meets the same fault and names it.
+    fn read_whole(&self, mut raw: RawReader) -> Option<Vec<u8>> {
         let mut bytes = vec![0; self.compressed_size as usize];
         raw.read_exact(&mut bytes).ok()?;
         if self.method == Method::Deflated {
@@ -86,54 +96,67 @@ impl Item {
             });
             bytes.truncate(size.ok()?);
         }
-        (bytes.len() as u64 == self.size && crc32fast::hash(&bytes) == self.crc).then_some(bytes)
+        if bytes.len() as u64 != self.size || crc32fast::hash(&bytes) != self.crc {
+            return None;
+        }
+        Some(bytes)
     }
 
-    /// Whether every reader takes its compressed bytes. No bytes at all are no deflate stream.
+    /// Whether every ZIP reader accepts the compressed bytes as they are. Zero bytes are not a
+    /// valid deflate stream.
     pub fn can_be_copied(&self) -> bool {
         self.method != Method::Deflate64
             && (self.method != Method::Deflated || self.compressed_size > 0)
     }
 
-    /// The compressed bytes.
-    pub fn raw(&self) -> Result<Raw> {
-        let unsupported = |reason: &str| Error::Unsupported {
-            item: self.name.to_string(),
-            reason: reason.to_owned(),
+    /// Returns a stream of the compressed bytes.
+    pub fn raw(&self) -> Result<RawReader> {
+        self.refuse_unsupported_method()?;
+        let extents = match &self.data {
+            Data::Extents(extents) => extents.clone(),
+            Data::AfterHeader { bytes, offset } => vec![self.data_after_header(bytes, *offset)?],
         };
-        let extents = match (&self.data, self.method) {
-            (_, Method::Encrypted) => return Err(unsupported("it is encrypted")),
-            (_, Method::Other(number)) => {
-                let method = match number {
-                    12 => "bzip2".to_owned(),
-                    14 => "LZMA".to_owned(),
-                    93 => "Zstandard".to_owned(),
-                    95 => "xz".to_owned(),
-                    98 => "PPMd".to_owned(),
-                    _ => format!("number {number}"),
-                };
-                return Err(unsupported(&format!(
-                    "its compression method, {method}, is neither store nor deflate"
-                )));
-            }
-            (Data::Extents(extents), _) => extents.clone(),
-            (Data::AfterHeader { bytes, offset }, _) => {
-                let mut fixed = [0; Header::LOCAL_LENGTH];
-                let header =
-                    Extent { bytes: bytes.clone(), offset: *offset, length: fixed.len() as u64 };
-                Raw { extents: [header].into(), name: self.name.clone() }.read_exact(&mut fixed)?;
-                let length = Header::local_length(&fixed);
-                let length = length.ok_or_else(|| {
-                    damaged(&self.name, "its header is not where the directory says")
-                })?;
-                vec![Extent {
-                    bytes: bytes.clone(),
-                    offset: offset + length,
-                    length: self.compressed_size,
-                }]
+        Ok(RawReader { extents: extents.into(), name: self.name.clone() })
+    }
+
+    fn refuse_unsupported_method(&self) -> Result<()> {
+        let reason = match self.method {
+            Method::Stored | Method::Deflated | Method::Deflate64 => return Ok(()),
+            Method::Encrypted => "it is encrypted".to_owned(),
+            Method::Other(number) => {
+                format!(
+                    "its compression method, {}, is neither store nor deflate",
+                    method_name(number)
+                )
             }
         };
-        Ok(Raw { extents: extents.into(), name: self.name.clone() })
+        Err(Error::Unsupported { item: self.name.to_string(), reason })
+    }
+
+    /// Reads the local header at `offset`, to find where the data starts.
+    fn data_after_header(&self, bytes: &Bytes, offset: u64) -> Result<Extent> {
+        let mut fixed = [0; Header::LOCAL_LENGTH];
+        let header = Extent { bytes: bytes.clone(), offset, length: fixed.len() as u64 };
+        RawReader { extents: [header].into(), name: self.name.clone() }.read_exact(&mut fixed)?;
+        let Some(header_length) = Header::local_length(&fixed) else {
+            return Err(damaged(&self.name, "its header is not where the directory says"));
+        };
+        Ok(Extent {
+            bytes: bytes.clone(),
+            offset: offset + header_length,
+            length: self.compressed_size,
+        })
+    }
+}
+
+fn method_name(number: u16) -> String {
+    match number {
+        12 => "bzip2".to_owned(),
+        14 => "LZMA".to_owned(),
+        93 => "Zstandard".to_owned(),
+        95 => "xz".to_owned(),
+        98 => "PPMd".to_owned(),
+        _ => format!("number {number}"),
     }
 }
 
@@ -144,30 +167,33 @@ fn damaged(item: &str, reason: impl Into<String>) -> Error {
     }
 }
 
+/// Reads extents one after the other, without inflating them.
 #[derive(Clone)]
-pub(crate) struct Raw {
+pub(crate) struct RawReader {
+    /// The bytes that are still to be read.
     extents: VecDeque<Extent>,
     name: Arc<str>,
 }
 
-impl Raw {
+impl RawReader {
     pub fn of(extent: Extent) -> Self {
         Self { extents: [extent].into(), name: Arc::default() }
     }
 }
 
-impl Read for Raw {
+impl Read for RawReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.extents.pop_front_if(|extent| extent.length == 0).is_some() {}
-        let Some(extent) = self.extents.front_mut().filter(|_| !out.is_empty()) else {
+        let Some(extent) = self.extents.front_mut() else { return Ok(0) };
+        if out.is_empty() {
             return Ok(0);
-        };
+        }
         let wanted = extent.length.min(out.len() as u64) as usize;
         // Sizes and offsets are below 2^63 (M3.20), and the system refuses to read further out.
-        let read = match extent.offset < 1 << 62 {
-            true => extent.bytes.read_at(extent.offset, &mut out[..wanted]).map_err(Error::Io)?,
-            false => 0,
-        };
+        if extent.offset >= 1 << 62 {
+            return Err(damaged(&self.name, CUT_OFF).into());
+        }
+        let read = extent.bytes.read_at(extent.offset, &mut out[..wanted]).map_err(Error::Io)?;
         if read == 0 {
             return Err(damaged(&self.name, CUT_OFF).into());
         }
@@ -177,34 +203,35 @@ impl Read for Raw {
     }
 }
 
-/// Never yields more than the stated size, so limits on stated sizes hold for the real ones.
-struct Verified {
+/// Verifies the size and the CRC of an item while the item is read. This reader never yields more
+/// than the stated size, so a limit on stated sizes also holds for real sizes.
+struct VerifyingReader {
     inflated: Box<dyn Read + Send>,
     item: Item,
     crc: crc32fast::Hasher,
     size: u64,
 }
 
-impl Read for Verified {
+impl Read for VerifyingReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let Item { name, size: stated, crc, .. } = &self.item;
         let read = self.inflated.read(out).map_err(|error| match error.downcast::<Error>() {
-            Ok(known) => known,
+            Ok(typed) => typed,
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => damaged(name, CUT_OFF),
             Err(_) => damaged(name, "its data does not inflate"),
         })?;
         self.crc.update(&out[..read]);
         self.size += read as u64;
-        let ended = read == 0 && !out.is_empty();
-        let fault = match self.crc.clone().finalize() {
-            _ if self.size > *stated => format!("it holds more than the {stated} bytes stated"),
-            _ if ended && self.size < *stated => {
-                format!("it holds {} of the {stated} bytes stated", self.size)
-            }
-            actual if ended && actual != *crc => {
-                format!("its CRC is {actual:08x}, not {crc:08x} as stated")
-            }
-            _ => return Ok(read),
+        let has_ended = read == 0 && !out.is_empty();
+        let actual = self.crc.clone().finalize();
+        let fault = if self.size > *stated {
+            format!("it holds more than the {stated} bytes stated")
+        } else if has_ended && self.size < *stated {
+            format!("it holds {} of the {stated} bytes stated", self.size)
+        } else if has_ended && actual != *crc {
+            format!("its CRC is {actual:08x}, not {crc:08x} as stated")
+        } else {
+            return Ok(read);
         };
         Err(damaged(name, fault).into())
     }

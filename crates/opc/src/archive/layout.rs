@@ -1,5 +1,5 @@
-//! Finding archives that two readers would read differently: every byte must belong to one record,
-//! and what is stated twice must agree.
+//! Finds archives that two readers would read differently. Every byte must belong to exactly one
+//! record, and values that are stated twice must agree.
 
 use std::io;
 
@@ -21,39 +21,45 @@ const ZIP64_LOCATOR_LENGTH: u64 = 20;
 const GROWTH_HINT: u64 = 0xA220;
 const GROWTH_HINT_SIGNATURE: u64 = 0xA028;
 
-struct Layout<'a> {
+/// Compares the local headers of an archive with its directory.
+struct LayoutChecker<'a> {
     archive: &'a Archive,
+    /// Reads the local headers. The directory has its own scanner, so that both keep their buffers.
     items: Scanner,
     directory: Scanner,
     findings: &'a mut Findings,
 }
 
 impl Archive {
+    /// Reports headers that disagree, items that overlap, and bytes that belong to no record.
     pub fn check_layout(&self, findings: &mut Findings) -> io::Result<()> {
-        let directory_offset = |entry: Option<&Entry>| entry?.directory_offset;
-        let Some((first, last)) =
-            directory_offset(self.entries.first()).zip(directory_offset(self.entries.last()))
-        else {
+        // An empty archive and a salvaged archive have no directory records to compare.
+        let Some(first) = self.entries.first().and_then(|entry| entry.directory_offset) else {
+            return Ok(());
+        };
+        let Some(last) = self.entries.last().and_then(|entry| entry.directory_offset) else {
             return Ok(());
         };
         let scanner = || Scanner::new(self.bytes.clone(), self.length);
-        let mut layout = Layout { archive: self, items: scanner(), directory: scanner(), findings };
+        let mut layout =
+            LayoutChecker { archive: self, items: scanner(), directory: scanner(), findings };
         layout.check_items(first)?;
         let directory_end = last + Header::central(&mut layout.directory, last)?.length;
         layout.check_end(directory_end)
     }
 }
 
-impl Layout<'_> {
+impl LayoutChecker<'_> {
     fn check_items(&mut self, directory_start: u64) -> io::Result<()> {
         let mut entries: Vec<&Entry> = self.archive.entries.iter().collect();
         entries.sort_by_key(|entry| entry.header_offset);
-        // The item that reaches furthest so far, and where it ends if that is known.
-        let (mut previous, mut covered) = (None, Some(0));
+        // `previous` is the item that reaches furthest so far. `covered` is its end, if that is known.
+        let mut previous = None;
+        let mut covered = Some(0);
         for entry in entries {
             let end = self.check_item(entry)?;
             if end.is_some() {
-                self.check_joint(
+                self.check_gap(
                     previous,
                     covered,
                     entry.header_offset,
@@ -61,31 +67,39 @@ impl Layout<'_> {
                 )?;
             }
             if end.is_none() || end > covered {
-                (previous, covered) = (Some(entry), end);
+                previous = Some(entry);
+                covered = end;
             }
         }
-        self.check_joint(previous, covered, directory_start, "the directory")
+        self.check_gap(previous, covered, directory_start, "the directory")
     }
 
-    fn check_joint(
+    /// Checks that the record `next`, at `start`, begins exactly at the `end` of the item before
+    /// it.
+    fn check_gap(
         &mut self,
         previous: Option<&Entry>,
         end: Option<u64>,
         start: u64,
         next: &str,
     ) -> io::Result<()> {
-        let Some(end) = end.filter(|&end| end != start) else { return Ok(()) };
-        if let Some(previous) = previous.filter(|_| end > start) {
+        let Some(end) = end else { return Ok(()) };
+        if end == start {
+            return Ok(());
+        }
+        if end > start
+            && let Some(previous) = previous
+        {
             let message = format!("item {} overlaps {next}", quoted(previous.name()));
             self.report(rules::OVERLAPPING_ITEMS, previous, message);
         } else if let Some(unlisted) = Header::local(&mut self.items, end)? {
             let name = quoted(&String::from_utf8_lossy(&unlisted.name));
-            self.report_whole(
+            self.report_for_archive(
                 rules::HEADER_MISMATCH,
                 format!("item {name} is in the file but not in its directory"),
             );
         } else {
-            self.report_whole(
+            self.report_for_archive(
                 rules::STRAY_BYTES,
                 format!("{} bytes before {next} belong to no item", start - end),
             );
@@ -93,7 +107,8 @@ impl Layout<'_> {
         Ok(())
     }
 
-    /// Gives the offset past the item. One without a header is left for its reader to report.
+    /// Checks one item, and returns the offset of its end if that is certain. An item without a
+    /// local header is reported later, when the item is read.
     fn check_item(&mut self, entry: &Entry) -> io::Result<Option<u64>> {
         let Some(local) = Header::local(&mut self.items, entry.header_offset)? else {
             return Ok(None);
@@ -102,23 +117,8 @@ impl Layout<'_> {
             Header::central(&mut self.directory, entry.directory_offset.unwrap_or_default())?;
         let item = &entry.item;
         let mut end = (entry.header_offset + local.length).saturating_add(item.compressed_size);
-        let agrees = |stated: u64, listed: u64| {
-            stated == listed || (local.has_descriptor() && matches!(stated, 0 | IN_ZIP64))
-        };
-        let mut differences: Vec<&str> = [
-            ("name", local.name == central.name),
-            ("Unicode name", !central.name.is_ascii() || central.name == entry.name().as_bytes()),
-            ("method", local.method == central.method),
-            ("encryption", local.is_encrypted() == central.is_encrypted()),
-            ("data descriptor flag", local.has_descriptor() == central.has_descriptor()),
-            ("CRC", agrees(local.crc, item.crc.into())),
-            ("size", agrees(local.size, item.size)),
-            ("compressed size", agrees(local.compressed_size, item.compressed_size)),
-        ]
-        .into_iter()
-        .filter_map(|(field, same)| (!same).then_some(field))
-        .collect();
-        let mut end_is_known = agrees(local.compressed_size, item.compressed_size);
+        let mut differences = differing_fields(entry, &local, &central);
+        let mut end_is_known = agrees(&local, local.compressed_size, item.compressed_size);
         if local.has_descriptor() {
             match self.descriptor_length(entry, end, local.is_zip64())? {
                 Some(length) => end += length,
@@ -129,52 +129,68 @@ impl Layout<'_> {
             }
         }
         if !differences.is_empty() {
-            let mut message = format!(
-                "the headers of item {} differ in {}",
-                quoted(entry.name()),
-                differences.join(", ")
-            );
-            if local.name != central.name {
-                message += &format!(
-                    " (its own header calls it {})",
-                    quoted(&String::from_utf8_lossy(&local.name))
-                );
-            }
-            self.report(rules::HEADER_MISMATCH, entry, message);
+            self.report_differences(entry, &local, &central, &differences);
         }
-        if item.method == Method::Deflate64 {
-            let message = format!(
-                "item {} is compressed with Deflate64, which OPC does not allow",
-                quoted(entry.name())
-            );
-            let finding = Finding::new(rules::UNSUPPORTED_ITEM, message)
-                .with_help("Write the package anew; amlx reads this method.");
-            self.findings.push(finding.in_part(format_args!("/{}", entry.name())).fixable(true));
-        }
+        self.check_method(entry);
         self.check_features(entry, &local, &central);
-        Ok(end_is_known.then_some(end))
+        Ok(if end_is_known { Some(end) } else { None })
     }
 
-    /// The length of the data descriptor at `offset`, if one is there that agrees with the directory.
+    fn report_differences(
+        &mut self,
+        entry: &Entry,
+        local: &Header,
+        central: &Header,
+        fields: &[&str],
+    ) {
+        let mut message =
+            format!("the headers of item {} differ in {}", quoted(entry.name()), fields.join(", "));
+        if local.name != central.name {
+            let local_name = quoted(&String::from_utf8_lossy(&local.name));
+            message += &format!(" (its own header calls it {local_name})");
+        }
+        self.report(rules::HEADER_MISMATCH, entry, message);
+    }
+
+    fn check_method(&mut self, entry: &Entry) {
+        if entry.item.method != Method::Deflate64 {
+            return;
+        }
+        let message = format!(
+            "item {} is compressed with Deflate64, which OPC does not allow",
+            quoted(entry.name())
+        );
+        let finding = Finding::new(rules::UNSUPPORTED_ITEM, message)
+            .with_help("Write the package anew; amlx reads this method.");
+        self.findings.push(finding.in_part(format_args!("/{}", entry.name())).fixable(true));
+    }
+
+    /// Returns the length of the data descriptor at `offset`, if there is one that agrees with the
+    /// directory. A descriptor may have a signature or not, and sizes of 4 or 8 bytes.
     fn descriptor_length(
         &mut self,
         entry: &Entry,
         offset: u64,
-        zip64: bool,
+        is_zip64: bool,
     ) -> io::Result<Option<u64>> {
         let bytes = self.items.bytes_at(offset, 28)?;
         let starts: &[usize] = if bytes.starts_with(DESCRIPTOR_SIGNATURE) { &[4, 0] } else { &[0] };
-        let widths = if zip64 { [8, 4] } else { [4, 8] };
+        let widths = if is_zip64 { [8, 4] } else { [4, 8] };
         let item = &entry.item;
-        let mut forms = starts.iter().flat_map(|&start| widths.map(|width| (start, width)));
-        let form = forms.find(|&(start, width)| {
-            number(&bytes, start, 4) == u64::from(item.crc)
-                && number(&bytes, start + 4, width) == item.compressed_size
-                && number(&bytes, start + 4 + width, width) == item.size
-        });
-        Ok(form.map(|(start, width)| (start + 4 + 2 * width) as u64))
+        for &start in starts {
+            for width in widths {
+                if number(&bytes, start, 4) == u64::from(item.crc)
+                    && number(&bytes, start + 4, width) == item.compressed_size
+                    && number(&bytes, start + 4 + width, width) == item.size
+                {
+                    return Ok(Some((start + 4 + 2 * width) as u64));
+                }
+            }
+        }
+        Ok(None)
     }
 
+    /// Reports ZIP features that an OPC writer should not use.
     fn check_features(&mut self, entry: &Entry, local: &Header, central: &Header) {
         let needs_zip64 =
             entry.item.size.max(entry.item.compressed_size).max(entry.header_offset) >= IN_ZIP64;
@@ -189,13 +205,17 @@ impl Layout<'_> {
             (central.is_zip64() && !needs_zip64, "an item uses Zip64 without need"),
             (bad_hint, "an item's growth hint lacks its signature"),
         ];
-        for (_, message) in features.into_iter().filter(|&(present, _)| present) {
+        for (is_present, message) in features {
+            if !is_present {
+                continue;
+            }
             let finding = Finding::new(rules::ZIP_FEATURE, message)
                 .in_part(format_args!("/{}", entry.name()));
             self.findings.push_across_parts(finding.fixable(true));
         }
     }
 
+    /// Checks the records that follow the directory, which ends at `offset`.
     fn check_end(&mut self, mut offset: u64) -> io::Result<()> {
         let mut record = self.directory.bytes_at(offset, END_LENGTH)?;
         if record.starts_with(CENTRAL_SIGNATURE) {
@@ -205,13 +225,13 @@ impl Layout<'_> {
             let message = format!(
                 "the directory goes on with item {name}, past the number of items that it states"
             );
-            self.report_whole(rules::HEADER_MISMATCH, message);
+            self.report_for_archive(rules::HEADER_MISMATCH, message);
             return Ok(());
         }
         if record.starts_with(ZIP64_END_SIGNATURE) {
             let length = number(&record, 4, 8).saturating_add(12);
             if length > ZIP64_END_LENGTH {
-                self.report_whole(
+                self.report_for_archive(
                     rules::STRAY_BYTES,
                     "the Zip64 end record carries extra data".to_owned(),
                 );
@@ -220,24 +240,29 @@ impl Layout<'_> {
             record = self.directory.bytes_at(offset, END_LENGTH)?;
         }
         if !record.starts_with(END_SIGNATURE) {
-            self.report_whole(
+            self.report_for_archive(
                 rules::STRAY_BYTES,
                 "bytes after the directory belong to no record".to_owned(),
             );
             return Ok(());
         }
-        let comment =
-            self.directory.bytes_at(self.directory.position, number(&record, 20, 2) as usize)?;
+        self.check_comment(number(&record, 20, 2) as usize)
+    }
+
+    /// Checks the archive's comment, at which the scanner stands, and that nothing follows it.
+    fn check_comment(&mut self, length: usize) -> io::Result<()> {
+        let comment = self.directory.bytes_at(self.directory.position, length)?;
         if comment.windows(4).any(|window| window == END_SIGNATURE || window == LOCAL_SIGNATURE) {
-            self.report_whole(
+            self.report_for_archive(
                 rules::STRAY_BYTES,
                 "the archive's comment holds ZIP records".to_owned(),
             );
         } else if !comment.is_empty() {
-            self.report_whole(rules::ZIP_FEATURE, "the archive has a comment".to_owned());
+            self.report_for_archive(rules::ZIP_FEATURE, "the archive has a comment".to_owned());
         }
-        if let after @ 1.. = self.archive.length - self.directory.position {
-            self.report_whole(
+        let after = self.archive.length - self.directory.position;
+        if after > 0 {
+            self.report_for_archive(
                 rules::STRAY_BYTES,
                 format!("{after} bytes follow the end of the archive"),
             );
@@ -251,12 +276,43 @@ impl Layout<'_> {
         );
     }
 
-    /// Writing anew mends these, except where that would lose an item that the directory hides.
-    fn report_whole(&mut self, rule: Rule, message: String) {
+    /// Reports a fault that belongs to no listed item. Writing the archive anew repairs such a
+    /// fault, unless that would lose an item that the directory does not list.
+    fn report_for_archive(&mut self, rule: Rule, message: String) {
         let finding = Finding::new(rule, message);
-        self.findings.push(match rule == rules::HEADER_MISMATCH {
-            true => finding.with_help("amlx follows the directory and does not read this item; ask the sender whether it belongs."),
-            false => finding.fixable(true),
-        });
+        if rule == rules::HEADER_MISMATCH {
+            let help = "amlx follows the directory and does not read this item; ask the sender whether it belongs.";
+            self.findings.push(finding.with_help(help));
+        } else {
+            self.findings.push(finding.fixable(true));
+        }
     }
+}
+
+/// Returns the names of the fields in which the local header differs from the directory.
+fn differing_fields(entry: &Entry, local: &Header, central: &Header) -> Vec<&'static str> {
+    let item = &entry.item;
+    let comparisons = [
+        ("name", local.name == central.name),
+        ("Unicode name", !central.name.is_ascii() || central.name == entry.name().as_bytes()),
+        ("method", local.method == central.method),
+        ("encryption", local.is_encrypted() == central.is_encrypted()),
+        ("data descriptor flag", local.has_descriptor() == central.has_descriptor()),
+        ("CRC", agrees(local, local.crc, item.crc.into())),
+        ("size", agrees(local, local.size, item.size)),
+        ("compressed size", agrees(local, local.compressed_size, item.compressed_size)),
+    ];
+    let mut differences = Vec::new();
+    for (field, is_same) in comparisons {
+        if !is_same {
+            differences.push(field);
+        }
+    }
+    differences
+}
+
+/// Whether a value in the local header agrees with the value in the directory. The header of an
+/// item with a data descriptor may hold a placeholder instead.
+fn agrees(local: &Header, in_header: u64, in_directory: u64) -> bool {
+    in_header == in_directory || (local.has_descriptor() && matches!(in_header, 0 | IN_ZIP64))
 }

@@ -1,4 +1,5 @@
-//! The ZIP layer (ISO/IEC 29500-2, 7.3 and Annex B): the directory, and what it points at.
+//! The ZIP layer (ISO/IEC 29500-2, 7.3 and Annex B): reads the directory of an archive, and the
+//! items that the directory lists.
 
 mod bytes;
 mod cause;
@@ -18,36 +19,48 @@ pub use code_page::CodePage;
 use code_page::decode_name;
 use header::Header;
 pub(crate) use header::{Method, local_header_for};
-pub(crate) use item::{Data, Extent, Item, Raw, WHOLE};
+pub(crate) use item::{Data, Extent, Item, RawReader, WHOLE};
 use unicode_path::{WithoutUnicodeFields, unicode_name};
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
 use crate::{Error, Limit, Limits, Result};
 
-/// One record of the directory.
+/// The DOS file attribute that marks a volume label.
+const VOLUME_LABEL_ATTRIBUTE: u32 = 0x08;
+
+/// One record of the ZIP directory.
 #[derive(Clone)]
 pub(crate) struct Entry {
-    /// The name as it is stored, if its code page is not known.
+    /// The name as it is stored, if the code page of the name is not known.
     pub legacy_name: Option<Box<[u8]>>,
     pub item: Item,
+    /// Where the item's local header starts.
     pub header_offset: u64,
-    /// `None` for an entry salvaged without a directory.
+    /// Where this record starts. `None` for an entry that was salvaged without a directory.
     directory_offset: Option<u64>,
+    /// Whether the item is marked as a symbolic link.
     pub is_link: bool,
-    /// Whether a Unicode field gives it another name than the one that most readers go by.
-    #[cfg_attr(not(feature = "verifying"), expect(dead_code, reason = "only a signature minds"))]
+    /// Whether a Unicode field gives the item another name than the name that most readers use.
+    #[cfg_attr(
+        not(feature = "verifying"),
+        expect(dead_code, reason = "only verifying a signature needs it")
+    )]
     pub has_two_names: bool,
     is_volume_label: bool,
 }
 
-/// An item's name, and its bytes if that is a guess.
+/// Returns an item's name. If the encoding of the name is a guess, also returns the stored bytes.
 fn name_in(header: &Header) -> (Arc<str>, Option<Box<[u8]>>) {
-    match (unicode_name(header), str::from_utf8(&header.name)) {
-        (Some(name), _) => (name.into(), None),
-        (None, Ok(name)) if !header.has_legacy_name() => (name.into(), None),
-        (None, _) => (decode_name(&header.name, None).into(), Some(header.name.as_slice().into())),
+    if let Some(name) = unicode_name(header) {
+        return (name.into(), None);
     }
+    if !header.has_legacy_name()
+        && let Ok(name) = str::from_utf8(&header.name)
+    {
+        return (name.into(), None);
+    }
+    (decode_name(&header.name, None).into(), Some(header.name.as_slice().into()))
 }
 
 impl Entry {
@@ -55,21 +68,23 @@ impl Entry {
         &self.item.name
     }
 
-    /// Whether it stands for no file at all (M3.7).
+    /// Whether the entry is a folder or a volume label, and thus no file (M3.7).
     pub fn is_folder_or_label(&self) -> bool {
         self.item.size == 0 && (self.name().ends_with(['/', '\\']) || self.is_volume_label)
     }
 }
 
+/// An open ZIP archive.
 pub(crate) struct Archive {
     pub bytes: Bytes,
     pub length: u64,
     pub entries: Vec<Entry>,
-    /// What the legacy names were read as, if that was given.
+    /// The code page in which the legacy names were read, if the caller has given one.
     pub code_page: Option<CodePage>,
 }
 
 impl Archive {
+    /// Reads the directory of the archive in the first `length` of `bytes`.
     pub fn open(bytes: Bytes, length: u64, limits: &Limits) -> Result<Self> {
         let unreadable = |error| unreadable(error, &bytes, length);
         let mut headers = Scanner::new(bytes.clone(), length);
@@ -98,13 +113,13 @@ impl Archive {
                 is_link: record.is_symlink(),
                 has_two_names: unicode_name(&header)
                     .is_some_and(|name| name.as_bytes() != header.name),
-                is_volume_label: record.external_attributes() & 0x08 != 0,
+                is_volume_label: record.external_attributes() & VOLUME_LABEL_ATTRIBUTE != 0,
             });
         }
         Ok(Self { bytes, length, entries, code_page: None })
     }
 
-    /// The same archive, with its legacy names read in `page`.
+    /// Returns the same archive with its legacy names read in the code page `page`.
     pub fn decoded_as(&self, page: CodePage) -> Self {
         let mut entries = self.entries.clone();
         for entry in &mut entries {
@@ -116,7 +131,8 @@ impl Archive {
     }
 }
 
-/// Names the likely cause, which the first bytes tell better than the missing directory does.
+/// Returns the error for an archive whose directory cannot be read. The first bytes of the file
+/// show the likely cause better than the error of `zip` does.
 fn unreadable(error: ZipError, bytes: &Bytes, length: u64) -> Error {
     if let ZipError::Io(error) = &error
         && !matches!(
@@ -126,13 +142,14 @@ fn unreadable(error: ZipError, bytes: &Bytes, length: u64) -> Error {
     {
         return Error::Io(io::Error::new(error.kind(), error.to_string()));
     }
+    if length == 0 {
+        return Error::NotAnArchive("the file is empty".to_owned());
+    }
+    if matches!(error, ZipError::UnsupportedArchive(_)) {
+        let cause = "it spans several disks or uses another feature that OPC excludes";
+        return Error::NotAnArchive(cause.to_owned());
+    }
     let mut head = [0; 512];
     let read = bytes.read_at(0, &mut head).unwrap_or(0);
-    Error::NotAnArchive(match error {
-        _ if length == 0 => "the file is empty".to_owned(),
-        ZipError::UnsupportedArchive(_) => {
-            "it spans several disks or uses another feature that OPC excludes".to_owned()
-        }
-        _ => cause::by_start(&head[..read]),
-    })
+    Error::NotAnArchive(cause::by_start(&head[..read]))
 }

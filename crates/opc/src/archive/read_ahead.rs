@@ -1,4 +1,4 @@
-//! Inflating a large part on a second thread while the first one works on it.
+//! Inflates a large part on a second thread, while the first thread works on the bytes.
 
 use std::io::{self, BufRead, Read};
 use std::thread;
@@ -8,14 +8,19 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 const CHUNK: usize = 256 << 10;
 const CHUNKS_AHEAD: usize = 8;
 
-/// A plain thread rather than a task, since a pool thread that waits for another can deadlock.
-/// It ends when this is dropped.
+/// A reader whose source is read by another thread. The thread ends when the reader is dropped.
+///
+/// That thread is not a task of the thread pool, because a pool thread that waits for another pool
+/// thread can deadlock.
 pub(super) struct ReadAhead {
+    /// The chunks that the thread has read. An empty chunk marks the end.
     filled: Receiver<io::Result<Vec<u8>>>,
+    /// Gives used buffers back to the thread.
     spent: Sender<Vec<u8>>,
     chunk: Vec<u8>,
+    /// How many bytes of `chunk` the caller has taken.
     consumed: usize,
-    ended: bool,
+    has_ended: bool,
 }
 
 impl ReadAhead {
@@ -37,20 +42,20 @@ impl ReadAhead {
                 }
             }
         })?;
-        Ok(Self { filled, spent, chunk: Vec::new(), consumed: 0, ended: false })
+        Ok(Self { filled, spent, chunk: Vec::new(), consumed: 0, has_ended: false })
     }
 }
 
 impl BufRead for ReadAhead {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.consumed == self.chunk.len() && !self.ended {
-            let next = self
-                .filled
-                .recv()
-                .map_err(|_| io::Error::other("the part cannot be read past an error"))??;
+        if self.consumed == self.chunk.len() && !self.has_ended {
+            let Ok(next) = self.filled.recv() else {
+                return Err(io::Error::other("the part cannot be read past an error"));
+            };
+            let next = next?;
             _ = self.spent.try_send(std::mem::replace(&mut self.chunk, next));
             self.consumed = 0;
-            self.ended = self.chunk.is_empty();
+            self.has_ended = self.chunk.is_empty();
         }
         Ok(&self.chunk[self.consumed..])
     }

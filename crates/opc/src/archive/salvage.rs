@@ -1,4 +1,4 @@
-//! Finding the items of an archive that has lost its directory, by their own headers.
+//! Finds the items of an archive that has lost its directory, by their local headers.
 
 use std::io::{self, BufRead, Read};
 
@@ -9,6 +9,7 @@ use super::{Archive, Bytes, Data, Entry, Item, Method, Scanner, name_in};
 use crate::{Limit, Limits, Result};
 
 impl Archive {
+    /// Lists an item for each local header in the first `length` of `bytes`.
     pub fn salvage(bytes: Bytes, length: u64, limits: &Limits) -> Result<Self> {
         let mut scanner = Scanner::new(bytes.clone(), length);
         let mut entries = Vec::new();
@@ -44,12 +45,14 @@ impl Archive {
     }
 }
 
-/// Finds the end of an item whose sizes follow its data. If there is none, the item fails when read.
+/// Finds the sizes and the CRC of an item that states them after its data. If the end of the data
+/// cannot be found, the item gets a size that makes reading it fail.
 fn measure(scanner: &mut Scanner, item: &mut Item, limits: &Limits) -> Result<()> {
     let start = scanner.position;
     let end = if item.method == Method::Deflated {
-        let most = limits.get(Limit::PartSize).saturating_add(1);
-        let size = io::copy(&mut DeflateDecoder::new(&mut *scanner).take(most), &mut io::sink());
+        let largest_size = limits.get(Limit::PartSize).saturating_add(1);
+        let size =
+            io::copy(&mut DeflateDecoder::new(&mut *scanner).take(largest_size), &mut io::sink());
         item.size = size.unwrap_or(1);
         limits.enforce(Limit::PartSize, item.size, || format!("item `{}`", item.name))?;
         scanner.position
@@ -60,25 +63,30 @@ fn measure(scanner: &mut Scanner, item: &mut Item, limits: &Limits) -> Result<()
     };
     item.compressed_size = end - start;
     let descriptor = scanner.bytes_at(end, 8)?;
-    item.crc =
-        number(descriptor.strip_prefix(DESCRIPTOR_SIGNATURE).unwrap_or(&descriptor), 0, 4) as u32;
+    let fields = descriptor.strip_prefix(DESCRIPTOR_SIGNATURE).unwrap_or(&descriptor);
+    item.crc = number(fields, 0, 4) as u32;
     scanner.position = end;
     Ok(())
 }
 
-/// Moves to the next occurrence of a signature, or to the end.
+/// Moves the scanner to the next occurrence of `signature` and returns its offset. If there is
+/// none, moves to the end.
 fn find(scanner: &mut Scanner, signature: &[u8]) -> io::Result<Option<u64>> {
     loop {
         let block = scanner.fill_buf()?;
         if block.is_empty() {
             return Ok(None);
         }
-        let (found, length) = (memchr::memchr(signature[0], block), block.len());
-        let offset = scanner.position + found.unwrap_or(length) as u64;
-        let matches = found.is_some() && scanner.bytes_at(offset, signature.len())? == signature;
-        scanner.position = offset + u64::from(found.is_some() && !matches);
-        if matches {
+        let block_length = block.len() as u64;
+        let Some(index) = memchr::memchr(signature[0], block) else {
+            scanner.position += block_length;
+            continue;
+        };
+        let offset = scanner.position + index as u64;
+        if scanner.bytes_at(offset, signature.len())? == signature {
+            scanner.position = offset;
             return Ok(Some(offset));
         }
+        scanner.position = offset + 1;
     }
 }

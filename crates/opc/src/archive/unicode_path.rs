@@ -1,7 +1,8 @@
-//! Info-ZIP's Unicode Path field (APPNOTE 4.6.9).
+//! Reads Info-ZIP's Unicode Path field (APPNOTE 4.6.9).
 //!
-//! `zip` refuses a whole archive for a field that is too short, and takes an empty one for the name,
-//! where a reader has to ignore both. So the field is hidden from it, and read here.
+//! A reader has to ignore a field that is too short or empty. But the `zip` crate refuses the whole
+//! archive for a short field, and takes an empty field as the name. So this module hides the field
+//! from `zip`, and reads the field itself.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -11,18 +12,24 @@ use super::header::{CENTRAL_SIGNATURE, Header, number};
 const PATH_FIELD: u64 = 0x7075;
 const COMMENT_FIELD: u64 = 0x6375;
 
-/// The name that the field gives, if it is whole and belongs to the header's own name.
+/// Returns the name in the Unicode Path field, if the field is complete and was made for the name
+/// that the header has now.
 pub(super) fn unicode_name(header: &Header) -> Option<&str> {
     let field = header.field(PATH_FIELD)?;
     let is_current = field.first() == Some(&1)
         && number(field, 1, 4) == u64::from(crc32fast::hash(&header.name));
-    str::from_utf8(field.get(5..)?).ok().filter(|name| is_current && !name.is_empty())
+    let name = str::from_utf8(field.get(5..)?).ok()?;
+    if !is_current || name.is_empty() {
+        return None;
+    }
+    Some(name)
 }
 
-/// Reads an archive in which the directory's Unicode fields have an id that means nothing.
+/// Reads an archive, but replaces the ids of the directory's Unicode fields with an id that means
+/// nothing.
 pub(super) struct WithoutUnicodeFields {
     scanner: Scanner,
-    /// Where the ids stand in the header that is being read.
+    /// The offsets of the ids to replace in the header that is being read.
     hidden: Vec<u64>,
 }
 
@@ -31,14 +38,15 @@ impl WithoutUnicodeFields {
         Self { scanner, hidden: Vec::new() }
     }
 
+    /// Notes where the Unicode fields of the central header at `header_offset` are.
     fn find_fields(&mut self, header_offset: u64) -> io::Result<()> {
         let position = self.scanner.position;
         let header = Header::central(&mut self.scanner, header_offset)?;
         self.hidden.clear();
-        for (at, id, _) in header.fields() {
+        let fields_start = header_offset + (Header::CENTRAL_LENGTH + header.name.len()) as u64;
+        for (offset, id, _) in header.fields() {
             if id == PATH_FIELD || id == COMMENT_FIELD {
-                self.hidden
-                    .push(header_offset + (Header::CENTRAL_LENGTH + header.name.len() + at) as u64);
+                self.hidden.push(fields_start + offset as u64);
             }
         }
         self.scanner.position = position;
@@ -57,10 +65,11 @@ impl Read for WithoutUnicodeFields {
         if out[..read].starts_with(CENTRAL_SIGNATURE) {
             self.find_fields(start)?;
         }
-        for offset in
-            self.hidden.iter().filter(|offset| (start..start + read as u64).contains(offset))
-        {
-            out[(offset - start) as usize] = 0xFF;
+        let range = start..start + read as u64;
+        for offset in &self.hidden {
+            if range.contains(offset) {
+                out[(offset - start) as usize] = 0xFF;
+            }
         }
         Ok(read)
     }
