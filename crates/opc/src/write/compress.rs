@@ -1,7 +1,8 @@
-//! Compressing a part while someone else looks at the same bytes, so that a file is read only once.
+//! Compresses a part while the caller reads the same bytes, so that the file is read only once.
 //!
-//! A small part goes whole to libdeflate. A large one is cut into chunks that zlib-rs deflates side
-//! by side, since libdeflate cannot leave a stream open. The cuts depend on the size alone.
+//! A small part goes to libdeflate as a whole. A large part is cut into chunks that zlib-rs
+//! deflates in parallel, because libdeflate cannot leave a stream open. The cuts depend only on the
+//! size.
 
 use std::cell::RefCell;
 use std::io::{self, BufRead, Cursor, Read};
@@ -21,17 +22,19 @@ use crate::{Content, Error, Result};
 
 const CHUNK: usize = 1 << 20;
 const QUEUED_CHUNKS: usize = 4;
-/// More helpers than this only wait for the one thread that reads.
-const MOST_HELPERS: usize = 8;
+/// The most helper threads for one part. Further helpers would only wait for the thread that reads.
+const MAX_HELPERS: usize = 8;
 /// An empty last block, which ends a stream of flushed chunks.
 const END_OF_STREAM: &[u8] = &[0x03, 0x00];
-/// PNG, JPEG, gzip and 7z.
+/// The first bytes of formats that are compressed already: PNG, JPEG, gzip and 7z.
 const COMPRESSED_FORMATS: [&[u8]; 4] =
     [b"\x89PNG\r\n", b"\xFF\xD8\xFF", b"\x1F\x8B\x08", b"7z\xBC\xAF"];
+/// The length of one sample that tests whether data can be compressed.
 const SAMPLE: usize = 4 << 10;
 const SAMPLES: usize = 6;
 
 thread_local! {
+    /// This thread's deflater for small parts, and its level.
     static WHOLE_DEFLATER: RefCell<Option<(u8, libdeflater::Compressor)>> = const { RefCell::new(None) };
 }
 
@@ -40,25 +43,37 @@ thread_local! {
 pub struct Compressor {
     level: u8,
     spool: Spool,
-    /// Shared by all large parts, so that their helpers together stay within the thread count.
+    /// How many helper threads may still be started. All large parts share this number, so that
+    /// their helpers together stay within the thread count.
     idle_helpers: AtomicUsize,
 }
 
-struct Compressed {
+/// A chunk that waits for a helper, with its index within the part.
+type QueuedChunk = (usize, Arc<Vec<u8>>);
+
+/// One compressed chunk of a large part.
+struct CompressedChunk {
     index: usize,
     extent: Extent,
     crc: crc32fast::Hasher,
 }
 
 impl Compressor {
-    /// What does not fit in memory waits in a nameless file in `folder`, or else among the system's
-    /// temporary files. Where the system has no files, all stays in memory.
+    /// Returns a compressor for a level from 0 (store) to 9.
+    ///
+    /// Data that does not fit in memory waits in a temporary file in `folder`, or by default in the
+    /// system's folder for such files. On a system without files, all data stays in memory.
     pub fn new(level: u8, folder: Option<PathBuf>) -> Self {
         let idle_helpers = AtomicUsize::new(rayon::current_num_threads() - 1);
         Self { level: level.min(9), spool: Spool::new(folder), idle_helpers }
     }
 
-    /// Compresses `content`. `observe` reads as much of the same bytes as it likes.
+    /// Compresses `content`. Meanwhile `observe` may read as much of the same bytes as it needs.
+    /// Returns the compressed content and the result of `observe`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `content` cannot be read, or the temporary file cannot be written.
     pub fn compress<T>(
         &self,
         content: &Content,
@@ -67,7 +82,11 @@ impl Compressor {
         self.compress_stream(&mut content.unbuffered()?, content.size(), observe)
     }
 
-    /// As [`compress`](Self::compress), from a stream of about `expected_size` bytes.
+    /// Does the same as [`compress`](Self::compress) for a stream of about `expected_size` bytes.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `source` cannot be read, or the temporary file cannot be written.
     pub fn compress_stream<T>(
         &self,
         source: &mut dyn Read,
@@ -80,78 +99,82 @@ impl Compressor {
             return self.compress_chunks(&mut Cursor::new(head).chain(source), deflates, observe);
         }
         let observed = observe(&mut head.as_slice());
-        let deflated = deflates.then(|| deflate_whole(&head, self.level)).flatten();
+        let deflated = if deflates { deflate_whole(&head, self.level) } else { None };
         let method = if deflated.is_some() { Method::Deflated } else { Method::Stored };
         let extent = self.spool.put(deflated.as_ref().unwrap_or(&head))?;
-        Ok((content(vec![extent], method, crc32fast::hash(&head), head.len() as u64), observed))
+        Ok((
+            compressed_content(vec![extent], method, crc32fast::hash(&head), head.len() as u64),
+            observed,
+        ))
     }
 
+    /// Compresses a large part in chunks, with as many helper threads as are idle.
     fn compress_chunks<T>(
         &self,
         source: &mut dyn Read,
         deflates: bool,
         observe: impl FnOnce(&mut dyn BufRead) -> T,
     ) -> Result<(Content, T)> {
-        let claim = |idle: usize| Some(idle.saturating_sub(MOST_HELPERS));
-        let helpers = self
-            .idle_helpers
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim)
-            .unwrap_or(0)
-            .min(MOST_HELPERS);
-        let (queue, queued) =
-            bounded::<(usize, Arc<Vec<u8>>)>(if helpers > 0 { QUEUED_CHUNKS } else { 0 });
+        let helpers = self.claim_helpers();
+        let (queue, queued) = bounded::<QueuedChunk>(if helpers > 0 { QUEUED_CHUNKS } else { 0 });
+        let compress_queued = || {
+            let mut deflater = ChunkDeflater::new(self, deflates);
+            queued
+                .iter()
+                .map(|(index, chunk)| deflater.compress(index, &chunk))
+                .collect::<Result<Vec<_>>>()
+        };
         let outcome = thread::scope(|scope| {
-            let help = || {
-                let mut deflater = ChunkDeflater::new(self, deflates);
-                queued
-                    .iter()
-                    .map(|(index, chunk)| deflater.compress(index, &chunk))
-                    .collect::<Result<Vec<_>>>()
-            };
-            // A helper that cannot start leaves more for the others.
+            // If a helper cannot start, the other threads do its work.
             let threads: Vec<_> = (0..helpers)
-                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, help).ok())
+                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, compress_queued).ok())
                 .collect();
-            let deflater = ChunkDeflater::new(self, deflates);
-            let mut tee = Tee {
-                source,
-                queue,
-                deflater,
-                done: Vec::new(),
-                chunk: Arc::default(),
-                consumed: 0,
-                chunks: 0,
-                size: 0,
-                failure: None,
-            };
+            let mut tee = Tee::new(source, queue, ChunkDeflater::new(self, deflates));
             let observed = observe(&mut tee);
-            let drained = drain(&mut tee);
-            let Tee { queue, mut done, size, failure, .. } = tee;
-            drop(queue);
-            failure.map_or(drained, Err)?;
-            done.extend(help()?);
+            let (mut chunks, size) = tee.finish()?;
+            chunks.extend(compress_queued()?);
             for thread in threads {
-                done.extend(
+                chunks.extend(
                     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
                 );
             }
-            Result::<_>::Ok((done, size, observed))
+            Result::<_>::Ok((chunks, size, observed))
         });
         self.idle_helpers.fetch_add(helpers, Ordering::Relaxed);
-        let (mut done, size, observed) = outcome?;
-        done.sort_by_key(|chunk| chunk.index);
+        let (chunks, size, observed) = outcome?;
+        Ok((self.join_chunks(chunks, size, deflates)?, observed))
+    }
+
+    /// Takes up to [`MAX_HELPERS`] from the idle helpers, and returns how many were taken.
+    fn claim_helpers(&self) -> usize {
+        let claim = |idle: usize| Some(idle.saturating_sub(MAX_HELPERS));
+        let idle = self.idle_helpers.fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim);
+        idle.unwrap_or(0).min(MAX_HELPERS)
+    }
+
+    /// Joins compressed chunks, in their original order, to the content of one item.
+    fn join_chunks(
+        &self,
+        mut chunks: Vec<CompressedChunk>,
+        size: u64,
+        deflates: bool,
+    ) -> Result<Content> {
+        chunks.sort_by_key(|chunk| chunk.index);
         let mut crc = crc32fast::Hasher::new();
-        done.iter().for_each(|chunk| crc.combine(&chunk.crc));
-        let mut extents: Vec<Extent> = done.into_iter().map(|chunk| chunk.extent).collect();
+        let mut extents = Vec::with_capacity(chunks.len() + 1);
+        for chunk in chunks {
+            crc.combine(&chunk.crc);
+            extents.push(chunk.extent);
+        }
         if deflates {
             extents.push(self.spool.put(END_OF_STREAM)?);
         }
         let method = if deflates { Method::Deflated } else { Method::Stored };
-        Ok((content(extents, method, crc.finalize(), size), observed))
+        Ok(compressed_content(extents, method, crc.finalize(), size))
     }
 }
 
-fn content(extents: Vec<Extent>, method: Method, crc: u32, size: u64) -> Content {
+fn compressed_content(extents: Vec<Extent>, method: Method, crc: u32, size: u64) -> Content {
     let compressed_size = extents.iter().map(|extent| extent.length).sum();
     Content::from_item(Item {
         name: Arc::default(),
@@ -163,11 +186,13 @@ fn content(extents: Vec<Extent>, method: Method, crc: u32, size: u64) -> Content
     })
 }
 
-fn read_up_to(source: &mut dyn Read, most: usize, expected: usize) -> Result<Vec<u8>> {
-    let (mut bytes, mut filled) = (vec![0; expected], 0);
-    while filled < most {
+/// Reads `max_length` bytes, or fewer if `source` ends. The buffer starts with `expected` bytes.
+fn read_up_to(source: &mut dyn Read, max_length: usize, expected: usize) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; expected];
+    let mut filled = 0;
+    while filled < max_length {
         if filled == bytes.len() {
-            bytes.resize(most.min(filled * 2), 0);
+            bytes.resize(max_length.min(filled * 2), 0);
         }
         match source.read(&mut bytes[filled..])? {
             0 => break,
@@ -178,7 +203,8 @@ fn read_up_to(source: &mut dyn Read, most: usize, expected: usize) -> Result<Vec
     Ok(bytes)
 }
 
-/// Judges by the format, or else by how well a few samples deflate.
+/// Whether data that starts with `head` is worth deflating. The format decides, or else how well a
+/// few samples deflate.
 fn is_compressible(head: &[u8]) -> bool {
     if COMPRESSED_FORMATS.iter().any(|signature| head.starts_with(signature)) {
         return false;
@@ -194,7 +220,7 @@ fn is_compressible(head: &[u8]) -> bool {
     deflate_whole(&samples, 1).is_some()
 }
 
-/// `None` unless deflating saves a fiftieth.
+/// Deflates `bytes` in one step. Returns `None` if that saves less than 2 %.
 fn deflate_whole(bytes: &[u8], level: u8) -> Option<Vec<u8>> {
     WHOLE_DEFLATER.with_borrow_mut(|cached| {
         let (_, deflater) = match cached.take().filter(|(cached_level, _)| *cached_level == level) {
@@ -207,10 +233,11 @@ fn deflate_whole(bytes: &[u8], level: u8) -> Option<Vec<u8>> {
         let mut deflated = vec![0; bytes.len() - bytes.len() / 50];
         let length = deflater.deflate_compress(bytes, &mut deflated).ok()?;
         deflated.truncate(length);
-        (length < bytes.len()).then_some(deflated)
+        if length < bytes.len() { Some(deflated) } else { None }
     })
 }
 
+/// Compresses chunks on one thread, and puts them into the spool.
 struct ChunkDeflater<'a> {
     compressor: &'a Compressor,
     deflates: bool,
@@ -219,17 +246,17 @@ struct ChunkDeflater<'a> {
 
 impl<'a> ChunkDeflater<'a> {
     fn new(compressor: &'a Compressor, deflates: bool) -> Self {
-        // Deflate grows data by a few bytes a block at the worst.
+        // In the worst case, deflate adds a few bytes to each block.
         Self { compressor, deflates, out: vec![0; if deflates { CHUNK + CHUNK / 4 } else { 0 }] }
     }
 
-    fn compress(&mut self, index: usize, chunk: &[u8]) -> Result<Compressed> {
+    fn compress(&mut self, index: usize, chunk: &[u8]) -> Result<CompressedChunk> {
         let mut crc = crc32fast::Hasher::new();
         crc.update(chunk);
         let mut data = chunk;
         if self.deflates {
             // zlib's level 1 has fixed codes only and comes out over a third larger than libdeflate's.
-            // The state is new each time: a reset one keeps old data that can sway the output.
+            // Each chunk gets a new state, since a reset state keeps old data that can change the output.
             let mut deflater =
                 Compress::new(Compression::new(self.compressor.level.max(2).into()), false);
             deflater
@@ -237,27 +264,61 @@ impl<'a> ChunkDeflater<'a> {
                 .map_err(|error| Error::Io(error.into()))?;
             data = &self.out[..deflater.total_out() as usize];
         }
-        Ok(Compressed { index, extent: self.compressor.spool.put(data)?, crc })
+        Ok(CompressedChunk { index, extent: self.compressor.spool.put(data)?, crc })
     }
 }
 
-/// Hands each chunk that is read to the helpers, and compresses it itself when they are behind.
+/// The reader that the observer gets. It hands each chunk to the helpers as well, and compresses
+/// the chunk itself when their queue is full.
 struct Tee<'a> {
     source: &'a mut dyn Read,
-    queue: Sender<(usize, Arc<Vec<u8>>)>,
+    queue: Sender<QueuedChunk>,
     deflater: ChunkDeflater<'a>,
-    done: Vec<Compressed>,
+    /// The chunks that this reader has compressed itself.
+    done: Vec<CompressedChunk>,
+    /// The current chunk, of which the observer has taken `consumed` bytes.
     chunk: Arc<Vec<u8>>,
     consumed: usize,
+    /// How many chunks have been read.
     chunks: usize,
     size: u64,
-    /// Kept here, since the observer may swallow it.
+    /// The first error. It is kept here because the observer may ignore a failed read.
     failure: Option<Error>,
 }
 
-impl Tee<'_> {
+impl<'a> Tee<'a> {
+    fn new(
+        source: &'a mut dyn Read,
+        queue: Sender<QueuedChunk>,
+        deflater: ChunkDeflater<'a>,
+    ) -> Self {
+        Self {
+            source,
+            queue,
+            deflater,
+            done: Vec::new(),
+            chunk: Arc::default(),
+            consumed: 0,
+            chunks: 0,
+            size: 0,
+            failure: None,
+        }
+    }
+
+    /// Reads the rest of the source and closes the queue. Returns the chunks that this reader has
+    /// compressed itself, and the size of the source.
+    fn finish(mut self) -> Result<(Vec<CompressedChunk>, u64)> {
+        let drained = drain(&mut self);
+        if let Some(error) = self.failure {
+            return Err(error);
+        }
+        drained?;
+        Ok((self.done, self.size))
+    }
+
     fn next_chunk(&mut self) -> Result<()> {
-        (self.chunk, self.consumed) = (Arc::new(read_up_to(self.source, CHUNK, CHUNK)?), 0);
+        self.chunk = Arc::new(read_up_to(self.source, CHUNK, CHUNK)?);
+        self.consumed = 0;
         if !self.chunk.is_empty() && self.queue.try_send((self.chunks, self.chunk.clone())).is_err()
         {
             self.done.push(self.deflater.compress(self.chunks, &self.chunk)?);

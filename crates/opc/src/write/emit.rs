@@ -1,5 +1,6 @@
-//! Putting compressed items into a ZIP archive.
+//! Puts compressed items into a ZIP archive.
 
+use std::cell::Cell;
 use std::io::{self, BufReader, BufWriter, Cursor, Read, Seek, SeekFrom, Write};
 
 use rayon::prelude::*;
@@ -13,6 +14,7 @@ use crate::{Content, Error, PartName, Result};
 
 const BUFFER: usize = 256 << 10;
 
+/// Compresses the items that are not compressed yet, and writes all items in their order.
 pub(super) fn emit(
     items: &[(PartName, Content)],
     compressor: &Compressor,
@@ -25,19 +27,23 @@ pub(super) fn emit(
         *content = compressor.compress(content, |_| ())?.0;
         Result::<()>::Ok(())
     })?;
-    let failure = std::cell::Cell::new(None);
-    let forward =
-        Forward { out: BufWriter::with_capacity(BUFFER, out), written: 0, failure: &failure };
-    let outcome = write_items(ZipWriter::new(forward), items, &failure);
-    failure.take().map_or(outcome, |error| Err(error.into()))
+    let failure = Cell::new(None);
+    let output =
+        StreamOutput { out: BufWriter::with_capacity(BUFFER, out), written: 0, failure: &failure };
+    let outcome = write_items(ZipWriter::new(output), items, &failure);
+    match failure.take() {
+        Some(error) => Err(error.into()),
+        None => outcome,
+    }
 }
 
-type Failure = std::cell::Cell<Option<io::Error>>;
+/// The first error of a [`StreamOutput`].
+type DeferredError = Cell<Option<io::Error>>;
 
 fn write_items(
     mut archive: ZipWriter<impl Write + Seek>,
     items: Vec<(PartName, Content)>,
-    failure: &Failure,
+    failure: &DeferredError,
 ) -> Result<()> {
     for (name, content) in items {
         let Some(item) = content.item() else { continue };
@@ -62,24 +68,26 @@ fn from_zip(error: ZipError) -> Error {
     }
 }
 
-/// Lets `zip` write plain headers to a stream: with all sizes known, it only ever asks where it is.
+/// Lets `zip` write plain headers to a stream that cannot seek. All sizes are known beforehand, so
+/// `zip` seeks only to learn its position.
 ///
-/// A failure is set aside instead of returned, because a `ZipWriter` that cannot finish prints to
-/// standard error when it is dropped.
-struct Forward<'a, W> {
+/// An error is stored in `failure` and not returned, because a `ZipWriter` that cannot finish
+/// prints to standard error when it is dropped.
+struct StreamOutput<'a, W> {
     out: W,
     written: u64,
-    failure: &'a Failure,
+    failure: &'a DeferredError,
 }
 
-impl<W: Write> Forward<'_, W> {
+impl<W: Write> StreamOutput<'_, W> {
+    /// Runs `action` and stores its error. Does nothing after an earlier error.
     fn attempt(&mut self, action: impl FnOnce(&mut W) -> io::Result<()>) {
         let earlier = self.failure.take();
         self.failure.set(earlier.or_else(|| action(&mut self.out).err()));
     }
 }
 
-impl<W: Write> Write for Forward<'_, W> {
+impl<W: Write> Write for StreamOutput<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.attempt(|out| out.write_all(bytes));
         self.written += bytes.len() as u64;
@@ -92,11 +100,11 @@ impl<W: Write> Write for Forward<'_, W> {
     }
 }
 
-impl<W: Write> Seek for Forward<'_, W> {
+impl<W: Write> Seek for StreamOutput<'_, W> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        if !matches!(to, SeekFrom::Current(0) | SeekFrom::End(0))
-            && to != SeekFrom::Start(self.written)
-        {
+        let stays_in_place = matches!(to, SeekFrom::Current(0) | SeekFrom::End(0))
+            || to == SeekFrom::Start(self.written);
+        if !stays_in_place {
             self.attempt(|_| Err(io::ErrorKind::NotSeekable.into()));
         }
         Ok(self.written)

@@ -1,4 +1,5 @@
-//! Writing a package: strict, and the same bytes for the same input.
+//! Writes a package. The writer refuses an invalid package, and gives the same bytes for the same
+//! input.
 
 mod compress;
 mod edit;
@@ -28,10 +29,13 @@ use crate::{
 
 const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 
-/// Collects parts and relationships, and writes them as a valid package or not at all.
+/// Collects parts and relationships, and writes them as a package. If the package would be invalid,
+/// nothing is written.
 ///
-/// The bytes depend on nothing but what was added and the level: not on the clock, the system, the
-/// number of threads or the order in which parts were added.
+/// Start with [`new`](Self::new), or with [`from_package`](Self::from_package) to edit a package.
+///
+/// The bytes depend only on what was added and on the compression level. They do not depend on the
+/// clock, the system, the number of threads or the order in which parts were added.
 ///
 /// ```
 /// use opc::{PackageWriter, PartName};
@@ -48,7 +52,9 @@ const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 #[derive(Debug)]
 pub struct PackageWriter {
     pub(crate) parts: BTreeMap<PartName, (MediaType, Content)>,
+    /// The relationships by their source. `None` is the package.
     relationships: BTreeMap<Option<PartName>, Relationships>,
+    /// The `Default` content types, as in [`ContentTypes::defaults`].
     defaults: BTreeMap<String, Option<MediaType>>,
     level: u8,
     allows_dangling: bool,
@@ -56,12 +62,14 @@ pub struct PackageWriter {
     original: Option<Original>,
 }
 
+/// The relationships of one source.
 #[derive(Debug, Default)]
 struct Relationships {
     list: Vec<Relationship>,
-    /// A relationships part that says the same. Copying it keeps a signature over its bytes valid.
+    /// A relationships part that says the same as `list`. Copying this part keeps a signature over
+    /// its bytes valid.
     verbatim: Option<Content>,
-    /// Made when it is first needed. It also knows the Ids of relationships that were removed.
+    /// Gives out Ids, and is made on first use. It also knows the Ids of removed relationships.
     fresh_ids: Option<FreshIds>,
 }
 
@@ -100,7 +108,7 @@ impl PackageWriter {
     /// The fastest level that compresses.
     pub const DEFAULT_LEVEL: u8 = 1;
 
-    /// An empty package.
+    /// Returns a writer for an empty package.
     pub fn new() -> Self {
         Self {
             parts: BTreeMap::new(),
@@ -117,14 +125,21 @@ impl PackageWriter {
         self.level = level;
     }
 
-    /// Sets the `Default` of an extension, unless it has one. Parts of any other type get an `Override`.
+    /// Sets the `Default` content type of an extension, unless the extension has one already. A
+    /// part of any other type gets an `Override`.
     pub fn add_default_type(&mut self, extension: &str, media_type: MediaType) {
         if is_extension(extension) {
             self.defaults.entry(extension_key(extension)).or_insert(Some(media_type));
         }
     }
 
-    /// Adds a part. Content from another package is copied as it is, neither recompressed nor verified.
+    /// Adds a part. `content` is a [`Content`], bytes or text. Content from another package is
+    /// copied as it is, and is neither compressed again nor verified.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidPackage`] if the name is taken, or if the name or the type is
+    /// reserved for the content types or for relationships.
     pub fn add_part(
         &mut self,
         name: PartName,
@@ -148,7 +163,8 @@ impl PackageWriter {
         Ok(())
     }
 
-    /// Adds a relationship to a part, or with `None` to the package. It is checked on writing.
+    /// Adds a relationship from a part, or with `None` from the package. The relationship is
+    /// checked when the package is written. [`relate`](Self::relate) chooses the Id for you.
     pub fn add_relationship(&mut self, source: Option<&PartName>, relationship: Relationship) {
         self.relationships.entry(source.cloned()).or_default().push(relationship);
     }
@@ -170,7 +186,12 @@ impl PackageWriter {
         id
     }
 
-    /// Writes the core properties part, and relates it if the package has none yet.
+    /// Sets the core properties part, and adds its relationship if the package has none yet.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidPackage`] if the name of the core properties part is taken by
+    /// another part, or is reserved.
     pub fn set_core_properties(&mut self, properties: &CoreProperties) -> Result<()> {
         let existing = self
             .relationships_of(None)
@@ -187,13 +208,24 @@ impl PackageWriter {
         Ok(())
     }
 
-    /// Writes the package to a stream.
+    /// Writes the package to a stream, such as a `&mut Vec<u8>` or a `&mut File`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`finish`](Self::finish) does, and if a part cannot be read or the stream cannot be
+    /// written.
     pub fn write_to(self, out: impl Write) -> Result<()> {
         let compressor = Compressor::new(self.level, None);
         self.finish()?.write_with(out, &compressor)
     }
 
-    /// Writes the package to a file. What was there is replaced in one step, or not at all.
+    /// Writes the package to a file. An existing file is replaced in one step, or not at all. The
+    /// file may be the one that the package was opened from.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`finish`](Self::finish) does, and if a part cannot be read or the file cannot be
+    /// written.
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
         let mut file = AtomicFile::create(path.as_ref(), true)?;
         let compressor = Compressor::new(self.level, Some(file.folder().to_owned()));
@@ -205,17 +237,19 @@ impl PackageWriter {
         self.relationships.get(&source.cloned()).map_or(&[], |relationships| &relationships.list)
     }
 
+    /// Returns the bytes of the relationships part of `source`, if the source has such a part.
     pub(crate) fn relationships_content(&self, source: Option<&PartName>) -> Option<Content> {
         let Relationships { list, verbatim, .. } = self.relationships.get(&source.cloned())?;
         Some(verbatim.clone().unwrap_or_else(|| Content::from_bytes(relationships::to_xml(list))))
     }
 
-    /// The sources that have a relationships part.
+    /// Returns the sources that have a relationships part.
     #[cfg(feature = "verifying")]
     pub(crate) fn sources(&self) -> impl Iterator<Item = Option<&PartName>> {
         self.relationships.keys().map(Option::as_ref)
     }
 
+    /// Fails if the name of one part is a folder in the name of another part (M1.11).
     fn verify_names(&self) -> Result<()> {
         let relationships: Vec<PartName> = self
             .relationships
@@ -289,9 +323,10 @@ impl PackageWriter {
         self.content_types().to_xml().into()
     }
 
+    /// Returns the `Default` types, and an `Override` for each part that they do not cover.
     fn content_types(&self) -> ContentTypes {
         let mut types = ContentTypes { defaults: self.defaults.clone(), ..ContentTypes::default() };
-        // Legal to leave out, but .NET readers need it.
+        // The standard allows leaving this `Default` out, but .NET readers need it.
         types.defaults.insert("rels".to_owned(), Some(MediaType::known(RELATIONSHIPS_TYPE)));
         for (name, (media_type, _)) in &self.parts {
             if types.of(name).map(MediaType::as_str) != Some(media_type.as_str()) {
@@ -307,42 +342,45 @@ fn is_xml_text(text: &str) -> bool {
     (text.is_ascii() && text.bytes().min() >= Some(b' ')) || text.chars().all(is_xml_char)
 }
 
-/// For carrying over what other tools have written.
+/// Finer control, for a program that carries over what other tools have written.
 impl PackageWriter {
-    /// The parts so far, by name.
+    /// Returns the parts that the writer holds, in the order of their names.
     pub fn parts(&self) -> impl Iterator<Item = (&PartName, &MediaType, &Content)> {
         self.parts.iter().map(|(name, (media_type, content))| (name, media_type, content))
     }
 
-    /// Gives a part that has been added another content type.
+    /// Changes the content type of a part. Does nothing if the writer has no such part.
     pub fn set_content_type(&mut self, name: &PartName, media_type: MediaType) {
-        if let Some((known, _)) = self.parts.get_mut(name) {
-            *known = media_type;
+        if let Some((current, _)) = self.parts.get_mut(name) {
+            *current = media_type;
         }
     }
 
-    /// Leaves one `Default` for each extension in use, and no other. One that no part has gives way to the
-    /// type of the first part.
+    /// Keeps exactly one `Default` for each extension that a part has, and removes the others. If
+    /// no part has the type of a `Default`, the type of the first part with that extension replaces
+    /// it.
     pub fn fit_default_types(&mut self) {
         let earlier = std::mem::take(&mut self.defaults);
         for (name, (media_type, _)) in &self.parts {
             let Some(extension) = name.extension().filter(|text| is_extension(text)) else {
                 continue;
             };
-            let (key, own) = (extension_key(extension), Some(media_type.clone()));
-            if earlier.get(&key) == Some(&own) || !self.defaults.contains_key(&key) {
-                self.defaults.insert(key, own);
+            let key = extension_key(extension);
+            let type_of_part = Some(media_type.clone());
+            if earlier.get(&key) == Some(&type_of_part) || !self.defaults.contains_key(&key) {
+                self.defaults.insert(key, type_of_part);
             }
         }
     }
 
-    /// Lets relationships pass whose source or target is not there.
+    /// Allows relationships whose source or target is missing.
     pub fn allow_dangling(&mut self) {
         self.allows_dangling = true;
     }
 
-    /// Replaces the relationships of a source. `verbatim`, if given, is written as their part, which
-    /// keeps a signature over its bytes valid; it must say the same as `list`.
+    /// Replaces the relationships of a source. If `verbatim` is given, it is written as their
+    /// relationships part, which keeps a signature over its bytes valid. It must say the same as
+    /// `list`.
     pub fn set_relationships(
         &mut self,
         source: Option<PartName>,
@@ -363,7 +401,14 @@ impl PackageWriter {
         Ok(())
     }
 
-    /// Verifies the package and makes its package XML.
+    /// Verifies the package, and makes its content types and relationships parts.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidPackage`] if the name of a part is a folder of another part, or
+    /// if a relationship has an invalid Id, type or target, or its source or target is missing.
+    /// Fails with [`Error::WouldLoseData`] if an edit would drop another application's elements
+    /// from a relationships part.
     pub fn finish(&self) -> Result<Finished> {
         self.verify()?;
         // Package XML goes first, so that a reader of the stream knows each part when it comes.
@@ -386,12 +431,20 @@ pub struct Finished {
 }
 
 impl Finished {
-    /// The package as a reader will see it, without anything being written.
+    /// Returns the package as a reader will see it, without writing anything.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the content types or the relationships are past `limits`, or cannot be read.
     pub fn preview(&self, limits: Limits) -> Result<Package> {
         Package::from_named(&self.items, limits)
     }
 
-    /// Writes the archive. `compressor` compresses what is not compressed yet.
+    /// Writes the archive. `compressor` compresses the parts that are not compressed yet.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a part cannot be read or `out` cannot be written.
     pub fn write_with(&self, out: impl Write, compressor: &Compressor) -> Result<()> {
         emit::emit(&self.items, compressor, out)
     }

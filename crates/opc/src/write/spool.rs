@@ -1,4 +1,4 @@
-//! Keeping compressed data until its turn comes: in memory at first, then in a nameless file.
+//! Keeps compressed data until it is written: in memory at first, and then in a temporary file.
 
 use std::fs::File;
 use std::io;
@@ -12,24 +12,27 @@ use crate::archive::Extent;
 use crate::content::IN_MEMORY;
 use crate::{Error, Result};
 
+/// A store for compressed data, which many threads can fill at once.
 #[derive(Debug)]
 pub(super) struct Spool {
+    /// The folder for the temporary file. `None` is the system's folder for such files.
     folder: Option<PathBuf>,
-    offered: AtomicU64,
-    /// The file and its length.
+    /// How many bytes have been stored so far.
+    stored: AtomicU64,
+    /// The temporary file and its length, once the memory is used up.
     overflow: Mutex<Option<(Arc<File>, u64)>>,
 }
 
 impl Spool {
     pub fn new(folder: Option<PathBuf>) -> Self {
-        Self { folder, offered: AtomicU64::new(0), overflow: Mutex::new(None) }
+        Self { folder, stored: AtomicU64::new(0), overflow: Mutex::new(None) }
     }
 
+    /// Stores `bytes`, and returns where they are.
     pub fn put(&self, bytes: &[u8]) -> Result<Extent> {
         let length = bytes.len() as u64;
-        if self.offered.fetch_add(length, Ordering::Relaxed) + length <= IN_MEMORY
-            || cfg!(target_family = "wasm")
-        {
+        let total = self.stored.fetch_add(length, Ordering::Relaxed) + length;
+        if total <= IN_MEMORY || cfg!(target_family = "wasm") {
             return Ok(Extent { bytes: Arc::new(bytes.to_vec()), offset: 0, length });
         }
         let folder = self.folder.clone().unwrap_or_else(std::env::temp_dir);
@@ -38,6 +41,8 @@ impl Spool {
         Ok(Extent { bytes: file, offset, length })
     }
 
+    /// Reserves `length` bytes at the end of the temporary file, and returns the file and their
+    /// offset.
     fn reserve(&self, folder: &Path, length: u64) -> io::Result<(Arc<File>, u64)> {
         let mut overflow = self.overflow.lock().unwrap_or_else(PoisonError::into_inner);
         let (file, end) = match &mut *overflow {
