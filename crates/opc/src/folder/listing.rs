@@ -1,4 +1,4 @@
-//! The files of a folder, as the parts that they can be.
+//! Lists the files of a folder, with the part names that they would have.
 
 use std::path::Path;
 
@@ -9,42 +9,43 @@ use rayon::prelude::*;
 use crate::identifiers::CONTENT_TYPES_ITEM;
 use crate::{Content, Error, Finding, Limit, Limits, PartName, Result, rules};
 
-/// A regular file.
+/// A regular file in a folder.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Listed {
-    /// For its path below the folder.
+    /// The part name for the file's path below the folder.
     pub name: PartName,
-    /// Its bytes.
+    /// The bytes of the file.
     pub content: Content,
-    /// Whether it, or a folder above it, has Windows' hidden attribute.
+    /// Whether the file, or a folder above it, has the hidden attribute of Windows.
     pub is_marked_hidden: bool,
 }
 
-/// Something in the folder that cannot be a part.
+/// An entry of the folder that cannot be a part.
 #[derive(Debug, Clone)]
 pub struct Skipped {
-    /// Below the folder.
+    /// The path below the folder.
     pub path: String,
     cause: Cause,
 }
 
+/// Why an entry cannot be a part.
 #[derive(Debug, Clone, Copy)]
 enum Cause {
     Obstacle(Obstacle),
-    /// The rule for part names that its path breaks.
+    /// The path breaks this rule for part names.
     Name(&'static str),
 }
 
 impl Skipped {
-    /// The finding that tells of it.
+    /// Returns the finding that reports this entry.
     pub fn finding(&self) -> Finding {
         let (reason, help) = self.reason_and_help();
         Finding::new(rules::SKIPPED_FILE, format!("{} is left out: {reason}", quoted(&self.path)))
             .with_help(help)
     }
 
-    /// Why it cannot be a part.
+    /// Returns the reason why this entry cannot be a part.
     pub fn reason(&self) -> &'static str {
         self.reason_and_help().0
     }
@@ -72,21 +73,26 @@ impl Skipped {
     }
 }
 
-/// What a folder holds.
+/// The contents of a folder.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Listing {
-    /// In the order of their names.
+    /// The regular files, in the order of their names.
     pub files: Vec<Listed>,
-    /// What cannot be a part.
+    /// The entries that cannot be parts.
     pub skipped: Vec<Skipped>,
-    /// What was not wanted; a folder has a slash at its end.
+    /// The paths that the caller did not want. The path of a folder ends in a slash.
     pub unwanted: Vec<String>,
 }
 
 impl Listing {
-    /// Lists what `wanted` accepts by its path below `root`. Links are followed as long as they stay
-    /// within `boundary`, which is a [real path](amlx_fs::real_path).
+    /// Lists the entries whose path below `root` is accepted by `wanted`. Links are followed as
+    /// long as they stay within `boundary`, which must be a [real path](amlx_fs::real_path).
+    ///
+    /// # Errors
+    ///
+    /// Fails if a folder or a file cannot be read, or if there are more entries than
+    /// [`Limit::Parts`] allows.
     pub fn of_folder(
         root: &Path,
         boundary: &Path,
@@ -104,9 +110,9 @@ impl Listing {
                     listing.skipped.push(Skipped { path, cause: Cause::Obstacle(obstacle) })
                 }
                 Entry::File { relative, path, is_marked_hidden } => {
-                    files.extend(
-                        listing.name_for(relative).map(|name| (name, path, is_marked_hidden)),
-                    );
+                    if let Some(name) = listing.name_for(relative) {
+                        files.push((name, path, is_marked_hidden));
+                    }
                 }
             }
         }
@@ -117,7 +123,7 @@ impl Listing {
         Ok(listing.sorted())
     }
 
-    /// Lists what `wanted` accepts of files that are at hand, by their relative paths.
+    /// Lists those of `files` whose relative path is accepted by `wanted`.
     pub fn of_files(files: &[(String, Content)], wanted: impl Fn(&str) -> bool) -> Self {
         let mut listing = Self::default();
         for (path, content) in files {
@@ -134,9 +140,10 @@ impl Listing {
         listing.sorted()
     }
 
-    /// Takes out the package XML of the packages that lie unpacked in folders below, and gives those
-    /// folders, as in `a/`. It describes another package, and would be wrong in this one. A folder
-    /// whose `[Content_Types].xml` is a part is left as it is.
+    /// Removes the package XML of other packages that lie unpacked in subfolders, and returns those
+    /// folders, as in `a/`. That XML describes another package, and would be wrong in this package.
+    ///
+    /// A folder is left as it is if `is_part` accepts its `[Content_Types].xml`.
     pub fn leave_out_inner_package_xml(
         &mut self,
         is_part: impl Fn(&PartName) -> bool,
@@ -150,18 +157,21 @@ impl Listing {
                 folders.push(format!("{folder}/"));
             }
         }
-        if !folders.is_empty() {
-            self.files.retain(|file| {
-                let path = file.name.to_path();
-                let mut inner_paths =
-                    folders.iter().filter_map(|folder| path.strip_prefix(folder.as_str()));
-                !inner_paths
-                    .any(|inner| PartName::from_path(inner).is_ok_and(|name| name.is_package_xml()))
-            });
+        if folders.is_empty() {
+            return folders;
         }
+        let is_package_xml =
+            |path: &str| PartName::from_path(path).is_ok_and(|name| name.is_package_xml());
+        self.files.retain(|file| {
+            let path = file.name.to_path();
+            !folders
+                .iter()
+                .any(|folder| path.strip_prefix(folder.as_str()).is_some_and(is_package_xml))
+        });
         folders
     }
 
+    /// Returns the part name for a path. A path that has no part name is noted as skipped.
     fn name_for(&mut self, path: String) -> Option<PartName> {
         let name = PartName::from_path(&path);
         if let Err(Error::InvalidName { reason, .. }) = name {

@@ -1,4 +1,5 @@
-//! Folders as packages: which of their files can be parts, and which came out of one.
+//! Treats folders as packages: lists the files that can be parts, and records which hidden files
+//! came out of a package.
 
 mod listing;
 mod record;

@@ -1,4 +1,4 @@
-//! From a list of items to a package: telling package XML from parts, and reading it.
+//! Makes a package of a list of items: separates the package XML from the parts, and reads it.
 
 use std::sync::OnceLock;
 
@@ -13,8 +13,69 @@ use crate::identifiers::CONTENT_TYPES_LABEL;
 use crate::package_xml::PackageXml;
 use crate::{Content, Finding, Limit, Limits, PartName, Result, relationships, rules};
 
+/// The items of a package, grouped by what they are.
+struct GroupedItems {
+    parts: Vec<Part>,
+    /// The index in `parts` of the first part of each name.
+    index: HashMap<PartName, usize>,
+    content_types: Option<Part>,
+    relationships: Vec<Part>,
+    duplicate_package_xml: Vec<Part>,
+}
+
+impl GroupedItems {
+    /// Groups `items`, and reports each item that repeats the name of an earlier item.
+    fn new(items: Vec<Part>, findings: &mut Findings) -> Self {
+        let mut grouped = Self {
+            parts: Vec::with_capacity(items.len()),
+            index: HashMap::with_capacity(items.len()),
+            content_types: None,
+            relationships: Vec::new(),
+            duplicate_package_xml: Vec::new(),
+        };
+        let mut first_package_xml: HashMap<PartName, Part> = HashMap::new();
+        for mut item in items {
+            if !item.name.is_content_types() && source_of(&item.name).is_none() {
+                grouped.add_part(item, findings);
+                continue;
+            }
+            let first = first_package_xml.entry(item.name.clone()).or_insert_with(|| item.clone());
+            if !first.content.is(&item.content) {
+                item.name_status = NameStatus::Shadowed;
+                findings.push(duplicate_finding(first, &item));
+                grouped.duplicate_package_xml.push(item);
+            } else if item.name.is_content_types() {
+                grouped.content_types = Some(item);
+            } else {
+                grouped.relationships.push(item);
+            }
+        }
+        grouped
+    }
+
+    fn add_part(&mut self, mut part: Part, findings: &mut Findings) {
+        let next = self.parts.len();
+        let first = *self.index.entry(part.name.clone()).or_insert(next);
+        if first != next {
+            part.name_status = NameStatus::Shadowed;
+            findings.push(duplicate_finding(&self.parts[first], &part));
+        }
+        self.parts.push(part);
+    }
+
+    /// Fails if the package XML is too large to be read.
+    fn enforce_limits(&self, limits: &Limits) -> Result<()> {
+        let mut size = 0u64;
+        for item in self.content_types.iter().chain(&self.relationships) {
+            item.enforce(limits)?;
+            size = size.saturating_add(item.content.size());
+        }
+        limits.enforce(Limit::PackageXml, size, || format!("package XML of {size} bytes"))
+    }
+}
+
 impl Package {
-    /// A package of items whose names are valid.
+    /// Makes a package of items whose names are known to be valid.
     pub(crate) fn from_named(items: &[(PartName, Content)], limits: Limits) -> Result<Self> {
         let part = |(name, content): &(PartName, Content)| Part {
             name: name.clone(),
@@ -26,88 +87,59 @@ impl Package {
         Self::assemble(items.iter().map(part).collect(), Findings::new(&limits), limits)
     }
 
+    /// Makes a package of `items`. The faults that are tolerated are added to `findings`.
     pub(super) fn assemble(
         items: Vec<Part>,
         mut findings: Findings,
         limits: Limits,
     ) -> Result<Self> {
-        let (mut parts, mut relationships_items, mut surplus) =
-            (Vec::with_capacity(items.len()), Vec::new(), Vec::new());
-        let (mut index, mut package_xml) = (HashMap::with_capacity(items.len()), HashMap::new());
-        let mut content_types_item = None;
-        for mut item in items {
-            let is_package_xml = item.name.is_content_types() || source_of(&item.name).is_some();
-            let is_first = match is_package_xml {
-                true => package_xml
-                    .entry(item.name.clone())
-                    .or_insert_with(|| item.clone())
-                    .content
-                    .is(&item.content),
-                false => *index.entry(item.name.clone()).or_insert(parts.len()) == parts.len(),
-            };
-            if !is_first {
-                item.name_status = NameStatus::Shadowed;
-                let first = index
-                    .get(&item.name)
-                    .map(|&first| &parts[first])
-                    .or(package_xml.get(&item.name));
-                findings.push(duplicate(first.unwrap_or(&item), &item));
-            }
-            match is_package_xml {
-                false => parts.push(item),
-                true if !is_first => surplus.push(item),
-                true if item.name.is_content_types() => content_types_item = Some(item),
-                true => relationships_items.push(item),
-            }
-        }
-        let mut size = 0u64;
-        for item in content_types_item.iter().chain(&relationships_items) {
-            item.enforce(&limits)?;
-            size = size.saturating_add(item.content.size());
-        }
-        limits.enforce(Limit::PackageXml, size, || format!("package XML of {size} bytes"))?;
+        let mut items = GroupedItems::new(items, &mut findings);
+        items.enforce_limits(&limits)?;
 
         let content_types =
-            read_content_types(content_types_item.as_ref(), &limits, &mut findings)?;
-        for part in parts.iter_mut().chain(&mut relationships_items) {
+            read_content_types(items.content_types.as_ref(), &limits, &mut findings)?;
+        for part in items.parts.iter_mut().chain(&mut items.relationships) {
             part.content_type = content_types.of(&part.name).cloned();
         }
-        let read =
-            relationships_items.into_par_iter().map(|item| read_relationships(item, &limits));
+
+        let results =
+            items.relationships.into_par_iter().map(|item| read_relationships(item, &limits));
         let mut relationships_parts = Vec::new();
-        for (part, its_findings) in read.collect::<Result<Vec<_>>>()? {
-            findings.merge(its_findings);
+        let mut relationships_index = HashMap::with_capacity(results.len());
+        for (part, findings_of_part) in results.collect::<Result<Vec<_>>>()? {
+            findings.merge(findings_of_part);
+            relationships_index.insert(part.source.clone(), relationships_parts.len());
             relationships_parts.push(part);
         }
+
         let mut package = Self {
-            relationships_index: relationships_parts
-                .iter()
-                .map(|part| part.source.clone())
-                .zip(0..)
-                .collect(),
-            relationships_parts: Vec::new(),
+            parts: items.parts,
+            index: items.index,
             decoded_index: OnceLock::new(),
+            relationships_parts: Vec::new(),
+            relationships_index,
+            content_types_item: items.content_types,
+            content_types,
+            duplicate_package_xml: items.duplicate_package_xml,
             archive: None,
+            tolerated: findings,
             left_out: Vec::new(),
             skipped: Vec::new(),
             inner_packages: Vec::new(),
-            tolerated: findings,
-            parts,
-            index,
-            content_types_item,
-            content_types,
-            surplus,
             limits,
         };
         relationships_parts.par_iter_mut().for_each(|part| {
             let relationships = std::mem::take(&mut part.relationships);
-            part.relationships = relationships.into_iter().map(|one| package.attach(one)).collect();
+            part.relationships = relationships
+                .into_iter()
+                .map(|relationship| package.attach(relationship))
+                .collect();
         });
         package.relationships_parts = relationships_parts;
         Ok(package)
     }
 
-    /// Makes a relationship name its part as the part does, and share that string.
+    /// Makes a relationship spell the name of its target as the part does, and share that string.
     fn attach(&self, relationship: crate::Relationship) -> crate::Relationship {
         match relationship.target_part().and_then(|name| self.part_however_escaped(name)) {
             Some(part) => relationship.pointing_at(part.name.clone()),
@@ -116,22 +148,28 @@ impl Package {
     }
 }
 
-/// For the name of a relationships part, its source. `/a/_rels/.rels` has none and counts as a part.
+/// Returns the source of the relationships part `name`, where `Some(None)` is the package. Returns
+/// `None` for any other name. `/a/_rels/.rels` has no source, and counts as an ordinary part.
 fn source_of(name: &PartName) -> Option<Option<PartName>> {
-    match name.is_relationships().then(|| name.relationships_source())?.as_str() {
+    if !name.is_relationships() {
+        return None;
+    }
+    match name.relationships_source().as_str() {
         "/" => Some(None),
         source => PartName::new(source).ok().map(Some),
     }
 }
 
-fn duplicate(first: &Part, second: &Part) -> Finding {
-    let message = match first.item_name == second.item_name {
-        true => format!("two items are named {}", quoted(&second.item_name)),
-        false => format!(
+/// Returns the finding for two items of one name. A repair is possible if both have the same bytes.
+fn duplicate_finding(first: &Part, second: &Part) -> Finding {
+    let message = if first.item_name == second.item_name {
+        format!("two items are named {}", quoted(&second.item_name))
+    } else {
+        format!(
             "items {} and {} have the same part name",
             quoted(&first.item_name),
             quoted(&second.item_name)
-        ),
+        )
     };
     let checksum = |part: &Part| part.content.item().map(|item| (item.crc, item.size));
     let is_copy = checksum(first).is_some() && checksum(first) == checksum(second);
@@ -144,53 +182,47 @@ fn read_content_types(
     findings: &mut Findings,
 ) -> Result<ContentTypes> {
     let mut types = ContentTypes::default();
-    match item {
-        Some(item) => {
-            let schema_rule = rules::CONTENT_TYPES_SCHEMA;
-            let mut xml = PackageXml {
-                label: CONTENT_TYPES_LABEL,
-                schema_rule,
-                rewritable: true,
-                limits,
-                findings,
-            };
-            types.is_complete = xml.read(&item.content, |xml, reader| types.read(xml, reader))?;
-        }
-        None => findings.push(
-            Finding::new(rules::MISSING_CONTENT_TYPES, "there is no `[Content_Types].xml`")
-                .fixable(true),
-        ),
-    }
+    let Some(item) = item else {
+        let message = "there is no `[Content_Types].xml`";
+        findings.push(Finding::new(rules::MISSING_CONTENT_TYPES, message).fixable(true));
+        return Ok(types);
+    };
+    let mut xml = PackageXml {
+        label: CONTENT_TYPES_LABEL,
+        schema_rule: rules::CONTENT_TYPES_SCHEMA,
+        rewritable: true,
+        limits,
+        findings,
+    };
+    types.is_complete = xml.read(&item.content, |xml, reader| types.read(xml, reader))?;
     Ok(types)
 }
 
 fn read_relationships(item: Part, limits: &Limits) -> Result<(RelationshipsPart, Findings)> {
     let source = source_of(&item.name).flatten();
-    let (mut findings, mut found, mut has_ignored_markup) =
-        (Findings::new(limits), Vec::new(), false);
-    let schema_rule = rules::RELATIONSHIPS_SCHEMA;
+    let mut findings = Findings::new(limits);
+    let mut list = Vec::new();
+    let mut has_ignored_markup = false;
     let mut xml = PackageXml {
         label: item.name.as_str(),
-        schema_rule,
+        schema_rule: rules::RELATIONSHIPS_SCHEMA,
         rewritable: true,
         limits,
         findings: &mut findings,
     };
     let is_complete = xml.read(&item.content, |xml, reader| {
-        has_ignored_markup = relationships::read(xml, reader, source.as_ref(), &mut found)?;
+        has_ignored_markup = relationships::read(xml, reader, source.as_ref(), &mut list)?;
         Ok(())
     })?;
-    found.shrink_to_fit();
+    list.shrink_to_fit();
     let is_sound = findings.is_empty();
-    Ok((
-        RelationshipsPart {
-            item,
-            source,
-            relationships: found,
-            is_complete,
-            is_sound,
-            has_ignored_markup,
-        },
-        findings,
-    ))
+    let part = RelationshipsPart {
+        item,
+        source,
+        relationships: list,
+        is_complete,
+        is_sound,
+        has_ignored_markup,
+    };
+    Ok((part, findings))
 }

@@ -1,7 +1,8 @@
-//! Opening an unpacked package.
+//! Opens an unpacked package.
 //!
-//! A file's name does not tell how its part was spelt: `a(1)` may have been `a%281%29`, and a ZIP
-//! tool leaves `a%20b` undecoded. Where package XML mentions the part, that spelling is taken.
+//! The name of a file does not tell how its part name was spelt: `a(1)` may have been `a%281%29`,
+//! and a ZIP tool leaves `a%20b` undecoded. If the package XML references the part, the spelling of
+//! that reference is used.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -9,12 +10,13 @@ use std::path::Path;
 use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
 use amlx_text::{Setting, advice, quoted};
 
-use super::{NameStatus, Package, Part};
+use super::{NameStatus, Package, Part, decoded_key};
 use crate::findings::Findings;
 use crate::folder::{Listed, Listing, Record};
 use crate::{Content, Error, Finding, Limits, PartName, Result, rules};
 
-/// A part may be mentioned only by the relationships of one that was respelt in the round before.
+/// How often the files are named at most. A part may be referenced only by the relationships of a
+/// part that got its right spelling in the round before.
 const ROUNDS: usize = 4;
 
 pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
@@ -22,31 +24,38 @@ pub(super) fn open(root: &Path, limits: Limits) -> Result<Package> {
     let record = Record::of_folder(root, &limits)?;
     let listing =
         Listing::of_folder(root, &boundary, &limits, |path| may_be_a_part(path, &record))?;
-    Unpacked { listing, record, mentioned: HashMap::new(), limits }.open()
+    UnpackedPackage { listing, record, referenced: HashMap::new(), limits }.open()
 }
 
 impl Package {
-    /// Opens an unpacked package whose files are at hand, by their relative paths.
+    /// Opens an unpacked package from a list of its files, each with its relative path.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the package XML cannot be read, or is past a limit.
     pub fn from_files(files: &[(String, Content)], limits: Limits) -> Result<Self> {
         let record = Record::of_files(files, &limits)?;
         let listing = Listing::of_files(files, |path| may_be_a_part(path, &record));
-        Unpacked { listing, record, mentioned: HashMap::new(), limits }.open()
+        UnpackedPackage { listing, record, referenced: HashMap::new(), limits }.open()
     }
 }
 
+/// Whether a path is listed at all. The folders of version control are skipped, unless the record
+/// names them.
 fn may_be_a_part(path: &str, record: &Record) -> bool {
     record.covers(path) || !path.split('/').any(is_version_control)
 }
 
-struct Unpacked {
+/// The files of an unpacked package, while their part names are worked out.
+struct UnpackedPackage {
     listing: Listing,
     record: Record,
-    /// The names that package XML mentions, by their decoded path in lower case.
-    mentioned: HashMap<String, PartName>,
+    /// The names that the package XML references, by their decoded path in lower case.
+    referenced: HashMap<String, PartName>,
     limits: Limits,
 }
 
-impl Unpacked {
+impl UnpackedPackage {
     fn open(mut self) -> Result<Package> {
         let mut items = self.name_files();
         let mut package = self.assemble(&items)?;
@@ -62,12 +71,12 @@ impl Unpacked {
             package = self.assemble(&items)?;
         }
         for _ in 1..ROUNDS {
-            self.note_mentions(&package);
-            let again = self.name_files();
-            if names(&again).eq(names(&items)) {
+            self.note_references(&package);
+            let renamed = self.name_files();
+            if names(&renamed).eq(names(&items)) {
                 break;
             }
-            items = again;
+            items = renamed;
             package = self.assemble(&items)?;
         }
         self.report_left_out(&mut package);
@@ -85,23 +94,26 @@ impl Unpacked {
         Package::assemble(items.to_vec(), findings, self.limits)
     }
 
-    fn note_mentions(&mut self, package: &Package) {
-        let targets = package.all_relationships().filter_map(|(_, one)| one.target_part());
+    /// Notes how the relationships and the content types of `package` spell part names.
+    fn note_references(&mut self, package: &Package) {
+        let targets =
+            package.all_relationships().filter_map(|(_, relationship)| relationship.target_part());
         for name in targets.chain(package.content_types.overrides.keys()) {
-            self.mentioned.entry(key(name)).or_insert_with(|| name.clone());
+            self.referenced.entry(decoded_key(name)).or_insert_with(|| name.clone());
         }
         // A Target that found its part only by the decoded name tells the part's own spelling.
-        for (source, one) in package.all_relationships() {
-            if one.target().contains('%')
-                && !one.is_external()
-                && let Some(written) = crate::uri::resolve(source, one.target())
-                && Some(&written) != one.target_part()
+        for (source, relationship) in package.all_relationships() {
+            if relationship.target().contains('%')
+                && !relationship.is_external()
+                && let Some(written) = crate::uri::resolve(source, relationship.target())
+                && Some(&written) != relationship.target_part()
             {
-                self.mentioned.insert(key(&written), written);
+                self.referenced.insert(decoded_key(&written), written);
             }
         }
     }
 
+    /// Returns the files as parts, with the spellings that are known so far.
     fn name_files(&self) -> Vec<Part> {
         let mut items = Vec::with_capacity(self.listing.files.len());
         for file in &self.listing.files {
@@ -118,7 +130,8 @@ impl Unpacked {
         items
     }
 
-    /// `None` for clutter that neither package XML nor the record mentions.
+    /// Returns the part name of a file. Returns `None` for a hidden file or a junk file that
+    /// neither the package XML nor the record references.
     fn name_of(&self, file: &Listed) -> Option<PartName> {
         if !file.name.is_relationships() {
             return self.spelling(&file.name, file.is_marked_hidden);
@@ -128,30 +141,36 @@ impl Unpacked {
         };
         match self.spelling(&source, false) {
             Some(source) => Some(PartName::relationships_of(Some(&source))),
-            None => self.record.covers(&file.name.to_path()).then(|| file.name.clone()),
+            None if self.record.covers(&file.name.to_path()) => Some(file.name.clone()),
+            None => None,
         }
     }
 
+    /// Returns the name `plain` as the package XML spells it, or `None` if the file is ignored.
     fn spelling(&self, plain: &PartName, is_marked_hidden: bool) -> Option<PartName> {
-        if let Some(known) = self.mentioned.get(&key(plain)) {
-            return Some(if known == plain { plain } else { known }.clone());
+        if let Some(spelling) = self.referenced.get(&decoded_key(plain)) {
+            return Some(if spelling == plain { plain } else { spelling }.clone());
         }
         let path = plain.to_path();
         if let Ok(undecoded) = PartName::new(&format!("/{path}"))
-            && self.mentioned.contains_key(&key(&undecoded))
+            && self.referenced.contains_key(&decoded_key(&undecoded))
         {
             return Some(undecoded);
         }
-        let is_clutter = is_marked_hidden || clutter_in(&path).is_some();
-        (!is_clutter || self.record.covers(&path)).then(|| plain.clone())
+        let is_ignored = is_marked_hidden || clutter_in(&path).is_some();
+        if is_ignored && !self.record.covers(&path) {
+            return None;
+        }
+        Some(plain.clone())
     }
 
+    /// Notes in `package` which files of the folder are not parts.
     fn report_left_out(&self, package: &mut Package) {
         package.left_out = self.listing.unwanted.clone();
         package.skipped = self.listing.skipped.clone();
         for file in self.listing.files.iter().filter(|file| self.name_of(file).is_none()) {
             let path = file.name.to_path();
-            // Where another tool has unpacked it, a hidden file with a type may have been a part.
+            // If another tool has unpacked the package, a hidden file with a type may have been a part.
             let has_type = package.content_types.of(&file.name).is_some();
             if has_type && !is_litter(&path) && !file.name.is_relationships() {
                 let message = format!(
@@ -168,10 +187,6 @@ impl Unpacked {
             package.left_out.push(path.into_owned());
         }
     }
-}
-
-fn key(name: &PartName) -> String {
-    name.to_path().to_ascii_lowercase()
 }
 
 fn names(items: &[Part]) -> impl Iterator<Item = &str> {

@@ -1,4 +1,4 @@
-//! From ZIP items to parts: mapping names (7.3.5) and joining interleaved pieces (7.2.4).
+//! Turns ZIP items into parts: maps their names (7.3.5) and joins interleaved pieces (7.2.4).
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -12,61 +12,81 @@ use crate::findings::Findings;
 use crate::uri::resolve_path;
 use crate::{CodePage, Content, Finding, PartName, Severity, name, rules};
 
+/// An item such as `a.xml/[0].piece`, which holds a section of the part `a.xml`.
 struct Piece<'a> {
     number: u64,
     is_last: bool,
+    /// The item name of the whole part.
     prefix: &'a str,
     entry: &'a Entry,
 }
 
-/// The items as parts, package XML included. Names lose the folder `below`, unless that is empty.
+/// Returns the items as parts, including the package XML. The folder `below` is taken off the
+/// names, unless it is empty.
 pub(super) fn from_archive(archive: &Archive, below: &str, findings: &mut Findings) -> Vec<Part> {
     let mut parts = Vec::with_capacity(archive.entries.len());
-    let mut split: BTreeMap<String, Vec<Piece>> = BTreeMap::new();
+    let mut pieces_by_part: BTreeMap<String, Vec<Piece>> = BTreeMap::new();
     findings.extend(code_page_finding(archive));
-    let whole = |entry: &Entry| Content::from_item(entry.item.clone());
     for entry in archive.entries.iter().filter(|entry| !entry.is_folder_or_label()) {
-        match piece(entry) {
-            Some(piece) => split.entry(piece.prefix.to_ascii_lowercase()).or_default().push(piece),
-            None => parts.push(part(strip(entry.item.name.clone(), below), whole(entry), findings)),
+        if let Some(piece) = as_piece(entry) {
+            pieces_by_part.entry(piece.prefix.to_ascii_lowercase()).or_default().push(piece);
+        } else {
+            let item_name = without_folder(entry.item.name.clone(), below);
+            parts.push(named_part(item_name, content_of(entry), findings));
         }
     }
-    for mut pieces in split.into_values() {
-        pieces.sort_by_key(|piece| piece.number);
-        let prefix = pieces[0].prefix;
-        let broken = |fault: &str| {
-            Finding::new(rules::BROKEN_PIECES, format!("the pieces of {} {fault}", quoted(prefix)))
-                .in_part(format_args!("/{prefix}"))
-        };
-        if let Some(fault) = sequence_fault(&pieces) {
-            findings.push(broken(&fault).with_help("Get a fresh copy."));
-            parts.extend(pieces.iter().map(|Piece { entry, .. }| Part {
-                name: name_meant(&format!("/{}", entry.name())).0,
-                item_name: entry.item.name.clone(),
-                content_type: None,
-                content: whole(entry),
-                name_status: NameStatus::StrayPiece,
-            }));
-            continue;
-        }
-        if !pieces.is_sorted_by_key(|piece| piece.entry.header_offset) {
-            findings.push(
-                broken("are not stored in ascending order")
-                    .with_severity(Severity::Warning)
-                    .fixable(true),
-            );
-        }
-        let content = Content::from_pieces(pieces.iter().map(|piece| whole(piece.entry)).collect());
-        parts.push(part(strip(prefix.into(), below), content, findings));
+    for pieces in pieces_by_part.into_values() {
+        join_pieces(pieces, below, &mut parts, findings);
     }
     parts
 }
 
+fn content_of(entry: &Entry) -> Content {
+    Content::from_item(entry.item.clone())
+}
+
+/// Adds the part that `pieces` make up. If the pieces are incomplete, adds each as a part of its own.
+fn join_pieces(
+    mut pieces: Vec<Piece>,
+    below: &str,
+    parts: &mut Vec<Part>,
+    findings: &mut Findings,
+) {
+    pieces.sort_by_key(|piece| piece.number);
+    let prefix = pieces[0].prefix;
+    let broken = |fault: &str| {
+        Finding::new(rules::BROKEN_PIECES, format!("the pieces of {} {fault}", quoted(prefix)))
+            .in_part(format_args!("/{prefix}"))
+    };
+    if let Some(fault) = sequence_fault(&pieces) {
+        findings.push(broken(&fault).with_help("Get a fresh copy."));
+        for Piece { entry, .. } in pieces {
+            let (name, _) = name_meant(&format!("/{}", entry.name()));
+            parts.push(Part {
+                name,
+                item_name: entry.item.name.clone(),
+                content_type: None,
+                content: content_of(entry),
+                name_status: NameStatus::StrayPiece,
+            });
+        }
+        return;
+    }
+    if !pieces.is_sorted_by_key(|piece| piece.entry.header_offset) {
+        let finding = broken("are not stored in ascending order");
+        findings.push(finding.with_severity(Severity::Warning).fixable(true));
+    }
+    let content =
+        Content::from_pieces(pieces.iter().map(|piece| content_of(piece.entry)).collect());
+    parts.push(named_part(without_folder(prefix.into(), below), content, findings));
+}
+
+/// Returns a finding if any item name had to be read in a code page.
 fn code_page_finding(archive: &Archive) -> Option<Finding> {
-    let is_reread = |entry: &&Entry| {
+    let is_in_code_page = |entry: &&Entry| {
         entry.legacy_name.as_ref().is_some_and(|stored| **stored != *entry.name().as_bytes())
     };
-    let first = quoted(archive.entries.iter().find(is_reread)?.name());
+    let first = quoted(archive.entries.iter().find(is_in_code_page)?.name());
     let page = archive.code_page.unwrap_or(CodePage::DEFAULT);
     let guess = if archive.code_page.is_none() { ", which is a guess" } else { "" };
     let message =
@@ -74,71 +94,95 @@ fn code_page_finding(archive: &Archive) -> Option<Finding> {
     Some(Finding::new(rules::NAME_ENCODING, message).fixable(true))
 }
 
-fn strip(item_name: Arc<str>, folder: &str) -> Arc<str> {
-    let inner = item_name.split_once(['/', '\\']).filter(|(first, _)| {
-        !folder.is_empty()
-            && folder.trim_matches('/').eq_ignore_ascii_case(&name::escape(first, true))
-    });
-    inner.map_or_else(|| item_name.clone(), |(_, rest)| rest.into())
+/// Takes `folder` off the start of an item name, if the name starts with that folder.
+fn without_folder(item_name: Arc<str>, folder: &str) -> Arc<str> {
+    if !folder.is_empty()
+        && let Some((first, rest)) = item_name.split_once(['/', '\\'])
+        && folder.trim_matches('/').eq_ignore_ascii_case(&name::escape(first, true))
+    {
+        return rest.into();
+    }
+    item_name
 }
 
-fn piece(entry: &Entry) -> Option<Piece<'_>> {
+/// Returns the entry as a piece, if it has the name of one.
+fn as_piece(entry: &Entry) -> Option<Piece<'_>> {
     let (prefix, suffix) = entry.name().rsplit_once('/')?;
     let (digits, ending) = suffix.strip_prefix('[')?.split_once(']')?;
     let is_last = ending.eq_ignore_ascii_case(".last.piece");
-    let number = digits.parse().ok().filter(|number: &u64| number.to_string() == digits)?;
-    (is_last || ending.eq_ignore_ascii_case(".piece")).then_some(Piece {
-        number,
-        is_last,
-        prefix,
-        entry,
-    })
+    if !is_last && !ending.eq_ignore_ascii_case(".piece") {
+        return None;
+    }
+    let number: u64 = digits.parse().ok()?;
+    // The number of a piece has no sign and no leading zero.
+    if number.to_string() != digits {
+        return None;
+    }
+    Some(Piece { number, is_last, prefix, entry })
 }
 
+/// Returns the first reason why sorted pieces do not make up a whole part.
 fn sequence_fault(pieces: &[Piece]) -> Option<String> {
-    (0..).zip(pieces).find_map(|(expected, piece)| {
-        match (piece.is_last, expected + 1 == pieces.len() as u64) {
-            _ if piece.number > expected => Some(format!("lack number {expected}")),
-            _ if piece.number < expected => Some(format!("have number {} twice", piece.number)),
-            (true, false) => Some("go on after the last one".to_owned()),
-            (false, true) => Some("have no last one".to_owned()),
-            _ => None,
+    for (expected, piece) in (0..).zip(pieces) {
+        if piece.number > expected {
+            return Some(format!("lack number {expected}"));
         }
-    })
+        if piece.number < expected {
+            return Some(format!("have number {} twice", piece.number));
+        }
+        let should_be_last = expected + 1 == pieces.len() as u64;
+        if piece.is_last && !should_be_last {
+            return Some("go on after the last one".to_owned());
+        }
+        if should_be_last && !piece.is_last {
+            return Some("have no last one".to_owned());
+        }
+    }
+    None
 }
 
-fn part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part {
+/// Makes the part for an item, and reports an item name that is not a part name.
+fn named_part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part {
     let written = format!("/{item_name}");
-    let fault = name::fault(&written)
-        .or((!written.is_ascii()).then_some("it has raw characters beyond ASCII (M3.2)"));
+    let mut fault = name::fault(&written);
+    if fault.is_none() && !written.is_ascii() {
+        fault = Some("it has raw characters beyond ASCII (M3.2)");
+    }
     let (name, name_status) = match fault {
         None => (PartName::trusted(&written), NameStatus::Valid),
         Some(_) => name_meant(&written),
     };
-    if let Some(fault) = fault.filter(|_| !is_content_types_item(&item_name)) {
-        let finding = Finding::new(
-            rules::INVALID_PART_NAME,
-            format!("item {} is not a part: {fault}", quoted(&item_name)),
-        );
-        let finding = finding.in_part(&name).fixable(true);
-        findings.push(match &*item_name {
-            filler if filler.starts_with("[trash]/") => finding
-                .with_severity(Severity::Note)
-                .with_help("An office program has left it as unused space. Remove it."),
-            _ if name.is_content_types() => finding.with_help("Name it `[Content_Types].xml`."),
-            _ => finding.with_help(format!("Name it {}.", quoted(name.item_name()))),
-        });
+    if let Some(fault) = fault
+        && !is_content_types_item(&item_name)
+    {
+        findings.push(invalid_name_finding(&item_name, &name, fault));
     }
     Part { name, item_name, content_type: None, content, name_status }
 }
 
+fn invalid_name_finding(item_name: &str, meant: &PartName, fault: &str) -> Finding {
+    let message = format!("item {} is not a part: {fault}", quoted(item_name));
+    let finding = Finding::new(rules::INVALID_PART_NAME, message).in_part(meant).fixable(true);
+    if item_name.starts_with("[trash]/") {
+        finding
+            .with_severity(Severity::Note)
+            .with_help("An office program has left it as unused space. Remove it.")
+    } else if meant.is_content_types() {
+        finding.with_help("Name it `[Content_Types].xml`.")
+    } else {
+        finding.with_help(format!("Name it {}.", quoted(meant.item_name())))
+    }
+}
+
+/// Returns the part name that an invalid item name stands for. Each `..` becomes `__`, so that the
+/// name stays within the package.
 fn name_meant(written: &str) -> (PartName, NameStatus) {
     let cleaned = name::escape(written, true);
     let segments: Vec<&str> =
         cleaned.split('/').map(|segment| if segment == ".." { "__" } else { segment }).collect();
-    let grounded = segments.join("/");
-    match resolve_path("/", &grounded).name {
-        Some(name) if grounded == cleaned => (name, NameStatus::Misspelt),
+    let contained = segments.join("/");
+    match resolve_path("/", &contained).name {
+        Some(name) if contained == cleaned => (name, NameStatus::Misspelt),
         name => (name.unwrap_or_else(|| PartName::trusted("/unnamed")), NameStatus::Escaping),
     }
 }

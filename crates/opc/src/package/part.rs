@@ -5,22 +5,23 @@ use std::sync::Arc;
 use crate::identifiers::{CONTENT_TYPES_ITEM, CONTENT_TYPES_LABEL};
 use crate::{Content, Limit, Limits, MediaType, PartName, Result};
 
-/// The nearest part name to `[Content_Types].xml`, by which that item is known among the others.
+/// The part name that is nearest to `[Content_Types].xml`. That item has no part name of its own,
+/// and goes by this one within the crate.
 const CONTENT_TYPES_NAME: &str = "/%5BContent_Types%5D.xml";
 
-/// How far an item's stored name can be trusted.
+/// Whether the stored name of an item can be used as its part name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NameStatus {
-    /// It is a part name.
+    /// The stored name is a valid part name.
     Valid,
-    /// Not a part name, though it is clear which one is meant.
+    /// The stored name is not a part name, but it is clear which part name is meant.
     Misspelt,
-    /// It climbs with `..` or is empty, so the part's name is a stand-in.
+    /// The stored name is empty or leads upwards with `..`, so the part's name is a placeholder.
     Escaping,
     /// An earlier item has the same name.
     Shadowed,
-    /// It is a piece of a part whose other pieces are not all there.
+    /// The item is a piece of an interleaved part whose pieces are incomplete.
     StrayPiece,
 }
 
@@ -35,27 +36,29 @@ pub struct Part {
 }
 
 impl Part {
-    /// The name. For an item whose name is invalid, such as `a b\c`, it is the one meant: `/a%20b/c`.
+    /// Returns the part name. If the item's name is invalid, such as `a b\c`, returns the name that
+    /// is meant: `/a%20b/c`.
     pub fn name(&self) -> &PartName {
         &self.name
     }
 
-    /// The content type; `None` if a faulty package gives no valid one.
+    /// Returns the content type, or `None` if a faulty package gives no valid type.
     pub fn content_type(&self) -> Option<&MediaType> {
         self.content_type.as_ref()
     }
 
-    /// The bytes and their size. Unlike [`Package::read`](crate::Package::read), this applies no limit.
+    /// Returns the bytes and their size. Unlike [`Package::read`](crate::Package::read), this
+    /// applies no limit.
     pub fn content(&self) -> &Content {
         &self.content
     }
 
-    /// The name of the ZIP item or the file, as stored.
+    /// Returns the name of the ZIP item or of the file, as it is stored.
     pub fn item_name(&self) -> &str {
         &self.item_name
     }
 
-    /// How far its stored name can be trusted.
+    /// Tells whether the stored name can be used as the part name.
     pub fn name_status(&self) -> NameStatus {
         self.name_status
     }
@@ -66,11 +69,12 @@ impl Part {
         self.name_status
     }
 
-    /// What findings call it.
+    /// Returns the name by which findings call this part.
     pub fn label(&self) -> &str {
         if self.name.is_content_types() { CONTENT_TYPES_LABEL } else { self.name.as_str() }
     }
 
+    /// Fails if the part is past the limit on its size or on its compression ratio.
     pub(crate) fn enforce(&self, limits: &Limits) -> Result<()> {
         let size = self.content.size();
         limits
@@ -80,11 +84,13 @@ impl Part {
 }
 
 impl PartName {
+    /// Returns the name that stands for `[Content_Types].xml` within the crate.
     pub(crate) fn content_types() -> Self {
         Self::trusted(CONTENT_TYPES_NAME)
     }
 
-    /// As [`item_name`](Self::item_name), but right for the content types too.
+    /// Returns the name of the ZIP item. Unlike [`item_name`](Self::item_name), this is also right
+    /// for the content types.
     pub(crate) fn stored_name(&self) -> &str {
         if self.is_content_types() { CONTENT_TYPES_ITEM } else { self.item_name() }
     }
