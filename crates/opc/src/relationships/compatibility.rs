@@ -1,4 +1,5 @@
-//! Markup compatibility (ISO/IEC 29500-3), with only the relationships namespace understood.
+//! Applies markup compatibility (ISO/IEC 29500-3) to a relationships part. Only the namespace of
+//! relationships counts as understood.
 
 use std::collections::HashSet;
 
@@ -8,51 +9,58 @@ use amlx_xml::{Attribute, Reader};
 use crate::identifiers::{COMPATIBILITY_NAMESPACE, RELATIONSHIPS_NAMESPACE};
 use crate::package_xml::PackageXml;
 
-/// What becomes of an element.
+/// What the reader does with an element.
 #[derive(PartialEq, Eq)]
 pub(super) enum Treatment {
+    /// The element is read.
     Keep,
-    /// Its children take its place.
+    /// The element's children take its place.
     Unwrap,
+    /// The element is skipped with all its content.
     Drop,
 }
 
-/// Declarations hold to the end of the part, not of their element, which errs towards tolerance.
+/// The compatibility declarations that have been read so far. Here a declaration holds to the end
+/// of the part, not only to the end of its element, which is more tolerant than the standard.
 #[derive(Default)]
 pub(super) struct Compatibility {
+    /// The namespaces whose markup may be ignored.
     ignorable: HashSet<String>,
+    /// The namespace and the name of each ignored element whose children are still read.
     processed: HashSet<(String, String)>,
-    /// The depth of each open `AlternateContent`, and whether it has had its branch.
+    /// The depth of each open `AlternateContent`, and whether one of its branches has been chosen.
     alternatives: Vec<(usize, bool)>,
 }
 
 impl Compatibility {
-    /// Judges the element that has just started.
+    /// Reads the declarations on the element that has just started, and decides what to do with it.
     pub fn treat(&mut self, xml: &mut PackageXml, reader: &Reader) -> Treatment {
-        for attribute in
-            reader.attributes().filter(|attribute| attribute.namespace() == COMPATIBILITY_NAMESPACE)
-        {
-            self.declare(xml, reader, attribute);
+        for attribute in reader.attributes() {
+            if attribute.namespace() == COMPATIBILITY_NAMESPACE {
+                self.declare(xml, reader, attribute);
+            }
         }
         self.alternatives.retain(|&(depth, _)| depth < reader.depth());
-        let (namespace, name) = (reader.namespace(), reader.local_name());
+        let namespace = reader.namespace();
         if namespace == COMPATIBILITY_NAMESPACE {
             return self.choose(reader);
         }
         if namespace == RELATIONSHIPS_NAMESPACE || !self.ignorable.contains(namespace) {
             return Treatment::Keep;
         }
-        let processed = [name, "*"]
+        let is_processed = [reader.local_name(), "*"]
             .iter()
             .any(|&name| self.processed.contains(&(namespace.to_owned(), name.to_owned())));
-        if processed { Treatment::Unwrap } else { Treatment::Drop }
+        if is_processed { Treatment::Unwrap } else { Treatment::Drop }
     }
 
+    /// Whether an attribute is left out of the schema check.
     pub fn ignores(&self, attribute: Attribute) -> bool {
         attribute.namespace() == COMPATIBILITY_NAMESPACE
             || self.ignorable.contains(attribute.namespace())
     }
 
+    /// Notes what a compatibility attribute declares, and reports what cannot be understood.
     fn declare(&mut self, xml: &mut PackageXml, reader: &Reader, attribute: Attribute) {
         for word in attribute.value().split_ascii_whitespace() {
             let (prefix, name) = word.split_once(':').unwrap_or((word, ""));
@@ -75,19 +83,26 @@ impl Compatibility {
         }
     }
 
+    /// Decides on `AlternateContent` and its branches. The first branch that is understood is read.
     fn choose(&mut self, reader: &Reader) -> Treatment {
         let understood = |prefix| reader.namespace_of(prefix) == Some(RELATIONSHIPS_NAMESPACE);
         let required = reader.attribute("Requires").map(Attribute::value).unwrap_or_default();
-        match (reader.local_name(), self.alternatives.last_mut()) {
-            ("AlternateContent", _) => self.alternatives.push((reader.depth(), false)),
-            ("Choice" | "Fallback", Some((_, chosen @ false)))
-                if required.split_ascii_whitespace().all(understood) =>
-            {
-                *chosen = true
+        match reader.local_name() {
+            "AlternateContent" => {
+                self.alternatives.push((reader.depth(), false));
+                Treatment::Unwrap
             }
-            ("Choice" | "Fallback", Some(_)) => return Treatment::Drop,
-            _ => return Treatment::Keep,
+            "Choice" | "Fallback" => {
+                let Some((_, has_branch)) = self.alternatives.last_mut() else {
+                    return Treatment::Keep;
+                };
+                if *has_branch || !required.split_ascii_whitespace().all(understood) {
+                    return Treatment::Drop;
+                }
+                *has_branch = true;
+                Treatment::Unwrap
+            }
+            _ => Treatment::Keep,
         }
-        Treatment::Unwrap
     }
 }

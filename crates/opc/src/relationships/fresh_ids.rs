@@ -1,23 +1,23 @@
-//! Ids for new relationships.
+//! Gives out Ids for new relationships.
 
 use std::collections::HashSet;
 
 use crate::Relationship;
 
-/// Gives out `R1`, `R2` and so on, passing over the Ids that are in use.
+/// Gives out `R1`, `R2` and so on, and skips the Ids that are in use.
 #[derive(Debug)]
 pub struct FreshIds {
+    /// The Ids that are in use, in upper case.
     taken: HashSet<String>,
+    /// The number that was tried last.
     last: u64,
 }
 
 impl FreshIds {
-    /// For a source that has `relationships` already.
+    /// Starts giving out Ids for a source that has `relationships` already.
     pub fn beside(relationships: &[Relationship]) -> Self {
-        Self {
-            taken: relationships.iter().map(|one| one.id().to_ascii_uppercase()).collect(),
-            last: 0,
-        }
+        let ids = relationships.iter().map(|relationship| relationship.id().to_ascii_uppercase());
+        Self { taken: ids.collect(), last: 0 }
     }
 
     /// Marks an Id as being in use.
@@ -25,7 +25,7 @@ impl FreshIds {
         self.taken.insert(id.to_ascii_uppercase());
     }
 
-    /// The next free Id.
+    /// Returns the next free Id.
     pub fn next_id(&mut self) -> String {
         loop {
             self.last += 1;

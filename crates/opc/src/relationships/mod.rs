@@ -1,4 +1,4 @@
-//! Relationships (ISO/IEC 29500-2, 6.5).
+//! The relationships of a package (ISO/IEC 29500-2, 6.5), and how they are written as XML.
 
 mod compatibility;
 mod fresh_ids;
@@ -16,93 +16,99 @@ use crate::package_xml::DECLARATION;
 use crate::uri::{path_of, resolve};
 use crate::{PartName, Position, name};
 
-/// A typed link from the package or a part to a part or to something outside.
+/// A typed link from the package or from a part, to a part or to something outside the package.
 #[derive(Debug, Clone)]
 pub struct Relationship {
     id: CompactString,
     relationship_type: Arc<str>,
-    /// The Target as written, where that is not simply the name in `part`.
+    /// The Target as it is written, if that differs from the name in `part`.
     written: Option<Box<str>>,
+    /// The part name that an internal Target resolves to.
     pub(crate) part: Option<PartName>,
-    external: bool,
+    is_external: bool,
     position: Option<Position>,
 }
 
 impl Relationship {
-    /// A relationship to a part, with an absolute Target.
+    /// Returns a relationship to a part, with an absolute Target.
     pub fn internal(id: &str, relationship_type: &str, target: PartName) -> Self {
-        let (id, relationship_type) = (id.into(), relationship_type.into());
         Self {
-            id,
-            relationship_type,
+            id: id.into(),
+            relationship_type: relationship_type.into(),
             written: None,
             part: Some(target),
-            external: false,
+            is_external: false,
             position: None,
         }
     }
 
-    /// A relationship to a URI outside the package.
+    /// Returns a relationship to a URI outside the package.
     pub fn external(id: &str, relationship_type: &str, target: &str) -> Self {
-        let (id, relationship_type) = (id.into(), relationship_type.into());
         Self {
-            id,
-            relationship_type,
+            id: id.into(),
+            relationship_type: relationship_type.into(),
             written: Some(target.into()),
             part: None,
-            external: true,
+            is_external: true,
             position: None,
         }
     }
 
-    /// The `Id`; empty if a faulty package gives none.
+    /// Returns the `Id`, which is empty if a faulty package gives none.
     pub fn id(&self) -> &str {
         &self.id
     }
 
-    /// The `Type`.
+    /// Returns the `Type`.
     pub fn relationship_type(&self) -> &str {
         &self.relationship_type
     }
 
-    /// The `Target` as written.
+    /// Returns the `Target` as it is written.
     pub fn target(&self) -> &str {
         self.written.as_deref().or(self.part.as_ref().map(PartName::as_str)).unwrap_or_default()
     }
 
-    /// The name that an internal Target resolves to. The part may be missing.
+    /// Returns the part name that an internal Target resolves to. That part may be missing.
     pub fn target_part(&self) -> Option<&PartName> {
         self.part.as_ref()
     }
 
     /// Whether the `TargetMode` is `External`.
     pub fn is_external(&self) -> bool {
-        self.external
+        self.is_external
     }
 
-    /// Where the Target stands in the relationships part that it was read from.
+    /// Returns the position of the Target in the relationships part that it was read from.
     pub fn position(&self) -> Option<Position> {
         self.position
     }
 
-    /// The same with another `Id`.
+    /// Returns the same relationship with another `Id`.
     pub fn with_id(self, id: &str) -> Self {
         Self { id: id.into(), ..self }
     }
 
-    /// The same with another `Type`. It takes a shared string, since thousands of relationships have one type.
+    /// Returns the same relationship with another `Type`. The type is a shared string, because
+    /// thousands of relationships can have one type.
     pub fn with_type(self, relationship_type: Arc<str>) -> Self {
         Self { relationship_type, ..self }
     }
 
-    /// The same relationship with an absolute Target that names `part`. A fragment stays.
+    /// Returns the same relationship with an absolute Target that names `part`. The fragment of an
+    /// internal Target is kept.
     pub fn with_target(self, part: PartName) -> Self {
-        let fragment = self.target().split_once('#').filter(|_| !self.external);
-        let written = fragment.map(|(_, fragment)| format!("{part}#{fragment}").into());
-        Self { written, part: Some(part), external: false, ..self }
+        let mut written = None;
+        if !self.is_external
+            && let Some((_, fragment)) = self.target().split_once('#')
+        {
+            written = Some(format!("{part}#{fragment}").into());
+        }
+        Self { written, part: Some(part), is_external: false, ..self }
     }
 
-    /// Whether the Target of this relationship of `source` names its part without any clean-up.
+    /// Whether the Target names its part without needing any clean-up. `source` is the source of
+    /// this relationship.
     pub fn is_exactly_spelt(&self, source: Option<&PartName>) -> bool {
         if self.target_part().is_some_and(|part| part.as_str() == self.target()) {
             return true;
@@ -116,51 +122,55 @@ impl Relationship {
         is_clean && resolve(source, self.target()).as_ref() == self.target_part()
     }
 
+    /// Appends the `Relationship` element. `ending` is what follows the `Target` attribute.
     fn write(&self, xml: &mut String, ending: &str) {
-        let [id, kind, target] = [self.id(), self.relationship_type(), self.target()].map(escape);
-        xml.extend([
-            "<Relationship Id=\"",
-            &id,
-            "\" Type=\"",
-            &kind,
-            "\" Target=\"",
-            &target,
-            "\"",
-            ending,
-        ]);
+        xml.extend(["<Relationship Id=\"", &escape(self.id()), "\""]);
+        xml.extend([" Type=\"", &escape(self.relationship_type()), "\""]);
+        xml.extend([" Target=\"", &escape(self.target()), "\"", ending]);
     }
 
+    /// Returns the same relationship resolved to `part`. The Target stays as it is written.
     pub(crate) fn pointing_at(self, part: PartName) -> Self {
-        let written = (self.target() != part.as_str()).then(|| self.target().into());
+        let written =
+            if self.target() == part.as_str() { None } else { Some(self.target().into()) };
         Self { written, part: Some(part), ..self }
     }
 }
 
-/// Equal as written, wherever they stand.
+/// Two relationships are equal if they are written alike. Their positions do not count.
 impl PartialEq for Relationship {
     fn eq(&self, other: &Self) -> bool {
-        (self.id(), self.relationship_type(), self.target(), self.external)
-            == (other.id(), other.relationship_type(), other.target(), other.external)
+        (self.id(), self.relationship_type(), self.target(), self.is_external)
+            == (other.id(), other.relationship_type(), other.target(), other.is_external)
     }
 }
 
 impl Eq for Relationship {}
 
+/// Returns the text of a relationships part.
 pub(crate) fn to_xml(relationships: &[Relationship]) -> String {
     let mut xml = format!("{DECLARATION}<Relationships xmlns=\"{RELATIONSHIPS_NAMESPACE}\">\n");
-    for one in relationships {
-        one.write(&mut xml, if one.external { " TargetMode=\"External\"/>\n" } else { "/>\n" });
+    for relationship in relationships {
+        relationship.write(
+            &mut xml,
+            if relationship.is_external { " TargetMode=\"External\"/>\n" } else { "/>\n" },
+        );
     }
     xml + "</Relationships>\n"
 }
 
-/// As the relationships transform leaves them: without white space, and each with its mode (10.6).
+/// Returns relationships as the relationships transform leaves them: without white space, and each
+/// with its `TargetMode` (10.6).
 pub(crate) fn to_transformed_xml(relationships: &[&Relationship]) -> String {
     let mut xml = format!("<Relationships xmlns=\"{RELATIONSHIPS_NAMESPACE}\">");
-    for one in relationships {
-        one.write(
+    for relationship in relationships {
+        relationship.write(
             &mut xml,
-            if one.external { " TargetMode=\"External\"/>" } else { " TargetMode=\"Internal\"/>" },
+            if relationship.is_external {
+                " TargetMode=\"External\"/>"
+            } else {
+                " TargetMode=\"Internal\"/>"
+            },
         );
     }
     xml + "</Relationships>"

@@ -1,4 +1,4 @@
-//! Reading a relationships part, and reporting what is wrong within it.
+//! Reads a relationships part, and reports what is wrong within it.
 
 use std::sync::Arc;
 
@@ -14,10 +14,12 @@ use crate::package_xml::PackageXml;
 use crate::uri::{resolve, scheme};
 use crate::{Finding, Limit, PartName, Severity, rules};
 
-/// About what a relationship costs in memory. It counts against the limit on package XML.
+/// About how many bytes of memory a relationship takes. They count against the limit on package
+/// XML.
 const RELATIONSHIP_COST: u64 = 128;
 
-/// Adds to `into` as it goes, so that a fault loses only what follows it. Tells whether markup was ignored.
+/// Reads the relationships of `source`, and returns whether any element was ignored. Each
+/// relationship is added to `into` at once, so that a fault loses only the relationships after it.
 pub(crate) fn read(
     xml: &mut PackageXml,
     reader: &mut Reader,
@@ -28,15 +30,21 @@ pub(crate) fn read(
     compatibility.treat(xml, reader);
     xml.expect_root(reader, RELATIONSHIPS_NAMESPACE, "Relationships");
     xml.reject_attributes(reader, |attribute| compatibility.ignores(attribute));
-    let (root, namespace) = (reader.position(), reader.namespace().to_owned());
+    let root = reader.position();
+    let namespace = reader.namespace().to_owned();
     let mut ids = HashSet::new();
-    let (mut relationship_depth, mut cost, mut has_ignored) = (None, 0, false);
+    // The depth of the `Relationship` element that is open, if one is.
+    let mut relationship_depth = None;
+    let mut cost = 0;
+    let mut has_ignored = false;
     while reader.depth() > 0 {
         let event = reader.advance()?;
         if relationship_depth.is_none() {
             xml.reject_text(reader, root);
         }
-        relationship_depth = relationship_depth.filter(|&depth| depth <= reader.depth());
+        if relationship_depth.is_some_and(|depth| depth > reader.depth()) {
+            relationship_depth = None;
+        }
         if event != Event::Start {
             continue;
         }
@@ -70,6 +78,7 @@ pub(crate) fn read(
     Ok(has_ignored)
 }
 
+/// Reads the `Id`, and reports one that is missing, invalid or among `ids` already.
 fn read_id(
     xml: &mut PackageXml,
     reader: &Reader,
@@ -77,11 +86,14 @@ fn read_id(
 ) -> CompactString {
     let id: CompactString =
         reader.attribute("Id").map(|id| id.value().trim().into()).unwrap_or_default();
-    let message = match &*id {
-        "" => "a relationship has no Id".to_owned(),
-        name if !is_ncname(name) => format!("the Id {} is not an XML name", quoted(name)),
-        name if !ids.insert(id.clone()) => format!("the Id {} is used twice", quoted(name)),
-        _ => return id,
+    let message = if id.is_empty() {
+        "a relationship has no Id".to_owned()
+    } else if !is_ncname(&id) {
+        format!("the Id {} is not an XML name", quoted(&id))
+    } else if !ids.insert(id.clone()) {
+        format!("the Id {} is used twice", quoted(&id))
+    } else {
+        return id;
     };
     xml.report(
         rules::RELATIONSHIP_ID,
@@ -91,6 +103,8 @@ fn read_id(
     id
 }
 
+/// Reads the other attributes of a relationship. Returns `None` if the `Type` or the `Target` is
+/// missing. If `previous` has the same type, the two relationships share that string.
 fn read_relationship(
     xml: &mut PackageXml,
     reader: &Reader,
@@ -98,38 +112,53 @@ fn read_relationship(
     id: CompactString,
     previous: Option<&Relationship>,
 ) -> Option<Relationship> {
-    let kind =
-        reader.attribute("Type").map(Attribute::value).filter(|kind| !kind.trim().is_empty());
-    let Some((kind, target)) = kind.zip(reader.attribute("Target")) else {
-        xml.report_schema(
-            reader.position(),
-            "a relationship needs both `Type` and `Target`".to_owned(),
-        );
-        return None;
+    let written_type = reader.attribute("Type").map(Attribute::value).unwrap_or_default();
+    let type_uri = written_type.trim();
+    let target = match reader.attribute("Target") {
+        Some(target) if !type_uri.is_empty() => target,
+        _ => {
+            let message = "a relationship needs both `Type` and `Target`";
+            xml.report_schema(reader.position(), message.to_owned());
+            return None;
+        }
     };
-    let (kind, written, position) = (kind.trim(), target.value(), target.position());
-    if scheme(kind).is_none() || kind.contains(' ') {
-        let finding = Finding::new(
-            rules::RELATIONSHIPS_SCHEMA,
-            format!("the Type {} is not an absolute URI", quoted(kind)),
-        );
-        // Readers compare a type as text, so a relative one does no harm.
-        let severity = if kind.contains(' ') { Severity::Error } else { Severity::Warning };
-        xml.findings.push(finding.with_severity(severity).at(xml.label, reader.position()));
+    check_type(xml, reader, type_uri);
+    let is_external = read_is_external(xml, reader);
+
+    let target_text = target.value();
+    let part = if is_external { None } else { resolve(source, target_text.trim()) };
+    let is_part_name = part.as_ref().is_some_and(|part| part.as_str() == target_text);
+    let written = if is_part_name { None } else { Some(target_text.into()) };
+    let relationship_type = match previous {
+        Some(previous) if previous.relationship_type() == type_uri => {
+            Arc::clone(&previous.relationship_type)
+        }
+        _ => type_uri.into(),
+    };
+    let position = Some(target.position());
+    Some(Relationship { id, relationship_type, written, part, is_external, position })
+}
+
+/// Reports a `Type` that is not an absolute URI.
+fn check_type(xml: &mut PackageXml, reader: &Reader, type_uri: &str) {
+    let has_space = type_uri.contains(' ');
+    if scheme(type_uri).is_some() && !has_space {
+        return;
     }
+    let message = format!("the Type {} is not an absolute URI", quoted(type_uri));
+    // Readers compare a type as text, so a relative URI does no harm.
+    let severity = if has_space { Severity::Error } else { Severity::Warning };
+    let finding = Finding::new(rules::RELATIONSHIPS_SCHEMA, message).with_severity(severity);
+    xml.findings.push(finding.at(xml.label, reader.position()));
+}
+
+/// Reads the `TargetMode`, and reports one that is invalid.
+fn read_is_external(xml: &mut PackageXml, reader: &Reader) -> bool {
     let mode = reader.attribute("TargetMode").map_or("Internal".into(), Attribute::value);
     if !matches!(&*mode, "Internal" | "External") {
-        xml.report_schema(
-            reader.position(),
-            format!("the TargetMode {} is neither `Internal` nor `External`", quoted(&mode)),
-        );
+        let message =
+            format!("the TargetMode {} is neither `Internal` nor `External`", quoted(&mode));
+        xml.report_schema(reader.position(), message);
     }
-    let external = mode.trim().eq_ignore_ascii_case("External");
-    let part = if external { None } else { resolve(source, written.trim()) };
-    let written = part.as_ref().is_none_or(|part| part.as_str() != written).then(|| written.into());
-    let same_type = previous
-        .map(|previous| &previous.relationship_type)
-        .filter(|previous| ***previous == *kind);
-    let relationship_type = same_type.map_or_else(|| kind.into(), Arc::clone);
-    Some(Relationship { id, relationship_type, written, part, external, position: Some(position) })
+    mode.trim().eq_ignore_ascii_case("External")
 }

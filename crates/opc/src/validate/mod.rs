@@ -1,4 +1,4 @@
-//! Checking a package against the [rules](crate::rules).
+//! Checks a package against the [rules](crate::rules).
 
 mod metadata;
 mod names;
@@ -15,8 +15,13 @@ use crate::signature::Digester;
 use crate::{Finding, Package, Result};
 
 impl Package {
-    /// Checks the package against every rule, and every part against its size and CRC.
-    /// Errors come first.
+    /// Checks the package against every rule, and every part against its size and CRC. Findings of
+    /// the severity [`Error`](crate::Severity::Error) come first.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the package is past a limit, or if the file cannot be read. Damage is a finding,
+    /// not an error.
     pub fn validate(&self) -> Result<Vec<Finding>> {
         self.enforce_limits()?;
         let mut findings = self.check_structure()?;
@@ -35,8 +40,12 @@ impl Package {
         Ok(findings)
     }
 
-    /// All of [`validate`](Self::validate) but reading the parts, for a caller that reads them anyway,
-    /// and [verifying signatures](Self::check_signatures).
+    /// Does the checks of [`validate`](Self::validate), except for reading the parts and [verifying
+    /// signatures](Self::check_signatures). Use it if you read the parts anyway.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the core properties or a signature are past a limit, or if the file cannot be read.
     pub fn check_structure(&self) -> Result<Findings> {
         let mut findings = self.tolerated.clone();
         if let Some(archive) = &self.archive {

@@ -1,4 +1,4 @@
-//! How the parts' names and content types fit together.
+//! Checks how the names and the content types of the parts fit together.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -13,7 +13,9 @@ use crate::nesting::{Nested, nested_names};
 use crate::package::NameStatus;
 use crate::{Finding, Package, Part, Severity, rules};
 
-fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
+/// Returns the parts and the relationships parts. Duplicates and stray pieces are left out, because
+/// they have been reported already.
+fn parts_to_check(package: &Package) -> impl Iterator<Item = &Part> {
     let relationships = package.relationships_parts().iter().map(|part| &part.item);
     package
         .parts()
@@ -23,13 +25,22 @@ fn all_parts(package: &Package) -> impl Iterator<Item = &Part> {
 }
 
 pub(super) fn check_names(package: &Package, findings: &mut Findings) {
-    // Names without escapes are alike only if they are equal, so the others alone are kept.
+    check_similar_names(package, findings);
+    check_nested_names(package, findings);
+}
+
+/// Reports two parts that would be one file on Windows or macOS.
+fn check_similar_names(package: &Package, findings: &mut Findings) {
+    // Two names without escapes are similar only if they are equal, so only escaped names are kept.
     let mut by_folded_name: HashMap<Cow<str>, &Part> = HashMap::new();
     let is_escaped = |part: &&Part| part.name().as_str().contains('%');
-    for part in all_parts(package).filter(is_escaped) {
+    for part in parts_to_check(package).filter(is_escaped) {
         by_folded_name.entry(folded(part.name().as_str())).or_insert(part);
     }
-    for part in all_parts(package).filter(|_| !by_folded_name.is_empty()) {
+    if by_folded_name.is_empty() {
+        return;
+    }
+    for part in parts_to_check(package) {
         let Some(first) = by_folded_name.get(&folded(part.name().as_str())) else { continue };
         if first.name() != part.name() && !part.name().is_relationships() {
             let message = format!(
@@ -40,10 +51,15 @@ pub(super) fn check_names(package: &Package, findings: &mut Findings) {
             findings.push(Finding::new(rules::SIMILAR_NAMES, message).in_part(part.name()));
         }
     }
-    let parts: Vec<&Part> = all_parts(package).collect();
+}
+
+/// Reports a part whose name is a folder in the name of another part.
+fn check_nested_names(package: &Package, findings: &mut Findings) {
+    let parts: Vec<&Part> = parts_to_check(package).collect();
     let names: Vec<&str> = parts.iter().map(|part| part.name().as_str()).collect();
     for Nested { above, below } in nested_names(&names, folded) {
-        let (above, below) = (parts[above].name(), parts[below].name());
+        let above = parts[above].name();
+        let below = parts[below].name();
         let is_exact =
             below.ancestors().any(|ancestor| ancestor.eq_ignore_ascii_case(above.as_str()));
         let rule = if is_exact { rules::PART_NAME_PREFIX } else { rules::SIMILAR_NAMES };
@@ -52,7 +68,7 @@ pub(super) fn check_names(package: &Package, findings: &mut Findings) {
     }
 }
 
-/// An escaped name as a forgiving file system compares it.
+/// Returns an escaped name in the form that Windows and macOS compare.
 fn folded(name: &str) -> Cow<'_, str> {
     if name.contains('%') {
         fold(&percent_decode_str(name).decode_utf8_lossy()).into()
@@ -61,15 +77,17 @@ fn folded(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// Checks that each part has a content type, and that the relationships type is used rightly.
 pub(super) fn check_types(package: &Package, findings: &mut Findings) {
     if !package.content_types.is_complete {
         return;
     }
-    for part in all_parts(package) {
-        let (name, entry) = (part.name(), package.content_types.entry(part.name()));
+    for part in parts_to_check(package) {
+        let name = part.name();
         let has_relationships_type =
             part.content_type().is_some_and(|media_type| media_type.is(RELATIONSHIPS_TYPE));
-        let finding = match entry {
+        let finding = match package.content_types.entry(name) {
+            // An invalid media type was reported when the content types were read.
             Some(None) => continue,
             None if part.item_name().starts_with("[trash]/") => continue,
             None if name.is_relationships() => {

@@ -1,4 +1,4 @@
-//! Whether relationships have a source and a target.
+//! Checks that each relationship has a source and a target.
 
 use amlx_text::quoted;
 
@@ -27,17 +27,7 @@ pub(super) fn check(package: &Package, findings: &mut Findings) {
                     source.quoted()
                 )));
             }
-            _ => {
-                for relationship in
-                    part.relationships.iter().filter(|relationship| !relationship.is_external())
-                {
-                    if let Some(finding) = target_fault(package, part, relationship) {
-                        findings.push_across_parts(
-                            finding.at(part.item.name(), relationship.position()),
-                        );
-                    }
-                }
-            }
+            _ => check_targets(package, part, findings),
         }
     }
     for part in package.parts().iter().filter(|part| part.name().is_relationships()) {
@@ -49,6 +39,17 @@ pub(super) fn check(package: &Package, findings: &mut Findings) {
     }
 }
 
+fn check_targets(package: &Package, part: &RelationshipsPart, findings: &mut Findings) {
+    for relationship in &part.relationships {
+        if !relationship.is_external()
+            && let Some(finding) = target_fault(package, part, relationship)
+        {
+            findings.push_across_parts(finding.at(part.item.name(), relationship.position()));
+        }
+    }
+}
+
+/// Returns the finding for an internal Target that is invalid, missing or loosely spelt.
 fn target_fault(
     package: &Package,
     part: &RelationshipsPart,
@@ -69,9 +70,9 @@ fn target_fault(
         let message = format!("a relationship leads to {}, which is not there", target.quoted());
         return Some(Finding::new(rules::DANGLING_RELATIONSHIP, message).fixable(true));
     }
-    (!relationship.is_exactly_spelt(part.source.as_ref())).then(|| {
-        invalid("is loosely spelt")
-            .with_severity(Severity::Warning)
-            .with_help(format!("Write {}.", quoted(target.as_str())))
-    })
+    if relationship.is_exactly_spelt(part.source.as_ref()) {
+        return None;
+    }
+    let finding = invalid("is loosely spelt").with_severity(Severity::Warning);
+    Some(finding.with_help(format!("Write {}.", quoted(target.as_str()))))
 }
