@@ -1,4 +1,4 @@
-//! Core properties (ISO/IEC 29500-2, clause 8).
+//! Reads and writes the core properties (ISO/IEC 29500-2, clause 8).
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -14,10 +14,10 @@ use crate::{Error, Result, rules};
 const DUBLIN_CORE: &str = "http://purl.org/dc/elements/1.1/";
 const DUBLIN_CORE_TERMS: &str = "http://purl.org/dc/terms/";
 
-/// From the first edition. It is read and kept, but never set.
+/// A property that only the first edition of the standard has. It is read and kept, but never set.
 const RETIRED: &str = "contentType";
 
-/// Prefix, namespace and properties.
+/// The prefix, the namespace and the property names of each group of properties.
 const GROUPS: [(&str, &str, &[&str]); 3] = [
     (
         "cp",
@@ -53,6 +53,7 @@ fn names() -> impl Iterator<Item = &'static str> {
     GROUPS.iter().flat_map(|(_, _, names)| names.iter().copied())
 }
 
+/// Whether a property is a date that needs the attribute `xsi:type`.
 fn is_typed_date(name: &str) -> bool {
     matches!(name, "created" | "modified")
 }
@@ -65,45 +66,51 @@ fn has_valid_form(name: &str, value: &str) -> bool {
 }
 
 impl CoreProperties {
-    /// The value of a property.
+    /// Returns the value of a property.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)
     }
 
-    /// Sets a property, whose name may be in any letter case. An empty value removes it.
+    /// Sets a property. The name may be in any letter case. An empty value removes the property.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidProperty`] if the name is unknown or no longer allowed, or if the
+    /// value has a control character or is not the date that the property needs.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let invalid = |reason: String| Error::InvalidProperty { name: name.to_owned(), reason };
-        let name = names().find(|known| known.eq_ignore_ascii_case(name));
-        let name = name.ok_or_else(|| {
-            invalid(format!(
-                "the properties are {}",
-                names().filter(|&name| name != RETIRED).collect::<Vec<_>>().join(", ")
-            ))
-        })?;
+        let invalid = |reason: &str| Error::InvalidProperty {
+            name: name.to_owned(),
+            reason: reason.to_owned(),
+        };
+        let Some(name) = names().find(|property| property.eq_ignore_ascii_case(name)) else {
+            let settable: Vec<&str> = names().filter(|&name| name != RETIRED).collect();
+            return Err(invalid(&format!("the properties are {}", settable.join(", "))));
+        };
         if value.is_empty() {
             self.0.remove(name);
-        } else if name == RETIRED {
-            return Err(invalid(
-                "only the first edition of OPC has it, and readers of later ones refuse it"
-                    .to_owned(),
-            ));
-        } else if !value.chars().all(is_xml_char) {
-            return Err(invalid("its value has a control character".to_owned()));
-        } else if !has_valid_form(name, value) {
-            return Err(invalid(
-                "its value must be a date such as 2026-01-31T12:00:00Z".to_owned(),
-            ));
-        } else {
-            self.0.insert(name, value.to_owned());
+            return Ok(());
         }
+        if name == RETIRED {
+            return Err(invalid(
+                "only the first edition of OPC has it, and readers of later ones refuse it",
+            ));
+        }
+        if !value.chars().all(is_xml_char) {
+            return Err(invalid("its value has a control character"));
+        }
+        if !has_valid_form(name, value) {
+            return Err(invalid("its value must be a date such as 2026-01-31T12:00:00Z"));
+        }
+        self.0.insert(name, value.to_owned());
         Ok(())
     }
 
-    /// Names and values, by name.
+    /// Returns the names and the values, in the order of the names.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, &str)> {
         self.0.iter().map(|(&name, value)| (name, value.as_str()))
     }
 
+    /// Reads the root element, at whose start tag `reader` stands.
     pub(crate) fn read(&mut self, xml: &mut PackageXml, reader: &mut Reader) -> XmlResult<()> {
         xml.expect_root(reader, CORE_PROPERTIES_NAMESPACE, "coreProperties");
         xml.reject_attributes(reader, |attribute| attribute.namespace() == COMPATIBILITY_NAMESPACE);
@@ -118,87 +125,37 @@ impl CoreProperties {
         if !root.text.is_empty() {
             xml.report_schema(root.position, "text is not allowed in this element".to_owned());
         }
-        for element in
-            root.children.iter().filter(|element| element.namespace != COMPATIBILITY_NAMESPACE)
-        {
-            self.read_property(xml, element);
+        for element in &root.children {
+            if element.namespace != COMPATIBILITY_NAMESPACE {
+                self.read_property(xml, element);
+            }
         }
         self.0.retain(|_, value| !value.is_empty());
         Ok(())
     }
 
     fn read_property(&mut self, xml: &mut PackageXml, element: &Element) {
-        let group = GROUPS.iter().find(|(_, namespace, _)| *namespace == element.namespace);
-        let Some(&name) =
-            group.and_then(|(_, _, names)| names.iter().find(|&&name| name == element.name))
-        else {
-            return xml.report_schema(
-                element.position,
-                format!(
-                    "{} of the namespace {} is not a core property (M4.3)",
-                    quoted(&element.name),
-                    quoted(&element.namespace)
-                ),
+        let Some(name) = property_name(element) else {
+            let message = format!(
+                "{} of the namespace {} is not a core property (M4.3)",
+                quoted(&element.name),
+                quoted(&element.namespace)
             );
+            return xml.report_schema(element.position, message);
         };
-        let mut report =
-            |fault: String| xml.report_schema(element.position, format!("`{name}` {fault}"));
-        let is_type = |attribute: &&TreeAttribute| {
-            attribute.namespace == XSI_NAMESPACE && attribute.local_name == "type"
-        };
-        for attribute in element
-            .attributes
-            .iter()
-            .filter(|attribute| attribute.namespace != COMPATIBILITY_NAMESPACE)
-        {
-            let allowed = if is_type(&attribute) {
-                is_typed_date(name)
-            } else {
-                name == "keywords" && attribute.name == "xml:lang"
-            };
-            if !allowed {
-                report(format!(
-                    "cannot have the attribute {} (M4.4, M4.5)",
-                    quoted(&attribute.name)
-                ));
-            }
-        }
-        if is_typed_date(name)
-            && element
-                .attributes
-                .iter()
-                .find(is_type)
-                .is_none_or(|kind| kind.value != "dcterms:W3CDTF")
-        {
-            report("needs `xsi:type=\"dcterms:W3CDTF\"` (M4.5)".to_owned());
-        }
-        if element
-            .children
-            .iter()
-            .any(|child| name != "keywords" || !child.is(CORE_PROPERTIES_NAMESPACE, "value"))
-        {
-            report("cannot hold elements".to_owned());
-        }
-        let texts =
-            std::iter::once(element).chain(&element.children).map(|element| element.text.as_str());
-        let value = texts.filter(|text| !text.is_empty()).collect::<Vec<_>>().join(", ");
+        check_markup(xml, name, element);
         if self.0.contains_key(name) {
-            report("is given twice".to_owned());
+            xml.report_schema(element.position, format!("`{name}` is given twice"));
         }
+        let value = value_of(element);
         if !value.is_empty() && !has_valid_form(name, &value) {
-            xml.report(
-                rules::CORE_PROPERTIES_DATE,
-                element.position,
-                format!(
-                    "`{name}` is {}, {}",
-                    quoted(&value),
-                    if is_w3cdtf(&value) {
-                        "which lacks the time with its seconds"
-                    } else {
-                        "which is no valid date"
-                    }
-                ),
-            );
+            let fault = if is_w3cdtf(&value) {
+                "which lacks the time with its seconds"
+            } else {
+                "which is no valid date"
+            };
+            let message = format!("`{name}` is {}, {fault}", quoted(&value));
+            xml.report(rules::CORE_PROPERTIES_DATE, element.position, message);
         }
         self.0.entry(name).or_insert(value);
     }
@@ -211,10 +168,51 @@ impl CoreProperties {
         xml.push_str(">\n");
         for (prefix, _, names) in GROUPS {
             for (name, value) in self.iter().filter(|(name, _)| names.contains(name)) {
-                let kind = if is_typed_date(name) { " xsi:type=\"dcterms:W3CDTF\"" } else { "" };
-                _ = writeln!(xml, "<{prefix}:{name}{kind}>{}</{prefix}:{name}>", escape(value));
+                let xsi_type =
+                    if is_typed_date(name) { " xsi:type=\"dcterms:W3CDTF\"" } else { "" };
+                _ = writeln!(xml, "<{prefix}:{name}{xsi_type}>{}</{prefix}:{name}>", escape(value));
             }
         }
         xml + "</cp:coreProperties>\n"
+    }
+}
+
+/// Returns the name of the core property that `element` is, if it is one.
+fn property_name(element: &Element) -> Option<&'static str> {
+    let (_, _, names) = GROUPS.iter().find(|(_, namespace, _)| *namespace == element.namespace)?;
+    names.iter().copied().find(|&name| name == element.name)
+}
+
+/// Returns the text of a property. The values of `keywords` are joined with commas.
+fn value_of(element: &Element) -> String {
+    let mut texts = vec![element.text.as_str()];
+    texts.extend(element.children.iter().map(|child| child.text.as_str()));
+    texts.retain(|text| !text.is_empty());
+    texts.join(", ")
+}
+
+fn is_xsi_type(attribute: &TreeAttribute) -> bool {
+    attribute.namespace == XSI_NAMESPACE && attribute.local_name == "type"
+}
+
+/// Reports the attributes and the children that the property `name` must not have, and a missing `xsi:type`.
+fn check_markup(xml: &mut PackageXml, name: &str, element: &Element) {
+    let mut report = |fault: &str| xml.report_schema(element.position, format!("`{name}` {fault}"));
+    for attribute in &element.attributes {
+        let is_allowed = attribute.namespace == COMPATIBILITY_NAMESPACE
+            || (is_typed_date(name) && is_xsi_type(attribute))
+            || (name == "keywords" && attribute.name == "xml:lang");
+        if !is_allowed {
+            report(&format!("cannot have the attribute {} (M4.4, M4.5)", quoted(&attribute.name)));
+        }
+    }
+    let xsi_type = element.attributes.iter().find(|attribute| is_xsi_type(attribute));
+    if is_typed_date(name) && xsi_type.is_none_or(|attribute| attribute.value != "dcterms:W3CDTF") {
+        report("needs `xsi:type=\"dcterms:W3CDTF\"` (M4.5)");
+    }
+    let is_keyword =
+        |child: &Element| name == "keywords" && child.is(CORE_PROPERTIES_NAMESPACE, "value");
+    if !element.children.iter().all(is_keyword) {
+        report("cannot hold elements");
     }
 }

@@ -1,4 +1,5 @@
-//! Why an operation could not go on. What is merely wrong with a package is a [`Finding`](crate::Finding).
+//! The errors that stop an operation. A fault of a package that does not stop the work is a
+//! [`Finding`](crate::Finding).
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -30,7 +31,7 @@ pub enum Error {
     /// The input has no readable ZIP directory.
     #[error("not a readable ZIP archive: {0}")]
     NotAnArchive(String),
-    /// An item's data is not what its header promises.
+    /// An item's data is not what its header states.
     #[error("item `{item}` is damaged: {reason}")]
     #[non_exhaustive]
     Damaged { item: String, reason: String },
@@ -138,23 +139,24 @@ impl Error {
             Self::Cancelled => ErrorKind::Cancelled,
         }
     }
-    /// For `map_err`: names the file that could not be read.
+    /// Returns a function for `map_err` that names the file that could not be read.
     pub fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| match Self::from(source) {
             Self::Io(source) => Self::Read { path: path.to_owned(), source },
-            known => known,
+            typed => typed,
         }
     }
 
-    /// For `map_err`: names the file that could not be written.
+    /// Returns a function for `map_err` that names the file that could not be written.
     pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| match Self::from(source) {
             Self::Io(source) => Self::Write { path: path.to_owned(), source },
-            known => known,
+            typed => typed,
         }
     }
 
-    /// The message with its remedy as data, for a front to word.
+    /// Returns the message with its remedy as data, so that an application can name its own option
+    /// or flag.
     pub fn advice(&self) -> Advice {
         match self {
             Self::Limit { limit, value, what } => {
@@ -181,7 +183,7 @@ impl Error {
         }
     }
 
-    /// Whether the fault lies in the package's bytes, as opposed to the machine or the caller.
+    /// Whether the fault is in the bytes of the package, and not in the machine or the call.
     pub fn is_damage(&self) -> bool {
         self.kind() == ErrorKind::Damaged
     }
@@ -191,7 +193,7 @@ impl Error {
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         let error = match error.downcast::<amlx_fs::Error>() {
-            Ok(known) => return known.into(),
+            Ok(typed) => return typed.into(),
             Err(other) => other,
         };
         match error.downcast::<PastLimit>() {

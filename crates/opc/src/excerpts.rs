@@ -1,4 +1,4 @@
-//! Giving findings their source lines.
+//! Adds source lines to findings.
 
 use std::collections::BTreeMap;
 
@@ -6,8 +6,10 @@ use amlx_xml::{Position, excerpts};
 
 use crate::{Content, Excerpt, Finding, Result};
 
-/// Gives each finding that has a position its excerpt, in one pass over each part that has any.
-/// `content_of` gives the bytes of a [place's part](crate::Place::part). One that cannot be read gives none.
+/// Adds an excerpt to each finding that has a position. Each part is read at most once.
+///
+/// `content_of` returns the bytes of the [part of a place](crate::Place::part). The findings in a
+/// part that cannot be read get no excerpt.
 pub fn add_excerpts<'a>(
     findings: impl IntoIterator<Item = &'a mut Finding>,
     content_of: impl Fn(&str) -> Option<Content>,
@@ -20,20 +22,19 @@ pub fn add_excerpts<'a>(
             by_part.entry(place.part().to_owned()).or_default().push((position, finding));
         }
     }
-    for (part, wanted) in by_part {
+    for (part, findings) in by_part {
         if let Some(content) = content_of(&part) {
-            _ = read_excerpts(&content, wanted);
+            _ = read_excerpts(&content, findings);
         }
     }
 }
 
-fn read_excerpts(content: &Content, mut wanted: Vec<(Position, &mut Finding)>) -> Result<()> {
-    wanted.sort_by_key(|&(position, _)| position);
-    let positions: Vec<Position> = wanted.iter().map(|&(position, _)| position).collect();
-    for (lines, (_, finding)) in
-        excerpts(&mut content.reader()?, &positions)?.into_iter().zip(wanted)
-    {
-        finding.excerpt = Some(Excerpt(lines));
+fn read_excerpts(content: &Content, mut findings: Vec<(Position, &mut Finding)>) -> Result<()> {
+    findings.sort_by_key(|&(position, _)| position);
+    let positions: Vec<Position> = findings.iter().map(|&(position, _)| position).collect();
+    let lines = excerpts(&mut content.reader()?, &positions)?;
+    for (line, (_, finding)) in lines.into_iter().zip(findings) {
+        finding.excerpt = Some(Excerpt(line));
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! A finding: one thing that is wrong with the input.
+//! Defines a finding, which is one thing that is wrong with the input, and its places.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use amlx_xml::Position;
 
 use crate::{Error, Limit, Limits, Rule, Severity, rules};
 
-/// A part or item, and perhaps a place within it.
+/// Where a finding occurs: a part or an item, and perhaps a position within it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     part: Arc<str>,
@@ -16,22 +16,23 @@ pub struct Place {
 }
 
 impl Place {
-    /// The name of the part, or of the item with a slash before it.
+    /// Returns the name of the part, or the name of the item with a slash before it.
     pub fn part(&self) -> &str {
         &self.part
     }
 
-    /// Where in the part.
+    /// Returns the position within the part.
     pub fn position(&self) -> Option<Position> {
         self.position
     }
 
-    /// What the format calls the thing that stands there. In CAEX, the path of the object, as in `Hall/Cell/Robot`.
+    /// Returns the format's own name for what is at this place. In CAEX, this is the path of the
+    /// object, as in `Hall/Cell/Robot`.
     pub fn object(&self) -> Option<&str> {
         self.object.as_deref()
     }
 
-    /// For the checks of a format.
+    /// Sets the [object](Self::object). The checker of a format calls this.
     pub fn set_object(&mut self, object: Option<Arc<str>>) {
         self.object = object;
     }
@@ -42,25 +43,26 @@ impl Place {
 pub struct Excerpt(pub(crate) [String; 3]);
 
 impl Excerpt {
-    /// The text before the place.
+    /// Returns the text before the place.
     pub fn before(&self) -> &str {
         &self.0[0]
     }
 
-    /// The name or value at the place.
+    /// Returns the name or the value at the place.
     pub fn marked(&self) -> &str {
         &self.0[1]
     }
 
-    /// The text after it.
+    /// Returns the text after the marked name or value.
     pub fn after(&self) -> &str {
         &self.0[2]
     }
 }
 
-/// One thing that is wrong with the input, however often it occurs.
+/// One thing that is wrong with the input. Repeats of the same thing are one finding.
 ///
-/// Its texts quote the input: passwords in URLs are masked, control characters are not.
+/// The texts of a finding quote the input. Passwords in URLs are masked, but control characters are
+/// not.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Finding {
     rule: Rule,
@@ -74,60 +76,61 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The rule that is broken.
+    /// Returns the rule that is broken.
     pub fn rule(&self) -> Rule {
         self.rule
     }
 
-    /// How much it matters.
+    /// Returns how much the finding matters.
     pub fn severity(&self) -> Severity {
         self.severity
     }
 
-    /// What is wrong.
+    /// Returns the text that says what is wrong.
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// What to do.
+    /// Returns the text that says what to do.
     pub fn help(&self) -> &str {
         self.help.as_ref().map_or(self.rule.fix(), Advice::as_str)
     }
 
-    /// The same with its remedies as data, for a front to word.
+    /// Returns the help with its remedies as data, so that an application can name its own options
+    /// or flags.
     pub fn advice(&self) -> Advice {
         self.help.clone().unwrap_or_else(|| self.rule.advice())
     }
 
-    /// Where it first occurs; `None` if it concerns the whole package.
+    /// Returns the first place, or `None` if the finding concerns the whole package.
     pub fn place(&self) -> Option<&Place> {
         self.places.first()
     }
 
-    /// Where it occurs: the first hundred places, unless the [limit](Limit::Places) is another.
+    /// Returns the places, up to the [limit](Limit::Places), which is 100 by default.
     pub fn places(&self) -> &[Place] {
         &self.places
     }
 
-    /// How often it occurs.
+    /// Returns how often the finding occurs.
     pub fn count(&self) -> u64 {
         self.count
     }
 
-    /// Whether it has one right answer, which a repair applies.
+    /// Whether the finding has exactly one right correction, which a repair applies.
     pub fn is_fixable(&self) -> bool {
         self.fixable
     }
 
-    /// The source line at the first place.
+    /// Returns the source line at the first place.
     pub fn excerpt(&self) -> Option<&Excerpt> {
         self.excerpt.as_ref()
     }
 }
 
-/// Making findings, for the checks of a format.
+/// Making findings, for the checker of a format.
 impl Finding {
-    /// With the rule's severity and fix, and no place yet.
+    /// Returns a finding with the severity and the fix of its rule, and with no place yet.
     pub fn new(rule: Rule, message: impl Into<String>) -> Self {
         let message = mask_passwords(message.into());
         let severity = rule.severity();
@@ -143,7 +146,11 @@ impl Finding {
         }
     }
 
-    /// The finding for an error that [is damage](Error::is_damage); any other error comes back.
+    /// Returns the finding for an error that [is damage](Error::is_damage).
+    ///
+    /// # Errors
+    ///
+    /// Any other error is returned unchanged.
     pub fn from_damage(error: Error) -> Result<Self, Error> {
         let rule = match error {
             Error::NotAnArchive(_) => rules::NOT_AN_ARCHIVE,
@@ -152,17 +159,15 @@ impl Finding {
             _ => return Err(error),
         };
         let finding = Self::new(rule, error.to_string());
-        // A cause that names its own remedy leaves nothing to salvage.
-        let own_remedy = match &error {
-            Error::NotAnArchive(cause) if !cause.starts_with("it is text") => {
-                cause.split_once("; ")
-            }
-            _ => None,
-        };
-        Ok(match own_remedy {
-            Some((_, remedy)) => finding.with_help(format!("To get the archive, {remedy}.")),
-            None => finding,
-        })
+        // If the cause names a remedy, that remedy replaces the rule's advice to salvage parts.
+        // A semicolon in quoted text starts no remedy.
+        if let Error::NotAnArchive(cause) = &error
+            && !cause.starts_with("it is text")
+            && let Some((_, remedy)) = cause.split_once("; ")
+        {
+            return Ok(finding.with_help(format!("To get the archive, {remedy}.")));
+        }
+        Ok(finding)
     }
 
     /// Adds a part as a place.
@@ -180,7 +185,7 @@ impl Finding {
         self
     }
 
-    /// Counts each position, and keeps as many as the limits allow.
+    /// Counts each position as an occurrence, and keeps as many places as the limits allow.
     pub fn at_each(
         mut self,
         part: impl ToString,
@@ -198,13 +203,14 @@ impl Finding {
         self
     }
 
-    /// For naming the [objects](Place::object) at its places.
+    /// Returns the places, so that a checker can set their [objects](Place::object).
     pub fn places_mut(&mut self) -> &mut [Place] {
         &mut self.places
     }
 
-    /// For a finding about a package that is the part `outer` of another: its places then read
-    /// `/outer:/part`. No repair reaches it there.
+    /// Marks the finding as being about an embedded package, which is the part `outer` of another
+    /// package. The places then read `/outer:/part`. The finding is no longer fixable, because a
+    /// repair does not change embedded packages.
     pub fn within(mut self, outer: &str) -> Self {
         for place in &mut self.places {
             place.part = format!("{outer}:{}", place.part).into();
@@ -225,19 +231,20 @@ impl Finding {
         Self { severity, ..self }
     }
 
-    /// Sets how often it occurs.
+    /// Sets how often the finding occurs.
     pub fn times(self, count: u64) -> Self {
         Self { count, ..self }
     }
 
-    /// Says whether it has one right answer.
+    /// Sets whether the finding has exactly one right correction.
     pub fn fixable(self, fixable: bool) -> Self {
         Self { fixable, ..self }
     }
 
-    pub(crate) fn absorb(&mut self, repeat: Self, most_places: usize) {
+    /// Counts `repeat` as further occurrences, and keeps its places up to `max_places` in all.
+    pub(crate) fn absorb(&mut self, repeat: Self, max_places: usize) {
         self.count += repeat.count;
-        self.places
-            .extend(repeat.places.into_iter().take(most_places.saturating_sub(self.places.len())));
+        let room = max_places.saturating_sub(self.places.len());
+        self.places.extend(repeat.places.into_iter().take(room));
     }
 }

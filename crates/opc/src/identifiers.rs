@@ -1,13 +1,16 @@
 //! The namespaces, media types and relationship types of ISO/IEC 29500-2, Annex E.
 
-macro_rules! under {
+/// Declares a documented constant for each identifier that starts with one prefix.
+macro_rules! with_prefix {
     ($prefix:literal: $($name:ident = $rest:literal,)*) => {
-        $(#[doc = concat!("`", $prefix, $rest, "`")]
-pub const $name: &str = concat!($prefix, $rest);)*
+        $(
+            #[doc = concat!("`", $prefix, $rest, "`")]
+            pub const $name: &str = concat!($prefix, $rest);
+        )*
     };
 }
 
-under! { "http://schemas.openxmlformats.org/package/2006/":
+with_prefix! { "http://schemas.openxmlformats.org/package/2006/":
     CONTENT_TYPES_NAMESPACE = "content-types",
     RELATIONSHIPS_NAMESPACE = "relationships",
     CORE_PROPERTIES_NAMESPACE = "metadata/core-properties",
@@ -20,7 +23,7 @@ under! { "http://schemas.openxmlformats.org/package/2006/":
     CERTIFICATE_RELATIONSHIP = "relationships/digital-signature/certificate",
 }
 
-under! { "application/vnd.openxmlformats-package.":
+with_prefix! { "application/vnd.openxmlformats-package.":
     PACKAGE_TYPE_PREFIX = "",
     RELATIONSHIPS_TYPE = "relationships+xml",
     CORE_PROPERTIES_TYPE = "core-properties+xml",
@@ -29,16 +32,16 @@ under! { "application/vnd.openxmlformats-package.":
     CERTIFICATE_TYPE = "digital-signature-certificate",
 }
 
-/// That of markup compatibility (ISO/IEC 29500-3).
+/// The namespace of markup compatibility (ISO/IEC 29500-3).
 pub const COMPATIBILITY_NAMESPACE: &str =
     "http://schemas.openxmlformats.org/markup-compatibility/2006";
 
-/// That of XML signatures.
+/// The namespace of XML signatures.
 pub const XML_SIGNATURE_NAMESPACE: &str = "http://www.w3.org/2000/09/xmldsig#";
 /// Canonical XML 1.0, without comments.
 pub const CANONICAL_XML: &str = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
 
 /// The ZIP item that holds the content types.
 pub const CONTENT_TYPES_ITEM: &str = "[Content_Types].xml";
-/// What findings call that item, which has no part name.
+/// The name by which findings call the content types, which have no part name.
 pub const CONTENT_TYPES_LABEL: &str = "/[Content_Types].xml";

@@ -1,4 +1,4 @@
-//! The bounds that there are, and their names.
+//! Names each limit, and the option that sets it.
 
 use std::fmt;
 
@@ -8,34 +8,38 @@ use amlx_text::{Remedy, Setting};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// Bytes of all parts together, inflated.
+    /// The inflated size of all parts together, in bytes.
     TotalSize,
-    /// Bytes of one part, inflated.
+    /// The inflated size of one part, in bytes.
     PartSize,
-    /// Inflated over compressed size, for a part or a package past 64 MiB.
+    /// The inflated size divided by the compressed size, for a part or a package of more than 64
+    /// MiB.
     Ratio,
-    /// Parts in a package; package XML and folder entries count too.
+    /// The number of parts in a package. Package XML and folder entries count too.
     Parts,
-    /// Nesting of XML elements.
+    /// The depth to which XML elements are nested.
     Depth,
-    /// Bytes of one XML tag, or of one value that has to be kept.
+    /// The length of one XML tag, or of one value that has to be kept, in bytes.
     ValueLength,
-    /// Bytes of content types and relationships together, of the core properties, and of all that is
-    /// canonicalized for the signatures.
+    /// The size of package XML, in bytes. It bounds each of these: the content types and the
+    /// relationships together, the core properties, and all that is canonicalized for the
+    /// signatures.
     PackageXml,
-    /// Findings of one rule that are kept; the rest are counted.
+    /// The number of findings of one rule that are kept. The rest are counted.
     Findings,
-    /// Bytes of the name of one item, or of one XML namespace.
+    /// The length of the name of one item, or of one XML namespace, in bytes.
     NameLength,
-    /// References in all documents. Those in a part with a long name count several times.
+    /// The number of references in all documents. A reference in a part with a long name counts
+    /// several times.
     References,
-    /// Places of one finding that are kept; the rest are counted.
+    /// The number of places of one finding that are kept. The rest are counted.
     Places,
-    /// Bytes of memory for the model of a plant, which only work on its objects needs.
+    /// The memory for the model of a plant, in bytes. Only work on the plant's objects needs the
+    /// model.
     ModelSize,
-    /// Signatures of one package that are verified. Any others count as unverifiable.
+    /// The number of signatures of one package that are verified. Any others count as unverifiable.
     Signatures,
-    /// Levels of packages within packages that are looked into.
+    /// The number of levels of embedded packages that are opened.
     Nesting,
 }
 
@@ -58,17 +62,21 @@ impl Limit {
         Self::Nesting,
     ];
 
-    /// The option that sets this limit.
+    /// Returns the option that sets this limit.
     pub fn remedy(self) -> Remedy {
-        self.words().0.remedy()
+        let (setting, _, _) = self.names();
+        setting.remedy()
     }
 
-    /// The same as the `amlx` command spells it. No message uses this; fronts word the [remedy](Self::remedy).
+    /// Returns the flag of the `amlx` command that sets this limit. No message uses the flag: each
+    /// application finds its own words for the [remedy](Self::remedy).
     pub fn flag(self) -> &'static str {
-        self.words().1
+        let (_, flag, _) = self.names();
+        flag
     }
 
-    fn words(self) -> (Setting, &'static str, &'static str) {
+    /// Returns the option, the flag and the description of this limit.
+    fn names(self) -> (Setting, &'static str, &'static str) {
         match self {
             Self::TotalSize => {
                 (Setting::MaxTotalSize, "--max-total-size", "the total inflated size in bytes")
@@ -114,6 +122,7 @@ impl Limit {
 
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.words().2)
+        let (_, _, description) = self.names();
+        f.write_str(description)
     }
 }

@@ -1,14 +1,15 @@
-//! Bounds on what a file may make us do.
+//! Bounds the time and the memory that an input can take.
 
 use crate::{Error, Limit, Result};
 
 const MIB: u64 = 1 << 20;
 const GIB: u64 = 1 << 30;
 
-/// Below this size any ratio is harmless, and blank bitmaps do reach deflate's maximum of 1032:1.
+/// Below this size any ratio is harmless. Blank bitmaps do reach deflate's maximum of 1032:1.
 const RATIO_FLOOR: u64 = 64 * MIB;
 
-/// Bounds on what a file may make us do. The defaults lie well above real files.
+/// Bounds on the time and the memory that an input can take. The defaults are well above what real
+/// files need.
 ///
 /// ```
 /// use opc::{Limit, Limits};
@@ -47,28 +48,36 @@ impl Limits {
         self
     }
 
-    /// The value of one limit.
+    /// Returns the value of one limit.
     pub fn get(&self, limit: Limit) -> u64 {
         self.0[limit as usize]
     }
 
-    /// The same, for counting what is in memory.
+    /// Returns the value of one limit as a `usize`, for counting what is in memory.
     pub fn count(&self, limit: Limit) -> usize {
         usize::try_from(self.get(limit)).unwrap_or(usize::MAX)
     }
 
-    /// Fails if `actual` is past a limit. `what` names it for the message.
+    /// Checks a value against a limit. `what` names the value for the message.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Limit`] if `actual` is past the limit.
     #[inline]
     pub fn enforce(&self, limit: Limit, actual: u64, what: impl FnOnce() -> String) -> Result<()> {
         if actual > self.get(limit) { Err(self.exceeded(limit, what())) } else { Ok(()) }
     }
 
-    /// The error for `what`, which is past a limit.
+    /// Returns the error that says that `what` is past a limit.
     pub fn exceeded(&self, limit: Limit, what: String) -> Error {
         Error::Limit { limit, value: self.get(limit), what }
     }
 
-    /// Fails if `size` bytes that inflate from `compressed` ones are past the limit on the ratio.
+    /// Checks the compression ratio of `size` bytes that inflate from `compressed` bytes.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Limit`] if the ratio is past [`Limit::Ratio`].
     pub fn enforce_ratio(&self, size: u64, compressed: u64, what: &str) -> Result<()> {
         let ratio = if size > RATIO_FLOOR { size / compressed.max(1) } else { 0 };
         self.enforce(Limit::Ratio, ratio, || {

@@ -1,4 +1,4 @@
-//! Media types in the grammar of ISO/IEC 29500-2 (M1.13 to M1.15).
+//! Validates media types by the grammar of ISO/IEC 29500-2 (M1.13 to M1.15).
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,34 +6,42 @@ use std::sync::Arc;
 
 use crate::{Error, Result};
 
-/// A valid media type, as written. Comparison ignores letter case.
+/// A valid media type, such as `text/xml`. It keeps its spelling, but comparison ignores letter
+/// case.
 #[derive(Debug, Clone)]
 pub struct MediaType(Arc<str>);
 
 impl MediaType {
     /// Validates a media type.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidMediaType`] if `text` is not `type/subtype` with optional
+    /// parameters.
     pub fn new(text: &str) -> Result<Self> {
-        // `mime` judges the essence only: it accepts `text/` and is wrong both ways on parameters.
-        let (essence, parameters) =
-            text.split_at(text.find([';', ' ', '\t']).unwrap_or(text.len()));
-        let valid = essence.parse::<mime::Mime>().is_ok()
+        // `mime` checks only the essence here. It accepts `text/`, and it both accepts invalid
+        // parameters and refuses valid ones.
+        let essence_length = text.find([';', ' ', '\t']).unwrap_or(text.len());
+        let (essence, parameters) = text.split_at(essence_length);
+        let is_valid = essence.parse::<mime::Mime>().is_ok()
             && essence.split('/').all(|token| after_token(token) == Some(""))
             && are_parameters(parameters);
-        if valid { Ok(Self(text.into())) } else { Err(Error::InvalidMediaType(text.to_owned())) }
+        if is_valid { Ok(Self(text.into())) } else { Err(Error::InvalidMediaType(text.to_owned())) }
     }
 
-    /// Wraps a constant of the program. Only a debug build checks that it is valid.
+    /// Wraps a media type that is a constant of the program. Only a debug build checks that it is
+    /// valid.
     pub fn known(text: &'static str) -> Self {
         debug_assert!(Self::new(text).is_ok(), "{text}");
         Self(text.into())
     }
 
-    /// The media type as written.
+    /// Returns the media type as it is written.
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// `type/subtype`, without parameters.
+    /// Returns `type/subtype`, without parameters.
     pub fn essence(&self) -> &str {
         self.0.split(';').next().unwrap_or_default().trim_end()
     }
@@ -54,6 +62,8 @@ fn are_parameters(mut rest: &str) -> bool {
     true
 }
 
+/// Returns the text after the `; name=value` with which `text` starts, or `None` if it starts
+/// otherwise.
 fn after_parameter(text: &str) -> Option<&str> {
     let blank = [' ', '\t'];
     let name = text.trim_start_matches(blank).strip_prefix(';')?.trim_start_matches(blank);
@@ -63,17 +73,23 @@ fn after_parameter(text: &str) -> Option<&str> {
     loop {
         match chars.next()? {
             '"' => return Some(chars.as_str()),
-            '\\' => _ = chars.next().filter(|c| !c.is_control())?,
+            '\\' => {
+                let escaped = chars.next()?;
+                if escaped.is_control() {
+                    return None;
+                }
+            }
             c if c.is_control() && c != '\t' => return None,
             _ => {}
         }
     }
 }
 
+/// Returns the text after the token with which `text` starts, or `None` if it starts with no token.
 fn after_token(text: &str) -> Option<&str> {
     let rest = text
         .trim_start_matches(|c: char| c.is_ascii_graphic() && !"()<>@,;:\\\"/[]?={}".contains(c));
-    (rest.len() < text.len()).then_some(rest)
+    if rest.len() < text.len() { Some(rest) } else { None }
 }
 
 impl PartialEq for MediaType {

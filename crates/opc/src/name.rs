@@ -1,4 +1,5 @@
-//! Part names (ISO/IEC 29500-2, 6.2.2) and their mapping to ZIP items and file paths (7.3.4).
+//! Validates part names (ISO/IEC 29500-2, 6.2.2), and maps them to ZIP items and file paths
+//! (7.3.4).
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -29,7 +30,12 @@ use crate::{Error, Result};
 pub struct PartName(Arc<str>);
 
 impl PartName {
-    /// Validates a name, in which characters beyond ASCII may be raw or escaped.
+    /// Validates a name. Characters beyond ASCII may be raw or escaped.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidName`] if the name breaks a rule of the standard, as when it does
+    /// not start with a slash or has a raw space.
     pub fn new(name: &str) -> Result<Self> {
         if let Some(reason) = fault(name) {
             return Err(Error::InvalidName { name: name.to_owned(), reason });
@@ -37,7 +43,12 @@ impl PartName {
         Ok(Self(if name.is_ascii() { name.into() } else { escape(name, true).into() }))
     }
 
-    /// The name for a relative file path with `/` between its segments. Every character is literal.
+    /// Returns the name for a relative file path with `/` between its segments. Every character is
+    /// taken literally, and is escaped if needed.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::InvalidName`] if a segment is empty, ends in a dot or has a backslash.
     pub fn from_path(path: &str) -> Result<Self> {
         let name = format!("/{}", escape(path, false));
         match fault(&name) {
@@ -52,17 +63,18 @@ impl PartName {
         Self(name.into())
     }
 
-    /// The escaped name, with its leading slash.
+    /// Returns the escaped name, with its leading slash.
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// The name of the ZIP item that holds the part.
+    /// Returns the name of the ZIP item that holds the part.
     pub fn item_name(&self) -> &str {
         &self.0[1..]
     }
 
-    /// The decoded name without its leading slash. Escapes that are not UTF-8 stay as they are.
+    /// Returns the decoded name without its leading slash. Escapes that are not UTF-8 stay as they
+    /// are.
     pub fn to_path(&self) -> Cow<'_, str> {
         if !self.0.contains('%') {
             return self.item_name().into();
@@ -72,45 +84,46 @@ impl PartName {
             .unwrap_or(Cow::Borrowed(self.item_name()))
     }
 
-    /// The decoded name with its leading slash and in backticks, for a message.
+    /// Returns the decoded name with its leading slash and in backticks, for a message.
     pub fn quoted(&self) -> String {
         amlx_text::quoted(&format!("/{}", self.to_path()))
     }
 
-    /// All up to and including the last slash.
+    /// Returns the name up to and including its last slash.
     pub fn folder(&self) -> &str {
         &self.0[..self.0.len() - self.file_name().len()]
     }
 
-    /// The last segment.
+    /// Returns the last segment.
     pub fn file_name(&self) -> &str {
         after_last(&self.0, b'/').unwrap_or_default()
     }
 
-    /// What follows the last dot of the last segment.
+    /// Returns what follows the last dot of the last segment.
     pub fn extension(&self) -> Option<&str> {
         after_last(self.file_name(), b'.')
     }
 
     /// Whether the name is reserved for a relationships part (M1.30).
     pub fn is_relationships(&self) -> bool {
-        self.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rels"))
-            && self
-                .folder()
-                .rsplit('/')
-                .nth(1)
-                .is_some_and(|folder| folder.eq_ignore_ascii_case("_rels"))
+        if !self.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rels")) {
+            return false;
+        }
+        let parent = self.folder().rsplit('/').nth(1);
+        parent.is_some_and(|parent| parent.eq_ignore_ascii_case("_rels"))
     }
 
-    /// The name of the relationships part of `source`, or of the package.
+    /// Returns the name of the relationships part of `source`, or with `None` that of the package.
     pub fn relationships_of(source: Option<&Self>) -> Self {
-        let (folder, file) = source.map_or(("/", ""), |name| (name.folder(), name.file_name()));
+        let folder = source.map_or("/", Self::folder);
+        let file = source.map_or("", Self::file_name);
         Self::trusted(&format!("{folder}_rels/{file}.rels"))
     }
 
-    /// For a relationships part, the name of its source: `/` for the package.
+    /// For a relationships part, returns the name of its source. The package is `/`.
     pub(crate) fn relationships_source(&self) -> String {
-        let (folder, file) = (self.folder(), self.file_name());
+        let folder = self.folder();
+        let file = self.file_name();
         format!(
             "{}{}",
             &folder[..folder.len() - "_rels/".len()],
@@ -118,23 +131,25 @@ impl PartName {
         )
     }
 
-    /// The names above this one, which M1.11 forbids to be parts: `/a` and `/a/b` for `/a/b/c`.
+    /// Returns the names above this name: `/a` and `/a/b` for `/a/b/c`. M1.11 forbids parts of
+    /// these names.
     pub fn ancestors(&self) -> impl Iterator<Item = &str> {
         self.0.match_indices('/').skip(1).map(|(slash, _)| &self.0[..slash])
     }
 
-    /// The name as a forgiving file system compares it.
+    /// Returns the name in the form that Windows and macOS compare.
     pub fn folded(&self) -> String {
         fold(&self.to_path())
     }
 }
 
-/// Names are short, and a plain loop is done before `rsplit` has set up its search.
+/// Returns the text after the last `mark`. Names are short, so a plain loop is faster than
+/// `rsplit`.
 fn after_last(text: &str, mark: u8) -> Option<&str> {
     Some(&text[text.bytes().rposition(|byte| byte == mark)? + 1..])
 }
 
-/// An escaped name as OPC compares it.
+/// Returns an escaped name in the form that OPC compares.
 pub(crate) fn lower_case(name: &str) -> Cow<'_, str> {
     if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
         name.to_ascii_lowercase().into()
@@ -143,7 +158,7 @@ pub(crate) fn lower_case(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// The first rule of 6.2.2 that `name` breaks.
+/// Returns the first rule of 6.2.2 that `name` breaks.
 pub(crate) fn fault(name: &str) -> Option<&'static str> {
     let Some(path) = name.strip_prefix('/') else {
         return Some("it does not start with a slash (M1.4)");
@@ -151,13 +166,14 @@ pub(crate) fn fault(name: &str) -> Option<&'static str> {
     if is_simple_path(path) { None } else { path.split('/').find_map(segment_fault) }
 }
 
-/// Whether a path has only unreserved characters and no segment that is empty or ends in a dot. Nearly all are so.
+/// Whether a path has only unreserved characters, and no segment that is empty or ends in a dot.
+/// Nearly all paths are like this.
 pub(crate) fn is_simple_path(path: &str) -> bool {
     let mut last = b'/';
     for byte in path.bytes().chain([b'/']) {
-        let is_sound =
+        let is_simple =
             if byte == b'/' { !matches!(last, b'/' | b'.') } else { is_unreserved(byte) };
-        if !is_sound {
+        if !is_simple {
             return false;
         }
         last = byte;
@@ -169,43 +185,56 @@ fn segment_fault(segment: &str) -> Option<&'static str> {
     if segment.is_empty() {
         return Some("it has an empty segment (M1.3, M1.5)");
     }
-    let plain = segment.bytes().take_while(|&byte| is_unreserved(byte)).count();
-    for (at, c) in segment.char_indices().skip(plain) {
-        match (c, escaped_byte(&segment.as_bytes()[at..])) {
-            ('%', None) => return Some("it has a raw `%` (M1.6)"),
-            ('%', Some(b'/' | b'\\')) => {
-                return Some("it has a slash or backslash within a segment (M1.7)");
-            }
-            ('%', Some(byte)) if is_unreserved(byte) => {
-                return Some("it escapes a plain character (M1.8)");
-            }
-            ('%', _) => {}
-            ('\\', _) => return Some("it has a backslash (M1.6)"),
-            (' ', _) => return Some("it has a raw space (M1.6)"),
-            _ if u8::try_from(c).is_ok_and(is_plain) || is_ucschar(c) => {}
-            _ => return Some("it has a character that must be escaped (M1.6)"),
+    let unreserved = segment.bytes().take_while(|&byte| is_unreserved(byte)).count();
+    for (offset, character) in segment.char_indices().skip(unreserved) {
+        if let Some(fault) = character_fault(character, &segment.as_bytes()[offset..]) {
+            return Some(fault);
         }
     }
     if segment.bytes().all(|byte| byte == b'.') {
         return Some("it has a segment of dots alone (M1.10)");
     }
-    segment.ends_with('.').then_some("it has a segment that ends in a dot (M1.9)")
+    if segment.ends_with('.') {
+        return Some("it has a segment that ends in a dot (M1.9)");
+    }
+    None
 }
 
-/// The byte that `text` starts by escaping, if it starts with `%HH`.
+/// Returns the rule that `character` breaks. `rest` is the segment from this character on.
+fn character_fault(character: char, rest: &[u8]) -> Option<&'static str> {
+    if u8::try_from(character).is_ok_and(is_plain) || is_ucschar(character) {
+        return None;
+    }
+    match character {
+        '%' => match escaped_byte(rest) {
+            None => Some("it has a raw `%` (M1.6)"),
+            Some(b'/' | b'\\') => Some("it has a slash or backslash within a segment (M1.7)"),
+            Some(byte) if is_unreserved(byte) => Some("it escapes a plain character (M1.8)"),
+            Some(_) => None,
+        },
+        '\\' => Some("it has a backslash (M1.6)"),
+        ' ' => Some("it has a raw space (M1.6)"),
+        _ => Some("it has a character that must be escaped (M1.6)"),
+    }
+}
+
+/// Returns the byte that `%HH` stands for, if `text` starts with such an escape.
 pub fn escaped_byte(text: &[u8]) -> Option<u8> {
     let [b'%', high, low, ..] = *text else { return None };
     u8::try_from(char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?).ok()
 }
 
+/// Whether a character must not be escaped in a part name (`unreserved` in RFC 3986).
 fn is_unreserved(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_' | b'~')
 }
 
+/// Whether an ASCII character needs no escape in a part name.
 fn is_plain(byte: u8) -> bool {
     is_unreserved(byte) || b"!$&'()*+,;=:@".contains(&byte)
 }
 
+/// Whether a character beyond ASCII needs no escape in an IRI (`ucschar` in RFC 3987).
 fn is_ucschar(c: char) -> bool {
     match u32::from(c) {
         0xA0..=0xD7FF | 0xF900..=0xFDCF | 0xFDF0..=0xFFEF | 0xE1000..=0xEFFFD => true,
@@ -214,8 +243,10 @@ fn is_ucschar(c: char) -> bool {
     }
 }
 
-/// Escapes what a name cannot hold. With `keep_escapes`, `%HH` counts as escaped already, and is
-/// undone where it stands for a plain character or a separator (Annex A).
+/// Escapes the characters that a part name cannot hold.
+///
+/// With `keep_escapes`, `%HH` counts as an escape already, and is decoded if it stands for an
+/// unreserved character or a separator (Annex A).
 pub fn escape(text: &str, keep_escapes: bool) -> Cow<'_, str> {
     if text.bytes().all(|byte| byte == b'/' || is_unreserved(byte)) {
         return text.into();
@@ -223,7 +254,7 @@ pub fn escape(text: &str, keep_escapes: bool) -> Cow<'_, str> {
     let mut out = String::with_capacity(text.len());
     let mut rest = text.as_bytes();
     while let Some(&first) = rest.first() {
-        let escaped = escaped_byte(rest).filter(|_| keep_escapes);
+        let escaped = if keep_escapes { escaped_byte(rest) } else { None };
         rest = &rest[if escaped.is_some() { 3 } else { 1 }..];
         match escaped.unwrap_or(first) {
             b'/' => out.push('/'),
@@ -247,11 +278,12 @@ impl Eq for PartName {}
 
 impl Ord for PartName {
     fn cmp(&self, other: &Self) -> Ordering {
-        let mut differing = self.0.bytes().zip(other.0.bytes()).filter(|(a, b)| a != b);
-        let by_letter = differing.find_map(|(a, b)| {
-            Some(a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())).filter(|order| order.is_ne())
-        });
-        by_letter.unwrap_or(self.0.len().cmp(&other.0.len()))
+        for (left, right) in self.0.bytes().zip(other.0.bytes()) {
+            if left != right && !left.eq_ignore_ascii_case(&right) {
+                return left.to_ascii_lowercase().cmp(&right.to_ascii_lowercase());
+            }
+        }
+        self.0.len().cmp(&other.0.len())
     }
 }
 

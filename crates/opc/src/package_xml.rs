@@ -1,4 +1,5 @@
-//! What content types, relationships, core properties and signatures share as XML (6.2.5).
+//! Reads the XML of content types, relationships, core properties and signatures, and checks the
+//! rules that they share (6.2.5).
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Gap, Reader, XmlError, XmlResult};
@@ -7,23 +8,27 @@ use crate::chunks::drain;
 use crate::findings::Findings;
 use crate::{Content, Finding, Limits, Position, Result, Rule, rules};
 
-/// How the package XML that we write begins.
+/// The first line of the package XML that this crate writes.
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 /// One item of package XML that is being read, and where its findings go.
 pub(crate) struct PackageXml<'a> {
+    /// The name by which findings call the item.
     pub label: &'a str,
     /// The rule for markup that the item's schema does not allow.
     pub schema_rule: Rule,
-    /// Whether writing the item anew mends what is wrong with it.
+    /// Whether writing the item anew repairs what is wrong with it.
     pub rewritable: bool,
     pub limits: &'a Limits,
     pub findings: &'a mut Findings,
 }
 
 impl PackageXml<'_> {
-    /// Calls `body` at the root's start tag; it must read through the root's end tag.
-    /// False if the item could not be read to its end, which is a finding and not an error.
+    /// Reads the item. `body` is called at the root's start tag, and must read through the root's
+    /// end tag.
+    ///
+    /// Returns whether the item could be read to its end. If it could not, that is a finding and
+    /// not an error.
     pub fn read(
         &mut self,
         content: &Content,
@@ -38,6 +43,8 @@ impl PackageXml<'_> {
         }
     }
 
+    /// Does the work of [`read`](Self::read), but returns damage as an error. Malformed XML is
+    /// reported only if the item's CRC is right.
     fn read_verified(
         &mut self,
         content: &Content,
@@ -60,19 +67,24 @@ impl PackageXml<'_> {
         Ok(is_finished)
     }
 
-    /// The label counts, not what it maps to (M1.17).
+    /// Reports an encoding, an XML version or a DTD that package XML must not have. The label of
+    /// the encoding counts, not the encoding that the label stands for (M1.17).
     fn check_usage(&mut self, reader: &Reader) {
-        let is_allowed = |label: &&str| {
+        let is_allowed = |label: &str| {
             label.eq_ignore_ascii_case("UTF-8") || label.eq_ignore_ascii_case("UTF-16")
         };
-        if let Some(label) = reader.declared_encoding().filter(|label| !is_allowed(label)) {
+        if let Some(label) = reader.declared_encoding()
+            && !is_allowed(label)
+        {
             self.report(
                 rules::PACKAGE_XML_USAGE,
                 Position::START,
                 format!("the encoding is {}", quoted(label)),
             );
         }
-        if let Some(version) = reader.declared_version().filter(|&version| version != "1.0") {
+        if let Some(version) = reader.declared_version()
+            && version != "1.0"
+        {
             self.report(
                 rules::PACKAGE_XML_USAGE,
                 Position::START,
@@ -89,11 +101,13 @@ impl PackageXml<'_> {
             .push(Finding::new(rule, message).at(self.label, position).fixable(self.rewritable));
     }
 
+    /// Reports markup that the item's schema does not allow.
     pub fn report_schema(&mut self, position: Position, message: String) {
         self.report(self.schema_rule, position, message);
     }
 
-    /// Reports a root that is not `name` in `namespace`. Its content is read all the same.
+    /// Reports a root element that is not `name` in `namespace`. The content of the root is still
+    /// read.
     pub fn expect_root(&mut self, reader: &Reader, namespace: &str, name: &str) {
         if reader.local_name() != name || reader.namespace() != namespace {
             self.report_schema(
@@ -103,6 +117,7 @@ impl PackageXml<'_> {
         }
     }
 
+    /// Reports each attribute of the current element that `allowed` does not accept.
     pub fn reject_attributes(&mut self, reader: &Reader, allowed: impl Fn(Attribute) -> bool) {
         for attribute in reader.attributes().filter(|&attribute| !allowed(attribute)) {
             let message = format!(
@@ -123,6 +138,7 @@ impl PackageXml<'_> {
         reader.skip_element()
     }
 
+    /// Reports text before the current tag, at the position `near`.
     pub fn reject_text(&mut self, reader: &Reader, near: Position) {
         if reader.gap() == Gap::Text {
             self.report_schema(near, "text is not allowed in this element".to_owned());

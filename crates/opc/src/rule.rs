@@ -1,19 +1,19 @@
-//! What a rule is. The rules themselves stand in [`crate::rules`].
+//! Defines what a rule is. The rules themselves are in [`crate::rules`].
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use amlx_text::{Advice, Remedy};
 
-/// How much a finding matters. Ordered from least to most.
+/// How much a finding matters. The order is from least to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Severity {
-    /// Worth knowing.
+    /// The finding is only worth knowing.
     Note,
-    /// Against the standard but read in practice, or legal but not portable.
+    /// The input is against the standard but is read in practice, or is legal but not portable.
     Warning,
-    /// Breaks the standard so that readers fail or lose data.
+    /// The input breaks the standard so that readers fail or lose data.
     Error,
 }
 
@@ -42,51 +42,53 @@ pub struct RuleText {
     pub why: &'static str,
     /// See [`Rule::fix`].
     pub fix: &'static str,
-    /// What does the fix.
+    /// The operations or options that do the fix.
     pub remedies: &'static [Remedy],
 }
 
-/// A rule that a package can break. Its name never changes and is never reused.
+/// A rule that a package can break. The name of a rule never changes and is never reused.
 #[derive(Clone, Copy)]
 pub struct Rule(&'static RuleText);
 
 impl Rule {
-    /// The rule of a row.
+    /// Returns the rule for a row of a rule table.
     pub const fn new(text: &'static RuleText) -> Self {
         Self(text)
     }
 
-    /// The kebab-case name.
+    /// Returns the name, in kebab case.
     pub fn name(self) -> &'static str {
         self.0.name
     }
 
-    /// The usual severity. A finding may differ where [`why`](Self::why) says so.
+    /// Returns the usual severity. A finding may have another severity if [`why`](Self::why) says
+    /// so.
     pub fn severity(self) -> Severity {
         self.0.severity
     }
 
-    /// Where the rule comes from.
+    /// Returns the standard and the clause that the rule comes from.
     pub fn clause(self) -> &'static str {
         self.0.clause
     }
 
-    /// What the rule finds, in a sentence.
+    /// Returns a sentence that says what the rule finds.
     pub fn what(self) -> &'static str {
         self.0.what
     }
 
-    /// Why that matters.
+    /// Returns the reason why a finding of this rule matters.
     pub fn why(self) -> &'static str {
         self.0.why
     }
 
-    /// What to do about it.
+    /// Returns what to do about a finding of this rule.
     pub fn fix(self) -> &'static str {
         self.0.fix
     }
 
-    /// The fix with what does it, for a front to word.
+    /// Returns the fix with its remedies as data, so that an application can name its own options
+    /// or flags.
     pub fn advice(self) -> Advice {
         let mut advice = Advice::from(self.fix());
         for (index, remedy) in self.0.remedies.iter().enumerate() {
@@ -129,17 +131,18 @@ impl fmt::Debug for Rule {
 macro_rules! rule_table {
     ($($id:ident = $name:literal, $severity:ident, $clause:literal,
        what: $what:literal, why: $why:literal, fix: $fix:literal $(, by: $($remedy:expr),+)?;)*) => {
-        $(#[doc = $what]
-        pub const $id: $crate::Rule = $crate::Rule::new(&$crate::toolkit::RuleText {
-            name: $name,
-            severity: $crate::Severity::$severity,
-            clause: $clause,
-            what: $what,
-            why: $why,
-            fix: $fix,
-            remedies: { const REMEDIES: &[$crate::Remedy] = &[$($($remedy),+)?]; REMEDIES },
-
-        });)*
+        $(
+            #[doc = $what]
+            pub const $id: $crate::Rule = $crate::Rule::new(&$crate::toolkit::RuleText {
+                name: $name,
+                severity: $crate::Severity::$severity,
+                clause: $clause,
+                what: $what,
+                why: $why,
+                fix: $fix,
+                remedies: { const REMEDIES: &[$crate::Remedy] = &[$($($remedy),+)?]; REMEDIES },
+            });
+        )*
         const TABLE: &[$crate::Rule] = &[$($id),*];
     };
 }

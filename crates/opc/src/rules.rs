@@ -4,7 +4,7 @@
 
 use crate::{Operation, Setting};
 
-/// Every package rule.
+/// Returns every rule for packages.
 pub fn all() -> impl Iterator<Item = crate::Rule> {
     TABLE.iter().copied()
 }
@@ -165,7 +165,7 @@ crate::rule_table! {
     why: "No preview can be shown.",
     fix: "Relate a part with an `image/` content type.";
 
-        SIGNED_PACKAGE = "signed-package", Note, "ISO/IEC 29500-2, 10",
+    SIGNED_PACKAGE = "signed-package", Note, "ISO/IEC 29500-2, 10",
     what: "The package has a signature that is intact. A check does not tell whose it is.",
     why: "Anybody can make a certificate in any name, and sign with it.",
     fix: "Verify it against the sender's certificate.", by: Operation::Verify.with(Setting::Trust);
@@ -190,7 +190,7 @@ crate::rule_table! {
     why: "That can change, or be added, without breaking the signature.",
     fix: "Have the sender sign it too, if it matters.";
 
-SIGNATURE_STRUCTURE = "signature-structure", Warning, "ISO/IEC 29500-2, 10.4 to 10.6 (M6.1 to M6.35)",
+    SIGNATURE_STRUCTURE = "signature-structure", Warning, "ISO/IEC 29500-2, 10.4 to 10.6 (M6.1 to M6.35)",
     what: "A signature or its origin part is not built as the standard prescribes.",
     why: "Verifiers reject it. A manifest that names a missing part or another content type is an error.",
     fix: "Sign the package again.";

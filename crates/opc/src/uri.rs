@@ -1,24 +1,27 @@
-//! Resolving references to part names (ISO/IEC 29500-2, 6.4 and Annex A).
+//! Resolves references to part names (ISO/IEC 29500-2, 6.4 and Annex A).
 //!
-//! The `url` crate is of no use here: it repairs in silence what we have to report.
+//! The `url` crate cannot be used here, because it silently repairs faults that have to be
+//! reported.
 
 use crate::PartName;
 use crate::name::is_simple_path;
 pub use crate::name::{escape, escaped_byte};
 
-/// Where a path leads.
+/// The result of resolving a path.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Resolved {
-    /// `None` for the package root itself.
+    /// The part name that the path leads to, or `None` if it leads to the package root.
     pub name: Option<PartName>,
-    /// How many `..` were surplus. RFC 3986 drops them.
+    /// How many `..` led above the package root. RFC 3986 drops them.
     pub climbs: usize,
 }
 
-/// Cleans up a loose path as Annex A does and resolves it against `folder`, which ends in a slash.
+/// Cleans up a loosely spelt path as Annex A does, and resolves it against `folder`, which ends in
+/// a slash.
 pub fn resolve_path(folder: &str, path: &str) -> Resolved {
-    let (start, rest) = path.strip_prefix('/').map_or((folder, path), |rest| ("/", rest));
+    let start = if path.starts_with('/') { "/" } else { folder };
+    let rest = path.strip_prefix('/').unwrap_or(path);
     if start.ends_with('/') && is_simple_path(rest) {
         return Resolved { name: Some(PartName::trusted(&[start, rest].concat())), climbs: 0 };
     }
@@ -29,33 +32,38 @@ pub fn resolve_path(folder: &str, path: &str) -> Resolved {
     }
     let mut climbs = 0;
     for segment in path.split('/') {
-        match (segment, segment.trim_end_matches('.')) {
-            ("..", _) => match name.rfind('/') {
+        if segment == ".." {
+            match name.rfind('/') {
                 Some(slash) => name.truncate(slash),
                 None => climbs += 1,
-            },
-            (_, "") => {}
-            (_, segment) => name.extend(["/", segment]),
+            }
+            continue;
+        }
+        let segment = segment.trim_end_matches('.');
+        if !segment.is_empty() {
+            name.extend(["/", segment]);
         }
     }
-    Resolved { name: (!name.is_empty()).then(|| PartName::trusted(&name)), climbs }
+    let name = if name.is_empty() { None } else { Some(PartName::trusted(&name)) };
+    Resolved { name, climbs }
 }
 
-/// The scheme of an absolute URI. A drive letter reads as one.
+/// Returns the scheme of an absolute URI. A drive letter is also read as a scheme.
 pub fn scheme(reference: &str) -> Option<&str> {
     let (scheme, _) = reference.split_once(':')?;
-    let valid = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+    let is_valid = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
         && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
-    valid.then_some(scheme)
+    if is_valid { Some(scheme) } else { None }
 }
 
-/// A reference without its query and fragment.
+/// Returns a reference without its query and its fragment.
 pub fn path_of(reference: &str) -> &str {
     let end = reference.bytes().position(|byte| matches!(byte, b'?' | b'#'));
     &reference[..end.unwrap_or(reference.len())]
 }
 
-/// The part that an internal reference in `source`, or at the package root, names.
+/// Returns the part name that an internal reference leads to. The reference stands in `source`, or
+/// with `None` at the package root.
 pub(crate) fn resolve(source: Option<&PartName>, reference: &str) -> Option<PartName> {
     if scheme(reference).is_some() || reference.starts_with("//") {
         return None;
@@ -67,7 +75,8 @@ pub(crate) fn resolve(source: Option<&PartName>, reference: &str) -> Option<Part
 }
 
 impl PartName {
-    /// The part that a reference in this part names, or `None` if it has a scheme or an authority.
+    /// Returns the part name that a reference in this part leads to, or `None` if the reference has
+    /// a scheme or an authority.
     ///
     /// ```
     /// let part = opc::PartName::new("/a/b/c.xml")?;
@@ -78,13 +87,15 @@ impl PartName {
         resolve(Some(self), reference)
     }
 
-    /// The shortest relative reference from this part to `target`.
+    /// Returns the shortest relative reference from this part to `target`.
     pub fn reference_to(&self, target: &Self) -> String {
-        let (from, to) = (self.folder(), target.as_str());
+        let from = self.folder();
+        let to = target.as_str();
         // Letter case counts, so that the reference also works in an unpacked folder.
-        let same = from.bytes().zip(to.bytes()).take_while(|(a, b)| a == b).count();
-        let shared = from[..same].rfind('/').map_or(0, |slash| slash + 1);
-        let reference = "../".repeat(from[shared..].matches('/').count()) + &to[shared..];
+        let common_bytes = from.bytes().zip(to.bytes()).take_while(|(a, b)| a == b).count();
+        let common_folder_length = from[..common_bytes].rfind('/').map_or(0, |slash| slash + 1);
+        let reference = "../".repeat(from[common_folder_length..].matches('/').count())
+            + &to[common_folder_length..];
         // A colon would read as a scheme, and tolerant readers take quotes off a value.
         let first = reference.split('/').next().unwrap_or_default();
         if first.contains(':') || first.starts_with('\'') {

@@ -1,20 +1,25 @@
-//! A small tree, for the core properties and signatures. Documents are never read this way.
+//! Reads XML into a small tree, for the core properties and signatures. Documents are never read
+//! this way.
 
 use amlx_xml::{Event, Reader, XmlResult};
 
 use crate::{Limit, Limits, Position};
 
-/// About what an element costs in memory. It counts against the limit on package XML.
+/// About how many bytes of memory an element takes. They count against the limit on package XML.
 const ELEMENT_COST: u64 = 256;
-/// No rule looks deeper, and dropping a tree takes a stack frame for each level.
-const DEEPEST: usize = 16;
+/// Deeper elements are skipped. No rule looks at them, and dropping a tree takes a stack frame for
+/// each level.
+const MAX_DEPTH: usize = 16;
 
+/// An XML element with all its content.
 #[derive(Debug)]
 pub(crate) struct Element {
     pub namespace: String,
+    /// The local name.
     pub name: String,
     pub attributes: Vec<TreeAttribute>,
     pub children: Vec<Element>,
+    /// All text directly within the element.
     pub text: String,
     pub position: Position,
 }
@@ -23,7 +28,7 @@ pub(crate) struct Element {
 pub(crate) struct TreeAttribute {
     pub namespace: String,
     pub local_name: String,
-    /// With its prefix.
+    /// The name with its prefix.
     pub name: String,
     pub value: String,
 }
@@ -34,18 +39,19 @@ impl Element {
         Self::read_counted(reader, limits, &mut 0)
     }
 
-    /// Reads a whole document. `None` if it is not well-formed.
+    /// Reads a whole document. Returns `None` if the document is not well-formed.
     #[cfg(feature = "verifying")]
     pub fn parse(mut bytes: &[u8], label: &str, limits: &Limits) -> crate::Result<Option<Self>> {
         let mut reader = Reader::new(&mut bytes, label, limits.into())?;
-        match reader.advance().and_then(|_| Self::read(&mut reader, limits)).map_err(|error| *error)
-        {
+        let outcome = reader.advance().and_then(|_| Self::read(&mut reader, limits));
+        match outcome.map_err(|error| *error) {
             Ok(root) => Ok(Some(root)),
             Err(amlx_xml::XmlError::Malformed { .. }) => Ok(None),
             Err(amlx_xml::XmlError::Fatal(error)) => Err(error.into()),
         }
     }
 
+    /// Reads an element, and adds the memory that it takes to `cost`.
     fn read_counted(reader: &mut Reader, limits: &Limits, cost: &mut u64) -> XmlResult<Self> {
         let mut element = Self {
             namespace: reader.namespace().to_owned(),
@@ -72,9 +78,11 @@ impl Element {
             });
         }
         loop {
-            element.text.extend(reader.read_text()?.map(|text| text.value));
+            if let Some(text) = reader.read_text()? {
+                element.text.push_str(&text.value);
+            }
             match reader.advance()? {
-                Event::Start if reader.depth() > DEEPEST => reader.skip_element()?,
+                Event::Start if reader.depth() > MAX_DEPTH => reader.skip_element()?,
                 Event::Start => element.children.push(Self::read_counted(reader, limits, cost)?),
                 Event::End | Event::Finished => return Ok(element),
             }
@@ -92,11 +100,12 @@ impl Element {
             .map(|attribute| attribute.value.as_str())
     }
 
-    /// The children of this local name.
+    /// Returns the children that have this local name.
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
         self.children.iter().filter(move |child| child.name == name)
     }
 
+    /// Returns the first child that has this local name.
     pub fn child<'a>(&'a self, name: &'a str) -> Option<&'a Self> {
         self.all(name).next()
     }

@@ -1,3 +1,5 @@
+//! Writing new packages, and reading them back.
+
 use std::io::{Cursor, Read};
 
 use opc::{Content, CoreProperties, Error, Limits, Package, PackageWriter, PartName, Relationship};
@@ -31,8 +33,8 @@ fn open(bytes: Vec<u8>) -> Package {
 
 #[test]
 fn what_is_written_reads_back_without_a_finding() {
-    let (mut writer, mut properties) =
-        (writer_with(&["/ä/b&c.txt", "/plain"]), CoreProperties::default());
+    let mut writer = writer_with(&["/ä/b&c.txt", "/plain"]);
+    let mut properties = CoreProperties::default();
     properties.set("title", "Line <4>\nEast").unwrap();
     properties.set("modified", "2026-01").unwrap();
     writer.set_core_properties(&properties).unwrap();
@@ -67,7 +69,8 @@ fn the_order_of_adding_does_not_change_the_bytes() {
 fn a_part_is_copied_without_recompressing() {
     let mut stored = writer_with(&["/a"]);
     stored.set_level(0);
-    let (source, mut writer) = (open(bytes_of(stored).unwrap()), PackageWriter::new());
+    let source = open(bytes_of(stored).unwrap());
+    let mut writer = PackageWriter::new();
     writer
         .add_part(name("/copy"), "text/plain".parse().unwrap(), source.parts()[0].content().clone())
         .unwrap();
