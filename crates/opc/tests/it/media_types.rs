@@ -1,3 +1,5 @@
+//! The grammar of media types.
+
 use opc::MediaType;
 
 #[test]

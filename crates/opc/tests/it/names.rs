@@ -1,3 +1,5 @@
+//! The rules for part names, and how references between parts resolve.
+
 use std::collections::HashSet;
 
 use opc::PartName;
@@ -80,7 +82,8 @@ proptest! {
 
     #[test]
     fn the_reference_to_a_part_resolves_to_it(from in paths(), to in paths()) {
-        let (from, to) = (PartName::from_path(&from).unwrap(), PartName::from_path(&to).unwrap());
+        let from = PartName::from_path(&from).unwrap();
+        let to = PartName::from_path(&to).unwrap();
         prop_assert_eq!(from.resolve(&from.reference_to(&to)).unwrap().to_string(), to.as_str());
     }
 

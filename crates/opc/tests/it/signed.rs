@@ -51,7 +51,7 @@ fn the_writer_tells_which_edits_break_a_signature() {
         let mut writer = PackageWriter::from_package(&signed).unwrap();
         edit(&mut writer);
         assert_eq!(writer.breaks_signature_of(&signed).unwrap().is_some(), breaks, "{case}");
-        let verification = reopen(writer).verify(&VerifyOptions::default()).unwrap();
+        let verification = reopen(writer).verify(&VerifyOptions::integrity_only()).unwrap();
         assert_eq!(verification.signatures()[0].integrity() != Integrity::Intact, breaks, "{case}");
     }
 }
