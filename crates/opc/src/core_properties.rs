@@ -92,7 +92,7 @@ impl CoreProperties {
         }
         if name == RETIRED {
             return Err(invalid(
-                "only the first edition of OPC has it, and readers of later ones refuse it",
+                "only the first edition of OPC has this property, and readers of later editions refuse it",
             ));
         }
         if !value.chars().all(is_xml_char) {
@@ -150,9 +150,9 @@ impl CoreProperties {
         let value = value_of(element);
         if !value.is_empty() && !has_valid_form(name, &value) {
             let fault = if is_w3cdtf(&value) {
-                "which lacks the time with its seconds"
+                "but it needs a time with seconds"
             } else {
-                "which is no valid date"
+                "which is not a valid date"
             };
             let message = format!("`{name}` is {}, {fault}", quoted(&value));
             xml.report(rules::CORE_PROPERTIES_DATE, element.position, message);

@@ -67,7 +67,7 @@ pub enum Error {
     #[error("{}", self.advice())]
     ReadOnly(PathBuf),
     /// A string names no code page.
-    #[error("`{0}` is no known code page; write it as cp850, cp932 or shift_jis")]
+    #[error("`{0}` is not a known code page; write it as cp850, cp932 or shift_jis")]
     UnknownCodePage(String),
     /// A key or a certificate cannot be used. The message never quotes a key.
     #[error("{0}")]

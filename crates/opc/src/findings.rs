@@ -147,8 +147,10 @@ impl Findings {
             of_rule.trim(self.max_per_rule);
             findings.append(&mut of_rule.kept);
             if let Some(severity) = of_rule.worst_omitted {
-                let message =
-                    format!("{} more of this rule were counted but not kept", of_rule.omitted);
+                let message = format!(
+                    "{} more findings of this rule were counted but not kept",
+                    of_rule.omitted
+                );
                 let help = advice!["Raise ", Limit::Findings.remedy(), " to see them."];
                 let summary = Finding::new(rule, message).with_help(help);
                 overflow.push(summary.with_severity(severity).times(of_rule.omitted));

@@ -11,11 +11,11 @@ const REPLACEMENT: &[u8] = "\u{FFFD}".as_bytes();
 const OTHER_FORMATS: [(&[u8], &str); 8] = [
     (
         b"\xD0\xCF\x11\xE0",
-        "it is a compound file, as rights management or a password makes of an archive; ask for a copy without that protection",
+        "it is a compound file, which rights management or a password creates from an archive; ask for a copy without that protection",
     ),
     (b".pfile", "it is protected by rights management; ask for a copy without that protection"),
     (b"7z\xBC\xAF", "it is a 7-Zip archive; extract it with that program"),
-    (b"Rar!", "it is a RAR archive; extract it with a program that reads those"),
+    (b"Rar!", "it is a RAR archive; extract it with a program that reads RAR"),
     (b"\x1F\x8B", "it is compressed with gzip; decompress it"),
     (
         b"\xFF\xFEP\0K\0",
@@ -35,10 +35,10 @@ pub(super) fn by_start(head: &[u8]) -> String {
     }
     let text: String = String::from_utf8_lossy(head).chars().take(QUOTED_CHARACTERS).collect();
     if trimmed.starts_with(b"PK") && memchr::memmem::find_iter(head, REPLACEMENT).count() > 1 {
-        "it was read as text on its way, which has destroyed it; fetch it again as a binary file"
+        "it was transferred as text, which has destroyed it; fetch it again as a binary file"
             .to_owned()
     } else if head.starts_with(b"PK") {
-        "it starts like one, but its directory is cut off or damaged".to_owned()
+        "it starts like an archive, but its directory is cut off or damaged".to_owned()
     } else if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
         "it is some other kind of file".to_owned()
     } else {

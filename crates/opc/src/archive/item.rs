@@ -225,11 +225,11 @@ impl Read for VerifyingReader {
         let has_ended = read == 0 && !out.is_empty();
         let actual = self.crc.clone().finalize();
         let fault = if self.size > *stated {
-            format!("it holds more than the {stated} bytes stated")
+            format!("it holds more than the {stated} bytes that its header states")
         } else if has_ended && self.size < *stated {
-            format!("it holds {} of the {stated} bytes stated", self.size)
+            format!("it holds {} of the {stated} bytes that its header states", self.size)
         } else if has_ended && actual != *crc {
-            format!("its CRC is {actual:08x}, not {crc:08x} as stated")
+            format!("its CRC is {actual:08x}, but its header states {crc:08x}")
         } else {
             return Ok(read);
         };

@@ -161,7 +161,7 @@ impl LayoutChecker<'_> {
             quoted(entry.name())
         );
         let finding = Finding::new(rules::UNSUPPORTED_ITEM, message)
-            .with_help("Write the package anew; amlx reads this method.");
+            .with_help("Write the package again. amlx can read this method.");
         self.findings.push(finding.in_part(format_args!("/{}", entry.name())).fixable(true));
     }
 
@@ -202,8 +202,8 @@ impl LayoutChecker<'_> {
             (entry.is_link, "an item is marked as a symbolic link, and is read as a plain file"),
             (central.has_comment, "an item has a comment"),
             (central.length > 0xFFFF, "an item's header is longer than 65,535 bytes"),
-            (central.is_zip64() && !needs_zip64, "an item uses Zip64 without need"),
-            (bad_hint, "an item's growth hint lacks its signature"),
+            (central.is_zip64() && !needs_zip64, "an item uses Zip64 but does not need it"),
+            (bad_hint, "an item's growth hint has no signature"),
         ];
         for (is_present, message) in features {
             if !is_present {
@@ -223,7 +223,7 @@ impl LayoutChecker<'_> {
                 &Header::central(&mut self.directory, offset)?.name,
             ));
             let message = format!(
-                "the directory goes on with item {name}, past the number of items that it states"
+                "the directory has more items than it states, and the first extra item is {name}"
             );
             self.report_for_archive(rules::HEADER_MISMATCH, message);
             return Ok(());
@@ -281,7 +281,7 @@ impl LayoutChecker<'_> {
     fn report_for_archive(&mut self, rule: Rule, message: String) {
         let finding = Finding::new(rule, message);
         if rule == rules::HEADER_MISMATCH {
-            let help = "amlx follows the directory and does not read this item; ask the sender whether it belongs.";
+            let help = "amlx follows the directory and does not read this item. Ask the sender whether the item is needed.";
             self.findings.push(finding.with_help(help));
         } else {
             self.findings.push(finding.fixable(true));

@@ -12,7 +12,7 @@ use amlx_fs::clutter_in;
 use crate::{Content, Limit, Limits, PartName, Result};
 
 const NAME: &str = ".amlx_items";
-const HEADING: &str = "# These files came out of the package. They are packed again although they look like clutter.\n";
+const HEADING: &str = "# These files came out of the package. They are packed again although they are hidden or look like junk files.\n";
 
 /// The paths in a folder that are packed although they are hidden or look like junk files.
 #[derive(Debug, Default)]

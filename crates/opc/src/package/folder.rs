@@ -174,7 +174,7 @@ impl UnpackedPackage {
             let has_type = package.content_types.of(&file.name).is_some();
             if has_type && !is_litter(&path) && !file.name.is_relationships() {
                 let message = format!(
-                    "{} is left out: it is hidden, and package XML does not mention it",
+                    "{} is left out: it is hidden, and the package XML does not reference it",
                     quoted(&path)
                 );
                 let finding = Finding::new(rules::SKIPPED_FILE, message).with_help(advice![

@@ -125,17 +125,17 @@ fn as_piece(entry: &Entry) -> Option<Piece<'_>> {
 fn sequence_fault(pieces: &[Piece]) -> Option<String> {
     for (expected, piece) in (0..).zip(pieces) {
         if piece.number > expected {
-            return Some(format!("lack number {expected}"));
+            return Some(format!("are incomplete: number {expected} is missing"));
         }
         if piece.number < expected {
             return Some(format!("have number {} twice", piece.number));
         }
         let should_be_last = expected + 1 == pieces.len() as u64;
         if piece.is_last && !should_be_last {
-            return Some("go on after the last one".to_owned());
+            return Some("continue after the last piece".to_owned());
         }
         if should_be_last && !piece.is_last {
-            return Some("have no last one".to_owned());
+            return Some("have no last piece".to_owned());
         }
     }
     None

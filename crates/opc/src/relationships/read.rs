@@ -69,7 +69,7 @@ pub(crate) fn read(
                 // Resolving a Target copies the source's folder, however short the Target is.
                 cost += RELATIONSHIP_COST + source.map_or(0, |name| name.folder().len() as u64);
                 xml.limits.enforce(Limit::PackageXml, cost, || {
-                    format!("what `{}` resolves to", xml.label)
+                    format!("the memory for the relationships in `{}`", xml.label)
                 })?;
             }
             Treatment::Keep => xml.reject_element(reader)?,

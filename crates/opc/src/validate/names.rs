@@ -44,7 +44,7 @@ fn check_similar_names(package: &Package, findings: &mut Findings) {
         let Some(first) = by_folded_name.get(&folded(part.name().as_str())) else { continue };
         if first.name() != part.name() && !part.name().is_relationships() {
             let message = format!(
-                "{} and {} are one file on some systems",
+                "{} and {} are the same file on some systems",
                 quoted(first.name().as_str()),
                 quoted(part.name().as_str())
             );

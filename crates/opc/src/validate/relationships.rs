@@ -23,7 +23,7 @@ pub(super) fn check(package: &Package, findings: &mut Findings) {
             }
             Some(source) if package.part(source).is_none() => {
                 findings.push(orphan(format!(
-                    "these are the relationships of {}, which is not there",
+                    "these are the relationships of {}, which is missing",
                     source.quoted()
                 )));
             }
@@ -33,7 +33,7 @@ pub(super) fn check(package: &Package, findings: &mut Findings) {
     for part in package.parts().iter().filter(|part| part.name().is_relationships()) {
         let finding = Finding::new(
             rules::ORPHAN_RELATIONSHIPS,
-            "this is named as a relationships part, but of no part",
+            "this item has the name of a relationships part, but the name fits no source part",
         );
         findings.push(finding.in_part(part.name()).fixable(true));
     }
@@ -67,7 +67,7 @@ fn target_fault(
         return Some(invalid("names package XML"));
     }
     if package.part(target).is_none() {
-        let message = format!("a relationship leads to {}, which is not there", target.quoted());
+        let message = format!("a relationship leads to {}, which is missing", target.quoted());
         return Some(Finding::new(rules::DANGLING_RELATIONSHIP, message).fixable(true));
     }
     if relationship.is_exactly_spelt(part.source.as_ref()) {

@@ -154,7 +154,7 @@ impl PackageWriter {
         match self.parts.entry(name.clone()) {
             Entry::Occupied(taken) => {
                 return Err(Error::InvalidPackage(format!(
-                    "`{}` and `{name}` are one part name",
+                    "`{}` and `{name}` are the same part name",
                     taken.key()
                 )));
             }
