@@ -1,4 +1,4 @@
-//! Random edits to a model come back from a diff, exactly.
+//! A property test of `diff`: after random edits to a plant, the diff lists exactly those edits.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,9 +8,12 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
-/// Elements by their numbers, which are also their IDs. Number 0 is the hierarchy.
+/// A plant with one instance hierarchy.
 #[derive(Debug, Clone)]
-struct Plant(BTreeMap<usize, Element>);
+struct Plant {
+    /// The elements by their numbers, which are also their IDs. Number 0 stands for the hierarchy.
+    elements: BTreeMap<usize, Element>,
+}
 
 #[derive(Debug, Clone)]
 struct Element {
@@ -29,45 +32,71 @@ impl Element {
 }
 
 impl Plant {
-    fn line_up(&self, number: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(number), |number| Some(self.0.get(number)?.parent))
+    /// Makes one element for each index. The index picks the parent among the earlier elements.
+    fn new(parents: Vec<Index>) -> Self {
+        let mut elements = BTreeMap::new();
+        for (number, parent) in (1..).zip(parents) {
+            elements.insert(number, Element::new(number, parent.index(number)));
+        }
+        Self { elements }
+    }
+
+    fn element_mut(&mut self, number: usize) -> &mut Element {
+        self.elements.get_mut(&number).unwrap()
+    }
+
+    /// Returns the number of an element and the numbers of all elements below it.
+    fn subtree(&self, top: usize) -> Vec<usize> {
+        self.elements.keys().copied().filter(|&number| self.is_within(number, top)).collect()
+    }
+
+    fn is_within(&self, number: usize, top: usize) -> bool {
+        self.self_and_ancestors(number).any(|ancestor| ancestor == top)
+    }
+
+    fn self_and_ancestors(&self, number: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(number), |number| Some(self.elements.get(number)?.parent))
             .take_while(|&number| number > 0)
     }
 
     fn path(&self, number: usize) -> String {
         let mut names: Vec<&str> = self
-            .line_up(number)
-            .map(|number| self.0[&number].name.as_str())
+            .self_and_ancestors(number)
+            .map(|number| self.elements[&number].name.as_str())
             .chain(["Hall"])
             .collect();
         names.reverse();
         names.join("/")
     }
 
-    /// The other way of writing has other layout, order and spelling of GUIDs.
-    fn xml(&self, parent: usize, is_other_way: bool) -> String {
+    /// Writes the elements below `parent`. The reformatted text has another layout, another order
+    /// and another spelling of GUIDs, none of which is a change.
+    fn xml(&self, parent: usize, is_reformatted: bool) -> String {
         let mut children = Vec::new();
-        for (&number, element) in self.0.iter().filter(|(_, element)| element.parent == parent) {
+        for (&number, element) in
+            self.elements.iter().filter(|(_, element)| element.parent == parent)
+        {
             let attribute = |(name, value)| {
                 format!(r#"<Attribute Name="{name}"><Value>{value}</Value></Attribute>"#)
             };
             let mut attributes: Vec<String> = element.attributes.iter().map(attribute).collect();
-            let (name, below) = (&element.name, self.xml(number, is_other_way));
-            children.push(if is_other_way {
+            let name = &element.name;
+            let below = self.xml(number, is_reformatted);
+            children.push(if is_reformatted {
                 attributes.reverse();
                 format!("\n<InternalElement ID='{{{number:032X}}}' Name='{name}'>\n{}{below}</InternalElement>", attributes.join("\n"))
             } else {
                 format!(r#"<InternalElement Name="{name}" ID="{number:032x}">{}{below}</InternalElement>"#, attributes.concat())
             });
         }
-        if is_other_way {
+        if is_reformatted {
             children.reverse();
         }
         children.concat()
     }
 
-    fn input(&self, is_other_way: bool) -> Input {
-        let body = self.xml(0, is_other_way);
+    fn input(&self, is_reformatted: bool) -> Input {
+        let body = self.xml(0, is_reformatted);
         Input::bytes(
             "plant.aml",
             format!(
@@ -106,77 +135,66 @@ fn edits() -> impl Strategy<Value = Vec<(Index, Edit)>> {
     )
 }
 
-/// Makes the edits that no other edit would hide or undo, and gives them with the number of their element.
+/// Applies the edits that no other edit would hide or undo. Returns these edits, each with the
+/// number of its element.
 fn apply(plant: &mut Plant, edits: &[(Index, Edit)]) -> Vec<(usize, Edit)> {
-    let (original, mut touched, mut made) = (plant.0.len(), BTreeSet::new(), Vec::new());
-    for (fresh, &(index, edit)) in (original + 1..).zip(edits) {
-        let mut number = index.index(original) + 1;
-        if !plant.0.contains_key(&number) || touched.contains(&number) {
+    let original_count = plant.elements.len();
+    let mut touched = BTreeSet::new();
+    let mut applied = Vec::new();
+    for (fresh_number, &(index, edit)) in (original_count + 1..).zip(edits) {
+        let mut number = index.index(original_count) + 1;
+        if !plant.elements.contains_key(&number) || touched.contains(&number) {
             continue;
         }
         match edit {
             Edit::Add => {
-                plant.0.insert(
-                    fresh,
-                    Element { name: format!("New {fresh}"), ..Element::new(fresh, number) },
-                );
-                touched.insert(std::mem::replace(&mut number, fresh));
+                let name = format!("New {fresh_number}");
+                let child = Element { name, ..Element::new(fresh_number, number) };
+                plant.elements.insert(fresh_number, child);
+                touched.insert(number);
+                number = fresh_number;
             }
             Edit::Remove => {
-                let doomed: Vec<usize> = plant
-                    .0
-                    .keys()
-                    .copied()
-                    .filter(|&other| plant.line_up(other).any(|above| above == number))
-                    .collect();
-                if doomed.iter().any(|other| touched.contains(other)) {
+                let removed = plant.subtree(number);
+                if removed.iter().any(|other| touched.contains(other)) {
                     continue;
                 }
-                touched.insert(plant.0[&number].parent);
-                plant.0.retain(|other, _| !doomed.contains(other));
+                touched.insert(plant.elements[&number].parent);
+                plant.elements.retain(|other, _| !removed.contains(other));
             }
-            Edit::Move(to) => {
-                let (from, to) = (plant.0[&number].parent, to.index(original + 1));
-                if to == from
-                    || (to > 0 && !plant.0.contains_key(&to))
-                    || plant.line_up(to).any(|above| above == number)
-                {
+            Edit::Move(index) => {
+                let old_parent = plant.elements[&number].parent;
+                let new_parent = index.index(original_count + 1);
+                let exists = new_parent == 0 || plant.elements.contains_key(&new_parent);
+                if new_parent == old_parent || !exists || plant.is_within(new_parent, number) {
                     continue;
                 }
-                touched.extend([from, to]);
-                plant.0.get_mut(&number).unwrap().parent = to;
+                touched.extend([old_parent, new_parent]);
+                plant.element_mut(number).parent = new_parent;
             }
-            Edit::Rename => plant.0.get_mut(&number).unwrap().name = format!("Renamed {fresh}"),
+            Edit::Rename => plant.element_mut(number).name = format!("Renamed {fresh_number}"),
             Edit::SetValue => {
-                _ = plant.0.get_mut(&number).unwrap().attributes.insert("Mass".into(), "50".into())
+                plant.element_mut(number).attributes.insert("Mass".into(), "50".into());
             }
             Edit::AddAttribute => {
-                _ = plant
-                    .0
-                    .get_mut(&number)
-                    .unwrap()
-                    .attributes
-                    .insert("Colour".into(), "red".into())
+                plant.element_mut(number).attributes.insert("Colour".into(), "red".into());
             }
             Edit::RemoveAttribute => {
-                _ = plant.0.get_mut(&number).unwrap().attributes.remove("Speed")
+                plant.element_mut(number).attributes.remove("Speed");
             }
         }
         touched.insert(number);
-        made.push((number, edit));
+        applied.push((number, edit));
     }
-    made
+    applied
 }
 
+/// Returns the line that the diff must give for one edit.
 fn expected(old: &Plant, new: &Plant, number: usize, edit: Edit) -> String {
     match edit {
         Edit::Add => format!("added {}: element", new.path(number)),
         Edit::Remove => {
-            let below = old
-                .0
-                .keys()
-                .filter(|&&other| old.line_up(other).skip(1).any(|above| above == number))
-                .count();
+            let below = old.subtree(number).len() - 1;
             let with = if below > 0 { format!(" with {below} below it") } else { String::new() };
             format!("removed {}: element{with}", old.path(number))
         }
@@ -193,10 +211,10 @@ proptest! {
 
     #[test]
     fn a_diff_gives_exactly_the_edits(parents in vec(any::<Index>(), 1..30), edits in edits()) {
-        let old = Plant((1..).zip(parents).map(|(number, parent)| (number, Element::new(number, parent.index(number)))).collect());
+        let old = Plant::new(parents);
         let mut new = old.clone();
-        let made = apply(&mut new, &edits);
-        let mut wanted: Vec<String> = made.into_iter().map(|(number, edit)| expected(&old, &new, number, edit)).collect();
+        let applied = apply(&mut new, &edits);
+        let mut wanted: Vec<String> = applied.into_iter().map(|(number, edit)| expected(&old, &new, number, edit)).collect();
 
         let diff = amlx::diff(old.input(false), new.input(true), &Default::default()).unwrap();
         let mut found: Vec<String> = diff.objects().iter().map(|change| format!("{} {}: {}", change.kind().name(), change.path(), change.detail())).collect();

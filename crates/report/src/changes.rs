@@ -39,7 +39,7 @@ impl<'a> Fold<'a> {
         if !self.are_siblings {
             return first.detail();
         }
-        let nouns = match first.sort() {
+        let nouns = match first.object_kind() {
             "class" => "classes".to_owned(),
             noun => noun.strip_suffix('y').map_or(format!("{noun}s"), |stem| format!("{stem}ies")),
         };
@@ -78,7 +78,7 @@ pub fn folded(changes: &[ObjectChange]) -> Vec<Fold<'_>> {
             folds.push(Fold { changes, are_siblings: false });
             continue;
         }
-        let siblings = (first.kind(), first.sort(), split_path(first.path()).0);
+        let siblings = (first.kind(), first.object_kind(), split_path(first.path()).0);
         let index = *known.entry(siblings).or_insert(folds.len());
         if index == folds.len() {
             folds.push(Fold { changes: Vec::new(), are_siblings: true });

@@ -104,9 +104,9 @@ pub fn grouped_changes(changes: &[ObjectChange]) -> Vec<Vec<&ObjectChange>> {
     let mut groups: Vec<Vec<&ObjectChange>> = Vec::new();
     let mut known = HashMap::new();
     for change in changes {
-        let sameness = change
-            .property()
-            .map(|property| (change.kind(), change.sort(), property, change.old(), change.new()));
+        let sameness = change.property().map(|property| {
+            (change.kind(), change.object_kind(), property, change.old(), change.new())
+        });
         let index = sameness.map_or(groups.len(), |key| *known.entry(key).or_insert(groups.len()));
         if index == groups.len() {
             groups.push(Vec::new());
@@ -118,6 +118,6 @@ pub fn grouped_changes(changes: &[ObjectChange]) -> Vec<Vec<&ObjectChange>> {
         if group.len() > 2 { vec![group] } else { group.into_iter().map(|one| vec![one]).collect() }
     };
     let mut groups: Vec<Vec<&ObjectChange>> = groups.into_iter().flat_map(apart).collect();
-    groups.sort_by_key(|group| (group[0].sort() != "ids", group[0].property().is_some()));
+    groups.sort_by_key(|group| (group[0].object_kind() != "ids", group[0].property().is_some()));
     groups
 }

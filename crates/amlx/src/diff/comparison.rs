@@ -1,4 +1,4 @@
-//! How much is known of the way in which the two sides of a part differ.
+//! The result of comparing the old and the new content of a part.
 
 use std::collections::BTreeSet;
 
@@ -8,19 +8,19 @@ use crate::Advice;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Comparison {
-    /// All that differs is among the [changes to objects](crate::Diff::objects).
+    /// Every difference is listed among the [changes to objects](crate::Diff::objects).
     Objects,
-    /// They are equal but for layout, encoding, line ends, order without meaning, the time of
-    /// export, and how an ID or a class path is spelt.
+    /// The two sides differ only in form: in layout, encoding, line ends, order without meaning,
+    /// the time of export, or the spelling of an ID or a class path.
     FormOnly,
     /// Something differs that is not listed.
     Other,
-    /// The bytes differ, and what they hold was [not compared](crate::Diff::not_compared).
+    /// The bytes differ, and the content was [not compared](crate::Diff::not_compared).
     NotCompared,
 }
 
 impl Comparison {
-    /// The name in lower case, as in `form-only`.
+    /// Returns the name in lower case, such as `form-only`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Objects => "objects",
@@ -31,7 +31,7 @@ impl Comparison {
     }
 }
 
-/// All the ways in which two texts may differ and still say the same.
+/// A way in which two texts may differ and still have the same meaning. There are no other ways.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Form {
     TimeOfExport,
@@ -57,23 +57,28 @@ impl Form {
     }
 }
 
-/// The differences that were seen and have no entry of their own.
+/// The differences that were found in a document, but are not listed as changes to objects.
 #[derive(Default)]
 pub(super) struct Remarks {
+    /// The differences that do not change the meaning.
     pub forms: BTreeSet<Form>,
+    /// A short description of each difference that may change the meaning.
     pub unlisted: BTreeSet<&'static str>,
 }
 
-/// What comparing the content of a part has come to.
-pub(super) enum Content {
+/// How the old and the new content of a part differ. This is a [`Comparison`] with its details.
+pub(super) enum ContentDifference {
+    /// Every difference is listed as a change to an object.
     Listed,
     FormOnly(BTreeSet<Form>),
-    /// With all that can be said of it.
+    /// Something differs that is not listed. The text describes the difference, if that is
+    /// possible.
     Other(Option<String>),
+    /// The content was not compared, for this reason.
     NotCompared(Advice),
 }
 
-impl Content {
+impl ContentDifference {
     pub fn comparison(&self) -> Comparison {
         match self {
             Self::Listed => Comparison::Objects,
@@ -83,6 +88,7 @@ impl Content {
         }
     }
 
+    /// Returns the text that is added to the [detail](crate::Difference::detail) of the part.
     pub fn detail(&self) -> Option<String> {
         match self {
             Self::Listed => None,

@@ -1,10 +1,11 @@
-//! Comparing what the two sides of a part hold, as closely as its format allows.
+//! Compares the old and the new content of a part, as closely as its format allows.
 
 use std::collections::BTreeSet;
 
-use super::comparison::{Content, Form};
+use super::comparison::{ContentDifference, Form};
 use super::objects::{self, ClassPaths, ObjectChange};
-use super::text::{Text, is_text_format};
+use super::sides::Sides;
+use super::text::{TextSummary, is_text_format};
 use super::xml::Digests;
 use crate::graph::Node;
 use crate::plant::{Keep, Model};
@@ -13,98 +14,104 @@ use crate::{Limits, Result};
 
 const NOT_WELL_FORMED: &str = "it is not well-formed";
 
-/// The old side and the new one.
-type Nodes<'a> = [&'a Node; 2];
-
+/// Reads the two sides of a part in parallel.
 fn read_both<T: Send>(
-    [old, new]: Nodes,
+    nodes: Sides<&Node>,
     read: impl Fn(&Node) -> opc::Result<T> + Sync,
-) -> opc::Result<[T; 2]> {
-    let (old, new) = rayon::join(|| read(old), || read(new));
-    Ok([old?, new?])
+) -> opc::Result<Sides<T>> {
+    let (old, new) = rayon::join(|| read(nodes.old), || read(nodes.new));
+    Ok(Sides { old: old?, new: new? })
 }
 
-/// A part that is past a limit still differs, so that is only told.
-fn within_limits(outcome: opc::Result<Content>) -> Result<Content> {
+/// Turns an exceeded limit into the result "not compared". The part is known to differ anyway, so
+/// the limit need not stop the whole comparison.
+fn within_limits(outcome: opc::Result<ContentDifference>) -> Result<ContentDifference> {
     match outcome {
-        Err(error @ opc::Error::Limit { .. }) => Ok(Content::NotCompared(error.advice())),
+        Err(error @ opc::Error::Limit { .. }) => Ok(ContentDifference::NotCompared(error.advice())),
         outcome => Ok(outcome?),
     }
 }
 
-/// Two CAEX documents. Their changes are added to `objects`.
+/// Compares two CAEX documents, and adds the changes to their objects to `objects`.
 pub(super) fn compare_caex(
-    nodes: Nodes,
+    nodes: Sides<&Node>,
     class_paths: &ClassPaths,
     limits: &Limits,
     objects: &mut Vec<ObjectChange>,
-) -> Result<Content> {
-    if nodes.iter().any(|node| node.whole_document().is_none()) {
-        return Ok(Content::NotCompared(NOT_WELL_FORMED.into()));
+) -> Result<ContentDifference> {
+    if nodes.either(|node| node.whole_document().is_none()) {
+        return Ok(ContentDifference::NotCompared(NOT_WELL_FORMED.into()));
     }
     let models = read_both(nodes, |node| Model::read(node, Keep::Values, &[], limits));
-    within_limits(models.and_then(|[old, new]| {
+    within_limits(models.and_then(|Sides { old, new }| {
         if !old.is_complete || !new.is_complete {
-            return Ok(Content::NotCompared(NOT_WELL_FORMED.into()));
+            return Ok(ContentDifference::NotCompared(NOT_WELL_FORMED.into()));
         }
-        let (changes, remarks) = objects::compare(&old, &new, class_paths, &nodes[1].name);
+        let (changes, remarks) = objects::compare(&old, &new, class_paths, &nodes.new.name);
         let has_changes = !changes.is_empty();
         objects.extend(changes);
         if !remarks.unlisted.is_empty() {
-            let what = Vec::from_iter(remarks.unlisted).join(", ");
-            Ok(Content::Other(Some(format!("not listed: {what}"))))
+            let descriptions = Vec::from_iter(remarks.unlisted).join(", ");
+            Ok(ContentDifference::Other(Some(format!("not listed: {descriptions}"))))
         } else if has_changes {
-            Ok(Content::Listed)
+            Ok(ContentDifference::Listed)
         } else {
             form_only(nodes, remarks.forms)
         }
     }))
 }
 
-/// Any two parts but two CAEX documents.
-pub(super) fn compare_other(nodes: Nodes, limits: &Limits) -> Result<Content> {
-    if nodes.iter().any(|node| node.is_container()) {
-        return Ok(Content::NotCompared("it is a container of its own".into()));
+/// Compares two parts of which at least one is not a CAEX document.
+pub(super) fn compare_other(nodes: Sides<&Node>, limits: &Limits) -> Result<ContentDifference> {
+    if nodes.either(|node| node.is_container()) {
+        return Ok(ContentDifference::NotCompared("it is a container of its own".into()));
     }
-    let is_text = nodes.iter().all(|node| is_text_format(node) && !claims_to_be_xml(node));
-    within_limits(if is_text { compare_texts(nodes) } else { compare_xml(nodes, limits) })
+    if nodes.both(|node| is_text_format(node) && !claims_to_be_xml(node)) {
+        return within_limits(compare_texts(nodes));
+    }
+    within_limits(compare_xml(nodes, limits))
 }
 
+/// Returns whether the content, the use or the name of a part says that the part is XML.
 fn claims_to_be_xml(node: &Node) -> bool {
     node.kind().is_some_and(|kind| kind.is_document())
         || matches!(node.scanned_as(), Expected::Caex | Expected::Collada)
         || node.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
 }
 
-fn compare_xml(nodes: Nodes, limits: &Limits) -> opc::Result<Content> {
-    match read_both(nodes, |node| Digests::read(node, limits))? {
-        [Some(old), Some(new)] => match old.compare(&new) {
-            Content::FormOnly(forms) => form_only(nodes, forms),
-            content => Ok(content),
-        },
-        _ if nodes.into_iter().any(claims_to_be_xml) => {
-            Ok(Content::NotCompared(NOT_WELL_FORMED.into()))
+fn compare_xml(nodes: Sides<&Node>, limits: &Limits) -> opc::Result<ContentDifference> {
+    let digests = read_both(nodes, |node| Digests::read(node, limits))?;
+    let Sides { old: Some(old), new: Some(new) } = digests else {
+        if nodes.either(claims_to_be_xml) {
+            return Ok(ContentDifference::NotCompared(NOT_WELL_FORMED.into()));
         }
-        _ => Ok(Content::Other(None)),
+        return Ok(ContentDifference::Other(None));
+    };
+    match old.compare(&new) {
+        ContentDifference::FormOnly(forms) => form_only(nodes, forms),
+        difference => Ok(difference),
     }
 }
 
-fn compare_texts(nodes: Nodes) -> opc::Result<Content> {
-    match read_both(nodes, Text::read)? {
-        [Some(old), Some(new)] if old.is_same(&new) => {
+fn compare_texts(nodes: Sides<&Node>) -> opc::Result<ContentDifference> {
+    match read_both(nodes, TextSummary::read)? {
+        Sides { old: Some(old), new: Some(new) } if old.is_same(&new) => {
             let mut forms = BTreeSet::new();
             old.add_forms(&new, &mut forms);
-            Ok(Content::FormOnly(forms))
+            Ok(ContentDifference::FormOnly(forms))
         }
-        _ => Ok(Content::Other(None)),
+        _ => Ok(ContentDifference::Other(None)),
     }
 }
 
-/// Two XML documents that say the same. Their bytes tell which forms differ beside the known ones.
-fn form_only(nodes: Nodes, mut forms: BTreeSet<Form>) -> opc::Result<Content> {
-    match read_both(nodes, Text::read)? {
-        [Some(old), Some(new)] => old.add_forms(&new, &mut forms),
-        _ => _ = forms.insert(Form::Layout),
+/// Returns the result for two XML documents with the same meaning. `forms` holds the differences in
+/// form that are known already, and this function adds the ones that only the bytes show.
+fn form_only(nodes: Sides<&Node>, mut forms: BTreeSet<Form>) -> opc::Result<ContentDifference> {
+    match read_both(nodes, TextSummary::read)? {
+        Sides { old: Some(old), new: Some(new) } => old.add_forms(&new, &mut forms),
+        _ => {
+            forms.insert(Form::Layout);
+        }
     }
-    Ok(Content::FormOnly(forms))
+    Ok(ContentDifference::FormOnly(forms))
 }

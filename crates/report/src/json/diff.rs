@@ -52,7 +52,7 @@ pub fn diff(diff: &Diff, patches: bool, wording: Wording) -> Result<String> {
 fn object(one: &ObjectChange) -> Value {
     json!({
         "change": one.kind().name(),
-        "kind": one.sort(),
+        "kind": one.object_kind(),
         "part": one.part().as_str(),
         "path": one.path(),
         "former_path": one.former_path(),

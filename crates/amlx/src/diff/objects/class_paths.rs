@@ -1,13 +1,15 @@
-//! Whether two class paths name one class.
+//! Decides whether an old and a new class path name the same class.
 
 use std::collections::HashMap;
 
+use crate::diff::sides::{Side, Sides};
 use crate::graph::Graph;
 use crate::graph::classes::Scope;
 use crate::naming::names::PartId;
 use crate::plant::{Element, ElementKind};
 use crate::scan::caex::ClassKind;
 
+/// The XML attributes of CAEX that hold a class path.
 pub(super) const CLASS_PATH_KEYS: [&str; 5] = [
     "RefBaseClassPath",
     "RefBaseSystemUnitPath",
@@ -16,35 +18,36 @@ pub(super) const CLASS_PATH_KEYS: [&str; 5] = [
     "RefRoleClassPath",
 ];
 
-/// One document on the old side and on the new one.
+/// Resolves the class paths of one document, on the old side and on the new side.
 pub(in crate::diff) struct ClassPaths<'a> {
-    graphs: [&'a Graph; 2],
-    scopes: [Option<Scope<'a>>; 2],
+    graphs: Sides<&'a Graph>,
+    scopes: Sides<Option<Scope<'a>>>,
     /// The new part for each old one.
     partners: &'a HashMap<PartId, PartId>,
 }
 
 impl<'a> ClassPaths<'a> {
     pub fn new(
-        graphs: [&'a Graph; 2],
-        documents: [PartId; 2],
+        graphs: Sides<&'a Graph>,
+        documents: Sides<PartId>,
         partners: &'a HashMap<PartId, PartId>,
     ) -> Self {
-        let scopes = [0, 1].map(|side| Scope::of(graphs[side], documents[side]));
+        let scopes = Sides::from_fn(|side| Scope::of(graphs[side], documents[side]));
         Self { graphs, scopes, partners }
     }
 
-    pub(super) fn name_one_class(&self, users: [Element; 2], paths: [&str; 2]) -> bool {
-        match [0, 1].map(|side| self.resolve(side, users[side], paths[side].trim())) {
-            [Some((old_part, old_names)), Some((new_part, new_names))] => {
-                self.partners.get(&old_part) == Some(&new_part) && old_names == new_names
-            }
-            _ => false,
-        }
+    /// Returns whether the two paths name the same class. `users` are the elements that have
+    /// the paths.
+    pub(super) fn name_same_class(&self, users: Sides<Element>, paths: Sides<&str>) -> bool {
+        let resolve = |side| self.resolve(side, users[side], paths[side].trim());
+        let Some((old_part, old_names)) = resolve(Side::Old) else { return false };
+        let Some((new_part, new_names)) = resolve(Side::New) else { return false };
+        self.partners.get(&old_part) == Some(&new_part) && old_names == new_names
     }
 
-    /// The class's document, and the names from it up to its library.
-    fn resolve(&self, side: usize, user: Element, path: &str) -> Option<(PartId, Vec<&'a str>)> {
+    /// Returns the document of the class that `path` names, and the names from that class up to its
+    /// library.
+    fn resolve(&self, side: Side, user: Element, path: &str) -> Option<(PartId, Vec<&'a str>)> {
         let scope = self.scopes[side].as_ref()?;
         let kind = match (user.kind(), user.tag_name()) {
             (ElementKind::Class(kind), _) => kind,
@@ -54,15 +57,19 @@ impl<'a> ClassPaths<'a> {
             (_, "RoleRequirements" | "SupportedRoleClass") => ClassKind::Role,
             _ => return None,
         };
-        let mut around = None;
+        // The base class of a class may be a bare name, which is looked up from the enclosing
+        // class.
+        let mut enclosing_class = None;
         let is_bare_name = !path.contains('/') || (path.starts_with('[') && !path.contains("]/"));
         if is_bare_name && user.kind() == ElementKind::Class(kind) {
-            let above: Vec<Element> = user.ancestors().filter(|element| element.id > 0).collect();
-            for element in above.into_iter().rev() {
-                around = Some(scope.caex.classes.child(kind, around, element.name())?);
+            let ancestors: Vec<Element> =
+                user.ancestors().filter(|element| element.id > 0).collect();
+            for element in ancestors.into_iter().rev() {
+                enclosing_class =
+                    Some(scope.caex.classes.child(kind, enclosing_class, element.name())?);
             }
         }
-        let (part, class) = scope.resolve_path(kind, path, around).ok()??;
+        let (part, class) = scope.resolve_path(kind, path, enclosing_class).ok()??;
         let classes = &self.graphs[side][part].caex()?.classes;
         let upwards = std::iter::successors(Some(class), |&class| classes.get(class).parent);
         Some((part, upwards.map(|class| classes.name(class)).collect()))

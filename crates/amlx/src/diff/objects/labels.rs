@@ -1,36 +1,42 @@
-//! What the properties of an object are called, and what they hold in a few words.
+//! Names the properties of an object, and describes their values in a few words.
 
 use super::namesakes::Namesakes;
 use crate::plant::exact::{CHILD, MARKUP, PREFIXES, TEXT, is_blank, local};
 use crate::plant::{Element, ElementKind};
 
-/// In bytes. What an added or removed property holds is told up to about this length.
+/// The content of an added or removed property is described up to about this many bytes.
 const LONGEST_SUMMARY: usize = 4096;
 
-/// What tells it from its siblings of the same kind.
+/// Returns the text that tells an element apart from its siblings of the same kind.
 pub(super) fn title(element: Element<'_>) -> Option<&str> {
+    if let Some(name) = element.field("Name").or(element.field("Alias")) {
+        return Some(name);
+    }
     // The header has one entry for each document of the standard that the file follows.
-    let document = || match element.tag_name() {
-        "AdditionalInformation" => element.children().next()?.field("DocumentIdentifier"),
-        _ => None,
-    };
-    element.field("Name").or(element.field("Alias")).or_else(document)
+    if element.tag_name() == "AdditionalInformation" {
+        return element.children().next()?.field("DocumentIdentifier");
+    }
+    None
 }
 
+/// Returns the label of an element, without the labels of the elements above it.
 pub(super) fn own_label(element: Element) -> String {
+    if element.kind() == ElementKind::Attribute {
+        return element.step().into_owned();
+    }
     match title(element) {
-        _ if element.kind() == ElementKind::Attribute => element.step().into_owned(),
         Some(title) => format!("{} {title}", local(element.tag_name())),
         None => local(element.tag_name()).to_owned(),
     }
 }
 
-pub(super) fn below(above: &str, own: &str) -> String {
-    if above.is_empty() { own.to_owned() } else { format!("{above}/{own}") }
+/// Joins the labels of a parent and its child, as in `Frame/x`.
+pub(super) fn nested_label(parent: &str, child: &str) -> String {
+    if parent.is_empty() { child.to_owned() } else { format!("{parent}/{child}") }
 }
 
-/// A field of what `label` names.
-pub(super) fn side_of(label: &str, key: &str) -> String {
+/// Returns the label of the field `key` of the element with this `label`, as in `Payload (Unit)`.
+pub(super) fn field_label(label: &str, key: &str) -> String {
     match (label, key) {
         ("", TEXT) => "text".to_owned(),
         ("", key) => local(key).to_owned(),
@@ -39,33 +45,40 @@ pub(super) fn side_of(label: &str, key: &str) -> String {
     }
 }
 
-/// Whether it holds nothing but text, so that it reads like a field of its parent.
-pub(super) fn is_mere_text(element: Element) -> bool {
+/// Returns whether an element holds nothing but text. Such an element is shown as a field of its
+/// parent.
+pub(super) fn has_only_text(element: Element) -> bool {
     element.kind() == ElementKind::Other
         && element.span().len() == 1
         && element.fields().all(|(key, _)| matches!(key, TEXT | MARKUP))
 }
 
+/// Joins values into a text for people. Returns `None` if there are no values.
 pub(super) fn shown(values: &[&str], namesakes: &Namesakes) -> Option<String> {
-    let shown = |value: &&str| namesakes.shown(value).replace(CHILD, "<…>");
-    (!values.is_empty()).then(|| values.iter().map(shown).collect::<Vec<_>>().join(", "))
+    if values.is_empty() {
+        return None;
+    }
+    let texts: Vec<String> =
+        values.iter().map(|value| namesakes.shown(value).replace(CHILD, "<…>")).collect();
+    Some(texts.join(", "))
 }
 
-/// Its own values.
+/// Describes the values of the element itself.
 pub(super) fn summary(element: Element, namesakes: &Namesakes) -> Option<String> {
-    let is_telling = |&(key, value): &(&str, &str)| {
+    let is_worth_showing = |&(key, value): &(&str, &str)| {
         let is_title = matches!(key, "Name" | "Alias") && Some(value) == title(element);
         let is_default = (key, value) == ("ChangeMode", "state");
         !(is_blank(value) || is_title || is_default || matches!(key, MARKUP | PREFIXES))
     };
-    let values: Vec<&str> = match element.kind() {
-        ElementKind::Attribute => element.value().into_iter().collect(),
-        _ => element.fields().filter(is_telling).map(|(_, value)| value).collect(),
-    };
+    if element.kind() == ElementKind::Attribute {
+        return shown(&[element.value()?], namesakes);
+    }
+    let values: Vec<&str> =
+        element.fields().filter(is_worth_showing).map(|(_, value)| value).collect();
     shown(&values, namesakes)
 }
 
-/// The values of all below it, as in `x: 100, y: 5`.
+/// Describes the values of all elements below `top`, as in `x: 100, y: 5`.
 pub(super) fn contents(top: Element, namesakes: &Namesakes) -> Option<String> {
     let mut entries: Vec<String> = Vec::new();
     let mut length = 0;
@@ -78,22 +91,27 @@ pub(super) fn contents(top: Element, namesakes: &Namesakes) -> Option<String> {
             entries.push("…".to_owned());
             break;
         }
-        let above = element.ancestors().take_while(|above| above.id != top.id);
-        let path = above.fold(own_label(element), |path, above| below(&own_label(above), &path));
-        let entry = values.map(|values| format!("{path}: {values}")).unwrap_or(path);
+        let mut path = own_label(element);
+        for ancestor in element.ancestors().take_while(|ancestor| ancestor.id != top.id) {
+            path = nested_label(&own_label(ancestor), &path);
+        }
+        let entry = match values {
+            Some(values) => format!("{path}: {values}"),
+            None => path,
+        };
         length += entry.len();
         entries.push(entry);
     }
-    (!entries.is_empty()).then(|| entries.join(", "))
+    if entries.is_empty() { None } else { Some(entries.join(", ")) }
 }
 
-/// Its name and what it holds, to tell it from its siblings where their order has changed.
+/// Returns the label of an element together with its values. This tells siblings apart when
+/// their order has changed.
 pub(super) fn caption(element: Element, namesakes: &Namesakes) -> String {
-    let held: Vec<String> =
-        summary(element, namesakes).into_iter().chain(contents(element, namesakes)).collect();
-    if held.is_empty() {
-        own_label(element)
-    } else {
-        format!("{} ({})", own_label(element), held.join("; "))
+    let label = own_label(element);
+    match (summary(element, namesakes), contents(element, namesakes)) {
+        (Some(summary), Some(contents)) => format!("{label} ({summary}; {contents})"),
+        (Some(values), None) | (None, Some(values)) => format!("{label} ({values})"),
+        (None, None) => label,
     }
 }

@@ -1,4 +1,4 @@
-//! Comparing two CAEX documents by their objects.
+//! Compares two CAEX documents object by object.
 
 mod change;
 mod class_paths;
@@ -15,25 +15,30 @@ pub use change::ObjectChange;
 pub(super) use class_paths::ClassPaths;
 use matching::Matching;
 use namesakes::Namesakes;
-use properties::{Properties, stands_in_its_owner};
+use properties::{PropertyComparer, stands_in_its_owner};
 use rayon::prelude::*;
-use values::{Values, may_name_object};
+use values::{ValueComparer, may_name_object};
 
 use super::comparison::{Form, Remarks};
+use super::sides::{Side, Sides};
 use crate::plant::{Element, ElementId, ElementKind, Model};
 use crate::scan::caex::is_same_id;
 use crate::{DifferenceKind, PartName};
 
-struct Pass<'a> {
+/// Collects the changes to the objects of one document.
+struct ObjectComparer<'a> {
     matching: &'a Matching<'a>,
-    properties: Properties<'a>,
+    properties: PropertyComparer<'a>,
     part: &'a PartName,
     changes: Vec<ObjectChange>,
-    /// The objects that were matched in spite of their IDs.
+    /// The old and the new object of each pair of partners whose IDs differ.
     with_new_ids: Vec<(Element<'a>, Element<'a>)>,
 }
 
-/// In the order of the new document; what was removed comes with its parent. New IDs are one change, the last.
+/// Returns the changes to the objects, and remarks on the differences that are not listed.
+///
+/// The changes come in the order of the new document, and a removed object comes with its parent.
+/// All new IDs together are one change, which comes last.
 pub(super) fn compare(
     old: &Model,
     new: &Model,
@@ -41,55 +46,55 @@ pub(super) fn compare(
     part: &PartName,
 ) -> (Vec<ObjectChange>, Remarks) {
     let matching = &Matching::new(old, new);
-    let values = Values::new(matching, class_paths);
-    let mut pass = Pass {
+    let values = ValueComparer::new(matching, class_paths);
+    let mut comparer = ObjectComparer {
         matching,
-        properties: Properties::new(values, [old, new].map(Namesakes::new)),
+        properties: PropertyComparer::new(values, Sides { old, new }.map(Namesakes::new)),
         part,
         changes: Vec::new(),
         with_new_ids: Vec::new(),
     };
     let elements = (0..new.len() as ElementId).into_par_iter().map(|id| new.element(id));
-    let worth_a_look: Vec<Element> = elements
+    let maybe_changed: Vec<Element> = elements
         .filter(|&element| element.kind().is_object() && !is_untouched(matching, element))
         .collect();
-    for object in worth_a_look {
-        match matching.old_of(object) {
-            Some(partner) => pass.compare(partner, object),
-            None if object.owner().is_some_and(|owner| matching.old_of(owner).is_some()) => {
-                pass.added(object)
-            }
-            None => {}
+    for object in maybe_changed {
+        if let Some(partner) = matching.old_of(object) {
+            comparer.compare(partner, object);
+        } else if object.owner().is_some_and(|owner| matching.old_of(owner).is_some()) {
+            // The objects below an added object are only counted.
+            comparer.report_added(object);
         }
     }
-    pass.tell_stale_ids();
-    pass.tell_new_ids();
-    let mut remarks = pass.properties.values.remarks;
+    comparer.report_stale_ids();
+    comparer.report_new_ids();
+    let mut remarks = comparer.properties.values.remarks;
     let partners = new.elements().filter_map(|element| matching.old_of(element));
-    if pass.changes.is_empty() && !partners.is_sorted_by_key(|partner| partner.id) {
+    if comparer.changes.is_empty() && !partners.is_sorted_by_key(|partner| partner.id) {
         remarks.forms.insert(Form::Order);
     }
-    (pass.changes, remarks)
+    (comparer.changes, remarks)
 }
 
-/// Nearly all objects are written just as they were. Those are sorted out on all cores.
+/// Returns whether an object is written exactly as its partner is. This holds for nearly all
+/// objects, so the caller runs this quick test on all cores.
 fn is_untouched(matching: &Matching, new: Element) -> bool {
-    matching.old_of(new).is_some_and(|old| {
-        !matching.is_moved(old, new)
-            && stands_in_its_owner(old)
-            && stands_in_its_owner(new)
-            && old.field("ID") == new.field("ID")
-            && properties::is_plainly_the_same(old, new)
-            && old.objects().all(|child| matching.new_of(child).is_some())
-    })
+    let Some(old) = matching.old_of(new) else { return false };
+    !matching.is_moved(old, new)
+        && stands_in_its_owner(old)
+        && stands_in_its_owner(new)
+        && old.field("ID") == new.field("ID")
+        && properties::is_written_the_same(old, new)
+        && old.objects().all(|child| matching.new_of(child).is_some())
 }
 
-impl<'a> Pass<'a> {
+impl<'a> ObjectComparer<'a> {
+    /// Returns a change to `object` as a whole, which the caller fills in further.
     fn change(&self, kind: DifferenceKind, object: Element) -> ObjectChange {
-        let side = usize::from(kind != DifferenceKind::Removed);
+        let side = if kind == DifferenceKind::Removed { Side::Old } else { Side::New };
         ObjectChange {
             kind,
-            sort: object.kind().noun(),
+            object_kind: object.kind().noun(),
             part: self.part.clone(),
             path: object.path(),
             former_path: None,
@@ -97,15 +102,16 @@ impl<'a> Pass<'a> {
             old: None,
             new: None,
             count: 1,
-            namesake: self.properties.namesakes[side].which(object),
+            namesake: self.properties.namesakes[side].distinguish(object),
             contents: None,
         }
     }
 
+    /// Reports how two partners differ, and which objects directly below them were removed.
     fn compare(&mut self, old: Element<'a>, new: Element<'a>) {
         let is_moved = self.matching.is_moved(old, new);
-        if is_moved || !self.properties.values.are_same([old, new], "Name", old.name(), new.name())
-        {
+        let objects = Sides { old, new };
+        if is_moved || !self.properties.values.are_same(objects, "Name", old.name(), new.name()) {
             let kind = if is_moved { DifferenceKind::Moved } else { DifferenceKind::Renamed };
             self.changes
                 .push(ObjectChange { former_path: Some(old.path()), ..self.change(kind, new) });
@@ -121,8 +127,8 @@ impl<'a> Pass<'a> {
         for property in self.properties.compare(old, new) {
             let change = ObjectChange {
                 kind: property.kind,
-                sort: property.sort.noun(),
-                property: Some(mask_passwords(property.property)),
+                object_kind: property.element_kind.noun(),
+                property: Some(mask_passwords(property.label)),
                 contents: property.contents.map(mask_passwords),
                 ..self.change(DifferenceKind::Changed, new)
             };
@@ -132,18 +138,20 @@ impl<'a> Pass<'a> {
             let count = count_objects(child, |element| self.matching.new_of(element).is_none());
             let change = ObjectChange { count, ..self.change(DifferenceKind::Removed, child) };
             self.changes
-                .push(change.with_values(joined_by(child, &self.properties.namesakes[0]), None));
+                .push(change.with_values(link_sides(child, &self.properties.namesakes.old), None));
         }
     }
 
-    fn added(&mut self, new: Element) {
+    fn report_added(&mut self, new: Element) {
         let count = count_objects(new, |element| self.matching.old_of(element).is_none());
         let change = ObjectChange { count, ..self.change(DifferenceKind::Added, new) };
-        self.changes.push(change.with_values(None, joined_by(new, &self.properties.namesakes[1])));
+        self.changes
+            .push(change.with_values(None, link_sides(new, &self.properties.namesakes.new)));
     }
 
-    /// A value that was not renewed with the ID of its object has the same text, and has lost its meaning.
-    fn tell_stale_ids(&mut self) {
+    /// Reports the values that still hold the old ID of an object that has a new ID. Such a value
+    /// has the same text as before, but has lost its meaning.
+    fn report_stale_ids(&mut self) {
         if self.with_new_ids.is_empty() {
             return;
         }
@@ -153,8 +161,10 @@ impl<'a> Pass<'a> {
             if self.matching.old_of(object).is_none() {
                 continue;
             }
-            for (key, value) in element.fields().filter(|&(key, value)| may_name_object(key, value))
-            {
+            for (key, value) in element.fields() {
+                if !may_name_object(key, value) {
+                    continue;
+                }
                 let Some((named, rest)) = old.by_leading_id(value) else { continue };
                 if self.matching.new_of(named).is_none() || new.by_leading_id(value).is_some() {
                     continue;
@@ -170,33 +180,39 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn tell_new_ids(&mut self) {
-        let about = |object| ObjectChange {
+    /// Reports the objects that have new IDs, as one change.
+    fn report_new_ids(&mut self) {
+        let id_change = |object| ObjectChange {
             property: Some("ID".to_owned()),
             ..self.change(DifferenceKind::Changed, object)
         };
         let change = match self.with_new_ids[..] {
             [] => return,
-            [(old, new)] => about(new).with_values(
+            [(old, new)] => id_change(new).with_values(
                 old.field("ID").map(str::to_owned),
                 new.field("ID").map(str::to_owned),
             ),
-            ref all => ObjectChange {
-                sort: "ids",
-                count: all.len(),
-                ..about(self.matching.new.element(0))
-            },
+            _ => {
+                let document = self.matching.new.element(0);
+                ObjectChange {
+                    object_kind: "ids",
+                    count: self.with_new_ids.len(),
+                    ..id_change(document)
+                }
+            }
         };
         self.changes.push(change);
     }
 }
 
+/// Counts the objects from `top` downwards that `counts` accepts. The walk skips everything below
+/// an element that `counts` refuses.
 fn count_objects<'a>(top: Element<'a>, counts: impl Fn(Element<'a>) -> bool) -> usize {
     top.walk(&counts).filter(|&element| element.kind().is_object() && counts(element)).count()
 }
 
-/// For a link, its two sides.
-fn joined_by(link: Element, namesakes: &Namesakes) -> Option<String> {
+/// Describes the two sides of a link. Returns `None` for any other object.
+fn link_sides(link: Element, namesakes: &Namesakes) -> Option<String> {
     if link.kind() != ElementKind::Link {
         return None;
     }

@@ -1,4 +1,4 @@
-//! Telling objects apart that have one path.
+//! Tells objects apart that have the same path. Siblings with the same name are called namesakes.
 
 use std::cell::RefCell;
 
@@ -10,7 +10,7 @@ use crate::plant::{Element, ElementId, Model};
 /// The objects of one document that have a sibling of their name.
 pub(super) struct Namesakes<'a> {
     model: &'a Model,
-    /// For each owner that was asked about, which of their name its namesakes are, from 1.
+    /// For each owner that was asked about, the numbers of the namesakes among its objects.
     numbers: RefCell<HashMap<ElementId, HashMap<ElementId, usize>>>,
 }
 
@@ -19,42 +19,53 @@ impl<'a> Namesakes<'a> {
         Self { model, numbers: RefCell::default() }
     }
 
-    /// `None` if its path is enough.
-    pub fn which(&self, object: Element) -> Option<String> {
-        let upwards = std::iter::successors(Some(object), |element| element.owner());
-        let mut numbered: Vec<String> = upwards
-            .filter_map(|element| Some(format!("{} no. {}", element.step(), self.number(element)?)))
-            .collect();
-        if numbered.is_empty() {
+    /// Returns a text that tells `object` apart from other objects with its path. Returns
+    /// `None` if the path is enough.
+    pub fn distinguish(&self, object: Element) -> Option<String> {
+        let mut numbered_steps = Vec::new();
+        for element in std::iter::successors(Some(object), |element| element.owner()) {
+            if let Some(number) = self.number(element) {
+                numbered_steps.push(format!("{} no. {number}", element.step()));
+            }
+        }
+        if numbered_steps.is_empty() {
             return None;
         }
-        numbered.reverse();
-        match object.field("ID") {
-            Some(id) if self.model.by_id(id).is_some() => Some(format!("ID {}", quoted(id))),
-            _ => Some(numbered.join(", ")),
+        if let Some(id) = object.field("ID")
+            && self.model.by_id(id).is_some()
+        {
+            return Some(format!("ID {}", quoted(id)));
         }
+        numbered_steps.reverse();
+        Some(numbered_steps.join(", "))
     }
 
+    /// Returns the number of `object` among its namesakes, or `None` if it has no namesake.
     fn number(&self, object: Element) -> Option<usize> {
         let owner = object.owner()?;
-        let mut known = self.numbers.borrow_mut();
+        let mut by_owner = self.numbers.borrow_mut();
         let numbers =
-            known.entry(owner.id).or_insert_with(|| numbered(owner.objects(), Element::label));
+            by_owner.entry(owner.id).or_insert_with(|| numbered(owner.objects(), Element::label));
         numbers.get(&object.id).copied()
     }
 
-    /// An ID says nothing to people, so the path of its object stands for it.
+    /// Returns a value for people to read. An ID means nothing to people, so the path of its object
+    /// replaces it.
     pub fn shown(&self, value: &str) -> String {
-        let named = if value.len() >= 32 { self.model.by_leading_id(value) } else { None };
-        let Some((object, rest)) = named else { return value.to_owned() };
-        match self.which(object) {
-            Some(which) => format!("{}{rest} ({which})", object.path()),
+        const SHORTEST_GUID: usize = 32;
+        if value.len() < SHORTEST_GUID {
+            return value.to_owned();
+        }
+        let Some((object, rest)) = self.model.by_leading_id(value) else { return value.to_owned() };
+        match self.distinguish(object) {
+            Some(distinction) => format!("{}{rest} ({distinction})", object.path()),
             None => object.path() + rest,
         }
     }
 }
 
-/// For the elements that share their key with another, which of those they are, from 1.
+/// Numbers the elements that have the same key, from 1. An element with a unique key gets no
+/// number.
 pub(super) fn numbered<'a, K: std::hash::Hash + Eq>(
     elements: impl Iterator<Item = Element<'a>>,
     key: impl Fn(Element<'a>) -> K,

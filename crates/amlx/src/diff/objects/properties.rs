@@ -1,54 +1,104 @@
-//! How the properties of one object differ: its attributes, and all else in it that is no object.
+//! Compares the properties of one object: its attributes, and all other content that is not an
+//! object.
 //!
-//! Nothing is passed over in silence. What is not told as a change leaves a remark.
+//! No difference is dropped. A difference that is not reported as a change leaves a remark.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
 use super::labels::{
-    below, caption, contents, is_mere_text, own_label, shown, side_of, summary, title,
+    caption, contents, field_label, has_only_text, nested_label, own_label, shown, summary, title,
 };
 use super::namesakes::{Namesakes, numbered};
 use super::order::{is_in_order, reordered};
 use super::pairing::{Pairs, content_hash, pair_in_order, pair_unique};
-use super::values::Values;
+use super::values::ValueComparer;
 use crate::DifferenceKind;
 use crate::diff::comparison::Form;
+use crate::diff::sides::{Side, Sides};
 use crate::plant::exact::{MARKUP, PREFIXES, TEXT, is_blank, is_foreign, local};
 use crate::plant::{Element, ElementId, ElementKind};
 
+/// The remark for an empty element or attribute that only one side has.
 const EMPTY: &str = "empty elements or attributes";
 
+/// One property that was added, removed, renamed or changed.
 pub(super) struct PropertyChange {
     pub kind: DifferenceKind,
-    pub sort: ElementKind,
-    pub property: String,
+    pub element_kind: ElementKind,
+    /// The name of the property within its object, such as `Frame/x`.
+    pub label: String,
     pub old: Option<String>,
     pub new: Option<String>,
-    /// What lies below an added or removed one that has a value of its own too.
+    /// The values below an added or removed property that also has a value of its own.
     pub contents: Option<String>,
 }
 
-/// Two elements that stand for each other, and what they are called within their object.
-struct Pair<'a> {
+/// An old and a new element that are partners, with their label within their object.
+struct ElementPair<'a> {
     old: Element<'a>,
     new: Element<'a>,
     label: String,
-    sort: ElementKind,
+    /// The kind that is reported for a change to a field of these elements.
+    element_kind: ElementKind,
 }
 
-pub(super) struct Properties<'a> {
-    pub values: Values<'a>,
-    /// Of the old side and of the new one.
-    pub namesakes: [Namesakes<'a>; 2],
-    /// The new element for each old one that is no object and may hold some, as `RoleRequirements` does.
+impl<'a> ElementPair<'a> {
+    fn elements(&self) -> Sides<Element<'a>> {
+        Sides { old: self.old, new: self.new }
+    }
+}
+
+/// Makes the labels for the children of a pair of elements.
+struct ChildLabels<'a> {
+    parent_label: &'a str,
+    /// The numbers of the children that have a sibling with the same name.
+    numbers: Sides<HashMap<ElementId, usize>>,
+}
+
+impl<'a> ChildLabels<'a> {
+    fn new(parent_label: &'a str, children: &Sides<Vec<Element>>) -> Self {
+        let needs_number =
+            |&child: &Element| child.kind() == ElementKind::Attribute || is_foreign(child);
+        let numbers = Sides::from_fn(|side| {
+            numbered(children[side].iter().copied().filter(needs_number), tag_and_title)
+        });
+        Self { parent_label, numbers }
+    }
+
+    /// Returns the label of a child that is shown as an element, as in `Frame/x`.
+    fn of_element(&self, child: Element, side: Side) -> String {
+        nested_label(self.parent_label, &self.numbered_label(child, side))
+    }
+
+    /// Returns the label of a child that is shown as a field, as in `Frame (Description)`.
+    fn of_field(&self, child: Element, side: Side) -> String {
+        field_label(self.parent_label, &self.numbered_label(child, side))
+    }
+
+    fn numbered_label(&self, child: Element, side: Side) -> String {
+        match self.numbers[side].get(&child.id) {
+            Some(number) => format!("{}[{number}]", own_label(child)),
+            None => own_label(child),
+        }
+    }
+}
+
+/// Compares the properties of the objects of one document.
+pub(super) struct PropertyComparer<'a> {
+    pub values: ValueComparer<'a>,
+
+    pub namesakes: Sides<Namesakes<'a>>,
+    /// The new partner of each old element that is not an object but may hold objects, such as
+    /// `RoleRequirements`.
     holders: HashMap<ElementId, ElementId>,
     changes: Vec<PropertyChange>,
 }
 
-/// Whether all but its ID and the objects in it is written just as it was, which needs no pairing to see.
-pub(super) fn is_plainly_the_same(old: Element, new: Element) -> bool {
+/// Returns whether two objects are written exactly the same, apart from their IDs and the objects
+/// within them. This test needs no pairing, so it is quick.
+pub(super) fn is_written_the_same(old: Element, new: Element) -> bool {
     let details = |object| {
         Element::walk(object, |element| !element.kind().is_object())
             .skip(1)
@@ -56,33 +106,41 @@ pub(super) fn is_plainly_the_same(old: Element, new: Element) -> bool {
     };
     let own_fields =
         |object| Element::fields(object).filter(|&(key, value)| key != "ID" || value.is_empty());
-    let (mut old_details, mut new_details) = (details(old), details(new));
+    let mut old_details = details(old);
+    let mut new_details = details(new);
     loop {
-        match (old_details.next(), new_details.next()) {
+        let (old_detail, new_detail) = match (old_details.next(), new_details.next()) {
+            (Some(old_detail), Some(new_detail)) => (old_detail, new_detail),
             (None, None) => return own_fields(old).eq(own_fields(new)),
-            (Some(a), Some(b))
-                if !a.kind().is_object()
-                    && a.tag_name() == b.tag_name()
-                    && a.span().len() == b.span().len()
-                    && a.fields().eq(b.fields()) => {}
             _ => return false,
+        };
+        let is_same = !old_detail.kind().is_object()
+            && old_detail.tag_name() == new_detail.tag_name()
+            && old_detail.span().len() == new_detail.span().len()
+            && old_detail.fields().eq(new_detail.fields());
+        if !is_same {
+            return false;
         }
     }
 }
 
+/// Returns whether an object is a direct child of its owner, and not within a detail such as
+/// `RoleRequirements`.
 pub(super) fn stands_in_its_owner(object: Element) -> bool {
     object.parent().is_none_or(|parent| parent.kind().is_object())
 }
 
-impl<'a> Properties<'a> {
-    pub fn new(values: Values<'a>, namesakes: [Namesakes<'a>; 2]) -> Self {
+impl<'a> PropertyComparer<'a> {
+    pub fn new(values: ValueComparer<'a>, namesakes: Sides<Namesakes<'a>>) -> Self {
         Self { values, namesakes, holders: HashMap::default(), changes: Vec::new() }
     }
 
-    /// Its name and its ID are not among an object's properties.
+    /// Returns the changes to the properties of two partners. The name and the ID of an object are
+    /// not properties.
     pub fn compare(&mut self, old: Element<'a>, new: Element<'a>) -> Vec<PropertyChange> {
-        if !is_plainly_the_same(old, new) {
-            let mut pending = vec![Pair { old, new, label: String::new(), sort: new.kind() }];
+        if !is_written_the_same(old, new) {
+            let mut pending =
+                vec![ElementPair { old, new, label: String::new(), element_kind: new.kind() }];
             while let Some(pair) = pending.pop() {
                 self.compare_fields(&pair);
                 pending.extend(self.pair_children(&pair).into_iter().rev());
@@ -91,69 +149,81 @@ impl<'a> Properties<'a> {
         std::mem::take(&mut self.changes)
     }
 
-    /// For an object that has kept its owner, whether it has left or entered a detail of that.
-    /// The owner has been compared before, and the change comes with the object's own.
+    /// Checks whether an object that has kept its owner has left or entered a detail of that owner.
+    ///
+    /// The owner must have been compared before. The next call of [`compare`](Self::compare)
+    /// returns the change, together with the other changes to the object.
     pub fn compare_places(&mut self, old: Element, new: Element) {
-        let Some((before, after)) = old.parent().zip(new.parent()) else { return };
+        let Some(old_parent) = old.parent() else { return };
+        let Some(new_parent) = new.parent() else { return };
         let has_stayed = (stands_in_its_owner(old) && stands_in_its_owner(new))
-            || self.holders.get(&before.id) == Some(&after.id);
-        if !has_stayed {
-            let [old, new] = [(before, 0), (after, 1)].map(|(parent, side)| {
-                (!parent.kind().is_object()).then(|| caption(parent, &self.namesakes[side]))
-            });
-            self.tell(DifferenceKind::Changed, ElementKind::Other, "(within)".to_owned(), old, new);
+            || self.holders.get(&old_parent.id) == Some(&new_parent.id);
+        if has_stayed {
+            return;
         }
+        let parents = Sides { old: old_parent, new: new_parent };
+        let Sides { old, new } = Sides::from_fn(|side| {
+            if parents[side].kind().is_object() {
+                return None;
+            }
+            Some(caption(parents[side], &self.namesakes[side]))
+        });
+        self.report(DifferenceKind::Changed, ElementKind::Other, "(within)".to_owned(), old, new);
     }
 
-    fn tell(
+    fn report(
         &mut self,
         kind: DifferenceKind,
-        sort: ElementKind,
-        property: String,
+        element_kind: ElementKind,
+        label: String,
         old: Option<String>,
         new: Option<String>,
     ) {
-        self.changes.push(PropertyChange { kind, sort, property, old, new, contents: None });
+        self.changes.push(PropertyChange { kind, element_kind, label, old, new, contents: None });
     }
 
-    fn leave_unlisted(&mut self, what: &'static str) {
-        self.values.remarks.unlisted.insert(what);
+    /// Leaves a remark about a difference that is not reported as a change.
+    fn leave_unlisted(&mut self, description: &'static str) {
+        self.values.remarks.unlisted.insert(description);
     }
 
-    fn compare_fields(&mut self, pair: &Pair) {
-        let mut by_key: BTreeMap<&str, [Vec<&str>; 2]> = BTreeMap::new();
-        for (side, element) in [pair.old, pair.new].into_iter().enumerate() {
-            for (key, value) in element.fields() {
+    fn compare_fields(&mut self, pair: &ElementPair) {
+        let mut by_key: BTreeMap<&str, Sides<Vec<&str>>> = BTreeMap::new();
+        for side in Side::BOTH {
+            for (key, value) in pair.elements()[side].fields() {
                 by_key.entry(key).or_default()[side].push(value);
             }
         }
-        for (key, [old, new]) in by_key {
-            if old == new || is_told_elsewhere(pair, key) {
+        for (key, values) in by_key {
+            if values.old == values.new || is_reported_elsewhere(pair, key) {
                 continue;
             }
             if is_time_of_export(pair.new, key) {
                 self.values.remarks.forms.insert(Form::TimeOfExport);
-            } else if let Some(what) = not_about_the_plant(pair.new, key) {
-                self.leave_unlisted(what);
+            } else if let Some(description) = not_about_the_plant(pair.new, key) {
+                self.leave_unlisted(description);
             } else {
-                self.compare_values(pair, key, [old, new]);
+                self.compare_values(pair, key, values);
             }
         }
     }
 
-    fn compare_values(&mut self, pair: &Pair, key: &str, [mut old, mut new]: [Vec<&str>; 2]) {
-        let elements = [pair.old, pair.new];
+    /// Compares the values that a pair of elements has under `key`. The values are known to differ
+    /// in their text.
+    fn compare_values(&mut self, pair: &ElementPair, key: &str, values: Sides<Vec<&str>>) {
+        let Sides { mut old, mut new } = values;
+        let elements = pair.elements();
         let is_leaf = |element: Element| element.span().len() == 1;
         if key == TEXT && is_leaf(pair.old) != is_leaf(pair.new) {
-            // The children that came or went are told, and this is their layout.
+            // The added or removed children are reported, and the blank text is only their layout.
             old.retain(|text| !is_blank(text));
             new.retain(|text| !is_blank(text));
-        } else if !elements.into_iter().any(|element| emptiness_counts(element, key)) {
+        } else if !elements.either(|element| emptiness_counts(element, key)) {
             let says_something =
                 |value: &&str| !value.is_empty() && (key, *value) != ("ChangeMode", "state");
             old.retain(says_something);
             new.retain(says_something);
-            if old.len() == new.len() && old == new {
+            if old == new {
                 return self.leave_unlisted(if key == "ChangeMode" { "ChangeMode" } else { EMPTY });
             }
         }
@@ -162,160 +232,176 @@ impl<'a> Properties<'a> {
         {
             return;
         }
-        let mut before = shown(&old, &self.namesakes[0]);
-        let mut after = shown(&new, &self.namesakes[1]);
+        let mut before = shown(&old, &self.namesakes.old);
+        let mut after = shown(&new, &self.namesakes.new);
         if before == after {
+            // The readable form hides the difference, so the raw values are shown.
             before = Some(old.join(" | "));
             after = Some(new.join(" | "));
         }
-        self.tell(DifferenceKind::Changed, pair.sort, side_of(&pair.label, key), before, after);
+        self.report(
+            DifferenceKind::Changed,
+            pair.element_kind,
+            field_label(&pair.label, key),
+            before,
+            after,
+        );
     }
 
-    /// Tells of those that were added, removed, renamed or reordered, and gives the pairs.
-    fn pair_children(&mut self, parent: &Pair<'a>) -> Vec<Pair<'a>> {
-        let mut rest = [parent.old, parent.new].map(|element| {
-            element.children().filter(|child| !child.kind().is_object()).collect::<Vec<_>>()
-        });
-        let numbers = rest.each_ref().map(|children| {
-            let needs_number = |&element: &Element| {
-                element.kind() == ElementKind::Attribute || is_foreign(element)
-            };
-            numbered(children.iter().copied().filter(needs_number), named)
-        });
-        let own = |element: Element, side: usize| match numbers[side].get(&element.id) {
-            Some(number) => format!("{}[{number}]", own_label(element)),
-            None => own_label(element),
-        };
-        let label = |element: Element, side: usize| below(&parent.label, &own(element, side));
-        let as_field = |element: Element, side: usize| side_of(&parent.label, &own(element, side));
-
-        let mut pairs = pair_namesakes(&mut rest);
-        let has_content = |element: Element| {
-            element.kind() == ElementKind::Attribute
-                && (element.value().is_some() || element.span().len() > 1)
-        };
-        let renamed =
-            pair_unique(&mut rest, |element| has_content(element).then(|| content_hash(element)));
-        for &(old, new) in &renamed {
-            let (before, after) = (label(old, 0), label(new, 1));
-            self.tell(
-                DifferenceKind::Renamed,
-                new.kind(),
-                after.clone(),
-                Some(before),
-                Some(after),
-            );
-        }
-        for (side, elements) in rest.iter().enumerate() {
-            for &element in elements {
-                if is_mere_text(element) && element.field(TEXT).is_some() {
-                    self.tell_lone_text(element, side, parent.sort, as_field(element, side));
+    /// Pairs the children that are not objects, and returns the pairs. Reports the children
+    /// that were added, removed, renamed or reordered.
+    fn pair_children(&mut self, parent: &ElementPair<'a>) -> Vec<ElementPair<'a>> {
+        let mut unpaired: Sides<Vec<Element>> = parent
+            .elements()
+            .map(|element| element.children().filter(|child| !child.kind().is_object()).collect());
+        let labels = ChildLabels::new(&parent.label, &unpaired);
+        let mut pairs = pair_namesakes(&mut unpaired);
+        pairs.extend(self.pair_renamed(&mut unpaired, &labels));
+        for side in Side::BOTH {
+            for &child in &unpaired[side] {
+                if has_only_text(child) && child.field(TEXT).is_some() {
+                    let label = labels.of_field(child, side);
+                    self.report_unpaired_text(child, side, parent.element_kind, label);
                 } else {
-                    self.tell_lone(element, side, label(element, side));
+                    self.report_unpaired(child, side, labels.of_element(child, side));
                 }
             }
         }
-        pairs.extend(renamed);
         pairs.sort_by_key(|(_, new)| new.id);
         self.compare_order(parent, &pairs);
 
-        let holders = pairs
-            .iter()
-            .filter(|(old, _)| old.kind() == ElementKind::Other && old.span().len() > 1);
-        self.holders.extend(holders.map(|(old, new)| (old.id, new.id)));
-        let to_pair = |(old, new)| {
-            if is_mere_text(old) && is_mere_text(new) {
-                Pair { old, new, label: as_field(new, 1), sort: parent.sort }
-            } else {
-                Pair { old, new, label: label(new, 1), sort: new.kind() }
+        let mut children = Vec::with_capacity(pairs.len());
+        for (old, new) in pairs {
+            if old.kind() == ElementKind::Other && old.span().len() > 1 {
+                self.holders.insert(old.id, new.id);
             }
-        };
-        pairs.into_iter().map(to_pair).collect()
+            if has_only_text(old) && has_only_text(new) {
+                let label = labels.of_field(new, Side::New);
+                children.push(ElementPair { old, new, label, element_kind: parent.element_kind });
+            } else {
+                let label = labels.of_element(new, Side::New);
+                children.push(ElementPair { old, new, label, element_kind: new.kind() });
+            }
+        }
+        children
     }
 
-    /// An element with nothing but text that only one side has.
-    fn tell_lone_text(
+    /// Pairs the attributes that have the same content under another name, and reports them as
+    /// renamed.
+    fn pair_renamed(
+        &mut self,
+        unpaired: &mut Sides<Vec<Element<'a>>>,
+        labels: &ChildLabels,
+    ) -> Pairs<'a> {
+        let renamed = pair_unique(unpaired, |child| {
+            let has_content = child.kind() == ElementKind::Attribute
+                && (child.value().is_some() || child.span().len() > 1);
+            if has_content { Some(content_hash(child)) } else { None }
+        });
+        for &(old, new) in &renamed {
+            let old_label = labels.of_element(old, Side::Old);
+            let new_label = labels.of_element(new, Side::New);
+            self.report(
+                DifferenceKind::Renamed,
+                new.kind(),
+                new_label.clone(),
+                Some(old_label),
+                Some(new_label),
+            );
+        }
+        renamed
+    }
+
+    /// Reports an element that holds nothing but text and exists only on one side.
+    fn report_unpaired_text(
         &mut self,
         element: Element,
-        side: usize,
-        sort: ElementKind,
-        property: String,
+        side: Side,
+        element_kind: ElementKind,
+        label: String,
     ) {
         if is_time_of_export(element, TEXT) {
             return self.leave_unlisted("whether there is a time of export");
         }
         let text = shown(element.field(TEXT).as_slice(), &self.namesakes[side]);
-        let (old, new) = if side == 0 { (text, None) } else { (None, text) };
-        self.tell(DifferenceKind::Changed, sort, property, old, new);
+        match side {
+            Side::Old => self.report(DifferenceKind::Changed, element_kind, label, text, None),
+            Side::New => self.report(DifferenceKind::Changed, element_kind, label, None, text),
+        }
     }
 
-    /// Any other element that only one side has.
-    fn tell_lone(&mut self, element: Element, side: usize, property: String) {
-        if is_mere_text(element) && !is_foreign(element) {
+    /// Reports any other element that exists only on one side.
+    fn report_unpaired(&mut self, element: Element, side: Side, label: String) {
+        if has_only_text(element) && !is_foreign(element) {
             return self.leave_unlisted(EMPTY);
         }
         let mut contents = contents(element, &self.namesakes[side]);
         let values = summary(element, &self.namesakes[side]).or_else(|| contents.take());
         let (kind, old, new) = match side {
-            0 => (DifferenceKind::Removed, values, None),
-            _ => (DifferenceKind::Added, None, values),
+            Side::Old => (DifferenceKind::Removed, values, None),
+            Side::New => (DifferenceKind::Added, None, values),
         };
         self.changes.push(PropertyChange {
             kind,
-            sort: element.kind(),
-            property,
+            element_kind: element.kind(),
+            label,
             old,
             new,
             contents,
         });
     }
 
-    fn compare_order(&mut self, parent: &Pair, children: &Pairs) {
+    /// Reports the children whose order has changed, where that order has a meaning.
+    fn compare_order(&mut self, parent: &ElementPair, children: &Pairs) {
         if is_in_order(children) {
             return;
         }
         self.values.remarks.forms.insert(Form::Order);
-        for pairs in reordered([parent.old, parent.new], children) {
-            let (mut before, after): (Vec<Element>, Vec<Element>) = pairs.into_iter().unzip();
-            before.sort_by_key(|element| element.id);
-            let sort = after[0].kind();
-            let [old, new] = [(before, 0), (after, 1)].map(|(elements, side)| {
+        for pairs in reordered(parent.elements(), children) {
+            let (mut old, new): (Vec<Element>, Vec<Element>) = pairs.into_iter().unzip();
+            old.sort_by_key(|element| element.id);
+            let element_kind = new[0].kind();
+            let sequences = Sides { old, new };
+            let Sides { old, new } = Sides::from_fn(|side| {
                 let captions =
-                    elements.into_iter().map(|element| caption(element, &self.namesakes[side]));
+                    sequences[side].iter().map(|&element| caption(element, &self.namesakes[side]));
                 Some(captions.collect::<Vec<_>>().join(", "))
             });
-            let property = format!("{} (order)", parent.label).trim_start().to_owned();
-            self.tell(DifferenceKind::Changed, sort, property, old, new);
+            let label = format!("{} (order)", parent.label).trim_start().to_owned();
+            self.report(DifferenceKind::Changed, element_kind, label, old, new);
         }
     }
 }
 
-fn named(element: Element<'_>) -> (&str, Option<&str>) {
+fn tag_and_title(element: Element<'_>) -> (&str, Option<&str>) {
     (element.tag_name(), title(element))
 }
 
-/// Among those of one name: first those that are alike, then those that seem to speak of the same
-/// thing, and the others in their order.
-fn pair_namesakes<'a>(rest: &mut [Vec<Element<'a>>; 2]) -> Pairs<'a> {
+/// Pairs the elements that have the same tag and title. If there are several, the elements with the
+/// same content are paired first. Next come the elements that seem to be about the same thing. The
+/// remaining elements are paired in their order.
+fn pair_namesakes<'a>(unpaired: &mut Sides<Vec<Element<'a>>>) -> Pairs<'a> {
     let identifies = |key: &str| {
         let key = key.to_ascii_lowercase();
         ["id", "identifier", "key", "name", "path"].iter().any(|ending| key.ends_with(ending))
     };
-    let mark = |element: Element<'a>| {
+    let identifying_field = |element: Element<'a>| {
         element.subtree().flat_map(Element::fields).find(|(key, _)| identifies(key))
     };
     let first_child = |element: Element<'a>| element.children().next().map(Element::tag_name);
-    let mut pairs = pair_unique(rest, |element| Some(named(element)));
-    pairs.extend(pair_in_order(rest, |element| (named(element), content_hash(element))));
-    pairs.extend(pair_in_order(rest, |element| {
-        (named(element), first_child(element), mark(element))
+    let mut pairs = pair_unique(unpaired, |element| Some(tag_and_title(element)));
+    pairs
+        .extend(pair_in_order(unpaired, |element| (tag_and_title(element), content_hash(element))));
+    pairs.extend(pair_in_order(unpaired, |element| {
+        (tag_and_title(element), first_child(element), identifying_field(element))
     }));
-    pairs.extend(pair_in_order(rest, named));
+    pairs.extend(pair_in_order(unpaired, tag_and_title));
     pairs
 }
 
-/// A new name is a change of its own, and so is an object's new ID.
-fn is_told_elsewhere(pair: &Pair, key: &str) -> bool {
+/// Returns whether the field `key` is a name or the ID of an object. A new name and a new ID are
+/// reported as changes of their own.
+fn is_reported_elsewhere(pair: &ElementPair, key: &str) -> bool {
     let is_identity = match key {
         "Name" => pair.new.kind() != ElementKind::Other,
         "ID" => pair.new.kind().is_object(),
@@ -330,18 +416,23 @@ fn is_time_of_export(element: Element, key: &str) -> bool {
         && element.owner().is_some_and(|owner| owner.kind() == ElementKind::File)
 }
 
+/// If the field `key` says nothing about the plant, returns a description of the field for a
+/// remark.
 fn not_about_the_plant(element: Element, key: &str) -> Option<&'static str> {
+    let is_document = element.kind() == ElementKind::File;
     match local(key) {
         MARKUP => Some("comments or processing instructions"),
         PREFIXES => Some("the namespaces that values name"),
-        _ if element.kind() != ElementKind::File => None,
-        "FileName" => Some("FileName"),
-        "schemaLocation" | "noNamespaceSchemaLocation" => Some("the location of the schema"),
+        "FileName" if is_document => Some("FileName"),
+        "schemaLocation" | "noNamespaceSchemaLocation" if is_document => {
+            Some("the location of the schema")
+        }
         _ => None,
     }
 }
 
-/// An empty value overrules a default, which may also come with a type.
+/// Returns whether an empty value under `key` means something else than no value. For example, an
+/// empty value overrides a default, and that default may also come from a type.
 fn emptiness_counts(element: Element, key: &str) -> bool {
     let has_default =
         || element.field("DefaultValue").or(element.field("RefAttributeType")).is_some();
