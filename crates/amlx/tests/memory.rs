@@ -29,7 +29,7 @@ fn container(bytes: &[u8]) -> Input {
 
 fn unpacked(bytes: &[u8], options: &UnpackOptions) -> amlx::Result<BTreeMap<String, Vec<u8>>> {
     let mut files = BTreeMap::<String, Vec<u8>>::new();
-    amlx::unpack_with(container(bytes), options, |path, source| {
+    let _ = amlx::unpack_with(container(bytes), options, |path, source| {
         source.read_to_end(files.entry(path.to_owned()).or_default()).map(drop)
     })?;
     Ok(files)

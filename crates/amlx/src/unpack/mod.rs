@@ -1,28 +1,27 @@
-//! Unpacking a container, or a selection from it.
+//! Unpacks a container, or a selection of its parts, into a folder or through a callback.
 
-mod account;
 mod destination;
+mod filter;
 mod objects;
+mod other_files;
 mod select;
-mod strangers;
-mod wish;
+mod unmet;
 mod writable;
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Arc;
 
-use account::Account;
 use amlx_fs::{clutter_in, is_version_control};
 use amlx_text::{Setting, advice};
 use destination::Destination;
 use opc::{Findings, Package, drain};
+use other_files::OtherFiles;
 use rayon::prelude::*;
-use select::{Selection, Wanted};
-use strangers::Strangers;
+use select::{FileSelection, SelectedFile};
+use unmet::UnmetNeeds;
 use writable::keep_writable;
 
 use crate::load::{decode_names, open_package};
@@ -51,13 +50,13 @@ impl UnpackOptions {
     setters! {
         /// How to read the container.
         set read(read: ReadOptions);
-        /// Leaves out the files that the selected parts need.
+        /// Unpacks only the selected parts, without the files that they need.
         set without_dependencies(without_dependencies: bool);
-        /// How references are to be spelt in the files.
+        /// How to write the references in the unpacked files.
         set references(references: ReferenceStyle);
         /// Replaces files that exist.
         set overwrite(overwrite: bool);
-        /// Unpacks the sound parts of a damaged container, even one that has lost its directory.
+        /// Unpacks the intact parts of a damaged container, even if its ZIP directory is lost.
         set keep_going(keep_going: bool);
         /// Reads and verifies the parts, and writes nothing.
         set dry_run(dry_run: bool);
@@ -69,195 +68,258 @@ impl UnpackOptions {
         self.patterns([value])
     }
 
-    /// Selects the parts whose content has a role. With patterns too, a part must meet both.
+    /// Selects the parts whose content has this role. If there are also patterns, a part must match
+    /// both.
     #[must_use]
     pub fn role(self, value: Role) -> Self {
         self.roles([value])
     }
 
-    /// Selects the files that an object and all below it need, with those from their classes and
-    /// masters. It is named by its ID, its path, the end of that, or its
-    /// [place](crate::TreeObject::place). Patterns and roles narrow these down.
+    /// Selects the files that an object and all objects below it need, including the files from
+    /// their classes and masters.
+    ///
+    /// Name the object by its ID, its path, the end of its path, or its
+    /// [place](crate::TreeObject::place). Patterns and roles narrow this selection down.
     #[must_use]
     pub fn object(self, value: impl Into<String>) -> Self {
         self.objects([value])
     }
 
-    /// As [`pattern`](Self::pattern) for each. An empty list selects nothing.
+    /// Adds several [patterns](Self::pattern). An empty list selects nothing.
     #[must_use]
     pub fn patterns(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.patterns.get_or_insert_default().extend(values.into_iter().map(Into::into));
         self
     }
 
-    /// As [`role`](Self::role) for each. An empty list selects nothing.
+    /// Adds several [roles](Self::role). An empty list selects nothing.
     #[must_use]
     pub fn roles(mut self, values: impl IntoIterator<Item = Role>) -> Self {
         self.roles.get_or_insert_default().extend(values);
         self
     }
 
-    /// As [`object`](Self::object) for each. An empty list selects nothing.
+    /// Adds several [objects](Self::object). An empty list selects nothing.
     #[must_use]
     pub fn objects(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.objects.get_or_insert_default().extend(values.into_iter().map(Into::into));
         self
     }
 
-    fn goes_by_content(&self) -> bool {
+    /// Returns whether the selection depends on what the parts hold, and not only on their names.
+    fn selects_by_content(&self) -> bool {
         self.roles.is_some() || self.objects.is_some()
     }
 
     fn is_selection(&self) -> bool {
-        self.patterns.is_some() || self.goes_by_content()
+        self.patterns.is_some() || self.selects_by_content()
     }
 }
 
 /// What unpacking has done, or in a dry run would do.
 #[derive(Debug, Clone)]
+#[must_use = "it names the files that were skipped or are missing"]
 pub struct Unpacked {
     files: Vec<String>,
     skipped: Vec<Finding>,
-    account: Account,
-    strangers: Strangers,
+    unmet: UnmetNeeds,
+    other_files: OtherFiles,
     changes: Vec<Change>,
     notices: Vec<Notice>,
     non_portable: u64,
 }
 
 impl Unpacked {
-    /// The files, as paths below the folder with `/` between their segments.
+    /// Returns the paths of the unpacked files, relative to the folder and with `/` as the
+    /// separator.
     pub fn files(&self) -> &[String] {
         &self.files
     }
 
-    /// What could not be unpacked. It is empty unless unpacking was told to keep going.
+    /// Returns a finding for each item that could not be unpacked. The list is empty unless
+    /// [`keep_going`](UnpackOptions::keep_going) is set.
     pub fn skipped(&self) -> &[Finding] {
         &self.skipped
     }
 
-    /// What was asked for, or is needed by that, and could not be delivered: a file is missing, outside
-    /// or a mere placeholder, a class is unknown, or a document breaks off. Where everything is
-    /// unpacked, nothing is scanned, and these are the files that relationships name in vain.
+    /// Returns findings about the files that were selected or are needed, but could not be
+    /// unpacked.
+    ///
+    /// A file may be missing, outside the container or only a placeholder. A class may be unknown,
+    /// or a document may not be well-formed. Without a selection no document is scanned, and the
+    /// findings name only the missing targets of relationships.
     pub fn unmet_needs(&self) -> &[Finding] {
-        &self.account.findings
+        &self.unmet.findings
     }
 
-    /// The paths of the missing files and the placeholders among the [unmet needs](Self::unmet_needs).
+    /// Returns the paths of the missing files and the placeholders among the [unmet
+    /// needs](Self::unmet_needs).
     pub fn missing(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.account.missing.iter().map(String::as_str)
+        self.unmet.missing.iter().map(String::as_str)
     }
 
-    /// The places outside among the [unmet needs](Self::unmet_needs).
+    /// Returns the locations outside the container among the [unmet needs](Self::unmet_needs).
     pub fn outside(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.account.outside.iter().map(String::as_str)
+        self.unmet.outside.iter().map(String::as_str)
     }
 
-    /// What may hold or name more of what was selected. The [notices](Self::notices) tell of it too.
+    /// Returns the files that were not read, and may hold or name more of what was selected. The
+    /// [notices](Self::notices) name these files too.
     pub fn not_seen(&self) -> &[NotSeen] {
-        &self.account.not_seen
+        &self.unmet.not_seen
     }
 
-    /// The files that were in the folder already and are not from this container. For a selection
-    /// they are looked for only if it replaces a file.
+    /// Returns the files that were in the folder already and are not from this container. A
+    /// selection looks for such files only if it replaces a file.
     pub fn other_files(&self) -> &[String] {
-        &self.strangers.paths
+        &self.other_files.paths
     }
 
-    /// What else there is to know, such as a role that no part has.
+    /// Returns further remarks, such as about a selected role that no part has.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
 
-    /// The references that were rewritten.
+    /// Returns the references that were rewritten.
     pub fn changes(&self) -> &[Change] {
         &self.changes
     }
 
-    /// How many references of the selected documents do not work in a folder as they are spelt.
-    /// It is not counted when everything is unpacked unchanged.
+    /// Returns how many references in the selected documents are written in a way that does not
+    /// work in a folder. They are not counted when the whole container is unpacked unchanged.
     pub fn non_portable_references(&self) -> u64 {
         self.non_portable
     }
 }
 
-/// Unpacks a container into a folder, under decoded names.
+/// Unpacks a container into a folder. The files get the decoded names of the parts.
 ///
-/// Without a selection, package XML is unpacked too, so that [`pack`](crate::pack()) gives the same
-/// package back. Nothing is written outside the folder, no link is made or followed, and files
-/// appear only once all of them have been verified.
+/// Without a selection, the package XML is unpacked too, so that [`pack`](crate::pack()) gives
+/// the same package back. Nothing is written outside the folder, and no link is created or
+/// followed. The files appear only after all of them have been verified.
+///
+/// # Examples
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let container = folder.path().join("plant.amlx");
+/// # let document = folder.path().join("plant.aml");
+/// # std::fs::write(&document, "<CAEXFile/>")?;
+/// # let _ = amlx::pack([&document], &container, &Default::default())?;
+/// let options = amlx::UnpackOptions::default().pattern("*.aml");
+/// let unpacked = amlx::unpack(&container, folder.path().join("plant"), &options)?;
+/// assert_eq!(unpacked.files(), ["plant.aml"]);
+/// assert!(unpacked.unmet_needs().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// - [`Error::Refused`] if an item is damaged or cannot become a file, unless
+///   [`keep_going`](UnpackOptions::keep_going) is set.
+/// - [`Error::Usage`] if a pattern matches no part, or if a name does not identify an object.
+/// - [`Error::Package`] if the container cannot be read, a limit is exceeded, or a file cannot be
+///   written. An existing file is an error unless [`overwrite`](UnpackOptions::overwrite) is set.
+///
+/// Unpacking also fails with [`Error::Usage`] if a file would replace the container itself.
 pub fn unpack(
     container: impl Into<Input>,
     folder: impl AsRef<Path>,
     options: &UnpackOptions,
 ) -> Result<Unpacked> {
-    let (input, limits) = (container.into(), options.read.limits);
+    let input = container.into();
+    let folder = folder.as_ref();
+    let limits = options.read.limits;
     let archive = input.file()?;
-    let mut job = Job::new(&input, options)?;
-    let mut replaces = false;
+    let mut unpacker = Unpacker::new(&input, options)?;
+    let mut replaces_a_file = false;
     if options.overwrite {
-        for file in &job.selection.files {
-            if let Some(replaced) = OutputFile::at(&folder.as_ref().join(&file.path), |_| false) {
+        for file in &unpacker.selection.files {
+            if let Some(replaced) = OutputFile::at(&folder.join(&file.path), |_| false) {
                 replaced.require_other_than(&archive)?;
-                replaces = true;
+                replaces_a_file = true;
             }
         }
     }
-    let destination = Destination::prepare(folder.as_ref(), &job.selection.files, options)?;
-    job.extract_all(
-        |path, source| {
-            if options.dry_run { drain(source) } else { destination.write(path, source) }
-        },
-    )?;
+    let destination = Destination::prepare(folder, &unpacker.selection.files, options)?;
+    unpacker.extract_all(|path, source| {
+        if options.dry_run { drain(source) } else { destination.write(path, source) }
+    })?;
 
-    let is_referenced = related_clutter(&job.package);
-    let package = job.package.clone();
-    let mut unpacked = job.finish();
-    if replaces || !options.is_selection() {
-        let mut unselected = Vec::new();
-        if options.is_selection() {
-            let items = package.parts().iter().chain(package.package_xml());
-            unselected.extend(items.map(|item| Wanted::unchanged(item).path));
-        }
-        let own = unpacked.files.iter().chain(&unselected).map(String::as_str);
-        unpacked.strangers = Strangers::find(folder.as_ref(), own, input.path(), &limits);
-        unpacked.notices.extend(unpacked.strangers.notice(folder.as_ref()));
+    let needs_no_record = related_ignored_files(&unpacker.package);
+    if replaces_a_file || !options.is_selection() {
+        unpacker.find_other_files(folder, input.path());
     }
-    drop(package);
+    let unpacked = unpacker.finish();
     options.read.progress.before_commit()?;
-    let record = destination.write_record(&unpacked.files, &is_referenced, &limits)?;
-    destination.commit(unpacked.files.iter().chain(&record).map(String::as_str))?;
+    let record = destination.write_record(&unpacked.files, &needs_no_record, &limits)?;
+    let mut paths: Vec<&str> = unpacked.files.iter().map(String::as_str).collect();
+    if let Some(record) = &record {
+        paths.push(record);
+    }
+    destination.commit(&paths)?;
     Ok(unpacked)
 }
 
-/// As [`unpack`], but hands each file to `write` with its relative path, and needs no file system.
+/// Unpacks like [`unpack`], but passes each file with its relative path to `write`. This needs no
+/// file system.
 ///
-/// The files come one by one in the order of their paths, once all of them have been verified.
+/// The files come one by one in the order of their paths, after all of them have been verified.
+///
+/// # Examples
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let container = folder.path().join("plant.amlx");
+/// # let document = folder.path().join("plant.aml");
+/// # std::fs::write(&document, "<CAEXFile/>")?;
+/// # let _ = amlx::pack([&document], &container, &Default::default())?;
+/// let options = amlx::UnpackOptions::default().pattern("*.aml");
+/// let mut texts = Vec::new();
+/// let unpacked = amlx::unpack_with(&container, &options, |_path, content| {
+///     texts.push(std::io::read_to_string(content)?);
+///     Ok(())
+/// })?;
+/// assert_eq!(unpacked.files(), ["plant.aml"]);
+/// assert_eq!(texts, ["<CAEXFile/>"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails like [`unpack`] if the container cannot be read or the selection is invalid. An error from
+/// `write` stops the unpacking, and is returned as [`Error::Package`].
 pub fn unpack_with(
     container: impl Into<Input>,
     options: &UnpackOptions,
     mut write: impl FnMut(&str, &mut dyn BufRead) -> std::io::Result<()>,
 ) -> Result<Unpacked> {
-    let mut job = Job::new(&container.into(), options)?;
-    job.extract_all(|_, source| drain(source))?;
-    for file in job.selection.files.iter().filter(|_| !options.dry_run) {
+    let mut unpacker = Unpacker::new(&container.into(), options)?;
+    unpacker.extract_all(|_, source| drain(source))?;
+    if options.dry_run {
+        return Ok(unpacker.finish());
+    }
+    for file in &unpacker.selection.files {
         options.read.progress.expect(file.part.content().size());
         extract(file, options, |path, source| Ok(write(path, source)?))?;
     }
-    Ok(job.finish())
+    Ok(unpacker.finish())
 }
 
-/// The files that are to be unpacked, and those that cannot be.
-struct Job<'a> {
+/// One run of unpacking: the files to unpack, and the items that cannot be unpacked.
+struct Unpacker<'a> {
     options: &'a UnpackOptions,
     package: Arc<Package>,
-    selection: Selection,
+    selection: FileSelection,
     skipped: Findings,
+    other_files: OtherFiles,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Unpacker<'a> {
+    /// Opens the container and selects the files. Nothing is written yet.
     fn new(input: &Input, options: &'a UnpackOptions) -> Result<Self> {
-        let (archive, limits) = (input.file()?, options.read.limits);
+        let archive = input.file()?;
+        let limits = options.read.limits;
         let mut skipped = Findings::new(&limits);
         let package = match open_package(input, &options.read) {
             Err(Error::Package(error)) if error.is_damage() && options.keep_going => {
@@ -276,9 +338,10 @@ impl<'a> Job<'a> {
             }
         }
         keep_writable(&mut selection.files, &mut skipped);
-        let job = Self { options, package, selection, skipped };
-        job.stop_if_damaged()?;
-        Ok(job)
+        let unpacker =
+            Self { options, package, selection, skipped, other_files: OtherFiles::default() };
+        unpacker.stop_if_damaged()?;
+        Ok(unpacker)
     }
 
     fn stop_if_damaged(&self) -> Result<()> {
@@ -290,15 +353,20 @@ impl<'a> Job<'a> {
         Err(Refusal::Damaged.because(reason, self.skipped.clone().finish()))
     }
 
-    /// Works on the files in parallel, and keeps those that are sound, by their paths.
+    /// Passes the files to `write` in parallel. Afterwards the selection holds only the intact
+    /// files, sorted by path.
     fn extract_all(
         &mut self,
         write: impl Fn(&str, &mut dyn BufRead) -> opc::Result<()> + Sync,
     ) -> Result<()> {
-        let (mut files, options) = (std::mem::take(&mut self.selection.files), self.options);
+        let options = self.options;
+        let mut files = std::mem::take(&mut self.selection.files);
+        // The largest files start first, so that the threads finish at about the same time.
         files.sort_by_key(|file| Reverse(file.part.content().size()));
         options.read.progress.expect(files.iter().map(|file| file.part.content().size()).sum());
-        let damage_of = |file: &Wanted| match extract(file, options, &write) {
+        // The findings are boxed, since there is a result for each file and few files are
+        // damaged.
+        let damage_of = |file: &SelectedFile| match extract(file, options, &write) {
             Ok(()) => Ok(None),
             Err(error) => {
                 Ok(Some(Box::new(Finding::from_damage(error)?.in_part(file.part.label()))))
@@ -306,23 +374,39 @@ impl<'a> Job<'a> {
         };
         let damages =
             files.par_iter().with_max_len(64).map(damage_of).collect::<Result<Vec<_>>>()?;
-        let mut is_sound = damages.iter().map(Option::is_none);
-        files.retain(|_| is_sound.next() == Some(true));
+        let mut is_intact = damages.iter().map(Option::is_none);
+        files.retain(|_| is_intact.next() == Some(true));
         files.sort_unstable_by(|a, b| a.path.cmp(&b.path));
         self.selection.files = files;
         self.skipped.extend(damages.into_iter().flatten().map(|damage| *damage));
         self.stop_if_damaged()
     }
 
+    /// Looks for files in `folder` that are not from the container, and adds a notice about them.
+    fn find_other_files(&mut self, folder: &Path, container: Option<&Path>) {
+        let mut unselected = Vec::new();
+        if self.options.is_selection() {
+            let parts = self.package.parts().iter().chain(self.package.package_xml());
+            unselected.extend(parts.map(|part| SelectedFile::unchanged(part).path));
+        }
+        let selected = self.selection.files.iter().map(|file| &file.path);
+        let container_paths = selected.chain(&unselected).map(String::as_str);
+        self.other_files =
+            OtherFiles::find(folder, container_paths, container, &self.options.read.limits);
+        if let Some(notice) = self.other_files.notice(folder) {
+            self.selection.notices.push(notice);
+        }
+    }
+
     fn finish(self) -> Unpacked {
-        let Selection { files, account, changes, notices, non_portable } = self.selection;
+        let FileSelection { files, unmet, changes, notices, non_portable } = self.selection;
         let files = files.into_iter().map(|file| file.path).collect();
         let skipped = self.skipped.finish();
         Unpacked {
             files,
             skipped,
-            account,
-            strangers: Strangers::default(),
+            unmet,
+            other_files: self.other_files,
             changes,
             notices,
             non_portable,
@@ -330,16 +414,25 @@ impl<'a> Job<'a> {
     }
 }
 
-/// The paths that look like clutter, but that packing knows for parts without a record.
-fn related_clutter(package: &Package) -> HashSet<String> {
-    let targets = package.all_relationships().filter_map(|(_, one)| one.target_part());
-    let names = targets.chain(package.relationships_parts().iter().map(|part| part.item.name()));
-    let paths = names.map(|name| name.to_path()).filter(|path| clutter_in(path).is_some());
-    paths.filter(|path| !path.split('/').any(is_version_control)).map(Cow::into_owned).collect()
+/// Returns the paths that look like ignored files, but that need no record. Packing knows from
+/// the relationships that these files are parts.
+fn related_ignored_files(package: &Package) -> HashSet<String> {
+    let targets =
+        package.all_relationships().filter_map(|(_, relationship)| relationship.target_part());
+    let relationships_parts = package.relationships_parts().iter().map(|part| part.item.name());
+    let mut paths = HashSet::new();
+    for name in targets.chain(relationships_parts) {
+        let path = name.to_path();
+        if clutter_in(&path).is_some() && !path.split('/').any(is_version_control) {
+            paths.insert(path.into_owned());
+        }
+    }
+    paths
 }
 
+/// Passes the content of one file to `write`, with its references rewritten if necessary.
 fn extract(
-    file: &Wanted,
+    file: &SelectedFile,
     options: &UnpackOptions,
     write: impl FnOnce(&str, &mut dyn BufRead) -> opc::Result<()>,
 ) -> opc::Result<()> {
