@@ -5,9 +5,29 @@ use std::collections::HashSet;
 use amlx_text::quoted;
 use language_tags::LanguageTag;
 
-use super::{ConformanceChecker, named, rules};
+use super::{ConformanceChecker, quoted_name, rules};
 use crate::plant::{Element, PlantElement};
 use crate::scan::caex::is_guid;
+
+/// The entries of a list need unique names. In an ordered list, the names must be integers.
+fn faults_in_entry_names(list: Element, is_ordered: bool) -> Vec<String> {
+    let mut faults = Vec::new();
+    let mut seen = HashSet::new();
+    for name in list.attributes().map(Element::name) {
+        let is_integer = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit());
+        // `01` and `1` are the same place in an ordered list.
+        let key = if is_ordered { name.trim_start_matches('0') } else { name };
+        if is_ordered && !is_integer {
+            faults.push(format!(
+                "is ordered, and has an item {} that is not named by an integer",
+                quoted(name)
+            ));
+        } else if !seen.insert(key) {
+            faults.push(format!("has two items named {}", quoted(name)));
+        }
+    }
+    faults
+}
 
 impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_attribute(&mut self, attribute: PlantElement<'a>) {
@@ -29,7 +49,7 @@ impl<'a> ConformanceChecker<'a> {
                 "an associated value has a value of its own",
             );
         }
-        // In a class it is a template, which has nothing to mirror yet.
+        // In a class, an associated value is a template that has nothing to mirror yet.
         if !attribute.element.is_instance() {
             return;
         }
@@ -47,6 +67,7 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
+    /// Returns the attribute that `path` names in the document of `user`.
     pub(super) fn mirrored_attribute(
         &self,
         user: PlantElement<'a>,
@@ -60,18 +81,18 @@ impl<'a> ConformanceChecker<'a> {
             self.report(
                 rules::LOCALIZED_ATTRIBUTE,
                 attribute,
-                format!("the name {} is not a language tag", named(attribute.element)),
+                format!("the name {} is not a language tag", quoted_name(attribute.element)),
             );
         }
     }
 
+    /// Returns whether an attribute is a list, or `None` if its type is not available.
     fn is_list(&self, attribute: PlantElement<'a>) -> Option<bool> {
         let lineage = self.plant.lineage(attribute);
         if lineage.surely_includes("OrderedListType") {
-            Some(true)
-        } else {
-            lineage.includes("ListType")
+            return Some(true);
         }
+        lineage.includes("ListType")
     }
 
     fn check_list(&mut self, list: PlantElement<'a>, is_ordered: bool) {
@@ -82,12 +103,14 @@ impl<'a> ConformanceChecker<'a> {
             ("AttributeDataType", "a data type"),
             ("Unit", "a unit"),
         ] {
-            faults.extend(list.element.field(key).map(|_| format!("has {noun} of its own")));
+            if list.element.field(key).is_some() {
+                faults.push(format!("has {noun} of its own"));
+            }
         }
         let data_types: HashSet<&str> = list
             .element
             .attributes()
-            .filter_map(|element| element.field("AttributeDataType"))
+            .filter_map(|entry| entry.field("AttributeDataType"))
             .collect();
         if data_types.len() > 1 {
             faults.push("has items of different data types".to_owned());
@@ -95,28 +118,17 @@ impl<'a> ConformanceChecker<'a> {
         let are_lists: HashSet<bool> = list
             .element
             .attributes()
-            .filter_map(|element| self.is_list(list.beside(element)))
+            .filter_map(|entry| self.is_list(list.beside(entry)))
             .collect();
         if are_lists.len() > 1 {
             faults.push("has items that are lists, and others that are not".to_owned());
         }
-        let mut names = HashSet::new();
-        for name in list.element.attributes().map(Element::name) {
-            let is_integer = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit());
-            if is_ordered && !is_integer {
-                faults.push(format!(
-                    "is ordered, and has an item {} that is not named by an integer",
-                    quoted(name)
-                ));
-            } else if !names.insert(if is_ordered { name.trim_start_matches('0') } else { name }) {
-                faults.push(format!("has two items named {}", quoted(name)));
-            }
-        }
+        faults.extend(faults_in_entry_names(list.element, is_ordered));
         for fault in faults {
             self.report(
                 rules::ATTRIBUTE_LIST,
                 list,
-                format!("the list {} {fault}", named(list.element)),
+                format!("the list {} {fault}", quoted_name(list.element)),
             );
         }
     }

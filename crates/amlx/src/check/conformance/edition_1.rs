@@ -1,14 +1,14 @@
-//! The rules of Edition 1, for CAEX 2.15.
+//! The rules of Edition 1, which apply to CAEX 2.15.
 
 use std::collections::HashSet;
 
 use amlx_text::quoted;
 
-use super::{ConformanceChecker, named, rules};
+use super::{ConformanceChecker, quoted_name, rules};
 use crate::plant::{Element, ElementKind, PlantElement};
 use crate::scan::caex::is_guid;
 
-/// The last two are optional.
+/// The children of a `WriterHeader`, in the required order.
 const WRITER_HEADER: [&str; 9] = [
     "WriterName",
     "WriterID",
@@ -20,6 +20,9 @@ const WRITER_HEADER: [&str; 9] = [
     "WriterProjectTitle",
     "WriterProjectID",
 ];
+
+/// The first seven children of a `WriterHeader` are required, and the last two are optional.
+const REQUIRED_IN_WRITER_HEADER: usize = 7;
 
 impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_edition_1(&mut self, object: PlantElement<'a>) {
@@ -63,7 +66,7 @@ impl<'a> ConformanceChecker<'a> {
                 self.report(
                     rules::SIBLING_CLASSES,
                     parent.beside(class),
-                    format!("there is a class {} beside this one already", named(class)),
+                    format!("there is a class {} beside this one already", quoted_name(class)),
                 );
             }
         }
@@ -71,11 +74,14 @@ impl<'a> ConformanceChecker<'a> {
 
     fn check_writer_header(&mut self, header: PlantElement<'a>) {
         let present: Vec<&str> = header.element.fields().map(|(key, _)| key).collect();
-        let lacking: Vec<&str> =
-            WRITER_HEADER[..7].iter().copied().filter(|name| !present.contains(name)).collect();
-        let rank = |name: &&str| WRITER_HEADER.iter().position(|known| known == name);
-        let fault = if !lacking.is_empty() {
-            format!("lacks `{}`", lacking.join("`, `"))
+        let missing: Vec<&str> = WRITER_HEADER[..REQUIRED_IN_WRITER_HEADER]
+            .iter()
+            .copied()
+            .filter(|name| !present.contains(name))
+            .collect();
+        let rank = |name: &&str| WRITER_HEADER.iter().position(|expected| expected == name);
+        let fault = if !missing.is_empty() {
+            format!("lacks `{}`", missing.join("`, `"))
         } else if let Some(unknown) = present.iter().find(|name| rank(name).is_none()) {
             format!("cannot hold {}", quoted(unknown))
         } else if let Some(pair) = present.windows(2).find(|pair| rank(&pair[0]) >= rank(&pair[1]))
@@ -87,24 +93,25 @@ impl<'a> ConformanceChecker<'a> {
         self.report(rules::WRITER_HEADER, header, format!("the WriterHeader {fault}"));
     }
 
+    /// Checks that a link is stored in the lowest common parent of the owners of its two
+    /// interfaces.
     fn check_link_placement(&mut self, link: PlantElement<'a>) {
         let owner_at = |key| link.element.model.interface_at(link.element.field(key)?)?.owner();
-        let Some((a, b)) = owner_at("RefPartnerSideA").zip(owner_at("RefPartnerSideB")) else {
+        let Some(owner_a) = owner_at("RefPartnerSideA") else { return };
+        let Some(owner_b) = owner_at("RefPartnerSideB") else { return };
+        let holds_b = |element: &Element| element.span().contains(&owner_b.id);
+        let Some(lowest) = std::iter::once(owner_a).chain(owner_a.ancestors()).find(holds_b) else {
             return;
         };
-        let holds_both = |element: &Element| element.span().contains(&b.id);
-        // Where one side holds the other, both it and its parent can be called the common parent.
-        let (lowest, above) = (
-            [a].into_iter().chain(a.ancestors()).find(holds_both),
-            a.ancestors().find(|element| holds_both(element) && element.id != b.id),
-        );
-        let Some(lowest) = lowest.filter(|element| {
-            matches!(element.kind(), ElementKind::InternalElement | ElementKind::Class(_))
-        }) else {
+        if !matches!(lowest.kind(), ElementKind::InternalElement | ElementKind::Class(_)) {
             return;
-        };
+        }
+        // If one owner holds the other, then the parent of the outer owner can also be called the
+        // common parent.
+        let above_both =
+            owner_a.ancestors().find(|element| holds_b(element) && element.id != owner_b.id);
         let stored_at = link.element.owner().map(|owner| owner.id);
-        if stored_at != Some(lowest.id) && stored_at != above.map(|element| element.id) {
+        if stored_at != Some(lowest.id) && stored_at != above_both.map(|element| element.id) {
             self.report(
                 rules::LINK_PLACEMENT,
                 link,

@@ -1,4 +1,4 @@
-//! The rules about how files are tied into the model (5.6.2, 5.6.3 and 5.6.5).
+//! The rules about how the model refers to files (5.6.2, 5.6.3 and 5.6.5).
 
 use amlx_text::quoted;
 
@@ -7,10 +7,13 @@ use crate::plant::{ElementKind, End, PlantElement};
 use crate::scan::Kind;
 
 impl<'a> ConformanceChecker<'a> {
+    /// Checks that an interface, and the element that owns it, fit the kind of file that the
+    /// interface refers to.
     pub(super) fn check_file_interface(&mut self, interface: PlantElement<'a>) {
-        // The first is the interface's own; associated values repeat it.
+        // The first reference is the interface's own. Associated values only repeat it.
         let Some(file) = interface.needs().next().and_then(|need| need.link.file()) else { return };
-        let (file, lineage) = (&self.plant.graph[file], self.plant.lineage(interface));
+        let file = &self.plant.graph[file];
+        let lineage = self.plant.lineage(interface);
         let path = quoted(&file.name.to_path());
         let class = match file.kind {
             Some(Kind::Collada) => "COLLADAInterface",
@@ -31,13 +34,11 @@ impl<'a> ConformanceChecker<'a> {
                 format!("{path} is referred to by an interface that is no `{class}`"),
             );
         }
-        let owner = interface
-            .element
-            .owner()
-            .filter(|owner| is_attachment && owner.kind() == ElementKind::InternalElement);
-        if owner.is_some_and(|owner| {
-            self.has_role(interface.beside(owner), "ExternalData") == Some(false)
-        }) {
+        if is_attachment
+            && let Some(owner) = interface.element.owner()
+            && owner.kind() == ElementKind::InternalElement
+            && self.has_role(interface.beside(owner), "ExternalData") == Some(false)
+        {
             self.report(
                 rules::EXTERNAL_DATA,
                 interface,
@@ -46,27 +47,31 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    /// Whether an element has an interface of the standard's class, or may get one from a library that is not there.
+    /// Returns whether an element has an interface of this standard class, or may get one from a
+    /// library that is not available.
     pub(super) fn may_have_interface(
         &self,
         element: PlantElement<'a>,
         class: &'static str,
     ) -> bool {
         let lineage = self.plant.lineage(element);
-        let is_all_known = matches!(lineage.end, End::Top);
-        let mut holders = [element].into_iter().chain(lineage.bases);
-        !is_all_known
-            || holders.any(|holder| {
-                let mut interfaces =
-                    holder.element.objects().filter(|child| child.kind() == ElementKind::Interface);
-                interfaces.any(|interface| {
-                    self.plant.lineage(holder.beside(interface)).includes(class) != Some(false)
-                })
-            })
+        if !matches!(lineage.end, End::Top) {
+            return true;
+        }
+        for holder in std::iter::once(element).chain(lineage.bases) {
+            for child in holder.element.objects() {
+                if child.kind() == ElementKind::Interface
+                    && self.plant.lineage(holder.beside(child)).includes(class) != Some(false)
+                {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     pub(super) fn check_external_data(&mut self, element: PlantElement<'a>) {
-        if !self.plays(element, "ExternalData") {
+        if !self.has_own_role(element, "ExternalData") {
             return;
         }
         if !self.may_have_interface(element, "ExternalDataReference") {

@@ -4,63 +4,64 @@ use std::collections::HashMap;
 
 use amlx_text::quoted;
 
-use super::{ConformanceChecker, named, rules};
+use super::{ConformanceChecker, quoted_name, rules};
 use crate::graph::classes::segments;
 use crate::plant::{ElementKind, PlantElement};
 use crate::scan::caex::ClassKind;
 
 impl<'a> ConformanceChecker<'a> {
-    /// Walks up from each class and mirror. Meeting an object of the same walk again closes a cycle.
+    /// Reports each cycle of base classes or masters once.
+    ///
+    /// A walk goes up from each class, element and interface. If the walk reaches an object
+    /// that it has visited itself, it has found a cycle. If it reaches an object of an earlier
+    /// walk, it stops.
     pub(super) fn check_cycles(&mut self) {
-        let mut first_walk = HashMap::new();
-        let all = self.plant.documents().into_iter().flat_map(|document| document.objects());
-        for start in all.filter(|object| {
-            matches!(
-                object.element.kind(),
+        let mut visited_by = HashMap::new();
+        for start in self.plant.documents().into_iter().flat_map(|document| document.objects()) {
+            let can_have_base = matches!(
+                start.element.kind(),
                 ElementKind::Class(_) | ElementKind::InternalElement | ElementKind::Interface
-            )
-        }) {
+            );
+            if !can_have_base {
+                continue;
+            }
             let mut next = self.plant.base_of(start);
             while let Some(object) = next {
-                match first_walk.insert(object.key(), start.key()) {
-                    None => next = self.plant.base_of(object),
-                    Some(walk) if walk == start.key() => {
-                        self.report(
-                            rules::INHERITANCE_CYCLE,
-                            object,
-                            format!("{} derives from itself", named(object.element)),
-                        );
-                        break;
+                if let Some(walk) = visited_by.insert(object.key(), start.key()) {
+                    if walk == start.key() {
+                        let message =
+                            format!("{} derives from itself", quoted_name(object.element));
+                        self.report(rules::INHERITANCE_CYCLE, object, message);
                     }
-                    Some(_) => break,
+                    break;
                 }
+                next = self.plant.base_of(object);
             }
         }
     }
 
-    /// An instance of such a class would never end.
+    /// Reports an element that is an instance of the class that holds it. An instance of that class
+    /// would be infinitely deep.
     pub(super) fn check_self_containment(&mut self, element: PlantElement<'a>) {
-        let Some(class) =
-            element.element.ancestors().find(|above| matches!(above.kind(), ElementKind::Class(_)))
+        let Some(class) = element
+            .element
+            .ancestors()
+            .find(|ancestor| matches!(ancestor.kind(), ElementKind::Class(_)))
         else {
             return;
         };
-        if self
-            .plant
-            .lineage(element)
-            .bases
-            .iter()
-            .any(|base| base.key() == element.beside(class).key())
-        {
+        let class_key = element.beside(class).key();
+        if self.plant.lineage(element).bases.iter().any(|base| base.key() == class_key) {
             self.report(
                 rules::INHERITANCE_CYCLE,
                 element,
-                format!("{} holds an instance of itself", named(class)),
+                format!("{} holds an instance of itself", quoted_name(class)),
             );
         }
     }
 
-    /// Only the top of a line is reported: what derives from it is mended along with it.
+    /// Reports a role class or an interface class that has no base class. The classes that derive
+    /// from it are not reported, since one repair corrects them all.
     pub(super) fn check_base_class(&mut self, class: PlantElement<'a>, kind: ClassKind) {
         let rule = match kind {
             ClassKind::Interface => rules::INTERFACE_CLASS,
@@ -74,7 +75,7 @@ impl<'a> ConformanceChecker<'a> {
                 format!(
                     "the {} {} derives from no standard class",
                     kind.noun(),
-                    named(class.element)
+                    quoted_name(class.element)
                 ),
             );
         }
@@ -87,9 +88,9 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     pub(super) fn check_role(&mut self, element: PlantElement<'a>) {
-        let (roles, are_all) = self.roles(element);
-        if roles.is_empty()
-            && are_all
+        let roles = self.roles(element);
+        if roles.lineages.is_empty()
+            && roles.is_complete
             && element.element.is_instance()
             && self.plant.master_of(element).is_none()
         {
@@ -105,12 +106,12 @@ impl<'a> ConformanceChecker<'a> {
                 library.kind() == ElementKind::Library(kind)
                     && names.first() == Some(&library.name())
             });
-            let fault = match names.len() {
-                0 | 1 => "is not the full path of a class",
-                _ if is_library_here && self.plant.class_at(class, kind, path).is_none() => {
-                    "names no class"
-                }
-                _ => continue,
+            let fault = if names.len() < 2 {
+                "is not the full path of a class"
+            } else if is_library_here && self.plant.class_at(class, kind, path).is_none() {
+                "names no class"
+            } else {
+                continue;
             };
             self.report(
                 rules::OLD_VERSION,

@@ -1,12 +1,15 @@
-//! The profile `conformance`: what IEC 62714-1 demands of the model. Edition 2 goes with CAEX 3.0, and
-//! Edition 1 with CAEX 2.15. Nothing is said where the answer lies in a library that is not there.
+//! The profile `conformance`: what IEC 62714-1 requires of the model.
+//!
+//! Edition 2 of the standard applies to CAEX 3.0, and Edition 1 to CAEX 2.15. A rule reports
+//! nothing if its answer depends on a library that is not available. Each module adds the methods
+//! for one subject to [`ConformanceChecker`].
 
 mod attributes;
 mod edition_1;
+mod edition_1_roles;
 mod files;
 mod inheritance;
 mod ports;
-mod roles_1;
 pub(crate) mod rules;
 mod views;
 
@@ -17,9 +20,18 @@ use crate::graph::Graph;
 use crate::plant::{Element, ElementKind, End, Keep, Lineage, Plant, PlantElement};
 use crate::{Finding, Result, Rule};
 
+/// Applies the rules of the profile to the elements of a plant, and collects the findings.
 struct ConformanceChecker<'a> {
     plant: &'a Plant<'a>,
     findings: Findings,
+}
+
+/// The roles of an element: its own, and those from its class or its master.
+struct Roles<'a> {
+    /// The role class of each role, with the base classes of that class.
+    lineages: Vec<Lineage<'a>>,
+    /// Whether the list is complete. A class that is not available may give more roles.
+    is_complete: bool,
 }
 
 pub(super) fn check(graph: &Graph) -> Result<Findings> {
@@ -27,7 +39,7 @@ pub(super) fn check(graph: &Graph) -> Result<Findings> {
     let mut checker = ConformanceChecker { plant, findings: Findings::new(graph.limits()) };
     checker.check_cycles();
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
-        // The standard's own libraries are not the sender's to mend.
+        // The sender cannot repair the libraries of the standard, so they are not checked.
         for object in document.objects().filter(|object| !object.is_standard()) {
             checker.check_both_editions(object);
             if is_edition_2(object) {
@@ -87,35 +99,39 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    fn report(&mut self, rule: Rule, at: PlantElement, message: impl Into<String>) {
-        self.findings
-            .push(Finding::new(rule, message).at(&at.document.node.name, at.element.position()));
+    fn report(&mut self, rule: Rule, place: PlantElement, message: impl Into<String>) {
+        self.findings.push(
+            Finding::new(rule, message).at(&place.document.node.name, place.element.position()),
+        );
     }
 
-    /// The lineage of each role that an element has, itself or through its class or master, and
-    /// whether those are all.
-    fn roles(&self, element: PlantElement<'a>) -> (Vec<Lineage<'a>>, bool) {
+    /// Returns the roles that an element has itself, or through its class or its master.
+    fn roles(&self, element: PlantElement<'a>) -> Roles<'a> {
         let lineage = self.plant.lineage(element);
-        let mut roles = Vec::new();
-        for holder in [element].into_iter().chain(lineage.bases) {
-            roles.extend(
-                role_items(holder.element).map(|role| self.plant.lineage(holder.beside(role))),
-            );
+        let mut lineages = Vec::new();
+        for holder in std::iter::once(element).chain(lineage.bases) {
+            for role in role_elements(holder.element) {
+                lineages.push(self.plant.lineage(holder.beside(role)));
+            }
         }
-        (roles, matches!(lineage.end, End::Top))
+        Roles { lineages, is_complete: matches!(lineage.end, End::Top) }
     }
 
-    /// `None` if that cannot be known.
+    /// Returns whether an element has the standard role `name`, or `None` if that is unknown.
     fn has_role(&self, element: PlantElement<'a>, name: &'static str) -> Option<bool> {
-        let (roles, are_all) = self.roles(element);
-        if roles.iter().any(|role| role.surely_includes(name)) {
+        let roles = self.roles(element);
+        if roles.lineages.iter().any(|role| role.surely_includes(name)) {
             return Some(true);
         }
-        (are_all && roles.iter().all(|role| role.includes(name).is_some())).then_some(false)
+        if !roles.is_complete || roles.lineages.iter().any(|role| role.includes(name).is_none()) {
+            return None;
+        }
+        Some(false)
     }
 
-    /// Whether it plays the role itself, and not as the mirror of something that does.
-    fn plays(&self, element: PlantElement<'a>, role: &'static str) -> bool {
+    /// Returns whether an element has a role, and is not just a mirror of an element with that
+    /// role.
+    fn has_own_role(&self, element: PlantElement<'a>, role: &'static str) -> bool {
         self.has_role(element, role) == Some(true) && self.plant.master_of(element).is_none()
     }
 }
@@ -124,7 +140,8 @@ fn is_edition_2(object: PlantElement) -> bool {
     object.document.node.caex().is_some_and(|caex| caex.header.is_version_3)
 }
 
-fn role_items(holder: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+/// Returns the children of `holder` that name a role class.
+fn role_elements(holder: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     let names_a_role = |child: &Element| {
         matches!(child.tag_name(), "RoleRequirements" | "SupportedRoleClass")
             && child.class_path().is_some()
@@ -132,6 +149,6 @@ fn role_items(holder: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     holder.children().filter(names_a_role)
 }
 
-fn named(element: Element) -> String {
+fn quoted_name(element: Element) -> String {
     quoted(element.name())
 }

@@ -1,8 +1,9 @@
-//! The rules about the direction, category and cardinality of interfaces (6.5.2; Edition 1, 6.3.3 and 6.4.5).
+//! The rules about the direction, category and cardinality of interfaces (6.5.2; Edition 1, 6.3.3
+//! and 6.4.5).
 
 use amlx_text::quoted;
 
-use super::{ConformanceChecker, is_edition_2, role_items, rules};
+use super::{ConformanceChecker, is_edition_2, role_elements, rules};
 use crate::plant::{ElementKind, PlantElement};
 use crate::scan::caex::ClassKind;
 
@@ -15,13 +16,13 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    /// Whether an attribute is the standard's of this name: by its type, or by its name on a port.
+    /// Returns whether an attribute is the standard attribute `name`. It is if it has that type, or
+    /// if it has no type, has that name and belongs to a port.
     fn is_port_attribute(&self, attribute: PlantElement<'a>, name: &'static str) -> bool {
-        let Some(holder) =
-            attribute.element.parent().filter(|parent| parent.kind() != ElementKind::Attribute)
-        else {
+        let Some(holder) = attribute.element.parent() else { return false };
+        if holder.kind() == ElementKind::Attribute {
             return false;
-        };
+        }
         if attribute.element.class_path().is_some() {
             return self.plant.lineage(attribute).surely_includes(name);
         }
@@ -40,8 +41,8 @@ impl<'a> ConformanceChecker<'a> {
     }
 
     fn check_direction(&mut self, attribute: PlantElement<'a>) {
-        if let Some(value) =
-            attribute.element.value().filter(|value| !matches!(*value, "In" | "Out" | "InOut"))
+        if let Some(value) = attribute.element.value()
+            && !matches!(value, "In" | "Out" | "InOut")
         {
             self.report(
                 rules::DIRECTION,
@@ -57,8 +58,9 @@ impl<'a> ConformanceChecker<'a> {
         }
         for name in ["MinOccur", "MaxOccur"] {
             let value = attribute.element.attribute(name).and_then(|bound| bound.value());
-            if let Some(value) =
-                value.filter(|value| value.parse::<u64>().is_err() && !is_edition_2(attribute))
+            if let Some(value) = value
+                && value.parse::<u64>().is_err()
+                && !is_edition_2(attribute)
             {
                 self.report(
                     rules::CARDINALITY,
@@ -70,9 +72,10 @@ impl<'a> ConformanceChecker<'a> {
         // In Edition 1 a MaxOccur of 0 sets no bound.
         let is_bound = |most: u64| most > 0 || is_edition_2(attribute);
         let bound = |name| attribute.element.attribute(name)?.value()?.parse::<u64>().ok();
-        if let Some((least, most)) = bound("MinOccur")
-            .zip(bound("MaxOccur"))
-            .filter(|&(least, most)| most < least && is_bound(most))
+        if let Some(least) = bound("MinOccur")
+            && let Some(most) = bound("MaxOccur")
+            && most < least
+            && is_bound(most)
         {
             self.report(
                 rules::CARDINALITY,
@@ -82,13 +85,14 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
+    /// Checks that the two interfaces of a link have matching directions and the same category.
     pub(super) fn check_link(&mut self, link: PlantElement<'a>) {
         let side =
             |key| Some(link.beside(link.element.model.interface_at(link.element.field(key)?)?));
-        let Some((a, b)) = side("RefPartnerSideA").zip(side("RefPartnerSideB")) else { return };
-        if let Some((direction @ ("In" | "Out"), other)) =
-            self.value_of(a, "Direction").zip(self.value_of(b, "Direction"))
-            && direction == other
+        let Some(side_a) = side("RefPartnerSideA") else { return };
+        let Some(side_b) = side("RefPartnerSideB") else { return };
+        if let Some(direction @ ("In" | "Out")) = self.value_of(side_a, "Direction")
+            && self.value_of(side_b, "Direction") == Some(direction)
         {
             self.report(
                 rules::LINK_DIRECTION,
@@ -96,20 +100,25 @@ impl<'a> ConformanceChecker<'a> {
                 format!("a link joins `{direction}` to `{direction}`"),
             );
         }
-        if let Some((one, other)) = self
-            .value_of(a, "Category")
-            .zip(self.value_of(b, "Category"))
-            .filter(|(one, other)| one != other)
+        if let Some(category_a) = self.value_of(side_a, "Category")
+            && let Some(category_b) = self.value_of(side_b, "Category")
+            && category_a != category_b
         {
             self.report(
                 rules::LINK_CATEGORY,
                 link,
-                format!("a link joins the categories {} and {}", quoted(one), quoted(other)),
+                format!(
+                    "a link joins the categories {} and {}",
+                    quoted(category_a),
+                    quoted(category_b)
+                ),
             );
         }
     }
 
-    /// An interface's own value, or else that of the nearest class that has one. In Edition 1, a connector has that of its port.
+    /// Returns the value of the port attribute `name`: the interface's own value, or else the value
+    /// of the nearest class that has one. In Edition 1, a connector also takes the value of its
+    /// port.
     fn value_of(&self, interface: PlantElement<'a>, name: &'static str) -> Option<&'a str> {
         let mut holders = vec![interface];
         let lineage = self.plant.lineage(interface);
@@ -119,14 +128,18 @@ impl<'a> ConformanceChecker<'a> {
             && let Some(port) = interface.element.owner().map(|owner| interface.beside(owner))
         {
             holders.push(port);
-            holders.extend(role_items(port.element).map(|role| port.beside(role)));
+            holders.extend(role_elements(port.element).map(|role| port.beside(role)));
             holders.extend(self.plant.lineage(port).bases);
         }
-        let mut attributes = holders.into_iter().flat_map(|holder| {
-            holder.element.attributes().map(move |element| holder.beside(element))
-        });
-        attributes.find_map(|attribute| {
-            attribute.element.value().filter(|_| self.is_port_attribute(attribute, name))
-        })
+        for holder in holders {
+            for attribute in holder.element.attributes() {
+                if let Some(value) = attribute.value()
+                    && self.is_port_attribute(holder.beside(attribute), name)
+                {
+                    return Some(value);
+                }
+            }
+        }
+        None
     }
 }

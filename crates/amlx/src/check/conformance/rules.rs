@@ -1,4 +1,4 @@
-//! The rules of the profile `conformance`. A clause without an edition is of Edition 2.
+//! The rules of the profile `conformance`. A clause that names no edition is from Edition 2.
 
 /// Every rule of the profile.
 pub(crate) const CONFORMANCE: &[crate::Rule] = TABLE;

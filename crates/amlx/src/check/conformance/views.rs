@@ -1,31 +1,31 @@
-//! The rules about facets, groups and mirrors, which only show what stands elsewhere (8.3 and 8.4).
+//! The rules about facets, groups and mirrors (8.3 and 8.4). These are views: they may only show
+//! what is defined elsewhere.
 
 use amlx_text::quoted;
 
-use super::{ConformanceChecker, named, rules};
+use super::{ConformanceChecker, quoted_name, rules};
 use crate::plant::{Element, ElementKind, End, PlantElement};
 use crate::scan::caex::is_guid;
 
 impl<'a> ConformanceChecker<'a> {
     pub(super) fn check_facet(&mut self, facet: PlantElement<'a>) {
-        let Some(parent) = facet
-            .element
-            .owner()
-            .map(|owner| facet.beside(owner))
-            .filter(|_| self.plays(facet, "Facet"))
-        else {
+        if !self.has_own_role(facet, "Facet") {
             return;
-        };
-        if parent.element.kind() == ElementKind::InternalElement && self.plays(parent, "Facet") {
+        }
+        let Some(owner) = facet.element.owner() else { return };
+        let parent = facet.beside(owner);
+        if parent.element.kind() == ElementKind::InternalElement
+            && self.has_own_role(parent, "Facet")
+        {
             self.report(rules::FACET, facet, "a facet stands within a facet");
         }
         for child in facet.element.children() {
             let fault = match child.kind() {
                 ElementKind::InternalElement => {
-                    Some(format!("a facet has the child {}", named(child)))
+                    Some(format!("a facet has the child {}", quoted_name(child)))
                 }
                 ElementKind::Attribute | ElementKind::Interface => self
-                    .departure(facet.beside(child), parent)
+                    .deviation(facet.beside(child), parent)
                     .map(|fault| format!("a facet {fault} its parent")),
                 _ => None,
             };
@@ -37,13 +37,12 @@ impl<'a> ConformanceChecker<'a> {
 
     pub(super) fn check_mirror(&mut self, mirror: PlantElement<'a>) {
         let Some(master) = self.plant.master_of(mirror) else { return };
-        for child in mirror.element.children().filter(|child| {
-            matches!(
+        for child in mirror.element.children() {
+            let is_member = matches!(
                 child.kind(),
                 ElementKind::Attribute | ElementKind::Interface | ElementKind::InternalElement
-            )
-        }) {
-            if let Some(fault) = self.departure(mirror.beside(child), master) {
+            );
+            if is_member && let Some(fault) = self.deviation(mirror.beside(child), master) {
                 self.report(
                     rules::MIRROR,
                     mirror.beside(child),
@@ -53,11 +52,13 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    /// How an attribute, interface or element is more than a view of something that `original` has.
-    fn departure(&self, copy: PlantElement<'a>, original: PlantElement<'a>) -> Option<String> {
+    /// Describes how the attribute, interface or element `copy` adds to `original` or changes it.
+    /// Returns `None` if `copy` only shows something that `original` has. The caller completes the
+    /// sentence with a name for `original`.
+    fn deviation(&self, copy: PlantElement<'a>, original: PlantElement<'a>) -> Option<String> {
         let lineage = self.plant.lineage(original);
         let is_all_known = matches!(lineage.end, End::Top);
-        let holders: Vec<PlantElement> = [original].into_iter().chain(lineage.bases).collect();
+        let holders: Vec<PlantElement> = std::iter::once(original).chain(lineage.bases).collect();
         let by_path = match copy.element.kind() {
             ElementKind::Attribute => {
                 copy.element.class_path().and_then(|path| self.mirrored_attribute(copy, path))
@@ -76,48 +77,46 @@ impl<'a> ConformanceChecker<'a> {
         let by_name =
             || holders.iter().find_map(|holder| holder.element.children().find(is_namesake));
 
-        let what = format!("the {} {}", copy.element.kind().noun(), named(copy.element));
-        match by_path.filter(is_held).or_else(by_name) {
-            None => is_all_known.then(|| format!("adds {what} to those of")),
-            Some(counterpart) => {
-                let is_changed = copy
-                    .element
-                    .field("Value")
-                    .zip(counterpart.value())
-                    .is_some_and(|(own, theirs)| own != theirs);
-                is_changed.then(|| format!("gives {what} another value than"))
+        let subject = format!("the {} {}", copy.element.kind().noun(), quoted_name(copy.element));
+        let Some(counterpart) = by_path.filter(is_held).or_else(by_name) else {
+            // A class that is not available may have the counterpart.
+            if !is_all_known {
+                return None;
             }
+            return Some(format!("adds {subject} to those of"));
+        };
+        if copy.element.field("Value")? == counterpart.value()? {
+            return None;
         }
+        Some(format!("gives {subject} another value than"))
     }
 
     pub(super) fn check_group(&mut self, group: PlantElement<'a>) {
-        if !self.plays(group, "Group") {
+        if !self.has_own_role(group, "Group") {
             return;
         }
-        for member in group
-            .element
-            .objects()
-            .filter(|child| child.kind() == ElementKind::InternalElement)
-            .map(|child| group.beside(child))
-        {
+        for child in group.element.objects() {
+            if child.kind() != ElementKind::InternalElement {
+                continue;
+            }
+            let member = group.beside(child);
             if !self.may_be_mirror(member) && self.has_role(member, "Group") == Some(false) {
                 self.report(
                     rules::GROUP,
                     member,
                     format!(
                         "a group holds {}, which is neither a mirror nor a group",
-                        named(member.element)
+                        quoted_name(member.element)
                     ),
                 );
             }
         }
         for attribute in group.element.attributes().map(|element| group.beside(element)) {
-            let is_meant = attribute.element.name() == "AssociatedFacet"
+            let names_a_facet = attribute.element.name() == "AssociatedFacet"
                 || self.plant.lineage(attribute).surely_includes("AssociatedFacet");
-            if let Some(name) = attribute
-                .element
-                .value()
-                .filter(|name| is_meant && !self.may_have_facet(group, name))
+            if names_a_facet
+                && let Some(name) = attribute.element.value()
+                && !self.may_have_facet(group, name)
             {
                 self.report(
                     rules::ASSOCIATED_FACET,
@@ -128,22 +127,22 @@ impl<'a> ConformanceChecker<'a> {
         }
     }
 
-    /// Also one whose master is not here.
+    /// Returns whether an element is a mirror, even if its master is not available.
     fn may_be_mirror(&self, element: PlantElement<'a>) -> bool {
-        self.plant.master_of(element).is_some()
-            || element
-                .element
-                .class_path()
-                .is_some_and(|path| path.rsplit('@').next().is_some_and(is_guid))
+        if self.plant.master_of(element).is_some() {
+            return true;
+        }
+        let Some(path) = element.element.class_path() else { return false };
+        path.rsplit('@').next().is_some_and(is_guid)
     }
 
+    /// Returns whether a member of the group has a facet with this name, or may have one through a
+    /// master or class that is not available.
     fn may_have_facet(&self, group: PlantElement<'a>, name: &str) -> bool {
-        for member in group
-            .element
-            .subtree()
-            .skip(1)
-            .filter(|element| element.kind() == ElementKind::InternalElement)
-        {
+        for member in group.element.subtree().skip(1) {
+            if member.kind() != ElementKind::InternalElement {
+                continue;
+            }
             let lineage = self.plant.lineage(group.beside(member));
             let has_facet = |holder: &PlantElement<'a>| {
                 holder.element.objects().any(|child| {

@@ -1,4 +1,5 @@
-//! The profile `uafx`: what OPC 10000-83 demands of an OPC UA FX descriptor.
+//! The profile `uafx`: what OPC 10000-83 requires of an OPC UA FX descriptor. The clause numbers in
+//! these modules are from that specification.
 
 mod manifest;
 mod models;
@@ -17,12 +18,13 @@ use crate::load::Nest;
 use crate::model::uafx::MANIFEST;
 use crate::{Error, Result, Role};
 
-/// Whether a package claims to be a descriptor.
+/// Returns whether a package relates a manifest, and so claims to be a descriptor.
 pub(crate) fn has_manifest(package: &Package) -> bool {
     package.relationships(None).iter().any(|related| related.relationship_type() == MANIFEST)
 }
 
-/// A descriptor has to relate a library at a URL (7.4), whatever Aml.Engine makes of that.
+/// Returns whether the specification requires this relationship to be external. A descriptor must
+/// relate a library that lies at a URL (7.4), even though Aml.Engine fails on that.
 pub(super) fn demands_external(graph: &Graph, relationship: &Relationship) -> bool {
     Role::from_relationship_type(relationship.relationship_type()) == Some(Role::Library)
         && scheme(relationship.target()).is_some_and(|scheme| scheme.len() > 1)
@@ -30,25 +32,30 @@ pub(super) fn demands_external(graph: &Graph, relationship: &Relationship) -> bo
 }
 
 pub(crate) fn check(graph: &Graph) -> Result<Findings> {
-    Ok(check_descriptor(graph, &mut Nest::around(graph))?.0)
+    let (findings, _libraries) = check_descriptor(graph, &mut Nest::around(graph))?;
+    Ok(findings)
 }
 
-/// Also gives the names of the libraries that it holds, those of its embedded descriptors too. Loading
-/// has refused a nest that is too deep.
-fn check_descriptor(graph: &Graph, nest: &mut Nest) -> Result<(Findings, HashSet<String>)> {
-    let (mut findings, mut embedded_libraries) = (Findings::new(graph.limits()), HashSet::new());
+/// Checks a descriptor and the descriptors embedded in it. Returns the findings, and the names of
+/// all libraries that these descriptors hold.
+///
+/// The recursion ends, because loading has already refused containers that are nested too deeply.
+fn check_descriptor(graph: &Graph, opener: &mut Nest) -> Result<(Findings, HashSet<String>)> {
+    let mut findings = Findings::new(graph.limits());
+    let mut embedded_libraries = HashSet::new();
     let is_descriptor = |node: &Node| {
         node.declared.is_embedded_descriptor && node.kind().is_some() && !node.is_void()
     };
     for (id, node) in graph.live().filter(|(_, node)| is_descriptor(node) && !graph.is_foreign()) {
-        let inner = match nest.open(graph, id) {
-            // The other rules tell that.
+        let inner = match opener.open(graph, id) {
+            // The general rules report a damaged embedded container.
             Err(Error::Package(error)) if error.is_damage() => continue,
             opened => opened?,
         };
-        let (found, libraries) = check_descriptor(&inner, nest)?;
-        let found = Checker::new(&inner).excerpted(found.finish());
-        findings.extend(found.into_iter().map(|finding| finding.within(node.name.as_str())));
+        let (inner_findings, libraries) = check_descriptor(&inner, opener)?;
+        let inner_findings = Checker::new(&inner).excerpted(inner_findings.finish());
+        findings
+            .extend(inner_findings.into_iter().map(|finding| finding.within(node.name.as_str())));
         embedded_libraries.extend(libraries);
     }
     package::check(graph, &mut findings);

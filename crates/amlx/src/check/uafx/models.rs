@@ -1,25 +1,28 @@
-//! The information models of a descriptor: their libraries and their references (7.4, 7.5, 7.7 and A.11.4).
+//! Checks the information models of a descriptor: their libraries and their references (7.4, 7.5,
+//! 7.7 and A.11.4).
 
 use std::collections::HashSet;
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::{Findings, Relationship};
 
 use super::rules;
-use crate::graph::Graph;
 use crate::graph::classes::segments;
 use crate::graph::libraries::is_base_library;
+use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::plant::{Element, ElementKind, Keep, Plant, PlantElement};
 use crate::scan::caex::{ClassKind, Include};
 use crate::{Finding, Result, Role, Rule, Severity};
 
+/// The name of an FX library starts with one of these, depending on the kind of its classes.
 const PREFIXES: [&str; 4] = ["ATL_", "ICL_", "RCL_", "SUC_"];
-/// The one FX library that stands for no OPC UA namespace.
+/// The name of the only FX library that does not stand for an OPC UA namespace.
 const META_MODEL: &str = "OpcAmlMetaModel";
 
-/// Gives the names of all libraries that the descriptor holds.
+/// Checks every CAEX document. `embedded` holds the names of the libraries in embedded descriptors.
+/// Returns these names together with the names of this descriptor's libraries.
 pub(super) fn check(
     graph: &Graph,
     embedded: HashSet<String>,
@@ -27,23 +30,27 @@ pub(super) fn check(
 ) -> Result<HashSet<String>> {
     let plant = &Plant::read(graph, Keep::Everything)?;
     let embeds_fx = embedded.iter().any(|name| model_uri(name).is_some());
-    let (mut libraries, mut with_fx) = (embedded, HashSet::new());
+    let mut libraries = embedded;
+    let mut with_fx_library = HashSet::new();
     for document in plant.documents() {
-        for library in document
-            .model
-            .elements()
-            .filter(|element| matches!(element.kind(), ElementKind::Library(_)))
-        {
-            libraries.insert(library.name().to_owned());
-            with_fx.extend(model_uri(library.name()).map(|_| document.part));
+        for element in document.model.elements() {
+            if !matches!(element.kind(), ElementKind::Library(_)) {
+                continue;
+            }
+            libraries.insert(element.name().to_owned());
+            if model_uri(element.name()).is_some() {
+                with_fx_library.insert(document.part);
+            }
         }
     }
     let mut checker = ModelChecker { plant, findings, libraries, aliases: HashSet::new() };
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {
-        document.objects().for_each(|object| checker.check(object));
+        for object in document.objects() {
+            checker.check(object);
+        }
         if document.node.role == Role::Root
             && !embeds_fx
-            && !may_reach(graph, document.part, &with_fx)
+            && !may_reach(graph, document.part, &with_fx_library)
         {
             let message = format!(
                 "{} neither holds nor refers to an FX library",
@@ -57,37 +64,43 @@ pub(super) fn check(
     Ok(checker.libraries)
 }
 
-/// Whether a root includes one of `wanted`, or relates something outside, which may be one.
+/// Returns whether `root` is one of the documents `wanted`, or includes one directly or
+/// indirectly. A document outside the descriptor may be a wanted one, so that counts too.
 fn may_reach(graph: &Graph, root: PartId, wanted: &HashSet<PartId>) -> bool {
-    let (mut seen, mut pending) = (HashSet::from([root]), vec![root]);
+    let mut seen = HashSet::from([root]);
+    let mut pending = vec![root];
     while let Some(id) = pending.pop() {
-        let related =
-            graph.package().map_or(&[][..], |package| package.relationships(Some(&graph[id].name)));
-        let is_outside = |include: &Include| {
-            include
-                .path
-                .is_some_and(|path| matches!(graph[id].links[path as usize], Link::Outside(_)))
-        };
-        let includes_outside =
-            graph[id].caex().is_some_and(|caex| caex.header.includes.iter().any(is_outside));
-        if wanted.contains(&id) || (includes_outside && related.iter().any(|one| one.is_external()))
-        {
+        if wanted.contains(&id) || includes_external_document(graph, &graph[id]) {
             return true;
         }
-        pending.extend(graph[id].includes().filter(|&next| seen.insert(next)));
+        for included in graph[id].includes() {
+            if seen.insert(included) {
+                pending.push(included);
+            }
+        }
     }
     false
 }
 
-/// What follows the prefix in the name of an FX library.
-fn model_uri(library: &str) -> Option<&str> {
-    PREFIXES
-        .iter()
-        .find_map(|prefix| library.strip_prefix(prefix))
-        .filter(|rest| rest.contains(':') || *rest == META_MODEL)
+/// Returns whether a document includes something outside, and also has an external relationship.
+fn includes_external_document(graph: &Graph, node: &Node) -> bool {
+    let Some(package) = graph.package() else { return false };
+    let Some(caex) = node.caex() else { return false };
+    let is_outside = |include: &Include| {
+        include.path.is_some_and(|path| matches!(node.links[path as usize], Link::Outside(_)))
+    };
+    caex.header.includes.iter().any(is_outside)
+        && package.relationships(Some(&node.name)).iter().any(Relationship::is_external)
 }
 
-/// Those that every FX tool has, which we take to be AutomationML's, the meta model, and those of UA, DI and FX.
+/// Returns the text after the prefix in the name of an FX library, or `None` for any other library.
+fn model_uri(library: &str) -> Option<&str> {
+    let uri = PREFIXES.iter().find_map(|prefix| library.strip_prefix(prefix))?;
+    if uri.contains(':') || uri == META_MODEL { Some(uri) } else { None }
+}
+
+/// Returns whether every FX tool has this library. We assume that for the base libraries of
+/// AutomationML, the meta model, and the libraries of UA, DI and FX.
 fn is_standard(library: &str) -> bool {
     let below_ua =
         model_uri(library).and_then(|uri| uri.strip_prefix("http://opcfoundation.org/UA/"));
@@ -96,10 +109,13 @@ fn is_standard(library: &str) -> bool {
         || below_ua.is_some_and(|rest| matches!(rest, "" | "DI/") || rest.starts_with("FX/"))
 }
 
+/// Applies the rules of the profile to the elements of the CAEX documents.
 struct ModelChecker<'a, 'f> {
     plant: &'a Plant<'a>,
     findings: &'f mut Findings,
+    /// The names of the libraries in this descriptor and in its embedded descriptors.
     libraries: HashSet<String>,
+    /// The aliases that were seen so far, each with its document.
     aliases: HashSet<(PartId, &'a str)>,
 }
 
@@ -121,6 +137,7 @@ impl<'a> ModelChecker<'a, '_> {
         self.findings.push(finding.at(&at.document.node.name, at.element.position()));
     }
 
+    /// Checks that an FX library has exactly one namespace, and is named after it.
     fn check_library(&mut self, library: PlantElement<'a>, kind: ClassKind) {
         let name = library.element.name();
         let prefix = match kind {
@@ -144,19 +161,20 @@ impl<'a> ModelChecker<'a, '_> {
         );
     }
 
+    /// Checks that the library of an unresolved class path is a standard one, or is in the
+    /// descriptor.
     fn check_class(&mut self, object: PlantElement<'a>) {
-        let Some(path) = object.element.class_path().filter(|path| path.contains('/')) else {
-            return;
-        };
-        if self.plant.base_of(object).is_some()
+        let Some(path) = object.element.class_path() else { return };
+        if !path.contains('/')
+            || self.plant.base_of(object).is_some()
             || object.document.model.by_leading_id(path).is_some()
         {
             return;
         }
-        let without_alias = path
-            .split_once('@')
-            .filter(|(alias, _)| !alias.contains('/'))
-            .map_or(path, |(_, rest)| rest);
+        let without_alias = match path.split_once('@') {
+            Some((alias, rest)) if !alias.contains('/') => rest,
+            _ => path,
+        };
         let Some(&library) = segments(without_alias).first() else { return };
         if !is_standard(library) && !self.libraries.contains(library) {
             self.report(
@@ -169,8 +187,8 @@ impl<'a> ModelChecker<'a, '_> {
     }
 
     fn check_include(&mut self, include: PlantElement<'a>) {
-        let [path, alias] =
-            ["Path", "Alias"].map(|key| include.element.field(key).unwrap_or_default());
+        let path = include.element.field("Path").unwrap_or_default();
+        let alias = include.element.field("Alias").unwrap_or_default();
         if path.is_empty() || path.contains(['\\', '"', '<', '>', '^', '`', '{', '|', '}']) {
             self.report(
                 rules::UAFX_REFERENCE,
@@ -214,13 +232,18 @@ impl<'a> ModelChecker<'a, '_> {
     }
 }
 
+/// Returns the OPC UA namespaces that a library states in its `OpcUaLibInfo` elements.
 fn namespaces_of(library: Element<'_>) -> Vec<&str> {
-    let details = library
-        .walk(|element| element.kind() == ElementKind::Other)
-        .filter(|element| element.tag_name() == "OpcUaLibInfo");
-    details
-        .flat_map(Element::fields)
-        .filter(|&(key, _)| key == "OpcUaNamespaceUri")
-        .map(|(_, uri)| uri)
-        .collect()
+    let mut namespaces = Vec::new();
+    for detail in library.walk(|element| element.kind() == ElementKind::Other) {
+        if detail.tag_name() != "OpcUaLibInfo" {
+            continue;
+        }
+        for (key, value) in detail.fields() {
+            if key == "OpcUaNamespaceUri" {
+                namespaces.push(value);
+            }
+        }
+    }
+    namespaces
 }

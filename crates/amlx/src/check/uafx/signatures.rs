@@ -1,4 +1,4 @@
-//! The signatures of a descriptor (7.8.1).
+//! Checks the signatures of a descriptor (7.8.1).
 
 use amlx_text::quoted;
 use opc::identifiers::ORIGIN_RELATIONSHIP;
@@ -11,9 +11,12 @@ use crate::model::notice::listed;
 use crate::{Finding, PartName, Result, Severity};
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
-    let Some(package) = graph.package().filter(|package| package.is_signed()) else {
-        findings.push(Finding::new(rules::UAFX_SIGNATURE, "the descriptor is not signed"));
-        return Ok(());
+    let package = match graph.package() {
+        Some(package) if package.is_signed() => package,
+        _ => {
+            findings.push(Finding::new(rules::UAFX_SIGNATURE, "the descriptor is not signed"));
+            return Ok(());
+        }
     };
     let options = VerifyOptions::integrity_only().digester(graph.digester().clone());
     for signature in package.verify(&options)?.signatures() {
@@ -21,30 +24,17 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
             Finding::new(rules::UAFX_SIGNATURE, format!("the signature {fault}"))
                 .in_part(&signature.part)
         };
-        let Some(seal) =
-            signature.seal.as_ref().filter(|_| signature.integrity() == Integrity::Intact)
-        else {
-            findings.push(finding("is not intact"));
-            continue;
+        let details = match &signature.seal {
+            Some(details) if signature.integrity() == Integrity::Intact => details,
+            _ => {
+                findings.push(finding("is not intact"));
+                continue;
+            }
         };
-        if seal.time.is_none() {
-            findings.push(finding("has no signing time"));
+        for fault in faults_of_signature(package, details) {
+            findings.push(finding(&fault));
         }
-        if let names @ [_, ..] = &left_out(package, seal)[..] {
-            findings.push(finding(&format!("does not cover all of {}", listed(names))));
-        }
-        if seal.left_out.has_stray_bytes {
-            findings.push(finding("does not cover bytes of the archive that belong to no part"));
-        }
-        if !is_allowed(seal.key, seal.method.hash) {
-            findings.push(finding(&format!(
-                "uses {} with a key of {}, which is not allowed",
-                seal.method, seal.key
-            )));
-        } else if seal.weakest_hash == Hash::Sha1 {
-            findings.push(finding("has digests with SHA-1, which is not allowed"));
-        }
-        for (severity, fault) in faults_of_certificates(seal) {
+        for (severity, fault) in faults_of_certificates(details) {
             findings.push(finding(&fault).with_severity(severity).with_help(
                 "Sign with the whole chain, of certificates with SHA-256 or better and RSA of 2048 bits or more, \
                  P-256, P-384 or P-521.",
@@ -54,31 +44,51 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
     Ok(())
 }
 
-/// Unlike OPC, the profile also wants the origin and the package's relationships signed.
-fn left_out(package: &Package, seal: &Seal) -> Vec<String> {
-    let origins = package
-        .relationships(None)
-        .iter()
-        .filter(|one| one.relationship_type() == ORIGIN_RELATIONSHIP);
-    let mut names = seal.left_out.parts.clone();
-    names.extend(
-        origins
-            .filter_map(|one| one.target_part())
-            .filter(|name| !seal.covered.contains(name))
-            .cloned(),
-    );
-    names.extend(
-        seal.left_out
-            .relationships
-            .iter()
-            .map(|one| PartName::relationships_of(one.source.as_ref())),
-    );
+/// Returns the faults in the time, the coverage and the algorithms of an intact signature.
+fn faults_of_signature(package: &Package, details: &Seal) -> Vec<String> {
+    let mut faults = Vec::new();
+    if details.time.is_none() {
+        faults.push("has no signing time".to_owned());
+    }
+    let unsigned = unsigned_parts(package, details);
+    if !unsigned.is_empty() {
+        faults.push(format!("does not cover all of {}", listed(&unsigned)));
+    }
+    if details.left_out.has_stray_bytes {
+        faults.push("does not cover bytes of the archive that belong to no part".to_owned());
+    }
+    if !is_allowed(details.key, details.method.hash) {
+        faults.push(format!(
+            "uses {} with a key of {}, which is not allowed",
+            details.method, details.key
+        ));
+    } else if details.weakest_hash == Hash::Sha1 {
+        faults.push("has digests with SHA-1, which is not allowed".to_owned());
+    }
+    faults
+}
+
+/// Returns the names of the parts that a signature does not cover completely. Unlike OPC, the
+/// profile also requires a signature over the origin part and the relationships of the package.
+fn unsigned_parts(package: &Package, details: &Seal) -> Vec<String> {
+    let mut names = details.left_out.parts.clone();
+    for relationship in package.relationships(None) {
+        if relationship.relationship_type() == ORIGIN_RELATIONSHIP
+            && let Some(origin) = relationship.target_part()
+            && !details.covered.contains(origin)
+        {
+            names.push(origin.clone());
+        }
+    }
+    for relationship in &details.left_out.relationships {
+        names.push(PartName::relationships_of(relationship.source.as_ref()));
+    }
     names.sort();
     names.dedup();
     names.iter().map(PartName::to_string).collect()
 }
 
-/// OPC 10000-84, 5.4.3 and 6.6.5.2.
+/// Returns whether OPC 10000-84, 5.4.3 and 6.6.5.2 allow this key together with this hash.
 fn is_allowed(key: KeyKind, hash: Hash) -> bool {
     matches!(
         (key, hash),
@@ -88,14 +98,17 @@ fn is_allowed(key: KeyKind, hash: Hash) -> bool {
     )
 }
 
-/// Whether the chain may be trusted is another matter.
-fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
-    let chain = seal.signer.chain(&seal.others);
+/// Returns the faults in the signer's chain of certificates. This does not decide whether the chain
+/// can be trusted.
+fn faults_of_certificates(details: &Seal) -> Vec<(Severity, String)> {
+    let chain = details.signer.chain(&details.others);
     let mut faults = Vec::new();
-    if let Some(issuer) = seal.signer.missing_issuer(&seal.others) {
+    if let Some(issuer) = details.signer.missing_issuer(&details.others) {
         let fault = format!("lacks the certificate of the issuer {}", quoted(&issuer));
         faults.push((Severity::Error, fault));
-    } else if let Some(last) = chain.last().filter(|last| !may_be_root(last)) {
+    } else if let Some(last) = chain.last()
+        && !may_be_root(last)
+    {
         let fault = format!(
             "does not hold the signer's chain up to its root: {} is missing",
             quoted(&last.issuer())
@@ -107,7 +120,7 @@ fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
             let name = quoted(&certificate.subject());
             faults.push((severity, format!("has the certificate {name}, {fault}")));
         };
-        // The signer's key is judged with the method of the signature.
+        // The signer's key is checked together with the method of the signature.
         let is_issuer = index > 0;
         match certificate.key() {
             Some(KeyKind::Rsa(bits @ ..2048)) if is_issuer => {
@@ -119,7 +132,7 @@ fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
             ),
             _ => {}
         }
-        // Nothing rests on the signature of a root on itself.
+        // No trust depends on the signature of a root on itself, so a fault there only warns.
         let is_root = is_issuer && may_be_root(certificate);
         let severity = if is_root { Severity::Warning } else { Severity::Error };
         match certificate.method().map(|method| method.hash) {
@@ -144,7 +157,8 @@ fn faults_of_certificates(seal: &Seal) -> Vec<(Severity, String)> {
     faults
 }
 
-/// A certificate with which an authority hands over to a new key names itself as its issuer too, but is no root.
+/// Returns whether a certificate may have signed itself. The issuer's name is not enough: when an
+/// authority changes to a new key, its certificate names itself as the issuer but is not a root.
 fn may_be_root(certificate: &Certificate) -> bool {
     certificate.is_issued_by(certificate) != Some(false)
 }
