@@ -1,18 +1,28 @@
 //! The rules for AutomationML containers, and the one list of all rules.
 //!
-//! The rules for any OPC package stand in [`opc::rules`].
+//! The rules for any OPC package are in [`opc::rules`].
 
 pub use crate::check::conformance::rules::*;
 pub use crate::check::uafx::rules::*;
 use crate::{Operation, Profile, Rule, Setting};
 
-/// Every rule: those for any package, then those for containers, references and documents, then those of the profiles.
+/// Returns every rule: first the rules for any package, then the rules for containers, references
+/// and documents, and then the rules of the profiles.
 pub fn all() -> impl Iterator<Item = Rule> {
     let of_profiles = Profile::ALL.iter().flat_map(|profile| profile.rules());
     opc::rules::all().chain(TABLE.iter().chain(of_profiles).copied())
 }
 
-/// The rule of this name.
+/// Returns the rule with this name.
+///
+/// # Examples
+///
+/// ```
+/// use amlx::rules;
+///
+/// assert_eq!(rules::find("missing-target"), Some(rules::MISSING_TARGET));
+/// assert_eq!(rules::find("no-such-rule"), None);
+/// ```
 pub fn find(name: &str) -> Option<Rule> {
     all().find(|rule| rule.name() == name)
 }

@@ -1,4 +1,6 @@
-//! The rule about aliases that are not declared. Such an alias stands for a file that nothing has looked for.
+//! The rule about aliases that a class path uses but the document does not declare.
+//!
+//! Such an alias stands for a file that amlx has not looked for, so that file may be missing.
 
 use std::collections::HashMap;
 
@@ -11,32 +13,21 @@ use crate::graph::classes::{Scope, segments};
 use crate::graph::libraries::{is_base_library, is_published_library};
 use crate::{Finding, PartName, Severity, rules};
 
-/// So many documents are read in one check to see which libraries they hold.
+/// The most documents outside the graph that one check reads to find out which libraries they hold.
 const MOST_DOCUMENTS: usize = 100;
 
-/// If all has to be inside, a library that tools do not know is an error.
+/// Reports each undeclared alias. If `must_be_inside` is set, the alias of a library that tools
+/// do not know is an error.
 pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings) {
+    // Finding the holders reads files, so it waits until there is an undeclared alias.
     let mut holders = None;
-    let mut all = Vec::new();
+    let mut alias_findings = Vec::new();
     for (id, node) in graph.live().filter(|(_, node)| node.whole_document().is_some()) {
         let Some(scope) = Scope::of(graph, id) else { continue };
         for (class_use, alias, path) in scope.undeclared_aliases() {
             let library = segments(path).first().copied().unwrap_or_default();
-            let candidates =
-                holders.get_or_insert_with(|| holders_of_libraries(graph)).get(library);
-            let is_named_so =
-                |name: &&&PartName| fold(name.file_name()) == fold(&format!("{alias}.aml"));
-            let holder =
-                candidates.and_then(|names| names.iter().find(is_named_so).or(names.first()));
-            let help: Advice = match holder {
-                Some(&name) if *name != node.name => format!(
-                    "{} has the library {}. Declare the alias with an `ExternalReference` to it.",
-                    quoted(&node.name.reference_to(name)),
-                    quoted(library)
-                )
-                .into(),
-                _ => "Declare it with an `ExternalReference`.".into(),
-            };
+            let holders = holders.get_or_insert_with(|| holders_of_libraries(graph));
+            let candidates = holders.get(library).map(Vec::as_slice).unwrap_or_default();
             let is_known = is_base_library(library) || is_published_library(library);
             let severity =
                 if must_be_inside && !is_known { Severity::Error } else { Severity::Warning };
@@ -45,31 +36,51 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
             } else {
                 "is not declared"
             };
-            let finding = Finding::new(
-                rules::UNRESOLVED_CLASS,
-                format!("the alias {} {state}", quoted(alias)),
-            );
-            let finding = finding.with_help(help).with_severity(severity);
-            let finding =
-                finding.at_each(&node.name, class_use.places.iter().copied(), graph.limits());
-            all.push(finding.times(class_use.count));
+            let message = format!("the alias {} {state}", quoted(alias));
+            let finding = Finding::new(rules::UNRESOLVED_CLASS, message)
+                .with_help(help_for(&node.name, alias, library, candidates))
+                .with_severity(severity)
+                .at_each(&node.name, class_use.places.iter().copied(), graph.limits())
+                .times(class_use.count);
+            alias_findings.push(finding);
         }
     }
-    // Repeats fold into the first of their message, which must not be a warning where there is an error.
-    all.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
-    findings.extend(all);
+    // Findings with the same message are merged into the first one. Errors must come first, so
+    // that no error is merged into a warning.
+    alias_findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
+    findings.extend(alias_findings);
 }
 
-/// For each name of a library, the documents that hold one, packed or not.
+/// Says how `document` can declare `alias`. `candidates` are the documents that hold the
+/// library, and a document that is named after the alias is preferred.
+fn help_for(document: &PartName, alias: &str, library: &str, candidates: &[&PartName]) -> Advice {
+    let file_name = fold(&format!("{alias}.aml"));
+    let named_after_alias = candidates.iter().find(|name| fold(name.file_name()) == file_name);
+    if let Some(&holder) = named_after_alias.or(candidates.first())
+        && holder != document
+    {
+        let help = format!(
+            "{} has the library {}. Declare the alias with an `ExternalReference` to it.",
+            quoted(&document.reference_to(holder)),
+            quoted(library)
+        );
+        return help.into();
+    }
+    "Declare it with an `ExternalReference`.".into()
+}
+
+/// Returns for each library name the documents that hold such a library, whether they are packed or
+/// not.
 fn holders_of_libraries(graph: &Graph) -> HashMap<String, Vec<&PartName>> {
     let mut holders: HashMap<String, Vec<&PartName>> = HashMap::new();
     for (_, node) in graph.live() {
-        for library in node.caex().into_iter().flat_map(|caex| caex.classes.library_names()) {
+        let Some(caex) = node.caex() else { continue };
+        for library in caex.classes.library_names() {
             holders.entry(library.to_owned()).or_default().push(&node.name);
         }
     }
     for (name, content) in graph.surroundings().other_documents.iter().take(MOST_DOCUMENTS) {
-        // A file that cannot be read merely gives no hint.
+        // A file that cannot be read gives no hint, and is not an error here.
         for library in libraries_in(content, graph).unwrap_or_default() {
             holders.entry(library).or_default().push(name);
         }
@@ -77,14 +88,17 @@ fn holders_of_libraries(graph: &Graph) -> HashMap<String, Vec<&PartName>> {
     holders
 }
 
+/// Reads the names of the libraries in a document that was not scanned.
 fn libraries_in(content: &Content, graph: &Graph) -> XmlResult<Vec<String>> {
     let mut source = content.reader()?;
     let mut reader = Reader::new(&mut source, "", graph.limits().into())?;
     let mut libraries = Vec::new();
     reader.advance()?;
     while reader.advance()? == Event::Start {
-        if reader.local_name().ends_with("Lib") {
-            libraries.extend(reader.attribute("Name").map(|name| name.value().into_owned()));
+        if reader.local_name().ends_with("Lib")
+            && let Some(name) = reader.attribute("Name")
+        {
+            libraries.push(name.value().into_owned());
         }
         reader.skip_element()?;
     }

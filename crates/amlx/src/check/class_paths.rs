@@ -1,4 +1,4 @@
-//! The rule about class paths that name nothing.
+//! The rule about class paths that name no class, and about aliases that are declared wrongly.
 
 use std::collections::HashSet;
 
@@ -17,10 +17,10 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
         let Some(scope) = Scope::of(graph, id) else { continue };
         check_aliases(node, scope.caex, findings);
         for class_use in &scope.caex.classes.uses {
-            if let Err(miss) = &scope.resolve(class_use)
-                && !has_undeclared_alias(miss)
+            if let Err(not_found) = &scope.resolve(class_use)
+                && !has_undeclared_alias(not_found)
             {
-                let finding = unresolved(graph, id, class_use.kind, miss);
+                let finding = unresolved(graph, id, class_use.kind, not_found);
                 let places = class_use.places.iter().copied();
                 findings.push(
                     finding.at_each(&node.name, places, graph.limits()).times(class_use.count),
@@ -30,20 +30,22 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-/// That has a rule of its own.
-fn has_undeclared_alias(miss: &NotFound) -> bool {
-    !miss.has_alias && miss.path.split('/').next().is_some_and(|first| first.contains('@'))
+/// Returns whether a path starts with an undeclared alias. The module `aliases` reports such paths.
+fn has_undeclared_alias(not_found: &NotFound) -> bool {
+    !not_found.has_alias
+        && not_found.path.split('/').next().is_some_and(|first| first.contains('@'))
 }
 
+/// Reports the aliases that are declared twice or without a file.
 fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
     let mut seen = HashSet::new();
     for include in caex.header.includes.iter().filter(|include| !include.alias.is_empty()) {
-        let (fault, help) = match seen.insert(&include.alias) {
-            false => ("is declared twice", "Give each `ExternalReference` its own alias."),
-            true if include.path.is_none() => {
-                ("stands for no file", "Give the `ExternalReference` a `Path`.")
-            }
-            true => continue,
+        let (fault, help) = if !seen.insert(&include.alias) {
+            ("is declared twice", "Give each `ExternalReference` its own alias.")
+        } else if include.path.is_none() {
+            ("stands for no file", "Give the `ExternalReference` a `Path`.")
+        } else {
+            continue;
         };
         let finding = Finding::new(
             rules::UNRESOLVED_CLASS,
@@ -53,9 +55,12 @@ fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
     }
 }
 
-fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, miss: &NotFound) -> Finding {
+/// Explains why a path in the document `user` names no class of this kind.
+fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, not_found: &NotFound) -> Finding {
     let finding = |message: String| Finding::new(rules::UNRESOLVED_CLASS, message);
-    let (document, path, names) = (&graph[miss.document], quoted(miss.path), segments(miss.path));
+    let document = &graph[not_found.document];
+    let path = quoted(not_found.path);
+    let names = segments(not_found.path);
     let is_of_kind = |&other: &ClassKind| {
         document.caex().is_some_and(|caex| descend(&caex.classes, other, &names).is_ok())
     };
@@ -67,13 +72,14 @@ fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, miss: &NotFound) -> 
         ));
     }
 
-    let place = if miss.document == user {
+    let place = if not_found.document == user {
         "this document".to_owned()
     } else {
         quoted(&document.name.to_path())
     };
     let library = names.first().copied().unwrap_or_default();
-    let lacks_library = miss.followed == 0 && names.len() > 1 && !is_base_library(library);
+    let is_library_missing =
+        not_found.followed == 0 && names.len() > 1 && !is_base_library(library);
     let not_shipped = |whose: &str| {
         finding(format!("classes of the {whose} {} are used but not shipped", quoted(library)))
             .with_severity(Severity::Note)
@@ -81,12 +87,12 @@ fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, miss: &NotFound) -> 
     };
     if is_base_class(&names) {
         not_shipped("standard's")
-    } else if lacks_library && is_published_library(library) {
+    } else if is_library_missing && is_published_library(library) {
         not_shipped("published library")
-    } else if is_guid(miss.path) {
+    } else if is_guid(not_found.path) {
         finding(format!("no object in {place} has the ID {path}"))
             .with_help("Correct the ID of the mirrored object.")
-    } else if lacks_library {
+    } else if is_library_missing {
         finding(format!("the library {} is not in {place}", quoted(library)))
     } else {
         finding(format!("the {} {path} is not in {place}", kind.noun()))

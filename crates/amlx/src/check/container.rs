@@ -6,45 +6,47 @@ use opc::{Findings, Standing};
 
 use crate::graph::{Graph, Node, known_format};
 use crate::naming::file_name::{unix_fault, windows_fault};
-use crate::scan::Kind;
+
 use crate::{Finding, rules};
 
+/// Reports a container without a root or a library, and says what it holds instead.
 pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
-    // What is lost may well have been the entry point.
+    // A part that cannot be read may have been the entry point, and has a finding already.
     if graph.has_entry_point()
         || super::is_unreadable(graph)
         || (!graph.is_foreign() && graph.live().any(|(_, node)| node.is_misnamed()))
     {
         return;
     }
-    let finding = match graph.clear_root() {
-        Some(id) => Finding::new(rules::NO_ENTRY_POINT, "the package relates no CAEX document")
-            .with_help(format!(
-                "Relate {} from the package as `RootDocument`.",
-                graph[id].name.quoted()
-            ))
-            .fixable(true),
-        None if graph.is_foreign() => {
-            let format = graph
-                .package()
-                .and_then(known_format)
-                .unwrap_or("an OPC package of another format");
-            let message = format!("this is {format}, not an AutomationML container");
-            Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
-                "This is another kind of OPC package; ",
-                Operation::Check.with(Setting::OpcOnly),
-                " checks it as that."
-            ])
-        }
-        None if graph.live().any(|(_, node)| node.role.is_caex()) => Finding::new(
-            rules::NO_ENTRY_POINT,
-            "the package relates no CAEX document, and none is clearly its root",
-        ),
-        None => without_caex(graph),
-    };
-    findings.push(finding);
+    findings.push(no_entry_point(graph));
 }
 
+fn no_entry_point(graph: &Graph) -> Finding {
+    if let Some(root) = graph.clear_root() {
+        let help =
+            format!("Relate {} from the package as `RootDocument`.", graph[root].name.quoted());
+        return Finding::new(rules::NO_ENTRY_POINT, "the package relates no CAEX document")
+            .with_help(help)
+            .fixable(true);
+    }
+    if graph.is_foreign() {
+        let format =
+            graph.package().and_then(known_format).unwrap_or("an OPC package of another format");
+        let message = format!("this is {format}, not an AutomationML container");
+        return Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
+            "This is another kind of OPC package; ",
+            Operation::Check.with(Setting::OpcOnly),
+            " checks it as that."
+        ]);
+    }
+    if graph.live().any(|(_, node)| node.role.is_caex()) {
+        let message = "the package relates no CAEX document, and none is clearly its root";
+        return Finding::new(rules::NO_ENTRY_POINT, message);
+    }
+    without_caex(graph)
+}
+
+/// Returns the finding for an input that holds no CAEX document at all.
 fn without_caex(graph: &Graph) -> Finding {
     if let Some((_, inner)) = graph.live().find(|(_, node)| node.is_container()) {
         let message = format!(
@@ -69,10 +71,11 @@ fn without_caex(graph: &Graph) -> Finding {
     )
 }
 
+/// Checks the file name of the container, and the name, content type and storage of each part.
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     if let Some(name) = graph.file_name()
         && let extension = name.extension().unwrap_or_default()
-        && !["amlx", "mtp"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        && !["amlx", "mtp"].iter().any(|allowed| extension.eq_ignore_ascii_case(allowed))
     {
         findings.push(Finding::new(
             rules::CONTAINER_EXTENSION,
@@ -85,13 +88,12 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
             let message = format!("{} cannot be unpacked everywhere: {fault}", quoted(&path));
             findings.push(Finding::new(rules::UNPORTABLE_NAME, message).in_part(&node.name));
         }
-        findings.extend(content_type_fault(node));
+        if let Some(finding) = content_type_fault(node) {
+            findings.push(finding);
+        }
     }
-    for part in graph
-        .package()
-        .into_iter()
-        .flat_map(|package| package.parts().iter().chain(package.package_xml()))
-    {
+    let Some(package) = graph.package() else { return };
+    for part in package.parts().iter().chain(package.package_xml()) {
         if part.content().is_interleaved() && part.standing() != Standing::Shadowed {
             let message = format!(
                 "{} is stored in pieces, which Aml.Engine cannot read",
@@ -105,17 +107,18 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
 }
 
 fn content_type_fault(node: &Node) -> Option<Finding> {
-    let (kind, media_type): (Kind, _) = (node.intended_kind()?, node.content_type.as_ref()?);
-    let is_misnamed = !kind.role().accepts(media_type) && !media_type.is(RELATIONSHIPS_TYPE);
-    is_misnamed.then(|| {
-        let message = format!(
-            "{} is {}, but has the content type {}",
-            node.name.quoted(),
-            kind.describe(),
-            quoted(media_type.as_str())
-        );
-        let finding =
-            Finding::new(rules::CONTENT_TYPE_MISMATCH, message).in_part(&node.name).fixable(true);
-        finding.with_help(format!("Give it the content type `{}`.", node.fitting_type()))
-    })
+    let kind = node.intended_kind()?;
+    let media_type = node.content_type.as_ref()?;
+    if kind.role().accepts(media_type) || media_type.is(RELATIONSHIPS_TYPE) {
+        return None;
+    }
+    let message = format!(
+        "{} is {}, but has the content type {}",
+        node.name.quoted(),
+        kind.describe(),
+        quoted(media_type.as_str())
+    );
+    let finding =
+        Finding::new(rules::CONTENT_TYPE_MISMATCH, message).in_part(&node.name).fixable(true);
+    Some(finding.with_help(format!("Give it the content type `{}`.", node.fitting_type())))
 }

@@ -1,4 +1,5 @@
-//! The rules about a CAEX document that need the documents it includes.
+//! The rules about a CAEX document that also need the documents it includes: the versions of
+//! included documents, and the sides of links.
 
 use amlx_text::quoted;
 use opc::Findings;
@@ -8,11 +9,15 @@ use crate::scan::Kind;
 use crate::scan::caex::Caex;
 use crate::{Finding, Role, Severity, rules};
 
-/// A link may reach into another file of a split model. So many of those are searched.
-const NEIGHBOURS: usize = 64;
-/// IDs and names hold separators too, so several splits are tried.
-const SPLITS: usize = 16;
+/// The most included documents, and the most roots, in which the side of a link is looked up. A
+/// link may lead into another file of a split model.
+const MOST_NEIGHBOURS: usize = 64;
+/// The most places at which the side of a link is split into an owner and a name. IDs and names may
+/// contain separators too, so one split is not enough.
+const MOST_SPLITS: usize = 16;
 
+/// Checks that each included document is CAEX, and has the version of the document that includes
+/// it.
 pub(super) fn check_includes(graph: &Graph, findings: &mut Findings) {
     for (_, node) in graph.live() {
         if let Some(caex) = node.caex() {
@@ -21,12 +26,13 @@ pub(super) fn check_includes(graph: &Graph, findings: &mut Findings) {
     }
 }
 
+/// Checks that each side of each link names an interface.
 pub(super) fn check_links(graph: &Graph, findings: &mut Findings) {
     let roots: Vec<&Caex> = graph
         .live()
         .filter(|(_, node)| node.role == Role::Root)
         .filter_map(|(_, node)| node.caex())
-        .take(NEIGHBOURS)
+        .take(MOST_NEIGHBOURS)
         .collect();
     for (_, node) in graph.live() {
         let Some(caex) = node.caex() else { continue };
@@ -38,35 +44,40 @@ pub(super) fn check_links(graph: &Graph, findings: &mut Findings) {
 }
 
 fn check_includes_of(graph: &Graph, node: &Node, caex: &Caex, findings: &mut Findings) {
-    let version =
-        |node: &Node| node.document().and_then(|document| document.version.as_deref()).map(quoted);
     for include in caex.header.includes.iter().filter(|include| !include.is_version_link) {
-        let Some(target) = include.path.and_then(|path| node.target_of(path)).map(|id| &graph[id])
-        else {
-            continue;
-        };
-        let name = quoted(&target.name.to_path());
-        let finding = match (target.kind, version(node).zip(version(target))) {
-            (Some(Kind::Caex), Some((ours, theirs))) if ours != theirs => Finding::new(
-                rules::MIXED_VERSIONS,
-                format!(
-                    "this document is CAEX {ours}, but includes {name}, which is CAEX {theirs}"
-                ),
-            ),
-            (Some(Kind::Caex) | None, _) => continue,
-            _ if target.is_misnamed() => continue,
-            (Some(_), _) => Finding::new(
-                rules::WRONG_TARGET,
-                format!(
-                    "an ExternalReference asks for CAEX, but {name} is {}",
-                    target.describe_content()
-                ),
-            )
-            .with_severity(Severity::Error)
-            .with_help("Include a CAEX document; other files are referred to by a `refURI`."),
-        };
-        findings.push(finding.at(&node.name, include.position));
+        if let Some(path) = include.path
+            && let Some(target) = node.target_of(path)
+            && let Some(finding) = include_fault(node, &graph[target])
+        {
+            findings.push(finding.at(&node.name, include.position));
+        }
     }
+}
+
+/// Returns the finding if `node` must not include `target`.
+fn include_fault(node: &Node, target: &Node) -> Option<Finding> {
+    let name = quoted(&target.name.to_path());
+    if target.kind? == Kind::Caex {
+        let version = quoted(node.document()?.version.as_deref()?);
+        let target_version = quoted(target.document()?.version.as_deref()?);
+        if version == target_version {
+            return None;
+        }
+        let message = format!(
+            "this document is CAEX {version}, but includes {name}, which is CAEX {target_version}"
+        );
+        return Some(Finding::new(rules::MIXED_VERSIONS, message));
+    }
+    // A file that is named as CAEX but is something else has its own finding.
+    if target.is_misnamed() {
+        return None;
+    }
+    let message =
+        format!("an ExternalReference asks for CAEX, but {name} is {}", target.describe_content());
+    let finding = Finding::new(rules::WRONG_TARGET, message)
+        .with_severity(Severity::Error)
+        .with_help("Include a CAEX document; other files are referred to by a `refURI`.");
+    Some(finding)
 }
 
 fn check_links_of(
@@ -81,20 +92,21 @@ fn check_links_of(
         .includes
         .iter()
         .filter_map(|include| graph[node.target_of(include.path?)?].caex());
-    let searched: Vec<&Caex> =
-        [caex].into_iter().chain(included.take(NEIGHBOURS)).chain(roots.iter().copied()).collect();
+    let mut searched = vec![caex];
+    searched.extend(included.take(MOST_NEIGHBOURS));
+    searched.extend(roots);
     let aliases = crate::graph::classes::aliases(graph, node);
     for (side, position) in caex.links.sides() {
-        let is_found = match side
-            .split_once('@')
-            .and_then(|(alias, rest)| Some((aliases.get(alias)?, rest)))
+        let is_found = if let Some((alias, without_alias)) = side.split_once('@')
+            && let Some(targets) = aliases.get(alias)
         {
-            Some((targets, rest)) => targets.iter().any(|target| {
-                target
-                    .and_then(|id| graph[id].caex())
-                    .is_none_or(|other| names_interface(other, rest))
-            }),
-            None => searched.iter().any(|caex| names_interface(caex, side)),
+            // A document that is not available may have the interface.
+            targets.iter().any(|target| {
+                let included = target.and_then(|id| graph[id].caex());
+                included.is_none_or(|included| names_interface(included, without_alias))
+            })
+        } else {
+            searched.iter().any(|caex| names_interface(caex, side))
         };
         if !is_found {
             let message = if side.is_empty() {
@@ -107,14 +119,25 @@ fn check_links_of(
     }
 }
 
-/// By its ID, or by its name after its owner's ID or path.
+/// Returns whether the side of a link names an interface of this document. A side is the ID of
+/// the interface, or the ID or path of its owner followed by its name.
 fn names_interface(caex: &Caex, side: &str) -> bool {
-    let bare = |text| str::trim_end_matches(str::trim_start_matches(text, '['), ']');
-    caex.ids.contains(side)
-        || side.rmatch_indices([':', '.', '/']).take(SPLITS).any(|(at, _)| {
-            let (owner, name) = (&side[..at], &side[at + 1..]);
-            let last = owner.rsplit('/').next().unwrap_or(owner);
-            caex.links.has_interface(owner, name)
-                || caex.links.has_interface(bare(last), bare(name))
-        })
+    if caex.ids.contains(side) {
+        return true;
+    }
+    for (separator, _) in side.rmatch_indices([':', '.', '/']).take(MOST_SPLITS) {
+        let owner = &side[..separator];
+        let name = &side[separator + 1..];
+        let last_step = owner.rsplit('/').next().unwrap_or(owner);
+        if caex.links.has_interface(owner, name)
+            || caex.links.has_interface(without_brackets(last_step), without_brackets(name))
+        {
+            return true;
+        }
+    }
+    false
+}
+
+fn without_brackets(name: &str) -> &str {
+    name.trim_start_matches('[').trim_end_matches(']')
 }

@@ -1,4 +1,5 @@
-//! The rules about files that are not what they claim to be, or that hardly belong in a hand-off.
+//! The rules about files whose content does not match their name, and about files that probably do
+//! not belong in a hand-off.
 
 use amlx_fs::is_litter;
 use amlx_text::{Operation, Setting, advice, quoted};
@@ -8,12 +9,18 @@ use crate::graph::{Graph, Node};
 use crate::scan::{Kind, Placeholder, is_backup};
 use crate::{Finding, Role, Severity, rules};
 
+/// Reports placeholders, misnamed and cut-off files, and stray files.
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
-    let (is_needed, is_referred_to) = (graph.needed_by_others(), graph.referred_to());
+    let is_needed = graph.needed_by_others();
+    let is_referred_to = graph.referred_to();
     for (id, node) in graph.live() {
-        let finding = false_claim(node, is_needed[id])
-            .or_else(|| stray(graph, node).filter(|_| !is_referred_to[id]));
-        findings.extend(finding.map(|finding| finding.in_part(&node.name)));
+        if let Some(finding) = content_fault(node, is_needed[id]) {
+            findings.push(finding.in_part(&node.name));
+        } else if !is_referred_to[id]
+            && let Some(finding) = stray_file(graph, node)
+        {
+            findings.push(finding.in_part(&node.name));
+        }
     }
     for (id, size) in graph.cut_short() {
         let node = &graph[id];
@@ -30,7 +37,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-/// For a package of any format.
+/// Reports each part that holds a private key. This rule applies to packages of any format.
 pub(super) fn check_keys(graph: &Graph, findings: &mut Findings) {
     for (_, node) in graph.live().filter(|(_, node)| node.kind() == Some(Kind::PrivateKey)) {
         let message = format!("{} holds a private key", quoted(&node.name.to_path()));
@@ -38,19 +45,19 @@ pub(super) fn check_keys(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-fn false_claim(node: &Node, is_needed: bool) -> Option<Finding> {
+/// Returns the finding if a file does not hold what its name says.
+fn content_fault(node: &Node, is_needed: bool) -> Option<Finding> {
     let statement = || format!("{} is {}", quoted(&node.name.to_path()), node.describe_content());
     if node.is_misnamed() {
         let finding = Finding::new(
             rules::MALFORMED_DOCUMENT,
             format!("{}, but is named as a CAEX document", statement()),
         );
-        return Some(
-            finding.with_help(
-                node.placeholder()
-                    .map_or("Export it again, or give it a name that fits.", Placeholder::help),
-            ),
-        );
+        let help = match node.placeholder() {
+            Some(placeholder) => placeholder.help(),
+            None => "Export it again, or give it a name that fits.",
+        };
+        return Some(finding.with_help(help));
     }
     if is_needed && node.is_broken_gltf() {
         let message = format!("the glTF file {} breaks off", quoted(&node.name.to_path()));
@@ -58,9 +65,10 @@ fn false_claim(node: &Node, is_needed: bool) -> Option<Finding> {
             Finding::new(rules::MALFORMED_DOCUMENT, message).with_help("Export or copy it again."),
         );
     }
-    let placeholder = node
-        .placeholder()
-        .filter(|&placeholder| is_needed || placeholder == Placeholder::LfsPointer)?;
+    let placeholder = node.placeholder()?;
+    if !is_needed && placeholder != Placeholder::LfsPointer {
+        return None;
+    }
     let severity = if is_needed && node.is_void() { Severity::Error } else { Severity::Warning };
     Some(
         Finding::new(rules::PLACEHOLDER_FILE, statement())
@@ -69,9 +77,13 @@ fn false_claim(node: &Node, is_needed: bool) -> Option<Finding> {
     )
 }
 
-fn stray(graph: &Graph, node: &Node) -> Option<Finding> {
-    let finding = |what: &str| {
-        Finding::new(rules::STRAY_FILE, format!("{} is {what}", quoted(&node.name.to_path())))
+/// Returns the finding if a file that nothing refers to is a junk file, a backup or a container.
+fn stray_file(graph: &Graph, node: &Node) -> Option<Finding> {
+    let finding = |description: &str| {
+        Finding::new(
+            rules::STRAY_FILE,
+            format!("{} is {description}", quoted(&node.name.to_path())),
+        )
     };
     let is_container =
         node.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("amlx"));

@@ -10,49 +10,59 @@ use crate::scan::caex::Interface;
 use crate::scan::{Kind, Symbol};
 use crate::{Finding, rules};
 
-/// The nearest class of the standard that an interface class derives from.
+/// The nearest standard class that an interface class derives from. [`Inheritance`] follows the
+/// base classes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Ancestor {
+enum StandardBase {
     Collada,
     Plcopen,
     DataReference,
     Connector,
-    /// None that connects to a file.
+    /// The class derives from no standard class that connects to a file.
     Unrelated,
-    /// The line of inheritance breaks off or runs in a circle.
+    /// A base class is not available, or the base classes form a cycle.
     Unknown,
 }
 
-/// No real line of inheritance is nearly as long.
+/// The most base classes that are searched for a `MIMEType`. No real class has nearly as many, and
+/// the bound ends the search in a cycle.
 const MOST_BASES: usize = 1000;
 
-/// What the class of an interface gives it.
+/// What the rules need to know about the class of an interface.
 #[derive(Debug, Clone, Copy)]
-struct Lineage {
-    ancestor: Ancestor,
+struct InterfaceClass {
+    standard_base: StandardBase,
+    /// Whether the class or one of its base classes gives a `MIMEType`.
     has_mime_type: bool,
 }
 
-impl Lineage {
+impl InterfaceClass {
     fn of<'a>(class: Base<'a>, inheritance: &Inheritance<'a>) -> Self {
-        let standard_classes = [
-            ("COLLADAInterface", Ancestor::Collada),
-            ("PLCopenXMLInterface", Ancestor::Plcopen),
-            ("ExternalDataReference", Ancestor::DataReference),
-            ("ExternalDataConnector", Ancestor::Connector),
-        ];
-        let mut ancestor = Ancestor::Unrelated;
-        for (name, standard) in standard_classes.into_iter().rev() {
-            match inheritance.derives_from(class, name) {
-                Some(true) => ancestor = standard,
-                None if ancestor == Ancestor::Unrelated => ancestor = Ancestor::Unknown,
-                _ => {}
-            }
-        }
         let has_mime_type = inheritance.line_from(class).take(MOST_BASES).any(|(document, id)| {
             inheritance.classes_in(document).is_some_and(|classes| classes.get(id).has_mime_type)
         });
-        Self { ancestor, has_mime_type }
+        Self { standard_base: StandardBase::of(class, inheritance), has_mime_type }
+    }
+}
+
+impl StandardBase {
+    fn of<'a>(class: Base<'a>, inheritance: &Inheritance<'a>) -> Self {
+        // The other three classes derive from `ExternalDataConnector`, so that class comes last.
+        let standard_classes = [
+            ("COLLADAInterface", Self::Collada),
+            ("PLCopenXMLInterface", Self::Plcopen),
+            ("ExternalDataReference", Self::DataReference),
+            ("ExternalDataConnector", Self::Connector),
+        ];
+        let mut without_match = Self::Unrelated;
+        for (name, standard_base) in standard_classes {
+            match inheritance.derives_from(class, name) {
+                Some(true) => return standard_base,
+                Some(false) => {}
+                None => without_match = Self::Unknown,
+            }
+        }
+        without_match
     }
 }
 
@@ -60,85 +70,94 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     let inheritance = Inheritance::new(graph);
     for (id, node) in graph.live().filter(|(_, node)| node.whole_document().is_some()) {
         let Some(caex) = node.caex() else { continue };
-        let mut by_use = vec![None; caex.classes.uses.len()];
+        // Many interfaces share one class path, so each path is looked up only once.
+        let mut classes_by_use = vec![None; caex.classes.uses.len()];
         for interface in &caex.interfaces.all {
-            let lineage = interface.class_use.map(|index| {
-                let class = || inheritance.named_by(id, &caex.classes.uses[index as usize]);
-                *by_use[index as usize].get_or_insert_with(|| Lineage::of(class(), &inheritance))
+            let class = interface.class_use.map(|index| {
+                let class_use = &caex.classes.uses[index as usize];
+                let look_up =
+                    || InterfaceClass::of(inheritance.named_by(id, class_use), &inheritance);
+                let class = *classes_by_use[index as usize].get_or_insert_with(look_up);
+                (class, caex.classes.path(class_use))
             });
-            let class = interface
-                .class_use
-                .map(|index| caex.classes.path(&caex.classes.uses[index as usize]));
-            findings.extend(
-                fault(graph, node, interface, lineage.zip(class))
-                    .map(|finding| finding.at(&node.name, interface.position)),
-            );
+            if let Some(finding) = interface_fault(graph, node, interface, class) {
+                findings.push(finding.at(&node.name, interface.position));
+            }
         }
-        for association in caex
-            .interfaces
-            .associations
-            .iter()
-            .filter(|one| !same_file(node, one.file, one.interface_file))
-        {
-            let message = "an associated value points into another document than its interface";
-            findings.push(
-                Finding::new(rules::ASSOCIATED_VALUE, message).at(&node.name, association.position),
-            );
+        for association in &caex.interfaces.associations {
+            if !same_file(node, association.file, association.interface_file) {
+                let message = "an associated value points into another document than its interface";
+                let finding = Finding::new(rules::ASSOCIATED_VALUE, message);
+                findings.push(finding.at(&node.name, association.position));
+            }
         }
     }
 }
 
-fn fault(
+/// Returns the finding if the class of an interface does not fit the file that the interface refers
+/// to. `class` comes with the path that names it.
+fn interface_fault(
     graph: &Graph,
     node: &Node,
     interface: &Interface,
-    class: Option<(Lineage, &str)>,
+    class: Option<(InterfaceClass, &str)>,
 ) -> Option<Finding> {
     if node.links[interface.file as usize] == Link::NotAFile {
         return None;
     }
-    let Some((lineage, path)) = class else {
+    let Some((class, path)) = class else {
         return Some(Finding::new(
             rules::REF_URI_INTERFACE,
             "an interface with a refURI has no class",
         ));
     };
-    let (wanted, format) = match lineage.ancestor {
-        Ancestor::Collada => (Kind::Collada, "COLLADA"),
-        Ancestor::Plcopen => (Kind::Plcopen, "PLCopen XML"),
-        Ancestor::DataReference if !interface.has_mime_type && !lineage.has_mime_type => {
+    let (wanted, format) = match class.standard_base {
+        StandardBase::Collada => (Kind::Collada, "COLLADA"),
+        StandardBase::Plcopen => (Kind::Plcopen, "PLCopen XML"),
+        StandardBase::DataReference if !interface.has_mime_type && !class.has_mime_type => {
             return Some(Finding::new(
                 rules::MIME_TYPE,
                 "an `ExternalDataReference` interface gives no MIMEType for its file",
             ));
         }
-        Ancestor::Unrelated => {
+        StandardBase::Unrelated => {
             let message = format!(
                 "an interface has a refURI, but its class {} does not derive from `ExternalDataConnector`",
                 quoted(path)
             );
             return Some(Finding::new(rules::REF_URI_INTERFACE, message));
         }
-        Ancestor::DataReference | Ancestor::Connector | Ancestor::Unknown => return None,
+        StandardBase::DataReference | StandardBase::Connector | StandardBase::Unknown => {
+            return None;
+        }
     };
     let target = &graph[node.target_of(interface.file)?];
-    (target.kind.filter(|kind| !matches!(kind, Kind::Placeholder(_)))?.role() != wanted.role())
-        .then(|| {
-            let message = format!(
-                "the interface asks for {format}, but {} is {}",
-                quoted(&target.name.to_path()),
-                target.describe_content()
-            );
-            Finding::new(rules::WRONG_TARGET, message)
-        })
+    let kind = target.kind?;
+    if matches!(kind, Kind::Placeholder(_)) || kind.role() == wanted.role() {
+        return None;
+    }
+    let message = format!(
+        "the interface asks for {format}, but {} is {}",
+        quoted(&target.name.to_path()),
+        target.describe_content()
+    );
+    Some(Finding::new(rules::WRONG_TARGET, message))
 }
 
-fn same_file(node: &Node, one: Symbol, other: Symbol) -> bool {
-    let path =
-        |value| node.document().map(|document| split_fragment(unquoted(document.value(value))).0);
-    let (first, second) = (&node.links[one as usize], &node.links[other as usize]);
-    let same_missing = matches!(first, Link::Missing { .. }) && first == second;
-    path(one) == path(other)
-        || same_missing
-        || first.file().is_some_and(|file| second.file() == Some(file))
+/// Returns whether two reference values of a document name the same file, whatever their
+/// fragments are.
+fn same_file(node: &Node, first: Symbol, second: Symbol) -> bool {
+    let path_of = |value| {
+        let (path, _fragment) = split_fragment(unquoted(node.document()?.value(value)));
+        Some(path)
+    };
+    if path_of(first) == path_of(second) {
+        return true;
+    }
+    let first_link = &node.links[first as usize];
+    let second_link = &node.links[second as usize];
+    if matches!(first_link, Link::Missing { .. }) {
+        return first_link == second_link;
+    }
+    first_link.file().is_some() && first_link.file() == second_link.file()
 }

@@ -1,4 +1,7 @@
-//! The one list of what was not looked at. Every answer about a graph hands it on.
+//! Lists the files that amlx did not or could not read.
+//!
+//! Every answer about a graph passes this list on, so that nothing unknown looks as if it were
+//! fine.
 
 use std::collections::BTreeMap;
 
@@ -11,15 +14,15 @@ use crate::naming::resolve::Link;
 use crate::scan::{Kind, Placeholder};
 use crate::{NotSeen, ReferenceKind};
 
-/// All that may hold objects or references of which the graph knows nothing.
+/// Returns every file that may hold objects or references that are not in the graph.
 pub(crate) fn left_open(graph: &Graph) -> Vec<NotSeen> {
-    let mut all = libraries_out_of_reach(graph);
-    all.extend(graph.live().filter_map(|(id, _)| within_part(graph, id)));
-    all.extend(passed_over(graph));
-    all
+    let mut not_seen = libraries_out_of_reach(graph);
+    not_seen.extend(graph.live().filter_map(|(id, _)| within_part(graph, id)));
+    not_seen.extend(passed_over(graph));
+    not_seen
 }
 
-/// The included documents that are missing, outside, or no CAEX at all.
+/// Returns the included documents that are missing, are outside, or are not CAEX.
 pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
     let mut states = BTreeMap::new();
     for (reference, value, link) in graph.live().flat_map(|(_, node)| node.references()) {
@@ -47,7 +50,7 @@ pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
     states.into_iter().map(|(path, state)| NotSeen::new(path, reason(state))).collect()
 }
 
-/// Why some of what a part holds or needs is unknown, if it is.
+/// If some of what a part holds or needs is unknown, returns the reason.
 pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     let node = &graph[id];
     let reason = if node.is_void() || node.is_misnamed() {
@@ -71,6 +74,7 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     Some(NotSeen::new(node.name.to_path(), reason))
 }
 
+/// Returns the reason for an embedded container, with what is wrong inside it.
 fn about_container(shortfall: Option<&Shortfall>) -> String {
     let mut reason = "it is a container, with objects and files of its own".to_owned();
     let Some(Shortfall { is_damaged, missing, outside }) = shortfall else { return reason };
@@ -87,7 +91,9 @@ fn about_container(shortfall: Option<&Shortfall>) -> String {
     reason
 }
 
-/// For a lone document, the files that may need others, which were not looked for. A folder and a container bring all their files.
+/// If the input is a single document, returns the files that name other files in a format that amlx
+/// does not follow. Those other files were not looked for. A folder or a container brings all its
+/// files, so the list is empty then.
 pub(crate) fn with_unknown_needs(graph: &Graph) -> Vec<NotSeen> {
     if graph.surroundings().lone_input.is_none() {
         return Vec::new();
@@ -102,16 +108,16 @@ pub(crate) fn with_unknown_needs(graph: &Graph) -> Vec<NotSeen> {
         .collect()
 }
 
-/// What lies among the input and is no part of the graph, or could not be read as what it is.
+/// Returns the input files that are not in the graph, and the relationships parts that could
+/// not be read to their end.
 pub(crate) fn passed_over(graph: &Graph) -> Vec<NotSeen> {
-    let mut all = graph.surroundings().passed_over.clone();
-    for part in graph.package().into_iter().flat_map(|package| package.relationships_parts()) {
+    let mut not_seen = graph.surroundings().passed_over.clone();
+    let Some(package) = graph.package() else { return not_seen };
+    for part in package.relationships_parts() {
         if !part.is_complete {
-            all.push(NotSeen::new(
-                part.item.name().to_path(),
-                "these relationships are not well-formed",
-            ));
+            let reason = "these relationships are not well-formed";
+            not_seen.push(NotSeen::new(part.item.name().to_path(), reason));
         }
     }
-    all
+    not_seen
 }

@@ -1,4 +1,4 @@
-//! Sets of rules that are off unless they are asked for.
+//! Profiles: sets of rules that a check applies only on request.
 
 use opc::Findings;
 
@@ -6,13 +6,16 @@ use super::{conformance, uafx};
 use crate::graph::Graph;
 use crate::{Result, Rule};
 
-/// A set of rules that a check applies only if it is asked to.
+/// A set of rules that a check applies only on request. See
+/// [`CheckOptions::profile`](crate::CheckOptions::profile).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Profile {
-    /// What IEC 62714-1 demands of the model. Real exports break much of it without harm to a hand-off.
+    /// What IEC 62714-1 requires of the model. Real exports break many of these rules without harm
+    /// to a hand-off.
     Conformance,
-    /// What OPC 10000-83 demands of an OPC UA FX descriptor. It rests on the specification alone.
+    /// What OPC 10000-83 requires of an OPC UA FX descriptor. These rules are based on the
+    /// specification alone.
     Uafx,
 }
 
@@ -20,7 +23,7 @@ impl Profile {
     /// Every profile.
     pub const ALL: &[Self] = &[Self::Conformance, Self::Uafx];
 
-    /// The name in lower case.
+    /// Returns the name of the profile in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Conformance => "conformance",
@@ -28,7 +31,7 @@ impl Profile {
         }
     }
 
-    /// Its rules.
+    /// Returns the rules of the profile.
     pub fn rules(self) -> &'static [Rule] {
         match self {
             Self::Conformance => conformance::rules::CONFORMANCE,
@@ -36,7 +39,7 @@ impl Profile {
         }
     }
 
-    /// The profile that a rule belongs to, if any.
+    /// Returns the profile that a rule belongs to, or `None` for a rule that always applies.
     pub fn of(rule: Rule) -> Option<Self> {
         Self::ALL.iter().copied().find(|profile| profile.rules().contains(&rule))
     }

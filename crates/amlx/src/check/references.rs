@@ -1,4 +1,4 @@
-//! The rules about references: where they lead, and how they are spelt.
+//! The rules about references: where they lead, and how they are written.
 
 use std::collections::HashMap;
 
@@ -14,30 +14,37 @@ use crate::naming::resolve::{
 use crate::scan::RawReference;
 use crate::{Finding, PartName, ReferenceKind, Role, Severity, rules};
 
-/// Judges each different value of a part once, and gives its finding the places of all `counted` references.
+/// Checks each distinct reference value of a part once.
+///
+/// Only the references whose kind passes `is_checked` count. If `check_value` returns a
+/// finding, that finding gets the places of all those references with the value, and is passed
+/// to `report`.
 pub(super) fn for_each_value(
     graph: &Graph,
     node: &Node,
-    counted: impl Fn(ReferenceKind) -> bool,
-    mut judge: impl FnMut(&RawReference, &str, &Link<PartId>) -> Option<Finding>,
-    mut keep: impl FnMut(Finding),
+    is_checked: impl Fn(ReferenceKind) -> bool,
+    mut check_value: impl FnMut(&str, &Link<PartId>) -> Option<Finding>,
+    mut report: impl FnMut(Finding),
 ) {
     let Some(document) = node.document() else { return };
     let mut references: Vec<&RawReference> =
-        document.references.iter().filter(|one| counted(one.kind)).collect();
-    references.sort_by_key(|one| one.value);
-    for same in references.chunk_by(|a, b| a.value == b.value) {
-        let (symbol, link) = (same[0].value, &node.links[same[0].value as usize]);
-        // What is outside or missing is that together with its base.
-        let is_based = link.file().is_none() && document.base_of(symbol).is_some();
-        let value = if is_based { document.uri(symbol) } else { document.value(symbol).into() };
-        if let Some(finding) = judge(same[0], &value, link) {
-            keep(finding.at_each(&node.name, same.iter().map(|one| one.position), graph.limits()));
+        document.references.iter().filter(|reference| is_checked(reference.kind)).collect();
+    references.sort_by_key(|reference| reference.value);
+    for with_same_value in references.chunk_by(|first, second| first.value == second.value) {
+        let symbol = with_same_value[0].value;
+        let link = &node.links[symbol as usize];
+        // A file that is outside or missing is named by its full URI, including the base URI.
+        let needs_base = link.file().is_none() && document.base_of(symbol).is_some();
+        let value = if needs_base { document.uri(symbol) } else { document.value(symbol).into() };
+        if let Some(finding) = check_value(&value, link) {
+            let positions = with_same_value.iter().map(|reference| reference.position);
+            report(finding.at_each(&node.name, positions, graph.limits()));
         }
     }
 }
 
-/// In the order of their names, so that a folder and its container give the same first place.
+/// Returns the parts that have references. They are sorted by name, so that a finding has the same
+/// first place in a folder and in its container.
 pub(super) fn documents(graph: &Graph) -> Vec<&Node> {
     let mut documents: Vec<&Node> =
         graph.live().map(|(_, node)| node).filter(|node| !node.links.is_empty()).collect();
@@ -45,6 +52,7 @@ pub(super) fn documents(graph: &Graph) -> Vec<&Node> {
     documents
 }
 
+/// Reports the references and external relationships whose file is missing or outside.
 pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     let mut suggestions = Suggestions::new(graph);
     let mut helps: HashMap<PartName, Option<Advice>> = HashMap::new();
@@ -52,7 +60,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
         node.links.iter().any(|link| matches!(link, Link::Missing { .. } | Link::Outside(_)))
     };
     for node in documents(graph).into_iter().filter(has_faults) {
-        let judge = |_: &RawReference, value: &str, link: &Link<PartId>| match link {
+        let check_value = |value: &str, link: &Link<PartId>| match link {
             Link::Missing { expected: Some(name) } => {
                 let finding = Finding::new(
                     rules::MISSING_TARGET,
@@ -69,7 +77,7 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
             Link::Outside(outside) => Some(outside_finding(graph, value, *outside)),
             Link::Inside { .. } | Link::NotAFile => None,
         };
-        for_each_value(graph, node, ReferenceKind::is_needed, judge, |finding| {
+        for_each_value(graph, node, ReferenceKind::is_needed, check_value, |finding| {
             findings.push_across_parts(finding)
         });
     }
@@ -82,22 +90,12 @@ pub(super) fn check_targets(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-/// A map passes over the query and the letter case of a URL. To a server, either may mean another file.
+/// Reports different URLs that a map has turned into one file. A map ignores the query and the
+/// letter case of a URL, but a server may return another file if either differs.
 pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
-    let asked_for = |address: &str| {
-        let url = url::Url::parse(address).ok()?;
-        Some((url.path().to_owned(), url.query().unwrap_or_default().to_owned()))
-    };
-    let differ = |first: &str, second: &str| match asked_for(first).zip(asked_for(second)) {
-        Some(((first_path, first_query), (second_path, second_query))) => {
-            first_query != second_query
-                || (first_path != second_path && first_path.eq_ignore_ascii_case(&second_path))
-        }
-        None => false,
-    };
     for (name, addresses) in &graph.surroundings().addresses {
         let Some(first) = addresses.first() else { continue };
-        if let Some(other) = addresses.iter().find(|other| differ(first, other)) {
+        if let Some(other) = addresses.iter().find(|other| may_be_different_files(first, other)) {
             let message = format!(
                 "{} and {} may be two revisions, and have become one file, {}",
                 quoted(first),
@@ -109,7 +107,18 @@ pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
     }
 }
 
-/// An absolute path of Unix cannot be told from one that starts at the package root.
+/// Returns whether two URLs differ in their query, or only in the letter case of their path.
+fn may_be_different_files(first: &str, second: &str) -> bool {
+    let Ok(first) = url::Url::parse(first) else { return false };
+    let Ok(second) = url::Url::parse(second) else { return false };
+    let has_other_query = first.query().unwrap_or_default() != second.query().unwrap_or_default();
+    let has_other_case =
+        first.path() != second.path() && first.path().eq_ignore_ascii_case(second.path());
+    has_other_query || has_other_case
+}
+
+/// Adds help to the finding about a missing file. A Unix absolute path looks like a path from
+/// the package root, so for such a reference the help also suggests a map.
 fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) -> Finding {
     let reference = unquoted(value);
     let may_be_absolute =
@@ -127,24 +136,28 @@ fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) 
     ])
 }
 
-/// The map that would apply to a location.
+/// Returns a map, in the form `PREFIX=DIR`, that would apply to a location.
 fn map_for(location: &str) -> String {
-    let last_separator =
-        location.rfind(['/', '\\']).filter(|&at| !location[..at].ends_with(['/', ':']) || at < 3);
-    match last_separator {
-        Some(at @ 1..) => format!("{}=DIR", &location[..at]),
-        _ => "PREFIX=DIR".to_owned(),
+    if let Some(separator) = location.rfind(['/', '\\']) {
+        let folder = &location[..separator];
+        // `https:/` and `file:` are not folders, but `C:` is one.
+        let is_only_scheme = folder.len() >= 3 && folder.ends_with(['/', ':']);
+        if !folder.is_empty() && !is_only_scheme {
+            return format!("{folder}=DIR");
+        }
     }
+    "PREFIX=DIR".to_owned()
 }
 
+/// Returns the finding about a reference that leads outside, with help on how to bring its file in.
 fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
-    let around = graph.surroundings();
-    // A password may hold a `#`, so it goes before the fragment does.
+    let surroundings = graph.surroundings();
+    // A password may contain a `#`, so passwords are masked before the fragment is cut off.
     let masked = mask_passwords(value.to_owned());
     let (location, _) = split_fragment(unquoted(&masked));
 
-    let operation = if around.is_from_archive { Operation::Repair } else { Operation::Pack };
-    let mut help = match around.mapped_but_missing.get(value) {
+    let operation = if surroundings.is_from_archive { Operation::Repair } else { Operation::Pack };
+    let mut help = match surroundings.mapped_but_missing.get(value) {
         Some(folder) => {
             format!("A map leads it to {}, where there is no such file.", folder.display()).into()
         }
@@ -154,14 +167,16 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
         ],
     };
     if let Outside::Climbs(levels) = outside
-        && let Some(wider) = around.folder.as_ref().and_then(|base| base.ancestors().nth(levels))
+        && let Some(wider_base) =
+            surroundings.folder.as_ref().and_then(|base| base.ancestors().nth(levels))
     {
-        help = advice![Setting::Base.to(wider.to_string_lossy()), " lets it be packed; ", help];
+        help =
+            advice![Setting::Base.to(wider_base.to_string_lossy()), " lets it be packed; ", help];
     }
     let (fault, severity) = match outside {
         Outside::Url => ("is outside the container", Severity::Note),
         Outside::Machine => ("is a path on one machine", Severity::Warning),
-        Outside::Climbs(_) if around.folder.is_some() => {
+        Outside::Climbs(_) if surroundings.folder.is_some() => {
             ("climbs out of the base folder", Severity::Warning)
         }
         Outside::Climbs(_) => ("climbs out of the container", Severity::Warning),
@@ -171,37 +186,37 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
         .with_help(help)
 }
 
+/// Reports references that are not portable, textures with a space in their name, and COLLADA
+/// links to files of another format.
 pub(super) fn check_spelling(graph: &Graph, findings: &mut Findings) {
     for node in documents(graph) {
         if node.links.iter().any(|link| link.quirk().is_some()) {
-            let judge = |_: &RawReference, value: &str, link: &Link<PartId>| {
-                spelling_fault(graph, node, value, link)
-            };
-            for_each_value(graph, node, ReferenceKind::is_needed, judge, |finding| {
-                findings.push(finding)
-            });
+            for_each_value(
+                graph,
+                node,
+                ReferenceKind::is_needed,
+                |value, link| spelling_fault(graph, node, value, link),
+                |finding| findings.push(finding),
+            );
         }
-        let judge = |_: &RawReference, value: &str, link: &Link<PartId>| {
-            texture_with_space(graph, value, link)
-        };
         for_each_value(
             graph,
             node,
             |kind| kind == ReferenceKind::Image,
-            judge,
+            |value, link| texture_with_space(graph, value, link),
             |finding| findings.push_across_parts(finding),
         );
-        let judge = |_: &RawReference, _: &str, link: &Link<PartId>| wrong_mesh(graph, link);
         for_each_value(
             graph,
             node,
             |kind| kind == ReferenceKind::ColladaLink,
-            judge,
+            |_, link| wrong_mesh(graph, link),
             |finding| findings.push(finding),
         );
     }
 }
 
+/// Returns the finding if a reference finds its file only because amlx reads it tolerantly.
 fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) -> Option<Finding> {
     let Link::Inside { file, quirk: Some(quirk), .. } = link else { return None };
     if *quirk == Quirk::Redirected {
@@ -224,39 +239,34 @@ fn spelling_fault(graph: &Graph, node: &Node, value: &str, link: &Link<PartId>) 
         rules::NON_PORTABLE_REFERENCE,
         format!("{} {}", quoted(value), quirk.describe()),
     );
-    Some(
-        finding
-            .with_severity(severity)
-            .with_help(format!(
-                "Write {}{}.",
-                quoted(&portable),
-                if *quirk == Quirk::BaseIgnored { ", and remove the base" } else { "" }
-            ))
-            .fixable(true),
-    )
+    let about_base = if *quirk == Quirk::BaseIgnored { ", and remove the base" } else { "" };
+    let help = format!("Write {}{about_base}.", quoted(&portable));
+    Some(finding.with_severity(severity).with_help(help).fixable(true))
 }
 
 fn texture_with_space(graph: &Graph, value: &str, link: &Link<PartId>) -> Option<Finding> {
     let name = &graph[link.file()?].name;
-    split_fragment(unquoted(value)).0.contains(' ').then(|| {
-        Finding::new(
-            rules::SPACE_IN_TEXTURE_NAME,
-            format!("the texture {} has a space in its name", quoted(&name.to_path())),
-        )
-    })
+    let (path, _fragment) = split_fragment(unquoted(value));
+    if !path.contains(' ') {
+        return None;
+    }
+    let message = format!("the texture {} has a space in its name", quoted(&name.to_path()));
+    Some(Finding::new(rules::SPACE_IN_TEXTURE_NAME, message))
 }
 
-/// Without a fragment, a COLLADA link may as well name a shader or a file of numbers.
+/// Returns the finding if a COLLADA link with a fragment leads to a file that is not COLLADA.
+/// Without a fragment, a link may also name a shader or a file of numbers.
 fn wrong_mesh(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
     let Link::Inside { file, fragment: Some(_), .. } = link else { return None };
     let target = &graph[*file];
-    (target.placeholder().is_none() && target.kind?.role() != Role::Collada).then(|| {
-        let message = format!(
-            "the link asks for COLLADA, but {} is {}",
-            quoted(&target.name.to_path()),
-            target.describe_content()
-        );
-        Finding::new(rules::WRONG_TARGET, message)
-            .with_help("Refer to the right file, or export this one again.")
-    })
+    if target.placeholder().is_some() || target.kind?.role() == Role::Collada {
+        return None;
+    }
+    let message = format!(
+        "the link asks for COLLADA, but {} is {}",
+        quoted(&target.name.to_path()),
+        target.describe_content()
+    );
+    let help = "Refer to the right file, or export this one again.";
+    Some(Finding::new(rules::WRONG_TARGET, message).with_help(help))
 }

@@ -1,4 +1,5 @@
-//! The rules about AutomationML's relationships: their types, and the parts that lack one.
+//! The rules about the relationships of AutomationML: their types, their targets, and the parts
+//! that no relationship leads to.
 
 use std::collections::HashSet;
 
@@ -6,40 +7,37 @@ use amlx_fs::is_litter;
 use amlx_text::{Operation, Setting, advice, quoted};
 use opc::{Findings, Relationship, RelationshipsPart, Standing};
 
-use crate::graph::{ExternalTarget, Graph};
+use crate::graph::{ExternalTarget, Graph, Node};
 use crate::model::role::{is_lost_on_engine, short_type};
 use crate::{Finding, PartName, Role, Severity, rules};
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
-    let Some(package) = graph.package().filter(|_| graph.has_package_xml()) else {
+    let Some(package) = graph.package() else { return };
+    if !graph.has_package_xml() {
         return;
-    };
-    let mut nearly_related = HashSet::new();
+    }
+    let mut related_by_misspelt_type = HashSet::new();
     for part in package.relationships_parts() {
-        let spellings: HashSet<(&str, &PartName)> = (part.relationships.iter())
-            .filter(|one| {
-                Role::from_relationship_type(one.relationship_type())
-                    .is_some_and(|role| role.engine_type().is_some())
-            })
-            .filter_map(|one| Some((one.relationship_type(), one.target_part()?)))
-            .collect();
-        for one in &part.relationships {
-            let Some(role) = Role::meant_by(one.relationship_type()) else { continue };
-            nearly_related.extend(
-                one.target_part()
-                    .filter(|_| Role::from_relationship_type(one.relationship_type()).is_none()),
-            );
+        let spellings = spellings_in(part);
+        for relationship in &part.relationships {
+            let Some(role) = Role::meant_by(relationship.relationship_type()) else { continue };
+            let is_misspelt =
+                Role::from_relationship_type(relationship.relationship_type()).is_none();
+            if is_misspelt && let Some(target) = relationship.target_part() {
+                related_by_misspelt_type.insert(target);
+            }
             let faults = [
-                spelling_fault(one, role, &spellings),
-                role_fault(graph, one, role),
-                engine_fault(graph, part, one),
+                spelling_fault(relationship, role, &spellings),
+                role_fault(graph, relationship, role),
+                engine_fault(graph, part, relationship),
             ];
             for finding in faults.into_iter().flatten() {
-                findings.push_across_parts(finding.at(part.item.name(), one.position()));
+                findings.push_across_parts(finding.at(part.item.name(), relationship.position()));
             }
         }
     }
-    // Without all parts and relationships, or a way in, each part would be reported for that one fault.
+    // If a part, a relationship or the entry point is lost, many parts look unrelated. That one
+    // fault has its own finding, so those parts are not reported.
     let has_stray_pieces =
         package.parts().iter().any(|part| part.standing() == Standing::StrayPiece);
     if !has_stray_pieces
@@ -47,52 +45,73 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
         && graph.has_entry_point()
         && !super::is_unreadable(graph)
     {
-        check_unrelated_parts(graph, &nearly_related, findings);
+        check_unrelated_parts(graph, &related_by_misspelt_type, findings);
     }
 }
 
+/// Returns the type and the target of each relationship whose role Aml.Engine spells
+/// differently from the standard.
+fn spellings_in(part: &RelationshipsPart) -> HashSet<(&str, &PartName)> {
+    let mut spellings = HashSet::new();
+    for relationship in &part.relationships {
+        if let Some(role) = Role::from_relationship_type(relationship.relationship_type())
+            && role.engine_type().is_some()
+            && let Some(target) = relationship.target_part()
+        {
+            spellings.insert((relationship.relationship_type(), target));
+        }
+    }
+    spellings
+}
+
+/// Returns the finding if the type of a relationship is misspelt, or if Aml.Engine's spelling
+/// of it is missing.
 fn spelling_fault(
-    one: &Relationship,
+    relationship: &Relationship,
     role: Role,
     spellings: &HashSet<(&str, &PartName)>,
 ) -> Option<Finding> {
-    let (written, standard) = (one.relationship_type(), role.relationship_type()?);
-    let also_as = |kind| one.target_part().is_none_or(|target| spellings.contains(&(kind, target)));
-    let finding = match role.engine_type() {
-        Some(engine) if written == standard && !also_as(engine) => Finding::new(
-            rules::ENGINE_PLCOPEN_SPELLING,
-            format!(
-                "Aml.Engine does not find parts that are related only as `{}`",
-                short_type(standard)
-            ),
-        ),
-        Some(engine) if written == engine && also_as(standard) => return None,
-        _ if written == standard => return None,
-        _ => Finding::new(
-            rules::MISSPELT_TYPE,
-            format!(
-                "the relationship type {} is not the standard's `{}`",
-                quoted(short_type(written)),
-                short_type(standard)
-            ),
-        )
-        .with_help(format!("Write `{standard}`.")),
+    let written = relationship.relationship_type();
+    let standard = role.relationship_type()?;
+    let is_also_related_as = |spelling| {
+        relationship.target_part().is_none_or(|target| spellings.contains(&(spelling, target)))
     };
-    Some(finding.fixable(true))
+    if written == standard {
+        let engine_spelling = role.engine_type()?;
+        if is_also_related_as(engine_spelling) {
+            return None;
+        }
+        let message = format!(
+            "Aml.Engine does not find parts that are related only as `{}`",
+            short_type(standard)
+        );
+        return Some(Finding::new(rules::ENGINE_PLCOPEN_SPELLING, message).fixable(true));
+    }
+    if role.engine_type() == Some(written) && is_also_related_as(standard) {
+        return None;
+    }
+    let message = format!(
+        "the relationship type {} is not the standard's `{}`",
+        quoted(short_type(written)),
+        short_type(standard)
+    );
+    let help = format!("Write `{standard}`.");
+    Some(Finding::new(rules::MISSPELT_TYPE, message).with_help(help).fixable(true))
 }
 
-fn role_fault(graph: &Graph, one: &Relationship, role: Role) -> Option<Finding> {
-    let node = &graph[graph.names().get(one.target_part()?)?];
+/// Returns the finding if the role that a relationship gives its target does not fit the content of
+/// that target.
+fn role_fault(graph: &Graph, relationship: &Relationship, role: Role) -> Option<Finding> {
+    let node = &graph[graph.names().get(relationship.target_part()?)?];
     let kind = node.intended_kind()?;
-    let severity = match kind.fits(role) {
-        false => Severity::Error,
-        true if role == Role::Content
-            && kind.is_document()
-            && node.declared.role() == Some(Role::Content) =>
-        {
-            Severity::Warning
-        }
-        true => return None,
+    let is_document_related_only_as_content =
+        role == Role::Content && kind.is_document() && node.declared.role() == Some(Role::Content);
+    let severity = if !kind.fits(role) {
+        Severity::Error
+    } else if is_document_related_only_as_content {
+        Severity::Warning
+    } else {
+        return None;
     };
     let message = format!(
         "{} is related as `{}`, but is {}",
@@ -109,17 +128,23 @@ fn role_fault(graph: &Graph, one: &Relationship, role: Role) -> Option<Finding> 
     )
 }
 
-fn engine_fault(graph: &Graph, part: &RelationshipsPart, one: &Relationship) -> Option<Finding> {
-    let target = || quoted(one.target());
-    if one.is_external() {
-        let is_a_part =
-            |known: &ExternalTarget| known.value == one.target() && known.link.file().is_some();
+/// Returns the finding if Aml.Engine cannot follow the Target of a relationship.
+fn engine_fault(
+    graph: &Graph,
+    part: &RelationshipsPart,
+    relationship: &Relationship,
+) -> Option<Finding> {
+    let target = || quoted(relationship.target());
+    if relationship.is_external() {
+        let is_a_part = |external: &ExternalTarget| {
+            external.value == relationship.target() && external.link.file().is_some()
+        };
         if graph.external_targets().iter().any(is_a_part) && !graph.is_rearranged() {
             let message = format!("the Target {} is a part, but is marked as external", target());
             let finding = Finding::new(rules::ENGINE_EXTERNAL_TARGET, message);
             return Some(finding.with_help("Remove `TargetMode=\"External\"`.").fixable(true));
         }
-        if super::uafx::demands_external(graph, one) {
+        if super::uafx::demands_external(graph, relationship) {
             return None;
         }
         return Some(Finding::new(
@@ -127,70 +152,81 @@ fn engine_fault(graph: &Graph, part: &RelationshipsPart, one: &Relationship) -> 
             format!("Aml.Engine fails on the external Target {}", target()),
         ));
     }
-    let is_there = one.target_part().is_some_and(|name| graph.names().get(name).is_some());
-    (is_there && is_lost_on_engine(part.source.as_ref(), one)).then(|| {
-        let finding = Finding::new(
-            rules::ENGINE_RELATIVE_TARGET,
-            format!("Aml.Engine does not find the relative Target {}", target()),
-        );
-        finding.fixable(true)
-    })
+    let is_there = relationship.target_part().is_some_and(|name| graph.names().get(name).is_some());
+    if !is_there || !is_lost_on_engine(part.source.as_ref(), relationship) {
+        return None;
+    }
+    let message = format!("Aml.Engine does not find the relative Target {}", target());
+    Some(Finding::new(rules::ENGINE_RELATIVE_TARGET, message).fixable(true))
 }
 
+/// Reports the parts that the package does not relate. A part that is related by a misspelt
+/// type has its finding already.
 fn check_unrelated_parts(
     graph: &Graph,
-    nearly_related: &HashSet<&PartName>,
+    related_by_misspelt_type: &HashSet<&PartName>,
     findings: &mut Findings,
 ) {
-    let referred = graph.referred_to();
-    for (id, node) in graph.live().filter(|(_, node)| {
-        node.declared.by_package.is_none() && !nearly_related.contains(&node.name)
-    }) {
-        let name = node.name.quoted();
-        let finding = match (node.declared.is_related, referred[id]) {
-            _ if node.name.is_relationships() => continue,
-            (false, false) if is_litter(node.name.item_name()) || node.is_trash() => continue,
-            (false, false) if node.role.is_caex() && !graph.surroundings().is_from_archive => {
-                let message =
-                    format!("the package does not relate {name}, and nothing refers to it");
-                let root = Operation::Pack.with(Setting::Root).to(node.name.to_path());
-                let help = advice![
-                    "If it is a main document, ",
-                    root,
-                    " relates it as one. If not, remove it."
-                ];
-                Finding::new(rules::ORPHAN_PART, message).with_help(help)
-            }
-            (false, false) => Finding::new(
-                rules::ORPHAN_PART,
-                format!("the package does not relate {name}, and nothing refers to it"),
-            ),
-            (false, true) => Finding::new(
-                rules::MISSING_RELATIONSHIP,
-                format!("{name} is referred to, but no relationship leads to it"),
-            ),
-            (true, _) if node.declared.by_parts.is_none() => continue,
-            (true, _) => Finding::new(
-                rules::MISSING_RELATIONSHIP,
-                format!("{name} is related from a part, but not from the package"),
-            )
-            .with_severity(Severity::Note),
-        };
-        findings.push(finding.in_part(&node.name).fixable(true));
+    let is_referred_to = graph.referred_to();
+    for (id, node) in graph.live() {
+        if node.declared.by_package.is_some()
+            || related_by_misspelt_type.contains(&node.name)
+            || node.name.is_relationships()
+        {
+            continue;
+        }
+        if let Some(finding) = unrelated_part(graph, node, is_referred_to[id]) {
+            findings.push(finding.in_part(&node.name).fixable(true));
+        }
     }
 }
 
-/// Only AutomationML knows that removing a relationship to the root would mend nothing.
+/// Returns the finding about a part that the package does not relate, if that is a fault.
+fn unrelated_part(graph: &Graph, node: &Node, is_referred_to: bool) -> Option<Finding> {
+    let name = node.name.quoted();
+    if node.declared.by_parts.is_some() && node.declared.is_related {
+        let message = format!("{name} is related from a part, but not from the package");
+        return Some(
+            Finding::new(rules::MISSING_RELATIONSHIP, message).with_severity(Severity::Note),
+        );
+    }
+    if node.declared.is_related {
+        // The part is related by a type that is not AutomationML's.
+        return None;
+    }
+    if is_referred_to {
+        let message = format!("{name} is referred to, but no relationship leads to it");
+        return Some(Finding::new(rules::MISSING_RELATIONSHIP, message));
+    }
+    if is_litter(node.name.item_name()) || node.is_trash() {
+        return None;
+    }
+    let message = format!("the package does not relate {name}, and nothing refers to it");
+    let finding = Finding::new(rules::ORPHAN_PART, message);
+    if !node.role.is_caex() || graph.surroundings().is_from_archive {
+        return Some(finding);
+    }
+    let root = Operation::Pack.with(Setting::Root).to(node.name.to_path());
+    let help =
+        advice!["If it is a main document, ", root, " relates it as one. If not, remove it."];
+    Some(finding.with_help(help))
+}
+
+/// Changes the help for a relationship whose target is the missing root document. The rules of OPC
+/// would suggest removing the relationship, but that does not repair a container.
 pub(super) fn explain_lost_root(graph: &Graph, findings: &mut Findings) {
     let Some(package) = graph.package() else { return };
-    let Some(lost) = package.relationships(None).iter().find(|one| graph.is_lost_root(None, one))
+    let Some(lost) = package
+        .relationships(None)
+        .iter()
+        .find(|relationship| graph.is_lost_root(None, relationship))
     else {
         return;
     };
-    let is_it = |finding: &Finding| {
+    let is_about_lost_root = |finding: &Finding| {
         finding.place().is_some_and(|place| place.position() == lost.position())
     };
-    findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_it, |finding| {
+    findings.amend(opc::rules::DANGLING_RELATIONSHIP, is_about_lost_root, |finding| {
         finding.fixable(false).with_help(advice![
             "The root document is lost. Get a fresh copy, or bring it in with ",
             Operation::Repair.with(Setting::Search).to("DIR"),

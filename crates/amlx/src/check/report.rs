@@ -1,4 +1,4 @@
-//! What a check has found, and what counts as failure.
+//! The options of a check, and the report that a check returns.
 
 use std::path::PathBuf;
 
@@ -12,6 +12,23 @@ use crate::{
 };
 
 /// How to check, and what counts as failure.
+///
+/// # Examples
+///
+/// ```
+/// use amlx::{CheckOptions, Input, Verdict, rules};
+///
+/// let document = r#"<CAEXFile>
+///     <ExternalReference Path="https://example.com/a.aml" Alias="A"/>
+/// </CAEXFile>"#;
+/// let options = CheckOptions::default().require(Verdict::SelfContained);
+///
+/// let report = amlx::check(Input::bytes("plant.aml", document), &options)?;
+/// assert!(!report.passed());
+/// assert_eq!(report.verdict(), Some(Verdict::EnvironmentDependent));
+/// assert_eq!(report.findings()[0].rule(), rules::OUTSIDE_REFERENCE);
+/// # Ok::<(), amlx::Error>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct CheckOptions {
     pub(crate) read: ReadOptions,
@@ -32,48 +49,56 @@ impl CheckOptions {
         set opc_only(opc_only: bool);
         /// Adds the rules of a profile.
         push profile, profiles(profiles: Profile);
-        /// Lets warnings fail the check.
+        /// Makes the check fail if there is a warning.
         set strict(strict: bool);
-        /// Lets any worse verdict fail the check.
+        /// Makes the check fail if the verdict is worse than this one.
         some require, maybe_require(required: Verdict);
         /// Drops the findings of a rule. The verdict stays as it is.
         push allow, allow_all(allowed: Rule);
-        /// Makes the findings of a rule errors, even if it is also allowed.
+        /// Turns the findings of a rule into errors, even if the rule is also allowed.
         push deny, deny_all(denied: Rule);
-        /// Finds source lines and objects only for so many warnings or notes of each rule, for a front
-        /// that shows no more. They take a second pass over a document, up to the last such place.
+        /// Finds source lines and objects only for this many warnings or notes of each rule.
+        ///
+        /// Use this if your program shows no more than that. Finding source lines and objects takes
+        /// a second pass over a document, up to the last place that is needed.
         some explain_first, maybe_explain_first(most_explained: usize);
     }
 
-    /// A rule that is denied applies even if its profile is off, or else denying it could never fail.
+    /// Returns whether the rules of a profile must run. A denied rule runs even if its profile is
+    /// off, since denying it would otherwise have no effect.
     pub(super) fn needs(&self, profile: Profile) -> bool {
         self.profiles.contains(&profile) || profile.rules().iter().any(|&rule| self.denies(rule))
     }
 
+    /// Returns whether the findings of a rule go into the report.
     pub(super) fn keeps(&self, rule: Rule) -> bool {
         let is_on = Profile::of(rule).is_none_or(|profile| self.profiles.contains(&profile));
         self.denies(rule) || (is_on && !self.allowed.contains(&rule))
     }
 
-    /// Whether a finding needs its source line and objects, after `earlier` of its rule and severity.
+    /// Returns whether a finding needs its source line and its objects. `earlier` is the number of
+    /// earlier findings with the same rule and severity.
     pub(super) fn explains(&self, finding: &Finding, earlier: usize) -> bool {
         finding.severity() == Severity::Error
             || self.denies(finding.rule())
             || self.most_explained.is_none_or(|most| earlier < most)
     }
 
+    /// Returns whether the findings of a rule become errors.
     fn denies(&self, rule: Rule) -> bool {
         let must_be_inside = self.required == Some(Verdict::SelfContained);
         self.denied.contains(&rule) || (must_be_inside && rule == rules::OUTSIDE_REFERENCE)
     }
 }
 
-/// What a check has found.
+/// The findings and the verdict of a check. [`check`](crate::check()) returns this.
 #[derive(Debug, Clone)]
+#[must_use = "a check that fails is not an `Err`; ask `passed`"]
 pub struct Report {
     verdict: Option<Verdict>,
     findings: Vec<Finding>,
     passed: bool,
+    /// The folder on disk that the part names start from, if loose files were checked.
     folder: Option<PathBuf>,
     notices: Vec<Notice>,
     containers: Vec<(String, Option<Verdict>)>,
@@ -83,9 +108,14 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(verdict: Option<Verdict>, all: Vec<Finding>, options: &CheckOptions) -> Self {
-        let mut findings = Vec::with_capacity(all.len());
-        for finding in all {
+    /// Applies the options to the findings, and decides whether the check has passed.
+    pub(crate) fn new(
+        verdict: Option<Verdict>,
+        unfiltered: Vec<Finding>,
+        options: &CheckOptions,
+    ) -> Self {
+        let mut findings = Vec::with_capacity(unfiltered.len());
+        for finding in unfiltered {
             if options.denies(finding.rule()) {
                 findings.push(finding.with_severity(Severity::Error));
             } else if options.keeps(finding.rule()) {
@@ -110,28 +140,32 @@ impl Report {
         }
     }
 
-    /// One report for the containers of a folder, each by its path below that.
+    /// Combines the reports on the containers in a folder. Each report comes with the path of its
+    /// container within the folder.
     pub(crate) fn of_containers(reports: Vec<(String, Self)>, notices: Vec<Notice>) -> Self {
         let verdict = reports.iter().filter_map(|(_, report)| report.verdict).min();
-        let mut all =
+        let mut combined =
             Self::new(verdict, Vec::new(), &CheckOptions::default()).with_notices(notices);
         for (path, report) in reports {
-            let outer =
+            let container_name =
                 PartName::from_path(&path).map_or(format!("/{path}"), |name| name.to_string());
-            all.findings.extend(report.findings.into_iter().map(|finding| finding.within(&outer)));
-            all.passed &= report.passed;
+            combined
+                .findings
+                .extend(report.findings.into_iter().map(|finding| finding.within(&container_name)));
+            combined.passed &= report.passed;
             for notice in report.notices {
-                if !all.notices.contains(&notice) {
-                    all.notices.push(notice);
+                if !combined.notices.contains(&notice) {
+                    combined.notices.push(notice);
                 }
             }
-            all.containers.push((path, report.verdict));
+            combined.containers.push((path, report.verdict));
         }
-        all.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
-        all
+        combined.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
+        combined
     }
 
-    /// A gate that requires a verdict may well be meant for these, so it gets a warning.
+    /// Adds a notice about containers in the folder that were not checked. A user who requires a
+    /// verdict or a strict check may have meant these containers, so the notice is a warning then.
     pub(crate) fn with_unchecked(mut self, paths: Vec<String>, options: &CheckOptions) -> Self {
         if paths.is_empty() {
             return self;
@@ -142,19 +176,26 @@ impl Report {
         };
         let remedy = Operation::Check.with(Setting::Recursive);
         let advice = advice![fact, ": ", listed(&paths), "; use ", remedy];
-        let is_gate = options.required.is_some() || options.strict;
-        self.notices.push(if is_gate { Notice::warning(advice) } else { Notice::note(advice) });
+        let is_demanding = options.required.is_some() || options.strict;
+        self.notices.push(if is_demanding {
+            Notice::warning(advice)
+        } else {
+            Notice::note(advice)
+        });
         Self { unchecked_containers: paths, ..self }
     }
 
-    /// For a folder that holds only containers: the path and the verdict of each. The report then has
-    /// the worst verdict, and its places read `/container.amlx:/part`.
+    /// Returns the path and the verdict of each container, if the input is a folder that holds only
+    /// containers.
+    ///
+    /// The report then has the worst of these verdicts, and its places have the form
+    /// `/container.amlx:/part`.
     pub fn containers(&self) -> &[(String, Option<Verdict>)] {
         &self.containers
     }
 
-    /// For a project folder: the containers in it that nothing needs. They bear neither on the verdict
-    /// nor on whether it has passed.
+    /// Returns the containers in a project folder that no document needs. They affect neither the
+    /// verdict nor whether the check has passed.
     pub fn unchecked_containers(&self) -> &[String] {
         &self.unchecked_containers
     }
@@ -167,52 +208,59 @@ impl Report {
         Self { notices, ..self }
     }
 
-    /// Whether the input is a sound file that is merely no entry point, such as a mesh on its own or a
-    /// package of another format. The
-    /// verdict is then that of a container without a root, and says nothing about the file.
+    /// Returns whether the input is an intact file that is just not an entry point, such as a
+    /// single mesh or a package of another format.
+    ///
+    /// The verdict is then that of a container without a root, and says nothing about the file.
     pub fn is_no_entry_point(&self) -> bool {
         self.is_no_entry_point
     }
 
-    /// Whether the input was an archive, which a repair mends, and not loose files, which packing does.
+    /// Returns whether the input was an archive, and not loose files. Fixable findings are fixed by
+    /// [`repair`](crate::repair()) in an archive, and by [`pack`](crate::pack()) in loose files.
     pub fn is_about_archive(&self) -> bool {
         self.is_about_archive
     }
 
-    /// The options that had no effect, such as a map that nothing matches.
+    /// Returns notices about options that had no effect, such as a map that matches nothing.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
 
-    /// The verdict; `None` if only the OPC rules were applied.
+    /// Returns the verdict, or `None` if only the rules of OPC were applied.
     pub fn verdict(&self) -> Option<Verdict> {
         self.verdict
     }
 
-    /// The findings: errors first, and then by place.
+    /// Returns the findings, sorted by severity with errors first, and then by place.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
 
-    /// Whether there is no error, and nothing else that the options count as failure.
+    /// Returns whether there is no error, and nothing else that the options count as failure.
     pub fn passed(&self) -> bool {
         self.passed
     }
 
-    /// The file on disk that a place stands in, if a folder or a loose document was checked.
+    /// Returns the file on disk that holds a place, if a folder or a loose document was checked.
     pub fn file_of(&self, place: &Place) -> Option<PathBuf> {
-        let below = percent_encoding::percent_decode_str(place.part().trim_start_matches('/'))
-            .decode_utf8()
-            .ok()?;
+        let relative_path =
+            percent_encoding::percent_decode_str(place.part().trim_start_matches('/'))
+                .decode_utf8()
+                .ok()?;
         let mut file = self.folder.clone()?;
-        file.extend(below.split('/'));
-        file.is_file().then_some(file)
+        file.extend(relative_path.split('/'));
+        if file.is_file() { Some(file) } else { None }
     }
 
-    /// The report on an input that `error` kept from being opened, if that is damage; else the error.
+    /// Turns the error from opening a damaged input into a report with one finding.
+    ///
+    /// # Errors
+    ///
+    /// Returns `error` itself if it is not about damage, for example if the file does not exist.
     pub fn from_damage(error: Error, options: &CheckOptions) -> Result<Self> {
         let Error::Package(error) = error else { return Err(error) };
-        let verdict = (!options.opc_only).then_some(Verdict::Damaged);
+        let verdict = if options.opc_only { None } else { Some(Verdict::Damaged) };
         Ok(Self::new(verdict, vec![Finding::from_damage(error)?], options))
     }
 }

@@ -1,4 +1,4 @@
-//! Guessing what a reference to a missing file or fragment was meant to say.
+//! Suggests the file or the fragment that a broken reference probably means.
 
 use amlx_text::{Advice, Operation, Setting, advice, fold, quoted};
 use encoding_rs::WINDOWS_1252;
@@ -6,44 +6,42 @@ use encoding_rs::WINDOWS_1252;
 use crate::PartName;
 use crate::graph::{Graph, Node, Withheld};
 
-/// Each search for a near name goes through all names, so only the first so many get one.
-const SEARCHES: usize = 40;
+/// The most findings that get a search for a similar name. Each search goes through all names.
+const MOST_SEARCHES: usize = 40;
 
+/// Finds help for references to missing files and fragments.
 pub(crate) struct Suggestions<'a> {
     graph: &'a Graph,
-    /// Each known path, folded and as it is. Listed on first use.
+    /// Each known path, first case-folded and then as it is written. The list is made on first use.
     paths: Option<Vec<(String, String)>>,
     searches_left: usize,
 }
 
 impl<'a> Suggestions<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        Self { graph, paths: None, searches_left: SEARCHES }
+        Self { graph, paths: None, searches_left: MOST_SEARCHES }
     }
 
-    /// Help for a fragment that names nothing in `target`. Exporters often add or drop a prefix.
+    /// Returns help for a fragment that names nothing in `target`. Exporters often add or drop a
+    /// prefix, so an id that differs only by a prefix is the best match.
     pub fn fragment(&mut self, target: &Node, wanted: &str) -> Option<String> {
         self.searches_left = self.searches_left.checked_sub(1)?;
         let is_prefixed =
             |long: &str, short: &str| short.len() > long.len() / 2 && long.ends_with(short);
-        let distance = |known: &str| {
-            if is_prefixed(wanted, known) || is_prefixed(known, wanted) {
+        let distance = |candidate: &str| {
+            if is_prefixed(wanted, candidate) || is_prefixed(candidate, wanted) {
                 Some(0)
             } else {
-                slips(wanted, known)
+                typos(wanted, candidate)
             }
         };
-        let (_, near) = target
-            .document
-            .as_ref()?
-            .fragments
-            .iter()
-            .filter_map(|known| Some((distance(known)?, known)))
-            .min()?;
-        Some(format!("Did you mean {}?", quoted(&format!("#{near}"))))
+        let candidates = target.document.as_ref()?.fragments.iter();
+        let (_, nearest) =
+            candidates.filter_map(|candidate| Some((distance(candidate)?, candidate))).min()?;
+        Some(format!("Did you mean {}?", quoted(&format!("#{nearest}"))))
     }
 
-    /// Help for a reference in `from` that names `missing` in vain.
+    /// Returns help for a reference in the part `from` to the file `missing`.
     pub fn file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
         match self.graph.surroundings().withheld.get(missing) {
             Some(Withheld::Excluded) => {
@@ -58,6 +56,7 @@ impl<'a> Suggestions<'a> {
         }
     }
 
+    /// Suggests a file with a similar path.
     fn near_file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
         let graph = self.graph;
         self.searches_left = self.searches_left.checked_sub(1)?;
@@ -69,9 +68,10 @@ impl<'a> Suggestions<'a> {
                 .collect()
         });
         let path = missing.to_path();
+        // If UTF-8 was decoded as Windows-1252, encoding the path again gives the intended path.
         if let Ok(meant) = str::from_utf8(&WINDOWS_1252.encode(&path).0)
             && meant != path
-            && paths.iter().any(|(_, known)| known == meant)
+            && paths.iter().any(|(_, candidate)| candidate == meant)
         {
             return Some(
                 format!(
@@ -82,46 +82,58 @@ impl<'a> Suggestions<'a> {
             );
         }
         let wanted = fold(&path);
-        let (_, near) = paths
+        let (_, nearest) = paths
             .iter()
-            .filter_map(|(known, spelt)| Some((distance(&wanted, known)?, spelt)))
+            .filter_map(|(candidate, path)| Some((distance(&wanted, candidate)?, path)))
             .min()?;
-        let near = PartName::from_path(near).ok()?;
-        // The message names the missing file from the root, which may read just like this reference.
-        let reference = from.reference_to(&near);
+        let nearest = PartName::from_path(nearest).ok()?;
+        // The message gives the path of the missing file from the root. If the suggestion has the
+        // same text, `./` shows that it is relative to the document.
+        let reference = from.reference_to(&nearest);
         let start = if reference == path { "./" } else { "" };
         let question = format!("Did you mean {}?", quoted(&format!("{start}{reference}")));
         if !graph.surroundings().is_from_archive {
             return Some(question.into());
         }
         let file = graph.file_name().map_or("FILE".into(), |name| name.to_string_lossy());
-        let relink =
-            Operation::Relink.remedy().on([file.into_owned(), typed(missing), typed(&near)]);
+        let relink = Operation::Relink.remedy().on([
+            file.into_owned(),
+            as_operand(missing),
+            as_operand(&nearest),
+        ]);
         Some(advice![question, " ", relink, " corrects it."])
     }
 }
 
-/// A name as an operand: its path, unless that could be taken for an option or for escapes.
-fn typed(name: &PartName) -> String {
+/// Writes a part name as the operand of a command. This is the path of the part, unless the path
+/// could be mistaken for a flag or has characters that need escaping.
+fn as_operand(name: &PartName) -> String {
     let path = name.to_path();
     let is_plain = !path.starts_with('-')
         && !path.contains(|c: char| c.is_control() || "%\\`\"$!'".contains(c));
     if is_plain { path.into_owned() } else { name.to_string() }
 }
 
-/// The same file name in another folder counts as nearest, then a slip or two within the name.
-fn distance(wanted: &str, known: &str) -> Option<usize> {
-    let [(wanted_folder, wanted), (known_folder, known)] =
-        [wanted, known].map(|path| path.rsplit_once('/').unwrap_or(("", path)));
-    if wanted == known {
-        return (wanted_folder != known_folder).then_some(0);
+/// Returns how far apart two paths are, or `None` if they are not similar. The same file name
+/// in another folder is nearest. Next comes a file name with one or two typos in the same
+/// folder.
+fn distance(wanted: &str, candidate: &str) -> Option<usize> {
+    let (wanted_folder, wanted_name) = wanted.rsplit_once('/').unwrap_or(("", wanted));
+    let (folder, name) = candidate.rsplit_once('/').unwrap_or(("", candidate));
+    match (folder == wanted_folder, name == wanted_name) {
+        (false, true) => Some(0),
+        (true, false) => typos(wanted_name, name),
+        _ => None,
     }
-    slips(wanted, known).filter(|_| wanted_folder == known_folder)
 }
 
-/// How many slips of the pen lie between two names, if they are few.
-fn slips(wanted: &str, known: &str) -> Option<usize> {
+/// Returns the number of typos between two names, or `None` if there are too many.
+fn typos(wanted: &str, candidate: &str) -> Option<usize> {
     let most = (wanted.len() / 6).min(2);
-    let is_comparable = wanted.len() < 256 && wanted.len().abs_diff(known.len()) <= most;
-    is_comparable.then(|| strsim::osa_distance(wanted, known)).filter(|&slips| slips <= most)
+    let is_comparable = wanted.len() < 256 && wanted.len().abs_diff(candidate.len()) <= most;
+    if !is_comparable {
+        return None;
+    }
+    let count = strsim::osa_distance(wanted, candidate);
+    if count <= most { Some(count) } else { None }
 }

@@ -1,4 +1,4 @@
-//! The rules about files that may be needed, although no reference that is followed leads to them.
+//! The rules about files that may be needed, although no reference that amlx follows leads to them.
 
 use amlx_text::{Operation, Setting, advice, quoted};
 use opc::Findings;
@@ -9,44 +9,55 @@ use crate::naming::names::PartId;
 use crate::scan::{Kind, Unfollowed};
 use crate::{Finding, rules};
 
-/// Each needed part that names a file in a format that is not followed.
-pub(super) fn unfollowed(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
+/// Returns each needed part that names a file in a format whose references are not followed.
+fn parts_with_unfollowed_references(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
     let is_needed = graph.needed_by_others();
-    let mut nest = None;
-    let mut all = Vec::new();
+    let mut opener = None;
+    let mut parts = Vec::new();
     for (id, node) in graph.live().filter(|&(id, _)| is_needed[id]) {
-        if let Some(found) =
+        if let Some(unfollowed) =
             node.document().and_then(|document| document.rare_details().unfollowed.as_ref())
         {
-            all.push((id, found.clone()));
+            parts.push((id, unfollowed.clone()));
         } else if node.kind() == Some(Kind::ZippedCollada)
-            // One that cannot be opened has its warning that it is not looked into.
-            && let Ok(inner) = nest.get_or_insert_with(|| Nest::around(graph)).open(graph, id)
-            && let Some(name) = first_gap(&inner)
+            // A zipped file that cannot be opened already has a warning that it is not checked.
+            && let Ok(inner) = opener.get_or_insert_with(|| Nest::around(graph)).open(graph, id)
+            && let Some(name) = first_unresolved_reference(&inner)
         {
-            all.push((id, Unfollowed { format: "zipped COLLADA", name: Some(name) }));
+            parts.push((id, Unfollowed { format: "zipped COLLADA", name: Some(name) }));
         }
     }
-    all
+    parts
 }
 
-fn first_gap(graph: &Graph) -> Option<String> {
+/// Returns the value of the first reference that does not lead to a file in the graph.
+fn first_unresolved_reference(graph: &Graph) -> Option<String> {
     graph
         .live()
         .find_map(|(_, node)| Some(node.document()?.value(*node.gaps().first()?).to_owned()))
 }
 
 pub(super) fn check(graph: &Graph, findings: &mut Findings) {
-    for (id, Unfollowed { format, name }) in unfollowed(graph) {
-        let what = name.map_or("is compressed and may name other files".to_owned(), |name| {
-            format!("names the file {}", quoted(&name))
-        });
+    check_unfollowed_formats(graph, findings);
+    check_possible_references(graph, findings);
+}
+
+fn check_unfollowed_formats(graph: &Graph, findings: &mut Findings) {
+    for (id, Unfollowed { format, name }) in parts_with_unfollowed_references(graph) {
+        let statement = match name {
+            Some(name) => format!("names the file {}", quoted(&name)),
+            None => "is compressed and may name other files".to_owned(),
+        };
         let message = format!(
-            "{} {what}, and references in {format} are not followed",
+            "{} {statement}, and references in {format} are not followed",
             quoted(&graph[id].name.to_path())
         );
         findings.push(Finding::new(rules::UNFOLLOWED_REFERENCES, message).in_part(&graph[id].name));
     }
+}
+
+/// Reports the files that are not packed, although an attribute that is not a `refURI` names them.
+fn check_possible_references(graph: &Graph, findings: &mut Findings) {
     for ((document, value), file) in &graph.surroundings().possibly_meant {
         let Some(id) = graph.names().get(document) else { continue };
         let position = graph[id].caex().and_then(|caex| caex.other_uris.get(value)).copied();
