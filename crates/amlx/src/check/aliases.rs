@@ -32,7 +32,7 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
             let severity =
                 if must_be_inside && !is_known { Severity::Error } else { Severity::Warning };
             let state = if scope.is_only_version_link(alias) {
-                "is declared only by a version link, whose file is not packed"
+                "is declared only by a version link, and the file of that link is not packed"
             } else {
                 "is not declared"
             };

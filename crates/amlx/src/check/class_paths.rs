@@ -43,7 +43,7 @@ fn check_aliases(node: &Node, caex: &Caex, findings: &mut Findings) {
         let (fault, help) = if !seen.insert(&include.alias) {
             ("is declared twice", "Give each `ExternalReference` its own alias.")
         } else if include.path.is_none() {
-            ("stands for no file", "Give the `ExternalReference` a `Path`.")
+            ("does not name a file", "Give the `ExternalReference` a `Path`.")
         } else {
             continue;
         };
@@ -81,9 +81,9 @@ fn unresolved(graph: &Graph, user: PartId, kind: ClassKind, not_found: &NotFound
     let is_library_missing =
         not_found.followed == 0 && names.len() > 1 && !is_base_library(library);
     let not_shipped = |whose: &str| {
-        finding(format!("classes of the {whose} {} are used but not shipped", quoted(library)))
+        finding(format!("classes of the {whose} {} are used but not included", quoted(library)))
             .with_severity(Severity::Note)
-            .with_help("Tools know these classes; include the library to be on the safe side.")
+            .with_help("Tools usually know these classes. To be sure, include the library.")
     };
     if is_base_class(&names) {
         not_shipped("standard's")

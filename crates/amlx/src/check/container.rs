@@ -34,13 +34,14 @@ fn no_entry_point(graph: &Graph) -> Finding {
             graph.package().and_then(known_format).unwrap_or("an OPC package of another format");
         let message = format!("this is {format}, not an AutomationML container");
         return Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
-            "This is another kind of OPC package; ",
+            "This is another kind of OPC package. Use ",
             Operation::Check.with(Setting::OpcOnly),
-            " checks it as that."
+            " to check it by the rules of OPC alone."
         ]);
     }
     if graph.live().any(|(_, node)| node.role.is_caex()) {
-        let message = "the package relates no CAEX document, and none is clearly its root";
+        let message =
+            "the package relates no CAEX document, and it is not clear which document is the root";
         return Finding::new(rules::NO_ENTRY_POINT, message);
     }
     without_caex(graph)
@@ -50,13 +51,13 @@ fn no_entry_point(graph: &Graph) -> Finding {
 fn without_caex(graph: &Graph) -> Finding {
     if let Some((_, inner)) = graph.live().find(|(_, node)| node.is_container()) {
         let message = format!(
-            "there is no CAEX document, but the container {} lies inside",
+            "there is no CAEX document, but the archive holds the container {}",
             quoted(&inner.name.to_path())
         );
         return Finding::new(rules::NO_ENTRY_POINT, message).with_help(advice![
-            "Get it out with ",
+            "Extract that container with ",
             Operation::Unpack,
-            " or any ZIP tool, and use that file."
+            " or any ZIP tool, and use it instead."
         ]);
     }
     let Some(input) = &graph.surroundings().lone_input else {
@@ -65,9 +66,10 @@ fn without_caex(graph: &Graph) -> Finding {
     };
     let content =
         graph.names().get(input).map_or("no CAEX document", |id| graph[id].describe_content());
-    let message = format!("{} is {content}, which is no entry point", quoted(&input.to_path()));
+    let message =
+        format!("{} is {content}, so it cannot be an entry point", quoted(&input.to_path()));
     Finding::new(rules::NO_ENTRY_POINT, message).with_help(
-        "Name the CAEX document that refers to it; this file is then checked and packed along.",
+        "Name the CAEX document that refers to this file. The file is then checked and packed with that document.",
     )
 }
 
@@ -85,7 +87,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     for (_, node) in graph.live() {
         let path = node.name.to_path();
         if let Some(fault) = windows_fault(&path).or(unix_fault(&path)) {
-            let message = format!("{} cannot be unpacked everywhere: {fault}", quoted(&path));
+            let message = format!("{} cannot be unpacked on every system: {fault}", quoted(&path));
             findings.push(Finding::new(rules::UNPORTABLE_NAME, message).in_part(&node.name));
         }
         if let Some(finding) = content_type_fault(node) {

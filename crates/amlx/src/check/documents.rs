@@ -72,11 +72,13 @@ fn include_fault(node: &Node, target: &Node) -> Option<Finding> {
     if target.is_misnamed() {
         return None;
     }
-    let message =
-        format!("an ExternalReference asks for CAEX, but {name} is {}", target.describe_content());
+    let message = format!(
+        "an ExternalReference must name a CAEX document, but {name} is {}",
+        target.describe_content()
+    );
     let finding = Finding::new(rules::WRONG_TARGET, message)
         .with_severity(Severity::Error)
-        .with_help("Include a CAEX document; other files are referred to by a `refURI`.");
+        .with_help("Include a CAEX document. To refer to any other file, use a `refURI`.");
     Some(finding)
 }
 

@@ -25,7 +25,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     for (id, size) in graph.cut_short() {
         let node = &graph[id];
         let message = format!(
-            "{} is cut off: it has {} of the {size} bytes that its glTF file states",
+            "{} is cut off: it has only {} of the {size} bytes that its glTF file states",
             quoted(&node.name.to_path()),
             node.content.size()
         );
@@ -55,12 +55,12 @@ fn content_fault(node: &Node, is_needed: bool) -> Option<Finding> {
         );
         let help = match node.placeholder() {
             Some(placeholder) => placeholder.help(),
-            None => "Export it again, or give it a name that fits.",
+            None => "Export it again, or give it a name that fits its content.",
         };
         return Some(finding.with_help(help));
     }
     if is_needed && node.is_broken_gltf() {
-        let message = format!("the glTF file {} breaks off", quoted(&node.name.to_path()));
+        let message = format!("the glTF file {} is cut off", quoted(&node.name.to_path()));
         return Some(
             Finding::new(rules::MALFORMED_DOCUMENT, message).with_help("Export or copy it again."),
         );
@@ -91,17 +91,19 @@ fn stray_file(graph: &Graph, node: &Node) -> Option<Finding> {
     let has_other_use = node.declared.is_embedded_descriptor
         || (node.declared.is_related && node.declared.role().is_none());
     if is_litter(node.name.item_name()) {
-        Some(finding("litter of a file manager or an office program").fixable(!node.is_new()))
+        Some(
+            finding("a junk file from a file manager or an office program").fixable(!node.is_new()),
+        )
     } else if is_backup(&node.name) && node.role != Role::Root {
         Some(finding("a backup that nothing refers to"))
     } else if is_container && !has_other_use {
         let help = if graph.is_archive() {
-            advice!["Leave it out, unless the receiver is meant to get it."]
+            advice!["Leave it out, unless the receiver should get it."]
         } else {
             advice![
-                "It is packed along, and does not count towards the verdict; ",
+                "It is packed like any other file, and does not affect the verdict. Use ",
                 Operation::Check.with(Setting::Recursive),
-                " checks the containers in a folder on their own."
+                " to check each container in a folder separately."
             ]
         };
         Some(finding("a container that nothing refers to").with_help(help))

@@ -86,7 +86,8 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
         }
         for association in &caex.interfaces.associations {
             if !same_file(node, association.file, association.interface_file) {
-                let message = "an associated value points into another document than its interface";
+                let message =
+                    "an associated value refers to a different document than its interface does";
                 let finding = Finding::new(rules::ASSOCIATED_VALUE, message);
                 findings.push(finding.at(&node.name, association.position));
             }
@@ -137,7 +138,7 @@ fn interface_fault(
         return None;
     }
     let message = format!(
-        "the interface asks for {format}, but {} is {}",
+        "the interface must refer to {format}, but {} is {}",
         quoted(&target.name.to_path()),
         target.describe_content()
     );

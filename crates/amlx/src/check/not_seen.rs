@@ -40,7 +40,7 @@ pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
             Link::Inside { file, .. }
                 if graph[*file].caex().is_none() && within_part(graph, *file).is_none() =>
             {
-                states.insert(graph[*file].name.to_path().into_owned(), "is no CAEX document")
+                states.insert(graph[*file].name.to_path().into_owned(), "is not a CAEX document")
             }
             Link::Inside { .. } | Link::NotAFile => None,
         };
@@ -54,11 +54,11 @@ pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
 pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     let node = &graph[id];
     let reason = if node.is_void() || node.is_misnamed() {
-        format!("it is {}, and not what its name says", node.describe_content())
+        format!("it is {}, which does not match its name", node.describe_content())
     } else if node.is_damaged() && node.kind().is_none() {
         "it cannot be read".to_owned()
     } else if node.is_damaged() {
-        "it is not well-formed, so all after the fault is unknown".to_owned()
+        "it is not well-formed, so everything after the fault is unknown".to_owned()
     } else if node.is_container() {
         about_container(graph.embedded().contents.get(&id))
     } else if let Some((buffer, _)) = graph.cut_short_for(node).next() {
@@ -83,7 +83,7 @@ fn about_container(shortfall: Option<&Shortfall>) -> String {
     }
     if !missing.is_empty() {
         let paths: Vec<String> = missing.iter().map(|name| name.to_path().into_owned()).collect();
-        reason += &format!("; missing within it: {}", listed(&paths));
+        reason += &format!("; files missing in it: {}", listed(&paths));
     }
     if !outside.is_empty() {
         reason += &format!("; it needs {} from outside", listed(outside));

@@ -97,7 +97,7 @@ pub(super) fn check_mapped_queries(graph: &Graph, findings: &mut Findings) {
         let Some(first) = addresses.first() else { continue };
         if let Some(other) = addresses.iter().find(|other| may_be_different_files(first, other)) {
             let message = format!(
-                "{} and {} may be two revisions, and have become one file, {}",
+                "{} and {} may be different revisions, but both now lead to the file {}",
                 quoted(first),
                 quoted(other),
                 quoted(&name.to_path())
@@ -159,7 +159,7 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
     let operation = if surroundings.is_from_archive { Operation::Repair } else { Operation::Pack };
     let mut help = match surroundings.mapped_but_missing.get(value) {
         Some(folder) => {
-            format!("A map leads it to {}, where there is no such file.", folder.display()).into()
+            format!("A map leads to {}, but the file is not there.", folder.display()).into()
         }
         None => advice![
             operation.with(Setting::Map).to(map_for(location)),
@@ -170,16 +170,19 @@ fn outside_finding(graph: &Graph, value: &str, outside: Outside) -> Finding {
         && let Some(wider_base) =
             surroundings.folder.as_ref().and_then(|base| base.ancestors().nth(levels))
     {
-        help =
-            advice![Setting::Base.to(wider_base.to_string_lossy()), " lets it be packed; ", help];
+        help = advice![
+            Setting::Base.to(wider_base.to_string_lossy()),
+            " allows it to be packed. ",
+            help
+        ];
     }
     let (fault, severity) = match outside {
         Outside::Url => ("is outside the container", Severity::Note),
         Outside::Machine => ("is a path on one machine", Severity::Warning),
         Outside::Climbs(_) if surroundings.folder.is_some() => {
-            ("climbs out of the base folder", Severity::Warning)
+            ("leads out of the base folder", Severity::Warning)
         }
-        Outside::Climbs(_) => ("climbs out of the container", Severity::Warning),
+        Outside::Climbs(_) => ("leads out of the container", Severity::Warning),
     };
     Finding::new(rules::OUTSIDE_REFERENCE, format!("{} {fault}", quoted(location)))
         .with_severity(severity)
@@ -263,7 +266,7 @@ fn wrong_mesh(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
         return None;
     }
     let message = format!(
-        "the link asks for COLLADA, but {} is {}",
+        "the link must refer to COLLADA, but {} is {}",
         quoted(&target.name.to_path()),
         target.describe_content()
     );

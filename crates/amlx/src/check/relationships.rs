@@ -91,7 +91,7 @@ fn spelling_fault(
         return None;
     }
     let message = format!(
-        "the relationship type {} is not the standard's `{}`",
+        "the relationship type {} differs from the standard type `{}`",
         quoted(short_type(written)),
         short_type(standard)
     );

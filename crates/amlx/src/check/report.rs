@@ -171,8 +171,8 @@ impl Report {
             return self;
         }
         let fact = match paths.len() {
-            1 => "1 container in the folder was not checked on its own".to_owned(),
-            count => format!("{count} containers in the folder were not checked on their own"),
+            1 => "1 container in the folder was not checked separately".to_owned(),
+            count => format!("{count} containers in the folder were not checked separately"),
         };
         let remedy = Operation::Check.with(Setting::Recursive);
         let advice = advice![fact, ": ", listed(&paths), "; use ", remedy];

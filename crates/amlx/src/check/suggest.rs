@@ -48,9 +48,9 @@ impl<'a> Suggestions<'a> {
                 Some(advice!["The file is there, but ", Setting::Exclude, " leaves it out."])
             }
             Some(Withheld::LinkLeadsOut) => Some(advice![
-                "A link leads from there out of the base. Copy the file, or set ",
+                "The path has a link that leads out of the base folder. Copy the file, or set ",
                 Setting::Base,
-                " to a folder that holds its target."
+                " to a folder that holds the target of the link."
             ]),
             None => self.near_file(from, missing),
         }
@@ -75,7 +75,7 @@ impl<'a> Suggestions<'a> {
         {
             return Some(
                 format!(
-                    "{} is there: the document is saved as UTF-8 but declares another encoding.",
+                    "{} exists. The document is saved as UTF-8 but declares another encoding.",
                     quoted(meant)
                 )
                 .into(),

@@ -63,7 +63,7 @@ fn check_possible_references(graph: &Graph, findings: &mut Findings) {
         let position = graph[id].caex().and_then(|caex| caex.other_uris.get(value)).copied();
         let path = file.to_path();
         let message = format!(
-            "an attribute that is no `refURI` names {}, which is not packed",
+            "{} is not packed, because the attribute that names it is not a `refURI`",
             quoted(&path)
         );
         let include = Operation::Pack.with(Setting::Include).to(path);

@@ -64,7 +64,7 @@ pub(super) fn compare_caex(
 /// Compares two parts of which at least one is not a CAEX document.
 pub(super) fn compare_other(nodes: Sides<&Node>, limits: &Limits) -> Result<ContentDifference> {
     if nodes.either(|node| node.is_container()) {
-        return Ok(ContentDifference::NotCompared("it is a container of its own".into()));
+        return Ok(ContentDifference::NotCompared("it is an embedded container".into()));
     }
     if nodes.both(|node| is_text_format(node) && !claims_to_be_xml(node)) {
         return within_limits(compare_texts(nodes));

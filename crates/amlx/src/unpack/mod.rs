@@ -323,7 +323,7 @@ impl<'a> Unpacker<'a> {
         let mut skipped = Findings::new(&limits);
         let package = match open_package(input, &options.read) {
             Err(Error::Package(error)) if error.is_damage() && options.keep_going => {
-                let help = "Parts after the damage are lost without a trace; get a fresh copy.";
+                let help = "Any parts after the damage are lost, and their names are unknown. Get a new copy.";
                 skipped.push(Finding::from_damage(error)?.with_help(help));
                 decode_names(Package::salvage(&archive, limits)?, &options.read)?
             }
@@ -349,7 +349,7 @@ impl<'a> Unpacker<'a> {
             return Ok(());
         }
         let reason =
-            advice!["nothing was unpacked; pass ", Setting::KeepGoing, " to get the sound parts"];
+            advice!["nothing was unpacked; pass ", Setting::KeepGoing, " to get the intact parts"];
         Err(Refusal::Damaged.because(reason, self.skipped.clone().finish()))
     }
 

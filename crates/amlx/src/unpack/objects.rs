@@ -49,7 +49,8 @@ impl ObjectFiles {
                     continue;
                 }
                 let class = quoted(user.element.class_path().unwrap_or_default());
-                let message = format!("{class} is unknown, and so are the files that come from it");
+                let message =
+                    format!("{class} is unknown, so the files that it refers to are unknown too");
                 let finding = Finding::new(rules::UNRESOLVED_CLASS, message)
                     .with_help("Ask the sender for the library that has it.")
                     .at(&user.document.node.name, user.element.position());

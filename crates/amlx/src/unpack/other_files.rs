@@ -65,10 +65,12 @@ impl OtherFiles {
         let message = match (self.paths.is_empty(), self.is_partial) {
             (true, false) => return None,
             (true, true) => {
-                format!("{folder} was not searched in full for files of another origin")
+                format!(
+                    "{folder} was not searched completely, and may hold files that are not from this container"
+                )
             }
             (false, false) => format!("{folder} also holds {fact}"),
-            (false, true) => format!("{folder} was not searched in full, and also holds {fact}"),
+            (false, true) => format!("{folder} was not searched completely, and also holds {fact}"),
         };
         Some(Notice::warning(message))
     }

@@ -169,7 +169,7 @@ impl FileSelection {
         {
             match look_inside(graph, Which::Counting) {
                 Err(error @ Error::Package(opc::Error::Limit { .. })) => {
-                    self.warn_of_limit("the containers within it were not looked into: ", &error);
+                    self.warn_of_limit("the embedded containers were not checked: ", &error);
                 }
                 looked => looked?,
             }

@@ -181,7 +181,7 @@ impl UnmetNeeds {
             let known_role = Role::from_relationship_type(relationship.relationship_type());
             if filter.may_select(&path, &[known_role]) && self.missing.insert(path.into_owned()) {
                 let message =
-                    format!("a relationship leads to {}, which is not there", target.quoted());
+                    format!("a relationship leads to {}, which is missing", target.quoted());
                 let finding = Finding::new(opc::rules::DANGLING_RELATIONSHIP, message)
                     .with_help("Ask the sender for the file.");
                 findings

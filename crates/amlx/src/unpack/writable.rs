@@ -57,14 +57,14 @@ fn fault_of(
         return Some((INVALID_PART_NAME, "its name leads out of its folder"));
     }
     if standing == Standing::StrayPiece {
-        return Some((BROKEN_PIECES, "it is a piece of a part that is not whole"));
+        return Some((BROKEN_PIECES, "it is a piece of an incomplete part"));
     }
     if let Some(fault) = host_fault(&file.path) {
         return Some((rules::UNPORTABLE_NAME, fault));
     }
     let name = name_on_disk(&file.path);
     if folders.contains(name.as_ref()) {
-        return Some((PART_NAME_PREFIX, "its name is also that of a folder"));
+        return Some((PART_NAME_PREFIX, "a folder has the same name"));
     }
     if standing == Standing::Shadowed || !taken.insert(name.into_owned()) {
         return Some((DUPLICATE_ITEM, "an earlier item has the same name"));

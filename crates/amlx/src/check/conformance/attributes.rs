@@ -19,11 +19,11 @@ fn faults_in_entry_names(list: Element, is_ordered: bool) -> Vec<String> {
         let key = if is_ordered { name.trim_start_matches('0') } else { name };
         if is_ordered && !is_integer {
             faults.push(format!(
-                "is ordered, and has an item {} that is not named by an integer",
+                "is ordered, but the name of its entry {} is not an integer",
                 quoted(name)
             ));
         } else if !seen.insert(key) {
-            faults.push(format!("has two items named {}", quoted(name)));
+            faults.push(format!("has two entries named {}", quoted(name)));
         }
     }
     faults
@@ -62,7 +62,7 @@ impl<'a> ConformanceChecker<'a> {
             self.report(
                 rules::ASSOCIATED_MIRROR,
                 attribute,
-                "the first attribute within an associated value mirrors no attribute",
+                "the first attribute in an associated value does not mirror an attribute",
             );
         }
     }
@@ -113,7 +113,7 @@ impl<'a> ConformanceChecker<'a> {
             .filter_map(|entry| entry.field("AttributeDataType"))
             .collect();
         if data_types.len() > 1 {
-            faults.push("has items of different data types".to_owned());
+            faults.push("has entries of different data types".to_owned());
         }
         let are_lists: HashSet<bool> = list
             .element
@@ -121,7 +121,7 @@ impl<'a> ConformanceChecker<'a> {
             .filter_map(|entry| self.is_list(list.beside(entry)))
             .collect();
         if are_lists.len() > 1 {
-            faults.push("has items that are lists, and others that are not".to_owned());
+            faults.push("has some entries that are lists and some that are not".to_owned());
         }
         faults.extend(faults_in_entry_names(list.element, is_ordered));
         for fault in faults {

@@ -51,7 +51,7 @@ impl<'a> ConformanceChecker<'a> {
             Some(id) if !is_guid(id) => self.report(
                 rules::INSTANCE_UUID,
                 object,
-                format!("an {noun} has an ID that is no UUID"),
+                format!("an {noun} has an ID that is not a UUID"),
             ),
             Some(_) => {}
         }
@@ -66,7 +66,10 @@ impl<'a> ConformanceChecker<'a> {
                 self.report(
                     rules::SIBLING_CLASSES,
                     parent.beside(class),
-                    format!("there is a class {} beside this one already", quoted_name(class)),
+                    format!(
+                        "another class with the same parent is also named {}",
+                        quoted_name(class)
+                    ),
                 );
             }
         }
@@ -81,7 +84,7 @@ impl<'a> ConformanceChecker<'a> {
             .collect();
         let rank = |name: &&str| WRITER_HEADER.iter().position(|expected| expected == name);
         let fault = if !missing.is_empty() {
-            format!("lacks `{}`", missing.join("`, `"))
+            format!("is missing `{}`", missing.join("`, `"))
         } else if let Some(unknown) = present.iter().find(|name| rank(name).is_none()) {
             format!("cannot hold {}", quoted(unknown))
         } else if let Some(pair) = present.windows(2).find(|pair| rank(&pair[0]) >= rank(&pair[1]))

@@ -46,7 +46,7 @@ impl<'a> ConformanceChecker<'a> {
                 rules::FACET,
                 facet,
                 format!(
-                    "the facet {} has the name of an element beside it",
+                    "the facet {} has the same name as a sibling element",
                     quoted_name(facet.element)
                 ),
             );
@@ -95,7 +95,7 @@ impl<'a> ConformanceChecker<'a> {
             }
             for (name, whose) in faults {
                 let message = format!(
-                    "a property set maps {}, which is no attribute of {whose}",
+                    "a property set maps {}, which is not an attribute of {whose}",
                     quoted(name)
                 );
                 self.report(rules::PROPERTY_SET, set.beside(mapping), message);
@@ -148,7 +148,7 @@ impl<'a> ConformanceChecker<'a> {
                 if self.may_have_member(role, kind, member) {
                     return None;
                 }
-                return Some("names nothing that this role has");
+                return Some("does not exist in the role that its prefix names");
             }
         }
         let has_main_role = requirements.element.class_path().is_some();
@@ -157,7 +157,7 @@ impl<'a> ConformanceChecker<'a> {
         }
         if roles.iter().any(|&role| self.has_member(role, kind, name)) {
             return Some(
-                "belongs to another role than the main one, and lacks its name as a prefix",
+                "does not belong to the main role, so it needs the name of its role as a prefix",
             );
         }
         None

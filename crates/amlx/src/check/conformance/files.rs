@@ -31,7 +31,7 @@ impl<'a> ConformanceChecker<'a> {
             self.report(
                 rule,
                 interface,
-                format!("{path} is referred to by an interface that is no `{class}`"),
+                format!("{path} is referred to by an interface whose class is not `{class}`"),
             );
         }
         if is_attachment

@@ -73,7 +73,7 @@ impl<'a> ConformanceChecker<'a> {
                 rule,
                 class,
                 format!(
-                    "the {} {} derives from no standard class",
+                    "the {} {} does not derive from a standard class",
                     kind.noun(),
                     quoted_name(class.element)
                 ),

@@ -65,7 +65,7 @@ impl<'a> ConformanceChecker<'a> {
                 self.report(
                     rules::CARDINALITY,
                     attribute,
-                    format!("{name} is {}, which is no whole number from 0 up", quoted(value)),
+                    format!("{name} is {}, but must be a whole number of 0 or more", quoted(value)),
                 );
             }
         }
@@ -80,7 +80,7 @@ impl<'a> ConformanceChecker<'a> {
             self.report(
                 rules::CARDINALITY,
                 attribute,
-                format!("MaxOccur is {most}, and below MinOccur, which is {least}"),
+                format!("MaxOccur ({most}) is less than MinOccur ({least})"),
             );
         }
     }

@@ -17,7 +17,7 @@ impl<'a> ConformanceChecker<'a> {
         if parent.element.kind() == ElementKind::InternalElement
             && self.has_own_role(parent, "Facet")
         {
-            self.report(rules::FACET, facet, "a facet stands within a facet");
+            self.report(rules::FACET, facet, "a facet is inside another facet");
         }
         for child in facet.element.children() {
             let fault = match child.kind() {
@@ -83,12 +83,12 @@ impl<'a> ConformanceChecker<'a> {
             if !is_all_known {
                 return None;
             }
-            return Some(format!("adds {subject} to those of"));
+            return Some(format!("has {subject}, which is not in"));
         };
         if copy.element.field("Value")? == counterpart.value()? {
             return None;
         }
-        Some(format!("gives {subject} another value than"))
+        Some(format!("has a different value for {subject} than"))
     }
 
     pub(super) fn check_group(&mut self, group: PlantElement<'a>) {

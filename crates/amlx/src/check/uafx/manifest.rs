@@ -104,13 +104,16 @@ fn check_elements(reader: &mut Reader, faults: &mut Faults) -> XmlResult<()> {
             }
             _ => {
                 let name = quoted(reader.local_name());
-                faults.error(position, format!("the manifest has no place for {name} here"));
+                faults.error(
+                    position,
+                    format!("{name} is not allowed at this place in the manifest"),
+                );
                 return Ok(());
             }
         }
     }
     if let Some((_, name)) = expected.next() {
-        faults.error(position, format!("the manifest lacks `{name}`"));
+        faults.error(position, format!("`{name}` is missing from the manifest"));
     }
     Ok(())
 }
@@ -128,11 +131,11 @@ fn check_element(reader: &mut Reader, name: &str, faults: &mut Faults) -> XmlRes
             .error(position, format!("the manifest has the wrong namespace {}", quoted(other))),
     }
     if reader.attributes().any(|attribute| attribute.namespace() != XSI_NAMESPACE) {
-        faults.error(position, format!("`{name}` takes no attributes"));
+        faults.error(position, format!("`{name}` must not have attributes"));
     }
     let text = reader.read_text()?.map(|text| text.value).unwrap_or_default();
     if let Some(wanted) = wanted_instead(name, &text) {
-        faults.error(position, format!("`{name}` is {}, and not {wanted}", quoted(&text)));
+        faults.error(position, format!("`{name}` is {}, but must hold {wanted}", quoted(&text)));
     }
     Ok(())
 }
@@ -140,7 +143,7 @@ fn check_element(reader: &mut Reader, name: &str, faults: &mut Faults) -> XmlRes
 /// If `text` is not valid in this element, describes what the element must hold instead.
 fn wanted_instead(element: &str, text: &str) -> Option<&'static str> {
     let (is_valid, wanted) = match element {
-        "DescriptorInfo" | "DescriptorVersion" => (text.is_empty(), "elements alone"),
+        "DescriptorInfo" | "DescriptorVersion" => (text.is_empty(), "only elements"),
         "DescriptorIdentifier" => (is_identifier(text), "an absolute URI"),
         "OpcUaFxVersion" => (!text.is_empty(), "a version"),
         _ => (text.parse::<u16>().is_ok(), "a number from 0 to 65535"),

@@ -150,7 +150,7 @@ impl<'a> ModelChecker<'a, '_> {
             [] if model_uri(name).is_none_or(|uri| uri == META_MODEL) => return,
             [] => "has no `OpcUaLibInfo` with its namespace".to_owned(),
             [only] if name.strip_prefix(prefix) == Some(only) => return,
-            [only] => format!("has to be named {}", quoted(&format!("{prefix}{only}"))),
+            [only] => format!("must be named {}", quoted(&format!("{prefix}{only}"))),
             _ => "has more than one namespace".to_owned(),
         };
         self.report(
@@ -194,14 +194,14 @@ impl<'a> ModelChecker<'a, '_> {
                 rules::UAFX_REFERENCE,
                 Severity::Error,
                 include,
-                format!("the Path {} is no URI", quoted(path)),
+                format!("the Path {} is not a URI", quoted(path)),
             );
         } else if path.contains(' ') {
             self.report(
                 rules::UAFX_REFERENCE,
                 Severity::Warning,
                 include,
-                format!("the Path {} has a space that is not `%20`", quoted(path)),
+                format!("the Path {} has a space that is not written as `%20`", quoted(path)),
             );
         }
         if alias.is_empty() || !self.aliases.insert((include.document.part, alias)) {
@@ -217,9 +217,9 @@ impl<'a> ModelChecker<'a, '_> {
     fn check_file_interface(&mut self, interface: PlantElement<'a>) {
         let Some(need) = interface.needs().next() else { return };
         let fault = if need.link.file().is_some_and(|file| self.plant.graph[file].role.is_caex()) {
-            "is AML, which takes an `ExternalReference`"
+            "is an AML document, so it needs an `ExternalReference`"
         } else if self.plant.lineage(interface).includes("ExternalDataReference") == Some(false) {
-            "is referred to by an interface that is no `ExternalDataReference`"
+            "is referred to by an interface whose class is not `ExternalDataReference`"
         } else {
             return;
         };

@@ -92,11 +92,11 @@ fn check_relationships(graph: &Graph, package: &Package, findings: &mut Findings
                 },
             );
         } else if !is_reached[id] && graph.has_root() {
-            report(&node.name, "is not reached from a root through relationships");
+            report(&node.name, "cannot be reached from a root through relationships");
         }
     }
     if let Some(id) = related.part_on_cycle() {
-        report(&graph[id].name, "lies on a cycle of relationships");
+        report(&graph[id].name, "is part of a cycle of relationships");
     }
 }
 

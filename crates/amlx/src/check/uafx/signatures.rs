@@ -36,8 +36,8 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
         }
         for (severity, fault) in faults_of_certificates(details) {
             findings.push(finding(&fault).with_severity(severity).with_help(
-                "Sign with the whole chain, of certificates with SHA-256 or better and RSA of 2048 bits or more, \
-                 P-256, P-384 or P-521.",
+                "Sign with the whole chain. Each certificate must use SHA-256 or better. \
+                 Each key must be RSA of 2048 bits or more, P-256, P-384 or P-521.",
             ));
         }
     }
@@ -104,7 +104,7 @@ fn faults_of_certificates(details: &Seal) -> Vec<(Severity, String)> {
     let chain = details.signer.chain(&details.others);
     let mut faults = Vec::new();
     if let Some(issuer) = details.signer.missing_issuer(&details.others) {
-        let fault = format!("lacks the certificate of the issuer {}", quoted(&issuer));
+        let fault = format!("does not include the certificate of the issuer {}", quoted(&issuer));
         faults.push((Severity::Error, fault));
     } else if let Some(last) = chain.last()
         && !may_be_root(last)
@@ -170,5 +170,5 @@ fn why_not_verified(certificate: &Certificate, issuer: &Certificate) -> &'static
     if certificate.method().is_none() {
         return "the algorithm is not supported";
     }
-    "PSS with another salt length or mask than the digest has is not supported"
+    "PSS is supported only if its salt length and its mask match the digest"
 }

@@ -174,7 +174,7 @@ impl<'a> ObjectComparer<'a> {
                     property: Some(mask_passwords(property.to_owned())),
                     ..self.change(DifferenceKind::Changed, object)
                 };
-                let now = "nothing (it has kept the old ID)".to_owned();
+                let now = "nothing (the value still has the old ID)".to_owned();
                 self.changes.push(change.with_values(Some(named.path() + rest), Some(now)));
             }
         }

@@ -110,7 +110,7 @@ impl<'a> ValueComparer<'a> {
         let is_renewed = *self.new_guids.entry(old).or_insert(new) == new
             && *self.old_guids.entry(new).or_insert(old) == old;
         if is_renewed {
-            self.remarks.unlisted.insert("GUIDs in values that were renewed along with the IDs");
+            self.remarks.unlisted.insert("GUIDs in values that changed together with the IDs");
         }
         is_renewed
     }
