@@ -1,4 +1,4 @@
-//! Why an operation could not go on. What is merely wrong with a container is a [`Finding`].
+//! The errors that stop an operation. A mere fault of a container is a [`Finding`] instead.
 
 use std::io;
 
@@ -9,38 +9,40 @@ use crate::{Limit, Verdict};
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why an operation could not go on. Whatever it is, no file has been changed, unless the
-/// file system failed while unpacked files were being moved into a folder that existed.
+/// Why an operation could not go on.
+///
+/// After any error, no file has been changed. The one exception is a failure of the file system
+/// while unpacked files are being moved into a folder that existed before.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// Reading or writing failed, the input is past a limit, or the work was cancelled.
     #[error(transparent)]
     Package(#[from] opc::Error),
-    /// What was asked for cannot be meant, such as a pattern that matches nothing.
+    /// The arguments are invalid. An example is a pattern that matches nothing.
     #[error("{0}")]
     Usage(String),
     /// Going on would lose data or give a faulty container.
     #[error("{reason}")]
     #[non_exhaustive]
     Refused {
-        /// Why, and what would allow it.
+        /// Why the operation was refused, and what would allow it.
         reason: String,
         /// The faults behind the reason.
         findings: Vec<Finding>,
-        /// Why, for a program.
+        /// The kind of refusal, for a program that has to react to it.
         kind: Refusal,
         /// The reason with its remedies as data.
         advice: Box<Advice>,
-        /// The verdict that the container would have had, if it has come that far.
+        /// The verdict that the container would have had, if the operation came as far as checking.
         verdict: Option<Verdict>,
     },
-    /// What was asked for takes an option that is not set, such as a wider base.
+    /// The operation needs an option that is not set, such as a wider base folder.
     #[error("{0}")]
     NeedsOption(Advice),
 }
 
-/// What kind of [`Error`] it is, for a program that has to react to it.
+/// The kind of an [`Error`], for a program that has to react to it.
 ///
 /// ```
 /// let error = amlx::Container::open("no-such-file.amlx").unwrap_err();
@@ -53,7 +55,7 @@ pub enum ErrorKind {
     Io(io::ErrorKind),
     /// The output exists or is read-only, and may not be replaced.
     OutputExists,
-    /// The input is no readable archive, or an item in it is damaged.
+    /// The input is not a readable archive, or an item in it is damaged.
     Damaged,
     /// The input is past this limit.
     Limit(Limit),
@@ -69,7 +71,7 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-/// Why something was refused.
+/// Why an operation was refused.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Refusal {
@@ -92,7 +94,7 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    /// The kebab-case name.
+    /// Returns the name in kebab case, such as `would-lose-data`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Damaged => "damaged",
@@ -106,10 +108,12 @@ impl Refusal {
         }
     }
 
+    /// Makes the error for a refusal that comes before there is a verdict.
     pub(crate) fn because(self, advice: impl Into<Advice>, findings: Vec<Finding>) -> Error {
         self.of_verdict(None, advice.into(), findings)
     }
 
+    /// Makes the error for a refusal, with the verdict that the container would have had.
     pub(crate) fn of_verdict(
         self,
         verdict: Option<Verdict>,
@@ -127,7 +131,7 @@ impl Refusal {
 }
 
 impl Error {
-    /// What kind of error this is. That includes the errors of the crate [`opc`].
+    /// Returns the kind of this error. The errors of the crate [`opc`] have a kind too.
     pub fn kind(&self) -> ErrorKind {
         use opc::Error as Cause;
         let cause = match self {
@@ -149,7 +153,8 @@ impl Error {
         }
     }
 
-    /// The message with its remedies as data, for a front to word.
+    /// Returns the message with its remedies as data, so that a front can put them in its own
+    /// terms.
     pub fn advice(&self) -> Advice {
         match self {
             Self::Package(error) => error.advice(),

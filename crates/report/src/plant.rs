@@ -61,7 +61,7 @@ pub fn unknown_remark(object: &TreeObject) -> Option<String> {
 
 /// `; 2 files not looked at`, for the end of a last line, or nothing. Hidden files and litter do not count.
 pub fn not_seen_remark(all: &[NotSeen]) -> String {
-    match all.iter().filter(|file| !file.is_clutter()).count() {
+    match all.iter().filter(|file| !file.is_ignored()).count() {
         0 => String::new(),
         files => format!("; {} not looked at", count(files, "file")),
     }

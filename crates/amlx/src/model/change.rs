@@ -1,4 +1,4 @@
-//! What writing a container has done.
+//! The outcome of an operation that writes a container, and the changes that it lists.
 
 use std::fmt;
 
@@ -6,7 +6,7 @@ use amlx_text::mask_passwords;
 
 use crate::{Finding, Notice, Part, Severity, Verdict, rules};
 
-/// What sort of change was made.
+/// The kind of a [`Change`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ChangeKind {
@@ -24,14 +24,15 @@ pub enum ChangeKind {
     ContentType,
     /// A relationship was added, removed or corrected.
     Relationship,
-    /// A fault of the archive or its package XML went away by writing it anew.
+    /// A fault of the archive or of its package XML went away because the package was written anew.
     Packaging,
-    /// A slip in the XML of a document was mended. Only this and a reference change a part's bytes.
+    /// A defect in the XML of a document was repaired. Only this kind and
+    /// [`Reference`](Self::Reference) edit the bytes of a part.
     Document,
 }
 
 impl ChangeKind {
-    /// The kebab-case name.
+    /// Returns the name in kebab case, such as `content-type`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Added => "added",
@@ -56,21 +57,22 @@ pub struct Change {
 }
 
 impl Change {
+    /// Makes a change. Any password in a URL within `detail` is masked.
     pub(crate) fn new(kind: ChangeKind, part: impl ToString, detail: impl Into<String>) -> Self {
         Self { kind, part: part.to_string(), detail: mask_passwords(detail.into()) }
     }
 
-    /// What sort of change it is.
+    /// The kind of the change.
     pub fn kind(&self) -> ChangeKind {
         self.kind
     }
 
-    /// The part that it concerns, or `/` for the package.
+    /// The part that was changed, or `/` for the package.
     pub fn part(&self) -> &str {
         &self.part
     }
 
-    /// What was done, for people. It may be empty.
+    /// What was done, in words for people. The text may be empty.
     pub fn detail(&self) -> &str {
         &self.detail
     }
@@ -78,19 +80,34 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} {}{}{}",
-            self.kind.name(),
-            self.part,
-            if self.detail.is_empty() { "" } else { ": " },
-            self.detail
-        )
+        write!(f, "{} {}", self.kind.name(), self.part)?;
+        if !self.detail.is_empty() {
+            write!(f, ": {}", self.detail)?;
+        }
+        Ok(())
     }
 }
 
 /// What an operation that writes a container has done, or in a dry run would do.
+///
+/// An operation can succeed and still write a container that its receiver cannot use, so look at
+/// [`verdict`](Self::verdict) and [`concerns`](Self::concerns).
+///
+/// ```
+/// use amlx::{Buffer, Input, PackOptions, Verdict};
+///
+/// let plant = r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml">
+///   <ExternalReference Path="https://example.org/roles.aml" Alias="Roles"/>
+/// </CAEXFile>"#;
+/// let files = Input::files([("plant.aml", plant)]);
+/// let outcome = amlx::pack([files], Buffer::default(), &PackOptions::default())?;
+///
+/// assert_eq!(outcome.verdict(), Some(Verdict::EnvironmentDependent));
+/// assert!(outcome.concerns().any(|finding| finding.rule() == amlx::rules::OUTSIDE_REFERENCE));
+/// # Ok::<(), amlx::Error>(())
+/// ```
 #[derive(Debug, Clone)]
+#[must_use = "the container may be incomplete; look at `verdict` and `concerns`"]
 pub struct Outcome {
     pub(crate) verdict: Option<Verdict>,
     pub(crate) parts: Vec<Part>,
@@ -117,13 +134,15 @@ impl Outcome {
         &self.changes
     }
 
-    /// What a check of the result finds, and what had to be left out of it. Packing passes over the
-    /// rules about the model within documents, which give no errors.
+    /// What a check of the result finds, and what had to be left out of the result.
+    ///
+    /// Packing skips the rules about the model within documents. Those rules give no errors.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
 
-    /// The findings that whoever gets the result has to hear of: errors, warnings, and all that is outside.
+    /// The findings that the receiver of the result has to know of: errors, warnings, and every
+    /// reference that leads outside.
     pub fn concerns(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| {
             finding.severity() >= Severity::Warning || finding.rule() == rules::OUTSIDE_REFERENCE
@@ -135,7 +154,7 @@ impl Outcome {
         self.passed
     }
 
-    /// What else there is to know about the run.
+    /// The notices about the run itself, such as an option that had no effect.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }

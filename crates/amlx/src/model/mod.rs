@@ -1,4 +1,5 @@
-//! The values that operations give back.
+//! The plain values that operations return: parts, roles, references, verdicts, changes and
+//! notices.
 
 pub(crate) mod change;
 pub(crate) mod not_seen;

@@ -1,4 +1,4 @@
-//! What an answer leaves open.
+//! The files that an operation did not look at, so that its answer says nothing about them.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use amlx_text::{advice, quoted};
 use super::notice::listed;
 use crate::{Advice, Notice};
 
-/// A file that was not looked at, or not in full. An answer says nothing about what it holds.
+/// A file that was not looked at, or not in full. An answer says nothing about the file's content.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct NotSeen {
     path: String,
@@ -15,8 +15,10 @@ pub struct NotSeen {
 }
 
 impl NotSeen {
+    /// The reason that marks an ignored file: a hidden file or a junk file.
     pub(crate) const CLUTTER: &str = "it is hidden or litter";
 
+    /// Makes an entry. Any password in a URL within `path` is masked.
     pub(crate) fn new(path: impl Into<String>, reason: impl Into<Advice>) -> Self {
         Self { path: amlx_text::mask_passwords(path.into()), reason: reason.into() }
     }
@@ -26,27 +28,33 @@ impl NotSeen {
         &self.path
     }
 
-    /// Why it was not looked at, with any remedy as data.
+    /// Why the file was not looked at, with any remedy as data.
     pub fn reason(&self) -> &Advice {
         &self.reason
     }
 
-    /// A list in words, with one notice for each reason. All but hidden files and litter are warnings.
-    pub fn notices(all: &[Self]) -> Vec<Notice> {
-        let mut sorted: Vec<&Self> = all.iter().collect();
+    /// Puts a list of files into words, with one notice for each reason.
+    ///
+    /// The notice about ignored files is a note. Every other notice is a warning.
+    pub fn notices(files: &[Self]) -> Vec<Notice> {
+        let mut sorted: Vec<&Self> = files.iter().collect();
         sorted.sort_by_key(|file| file.reason.as_str());
         let mut notices = Vec::new();
-        for same in sorted.chunk_by(|a, b| a.reason == b.reason) {
-            let paths: Vec<String> = same.iter().map(|file| file.path.clone()).collect();
-            let advice = advice!["not looked at: ", listed(&paths), ": ", same[0].reason.clone()];
-            let is_clutter = same.iter().all(|file| file.is_clutter());
-            notices.push(if is_clutter { Notice::note(advice) } else { Notice::warning(advice) });
+        for group in sorted.chunk_by(|a, b| a.reason == b.reason) {
+            let paths: Vec<String> = group.iter().map(|file| file.path.clone()).collect();
+            let advice = advice!["not looked at: ", listed(&paths), ": ", group[0].reason.clone()];
+            if group[0].is_ignored() {
+                notices.push(Notice::note(advice));
+            } else {
+                notices.push(Notice::warning(advice));
+            }
         }
         notices
     }
 
-    /// Whether it is a hidden file or litter, which is no part of a project unless something needs it.
-    pub fn is_clutter(&self) -> bool {
+    /// Whether the file is hidden, or is a junk file such as `Thumbs.db`. Such a file does not
+    /// belong to a project unless a document needs it.
+    pub fn is_ignored(&self) -> bool {
         self.reason.as_str() == Self::CLUTTER
     }
 }

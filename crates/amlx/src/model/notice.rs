@@ -1,4 +1,4 @@
-//! What a run tells about itself, as opposed to what is wrong with its input.
+//! Notices: what a run tells about itself. What is wrong with the input is a [`Finding`] instead.
 
 use std::fmt;
 
@@ -6,7 +6,7 @@ use amlx_text::{Setting, advice, quoted};
 
 use crate::{Advice, Finding, PartName, Role};
 
-/// So many names stand in a notice, and the rest are counted.
+/// A notice lists at most this many names, and counts the rest.
 const NAMES_SHOWN: usize = 30;
 
 /// Something about a run that its user would want to know, such as an option that had no effect.
@@ -17,24 +17,28 @@ pub struct Notice {
 }
 
 impl Notice {
-    /// The message with its remedies as data, for a front to word.
+    /// The message with its remedies as data, so that a front can put them in its own terms.
     pub fn advice(&self) -> &Advice {
         &self.advice
     }
 
-    /// Whether the result may fail its user, so that a front shows this even where it is to be quiet.
+    /// Whether the result may not be what the user needs. A front shows such a notice even in quiet
+    /// mode.
     pub fn is_warning(&self) -> bool {
         self.is_warning
     }
 
+    /// Makes a notice that a front may leave out in quiet mode.
     pub(crate) fn note(advice: impl Into<Advice>) -> Self {
         Self { advice: advice.into(), is_warning: false }
     }
 
+    /// Makes a notice that a front always shows.
     pub(crate) fn warning(advice: impl Into<Advice>) -> Self {
         Self { advice: advice.into(), is_warning: true }
     }
 
+    /// Tells that no reference starts with the prefix of a map.
     pub(crate) fn idle_map(prefix: &str) -> Self {
         Self::note(advice![
             Setting::Map,
@@ -44,10 +48,12 @@ impl Notice {
         ])
     }
 
+    /// Tells that a pattern has excluded no file.
     pub(crate) fn idle_exclude(pattern: &str) -> Self {
         Self::note(advice![Setting::Exclude, " ", quoted(pattern), " matches nothing"])
     }
 
+    /// Tells that a selection by role has found no part.
     pub(crate) fn idle_role(role: Role) -> Self {
         Self::warning(advice![
             Setting::Role,
@@ -57,10 +63,12 @@ impl Notice {
         ])
     }
 
+    /// Tells why a receiver may not accept the signer's certificate.
     pub(crate) fn unfit_certificate(caveat: String) -> Self {
         Self::warning(caveat)
     }
 
+    /// Tells that a selection by object has found no file.
     pub(crate) fn idle_object() -> Self {
         Self::warning(advice![
             Setting::Object,
@@ -68,21 +76,28 @@ impl Notice {
         ])
     }
 
+    /// Tells why `diff` could not compare the objects of a document.
     pub(crate) fn not_by_object(part: &PartName, reason: Advice) -> Self {
         Self::note(advice![part.quoted(), " is not compared by its objects: ", reason])
     }
 
+    /// Tells in which code page the names of items were read, and how to choose another.
     pub(crate) fn code_page(finding: &Finding) -> Self {
         Self::note(advice![finding.message(), "; ", Setting::NameEncoding, " sets another"])
     }
 
+    /// Lists the ignored files that were not packed. Returns `None` if there are none.
+    ///
+    /// `holds_parts` says that an ignored folder holds needed files, which were packed.
     pub(crate) fn left_out(paths: &[String], holds_parts: bool) -> Option<Self> {
+        if paths.is_empty() {
+            return None;
+        }
         let exception = if holds_parts { " (but for the parts in it)" } else { "" };
-        (!paths.is_empty()).then(|| {
-            Self::note(advice!["left out as hidden or as litter: ", listed(paths), exception])
-        })
+        Some(Self::note(advice!["left out as hidden or as litter: ", listed(paths), exception]))
     }
 
+    /// Tells that a folder within the project is an unpacked package.
     pub(crate) fn inner_package(folder: &str) -> Self {
         Self::note(format!(
             "{} is an unpacked package of its own; its files are packed, and its content types and relationships are left out",
@@ -90,26 +105,31 @@ impl Notice {
         ))
     }
 
+    /// Lists the roots of a new container. Returns `None` unless there are several.
     pub(crate) fn several_roots(paths: &[String]) -> Option<Self> {
+        if paths.len() < 2 {
+            return None;
+        }
         let roots = format!(
             "there are {} roots: {}; if that is not meant, pack one document, or pass ",
             paths.len(),
             listed(paths)
         );
-        (paths.len() > 1)
-            .then(|| Self::note(advice![roots, Setting::Library, " or ", Setting::Exclude]))
+        Some(Self::note(advice![roots, Setting::Library, " or ", Setting::Exclude]))
     }
 
-    pub(crate) fn stand_in(user: &PartName, target: &PartName) -> Self {
+    /// Warns that a document now uses a file of the container in place of a file that was missing.
+    pub(crate) fn stand_in(document: &PartName, target: &PartName) -> Self {
         Self::warning(format!(
             "{} needs a file that was not found with it, and now uses {}; see that this is the right one",
-            user.quoted(),
+            document.quoted(),
             target.quoted()
         ))
     }
 
+    /// Warns that a reference leads to `meant`, but would lead to `other` from another root folder.
     pub(crate) fn other_root(
-        user: &PartName,
+        document: &PartName,
         value: &str,
         meant: &PartName,
         other: &PartName,
@@ -117,12 +137,13 @@ impl Notice {
         Self::warning(format!(
             "{} in {} leads to {}, but may also mean {}; see that the first is the right one",
             quoted(value),
-            user.quoted(),
+            document.quoted(),
             quoted(&meant.to_path()),
             quoted(&other.to_path())
         ))
     }
 
+    /// Tells that an added file is unused, while a used part has the same file name.
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
         let fact = format!(
             "nothing refers to {}; {} has this name and is what the plant uses, and ",
@@ -139,7 +160,7 @@ impl Notice {
     }
 }
 
-/// Paths in one line.
+/// Quotes paths and joins them in one line. A long list is cut, and the rest is counted.
 pub(crate) fn listed(paths: &[String]) -> String {
     let shown: Vec<String> = paths.iter().take(NAMES_SHOWN).map(|path| quoted(path)).collect();
     match paths.len() - shown.len() {

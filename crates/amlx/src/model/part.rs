@@ -1,10 +1,10 @@
-//! What is known about one part.
+//! The description of one part: its name, role, content type and size.
 
 use opc::Content;
 
 use crate::{MediaType, PartName, Role};
 
-/// What is known about one part of a container or project.
+/// The description of one part of a container or project. It does not hold the part's bytes.
 #[derive(Debug, Clone)]
 pub struct Part {
     name: PartName,
@@ -23,16 +23,23 @@ impl Part {
         content_type: Option<MediaType>,
         content: &Content,
     ) -> Self {
-        let (size, compressed_size) = (content.size(), content.compressed_size());
-        Self { name, role, content_type, size, compressed_size, version: None, source_tool: None }
+        Self {
+            name,
+            role,
+            content_type,
+            size: content.size(),
+            compressed_size: content.compressed_size(),
+            version: None,
+            source_tool: None,
+        }
     }
 
-    /// The name.
+    /// The name of the part.
     pub fn name(&self) -> &PartName {
         &self.name
     }
 
-    /// The role.
+    /// The role of the part in its container.
     pub fn role(&self) -> Role {
         self.role
     }
@@ -47,7 +54,8 @@ impl Part {
         self.size
     }
 
-    /// The bytes it takes in an archive; the same as [`size`](Self::size) outside one.
+    /// The number of bytes that the part takes in an archive. Outside an archive this is the same
+    /// as [`size`](Self::size).
     pub fn compressed_size(&self) -> u64 {
         self.compressed_size
     }

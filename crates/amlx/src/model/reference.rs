@@ -11,7 +11,8 @@ use crate::naming::resolve::{Link, split_fragment, unquoted};
 pub enum ReferenceKind {
     /// The `Path` of a CAEX `ExternalReference`.
     ExternalReference,
-    /// The same with the description `VersionRef`: a link to another version, which is not packed.
+    /// The `Path` of an `ExternalReference` with the description `VersionRef`. It links to another
+    /// version of the document, which is not packed.
     VersionLink,
     /// The `Value` of a CAEX `refURI` attribute.
     RefUri,
@@ -30,7 +31,7 @@ pub enum ReferenceKind {
 }
 
 impl ReferenceKind {
-    /// The kebab-case name.
+    /// Returns the name in kebab case, such as `ref-uri`.
     pub fn name(self) -> &'static str {
         match self {
             Self::ExternalReference => "external-reference",
@@ -55,16 +56,16 @@ impl ReferenceKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// It resolves to a part.
+    /// The reference resolves to a part.
     Inside,
-    /// It is a URL, a path on some machine, or climbs above the root.
+    /// The reference is a URL or a path on some machine, or it leads above the root folder.
     Outside,
-    /// It names a part that is not there.
+    /// The reference names a part that does not exist.
     Missing,
 }
 
 impl Status {
-    /// The name in lower case.
+    /// Returns the name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Inside => "inside",
@@ -78,50 +79,66 @@ impl Status {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Target {
     status: Option<Status>,
+    /// The part that was found, or the name that a missing part would have.
     name: Option<PartName>,
     fragment: Option<Box<str>>,
 }
 
 impl Target {
+    /// Describes where `value` leads. `name_of` gives the name of the file in a link that is inside.
     pub(crate) fn new<T: Copy>(
         value: &str,
         link: &Link<T>,
         name_of: impl FnOnce(T) -> PartName,
     ) -> Self {
-        let written = || {
-            split_fragment(unquoted(&mask_passwords(value.to_owned())))
-                .1
-                .filter(|fragment| !fragment.is_empty())
-                .map(Box::from)
-        };
-        let (status, name, fragment) = match link {
-            Link::NotAFile => (None, None, written()),
-            Link::Inside { file, fragment, .. } => {
-                (Some(Status::Inside), Some(name_of(*file)), fragment.clone())
-            }
-            Link::Outside(_) => (Some(Status::Outside), None, written()),
-            Link::Missing { expected } => (Some(Status::Missing), expected.clone(), written()),
-        };
-        Self { status, name, fragment }
+        match link {
+            Link::NotAFile => Self { status: None, name: None, fragment: written_fragment(value) },
+            Link::Inside { file, fragment, .. } => Self {
+                status: Some(Status::Inside),
+                name: Some(name_of(*file)),
+                fragment: fragment.clone(),
+            },
+            Link::Outside(_) => Self {
+                status: Some(Status::Outside),
+                name: None,
+                fragment: written_fragment(value),
+            },
+            Link::Missing { expected } => Self {
+                status: Some(Status::Missing),
+                name: expected.clone(),
+                fragment: written_fragment(value),
+            },
+        }
     }
 
-    /// `None` for a value that names no file: an empty one, a bare fragment or a `data:` URI.
+    /// Whether the reference finds its file. This is `None` for a value that names no file: an
+    /// empty value, a bare fragment or a `data:` URI.
     pub fn status(&self) -> Option<Status> {
         self.status
     }
 
     /// The part, if the reference resolves to one.
     pub fn part(&self) -> Option<&PartName> {
-        self.name.as_ref().filter(|_| self.status == Some(Status::Inside))
+        if self.status == Some(Status::Inside) { self.name.as_ref() } else { None }
     }
 
     /// The name that a missing part would have.
     pub fn expected(&self) -> Option<&PartName> {
-        self.name.as_ref().filter(|_| self.status == Some(Status::Missing))
+        if self.status == Some(Status::Missing) { self.name.as_ref() } else { None }
     }
 
     /// What follows the `#`, as written.
     pub fn fragment(&self) -> Option<&str> {
         self.fragment.as_deref()
+    }
+}
+
+/// Returns what follows the `#` in a value, unless that is empty. A password is masked first, since
+/// it may hold a `#`.
+fn written_fragment(value: &str) -> Option<Box<str>> {
+    let masked = mask_passwords(value.to_owned());
+    match split_fragment(unquoted(&masked)) {
+        (_, None | Some("")) => None,
+        (_, Some(fragment)) => Some(fragment.into()),
     }
 }

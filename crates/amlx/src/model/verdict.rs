@@ -1,15 +1,22 @@
-//! The four verdicts.
+//! The four verdicts, which say whether a receiver can work with a container.
 
 use std::fmt;
 
-/// Whether a receiver can work with a container. Ordered from worst to best.
+/// Whether a receiver can work with a container. The verdicts are ordered from worst to best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It is not a readable archive, a part fails its CRC or size, two items claim one name, there is
-    /// no CAEX entry point, a CAEX, COLLADA or PLCopen part is not well-formed, or what has to be CAEX is not.
+    /// The container has one of these faults:
+    ///
+    /// - It is not a readable archive.
+    /// - A part has a wrong CRC or size.
+    /// - Two items have the same name.
+    /// - There is no CAEX entry point.
+    /// - A CAEX, COLLADA or PLCopen part is not well-formed.
+    /// - A part that has to be CAEX is not.
     Damaged,
-    /// A needed reference or an internal relationship names something that is missing, or a mere placeholder.
+    /// A needed reference or an internal relationship names a file that is missing, or that is only
+    /// a placeholder.
     Incomplete,
     /// A needed reference leads outside.
     EnvironmentDependent,
@@ -22,7 +29,7 @@ impl Verdict {
     pub const ALL: &[Self] =
         &[Self::Damaged, Self::Incomplete, Self::EnvironmentDependent, Self::SelfContained];
 
-    /// What it says about a container, for people.
+    /// Explains the verdict in words for people.
     pub fn meaning(self) -> &'static str {
         match self {
             Self::Damaged => {
@@ -40,7 +47,7 @@ impl Verdict {
         }
     }
 
-    /// The kebab-case name.
+    /// Returns the name in kebab case, such as `self-contained`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Damaged => "damaged",

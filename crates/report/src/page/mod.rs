@@ -134,7 +134,7 @@ impl<'a> Page<'a> {
     fn caveats(&self, wording: Wording) -> Vec<String> {
         let mut not_seen = self.project.map(Project::not_seen).unwrap_or_default();
         // The page goes to other people, who have no use for the names of hidden files.
-        not_seen.retain(|file| !file.is_clutter());
+        not_seen.retain(|file| !file.is_ignored());
         let mut notices = NotSeen::notices(&not_seen);
         if !self.report.unchecked_containers().is_empty() || !self.report.containers().is_empty() {
             notices.extend_from_slice(self.report.notices());
