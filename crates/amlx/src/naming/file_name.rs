@@ -1,53 +1,66 @@
-//! Which paths a system can hold as files. All of it is plain text handling, so it is tested anywhere.
+//! Tells which paths an operating system allows for files.
+//!
+//! This module only looks at text, so the rules of Windows can be tested on any system.
 
+/// The longest name of one file or folder: in characters on Windows, and in bytes elsewhere.
 const LONGEST_SEGMENT: usize = 255;
 
-/// Why Windows cannot hold a file at this relative path, if it cannot.
+/// Returns why Windows cannot have a file at this relative path, or `None` if it can.
 pub(crate) fn windows_fault(path: &str) -> Option<&'static str> {
-    path.split('/').find_map(|segment| match segment {
+    for segment in path.split('/') {
         // `:` would name a drive or a hidden stream, and `\` a folder.
-        _ if segment.contains(['<', '>', ':', '"', '\\', '|', '?', '*']) => {
-            Some("Windows allows none of `<>:\"\\|?*` in a name")
+        if segment.contains(['<', '>', ':', '"', '\\', '|', '?', '*']) {
+            return Some("Windows allows none of `<>:\"\\|?*` in a name");
         }
-        _ if segment.contains(|c| c < ' ') => Some("Windows allows no control character in a name"),
-        _ if segment.ends_with([' ', '.']) => {
-            Some("Windows drops a space or dot at the end of a name")
+        if segment.contains(|c| c < ' ') {
+            return Some("Windows allows no control character in a name");
         }
-        _ if is_device(segment) => Some("Windows reserves the name for a device"),
-        _ if segment.encode_utf16().count() > LONGEST_SEGMENT => {
-            Some("a name has more than 255 characters")
+        if segment.ends_with([' ', '.']) {
+            return Some("Windows drops a space or dot at the end of a name");
         }
-        _ => None,
-    })
+        if is_device(segment) {
+            return Some("Windows reserves the name for a device");
+        }
+        if segment.encode_utf16().count() > LONGEST_SEGMENT {
+            return Some("a name has more than 255 characters");
+        }
+    }
+    None
 }
 
-/// Why Linux or macOS cannot hold a file at this relative path, if they cannot.
+/// Returns why Linux and macOS cannot have a file at this relative path, or `None` if they can.
 pub(crate) fn unix_fault(path: &str) -> Option<&'static str> {
-    path.split('/').find_map(|segment| match segment {
-        _ if segment.contains('\0') => Some("no system allows NUL in a name"),
-        _ if segment.len() > LONGEST_SEGMENT => Some("a name has more than 255 bytes"),
-        _ => None,
-    })
+    for segment in path.split('/') {
+        if segment.contains('\0') {
+            return Some("no system allows NUL in a name");
+        }
+        if segment.len() > LONGEST_SEGMENT {
+            return Some("a name has more than 255 bytes");
+        }
+    }
+    None
 }
 
-/// Why this system cannot hold a file at this relative path, if it cannot.
+/// Returns why this system cannot have a file at this relative path, or `None` if it can.
 pub(crate) fn host_fault(path: &str) -> Option<&'static str> {
     if cfg!(windows) { windows_fault(path) } else { unix_fault(path) }
 }
 
-/// Reserved with any extension and in any folder.
+/// Whether Windows reserves a name for a device. It does so with any extension and in any folder.
 fn is_device(segment: &str) -> bool {
     let stem = segment.split('.').next().unwrap_or_default().trim_end_matches(' ');
     let stem = compact_str::CompactString::new(stem).to_ascii_uppercase();
-    let number = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    if let Some(number) = stem.strip_prefix("COM").or(stem.strip_prefix("LPT")) {
+        return number.chars().count() == 1 && "0123456789¹²³".contains(number);
+    }
     matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || number
-            .is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number))
 }
 
 /// Whether `text` starts with a drive, as in `C:\x`, `c:x` or the `C|/x` of old file URLs.
 pub(crate) fn starts_with_drive(text: &str) -> bool {
-    matches!(text.as_bytes(), [letter, b':', ..] | [letter, b'|', b'/', ..] | [letter, b'%', b'3', b'A' | b'a', ..] if letter.is_ascii_alphabetic())
+    let [letter, rest @ ..] = text.as_bytes() else { return false };
+    letter.is_ascii_alphabetic()
+        && matches!(rest, [b':', ..] | [b'|', b'/', ..] | [b'%', b'3', b'A' | b'a', ..])
 }
 
 #[cfg(test)]

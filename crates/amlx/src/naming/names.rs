@@ -1,4 +1,4 @@
-//! Finding a part by its name, strictly or leniently.
+//! An index that finds a part by its name, strictly or leniently.
 
 use std::sync::OnceLock;
 
@@ -11,17 +11,21 @@ use crate::naming::resolve::Match;
 /// The index of a part in the list that it belongs to.
 pub(crate) type PartId = usize;
 
+/// The names of a list of parts.
 #[derive(Debug, Default)]
 pub(crate) struct Names {
+    /// The parts by name, compared as OPC compares names.
     exact: HashMap<PartName, PartId>,
-    /// By folded name. Most projects never need it, so it is built on the first lenient lookup.
+    /// The names by their folded form. Most projects never need this table, so the first lenient
+    /// lookup builds it.
     folded: OnceLock<HashMap<String, Vec<PartName>>>,
 }
 
 impl Names {
-    /// A name that is taken stays with the first part.
+    /// Adds a name. If another part has the name already, that part keeps it.
     pub fn insert(&mut self, name: &PartName, id: PartId) {
-        if *self.exact.entry(name.clone()).or_insert(id) == id
+        let owner = *self.exact.entry(name.clone()).or_insert(id);
+        if owner == id
             && let Some(folded) = self.folded.get_mut()
         {
             folded.entry(name.folded()).or_default().push(name.clone());
@@ -32,6 +36,7 @@ impl Names {
         self.exact.reserve(count);
     }
 
+    /// Removes a name, if it belongs to the part `id`.
     pub fn remove(&mut self, name: &PartName, id: PartId) {
         if self.get(name) == Some(id) {
             self.exact.remove(name);
@@ -43,9 +48,9 @@ impl Names {
         self.folded.get_or_init(|| {
             let mut folded: HashMap<String, Vec<PartName>> =
                 HashMap::with_capacity(self.exact.len());
-            self.exact
-                .keys()
-                .for_each(|name| folded.entry(name.folded()).or_default().push(name.clone()));
+            for name in self.exact.keys() {
+                folded.entry(name.folded()).or_default().push(name.clone());
+            }
             folded
         })
     }
@@ -54,27 +59,34 @@ impl Names {
         self.exact.get(name).copied()
     }
 
-    /// The part and its real name. A lenient match has to be the only one.
+    /// Returns the part and its real name. A lenient match counts only if no other part matches
+    /// too.
     pub fn find(&self, name: &PartName, how: Match) -> Option<(PartId, PartName)> {
         let name = match how {
             Match::AsOpc => name,
-            Match::Folded => {
-                self.folded().get(&name.folded()).filter(|names| names.len() == 1)?.first()?
-            }
+            Match::Folded => match self.folded().get(&name.folded())?.as_slice() {
+                [only] => only,
+                _ => return None,
+            },
         };
         self.exact.get_key_value(name).map(|(real, &id)| (id, real.clone()))
     }
 
-    /// The part that a user means by `text`.
+    /// Returns the part that a user means by `text`. A strict match is preferred to a lenient one.
     pub fn find_typed(&self, text: &str) -> Option<PartId> {
-        let found = [Match::AsOpc, Match::Folded]
-            .into_iter()
-            .find_map(|how| names_meant(text).find_map(|name| self.find(&name, how)));
-        found.map(|(id, _)| id)
+        for how in [Match::AsOpc, Match::Folded] {
+            for name in names_meant(text) {
+                if let Some((id, _)) = self.find(&name, how) {
+                    return Some(id);
+                }
+            }
+        }
+        None
     }
 }
 
-/// A name at the package root, to resolve from where no part is the source.
+/// Returns a name in the root folder. It serves as the source of a reference that stands in no
+/// part.
 pub(crate) fn at_root() -> PartName {
     PartName::new("/package").expect("it is a valid name")
 }

@@ -1,4 +1,4 @@
-//! How users name parts: by one name, or by patterns.
+//! Reads the names and the patterns by which users select parts.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,7 +10,8 @@ use opc::uri::resolve_path;
 
 use crate::{Error, Result};
 
-/// The part names that typed text may mean: as `list` shows them escaped, or as a plain path.
+/// Returns the part names that a user may mean by `text`. The text is read first as an escaped
+/// name, as `list` shows it, and then as a plain path.
 pub(crate) fn names_meant(text: &str) -> impl Iterator<Item = PartName> + use<> {
     let readings = [text.to_owned(), text.replace('%', "%25")];
     readings
@@ -20,14 +21,19 @@ pub(crate) fn names_meant(text: &str) -> impl Iterator<Item = PartName> + use<> 
         .filter_map(|resolved| resolved.name)
 }
 
-/// A pattern matches a decoded path, or a folder above it, in any letter case. One without a slash
-/// matches at any depth. A name always matches itself, whatever its characters mean in a pattern.
+/// A list of patterns that remembers which of them have matched.
+///
+/// A pattern matches a decoded path, or a folder above that path, in any letter case. A pattern
+/// without a slash matches at any depth. A name always matches itself, even if it has characters
+/// with a meaning in patterns.
 #[derive(Debug, Default)]
 pub(crate) struct Patterns(Vec<Pattern>);
 
 #[derive(Debug)]
 struct Pattern {
+    /// The pattern as the user wrote it.
     text: String,
+    /// The folded part names that the text means if it is no pattern.
     names: Vec<String>,
     globs: GlobSet,
     has_matched: AtomicBool,
@@ -36,19 +42,15 @@ struct Pattern {
 impl Pattern {
     fn new(text: &str) -> Self {
         let path = text.replace('\\', "/");
-        let (path, anywhere) = (
-            path.trim_end_matches('/'),
-            if path.trim_end_matches('/').contains('/') { "" } else { "**/" },
-        );
+        let path = path.trim_end_matches('/');
+        let anywhere = if path.contains('/') { "" } else { "**/" };
         let path = fold(path.trim_start_matches("./").trim_start_matches('/'));
         let mut globs = GlobSetBuilder::new();
         for glob in [format!("{anywhere}{path}"), format!("{anywhere}{path}/**")] {
-            // What is no valid pattern may still be a name.
-            GlobBuilder::new(&glob)
-                .literal_separator(true)
-                .build()
-                .map(|glob| globs.add(glob))
-                .ok();
+            // A text that is not a valid pattern may still be a name.
+            if let Ok(glob) = GlobBuilder::new(&glob).literal_separator(true).build() {
+                globs.add(glob);
+            }
         }
         Self {
             text: text.to_owned(),
@@ -58,6 +60,7 @@ impl Pattern {
         }
     }
 
+    /// Whether the pattern matches a folded path. A match is remembered.
     fn matches(&self, path: &str) -> bool {
         let is_named = |name: &String| {
             path.strip_prefix(name.as_str())
@@ -78,14 +81,18 @@ impl Patterns {
         self.0.is_empty()
     }
 
-    /// `path` is decoded and has no leading slash.
+    /// Whether any pattern matches `path`, which is decoded and has no leading slash.
     pub fn matches(&self, path: &str) -> bool {
         if self.is_empty() {
             return false;
         }
-        // Each is asked, so that none counts as idle because another came first.
+        // Every pattern is tried, so that none counts as unused only because another matched first.
         let path = fold(path);
-        self.0.iter().filter(|pattern| pattern.matches(&path)).count() > 0
+        let mut has_match = false;
+        for pattern in &self.0 {
+            has_match |= pattern.matches(&path);
+        }
+        has_match
     }
 
     /// The patterns that have matched nothing so far.
@@ -96,7 +103,11 @@ impl Patterns {
             .map(|pattern| &*pattern.text)
     }
 
-    /// Whether a pattern is itself of a kind, such as hidden, and matches `path`; with `None`, whether any is.
+    /// Whether a pattern asks explicitly for a kind of file, such as hidden files, and matches
+    /// `path`.
+    ///
+    /// A pattern asks for a kind if its own text is of that kind, as `.git/*` is hidden. If `path`
+    /// is `None`, any such pattern counts.
     pub fn spell_out(&self, is_of_kind: fn(&str) -> bool, path: Option<&str>) -> bool {
         self.0.iter().any(|pattern| {
             is_of_kind(pattern.text.replace('\\', "/").trim_start_matches("./"))
@@ -104,7 +115,7 @@ impl Patterns {
         })
     }
 
-    /// Whether a pattern matches this item of package XML and spells out that it wants one.
+    /// Whether a pattern matches this item of package XML and asks for package XML explicitly.
     pub fn names_package_xml(&self, name: &PartName) -> bool {
         let is_explicit = |pattern: &&Pattern| {
             ["rels", "content_types"].iter().any(|word| fold(&pattern.text).contains(word))
@@ -112,18 +123,16 @@ impl Patterns {
         self.0.iter().filter(is_explicit).any(|pattern| pattern.matches(&name.folded()))
     }
 
-    /// A pattern that matches nothing is most likely a slip.
+    /// Fails if a pattern matches none of `names`, since that pattern most likely has a typo.
     pub fn require_matches<'a>(
         &self,
         names: impl Iterator<Item = &'a PartName> + Clone,
     ) -> Result<()> {
-        match self
-            .0
-            .iter()
-            .find(|pattern| !names.clone().any(|name| pattern.matches(&name.folded())))
-        {
-            Some(idle) => Err(Error::Usage(format!("nothing matches {}", quoted(&idle.text)))),
-            None => Ok(()),
+        for pattern in &self.0 {
+            if !names.clone().any(|name| pattern.matches(&name.folded())) {
+                return Err(Error::Usage(format!("nothing matches {}", quoted(&pattern.text))));
+            }
         }
+        Ok(())
     }
 }
