@@ -1,4 +1,4 @@
-//! The `Attribute` elements that the standard gives a meaning, `refURI` above all.
+//! Finds the `Attribute` elements to which the standard gives a meaning, above all `refURI`.
 
 use amlx_xml::{Reader, Text, XmlResult};
 
@@ -6,7 +6,8 @@ use super::element::{Element, Tag};
 use crate::scan::{Document, Symbol};
 use crate::{Position, ReferenceKind};
 
-/// Where name and type disagree, the one listed first counts.
+/// What an attribute means. If its name and its type disagree, the meaning that is listed first
+/// counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Meaning {
     RefUri,
@@ -18,6 +19,7 @@ pub(super) enum Meaning {
     OtherUri,
 }
 
+/// The names of attributes and attribute types that have a meaning.
 const MEANINGS: [(&str, Meaning); 5] = [
     ("refURI", Meaning::RefUri),
     ("MIMEType", Meaning::MimeType),
@@ -26,32 +28,53 @@ const MEANINGS: [(&str, Meaning); 5] = [
     ("AssociatedExternalValue", Meaning::AssociatedValue),
 ];
 
+/// An `Attribute` element that has a [`Meaning`].
 #[derive(Debug)]
-pub(super) struct Known {
+pub(super) struct KnownAttribute {
     pub meaning: Meaning,
     pub depth: usize,
     pub value: Option<Text>,
     pub default: Option<Text>,
     /// The file that the `Value` of a `refURI` names.
     pub file: Option<Symbol>,
-    /// For an `AssociatedExternalValue`: where it starts, and the known attributes within it.
+    /// Where an `AssociatedExternalValue` starts.
     pub position: Option<Position>,
-    pub nested: Vec<Known>,
-    /// The name of a `refURI` that is one by its type alone.
+    /// The known attributes within an `AssociatedExternalValue`.
+    pub nested: Vec<KnownAttribute>,
+    /// The name of an attribute that is a `refURI` by its type alone.
     pub typed_name: Option<Box<str>>,
 }
 
+/// The listener that collects known attributes.
 #[derive(Default)]
 pub(super) struct Attributes {
-    open: Vec<Known>,
+    /// The known attributes whose end tag is still to come.
+    open: Vec<KnownAttribute>,
     /// For each depth, the class path of the open element. It is kept only if there are `uri_types`.
     class_paths: Vec<String>,
 }
 
-/// How the `uri_types` of a scan name an attribute that has its type from the class of its owner.
+/// Returns the entry of `uri_types` for an attribute that has its type from the class of its owner.
 pub(crate) fn inherited_uri_key(class_path: &str, attribute: &str) -> Box<str> {
     // No XML text can hold a zero.
     format!("{class_path}\0{attribute}").into()
+}
+
+/// Returns the meaning of the name of an attribute or attribute type, in any letter case.
+#[inline]
+fn meaning_of_name(name: &str) -> Option<Meaning> {
+    let row = MEANINGS.iter().find(|(listed, _)| listed.eq_ignore_ascii_case(name));
+    row.map(|&(_, meaning)| meaning)
+}
+
+/// Returns the meaning that an attribute has by its `RefAttributeType`.
+fn meaning_of_type(tag: &Tag, uri_types: &[Box<str>]) -> Option<Meaning> {
+    let path = tag.class_path?.value();
+    if uri_types.binary_search_by(|uri_type| (**uri_type).cmp(path.trim())).is_ok() {
+        return Some(Meaning::RefUri);
+    }
+    let (_, type_name) = path.rsplit_once('/')?;
+    meaning_of_name(type_name.trim_matches(['[', ']']))
 }
 
 impl Attributes {
@@ -64,11 +87,12 @@ impl Attributes {
             }
             _ => false,
         };
-        let own_path = tag.class_path.map(|path| path.value().trim().to_owned());
-        self.class_paths.push(own_path.unwrap_or_default());
+        let class_path = tag.class_path.map(|path| path.value().trim().to_owned());
+        self.class_paths.push(class_path.unwrap_or_default());
         is_inherited
     }
 
+    /// Handles a start tag, and opens a known attribute if the element is one.
     #[inline]
     pub fn start(&mut self, reader: &Reader, tag: &Tag, uri_types: &[Box<str>]) {
         let is_inherited =
@@ -76,80 +100,75 @@ impl Attributes {
         if tag.element != Element::Attribute {
             return;
         }
-        let named =
-            |name: &str| MEANINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let by_name = tag.name.and_then(|name| named(&name.value()));
+        let by_name = tag.name.and_then(|name| meaning_of_name(&name.value()));
         if by_name.is_none() && tag.class_path.is_none() && !tag.holds_uri && !is_inherited {
             return;
         }
-        let by_type = || {
-            if is_inherited {
-                return named("refURI");
-            }
-            let path = tag.class_path?.value();
-            let is_derived = uri_types.binary_search_by(|known| (**known).cmp(path.trim())).is_ok();
-            named(if is_derived {
-                "refURI"
-            } else {
-                path.rsplit_once('/')?.1.trim_matches(['[', ']'])
-            })
+        let by_type =
+            if is_inherited { Some(Meaning::RefUri) } else { meaning_of_type(tag, uri_types) };
+        let meaning = match (by_name, by_type) {
+            (Some(by_name), Some(by_type)) => by_name.min(by_type),
+            (Some(meaning), None) | (None, Some(meaning)) => meaning,
+            (None, None) if tag.holds_uri => Meaning::OtherUri,
+            (None, None) => return,
         };
-        let found = [by_name, by_type()].into_iter().flatten().map(|&(_, meaning)| meaning).min();
-        if let Some(meaning) = found.or(tag.holds_uri.then_some(Meaning::OtherUri)) {
-            let position = (meaning == Meaning::AssociatedValue).then(|| reader.position());
-            let is_uri_by_type = meaning == Meaning::RefUri && by_name.is_none() && !is_inherited;
-            let typed_name = match tag.name {
-                Some(name) if is_uri_by_type => Some(name.value().into()),
-                _ => None,
-            };
-            self.open.push(Known {
-                typed_name,
-                meaning,
-                depth: reader.depth(),
-                value: None,
-                default: None,
-                file: None,
-                position,
-                nested: Vec::new(),
-            });
-        }
+        let position =
+            if meaning == Meaning::AssociatedValue { Some(reader.position()) } else { None };
+        let is_uri_by_type = meaning == Meaning::RefUri && by_name.is_none() && !is_inherited;
+        let typed_name = match tag.name {
+            Some(name) if is_uri_by_type => Some(name.value().into()),
+            _ => None,
+        };
+        self.open.push(KnownAttribute {
+            typed_name,
+            meaning,
+            depth: reader.depth(),
+            value: None,
+            default: None,
+            file: None,
+            position,
+            nested: Vec::new(),
+        });
     }
 
+    /// Reads a `Value` or `DefaultValue` that stands directly in a known attribute.
     #[inline]
     pub fn read_value(&mut self, reader: &mut Reader, element: Element) -> XmlResult<()> {
-        if let Some(known) = self.open.last_mut().filter(|known| known.depth + 1 == reader.depth())
+        if let Some(attribute) = self.open.last_mut()
+            && attribute.depth + 1 == reader.depth()
+            && let Some(text) = reader.read_uri()?
         {
-            let slot =
-                if element == Element::Value { &mut known.value } else { &mut known.default };
-            *slot = reader.read_uri()?.or(slot.take());
+            if element == Element::Value {
+                attribute.value = Some(text);
+            } else {
+                attribute.default = Some(text);
+            }
         }
         Ok(())
     }
 
-    /// Gives the attribute that ends here, unless it belongs to an `AssociatedExternalValue`.
+    /// Handles an end tag, and records the reference of a `refURI`. Returns the known attribute that
+    /// ends here, unless that belongs to an `AssociatedExternalValue`.
     #[inline]
-    pub fn end(&mut self, depth: usize, document: &mut Document) -> Option<Box<Known>> {
-        let mut known = self.open.pop_if(|known| known.depth > depth)?;
-        match (known.meaning, &known.value, &known.default) {
-            (Meaning::RefUri, Some(value), _) => {
-                known.file = document.add_reference(ReferenceKind::RefUri, value)
+    pub fn end(&mut self, depth: usize, document: &mut Document) -> Option<Box<KnownAttribute>> {
+        let mut attribute = self.open.pop_if(|attribute| attribute.depth > depth)?;
+        if attribute.meaning == Meaning::RefUri {
+            if let Some(value) = &attribute.value {
+                attribute.file = document.add_reference(ReferenceKind::RefUri, value);
+            } else if let Some(default) = &attribute.default {
+                document.add_reference(ReferenceKind::DefaultRefUri, default);
             }
-            (Meaning::RefUri, None, Some(default)) => {
-                _ = document.add_reference(ReferenceKind::DefaultRefUri, default)
-            }
-            _ => {}
         }
-        match self
-            .open
-            .last_mut()
-            .filter(|outer| outer.meaning == Meaning::AssociatedValue && outer.depth == depth)
+        if let Some(parent) = self.open.last_mut()
+            && parent.meaning == Meaning::AssociatedValue
+            && parent.depth == depth
         {
-            Some(outer) if outer.nested.iter().all(|nested| nested.meaning != known.meaning) => {
-                outer.nested.push(known)
+            // Only the first attribute of each meaning counts.
+            if parent.nested.iter().all(|nested| nested.meaning != attribute.meaning) {
+                parent.nested.push(attribute);
             }
-            Some(_) => {}
-            None => return Some(Box::new(known)),
+            return None;
         }
-        None
+        Some(Box::new(attribute))
     }
 }

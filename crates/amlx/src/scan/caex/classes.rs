@@ -1,4 +1,4 @@
-//! The libraries and classes that a document defines, and the class paths that it uses.
+//! Collects the libraries and classes that a document defines, and the class paths that it uses.
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Reader, XmlResult};
@@ -8,6 +8,7 @@ use super::element::{Element, Tag};
 use crate::scan::{Reporter, Strings, Symbol};
 use crate::{Limit, Limits, Position, rules};
 
+/// The four kinds of class, each of which has its own kind of library.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum ClassKind {
     Interface,
@@ -19,6 +20,7 @@ pub(crate) enum ClassKind {
 impl ClassKind {
     pub const ALL: [Self; 4] = [Self::Interface, Self::Role, Self::SystemUnit, Self::AttributeType];
 
+    /// Returns what messages call a class of this kind.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Interface => "interface class",
@@ -29,56 +31,71 @@ impl ClassKind {
     }
 }
 
+/// The index of a class or library within its document.
 pub(crate) type ClassId = u32;
 
-/// A class, or with no parent a library.
+/// A class, or a library if it has no parent.
 #[derive(Debug)]
 pub(crate) struct Class {
     name: Symbol,
     pub kind: ClassKind,
     pub parent: Option<ClassId>,
-    /// The index of the use that names its base class.
+    /// The index in [`Classes::uses`] of the path of the base class.
     pub base: Option<u32>,
     pub has_mime_type: bool,
-    /// The names of its own attributes that are references by their type, and not by their name.
+    /// The names of the class's own attributes that are references by their type, and not by their
+    /// name.
     pub uri_attributes: Vec<Box<str>>,
 }
 
-/// One class path, however often it is used.
+/// One class path, with all the places that use it.
 #[derive(Debug)]
 pub(crate) struct ClassUse {
     pub kind: ClassKind,
     path: Symbol,
-    /// For a bare name, the class or library around the class that uses it.
+    /// If the path is a bare name: the class or library around the class that uses the name.
     pub scope: Option<ClassId>,
+    /// The first places that use the path, up to the limit on places.
     pub places: Vec<Position>,
+    /// How often the path is used in all.
     pub count: u64,
 }
 
-/// What an element is, as far as classes go.
+/// The class that an element defines, and the class path that it uses.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Classified {
+pub(super) struct ElementClasses {
     pub defines: Option<ClassId>,
+    /// An index in [`Classes::uses`].
     pub uses: Option<u32>,
 }
 
+/// The classes of one document, and the listener that collects them.
 #[derive(Debug, Default)]
 pub(crate) struct Classes {
     pub uses: Vec<ClassUse>,
-    all: Vec<Class>,
+    definitions: Vec<Class>,
     strings: Strings,
+    /// Finds a class by its kind, its parent and its name.
     children: HashMap<(ClassKind, Option<ClassId>, Symbol), ClassId>,
+    /// Finds a use by its kind, its scope and its path.
     use_index: HashMap<(ClassKind, Option<ClassId>, Symbol), u32>,
-    /// The last use of each kind. Neighbours mostly repeat it, which saves hashing a long path.
+    /// The last use of each kind. The next element mostly repeats it, which saves hashing a long
+    /// path.
     recent: [Option<u32>; 4],
+    /// The depth and the id of each class or library whose end tag is still to come.
     open: Vec<(usize, ClassId)>,
-    /// The open library, until its `Version` comes.
+    /// The position and the name of the open library, until its `Version` is read.
     unversioned: Option<(Position, Symbol)>,
+}
+
+/// Whether a class path is a single name. A name in brackets may hold a slash.
+fn is_bare_name(path: &str) -> bool {
+    !path.contains('/') || (path.starts_with('[') && !path.contains("]/"))
 }
 
 impl Classes {
     pub fn get(&self, class: ClassId) -> &Class {
-        &self.all[class as usize]
+        &self.definitions[class as usize]
     }
 
     pub fn name(&self, class: ClassId) -> &str {
@@ -90,39 +107,41 @@ impl Classes {
     }
 
     pub fn library_names(&self) -> impl Iterator<Item = &str> {
-        let libraries = self.all.iter().filter(|class| class.parent.is_none());
+        let libraries = self.definitions.iter().filter(|class| class.parent.is_none());
         libraries.map(|library| self.strings.get(library.name))
     }
 
-    /// A class within `parent`, or with `None` a library.
+    /// Finds a class within `parent`, or a library if `parent` is `None`.
     pub fn child(&self, kind: ClassKind, parent: Option<ClassId>, name: &str) -> Option<ClassId> {
         self.children.get(&(kind, parent, self.strings.find(name)?)).copied()
     }
 
     pub(super) fn set_has_mime_type(&mut self, class: ClassId) {
-        self.all[class as usize].has_mime_type = true;
+        self.definitions[class as usize].has_mime_type = true;
     }
 
-    /// Notes an attribute that is a reference by its type, if it stands directly in a class. `depth` is that of its parent.
+    /// Notes an attribute that is a reference by its type, if the attribute stands directly in a
+    /// class. `depth` is the depth of its parent.
     pub(super) fn note_uri_attribute(&mut self, name: &str, depth: usize) {
         if let Some(&(opened_at, class)) = self.open.last()
             && opened_at == depth
         {
-            self.all[class as usize].uri_attributes.push(name.into());
+            self.definitions[class as usize].uri_attributes.push(name.into());
         }
     }
 
     pub fn has_uri_attributes(&self) -> bool {
-        self.all.iter().any(|class| !class.uri_attributes.is_empty())
+        self.definitions.iter().any(|class| !class.uri_attributes.is_empty())
     }
 
+    /// Handles a start tag, and records the class that the element defines or uses.
     #[inline]
     pub(super) fn start(
         &mut self,
         reader: &Reader,
         tag: &Tag,
         reporter: &mut Reporter,
-    ) -> Classified {
+    ) -> ElementClasses {
         use ClassKind as K;
         use Element as E;
         let (kind, is_definition) = match tag.element {
@@ -134,15 +153,17 @@ impl Classes {
             E::RoleClassLib | E::RoleClass => (K::Role, true),
             E::SystemUnitClassLib | E::SystemUnitClass => (K::SystemUnit, true),
             E::AttributeTypeLib | E::AttributeType => (K::AttributeType, true),
-            _ => return Classified::default(),
+            _ => return ElementClasses::default(),
         };
-        let around = self.open.last().map(|&(_, class)| class).filter(|_| is_definition);
+        let parent = if is_definition { self.open.last().map(|&(_, class)| class) } else { None };
         let uses =
-            tag.class_path.and_then(|path| self.add_use(kind, path, around, reporter.limits));
-        let defines = is_definition.then(|| self.define(reader, tag, kind, uses, reporter));
-        Classified { defines, uses }
+            tag.class_path.and_then(|path| self.add_use(kind, path, parent, reporter.limits));
+        let defines =
+            if is_definition { Some(self.define(reader, tag, kind, uses, reporter)) } else { None };
+        ElementClasses { defines, uses }
     }
 
+    /// Records the class or library that starts here, and opens it.
     fn define(
         &mut self,
         reader: &Reader,
@@ -163,9 +184,10 @@ impl Classes {
                 reporter.report(rules::DUPLICATE_LIBRARY, reader.position(), message);
             }
         }
-        // Twins are merged, so that their classes are found and the fault is reported once.
+        // Two definitions of one name are merged, so that the classes of both are found and the
+        // fault is reported only once.
         let class = *self.children.entry((kind, parent, name)).or_insert_with(|| {
-            self.all.push(Class {
+            self.definitions.push(Class {
                 name,
                 kind,
                 parent,
@@ -173,34 +195,31 @@ impl Classes {
                 has_mime_type: false,
                 uri_attributes: Vec::new(),
             });
-            self.all.len() as ClassId - 1
+            self.definitions.len() as ClassId - 1
         });
         self.open.push((reader.depth(), class));
         class
     }
 
+    /// Records one use of a class path and returns its index, unless the path is empty. `parent` is
+    /// the class or library around a class that names its base class.
     fn add_use(
         &mut self,
         kind: ClassKind,
         attribute: Attribute,
-        around: Option<ClassId>,
+        parent: Option<ClassId>,
         limits: &Limits,
     ) -> Option<u32> {
         let path = attribute.value();
-        let path = Some(path.trim()).filter(|path| !path.is_empty())?;
-        let scope =
-            around.filter(|_| !path.contains('/') || path.starts_with('[') && !path.contains("]/"));
-        let is_same = |&index: &u32| {
-            self.uses[index as usize].scope == scope
-                && self.path(&self.uses[index as usize]) == path
+        let path = path.trim();
+        if path.is_empty() {
+            return None;
+        }
+        let scope = if parent.is_some() && is_bare_name(path) { parent } else { None };
+        let index = match self.recent[kind as usize] {
+            Some(recent) if self.is_same_use(recent, scope, path) => recent,
+            _ => self.find_or_add_use(kind, scope, path),
         };
-        let index = self.recent[kind as usize].filter(is_same).unwrap_or_else(|| {
-            let path = self.strings.intern(path);
-            *self.use_index.entry((kind, scope, path)).or_insert_with(|| {
-                self.uses.push(ClassUse { kind, path, scope, places: Vec::new(), count: 0 });
-                self.uses.len() as u32 - 1
-            })
-        });
         self.recent[kind as usize] = Some(index);
         let class_use = &mut self.uses[index as usize];
         class_use.count += 1;
@@ -210,6 +229,21 @@ impl Classes {
         Some(index)
     }
 
+    #[inline]
+    fn is_same_use(&self, index: u32, scope: Option<ClassId>, path: &str) -> bool {
+        let class_use = &self.uses[index as usize];
+        class_use.scope == scope && self.path(class_use) == path
+    }
+
+    fn find_or_add_use(&mut self, kind: ClassKind, scope: Option<ClassId>, path: &str) -> u32 {
+        let path = self.strings.intern(path);
+        *self.use_index.entry((kind, scope, path)).or_insert_with(|| {
+            self.uses.push(ClassUse { kind, path, scope, places: Vec::new(), count: 0 });
+            self.uses.len() as u32 - 1
+        })
+    }
+
+    /// Reads a `Version` element that stands directly in a library.
     pub(super) fn read_version(&mut self, reader: &mut Reader) -> XmlResult<()> {
         if self.unversioned.is_some() && reader.depth() == 3 && reader.read_text()?.is_some() {
             self.unversioned = None;
@@ -217,6 +251,7 @@ impl Classes {
         Ok(())
     }
 
+    /// Handles an end tag, and reports a library that ends without a version.
     #[inline]
     pub(super) fn end(&mut self, depth: usize, reporter: &mut Reporter) {
         if self.open.pop_if(|(opened_at, _)| *opened_at > depth).is_some()

@@ -1,4 +1,5 @@
-//! What a CAEX document says about itself: versions, its source tool, and the documents it includes.
+//! Collects what a CAEX document says about itself: its versions, the tool that wrote it, and the
+//! documents that it includes.
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Reader, Text, XmlResult};
@@ -12,12 +13,15 @@ use crate::{Finding, Position, ReferenceKind, rules};
 #[derive(Debug)]
 pub(crate) struct Include {
     pub alias: String,
-    /// `None` if the `Path` is empty.
+    /// The value of the `Path`, or `None` if that is empty.
     pub path: Option<Symbol>,
+    /// Whether the description is `VersionRef`, which marks a link to another version of the
+    /// document.
     pub is_version_link: bool,
     pub position: Position,
 }
 
+/// The header of one document, and the listener that collects it.
 #[derive(Debug, Default)]
 pub(crate) struct Header {
     pub includes: Vec<Include>,
@@ -25,19 +29,31 @@ pub(crate) struct Header {
     tool_name: Option<String>,
     tool_version: Option<String>,
     pub is_version_3: bool,
+    /// The position of the root element.
     root: Option<Position>,
+    /// The version of AutomationML that the document states, and where it does so.
     stated_version: Option<(String, Position)>,
+    /// The `ExternalReference` whose end tag is still to come, and its `Path`.
     open_include: Option<(Include, Option<Text>)>,
 }
 
-fn filled(attribute: Option<Attribute>) -> Option<String> {
-    attribute.map(|attribute| attribute.value().trim().to_owned()).filter(|value| !value.is_empty())
+/// Returns the trimmed value of an attribute, unless the attribute is missing or blank.
+fn non_blank(attribute: Option<Attribute>) -> Option<String> {
+    let value = attribute?.value().trim().to_owned();
+    if value.is_empty() { None } else { Some(value) }
+}
+
+/// Reads the text of the current element, without its position.
+fn read_string(reader: &mut Reader) -> XmlResult<Option<String>> {
+    Ok(reader.read_text()?.map(|text| text.value))
 }
 
 impl Header {
+    /// Reads the version of CAEX from the root's start tag, at which the reader must stand.
     pub(super) fn new(reader: &Reader, document: &mut Document) -> Self {
         let by_namespace = if reader.namespace() == CAEX_3_NAMESPACE { "3.0" } else { "2.15" };
-        let version = filled(reader.attribute("SchemaVersion")).unwrap_or(by_namespace.to_owned());
+        let version =
+            non_blank(reader.attribute("SchemaVersion")).unwrap_or(by_namespace.to_owned());
         let is_version_3 = version.starts_with('3');
         document.version = Some(version.into());
         Self { is_version_3, root: Some(reader.position()), ..Self::default() }
@@ -46,16 +62,20 @@ impl Header {
     /// The name and version of the tool that wrote the document first.
     pub fn tool(&self) -> Option<String> {
         let name = self.tool_name.as_ref()?;
-        Some(self.tool_version.as_ref().map_or(name.clone(), |version| format!("{name} {version}")))
+        match &self.tool_version {
+            Some(version) => Some(format!("{name} {version}")),
+            None => Some(name.clone()),
+        }
     }
 
+    /// Handles a start tag. `is_free_content` says that the element stands within an
+    /// `AdditionalInformation`.
     pub(super) fn start(
         &mut self,
         reader: &mut Reader,
         element: Element,
         is_free_content: bool,
     ) -> XmlResult<()> {
-        let text = |reader: &mut Reader| reader.read_text().map(|text| text.map(|text| text.value));
         match (element, reader.depth()) {
             (Element::InstanceHierarchy, 2) => self.has_instance_hierarchy = true,
             (Element::ExternalReference, _) if !is_free_content => {
@@ -74,35 +94,39 @@ impl Header {
             }
             (Element::Description, 3) => {
                 if let Some((include, _)) = &mut self.open_include {
-                    include.is_version_link = text(reader)?.as_deref() == Some("VersionRef");
+                    include.is_version_link = read_string(reader)?.as_deref() == Some("VersionRef");
                 }
             }
             (Element::SuperiorStandardVersion, 2)
                 if self.is_version_3 && !self.states_expected_version() =>
             {
                 let position = reader.position();
-                self.stated_version = text(reader)?.map(|stated| (stated, position));
+                self.stated_version = read_string(reader)?.map(|stated| (stated, position));
             }
             (Element::AdditionalInformation, 2)
                 if !self.is_version_3 && !self.states_expected_version() =>
             {
-                let stated = filled(reader.attribute("AutomationMLVersion"))
-                    .map(|stated| (stated, reader.position()));
-                self.stated_version = stated.or(self.stated_version.take());
+                if let Some(stated) = non_blank(reader.attribute("AutomationMLVersion")) {
+                    self.stated_version = Some((stated, reader.position()));
+                }
             }
             (Element::SourceDocumentInformation, 2) if self.tool_name.is_none() => {
-                self.tool_name = filled(reader.attribute("OriginName"));
-                self.tool_version = filled(reader.attribute("OriginVersion"));
+                self.tool_name = non_blank(reader.attribute("OriginName"));
+                self.tool_version = non_blank(reader.attribute("OriginVersion"));
             }
-            (Element::WriterName, 4) if self.tool_name.is_none() => self.tool_name = text(reader)?,
+            (Element::WriterName, 4) if self.tool_name.is_none() => {
+                self.tool_name = read_string(reader)?
+            }
             (Element::WriterVersion, 4) if self.tool_version.is_none() => {
-                self.tool_version = text(reader)?
+                self.tool_version = read_string(reader)?
             }
             _ => {}
         }
         Ok(())
     }
 
+    /// Handles an end tag. The reference of an include is recorded only here, since its description
+    /// decides its kind.
     #[inline]
     pub(super) fn end(&mut self, depth: usize, document: &mut Document) {
         if depth == 1
@@ -120,42 +144,48 @@ impl Header {
         }
     }
 
+    /// Whether the document states the version of AutomationML that goes with its version of CAEX.
     fn states_expected_version(&self) -> bool {
         let expected = if self.is_version_3 { "AutomationML 2.10" } else { "2.0" };
         self.stated_version.as_ref().is_some_and(|(stated, _)| stated == expected)
     }
 
+    /// Reports what the header should state and does not.
     pub(super) fn finish(&self, reporter: &mut Reporter) {
         let Some(root) = self.root else { return };
-        let (version_markup, tool_markup) = match self.is_version_3 {
-            true => (
-                "<SuperiorStandardVersion>AutomationML 2.10</SuperiorStandardVersion>",
-                "SourceDocumentInformation",
-            ),
-            false => (
-                r#"<AdditionalInformation AutomationMLVersion="2.0"/>"#,
-                "AdditionalInformation/WriterHeader",
-            ),
-        };
         if !self.states_expected_version() {
-            let (message, position) = match &self.stated_version {
-                Some((stated, position)) => {
-                    (format!("the AutomationML version is {}", quoted(stated)), *position)
-                }
-                None => ("the document does not state its AutomationML version".to_owned(), root),
-            };
-            let help = format!("This version of CAEX goes with `{version_markup}`.");
-            reporter.report_with(
-                position,
-                Finding::new(rules::AUTOMATIONML_VERSION, message).with_help(help),
-            );
+            self.report_version(root, reporter);
         }
         if self.tool_name.is_none() {
-            let finding = Finding::new(
-                rules::SOURCE_TOOL,
-                "the document does not name the tool that wrote it",
-            );
-            reporter.report_with(root, finding.with_help(format!("Name it in `{tool_markup}`.")));
+            self.report_missing_tool(root, reporter);
         }
+    }
+
+    fn report_version(&self, root: Position, reporter: &mut Reporter) {
+        let markup = if self.is_version_3 {
+            "<SuperiorStandardVersion>AutomationML 2.10</SuperiorStandardVersion>"
+        } else {
+            r#"<AdditionalInformation AutomationMLVersion="2.0"/>"#
+        };
+        let (message, position) = match &self.stated_version {
+            Some((stated, position)) => {
+                (format!("the AutomationML version is {}", quoted(stated)), *position)
+            }
+            None => ("the document does not state its AutomationML version".to_owned(), root),
+        };
+        let help = format!("This version of CAEX goes with `{markup}`.");
+        let finding = Finding::new(rules::AUTOMATIONML_VERSION, message).with_help(help);
+        reporter.report_with(position, finding);
+    }
+
+    fn report_missing_tool(&self, root: Position, reporter: &mut Reporter) {
+        let markup = if self.is_version_3 {
+            "SourceDocumentInformation"
+        } else {
+            "AdditionalInformation/WriterHeader"
+        };
+        let finding =
+            Finding::new(rules::SOURCE_TOOL, "the document does not name the tool that wrote it");
+        reporter.report_with(root, finding.with_help(format!("Name it in `{markup}`.")));
     }
 }

@@ -1,11 +1,12 @@
-//! Interfaces that refer to files, and the attributes that describe those files (5.6.5, 5.6.6).
+//! Collects the interfaces that refer to files, and checks the attributes that describe those files
+//! (IEC 62714-1, 5.6.5 and 5.6.6).
 
 use amlx_text::quoted;
-use amlx_xml::Reader;
+use amlx_xml::{Reader, Text};
 use language_tags::LanguageTag;
 
-use super::attributes::{Known, Meaning};
-use super::classes::{Classes, Classified};
+use super::attributes::{KnownAttribute, Meaning};
+use super::classes::{Classes, ElementClasses};
 use super::element::Element;
 use crate::scan::{Reporter, Symbol};
 use crate::{MediaType, Position, rules};
@@ -13,7 +14,7 @@ use crate::{MediaType, Position, rules};
 /// An `ExternalInterface` whose `refURI` names a file.
 #[derive(Debug)]
 pub(crate) struct Interface {
-    /// The index of the use that names its class.
+    /// The index in [`Classes::uses`] of the path of the interface's class.
     pub class_use: Option<u32>,
     pub file: Symbol,
     pub position: Position,
@@ -28,23 +29,31 @@ pub(crate) struct Association {
     pub position: Position,
 }
 
+/// An interface or an interface class whose end tag is still to come.
 #[derive(Debug)]
-struct Open {
+struct OpenInterface {
     depth: usize,
-    class: Classified,
+    class: ElementClasses,
     file: Option<(Symbol, Position)>,
     has_mime_type: bool,
+    /// The `refURI` of each `AssociatedExternalValue` within the interface.
     associated: Vec<(Symbol, Position)>,
 }
 
+/// The interfaces of one document that refer to files, and the listener that collects them.
 #[derive(Debug, Default)]
 pub(crate) struct Interfaces {
     pub all: Vec<Interface>,
     pub associations: Vec<Association>,
-    open: Vec<Open>,
+    open: Vec<OpenInterface>,
 }
 
-impl Known {
+impl KnownAttribute {
+    fn value_or_default(&self) -> Option<&Text> {
+        self.value.as_ref().or(self.default.as_ref())
+    }
+
+    /// Returns the file that a `refURI` names, and the position of its value.
     fn file_and_position(&self) -> Option<(Symbol, Position)> {
         Some((self.file?, self.value.as_ref()?.start))
     }
@@ -52,9 +61,9 @@ impl Known {
 
 impl Interfaces {
     #[inline]
-    pub(super) fn start(&mut self, reader: &Reader, element: Element, class: Classified) {
+    pub(super) fn start(&mut self, reader: &Reader, element: Element, class: ElementClasses) {
         if matches!(element, Element::ExternalInterface | Element::InterfaceClass) {
-            self.open.push(Open {
+            self.open.push(OpenInterface {
                 depth: reader.depth(),
                 class,
                 file: None,
@@ -64,77 +73,76 @@ impl Interfaces {
         }
     }
 
-    pub(super) fn attribute(&mut self, known: Known, reporter: &mut Reporter) {
-        let owner = self.open.last_mut().filter(|open| open.depth + 1 == known.depth);
-        match (known.meaning, known.value.as_ref().or(known.default.as_ref()), owner) {
+    /// Checks an attribute that has just ended, and notes what it says about the open interface.
+    pub(super) fn add_attribute(&mut self, attribute: KnownAttribute, reporter: &mut Reporter) {
+        let owner = self.open.last_mut().filter(|open| open.depth + 1 == attribute.depth);
+        match (attribute.meaning, attribute.value_or_default(), owner) {
             (Meaning::RefUri, _, Some(owner)) => {
-                owner.file = known.file_and_position().or(owner.file)
+                owner.file = attribute.file_and_position().or(owner.file);
             }
             (Meaning::MimeType, Some(text), Some(owner)) => {
                 owner.has_mime_type = true;
-                if MediaType::new(&text.value).is_err() {
-                    reporter.report(
-                        rules::MIME_TYPE,
-                        text.start,
-                        format!("the MIMEType {} is not a media type", quoted(&text.value)),
-                    );
-                }
+                check_mime_type(text, reporter);
             }
-            (Meaning::DocLang, Some(text), _)
-                if !LanguageTag::parse(&text.value).is_ok_and(|tag| tag.is_valid()) =>
-            {
-                reporter.report(
-                    rules::DOC_LANG,
-                    text.start,
-                    format!("the DocLang {} is not a language tag", quoted(&text.value)),
-                );
-            }
+            (Meaning::DocLang, Some(text), _) => check_language(text, reporter),
             (Meaning::AssociatedValue, ..) => {
-                let file = check_associated_value(&known, reporter);
-                self.open
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|interface| interface.associated.extend(file));
+                if let Some(file) = check_associated_value(&attribute, reporter)
+                    && let Some(interface) = self.open.last_mut()
+                {
+                    interface.associated.push(file);
+                }
             }
             _ => {}
         }
     }
 
+    /// Handles an end tag, and keeps an interface that ends here if it names a file.
     #[inline]
     pub(super) fn end(&mut self, depth: usize, classes: &mut Classes) {
-        let Some(Open { class, file, has_mime_type, associated, .. }) =
-            self.open.pop_if(|open| open.depth > depth)
-        else {
-            return;
-        };
-        match (class.defines, file) {
-            (Some(class), _) if has_mime_type => classes.set_has_mime_type(class),
-            (None, Some((interface_file, position))) => {
-                self.all.push(Interface {
-                    class_use: class.uses,
-                    file: interface_file,
-                    position,
-                    has_mime_type,
-                });
-                self.associations.extend(
-                    associated.into_iter().map(|(file, position)| Association {
-                        file,
-                        interface_file,
-                        position,
-                    }),
-                );
+        let Some(interface) = self.open.pop_if(|open| open.depth > depth) else { return };
+        let OpenInterface { class, file, has_mime_type, associated, .. } = interface;
+        if let Some(defined_class) = class.defines {
+            if has_mime_type {
+                classes.set_has_mime_type(defined_class);
             }
-            _ => {}
+            return;
+        }
+        let Some((interface_file, position)) = file else { return };
+        self.all.push(Interface {
+            class_use: class.uses,
+            file: interface_file,
+            position,
+            has_mime_type,
+        });
+        for (file, position) in associated {
+            self.associations.push(Association { file, interface_file, position });
         }
     }
 }
 
-/// Gives the file that it points into. One with no values at all is a template, and fine.
-fn check_associated_value(known: &Known, reporter: &mut Reporter) -> Option<(Symbol, Position)> {
-    let nested = |meaning| known.nested.iter().find(|nested| nested.meaning == meaning);
-    let (uri, direction) = (nested(Meaning::RefUri), nested(Meaning::Direction));
-    let direction =
-        direction.and_then(|direction| direction.value.as_ref().or(direction.default.as_ref()));
+fn check_mime_type(text: &Text, reporter: &mut Reporter) {
+    if MediaType::new(&text.value).is_err() {
+        let message = format!("the MIMEType {} is not a media type", quoted(&text.value));
+        reporter.report(rules::MIME_TYPE, text.start, message);
+    }
+}
+
+fn check_language(text: &Text, reporter: &mut Reporter) {
+    if !LanguageTag::parse(&text.value).is_ok_and(|tag| tag.is_valid()) {
+        let message = format!("the DocLang {} is not a language tag", quoted(&text.value));
+        reporter.report(rules::DOC_LANG, text.start, message);
+    }
+}
+
+/// Checks an `AssociatedExternalValue`, and returns the file that it points into. An attribute with
+/// no values at all is a template, and is no fault.
+fn check_associated_value(
+    attribute: &KnownAttribute,
+    reporter: &mut Reporter,
+) -> Option<(Symbol, Position)> {
+    let nested = |meaning| attribute.nested.iter().find(|nested| nested.meaning == meaning);
+    let uri = nested(Meaning::RefUri);
+    let direction = nested(Meaning::Direction).and_then(KnownAttribute::value_or_default);
     let mut report =
         |position, message: String| reporter.report(rules::ASSOCIATED_VALUE, position, message);
     match (uri, direction) {
@@ -147,10 +155,12 @@ fn check_associated_value(known: &Known, reporter: &mut Reporter) -> Option<(Sym
                 ),
             );
         }
-        (Some(Known { value: Some(_), .. }), None) => {
-            report(known.position?, "an associated value has no Direction".to_owned())
+        (Some(KnownAttribute { value: Some(_), .. }), None) => {
+            report(attribute.position?, "an associated value has no Direction".to_owned())
         }
-        (None, Some(_)) => report(known.position?, "an associated value has no refURI".to_owned()),
+        (None, Some(_)) => {
+            report(attribute.position?, "an associated value has no refURI".to_owned())
+        }
         _ => {}
     }
     uri?.file_and_position()

@@ -1,4 +1,5 @@
-//! The sides of `InternalLink` elements, and the interfaces that they can name by their owner.
+//! Collects the sides of `InternalLink` elements, and the interfaces that a side can name as
+//! `owner:interface`.
 
 use amlx_xml::{Attribute, Reader};
 
@@ -8,18 +9,21 @@ use crate::Position;
 use crate::scan::strings::hash;
 use crate::scan::{Strings, Symbol};
 
+/// The links of one document, and the listener that collects them.
 #[derive(Debug, Default)]
 pub(crate) struct Links {
+    /// The value and the position of each `RefPartnerSideA` and `RefPartnerSideB`.
     sides: Vec<(Symbol, Position)>,
     strings: Strings,
-    /// For each interface, hashes of its name with its owner's ID and with its owner's name.
-    /// They are sorted once the document is [finished](Self::finish).
-    owned: Vec<u64>,
+    /// Two keys for each interface: its name combined with its owner's ID, and with its owner's
+    /// name. [`finish`](Self::finish) sorts them.
+    interface_keys: Vec<u64>,
     /// The depth of each open owner, and the hashes of its ID and name.
     owners: Vec<(usize, [u64; 2])>,
 }
 
-fn combine(owner: u64, interface: u64) -> u64 {
+/// Combines the hash of an owner with the hash of an interface's name.
+fn interface_key(owner: u64, interface: u64) -> u64 {
     owner.rotate_left(1) ^ interface
 }
 
@@ -30,40 +34,38 @@ impl Links {
 
     /// Whether an element with this ID or name has an interface of this name.
     pub fn has_interface(&self, owner: &str, interface: &str) -> bool {
-        [id_hash(owner), hash(owner)]
-            .iter()
-            .any(|&owner| self.owned.binary_search(&combine(owner, hash(interface))).is_ok())
+        let interface = hash(interface);
+        let has_key =
+            |owner| self.interface_keys.binary_search(&interface_key(owner, interface)).is_ok();
+        has_key(id_hash(owner)) || has_key(hash(owner))
     }
 
     pub(super) fn finish(&mut self) {
-        self.owned.sort_unstable();
+        self.interface_keys.sort_unstable();
     }
 
+    /// Handles a start tag, and records an owner, an interface or a link.
     #[inline]
     pub(super) fn start(&mut self, reader: &Reader, tag: &Tag) {
-        let name = || hash(&*tag.name.map(Attribute::value).unwrap_or_default());
+        let name_hash = || hash(&*tag.name.map(Attribute::value).unwrap_or_default());
         match tag.element {
             Element::InternalElement | Element::SystemUnitClass | Element::RoleClass => {
-                self.owners.push((
-                    reader.depth(),
-                    [id_hash(&tag.id.map(Attribute::value).unwrap_or_default()), name()],
-                ));
+                let id = tag.id.map(Attribute::value).unwrap_or_default();
+                self.owners.push((reader.depth(), [id_hash(&id), name_hash()]));
             }
             Element::ExternalInterface => {
-                let name = name();
-                self.owned.extend(
-                    self.owners
-                        .last()
-                        .into_iter()
-                        .flat_map(|(_, keys)| keys.map(|owner| combine(owner, name))),
-                );
+                if let Some((_, owner_hashes)) = self.owners.last() {
+                    let name = name_hash();
+                    self.interface_keys
+                        .extend(owner_hashes.map(|owner| interface_key(owner, name)));
+                }
             }
             Element::InternalLink => {
-                for side in ["RefPartnerSideA", "RefPartnerSideB"]
-                    .into_iter()
-                    .filter_map(|name| reader.attribute(name))
-                {
-                    self.sides.push((self.strings.intern(side.value().trim()), side.position()));
+                for name in ["RefPartnerSideA", "RefPartnerSideB"] {
+                    if let Some(side) = reader.attribute(name) {
+                        self.sides
+                            .push((self.strings.intern(side.value().trim()), side.position()));
+                    }
                 }
             }
             _ => {}

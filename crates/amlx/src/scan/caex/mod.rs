@@ -1,4 +1,7 @@
-//! Scanning CAEX 2.15 and 3.0. One pass feeds a listener for each concern.
+//! Scans CAEX 2.15 and 3.0.
+//!
+//! The document is read once. Each start tag and end tag goes to several listeners, one for each
+//! subject: the header, IDs, classes, attributes, interfaces, links and the schema.
 
 mod attributes;
 mod classes;
@@ -15,20 +18,20 @@ use std::sync::{Arc, OnceLock};
 
 use amlx_xml::{Event, Reader, XmlResult};
 pub(crate) use attributes::inherited_uri_key;
-use attributes::{Attributes, Known, Meaning};
+use attributes::{Attributes, KnownAttribute, Meaning};
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 use element::{Element, Tag};
 pub(crate) use header::{Header, Include};
 pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
-use schema::Schema;
+use schema::SchemaValidator;
 
 use super::{Depth, Document, Reporter, Symbol};
 use crate::naming::resolve::{names_a_file, unquoted};
 use crate::{Position, ReferenceKind};
 
-/// So many different values of the type `xs:anyURI` are kept of one document.
+/// At most this many different values of the type `xs:anyURI` are kept of one document.
 const MOST_OTHER_URIS: usize = 100_000;
 
 /// What is kept of a CAEX document besides its references. At [`Depth::References`] that is only
@@ -40,30 +43,39 @@ pub(crate) struct Caex {
     pub classes: Classes,
     pub interfaces: Interfaces,
     pub links: Links,
-    /// Those of the [`ScanSettings`](super::ScanSettings) that it was scanned with.
+    /// The `uri_types` of the [`ScanSettings`](super::ScanSettings) that the document was scanned
+    /// with.
     pub uri_types: Vec<Box<str>>,
-    /// The values in interfaces, each with the index of the use that names the interface's class.
+    /// The values of references in interfaces, each with the index in [`Classes::uses`] of the path
+    /// of the interface's class.
     pub interface_files: foldhash::HashSet<(Symbol, u32)>,
-    /// The values of the type `xs:anyURI` that are no `refURI` and could name a file, each at its first place.
+    /// The values of the type `xs:anyURI` that are not a `refURI` and could name a file, each with
+    /// its first position.
     pub other_uris: BTreeMap<String, Position>,
-    /// The path of the object of each reference. That takes another pass, so it waits until it is asked for.
+    /// For each reference, the path of the object that holds it. Finding the paths means reading
+    /// the document again, so that is done only on demand.
     pub objects: OnceLock<Vec<Option<Arc<str>>>>,
 }
 
-struct Pass<'a, 'r> {
+/// The state of the scan of one CAEX document.
+struct CaexScanner<'a, 'r> {
     document: &'a mut Document,
     reporter: &'a mut Reporter<'r>,
     caex: Caex,
     attributes: Attributes,
-    /// `None` at [`Depth::References`].
-    schema: Option<Schema>,
-    /// The depth of the open `AdditionalInformation`, whose content is the writer's own.
+    /// The validator. It is `None` at [`Depth::References`].
+    schema: Option<SchemaValidator>,
+    /// The depth of the open `AdditionalInformation`, whose content is up to the tool that wrote
+    /// it.
     free_content: Option<usize>,
-    /// The depth of the open interface, and the use that names its class.
+    /// The depth of the open interface, and the index in [`Classes::uses`] of the path of its
+    /// class.
     interface: Option<(usize, u32)>,
 }
 
-/// Gives what it has found even if the document breaks off.
+/// Scans a CAEX document. The reader must stand at the root's start tag.
+///
+/// If the document breaks off, this returns what was found so far together with the error.
 pub(super) fn scan(
     reader: &mut Reader,
     uri_types: &[Box<str>],
@@ -75,8 +87,11 @@ pub(super) fn scan(
         uri_types: uri_types.to_vec(),
         ..Caex::default()
     };
-    let schema = (reporter.depth == Depth::Everything).then(|| Schema::new(reader, reporter));
-    let mut pass = Pass {
+    let schema = match reporter.depth {
+        Depth::Everything => Some(SchemaValidator::new(reader, reporter)),
+        Depth::References => None,
+    };
+    let mut scanner = CaexScanner {
         document,
         reporter,
         caex,
@@ -85,24 +100,35 @@ pub(super) fn scan(
         free_content: None,
         interface: None,
     };
-    let outcome = pass.run(reader);
-    let Pass { mut caex, .. } = pass;
+    let outcome = scanner.run(reader);
+    let mut caex = scanner.caex;
     rayon::join(|| caex.ids.finish(reporter), || caex.links.finish());
-    // A refURI may name an object of the same document, which may come after it.
-    let is_id: Vec<bool> =
-        document.values.iter().map(|value| caex.ids.contains(unquoted(value))).collect();
-    let is_ref_uri = |kind| matches!(kind, ReferenceKind::RefUri | ReferenceKind::DefaultRefUri);
-    document
-        .references
-        .retain(|reference| !(is_ref_uri(reference.kind) && is_id[reference.value as usize]));
+    remove_references_to_objects(document, &caex.ids);
     document.references.sort_unstable_by_key(|reference| reference.position);
     (Box::new(caex), outcome)
 }
 
+/// Removes each `refURI` that names an object of the same document, and not a file. This has to wait
+/// for the end of the document, since the object may come after the reference.
+fn remove_references_to_objects(document: &mut Document, ids: &Ids) {
+    let is_id: Vec<bool> =
+        document.values.iter().map(|value| ids.contains(unquoted(value))).collect();
+    let is_ref_uri = |kind| matches!(kind, ReferenceKind::RefUri | ReferenceKind::DefaultRefUri);
+    document
+        .references
+        .retain(|reference| !(is_ref_uri(reference.kind) && is_id[reference.value as usize]));
+}
+
 impl Caex {
-    fn note(&mut self, attribute: &Known, interface_class: Option<u32>) {
-        self.interface_files.extend(attribute.file.zip(interface_class));
-        if let (Meaning::OtherUri, Some(text)) = (attribute.meaning, &attribute.value)
+    /// Notes the file that an attribute names, or could name.
+    fn note_attribute(&mut self, attribute: &KnownAttribute, interface_class: Option<u32>) {
+        if let Some(file) = attribute.file
+            && let Some(class_use) = interface_class
+        {
+            self.interface_files.insert((file, class_use));
+        }
+        if attribute.meaning == Meaning::OtherUri
+            && let Some(text) = &attribute.value
             && names_a_file(&text.value)
             && !text.value.starts_with("http:")
             && !text.value.starts_with("https:")
@@ -113,7 +139,8 @@ impl Caex {
     }
 }
 
-impl Pass<'_, '_> {
+impl CaexScanner<'_, '_> {
+    /// Reads from the root's start tag to its end tag.
     fn run(&mut self, reader: &mut Reader) -> XmlResult<()> {
         let mut event = Event::Start;
         while reader.depth() > 0 {
@@ -129,11 +156,13 @@ impl Pass<'_, '_> {
         Ok(())
     }
 
-    /// A listener that reads the element's text moves the reader, so those come last.
+    /// Hands a start tag to the listeners. A listener that reads the element's text moves the
+    /// reader, so such listeners come last.
     #[inline]
     fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
         let tag = Tag::read(reader, self.document);
-        let (element, caex) = (tag.element, &mut self.caex);
+        let element = tag.element;
+        let caex = &mut self.caex;
         if let Some(schema) = &mut self.schema {
             schema.start(reader, element, self.reporter);
         }
@@ -147,40 +176,46 @@ impl Pass<'_, '_> {
                 caex.interfaces.start(reader, element, class);
                 caex.links.start(reader, &tag);
             }
-            self.free_content =
-                (element == Element::AdditionalInformation).then_some(reader.depth());
+            if element == Element::AdditionalInformation {
+                self.free_content = Some(reader.depth());
+            }
         }
         self.attributes.start(reader, &tag, &caex.uri_types);
         match element {
             Element::Attribute | Element::InternalElement => Ok(()),
             Element::Value | Element::DefaultValue => self.attributes.read_value(reader, element),
             Element::Version => caex.classes.read_version(reader),
-            Element::RevisionDate => self
-                .schema
-                .as_ref()
-                .map_or(Ok(()), |schema| schema.read_date(reader, self.reporter)),
+            Element::RevisionDate => match &self.schema {
+                Some(schema) => schema.read_date(reader, self.reporter),
+                None => Ok(()),
+            },
             _ => caex.header.start(reader, element, self.free_content.is_some()),
         }
     }
 
-    /// Each listener closes what it has open below the reader's depth.
+    /// Hands an end tag to the listeners. Each closes what it has open below the reader's depth.
     #[inline]
     fn end(&mut self, reader: &Reader) {
-        let (depth, caex) = (reader.depth(), &mut self.caex);
-        self.free_content = self.free_content.filter(|&opened_at| opened_at <= depth);
+        let depth = reader.depth();
+        let caex = &mut self.caex;
+        if self.free_content.is_some_and(|opened_at| opened_at > depth) {
+            self.free_content = None;
+        }
         caex.header.end(depth, self.document);
         let attribute = self.attributes.end(depth, self.document);
-        self.interface = self.interface.filter(|&(opened_at, _)| opened_at <= depth);
+        if self.interface.is_some_and(|(opened_at, _)| opened_at > depth) {
+            self.interface = None;
+        }
         if let Some(attribute) = &attribute {
             if let Some(name) = &attribute.typed_name {
                 caex.classes.note_uri_attribute(name, depth);
             }
-            caex.note(attribute, self.interface.map(|(_, class_use)| class_use));
+            caex.note_attribute(attribute, self.interface.map(|(_, class_use)| class_use));
         }
         if let Some(schema) = &mut self.schema {
             schema.end(reader, self.reporter);
             if let Some(attribute) = attribute {
-                caex.interfaces.attribute(*attribute, self.reporter);
+                caex.interfaces.add_attribute(*attribute, self.reporter);
             }
             caex.interfaces.end(depth, &mut caex.classes);
             caex.links.end(depth);

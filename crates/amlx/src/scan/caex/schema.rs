@@ -1,29 +1,33 @@
-//! Validating a document against the table in `shapes`, tag by tag.
+//! Validates a document against the CAEX schema, tag by tag. The module `shapes` holds the schema
+//! as a table.
 
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Gap, Reader, XSI_NAMESPACE, XmlResult, is_date_time};
 
 use super::element::Element;
-use super::shapes::{Holds, NAMED_TYPES, Shape, Type, shapes};
+use super::shapes::{ContentModel, NAMED_TYPES, SchemaType, Shape, shapes};
 use crate::scan::Reporter;
 use crate::scan::namespaces::{CAEX_3_NAMESPACE, SCHEMA_NAMESPACE};
 use crate::{Finding, Position, rules};
 
-struct Open {
+/// An element whose end tag is still to come.
+struct OpenElement {
     element: Element,
-    kind: Type,
-    /// The furthest slot that a child has taken, and a bit for each that one has.
+    kind: SchemaType,
+    /// The slot of the last child.
     slot: u8,
+    /// A bit for each slot that a child has taken.
     filled: u32,
-    /// Kept only where a child is required.
+    /// The position of the start tag. It is kept only if the element requires a child.
     position: Option<Position>,
 }
 
-pub(super) struct Schema {
+/// The listener that validates the document.
+pub(super) struct SchemaValidator {
     shapes: &'static [Shape],
     version: &'static str,
     namespace: String,
-    open: Vec<Open>,
+    open: Vec<OpenElement>,
 }
 
 #[cold]
@@ -31,15 +35,16 @@ fn report(reporter: &mut Reporter, position: Position, message: String) {
     reporter.report(rules::CAEX_SCHEMA, position, message);
 }
 
-impl Schema {
-    /// The namespace picks the schema, as it does for a validating parser.
+impl SchemaValidator {
+    /// Chooses the schema by the root's namespace, as a validating parser does, or else by the
+    /// stated version. The reader must stand at the root's start tag.
     pub fn new(reader: &Reader, reporter: &mut Reporter) -> Self {
         let namespace = reader.namespace().to_owned();
         let states_3 =
             reader.attribute("SchemaVersion").is_some_and(|version| version.value() == "3.0");
         let is_version_3 = namespace == CAEX_3_NAMESPACE || states_3;
-        let (version, expected) =
-            if is_version_3 { ("3.0", CAEX_3_NAMESPACE) } else { ("2.15", "") };
+        let version = if is_version_3 { "3.0" } else { "2.15" };
+        let expected = if is_version_3 { CAEX_3_NAMESPACE } else { "" };
         if namespace != expected {
             let expected = if is_version_3 {
                 format!("the namespace `{expected}`")
@@ -55,56 +60,50 @@ impl Schema {
         Self { shapes: shapes(is_version_3), version, namespace, open: Vec::new() }
     }
 
+    /// Checks a start tag: the text before it, its place in its parent, and its attributes.
     #[inline]
     pub fn start(&mut self, reader: &Reader, element: Element, reporter: &mut Reporter) {
         self.check_gap(reader, reporter);
-        let kind = self.admit(reader, element, reporter);
+        let kind = self.check_child(reader, element, reporter);
         let shape = &self.shapes[kind as usize];
         self.check_attributes(reader, shape, reporter);
-        let position = (shape.required_slots != 0).then(|| reader.position());
-        self.open.push(Open { element, kind, slot: 0, filled: 0, position });
+        let position = if shape.required_slots == 0 { None } else { Some(reader.position()) };
+        self.open.push(OpenElement { element, kind, slot: 0, filled: 0, position });
     }
 
+    /// Checks an end tag: the text before it, and that the element has every required child.
     #[inline]
     pub fn end(&mut self, reader: &Reader, reporter: &mut Reporter) {
         self.check_gap(reader, reporter);
-        let Some(Open { element, kind, filled, position: Some(position), .. }) = self.open.pop()
-        else {
-            return;
-        };
-        let shape = &self.shapes[kind as usize];
-        for (_, alternatives) in shape
-            .slots
-            .iter()
-            .enumerate()
-            .filter(|(slot, _)| (shape.required_slots & !filled) >> slot & 1 == 1)
-        {
-            report(
-                reporter,
-                position,
-                format!("`{}` lacks {}", element.name(), either(alternatives)),
-            );
+        let Some(open) = self.open.pop() else { return };
+        let Some(position) = open.position else { return };
+        let shape = &self.shapes[open.kind as usize];
+        let missing_slots = shape.required_slots & !open.filled;
+        for (slot, alternatives) in shape.slots.iter().enumerate() {
+            if missing_slots >> slot & 1 == 1 {
+                let message = format!("`{}` lacks {}", open.element.name(), either(alternatives));
+                report(reporter, position, message);
+            }
         }
     }
 
+    /// Reads and checks the text of a `RevisionDate`.
     pub fn read_date(&self, reader: &mut Reader, reporter: &mut Reporter) -> XmlResult<()> {
-        if self.open.last().is_some_and(|open| open.kind == Type::Date) {
+        if self.open.last().is_some_and(|open| open.kind == SchemaType::Date) {
             let position = reader.position();
-            check_date(
-                &reader.read_text()?.map(|text| text.value).unwrap_or_default(),
-                position,
-                reporter,
-            );
+            let text = reader.read_text()?.map(|text| text.value).unwrap_or_default();
+            check_date(&text, position, reporter);
         }
         Ok(())
     }
 
+    /// Checks that the open element may hold the text that came before the current tag.
     #[inline(always)]
     fn check_gap(&self, reader: &Reader, reporter: &mut Reporter) {
         let Some(open) = self.open.last() else { return };
         if matches!(
-            (self.shapes[open.kind as usize].holds, reader.gap()),
-            (Holds::Elements, Gap::Text) | (Holds::Nothing, Gap::Text | Gap::Blank)
+            (self.shapes[open.kind as usize].content, reader.gap()),
+            (ContentModel::Elements, Gap::Text) | (ContentModel::Nothing, Gap::Text | Gap::Blank)
         ) {
             report(
                 reporter,
@@ -114,99 +113,91 @@ impl Schema {
         }
     }
 
-    /// Checks a child's place in its parent and gives its type. What is unknown is not looked into.
+    /// Checks the place of a child in its parent, and returns the child's type. The content of an
+    /// unknown child is not checked.
     #[inline]
-    fn admit(&mut self, reader: &Reader, element: Element, reporter: &mut Reporter) -> Type {
-        let Some(parent) = self.open.last_mut() else { return Type::File };
+    fn check_child(
+        &mut self,
+        reader: &Reader,
+        element: Element,
+        reporter: &mut Reporter,
+    ) -> SchemaType {
+        let Some(parent) = self.open.last_mut() else { return SchemaType::File };
         let shape = &self.shapes[parent.kind as usize];
-        let (name, parent_name) = (element.name(), parent.element.name());
-        let is_native = reader.has_root_namespace();
-        let Some(child) = shape.children[element as usize].filter(|_| is_native) else {
-            if shape.holds != Holds::Anything {
-                let name = quoted(reader.local_name());
-                let message = match is_native {
-                    true => format!("`{parent_name}` cannot hold {name} in CAEX {}", self.version),
-                    false => {
-                        format!("{name} in `{parent_name}` is not in the document's namespace")
-                    }
-                };
-                report(reporter, reader.position(), message);
+        let child =
+            if reader.has_root_namespace() { shape.children[element as usize] } else { None };
+        let Some(child) = child else {
+            if shape.content != ContentModel::Anything {
+                report_unknown_child(reader, parent, self.version, reporter);
             }
-            return Type::Anything;
+            return SchemaType::Anything;
         };
         if !child.repeats && parent.filled >> child.slot & 1 == 1 {
-            report(
-                reporter,
-                reader.position(),
-                format!(
-                    "`{parent_name}` can hold only one {}",
-                    either(&shape.slots[usize::from(child.slot)])
-                ),
-            );
+            let alternatives = either(&shape.slots[usize::from(child.slot)]);
+            let message = format!("`{}` can hold only one {alternatives}", parent.element.name());
+            report(reporter, reader.position(), message);
         } else if child.slot < parent.slot {
-            let message = format!(
-                "in `{parent_name}`, `{name}` must come before {}",
-                either(&shape.slots[usize::from(parent.slot)])
-            );
-            let order: Vec<&str> =
-                shape.slots.iter().flatten().map(|element| element.name()).collect();
-            let finding = Finding::new(rules::CAEX_SCHEMA, message)
-                .with_help(format!("The order is {}.", order.join(", ")));
-            reporter.report_with(reader.position(), finding);
+            report_wrong_order(reader, element, parent, shape, reporter);
         }
-        // Going on from here reports one misplaced element once, not each that follows it.
+        // The order goes on from this child. So one misplaced element is reported once, and the
+        // elements after it are not reported.
         parent.slot = child.slot;
         parent.filled |= 1 << child.slot;
-        child.shape
+        child.kind
     }
 
+    /// Checks that each attribute is allowed and has a valid value, and that none is missing.
     #[inline]
     fn check_attributes(&self, reader: &Reader, shape: &Shape, reporter: &mut Reporter) {
-        let mut required = 0;
+        let mut required_count = 0;
         for attribute in reader.attributes() {
             let name = attribute.name();
-            match shape.attributes.iter().position(|&known| known == name) {
+            match shape.attributes.iter().position(|&allowed| allowed == name) {
                 Some(index) => {
-                    required += usize::from(index < shape.required_attributes);
+                    required_count += usize::from(index < shape.required_attributes);
                     self.check_value(name, attribute, reporter);
                 }
-                None if attribute.namespace() == XSI_NAMESPACE
-                    && attribute.local_name() == "type" =>
-                {
-                    self.check_stated_type(reader, attribute, reporter);
-                }
-                None if attribute.namespace() == XSI_NAMESPACE
-                    && matches!(
-                        attribute.local_name(),
-                        "schemaLocation" | "noNamespaceSchemaLocation"
-                    ) => {}
-                None if shape.holds == Holds::Anything => {}
-                None => {
-                    let message = format!(
-                        "`{}` has no attribute {} in CAEX {}",
-                        reader.local_name(),
-                        quoted(name),
-                        self.version
-                    );
+                None => self.check_unlisted_attribute(reader, shape, attribute, reporter),
+            }
+        }
+        if required_count < shape.required_attributes {
+            for name in &shape.attributes[..shape.required_attributes] {
+                if reader.attribute(name).is_none() {
+                    let message = format!("`{}` lacks the attribute `{name}`", reader.local_name());
                     report(reporter, reader.position(), message);
                 }
             }
         }
-        if required < shape.required_attributes {
-            for name in shape.attributes[..shape.required_attributes]
-                .iter()
-                .filter(|name| reader.attribute(name).is_none())
-            {
-                report(
-                    reporter,
-                    reader.position(),
-                    format!("`{}` lacks the attribute `{name}`", reader.local_name()),
-                );
+    }
+
+    /// Checks an attribute that the shape does not list. Some `xsi` attributes are allowed everywhere.
+    fn check_unlisted_attribute(
+        &self,
+        reader: &Reader,
+        shape: &Shape,
+        attribute: Attribute,
+        reporter: &mut Reporter,
+    ) {
+        if attribute.namespace() == XSI_NAMESPACE {
+            match attribute.local_name() {
+                "type" => return self.check_stated_type(reader, attribute, reporter),
+                "schemaLocation" | "noNamespaceSchemaLocation" => return,
+                _ => {}
             }
+        }
+        if shape.content != ContentModel::Anything {
+            let message = format!(
+                "`{}` has no attribute {} in CAEX {}",
+                reader.local_name(),
+                quoted(attribute.name()),
+                self.version
+            );
+            report(reporter, reader.position(), message);
         }
     }
 
-    /// An `xsi:type` has to name a type of XML Schema or of CAEX. The element is not held to that type.
+    /// Checks that an `xsi:type` names a type of XML Schema or of CAEX. The element is not
+    /// validated against that type.
     #[cold]
     fn check_stated_type(&self, reader: &Reader, attribute: Attribute, reporter: &mut Reporter) {
         let value = attribute.value();
@@ -214,7 +205,7 @@ impl Schema {
         let is_known = reader.namespace_of(prefix).is_some_and(|namespace| {
             namespace == SCHEMA_NAMESPACE
                 || (namespace == self.namespace
-                    && NAMED_TYPES.split(' ').any(|known| known == name))
+                    && NAMED_TYPES.split(' ').any(|type_name| type_name == name))
         });
         if !is_known {
             report(
@@ -225,6 +216,7 @@ impl Schema {
         }
     }
 
+    /// Checks the value of the few attributes that do not allow any text.
     #[inline]
     fn check_value(&self, name: &str, attribute: Attribute, reporter: &mut Reporter) {
         let expected = match name {
@@ -247,6 +239,43 @@ impl Schema {
     }
 }
 
+#[cold]
+fn report_unknown_child(
+    reader: &Reader,
+    parent: &OpenElement,
+    version: &str,
+    reporter: &mut Reporter,
+) {
+    let name = quoted(reader.local_name());
+    let parent_name = parent.element.name();
+    let message = if reader.has_root_namespace() {
+        format!("`{parent_name}` cannot hold {name} in CAEX {version}")
+    } else {
+        format!("{name} in `{parent_name}` is not in the document's namespace")
+    };
+    report(reporter, reader.position(), message);
+}
+
+#[cold]
+fn report_wrong_order(
+    reader: &Reader,
+    element: Element,
+    parent: &OpenElement,
+    shape: &Shape,
+    reporter: &mut Reporter,
+) {
+    let message = format!(
+        "in `{}`, `{}` must come before {}",
+        parent.element.name(),
+        element.name(),
+        either(&shape.slots[usize::from(parent.slot)])
+    );
+    let order: Vec<&str> = shape.slots.iter().flatten().map(|element| element.name()).collect();
+    let help = format!("The order is {}.", order.join(", "));
+    reporter
+        .report_with(reader.position(), Finding::new(rules::CAEX_SCHEMA, message).with_help(help));
+}
+
 fn check_date(text: &str, position: Position, reporter: &mut Reporter) {
     if !is_date_time(text) {
         let finding = Finding::new(
@@ -257,10 +286,9 @@ fn check_date(text: &str, position: Position, reporter: &mut Reporter) {
     }
 }
 
+/// Joins the names of elements with "or".
 fn either(alternatives: &[Element]) -> String {
-    alternatives
-        .iter()
-        .map(|element| format!("`{}`", element.name()))
-        .collect::<Vec<_>>()
-        .join(" or ")
+    let names: Vec<String> =
+        alternatives.iter().map(|element| format!("`{}`", element.name())).collect();
+    names.join(" or ")
 }

@@ -5,13 +5,14 @@ use std::sync::LazyLock;
 
 use super::element::Element;
 
-/// What an `xsi:type` can name.
+/// The types of the CAEX schema that an `xsi:type` can name, separated by spaces.
 pub(super) const NAMED_TYPES: &str = "CAEXBasicObject CAEXObject ChangeMode AttributeType AttributeFamilyType \
     AttributeValueRequirementType InterfaceClassType InterfaceFamilyType InternalElementType MappingType RoleClassType \
     RoleFamilyType SourceDocumentInformationType SystemUnitClassType SystemUnitFamilyType";
 
+/// The type of an element. Each type has one [`Shape`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Type {
+pub(super) enum SchemaType {
     File,
     SourceDocument,
     Include,
@@ -47,8 +48,9 @@ pub(super) enum Type {
     Anything,
 }
 
+/// What an element may hold between its tags.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Holds {
+pub(super) enum ContentModel {
     #[default]
     Elements,
     Text,
@@ -56,43 +58,48 @@ pub(super) enum Holds {
     Anything,
 }
 
+/// How often a child may occur.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Count {
+enum Occurrence {
     Optional,
     One,
     Any,
     OneOrMore,
-    /// In place of the child before it.
+    /// The child is an alternative to the child that is listed before it.
     Instead,
 }
 
+/// What a [`Shape`] says about one kind of child.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Child {
-    /// Its place in the order. Alternatives share one.
+    /// The place of the child in the order of children. Alternatives share one slot.
     pub slot: u8,
     pub repeats: bool,
-    pub shape: Type,
+    pub kind: SchemaType,
 }
 
+/// The children and the attributes that elements of one type may have.
 #[derive(Debug, Clone)]
 pub(super) struct Shape {
-    pub holds: Holds,
-    /// By [`Element`].
+    pub content: ContentModel,
+    /// The allowed children, indexed by [`Element`].
     pub children: [Option<Child>; Element::COUNT],
     /// The elements that can stand in each slot.
     pub slots: Vec<Vec<Element>>,
     /// A bit for each slot that must be filled.
     pub required_slots: u32,
-    /// The required ones come first.
+    /// The allowed attributes. The required ones come first.
     pub attributes: Vec<&'static str>,
+    /// How many of the `attributes` are required.
     pub required_attributes: usize,
 }
 
 impl Shape {
-    fn holding(holds: Holds) -> Self {
+    /// Starts a shape without children or attributes.
+    fn holding(content: ContentModel) -> Self {
         let children = [None; Element::COUNT];
         Self {
-            holds,
+            content,
             children,
             slots: Vec::new(),
             required_slots: 0,
@@ -101,61 +108,68 @@ impl Shape {
         }
     }
 
-    fn then(mut self, children: &[(Element, Count, Type)]) -> Self {
-        for &(element, count, shape) in children {
-            match self.slots.last_mut().filter(|_| count == Count::Instead) {
-                Some(alternatives) => alternatives.push(element),
-                None => self.slots.push(vec![element]),
+    /// Adds children after the ones that the shape has.
+    fn then(mut self, children: &[(Element, Occurrence, SchemaType)]) -> Self {
+        for &(element, occurrence, kind) in children {
+            if occurrence == Occurrence::Instead
+                && let Some(alternatives) = self.slots.last_mut()
+            {
+                alternatives.push(element);
+            } else {
+                self.slots.push(vec![element]);
             }
             let slot = self.slots.len() as u8 - 1;
-            self.required_slots |=
-                u32::from(matches!(count, Count::One | Count::OneOrMore)) << slot;
-            self.children[element as usize] = Some(Child {
-                slot,
-                repeats: matches!(count, Count::Any | Count::OneOrMore),
-                shape,
-            });
+            if matches!(occurrence, Occurrence::One | Occurrence::OneOrMore) {
+                self.required_slots |= 1 << slot;
+            }
+            let repeats = matches!(occurrence, Occurrence::Any | Occurrence::OneOrMore);
+            self.children[element as usize] = Some(Child { slot, repeats, kind });
         }
         self
     }
 
+    /// Adds required attributes.
     fn needs(mut self, attributes: &[&'static str]) -> Self {
         self.attributes.splice(..0, attributes.iter().copied());
         self.required_attributes += attributes.len();
         self
     }
 
+    /// Adds optional attributes.
     fn allows(mut self, attributes: &[&'static str]) -> Self {
         self.attributes.extend(attributes);
         self
     }
 
+    /// Makes a change only if it `applies`, which keeps both versions of CAEX in one table.
     fn when(self, applies: bool, change: impl FnOnce(Self) -> Self) -> Self {
         if applies { change(self) } else { self }
     }
 }
 
-/// By [`Type`].
+/// Returns the shapes of one version of CAEX, indexed by [`SchemaType`].
 pub(super) fn shapes(is_version_3: bool) -> &'static [Shape] {
     static EDITIONS: LazyLock<[Vec<Shape>; 2]> = LazyLock::new(|| [false, true].map(table));
     &EDITIONS[usize::from(is_version_3)]
 }
 
+/// Builds the shapes of CAEX 3.0 if `v3` is set, and else those of CAEX 2.15.
 #[rustfmt::skip]
 fn table(v3: bool) -> Vec<Shape> {
-    use {Count::*, Element as E, Type as T};
+    use {Occurrence::*, Element as E, SchemaType as T};
     let value = if v3 { T::Text } else { T::Anything };
-    let bare = || Shape::holding(Holds::Elements);
-    let text = || Shape::holding(Holds::Text);
+    let bare = || Shape::holding(ContentModel::Elements);
+    let text = || Shape::holding(ContentModel::Text);
     let basic = || bare().allows(&["ChangeMode"])
         .then(&[(E::Description, Optional, T::Tracked), (E::Version, Optional, T::Tracked), (E::Revision, Any, T::Revision)])
         .then(&[(E::Copyright, Optional, T::Tracked), (E::AdditionalInformation, Any, T::Anything)])
         .when(v3, |shape| shape.then(&[(E::SourceObjectInformation, Any, T::SourceObject)]));
     let object = || basic().needs(&["Name"]).allows(&["ID"]);
     let list = |element, shape| object().then(&[(element, Any, shape)]);
-    // What CAEX 3.0 requires and 2.15 only allows.
+    // This adds attributes that CAEX 3.0 requires, and that 2.15 only allows.
     let tightened = |shape: Shape, names| if v3 { shape.needs(names) } else { shape.allows(names) };
-    let (attributes, interfaces) = ((E::Attribute, Any, T::Attribute), (E::ExternalInterface, Any, T::Interface));
+    let attributes = (E::Attribute, Any, T::Attribute);
+    let interfaces = (E::ExternalInterface, Any, T::Interface);
     let mapping = (E::MappingObject, Optional, T::Mapping);
     let interface = || object().allows(&["RefBaseClassPath"]).then(&[attributes]).when(v3, |shape| shape.then(&[interfaces]));
     let unit = || object()
@@ -171,7 +185,7 @@ fn table(v3: bool) -> Vec<Shape> {
             .then(&[(E::ExternalReference, Any, T::Include), (E::InstanceHierarchy, Any, T::Hierarchy)])
             .then(&[(E::InterfaceClassLib, Any, T::InterfaceLib), (E::RoleClassLib, Any, T::RoleLib), (E::SystemUnitClassLib, Any, T::SystemUnitLib)])
             .when(v3, |shape| shape.then(&[(E::AttributeTypeLib, Any, T::AttributeLib)]))),
-        (T::SourceDocument, Shape::holding(Holds::Nothing).needs(&["OriginName", "OriginID", "OriginVersion", "LastWritingDateTime"])
+        (T::SourceDocument, Shape::holding(ContentModel::Nothing).needs(&["OriginName", "OriginID", "OriginVersion", "LastWritingDateTime"])
             .allows(&["OriginVendor", "OriginVendorURL", "OriginRelease", "OriginProjectTitle", "OriginProjectID"])),
         (T::Include, basic().needs(&["Path", "Alias"])),
         (T::Hierarchy, list(E::InternalElement, T::InternalElement)),
@@ -207,7 +221,7 @@ fn table(v3: bool) -> Vec<Shape> {
         (T::Tracked, text().allows(&["ChangeMode"])),
         (T::Text, text()),
         (T::Date, text()),
-        (T::Anything, Shape::holding(Holds::Anything)),
+        (T::Anything, Shape::holding(ContentModel::Anything)),
     ];
     table.sort_by_key(|&(kind, _)| kind as usize);
     table.into_iter().map(|(_, shape)| shape).collect()
