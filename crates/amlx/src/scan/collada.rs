@@ -1,4 +1,4 @@
-//! Scanning COLLADA 1.4.1 and 1.5.
+//! Scans COLLADA 1.4.1 and 1.5 for images, for links into other files, and for ids.
 
 use std::collections::HashSet;
 
@@ -10,18 +10,19 @@ use super::{Depth, Document, Reporter};
 use crate::naming::resolve::under_base;
 use crate::{Finding, Limit, ReferenceKind, rules};
 
-/// The ancestors that decide what a text is.
+/// The kinds of element that decide whether the text within them names a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Context {
     Image,
-    /// `init_from` in an image. Elsewhere, as in a `surface`, it holds an id.
+    /// An `init_from` in an image. Elsewhere, as in a `surface`, that element holds an id.
     ImageSource,
     /// A compiled shader.
     Binary,
     Other,
 }
 
-/// Whether either schema types this attribute as a URI that may name another file.
+/// Whether the schema of either version declares this attribute as a URI that may name another
+/// file.
 fn is_uri(element: &str, attribute: &str) -> bool {
     match attribute {
         "url" => {
@@ -38,8 +39,8 @@ fn is_uri(element: &str, attribute: &str) -> bool {
     }
 }
 
-/// Exporters write the scoped id of a rigid body, such as `link1` or `model/link1`, where the schema
-/// asks for a URI. That names no other file.
+/// Whether an attribute holds the scoped id of a rigid body, such as `link1` or `model/link1`.
+/// Exporters write such an id where the schema asks for a URI, and it names no other file.
 fn is_scoped_id(attribute: Attribute) -> bool {
     let value = attribute.raw();
     attribute.name() == "rigid_body"
@@ -47,6 +48,7 @@ fn is_scoped_id(attribute: Attribute) -> bool {
         && !value.to_ascii_lowercase().contains(".dae")
 }
 
+/// Scans a COLLADA file. The reader must stand at the root's start tag.
 pub(super) fn scan(
     reader: &mut Reader,
     document: &mut Document,
@@ -61,33 +63,41 @@ pub(super) fn scan(
             format!("the COLLADA version is {stated}"),
         );
     }
-    document.version = (!version.is_empty()).then(|| version.into());
+    if !version.is_empty() {
+        document.version = Some(version.into());
+    }
 
-    let mut pass =
-        Pass { document, reporter, contexts: Vec::new(), bases: Vec::new(), ahead: Vec::new() };
-    pass.start(reader)?;
+    let mut scanner = ColladaScanner {
+        document,
+        reporter,
+        contexts: Vec::new(),
+        bases: Vec::new(),
+        forward_links: Vec::new(),
+    };
+    scanner.start(reader)?;
     while reader.depth() > 0 {
         if reader.advance()? == Event::Start {
-            pass.start(reader)?;
+            scanner.start(reader)?;
         }
     }
-    pass.finish();
+    scanner.finish();
     Ok(())
 }
 
-struct Pass<'a, 'r> {
+/// The state of the scan of reference COLLADA file.
+struct ColladaScanner<'a, 'r> {
     document: &'a mut Document,
     reporter: &'a mut Reporter<'r>,
-
-    /// For each open element.
+    /// The context of each open element.
     contexts: Vec<Context>,
     /// The depth of each open element with an `xml:base`, and the base that holds within it.
     bases: Vec<(usize, String)>,
-    /// Links to ids of this file that had not come yet.
-    ahead: Vec<Text>,
+    /// The links within this file whose id had not been read when the link was read.
+    forward_links: Vec<Text>,
 }
 
-impl Pass<'_, '_> {
+impl ColladaScanner<'_, '_> {
+    /// Handles a start tag.
     fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
         let depth = reader.depth();
         self.contexts.truncate(depth - 1);
@@ -100,7 +110,9 @@ impl Pass<'_, '_> {
         for attribute in reader.attributes() {
             match attribute.name() {
                 "id" => self.document.add_fragment(&attribute.value()),
-                name if is_uri(element, name) && !is_scoped_id(attribute) => self.link(attribute),
+                name if is_uri(element, name) && !is_scoped_id(attribute) => {
+                    self.add_link(attribute)
+                }
                 _ => self.document.mention_schemas(attribute),
             }
         }
@@ -126,6 +138,7 @@ impl Pass<'_, '_> {
         Ok(())
     }
 
+    /// Handles an `xml:base`, which holds until its element ends.
     fn enter_base(&mut self, text: Text, depth: usize) -> XmlResult<()> {
         let base = under_base(self.bases.last().map_or("", |(_, outer)| outer), &text.value);
         let part = self.reporter.part;
@@ -133,42 +146,50 @@ impl Pass<'_, '_> {
             .limits
             .enforce(Limit::NameLength, base.len() as u64, || format!("an `xml:base` in {part}"))?;
         self.document.rare_details_mut().bases.push(text.start.offset()..text.end);
-        // Without a folder, it names a file beside this one and changes nothing.
+        // A base without a folder names a file beside this one, and so changes nothing.
         self.bases.push((depth, if base.contains(['/', '\\']) { base } else { String::new() }));
         Ok(())
     }
 
-    fn link(&mut self, attribute: Attribute) {
+    /// Records a link into another file, or keeps a link within this file to be checked at the end.
+    fn add_link(&mut self, attribute: Attribute) {
         match attribute.raw().strip_prefix('#') {
             None => self.add_reference(ReferenceKind::ColladaLink, &attribute.text()),
             Some(id)
                 if self.reporter.depth == Depth::Everything
                     && self.document.fragments.find(id).is_none() =>
             {
-                self.ahead.push(attribute.text());
+                self.forward_links.push(attribute.text());
             }
             Some(_) => {}
         }
     }
 
     fn add_reference(&mut self, kind: ReferenceKind, text: &Text) {
-        self.document.mention_under(self.bases.last().map_or("", |(_, base)| base), kind, text);
+        self.document.add_reference_under(
+            self.bases.last().map_or("", |(_, base)| base),
+            kind,
+            text,
+        );
     }
 
+    /// Reports the links to ids that this file does not have.
     fn finish(mut self) {
         let document = self.document;
         // Some exporters leave the `#` off a link to an id of the same file.
         let mut references = std::mem::take(&mut document.references);
-        references.retain(|one| {
-            one.kind != ReferenceKind::ColladaLink
-                || document.fragments.find(document.value(one.value)).is_none()
+        references.retain(|reference| {
+            reference.kind != ReferenceKind::ColladaLink
+                || document.fragments.find(document.value(reference.value)).is_none()
         });
         document.references = references;
 
-        self.ahead.retain(|link| link.value.len() > 1 && !has_id(document, &link.value[1..]));
-        let Some(first) = self.ahead.first() else { return };
-        let others: HashSet<&str> = self.ahead.iter().map(|link| link.value.as_str()).collect();
-        let message = match others.len() - 1 {
+        self.forward_links
+            .retain(|link| link.value.len() > 1 && !has_id(document, &link.value[1..]));
+        let Some(first) = self.forward_links.first() else { return };
+        let different_links: HashSet<&str> =
+            self.forward_links.iter().map(|link| link.value.as_str()).collect();
+        let message = match different_links.len() - 1 {
             0 => format!("this file has no id for its link {}", quoted(&first.value)),
             more => format!(
                 "this file has no id for its link {}, nor for {more} more",
@@ -176,7 +197,7 @@ impl Pass<'_, '_> {
             ),
         };
         let finding = Finding::new(rules::MISSING_FRAGMENT, message);
-        let places = self.ahead.iter().map(|link| link.start);
+        let places = self.forward_links.iter().map(|link| link.start);
         self.reporter.findings.push(finding.at_each(
             self.reporter.part,
             places,
@@ -185,7 +206,7 @@ impl Pass<'_, '_> {
     }
 }
 
-/// Whether a fragment names something in a COLLADA file. `id/sid` addresses something within an
+/// Whether a fragment names an element of a COLLADA file. `id/sid` addresses something within an
 /// element, and `./sid` something within the scene.
 pub(crate) fn has_id(document: &Document, fragment: &str) -> bool {
     let has = |name: &str| document.fragments.find(name).is_some();

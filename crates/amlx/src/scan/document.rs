@@ -1,4 +1,4 @@
-//! What a scan keeps of a document.
+//! What a scan keeps of a document: its references, and the names that a fragment can point to.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -17,15 +17,16 @@ use crate::{PartName, Position, ReferenceKind};
 /// One place where a document names a file.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct RawReference {
+    /// The text of the reference. [`Document::value`] looks it up.
     pub value: Symbol,
     pub kind: ReferenceKind,
     pub position: Position,
-    /// In bytes of the decoded text.
+    /// The length of the value in bytes of the decoded text.
     length: u32,
 }
 
 impl RawReference {
-    /// The stretch of the decoded text that spells the value.
+    /// Returns the range of the decoded text that spells the value.
     pub fn range(&self) -> Range<u64> {
         self.position.offset()..self.position.offset() + u64::from(self.length)
     }
@@ -43,41 +44,47 @@ pub(crate) enum Syntax {
     Paths,
 }
 
-/// Stands between a value and its `xml:base` in [`Document::values`]. No XML text can hold it.
+/// Separates a value from its `xml:base` in [`Document::values`]. XML text cannot hold this
+/// character.
 const BASE_MARK: char = '\0';
 
+/// The references and fragments of a part in a format that can name other files.
 #[derive(Debug, Default)]
 pub(crate) struct Document {
     pub syntax: Syntax,
-    /// Whether it could be read to its end. If not, the rest holds what stands before the fault.
+    /// Whether the document could be read to its end. If not, the other fields hold what stands
+    /// before the fault.
     pub is_complete: bool,
-    /// Of CAEX, COLLADA or PLCopen XML.
+    /// The version of CAEX, COLLADA or PLCopen XML.
     pub version: Option<CompactString>,
-    /// Each different value of a reference, so that it is resolved only once.
+    /// The different values of the references. Each is kept once, so that it is resolved only once.
     pub(super) values: Strings,
-
+    /// Every place that names a file.
     pub references: SmallVec<[RawReference; 1]>,
     /// How many more references may be kept. A scan that uses up the room fails.
     pub(super) room: u64,
-    /// What a fragment can name.
+    /// The ids and names that a fragment can point to.
     pub fragments: Strings,
     rare_details: Option<Box<RareDetails>>,
 }
 
-/// What few documents have. It is kept apart, since a container may hold very many documents.
+/// The details that few documents have. They are boxed apart from [`Document`], since a container
+/// may hold very many documents.
 #[derive(Debug, Default)]
 pub(crate) struct RareDetails {
-    /// Where the values of its `xml:base` attributes stand.
+    /// Where the values of the `xml:base` attributes stand.
     pub bases: Vec<Range<u64>>,
-    /// Those of the fragments that name more than one thing, sorted.
+    /// The fragments that name more than one element, sorted.
     pub ambiguous: Vec<Symbol>,
-    /// What mends the slips in its XML.
+    /// The edits that repair the defects of the XML.
     pub mends: Vec<Edit>,
-    /// How many bytes it says that the file of a value has at least.
+    /// For the value of a glTF buffer, the least size in bytes that the document states for its
+    /// file.
     pub sizes: Vec<(Symbol, u64)>,
-    /// A file that it names in a way that is not followed.
+    /// A file that the document names in a way that is not followed.
     pub unfollowed: Option<Unfollowed>,
-    /// Whether it is plain text with a name that is not UTF-8. Such values are read as Windows-1252.
+    /// Whether the document is plain text with a name that is not UTF-8. Such values are read as
+    /// Windows-1252.
     pub has_legacy_names: bool,
 }
 
@@ -91,12 +98,12 @@ static NO_RARE_DETAILS: RareDetails = RareDetails {
 };
 
 impl Document {
-    /// `room` is how many references it may keep.
+    /// Makes an empty document that may keep up to `room` references.
     pub(super) fn with_room(room: u64) -> Self {
         Self { room, ..Self::default() }
     }
 
-    /// Puts it in order once it has been read, and gives back memory.
+    /// Sorts the lists and frees spare memory, once the document has been read.
     pub(super) fn finish(&mut self) {
         self.references.shrink_to_fit();
         self.values.shrink_to_fit();
@@ -115,32 +122,38 @@ impl Document {
         self.rare_details.get_or_insert_default()
     }
 
+    /// Returns the number of different values. Their symbols count from 0.
     pub fn value_count(&self) -> usize {
         self.values.len()
     }
 
-    /// A value as the document gives it.
+    /// Returns a value as the document writes it.
     pub fn value(&self, symbol: Symbol) -> &str {
         self.value_and_base(symbol).0
     }
 
-    /// What another scan of the same text calls a value.
+    /// Returns the symbol that a value has in `other`, which is another scan of the same text.
     pub fn same_value_in(&self, other: &Self, symbol: Symbol) -> Option<Symbol> {
         other.values.find(self.values.get(symbol))
     }
 
-    /// The `xml:base` that a value stands under.
+    /// Returns the `xml:base` that a value stands under.
     pub fn base_of(&self, symbol: Symbol) -> Option<&str> {
         self.value_and_base(symbol).1
     }
 
     fn value_and_base(&self, symbol: Symbol) -> (&str, Option<&str>) {
         let key = self.values.get(symbol);
-        let split = if self.rare_details.is_none() { None } else { key.split_once(BASE_MARK) };
-        split.map_or((key, None), |(value, base)| (value, Some(base)))
+        // Only a document with rare details has an `xml:base`, so the others need no search.
+        if self.rare_details.is_some()
+            && let Some((value, base)) = key.split_once(BASE_MARK)
+        {
+            return (value, Some(base));
+        }
+        (key, None)
     }
 
-    /// What a value means, as a URI reference from the document.
+    /// Returns what a value means, as a URI reference that is relative to the document.
     pub fn uri(&self, symbol: Symbol) -> Cow<'_, str> {
         match self.value_and_base(symbol) {
             (value, Some(base)) => under_base(base, value).into(),
@@ -149,21 +162,25 @@ impl Document {
         }
     }
 
-    /// Where a value leads, if `resolve` is asked for what it means. Exporters write an `xml:base` that
-    /// only their own machine has, so one that finds nothing is passed over.
+    /// Returns where a value leads. `resolve` is asked for each reading of the value in turn.
+    ///
+    /// Exporters write an `xml:base` that only their own machine has, so a base that finds nothing
+    /// is ignored. A name that is not UTF-8 is also tried in other code pages.
     pub fn link_by<T: Copy, E>(
         &self,
         symbol: Symbol,
         mut resolve: impl FnMut(&str) -> Result<Link<T>, E>,
     ) -> Result<Link<T>, E> {
         let link = resolve(&self.uri(symbol))?;
-        if link.file().is_none()
-            && self.base_of(symbol).is_some()
+        if link.file().is_some() {
+            return Ok(link);
+        }
+        if self.base_of(symbol).is_some()
             && let Link::Inside { file, fragment, .. } = resolve(self.value(symbol))?
         {
             return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::BaseIgnored) });
         }
-        if link.file().is_none() && self.rare_details().has_legacy_names {
+        if self.rare_details().has_legacy_names {
             for path in other_readings(self.value(symbol)) {
                 if let Link::Inside { file, fragment, .. } = resolve(&path_as_uri(&path))? {
                     return Ok(Link::Inside { file, fragment, quirk: Some(Quirk::CodePage) });
@@ -173,7 +190,8 @@ impl Document {
         Ok(link)
     }
 
-    /// A URI reference as this format writes it, before any escaping of its syntax.
+    /// Returns a URI reference as this format writes it. [`escaped`](Self::escaped) is still to be
+    /// applied.
     pub fn spelling<'a>(&self, uri: &'a str) -> Cow<'a, str> {
         if self.syntax == Syntax::Paths {
             percent_decode_str(uri).decode_utf8_lossy()
@@ -182,7 +200,7 @@ impl Document {
         }
     }
 
-    /// A value as it has to stand in the text.
+    /// Escapes a value for the syntax of this format, so that it can stand in the text.
     pub fn escaped(&self, value: &str) -> Arc<str> {
         match self.syntax {
             Syntax::Xml => amlx_xml::escape(value).into(),
@@ -191,27 +209,28 @@ impl Document {
         }
     }
 
-    /// Notes something that a fragment can name.
+    /// Records an id or a name that a fragment can point to.
     pub(super) fn add_fragment(&mut self, name: &str) {
-        let known = self.fragments.len();
+        let count_before = self.fragments.len();
         let symbol = self.fragments.intern(name);
-        if (symbol as usize) < known {
+        if (symbol as usize) < count_before {
             self.rare_details_mut().ambiguous.push(symbol);
         }
     }
 
-    /// What it counts against the limit on references. Resolving a value copies the part's folder.
+    /// Returns how much the document counts against the limit on references. Resolving a value
+    /// copies the folder of the part, so a long folder counts extra.
     pub fn weight(&self, name: &PartName) -> u64 {
         (self.references.len() + self.values.len() * (name.folder().len() / 64)) as u64
     }
 
-    /// Records a value, unless it names no file.
+    /// Records a reference and returns the symbol of its value, unless the value names no file.
     pub(super) fn add_reference(&mut self, kind: ReferenceKind, text: &Text) -> Option<Symbol> {
-        self.mention_under("", kind, text)
+        self.add_reference_under("", kind, text)
     }
 
-    /// The same under an `xml:base`, which may be empty.
-    pub(super) fn mention_under(
+    /// Records a reference that stands under an `xml:base`. `base` is empty if there is none.
+    pub(super) fn add_reference_under(
         &mut self,
         base: &str,
         kind: ReferenceKind,
@@ -229,7 +248,7 @@ impl Document {
         // The base is copied, so a long one counts several times.
         self.room = self.room.saturating_sub(1 + base.len() as u64 / 64);
         let Ok(length) = u32::try_from(text.end.saturating_sub(text.start.offset())) else {
-            // Only gigabytes of comments within a value come to this. The scan then fails.
+            // Only a value with gigabytes of comments in it is this long. The scan then fails.
             self.room = 0;
             return None;
         };
@@ -245,10 +264,10 @@ impl Document {
         }
         match attribute.local_name() {
             "noNamespaceSchemaLocation" => {
-                _ = self.add_reference(ReferenceKind::SchemaLocation, &attribute.text())
+                self.add_reference(ReferenceKind::SchemaLocation, &attribute.text());
             }
             "schemaLocation" => {
-                // Namespaces and locations take turns.
+                // The value is a list of pairs: a namespace, and then its location.
                 for location in attribute.words().skip(1).step_by(2) {
                     self.add_reference(ReferenceKind::SchemaLocation, &location);
                 }
@@ -258,6 +277,7 @@ impl Document {
     }
 }
 
+/// Escapes the characters of a plain path that have a meaning in a URI.
 fn path_as_uri(path: &str) -> String {
     path.replace('%', "%25").replace('#', "%23").replace('?', "%3F")
 }

@@ -1,5 +1,7 @@
-//! What a part's name says about it. Content decides what a part is; the name only says what it
-//! claims to be, and tells the formats that have no mark of their own.
+//! What the name of a part says about its format.
+//!
+//! The content decides what a part is. The name only says what the part claims to be, and
+//! identifies the formats whose content has no mark of its own.
 
 use amlx_fs::is_litter;
 use compact_str::CompactString;
@@ -9,31 +11,36 @@ use crate::model::role::has_usual_media_type;
 
 const BACKUP_ENDINGS: [&str; 3] = ["~", ".bak", ".orig"];
 
+/// The format that the name of a part suggests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Expected {
     Caex,
     Collada,
     ZippedCollada,
-    /// PLCopen XML, or any other.
+    /// PLCopen XML, or any other XML.
     Xml,
     Gltf,
     BinaryGltf,
     Obj,
+    /// The material library of an OBJ file.
     Materials,
-    /// A known format that is neither all zeros nor a web page, such as PDF.
+    /// Another known format, such as PDF. A sound file of it is neither all zeros nor a web page.
     OtherFormat,
+    /// The name allows any content.
     Anything,
-    /// A backup or litter that nothing uses. It is not looked into.
+    /// A backup or a junk file that nothing uses. Its content is not scanned.
     Stray,
 }
 
 impl Expected {
+    /// Returns what to expect of a part. `is_used` says whether anything refers to the part.
     pub fn by_name(name: &PartName, is_used: bool) -> Self {
         if !is_used && (is_backup(name) || is_litter(name.item_name())) {
             return Self::Stray;
         }
-        match CompactString::new(name.extension().unwrap_or_default()).to_ascii_lowercase().as_str()
-        {
+        let extension =
+            CompactString::new(name.extension().unwrap_or_default()).to_ascii_lowercase();
+        match extension.as_str() {
             "aml" => Self::Caex,
             "dae" => Self::Collada,
             "zae" => Self::ZippedCollada,
@@ -49,7 +56,7 @@ impl Expected {
     }
 }
 
-/// Whether it is named as editors and merge tools name their copies.
+/// Whether a part has a name that editors and merge tools give to their copies.
 pub(crate) fn is_backup(name: &PartName) -> bool {
     let name = name.as_str().as_bytes();
     let ends_with = |ending: &str| {

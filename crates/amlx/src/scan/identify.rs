@@ -1,4 +1,4 @@
-//! What an XML part is, from its root element and never from its name or declared type.
+//! Identifies an XML part by its root element. The part's name and its declared type do not count.
 
 use amlx_xml::{Attribute, Event, Reader, XmlResult};
 
@@ -7,6 +7,7 @@ use super::namespaces::{CAEX_3_NAMESPACE, IEC_61131_10, PLCOPEN_NAMESPACES, SCHE
 use super::placeholder::Placeholder;
 use crate::Role;
 
+/// What the content of a part is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Caex,
@@ -24,11 +25,12 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    /// Whether this is one of the three XML formats of AutomationML, which have to be well-formed.
     pub fn is_document(self) -> bool {
         matches!(self, Self::Caex | Self::Collada | Self::Plcopen)
     }
 
-    /// The role of such content, unless it is a root.
+    /// Returns the role of a part with such content, unless the part is a root.
     pub fn role(self) -> Role {
         match self {
             Self::Caex => Role::Library,
@@ -52,6 +54,7 @@ impl Kind {
             || (is_schema_role && self == Self::OtherSchema)
     }
 
+    /// Returns the words that follow "is" in a message.
     pub fn describe(self) -> &'static str {
         match self {
             Self::Caex => "a CAEX document",
@@ -69,9 +72,11 @@ impl Kind {
     }
 }
 
-/// What a file seems to be, in case it breaks before its root element has been read.
+/// Guesses what a file is from its head. This serves for a file that breaks off before the reader
+/// has read its root element.
 pub(crate) fn guess(head: &[u8]) -> Kind {
     let head: String = narrowed(head).map(char::from).collect();
+    // The marker of a merge conflict would look like a tag.
     let head: String =
         head.split_inclusive('\n').filter(|line| !line.starts_with("<<<<<<<")).collect();
     let head = without_comments(&head);
@@ -89,7 +94,8 @@ pub(crate) fn guess(head: &[u8]) -> Kind {
     }
 }
 
-/// The reader stands at the root's start tag, and stays there for a document.
+/// Identifies a part by its root element. The reader must stand at the root's start tag. For a
+/// document, the reader stays there.
 pub(super) fn by_root(reader: &mut Reader) -> XmlResult<Kind> {
     Ok(match (reader.local_name(), reader.namespace()) {
         ("CAEXFile", _) => Kind::Caex,
@@ -109,7 +115,8 @@ pub(super) fn by_root(reader: &mut Reader) -> XmlResult<Kind> {
     })
 }
 
-/// CAEX 2.15 has no namespace, so its schema is known by the root that it declares.
+/// Identifies a schema that has no target namespace. CAEX 2.15 has no namespace, so its schema is
+/// known by the root element that it declares.
 fn schema_without_namespace(reader: &mut Reader) -> XmlResult<Kind> {
     while reader.advance()? == Event::Start {
         if reader.local_name() == "element"

@@ -1,4 +1,7 @@
-//! One streaming pass over a part: what it is, what it refers to, and what can be named in it.
+//! Scans a part in one streaming pass. A scan finds out what the part is, which files it refers to,
+//! and what a fragment can name in it.
+//!
+//! [`scan`] looks at the start of the part and hands it to the scanner for its format.
 
 pub(crate) mod caex;
 mod collada;
@@ -26,7 +29,7 @@ pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
 use opc::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
-use placeholder::{Seen, is_wide};
+use placeholder::{Observations, is_wide};
 use private_key::is_private_key;
 pub(crate) use strings::{Strings, Symbol, hash};
 pub(crate) use unfollowed::Unfollowed;
@@ -37,16 +40,17 @@ use crate::{Finding, Limit, Limits, PartName, Position, Rule, rules};
 /// How much a scan is to find out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// All that the verdict and a writer need.
+    /// Only what the verdict and a writer need.
     References,
-    /// Also what the rules about documents need.
+    /// Also what the rules about the content of documents need.
     Everything,
 }
 
-/// What a scan is told beforehand.
+/// The settings for the scan of one part.
 #[derive(Clone, Copy)]
 pub(crate) struct ScanSettings<'a> {
     pub part: &'a PartName,
+    /// The format that the part's name suggests.
     pub expected: Expected,
     /// The class paths in this document that name attribute types derived from `refURI`, sorted.
     pub uri_types: &'a [Box<str>],
@@ -54,15 +58,18 @@ pub(crate) struct ScanSettings<'a> {
     pub limits: &'a Limits,
 }
 
+/// The result of scanning one part.
 pub(crate) struct Scan {
+    /// What the content of the part is.
     pub kind: Kind,
-    /// For the formats that can name other files.
+    /// The references and fragments. Only formats that can name other files have them.
     pub document: Option<Box<Document>>,
+    /// What else is kept of a CAEX document.
     pub caex: Option<Box<Caex>>,
     pub findings: Findings,
 }
 
-/// Where the findings about one part go.
+/// Collects the findings about one part.
 pub(crate) struct Reporter<'a> {
     part: &'a PartName,
     depth: Depth,
@@ -71,23 +78,29 @@ pub(crate) struct Reporter<'a> {
 }
 
 impl Reporter<'_> {
+    /// Reports a message, unless the scan is for references only.
     fn report(&mut self, rule: Rule, position: Position, message: impl Into<String>) {
         self.report_with(position, Finding::new(rule, message));
     }
 
+    /// Reports a finding, unless the scan is for references only.
     fn report_with(&mut self, position: Position, finding: Finding) {
         if self.depth == Depth::Everything {
             self.report_always(position, finding);
         }
     }
 
-    /// For what keeps a reader from opening the file at all, which packing has to tell too.
+    /// Reports a finding at any depth. This is for faults that keep a reader from opening the file
+    /// at all, which packing has to report too.
     fn report_always(&mut self, position: Position, finding: Finding) {
         self.findings.push(finding.at(self.part, position));
     }
 }
 
-/// Reads all of `source`. An error means that its bytes could not be had; faults in them are findings.
+/// Scans a part, and reads `source` to its end.
+///
+/// An error means that the bytes could not be read or are past a limit. Faults within the bytes are
+/// findings.
 pub(crate) fn scan(source: &mut dyn BufRead, settings: ScanSettings) -> opc::Result<Scan> {
     let ScanSettings { part, expected, depth, limits, .. } = settings;
     let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
@@ -103,72 +116,75 @@ pub(crate) fn scan(source: &mut dyn BufRead, settings: ScanSettings) -> opc::Res
     }
     let room = limits.get(Limit::References).saturating_add(1);
     let mut document = Document::with_room(room);
-    let mut found = Found::default();
+    let mut partial = PartialScan::default();
     if looks_like_xml(&head) {
-        scan_xml(&head, source, settings, &mut found, &mut document, &mut reporter)?;
+        scan_xml(&head, source, settings, &mut partial, &mut document, &mut reporter)?;
     } else if expected == Expected::ZippedCollada && head.starts_with(b"PK") {
-        scan_zipped_collada(&head, source, &mut found, &mut reporter)?;
+        scan_zipped_collada(&head, source, &mut partial, &mut reporter)?;
     } else if matches!(expected, Expected::Gltf | Expected::BinaryGltf) && head.starts_with(b"glTF")
     {
-        scan_binary_gltf(&head, source, &mut found, &mut document)?;
+        scan_binary_gltf(&head, source, &mut partial, &mut document)?;
     } else if let Some(compressed) = unfollowed::compressed(part, &head) {
         note_unfollowed(Some(compressed), &mut document);
     } else {
-        scan_text(&head, source, expected, &mut found, &mut document)?;
+        scan_text(&head, source, expected, &mut partial, &mut document)?;
     }
     limits.enforce(Limit::References, room - document.room, || format!("`{part}`"))?;
 
-    let mut seen = Seen {
+    let mut observed = Observations {
         is_all_zeros: head.iter().all(|&byte| byte == 0),
-        ends_in_zeros: found.ends_in_zeros,
-        has_begun: found.has_begun,
+        ends_in_zeros: partial.ends_in_zeros,
+        has_begun: partial.has_begun,
     };
     for_each_chunk(source, |chunk| {
-        seen.is_all_zeros = seen.is_all_zeros && chunk.iter().all(|&byte| byte == 0);
+        observed.is_all_zeros = observed.is_all_zeros && chunk.iter().all(|&byte| byte == 0);
         Ok(())
     })?;
-    let has_references = found.has_references || document.rare_details().unfollowed.is_some();
-    let kind = match found.kind.unwrap_or(Kind::Other) {
-        Kind::Other if !has_references && is_private_key(&head) => Kind::PrivateKey,
-        Kind::Other => {
-            Placeholder::of(&head, seen, expected).map_or(Kind::Other, Kind::Placeholder)
+    let has_references = partial.has_references || document.rare_details().unfollowed.is_some();
+    let kind = match partial.kind {
+        None | Some(Kind::Other) => {
+            if !has_references && is_private_key(&head) {
+                Kind::PrivateKey
+            } else {
+                Placeholder::of(&head, observed, expected).map_or(Kind::Other, Kind::Placeholder)
+            }
         }
-        kind => kind,
+        Some(kind) => kind,
     };
 
     if depth == Depth::References {
         document.fragments = Strings::default();
     }
     document.finish();
-    Ok(Scan {
-        kind,
-        document: has_references.then(|| Box::new(document)),
-        caex: found.caex,
-        findings: reporter.findings,
-    })
+    let document = if has_references { Some(Box::new(document)) } else { None };
+    Ok(Scan { kind, document, caex: partial.caex, findings: reporter.findings })
 }
 
+/// Scans a part that is not XML: glTF, OBJ, a material library, or a format that is not followed.
 fn scan_text(
     head: &[u8],
     rest: &mut dyn BufRead,
     expected: Expected,
-    found: &mut Found,
+    partial: &mut PartialScan,
     document: &mut Document,
 ) -> opc::Result<()> {
+    if is_wide(head) {
+        return Ok(());
+    }
     let text = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head);
     let source = &mut text.chain(rest);
-    // Zeros at the end are what a failed copy leaves. Elsewhere they show a binary file, such as a compiler's `.obj`.
+    // A failed copy leaves zeros at the end. Zeros elsewhere show a binary file, such as a
+    // compiler's `.obj`.
     let is_text = text.iter().skip_while(|&&byte| byte != 0).all(|&byte| byte == 0)
         && text.first() != Some(&0);
     match expected {
-        _ if is_wide(head) => return Ok(()),
         Expected::Gltf | Expected::BinaryGltf if text.trim_ascii_start().starts_with(b"{") => {
             document.syntax = Syntax::Json;
             document.is_complete = gltf::scan(source, document)?;
         }
         Expected::Obj | Expected::Materials if is_text => {
             document.syntax = Syntax::Paths;
-            found.ends_in_zeros = wavefront::scan(source, document, expected == Expected::Obj)?;
+            partial.ends_in_zeros = wavefront::scan(source, document, expected == Expected::Obj)?;
             document.is_complete = true;
         }
         _ => {
@@ -176,15 +192,17 @@ fn scan_text(
             return Ok(());
         }
     }
-    found.has_begun = true;
-    found.has_references = true;
+    partial.has_begun = true;
+    partial.has_references = true;
     Ok(())
 }
 
+/// Reports a `.zae` file, which is not looked into. An archive that is cut off gets no kind here,
+/// so that it counts as a placeholder.
 fn scan_zipped_collada(
     head: &[u8],
     rest: &mut dyn BufRead,
-    found: &mut Found,
+    partial: &mut PartialScan,
     reporter: &mut Reporter,
 ) -> opc::Result<()> {
     const END_OF_DIRECTORY: &[u8] = b"PK\x05\x06";
@@ -194,7 +212,7 @@ fn scan_zipped_collada(
     })?;
     let has_items_without_directory = head.len() >= ITEM_HEADER && end.is_none();
     if !has_items_without_directory {
-        found.kind = Some(Kind::ZippedCollada);
+        partial.kind = Some(Kind::ZippedCollada);
         let finding = Finding::new(
             rules::COLLADA_VERSION,
             "this is zipped COLLADA (.zae), which is not looked into",
@@ -205,16 +223,17 @@ fn scan_zipped_collada(
     Ok(())
 }
 
-/// A name within a binary file cannot be rewritten, so it is not followed.
+/// Scans a `.glb` file. A name within a binary file cannot be rewritten, so the name is noted but
+/// not followed.
 fn scan_binary_gltf(
     head: &[u8],
     rest: &mut dyn BufRead,
-    found: &mut Found,
+    partial: &mut PartialScan,
     document: &mut Document,
 ) -> opc::Result<()> {
     let mut json = Document::with_room(1);
-    found.has_begun = true;
-    found.has_references = true;
+    partial.has_begun = true;
+    partial.has_references = true;
     document.syntax = Syntax::Json;
     document.is_complete = gltf::scan_binary(head, rest, &mut json)?;
     if let Some(reference) = json.references.first() {
@@ -225,6 +244,7 @@ fn scan_binary_gltf(
     Ok(())
 }
 
+/// Notes that the part names a file in a format that is not followed, if it does.
 fn note_unfollowed(unfollowed: Option<Unfollowed>, document: &mut Document) {
     if unfollowed.is_some() {
         document.rare_details_mut().unfollowed = unfollowed;
@@ -232,28 +252,30 @@ fn note_unfollowed(unfollowed: Option<Unfollowed>, document: &mut Document) {
     }
 }
 
+/// Scans a part that starts like XML, and reports whether a document is well-formed.
 fn scan_xml(
     head: &[u8],
     rest: &mut dyn BufRead,
     settings: ScanSettings,
-    found: &mut Found,
+    partial: &mut PartialScan,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> opc::Result<()> {
     let source = &mut head.chain(rest);
     let mut reader = Reader::new(source, settings.part.as_str(), settings.limits.into())?;
-    let outcome = read(&mut reader, found, settings, document, reporter);
-    let kind = *found.kind.get_or_insert_with(|| identify::guess(head));
-    found.has_references = kind.is_document();
-    match outcome.map_err(|error| *error) {
-        _ if reader.is_finished() && kind.is_document() => {
-            report_slips(&reader, reporter);
-            document.is_complete = true;
-            let mends = reader.mends();
-            if !mends.is_empty() {
-                document.rare_details_mut().mends = mends;
-            }
+    let outcome = scan_root(&mut reader, partial, settings, document, reporter);
+    let kind = *partial.kind.get_or_insert_with(|| identify::guess(head));
+    partial.has_references = kind.is_document();
+    if reader.is_finished() && kind.is_document() {
+        report_xml_defects(&reader, reporter);
+        document.is_complete = true;
+        let repairs = reader.mends();
+        if !repairs.is_empty() {
+            document.rare_details_mut().mends = repairs;
         }
+        return Ok(());
+    }
+    match outcome.map_err(|error| *error) {
         Err(XmlError::Malformed { message, position }) if kind.is_document() => {
             reporter.report_always(position, Finding::new(rules::MALFORMED_DOCUMENT, message));
         }
@@ -267,55 +289,59 @@ fn scan_xml(
     Ok(())
 }
 
-/// What is known of a part even if it breaks off.
+/// What a scan has found out so far. This much is known even if the part breaks off.
 #[derive(Default)]
-struct Found {
+struct PartialScan {
     kind: Option<Kind>,
     caex: Option<Box<Caex>>,
-    /// Whether its format is one whose references are followed.
+    /// Whether the part has a format whose references are followed.
     has_references: bool,
+    /// Whether the part starts as its format demands. See [`Observations::has_begun`].
     has_begun: bool,
     ends_in_zeros: bool,
 }
 
-fn read(
+/// Identifies XML by its root element, and hands it to the scanner for that format.
+fn scan_root(
     reader: &mut Reader,
-    found: &mut Found,
+    partial: &mut PartialScan,
     settings: ScanSettings,
     document: &mut Document,
     reporter: &mut Reporter,
 ) -> XmlResult<()> {
     reader.advance()?;
-    found.has_begun = true;
-    let kind = *found.kind.insert(identify::by_root(reader)?);
-    if !kind.is_document() {
-        if kind == Kind::Other {
-            note_unfollowed(unfollowed::in_xml(reader)?, document);
-        }
-        return Ok(());
-    }
+    partial.has_begun = true;
+    let kind = *partial.kind.insert(identify::by_root(reader)?);
     match kind {
         Kind::Caex => {
             let (caex, outcome) = caex::scan(reader, settings.uri_types, document, reporter);
-            found.caex = Some(caex);
+            partial.caex = Some(caex);
             outcome?;
         }
         Kind::Collada => collada::scan(reader, document, reporter)?,
-        _ => plcopen::scan(reader, document, reporter)?,
+        Kind::Plcopen => plcopen::scan(reader, document, reporter)?,
+        Kind::Other => {
+            note_unfollowed(unfollowed::in_xml(reader)?, document);
+            return Ok(());
+        }
+        _ => return Ok(()),
     }
-    reader.advance().map(drop)
+    // This reads what follows the root element.
+    reader.advance()?;
+    Ok(())
 }
 
-fn report_slips(reader: &Reader, reporter: &mut Reporter) {
-    for slip in reader.slips() {
-        let rule = match slip.kind {
+/// Reports the defects of XML that the reader has tolerated.
+fn report_xml_defects(reader: &Reader, reporter: &mut Reporter) {
+    for defect in reader.slips() {
+        let rule = match defect.kind {
             SlipKind::Malformed => rules::MALFORMED_DOCUMENT,
             SlipKind::OverruledEncoding => rules::ENCODING_MISMATCH,
             SlipKind::Unportable => rules::ENGINE_XML,
         };
         reporter.report_always(
-            slip.position,
-            Finding::new(rule, slip.message).fixable(slip.is_mendable),
+            defect.position,
+            Finding::new(rule, defect.message).fixable(defect.is_mendable),
         );
     }
 }

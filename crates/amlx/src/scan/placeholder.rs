@@ -1,11 +1,15 @@
-//! Files that stand where the real one should be: what a failed export, download or checkout leaves.
+//! Detects placeholders: the files that a failed export, download or checkout leaves in place of
+//! the real file.
 
 use super::expect::Expected;
 use super::head::{narrowed, without_comments};
 
-/// How much of a file tells what it is.
-const START: usize = 512;
+/// This many characters at the start of a file are searched for the marks of a placeholder.
+const START_LENGTH: usize = 512;
+/// Only a file that is shorter than this counts as blank, or as the answer of a server.
+const SHORT_FILE: usize = 1024;
 
+/// What a file holds in place of its real content.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Placeholder {
     Empty,
@@ -13,7 +17,7 @@ pub(crate) enum Placeholder {
     LfsPointer,
     WebPage,
     MergeConflict,
-    /// What a server or an exporter has said instead of giving a mesh.
+    /// The message that a server or an exporter has given in place of a mesh.
     ErrorMessage,
     /// XML that ends before its root element does.
     CutOff,
@@ -23,7 +27,7 @@ pub(crate) enum Placeholder {
     NoJson,
     /// Any other content under the name of a binary mesh.
     NotAsNamed,
-    /// A text format that is looked into, in an encoding that its readers do not take.
+    /// A text format that is scanned, but in UTF-16, which its readers do not accept.
     WideText,
     StartsWithZeros,
     EndsInZeros,
@@ -31,36 +35,60 @@ pub(crate) enum Placeholder {
     CutShort,
 }
 
-/// What a scan has seen of a file that is no document.
+/// What a scan has observed of a file that is not a document.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Seen {
+pub(super) struct Observations {
     pub is_all_zeros: bool,
     pub ends_in_zeros: bool,
-    /// Whether it has begun as its format does: with a root element, an opening brace or plain text.
+    /// Whether the file starts as its format demands: with a root element, an opening brace or
+    /// plain text.
     pub has_begun: bool,
 }
 
 impl Placeholder {
+    /// Returns what kind of placeholder a file is, or `None` if it seems to be the real file.
     /// `head` is the start of the file.
-    pub(super) fn of(head: &[u8], seen: Seen, expected: Expected) -> Option<Self> {
-        use Expected::{BinaryGltf, Collada, Gltf, Materials, Obj, Xml, ZippedCollada};
+    pub(super) fn of(head: &[u8], observed: Observations, expected: Expected) -> Option<Self> {
+        if head.is_empty() {
+            return Some(Self::Empty);
+        }
         let start: Vec<u8> =
-            narrowed(head).take(START).map(|byte| byte.to_ascii_lowercase()).collect();
-        let is_blank = start.is_empty() && !head.contains(&0) && head.len() < 1024;
+            narrowed(head).take(START_LENGTH).map(|byte| byte.to_ascii_lowercase()).collect();
+        if start.starts_with(b"version https://git-lfs.github.com/spec/") {
+            return Some(Self::LfsPointer);
+        }
+        if expected == Expected::Anything {
+            return None;
+        }
+        let is_blank = start.is_empty() && !head.contains(&0) && head.len() < SHORT_FILE;
+        if is_blank {
+            Some(Self::Empty)
+        } else if observed.is_all_zeros {
+            Some(Self::Zeros)
+        } else if start.starts_with(b"<<<<<<<") {
+            Some(Self::MergeConflict)
+        } else if is_web_page(&start) {
+            Some(Self::WebPage)
+        } else {
+            Self::for_format(head, &start, observed, expected)
+        }
+    }
+
+    /// Detects the placeholders that only certain formats have. `start` is the narrowed start of `head`
+    /// in lower case.
+    fn for_format(
+        head: &[u8],
+        start: &[u8],
+        observed: Observations,
+        expected: Expected,
+    ) -> Option<Self> {
+        use Expected::{BinaryGltf, Collada, Gltf, Materials, Obj, Xml, ZippedCollada};
+        let Observations { has_begun, ends_in_zeros, .. } = observed;
         let starts_with_zeros =
-            !seen.has_begun && (head.first() == Some(&0) || start.is_empty() && head.contains(&0));
+            !has_begun && (head.first() == Some(&0) || (start.is_empty() && head.contains(&0)));
         match expected {
-            _ if head.is_empty() => Some(Self::Empty),
-            _ if start.starts_with(b"version https://git-lfs.github.com/spec/") => {
-                Some(Self::LfsPointer)
-            }
-            Expected::Anything => None,
-            _ if is_blank => Some(Self::Empty),
-            _ if seen.is_all_zeros => Some(Self::Zeros),
-            _ if start.starts_with(b"<<<<<<<") => Some(Self::MergeConflict),
-            _ if is_web_page(&start) => Some(Self::WebPage),
             Gltf | BinaryGltf | ZippedCollada | Obj | Materials | Expected::OtherFormat
-                if head.len() < 1024 && is_answer_of_server(&start) =>
+                if head.len() < SHORT_FILE && is_answer_of_server(start) =>
             {
                 Some(Self::ErrorMessage)
             }
@@ -70,20 +98,22 @@ impl Placeholder {
             {
                 Some(Self::StartsWithZeros)
             }
-            Collada | Xml if !seen.has_begun && is_cut_off(head) => Some(Self::CutOff),
-            Collada if is_error_message(&start) => Some(Self::ErrorMessage),
+            Collada | Xml if !has_begun && is_cut_off(head) => Some(Self::CutOff),
+            Collada if is_error_message(start) => Some(Self::ErrorMessage),
             Collada => Some(Self::NoCollada),
-            Gltf if !seen.has_begun => Some(Self::NoJson),
-            BinaryGltf if !seen.has_begun && b"gltf".starts_with(&start) => Some(Self::CutShort),
+            Gltf if !has_begun => Some(Self::NoJson),
+            BinaryGltf if !has_begun && b"gltf".starts_with(start) => Some(Self::CutShort),
             ZippedCollada if start.starts_with(b"pk") || start == b"p" => Some(Self::CutShort),
-            BinaryGltf | ZippedCollada if !seen.has_begun => Some(Self::NotAsNamed),
-            Obj | Materials if seen.has_begun && seen.ends_in_zeros => Some(Self::EndsInZeros),
+            BinaryGltf | ZippedCollada if !has_begun => Some(Self::NotAsNamed),
+            Obj | Materials if has_begun && ends_in_zeros => Some(Self::EndsInZeros),
             _ => None,
         }
     }
 
-    /// Whether a needed file with this content is as good as missing. Most formats may be empty on
-    /// purpose, and content that is merely unknown may serve its reader.
+    /// Whether a needed file with this content counts as missing.
+    ///
+    /// Most formats may be empty on purpose, and content that is only unknown to the scanner may
+    /// still serve its reader.
     pub fn is_void(self, expected: Expected) -> bool {
         use Expected::{BinaryGltf, Collada, Gltf, Xml, ZippedCollada};
         match self {
@@ -95,6 +125,7 @@ impl Placeholder {
         }
     }
 
+    /// Returns the words that follow "is" in a message.
     pub fn describe(self) -> &'static str {
         match self {
             Self::Empty => "empty",
@@ -114,6 +145,7 @@ impl Placeholder {
         }
     }
 
+    /// Returns what the user can do to get the real file.
     pub fn help(self) -> &'static str {
         match self {
             Self::WideText => "Save it as UTF-8.",
@@ -140,6 +172,7 @@ fn is_web_page(start: &[u8]) -> bool {
         )
 }
 
+/// Whether a text in lower case has a word that is typical of error messages.
 fn is_error_message(start: &[u8]) -> bool {
     let text = String::from_utf8_lossy(start);
     ["error", "not found", "denied", "forbidden", "unauthorized", "failed"]
@@ -155,7 +188,7 @@ fn is_answer_of_server(start: &[u8]) -> bool {
     (has_status || is_json || text.contains("<error>")) && is_error_message(start)
 }
 
-/// Whether all that there is stops within the prolog or the first tag.
+/// Whether XML ends within its prolog or its first tag.
 fn is_cut_off(head: &[u8]) -> bool {
     let text = without_comments(&narrowed(head).map(char::from).collect::<String>());
     let is_element = |tag: &str| !tag.starts_with(['?', '!']) && tag.contains('>');

@@ -1,4 +1,4 @@
-//! A set of strings in one allocation, each known by a small number.
+//! A set of strings that share one allocation. Each string is identified by a small number.
 
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
@@ -8,42 +8,50 @@ use foldhash::quality::RandomState;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-/// Seeded anew in each run, so that no file can be made of names that collide.
+/// The hasher gets a new seed in each run, so that nobody can make a file of names that collide.
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
+/// Hashes a value. The result is the same within one run only.
 pub(crate) fn hash(value: impl std::hash::Hash) -> u64 {
     HASHER.hash_one(value)
 }
 
-/// Counts from 0 in the order in which strings were first seen.
+/// The number of a string. Symbols count from 0 in the order in which the strings were added.
 pub(crate) type Symbol = u32;
 
-/// Up to so many strings are searched one by one. Most meshes have no more, and thus need no table.
+/// Up to this many strings are searched one by one. Most meshes have no more, and thus need no
+/// table.
 const FEW: usize = 8;
 
+/// A set of strings, each with its [`Symbol`].
 #[derive(Debug, Default)]
 pub(crate) struct Strings {
+    /// All strings, one after another.
     text: CompactString,
+    /// For each symbol, where its string ends in `text`.
     ends: SmallVec<[usize; 2]>,
+    /// The index for searching, once there are more than [`FEW`] strings.
     table: Option<Box<HashTable<Slot>>>,
 }
 
-/// With the hash at hand, the table grows without looking at the strings again.
+/// An entry of the table. It keeps the hash, so that the table can grow without reading the
+/// strings.
 #[derive(Debug, Clone, Copy)]
 struct Slot {
     hash: u32,
     symbol: Symbol,
 }
 
-/// The table looks at both ends of a hash.
+/// Spreads a hash over 64 bits, since the table uses both the highest and the lowest bits.
 fn widened(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
 impl Strings {
+    /// Returns the symbol of a string, and adds the string if it is new.
     pub fn intern(&mut self, string: &str) -> Symbol {
-        if let Some(known) = self.find(string) {
-            return known;
+        if let Some(symbol) = self.find(string) {
+            return symbol;
         }
         self.text.push_str(string);
         self.ends.push(self.text.len());
@@ -63,8 +71,8 @@ impl Strings {
             return (0..self.len() as Symbol).find(|&symbol| self.get(symbol) == string);
         };
         let hash = hash(string) as u32;
-        let is_it = |slot: &Slot| slot.hash == hash && self.get(slot.symbol) == string;
-        table.find(widened(hash), is_it).map(|slot| slot.symbol)
+        let is_match = |slot: &Slot| slot.hash == hash && self.get(slot.symbol) == string;
+        table.find(widened(hash), is_match).map(|slot| slot.symbol)
     }
 
     pub fn shrink_to_fit(&mut self) {

@@ -1,4 +1,6 @@
-//! Formats that can name other files, and whose references are not followed. One name is enough to warn.
+//! Searches the formats that can name other files, but whose references are not followed.
+//!
+//! The search stops at the first name, since one name is enough for a warning.
 
 use std::io::BufRead;
 
@@ -9,18 +11,20 @@ use opc::for_each_chunk;
 use crate::PartName;
 use crate::naming::resolve::names_a_file;
 
-/// So much of one chunk is looked at again with the next, since a name may lie across the two.
+/// This many bytes of a chunk are searched again with the next chunk, since a name may span both.
 const OVERLAP: usize = 2048;
 
-/// What a file of such a format has shown.
+/// The sign that a file names other files in a format that is not followed.
 #[derive(Debug, Clone)]
 pub(crate) struct Unfollowed {
     pub format: &'static str,
-    /// The first file that it names. `None` if that cannot be seen.
+    /// The first file that is named. This is `None` if the file is compressed, so that no name can
+    /// be read.
     pub name: Option<String>,
 }
 
-/// Looks through VRML, X3D in its classic encoding, and STEP. `head` is the start of `source`.
+/// Searches VRML, X3D in its classic encoding, and STEP. `head` holds the bytes that came before
+/// the rest in `source`.
 pub(super) fn in_text(head: &[u8], source: &mut dyn BufRead) -> opc::Result<Option<Unfollowed>> {
     let head = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
     let (format, name) = if head.starts_with(b"ISO-10303-21") {
@@ -33,7 +37,8 @@ pub(super) fn in_text(head: &[u8], source: &mut dyn BufRead) -> opc::Result<Opti
     Ok(name.map(|name| Unfollowed { format, name: Some(name) }))
 }
 
-/// Exporters compress these formats, also under their plain names.
+/// Detects a compressed file of such a format. Exporters also compress them under their plain
+/// names.
 pub(super) fn compressed(name: &PartName, head: &[u8]) -> Option<Unfollowed> {
     if !head.starts_with(b"\x1F\x8B") && !head.starts_with(b"PK\x03\x04") {
         return None;
@@ -47,7 +52,7 @@ pub(super) fn compressed(name: &PartName, head: &[u8]) -> Option<Unfollowed> {
     Some(Unfollowed { format, name: None })
 }
 
-/// Looks through X3D and URDF. The reader stands at the root's start tag.
+/// Searches X3D and URDF. The reader must stand at the root's start tag.
 pub(super) fn in_xml(reader: &mut Reader) -> XmlResult<Option<Unfollowed>> {
     let format = match reader.local_name() {
         "X3D" => "X3D",
@@ -74,7 +79,7 @@ pub(super) fn in_xml(reader: &mut Reader) -> XmlResult<Option<Unfollowed>> {
     Ok(None)
 }
 
-/// The first thing that `find` sees in a stream of any length.
+/// Returns the first result of `find` in a stream of any length. The stream is read to its end.
 pub(super) fn find_in<T>(
     source: &mut dyn BufRead,
     find: impl Fn(&[u8]) -> Option<T>,
@@ -92,28 +97,41 @@ pub(super) fn find_in<T>(
     Ok(found)
 }
 
+/// Returns the first file name in a piece of VRML.
 fn name_in_vrml(text: &[u8]) -> Option<String> {
-    quoted_after(text, &["url", "Url", "filename"], b'"').or_else(|| {
-        // The file of a prototype follows the list of its fields.
-        let prototype = &text[memmem::find(text, b"EXTERNPROTO")?..];
-        quoted_after(prototype, &["]"], b'"')
-    })
+    if let Some(name) = quoted_after(text, &["url", "Url", "filename"], b'"') {
+        return Some(name);
+    }
+    // The file of a prototype follows the list of its fields.
+    let prototype = &text[memmem::find(text, b"EXTERNPROTO")?..];
+    quoted_after(prototype, &["]"], b'"')
 }
 
-/// The first file name in quotes that follows a keyword, with nothing but white space and brackets between.
+/// Returns the first file name in quotes that follows one of the keywords.
 fn quoted_after(text: &[u8], keywords: &[&str], quote: u8) -> Option<String> {
-    let mut ends =
-        keywords.iter().flat_map(|word| memmem::find_iter(text, word).map(|at| at + word.len()));
-    ends.find_map(|end| {
-        let rest = &text[end..text.len().min(end + OVERLAP)];
-        let start =
-            rest.iter().position(|byte| !byte.is_ascii_whitespace() && !b"[(".contains(byte))?;
-        let inner = rest[start..].strip_prefix(&[quote])?;
-        let name = String::from_utf8_lossy(&inner[..memchr::memchr(quote, inner)?]);
-        is_file(&name).then(|| name.into_owned())
-    })
+    for keyword in keywords {
+        for start in memmem::find_iter(text, keyword) {
+            let end = start + keyword.len();
+            if let Some(name) = leading_file_name(&text[end..text.len().min(end + OVERLAP)], quote)
+            {
+                return Some(name);
+            }
+        }
+    }
+    None
 }
 
+/// Returns the file name in quotes at the start of a text. Only white space and opening brackets may
+/// come before the name.
+fn leading_file_name(text: &[u8], quote: u8) -> Option<String> {
+    let start =
+        text.iter().position(|byte| !byte.is_ascii_whitespace() && !b"[(".contains(byte))?;
+    let after_quote = text[start..].strip_prefix(&[quote])?;
+    let name = String::from_utf8_lossy(&after_quote[..memchr::memchr(quote, after_quote)?]);
+    if is_file(&name) { Some(name.into_owned()) } else { None }
+}
+
+/// Whether a value names a file, and is not a script such as `javascript:…`.
 fn is_file(value: &str) -> bool {
     let is_script = value.split_once(':').is_some_and(|(scheme, _)| scheme.ends_with("script"));
     names_a_file(value) && !is_script

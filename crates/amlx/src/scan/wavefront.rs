@@ -1,6 +1,7 @@
-//! Scanning Wavefront OBJ for its material libraries, and those for their maps.
+//! Scans a Wavefront OBJ file for its material libraries, and a material library for its maps.
 
 use std::io::{self, BufRead};
+use std::ops::Range;
 
 use amlx_xml::Text;
 use encoding_rs::{
@@ -11,21 +12,23 @@ use encoding_rs::{
 use super::Document;
 use crate::{Position, ReferenceKind};
 
-/// A line that names a file is never longer. Longer ones are passed in pieces.
+/// A line that names a file is never longer than this. Longer lines are read in pieces.
 const LONGEST_LINE: usize = 16 << 10;
 /// The statements that name a file, beside those that start with `map_`.
 const OTHER_MAPS: [&[u8]; 5] = [b"bump", b"disp", b"decal", b"refl", b"norm"];
 
-/// Finds the stretches of a statement's arguments that are names of files.
-type Finder = fn(&[u8], &[u8]) -> Vec<std::ops::Range<usize>>;
+/// Takes the keyword and the arguments of a statement, and returns the ranges of the arguments that
+/// are names of files.
+type NameFinder = fn(&[u8], &[u8]) -> Vec<Range<usize>>;
 
-/// Scans an OBJ file, or else a material library. True if it ends in zeros.
+/// Scans an OBJ file, or a material library if `is_obj` is false. Returns whether the file ends in
+/// zeros.
 pub(super) fn scan(
     source: &mut dyn BufRead,
     document: &mut Document,
     is_obj: bool,
 ) -> opc::Result<bool> {
-    let find: Finder = if is_obj { libraries } else { map };
+    let find_names: NameFinder = if is_obj { library_names } else { map_name };
     let mut line = Vec::new();
     let mut position = Position::START;
     let mut ends_in_zeros = false;
@@ -35,10 +38,11 @@ pub(super) fn scan(
         let statement = line.trim_ascii();
         let (keyword, rest) = split_word(statement);
         let rest_start = line.trim_ascii_end().len() - rest.len();
-        for range in find(keyword, rest) {
+        for range in find_names(keyword, rest) {
             let name = &rest[range.clone()];
             let start = position.after(&line[..rest_start + range.start]);
-            // The format names no encoding, and what is not UTF-8 has most likely come from Windows.
+            // The format names no encoding. A name that is not UTF-8 has most likely come from
+            // Windows.
             let value = match str::from_utf8(name) {
                 Ok(name) => name.to_owned(),
                 Err(_) => {
@@ -57,18 +61,24 @@ pub(super) fn scan(
     Ok(ends_in_zeros)
 }
 
-/// What a name that was read as Windows-1252 says in the other code pages of Windows.
+/// Takes a name that was read as Windows-1252, and returns what its bytes say in the other code
+/// pages of Windows.
 pub(super) fn other_readings(name: &str) -> Vec<String> {
     let (bytes, ..) = WINDOWS_1252.encode(name);
-    let pages =
+    let code_pages =
         [GBK, SHIFT_JIS, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254];
-    let readings = pages
-        .iter()
-        .filter_map(|page| page.decode_without_bom_handling_and_without_replacement(&bytes));
-    readings.filter(|reading| reading != name).map(|reading| reading.into_owned()).collect()
+    let mut readings = Vec::new();
+    for code_page in code_pages {
+        if let Some(reading) = code_page.decode_without_bom_handling_and_without_replacement(&bytes)
+            && reading != name
+        {
+            readings.push(reading.into_owned());
+        }
+    }
+    readings
 }
 
-/// Reads through the next LF, CR LF or lone CR. False at the end of the file.
+/// Reads a line with its LF, CR LF or lone CR. Returns false at the end of the file.
 fn read_line(source: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
     while line.len() < LONGEST_LINE {
         let chunk = source.fill_buf()?;
@@ -87,18 +97,22 @@ fn read_line(source: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<bool> {
     Ok(!line.is_empty())
 }
 
-/// The first word, and the rest without the space before it.
+/// Splits a text into its first word and the rest. The white space between them is dropped.
 fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
     let (word, rest) =
         text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
     (word, rest.trim_ascii_start())
 }
 
-/// Spaces stand both between names and within them, so a name ends where `.mtl` does.
-fn libraries(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
+/// Finds the names in an `mtllib` statement. Spaces stand both between names and within them, so a
+/// name ends with `.mtl`.
+fn library_names(keyword: &[u8], arguments: &[u8]) -> Vec<Range<usize>> {
     let mut names = Vec::new();
-    let (mut start, mut rest) =
-        (0, if keyword == b"mtllib" && !is_comment(arguments) { arguments } else { &[] });
+    if keyword != b"mtllib" || is_comment(arguments) {
+        return names;
+    }
+    let mut start = 0;
+    let mut rest = arguments;
     while !rest.is_empty() {
         let (word, after) = split_word(rest);
         let end = arguments.len() - rest.len() + word.len();
@@ -116,14 +130,26 @@ fn is_library(word: &[u8]) -> bool {
     word.ends_with(b".mtl") || word.ends_with(b".mtl\"")
 }
 
-/// The name follows the options. It may hold spaces, and a comment or further options may follow it.
-fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
+/// Finds the name in a statement such as `map_Kd`. The name follows the options. It may hold
+/// spaces, and a comment or further options may follow it.
+fn map_name(keyword: &[u8], arguments: &[u8]) -> Vec<Range<usize>> {
     let keyword = keyword.to_ascii_lowercase();
     let is_map = keyword.starts_with(b"map_") && keyword != b"map_aat"
         || OTHER_MAPS.contains(&keyword.as_slice());
     if !is_map {
         return Vec::new();
     }
+    let rest = skip_options(arguments);
+    if rest.is_empty() || is_comment(rest) {
+        return Vec::new();
+    }
+    let start = arguments.len() - rest.len();
+    let name = start..start + name_length(rest);
+    vec![name]
+}
+
+/// Returns the arguments of a map without the options at their start.
+fn skip_options(arguments: &[u8]) -> &[u8] {
     let is_number =
         |word: &[u8]| str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok());
     let mut rest = arguments;
@@ -143,19 +169,17 @@ fn map(keyword: &[u8], arguments: &[u8]) -> Vec<std::ops::Range<usize>> {
             }
         }
     }
-    if is_comment(rest) {
-        return Vec::new();
-    }
-    let start = arguments.len() - rest.len();
-    Vec::from_iter((!rest.is_empty()).then(|| start..start + name_length(rest)))
+    rest
 }
 
-/// Exporters name files after materials such as `#26`, so only a `#` without a file name after it starts a comment.
+/// Whether a text is a comment. Exporters name files after materials such as `#26`, so a `#` starts
+/// a comment only if no file name follows it directly.
 fn is_comment(text: &[u8]) -> bool {
     text.starts_with(b"#") && (split_word(text).0 == b"#" || !text.contains(&b'.'))
 }
 
-/// A name ends early only at a word with an extension, before a comment or an option.
+/// Returns the length of the name at the start of a text. The name takes the whole text, unless a
+/// word with an extension is followed by a comment or an option.
 fn name_length(text: &[u8]) -> usize {
     let mut rest = text;
     while let (word, after @ [_, ..]) = split_word(rest) {
