@@ -153,15 +153,21 @@ pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, Str
     }
 }
 
-/// What mends a fixable finding whose advice names no remedy of its own.
-pub fn mender(finding: &Finding, is_about_loose_files: bool) -> Option<Remedy> {
+/// Returns the operation that repairs a fixable finding, unless the finding's advice names a remedy.
+pub fn repair_remedy(finding: &Finding, is_about_loose_files: bool) -> Option<Remedy> {
     if !finding.is_fixable() || finding.advice().remedies().next().is_some() {
         return None;
     }
     // `repair` takes only containers.
-    Some(if is_about_loose_files {
-        Operation::Pack.with(Setting::Mend)
+    if is_about_loose_files {
+        Some(Operation::Pack.with(Setting::Mend))
     } else {
-        Operation::Repair.remedy()
-    })
+        Some(Operation::Repair.remedy())
+    }
+}
+
+/// The former name of [`repair_remedy`].
+#[deprecated(note = "use `repair_remedy`")]
+pub fn mender(finding: &Finding, is_about_loose_files: bool) -> Option<Remedy> {
+    repair_remedy(finding, is_about_loose_files)
 }

@@ -1,10 +1,11 @@
-//! The results of `amlx` as JSON, SARIF, JUnit, graphs and an HTML page. It knows no terminal, and
-//! neither reads nor writes a file.
+//! Renders the results of `amlx` as JSON, SARIF, JUnit, graphs and HTML reports. This crate knows no
+//! terminal, and neither reads nor writes a file.
 //!
 //! This packs files from memory, checks the bytes and renders the report:
 //!
 //! ```
 //! use amlx::{Buffer, Input, Project, Verdict};
+//! use amlx_report::HtmlReport;
 //!
 //! let plant = r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml"><InstanceHierarchy Name="Hall">
 //!   <InternalElement Name="Robot">
@@ -13,14 +14,15 @@
 //! </InstanceHierarchy></CAEXFile>"#;
 //! let files = Input::files([("plant.aml", plant), ("docs/manual.txt", "Keep clear of the arm.")]);
 //! let container = Buffer::default();
-//! amlx::pack([files], container.clone(), &Default::default())?;
+//! let outcome = amlx::pack([files], container.clone(), &Default::default())?;
+//! assert!(outcome.passed());
 //!
 //! let project = Project::open(Input::bytes("plant.amlx", container.take()), &Default::default())?;
 //! let report = project.check(&Default::default())?;
 //! assert_eq!(report.verdict(), Some(Verdict::SelfContained));
 //!
-//! let page = amlx_report::Page::new("plant.amlx", Some(&project), &report).to_html(amlx_report::plain);
-//! assert!(page.contains("Self-contained") && page.contains("docs/manual.txt"));
+//! let html = HtmlReport::new("plant.amlx", Some(&project), &report).to_html(amlx_report::plain);
+//! assert!(html.contains("Self-contained") && html.contains("docs/manual.txt"));
 //! # Ok::<(), amlx::Error>(())
 //! ```
 
@@ -28,9 +30,9 @@ pub mod changes;
 pub mod checked;
 mod escaper;
 pub mod graph;
+mod html;
 pub mod json;
 pub mod junit;
-mod page;
 pub mod plant;
 pub mod sarif;
 pub mod signatures;
@@ -38,6 +40,14 @@ pub mod text;
 mod wording;
 
 pub use checked::Checked;
-pub use page::{DiffPage, Page};
+pub use html::{HtmlDiffReport, HtmlReport};
 pub use text::{Wording, plain};
 pub use wording::command_line;
+
+/// The former name of [`HtmlReport`].
+#[deprecated(note = "use `HtmlReport`")]
+pub type Page<'a> = HtmlReport<'a>;
+
+/// The former name of [`HtmlDiffReport`].
+#[deprecated(note = "use `HtmlDiffReport`")]
+pub type DiffPage<'a> = HtmlDiffReport<'a>;

@@ -6,7 +6,7 @@ use amlx::opc::rules::{CORRUPT_ITEM, NOT_AN_ARCHIVE, UNSUPPORTED_ITEM};
 use amlx::{CheckOptions, Profile, Project, Result, Role, Verdict};
 use amlx_report::checked::tally;
 use amlx_report::text::safe;
-use amlx_report::{DiffPage, Page, command_line};
+use amlx_report::{HtmlDiffReport, HtmlReport, command_line};
 use serde_json::{Value, json};
 
 use crate::host::{read_options, tell_verdict};
@@ -33,7 +33,7 @@ pub fn check(source: &Source, conformance: bool) -> Result<Value> {
         tell_verdict(&format!("{} is {}, with {findings}", safe(&source.name), verdict.name()));
     }
     Ok(json!({
-        "html": Page::new(&source.name, project.as_ref(), &report).about(&source.input()).to_html(command_line),
+        "html": HtmlReport::new(&source.name, project.as_ref(), &report).about(&source.input()).to_html(command_line),
         "verdict": report.verdict().map(Verdict::name),
         "isArchive": report.is_about_archive(),
         "isCollection": is_collection,
@@ -56,5 +56,5 @@ fn missing_files(project: &Project) -> BTreeSet<String> {
 
 pub fn compare(old: &Source, new: &Source) -> Result<Value> {
     let diff = amlx::diff(old.input(), new.input(), &read_options())?;
-    Ok(json!({ "html": DiffPage::new(&old.name, &new.name, &diff).to_html() }))
+    Ok(json!({ "html": HtmlDiffReport::new(&old.name, &new.name, &diff).to_html() }))
 }

@@ -75,10 +75,16 @@ impl<'a> Written<'a> {
         })
     }
 
-    /// For the page about `parts`.
-    pub fn page(self, report: &Report, parts: &[Part]) -> String {
+    /// Renders the result of writing the HTML report about `parts`.
+    pub fn html_report(self, report: &Report, parts: &[Part]) -> String {
         let parts = parts.iter().map(|part| PartRow::new(part, Some(part))).collect();
         document(&self.body(report.verdict(), parts, &[], report.findings(), report.notices()))
+    }
+
+    /// The former name of [`html_report`](Self::html_report).
+    #[deprecated(note = "use `html_report`")]
+    pub fn page(self, report: &Report, parts: &[Part]) -> String {
+        self.html_report(report, parts)
     }
 
     /// For any of them that has failed.

@@ -14,7 +14,7 @@ use amlx::opc::rules::BROKEN_SIGNATURE;
 use amlx::signature::Signature;
 use amlx::{Input, NotSeen, Part, PartName, Project, Report, Severity, Status, Verdict};
 use askama::Template;
-pub use diff::DiffPage;
+pub use diff::HtmlDiffReport;
 use frame::{SCRIPT, STYLE, VERSION, script_digest};
 
 use crate::checked::tally;
@@ -28,7 +28,7 @@ const LINES_OF_A_FACT: usize = 10;
 
 /// The report on one input, as a page that needs no network.
 #[derive(Debug, Clone)]
-pub struct Page<'a> {
+pub struct HtmlReport<'a> {
     name: &'a str,
     project: Option<&'a Project>,
     report: &'a Report,
@@ -36,7 +36,7 @@ pub struct Page<'a> {
 }
 
 #[derive(Template)]
-#[template(path = "page.html")]
+#[template(path = "report.html")]
 struct View<'a> {
     name: String,
     file: Option<Delivery>,
@@ -76,7 +76,7 @@ struct References {
     lines: Vec<String>,
 }
 
-impl<'a> Page<'a> {
+impl<'a> HtmlReport<'a> {
     /// `project` is `None` for a file that could not be opened.
     pub fn new(name: &'a str, project: Option<&'a Project>, report: &'a Report) -> Self {
         Self { name, project, report, file: project.and_then(Project::archive) }
@@ -88,9 +88,15 @@ impl<'a> Page<'a> {
         Self { file: self.file.or_else(|| input.file().ok()), ..self }
     }
 
-    /// Whether a text is such a page, of any version.
-    pub fn is_page(text: &str) -> bool {
+    /// Whether a text is an HTML report on one input, from any version of amlx.
+    pub fn is_report(text: &str) -> bool {
         text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Checked by amlx ")
+    }
+
+    /// The former name of [`is_report`](Self::is_report).
+    #[deprecated(note = "use `is_report`")]
+    pub fn is_page(text: &str) -> bool {
+        Self::is_report(text)
     }
 
     /// The whole page.

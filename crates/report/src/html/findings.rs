@@ -3,7 +3,7 @@
 use amlx::{Excerpt, Finding, Operation, Remedy, Report, Rule, Setting, Severity};
 
 use super::prose::Prose;
-use crate::checked::{by_rule, counted_message, mender};
+use crate::checked::{by_rule, counted_message, repair_remedy};
 use crate::plant::objects_of;
 use crate::text::{Wording, count, grouped, readable, safe};
 
@@ -118,7 +118,7 @@ fn item(finding: &Finding, is_loose: bool, wording: Wording) -> Item {
         format!("{}{}", safe(&readable(&place.part()[1..])), within.unwrap_or_default())
     });
     let mut fix = finding.advice().worded(|remedy| wording(&without_folder(remedy)));
-    if let Some(remedy) = mender(finding, is_loose) {
+    if let Some(remedy) = repair_remedy(finding, is_loose) {
         fix += &format!(" {} does this.", wording(&remedy));
     }
     Item {

@@ -15,7 +15,7 @@ const MOST_OTHERS: usize = 200;
 
 /// The differences between two hand-offs, as a page that needs no network.
 #[derive(Debug, Clone, Copy)]
-pub struct DiffPage<'a> {
+pub struct HtmlDiffReport<'a> {
     old: &'a str,
     new: &'a str,
     diff: &'a Diff,
@@ -55,15 +55,21 @@ struct Row {
     detail: String,
 }
 
-impl<'a> DiffPage<'a> {
+impl<'a> HtmlDiffReport<'a> {
     /// `old` and `new` are what the page calls the two sides.
     pub fn new(old: &'a str, new: &'a str, diff: &'a Diff) -> Self {
         Self { old, new, diff }
     }
 
-    /// Whether a text is such a page, of any version.
-    pub fn is_page(text: &str) -> bool {
+    /// Whether a text is an HTML report of differences, from any version of amlx.
+    pub fn is_report(text: &str) -> bool {
         text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Compared by amlx ")
+    }
+
+    /// The former name of [`is_report`](Self::is_report).
+    #[deprecated(note = "use `is_report`")]
+    pub fn is_page(text: &str) -> bool {
+        Self::is_report(text)
     }
 
     /// The whole page.
