@@ -7,14 +7,27 @@ use amlx_fs::real_path;
 
 use crate::text::{count, grouped, readable};
 
-/// The result of checking one input.
+/// The result of checking one input. The functions that render JSON, SARIF and JUnit take a list of
+/// these.
+///
+/// ```
+/// use amlx_report::{Checked, checked::Ending, junit, plain};
+///
+/// let input = amlx::Input::bytes("plant.amlx", "This is not an archive.");
+/// let outcome = amlx::check(input, &Default::default()).map_err(|error| error.advice());
+/// let checked = Checked::new("plant.amlx".to_owned(), outcome);
+///
+/// assert_eq!(checked.ending(), Ending::Failed);
+/// assert!(junit::render(&[checked], false, plain).contains("<failure"));
+/// ```
 #[derive(Debug, Clone)]
 pub struct Checked {
     /// The input as it was given.
     pub label: String,
     /// The report, or why there is none.
     pub outcome: Result<Report, Advice>,
-    /// Files below this folder are named relative to it, which is shorter and which editors can open.
+    /// Files below this folder are named by a relative path, which is shorter and which editors can
+    /// open.
     pub working_folder: PathBuf,
 }
 
@@ -30,12 +43,12 @@ pub enum Ending {
 }
 
 impl Checked {
-    /// With the current folder as the working folder.
+    /// Makes a result whose working folder is the current folder.
     pub fn new(label: String, outcome: Result<Report, Advice>) -> Self {
         Self { label, outcome, working_folder: real_path(".".as_ref()).unwrap_or_default() }
     }
 
-    /// How it has ended.
+    /// Returns how the check has ended.
     pub fn ending(&self) -> Ending {
         match &self.outcome {
             Ok(report) if report.passed() => Ending::Passed,
@@ -44,7 +57,7 @@ impl Checked {
         }
     }
 
-    /// The findings, if there is a report.
+    /// The findings. The list is empty if there is no report.
     pub fn findings(&self) -> &[Finding] {
         self.outcome.as_ref().map_or(&[], Report::findings)
     }
@@ -55,7 +68,8 @@ impl Checked {
         Some(file.strip_prefix(&self.working_folder).unwrap_or(&file).to_owned())
     }
 
-    /// `file:line:column` for a file on disk, and `container:/part:line:column` within a container.
+    /// Formats a place: as `file:line:column` for a file on disk, and as
+    /// `container:/part:line:column` within a container.
     pub fn location(&self, place: Option<&Place>) -> String {
         let Some(place) = place else { return self.label.clone() };
         match self.file_of(place) {
@@ -64,7 +78,7 @@ impl Checked {
         }
     }
 
-    /// One line for each finding, or if it `unfolds` for each place.
+    /// Returns one line for each finding. If `unfolds` is set, each place of a finding gets a line.
     pub fn lines(&self, unfolds: bool) -> Vec<String> {
         let mut lines = Vec::new();
         for finding in self.findings() {
@@ -85,28 +99,28 @@ fn line_and_column(place: &Place) -> String {
     place.position().map(|at| format!(":{}:{}", at.line(), at.column())).unwrap_or_default()
 }
 
-/// `/part:line:column`.
+/// Formats a place as `/part:line:column`.
 pub fn location(place: &Place) -> String {
     format!("{}{}", readable(place.part()), line_and_column(place))
 }
 
-/// The message, with how often it applies.
+/// Returns the message of a finding, followed by how often the fault occurs if that is more than once.
 pub fn counted_message(finding: &Finding) -> String {
-    match finding.count() {
-        times @ 2.. if finding.place().is_some() => {
-            format!("{} ({} times)", finding.message(), grouped(times))
-        }
-        _ => finding.message().to_owned(),
+    if finding.count() > 1 && finding.place().is_some() {
+        format!("{} ({} times)", finding.message(), grouped(finding.count()))
+    } else {
+        finding.message().to_owned()
     }
 }
 
-/// Groups of one rule and one severity, in the order in which they first occur.
+/// Groups findings by rule and severity. The groups are in the order of their first findings.
 pub fn by_rule<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>> {
     let mut groups: Vec<Vec<&Finding>> = Vec::new();
     for finding in findings {
-        match groups.iter_mut().find(|group| {
-            (group[0].severity(), group[0].rule()) == (finding.severity(), finding.rule())
-        }) {
+        let belongs_to = |first: &Finding| {
+            first.severity() == finding.severity() && first.rule() == finding.rule()
+        };
+        match groups.iter_mut().find(|group| belongs_to(group[0])) {
             Some(group) => group.push(finding),
             None => groups.push(vec![finding]),
         }
@@ -114,43 +128,45 @@ pub fn by_rule<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Vec<&
     groups
 }
 
-/// `2 errors, 1 note`, or nothing.
+/// Counts findings by severity, as in `2 errors, 1 note`. The text is empty if there are none.
 pub fn tally(findings: &[Finding]) -> String {
-    let of = |severity: Severity| {
-        Some(findings.iter().filter(|one| one.severity() == severity).count())
-            .filter(|&n| n > 0)
-            .map(|n| count(n, &severity.to_string()))
-    };
-    [Severity::Error, Severity::Warning, Severity::Note]
-        .into_iter()
-        .filter_map(of)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-/// `3 checked: 2 passed, 1 failed`.
-pub fn total(all: &[Checked]) -> String {
-    let with = |ending| all.iter().filter(|checked| checked.ending() == ending).count();
-    let unread = Some(with(Ending::Unchecked))
-        .filter(|&n| n > 0)
-        .map(|n| format!(", {n} could not be checked"));
-    format!(
-        "{}: {} passed, {} failed{}",
-        count(all.len(), "path"),
-        with(Ending::Passed),
-        with(Ending::Failed),
-        unread.unwrap_or_default()
-    )
-}
-
-/// A finding's first place with the counted message, or if it `unfolds` each place with the plain one.
-pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, String)> {
-    match finding.places() {
-        places @ [_, ..] if unfolds => {
-            places.iter().map(|place| (Some(place), finding.message().to_owned())).collect()
+    let mut counts = Vec::new();
+    for severity in [Severity::Error, Severity::Warning, Severity::Note] {
+        let number = findings.iter().filter(|finding| finding.severity() == severity).count();
+        if number > 0 {
+            counts.push(count(number, &severity.to_string()));
         }
-        places => vec![(places.first(), counted_message(finding))],
     }
+    counts.join(", ")
+}
+
+/// Sums up several checks, as in `3 paths: 2 passed, 1 failed`.
+pub fn total(results: &[Checked]) -> String {
+    let passed = count_ending(results, Ending::Passed);
+    let failed = count_ending(results, Ending::Failed);
+    let unchecked = count_ending(results, Ending::Unchecked);
+    let mut text = format!("{}: {passed} passed, {failed} failed", count(results.len(), "path"));
+    if unchecked > 0 {
+        text += &format!(", {unchecked} could not be checked");
+    }
+    text
+}
+
+/// Counts the checks that have ended in a certain way.
+pub(crate) fn count_ending(results: &[Checked], ending: Ending) -> usize {
+    results.iter().filter(|checked| checked.ending() == ending).count()
+}
+
+/// Returns the places and messages to show for a finding.
+///
+/// That is its first place with the [counted message](counted_message). If `unfolds` is set, it is
+/// every place with the plain message.
+pub fn occurrences(finding: &Finding, unfolds: bool) -> Vec<(Option<&Place>, String)> {
+    let places = finding.places();
+    if !unfolds || places.is_empty() {
+        return vec![(places.first(), counted_message(finding))];
+    }
+    places.iter().map(|place| (Some(place), finding.message().to_owned())).collect()
 }
 
 /// Returns the operation that repairs a fixable finding, unless the finding's advice names a remedy.

@@ -84,7 +84,7 @@ pub(super) fn scan(
     Ok(())
 }
 
-/// The state of the scan of reference COLLADA file.
+/// The state of the scan of one COLLADA file.
 struct ColladaScanner<'a, 'r> {
     document: &'a mut Document,
     reporter: &'a mut Reporter<'r>,

@@ -1,4 +1,4 @@
-//! The results of checks.
+//! The JSON of `check`: one result for each input.
 
 use amlx::Report;
 use serde::Serialize;
@@ -24,25 +24,20 @@ struct PathResult<'a> {
     unchecked_containers: &'a [String],
 }
 
-/// One result for each input.
-pub fn checked(all: &[Checked], wording: Wording) -> String {
+/// Renders the results of checks, one for each input.
+pub fn checked(checks: &[Checked], wording: Wording) -> String {
     let mut results = Vec::new();
-    for checked in all {
-        let verdict = checked.outcome.as_ref().ok().and_then(|report| report.verdict());
+    for checked in checks {
+        let report = checked.outcome.as_ref().ok();
+        let verdict = report.and_then(Report::verdict);
+        let findings = checked.findings().iter().map(|finding| finding_row(finding, wording));
         results.push(PathResult {
             path: &checked.label,
             verdict: verdict.map(|verdict| verdict.name()),
             passed: checked.ending() == Ending::Passed,
             error: checked.outcome.as_ref().err().map(|error| error.worded(wording)),
-            findings: checked
-                .findings()
-                .iter()
-                .map(|finding| finding_row(finding, wording))
-                .collect(),
-            unchecked_containers: checked
-                .outcome
-                .as_ref()
-                .map_or(&[], Report::unchecked_containers),
+            findings: findings.collect(),
+            unchecked_containers: report.map_or(&[], Report::unchecked_containers),
         });
     }
     document(&Results { results })

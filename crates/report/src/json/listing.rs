@@ -1,4 +1,4 @@
-//! The parts of a container, and the references of a project.
+//! The JSON of `list` and `refs`: the parts of a container, and the references of a project.
 
 use std::collections::BTreeMap;
 
@@ -26,22 +26,28 @@ struct RelationshipRow<'a> {
 }
 
 impl<'a> RelationshipRow<'a> {
-    fn new((source, one): (Option<&'a PartName>, &'a Relationship)) -> Self {
-        let target = one.target_part().map_or_else(
-            || amlx_text::mask_passwords(one.target().to_owned()),
-            PartName::to_string,
-        );
+    fn new((source, relationship): (Option<&'a PartName>, &'a Relationship)) -> Self {
+        let target = match relationship.target_part() {
+            Some(part) => part.to_string(),
+            None => amlx_text::mask_passwords(relationship.target().to_owned()),
+        };
         Self {
             source: source.map_or("/", PartName::as_str),
-            id: one.id(),
-            r#type: one.relationship_type(),
+            id: relationship.id(),
+            r#type: relationship.relationship_type(),
             target,
-            external: one.is_external(),
+            external: relationship.is_external(),
         }
     }
 }
 
-/// Each of `parts` comes with what a scan has found out about it, if it was scanned.
+/// Renders the parts, relationships and core properties of a package.
+///
+/// Each of `parts` is paired with what a scan has found out about it, if it was scanned.
+///
+/// # Errors
+///
+/// Fails if the core properties cannot be read.
 pub fn listing(
     package: &Package,
     parts: &[(&Part, Option<&Part>)],
@@ -80,29 +86,29 @@ struct ReferenceRow<'a> {
 }
 
 impl<'a> ReferenceRow<'a> {
-    fn new(one: &'a Reference) -> Self {
+    fn new(reference: &'a Reference) -> Self {
         Self {
-            source: one.source().as_str(),
-            line: one.position().line(),
-            column: one.position().column(),
-            kind: one.kind().name(),
-            value: one.masked_value(),
-            status: one.status().name(),
-            target: one.target().part().map(PartName::as_str),
-            fragment: one.target().fragment(),
-            needed: one.kind().is_needed(),
-            object: one.object(),
-            expected: one.target().expected().map(PartName::as_str),
+            source: reference.source().as_str(),
+            line: reference.position().line(),
+            column: reference.position().column(),
+            kind: reference.kind().name(),
+            value: reference.masked_value(),
+            status: reference.status().name(),
+            target: reference.target().part().map(PartName::as_str),
+            fragment: reference.target().fragment(),
+            needed: reference.kind().is_needed(),
+            object: reference.object(),
+            expected: reference.target().expected().map(PartName::as_str),
         }
     }
 }
 
-/// Each reference, with where it stands and where it leads.
+/// Renders each reference, with where it stands and where it leads.
 pub fn references(references: &[Reference]) -> String {
     references_with(references, &[])
 }
 
-/// The same with the files that may hold further references.
+/// Renders references, and also the files that were not looked at and may hold further references.
 pub fn references_with(references: &[Reference], not_seen: &[NotSeen]) -> String {
     let references = references.iter().map(ReferenceRow::new).collect();
     document(&References { references, not_seen: not_seen_rows(not_seen) })

@@ -1,4 +1,5 @@
-//! JSON, as docs/json.md describes it. Fields are only ever added.
+//! Renders results as JSON, as docs/json.md describes it. A new version may add fields, but never
+//! removes one.
 
 mod check;
 mod diff;

@@ -1,10 +1,11 @@
-//! What several documents share, and turning one into text.
+//! The rows that several JSON documents share, and the functions that turn a document into text.
 
 use amlx::{Finding, NotSeen, Part, Place};
 use serde::Serialize;
 
 use crate::text::{Wording, is_hazard};
 
+/// The version of the JSON format.
 const FORMAT: u32 = 1;
 
 #[derive(Serialize)]
@@ -14,12 +15,12 @@ struct Versioned<T> {
     body: T,
 }
 
-/// An object with `"format": 1` before its fields.
+/// Renders a JSON object, with `"format": 1` before its own fields.
 pub(super) fn document(body: &impl Serialize) -> String {
     to_text(&Versioned { format: FORMAT, body })
 }
 
-/// One line, with its line feed.
+/// Renders a value as one line that ends in a line feed.
 pub(crate) fn to_text(value: &impl Serialize) -> String {
     let json = serde_json::to_string(value).expect("our types have only strings for keys");
     // serde_json escapes only what JSON requires, and terminals obey more than that.
@@ -40,6 +41,7 @@ pub(super) struct FindingRow<'a> {
     place: PlaceRow<'a>,
     count: u64,
     fixable: bool,
+    /// The places after the first.
     also: Vec<PlaceRow<'a>>,
 }
 
@@ -88,6 +90,8 @@ pub(super) struct PartRow<'a> {
 }
 
 impl<'a> PartRow<'a> {
+    /// Makes the row of a part. `scanned` is the same part from a scan, which knows its version and
+    /// tool.
     pub fn new(part: &'a Part, scanned: Option<&'a Part>) -> Self {
         Self {
             name: part.name().as_str(),
@@ -107,8 +111,9 @@ pub(super) struct NotSeenRow<'a> {
     reason: &'a str,
 }
 
-pub(super) fn not_seen_rows(all: &[NotSeen]) -> Vec<NotSeenRow<'_>> {
-    all.iter()
+pub(super) fn not_seen_rows(files: &[NotSeen]) -> Vec<NotSeenRow<'_>> {
+    files
+        .iter()
         .map(|file| NotSeenRow { path: file.path(), reason: file.reason().as_str() })
         .collect()
 }

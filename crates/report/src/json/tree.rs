@@ -1,4 +1,4 @@
-//! The objects of a plant with their files.
+//! The JSON of `tree`: the objects of a plant with their files.
 
 use amlx::{NotSeen, ObjectFile, PartName, TreeObject};
 use serde::Serialize;
@@ -41,12 +41,13 @@ struct FileRow<'a> {
     fragment: Option<&'a str>,
 }
 
-/// A flat list, since a plant may be deeper than a reader of JSON nests.
+/// Renders objects as a flat list, since a plant may be nested more deeply than a JSON reader
+/// allows.
 pub fn tree<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> String {
     tree_with(objects, &[])
 }
 
-/// The same with what the tree does not know.
+/// Renders objects, and also the files that were not looked at.
 pub fn tree_with<'a>(
     objects: impl Iterator<Item = &'a TreeObject>,
     not_seen: &'a [NotSeen],

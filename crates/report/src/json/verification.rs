@@ -1,4 +1,4 @@
-//! The result of verifying.
+//! The JSON of `verify`: the signatures of a container.
 
 use amlx::PartName;
 use amlx::signature::{
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::rows::document;
 use crate::text::Wording;
 
-/// The signatures of one input, or why they could not be looked at.
+/// Renders the signatures of one input, or the reason why they could not be verified.
 pub fn verification(
     path: &str,
     outcome: Result<&Verification, &amlx::Error>,
@@ -24,7 +24,7 @@ pub fn verification(
         "path": path,
         "passed": failure.is_none(),
         "failure": failure.map(|failure| failure.worded(wording)),
-        "signatures": signatures.iter().map(|one| signature(one, wording)).collect::<Vec<_>>(),
+        "signatures": signatures.iter().map(|entry| signature(entry, wording)).collect::<Vec<_>>(),
         "left_out_by_trusted": outcome.ok().and_then(Verification::left_out_by_trusted).map(left_out),
         "revocation_checked": false,
     }))
@@ -33,10 +33,11 @@ pub fn verification(
 fn signature(signature: &Signature, wording: Wording) -> Value {
     let seal = signature.seal.as_ref();
     let faults = signature.faults.iter().map(|fault| {
-        json!({ "part": fault.part().map(PartName::as_str), "message": fault.message().worded(wording) })
+        let message = fault.message().worded(wording);
+        json!({ "part": fault.part().map(PartName::as_str), "message": message })
     });
     let (trusted, trusted_by) = match seal.map(|seal| &seal.trust) {
-        Some(SignerTrust::Trusted(voucher)) => (Some(true), Some(certificate(voucher))),
+        Some(SignerTrust::Trusted(anchor)) => (Some(true), Some(certificate(anchor))),
         Some(SignerTrust::Untrusted(_)) => (Some(false), None),
         _ => (None, None),
     };
@@ -65,7 +66,12 @@ fn strength(seal: &Seal) -> Value {
         KeyKind::Rsa(bits) | KeyKind::Ec(bits) => Some(bits),
         _ => None,
     };
-    json!({ "weak": !seal.weaknesses().is_empty(), "scheme": scheme, "hash": seal.method.hash.to_string(), "key_bits": bits })
+    json!({
+        "weak": !seal.weaknesses().is_empty(),
+        "scheme": scheme,
+        "hash": seal.method.hash.to_string(),
+        "key_bits": bits,
+    })
 }
 
 fn certificate(certificate: &Certificate) -> Value {
@@ -79,13 +85,13 @@ fn certificate(certificate: &Certificate) -> Value {
 }
 
 fn left_out(left_out: &LeftOut) -> Value {
-    let relationships = left_out.relationships.iter().map(|one| {
+    let relationships = left_out.relationships.iter().map(|unsigned| {
         json!({
-            "source": one.source.as_ref().map_or("/", PartName::as_str),
-            "id": one.relationship.id(),
-            "type": one.relationship.relationship_type(),
-            "target": amlx_text::mask_passwords(one.relationship.target().to_owned()),
-            "external": one.relationship.is_external(),
+            "source": unsigned.source.as_ref().map_or("/", PartName::as_str),
+            "id": unsigned.relationship.id(),
+            "type": unsigned.relationship.relationship_type(),
+            "target": amlx_text::mask_passwords(unsigned.relationship.target().to_owned()),
+            "external": unsigned.relationship.is_external(),
         })
     });
     json!({

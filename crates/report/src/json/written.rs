@@ -1,4 +1,4 @@
-//! What an operation that writes has done.
+//! The JSON of the operations that write: what was written, or why writing failed.
 
 use amlx::{Change, Error, Finding, Notice, Outcome, Part, PartName, Report, Unpacked, Verdict};
 use serde::Serialize;
@@ -7,14 +7,15 @@ use serde_json::{Value, json};
 use super::rows::{FindingRow, NotSeenRow, PartRow, document, finding_row, not_seen_rows};
 use crate::text::Wording;
 
-/// Where an operation was to write, and whether it did.
+/// Where an operation was to write, and whether it did. Its methods render the operation's result.
 #[derive(Debug, Clone, Copy)]
 pub struct Written<'a> {
     /// The output as it was given.
     pub output: &'a str,
-    /// False in a dry run, and if there was nothing to change.
+    /// Whether anything was written. This is false in a dry run, and if there was nothing to
+    /// change.
     pub is_written: bool,
-    /// For remedies.
+    /// The terms in which remedies are put.
     pub wording: Wording,
 }
 
@@ -44,7 +45,7 @@ struct UnpackedBody<'a> {
 }
 
 impl<'a> Written<'a> {
-    /// For an operation that writes a container.
+    /// Renders the outcome of an operation that writes a container.
     pub fn container(self, outcome: &Outcome) -> String {
         let parts = outcome.parts().iter().map(|part| PartRow::new(part, None)).collect();
         document(&self.body(
@@ -56,7 +57,7 @@ impl<'a> Written<'a> {
         ))
     }
 
-    /// For unpacking.
+    /// Renders the result of unpacking.
     pub fn unpacked(self, unpacked: &Unpacked) -> String {
         let name = |path: &str| PartName::from_path(path).ok().map(|name| name.to_string());
         let parts = unpacked
@@ -64,7 +65,7 @@ impl<'a> Written<'a> {
             .iter()
             .map(|path| json!({ "name": name(path), "path": path }))
             .collect();
-        let verdict = (!unpacked.skipped().is_empty()).then_some(Verdict::Damaged);
+        let verdict = if unpacked.skipped().is_empty() { None } else { Some(Verdict::Damaged) };
         let findings = [unpacked.skipped(), unpacked.unmet_needs()].concat();
         document(&UnpackedBody {
             body: self.body(verdict, parts, unpacked.changes(), &findings, unpacked.notices()),
@@ -87,7 +88,7 @@ impl<'a> Written<'a> {
         self.html_report(report, parts)
     }
 
-    /// For any of them that has failed.
+    /// Renders the error of any operation that writes.
     pub fn failure(error: &Error, wording: Wording) -> String {
         let (verdict, findings, refusal) = match error {
             Error::Refused { verdict, findings, kind, .. } => {
@@ -95,13 +96,8 @@ impl<'a> Written<'a> {
             }
             _ => (None, &[][..], None),
         };
-        let body = Written { output: "", is_written: false, wording }.body::<()>(
-            verdict,
-            Vec::new(),
-            &[],
-            findings,
-            &[],
-        );
+        let nothing = Written { output: "", is_written: false, wording };
+        let body = nothing.body::<()>(verdict, Vec::new(), &[], findings, &[]);
         document(&Body {
             output: None,
             error: Some(error.advice().worded(wording)),
@@ -118,12 +114,11 @@ impl<'a> Written<'a> {
         findings: &'a [Finding],
         notices: &[Notice],
     ) -> Body<'a, P> {
-        let change = |one: &Change| json!({ "change": one.kind().name(), "part": one.part(), "detail": one.detail() });
         Body {
             output: Some(self.output),
             verdict: verdict.map(Verdict::name),
             parts,
-            changes: changes.iter().map(change).collect(),
+            changes: changes.iter().map(change_row).collect(),
             findings: findings.iter().map(|finding| finding_row(finding, self.wording)).collect(),
             notes: notices.iter().map(|notice| notice.advice().worded(self.wording)).collect(),
             written: self.is_written,
@@ -131,4 +126,8 @@ impl<'a> Written<'a> {
             refusal: None,
         }
     }
+}
+
+fn change_row(change: &Change) -> Value {
+    json!({ "change": change.kind().name(), "part": change.part(), "detail": change.detail() })
 }
