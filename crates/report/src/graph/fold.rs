@@ -1,48 +1,58 @@
-//! Folding paths into their folders until few enough are left.
+//! Merges the paths of a folder into one box, until few enough boxes are left.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// Deeper folders are folded along with the one at this depth.
+/// Deeper folders are folded together with their ancestor at this depth.
 const DEEPEST: usize = 12;
+/// The label of the box for the files that are in no folder.
 const TOP_FOLDER: &str = "/";
+/// The label of the box for all that is left over after folding.
 const THE_REST: &str = "(others)";
 
-/// At most `most` labels, each with the indices of its paths. Deep and full folders fold first.
-pub fn fold<'a>(paths: &[&'a str], most: usize) -> BTreeMap<&'a str, Vec<usize>> {
-    let mut boxes: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    paths.iter().enumerate().for_each(|(index, path)| boxes.entry(path).or_default().push(index));
+/// The label of each box, and the indices of the paths in it.
+type Boxes<'a> = BTreeMap<&'a str, Vec<usize>>;
+
+/// Puts paths into at most `most` boxes. The deepest and fullest folders are folded first.
+pub fn fold<'a>(paths: &[&'a str], most: usize) -> Boxes<'a> {
+    let mut boxes = Boxes::new();
+    for (index, path) in paths.iter().enumerate() {
+        boxes.entry(path).or_default().push(index);
+    }
     for depth in (1..=DEEPEST).rev() {
-        fold_by(&mut boxes, most, |label| {
-            label
-                .match_indices('/')
-                .nth(depth - 1)
-                .map(|(slash, _)| &label[..=slash])
-                .filter(|folder| !folder.ends_with(":/"))
-        });
+        fold_by(&mut boxes, most, |label| folder_at(label, depth));
     }
-    fold_by(&mut boxes, most, |label| (!label.contains('/')).then_some(TOP_FOLDER));
-    if boxes.len() > most {
-        let mut by_size: Vec<_> = std::mem::take(&mut boxes).into_iter().collect();
-        by_size.sort_by_key(|(_, members)| Reverse(members.len()));
-        let rest =
-            by_size.split_off(most - 1).into_iter().flat_map(|(_, members)| members).collect();
-        boxes = by_size.into_iter().chain([(THE_REST, rest)]).collect();
-    }
-    boxes
+    fold_by(&mut boxes, most, |label| if label.contains('/') { None } else { Some(TOP_FOLDER) });
+    if boxes.len() > most { keep_fullest(boxes, most) } else { boxes }
 }
 
-fn fold_by<'a>(
-    boxes: &mut BTreeMap<&'a str, Vec<usize>>,
-    most: usize,
-    folder_of: impl Fn(&'a str) -> Option<&'a str>,
-) {
+/// Returns the folder of a path at a depth, with its slash. A scheme or a drive is not a folder.
+fn folder_at(path: &str, depth: usize) -> Option<&str> {
+    let (slash, _) = path.match_indices('/').nth(depth - 1)?;
+    let folder = &path[..=slash];
+    if folder.ends_with(":/") { None } else { Some(folder) }
+}
+
+/// Keeps the fullest boxes and merges the others into one, so that `most` boxes are left.
+fn keep_fullest(boxes: Boxes, most: usize) -> Boxes {
+    let mut by_size: Vec<_> = boxes.into_iter().collect();
+    by_size.sort_by_key(|(_, members)| Reverse(members.len()));
+    let rest = by_size.split_off(most - 1).into_iter().flat_map(|(_, members)| members).collect();
+    by_size.push((THE_REST, rest));
+    by_size.into_iter().collect()
+}
+
+/// Merges the boxes of one folder after another, the fullest first, until at most `most` boxes are
+/// left.
+fn fold_by<'a>(boxes: &mut Boxes<'a>, most: usize, folder_of: impl Fn(&'a str) -> Option<&'a str>) {
     if boxes.len() <= most {
         return;
     }
     let mut folders: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    for (folder, label) in boxes.keys().filter_map(|&label| Some((folder_of(label)?, label))) {
-        folders.entry(folder).or_default().push(label);
+    for &label in boxes.keys() {
+        if let Some(folder) = folder_of(label) {
+            folders.entry(folder).or_default().push(label);
+        }
     }
     let mut folders: Vec<_> = folders.into_iter().filter(|(_, labels)| labels.len() > 1).collect();
     folders.sort_by_key(|(_, labels)| Reverse(labels.len()));

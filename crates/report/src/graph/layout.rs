@@ -1,33 +1,57 @@
-//! Putting nodes in columns by their distance from a root, so that no arrow to the right crosses a box.
+//! Puts nodes in columns by their distance from a root, so that no arrow to the right crosses a
+//! box.
 
 use amlx::Role;
 
 use super::model::{Graph, Kind};
 
-/// The nodes of each column, from top to bottom. Each comes in the order of what refers to it.
+/// Returns the nodes of each column, from top to bottom. Nodes are in the order of the nodes that
+/// refer to them.
 pub fn columns(graph: &Graph) -> Vec<Vec<usize>> {
-    let all = || 0..graph.nodes.len();
-    let is_target = |node: usize| graph.edges.keys().any(|&(_, target)| target == node);
-    let mut is_placed = vec![false; graph.nodes.len()];
-    let mut columns: Vec<Vec<usize>> = Vec::new();
-    // Roots go first; then what nothing refers to; then one node of each ring that is left.
-    let roots = all().filter(|&node| graph.nodes[node].kind == Kind::Part(Role::Root)).collect();
-    let later = all().filter(|&node| !is_target(node)).chain(all()).map(|node| vec![node]);
-    for mut wave in std::iter::once(roots).chain(later) {
-        for column in 0.. {
-            wave.retain(|&node| !std::mem::replace(&mut is_placed[node], true));
-            if wave.is_empty() {
-                break;
-            }
-            columns.resize_with(columns.len().max(column + 1), Vec::new);
-            columns[column].extend(&wave);
-            wave = wave
-                .iter()
-                .flat_map(|&source| {
-                    graph.edges.range((source, 0)..(source + 1, 0)).map(|(&(_, target), _)| target)
-                })
-                .collect();
+    let nodes = 0..graph.nodes.len();
+    let mut layout = Layout { graph, columns: Vec::new(), is_placed: vec![false; nodes.len()] };
+    let roots = nodes.clone().filter(|&node| graph.nodes[node].kind == Kind::Part(Role::Root));
+    layout.place_from(roots.collect());
+    for node in nodes.clone() {
+        let is_target = graph.edges.keys().any(|&(_, target)| target == node);
+        if !is_target {
+            layout.place_from(vec![node]);
         }
     }
-    columns
+    // Any node that is still left belongs to a cycle, or is reached from one.
+    for node in nodes {
+        layout.place_from(vec![node]);
+    }
+    layout.columns
+}
+
+struct Layout<'a> {
+    graph: &'a Graph,
+    columns: Vec<Vec<usize>>,
+    is_placed: Vec<bool>,
+}
+
+impl Layout<'_> {
+    /// Puts `nodes` in the first column, the nodes that they refer to in the second, and so on. A node
+    /// that has a place already keeps it.
+    fn place_from(&mut self, mut nodes: Vec<usize>) {
+        let mut column = 0;
+        while !nodes.is_empty() {
+            let mut targets = Vec::new();
+            for node in nodes {
+                if self.is_placed[node] {
+                    continue;
+                }
+                self.is_placed[node] = true;
+                if column == self.columns.len() {
+                    self.columns.push(Vec::new());
+                }
+                self.columns[column].push(node);
+                let edges = self.graph.edges.range((node, 0)..(node + 1, 0));
+                targets.extend(edges.map(|(&(_, target), _)| target));
+            }
+            nodes = targets;
+            column += 1;
+        }
+    }
 }

@@ -1,4 +1,5 @@
-//! The picture of how parts depend on each other, folded until it can be taken in.
+//! The picture of how parts depend on each other. The files of a folder share one box if there are
+//! too many to show.
 
 mod fold;
 mod layout;

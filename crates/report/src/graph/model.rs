@@ -1,13 +1,13 @@
-//! The boxes and arrows of the picture.
+//! Builds the boxes and arrows of the picture from parts and references.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use amlx::{Part, Reference, Role, Status};
+use amlx::{Part, PartName, Reference, Role, Status};
 
 use super::fold;
 use crate::text::{count, readable};
 
-/// How many boxes each group may take.
+// The greatest number of boxes for each group.
 const DOCUMENTS: usize = 12;
 const FILES: usize = 18;
 const MISSING: usize = 8;
@@ -33,7 +33,8 @@ impl Kind {
         }
     }
 
-    /// Boxes are folded within their group only, so that a fault never hides among sound parts.
+    /// Returns the order of this kind's group, and how many boxes the group may take. Boxes are
+    /// folded within their group only, so that a fault never hides among sound parts.
     fn group(self) -> (u8, usize) {
         match self {
             Self::Part(Role::Root) => (0, DOCUMENTS / 2),
@@ -45,26 +46,30 @@ impl Kind {
     }
 }
 
+/// One box of the picture.
 #[derive(Debug)]
 pub(crate) struct Node {
     /// A path, or a folder with a slash at its end.
     pub label: String,
     pub kind: Kind,
+    /// How many files the box stands for.
     pub files: usize,
 }
 
 impl Node {
-    /// `collada`, or `300 files, collada`.
+    /// Returns the second line of the box, such as `collada` or `300 files, collada`.
     pub fn caption(&self) -> String {
+        if self.files == 1 {
+            return self.kind.name().to_owned();
+        }
         match self.kind {
-            _ if self.files == 1 => self.kind.name().to_owned(),
             Kind::Mixed => count(self.files, "file"),
             kind => format!("{}, {}", count(self.files, "file"), kind.name()),
         }
     }
 }
 
-/// How parts depend on each other.
+/// How parts depend on each other. [`dot`](super::dot) and [`mermaid`](super::mermaid) render it.
 #[derive(Debug, Default)]
 pub struct Graph {
     pub(crate) nodes: Vec<Node>,
@@ -72,10 +77,41 @@ pub struct Graph {
     pub(crate) edges: BTreeMap<(usize, usize), u64>,
 }
 
-type Item = (Kind, String);
+/// A file that is drawn: a part, a missing file or a place outside.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct File {
+    kind: Kind,
+    path: String,
+}
+
+impl File {
+    fn part(name: &PartName, roles: &HashMap<&PartName, Role>) -> Self {
+        let role = roles.get(name).copied().unwrap_or(Role::Other);
+        Self { kind: Kind::Part(role), path: readable(name.item_name()).into_owned() }
+    }
+
+    /// Returns the file that a reference leads to.
+    fn target(reference: &Reference, roles: &HashMap<&PartName, Role>) -> Self {
+        if let Some(name) = reference.target().part() {
+            return Self::part(name, roles);
+        }
+        let kind =
+            if reference.status() == Status::Outside { Kind::Outside } else { Kind::Missing };
+        let path = match reference.target().expected() {
+            Some(name) => readable(name.item_name()).into_owned(),
+            None => {
+                reference.masked_value().split('#').next().unwrap_or_default().replace('\\', "/")
+            }
+        };
+        Self { kind, path }
+    }
+}
 
 impl Graph {
-    /// With `has_all_parts`, parts that no reference touches are drawn too.
+    /// Builds the graph of some references.
+    ///
+    /// If `has_all_parts` is set, parts that no reference touches are drawn too. If `folds` is set,
+    /// the files of a folder share one box where there would be too many boxes.
     pub fn new<'a>(
         parts: &[Part],
         references: impl Iterator<Item = Reference<'a>>,
@@ -83,34 +119,26 @@ impl Graph {
         folds: bool,
     ) -> Self {
         let roles: HashMap<_, _> = parts.iter().map(|part| (part.name(), part.role())).collect();
-        let path = |name: &amlx::PartName| readable(name.item_name()).into_owned();
-        let part = |name: &amlx::PartName| {
-            (Kind::Part(roles.get(name).copied().unwrap_or(Role::Other)), path(name))
-        };
-        let mut links: BTreeMap<(Item, Item), u64> = BTreeMap::new();
-        for one in references.filter(|one| one.kind().is_needed() || one.status() == Status::Inside)
-        {
-            let location =
-                || one.masked_value().split('#').next().unwrap_or_default().replace('\\', "/");
-            let target = match (one.target().part(), one.status()) {
-                (Some(name), _) => part(name),
-                (None, Status::Outside) => (Kind::Outside, location()),
-                (None, _) => (Kind::Missing, one.target().expected().map_or_else(location, path)),
-            };
-            *links.entry((part(one.source()), target)).or_default() += 1;
+        let mut links: BTreeMap<(File, File), u64> = BTreeMap::new();
+        for reference in references {
+            if reference.kind().is_needed() || reference.status() == Status::Inside {
+                let source = File::part(reference.source(), &roles);
+                let target = File::target(&reference, &roles);
+                *links.entry((source, target)).or_default() += 1;
+            }
         }
-        let unlinked = parts
-            .iter()
-            .filter(|one| has_all_parts && one.role() != Role::Other)
-            .map(|one| part(one.name()));
-        let items: BTreeSet<Item> = links
-            .keys()
-            .flat_map(|(source, target)| [source.clone(), target.clone()])
-            .chain(unlinked)
-            .collect();
+        let mut files = BTreeSet::new();
+        for (source, target) in links.keys() {
+            files.insert(source.clone());
+            files.insert(target.clone());
+        }
+        if has_all_parts {
+            let drawn = parts.iter().filter(|part| part.role() != Role::Other);
+            files.extend(drawn.map(|part| File::part(part.name(), &roles)));
+        }
 
         let mut graph = Self::default();
-        let node_of = graph.add_nodes(&items, folds);
+        let node_of = graph.add_nodes(&files, folds);
         for ((source, target), references) in &links {
             let edge = (node_of[source], node_of[target]);
             if edge.0 != edge.1 {
@@ -120,19 +148,22 @@ impl Graph {
         graph
     }
 
+    /// Adds the boxes for some files, and returns the node of each file.
     fn add_nodes<'a>(
         &mut self,
-        items: &'a BTreeSet<Item>,
+        files: &'a BTreeSet<File>,
         folds: bool,
-    ) -> HashMap<&'a Item, usize> {
-        let mut groups: BTreeMap<(u8, usize), Vec<&Item>> = BTreeMap::new();
-        items.iter().for_each(|item| groups.entry(item.0.group()).or_default().push(item));
+    ) -> HashMap<&'a File, usize> {
+        let mut groups: BTreeMap<(u8, usize), Vec<&File>> = BTreeMap::new();
+        for file in files {
+            groups.entry(file.kind.group()).or_default().push(file);
+        }
         let mut node_of = HashMap::new();
         for ((_, most), members) in groups {
-            let paths: Vec<&str> = members.iter().map(|(_, path)| path.as_str()).collect();
+            let paths: Vec<&str> = members.iter().map(|file| file.path.as_str()).collect();
             for (label, indices) in fold::fold(&paths, if folds { most } else { usize::MAX }) {
-                let first = members[indices[0]].0;
-                let kind = if indices.iter().all(|&index| members[index].0 == first) {
+                let first = members[indices[0]].kind;
+                let kind = if indices.iter().all(|&index| members[index].kind == first) {
                     first
                 } else {
                     Kind::Mixed

@@ -1,11 +1,11 @@
-//! The graph for Graphviz and for Mermaid.
+//! Writes the graph in the notations of Graphviz and Mermaid.
 
 use std::fmt::Write;
 
 use super::model::{Graph, Kind};
 use crate::text::safe;
 
-/// Fill and outline.
+/// Returns the colours of the fill and the outline, for the boxes that show a fault.
 fn colours(kind: Kind) -> Option<(&'static str, &'static str)> {
     match kind {
         Kind::Missing => Some(("#fdecea", "#b3261e")),
@@ -14,7 +14,7 @@ fn colours(kind: Kind) -> Option<(&'static str, &'static str)> {
     }
 }
 
-/// For Graphviz.
+/// Writes a graph in DOT, the notation of Graphviz.
 pub fn dot(graph: &Graph) -> String {
     let mut text =
         "digraph references {\n  rankdir=LR;\n  node [shape=box, fontname=\"sans-serif\"];\n"
@@ -42,32 +42,11 @@ pub fn dot(graph: &Graph) -> String {
     text + "}"
 }
 
-/// For Mermaid.
+/// Writes a graph as a Mermaid flowchart.
 pub fn mermaid(graph: &Graph) -> String {
     let mut text = "flowchart LR".to_owned();
     for (index, node) in graph.nodes.iter().enumerate() {
-        // Mermaid reads HTML and Markdown in labels, so all that could mean something is a number.
-        let entity = |c: char| {
-            if c.is_alphanumeric() || " ./-".contains(c) {
-                c.to_string()
-            } else {
-                format!("#{};", u32::from(c))
-            }
-        };
-        // A dot or a hyphen near the start would make a list of it, and one after `www` a link.
-        let plain = safe(&node.label);
-        let is_markdown = |at: usize| {
-            plain[..at].chars().all(|c| !c.is_alphabetic())
-                || plain[..at].to_ascii_lowercase().ends_with("www")
-        };
-        let escaped = |(at, c): (usize, char)| {
-            if " .-".contains(c) && is_markdown(at) {
-                format!("#{};", u32::from(c))
-            } else {
-                entity(c)
-            }
-        };
-        let label: String = plain.char_indices().map(escaped).collect();
+        let label = mermaid_label(&safe(&node.label));
         _ = write!(text, "\n  n{index}[\"{label}<br>{}\"]", node.caption());
         if let Some((fill, line)) = colours(node.kind) {
             _ = write!(text, "\n  style n{index} fill:{fill},stroke:{line},stroke-dasharray:4");
@@ -81,4 +60,28 @@ pub fn mermaid(graph: &Graph) -> String {
         );
     }
     text
+}
+
+/// Escapes a label. Mermaid reads HTML and Markdown in labels, so each character that could have a
+/// meaning there is written as a number.
+fn mermaid_label(text: &str) -> String {
+    let mut label = String::new();
+    for (offset, c) in text.char_indices() {
+        let is_plain = match c {
+            ' ' | '.' | '-' => !may_start_markdown(&text[..offset]),
+            _ => c.is_alphanumeric() || c == '/',
+        };
+        if is_plain {
+            label.push(c);
+        } else {
+            _ = write!(label, "#{};", u32::from(c));
+        }
+    }
+    label
+}
+
+/// Whether a space, dot or hyphen after this text could be read as Markdown. Before the first letter
+/// it would start a list, and after `www` a link.
+fn may_start_markdown(before: &str) -> bool {
+    !before.chars().any(char::is_alphabetic) || before.to_ascii_lowercase().ends_with("www")
 }
