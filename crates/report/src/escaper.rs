@@ -1,9 +1,9 @@
-//! How the templates escape.
+//! The escaper that the HTML templates use.
 
 use std::fmt;
 
-/// Writes `&lt;` where the engine's own escaper writes `&#60;`, so that a page's source can be read
-/// and searched.
+/// Writes `&lt;` where askama's own escaper writes `&#60;`, so that the source of an HTML report
+/// can be read and searched.
 #[derive(Clone, Copy)]
 pub(crate) struct NamedEntities;
 

@@ -1,4 +1,4 @@
-//! The words for objects and their files that the terminal and the page share.
+//! The words about objects and their files that the terminal and the HTML report share.
 
 use std::collections::HashMap;
 
@@ -6,16 +6,17 @@ use amlx::{Finding, NotSeen, ObjectChange, ObjectFile, Status, TreeObject, Unpac
 
 use crate::text::{count, grouped};
 
-/// `missing`, or `inside, but lacks textures/a.png; from Devices/Robot/Geometry`.
+/// Describes the state of an object's file, such as `missing`, or `inside, but lacks
+/// textures/a.png; from Devices/Robot/Geometry`.
 pub fn file_remark(file: &ObjectFile) -> String {
     let mut remark = match file.lacks() {
-        Some(lacked) if Some(lacked) == file.target().part() => {
+        Some(faulty) if Some(faulty) == file.target().part() => {
             if file.is_damaged() { "inside, but damaged" } else { "a mere placeholder" }.to_owned()
         }
-        Some(lacked) if file.is_damaged() => {
-            format!("inside, but needs {}, which is damaged", lacked.to_path())
+        Some(faulty) if file.is_damaged() => {
+            format!("inside, but needs {}, which is damaged", faulty.to_path())
         }
-        Some(lacked) => format!("inside, but lacks {}", lacked.to_path()),
+        Some(faulty) => format!("inside, but lacks {}", faulty.to_path()),
         None => file.status().name().to_owned(),
     };
     if let Some(location) = file.needs_outside() {
@@ -27,7 +28,8 @@ pub fn file_remark(file: &ObjectFile) -> String {
     remark
 }
 
-/// The status to mark a file with: one that lacks another is as bad as missing.
+/// Returns the status to mark a file with. A file that needs a missing file is marked as missing
+/// too.
 pub fn file_status(file: &ObjectFile) -> Status {
     match (file.lacks(), file.needs_outside()) {
         (Some(_), _) => Status::Missing,
@@ -36,20 +38,25 @@ pub fn file_status(file: &ObjectFile) -> Status {
     }
 }
 
-/// `12 objects below, 1 of them lacking files`.
+/// Counts the objects below an object, as in `12 objects below, 1 lacking files`.
 pub fn below_remark(object: &TreeObject) -> String {
     let below = format!("{} below", count(object.below(), "object"));
     below + &states_remark(object.lacking_below(), object.unknown_below())
 }
 
-/// `, 2 lacking files, 1 of an unknown class`, or nothing.
+/// Returns a remark such as `, 2 lacking files, 1 of an unknown class`. It is empty if both numbers are 0.
 pub fn states_remark(lacking: usize, unknown: usize) -> String {
-    let states = [(lacking, "lacking files"), (unknown, "of an unknown class")];
-    let those = states.into_iter().filter(|&(number, _)| number > 0);
-    those.map(|(number, state)| format!(", {} {state}", grouped(number as u64))).collect()
+    let mut remark = String::new();
+    for (number, state) in [(lacking, "lacking files"), (unknown, "of an unknown class")] {
+        if number > 0 {
+            remark += &format!(", {} {state}", grouped(number as u64));
+        }
+    }
+    remark
 }
 
-/// `unknown class Lib/Robot, which may bring further files`, if the object has one.
+/// Names the unknown classes of an object, as in `unknown class Lib/Robot, which may bring further
+/// files`. Returns `None` if all its classes are known.
 pub fn unknown_remark(object: &TreeObject) -> Option<String> {
     let classes = match object.unknown_classes() {
         [] => return None,
@@ -59,15 +66,17 @@ pub fn unknown_remark(object: &TreeObject) -> Option<String> {
     Some(format!("unknown {classes}, which may bring further files"))
 }
 
-/// `; 2 files not looked at`, for the end of a last line, or nothing. Hidden files and litter do not count.
-pub fn not_seen_remark(all: &[NotSeen]) -> String {
-    match all.iter().filter(|file| !file.is_ignored()).count() {
+/// Returns a remark for the end of a summary line, such as `; 2 files not looked at`. Ignored files
+/// do not count, and the remark is empty if no file is left.
+pub fn not_seen_remark(not_seen: &[NotSeen]) -> String {
+    match not_seen.iter().filter(|file| !file.is_ignored()).count() {
         0 => String::new(),
         files => format!("; {} not looked at", count(files, "file")),
     }
 }
 
-/// `; 1 file missing; 2 files outside`, for the end of a last line, or nothing.
+/// Returns a remark for the end of a summary line, such as `; 1 file missing; 2 files outside`. The
+/// remark is empty if there is nothing to tell.
 pub fn unpacked_remark(unpacked: &Unpacked) -> String {
     let is_class = |finding: &&Finding| finding.rule() == rules::UNRESOLVED_CLASS;
     let states = [
@@ -76,48 +85,68 @@ pub fn unpacked_remark(unpacked: &Unpacked) -> String {
         (unpacked.unmet_needs().iter().filter(is_class).count(), "class path", "unknown"),
         (unpacked.other_files().len(), "other file", "in the folder"),
     ];
-    let those = states.into_iter().filter(|&(number, ..)| number > 0);
-    let remark: String =
-        those.map(|(number, noun, state)| format!("; {} {state}", count(number, noun))).collect();
+    let mut remark = String::new();
+    for (number, noun, state) in states {
+        if number > 0 {
+            remark += &format!("; {} {state}", count(number, noun));
+        }
+    }
     remark + &not_seen_remark(unpacked.not_seen())
 }
 
-/// What a finding's objects are to it, and up to `most` of them, as in `needed by` and `Hall/Fence, and 2 more`.
+/// Returns how the objects of a finding relate to it, and the paths of up to `most` of them.
+///
+/// An example is `needed by` and `Hall/Fence, and 2 more`. Returns `None` if the finding has no object.
 pub fn objects_of(finding: &Finding, most: usize) -> Option<(&'static str, String)> {
-    let mut paths: Vec<&str> = finding.places().iter().filter_map(|place| place.object()).collect();
-    paths.dedup();
-    let is_about_file = [rules::MISSING_TARGET, rules::OUTSIDE_REFERENCE, rules::PLACEHOLDER_FILE]
-        .contains(&finding.rule());
-    if !is_about_file {
+    let rules_about_files =
+        [rules::MISSING_TARGET, rules::OUTSIDE_REFERENCE, rules::PLACEHOLDER_FILE];
+    if !rules_about_files.contains(&finding.rule()) {
         return Some(("in", finding.place()?.object()?.to_owned()));
     }
-    let unkept = finding.count().saturating_sub(finding.places().len() as u64);
-    let more = paths.len().saturating_sub(most) as u64 + unkept;
-    let listed = paths.iter().take(most).copied().collect::<Vec<_>>().join(", ");
-    let listed = if more > 0 { format!("{listed}, and {} more", grouped(more)) } else { listed };
-    (!paths.is_empty()).then_some(("needed by", listed))
+    let mut paths: Vec<&str> = finding.places().iter().filter_map(|place| place.object()).collect();
+    if paths.is_empty() {
+        return None;
+    }
+    paths.dedup();
+    let places_not_kept = finding.count().saturating_sub(finding.places().len() as u64);
+    let more = paths.len().saturating_sub(most) as u64 + places_not_kept;
+    paths.truncate(most);
+    let mut listed = paths.join(", ");
+    if more > 0 {
+        listed += &format!(", and {} more", grouped(more));
+    }
+    Some(("needed by", listed))
 }
 
-/// The changes of one document for a reader: new IDs first, then what came, went or moved, and then the
-/// values. A property that has changed in the same way on several objects is one group.
+/// Groups and orders the changes of one document for a reader.
+///
+/// New IDs come first, then the objects that were added, removed or moved, and then the changed values.
+/// A property that has changed in the same way on several objects makes one group.
 pub fn grouped_changes(changes: &[ObjectChange]) -> Vec<Vec<&ObjectChange>> {
-    let mut groups: Vec<Vec<&ObjectChange>> = Vec::new();
-    let mut known = HashMap::new();
+    let mut equal_changes: Vec<Vec<&ObjectChange>> = Vec::new();
+    let mut index_by_key = HashMap::new();
     for change in changes {
-        let sameness = change.property().map(|property| {
-            (change.kind(), change.object_kind(), property, change.old(), change.new())
-        });
-        let index = sameness.map_or(groups.len(), |key| *known.entry(key).or_insert(groups.len()));
-        if index == groups.len() {
-            groups.push(Vec::new());
+        let Some(property) = change.property() else {
+            equal_changes.push(vec![change]);
+            continue;
+        };
+        let key = (change.kind(), change.object_kind(), property, change.old(), change.new());
+        let index = *index_by_key.entry(key).or_insert(equal_changes.len());
+        if index == equal_changes.len() {
+            equal_changes.push(Vec::new());
         }
-        groups[index].push(change);
+        equal_changes[index].push(change);
     }
-    // Two lines are as quick to read as one that hides a name.
-    let apart = |group: Vec<_>| {
-        if group.len() > 2 { vec![group] } else { group.into_iter().map(|one| vec![one]).collect() }
-    };
-    let mut groups: Vec<Vec<&ObjectChange>> = groups.into_iter().flat_map(apart).collect();
+    let mut groups = Vec::new();
+    for group in equal_changes {
+        // Two lines are as quick to read as one line that hides a name.
+        if let [first, second] = group[..] {
+            groups.push(vec![first]);
+            groups.push(vec![second]);
+        } else {
+            groups.push(group);
+        }
+    }
     groups.sort_by_key(|group| (group[0].object_kind() != "ids", group[0].property().is_some()));
     groups
 }

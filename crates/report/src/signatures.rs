@@ -1,24 +1,25 @@
-//! Signatures in words, for the terminal and the page. Every text that comes from a file is yet to be made safe.
+//! Describes signatures in words, for the terminal and the HTML report.
+//!
+//! The texts hold names from files. The caller has to make them [safe](crate::text::safe).
 
 use amlx::PartName;
 use amlx::signature::{LeftOut, Seal, Signature, SignerTrust};
 
 use crate::text::{Wording, count, readable};
 
-/// Said wherever a signer is called trusted.
+/// The sentence to show wherever a signer is called trusted.
 pub const NO_REVOCATION: &str = "Revocation is not checked.";
 
-/// Each of the things that are told apart, as a term and its lines. Lists are cut after `most` entries.
+/// Describes each aspect of a signature, such as its integrity or its signer, as a term with its
+/// lines. Lists are cut after `most` entries.
 pub fn facts(
     signature: &Signature,
     most: usize,
     wording: Wording,
 ) -> Vec<(&'static str, Vec<String>)> {
     let mut integrity = vec![signature.integrity().name().to_owned()];
-    integrity.extend(cut(
-        signature.faults.iter().map(|fault| fault.message().worded(wording)).collect(),
-        most,
-    ));
+    let faults = signature.faults.iter().map(|fault| fault.message().worded(wording)).collect();
+    integrity.extend(cut(faults, most));
     let Some(seal) = &signature.seal else {
         return vec![
             ("integrity", integrity),
@@ -30,18 +31,19 @@ pub fn facts(
         ("coverage", coverage(&seal.left_out, most)),
         ("strength", vec![strength(seal)]),
         ("signer", signer(seal)),
-        (
-            "time",
-            vec![
-                seal.time.as_ref().map_or("not stated".to_owned(), |time| {
-                    format!("{time}, as the signer claims")
-                }),
-            ],
-        ),
+        ("time", vec![time(seal)]),
         ("trust", vec![trust(seal, wording)]),
     ]
 }
 
+fn time(seal: &Seal) -> String {
+    match &seal.time {
+        Some(time) => format!("{time}, as the signer claims"),
+        None => "not stated".to_owned(),
+    }
+}
+
+/// Replaces the lines after the first `most` by their number, unless that would replace only one line.
 fn cut(mut lines: Vec<String>, most: usize) -> Vec<String> {
     if lines.len() > most.saturating_add(1) {
         let rest = lines.split_off(most);
@@ -50,26 +52,30 @@ fn cut(mut lines: Vec<String>, most: usize) -> Vec<String> {
     lines
 }
 
-/// A summary, and then a line for each thing that is left out.
+/// Returns a summary, and then a line for each part and relationship that a signature leaves out.
 fn coverage(left_out: &LeftOut, most: usize) -> Vec<String> {
     if left_out.is_empty() {
         return vec!["every part and relationship".to_owned()];
     }
     let mut lines: Vec<String> =
         left_out.parts.iter().map(|name| readable(name.as_str()).into_owned()).collect();
-    for one in &left_out.relationships {
-        let source = one.source.as_ref().map_or("the package", PartName::as_str);
-        let target = amlx_text::mask_passwords(readable(one.relationship.target()).into_owned());
+    for unsigned in &left_out.relationships {
+        let source = unsigned.source.as_ref().map_or("the package", PartName::as_str);
+        let target =
+            amlx_text::mask_passwords(readable(unsigned.relationship.target()).into_owned());
         lines.push(format!("the relationship from {} to {target}", readable(source)));
     }
-    let sorts = [
-        (!left_out.parts.is_empty()).then(|| count(left_out.parts.len(), "part")),
-        (!left_out.relationships.is_empty())
-            .then(|| count(left_out.relationships.len(), "relationship")),
-        left_out.has_stray_bytes.then(|| "bytes of the archive that belong to no part".to_owned()),
-    ];
-    let summary =
-        format!("leaves out {}", sorts.into_iter().flatten().collect::<Vec<_>>().join(" and "));
+    let mut kinds = Vec::new();
+    if !left_out.parts.is_empty() {
+        kinds.push(count(left_out.parts.len(), "part"));
+    }
+    if !left_out.relationships.is_empty() {
+        kinds.push(count(left_out.relationships.len(), "relationship"));
+    }
+    if left_out.has_stray_bytes {
+        kinds.push("bytes of the archive that belong to no part".to_owned());
+    }
+    let summary = format!("leaves out {}", kinds.join(" and "));
     [vec![summary], cut(lines, most)].concat()
 }
 
@@ -102,10 +108,10 @@ fn trust(seal: &Seal, wording: Wording) -> String {
         return format!("not trusted: {}", reason.worded(wording));
     }
     match &seal.trust {
-        SignerTrust::Trusted(voucher) if *voucher == seal.signer => {
+        SignerTrust::Trusted(anchor) if *anchor == seal.signer => {
             "trusted by its own certificate".to_owned()
         }
-        SignerTrust::Trusted(voucher) => format!("trusted through {}", voucher.subject()),
+        SignerTrust::Trusted(anchor) => format!("trusted through {}", anchor.subject()),
         _ => "not checked".to_owned(),
     }
 }

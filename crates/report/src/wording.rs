@@ -1,20 +1,28 @@
-//! Remedies in the terms of the command line, which the command and the browser page share.
+//! Puts remedies in the terms of the command line. The command and the page both use these terms.
 
 use amlx::{Operation, Remedy, Setting};
 
-/// `--force` for a bare option, and in backticks what can be typed as it stands.
+/// The [`Wording`](crate::Wording) of the command line. A lone flag is written bare, as in
+/// `--force`. Anything longer stands in backticks, and can be typed as it is.
 pub fn command_line(remedy: &Remedy) -> String {
     let mut words = Vec::new();
-    words.extend(command(remedy).map(|command| format!("amlx {command}")));
+    if let Some(command) = command(remedy) {
+        words.push(format!("amlx {command}"));
+    }
     words.extend(remedy.operands().iter().map(|operand| argument(operand)));
-    words.extend(flag(remedy));
-    words.extend(remedy.value().map(argument));
+    if let Some(flag) = flag(remedy) {
+        words.push(flag);
+    }
+    if let Some(value) = remedy.value() {
+        words.push(argument(value));
+    }
     match words.as_slice() {
         [flag] if remedy.operation().is_none() => flag.clone(),
         words => format!("`{}`", words.join(" ")),
     }
 }
 
+/// Returns the command for the operation of a remedy.
 fn command(remedy: &Remedy) -> Option<&'static str> {
     match remedy.operation_to_run() {
         Some(Operation::Rename) => Some("move"),
@@ -22,7 +30,7 @@ fn command(remedy: &Remedy) -> Option<&'static str> {
     }
 }
 
-/// Most flags have the name of their option.
+/// Returns the flag for the option of a remedy. Most flags have the name of their option.
 fn flag(remedy: &Remedy) -> Option<String> {
     Some(match remedy.setting() {
         Some(Setting::Overwrite) => "--force".to_owned(),
@@ -34,8 +42,11 @@ fn flag(remedy: &Remedy) -> Option<String> {
     })
 }
 
-/// Double quotes are the only ones that both `sh` and `cmd.exe` know. Within them `sh` and PowerShell
-/// would still run what a file has put into a name, so that gets single ones.
+/// Quotes an argument for a shell, if it needs quotes.
+///
+/// Double quotes are the only quotes that both `sh` and `cmd.exe` know. Within them, `sh` and
+/// PowerShell would still run a command that a file has put into a name. Such a name gets single
+/// quotes.
 fn argument(value: &str) -> String {
     let is_plain = value.chars().all(|c| c.is_alphanumeric() || "_./=-".contains(c));
     if is_plain {

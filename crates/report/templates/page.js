@@ -1,8 +1,8 @@
-
+// Searching, sorting and printing for the HTML report. The page uses this script too.
 "use strict";
 
 /**
- * Searching and sorting the table of parts. Only the rows in view are in the document.
+ * Lets the reader search and sort the table of parts. Only the rows in view are in the document.
  * @param {HTMLElement} section
  */
 function enlivenParts(section) {
@@ -28,10 +28,11 @@ function enlivenParts(section) {
       element.hidden = false;
       shown.append(element);
     }
-    const [some, all] = [shown.childElementCount, found.length].map((n) => n.toLocaleString("en"));
+    const shownCount = shown.childElementCount.toLocaleString("en");
+    const foundCount = found.length.toLocaleString("en");
     body.replaceChildren(shown);
     showMore.hidden = found.length <= limit;
-    status.textContent = found.length === 0 ? "No part matches." : `Showing ${some} of ${all}.`;
+    status.textContent = found.length === 0 ? "No part matches." : `Showing ${shownCount} of ${foundCount}.`;
   }
 
   /** @param {number} column */
@@ -58,7 +59,7 @@ function enlivenParts(section) {
 }
 
 /**
- * Searching the tree: what matches is shown with all above it, and with all below it folded as before.
+ * Lets the reader search the tree. A match is shown with its ancestors, and its descendants stay folded as before.
  * @param {HTMLElement} section
  */
 function enlivenObjects(section) {
@@ -66,30 +67,32 @@ function enlivenObjects(section) {
   const status = /** @type {HTMLElement} */ (section.querySelector("[role=status]"));
   const rows = [...section.querySelectorAll("li")].map((item) => {
     const details = item.firstElementChild instanceof HTMLDetailsElement ? item.firstElementChild : null;
-    const own = [...(item.querySelector(".object")?.querySelectorAll(".name, .file") ?? [])];
-    const text = own.map((span) => span.textContent).join(" ").toLowerCase();
+    const labels = [...(item.querySelector(".object")?.querySelectorAll(".name, .file") ?? [])];
+    const text = labels.map((span) => span.textContent).join(" ").toLowerCase();
     return { item, details, text, wasOpen: details?.open ?? false, parent: item.parentElement?.closest("li") };
   });
 
   search.addEventListener("input", () => {
     const words = search.value.toLowerCase().split(/[\s/]+/).filter(Boolean);
-    const [within, above, paths] = [new Set(), new Set(), new Map()];
+    const withinMatch = new Set();
+    const aboveMatch = new Set();
+    const paths = new Map();
     let found = 0;
     for (const { item, text, parent } of rows) {
-      // Words may also match the names above an object, as in "cell robot", as long as the last one is its own.
+      // Words may also match the names above an object, as in "cell robot", as long as the last word matches the object itself.
       paths.set(item, `${paths.get(parent) ?? ""} ${item.querySelector(".name")?.textContent?.toLowerCase()}`);
       const matches = words.every((word) => text.includes(word) || paths.get(item).includes(word)) && text.includes(words.at(-1) ?? "");
       found += Number(matches);
-      if (matches || within.has(parent)) {
-        within.add(item);
+      if (matches || withinMatch.has(parent)) {
+        withinMatch.add(item);
       }
-      for (let up = parent; matches && up && !above.has(up); up = up.parentElement?.closest("li")) {
-        above.add(up);
+      for (let up = parent; matches && up && !aboveMatch.has(up); up = up.parentElement?.closest("li")) {
+        aboveMatch.add(up);
       }
     }
     for (const { item, details, wasOpen } of rows) {
-      item.hidden = !within.has(item) && !above.has(item);
-      details?.toggleAttribute("open", words.length === 0 ? wasOpen : above.has(item));
+      item.hidden = !withinMatch.has(item) && !aboveMatch.has(item);
+      details?.toggleAttribute("open", words.length === 0 ? wasOpen : aboveMatch.has(item));
     }
     status.textContent = words.length === 0 ? "" : `${found.toLocaleString("en")} of ${rows.length.toLocaleString("en")} objects match.`;
   });
@@ -106,7 +109,7 @@ function openRulesWhilePrinting() {
 }
 
 /**
- * amlx.html calls this too, for each report that it shows.
+ * Makes a report interactive. The page calls this too, for each report that it shows.
  * @param {ParentNode} report
  */
 function enlivenReport(report) {

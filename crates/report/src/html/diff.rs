@@ -1,19 +1,38 @@
-//! How two hand-offs differ, as a page to send.
+//! The HTML report of the differences between two hand-offs.
 
 use std::collections::BTreeMap;
 
 use amlx::{Diff, ObjectChange, Subject, Verdict};
 use askama::Template;
 
+use super::count_beyond;
 use super::frame::{SCRIPT, STYLE, VERSION, script_digest};
 use crate::changes::{Fold, folded, not_compared_remark};
 use crate::text::{count, grouped, readable, safe, shown};
 
-/// So many rows of a table are on the page, and the rest are counted.
+/// At most this many rows of a table are shown, and the rest are counted.
 const MOST_ROWS: usize = 5000;
+/// At most this many further objects are named for a change that they share.
 const MOST_OTHERS: usize = 200;
 
-/// The differences between two hand-offs, as a page that needs no network.
+/// The HTML report of the differences between two hand-offs. It is one file that needs no network.
+///
+/// ```
+/// use amlx::Input;
+/// use amlx_report::HtmlDiffReport;
+///
+/// let plant = |robot: &str| {
+///     let text = format!(
+///         r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml">
+///           <InstanceHierarchy Name="Hall"><InternalElement Name="{robot}"/></InstanceHierarchy>
+///         </CAEXFile>"#
+///     );
+///     Input::files([("plant.aml", text)])
+/// };
+/// let diff = amlx::diff(plant("Welder"), plant("Gripper"), &Default::default())?;
+/// assert!(HtmlDiffReport::new("May", "June", &diff).to_html().contains("Gripper"));
+/// # Ok::<(), amlx::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct HtmlDiffReport<'a> {
     old: &'a str,
@@ -21,6 +40,7 @@ pub struct HtmlDiffReport<'a> {
     diff: &'a Diff,
 }
 
+/// The values for the template `diff.html`.
 #[derive(Template)]
 #[template(path = "diff.html")]
 struct View {
@@ -31,32 +51,36 @@ struct View {
     verdicts: String,
     notes: Vec<String>,
     tables: Vec<Table>,
-    /// The path and the reason of each, and how many more there are.
+    /// The path of each file that was not compared, and the reason.
     not_compared: Vec<[String; 2]>,
+    /// How many more such files there are.
     more_not_compared: usize,
 }
 
 struct Table {
     title: &'static str,
     columns: [&'static str; 2],
-    /// `2 added, 1 removed`.
+    /// A summary such as `2 added, 1 removed`.
     tally: String,
     rows: Vec<Row>,
+    /// How many rows are not shown, if there are any.
     beyond: Option<String>,
 }
 
 struct Row {
     change: &'static str,
     subject: String,
-    /// What opens the list of those that are folded into it, and that list.
+    /// The label that opens the list of `others`.
     summary: Option<String>,
+    /// The changes or objects that are folded into this row.
     others: Vec<String>,
+    /// How many changes the row stands for.
     count: u64,
     detail: String,
 }
 
 impl<'a> HtmlDiffReport<'a> {
-    /// `old` and `new` are what the page calls the two sides.
+    /// Makes the report. `old` and `new` are the names that it gives to the two sides.
     pub fn new(old: &'a str, new: &'a str, diff: &'a Diff) -> Self {
         Self { old, new, diff }
     }
@@ -72,56 +96,48 @@ impl<'a> HtmlDiffReport<'a> {
         Self::is_report(text)
     }
 
-    /// The whole page.
+    /// Renders the whole HTML document.
     pub fn to_html(&self) -> String {
         let (old, new) = self.diff.container_verdicts();
-        let word = |verdict: Option<Verdict>| verdict.map_or("no container", Verdict::name);
-        let not_compared = self.diff.not_compared();
-        let is_whole = not_compared.is_empty();
+        let tone = match new {
+            Some(verdict) if verdict < Verdict::SelfContained => verdict.name(),
+            _ => "note",
+        };
+        let notices = self.diff.notices().iter();
+        let mut not_compared = Vec::new();
+        for file in self.diff.not_compared().iter().take(MOST_ROWS) {
+            not_compared
+                .push([file.path(), file.reason().as_str()].map(|text| safe(text).into_owned()));
+        }
         let view = View {
             old: safe(self.old).into_owned(),
             new: safe(self.new).into_owned(),
-            tone: new
-                .filter(|&verdict| verdict < Verdict::SelfContained)
-                .map_or("note", Verdict::name),
+            tone,
             headline: self.headline(),
-            verdicts: match (old, new) {
-                (None, None) => "Both are packages of another format.".to_owned(),
-                _ if old == new => format!("Both are {}.", word(new)),
-                _ => format!("The old one is {}, and the new one is {}.", word(old), word(new)),
-            },
-            notes: self
-                .diff
-                .notices()
-                .iter()
-                .map(|notice| safe(notice.advice().as_str()).into_owned())
-                .collect(),
-            tables: vec![
-                Table::new(
-                    "Objects",
-                    ["Object", "What"],
-                    self.object_rows(),
-                    self.diff.lists_all_objects(),
-                ),
-                Table::new("Parts", ["Part", "What"], self.rows(Subject::Part), is_whole),
-                Table::new("References", ["In", "To"], self.rows(Subject::Reference), is_whole),
-                Table::new(
-                    "Relationships",
-                    ["Of", "Type and target"],
-                    self.rows(Subject::Relationship),
-                    is_whole,
-                ),
-            ],
-            not_compared: not_compared
-                .iter()
-                .take(MOST_ROWS)
-                .map(|file| {
-                    [file.path(), file.reason().as_str()].map(|text| safe(text).into_owned())
-                })
-                .collect(),
-            more_not_compared: not_compared.len().saturating_sub(MOST_ROWS),
+            verdicts: verdicts_sentence(old, new),
+            notes: notices.map(|notice| safe(notice.advice().as_str()).into_owned()).collect(),
+            tables: self.tables(),
+            not_compared,
+            more_not_compared: self.diff.not_compared().len().saturating_sub(MOST_ROWS),
         };
         format!("{view}\n")
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let is_whole = self.diff.not_compared().is_empty();
+        let table =
+            |title, columns, subject| Table::new(title, columns, self.rows(subject), is_whole);
+        vec![
+            Table::new(
+                "Objects",
+                ["Object", "What"],
+                self.object_rows(),
+                self.diff.lists_all_objects(),
+            ),
+            table("Parts", ["Part", "What"], Subject::Part),
+            table("References", ["In", "To"], Subject::Reference),
+            table("Relationships", ["Of", "Type and target"], Subject::Relationship),
+        ]
     }
 
     fn headline(&self) -> String {
@@ -131,7 +147,10 @@ impl<'a> HtmlDiffReport<'a> {
             (0, differences) => count(differences, "difference"),
             (changes, _) => format!("{} to the plant", count(changes, "change")),
         };
-        not_compared_remark(self.diff).map(|remark| format!("{found}; {remark}")).unwrap_or(found)
+        match not_compared_remark(self.diff) {
+            Some(remark) => format!("{found}; {remark}"),
+            None => found,
+        }
     }
 
     fn object_rows(&self) -> Vec<Row> {
@@ -143,7 +162,7 @@ impl<'a> HtmlDiffReport<'a> {
             path => format!("{}: {}", shown(change.part()), safe(path)),
         };
         let subject = |change: &&ObjectChange| match change.namesake() {
-            Some(which) => format!("{} ({})", place(change, change.path()), safe(which)),
+            Some(namesake) => format!("{} ({})", place(change, change.path()), safe(namesake)),
             None => place(change, change.path()),
         };
         let with_arrows = |text: String| safe(&text).replace(" -> ", " → ");
@@ -160,10 +179,11 @@ impl<'a> HtmlDiffReport<'a> {
             if let Some(parent) = fold.parent() {
                 row.subject = place(changes[0], parent);
                 row.summary = Some(format!("{} in it", grouped(row.count)));
-                row.others = first(changes, MOST_ROWS, |change| with_arrows(change.to_string()));
+                row.others =
+                    first_lines(changes, MOST_ROWS, |change| with_arrows(change.to_string()));
             } else if changes.len() > 1 {
                 row.summary = Some(format!("and {} more", row.count - 1));
-                row.others = first(&changes[1..], MOST_OTHERS, subject);
+                row.others = first_lines(&changes[1..], MOST_OTHERS, subject);
             }
             row
         };
@@ -172,26 +192,45 @@ impl<'a> HtmlDiffReport<'a> {
 
     fn rows(&self, subject: Subject) -> Vec<Row> {
         let mut rows = Vec::new();
-        for one in self.diff.differences().iter().filter(|one| one.subject() == subject) {
+        for difference in self.diff.differences() {
+            if difference.subject() != subject {
+                continue;
+            }
             rows.push(Row {
-                change: one.kind().name(),
-                subject: safe(&readable(one.part())).into_owned(),
+                change: difference.kind().name(),
+                subject: safe(&readable(difference.part())).into_owned(),
                 summary: None,
                 others: Vec::new(),
                 count: 1,
-                detail: safe(&readable(one.detail())).into_owned(),
+                detail: safe(&readable(difference.detail())).into_owned(),
             });
         }
         rows
     }
 }
 
-fn first<T>(all: &[T], most: usize, word: impl Fn(&T) -> String) -> Vec<String> {
-    all.iter().take(most).map(word).chain((all.len() > most).then(|| "…".to_owned())).collect()
+fn verdicts_sentence(old: Option<Verdict>, new: Option<Verdict>) -> String {
+    let name = |verdict: Option<Verdict>| verdict.map_or("no container", Verdict::name);
+    if old.is_none() && new.is_none() {
+        "Both are packages of another format.".to_owned()
+    } else if old == new {
+        format!("Both are {}.", name(new))
+    } else {
+        format!("The old one is {}, and the new one is {}.", name(old), name(new))
+    }
+}
+
+/// Returns a line for each of the first `most` entries, and then `…` if there are more.
+fn first_lines<T>(entries: &[T], most: usize, line_of: impl Fn(&T) -> String) -> Vec<String> {
+    let mut lines: Vec<String> = entries.iter().take(most).map(line_of).collect();
+    if entries.len() > most {
+        lines.push("…".to_owned());
+    }
+    lines
 }
 
 impl Table {
-    /// `is_whole` says that there is nothing beside the rows.
+    /// Makes a table. `is_whole` says that there are no changes other than the ones in `rows`.
     fn new(
         title: &'static str,
         columns: [&'static str; 2],
@@ -210,7 +249,7 @@ impl Table {
             (false, true) => words.join(", "),
             (false, false) => format!("{}, and perhaps more", words.join(", ")),
         };
-        let beyond = (rows.len() > MOST_ROWS).then(|| grouped((rows.len() - MOST_ROWS) as u64));
+        let beyond = count_beyond(rows.len(), MOST_ROWS);
         rows.truncate(MOST_ROWS);
         Self { title, columns, tally, rows, beyond }
     }

@@ -1,4 +1,4 @@
-//! The findings of the report, grouped by rule.
+//! The findings in the HTML report, grouped by rule.
 
 use amlx::{Excerpt, Finding, Operation, Remedy, Report, Rule, Setting, Severity};
 
@@ -7,17 +7,18 @@ use crate::checked::{by_rule, counted_message, repair_remedy};
 use crate::plant::objects_of;
 use crate::text::{Wording, count, grouped, readable, safe};
 
-/// For each rule: so many are shown at once, and so many are on the page at all.
+/// This many findings of a rule are visible at first.
 const SHOWN: usize = 5;
+/// At most this many findings of a rule are in the report at all.
 const KEPT: usize = 200;
-/// Of the objects that lack a file.
+/// At most this many of the objects that need a file are named.
 const OBJECTS: usize = 20;
-/// Characters of a source line on each side of the mark.
+/// This many characters of a source line are shown on each side of the mark.
 const CONTEXT: usize = 70;
 
 /// The findings of one rule and one severity.
 pub(super) struct Group {
-    /// Above the first group of a severity: its name, and what it means.
+    /// The name of the severity and its meaning. Only the first group of a severity has them.
     pub heading: Option<(&'static str, &'static str)>,
     pub rule: Rule,
     pub severity: Severity,
@@ -25,20 +26,23 @@ pub(super) struct Group {
     pub why: Prose,
     pub count: String,
     pub is_open: bool,
-    pub first: Vec<Item>,
-    pub folded: Vec<Item>,
-    /// How many follow the first ones.
+    /// The findings that are visible at first.
+    pub first: Vec<Entry>,
+    /// The findings that the reader can unfold.
+    pub folded: Vec<Entry>,
+    /// How many findings follow the first ones.
     pub more: String,
-    /// How to see those that are not on the page.
+    /// How to see the findings that are not in the report.
     pub beyond: Option<Prose>,
 }
 
-pub(super) struct Item {
+/// One finding.
+pub(super) struct Entry {
     pub message: Prose,
     pub place: Option<String>,
-    /// As in `Needed by`, and the paths.
+    /// How the objects relate to the finding, as in `Needed by`, and their paths.
     pub objects: Option<(String, String)>,
-    /// Before, at and after the place.
+    /// The source text before, at and after the place.
     pub excerpt: Option<[String; 3]>,
     pub fix: Prose,
 }
@@ -48,28 +52,29 @@ pub(super) fn groups(report: &Report, wording: Wording) -> Vec<Group> {
     let is_loose = !report.is_about_archive();
     let is_short_report = findings.len() <= 2 * SHOWN;
     let mut groups: Vec<Group> = Vec::new();
-    for all in by_rule(findings) {
-        let (severity, rule) = (all[0].severity(), all[0].rule());
-        let mut first: Vec<Item> =
-            all.iter().take(KEPT).map(|finding| item(finding, is_loose, wording)).collect();
-        let folded = first.split_off(SHOWN.min(all.len()));
-        let beyond = (all.len() > KEPT).then(|| {
-            let further = count(all.len() - KEPT, "further finding");
-            Prose::new(&format!(
-                "{} lists {further}.",
-                wording(&Operation::Check.with(Setting::All))
-            ))
-        });
+    for of_rule in by_rule(findings) {
+        let severity = of_rule[0].severity();
+        let rule = of_rule[0].rule();
+        let mut first: Vec<Entry> =
+            of_rule.iter().take(KEPT).map(|finding| entry(finding, is_loose, wording)).collect();
+        let folded = first.split_off(SHOWN.min(of_rule.len()));
+        let beyond = if of_rule.len() > KEPT {
+            let command = wording(&Operation::Check.with(Setting::All));
+            let further = count(of_rule.len() - KEPT, "further finding");
+            Some(Prose::new(&format!("{command} lists {further}.")))
+        } else {
+            None
+        };
         let is_first = groups.last().is_none_or(|last| last.severity != severity);
         groups.push(Group {
-            heading: is_first.then(|| heading(severity)),
+            heading: if is_first { Some(heading(severity)) } else { None },
             rule,
             severity,
             what: Prose::new(what(rule, severity)),
             why: Prose::new(rule.why()),
-            count: grouped(all.len() as u64),
+            count: grouped(of_rule.len() as u64),
             is_open: is_short_report || severity == Severity::Error,
-            more: grouped((all.len() - first.len()) as u64),
+            more: grouped((of_rule.len() - first.len()) as u64),
             first,
             folded,
             beyond,
@@ -86,7 +91,8 @@ fn heading(severity: Severity) -> (&'static str, &'static str) {
     }
 }
 
-/// A rule whose findings differ in severity stands on the page twice, and must not read the same.
+/// Returns the title of a group. A rule whose findings differ in severity has two groups, and their
+/// titles must differ.
 fn what(rule: Rule, severity: Severity) -> &'static str {
     match (rule.name(), severity) {
         ("outside-reference", Severity::Warning) => {
@@ -111,7 +117,7 @@ fn what(rule: Rule, severity: Severity) -> &'static str {
     }
 }
 
-fn item(finding: &Finding, is_loose: bool, wording: Wording) -> Item {
+fn entry(finding: &Finding, is_loose: bool, wording: Wording) -> Entry {
     let place = finding.place().map(|place| {
         let within =
             place.position().map(|at| format!(", line {}, column {}", at.line(), at.column()));
@@ -121,7 +127,7 @@ fn item(finding: &Finding, is_loose: bool, wording: Wording) -> Item {
     if let Some(remedy) = repair_remedy(finding, is_loose) {
         fix += &format!(" {} does this.", wording(&remedy));
     }
-    Item {
+    Entry {
         message: Prose::new(&capitalized(&counted_message(finding))),
         place,
         objects: objects_of(finding, OBJECTS)
@@ -131,7 +137,8 @@ fn item(finding: &Finding, is_loose: bool, wording: Wording) -> Item {
     }
 }
 
-/// The page goes to other people, so it does not name this machine's folders.
+/// Removes the folder from the file that a remedy names. The report goes to other people, so it
+/// must not name the folders of this machine.
 fn without_folder(remedy: &Remedy) -> Remedy {
     let mut operands = remedy.operands().to_vec();
     if let Some(file) = operands.first_mut() {
@@ -140,6 +147,8 @@ fn without_folder(remedy: &Remedy) -> Remedy {
     remedy.clone().on(operands)
 }
 
+/// Returns the text before, at and after the mark, with at most [`CONTEXT`] characters on each
+/// side.
 fn shortened(excerpt: &Excerpt) -> [String; 3] {
     let mut before = excerpt.before().trim_start().to_owned();
     if let Some((start @ 1.., _)) = before.char_indices().rev().nth(CONTEXT) {
@@ -154,5 +163,8 @@ fn shortened(excerpt: &Excerpt) -> [String; 3] {
 
 fn capitalized(text: &str) -> String {
     let mut chars = text.chars();
-    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
+    match chars.next() {
+        Some(first) => first.to_uppercase().chain(chars).collect(),
+        None => String::new(),
+    }
 }

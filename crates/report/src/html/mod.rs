@@ -1,4 +1,4 @@
-//! The report: one page that needs no network. Its templates escape all that they are given.
+//! The HTML report: one file that needs no network. The templates escape every value that they get.
 
 mod diff;
 mod findings;
@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, HashSet};
 use amlx::opc::Content;
 use amlx::opc::rules::BROKEN_SIGNATURE;
 use amlx::signature::Signature;
-use amlx::{Input, NotSeen, Part, PartName, Project, Report, Severity, Status, Verdict};
+use amlx::{Input, NotSeen, Part, Project, Report, Severity, Status, Verdict};
 use askama::Template;
 pub use diff::HtmlDiffReport;
 use frame::{SCRIPT, STYLE, VERSION, script_digest};
@@ -22,28 +22,35 @@ use crate::graph::{Drawing, Graph};
 use crate::signatures::facts;
 use crate::text::{Wording, count, grouped, natural_order, safe, size};
 
-/// Laying out thousands of rows takes seconds, so the rest wait to be searched or asked for.
+/// This many parts are shown at first. Laying out thousands of rows takes seconds, so the other
+/// rows stay hidden until the reader searches or asks for them.
 const ROWS_SHOWN: usize = 50;
+/// A list within the description of a signature is cut after this many lines.
 const LINES_OF_A_FACT: usize = 10;
 
-/// The report on one input, as a page that needs no network.
+/// The HTML report on one input. It is one file that needs no network.
+///
+/// The [documentation of the crate](crate) has an example.
 #[derive(Debug, Clone)]
 pub struct HtmlReport<'a> {
     name: &'a str,
     project: Option<&'a Project>,
     report: &'a Report,
+    /// The bytes of the input, for its checksum.
     file: Option<Content>,
 }
 
+/// The values for the template `report.html`.
 #[derive(Template)]
 #[template(path = "report.html")]
 struct View<'a> {
     name: String,
-    file: Option<Delivery>,
+    file: Option<Fingerprint>,
     banner: Banner,
     objects: Option<tree::Objects>,
+    /// Why the objects could not be read.
     no_objects: Option<String>,
-    /// What the page does not know.
+    /// What the check did not look at.
     caveats: Vec<String>,
     figures: Vec<(&'static str, String)>,
     references: Option<References>,
@@ -56,19 +63,22 @@ struct View<'a> {
 
 type SignatureFacts = Vec<(&'static str, Vec<String>)>;
 
-/// What ties the page to one file.
-struct Delivery {
+/// The size and the checksum, which tie the report to one file.
+struct Fingerprint {
     bytes: String,
     digest: String,
 }
 
+/// The box at the top that gives the verdict.
 struct Banner {
     verdict: Verdict,
+    /// The CSS class, which decides the colour.
     tone: &'static str,
     title: &'static str,
     meaning: String,
 }
 
+/// The section about references.
 struct References {
     drawing: Drawing,
     is_folded: bool,
@@ -77,12 +87,14 @@ struct References {
 }
 
 impl<'a> HtmlReport<'a> {
-    /// `project` is `None` for a file that could not be opened.
+    /// Makes the report on the input called `name`. `project` is `None` for a file that could not
+    /// be opened.
     pub fn new(name: &'a str, project: Option<&'a Project>, report: &'a Report) -> Self {
         Self { name, project, report, file: project.and_then(Project::archive) }
     }
 
-    /// For the checksum of a file that is no readable archive: a document, or one that is damaged.
+    /// Gives the report its input, so that it can show a checksum. This is needed only if the input
+    /// is not a readable archive: a document, or a damaged container.
     #[must_use]
     pub fn about(self, input: &Input) -> Self {
         Self { file: self.file.or_else(|| input.file().ok()), ..self }
@@ -99,36 +111,42 @@ impl<'a> HtmlReport<'a> {
         Self::is_report(text)
     }
 
-    /// The whole page.
+    /// Renders the whole HTML document.
     pub fn to_html(&self, wording: Wording) -> String {
-        let mut parts: Vec<Part> =
-            self.project.iter().flat_map(|project| project.parts()).collect();
+        let mut parts: Vec<Part> = match self.project {
+            Some(project) => project.parts().collect(),
+            None => Vec::new(),
+        };
         parts.sort_by(|a, b| natural_order(&a.name().to_path(), &b.name().to_path()));
         let (file, tree) = rayon::join(
-            || self.file.as_ref().and_then(delivery),
+            || self.file.as_ref().and_then(fingerprint),
             || self.project.map(Project::tree).transpose(),
         );
-        let objects =
-            tree.as_ref().ok().and_then(Option::as_ref).filter(|tree| !tree.objects().is_empty());
-        // The check has told of any failure to verify them.
+        let objects = match &tree {
+            Ok(Some(tree)) if !tree.objects().is_empty() => Some(tree::objects(tree)),
+            _ => None,
+        };
+        let no_objects = tree.err().map(|error| safe(&error.advice().worded(wording)).into_owned());
+        let references = match self.project {
+            Some(project) if !parts.is_empty() => Some(references(project, &parts)),
+            _ => None,
+        };
+        // If the signatures cannot be verified, the check has reported that already.
         let signatures =
             self.project.and_then(|project| project.signatures().ok()).unwrap_or_default();
         let view = View {
-            signatures: signatures.iter().map(|one| signature_facts(one, wording)).collect(),
+            signatures: signatures
+                .iter()
+                .map(|signature| signature_facts(signature, wording))
+                .collect(),
             name: safe(self.name).into_owned(),
             file,
-            objects: objects.map(tree::objects),
-            no_objects: tree
-                .as_ref()
-                .err()
-                .map(|error| safe(&error.advice().worded(wording)).into_owned()),
+            objects,
+            no_objects,
             caveats: self.caveats(wording),
             banner: banner(self.report),
             figures: self.figures(&parts),
-            references: self
-                .project
-                .filter(|_| !parts.is_empty())
-                .map(|project| references(project, &parts)),
+            references,
             groups: findings::groups(self.report, wording),
             parts: parts::rows(&parts),
             sizes: parts::sizes(&parts),
@@ -137,9 +155,10 @@ impl<'a> HtmlReport<'a> {
         format!("{view}\n")
     }
 
+    /// Returns a sentence for each group of files that the check did not look at.
     fn caveats(&self, wording: Wording) -> Vec<String> {
         let mut not_seen = self.project.map(Project::not_seen).unwrap_or_default();
-        // The page goes to other people, who have no use for the names of hidden files.
+        // The report goes to other people, who have no use for the names of ignored files.
         not_seen.retain(|file| !file.is_ignored());
         let mut notices = NotSeen::notices(&not_seen);
         if !self.report.unchecked_containers().is_empty() || !self.report.containers().is_empty() {
@@ -148,6 +167,7 @@ impl<'a> HtmlReport<'a> {
         notices.iter().map(|notice| safe(&notice.advice().worded(wording)).into_owned()).collect()
     }
 
+    /// Returns the terms and values that stand below the verdict.
     fn figures(&self, parts: &[Part]) -> Vec<(&'static str, String)> {
         let mut figures = Vec::new();
         if let Some(project) = self.project {
@@ -182,7 +202,7 @@ fn banner(report: &Report) -> Banner {
         }
         _ => ("Damaged", "It cannot be read as a whole. Ask the sender for a fresh copy."),
     };
-    // Green would read as an all-clear.
+    // A green banner would tell the reader that all is well.
     let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
     if has_errors && verdict > Verdict::Incomplete {
         let is_altered = report.findings().iter().any(|finding| {
@@ -200,30 +220,37 @@ fn banner(report: &Report) -> Banner {
 }
 
 fn signature_facts(signature: &Signature, wording: Wording) -> SignatureFacts {
-    let mut all = facts(signature, LINES_OF_A_FACT, wording);
-    for line in all.iter_mut().flat_map(|(_, lines)| lines) {
+    let mut facts = facts(signature, LINES_OF_A_FACT, wording);
+    for line in facts.iter_mut().flat_map(|(_, lines)| lines) {
         *line = safe(line).into_owned();
     }
-    all
+    facts
 }
 
-fn delivery(file: &Content) -> Option<Delivery> {
+/// Returns how many of `total` entries are left out if `most` are shown, or `None` if all are shown.
+fn count_beyond(total: usize, most: usize) -> Option<String> {
+    if total > most { Some(grouped((total - most) as u64)) } else { None }
+}
+
+fn fingerprint(file: &Content) -> Option<Fingerprint> {
     let digest = file.fingerprint().ok()?.iter().map(|byte| format!("{byte:02x}")).collect();
-    Some(Delivery { bytes: grouped(file.size()), digest })
+    Some(Fingerprint { bytes: grouped(file.size()), digest })
 }
 
-/// `12 inside, 1 missing`. A file counts once, however often it is referred to.
+/// Counts the needed files, as in `12 inside, 1 missing`. A file counts once, however often it is
+/// referred to.
 fn file_counts(project: &Project) -> String {
     let mut files = BTreeMap::<Status, HashSet<String>>::new();
-    for one in project.references().filter(|one| one.kind().is_needed()) {
-        let name = one.target().part().or(one.target().expected());
-        let location = name
-            .map_or_else(|| one.value().split('#').next().unwrap_or_default(), PartName::as_str);
-        files.entry(one.status()).or_default().insert(location.to_ascii_lowercase());
+    for reference in project.references().filter(|reference| reference.kind().is_needed()) {
+        let location = match reference.target().part().or(reference.target().expected()) {
+            Some(name) => name.as_str(),
+            None => reference.value().split('#').next().unwrap_or_default(),
+        };
+        files.entry(reference.status()).or_default().insert(location.to_ascii_lowercase());
     }
     let words: Vec<String> = files
         .iter()
-        .map(|(status, all)| format!("{} {}", grouped(all.len() as u64), status.name()))
+        .map(|(status, names)| format!("{} {}", grouped(names.len() as u64), status.name()))
         .collect();
     words.join(", ")
 }
@@ -232,7 +259,8 @@ fn references(project: &Project, parts: &[Part]) -> References {
     let graph = Graph::new(parts, project.references(), true, true);
     let mut lines = Vec::new();
     for (&(source, target), &references) in &graph.edges {
-        let (source, target) = (&graph.nodes[source], &graph.nodes[target]);
+        let source = &graph.nodes[source];
+        let target = &graph.nodes[target];
         let references = count(references, "reference");
         lines.push(format!(
             "{} needs {} ({}; {references})",

@@ -1,4 +1,4 @@
-//! The tables of the report.
+//! The tables of the HTML report: parts, sizes by role, and source tools.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ pub(super) struct SizeRow {
     pub role: Role,
     pub parts: String,
     pub size: String,
-    /// Of the largest, in percent.
+    /// The size in percent of the size of the largest role.
     pub share: String,
 }
 
@@ -35,10 +35,12 @@ fn path(part: &Part) -> String {
     safe(&readable(part.name().item_name())).into_owned()
 }
 
+/// Makes one row for each part.
 pub(super) fn rows(parts: &[Part]) -> Vec<PartRow<'_>> {
     let mut rows = Vec::new();
     for part in parts {
-        let content_type = safe(part.content_type().map_or("none", |known| known.as_str()));
+        let content_type =
+            safe(part.content_type().map_or("none", |media_type| media_type.as_str()));
         rows.push(PartRow {
             escaped_name: part.name().as_str(),
             name: path(part),
@@ -51,11 +53,13 @@ pub(super) fn rows(parts: &[Part]) -> Vec<PartRow<'_>> {
     rows
 }
 
+/// Makes one row for each role, with the number and the size of its parts.
 pub(super) fn sizes(parts: &[Part]) -> Vec<SizeRow> {
     let mut by_role: BTreeMap<Role, (u64, u64)> = BTreeMap::new();
     for part in parts {
         let (count, bytes) = by_role.entry(part.role()).or_default();
-        (*count, *bytes) = (*count + 1, *bytes + part.size());
+        *count += 1;
+        *bytes += part.size();
     }
     let largest = by_role.values().map(|&(_, bytes)| bytes).max().unwrap_or(0).max(1);
 
@@ -67,6 +71,7 @@ pub(super) fn sizes(parts: &[Part]) -> Vec<SizeRow> {
     rows
 }
 
+/// Makes one row for each combination of format, version and tool.
 pub(super) fn tools(parts: &[Part]) -> Vec<ToolRow> {
     let mut groups: BTreeMap<(&str, &str, &str), Vec<&Part>> = BTreeMap::new();
     for part in parts {

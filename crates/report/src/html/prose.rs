@@ -1,4 +1,4 @@
-//! A message, with what stands in backticks set as code.
+//! Splits a message into plain text and code. The code is what stands in backticks.
 
 use crate::text::safe;
 
@@ -12,9 +12,11 @@ pub(super) struct Span {
 }
 
 impl Prose {
+    /// Makes a message safe, and splits it at its backticks.
     pub fn new(text: &str) -> Self {
         let text = safe(text);
-        // A backtick from a file would turn the rest inside out.
+        // An odd backtick comes from a file. It would swap text and code in the rest of the
+        // message.
         if !text.matches('`').count().is_multiple_of(2) {
             return Self { spans: vec![Span { text: text.into_owned(), is_code: false }] };
         }
