@@ -1,4 +1,5 @@
-//! Any bytes as an archive: the directory, the layout checks, package XML, and salvaging.
+//! Fuzzes the package reader with any bytes as an archive. This covers the directory, the checks of
+//! the layout, the package XML, and the rescue of a damaged archive.
 #![no_main]
 
 use std::io::Cursor;

@@ -1,5 +1,8 @@
-//! A document's path, a file's path and a reference, each on a line: whatever resolves is a valid
-//! name, and the portable spelling of a file always finds it.
+//! Fuzzes the resolver. The input has three lines: a document's path, a file's path and a
+//! reference.
+//!
+//! Every name that the resolver returns must be valid, and the portable spelling of a file must
+//! find that file.
 #![no_main]
 
 use std::io::Cursor;
@@ -9,10 +12,10 @@ use amlx::{Container, Limits, PartName};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let [from, file, reference] = text.splitn(3, '\n').collect::<Vec<_>>()[..] else { return };
-    let (Ok(from), Ok(file)) = (PartName::from_path(from), PartName::from_path(file)) else {
-        return;
-    };
-    let (mut writer, mut bytes) = (PackageWriter::new(), Vec::new());
+    let Ok(from) = PartName::from_path(from) else { return };
+    let Ok(file) = PartName::from_path(file) else { return };
+    let mut writer = PackageWriter::new();
+    let mut bytes = Vec::new();
     if writer.add_part(file.clone(), "a/b".parse().unwrap(), Content::from_bytes("")).is_err()
         || writer.write_to(&mut bytes).is_err()
     {

@@ -1,4 +1,6 @@
-//! Any bytes as a document: the reader must not depend on where chunks end, and no rule may panic.
+//! Fuzzes the XML reader and the checker with any bytes as a document.
+//!
+//! The reader must not depend on where chunks end, and no rule may panic.
 #![no_main]
 
 use std::io::BufReader;
@@ -8,10 +10,12 @@ use amlx_xml::{Event, Limits, Reader};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
+/// Reads XML in chunks of `chunk` bytes, and describes each element. Returns `None` if the XML is
+/// malformed.
 fn read(bytes: &[u8], chunk: usize) -> Option<Vec<String>> {
     let mut source = BufReader::with_capacity(chunk, bytes);
-    let (mut reader, mut seen) =
-        (Reader::new(&mut source, "fuzz", Limits::default()).ok()?, Vec::new());
+    let mut reader = Reader::new(&mut source, "fuzz", Limits::default()).ok()?;
+    let mut seen = Vec::new();
     loop {
         match reader.advance().ok()? {
             Event::Start => {

@@ -1,4 +1,6 @@
-//! Makes the one file `amlx.html`: `amlx-web-bundle ENGINE.wasm NOTICES OUTPUT`
+//! Bundles the engine, the scripts and the styles of the page into the one file `amlx.html`.
+//!
+//! Usage: `amlx-web-bundle ENGINE.wasm NOTICES OUTPUT`
 
 use std::error::Error;
 use std::fs;
@@ -31,13 +33,13 @@ fn main() -> Result<()> {
     let [engine, notices, output] = arguments.as_slice() else {
         return Err("usage: amlx-web-bundle ENGINE.wasm NOTICES OUTPUT".into());
     };
-    let mut bound = Bindgen::new()
+    let mut bindings = Bindgen::new()
         .input_path(engine)
         .no_modules(true)?
         .remove_name_section(true)
         .generate_output()?;
     let mut zipped = GzEncoder::new(Vec::new(), Compression::default());
-    zipped.write_all(&bound.wasm_mut().emit_wasm())?;
+    zipped.write_all(&bindings.wasm_mut().emit_wasm())?;
     let script = joined(&SCRIPTS)?;
 
     let page = filled(
@@ -47,7 +49,7 @@ fn main() -> Result<()> {
             ("style", &joined(&STYLES)?),
             ("script", &script),
             ("script_digest", &BASE64_STANDARD.encode(Sha256::digest(&script))),
-            ("worker", &joined(&[bound.js(), WORKER])?),
+            ("worker", &joined(&[bindings.js(), WORKER])?),
             ("engine", &BASE64_STANDARD.encode(zipped.finish()?)),
             ("notices", &escape(fs::read_to_string(notices)?)),
         ],
@@ -55,29 +57,26 @@ fn main() -> Result<()> {
     Ok(fs::write(output, page)?)
 }
 
-/// The content of one `script` or `style` element.
+/// Joins texts into the content of one `script` or `style` element.
 fn joined(texts: &[&str]) -> Result<String> {
     let text = texts.join("\n");
-    match ["</script", "</style", "<!--"]
-        .into_iter()
-        .find(|markup| text.to_lowercase().contains(markup))
-    {
-        Some(markup) => {
-            Err(format!("`{markup}` in a script or a style would end its element").into())
+    let lower_case = text.to_lowercase();
+    for markup in ["</script", "</style", "<!--"] {
+        if lower_case.contains(markup) {
+            return Err(format!("`{markup}` in a script or a style would end its element").into());
         }
-        None => Ok(text),
     }
+    Ok(text)
 }
 
 /// Puts each value in the place of its `${name}`.
 fn filled(template: &str, values: &[(&str, &str)]) -> Result<String> {
-    let (mut page, mut rest) = (String::new(), template);
+    let mut page = String::new();
+    let mut rest = template;
     while let Some((before, from_name)) = rest.split_once("${") {
         let (name, after) = from_name.split_once('}').ok_or("a `${` is not closed")?;
-        let (_, value) = values
-            .iter()
-            .find(|(known, _)| *known == name)
-            .ok_or(format!("`{name}` has no value"))?;
+        let (_, value) =
+            values.iter().find(|(key, _)| *key == name).ok_or(format!("`{name}` has no value"))?;
         page.extend([before, value]);
         rest = after;
     }

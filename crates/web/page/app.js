@@ -1,4 +1,4 @@
-// What the page does with what it is given.
+// Decides what the page does with dropped or chosen files, and which actions it offers.
 /* global work, cancelWork, cancelAll, needsChooser, droppedItems, droppedSources, chosenSources, joinSources, withoutRepeats, download */
 /* global element, counted, tell, clearMessages, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
@@ -6,7 +6,7 @@
 const CONTAINER_NAME = /\.(amlx|mtp|zip|aasx)$/i;
 const NO_FILES = "The folder holds no files.";
 
-/** The container that is shown, while it lacks files, and those that were dropped for it. @type {{source: Source, found: Source} | null} */
+/** The shown container if it has missing files, and the files that were dropped for it. @type {{source: Source, found: Source} | null} */
 let incomplete = null;
 
 /** @param {Source} source */
@@ -21,14 +21,14 @@ const isProject = (source) => source.isFolder && source.files.some(({ path }) =>
 /** @param {Source} source */
 const lastModified = (source) => source.files.reduce((latest, { file }) => Math.max(latest, file.lastModified), 0);
 
-/** Forgets the last input. Files that are being made of it still arrive. */
+/** Forgets the last input. Files that are still being made from it are saved all the same. */
 function startAfresh() {
   cancelWork((task) => task.task === "check" || task.task === "compare" || (task.task === "repair" && task.dryRun));
   incomplete = null;
   clearResult();
 }
 
-/** @param {Source[]} given */
+/** Checks one source or project, or compares two. @param {Source[]} given */
 function take(given) {
   startAfresh();
   const sources = withoutRepeats(given);
@@ -46,13 +46,13 @@ function take(given) {
   }
 }
 
-/** @param {Source[]} sources */
+/** Checks several files and folders as one project. @param {Source[]} sources */
 function checkTogether(sources) {
   const named = sources.find((source) => /\.aml$/i.test(source.name)) ?? sources[0];
   return check(joinSources(stemOf(named), sources));
 }
 
-/** @param {Source[]} sources */
+/** Tells the user if the browser may have left out files. @param {Source[]} sources */
 function tellOfUnlisted(sources) {
   if (sources.some((source) => source.mayLackFiles)) {
     tell("note", "Of folders that are dropped with something else, this browser hides files such as shortcuts. Drop one folder to get every file.");
@@ -82,10 +82,10 @@ async function check(source, conformance = false, found = joinSources("found", [
     actions.push(["Also check the model", () => check(source, true, found)]);
   }
   showActions(actions, takesFiles ? checked.missing : [], !checked.isArchive && checked.fixable > 0);
-  showDocument(checked.html, (page) => {
+  showDocument(checked.html, (report) => {
     if (isOneContainer) {
-      addSaveButtons(page, (name, path) => save(path.split("/").at(-1) ?? path, { task: "part", source, name }));
-      addObjectButtons(page, (object, name) => save(`${name}.zip`, { task: "extract", source, object }));
+      addSaveButtons(report, (name, path) => save(path.split("/").at(-1) ?? path, { task: "part", source, name }));
+      addObjectButtons(report, (object, name) => save(`${name}.zip`, { task: "extract", source, object }));
     }
   });
   tellOfUnlisted([source]);
@@ -146,7 +146,7 @@ async function save(name, task) {
   }
 }
 
-/** Takes files for the container that lacks some, and tells what a repair would make of them. @param {Source[]} sources */
+/** Takes files for the incomplete container, and tells what a repair with them would give. @param {Source[]} sources */
 async function takeMissing(sources) {
   if (!incomplete) {
     return;
@@ -160,7 +160,7 @@ async function takeMissing(sources) {
   }
   const paths = new Set(fresh.map(({ path }) => path));
   const replaced = found.files.filter(({ path }) => paths.has(path));
-  // At once, so that a save or a further drop that comes meanwhile has them.
+  // The files are added before the trial ends, so that a save or a further drop in the meantime has them.
   found.files = [...found.files.filter(({ path }) => !paths.has(path)), ...fresh];
   const tried = await work("Looking for the missing files", "The files could not be used", { task: "repair", source, found, dryRun: true });
   if (tried) {
@@ -188,16 +188,20 @@ async function compare(old, newer) {
   }
 }
 
-/** Lies over the whole page while something is dragged. */
+/** The chooser that covers the whole page while something is dragged. */
 const dropChooser = /** @type {HTMLInputElement} */ (element("drop-input"));
-/** What lay under the last drop. @type {Element[]} */
+/** The elements that were under the last drop. @type {Element[]} */
 let underDrop = [];
 
 /** @param {Source[]} sources */
 function takeDropped(sources) {
   const areAttachments = sources.length > 0 && sources.every((source) => !source.isFolder && !isContainer(source));
   const isForRepair = underDrop.includes(element("missing")) || (areAttachments && !underDrop.includes(element("start")));
-  (incomplete && isForRepair ? takeMissing : take)(sources);
+  if (incomplete && isForRepair) {
+    takeMissing(sources);
+  } else {
+    take(sources);
+  }
 }
 
 /** @param {DragEvent} event */
@@ -239,7 +243,7 @@ function wireChooser(id, use) {
   const chooser = /** @type {HTMLInputElement} */ (element(`${id}-input`));
   element(id).addEventListener("click", () => chooser.click());
   chooser.addEventListener("change", () => use(chosenSources(chooser)));
-  // A browser tells of an empty folder as it does of a closed dialog.
+  // A browser sends the same event for an empty folder as for a closed dialog.
   if (chooser.webkitdirectory) {
     chooser.addEventListener("cancel", () => {
       clearMessages();
@@ -253,10 +257,18 @@ wireChooser("choose-folder", take);
 wireChooser("choose-missing", takeMissing);
 wireChooser("choose-missing-folder", takeMissing);
 element("cancel").addEventListener("click", () => cancelAll());
-addEventListener("keydown", (event) => event.key === "Escape" && cancelAll());
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape") {
+    cancelAll();
+  }
+});
 addEventListener("drop", onDrop);
 addEventListener("dragenter", onDrag);
 addEventListener("dragover", onDrag);
 dropChooser.addEventListener("change", () => takeDropped(chosenSources(dropChooser)));
 dropChooser.addEventListener("cancel", () => takeDropped([]));
-addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("is-dragging"));
+addEventListener("dragleave", (event) => {
+  if (!event.relatedTarget) {
+    document.body.classList.remove("is-dragging");
+  }
+});

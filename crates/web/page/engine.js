@@ -2,7 +2,7 @@
 /* exported runTask, cancelTask */
 "use strict";
 
-/** WebAssembly has 4 GB at most, and what is packed waits there until it is written. */
+/** WebAssembly has 4 GB at most, and the packed data stays in that memory until it is written. */
 const MOST_BYTES_TO_PACK = 2e9;
 const TOO_LARGE = "this is too large for the browser. The amlx command and the Python module can handle it";
 
@@ -16,7 +16,7 @@ class EngineError extends Error {
   }
 }
 
-/** @param {string} id */
+/** Returns the text that the bundler has put into an element. @param {string} id */
 const embedded = (id) => document.getElementById(id)?.textContent ?? "";
 
 async function compileEngine() {
@@ -32,7 +32,7 @@ const workerUrl = URL.createObjectURL(new Blob([embedded("worker")], { type: "te
 let cancelTask = () => {};
 
 /**
- * The request as JSON, in which each file stands by its index in the list beside it.
+ * Splits a task into its JSON and a list of files. The JSON names each file by its index in that list.
  * @param {Task} task
  */
 function withFilesApart(task) {
@@ -45,19 +45,27 @@ function withFilesApart(task) {
   return { request, files };
 }
 
-/** @param {Task} task */
+/** Returns the files that a task has to compress. @param {Task} task */
+function filesToPack(task) {
+  if (task.task === "pack") {
+    return task.source.files;
+  }
+  return task.task === "repair" ? task.found.files : [];
+}
+
+/** Throws if the engine would run out of memory. @param {Task} task */
 function refuseTooLarge(task) {
-  const packed = task.task === "pack" ? task.source.files : task.task === "repair" ? task.found.files : [];
-  if (packed.reduce((sum, { file }) => sum + file.size, 0) > MOST_BYTES_TO_PACK) {
+  if (filesToPack(task).reduce((sum, { file }) => sum + file.size, 0) > MOST_BYTES_TO_PACK) {
     throw new EngineError(TOO_LARGE);
   }
 }
 
 /**
+ * Runs a task in a new worker, and returns its answer.
  * @template {Task} T
  * @param {T} task
- * @param {(done: number, known: number) => void} onProgress
- * @param {(verdict: string) => void} onVerdict A check tells it before it makes the report.
+ * @param {(done: number, total: number) => void} onProgress
+ * @param {(verdict: string) => void} onVerdict A check calls this before it makes the HTML report.
  * @returns {Promise<Answers[T["task"]]>}
  */
 async function runTask(task, onProgress, onVerdict) {
@@ -69,7 +77,7 @@ async function runTask(task, onProgress, onVerdict) {
       worker.onerror = () => reject(new EngineError("this browser does not let the page start its worker"));
       worker.onmessage = ({ data: { progress, verdict, answer } }) => {
         if (progress) {
-          onProgress(progress.done, progress.known);
+          onProgress(progress.done, progress.total);
         } else if (verdict) {
           onVerdict(verdict);
         } else if (answer.error) {

@@ -1,4 +1,4 @@
-// What was dropped or chosen, as sources; and saving a file.
+// Turns dropped or chosen files into sources, and saves a file.
 /* exported needsChooser, droppedItems, droppedSources, chosenSources, joinSources, withoutRepeats, download */
 "use strict";
 
@@ -42,8 +42,9 @@ async function listHandle(folder, prefix, files) {
 const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kind === "file");
 
 /**
- * In a page from disk, Chromium lists no entries, and its handles leave out files such as `*.lnk` in
- * silence. Only a folder chooser that takes the drop itself gets every file, and that takes no second item.
+ * Whether only a folder chooser can get every file of a drop.
+ * If the page is opened from disk, Chromium lists no entries, and its handles leave out files such as `*.lnk`
+ * without notice. A folder chooser that takes the drop itself gets every file, but it takes only one item.
  * @param {DataTransfer} transfer
  */
 function needsChooser(transfer) {
@@ -52,12 +53,12 @@ function needsChooser(transfer) {
 }
 
 /**
- * A folder that cannot be listed whole is an error.
+ * Returns the sources of a drop. Throws if a folder cannot be listed completely.
  * @param {DataTransfer} transfer
  * @returns {Promise<Source[]>}
  */
 async function droppedSources(transfer) {
-  // The items are gone once the event has been handled, so all are asked before anything is awaited.
+  // The items are gone once the event has been handled, so every item is read before anything is awaited.
   const takesHandles = needsChooser(transfer);
   const asked = droppedItems(transfer).map((item) => ({
     file: item.getAsFile(),
@@ -85,7 +86,7 @@ async function droppedSources(transfer) {
 /** @param {HTMLInputElement} chooser @returns {Source[]} */
 function chosenSources(chooser) {
   const chosen = [...(chooser.files ?? [])];
-  // So that the same file can be chosen again.
+  // The chooser is reset, so that the same file can be chosen again.
   chooser.value = "";
   if (!chooser.webkitdirectory || chosen.length === 0) {
     return chosen.map(fileSource);
@@ -95,7 +96,7 @@ function chosenSources(chooser) {
 }
 
 /**
- * The folder that would hold all of the sources.
+ * Returns a folder that would hold all of the sources.
  * @param {string} name @param {Source[]} sources @returns {Source}
  */
 function joinSources(name, sources) {
@@ -105,7 +106,7 @@ function joinSources(name, sources) {
 }
 
 /**
- * Without the files that were given on their own and lie in one of the folders too.
+ * Removes each single file that is also in one of the folders.
  * @param {Source[]} sources
  */
 function withoutRepeats(sources) {
@@ -117,7 +118,7 @@ function withoutRepeats(sources) {
 /** @param {Blob} content @param {string} name */
 function download(content, name) {
   const link = document.createElement("a");
-  // Of no known type, so that the browser neither shows it nor changes its name.
+  // The file gets no known type, so that the browser neither shows it nor changes its name.
   link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   link.download = name;
   link.click();

@@ -1,15 +1,16 @@
-// Runs tasks one after another, with a progress bar, and tells if one fails.
+// Runs tasks one after another, with a progress bar, and shows a message if a task fails.
 /* global runTask, cancelTask, Cancelled, EngineError, showWork, showProgress, endWork, tell, clearMessages */
 /* exported work, cancelWork, cancelAll */
 "use strict";
 
-/** The first one is running. @type {{task: Task, isCancelled: boolean}[]} */
+/** The jobs that have not ended. The first job is running. @type {{task: Task, isCancelled: boolean}[]} */
 const jobs = [];
 /** @type {Promise<unknown>} */
 let lastJob = Promise.resolve();
 
 /**
- * Gives null if the task fails or is cancelled. The messages of tasks that wait for each other all stay.
+ * Queues a task and returns its answer, or null if the task fails or is cancelled.
+ * Old messages are cleared only if no other task is queued.
  * @template {Task} T
  * @param {string} label @param {string} failure @param {T} task
  */
@@ -41,10 +42,10 @@ function work(label, failure, task) {
   return done;
 }
 
-/** @param {(task: Task) => boolean} isMeant */
-function cancelWork(isMeant) {
+/** Cancels some of the running and waiting tasks. @param {(task: Task) => boolean} shouldCancel */
+function cancelWork(shouldCancel) {
   for (const job of jobs) {
-    job.isCancelled ||= isMeant(job.task);
+    job.isCancelled ||= shouldCancel(job.task);
   }
   if (jobs[0]?.isCancelled) {
     cancelTask();

@@ -1,4 +1,4 @@
-// What the page and its engine tell each other. The engine's side is in ../src.
+// The requests of the page and the answers of its engine. The engine's side is in ../src.
 
 /** One file, or the files of a folder by their paths below it. */
 interface Source {
@@ -21,9 +21,9 @@ interface Checked {
   html: string;
   verdict: string;
   isArchive: boolean;
-  /** Whether it is a folder that holds only containers. */
+  /** Whether the source is a folder that holds only containers. */
   isCollection: boolean;
-  /** Why it is no container or document at all. */
+  /** Why the source is not a container or a document at all. */
   noContainer: string | null;
   hasLostData: boolean;
   fixable: number;
@@ -37,7 +37,7 @@ interface Saved {
   verdict?: string | null;
   changes?: string[];
   notes: string[];
-  /** What is wrong with the file, or was asked for and is not in it. */
+  /** The faults of the saved file, and what was asked for but is missing from it. */
   problems: string[];
 }
 
@@ -53,12 +53,12 @@ interface Answers {
 /** The glue that wasm-bindgen writes. */
 declare const wasm_bindgen: { initSync(options: { module: WebAssembly.Module }): void; answer(request: string): string };
 
-/** Workers have it, and the compiler's library for pages does not know it. */
+/** Workers have this class, but the compiler's library for web pages does not declare it. */
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
 }
 
-/** Only Chromium has it. */
+/** Only Chromium has this method. */
 interface DataTransferItem {
   getAsFileSystemHandle(): Promise<FileSystemHandle | null>;
 }

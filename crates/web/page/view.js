@@ -1,4 +1,4 @@
-// What the page shows. Text from a file is only ever set as text; the one markup is that of the report's renderer.
+// Shows messages, buttons and reports. Text from a file is always set as text. Only the HTML report is set as markup.
 /* global enlivenReport */
 /* exported element, counted, showWork, showProgress, endWork, tell, clearMessages, showActions, showDocument, addSaveButtons, addObjectButtons, clearResult */
 "use strict";
@@ -18,7 +18,7 @@ function create(tag, ...children) {
   return made;
 }
 
-/** What stands in backticks is set as code. @param {string} text */
+/** Splits a text into plain pieces and code. The code is what stands in backticks. @param {string} text */
 function prose(text) {
   const pieces = text.split("`");
   return pieces.length % 2 === 0 ? [text] : pieces.map((piece, index) => (index % 2 ? create("code", piece) : piece));
@@ -52,7 +52,7 @@ function clearMessages() {
 }
 
 /**
- * Adds a message. Far down in a report it floats, so that the reader keeps their place.
+ * Adds a message. If the reader has scrolled down, the message floats, so that the reader keeps their place.
  * @param {"self-contained" | "note" | "warning" | "error"} tone
  * @param {string} headline
  * @param {{lines?: string[], changes?: string[]}} more
@@ -88,14 +88,14 @@ function button(label, action) {
 }
 
 /**
- * The first action is the one that is most likely wanted.
+ * Shows a button for each action. The first action is the one that is most likely wanted.
  * @param {[string, () => unknown][]} actions
  * @param {string[]} missing The files that can be dropped to complete a container.
- * @param {boolean} offersMending
+ * @param {boolean} offersRepair
  */
-function showActions(actions, missing = [], offersMending = false) {
+function showActions(actions, missing = [], offersRepair = false) {
   element("buttons").replaceChildren(...actions.map(([label, action]) => button(label, action)));
-  element("mending").hidden = !offersMending;
+  element("mending").hidden = !offersRepair;
   element("missing").hidden = missing.length === 0;
   element("missing-count").textContent = counted(missing.length, "file");
   element("missing-list").replaceChildren(listOf(missing));
@@ -103,19 +103,20 @@ function showActions(actions, missing = [], offersMending = false) {
 }
 
 /**
- * Shows a page of the renderer, with the actions below its verdict.
+ * Shows an HTML report, with the actions below its verdict.
  * @param {string} html
- * @param {(page: HTMLElement) => void} prepare
+ * @param {(report: HTMLElement) => void} prepare
  */
 function showDocument(html, prepare = () => {}) {
-  const page = new DOMParser().parseFromString(html, "text/html");
-  page.querySelector("script")?.remove();
-  prepare(page.body);
-  const [result, actions] = [element("result"), element("actions")];
-  result.replaceChildren(...page.body.children);
+  const report = new DOMParser().parseFromString(html, "text/html");
+  report.querySelector("script")?.remove();
+  prepare(report.body);
+  const result = element("result");
+  const actions = element("actions");
+  result.replaceChildren(...report.body.children);
   result.querySelector(".figures")?.after(actions);
   enlivenReport(result);
-  document.title = page.title;
+  document.title = report.title;
   document.body.classList.add("has-result");
   const heading = /** @type {HTMLElement} */ (result.querySelector("h1"));
   heading.tabIndex = -1;
@@ -123,10 +124,10 @@ function showDocument(html, prepare = () => {}) {
   scrollTo(0, 0);
 }
 
-/** @param {HTMLElement} page @param {(name: string, path: string) => unknown} save */
-function addSaveButtons(page, save) {
-  page.querySelector("#parts thead tr")?.append(create("td"));
-  for (const row of page.querySelectorAll("tr[data-part]")) {
+/** @param {HTMLElement} report @param {(name: string, path: string) => unknown} save */
+function addSaveButtons(report, save) {
+  report.querySelector("#parts thead tr")?.append(create("td"));
+  for (const row of report.querySelectorAll("tr[data-part]")) {
     const path = row.firstElementChild?.textContent ?? "";
     const saving = button("Save", () => save(row.getAttribute("data-part") ?? "", path));
     saving.setAttribute("aria-label", `Save ${path}`);
@@ -137,9 +138,9 @@ function addSaveButtons(page, save) {
   }
 }
 
-/** @param {HTMLElement} page @param {(object: string, name: string) => unknown} save */
-function addObjectButtons(page, save) {
-  for (const item of page.querySelectorAll("li[data-object]")) {
+/** @param {HTMLElement} report @param {(object: string, name: string) => unknown} save */
+function addObjectButtons(report, save) {
+  for (const item of report.querySelectorAll("li[data-object]")) {
     const name = item.querySelector(".name");
     if (name) {
       const saving = button("Save files", () => save(item.getAttribute("data-object") ?? "", name.textContent ?? ""));
@@ -151,7 +152,7 @@ function addObjectButtons(page, save) {
   }
 }
 
-/** A report on an earlier file must never pass for that on the next one. */
+/** Removes the report, so that nobody takes it for the report on the next file. */
 function clearResult() {
   clearMessages();
   const actions = element("actions");

@@ -3,7 +3,7 @@
 /* exported readInput, writeOutput, tellProgress, tellVerdict */
 "use strict";
 
-/** Each read from a file is a round trip to another process, so files are read in blocks, and those are kept. */
+/** Each read from a file is a round trip to another process, so files are read in blocks, and the blocks are cached. */
 const CACHE_BYTES = 2 ** 28;
 const PROGRESS_MILLISECONDS = 100;
 
@@ -11,15 +11,15 @@ const PROGRESS_MILLISECONDS = 100;
 let inputs = [];
 /** @type {Blob[]} */
 let outputPieces = [];
-/** The oldest comes first. @type {Map<string, Uint8Array>} */
+/** The cached blocks, the oldest first. @type {Map<string, Uint8Array>} */
 const blocks = new Map();
 let cachedBytes = 0;
 let lastProgress = 0;
 
-/** Large blocks are faster, unless they may have to be read again. @param {File} file */
+/** Returns the size of a file's blocks. Large blocks are faster, unless they may have to be read again. @param {File} file */
 const blockBytes = (file) => (file.size <= CACHE_BYTES ? 2 ** 23 : 2 ** 20);
 
-/** @param {number} index @param {number} start */
+/** Returns a block of an input file, from the cache if possible. @param {number} index @param {number} start */
 function blockAt(index, start) {
   const key = `${index} ${start}`;
   let block = blocks.get(key);
@@ -60,11 +60,11 @@ function writeOutput(bytes) {
   outputPieces.push(new Blob([bytes]));
 }
 
-/** @param {number} done @param {number} known */
-function tellProgress(done, known) {
+/** @param {number} done @param {number} total */
+function tellProgress(done, total) {
   if (Date.now() - lastProgress >= PROGRESS_MILLISECONDS) {
     lastProgress = Date.now();
-    postMessage({ progress: { done, known } });
+    postMessage({ progress: { done, total } });
   }
 }
 

@@ -1,4 +1,4 @@
-//! What the worker does for the engine: `page/worker.js` defines these functions.
+//! The functions that the worker provides to the engine. `page/worker.js` defines them.
 
 use std::io::{self, BufWriter, Write};
 
@@ -6,6 +6,7 @@ use amlx::ReadOptions;
 use amlx_fs::ReadAt;
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
+/// The output goes to the worker in pieces of this many bytes.
 const OUTPUT_PIECE: usize = 8 << 20;
 
 #[wasm_bindgen]
@@ -17,17 +18,19 @@ extern "C" {
     fn write_output(bytes: &[u8]);
 
     #[wasm_bindgen(js_name = tellProgress)]
-    fn tell_progress(done: f64, known: f64);
+    fn tell_progress(done: f64, total: f64);
 
     #[wasm_bindgen(js_name = tellVerdict)]
     pub fn tell_verdict(verdict: &str);
 }
 
+/// Returns the options for reading, which send the progress to the page.
 pub fn read_options() -> ReadOptions {
-    ReadOptions::default().progress(|done, known| tell_progress(done as f64, known as f64))
+    ReadOptions::default().progress(|done, total| tell_progress(done as f64, total as f64))
 }
 
-/// One of the request's files. It is read where it lies, so its size costs no memory.
+/// One of the request's files, by its index. The file is read in place, so its size costs no
+/// memory.
 pub struct InputFile(pub u32);
 
 impl ReadAt for InputFile {
@@ -37,7 +40,7 @@ impl ReadAt for InputFile {
     }
 }
 
-/// The file that the page offers for saving, unless the request fails.
+/// Returns the writer for the file that the page offers for saving, unless the request fails.
 pub fn output() -> impl Write + Send {
     BufWriter::with_capacity(OUTPUT_PIECE, OutputFile)
 }

@@ -1,10 +1,10 @@
-//! Making the files that the page offers for saving.
+//! The tasks that make a file for the user to save.
 
 use std::io::{self, Write};
 
 use amlx::{
-    Container, EditOptions, Notice, Outcome, Output, PackOptions, Part, RepairOptions, Result,
-    Role, UnpackOptions, Verdict, WriteOptions, opc,
+    Container, EditOptions, Notice, Outcome, Output, PackOptions, Part, PartName, RepairOptions,
+    Result, Role, UnpackOptions, Verdict, WriteOptions, opc,
 };
 use amlx_report::text::{count, readable, safe};
 use serde_json::{Value, json};
@@ -13,37 +13,40 @@ use zip::write::SimpleFileOptions;
 
 use crate::host::{output, read_options};
 use crate::source::Source;
-use crate::{lines, word};
+use crate::{lines, page_wording};
 
+/// Writes the bytes of one part.
 pub fn part(source: &Source, name: &str) -> Result<Value> {
     let container = Container::read_with(source.input(), &read_options())?;
-    // The report looks into a folder that wraps the whole package, and leaves that out of the names.
-    let mut names = container.parts().iter().map(Part::name);
-    let wrapped = || {
-        names.find(|stored| {
-            stored.ancestors().next().is_some_and(|top| &stored.as_str()[top.len()..] == name)
-        })
+    let Some(found) = container.find(name).or_else(|| find_in_top_folder(&container, name)) else {
+        return Err(opc::Error::NoSuchPart(name.to_owned()).into());
     };
-    let found = container
-        .find(name)
-        .or_else(wrapped)
-        .ok_or_else(|| opc::Error::NoSuchPart(name.to_owned()))?;
     let mut output = output();
     io::copy(&mut container.read(found)?, &mut output)?;
     output.flush()?;
     Ok(json!({ "notes": [], "problems": [] }))
 }
 
-/// A ZIP archive of the parts of a role or an object with what they need, or else of all that is sound.
+/// Finds a part whose name is `name` after its first folder. If one folder wraps the whole package,
+/// the HTML report leaves that folder out of the names.
+fn find_in_top_folder<'a>(container: &'a Container, name: &str) -> Option<&'a PartName> {
+    container.parts().iter().map(Part::name).find(|stored| {
+        stored.ancestors().next().is_some_and(|top| &stored.as_str()[top.len()..] == name)
+    })
+}
+
+/// Writes a ZIP archive with the parts of a role or an object, and with the files that they need.
+/// Without a role or an object, the archive has every part that can be read.
 pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> Result<Value> {
     let options = UnpackOptions::default().read(read_options());
-    let options = match (Role::ALL.iter().find(|known| Some(known.name()) == role), object) {
+    let options = match (Role::ALL.iter().find(|candidate| Some(candidate.name()) == role), object)
+    {
         (Some(&role), _) => options.role(role),
         (None, Some(object)) => options.object(object),
         (None, None) => options.keep_going(true),
     };
     let mut archive = ZipWriter::new_stream(output());
-    // A size is not known beforehand, and an item that outgrows 4 GiB is an error.
+    // The size of an item is not known beforehand, and an item that grows past 4 GiB is an error.
     let fast = SimpleFileOptions::default().compression_level(Some(2));
     let unpacked = amlx::unpack_with(source.input(), &options, |path, bytes| {
         archive.start_file(path, fast)?;
@@ -57,16 +60,18 @@ pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> R
     }
 
     let mut notes = vec![format!("it holds {}", count(unpacked.files().len(), "file"))];
-    if let spelt @ 1.. = unpacked.non_portable_references() {
+    let non_portable = unpacked.non_portable_references();
+    if non_portable > 0 {
         notes.push(format!(
             "it has {} in a spelling that does not work in a folder",
-            count(spelt, "reference")
+            count(non_portable, "reference")
         ));
     }
     notes.extend(worded(unpacked.notices(), false));
     Ok(json!({ "notes": notes, "problems": problems }))
 }
 
+/// Packs a project. `despite_faults` allows missing and damaged files.
 pub fn pack(source: &Source, mend: bool, despite_faults: bool) -> Result<Value> {
     let options = PackOptions::default()
         .read(read_options())
@@ -76,6 +81,7 @@ pub fn pack(source: &Source, mend: bool, despite_faults: bool) -> Result<Value> 
     Ok(written(&amlx::pack([source.input()], Output::writer(output()), &options)?))
 }
 
+/// Repairs a container, and searches `found` for its missing files.
 pub fn repair(source: &Source, found: &Source, dry_run: bool) -> Result<Value> {
     let edit = EditOptions::default()
         .read(read_options())
@@ -85,11 +91,13 @@ pub fn repair(source: &Source, found: &Source, dry_run: bool) -> Result<Value> {
     Ok(written(&amlx::repair(source.input(), &options)?))
 }
 
+/// Makes the answer for a container that was written. This is `Saved` in `page/types.d.ts`.
 fn written(outcome: &Outcome) -> Value {
     let mut changes = Vec::new();
     for change in outcome.changes() {
         let separator = if change.detail().is_empty() { "" } else { ": " };
-        let (kind, part) = (change.kind().name(), readable(change.part()));
+        let kind = change.kind().name();
+        let part = readable(change.part());
         changes.push(safe(&format!("{kind} {part}{separator}{}", change.detail())).into_owned());
     }
     let mut problems = lines(outcome.concerns());
@@ -102,8 +110,8 @@ fn written(outcome: &Outcome) -> Value {
     })
 }
 
-/// The warnings, or the other notices.
+/// Returns the text of the warnings if `are_warnings` is set, and else that of the other notices.
 fn worded(notices: &[Notice], are_warnings: bool) -> Vec<String> {
-    let those = notices.iter().filter(|notice| notice.is_warning() == are_warnings);
-    those.map(|notice| safe(&notice.advice().worded(word)).into_owned()).collect()
+    let selected = notices.iter().filter(|notice| notice.is_warning() == are_warnings);
+    selected.map(|notice| safe(&notice.advice().worded(page_wording)).into_owned()).collect()
 }

@@ -1,4 +1,4 @@
-//! What was dropped on the page.
+//! The files that the user has dropped on the page or has chosen.
 
 use amlx::Input;
 use amlx::opc::Content;
@@ -17,13 +17,14 @@ pub struct Source {
 
 #[derive(Deserialize)]
 struct File {
-    /// Among the files of the request.
+    /// The index among the files of the request.
     index: u32,
     path: String,
     size: u64,
 }
 
 impl Source {
+    /// Returns the input for the library. No file is read yet.
     pub fn input(&self) -> Input {
         let content = |file: &File| Content::from_source(InputFile(file.index), file.size);
         match self.files.as_slice() {
