@@ -16,7 +16,7 @@ pub struct NotSeen {
 
 impl NotSeen {
     /// The reason that marks an ignored file: a hidden file or a junk file.
-    pub(crate) const CLUTTER: &str = "it is hidden or litter";
+    pub(crate) const CLUTTER: &str = "it is a hidden file or a junk file";
 
     /// Makes an entry. Any password in a URL within `path` is masked.
     pub(crate) fn new(path: impl Into<String>, reason: impl Into<Advice>) -> Self {

@@ -72,7 +72,7 @@ impl Notice {
     pub(crate) fn idle_object() -> Self {
         Self::warning(advice![
             Setting::Object,
-            " selects nothing: no such file of it is in the container"
+            " selects nothing: the container has no matching file of this object"
         ])
     }
 
@@ -83,7 +83,12 @@ impl Notice {
 
     /// Tells in which code page the names of items were read, and how to choose another.
     pub(crate) fn code_page(finding: &Finding) -> Self {
-        Self::note(advice![finding.message(), "; ", Setting::NameEncoding, " sets another"])
+        Self::note(advice![
+            finding.message(),
+            "; ",
+            Setting::NameEncoding,
+            " chooses another code page"
+        ])
     }
 
     /// Lists the ignored files that were not packed. Returns `None` if there are none.
@@ -93,14 +98,19 @@ impl Notice {
         if paths.is_empty() {
             return None;
         }
-        let exception = if holds_parts { " (but for the parts in it)" } else { "" };
-        Some(Self::note(advice!["left out as hidden or as litter: ", listed(paths), exception]))
+        let exception =
+            if holds_parts { " (except for the files in them that are packed)" } else { "" };
+        Some(Self::note(advice![
+            "hidden files and junk files are left out: ",
+            listed(paths),
+            exception
+        ]))
     }
 
     /// Tells that a folder within the project is an unpacked package.
     pub(crate) fn inner_package(folder: &str) -> Self {
         Self::note(format!(
-            "{} is an unpacked package of its own; its files are packed, and its content types and relationships are left out",
+            "{} is a separate unpacked package. Its files are packed, but its content types and relationships are left out",
             quoted(folder)
         ))
     }
@@ -111,7 +121,7 @@ impl Notice {
             return None;
         }
         let roots = format!(
-            "there are {} roots: {}; if that is not meant, pack one document, or pass ",
+            "there are {} roots: {}. If you want fewer roots, pack one document, or pass ",
             paths.len(),
             listed(paths)
         );
@@ -121,7 +131,7 @@ impl Notice {
     /// Warns that a document now uses a file of the container in place of a file that was missing.
     pub(crate) fn stand_in(document: &PartName, target: &PartName) -> Self {
         Self::warning(format!(
-            "{} needs a file that was not found with it, and now uses {}; see that this is the right one",
+            "{} needs a file that was not found with it. It now uses {}. Check that this is the right file",
             document.quoted(),
             target.quoted()
         ))
@@ -135,7 +145,7 @@ impl Notice {
         other: &PartName,
     ) -> Self {
         Self::warning(format!(
-            "{} in {} leads to {}, but may also mean {}; see that the first is the right one",
+            "{} in {} leads to {}, but it may also mean {}. Check that the first file is the right one",
             quoted(value),
             document.quoted(),
             quoted(&meant.to_path()),
@@ -146,17 +156,11 @@ impl Notice {
     /// Tells that an added file is unused, while a used part has the same file name.
     pub(crate) fn namesake(added: &PartName, used: &PartName) -> Self {
         let fact = format!(
-            "nothing refers to {}; {} has this name and is what the plant uses, and ",
+            "nothing refers to {}. The plant uses {}, which has the same file name. To replace that part, pass ",
             added.quoted(),
             used.quoted()
         );
-        Self::note(advice![
-            fact,
-            Setting::Name.to(used.to_path()),
-            " with ",
-            Setting::Force,
-            " replaces it"
-        ])
+        Self::note(advice![fact, Setting::Name.to(used.to_path()), " with ", Setting::Force])
     }
 }
 

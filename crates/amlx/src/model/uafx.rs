@@ -49,18 +49,18 @@ impl Descriptor {
         let usage = |message| Err(Error::Usage(message));
         if !is_identifier(identifier) {
             return usage(format!(
-                "the identifier {} is no absolute URI, such as `urn:example:drive`",
+                "the identifier {} is not an absolute URI, such as `urn:example:drive`",
                 quoted(identifier)
             ));
         }
         let Some(numbers) = parse_version(version) else {
             return usage(format!(
-                "the descriptor version {} is not four numbers up to 65535, as in `1.0.0.0`",
+                "the descriptor version {} must be four numbers from 0 to 65535, such as `1.0.0.0`",
                 quoted(version)
             ));
         };
         if fx_version.trim().is_empty() || fx_version.contains(char::is_control) {
-            return usage("the FX version has to be a line of text, such as `1.00.03`".to_owned());
+            return usage("the FX version must be one line of text, such as `1.00.03`".to_owned());
         }
         Ok(Self {
             identifier: identifier.to_owned(),

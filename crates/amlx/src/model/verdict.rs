@@ -36,10 +36,10 @@ impl Verdict {
                 "The archive or a document in it cannot be read to its end, or there is no CAEX document to start from."
             }
             Self::Incomplete => {
-                "A file that a document needs is missing, or is only an empty or broken stand-in."
+                "A file that a document needs is missing, or is only an empty or broken placeholder."
             }
             Self::EnvironmentDependent => {
-                "A file that a document needs lies outside: at a URL, or at a path on some machine."
+                "A file that a document needs is outside the container: at a URL, or at a path on some machine."
             }
             Self::SelfContained => {
                 "Every reference that amlx follows leads to a file inside. Warnings name what it could not follow."

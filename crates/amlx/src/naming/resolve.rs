@@ -51,11 +51,11 @@ impl Quirk {
             Self::OtherCaseOrForm => {
                 "differs from the file's name in letter case or Unicode normal form"
             }
-            Self::Redirected => "finds its file only with help",
+            Self::Redirected => "finds its file only through a map or a search",
             Self::AbsolutePath => "is an absolute path, which packing makes relative",
             Self::BaseIgnored => "finds its file only if `xml:base` is ignored",
             Self::CodePage => "is written in a code page that its file does not name",
-            Self::PackUrl => "is a `pack:` URL, which depends on where the container lies",
+            Self::PackUrl => "is a `pack:` URL, which depends on where the container is stored",
         }
     }
 }

@@ -190,9 +190,12 @@ impl ColladaScanner<'_, '_> {
         let different_links: HashSet<&str> =
             self.forward_links.iter().map(|link| link.value.as_str()).collect();
         let message = match different_links.len() - 1 {
-            0 => format!("this file has no id for its link {}", quoted(&first.value)),
+            0 => format!(
+                "the link {} names an id that is missing from this file",
+                quoted(&first.value)
+            ),
             more => format!(
-                "this file has no id for its link {}, nor for {more} more",
+                "the link {} and {more} more name ids that are missing from this file",
                 quoted(&first.value)
             ),
         };

@@ -215,7 +215,7 @@ fn scan_zipped_collada(
         partial.kind = Some(Kind::ZippedCollada);
         let finding = Finding::new(
             rules::COLLADA_VERSION,
-            "this is zipped COLLADA (.zae), which is not looked into",
+            "this is zipped COLLADA (.zae), so its content is not checked",
         );
         let finding = finding.with_help("Unzip it, and refer to the .dae file in it.");
         reporter.findings.push(finding.in_part(reporter.part));

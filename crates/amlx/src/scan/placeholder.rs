@@ -134,7 +134,7 @@ impl Placeholder {
             Self::WebPage => "a web page (HTML)",
             Self::MergeConflict => "an unresolved merge conflict",
             Self::ErrorMessage => "an error message",
-            Self::CutOff => "XML that breaks off before its first element",
+            Self::CutOff => "XML that ends before its first element",
             Self::NoCollada => "neither CAEX, COLLADA nor PLCopen XML",
             Self::NoJson => "not JSON, so the files that it names are not followed",
             Self::NotAsNamed => "not in the format that its name says",
@@ -151,10 +151,10 @@ impl Placeholder {
             Self::WideText => "Save it as UTF-8.",
             Self::LfsPointer => "Run `git lfs pull` to get the file itself.",
             Self::WebPage => {
-                "A download has most likely saved an error or login page; fetch the file again."
+                "A download has probably saved an error page or a login page. Download the file again."
             }
             Self::MergeConflict => "Resolve the conflict.",
-            _ => "An export or a copy has most likely failed; make the file again.",
+            _ => "An export or a copy has probably failed. Export or copy the file again.",
         }
     }
 }

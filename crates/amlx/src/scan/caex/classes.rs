@@ -178,7 +178,7 @@ impl Classes {
             self.unversioned = Some((reader.position(), name));
             if ClassKind::ALL.iter().any(|&kind| self.children.contains_key(&(kind, None, name))) {
                 let message = format!(
-                    "there is a library {} in this document already",
+                    "this document already has a library {}",
                     quoted(self.strings.get(name))
                 );
                 reporter.report(rules::DUPLICATE_LIBRARY, reader.position(), message);

@@ -173,7 +173,7 @@ impl Header {
             }
             None => ("the document does not state its AutomationML version".to_owned(), root),
         };
-        let help = format!("This version of CAEX goes with `{markup}`.");
+        let help = format!("For this version of CAEX, write `{markup}`.");
         let finding = Finding::new(rules::AUTOMATIONML_VERSION, message).with_help(help);
         reporter.report_with(position, finding);
     }

@@ -134,7 +134,7 @@ impl Ids {
             reporter.report(
                 rules::DUPLICATE_ID,
                 attribute.position(),
-                format!("the ID {} is in use already", quoted(&id)),
+                format!("the ID {} is already used", quoted(&id)),
             );
         }
     }
@@ -154,8 +154,7 @@ impl Ids {
         }
         repeats.sort_unstable();
         for (position, guid, line) in repeats {
-            let message =
-                format!("the ID `{}` is in use already, on line {line}", format_guid(guid));
+            let message = format!("the ID `{}` is already used on line {line}", format_guid(guid));
             reporter.report(rules::DUPLICATE_ID, position, message);
         }
         // Collecting in this way reuses the memory of `placed_guids`.

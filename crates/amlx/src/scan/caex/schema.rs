@@ -81,7 +81,11 @@ impl SchemaValidator {
         let missing_slots = shape.required_slots & !open.filled;
         for (slot, alternatives) in shape.slots.iter().enumerate() {
             if missing_slots >> slot & 1 == 1 {
-                let message = format!("`{}` lacks {}", open.element.name(), either(alternatives));
+                let message = format!(
+                    "`{}` is missing the element {}",
+                    open.element.name(),
+                    either(alternatives)
+                );
                 report(reporter, position, message);
             }
         }
@@ -163,7 +167,8 @@ impl SchemaValidator {
         if required_count < shape.required_attributes {
             for name in &shape.attributes[..shape.required_attributes] {
                 if reader.attribute(name).is_none() {
-                    let message = format!("`{}` lacks the attribute `{name}`", reader.local_name());
+                    let message =
+                        format!("`{}` is missing the attribute `{name}`", reader.local_name());
                     report(reporter, reader.position(), message);
                 }
             }
