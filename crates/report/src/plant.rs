@@ -11,7 +11,7 @@ use crate::text::{count, grouped};
 pub fn file_remark(file: &ObjectFile) -> String {
     let mut remark = match file.lacks() {
         Some(faulty) if Some(faulty) == file.target().part() => {
-            if file.is_damaged() { "inside, but damaged" } else { "a mere placeholder" }.to_owned()
+            if file.is_damaged() { "inside, but damaged" } else { "only a placeholder" }.to_owned()
         }
         Some(faulty) if file.is_damaged() => {
             format!("inside, but needs {}, which is damaged", faulty.to_path())
@@ -55,7 +55,7 @@ pub fn states_remark(lacking: usize, unknown: usize) -> String {
     remark
 }
 
-/// Names the unknown classes of an object, as in `unknown class Lib/Robot, which may bring further
+/// Names the unknown classes of an object, as in `unknown class Lib/Robot, which may need more
 /// files`. Returns `None` if all its classes are known.
 pub fn unknown_remark(object: &TreeObject) -> Option<String> {
     let classes = match object.unknown_classes() {
@@ -63,7 +63,7 @@ pub fn unknown_remark(object: &TreeObject) -> Option<String> {
         [only] => format!("class {only}"),
         [first, rest @ ..] => format!("classes {first} and {} more", grouped(rest.len() as u64)),
     };
-    Some(format!("unknown {classes}, which may bring further files"))
+    Some(format!("unknown {classes}, which may need more files"))
 }
 
 /// Returns a remark for the end of a summary line, such as `; 2 files not looked at`. Ignored files

@@ -49,8 +49,9 @@ pub fn render(checks: &[Checked], wording: Wording) -> String {
         checks.iter().filter_map(|checked| failure(checked, wording)).collect();
     let is_successful = notifications.is_empty();
     if omitted > 0 {
-        let text =
-            format!("{omitted} more results are left out, since a log may have {MOST_RESULTS}");
+        let text = format!(
+            "{omitted} more results are left out, since a log may have at most {MOST_RESULTS}"
+        );
         notifications.push(json!({ "level": "warning", "message": message(&text) }));
     }
     let descriptors: Vec<Value> = rules.iter().map(|rule| descriptor(rule, wording)).collect();

@@ -23,7 +23,7 @@ pub fn facts(
     let Some(seal) = &signature.seal else {
         return vec![
             ("integrity", integrity),
-            ("signer", vec!["unknown, since nothing in the signature can be believed".to_owned()]),
+            ("signer", vec!["unknown, since the signature cannot be verified".to_owned()]),
         ];
     };
     vec![
@@ -83,7 +83,7 @@ fn strength(seal: &Seal) -> String {
     let method = format!("{}, key {}", seal.method, seal.key);
     match &seal.weaknesses()[..] {
         [] => format!("strong: {method}"),
-        weaknesses => format!("weak, for {}: {method}", weaknesses.join(" and ")),
+        weaknesses => format!("weak because of {}: {method}", weaknesses.join(" and ")),
     }
 }
 

@@ -55,7 +55,7 @@ function checkTogether(sources) {
 /** Tells the user if the browser may have left out files. @param {Source[]} sources */
 function tellOfUnlisted(sources) {
   if (sources.some((source) => source.mayLackFiles)) {
-    tell("note", "Of folders that are dropped with something else, this browser hides files such as shortcuts. Drop one folder to get every file.");
+    tell("note", "If you drop a folder together with other items, this browser hides some of its files, such as shortcuts. Drop only one folder to get every file.");
   }
 }
 
@@ -93,7 +93,7 @@ async function check(source, conformance = false, found = joinSources("found", [
     const kept = found.files.length > 0 ? [`A repair still has ${counted(found.files.length, "file")} at hand.`] : [];
     tell("note", "The findings now include what IEC 62714-1 demands of the model.", { lines: kept });
   } else if (!checked.isArchive && !source.isFolder && checked.missing.length > 0) {
-    tell("note", "A page sees only what it is given. Drop the whole folder, so that the document finds its files.");
+    tell("note", "The page can read only the files that you give it. Drop the whole folder, so that the document finds its files.");
   }
 }
 

@@ -142,7 +142,9 @@ impl<'a> HtmlDiffReport<'a> {
 
     fn headline(&self) -> String {
         let found = match (self.diff.objects().len(), self.diff.differences().len()) {
-            (0, 0) if !self.diff.not_compared().is_empty() => "Equal as far as compared".to_owned(),
+            (0, 0) if !self.diff.not_compared().is_empty() => {
+                "No differences in the compared files".to_owned()
+            }
             (0, 0) => "No differences".to_owned(),
             (0, differences) => count(differences, "difference"),
             (changes, _) => format!("{} to the plant", count(changes, "change")),

@@ -86,8 +86,11 @@ pub(super) fn groups(report: &Report, wording: Wording) -> Vec<Group> {
 fn heading(severity: Severity) -> (&'static str, &'static str) {
     match severity {
         Severity::Error => ("Errors", "Tools fail on these, or lose data."),
-        Severity::Warning => ("Warnings", "Against the standard or not portable, but mostly read."),
-        _ => ("Notes", "Worth knowing. Nothing has to be done."),
+        Severity::Warning => (
+            "Warnings",
+            "These break the standard or are not portable. Most tools still read the files.",
+        ),
+        _ => ("Notes", "These are for information. You need not do anything."),
     }
 }
 
@@ -102,13 +105,13 @@ fn what(rule: Rule, severity: Severity) -> &'static str {
             "A needed reference is a URL, which the receiver has to reach."
         }
         ("unresolved-class", Severity::Note) => {
-            "Classes of a published library are used, but the library is not shipped."
+            "Classes of a published library are used, but the library is not included."
         }
         ("non-portable-reference", Severity::Note) => {
             "A reference works in a container, but not in every folder."
         }
         ("missing-relationship", Severity::Note) => {
-            "A part is related from a document, but not from the package."
+            "A part has a relationship from a document, but none from the package."
         }
         ("container-extension", Severity::Note) => {
             "The file has the extension of another standard that builds on AutomationML."

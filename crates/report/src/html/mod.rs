@@ -192,15 +192,16 @@ fn banner(report: &Report) -> Banner {
         }
         Verdict::EnvironmentDependent => (
             "Environment-dependent",
-            "Some files that the documents need lie outside. It works only where those can be reached.",
+            "Some files that the documents need are outside. The project works only where these files can be reached.",
         ),
-        Verdict::Incomplete => {
-            ("Incomplete", "Some files that it refers to are missing. Ask the sender for them.")
-        }
+        Verdict::Incomplete => (
+            "Incomplete",
+            "Some files that the documents refer to are missing. Ask the sender for them.",
+        ),
         _ if report.is_no_entry_point() => {
-            ("No entry point", "This is no AutomationML container or CAEX document.")
+            ("No entry point", "This is neither an AutomationML container nor a CAEX document.")
         }
-        _ => ("Damaged", "It cannot be read as a whole. Ask the sender for a fresh copy."),
+        _ => ("Damaged", "It cannot be read completely. Ask the sender for a new copy."),
     };
     // A green banner would tell the reader that all is well.
     let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
@@ -213,7 +214,7 @@ fn banner(report: &Report) -> Banner {
         } else {
             "the errors below will make some tools fail"
         };
-        let meaning = format!("{meaning} Even so, {objection}.");
+        let meaning = format!("{meaning} However, {objection}.");
         return Banner { verdict, tone: "error", title, meaning };
     }
     Banner { verdict, tone: verdict.name(), title, meaning: meaning.to_owned() }
