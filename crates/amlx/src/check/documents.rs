@@ -57,7 +57,7 @@ fn check_includes_of(graph: &Graph, node: &Node, caex: &Caex, findings: &mut Fin
 /// Returns the finding if `node` must not include `target`.
 fn include_fault(node: &Node, target: &Node) -> Option<Finding> {
     let name = quoted(&target.name.to_path());
-    if target.kind? == Kind::Caex {
+    if target.kind()? == Kind::Caex {
         let version = quoted(node.document()?.version.as_deref()?);
         let target_version = quoted(target.document()?.version.as_deref()?);
         if version == target_version {

@@ -46,7 +46,7 @@ fn describe(bad: BadFragment, suggestions: &mut Suggestions) -> Finding {
     let fragment = percent_decode_str(bad.written).decode_utf8_lossy();
     let file = quoted(&bad.target.name.to_path());
     let name = quoted(&fragment);
-    let is_collada = bad.target.kind == Some(Kind::Collada);
+    let is_collada = bad.target.kind() == Some(Kind::Collada);
     let id = if is_collada { "id" } else { "globalId" };
     if bad.fault == Fault::Ambiguous {
         let message =
@@ -67,7 +67,7 @@ fn bad_fragment<'a>(graph: &'a Graph, link: &'a Link<PartId>) -> Option<BadFragm
     let Link::Inside { file, fragment: Some(written), .. } = link else { return None };
     let target = &graph[*file];
     let document = target.whole_document()?;
-    let kind = target.kind?;
+    let kind = target.kind()?;
     let find_decoded = || document.fragments.find(&percent_decode_str(written).decode_utf8_lossy());
     if let Some(symbol) = document.fragments.find(written).or_else(find_decoded) {
         if document.rare_details().ambiguous.binary_search(&symbol).is_ok() {

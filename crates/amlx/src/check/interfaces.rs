@@ -133,7 +133,7 @@ fn interface_fault(
         }
     };
     let target = &graph[node.target_of(interface.file)?];
-    let kind = target.kind?;
+    let kind = target.kind()?;
     if matches!(kind, Kind::Placeholder(_)) || kind.role() == wanted.role() {
         return None;
     }

@@ -262,7 +262,7 @@ fn texture_with_space(graph: &Graph, value: &str, link: &Link<PartId>) -> Option
 fn wrong_mesh(graph: &Graph, link: &Link<PartId>) -> Option<Finding> {
     let Link::Inside { file, fragment: Some(_), .. } = link else { return None };
     let target = &graph[*file];
-    if target.placeholder().is_some() || target.kind?.role() == Role::Collada {
+    if target.placeholder().is_some() || target.kind()?.role() == Role::Collada {
         return None;
     }
     let message = format!(

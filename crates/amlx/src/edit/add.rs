@@ -9,7 +9,7 @@ use amlx_text::{Setting, advice, quoted};
 use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
-use crate::graph::{Graph, Node};
+use crate::graph::{Graph, Node, Origin};
 use crate::load::{Loader, Selection};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, is_rooted, resolve};
@@ -183,9 +183,10 @@ fn name_incoming(
             .zip(within)
             .and_then(|(base, within)| Some(within.strip_prefix(base).ok()?.to_owned()));
         for node in nodes {
-            node.is_input = below_base
+            let is_in_folder = below_base
                 .as_ref()
                 .is_none_or(|folder| Path::new(&*node.name.to_path()).starts_with(folder));
+            node.origin = if is_in_folder { Origin::Input } else { Origin::File };
             node.name =
                 new_name(&format!("{}{}", folder.trim_end_matches(['/', '\\']), node.name))?;
         }
@@ -257,7 +258,7 @@ fn refuse_clashes(
     let earlier: HashSet<PartId> = earlier.iter().map(|file| file.id).collect();
     let is_equal = find_equals(graph, incoming, OnClash::Refuse)?;
     let mut names = HashSet::new();
-    for (node, is_equal) in incoming.iter().zip(is_equal).filter(|(node, _)| node.is_input) {
+    for (node, is_equal) in incoming.iter().zip(is_equal).filter(|(node, _)| node.is_input()) {
         let holder = graph.names().get(&node.name);
         let is_from_this_call = holder.is_some_and(|id| earlier.contains(&id));
         if !names.insert(&node.name) || (is_from_this_call && !is_equal) {

@@ -212,7 +212,7 @@ impl Editor {
 }
 
 fn link_for_gap(graph: &Graph, node: &Node, value: Symbol) -> Option<Link<PartId>> {
-    let document = node.document.as_deref()?;
+    let document = node.document()?;
     let link = &node.links[value as usize];
     // The text no longer tells the place if the document has moved, or has come from under another root.
     if resolve(&node.name, &document.uri(value), |_, _| None::<(PartId, PartName)>) == *link {

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use opc::uri::resolve_path;
 
 use super::{Editor, name_taken};
-use crate::graph::{Graph, Node};
+use crate::graph::{Graph, Node, Origin};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Quirk};
 use crate::{ChangeKind, Notice, PartName, Result};
@@ -73,7 +73,7 @@ pub(super) fn find_equals(
     let holder = |index: usize| graph.names().get(&incoming[index].name);
     let leads_alike = |link: &Link<PartId>, old: Option<&Link<PartId>>, is_equal: &[bool]| {
         let Some(target) = link.file() else { return true };
-        let is_input = incoming[target].is_input;
+        let is_input = incoming[target].is_input();
         match old.and_then(Link::file) {
             Some(old) => holder(target) == Some(old) && (is_equal[target] || is_input),
             None => holder(target).is_none() && (is_input || on_clash != OnClash::Rename),
@@ -126,12 +126,12 @@ fn find_places(
     let mut reserved =
         if on_clash == OnClash::Rename { missing_names(graph) } else { HashSet::new() };
     reserved.extend(earlier.iter().map(|file| graph[file.id].name.clone()));
-    let inputs = incoming.iter().filter(|node| node.is_input);
+    let inputs = incoming.iter().filter(|node| node.is_input());
     let mut claimed: HashSet<&PartName> = inputs.map(|node| &node.name).collect();
     let mut places = Vec::new();
     for (node, is_equal) in incoming.iter().zip(is_equal) {
         let must_give_way =
-            !node.is_input && (!claimed.insert(&node.name) || reserved.contains(&node.name));
+            !node.is_input() && (!claimed.insert(&node.name) || reserved.contains(&node.name));
         places.push(match graph.names().get(&node.name) {
             Some(old) if is_equal => Place::Same(old),
             _ if must_give_way => Place::NewUnderOtherName,
@@ -160,7 +160,7 @@ fn spare_parts_in_use(graph: &Graph, incoming: &[Node], places: &mut [Place]) {
     while let Some(user) = staying.pop() {
         for used in graph[user].targets() {
             if let Some(&index) = doomed.get(&used)
-                && !incoming[index].is_input
+                && !incoming[index].is_input()
             {
                 doomed.remove(&used);
                 places[index] = Place::NewUnderOtherName;
@@ -209,7 +209,7 @@ impl Editor {
             };
             taken.push(Taken {
                 id,
-                was_asked_for: node.is_input,
+                was_asked_for: node.is_input(),
                 is_new: !matches!(place, Place::Same(_)),
             });
         }
@@ -301,8 +301,8 @@ impl Editor {
 }
 
 fn place(graph: &mut Graph, mut node: Node, place: Place) {
-    node.is_input = false;
-    node.are_findings_elsewhere = true;
+    node.origin = Origin::File;
+    node.scan.leave_findings_behind();
     node.role = node.role.by_content();
     match place {
         Place::New | Place::NewUnderOtherName => _ = graph.push(node),

@@ -38,13 +38,13 @@ impl Meanings {
         let mut documents = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| !node.links.is_empty()) {
             let meanings = node.references().map(|(reference, _, link)| match link.file() {
-                Some(target) if !graph[target].is_removed => Meaning::Part(target),
+                Some(target) if !graph[target].is_removed() => Meaning::Part(target),
                 _ if reference.kind.is_needed() => Meaning::NoPart,
                 _ => Meaning::Open,
             });
             documents.push(Document {
                 id,
-                scanned_as: node.scanned_as,
+                scanned_as: node.scanned_as(),
                 meanings: meanings.collect(),
             });
         }
@@ -97,7 +97,7 @@ impl Meanings {
         }
         // A new name can make another format of a file, and a library that comes or goes can change
         // which attributes are references. Those that are left still have to agree.
-        if written.caex().is_none() && written.scanned_as == document.scanned_as {
+        if written.caex().is_none() && written.scanned_as() == document.scanned_as {
             return Some("a new name cannot be written so that it is read back".to_owned());
         }
         let mut meanings = document.meanings.iter().copied();

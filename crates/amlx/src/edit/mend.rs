@@ -102,7 +102,7 @@ fn drop_litter(editor: &mut Editor) {
         // In another format, only relationships tell what is in use.
         let is_used = is_referred_to || (editor.graph().is_foreign() && node.declared.is_related);
         let is_waste = is_litter(&node.name.to_path()) || node.is_trash();
-        if !node.is_removed && !node.is_new && !is_used && is_waste {
+        if !node.is_removed() && !node.is_new() && !is_used && is_waste {
             names.push(node.name.to_path().into_owned());
             editor.loader().graph_mut().remove(id);
         }
@@ -182,7 +182,7 @@ pub(crate) fn find_root(editor: &mut Editor) -> Result<()> {
     }
 
     let graph = editor.graph();
-    let has_libraries = graph.live().any(|(_, node)| node.is_entry_point && !node.is_new);
+    let has_libraries = graph.live().any(|(_, node)| node.is_entry_point && !node.is_new());
     let has_unrelated_root =
         graph.root_candidates().iter().any(|&id| graph[id].declared.by_package.is_none());
     let is_library_set = has_libraries && !means_a_root && !has_unrelated_root;

@@ -33,7 +33,7 @@ impl PossibleReferences {
         let mut notices = Vec::new();
         for PossibleReference { document, value, target } in &self.0 {
             let node = &graph[*document];
-            let is_still_there = !node.is_removed
+            let is_still_there = !node.is_removed()
                 && node.caex().is_some_and(|caex| caex.other_uris.contains_key(value));
             if is_still_there && graph.resolve_known(&node.name, value).file() != Some(*target) {
                 notices.push(Notice::warning(format!(

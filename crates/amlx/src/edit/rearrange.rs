@@ -212,8 +212,8 @@ fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
         let is_known_by_name = node.syntax() != Syntax::Xml && node.references().next().is_some();
         let is_still_followed = match Expected::by_name(new_name, true) {
             Expected::Gltf | Expected::BinaryGltf => node.syntax() == Syntax::Json,
-            Expected::Anything => node.scanned_as == Expected::Materials,
-            expected => expected == node.scanned_as,
+            Expected::Anything => node.scanned_as() == Expected::Materials,
+            expected => expected == node.scanned_as(),
         };
         if is_known_by_name && !is_still_followed {
             notices.push(Notice::warning(format!(

@@ -54,7 +54,8 @@ pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<Pa
     editor.notify(signer.caveats(SystemTime::now()).into_iter().map(Notice::unfit_certificate));
     let mut secrets = Vec::new();
     for (id, node) in editor.graph().live() {
-        let is_the_key = node.kind == Some(Kind::PrivateKey) && signer.is_key_in(&node.content)?;
+        let is_the_key =
+            node.kind() == Some(Kind::PrivateKey) && signer.is_key_in(&node.content)?;
         if is_the_key || signer.is_secret(&node.content)? {
             secrets.push(id);
         }

@@ -38,8 +38,8 @@ pub(crate) fn outside_location(value: &str) -> String {
 impl Node {
     /// Whether it cannot be read, or is a document that is not well-formed.
     pub fn is_damaged(&self) -> bool {
-        let is_unread = self.kind.is_none() && self.scanned_as != Expected::Stray;
-        is_unread || (self.document.is_some() && self.whole_document().is_none())
+        let is_unread = self.kind().is_none() && self.scanned_as() != Expected::Stray;
+        is_unread || (self.document().is_some() && self.whole_document().is_none())
     }
 
     /// The places outside that it cannot do without.

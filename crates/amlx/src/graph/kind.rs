@@ -46,7 +46,7 @@ impl PackageKind {
         let has_own_part = package.all_relationships().any(|(_, one)| {
             is_of_other_format(one.relationship_type()) && one.target_part().is_some_and(is_own)
         });
-        let holds_caex = nodes.iter().any(|node| node.kind == Some(Kind::Caex));
+        let holds_caex = nodes.iter().any(|node| node.kind() == Some(Kind::Caex));
         if has_own_part || !holds_caex { Self::Foreign } else { Self::Container }
     }
 }
@@ -57,7 +57,7 @@ fn is_of_other_format(relationship_type: &str) -> bool {
 }
 
 fn is_typed_caex(node: &Node) -> bool {
-    node.kind == Some(Kind::Caex)
+    node.kind() == Some(Kind::Caex)
         && node.content_type.as_ref().and_then(Role::from_media_type) == Some(Role::Library)
 }
 

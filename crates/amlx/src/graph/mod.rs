@@ -10,6 +10,7 @@ pub(crate) mod inheritance;
 mod kind;
 pub(crate) mod libraries;
 mod node;
+mod part_scan;
 mod related;
 mod roles;
 mod surroundings;
@@ -23,9 +24,10 @@ use std::sync::Arc;
 pub(crate) use declared::{declared_roles, has_package_xml};
 pub(crate) use embedded::{Embedded, Shortfall, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
-pub(crate) use node::Node;
+pub(crate) use node::{EditState, Node, Origin};
 use opc::signature::Digester;
 use opc::{Content, Findings, Package};
+pub(crate) use part_scan::{PartScan, ScanFindings};
 pub(crate) use related::Related;
 pub(crate) use surroundings::{Surroundings, Withheld};
 
@@ -199,7 +201,7 @@ impl Graph {
 
     /// The same for one document.
     pub fn cut_short_for<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = (PartId, u64)> {
-        let sizes = node.document.iter().flat_map(|document| &document.rare_details().sizes);
+        let sizes = node.document().into_iter().flat_map(|document| &document.rare_details().sizes);
         let stated = sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)));
         stated.filter(|&(id, size)| self.nodes[id].content.size() < size)
     }
@@ -210,7 +212,7 @@ impl Graph {
 
     /// The parts that have not been removed.
     pub fn live(&self) -> impl Iterator<Item = (PartId, &Node)> + Clone {
-        self.nodes.iter().enumerate().filter(|(_, node)| !node.is_removed)
+        self.nodes.iter().enumerate().filter(|(_, node)| !node.is_removed())
     }
 
     /// For each part, whether a reference of any kind in another part leads to it.
@@ -315,7 +317,7 @@ impl Graph {
 
     pub fn remove(&mut self, id: PartId) {
         self.names.remove(&self.nodes[id].name, id);
-        self.nodes[id].is_removed = true;
+        self.nodes[id].state = EditState::Removed;
     }
 
     /// Renames parts all at once, so that one may take a name that another gives up.

@@ -2,6 +2,7 @@
 
 use opc::Content;
 
+use super::PartScan;
 use super::declared::Declared;
 use crate::model::role::CONTAINER_TYPE;
 use crate::naming::names::PartId;
@@ -10,231 +11,259 @@ use crate::scan::caex::Caex;
 use crate::scan::{Document, Expected, Kind, Placeholder, RawReference, Symbol, Syntax};
 use crate::{MediaType, Part, PartName, Position, Role};
 
+/// A part, with its scan and the links that its references make to other parts.
 #[derive(Debug)]
 pub(crate) struct Node {
     pub name: PartName,
     pub content: Content,
-    /// As the package gives it.
+    /// The content type that the package gives to the part.
     pub content_type: Option<MediaType>,
     pub declared: Declared,
-    /// `None` until it is scanned, and if its bytes cannot be had.
-    pub kind: Option<Kind>,
-    pub scanned_as: Expected,
-    pub document: Option<Box<Document>>,
-    pub caex: Option<Box<Caex>>,
+    pub scan: PartScan,
     /// Where each of the document's values leads.
     pub links: Vec<Link<PartId>>,
     pub role: Role,
+    /// Whether the package relates the part as a CAEX document, or is going to.
     pub is_entry_point: bool,
-    /// Whether the user named it as an input.
-    pub is_input: bool,
-    /// Whether its content or role is not the package's, so that package XML has to follow.
-    pub is_new: bool,
-    pub is_removed: bool,
-    /// Whether its scan has left findings, which name it as it was called then.
-    pub has_findings: bool,
-    /// Whether those stayed behind in another graph.
-    pub are_findings_elsewhere: bool,
-    /// Its name in the package, if it has been renamed.
+    pub origin: Origin,
+    pub state: EditState,
+    /// The name that the part has in the package, if the part has been renamed.
     pub former_name: Option<PartName>,
 }
 
+/// Where a part comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The part is in the package that was read.
+    Package,
+    /// The user has named the file as an input.
+    Input,
+    /// Any other file: a folder, a reference or an edit has brought it in.
+    File,
+}
+
+/// What an edit has done to a part. A rename shows in [`Node::former_name`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum EditState {
+    Unchanged,
+    RoleAssigned,
+    /// The node stays in the graph, so that the ids of all parts stay valid.
+    Removed,
+}
+
 impl Node {
+    /// Makes the node for a file that has not been scanned yet.
     pub fn new(name: PartName, content: Content) -> Self {
         Self {
             name,
             content,
             content_type: None,
             declared: Declared::default(),
-            kind: None,
-            scanned_as: Expected::Anything,
-            document: None,
-            caex: None,
+            scan: PartScan::unread(Expected::Anything),
             links: Vec::new(),
             role: Role::Other,
             is_entry_point: false,
-            is_input: false,
-            is_new: true,
-            is_removed: false,
-            has_findings: false,
-            are_findings_elsewhere: false,
+            origin: Origin::File,
+            state: EditState::Unchanged,
             former_name: None,
         }
     }
 
-    /// What its content is. `None` until it is scanned, and if its bytes cannot be read.
+    /// What the content is. `None` until the part is scanned, and if its bytes cannot be read.
     pub fn kind(&self) -> Option<Kind> {
-        self.kind
+        self.scan.kind
     }
 
     /// The format that the scan has expected.
     pub fn scanned_as(&self) -> Expected {
-        self.scanned_as
+        self.scan.expected
     }
 
-    /// The references in it, if its format can have any.
+    /// The references in the part, if its format can have any.
     pub fn document(&self) -> Option<&Document> {
-        self.document.as_deref()
+        self.scan.document.as_deref()
     }
 
+    pub fn caex(&self) -> Option<&Caex> {
+        self.scan.caex.as_deref()
+    }
+
+    /// Whether the content or the role is not the package's, so that package XML has to follow.
     pub fn is_new(&self) -> bool {
-        self.is_new
+        self.origin != Origin::Package || self.state == EditState::RoleAssigned
     }
 
+    /// Whether the user has named the file as an input.
     pub fn is_input(&self) -> bool {
-        self.is_input
+        self.origin == Origin::Input
     }
 
-    /// Takes over what is known of the same bytes.
-    pub fn take_scan_from(&mut self, other: Self) {
-        self.scanned_as = other.scanned_as;
-        self.kind = other.kind;
-        self.document = other.document;
-        self.caex = other.caex;
-        self.has_findings = other.has_findings;
+    pub fn is_removed(&self) -> bool {
+        self.state == EditState::Removed
     }
 
-    /// Each reference with its value and where that leads.
+    pub fn is_renamed(&self) -> bool {
+        self.former_name.is_some()
+    }
+
+    fn raw_references(&self) -> &[RawReference] {
+        self.document().map_or(&[], |document| &document.references)
+    }
+
+    /// Returns each reference with its value and the link of that value.
     pub fn references(&self) -> impl Iterator<Item = (&RawReference, &str, &Link<PartId>)> {
-        self.document.iter().flat_map(move |document| {
-            document
-                .references
-                .iter()
-                .map(move |one| (one, document.value(one.value), &self.links[one.value as usize]))
+        self.document().into_iter().flat_map(move |document| {
+            document.references.iter().map(move |reference| {
+                (reference, document.value(reference.value), self.link_of(reference.value))
+            })
         })
     }
 
-    /// In order, in a CAEX document.
+    /// Returns the positions of the references. In a CAEX document they are in ascending order.
     pub fn reference_positions(&self) -> Vec<Position> {
-        self.references().map(|(reference, ..)| reference.position).collect()
+        self.raw_references().iter().map(|reference| reference.position).collect()
     }
 
+    /// Returns the link of each reference that is not optional.
     pub fn needed_links(&self) -> impl Iterator<Item = &Link<PartId>> {
-        let references = self.document.iter().flat_map(|document| &document.references);
-        references.filter(|one| one.kind.is_needed()).map(|one| &self.links[one.value as usize])
+        let needed = self.raw_references().iter().filter(|reference| reference.kind.is_needed());
+        needed.map(|reference| self.link_of(reference.value))
     }
 
-    /// The values of its needed references that lead to no part.
+    /// Returns the values of the needed references that lead to no part.
     pub fn gaps(&self) -> Vec<Symbol> {
-        let unmet = self
-            .references()
-            .filter(|(reference, _, link)| reference.kind.is_needed() && link.file().is_none());
-        let mut values: Vec<Symbol> = unmet.map(|(reference, ..)| reference.value).collect();
+        let mut values = Vec::new();
+        for reference in self.raw_references() {
+            if reference.kind.is_needed() && self.target_of(reference.value).is_none() {
+                values.push(reference.value);
+            }
+        }
         values.sort_unstable();
         values.dedup();
         values
     }
 
-    /// The parts that it cannot do without.
+    /// Returns the parts that this part cannot do without.
     pub fn needs(&self) -> impl Iterator<Item = PartId> {
         self.needed_links().filter_map(Link::file)
     }
 
-    /// The parts that any of its references leads to.
+    /// Returns the parts that any reference of this part leads to.
     pub fn targets(&self) -> impl Iterator<Item = PartId> {
         self.links.iter().filter_map(Link::file)
     }
 
-    /// The parts that its `ExternalReference` elements include.
+    /// Returns the parts that the `ExternalReference` elements of this part include.
     pub fn includes(&self) -> impl Iterator<Item = PartId> {
-        let includes = self.caex().into_iter().flat_map(|caex| &caex.header.includes);
-        includes.filter(|one| !one.is_version_link).filter_map(|one| self.target_of(one.path?))
+        let includes = self.caex().map_or(&[][..], |caex| &caex.header.includes);
+        includes
+            .iter()
+            .filter(|include| !include.is_version_link)
+            .filter_map(|include| self.target_of(include.path?))
     }
 
+    fn link_of(&self, value: Symbol) -> &Link<PartId> {
+        &self.links[value as usize]
+    }
+
+    /// Returns the part that a value of the document leads to.
     pub fn target_of(&self, value: Symbol) -> Option<PartId> {
-        self.links[value as usize].file()
+        self.link_of(value).file()
     }
 
     pub fn syntax(&self) -> Syntax {
-        self.document.as_ref().map_or(Syntax::Xml, |document| document.syntax)
+        self.document().map_or(Syntax::Xml, |document| document.syntax)
     }
 
-    pub fn caex(&self) -> Option<&Caex> {
-        self.caex.as_deref()
-    }
-
-    /// The document, if it is well-formed. What a broken one lacks is no further fault.
+    /// Returns the document, if it is well-formed. What is missing from a broken document is no further fault.
     pub fn whole_document(&self) -> Option<&Document> {
-        self.document.as_deref().filter(|document| document.is_complete)
+        self.document().filter(|document| document.is_complete)
     }
 
-    /// What its content is, for a message.
+    /// Says what the content is, for a message.
     pub fn describe_content(&self) -> &'static str {
-        self.kind.unwrap_or(Kind::Other).describe()
+        self.kind().unwrap_or(Kind::Other).describe()
     }
 
-    /// Whether it is named as a CAEX document and is none.
+    /// Whether the part has the name of a CAEX document and other content.
     pub fn is_misnamed(&self) -> bool {
-        self.scanned_as == Expected::Caex && self.kind.is_some_and(|kind| kind != Kind::Caex)
+        self.scanned_as() == Expected::Caex && self.kind().is_some_and(|kind| kind != Kind::Caex)
     }
 
-    /// What it is, unless that says nothing about what it was meant to be.
+    /// Returns the kind of the content, unless that says nothing about what the part was meant to be.
     pub fn intended_kind(&self) -> Option<Kind> {
-        self.kind.filter(|kind| !(matches!(kind, Kind::Placeholder(_)) && self.is_misnamed()))
+        if self.placeholder().is_some() && self.is_misnamed() {
+            return None;
+        }
+        self.kind()
     }
 
     pub fn placeholder(&self) -> Option<Placeholder> {
-        if let Some(Kind::Placeholder(placeholder)) = self.kind { Some(placeholder) } else { None }
+        match self.kind() {
+            Some(Kind::Placeholder(placeholder)) => Some(placeholder),
+            _ => None,
+        }
     }
 
-    /// Whether its name, its type or its relationship says that it is a container.
+    /// Whether the name, the content type or a relationship says that the part is a container.
     pub fn is_container(&self) -> bool {
-        let is_named = self
-            .name
-            .extension()
-            .is_some_and(|own| ["amlx", "mtp"].iter().any(|known| own.eq_ignore_ascii_case(known)));
-        is_named
+        let extension = self.name.extension().unwrap_or_default();
+        extension.eq_ignore_ascii_case("amlx")
+            || extension.eq_ignore_ascii_case("mtp")
             || self.declared.is_embedded_descriptor
             || self.content_type.as_ref().is_some_and(|media_type| media_type.is(CONTAINER_TYPE))
     }
 
-    /// Whether it is space that an office program has given up within the archive (ECMA-376-1, 9.1.5).
+    /// Whether the part is space that an office program has given up within the archive (ECMA-376-1, 9.1.5).
     pub fn is_trash(&self) -> bool {
         self.name.as_str().starts_with("/%5Btrash%5D/") && !self.declared.is_related
     }
 
-    /// Whether it is glTF that breaks off. Unlike XML, that counts only where the file is needed.
+    /// Whether the part is glTF that breaks off. Unlike XML, that counts only where the file is needed.
     pub fn is_broken_gltf(&self) -> bool {
-        self.document
-            .as_ref()
+        self.document()
             .is_some_and(|document| document.syntax == Syntax::Json && !document.is_complete)
     }
 
-    /// Whether the file is as good as missing.
+    /// Whether the part is a placeholder that counts as a missing file.
     pub fn is_void(&self) -> bool {
-        self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as))
+        self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as()))
     }
 
-    /// Whether a file of a known format, such as PDF, plainly holds nothing of use. That does not change the verdict.
+    /// Whether the part is a placeholder for a file of a known format, such as PDF. That does not change the verdict.
     pub fn is_stand_in(&self) -> bool {
         use Placeholder::{Empty, ErrorMessage, MergeConflict, WebPage, Zeros};
-        self.scanned_as == Expected::OtherFormat
+        self.scanned_as() == Expected::OtherFormat
             && matches!(
                 self.placeholder(),
                 Some(Empty | Zeros | WebPage | MergeConflict | ErrorMessage)
             )
     }
 
-    /// What it is to be scanned as. A backup counts as a document only if it is put to use.
+    /// Returns the format to scan the part as. A backup counts as a document only if it is in use.
     pub fn expected(&self, is_needed: bool) -> Expected {
         let is_declared = self.declared.role().is_some_and(|role| role != Role::Content);
-        Expected::by_name(&self.name, is_needed || is_declared || self.is_input)
+        Expected::by_name(&self.name, is_needed || is_declared || self.is_input())
     }
 
-    /// The content type that fits its content.
+    /// Returns the content type that fits the content.
     pub fn fitting_type(&self) -> MediaType {
-        self.kind.map_or(self.role, Kind::role).media_type_for(&self.name)
+        self.kind().map_or(self.role, Kind::role).media_type_for(&self.name)
     }
 
+    /// Whether the content allows `media_type`. Any type is allowed if the content is unknown.
+    pub fn accepts_type(&self, media_type: &MediaType) -> bool {
+        self.intended_kind().is_none_or(|kind| kind.role().accepts(media_type))
+    }
+
+    /// Describes the part for the public API.
     pub fn describe(&self, is_in_package: bool) -> Part {
         let content_type =
             if is_in_package { self.content_type.clone() } else { Some(self.fitting_type()) };
         let mut part = Part::new(self.name.clone(), self.role, content_type, &self.content);
-        part.version = self
-            .document
-            .as_ref()
-            .and_then(|document| document.version.as_deref())
-            .map(str::to_owned);
+        if let Some(document) = self.document() {
+            part.version = document.version.as_deref().map(str::to_owned);
+        }
         part.source_tool = self.caex().and_then(|caex| caex.header.tool());
         part
     }

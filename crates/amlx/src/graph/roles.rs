@@ -2,7 +2,7 @@
 
 use opc::Relationship;
 
-use super::{Graph, Node, PackageKind};
+use super::{EditState, Graph, Node, PackageKind};
 use crate::naming::names::PartId;
 use crate::scan::Kind;
 use crate::{Error, Result, Role};
@@ -21,9 +21,9 @@ impl Graph {
         let (is_declared, referred) = (self.has_package_xml(), self.referred_to());
         for (node, is_referred_to) in self.nodes.iter_mut().zip(referred) {
             let is_ours =
-                !is_declared || node.is_new || is_referred_to || node.declared.role().is_some();
+                !is_declared || node.is_new() || is_referred_to || node.declared.role().is_some();
             node.role =
-                match node.kind {
+                match node.kind() {
                     Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
                     Some(
                         Kind::Other | Kind::PrivateKey | Kind::OtherSchema | Kind::Placeholder(_),
@@ -31,8 +31,9 @@ impl Graph {
                     Some(kind) => kind.role(),
                     None => node.declared.role().unwrap_or(Role::Other),
                 };
-            let is_related =
-                !is_declared || node.is_new || node.declared.by_package.is_some_and(Role::is_caex);
+            let is_related = !is_declared
+                || node.is_new()
+                || node.declared.by_package.is_some_and(Role::is_caex);
             node.is_entry_point = node.role.is_caex() && is_related && !is_foreign;
         }
         if !is_declared {
@@ -54,7 +55,7 @@ impl Graph {
     pub(crate) fn root_candidates(&self) -> Vec<PartId> {
         let is_needed = self.needed_by_others();
         self.live()
-            .filter(|&(id, node)| has_hierarchy(node) && (node.is_input || !is_needed[id]))
+            .filter(|&(id, node)| has_hierarchy(node) && (node.is_input() || !is_needed[id]))
             .map(|(id, _)| id)
             .collect()
     }
@@ -103,14 +104,16 @@ impl Graph {
     /// Gives a part the role that the user asks for, if its content allows.
     pub(crate) fn set_role(&mut self, id: PartId, role: Role) -> Result<()> {
         let node = &mut self.nodes[id];
-        if let Some(kind) = node.kind.filter(|kind| role != Role::Other && !kind.fits(role)) {
+        if let Some(kind) = node.kind().filter(|kind| role != Role::Other && !kind.fits(role)) {
             return Err(Error::Usage(format!(
                 "{} cannot have the role {role}: it is {}",
                 node.name.quoted(),
                 kind.describe()
             )));
         }
-        (node.role, node.is_entry_point, node.is_new) = (role, role.is_caex(), true);
+        node.role = role;
+        node.is_entry_point = role.is_caex();
+        node.state = EditState::RoleAssigned;
         // Naming an entry point is how a user asks for another format to become a container.
         if role.is_caex() && self.is_foreign() {
             self.kind = PackageKind::Container;

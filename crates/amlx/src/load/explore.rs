@@ -12,12 +12,12 @@ use rayon::prelude::*;
 
 use super::{Loader, Reading};
 use crate::graph::inheritance::Inheritance;
-use crate::graph::{Graph, Node};
+use crate::graph::{Graph, Node, PartScan, ScanFindings};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match};
-use crate::scan::caex::Caex;
+
 use crate::scan::{
-    Document, Expected, Kind, Scan, ScanSettings, Symbol, defines_material, head_of, scan,
+    Document, Expected, Scan, ScanSettings, Symbol, defines_material, head_of, scan,
 };
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
@@ -27,11 +27,7 @@ type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
 struct Scanned {
     /// Compressed, if the part is to be written.
     content: Content,
-    /// `None` if its bytes could not be had.
-    kind: Option<Kind>,
-    document: Option<Box<Document>>,
-    caex: Option<Box<Caex>>,
-    has_findings: bool,
+    scan: PartScan,
 }
 
 impl Loader {
@@ -70,10 +66,10 @@ impl Loader {
         let mut uri_types = UriTypesByPart::new();
         loop {
             let mut wave = std::mem::take(&mut self.unscanned);
-            wave.retain(|&id| !self.graph[id].is_removed);
+            wave.retain(|&id| !self.graph[id].is_removed());
             self.measure(&wave)?;
             for &id in &wave {
-                self.graph[id].scanned_as = self.graph[id].expected(false);
+                self.graph[id].scan.expected = self.graph[id].expected(false);
             }
             if wave.is_empty() {
                 wave = self.outdated_scans(&mut uri_types);
@@ -93,10 +89,12 @@ impl Loader {
         let inheritance = Inheritance::new(graph);
         let by_use = expected_by_use(graph, &inheritance);
         let mut outdated = Vec::new();
-        for (id, node) in graph.live().filter(|(_, node)| node.kind.is_some()) {
+        for (id, node) in graph.live().filter(|(_, node)| node.kind().is_some()) {
             let expected = match node.expected(is_needed[id]) {
                 // What uses it may not be linked to it yet.
-                Expected::Anything if node.scanned_as == Expected::Materials => Expected::Materials,
+                Expected::Anything if node.scanned_as() == Expected::Materials => {
+                    Expected::Materials
+                }
                 Expected::Anything => by_use.get(&id).copied().unwrap_or(Expected::Anything),
                 by_name => by_name,
             };
@@ -107,7 +105,7 @@ impl Loader {
                 let mut all = [known, &used].concat();
                 all.sort();
                 uri_types.insert(id, all);
-            } else if expected == node.scanned_as || expected == Expected::Stray {
+            } else if expected == node.scanned_as() || expected == Expected::Stray {
                 continue;
             }
             outdated.push((id, expected));
@@ -120,7 +118,7 @@ impl Loader {
             });
         }
         for &(id, expected) in &outdated {
-            self.graph[id].scanned_as = expected;
+            self.graph[id].scan.expected = expected;
         }
         outdated.into_iter().map(|(id, _)| id).collect()
     }
@@ -162,12 +160,9 @@ impl Loader {
             wave.par_iter().with_max_len(1).map(|&id| self.scan_one(id, uri_types, &findings));
         for (scanned, id) in scans.collect::<Result<Vec<_>>>()?.into_iter().zip(wave) {
             let node = &mut self.graph[id];
-            node.links = links_kept(node, scanned.document.as_deref());
+            node.links = links_kept(node, scanned.scan.document.as_deref());
             node.content = scanned.content;
-            node.kind = scanned.kind;
-            node.document = scanned.document;
-            node.caex = scanned.caex;
-            node.has_findings = scanned.has_findings;
+            node.scan = scanned.scan;
         }
         self.graph
             .findings_mut()
@@ -185,33 +180,33 @@ impl Loader {
         let uri_types = uri_types.get(&id).map_or(&[][..], Vec::as_slice);
         let settings = ScanSettings {
             part: &node.name,
-            expected: node.scanned_as,
+            expected: node.scanned_as(),
             uri_types,
             depth: self.reading.depth,
             limits,
         };
-        let (content, kind, document, caex, findings) =
-            match read(node, settings, &self.reading, &self.options) {
-                Ok((content, Scan { kind, document, caex, findings })) => {
-                    (content, Some(kind), document, caex, findings)
-                }
-                Err(error) => {
-                    let mut damage = Findings::new(limits);
-                    damage.push(Finding::from_damage(error)?.in_part(&node.name));
-                    (node.content.clone(), None, None, None, damage)
-                }
-            };
-        let has_findings = !findings.is_empty();
-        if has_findings {
+        let (content, (scan, findings)) = match read(node, settings, &self.reading, &self.options) {
+            Ok((content, scan)) => (content, PartScan::split(scan, settings.expected)),
+            Err(error) => {
+                let mut damage = Findings::new(limits);
+                damage.push(Finding::from_damage(error)?.in_part(&node.name));
+                let scan = PartScan {
+                    findings: ScanFindings::InGraph,
+                    ..PartScan::unread(settings.expected)
+                };
+                (node.content.clone(), (scan, damage))
+            }
+        };
+        if scan.has_findings() {
             all_findings.lock().unwrap_or_else(PoisonError::into_inner).merge(findings);
         }
         let weigh = |document: &Option<Box<Document>>| {
             document.as_ref().map_or(0, |document| document.weight(&node.name))
         };
-        let weight = weigh(&document).saturating_sub(weigh(&node.document));
+        let weight = weigh(&scan.document).saturating_sub(weigh(&node.scan.document));
         let references = self.references.fetch_add(weight, Relaxed) + weight;
         limits.enforce(Limit::References, references, || "the project".to_owned())?;
-        Ok(Scanned { content, kind, document, caex, has_findings })
+        Ok(Scanned { content, scan })
     }
 }
 
@@ -219,12 +214,12 @@ impl Loader {
 fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, Expected> {
     let mut by_use = HashMap::new();
     for (id, node) in graph.live() {
-        if node.scanned_as == Expected::Obj {
+        if node.scanned_as() == Expected::Obj {
             by_use.extend(node.targets().map(|target| (target, Expected::Materials)));
         }
         // A library that is added or found alone has no OBJ file beside it to say what it is.
-        if node.is_input
-            && node.scanned_as == Expected::Anything
+        if node.is_input()
+            && node.scanned_as() == Expected::Anything
             && head_of(&node.content).is_ok_and(|head| defines_material(&head))
         {
             by_use.insert(id, Expected::Materials);
@@ -236,7 +231,7 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
                 let class = inheritance.named_by(id, &caex.classes.uses[class_use as usize]);
                 inheritance.derives_from(class, name) == Some(true)
             };
-            let is_unknown = graph[target].kind.is_some_and(|kind| !kind.is_document())
+            let is_unknown = graph[target].kind().is_some_and(|kind| !kind.is_document())
                 && graph[target].expected(true) == Expected::Anything;
             if is_unknown && (is_for("PLCopenXMLInterface") || is_for("COLLADAInterface")) {
                 by_use.entry(target).or_insert(Expected::Xml);
@@ -249,7 +244,7 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
 /// The links of an earlier scan, by the values of the new one. A document that has come from
 /// elsewhere could not find its files again.
 fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
-    let Some((old, new)) = node.document.as_deref().zip(new) else { return Vec::new() };
+    let Some((old, new)) = node.document().zip(new) else { return Vec::new() };
     let kept = |value| Some(node.links.get(new.same_value_in(old, value)? as usize)?.clone());
     (0..new.value_count() as Symbol).map(|value| kept(value).unwrap_or(Link::NotAFile)).collect()
 }

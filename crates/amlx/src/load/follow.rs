@@ -67,7 +67,7 @@ impl Loader {
     }
 
     fn link(&mut self, id: PartId, recent: &mut Recent) -> Result<()> {
-        let Some(document) = self.graph[id].document.take() else { return Ok(()) };
+        let Some(document) = self.graph[id].scan.document.take() else { return Ok(()) };
         let (from, mut links) =
             (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
         links.reserve_exact(document.value_count().saturating_sub(links.len()));
@@ -98,7 +98,8 @@ impl Loader {
             }
         }
         let node = &mut self.graph[id];
-        (node.document, node.links) = (Some(document), links);
+        node.scan.document = Some(document);
+        node.links = links;
         Ok(())
     }
 
@@ -236,7 +237,7 @@ impl Loader {
 /// The links of a part where there is no file to take in, so that all can be resolved side by side.
 fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     let node = &graph[id];
-    let Some(document) = node.document.as_deref() else { return Vec::new() };
+    let Some(document) = node.document() else { return Vec::new() };
     let mut is_referenced: SmallVec<[bool; 16]> =
         SmallVec::from_elem(false, document.value_count());
     for reference in &document.references {

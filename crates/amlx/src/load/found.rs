@@ -3,7 +3,7 @@
 use opc::folder::Listed;
 
 use super::Loader;
-use crate::graph::Graph;
+use crate::graph::{Graph, Origin};
 use crate::{PartName, Result};
 
 impl Loader {
@@ -18,7 +18,7 @@ impl Loader {
         loader.disk.keep_at_hand(folder);
         for (file, wanted) in found {
             let id = loader.take_file(file.name.clone(), file.content.clone())?;
-            loader.graph[id].is_input = true;
+            loader.graph[id].origin = Origin::Input;
             // Where `geo/a.dae` lies in `old/`, that folder was most likely its project.
             if let Some(root) = file.name.as_str().strip_suffix(wanted.as_str()) {
                 loader.likely_roots.insert(format!("{root}/"));

@@ -11,6 +11,7 @@ use opc::folder::{Listed, Listing, Record};
 
 use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, spelt_base};
 use super::{Loader, Reading};
+use crate::graph::Origin;
 use crate::naming::pattern::Patterns;
 use crate::source::Source;
 use crate::{Error, Input, NotSeen, Notice, PartName, ReadOptions, Result};
@@ -86,7 +87,8 @@ impl Loader {
                 }
             }
         }
-        let first = loader.graph.nodes().first().filter(|node| inputs.len() == 1 && node.is_input);
+        let first =
+            loader.graph.nodes().first().filter(|node| inputs.len() == 1 && node.is_input());
         loader.graph.surroundings_mut().lone_input = first.map(|node| node.name.clone());
         loader.take_included(&folders, &selection.include)?;
         let mut loader = loader.finish_loading()?;
@@ -171,7 +173,7 @@ impl Loader {
 
     fn take_named(&mut self, name: PartName, content: Content) -> Result<()> {
         let id = self.take_file(name, content)?;
-        self.graph[id].is_input = true;
+        self.graph[id].origin = Origin::Input;
         Ok(())
     }
 

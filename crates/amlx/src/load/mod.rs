@@ -26,7 +26,7 @@ use opc::{Compressor, Package};
 pub use survey::Survey;
 pub(crate) use written::Rewritten;
 
-use crate::graph::{ExternalTarget, Graph, Node, declared_roles};
+use crate::graph::{ExternalTarget, Graph, Node, Origin, declared_roles};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, resolve};
 use crate::scan::Depth;
@@ -189,7 +189,7 @@ impl Loader {
             self.insert(Node {
                 content_type: part.content_type().cloned(),
                 declared: declared.get(part.name()).copied().unwrap_or_default(),
-                is_new: false,
+                origin: Origin::Package,
                 ..Node::new(part.name().clone(), part.content().clone())
             })?;
         }

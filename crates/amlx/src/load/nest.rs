@@ -53,5 +53,5 @@ impl Nest {
 }
 
 fn references_in(graph: &Graph) -> u64 {
-    graph.live().filter_map(|(_, node)| Some(node.document.as_ref()?.weight(&node.name))).sum()
+    graph.live().filter_map(|(_, node)| Some(node.document()?.weight(&node.name))).sum()
 }

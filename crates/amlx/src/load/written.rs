@@ -7,7 +7,7 @@ use std::sync::Arc;
 use opc::{Content, Package};
 
 use super::{Loader, Reading};
-use crate::graph::Graph;
+use crate::graph::{Graph, PartScan, ScanFindings};
 use crate::naming::names::PartId;
 use crate::scan::Scan;
 use crate::{Finding, Result};
@@ -24,11 +24,9 @@ impl Loader {
     /// be scanned again, since their places have changed.
     pub fn take_rewritten(&mut self, Rewritten { id, content, scan }: Rewritten) {
         let node = &mut self.graph[id];
-        if !node.has_findings && scan.findings.is_empty() {
+        if !node.scan.has_findings() && scan.findings.is_empty() {
             node.content = content;
-            node.kind = Some(scan.kind);
-            node.document = scan.document;
-            node.caex = scan.caex;
+            (node.scan, _) = PartScan::split(scan, node.scanned_as());
             node.links.clear();
         }
     }
@@ -51,19 +49,22 @@ impl Loader {
         for node in old.into_nodes() {
             let Some(id) = written.graph.names().get(&node.name) else { continue };
             let new = &mut written.graph[id];
-            let are_findings_misplaced =
-                node.has_findings && (node.former_name.is_some() || node.are_findings_elsewhere);
-            if node.is_removed
-                || node.kind.is_none()
+            let are_findings_misplaced = match node.scan.findings {
+                ScanFindings::None => false,
+                ScanFindings::InGraph => node.is_renamed(),
+                ScanFindings::LeftBehind => true,
+            };
+            if node.is_removed()
+                || node.kind().is_none()
                 || !new.content.is(&node.content)
                 || are_findings_misplaced
             {
                 continue;
             }
-            if node.has_findings {
+            if node.scan.has_findings() {
                 with_findings.insert(node.name.to_string());
             }
-            new.take_scan_from(node);
+            new.scan = node.scan;
             is_scanned[id] = true;
         }
         // What had to be left out is missing from the result too, though only its maker can know.

@@ -98,13 +98,13 @@ impl Carrier<'_> {
         // Relationships without a source go to a part that a repair has found, and to no other.
         let owner = |name: &PartName| {
             self.stored.get(name).copied().or_else(|| {
-                self.graph.names().get(name).filter(|&id| self.mends && self.graph[id].is_new)
+                self.graph.names().get(name).filter(|&id| self.mends && self.graph[id].is_new())
             })
         };
         let source =
             match part.source.as_ref().map(|name| owner(name).filter(|_| !name.is_relationships()))
             {
-                Some(Some(id)) if self.graph[id].is_removed => return None,
+                Some(Some(id)) if self.graph[id].is_removed() => return None,
                 Some(None) => {
                     changes.push(Change::new(
                         ChangeKind::Removed,
@@ -128,7 +128,7 @@ impl Carrier<'_> {
         // What new content no longer refers to, it no longer relates.
         let still_used: Option<HashSet<PartId>> = source
             .map(|id| &self.graph[id])
-            .filter(|node| node.is_new)
+            .filter(|node| node.is_new())
             .map(|node| node.targets().collect());
         let (mut ids, mut fresh) = (HashSet::new(), FreshIds::beside(&part.relationships));
         let mut planned = Planned::new(source);
@@ -139,7 +139,7 @@ impl Carrier<'_> {
                     && Role::meant_by(old.relationship_type()).is_some()
             };
             let new = match target {
-                Some(id) if self.graph[id].is_removed || is_stale(id) => None,
+                Some(id) if self.graph[id].is_removed() || is_stale(id) => None,
                 Some(_) if self.flattens && !fits_flat_layout(source, old) => None,
                 Some(id) => Some(self.retype(self.retarget(part, source, old, id), source, id)),
                 None => self.without_part(source, old),
@@ -214,7 +214,7 @@ impl Carrier<'_> {
         let node = &self.graph[target];
         let Some((role, kind)) = Role::meant_by(one.relationship_type())
             .zip(node.intended_kind())
-            .filter(|_| self.mends || node.is_new)
+            .filter(|_| self.mends || node.is_new())
         else {
             return one;
         };
@@ -222,7 +222,8 @@ impl Carrier<'_> {
         let is_overlooked = role == Role::Content
             && kind.is_document()
             && node.declared.role() == Some(Role::Content);
-        let wanted = if !kind.fits(role) || is_overlooked || node.is_new { fitting } else { role };
+        let wanted =
+            if !kind.fits(role) || is_overlooked || node.is_new() { fitting } else { role };
         let is_spelt_right = [wanted.relationship_type(), wanted.engine_type()]
             .contains(&Some(one.relationship_type()));
         match wanted.relationship_type().filter(|_| !is_spelt_right) {

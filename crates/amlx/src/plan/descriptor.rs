@@ -51,7 +51,7 @@ pub(super) fn complete(
 
 /// A library that a document includes by its URL is the target of an external relationship (7.4).
 fn relate_libraries_outside(planned: &mut Vec<Planned>, id: PartId, node: &Node) {
-    let (Some(caex), Some(document)) = (node.caex(), &node.document) else { return };
+    let (Some(caex), Some(document)) = (node.caex(), node.document()) else { return };
     let kind = Role::Library.relationship_type().unwrap_or_default();
     for path in caex.header.includes.iter().filter_map(|include| include.path) {
         if node.links[path as usize] != Link::Outside(Outside::Url) {

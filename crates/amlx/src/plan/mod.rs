@@ -175,7 +175,7 @@ impl Plan {
         let mut new = references::rewritten(node.syntax(), &mut old, edits)?;
         let settings = ScanSettings {
             part: &node.name,
-            expected: node.scanned_as,
+            expected: node.scanned_as(),
             uri_types: node.caex().map_or(&[], |caex| &caex.uri_types),
             depth: graph.depth(),
             limits: &read.limits,
@@ -193,7 +193,7 @@ impl Plan {
         is_stored: bool,
         is_ours: bool,
     ) -> MediaType {
-        let is_checked = node.is_new
+        let is_checked = node.is_new()
             || (is_ours && (mends || (!node.declared.is_related && node.role != Role::Other)));
         let checked_kind = node.intended_kind().filter(|_| is_checked);
         let fits = |stored: &&MediaType| {

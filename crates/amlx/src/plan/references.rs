@@ -55,7 +55,7 @@ pub(crate) fn rewrites(
     changes: &mut Vec<Change>,
 ) -> Rewrites {
     let mut rewrites = Rewrites::default();
-    let Some(document) = node.document.as_deref() else { return rewrites };
+    let Some(document) = node.document() else { return rewrites };
     if mends {
         rewrites.edits.extend_from_slice(&document.rare_details().mends);
     }
@@ -142,7 +142,7 @@ impl Speller<'_> {
         let loses_base = self.drops_bases && self.document.base_of(reference.value).is_some();
         let uri = self.document.uri(reference.value);
         let new = match link {
-            Link::Inside { file, .. } if self.graph[*file].is_removed => {
+            Link::Inside { file, .. } if self.graph[*file].is_removed() => {
                 let lost = Link::Missing { expected: Some(self.graph[*file].name.clone()) };
                 self.respell_lost(reference.value, &lost, false)
             }

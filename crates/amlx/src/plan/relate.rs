@@ -26,7 +26,7 @@ pub(crate) fn plan(graph: &Graph, intent: Intent, changes: &mut Vec<Change>) -> 
         let documents = graph.live().filter(|(_, node)| node.role.is_caex());
         let edges = documents.flat_map(|(id, node)| node.targets().map(move |target| (id, target)));
         let is_new = |&(source, target): &(PartId, PartId)| {
-            (is_wanted[source] || is_wanted[target]) && !graph[target].is_removed
+            (is_wanted[source] || is_wanted[target]) && !graph[target].is_removed()
         };
         let existing = by_source.values().flat_map(|planned| {
             planned.present.keys().filter_map(|&target| Some((planned.source?, target)))
@@ -59,7 +59,7 @@ pub(crate) fn plan(graph: &Graph, intent: Intent, changes: &mut Vec<Change>) -> 
 
 /// A package is flat if its documents refer to parts, and yet no part has relationships.
 fn layout_of(graph: &Graph) -> Layout {
-    let old_documents = || graph.live().filter(|(_, node)| node.role.is_caex() && !node.is_new);
+    let old_documents = || graph.live().filter(|(_, node)| node.role.is_caex() && !node.is_new());
     let has_edges = old_documents()
         .any(|(_, node)| node.targets().any(|id| graph[id].declared.by_package.is_some()));
     let is_flat = has_edges && graph.nodes().iter().all(|node| node.declared.by_parts.is_none());
@@ -75,7 +75,7 @@ fn parts_to_relate(graph: &Graph, intent: Intent) -> Vec<bool> {
     let has_lost_files = intent.forgets_deleted && graph.dangling_targets().next().is_some();
     let wanted = |(node, is_needed): (&Node, bool)| match node.declared {
         _ if graph.is_foreign() => false,
-        _ if node.is_new => node.role != Role::Other,
+        _ if node.is_new() => node.role != Role::Other,
         _ if !is_declared => true,
         _ if intent.keeps_package_xml => false,
         // Relating one of several documents would be a guess at the entry point.

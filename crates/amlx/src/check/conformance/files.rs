@@ -15,7 +15,7 @@ impl<'a> ConformanceChecker<'a> {
         let file = &self.plant.graph[file];
         let lineage = self.plant.lineage(interface);
         let path = quoted(&file.name.to_path());
-        let class = match file.kind {
+        let class = match file.kind() {
             Some(Kind::Collada) => "COLLADAInterface",
             Some(Kind::Plcopen) => "PLCopenXMLInterface",
             Some(Kind::Caex | Kind::ZippedCollada | Kind::Placeholder(_)) | None => return,

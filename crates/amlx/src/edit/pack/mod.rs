@@ -134,7 +134,7 @@ fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
         manifests.filter_map(|one| graph.names().get(one.target_part()?)).collect();
     let mut roots: Vec<_> = graph
         .live()
-        .filter(|(_, node)| node.is_input && node.role.is_caex())
+        .filter(|(_, node)| node.is_input() && node.role.is_caex())
         .map(|(id, _)| id)
         .collect();
     if roots.is_empty() {
@@ -180,7 +180,7 @@ fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
         graph.live().map(|(_, node)| node).filter(|node| node.role == Role::Root).collect();
     let are_all_chosen = graph.package().is_some()
         || roots.len() == options.roots.len()
-        || roots.iter().all(|node| node.is_input);
+        || roots.iter().all(|node| node.is_input());
     if !are_all_chosen {
         let paths: Vec<String> =
             roots.iter().map(|node| node.name.to_path().into_owned()).collect();
