@@ -1,4 +1,4 @@
-//! Containers within a container. Each is judged and then let go, so that only one is in memory at a time.
+//! Checking embedded containers. Each is checked and then dropped, so that only one is in memory at a time.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,48 +10,57 @@ use crate::load::Nest;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::Expected;
+use crate::source::{Progress, RunContext};
 use crate::{Error, Finding, Limit, Result, Severity, Verdict, rules};
 
-/// Which containers to look into.
+/// Which embedded containers to look into.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Which {
     All,
-    /// Those that a document needs or that are related as embedded descriptors. Only they bear on the
-    /// verdict and can give errors.
+    /// The containers that a document needs or that are related as embedded descriptors. Only these
+    /// count for the verdict and can give errors.
     Counting,
 }
 
-/// Notes in the graph what the containers among its parts hold.
-pub(crate) fn look_inside(graph: &mut Graph, which: Which) -> Result<()> {
+/// Checks the containers among the parts, and notes the results in the graph.
+pub(crate) fn look_inside(graph: &mut Graph, which: Which, progress: &Progress) -> Result<()> {
     if !graph.live().any(|(_, node)| node.is_container()) {
         return Ok(());
     }
-    Search { which, nest: Nest::around(graph) }.look_inside(graph, 1, true)
+    let opener = Nest::around(graph, progress);
+    EmbeddedChecker { which, opener, progress }.look_inside(graph, 1, true)
 }
 
-struct Judged {
+/// The result of checking one embedded container.
+struct CheckedContainer {
     verdict: Verdict,
     findings: Vec<Finding>,
     shortfall: Shortfall,
 }
 
-struct Search {
+struct EmbeddedChecker<'a> {
     which: Which,
-    nest: Nest,
+    opener: Nest,
+    progress: &'a Progress,
 }
 
-impl Search {
+impl EmbeddedChecker<'_> {
+    /// `level` is the depth of the containers in `graph`. `outer_counts` says whether `graph` itself
+    /// counts for the verdict of the outermost container.
     fn look_inside(&mut self, graph: &mut Graph, level: u64, outer_counts: bool) -> Result<()> {
-        let (is_needed, limits) = (graph.needed_by_others(), graph.limits());
-        let (mut worst, mut findings) = (None, Findings::new(limits));
+        if graph.is_foreign() {
+            return Ok(());
+        }
+        let is_needed = graph.needed_by_others();
+        let limits = graph.limits();
+        let mut worst: Option<Verdict> = None;
+        let mut findings = Findings::new(limits);
         let mut contents = BTreeMap::new();
-        for (id, node) in
-            graph.live().filter(|(_, node)| node.is_container() && !graph.is_foreign())
-        {
+        for (id, node) in graph.live().filter(|(_, node)| node.is_container()) {
             let counts = is_needed[id] || node.declared.is_embedded_descriptor;
-            let is_told_already =
+            let is_reported_elsewhere =
                 node.kind().is_none() || node.is_void() || node.scanned_as() == Expected::Stray;
-            if is_told_already || (!counts && self.which == Which::Counting) {
+            if is_reported_elsewhere || (!counts && self.which == Which::Counting) {
                 continue;
             }
             if level > limits.get(Limit::Nesting) {
@@ -63,25 +72,31 @@ impl Search {
                     .push(Finding::new(rules::UNCHECKED_CONTAINER, message).in_part(&node.name));
                 continue;
             }
-            let Judged { verdict, findings: found, shortfall } =
-                self.judge(graph, id, level, counts && outer_counts)?;
-            contents.insert(id, shortfall);
-            if counts {
-                worst = Some(worst.map_or(verdict, |known: Verdict| known.min(verdict)));
+            let checked = self.check(graph, id, level, counts && outer_counts)?;
+            contents.insert(id, checked.shortfall);
+            if counts && worst.is_none_or(|worst| checked.verdict < worst) {
+                worst = Some(checked.verdict);
             }
-            let found = found
-                .into_iter()
-                .filter_map(|finding| if counts { Some(finding) } else { harmless(finding) });
-            findings.extend(found.map(|finding| finding.within(node.name.as_str())));
+            let inner_findings =
+                if counts { checked.findings } else { without_errors(checked.findings) };
+            findings.extend(
+                inner_findings.into_iter().map(|finding| finding.within(node.name.as_str())),
+            );
         }
         graph.set_embedded(Embedded { verdict: worst, findings: findings.finish(), contents });
         Ok(())
     }
 
-    fn judge(&mut self, outer: &Graph, id: PartId, level: u64, counts: bool) -> Result<Judged> {
-        let mut inner = match self.nest.open(outer, id) {
+    fn check(
+        &mut self,
+        outer: &Graph,
+        id: PartId,
+        level: u64,
+        counts: bool,
+    ) -> Result<CheckedContainer> {
+        let mut inner = match self.opener.open(outer, id) {
             Err(Error::Package(error)) => {
-                return Ok(Judged {
+                return Ok(CheckedContainer {
                     verdict: Verdict::Damaged,
                     findings: vec![Finding::from_damage(error)?],
                     shortfall: Shortfall { is_damaged: true, ..Shortfall::default() },
@@ -91,11 +106,12 @@ impl Search {
         };
         self.look_inside(&mut inner, level + 1, counts)?;
         let verdict = verdict(&inner);
-        let findings = Checker::new(&inner).findings()?;
-        Ok(Judged { verdict, findings, shortfall: shortfall(&inner, verdict) })
+        let findings = Checker::new(&inner).findings(&RunContext::new(self.progress))?;
+        Ok(CheckedContainer { verdict, findings, shortfall: shortfall(&inner, verdict) })
     }
 }
 
+/// Collects what a container needs and does not hold, including the needs of the containers in it.
 fn shortfall(graph: &Graph, verdict: Verdict) -> Shortfall {
     let is_needed = graph.needed_by_others();
     let mut missing: BTreeSet<_> = graph.dangling_targets().flatten().cloned().collect();
@@ -125,8 +141,15 @@ fn shortfall(graph: &Graph, verdict: Verdict) -> Shortfall {
     }
 }
 
-/// A container that is merely packed along fails nothing, not even a required verdict.
-fn harmless(finding: Finding) -> Option<Finding> {
-    let severity = finding.severity().min(Severity::Warning);
-    (finding.rule() != rules::OUTSIDE_REFERENCE).then(|| finding.with_severity(severity))
+/// Weakens the findings of a container that nothing needs. Such a container fails no check, not even
+/// one for a required verdict.
+fn without_errors(findings: Vec<Finding>) -> Vec<Finding> {
+    let mut weakened = Vec::new();
+    for finding in findings {
+        if finding.rule() != rules::OUTSIDE_REFERENCE {
+            let severity = finding.severity().min(Severity::Warning);
+            weakened.push(finding.with_severity(severity));
+        }
+    }
+    weakened
 }

@@ -1,4 +1,4 @@
-//! The one judge: every finding about a graph, and its verdict. Checking and writing both ask it.
+//! The checker: it gives every finding about a graph, and the verdict. `check` and all writers use it.
 
 mod aliases;
 mod any_package;
@@ -36,10 +36,13 @@ use crate::graph::Graph;
 use crate::naming::names::PartId;
 use crate::plant::add_objects;
 use crate::scan::Depth;
+use crate::source::RunContext;
 use crate::{Finding, Place, Result, Verdict};
 
-/// Applies the rules to a graph. Those about the model within documents need a graph that was scanned
-/// for [everything](Depth::Everything); none of them gives an error or bears on the verdict.
+/// Applies the rules to a graph.
+///
+/// The rules about the model within documents need a graph that was scanned for
+/// [everything](Depth::Everything). None of these rules gives an error or changes the verdict.
 pub(crate) struct Checker<'a> {
     graph: &'a Graph,
     must_be_inside: bool,
@@ -50,57 +53,55 @@ impl<'a> Checker<'a> {
         Self { graph, must_be_inside: false }
     }
 
-    /// Some findings are errors only if the user requires that all is inside.
+    /// Sets the verdict that the user requires. Some findings are errors only if that is `SelfContained`.
     pub fn requiring(self, required: Option<Verdict>) -> Self {
         Self { must_be_inside: required == Some(Verdict::SelfContained), ..self }
     }
 
-    pub fn report(&self, options: &CheckOptions) -> Result<Report> {
+    /// Applies all rules that `options` ask for, and gives the report.
+    pub fn report(&self, options: &CheckOptions, context: &RunContext) -> Result<Report> {
         let graph = self.graph;
-        let mut findings = Self::new(graph).requiring(options.required).plain_findings()?;
-        for &profile in
-            Profile::ALL.iter().filter(|&&profile| options.needs(profile) && !graph.is_foreign())
-        {
-            findings.merge(profile.check(graph)?);
+        let mut findings =
+            Self::new(graph).requiring(options.required).default_findings(context)?;
+        for &profile in Profile::ALL {
+            if options.needs(profile) && !graph.is_foreign() {
+                findings.merge(profile.check(graph, context)?);
+            }
         }
         findings.retain(|finding| options.keeps(finding.rule()));
         let mut findings = findings.finish();
-        let mut seen = HashMap::new();
-        let mut shown = Vec::new();
-        for finding in &mut findings {
-            let earlier = seen.entry((finding.rule(), finding.severity())).or_insert(0);
-            if options.explains(finding, *earlier) {
-                shown.push(finding);
-            }
-            *earlier += 1;
-        }
-        self.explain(shown);
+        self.add_details(findings_to_explain(&mut findings, options));
+
         let mut report = Report::new(Some(verdict(graph)), findings, options);
         report.is_about_archive = graph.is_archive();
-        report.is_no_entry_point = (graph.surroundings().lone_input.is_some()
-            || graph.is_foreign())
-            && !graph.has_entry_point()
-            && is_fully_scanned(graph);
-        Ok(report.in_folder(self.graph.surroundings().folder.clone()))
+        let may_be_no_project = graph.surroundings().lone_input.is_some() || graph.is_foreign();
+        report.is_no_entry_point =
+            may_be_no_project && !graph.has_entry_point() && is_fully_scanned(graph);
+        Ok(report.in_folder(graph.surroundings().folder.clone()))
     }
 
-    /// Every finding, in report order and with its source line.
-    pub fn findings(&self) -> Result<Vec<Finding>> {
-        self.findings_under(None)
+    /// Returns every finding, in report order and with its source line.
+    pub fn findings(&self, context: &RunContext) -> Result<Vec<Finding>> {
+        self.findings_under(None, context)
     }
 
-    /// The same with those of a profile.
-    pub fn findings_under(&self, profile: Option<Profile>) -> Result<Vec<Finding>> {
-        let mut findings = self.plain_findings()?;
+    /// As [`findings`](Self::findings), with the findings of a profile too.
+    pub fn findings_under(
+        &self,
+        profile: Option<Profile>,
+        context: &RunContext,
+    ) -> Result<Vec<Finding>> {
+        let mut findings = self.default_findings(context)?;
         if let Some(profile) = profile {
-            findings.merge(profile.check(self.graph)?);
+            findings.merge(profile.check(self.graph, context)?);
         }
         Ok(self.excerpted(findings.finish()))
     }
 
-    fn plain_findings(&self) -> Result<Findings> {
+    /// Applies the rules that belong to no profile.
+    fn default_findings(&self, context: &RunContext) -> Result<Findings> {
         let (of_package, of_container) =
-            rayon::join(|| self.package_findings(), || self.container_findings());
+            rayon::join(|| self.package_findings(), || self.container_findings(context));
         let mut findings = of_package?;
         if !self.graph.is_archive() && !self.graph.is_foreign() {
             // Packing gives a type to a file that was put into an unpacked container.
@@ -108,12 +109,12 @@ impl<'a> Checker<'a> {
         }
         findings.merge(of_container);
         if let Some(package) = self.graph.package() {
-            findings.merge(package.check_signatures(self.graph.digester())?);
+            findings.merge(package.check_signatures(&context.digester)?);
         }
         Ok(findings)
     }
 
-    /// What any OPC package can have, and what reading the parts has shown.
+    /// Returns the findings that any OPC package can have, and those from reading the parts.
     pub fn package_findings(&self) -> Result<Findings> {
         let graph = self.graph;
         let mut findings = match graph.package() {
@@ -129,7 +130,8 @@ impl<'a> Checker<'a> {
         Ok(findings)
     }
 
-    fn container_findings(&self) -> Findings {
+    /// Applies the rules of AutomationML.
+    fn container_findings(&self, context: &RunContext) -> Findings {
         let graph = self.graph;
         let mut findings = Findings::new(graph.limits());
         container::check_entry_point(graph, &mut findings);
@@ -146,7 +148,7 @@ impl<'a> Checker<'a> {
         references::check_mapped_queries(graph, &mut findings);
         documents::check_includes(graph, &mut findings);
         aliases::check(graph, self.must_be_inside, &mut findings);
-        unfollowed::check(graph, &mut findings);
+        unfollowed::check(graph, &context.progress, &mut findings);
         if graph.depth() == Depth::Everything {
             fragments::check(graph, &mut findings);
             documents::check_links(graph, &mut findings);
@@ -156,7 +158,7 @@ impl<'a> Checker<'a> {
         findings
     }
 
-    /// Why some of the parts cannot have all that they refer to.
+    /// Returns the findings that say why references of the concerned parts cannot be followed.
     pub fn faults_in(&self, is_concerned: impl Fn(PartId) -> bool) -> Vec<Finding> {
         let mut findings = self.graph.findings().clone();
         references::check_targets(self.graph, &mut findings);
@@ -167,16 +169,33 @@ impl<'a> Checker<'a> {
         self.excerpted(findings)
     }
 
-    /// The same findings with their source lines and their objects.
+    /// Adds the source line and the CAEX object to each finding.
     pub fn excerpted(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
-        self.explain(findings.iter_mut().collect());
+        self.add_details(findings.iter_mut().collect());
         findings
     }
 
-    fn explain(&self, mut findings: Vec<&mut Finding>) {
+    fn add_details(&self, mut findings: Vec<&mut Finding>) {
         add_excerpts(findings.iter_mut().map(|finding| &mut **finding), |label| {
             self.graph.content_labelled(label)
         });
         add_objects(self.graph, findings);
     }
+}
+
+/// Picks the findings that get a source line and an object. Finding those takes a further pass over a document.
+fn findings_to_explain<'a>(
+    findings: &'a mut [Finding],
+    options: &CheckOptions,
+) -> Vec<&'a mut Finding> {
+    let mut counts = HashMap::new();
+    let mut picked = Vec::new();
+    for finding in findings {
+        let earlier = counts.entry((finding.rule(), finding.severity())).or_insert(0);
+        if options.explains(finding, *earlier) {
+            picked.push(finding);
+        }
+        *earlier += 1;
+    }
+    picked
 }

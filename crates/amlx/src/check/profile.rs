@@ -4,6 +4,7 @@ use opc::Findings;
 
 use super::{conformance, uafx};
 use crate::graph::Graph;
+use crate::source::RunContext;
 use crate::{Result, Rule};
 
 /// A set of rules that a check applies only on request. See
@@ -44,10 +45,10 @@ impl Profile {
         Self::ALL.iter().copied().find(|profile| profile.rules().contains(&rule))
     }
 
-    pub(super) fn check(self, graph: &Graph) -> Result<Findings> {
+    pub(super) fn check(self, graph: &Graph, context: &RunContext) -> Result<Findings> {
         match self {
             Self::Conformance => conformance::check(graph),
-            Self::Uafx => uafx::check(graph),
+            Self::Uafx => uafx::check(graph, context),
         }
     }
 }

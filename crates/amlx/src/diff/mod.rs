@@ -245,6 +245,6 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
         errors.retain(|finding| finding.severity() == crate::Severity::Error);
         return Err(unreadable(errors));
     }
-    look_inside(&mut graph, Which::Counting)?;
+    look_inside(&mut graph, Which::Counting, &options.progress)?;
     Ok(graph)
 }

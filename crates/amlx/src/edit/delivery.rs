@@ -5,6 +5,7 @@ use std::sync::{Arc, PoisonError};
 
 use amlx_fs::{AtomicFile, folder_of};
 use amlx_text::{Advice, Operation, Setting, advice};
+use opc::signature::Digester;
 use opc::{Compressor, Content, Finished, Package, PackageWriter};
 
 use super::Editor;
@@ -14,7 +15,7 @@ use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
 use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
-use crate::source::{Sink, setters};
+use crate::source::{RunContext, Sink, setters};
 use crate::{
     Finding, Limit, Limits, Notice, Outcome, Output, OutputFile, Profile, ReadOptions, Refusal,
     Result, Severity, Verdict, rules,
@@ -122,9 +123,10 @@ impl Delivery {
         let (mut loader, mut changes, mut notices) = editor.finish();
         loader.close();
         let read = loader.options().clone();
-        let plan = Plan::new(loader.graph(), intent, &self.compressor, &read)?;
+        let context = RunContext::new(&read.progress);
+        let plan = Plan::new(loader.graph(), intent, &self.compressor, &read, &context.digester)?;
         if !self.options.drop_signatures {
-            refuse_broken_signature(loader.graph(), &plan.writer)?;
+            refuse_broken_signature(loader.graph(), &plan.writer, &context.digester)?;
         }
         let meanings = Meanings::of(loader.graph());
         let was_foreign = loader.graph().is_foreign();
@@ -145,16 +147,16 @@ impl Delivery {
                 graph.deny_foreign();
                 meanings.require_kept_in(&graph)?;
             }
-            look_inside(&mut graph, Which::Counting)?;
+            look_inside(&mut graph, Which::Counting, &read.progress)?;
             let mut findings = Checker::new(&graph)
                 .requiring(intent.required)
-                .findings_under(intent.descriptor.map(|_| Profile::Uafx))?;
+                .findings_under(intent.descriptor.map(|_| Profile::Uafx), &context)?;
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             let verdict = check::verdict(&graph);
             let judged = || Judged { graph: &graph, findings: &findings, verdict };
             accept(judged())?;
-            notices.extend(super::sign::review(&judged(), intent)?);
+            notices.extend(super::sign::review(&judged(), intent, &context)?);
             let verdict = (!graph.is_foreign()).then_some(verdict);
             notices.extend(past_default_ratio(&graph));
             graph.discard();
@@ -213,9 +215,13 @@ fn past_default_ratio(graph: &Graph) -> Option<Notice> {
     ]))
 }
 
-fn refuse_broken_signature(graph: &Graph, writer: &PackageWriter) -> Result<()> {
+fn refuse_broken_signature(
+    graph: &Graph,
+    writer: &PackageWriter,
+    digester: &Digester,
+) -> Result<()> {
     let Some(package) = graph.package() else { return Ok(()) };
-    let Some(cause) = package.signature_broken_by(writer, graph.digester())? else { return Ok(()) };
+    let Some(cause) = package.signature_broken_by(writer, digester)? else { return Ok(()) };
     let reason = advice![
         "this would break the package's signature: ",
         cause,

@@ -14,6 +14,7 @@ use crate::model::notice::listed;
 use crate::naming::names::PartId;
 use crate::plan::Intent;
 use crate::scan::Kind;
+use crate::source::RunContext;
 use crate::{Error, Finding, Input, Notice, Outcome, Refusal, Result, Severity};
 
 /// Adds a signature over every part and relationship. Parts are copied without recompressing, and
@@ -64,24 +65,24 @@ pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<Pa
 }
 
 /// Refuses a new signature that could not be verified, and warns where a receiver will refuse what is signed.
-pub(super) fn review(judged: &Judged, intent: Intent) -> Result<Vec<Notice>> {
+pub(super) fn review(judged: &Judged, intent: Intent, context: &RunContext) -> Result<Vec<Notice>> {
     let (Some(package), Some(_)) = (judged.graph.package(), intent.signer) else {
         return Ok(Vec::new());
     };
-    refuse_unverifiable(judged, package)?;
+    refuse_unverifiable(judged, package, context)?;
     let mut warnings = Vec::from_iter(about_type_parameters(package));
     if intent.descriptor.is_none() && uafx::has_manifest(package) {
-        warnings.extend(about_descriptor(judged.graph)?);
+        warnings.extend(about_descriptor(judged.graph, context)?);
     }
     Ok(warnings)
 }
 
-fn refuse_unverifiable(judged: &Judged, package: &Package) -> Result<()> {
+fn refuse_unverifiable(judged: &Judged, package: &Package, context: &RunContext) -> Result<()> {
     if !judged.findings.iter().any(|finding| finding.rule() == UNVERIFIABLE_SIGNATURE) {
         return Ok(());
     }
     // The finding may be about an earlier signature. The new one is the last.
-    let options = VerifyOptions::integrity_only().digester(judged.graph.digester().clone());
+    let options = VerifyOptions::integrity_only().digester(context.digester.clone());
     let verification = package.verify(&options)?;
     let Some(fault) = verification.signatures().last().and_then(|new| new.faults.first()) else {
         return Ok(());
@@ -107,8 +108,8 @@ fn about_type_parameters(package: &Package) -> Option<Notice> {
     })
 }
 
-fn about_descriptor(graph: &Graph) -> Result<Option<Notice>> {
-    let mut errors = uafx::check(graph)?.finish();
+fn about_descriptor(graph: &Graph, context: &RunContext) -> Result<Option<Notice>> {
+    let mut errors = uafx::check(graph, context)?.finish();
     errors.retain(|finding| finding.severity() == Severity::Error);
     let Some(first) = errors.first() else { return Ok(None) };
     Ok(Some(Notice::warning(advice![

@@ -25,7 +25,7 @@ pub(crate) use declared::{declared_roles, has_package_xml};
 pub(crate) use embedded::{Embedded, Shortfall, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
 pub(crate) use node::{EditState, Node, Origin};
-use opc::signature::Digester;
+
 use opc::{Content, Findings, Package};
 pub(crate) use part_scan::{PartScan, ScanFindings};
 pub(crate) use related::Related;
@@ -34,7 +34,7 @@ pub(crate) use surroundings::{Surroundings, Withheld};
 use crate::naming::names::{Names, PartId};
 use crate::naming::resolve::{Link, Match, Quirk, resolve};
 use crate::scan::{Depth, Document, Symbol};
-use crate::source::Progress;
+
 use crate::{Limits, PartName, Position};
 
 /// The Target of an external relationship of an AutomationML type.
@@ -75,9 +75,6 @@ pub(crate) struct Graph {
     limits: Limits,
     is_rearranged: bool,
     embedded: Embedded,
-    /// For those who read parts again.
-    progress: Progress,
-    digester: Digester,
 }
 
 /// Looking at it.
@@ -136,15 +133,6 @@ impl Graph {
 
     pub fn embedded(&self) -> &Embedded {
         &self.embedded
-    }
-
-    pub fn progress(&self) -> &Progress {
-        &self.progress
-    }
-
-    /// It remembers digests, so that signing and judging the same bytes reads them once.
-    pub fn digester(&self) -> &Digester {
-        &self.digester
     }
 
     /// Whether a value may no longer lead where its link does.
@@ -248,7 +236,7 @@ impl Graph {
 
 /// Building and changing it, for the loader and the editor.
 impl Graph {
-    pub fn new(depth: Depth, limits: Limits, progress: Progress) -> Self {
+    pub fn new(depth: Depth, limits: Limits) -> Self {
         Self {
             package: None,
             kind: PackageKind::Plain,
@@ -264,8 +252,6 @@ impl Graph {
             limits,
             is_rearranged: false,
             embedded: Embedded::default(),
-            digester: progress.silent().digester(),
-            progress,
         }
     }
 
@@ -298,10 +284,6 @@ impl Graph {
 
     pub fn set_embedded(&mut self, embedded: Embedded) {
         self.embedded = embedded;
-    }
-
-    pub fn share_digests_with(&mut self, other: &Self) {
-        self.digester = other.digester.clone();
     }
 
     pub fn set_rearranged(&mut self) {

@@ -69,7 +69,7 @@ pub(crate) struct Loader {
 impl Loader {
     fn new(options: &ReadOptions, reading: Reading) -> Self {
         Self {
-            graph: Graph::new(reading.depth, options.limits, options.progress.clone()),
+            graph: Graph::new(reading.depth, options.limits),
             options: options.clone(),
             reading,
             disk: Disk::default(),

@@ -41,7 +41,7 @@ impl Loader {
         let mut findings = old.findings().clone();
         *written.graph.surroundings_mut() = std::mem::take(old.surroundings_mut());
         written.graph.set_archive(file_name);
-        written.graph.share_digests_with(&old);
+
         written.take_package(Arc::new(package))?;
 
         let mut is_scanned = vec![false; written.graph.nodes().len()];

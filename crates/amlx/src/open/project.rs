@@ -10,6 +10,7 @@ use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
 use crate::naming::resolve::Link;
+use crate::source::RunContext;
 use crate::{
     CheckOptions, Error, Input, NotSeen, Notice, Part, PartName, ReadOptions, Reference, Refusal,
     Report, Result, Severity, Tree, Verdict,
@@ -28,6 +29,7 @@ use crate::{
 #[derive(Debug)]
 pub struct Project {
     graph: Graph,
+    context: RunContext,
     notices: Vec<Notice>,
 }
 
@@ -36,8 +38,8 @@ impl Project {
     pub fn open(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
         let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
         let (notices, mut graph) = (loader.notices(), loader.into_graph());
-        look_inside(&mut graph, Which::All)?;
-        Ok(Self { notices, graph })
+        look_inside(&mut graph, Which::All, &options.progress)?;
+        Ok(Self { notices, graph, context: RunContext::new(&options.progress) })
     }
 
     /// The parts, with roles that go by their content.
@@ -87,7 +89,7 @@ impl Project {
     /// Its signatures, verified for integrity alone. No signer is trusted here; [`verify`](crate::verify) tells that.
     pub fn signatures(&self) -> Result<Vec<Signature>> {
         let Some(package) = self.graph.package() else { return Ok(Vec::new()) };
-        let options = VerifyOptions::integrity_only().digester(self.graph.digester().clone());
+        let options = VerifyOptions::integrity_only().digester(self.context.digester.clone());
         Ok(package.verify(&options)?.signatures().to_vec())
     }
 
@@ -116,7 +118,7 @@ impl Project {
         if self.is_fully_scanned() {
             return Ok(());
         }
-        let mut errors = Checker::new(&self.graph).findings()?;
+        let mut errors = Checker::new(&self.graph).findings(&self.context)?;
         errors.retain(|finding| finding.severity() == Severity::Error);
         Err(Refusal::Damaged.because("the input is damaged, so not all of it is known", errors))
     }
@@ -133,7 +135,9 @@ impl Project {
 
     /// Applies every rule. Of the options, only those that say what counts as failure matter here.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
-        let report = Checker::new(&self.graph).report(options)?.with_notices(self.notices.clone());
+        let report = Checker::new(&self.graph)
+            .report(options, &self.context)?
+            .with_notices(self.notices.clone());
         Ok(report.with_unchecked(self.stray_containers(), options))
     }
 

@@ -10,7 +10,7 @@ pub(crate) mod relate;
 use amlx_text::quoted;
 use amlx_xml::Edit;
 use opc::identifiers::RELATIONSHIPS_TYPE;
-use opc::signature::Signer;
+use opc::signature::{Digester, Signer};
 use opc::{Compressor, Content, CoreProperties, PackageWriter, Standing};
 pub use planned::Layout;
 pub use references::ReferenceStyle;
@@ -57,6 +57,7 @@ impl Plan {
         intent: Intent,
         compressor: &Compressor,
         read: &ReadOptions,
+        digester: &Digester,
     ) -> Result<Self> {
         let mut plan = Self {
             writer: PackageWriter::new(),
@@ -92,7 +93,7 @@ impl Plan {
             plan.writer.fit_default_types();
         }
         if let Some(signer) = intent.signer {
-            let part = plan.writer.sign(signer, graph.digester())?;
+            let part = plan.writer.sign(signer, digester)?;
             let detail =
                 format!("the signature of {}", quoted(&signer.certificates()[0].subject()));
             plan.changes.push(Change::new(ChangeKind::Added, part, detail));

@@ -1,11 +1,13 @@
 //! Where an operation reads and writes, and how it is watched and stopped.
 
+mod context;
 mod guard;
 mod input;
 mod options;
 mod output;
 mod progress;
 
+pub(crate) use context::RunContext;
 pub use guard::OutputFile;
 pub use input::Input;
 pub(crate) use input::Source;
