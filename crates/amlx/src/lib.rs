@@ -70,6 +70,8 @@ pub use edit::{
     AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair, sign,
 };
 pub use error::{Error, ErrorKind, Refusal, Result};
+pub use load::FolderContents;
+#[allow(deprecated)]
 pub use load::Survey;
 pub use model::change::{Change, ChangeKind, Outcome};
 pub use model::not_seen::NotSeen;

@@ -3,6 +3,7 @@
 mod archive;
 mod disk;
 mod explore;
+mod folder_contents;
 mod follow;
 mod found;
 mod inputs;
@@ -11,7 +12,6 @@ mod maps;
 mod nearby;
 mod nest;
 mod own_root;
-mod survey;
 mod written;
 
 use std::collections::HashSet;
@@ -20,10 +20,12 @@ use std::sync::atomic::AtomicU64;
 
 pub(crate) use archive::{decode_names, open_package, unwrapped, wrapping_folder};
 use disk::Disk;
+pub use folder_contents::FolderContents;
+#[allow(deprecated)]
+pub use folder_contents::Survey;
 pub(crate) use loose::Selection;
 pub(crate) use nest::Nest;
 use opc::{Compressor, Package};
-pub use survey::Survey;
 pub(crate) use written::Rewritten;
 
 use crate::graph::{ExternalTarget, Graph, Node, Origin, declared_roles};

@@ -10,65 +10,90 @@ use crate::scan::{Kind, guess, head_of};
 use crate::source::Source;
 use crate::{Input, Limit, Limits, NotSeen, Result};
 
-/// What lies below a folder.
+/// The earlier name of [`FolderContents`].
+#[deprecated(note = "use `FolderContents`")]
+pub type Survey = FolderContents;
+
+/// The containers below a folder, and the other files there that a check of those containers leaves out.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::fs::write(folder.path().join("cell.amlx"), "")?;
+/// let contents = amlx::FolderContents::of(&folder, &Default::default())?;
+/// assert_eq!(contents.containers(), [folder.path().join("cell.amlx")]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
-pub struct Survey {
+pub struct FolderContents {
     containers: Vec<PathBuf>,
     holds_documents: bool,
     not_seen: Vec<NotSeen>,
 }
 
-impl Survey {
-    /// Looks through a folder and all below it, but for litter and the data of version control.
+impl FolderContents {
+    /// Lists a folder and all folders below it. Junk files and the data of version control are left out.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a folder cannot be listed, a file cannot be read, or a limit is exceeded.
     pub fn of(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let folder = folder.as_ref();
         let real = real_path(folder).map_err(opc::Error::reading(folder))?;
         Self::within(folder, &real, limits)
     }
 
-    /// The same, and through the folders that links lead to, wherever those lie.
+    /// As [`of`](Self::of), and also lists the folders that links lead to, wherever those are.
+    ///
+    /// # Errors
+    ///
+    /// Fails where [`of`](Self::of) does.
     pub fn following_links(folder: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let folder = folder.as_ref();
         let real = real_path(folder).map_err(opc::Error::reading(folder))?;
         Self::within(folder, real.ancestors().last().unwrap_or(&real), limits)
     }
 
-    /// The survey of a folder that [holds only containers](Self::holds_only_containers), and so stands
-    /// for them in a check. It follows links. `None` for any other input.
+    /// Lists a folder that [holds only containers](Self::holds_only_containers), and follows links.
+    /// A check of such a folder is a check of these containers. Returns `None` for any other input.
+    ///
+    /// # Errors
+    ///
+    /// Fails where [`of`](Self::of) does, and if two different files in memory have the same path.
     pub fn of_containers_alone(input: &Input, limits: &Limits) -> Result<Option<Self>> {
         if !input.is_folder() || is_unpacked(input) {
             return Ok(None);
         }
         if let Source::Files(files) = &input.0 {
             input.require_distinct_paths()?;
-            let survey = Self::of_listing(Path::new(""), &Listing::of_files(files, is_wanted))?;
-            return Ok(Some(survey).filter(Self::holds_only_containers));
+            let contents = Self::of_listing(Path::new(""), &Listing::of_files(files, is_wanted))?;
+            return Ok(if contents.holds_only_containers() { Some(contents) } else { None });
         }
         let folder = input.name();
-        // What keeps a folder from being listed is told when it is read as a project.
+        // An error in listing the folder is reported later, when the folder is read as a project.
         if shows_a_document(folder, limits)
-            || !Self::of(folder, limits).is_ok_and(|survey| survey.holds_only_containers())
+            || !Self::of(folder, limits).is_ok_and(|contents| contents.holds_only_containers())
         {
             return Ok(None);
         }
         Self::following_links(folder, limits).map(Some)
     }
 
+    /// Lists `folder`, and follows only the links that stay within `boundary`.
     fn within(folder: &Path, boundary: &Path, limits: &Limits) -> Result<Self> {
         let listing = Listing::of_folder(folder, boundary, limits, is_wanted)?;
-        let mut survey = Self::of_listing(folder, &listing)?;
-        survey.holds_documents |= is_unpacked(&folder.into());
+        let mut contents = Self::of_listing(folder, &listing)?;
+        contents.holds_documents |= is_unpacked(&folder.into());
         for skipped in &listing.skipped {
-            if !is_container(&skipped.path) && folder.join(&skipped.path).is_symlink() {
-                let path = folder.join(&skipped.path);
-                survey.not_seen.push(NotSeen::new(path.to_string_lossy(), skipped.reason()));
+            let path = folder.join(&skipped.path);
+            if !is_container(&skipped.path) && path.is_symlink() {
+                contents.not_seen.push(NotSeen::new(path.to_string_lossy(), skipped.reason()));
             }
         }
-        Ok(survey)
+        Ok(contents)
     }
 
     fn of_listing(folder: &Path, listing: &Listing) -> Result<Self> {
-        // What cannot be listed as a file is still named, so that checking it tells why.
+        // A container that the listing has skipped is still named, so that its check gives the reason.
         let files = listing.files.iter().map(|file| file.name.to_path());
         let paths = files.chain(listing.skipped.iter().map(|skipped| skipped.path.as_str().into()));
         let mut containers: Vec<PathBuf> =
@@ -94,12 +119,12 @@ impl Survey {
         Ok(Self { containers, holds_documents, not_seen })
     }
 
-    /// The files whose names end in `.amlx` or `.mtp`, in any letter case, by their paths.
+    /// Returns the paths of the files whose names end in `.amlx` or `.mtp`, in any letter case, sorted.
     pub fn containers(&self) -> &[PathBuf] {
         &self.containers
     }
 
-    /// The loose CAEX documents, and the links that were not followed. There may be further containers behind those.
+    /// Returns the loose CAEX documents and the links that were not followed. Such a link may hide further containers.
     pub fn not_seen(&self) -> &[NotSeen] {
         &self.not_seen
     }
@@ -118,7 +143,7 @@ fn is_container(path: &str) -> bool {
     has_extension(path, ".amlx") || has_extension(path, ".mtp")
 }
 
-/// Stops at the first document, so that a project is not listed twice.
+/// Whether the folder holds an `.aml` file. The walk stops at the first one, so that a project is not listed twice.
 fn shows_a_document(folder: &Path, limits: &Limits) -> bool {
     let Ok(real) = real_path(folder) else { return false };
     let walk = Walk::new(folder, &real, |path| clutter_in(path).is_none());
