@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use amlx::{
-    AddOptions, Buffer, EditOptions, Error, Input, Limits, PackOptions, Refusal, Setting,
+    AddOptions, Buffer, EditOptions, Error, Input, Limits, Output, PackOptions, Refusal, Setting,
     UnpackOptions, Verdict,
 };
 
@@ -97,6 +97,47 @@ fn a_container_is_edited_checked_and_compared_without_files() {
             .len()
     };
     assert!(differences(&whole()) == 0 && differences(&lacking) > 0);
+}
+
+#[test]
+fn a_borrowed_vector_takes_the_container_of_a_pack_and_of_an_edit() {
+    let files = Input::files([("plant.aml", PLANT), ("docs/manual.txt", "Keep clear.")]);
+    let mut bytes = Vec::new();
+    Output::with_writer(&mut bytes, |output| amlx::pack([files], output, &Default::default()))
+        .unwrap();
+    assert!(bytes == whole());
+
+    let mut reader = Cursor::new(&bytes);
+    let input = Input::reader("plant.amlx", &mut reader, &Limits::default()).unwrap();
+    let mut renamed = Vec::new();
+    Output::with_writer(&mut renamed, |output| {
+        amlx::rename(input, "docs", "text", &EditOptions::default().write_to(output))
+    })
+    .unwrap();
+    assert_eq!(unpacked(&renamed, &Default::default()).unwrap()["text/manual.txt"], b"Keep clear.");
+}
+
+#[test]
+fn a_borrowed_writer_gets_nothing_from_a_refusal_or_a_dry_run() {
+    let pack = |options: PackOptions| {
+        let mut bytes = Vec::new();
+        let plant = Input::bytes("plant.aml", PLANT);
+        let outcome =
+            Output::with_writer(&mut bytes, |output| amlx::pack([plant], output, &options));
+        (outcome.is_ok(), bytes.len())
+    };
+    assert_eq!(pack(PackOptions::default()), (false, 0));
+    let dry_run = amlx::WriteOptions::default().dry_run(true);
+    assert_eq!(pack(PackOptions::default().allow_missing(true).write(dry_run)), (true, 0));
+}
+
+#[test]
+fn a_borrowed_writer_that_is_full_or_given_back_is_an_error() {
+    let options = PackOptions::default().allow_missing(true);
+    let pack = |output| amlx::pack([Input::bytes("plant.aml", PLANT)], output, &options);
+    assert!(Output::with_writer(&mut [0; 16][..], pack).is_err());
+    let escaped = Output::with_writer(Vec::new(), Ok).unwrap();
+    assert!(matches!(pack(escaped), Err(Error::Usage(_))));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The one way to a written container: plan it, judge it, and only then put it in place.
 
 use std::path::Path;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use amlx_fs::{AtomicFile, folder_of};
 use amlx_text::{Advice, Operation, Setting, advice};
@@ -15,7 +15,7 @@ use crate::graph::{Graph, PackageKind};
 use crate::load::Reading;
 use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
-use crate::source::{RunContext, Sink, setters};
+use crate::source::{ReadyContainer, RunContext, setters};
 use crate::{
     Finding, Limit, Limits, Notice, Outcome, Output, OutputFile, Profile, ReadOptions, Refusal,
     Result, Severity, Verdict, rules,
@@ -168,15 +168,17 @@ impl Delivery {
         let (judged, staged) = rayon::join(judge, stage);
         let (verdict, findings) = judged?;
 
-        if let Sink::Writer(writer) = &self.output.0
-            && writes
-        {
+        if self.output.path().is_none() && writes {
             read.progress.before_commit()?;
-            let mut writer = writer.lock().unwrap_or_else(PoisonError::into_inner);
-            finished.write_with(read.progress.watch(&mut *writer), &self.compressor)?;
+            self.output.stream(ReadyContainer {
+                package: finished,
+                compressor: self.compressor.clone(),
+                progress: read.progress.clone(),
+            })?;
+        } else {
+            // Windows cannot replace a file that is still open.
+            drop(finished);
         }
-        // Windows cannot replace a file that is still open.
-        drop(finished);
         if let Some(file) = staged.transpose()? {
             read.progress.before_commit()?;
             file.commit()?;

@@ -13,7 +13,20 @@ use percent_encoding::percent_decode_str;
 use crate::scan::{head_of, looks_like_xml};
 use crate::{Error, Limits, Result};
 
-/// What an operation reads. Any path converts to one.
+/// What an operation reads. Any path converts to an `Input`.
+///
+/// Bytes and readers may be borrowed, since an input keeps its own copy:
+///
+/// ```
+/// use amlx::Input;
+///
+/// let plant: &[u8] = b"<CAEXFile><InstanceHierarchy/></CAEXFile>";
+/// let mut reader = std::io::Cursor::new(plant);
+/// let from_slice = Input::bytes("plant.aml", plant);
+/// let from_reader = Input::reader("plant.aml", &mut reader, &Default::default())?;
+/// assert_eq!(from_slice.file()?.size(), from_reader.file()?.size());
+/// # Ok::<(), amlx::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Input(pub(crate) Source);
 
@@ -37,8 +50,13 @@ impl Input {
         Self::content(name, Content::from_bytes(bytes))
     }
 
-    /// As [`bytes`](Self::bytes), from a stream. It is read to its end at once, since an archive
-    /// keeps its directory there; see [`Content::from_reader`].
+    /// As [`bytes`](Self::bytes), from a reader, which may be borrowed. The reader is read to its end
+    /// at once, since an archive keeps its directory there. A large stream is kept in a temporary
+    /// file and not in memory; see [`Content::from_reader`].
+    ///
+    /// # Errors
+    ///
+    /// Fails if the reader fails, or gives more bytes than the limit on the total size allows.
     pub fn reader(name: impl Into<PathBuf>, reader: impl Read, limits: &Limits) -> Result<Self> {
         Ok(Self::content(name, Content::from_reader(reader, limits)?))
     }

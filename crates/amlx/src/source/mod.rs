@@ -13,6 +13,6 @@ pub use input::Input;
 pub(crate) use input::Source;
 pub(crate) use options::setters;
 pub use options::{ReadOptions, with_jobs};
-pub(crate) use output::Sink;
+pub(crate) use output::ReadyContainer;
 pub use output::{Buffer, Output};
 pub(crate) use progress::Progress;
