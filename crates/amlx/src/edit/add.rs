@@ -10,7 +10,7 @@ use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
 use crate::graph::{Graph, Node, Origin};
-use crate::load::{Loader, Selection};
+use crate::load::{FilePatterns, Loader};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, is_rooted, resolve};
 use crate::source::setters;
@@ -137,9 +137,9 @@ fn namesakes(graph: &Graph, added: &HashSet<PartId>) -> Vec<Notice> {
 /// The file or folder with all that it needs.
 fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Result<Vec<Node>> {
     let (read, reading) =
-        (edit.delivery.guarding(&options.edit.read), edit.delivery.reading(options.edit.depth()));
+        (edit.writer.guarding(&options.edit.read), edit.writer.reading(options.edit.depth()));
     let loader =
-        Loader::from_loose(std::slice::from_ref(input), Selection::default(), &read, reading)?;
+        Loader::from_loose(std::slice::from_ref(input), FilePatterns::default(), &read, reading)?;
     edit.editor.notify(loader.left_out().into_iter().chain(loader.notices()));
 
     let incoming = loader.into_graph();

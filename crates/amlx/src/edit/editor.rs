@@ -64,8 +64,8 @@ impl Editor {
             !finding.is_fixable()
                 && (UNREADABLE.contains(&rule) || rule == HEADER_MISMATCH || rule == BROKEN_PIECES)
         };
-        let judge = Checker::new(self.graph());
-        let all = judge.package_findings()?.finish();
+        let checker = Checker::new(self.graph());
+        let all = checker.package_findings()?.finish();
         let (fatal, rest): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|finding| loses_data(finding) || also(finding));
         if fatal.is_empty() {
@@ -79,7 +79,7 @@ impl Editor {
         } else {
             advice![anew, Operation::Unpack.with(Setting::KeepGoing), " saves what is sound"]
         };
-        Err(Refusal::WouldLoseData.because(reason, judge.excerpted(fatal)))
+        Err(Refusal::WouldLoseData.because(reason, checker.excerpted(fatal)))
     }
 
     /// Removes a part, and records that with a reason, which may be empty.

@@ -1,11 +1,11 @@
 //! Changing a container. Parts that stay as they are are copied without recompressing.
 
 mod add;
-mod delivery;
 mod editor;
 mod intake;
 mod meanings;
-mod mend;
+mod writer;
+
 pub(crate) mod pack;
 mod possible_references;
 mod rearrange;
@@ -18,16 +18,16 @@ use std::path::PathBuf;
 
 pub use add::{AddOptions, add};
 use amlx_text::{Operation, Setting, advice};
-pub use delivery::WriteOptions;
-pub(crate) use delivery::{Delivery, Judged};
 pub(crate) use editor::Editor;
-pub(crate) use mend::{find_root, mend};
 use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 pub use rearrange::{remove, rename};
 pub use relink::relink;
 pub use repair::{RepairOptions, repair};
+pub(crate) use repair::{find_root, repair_parts};
 pub(crate) use search::Search;
 pub use sign::sign;
+pub use writer::WriteOptions;
+pub(crate) use writer::{Checked, ContainerWriter};
 
 use crate::check::has_damaged_document;
 use crate::load::Loader;
@@ -78,7 +78,7 @@ impl EditOptions {
 /// A container that is being changed, and where the result goes.
 struct Revision<'a> {
     editor: Editor,
-    delivery: Delivery,
+    writer: ContainerWriter,
     options: &'a EditOptions,
 }
 
@@ -96,9 +96,9 @@ impl<'a> Revision<'a> {
                 input.name().display()
             )));
         }
-        let delivery = match (&options.output, input.path()) {
-            (Some(output), _) => Delivery::new(output.clone(), &options.write)?,
-            (None, Some(path)) => Delivery::in_place(path, &options.write, options.force)?,
+        let writer = match (&options.output, input.path()) {
+            (Some(output), _) => ContainerWriter::new(output.clone(), &options.write)?,
+            (None, Some(path)) => ContainerWriter::in_place(path, &options.write, options.force)?,
             (None, None) => {
                 return Err(Error::Usage(
                     "what is no file cannot be changed in place; name an output".to_owned(),
@@ -106,8 +106,8 @@ impl<'a> Revision<'a> {
             }
         };
         let loader =
-            Loader::for_revision(input, read, &delivery.guarding(read), delivery.reading(depth))?;
-        Ok(Self { editor: Editor::new(loader), delivery, options })
+            Loader::for_revision(input, read, &writer.guarding(read), writer.reading(depth))?;
+        Ok(Self { editor: Editor::new(loader), writer, options })
     }
 
     /// For all but a repair: the container's own outside references stay as they are, and all its
@@ -125,18 +125,18 @@ impl<'a> Revision<'a> {
 
     /// Writes the result of any change but a repair.
     fn finish_with(self, intent: Intent) -> Result<Outcome> {
-        self.delivery.deliver(self.editor, intent, |judged| {
-            refuse_damage(&judged, self.options.allow_damaged)
+        self.writer.write(self.editor, intent, |checked| {
+            refuse_damage(&checked, self.options.allow_damaged)
         })
     }
 }
 
 /// A damaged document may hide references, which a change would have had to follow.
-fn refuse_damage(judged: &Judged, allows_damaged: bool) -> Result<()> {
-    if allows_damaged || judged.graph.is_foreign() || !has_damaged_document(judged.graph) {
+fn refuse_damage(checked: &Checked, allows_damaged: bool) -> Result<()> {
+    if allows_damaged || checked.graph.is_foreign() || !has_damaged_document(checked.graph) {
         return Ok(());
     }
-    let mends = judged
+    let mends = checked
         .findings
         .iter()
         .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
@@ -145,7 +145,7 @@ fn refuse_damage(judged: &Judged, allows_damaged: bool) -> Result<()> {
     if mends {
         reason = advice![reason, ", or run ", Operation::Repair, " first"];
     }
-    judged.refuse(Refusal::Damaged, reason)
+    checked.refuse(Refusal::Damaged, reason)
 }
 
 /// What a file on disk and a missing part must share to be taken for each other.

@@ -7,7 +7,7 @@ use opc::Package;
 use opc::rules::{BROKEN_SIGNATURE, UNVERIFIABLE_SIGNATURE};
 use opc::signature::{Signer, VerifyOptions};
 
-use super::{EditOptions, Editor, Judged, Revision, refuse_damage};
+use super::{Checked, EditOptions, Editor, Revision, refuse_damage};
 use crate::check::uafx;
 use crate::graph::Graph;
 use crate::model::notice::listed;
@@ -24,7 +24,7 @@ pub fn sign(
     signer: &Signer,
     options: &EditOptions,
 ) -> Result<Outcome> {
-    let Revision { mut editor, delivery, .. } = Revision::open_whole(&container.into(), options)?;
+    let Revision { mut editor, writer, .. } = Revision::open_whole(&container.into(), options)?;
     if let Some(&id) = prepare_for(signer, &mut editor)?.first() {
         let name = editor.graph()[id].name.quoted();
         return Err(Error::Usage(format!(
@@ -32,9 +32,9 @@ pub fn sign(
         )));
     }
     let intent = Intent { signer: Some(signer), keeps_package_xml: true, ..Intent::default() };
-    delivery.deliver(editor, intent, |judged| {
-        let is_own = |finding: &Finding| !judged.graph.embedded().findings.contains(finding);
-        if judged
+    writer.write(editor, intent, |checked| {
+        let is_own = |finding: &Finding| !checked.graph.embedded().findings.contains(finding);
+        if checked
             .findings
             .iter()
             .any(|finding| finding.rule() == BROKEN_SIGNATURE && is_own(finding))
@@ -44,9 +44,9 @@ pub fn sign(
                 Setting::DropSignatures,
                 " to sign it as it is now"
             ];
-            return judged.refuse(Refusal::BreaksSignature, reason);
+            return checked.refuse(Refusal::BreaksSignature, reason);
         }
-        refuse_damage(&judged, options.allow_damaged)
+        refuse_damage(&checked, options.allow_damaged)
     })
 }
 
@@ -65,20 +65,24 @@ pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<Pa
 }
 
 /// Refuses a new signature that could not be verified, and warns where a receiver will refuse what is signed.
-pub(super) fn review(judged: &Judged, intent: Intent, context: &RunContext) -> Result<Vec<Notice>> {
-    let (Some(package), Some(_)) = (judged.graph.package(), intent.signer) else {
+pub(super) fn review(
+    checked: &Checked,
+    intent: Intent,
+    context: &RunContext,
+) -> Result<Vec<Notice>> {
+    let (Some(package), Some(_)) = (checked.graph.package(), intent.signer) else {
         return Ok(Vec::new());
     };
-    refuse_unverifiable(judged, package, context)?;
+    refuse_unverifiable(checked, package, context)?;
     let mut warnings = Vec::from_iter(about_type_parameters(package));
     if intent.descriptor.is_none() && uafx::has_manifest(package) {
-        warnings.extend(about_descriptor(judged.graph, context)?);
+        warnings.extend(about_descriptor(checked.graph, context)?);
     }
     Ok(warnings)
 }
 
-fn refuse_unverifiable(judged: &Judged, package: &Package, context: &RunContext) -> Result<()> {
-    if !judged.findings.iter().any(|finding| finding.rule() == UNVERIFIABLE_SIGNATURE) {
+fn refuse_unverifiable(checked: &Checked, package: &Package, context: &RunContext) -> Result<()> {
+    if !checked.findings.iter().any(|finding| finding.rule() == UNVERIFIABLE_SIGNATURE) {
         return Ok(());
     }
     // The finding may be about an earlier signature. The new one is the last.
@@ -91,7 +95,7 @@ fn refuse_unverifiable(judged: &Judged, package: &Package, context: &RunContext)
     if verification.signatures().len() > 1 {
         reason = advice![reason, "; ", Setting::DropSignatures, " removes the earlier ones"];
     }
-    judged.refuse(Refusal::BreaksSignature, reason)
+    checked.refuse(Refusal::BreaksSignature, reason)
 }
 
 /// .NET compares such a type in a spelling of its own, which Apache POI refuses, so no spelling suits both.

@@ -18,7 +18,7 @@ use crate::{Error, Input, NotSeen, Notice, PartName, ReadOptions, Result};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
 #[derive(Default)]
-pub(crate) struct Selection {
+pub(crate) struct FilePatterns {
     pub include: Patterns,
     pub exclude: Patterns,
 }
@@ -37,7 +37,7 @@ enum Folder<'a> {
 impl Loader {
     pub fn from_loose(
         inputs: &[Input],
-        selection: Selection,
+        selection: FilePatterns,
         options: &ReadOptions,
         reading: Reading,
     ) -> Result<Self> {

@@ -23,7 +23,7 @@ use disk::Disk;
 pub use folder_contents::FolderContents;
 #[allow(deprecated)]
 pub use folder_contents::Survey;
-pub(crate) use loose::Selection;
+pub(crate) use loose::FilePatterns;
 pub(crate) use nest::Nest;
 use opc::{Compressor, Package};
 pub(crate) use written::Rewritten;
@@ -96,7 +96,7 @@ impl Loader {
         if !input.is_archive()? {
             return Self::from_loose(
                 std::slice::from_ref(input),
-                Selection::default(),
+                FilePatterns::default(),
                 options,
                 reading,
             );

@@ -4,40 +4,41 @@ use amlx_text::{Setting, advice};
 
 use super::options::PackOptions;
 use crate::check::{has_damaged_container, has_damaged_document, verdict_of_references};
-use crate::edit::Judged;
+use crate::edit::Checked;
 use crate::{Finding, Profile, Refusal, Result, Severity, Verdict, rules};
 
-pub(super) fn accept(judged: &Judged, options: &PackOptions) -> Result<()> {
-    accept_verdict(judged, options)?;
+pub(super) fn accept(checked: &Checked, options: &PackOptions) -> Result<()> {
+    accept_verdict(checked, options)?;
     let is_undeclared = |finding: &Finding| {
         finding.rule() == rules::UNRESOLVED_CLASS && finding.severity() == Severity::Error
     };
-    if judged.findings.iter().any(is_undeclared) {
+    if checked.findings.iter().any(is_undeclared) {
         let reason = advice![
             "a library that is used is not declared and so not packed, which ",
             Setting::Require,
             " rules out"
         ];
-        return judged.refuse(Refusal::BelowRequired, reason);
+        return checked.refuse(Refusal::BelowRequired, reason);
     }
     let breaks_profile = |finding: &Finding| {
         finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
     };
-    if judged.findings.iter().any(breaks_profile) {
-        return judged.refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
+    if checked.findings.iter().any(breaks_profile) {
+        return checked
+            .refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
     }
     Ok(())
 }
 
 /// Refuses a verdict that the user has not allowed.
-fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
-    let Judged { graph, verdict, .. } = *judged;
+fn accept_verdict(checked: &Checked, options: &PackOptions) -> Result<()> {
+    let Checked { graph, verdict, .. } = *checked;
     if graph.is_foreign() && options.required.is_some() {
         let reason = advice![
             "it is an OPC package of another format, which has no verdict to meet ",
             Setting::Require
         ];
-        return judged.refuse(Refusal::BelowRequired, reason);
+        return checked.refuse(Refusal::BelowRequired, reason);
     }
     if graph.is_foreign() || verdict == Verdict::SelfContained {
         return Ok(());
@@ -45,18 +46,18 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
     let is_damaged = has_damaged_document(graph) || has_damaged_container(graph);
     if !graph.has_entry_point() {
         let fault = if is_damaged { "be damaged" } else { "have no entry point" };
-        return judged.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);
+        return checked.refuse(Refusal::NoEntryPoint, advice!["the container would ", fault]);
     }
     if is_damaged && !options.allow_damaged {
         let mut reason = advice!["the container would be damaged; pass "];
-        if judged
+        if checked
             .findings
             .iter()
             .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
         {
             reason = advice![reason, Setting::Mend, " to mend what has one right answer, or "];
         }
-        return judged.refuse(
+        return checked.refuse(
             Refusal::Damaged,
             advice![reason, Setting::AllowDamaged, " to pack it as it is"],
         );
@@ -67,7 +68,7 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
             Setting::AllowMissing,
             " to pack it anyway"
         ];
-        return judged.refuse(Refusal::Incomplete, reason);
+        return checked.refuse(Refusal::Incomplete, reason);
     }
     if Some(verdict) < options.required {
         let reason = advice![
@@ -77,7 +78,7 @@ fn accept_verdict(judged: &Judged, options: &PackOptions) -> Result<()> {
             Setting::Require,
             " rules out"
         ];
-        return judged.refuse(Refusal::BelowRequired, reason);
+        return checked.refuse(Refusal::BelowRequired, reason);
     }
     Ok(())
 }

@@ -11,8 +11,8 @@ use opc::signature::Signer;
 pub use options::PackOptions;
 
 use super::sign::prepare_for;
-use crate::edit::{Delivery, Editor, Search, find_root, mend};
-use crate::load::{Loader, Selection};
+use crate::edit::{ContainerWriter, Editor, Search, find_root, repair_parts};
+use crate::load::{FilePatterns, Loader};
 use crate::model::uafx::MANIFEST;
 use crate::naming::pattern::Patterns;
 use crate::plan::Intent;
@@ -43,15 +43,15 @@ pub fn pack(
         ]));
     }
     let depth = if options.descriptor.is_some() { Depth::Everything } else { Depth::References };
-    let delivery = Delivery::new(output.into(), &options.write)?;
+    let writer = ContainerWriter::new(output.into(), &options.write)?;
     let search = Search::list(&options.search, &options.read.limits)?;
-    let selection = Selection {
+    let selection = FilePatterns {
         include: Patterns::new(&options.include),
         exclude: Patterns::new(&options.exclude),
     };
-    let read = delivery.guarding(&options.read);
+    let read = writer.guarding(&options.read);
     let mut editor =
-        Editor::new(Loader::from_loose(&inputs, selection, &read, delivery.reading(depth))?);
+        Editor::new(Loader::from_loose(&inputs, selection, &read, writer.reading(depth))?);
 
     let mut left_out = prepare(&mut editor, &search, options)?;
     if let Some(signer) = &options.signer {
@@ -65,7 +65,7 @@ pub fn pack(
     let intent = Intent {
         style: options.references,
         layout: options.layout,
-        mends: options.mends,
+        mends: options.repairs,
         forgets_deleted: true,
         forgotten: &[],
         properties: &options.properties,
@@ -74,7 +74,7 @@ pub fn pack(
         keeps_package_xml: false,
         required: options.required,
     };
-    let mut outcome = delivery.deliver(editor, intent, |judged| accept(&judged, options))?;
+    let mut outcome = writer.write(editor, intent, |checked| accept(&checked, options))?;
     outcome.findings.extend(left_out);
     outcome.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
     outcome.passed = outcome.findings.iter().all(|finding| options.tolerates(finding));
@@ -83,10 +83,10 @@ pub fn pack(
 
 /// Brings in and mends what is asked for. Gives what an unpacked package has to do without.
 fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Result<Vec<Finding>> {
-    let mut findings =
-        editor.refuse_loss(|finding| !options.mends && finding.rule() == MALFORMED_PACKAGE_XML)?;
-    if options.mends {
-        mend(editor, search)?;
+    let mut findings = editor
+        .refuse_loss(|finding| !options.repairs && finding.rule() == MALFORMED_PACKAGE_XML)?;
+    if options.repairs {
+        repair_parts(editor, search)?;
     } else {
         search.bring_in(editor)?;
         editor.loader().graph_mut().assign_roles();

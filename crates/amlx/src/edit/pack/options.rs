@@ -14,7 +14,7 @@ pub struct PackOptions {
     pub(super) write: WriteOptions,
     pub(super) allow_missing: bool,
     pub(super) allow_damaged: bool,
-    pub(super) mends: bool,
+    pub(super) repairs: bool,
     pub(super) search: Vec<Input>,
     pub(super) required: Option<Verdict>,
     pub(super) roots: Vec<PathBuf>,
@@ -39,7 +39,7 @@ impl PackOptions {
         /// Packs a document that is not well-formed as it is. References after its fault stay unknown.
         set allow_damaged(allow_damaged: bool);
         /// Mends in the packed copy what a repair would mend.
-        set mend(mends: bool);
+        set mend(repairs: bool);
         /// Brings in missing files from a folder or from files at hand, as a repair does.
         push search_in, search_in_all(search: impl Into<Input>);
         /// Refuses to write a container with a worse verdict.

@@ -11,14 +11,14 @@ use opc::rules::{
 };
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::{Editor, Search};
+use crate::edit::{Editor, Search};
 use crate::load::wrapping_folder;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Quirk;
 use crate::{ChangeKind, Finding, PartName, Refusal, Result, Role, rules};
 
 /// Mends all that has one right answer, and brings in what `search` finds.
-pub(crate) fn mend(editor: &mut Editor, search: &Search) -> Result<()> {
+pub(crate) fn repair_parts(editor: &mut Editor, search: &Search) -> Result<()> {
     for finding in editor.refuse_loss(|finding| finding.rule() == PART_NAME_PREFIX)? {
         if is_mended_by_writing(&finding) {
             let part = finding.place().map_or("/", |place| place.part());

@@ -1,4 +1,4 @@
-//! The one way to a written container: plan it, judge it, and only then put it in place.
+//! The one way to a written container: plan it, checker it, and only then put it in place.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -55,7 +55,7 @@ impl WriteOptions {
 }
 
 /// Where and how a container is to be written.
-pub(crate) struct Delivery {
+pub(crate) struct ContainerWriter {
     output: Output,
     options: WriteOptions,
     compressor: Arc<Compressor>,
@@ -63,21 +63,21 @@ pub(crate) struct Delivery {
     is_in_place: bool,
 }
 
-/// What is about to be written, with the judge's findings about it.
-pub(crate) struct Judged<'a> {
+/// What is about to be written, with the checker's findings about it.
+pub(crate) struct Checked<'a> {
     pub graph: &'a Graph,
     pub findings: &'a [Finding],
     pub verdict: Verdict,
 }
 
-impl Judged<'_> {
+impl Checked<'_> {
     pub fn refuse(&self, kind: Refusal, reason: Advice) -> Result<()> {
         let reason = advice!["nothing was written: ", reason];
         Err(kind.of_verdict(Some(self.verdict), reason, self.findings.to_vec()))
     }
 }
 
-impl Delivery {
+impl ContainerWriter {
     /// Fails early if the output cannot be written. Compressed data waits beside it, on the same disk.
     pub fn new(output: Output, options: &WriteOptions) -> Result<Self> {
         let file = output
@@ -110,11 +110,11 @@ impl Delivery {
     }
 
     /// Writes what the editor has made, if `accept` has nothing against it.
-    pub fn deliver(
+    pub fn write(
         self,
         mut editor: Editor,
         intent: Intent,
-        accept: impl FnOnce(Judged) -> Result<()> + Send,
+        accept: impl FnOnce(Checked) -> Result<()> + Send,
     ) -> Result<Outcome> {
         if self.options.drop_signatures {
             editor.drop_signatures();
@@ -140,7 +140,7 @@ impl Delivery {
         let writes = !self.options.dry_run && !is_untouched;
         // The ratio guards against what others send, not against a large blank file of one's own.
         let limits = read.limits.with(Limit::Ratio, u64::MAX);
-        let judge = || {
+        let checker = || {
             let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
             let mut graph = loader.into_written(finished.preview(limits)?, file_name)?;
             if !was_foreign {
@@ -154,9 +154,9 @@ impl Delivery {
             findings
                 .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
             let verdict = check::verdict(&graph);
-            let judged = || Judged { graph: &graph, findings: &findings, verdict };
-            accept(judged())?;
-            notices.extend(super::sign::review(&judged(), intent, &context)?);
+            let checked = || Checked { graph: &graph, findings: &findings, verdict };
+            accept(checked())?;
+            notices.extend(super::sign::review(&checked(), intent, &context)?);
             let verdict = (!graph.is_foreign()).then_some(verdict);
             notices.extend(past_default_ratio(&graph));
             graph.discard();
@@ -165,8 +165,8 @@ impl Delivery {
         // A file can be staged meanwhile, since nobody sees it before it is committed.
         let stage =
             || self.output.path().filter(|_| writes).map(|path| self.stage(path, &finished, &read));
-        let (judged, staged) = rayon::join(judge, stage);
-        let (verdict, findings) = judged?;
+        let (checked, staged) = rayon::join(checker, stage);
+        let (verdict, findings) = checked?;
 
         if self.output.path().is_none() && writes {
             read.progress.before_commit()?;

@@ -1,8 +1,12 @@
 //! Mending every finding that has one right answer.
 
+mod parts;
+
 use std::path::PathBuf;
 
-use super::{EditOptions, Revision, Search, mend};
+pub(crate) use parts::{find_root, repair_parts};
+
+use super::{EditOptions, Revision, Search};
 use crate::plan::Intent;
 use crate::source::setters;
 use crate::{ChangeKind, Input, Outcome, Refusal, Result};
@@ -36,21 +40,21 @@ impl RepairOptions {
 pub fn repair(container: impl Into<Input>, options: &RepairOptions) -> Result<Outcome> {
     let edit = &options.edit;
     let search = Search::list(&options.search, &edit.read.limits)?;
-    let Revision { mut editor, delivery, .. } =
+    let Revision { mut editor, writer, .. } =
         Revision::open(&container.into(), &edit.read, edit.depth(), edit)?;
     let stored = editor.graph().package().map_or(0, |package| package.parts().len());
     for id in stored..editor.graph().nodes().len() {
         editor.record(ChangeKind::Added, editor.graph()[id].name.clone(), "from a mapped folder");
     }
-    mend(&mut editor, &search)?;
-    delivery.deliver(editor, Intent { mends: true, ..Intent::default() }, |judged| {
-        let graph = judged.graph;
+    repair_parts(&mut editor, &search)?;
+    writer.write(editor, Intent { mends: true, ..Intent::default() }, |checked| {
+        let graph = checked.graph;
         let holds_container = graph.live().any(|(_, node)| node.is_container());
         if holds_container
             && !graph.is_foreign()
             && graph.live().all(|(_, node)| !node.role.is_caex())
         {
-            return judged.refuse(
+            return checked.refuse(
                 Refusal::NoEntryPoint,
                 "this archive only carries a container; repair that one".into(),
             );
