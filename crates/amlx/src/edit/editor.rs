@@ -23,6 +23,19 @@ pub(crate) struct Editor {
     possible_references: PossibleReferences,
 }
 
+/// A graph whose parts and links are final. Only its [amendments](crate::graph::Amendments) may still change.
+pub(crate) struct Edited {
+    pub loader: Loader,
+    pub changes: Vec<Change>,
+    pub notices: Vec<Notice>,
+}
+
+impl Edited {
+    pub fn graph_mut(&mut self) -> &mut Graph {
+        self.loader.graph_mut()
+    }
+}
+
 impl Editor {
     pub fn new(loader: Loader) -> Self {
         let possible_references = PossibleReferences::of(loader.graph());
@@ -46,14 +59,16 @@ impl Editor {
         self.notices.extend(notices);
     }
 
-    pub fn finish(mut self) -> (Loader, Vec<Change>, Vec<Notice>) {
+    /// Links the references that the edits have given a file, and ends the search for files.
+    pub fn finish(mut self) -> Edited {
         if self.graph().is_rearranged() {
             self.close_gaps(&HashSet::new());
             self.notices.extend(self.possible_references.broken_in(self.loader.graph()));
         }
         self.notices.extend(self.loader.notices());
         self.notices.dedup();
-        (self.loader, self.changes, self.notices)
+        self.loader.close();
+        Edited { loader: self.loader, changes: self.changes, notices: self.notices }
     }
 
     /// Refuses what cannot be written anew without losing something, and what `also` names. Gives the

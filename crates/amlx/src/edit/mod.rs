@@ -4,6 +4,7 @@ mod add;
 mod editor;
 mod intake;
 mod meanings;
+mod missing_targets;
 mod writer;
 
 pub(crate) mod pack;
@@ -23,13 +24,14 @@ use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 pub use rearrange::{remove, rename};
 pub use relink::relink;
 pub use repair::{RepairOptions, repair};
-pub(crate) use repair::{find_root, repair_parts};
+pub(crate) use repair::{find_root, repair_package_xml, repair_parts};
 pub(crate) use search::Search;
 pub use sign::sign;
 pub use writer::WriteOptions;
 pub(crate) use writer::{Checked, ContainerWriter};
 
 use crate::check::has_damaged_document;
+use crate::graph::Graph;
 use crate::load::Loader;
 use crate::plan::Intent;
 use crate::scan::Depth;
@@ -119,14 +121,17 @@ impl<'a> Revision<'a> {
         Ok(revision)
     }
 
+    /// Writes the result of any change but a repair.
     fn finish(self) -> Result<Outcome> {
-        self.finish_with(Intent::default())
+        self.finish_with(|_| {})
     }
 
-    /// Writes the result of any change but a repair.
-    fn finish_with(self, intent: Intent) -> Result<Outcome> {
-        self.writer.write(self.editor, intent, |checked| {
-            refuse_damage(&checked, self.options.allow_damaged)
+    /// As [`finish`](Self::finish). `amend` gets the graph once its parts and links are final.
+    fn finish_with(self, amend: impl FnOnce(&mut Graph)) -> Result<Outcome> {
+        let mut edited = self.writer.finish_editing(self.editor)?;
+        amend(edited.graph_mut());
+        self.writer.write(edited, Intent::default(), |checked| {
+            refuse_damage(checked, self.options.allow_damaged)
         })
     }
 }

@@ -3,12 +3,13 @@
 use amlx_text::{fold, quoted};
 use percent_encoding::percent_decode_str;
 
+use super::missing_targets::remove_relationships_to;
 use super::{EditOptions, Revision, no_such_part};
 use crate::graph::Graph;
 use crate::naming::names::PartId;
 use crate::naming::pattern::names_meant;
 use crate::naming::resolve::{Link, Quirk, split_fragment, unquoted};
-use crate::plan::Intent;
+
 use crate::{Error, Input, Outcome, PartName, Result};
 
 /// The file that references are to lead away from.
@@ -49,7 +50,7 @@ pub fn relink(
         return Err(Error::Usage(format!("nothing refers to {}", quoted(old))));
     }
     edit.editor.loader().explore()?;
-    edit.finish_with(Intent { forgotten: &forgotten, ..Intent::default() })
+    edit.finish_with(|graph| remove_relationships_to(graph, |name| forgotten.contains(name)))
 }
 
 impl Old {

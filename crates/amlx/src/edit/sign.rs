@@ -32,7 +32,8 @@ pub fn sign(
         )));
     }
     let intent = Intent { signer: Some(signer), keeps_package_xml: true, ..Intent::default() };
-    writer.write(editor, intent, |checked| {
+    let edited = writer.finish_editing(editor)?;
+    writer.write(edited, intent, |checked| {
         let is_own = |finding: &Finding| !checked.graph.embedded().findings.contains(finding);
         if checked
             .findings
@@ -46,7 +47,7 @@ pub fn sign(
             ];
             return checked.refuse(Refusal::BreaksSignature, reason);
         }
-        refuse_damage(&checked, options.allow_damaged)
+        refuse_damage(checked, options.allow_damaged)
     })
 }
 

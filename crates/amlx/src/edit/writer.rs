@@ -1,4 +1,4 @@
-//! The one way to a written container: plan it, checker it, and only then put it in place.
+//! The one way to write a container: plan it, check it, and only then put it in place.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,11 +8,11 @@ use amlx_text::{Advice, Operation, Setting, advice};
 use opc::signature::Digester;
 use opc::{Compressor, Content, Finished, Package, PackageWriter};
 
-use super::Editor;
+use super::editor::{Edited, Editor};
 use super::meanings::Meanings;
 use crate::check::{self, Checker, Which, look_inside};
 use crate::graph::{Graph, PackageKind};
-use crate::load::Reading;
+use crate::load::{Loader, Reading};
 use crate::plan::{Intent, Plan};
 use crate::scan::Depth;
 use crate::source::{ReadyContainer, RunContext, setters};
@@ -21,7 +21,7 @@ use crate::{
     Result, Severity, Verdict, rules,
 };
 
-/// How to write a container.
+/// The options for writing a container, which packing and all edits share.
 #[derive(Debug, Clone)]
 pub struct WriteOptions {
     overwrite: bool,
@@ -45,7 +45,7 @@ impl WriteOptions {
     setters! {
         /// Replaces an output file that exists.
         set overwrite(overwrite: bool);
-        /// Tells what would be written, and leaves the output as it is.
+        /// Reports what would be written, and leaves the output as it is.
         set dry_run(dry_run: bool);
         /// Removes the package's signatures. Otherwise a change that would break one is refused.
         set drop_signatures(drop_signatures: bool);
@@ -54,7 +54,7 @@ impl WriteOptions {
     }
 }
 
-/// Where and how a container is to be written.
+/// Writes the result of an edit to an output.
 pub(crate) struct ContainerWriter {
     output: Output,
     options: WriteOptions,
@@ -63,7 +63,7 @@ pub(crate) struct ContainerWriter {
     is_in_place: bool,
 }
 
-/// What is about to be written, with the checker's findings about it.
+/// The container that is about to be written, with its findings and its verdict.
 pub(crate) struct Checked<'a> {
     pub graph: &'a Graph,
     pub findings: &'a [Finding],
@@ -71,6 +71,7 @@ pub(crate) struct Checked<'a> {
 }
 
 impl Checked<'_> {
+    /// Returns the error that keeps this container from being written.
     pub fn refuse(&self, kind: Refusal, reason: Advice) -> Result<()> {
         let reason = advice!["nothing was written: ", reason];
         Err(kind.of_verdict(Some(self.verdict), reason, self.findings.to_vec()))
@@ -78,18 +79,20 @@ impl Checked<'_> {
 }
 
 impl ContainerWriter {
-    /// Fails early if the output cannot be written. Compressed data waits beside it, on the same disk.
+    /// Fails early if the output cannot be written. Compressed data waits beside the output, on the same disk.
     pub fn new(output: Output, options: &WriteOptions) -> Result<Self> {
-        let file = output
-            .path()
-            .map(|path| AtomicFile::check_destination(path, options.overwrite))
-            .transpose()?;
-        let folder = file.filter(|_| !options.dry_run).map(|file| folder_of(&file).to_owned());
-        let compressor = Arc::new(Compressor::new(options.level, folder));
+        let mut spool_folder = None;
+        if let Some(path) = output.path() {
+            let file = AtomicFile::check_destination(path, options.overwrite)?;
+            if !options.dry_run {
+                spool_folder = Some(folder_of(&file).to_owned());
+            }
+        }
+        let compressor = Arc::new(Compressor::new(options.level, spool_folder));
         Ok(Self { output, options: options.clone(), compressor, is_in_place: false })
     }
 
-    /// For replacing the container itself. A read-only one takes `is_forced`.
+    /// Makes a writer that replaces the container itself. A read-only container needs `is_forced`.
     pub fn in_place(path: &Path, options: &WriteOptions, is_forced: bool) -> Result<Self> {
         let metadata = path.metadata().map_err(opc::Error::reading(path))?;
         if metadata.permissions().readonly() && !is_forced && !options.overwrite && !options.dry_run
@@ -99,29 +102,34 @@ impl ContainerWriter {
         Ok(Self { is_in_place: true, ..Self::new(path.into(), &options.clone().overwrite(true))? })
     }
 
+    /// Returns the settings with which the loader compresses each file for this writer while it scans the file.
     pub fn reading(&self, depth: Depth) -> Reading {
         Reading { depth, compressor: Some(self.compressor.clone()) }
     }
 
-    /// The same options, with which reading the output is an error.
+    /// Returns `options`, changed so that reading the output file is an error.
     pub fn guarding(&self, options: &ReadOptions) -> ReadOptions {
         let output = self.output.path().and_then(|path| OutputFile::at(path, is_container));
-        output.into_iter().fold(options.clone(), ReadOptions::output_file)
+        options.clone().output_files(output)
     }
 
-    /// Writes what the editor has made, if `accept` has nothing against it.
-    pub fn write(
-        self,
-        mut editor: Editor,
-        intent: Intent,
-        accept: impl FnOnce(Checked) -> Result<()> + Send,
-    ) -> Result<Outcome> {
+    /// Makes the edits that every written container needs, and ends the editing of parts.
+    pub fn finish_editing(&self, mut editor: Editor) -> Result<Edited> {
         if self.options.drop_signatures {
             editor.drop_signatures();
         }
         editor.set_aside_reserved_names()?;
-        let (mut loader, mut changes, mut notices) = editor.finish();
-        loader.close();
+        Ok(editor.finish())
+    }
+
+    /// Writes the edited graph, unless `accept` refuses the result of its check.
+    pub fn write(
+        self,
+        edited: Edited,
+        intent: Intent,
+        accept: impl FnOnce(&Checked) -> Result<()> + Send,
+    ) -> Result<Outcome> {
+        let Edited { mut loader, mut changes, mut notices } = edited;
         let read = loader.options().clone();
         let context = RunContext::new(&read.progress);
         let plan = Plan::new(loader.graph(), intent, &self.compressor, &read, &context.digester)?;
@@ -129,84 +137,115 @@ impl ContainerWriter {
             refuse_broken_signature(loader.graph(), &plan.writer, &context.digester)?;
         }
         let meanings = Meanings::of(loader.graph());
-        let was_foreign = loader.graph().is_foreign();
-        let Plan { writer, parts, changes: planned, non_portable, rewritten } = plan;
-        rewritten.into_iter().for_each(|document| loader.take_rewritten(document));
-        changes.extend(planned);
-        let finished = writer.finish()?;
+        let Plan { writer, parts, changes: planned_changes, non_portable, rewritten } = plan;
+        for document in rewritten {
+            loader.take_rewritten(document);
+        }
+        changes.extend(planned_changes);
+        let container = ReadyContainer {
+            package: writer.finish()?,
+            compressor: self.compressor.clone(),
+            progress: read.progress.clone(),
+        };
         drop(writer);
 
         let is_untouched = self.is_in_place && changes.is_empty();
         let writes = !self.options.dry_run && !is_untouched;
-        // The ratio guards against what others send, not against a large blank file of one's own.
-        let limits = read.limits.with(Limit::Ratio, u64::MAX);
-        let checker = || {
-            let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
-            let mut graph = loader.into_written(finished.preview(limits)?, file_name)?;
-            if !was_foreign {
-                graph.deny_foreign();
-                meanings.require_kept_in(&graph)?;
-            }
-            look_inside(&mut graph, Which::Counting, &read.progress)?;
-            let mut findings = Checker::new(&graph)
-                .requiring(intent.required)
-                .findings_under(intent.descriptor.map(|_| Profile::Uafx), &context)?;
-            findings
-                .retain(|finding| !graph.is_foreign() || finding.rule() != rules::NO_ENTRY_POINT);
-            let verdict = check::verdict(&graph);
-            let checked = || Checked { graph: &graph, findings: &findings, verdict };
-            accept(checked())?;
-            notices.extend(super::sign::review(&checked(), intent, &context)?);
-            let verdict = (!graph.is_foreign()).then_some(verdict);
-            notices.extend(past_default_ratio(&graph));
-            graph.discard();
-            Result::<_>::Ok((verdict, findings))
-        };
-        // A file can be staged meanwhile, since nobody sees it before it is committed.
-        let stage =
-            || self.output.path().filter(|_| writes).map(|path| self.stage(path, &finished, &read));
-        let (checked, staged) = rayon::join(checker, stage);
+        // A file can be staged during the check, since nobody sees the file before it is committed.
+        let (checked, staged) = rayon::join(
+            || {
+                let graph = self.graph_of_result(loader, &container.package, &meanings)?;
+                check_result(graph, intent, &context, accept, &mut notices)
+            },
+            || if writes { self.stage(&container) } else { Ok(None) },
+        );
         let (verdict, findings) = checked?;
-
-        if self.output.path().is_none() && writes {
-            read.progress.before_commit()?;
-            self.output.stream(ReadyContainer {
-                package: finished,
-                compressor: self.compressor.clone(),
-                progress: read.progress.clone(),
-            })?;
-        } else {
-            // Windows cannot replace a file that is still open.
-            drop(finished);
-        }
-        if let Some(file) = staged.transpose()? {
-            read.progress.before_commit()?;
-            file.commit()?;
+        if writes {
+            self.commit(container, staged?)?;
         }
         let passed = findings.iter().all(|finding| finding.severity() < Severity::Error);
         Ok(Outcome { verdict, parts, changes, findings, notices, passed, non_portable })
     }
 
-    fn stage(&self, path: &Path, finished: &Finished, read: &ReadOptions) -> Result<AtomicFile> {
+    /// Builds the graph that a receiver would get, and refuses if a reference has lost its meaning in it.
+    fn graph_of_result(
+        &self,
+        loader: Loader,
+        package: &Finished,
+        meanings: &Meanings,
+    ) -> Result<Graph> {
+        let was_foreign = loader.graph().is_foreign();
+        // The ratio guards against what others send, not against a large blank file of one's own.
+        let limits = loader.options().limits.with(Limit::Ratio, u64::MAX);
+        let file_name = self.output.path().map(Path::to_owned).unwrap_or_default();
+        let mut graph = loader.into_written(package.preview(limits)?, file_name)?;
+        if !was_foreign {
+            graph.deny_foreign();
+            meanings.require_kept_in(&graph)?;
+        }
+        Ok(graph)
+    }
+
+    /// Writes the container to a temporary file, if the output is a path.
+    fn stage(&self, container: &ReadyContainer) -> Result<Option<AtomicFile>> {
+        let Some(path) = self.output.path() else { return Ok(None) };
         let mut file = AtomicFile::create(path, self.options.overwrite)?;
-        finished.write_with(read.progress.watch(&mut file), &self.compressor)?;
-        Ok(file)
+        container.write_to(&mut file)?;
+        Ok(Some(file))
+    }
+
+    /// Puts the staged file in place, or hands the container to the writer of the output.
+    fn commit(&self, container: ReadyContainer, staged: Option<AtomicFile>) -> Result<()> {
+        let progress = container.progress.clone();
+        let Some(file) = staged else {
+            progress.before_commit()?;
+            return self.output.stream(container);
+        };
+        // Windows cannot replace a file that is still open.
+        drop(container);
+        progress.before_commit()?;
+        file.commit()?;
+        Ok(())
     }
 }
 
-/// Tells if a receiver would take the result for a decompression bomb.
+/// Checks the graph of the result and asks `accept`. A package of another format has no verdict.
+fn check_result(
+    mut graph: Graph,
+    intent: Intent,
+    context: &RunContext,
+    accept: impl FnOnce(&Checked) -> Result<()>,
+    notices: &mut Vec<Notice>,
+) -> Result<(Option<Verdict>, Vec<Finding>)> {
+    look_inside(&mut graph, Which::Counting, &context.progress)?;
+    let profile = if intent.descriptor.is_some() { Some(Profile::Uafx) } else { None };
+    let mut findings =
+        Checker::new(&graph).requiring(intent.required).findings_under(profile, context)?;
+    if graph.is_foreign() {
+        findings.retain(|finding| finding.rule() != rules::NO_ENTRY_POINT);
+    }
+    let checked = Checked { graph: &graph, findings: &findings, verdict: check::verdict(&graph) };
+    accept(&checked)?;
+    notices.extend(super::sign::review(&checked, intent, context)?);
+    notices.extend(past_default_ratio(&graph));
+    let verdict = if graph.is_foreign() { None } else { Some(checked.verdict) };
+    graph.discard();
+    Ok((verdict, findings))
+}
+
+/// Returns a warning if a receiver would take the result for a decompression bomb.
 fn past_default_ratio(graph: &Graph) -> Option<Notice> {
-    let ratio_of = |size: u64, stored: u64| {
-        Limits::default().enforce_ratio(size, stored, "").is_err().then(|| size / stored.max(1))
+    let limits = Limits::default();
+    let excess = |size: u64, stored: u64| match limits.enforce_ratio(size, stored, "") {
+        Ok(()) => None,
+        Err(_) => Some(size / stored.max(1)),
     };
     let contents = || graph.live().map(|(_, node)| &node.content);
     let of_parts =
-        contents().filter_map(|content| ratio_of(content.size(), content.compressed_size()));
-    let of_all = ratio_of(
-        contents().map(Content::size).sum(),
-        contents().map(Content::compressed_size).sum(),
-    );
-    let enough = of_parts.chain(of_all).max()?.next_multiple_of(100) + 100;
+        contents().filter_map(|content| excess(content.size(), content.compressed_size())).max();
+    let of_total =
+        excess(contents().map(Content::size).sum(), contents().map(Content::compressed_size).sum());
+    let enough = of_parts.max(of_total)?.next_multiple_of(100) + 100;
     Some(Notice::warning(advice![
         "the content compresses so well that ",
         Operation::Check,
@@ -234,7 +273,7 @@ fn refuse_broken_signature(
     Err(Refusal::BreaksSignature.because(reason, Vec::new()))
 }
 
-/// Whether a file is what an earlier run would have written: a container, or the ruin of one.
+/// Whether a file is what an earlier run would have written: a container, even a damaged one.
 fn is_container(path: &Path) -> bool {
     match Package::open_with(path, Limits::default()) {
         Ok(package) => {

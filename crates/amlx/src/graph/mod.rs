@@ -3,6 +3,7 @@
 //! A container, an unpacked folder and loose files all become a [`Graph`], so that no two commands
 //! can disagree about them. It is a value: nothing here reads a file or knows how one is found.
 
+mod amendments;
 pub(crate) mod classes;
 mod declared;
 mod embedded;
@@ -21,6 +22,7 @@ use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use amendments::{Amendments, RelationshipEdit, RelationshipKey, RelationshipTargets};
 pub(crate) use declared::{declared_roles, has_package_xml};
 pub(crate) use embedded::{Embedded, Shortfall, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
@@ -75,6 +77,7 @@ pub(crate) struct Graph {
     limits: Limits,
     is_rearranged: bool,
     embedded: Embedded,
+    amendments: Amendments,
 }
 
 /// Looking at it.
@@ -133,6 +136,15 @@ impl Graph {
 
     pub fn embedded(&self) -> &Embedded {
         &self.embedded
+    }
+
+    pub fn amendments(&self) -> &Amendments {
+        &self.amendments
+    }
+
+    /// Whether a relationship named a missing part when the package was read.
+    pub fn had_missing_targets(&self) -> bool {
+        !self.once_related.is_empty()
     }
 
     /// Whether a value may no longer lead where its link does.
@@ -252,6 +264,7 @@ impl Graph {
             limits,
             is_rearranged: false,
             embedded: Embedded::default(),
+            amendments: Amendments::default(),
         }
     }
 
@@ -322,6 +335,19 @@ impl Graph {
 
     pub fn external_targets_mut(&mut self) -> &mut Vec<ExternalTarget> {
         &mut self.external_targets
+    }
+
+    /// Makes an internal relationship of each external one whose Target leads to a part.
+    pub fn redirect_external_targets(&mut self) {
+        for external in &mut self.external_targets {
+            if let Link::Inside { quirk, .. } = &mut external.link {
+                *quirk = Some(Quirk::Redirected);
+            }
+        }
+    }
+
+    pub fn amendments_mut(&mut self) -> &mut Amendments {
+        &mut self.amendments
     }
 
     pub fn findings_mut(&mut self) -> &mut Findings {

@@ -1,6 +1,6 @@
 //! One part in the reference graph.
 
-use opc::Content;
+use opc::{Content, Relationship};
 
 use super::PartScan;
 use super::declared::Declared;
@@ -254,6 +254,32 @@ impl Node {
     /// Whether the content allows `media_type`. Any type is allowed if the content is unknown.
     pub fn accepts_type(&self, media_type: &MediaType) -> bool {
         self.intended_kind().is_none_or(|kind| kind.role().accepts(media_type))
+    }
+
+    /// Returns the type that a relationship of an AutomationML type to this part should have, if that
+    /// is not the type that it has.
+    pub fn better_relationship_type(
+        &self,
+        relationship: &Relationship,
+        is_from_package: bool,
+    ) -> Option<&'static str> {
+        let current = relationship.relationship_type();
+        let role = Role::meant_by(current)?;
+        let kind = self.intended_kind()?;
+        let hides_document = role == Role::Content
+            && kind.is_document()
+            && self.declared.role() == Some(Role::Content);
+        let wanted = if kind.fits(role) && !hides_document && !self.is_new() {
+            role
+        } else if is_from_package {
+            self.role
+        } else {
+            self.role.by_content()
+        };
+        if [wanted.relationship_type(), wanted.engine_type()].contains(&Some(current)) {
+            return None;
+        }
+        wanted.relationship_type()
     }
 
     /// Describes the part for the public API.

@@ -1,272 +1,214 @@
-//! Carrying a package's relationships over to the plan: following renames, and mending what is asked for.
+//! Copying the relationships of a package into the plan, with the renames and amendments of the graph.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use amlx_text::quoted;
 use amlx_xml::is_ncname;
-use opc::uri::scheme;
 use opc::{FreshIds, Package, Relationship, RelationshipsPart};
 
-use super::Intent;
 use super::planned::{Layout, Planned, describe};
-use crate::graph::Graph;
-use crate::model::role::is_lost_on_engine;
-use crate::naming::names::{PartId, at_root};
-use crate::naming::resolve::{Link, Quirk};
+use crate::graph::{Graph, RelationshipEdit, RelationshipKey, RelationshipTargets};
+use crate::naming::names::PartId;
 use crate::{Change, ChangeKind, PartName, Role};
 
-struct Carrier<'a> {
-    graph: &'a Graph,
-    mends: bool,
-    flattens: bool,
-    /// The names that documents need in vain, if relationships to other absent files are to go.
-    needed_in_vain: Option<HashSet<&'a PartName>>,
-    forgotten: &'a [PartName],
-    /// Each part by its name in the package.
-    stored: HashMap<&'a PartName, PartId>,
-    /// The parts that maps have found for external Targets.
-    mapped: HashMap<&'a str, PartId>,
-}
-
-pub(super) fn carry(
+/// Returns the relationships of each source as they are to be written, and records what differs.
+pub(super) fn copy_relationships(
     graph: &Graph,
     package: &Package,
-    intent: Intent,
+    layout: Option<Layout>,
     changes: &mut Vec<Change>,
 ) -> Vec<Planned> {
-    let stored =
-        package.parts().iter().enumerate().rev().map(|(id, part)| (part.name(), id)).collect();
-    let mapped = graph
-        .external_targets()
-        .iter()
-        .filter(|one| {
-            one.link.quirk() == Some(Quirk::Redirected)
-                || intent.mends
-                || (intent.forgets_deleted && graph.is_rearranged())
-        })
-        .filter_map(|one| Some((one.value.as_str(), one.link.file()?)))
-        .collect();
-    let carrier = Carrier {
+    let copier = RelationshipCopier {
         graph,
-        mends: intent.mends,
-        flattens: intent.layout == Some(Layout::Flat),
-        needed_in_vain: intent.forgets_deleted.then(|| {
-            graph
-                .live()
-                .flat_map(|(_, node)| node.needed_links())
-                .filter_map(Link::expected)
-                .collect()
-        }),
-        forgotten: intent.forgotten,
-        stored,
-        mapped,
+        targets: RelationshipTargets::new(graph, package),
+        flattens: layout == Some(Layout::Flat),
     };
-    let kept: HashSet<&PartName> = orphans(graph, intent).map(|part| part.item.name()).collect();
-    package
-        .relationships_parts()
-        .iter()
-        .filter(|part| !kept.contains(part.item.name()))
-        .filter_map(|part| carrier.carry_part(part, changes))
-        .collect()
-}
-
-/// The relationships parts without a source that are handed on as they came. One whose source is
-/// related, and so was there once, goes with it.
-pub(super) fn orphans<'a>(
-    graph: &'a Graph,
-    intent: Intent,
-) -> impl Iterator<Item = &'a RelationshipsPart> + use<'a> {
-    let deleted: HashSet<&PartName> = graph.dangling_targets().flatten().collect();
-    let package = graph.package().filter(|_| !intent.mends && intent.layout.is_none());
-    package.into_iter().flat_map(Package::relationships_parts).filter(move |part| {
-        part.is_sound
-            && part.source.as_ref().is_some_and(|source| {
-                package.is_some_and(|package| package.part(source).is_none())
-                    && graph.names().get(source).is_none()
-                    && !deleted.contains(source)
-            })
-    })
-}
-
-impl Carrier<'_> {
-    /// What a name in package XML stands for: the part that had it, or one that has it now.
-    fn part_named(&self, name: &PartName) -> Option<PartId> {
-        self.stored.get(name).copied().or_else(|| self.graph.names().get(name))
-    }
-
-    fn carry_part(&self, part: &RelationshipsPart, changes: &mut Vec<Change>) -> Option<Planned> {
-        // Relationships without a source go to a part that a repair has found, and to no other.
-        let owner = |name: &PartName| {
-            self.stored.get(name).copied().or_else(|| {
-                self.graph.names().get(name).filter(|&id| self.mends && self.graph[id].is_new())
-            })
-        };
-        let source =
-            match part.source.as_ref().map(|name| owner(name).filter(|_| !name.is_relationships()))
-            {
-                Some(Some(id)) if self.graph[id].is_removed() => return None,
-                Some(None) => {
-                    changes.push(Change::new(
-                        ChangeKind::Removed,
-                        part.item.name(),
-                        "the part that these relationships belong to is not there",
-                    ));
-                    return None;
-                }
-                source => source.flatten(),
-            };
-        if !part.is_sound && !self.mends {
-            changes.push(Change::new(
-                ChangeKind::Packaging,
-                part.item.name(),
-                "written anew, without what was invalid in it",
-            ));
+    let orphans: HashSet<&PartName> =
+        kept_orphans(graph, layout).into_iter().map(|part| part.item.name()).collect();
+    let mut sources = Vec::new();
+    for (part_index, part) in package.relationships_parts().iter().enumerate() {
+        if orphans.contains(part.item.name()) {
+            continue;
         }
-        let label = source.map_or("/", |id| self.graph[id].name.as_str());
-        let mut note =
-            |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
-        // What new content no longer refers to, it no longer relates.
-        let still_used: Option<HashSet<PartId>> = source
-            .map(|id| &self.graph[id])
-            .filter(|node| node.is_new())
-            .map(|node| node.targets().collect());
-        let (mut ids, mut fresh) = (HashSet::new(), FreshIds::beside(&part.relationships));
-        let mut planned = Planned::new(source);
-        for old in &part.relationships {
-            let target = self.target(part, old);
-            let is_stale = |id| {
-                still_used.as_ref().is_some_and(|used| !used.contains(&id))
-                    && Role::meant_by(old.relationship_type()).is_some()
-            };
-            let new = match target {
-                Some(id) if self.graph[id].is_removed() || is_stale(id) => None,
-                Some(_) if self.flattens && !fits_flat_layout(source, old) => None,
-                Some(id) => Some(self.retype(self.retarget(part, source, old, id), source, id)),
-                None => self.without_part(source, old),
-            };
-            let Some(mut new) = new else {
-                let is_gone = target.is_none() && old.target_part().is_some();
-                note(format!(
-                    "removed {}{}",
-                    describe(old),
-                    if is_gone { ", which is not there" } else { "" }
-                ));
+        let mut source = None;
+        if let Some(name) = &part.source {
+            let Some(id) = copier.source_named(name) else {
+                let detail = "the part that these relationships belong to is not there";
+                changes.push(Change::new(ChangeKind::Removed, part.item.name(), detail));
                 continue;
             };
-            if !is_ncname(old.id()) || !ids.insert(old.id()) {
-                new = new.with_id(&fresh.next_id());
-                note(format!("Id {} -> `{}`", quoted(old.id()), new.id()));
+            if graph[id].is_removed() {
+                continue;
             }
-            let follows_rename = target.is_some_and(|id| self.graph[id].former_name.is_some())
+            source = Some(id);
+        }
+        sources.push(copier.copy_part(part_index, part, source, changes));
+    }
+    sources
+}
+
+/// Returns the relationships parts that have no source and are copied unchanged.
+///
+/// If a relationship names the source, then the source was there once, and its relationships go with it.
+pub(super) fn kept_orphans(graph: &Graph, layout: Option<Layout>) -> Vec<&RelationshipsPart> {
+    // A new layout writes all relationships anew.
+    if layout.is_some() {
+        return Vec::new();
+    }
+    let Some(package) = graph.package() else { return Vec::new() };
+    let deleted: HashSet<&PartName> = graph.dangling_targets().flatten().collect();
+    let is_kept_orphan = |part: &&RelationshipsPart| {
+        let Some(source) = &part.source else { return false };
+        part.is_sound
+            && package.part(source).is_none()
+            && graph.names().get(source).is_none()
+            && !deleted.contains(source)
+            && !graph.amendments().new_sources.contains_key(source)
+    };
+    package.relationships_parts().iter().filter(is_kept_orphan).collect()
+}
+
+struct RelationshipCopier<'a> {
+    graph: &'a Graph,
+    targets: RelationshipTargets<'a>,
+    /// Whether the result is to have the flat layout.
+    flattens: bool,
+}
+
+impl RelationshipCopier<'_> {
+    /// Returns the part that gets the relationships whose source has this name in the package.
+    fn source_named(&self, name: &PartName) -> Option<PartId> {
+        if name.is_relationships() {
+            return None;
+        }
+        self.targets.stored(name).or_else(|| *self.graph.amendments().new_sources.get(name)?)
+    }
+
+    fn copy_part(
+        &self,
+        part_index: usize,
+        part: &RelationshipsPart,
+        source: Option<PartId>,
+        changes: &mut Vec<Change>,
+    ) -> Planned {
+        let graph = self.graph;
+        let name = part.item.name();
+        if !part.is_sound && !graph.amendments().reported_relationships_parts.contains(name) {
+            let detail = "written anew, without what was invalid in it";
+            changes.push(Change::new(ChangeKind::Packaging, name, detail));
+        }
+        let label = source.map_or("/", |id| graph[id].name.as_str());
+        let mut record =
+            |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
+
+        // New content keeps a relationship only to the parts that it still refers to.
+        let still_used: Option<HashSet<PartId>> = match source {
+            Some(id) if graph[id].is_new() => Some(graph[id].targets().collect()),
+            _ => None,
+        };
+        let mut used_ids = HashSet::new();
+        let mut fresh_ids = FreshIds::beside(&part.relationships);
+        let mut planned = Planned::new(source);
+        for (index, old) in part.relationships.iter().enumerate() {
+            let key = RelationshipKey { part: part_index, index };
+            let (amended, target) = match graph.amendments().relationships.get(&key) {
+                None => (old, self.targets.target_of(old)),
+                Some(RelationshipEdit::Replace { relationship, target }) => (relationship, *target),
+                Some(RelationshipEdit::Remove) => {
+                    let reason =
+                        if old.target_part().is_some() { ", which is not there" } else { "" };
+                    record(format!("removed {}{reason}", describe(old)));
+                    continue;
+                }
+            };
+            let mut new = match target {
+                Some(id) if self.is_dropped(source, old, id, still_used.as_ref()) => {
+                    record(format!("removed {}", describe(old)));
+                    continue;
+                }
+                Some(id) => self.leading_to(id, part, source, amended),
+                None => self.without_target(source, amended),
+            };
+            if !is_ncname(old.id()) || !used_ids.insert(old.id()) {
+                new = new.with_id(&fresh_ids.next_id());
+                record(format!("Id {} -> `{}`", quoted(old.id()), new.id()));
+            }
+            let follows_rename = target.is_some_and(|id| graph[id].is_renamed())
                 && new.relationship_type() == old.relationship_type();
             if differs_beyond_id(old, &new) && !follows_rename {
-                note(format!("{} -> {}", describe(old), describe(&new)));
+                record(format!("{} -> {}", describe(old), describe(&new)));
             }
             planned.push(new, target);
         }
-        planned.verbatim = (part.is_sound && planned.list == part.relationships)
-            .then(|| part.item.content().clone());
-        Some(planned)
+        if part.is_sound && planned.list == part.relationships {
+            planned.verbatim = Some(part.item.content().clone());
+        }
+        planned
     }
 
-    fn target(&self, part: &RelationshipsPart, old: &Relationship) -> Option<PartId> {
-        if old.is_external() {
-            return self
-                .mapped
-                .get(old.target())
-                .copied()
-                .filter(|_| Role::meant_by(old.relationship_type()).is_some());
-        }
-        let is_package_xml = |name: &&PartName| name.is_package_xml();
-        if old.target_part().filter(is_package_xml).is_some() {
-            return None;
-        }
-        old.target_part().and_then(|name| self.part_named(name)).or_else(|| {
-            // Aml.Engine reads every Target from the root, so tools may have written it that way.
-            let at_root = self.mends.then(at_root)?;
-            part.source
-                .iter()
-                .chain([&at_root])
-                .find_map(|from| self.graph.resolve_known(from, old.target()).file())
-        })
-    }
-
-    fn retarget(
+    /// Whether a relationship to a part goes: the part is removed or out of use, or the layout has no place for it.
+    fn is_dropped(
         &self,
+        source: Option<PartId>,
+        relationship: &Relationship,
+        target: PartId,
+        still_used: Option<&HashSet<PartId>>,
+    ) -> bool {
+        let is_stale = still_used.is_some_and(|used| !used.contains(&target))
+            && Role::meant_by(relationship.relationship_type()).is_some();
+        self.graph[target].is_removed()
+            || is_stale
+            || (self.flattens && !fits_flat_layout(source, relationship))
+    }
+
+    /// Returns the relationship with the current name of its target, and with the type that fits new content.
+    fn leading_to(
+        &self,
+        target: PartId,
         part: &RelationshipsPart,
         source: Option<PartId>,
         old: &Relationship,
-        target: PartId,
     ) -> Relationship {
-        let name = &self.graph[target].name;
-        let is_moved = |id: PartId| self.graph[id].former_name.is_some();
-        let is_right = old.target_part() == Some(name)
-            && old.is_exactly_spelt(part.source.as_ref())
-            && !is_moved(target)
-            && !source.is_some_and(is_moved);
-        let is_lost = self.mends
-            && is_lost_on_engine(part.source.as_ref(), old)
-            && Role::meant_by(old.relationship_type()).is_some();
-        if is_right && !is_lost { old.clone() } else { old.clone().with_target(name.clone()) }
-    }
-
-    fn retype(&self, one: Relationship, source: Option<PartId>, target: PartId) -> Relationship {
         let node = &self.graph[target];
-        let Some((role, kind)) = Role::meant_by(one.relationship_type())
-            .zip(node.intended_kind())
-            .filter(|_| self.mends || node.is_new())
-        else {
-            return one;
-        };
-        let fitting = if source.is_none() { node.role } else { node.role.by_content() };
-        let is_overlooked = role == Role::Content
-            && kind.is_document()
-            && node.declared.role() == Some(Role::Content);
-        let wanted =
-            if !kind.fits(role) || is_overlooked || node.is_new() { fitting } else { role };
-        let is_spelt_right = [wanted.relationship_type(), wanted.engine_type()]
-            .contains(&Some(one.relationship_type()));
-        match wanted.relationship_type().filter(|_| !is_spelt_right) {
-            Some(standard) => one.with_type(standard.into()),
-            None => one,
+        let is_target_right = old.target_part() == Some(&node.name)
+            && old.is_exactly_spelt(part.source.as_ref())
+            && !node.is_renamed()
+            && !self.is_renamed(source);
+        let mut new = old.clone();
+        if !is_target_right {
+            new = new.with_target(node.name.clone());
         }
+        if node.is_new()
+            && let Some(fitting) = node.better_relationship_type(&new, source.is_none())
+        {
+            new = new.with_type(fitting.into());
+        }
+        new
     }
 
-    fn is_unneeded(&self, absent: &PartName) -> bool {
-        self.forgotten.contains(absent)
-            || self.needed_in_vain.as_ref().is_some_and(|needed| !needed.contains(absent))
-    }
-
-    /// `None` removes it.
-    fn without_part(&self, source: Option<PartId>, old: &Relationship) -> Option<Relationship> {
-        let is_moved = source.is_some_and(|id| self.graph[id].former_name.is_some());
+    /// Returns a relationship that leads to no part. It names the same place even if its source has moved.
+    fn without_target(&self, source: Option<PartId>, old: &Relationship) -> Relationship {
         match old.target_part() {
-            _ if old.is_external() => Some(old.clone()),
-            None if self.mends && scheme(old.target()).is_some() => {
-                Some(Relationship::external(old.id(), old.relationship_type(), old.target()))
+            Some(name) if !old.is_external() && self.is_renamed(source) => {
+                old.clone().with_target(name.clone())
             }
-            // Without it, nothing would show that the container has lost its root.
-            _ if self.mends && !self.graph.is_lost_root(source, old) => None,
-            Some(name)
-                if self.is_unneeded(name)
-                    && !name.is_package_xml()
-                    && !self.graph.is_lost_root(source, old) =>
-            {
-                None
-            }
-            Some(name) if is_moved => Some(old.clone().with_target(name.clone())),
-            _ => Some(old.clone()),
+            _ => old.clone(),
         }
+    }
+
+    fn is_renamed(&self, source: Option<PartId>) -> bool {
+        source.is_some_and(|id| self.graph[id].is_renamed())
     }
 }
 
-/// What goes here is related anew from the package, in the standard's spelling.
-fn fits_flat_layout(source: Option<PartId>, one: &Relationship) -> bool {
-    Role::meant_by(one.relationship_type())
-        .is_none_or(|role| source.is_none() && role.engine_type() != Some(one.relationship_type()))
+/// Whether the flat layout keeps a relationship. If not, the package relates the target anew, in the standard's spelling.
+fn fits_flat_layout(source: Option<PartId>, relationship: &Relationship) -> bool {
+    let Some(role) = Role::meant_by(relationship.relationship_type()) else { return true };
+    source.is_none() && role.engine_type() != Some(relationship.relationship_type())
 }
 
 fn differs_beyond_id(old: &Relationship, new: &Relationship) -> bool {
-    (old.relationship_type(), old.target(), old.is_external())
-        != (new.relationship_type(), new.target(), new.is_external())
+    old.relationship_type() != new.relationship_type()
+        || old.target() != new.target()
+        || old.is_external() != new.is_external()
 }

@@ -1,4 +1,6 @@
-//! The plan for a container: its parts with their references rewritten, their types and relationships.
+//! The plan for a container: its parts with their references rewritten, their types and their relationships.
+//!
+//! The plan writes what the graph says. It changes only what a valid package or a kept reference requires.
 
 mod acyclic;
 mod carry;
@@ -22,20 +24,15 @@ use crate::naming::names::PartId;
 use crate::scan::{ScanSettings, scan};
 use crate::{Change, ChangeKind, Descriptor, MediaType, Part, PartName, ReadOptions, Result, Role};
 
-/// What a plan is to do beyond carrying the project over.
+/// The form that the user wants the container to have.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Intent<'a> {
     pub style: ReferenceStyle,
-    /// `None` follows the package that is there.
+    /// `None` keeps the layout of the package.
     pub layout: Option<Layout>,
-    /// Whether to mend all that has one right answer, not just what the writer would refuse.
-    pub mends: bool,
-    /// Whether to drop the relationships to files that are gone from an unpacked folder and that no document needs.
-    pub forgets_deleted: bool,
-    /// Missing parts that nothing refers to any more, so that relationships to them go too.
-    pub forgotten: &'a [PartName],
+    /// The core properties to set, by name.
     pub properties: &'a [(String, String)],
-    /// Whether a package that has package XML is to get no relationship or content type that it lacks.
+    /// Whether to leave out the relationships and content types that are missing from existing package XML.
     pub keeps_package_xml: bool,
     /// The verdict that the result has to reach.
     pub required: Option<crate::Verdict>,
@@ -43,10 +40,12 @@ pub(crate) struct Intent<'a> {
     pub signer: Option<&'a Signer>,
 }
 
+/// A container that is ready to be written, and how it differs from the package that was read.
 pub(crate) struct Plan {
     pub writer: PackageWriter,
     pub parts: Vec<Part>,
     pub changes: Vec<Change>,
+    /// The number of needed references that only a lenient reader follows.
     pub non_portable: u64,
     pub rewritten: Vec<Rewritten>,
 }
@@ -66,27 +65,28 @@ impl Plan {
             non_portable: 0,
             rewritten: Vec::new(),
         };
-        let mut related = Vec::new();
-        let (added, mut relationships) = rayon::join(
+        let mut relationship_changes = Vec::new();
+        let (added, mut sources) = rayon::join(
             || plan.add_parts(graph, intent, compressor, read),
-            || relate::plan(graph, intent, &mut related),
+            || relate::plan(graph, intent, &mut relationship_changes),
         );
         added?;
-        plan.changes.append(&mut related);
+        plan.changes.append(&mut relationship_changes);
         if let Some(descriptor) = intent.descriptor {
-            descriptor::complete(graph, descriptor, &mut plan.writer, &mut relationships)?;
+            descriptor::complete(graph, descriptor, &mut plan.writer, &mut sources)?;
         }
         plan.writer.allow_dangling();
-        for one in relationships {
-            plan.writer.set_relationships(
-                one.source.map(|id| graph[id].name.clone()),
-                one.list,
-                one.verbatim,
-            );
+        for planned in sources {
+            let source = planned.source.map(|id| graph[id].name.clone());
+            plan.writer.set_relationships(source, planned.list, planned.verbatim);
         }
-        for part in carry::orphans(graph, intent) {
-            let (list, content) = (part.relationships.clone(), part.item.content().clone());
-            plan.writer.set_relationships(part.source.clone(), list, Some(content));
+        for part in carry::kept_orphans(graph, intent.layout) {
+            let content = part.item.content().clone();
+            plan.writer.set_relationships(
+                part.source.clone(),
+                part.relationships.clone(),
+                Some(content),
+            );
         }
         plan.set_properties(graph, intent.properties)?;
         if intent.descriptor.is_some() {
@@ -109,48 +109,33 @@ impl Plan {
         compressor: &Compressor,
         read: &ReadOptions,
     ) -> Result<()> {
-        let stored = graph.package().map_or(&[][..], |package| package.parts());
-        for (extension, media_type) in
-            graph.package().into_iter().flat_map(|package| package.default_types())
-        {
-            if !media_type.is(RELATIONSHIPS_TYPE) {
-                self.writer.add_default_type(extension, media_type.clone());
+        if let Some(package) = graph.package() {
+            for (extension, media_type) in package.default_types() {
+                if !media_type.is(RELATIONSHIPS_TYPE) {
+                    self.writer.add_default_type(extension, media_type.clone());
+                }
             }
         }
         let mut nodes: Vec<_> = graph.live().collect();
         nodes.sort_by_cached_key(|(_, node)| node.name.as_str().to_ascii_lowercase());
         for (id, node) in nodes {
-            let misspelt = stored
-                .get(id)
-                .filter(|part| part.standing() != Standing::Valid)
-                .map(|part| part.item_name());
-            if let Some(old) =
-                misspelt.map(quoted).or(node.former_name.as_ref().map(PartName::quoted))
-            {
+            if let Some(old) = former_name(graph, id) {
                 self.changes.push(Change::new(
                     ChangeKind::Renamed,
                     &node.name,
                     format!("was {old}"),
                 ));
             }
-            let media_type = self.media_type(
-                node,
-                intent.mends,
-                id < stored.len(),
-                !graph.is_foreign() && !intent.keeps_package_xml,
-            );
-            if let Some(extension) = node.name.extension().filter(|_| {
-                node.content_type.is_none() && media_type == usual_media_type(&node.name)
-            }) {
+            let media_type = self.content_type(graph, id, intent);
+            if node.content_type.is_none()
+                && let Some(extension) = node.name.extension()
+                && media_type == usual_media_type(&node.name)
+            {
                 self.writer.add_default_type(extension, media_type.clone());
             }
-            let rewrites = references::rewrites(
-                graph,
-                node,
-                intent.style,
-                intent.mends && !graph.is_foreign(),
-                &mut self.changes,
-            );
+            let corrects = graph.amendments().corrected_documents.contains(&id);
+            let rewrites =
+                references::rewrites(graph, node, intent.style, corrects, &mut self.changes);
             self.non_portable += rewrites.non_portable;
             let content = match rewrites.edits.as_slice() {
                 [] => node.content.clone(),
@@ -161,7 +146,7 @@ impl Plan {
         Ok(())
     }
 
-    /// Compresses a document with its edits, and scans the same bytes for the judge.
+    /// Compresses a document with its edits, and scans the same bytes for the checker.
     fn rewrite(
         &mut self,
         graph: &Graph,
@@ -170,7 +155,8 @@ impl Plan {
         compressor: &Compressor,
         read: &ReadOptions,
     ) -> Result<Content> {
-        let (node, size) = (&graph[id], graph[id].content.size());
+        let node = &graph[id];
+        let size = node.content.size();
         read.progress.expect(size);
         let mut old = read.progress.watch(node.content.reader()?);
         let mut new = references::rewritten(node.syntax(), &mut old, edits)?;
@@ -187,53 +173,47 @@ impl Plan {
         Ok(content)
     }
 
-    fn media_type(
-        &mut self,
-        node: &Node,
-        mends: bool,
-        is_stored: bool,
-        is_ours: bool,
-    ) -> MediaType {
-        let is_checked = node.is_new()
-            || (is_ours && (mends || (!node.declared.is_related && node.role != Role::Other)));
-        let checked_kind = node.intended_kind().filter(|_| is_checked);
-        let fits = |stored: &&MediaType| {
-            !stored.is(RELATIONSHIPS_TYPE)
-                && checked_kind.is_none_or(|kind| kind.role().accepts(stored))
-        };
-        node.content_type.as_ref().filter(fits).cloned().unwrap_or_else(|| {
-            let media_type = node.fitting_type();
-            if is_stored {
-                let old = node
-                    .content_type
-                    .as_ref()
-                    .map_or("none".to_owned(), |old| quoted(old.as_str()));
-                self.changes.push(Change::new(
-                    ChangeKind::ContentType,
-                    &node.name,
-                    format!("{old} -> `{media_type}`"),
-                ));
+    /// Returns the content type to write for a part, and records it if the package has another one.
+    fn content_type(&mut self, graph: &Graph, id: PartId, intent: Intent) -> MediaType {
+        let node = &graph[id];
+        let new = match (graph.amendments().content_types.get(&id), &node.content_type) {
+            (Some(amended), _) => amended.clone(),
+            (None, Some(stored)) if keeps_type(graph, node, stored, intent) => {
+                return stored.clone();
             }
-            media_type
-        })
+            (None, _) => node.fitting_type(),
+        };
+        if stored_part(graph, id).is_some() && node.content_type.as_ref() != Some(&new) {
+            let old =
+                node.content_type.as_ref().map_or("none".to_owned(), |old| quoted(old.as_str()));
+            self.changes.push(Change::new(
+                ChangeKind::ContentType,
+                &node.name,
+                format!("{old} -> `{new}`"),
+            ));
+        }
+        new
     }
 
     fn set_properties(&mut self, graph: &Graph, wanted: &[(String, String)]) -> Result<()> {
         if wanted.is_empty() {
             return Ok(());
         }
-        let old = graph
-            .package()
-            .map_or(Ok(CoreProperties::default()), |package| package.core_properties())?;
+        let old = match graph.package() {
+            Some(package) => package.core_properties()?,
+            None => CoreProperties::default(),
+        };
         let mut new = old.clone();
-        wanted.iter().try_for_each(|(name, value)| new.set(name, value))?;
+        for (name, value) in wanted {
+            new.set(name, value)?;
+        }
         if new != old {
             self.writer.set_core_properties(&new)?;
         }
         Ok(())
     }
 
-    /// What will be written, by name.
+    /// Lists the parts that will be written, by name.
     fn list_parts(&mut self, graph: &Graph) {
         let role = |name| graph.names().get(name).map_or(Role::Other, |id| graph[id].role);
         let parts = self.writer.parts().map(|(name, media_type, content)| {
@@ -241,4 +221,31 @@ impl Plan {
         });
         self.parts = parts.collect();
     }
+}
+
+/// Returns the part of the package that a node was made from.
+fn stored_part(graph: &Graph, id: PartId) -> Option<&opc::Part> {
+    graph.package()?.parts().get(id)
+}
+
+/// Returns the quoted name that a part had in the package, if the part is written under another name.
+fn former_name(graph: &Graph, id: PartId) -> Option<String> {
+    if let Some(part) = stored_part(graph, id)
+        && part.standing() != Standing::Valid
+    {
+        return Some(quoted(part.item_name()));
+    }
+    graph[id].former_name.as_ref().map(PartName::quoted)
+}
+
+/// Whether a part keeps its stored content type. The type has to fit only if the part is new, or was
+/// put into an unpacked container and has no relationship yet.
+fn keeps_type(graph: &Graph, node: &Node, stored: &MediaType, intent: Intent) -> bool {
+    if stored.is(RELATIONSHIPS_TYPE) {
+        return false;
+    }
+    let may_change_package_xml = !graph.is_foreign() && !intent.keeps_package_xml;
+    let was_put_in = !node.declared.is_related && node.role != Role::Other;
+    let must_fit = node.is_new() || (may_change_package_xml && was_put_in);
+    !must_fit || node.accepts_type(stored)
 }

@@ -10,8 +10,9 @@ use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 use opc::signature::Signer;
 pub use options::PackOptions;
 
+use super::missing_targets::follow_folder_changes;
 use super::sign::prepare_for;
-use crate::edit::{ContainerWriter, Editor, Search, find_root, repair_parts};
+use crate::edit::{ContainerWriter, Editor, Search, find_root, repair_package_xml, repair_parts};
 use crate::load::{FilePatterns, Loader};
 use crate::model::uafx::MANIFEST;
 use crate::naming::pattern::Patterns;
@@ -62,19 +63,22 @@ pub fn pack(
         prepare_descriptor(&mut editor)?;
     }
     tell_surprises(&mut editor, options);
+    let mut edited = writer.finish_editing(editor)?;
+    if options.repairs {
+        repair_package_xml(edited.graph_mut());
+    }
+    follow_folder_changes(edited.graph_mut());
     let intent = Intent {
         style: options.references,
         layout: options.layout,
-        mends: options.repairs,
-        forgets_deleted: true,
-        forgotten: &[],
+
         properties: &options.properties,
         signer: options.signer.as_ref(),
         descriptor: options.descriptor.as_ref(),
         keeps_package_xml: false,
         required: options.required,
     };
-    let mut outcome = writer.write(editor, intent, |checked| accept(&checked, options))?;
+    let mut outcome = writer.write(edited, intent, |checked| accept(checked, options))?;
     outcome.findings.extend(left_out);
     outcome.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity()));
     outcome.passed = outcome.findings.iter().all(|finding| options.tolerates(finding));
