@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use amlx::{
-    AddOptions, Buffer, EditOptions, Error, Input, Limits, Output, PackOptions, Refusal, Setting,
-    UnpackOptions, Verdict,
+    AddOptions, Buffer, EditOptions, Error, Input, Limits, MediaType, Output, PackOptions, Refusal,
+    Setting, UnpackOptions, Verdict,
 };
 
 const PLANT: &str = r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml"><InstanceHierarchy Name="Hall">
@@ -138,6 +138,60 @@ fn a_borrowed_writer_that_is_full_or_given_back_is_an_error() {
     assert!(Output::with_writer(&mut [0; 16][..], pack).is_err());
     let escaped = Output::with_writer(Vec::new(), Ok).unwrap();
     assert!(matches!(pack(escaped), Err(Error::Usage(_))));
+}
+
+fn media_type(text: &str) -> MediaType {
+    MediaType::new(text).unwrap()
+}
+
+fn content_type_in(bytes: &[u8], name: &str) -> String {
+    let project = amlx::Project::open(container(bytes), &Default::default()).unwrap();
+    let part = project.parts().find(|part| part.name().as_str() == name).unwrap();
+    part.content_type().unwrap().to_string()
+}
+
+#[test]
+fn packing_sets_content_types_by_pattern_and_by_name() {
+    let files =
+        [("plant.aml", PLANT), ("docs/manual.txt", "A"), ("docs/notes.txt", "B"), ("top.txt", "C")];
+    let options = PackOptions::default().content_types([
+        ("docs/*.txt", media_type("text/markdown")),
+        ("/docs/notes.txt", media_type("text/x-notes")),
+    ]);
+    let bytes = packed(&files, &options).unwrap();
+    assert_eq!(content_type_in(&bytes, "/docs/manual.txt"), "text/markdown");
+    assert_eq!(content_type_in(&bytes, "/docs/notes.txt"), "text/x-notes");
+    assert_eq!(content_type_in(&bytes, "/top.txt"), "text/plain");
+}
+
+#[test]
+fn adding_sets_the_content_type_of_the_added_files_only() {
+    let add = |file: Input, pattern: &str| {
+        let output = Buffer::default();
+        let options = AddOptions::default()
+            .edit(EditOptions::default().force(true).write_to(output.clone()))
+            .content_type(pattern, media_type("text/markdown"));
+        amlx::add(container(&whole()), [file], &options).map(|_| output.take())
+    };
+    let bytes = add(Input::bytes("notes.txt", "B"), "*.txt").unwrap();
+    assert_eq!(content_type_in(&bytes, "/notes.txt"), "text/markdown");
+    assert_eq!(content_type_in(&bytes, "/docs/manual.txt"), "text/plain");
+
+    let same_bytes = add(Input::bytes("docs/manual.txt", "Keep clear."), "*").unwrap();
+    assert_eq!(content_type_in(&same_bytes, "/docs/manual.txt"), "text/markdown");
+
+    let other_part = add(Input::bytes("notes.txt", "B"), "docs/manual.txt");
+    assert!(matches!(other_part, Err(Error::Usage(_))));
+}
+
+#[test]
+fn a_content_type_for_no_part_or_of_package_xml_is_an_error() {
+    let files = [("plant.aml", PLANT), ("docs/manual.txt", "A")];
+    let reserved = amlx::opc::identifiers::RELATIONSHIPS_TYPE;
+    for (pattern, text) in [("*.step", "model/step"), ("*.txt", reserved)] {
+        let options = PackOptions::default().content_type(pattern, media_type(text));
+        assert!(matches!(packed(&files, &options), Err(Error::Usage(_))), "{pattern}");
+    }
 }
 
 #[test]

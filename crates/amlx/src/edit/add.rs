@@ -6,6 +6,7 @@ use std::path::Path;
 use amlx_fs::real_path;
 use amlx_text::{Setting, advice, quoted};
 
+use super::content_types::set_content_types;
 use super::intake::{OnClash, Taken, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
@@ -14,7 +15,7 @@ use crate::load::{FilePatterns, Loader};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, is_rooted, resolve};
 use crate::source::setters;
-use crate::{Error, Input, Notice, Outcome, PartName, Refusal, Result, Role};
+use crate::{Error, Input, MediaType, Notice, Outcome, PartName, Refusal, Result, Role};
 
 /// What to make of the files that are added.
 #[derive(Debug, Clone, Default)]
@@ -22,6 +23,7 @@ pub struct AddOptions {
     edit: EditOptions,
     name: Option<String>,
     role: Option<Role>,
+    content_types: Vec<(String, MediaType)>,
     allow_missing: bool,
 }
 
@@ -36,6 +38,28 @@ impl AddOptions {
         some role, maybe_role(role: Role);
         /// Adds a file even if something that it needs is missing.
         set allow_missing(allow_missing: bool);
+    }
+
+    /// Sets the content type of the added files that match a part name or a pattern, such as `*.step`.
+    ///
+    /// The pattern is compared with the names that the files get in the container. Other parts keep
+    /// their types. If several patterns match a file, the last one counts. Adding fails if a pattern
+    /// matches none of the files.
+    #[must_use]
+    pub fn content_type(mut self, pattern: impl Into<String>, media_type: MediaType) -> Self {
+        self.content_types.push((pattern.into(), media_type));
+        self
+    }
+
+    /// Calls [`content_type`](Self::content_type) for each pattern and its type.
+    #[must_use]
+    pub fn content_types(
+        self,
+        types: impl IntoIterator<Item = (impl Into<String>, MediaType)>,
+    ) -> Self {
+        types
+            .into_iter()
+            .fold(self, |options, (pattern, media_type)| options.content_type(pattern, media_type))
     }
 }
 
@@ -75,6 +99,8 @@ pub fn add(
             editor.set_role(file.id, role)?;
         }
     }
+    let is_taken = |id| named.contains(&id) || added.contains(&id);
+    set_content_types(editor.loader().graph_mut(), &options.content_types, is_taken)?;
     editor.close_gaps(&named);
     editor.loader().explore()?;
     if options.role.is_none() && !editor.graph().is_foreign() {

@@ -1,6 +1,7 @@
 //! Changing a container. Parts that stay as they are are copied without recompressing.
 
 mod add;
+mod content_types;
 mod editor;
 mod intake;
 mod meanings;

@@ -10,6 +10,7 @@ use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 use opc::signature::Signer;
 pub use options::PackOptions;
 
+use super::content_types::set_content_types;
 use super::missing_targets::follow_folder_changes;
 use super::sign::prepare_for;
 use crate::edit::{ContainerWriter, Editor, Search, find_root, repair_package_xml, repair_parts};
@@ -62,6 +63,7 @@ pub fn pack(
     if options.descriptor.is_some() {
         prepare_descriptor(&mut editor)?;
     }
+    set_content_types(editor.loader().graph_mut(), &options.content_types, |_| true)?;
     tell_surprises(&mut editor, options);
     let mut edited = writer.finish_editing(editor)?;
     if options.repairs {

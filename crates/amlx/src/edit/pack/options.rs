@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use opc::signature::Signer;
 
 use crate::source::setters;
-use crate::{Descriptor, Input, Layout, ReadOptions, ReferenceStyle, Verdict, WriteOptions};
+use crate::{
+    Descriptor, Input, Layout, MediaType, ReadOptions, ReferenceStyle, Verdict, WriteOptions,
+};
 
 /// What to pack, and how.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +26,7 @@ pub struct PackOptions {
     pub(super) references: ReferenceStyle,
     pub(super) layout: Option<Layout>,
     pub(super) properties: Vec<(String, String)>,
+    pub(super) content_types: Vec<(String, MediaType)>,
     pub(super) signer: Option<Signer>,
     pub(super) descriptor: Option<Descriptor>,
 }
@@ -66,6 +69,28 @@ impl PackOptions {
     #[must_use]
     pub fn search(self, value: impl Into<PathBuf>) -> Self {
         self.search_in(value.into())
+    }
+
+    /// Sets the content type of the parts that match a part name or a pattern, such as `*.step`.
+    ///
+    /// The type is written as it is given, except that the CAEX documents of a
+    /// [descriptor](Self::descriptor) keep the type of OPC UA FX. If several patterns match a part,
+    /// the last one counts. Packing fails if a pattern matches no part.
+    #[must_use]
+    pub fn content_type(mut self, pattern: impl Into<String>, media_type: MediaType) -> Self {
+        self.content_types.push((pattern.into(), media_type));
+        self
+    }
+
+    /// Calls [`content_type`](Self::content_type) for each pattern and its type.
+    #[must_use]
+    pub fn content_types(
+        self,
+        types: impl IntoIterator<Item = (impl Into<String>, MediaType)>,
+    ) -> Self {
+        types
+            .into_iter()
+            .fold(self, |options, (pattern, media_type)| options.content_type(pattern, media_type))
     }
 
     /// Calls [`property`](Self::property) for each name and its value.
