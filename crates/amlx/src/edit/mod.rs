@@ -109,7 +109,7 @@ impl<'a> Revision<'a> {
             }
         };
         let loader =
-            Loader::for_revision(input, read, &writer.guarding(read), writer.reading(depth))?;
+            Loader::from_archive(input, read, &writer.guarding(read), writer.reading(depth))?;
         Ok(Self { editor: Editor::new(loader), writer, options })
     }
 

@@ -1,4 +1,4 @@
-//! The first parts of a graph, from an archive.
+//! Opening an archive, and taking the first parts of a graph from it.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -28,7 +28,7 @@ pub(crate) fn open_package(input: &Input, options: &ReadOptions) -> Result<Packa
     decode_names(package, options)
 }
 
-/// A sound document is no faulty archive.
+/// Improves the error for an input that is a valid document, and not a damaged archive.
 fn explained(error: opc::Error, input: &Input) -> opc::Error {
     let head = input.file().ok().and_then(|content| head_of(&content).ok()).unwrap_or_default();
     match (error, guess(&head)) {
@@ -58,57 +58,65 @@ pub(crate) fn decode_names(package: Package, options: &ReadOptions) -> Result<Pa
     );
     let package = Arc::into_inner(shared).expect("the loader has been dropped");
 
+    match best_code_page(&package, &referred) {
+        Some(page) => Ok(package.decoded_as(page)?),
+        None => Ok(package),
+    }
+}
+
+/// Returns the code page under which item names have the most `referred` segments. `None` if no code page beats UTF-8.
+fn best_code_page(package: &Package, referred: &HashSet<String>) -> Option<CodePage> {
     let score = |decode: &dyn Fn(&[u8]) -> Option<String>| {
-        let names = package.legacy_names().filter_map(decode);
-        names
-            .map(|name| {
-                name.split(['/', '\\']).filter(|segment| referred.contains(&fold(segment))).count()
-            })
-            .sum::<usize>()
+        let mut hits = 0;
+        for name in package.legacy_names().filter_map(decode) {
+            hits +=
+                name.split(['/', '\\']).filter(|segment| referred.contains(&fold(segment))).count();
+        }
+        hits
     };
-    let (mut best, mut best_score) = (None, score(&|bytes| String::from_utf8(bytes.to_vec()).ok()));
+    let mut best = None;
+    let mut best_score = score(&|bytes| String::from_utf8(bytes.to_vec()).ok());
     for page in CodePage::all() {
         let page_score = score(&|bytes| page.decode(bytes));
         if page_score > best_score {
-            (best, best_score) = (Some(page), page_score);
+            best = Some(page);
+            best_score = page_score;
         }
     }
-    Ok(match best {
-        Some(page) => package.decoded_as(page)?,
-        None => package,
-    })
+    best
 }
 
-/// The folded names beyond ASCII that references and relationships have in their paths.
+/// Returns the segments of references and Targets that are not ASCII, in folded form.
 fn referred_segments(graph: &Graph) -> HashSet<String> {
-    let in_documents =
-        graph.live().flat_map(|(_, node)| node.references()).map(|(_, value, _)| value);
-    let targets = graph
-        .package()
-        .into_iter()
-        .flat_map(Package::all_relationships)
-        .map(|(_, one)| one.target());
     let mut segments = HashSet::new();
-    for value in in_documents.chain(targets) {
+    let mut add_segments_of = |value: &str| {
         let path = percent_decode_str(split_fragment(unquoted(value)).0).decode_utf8_lossy();
         segments.extend(path.split(['/', '\\']).filter(|segment| !segment.is_ascii()).map(fold));
+    };
+    for (_, value, _) in graph.live().flat_map(|(_, node)| node.references()) {
+        add_segments_of(value);
+    }
+    if let Some(package) = graph.package() {
+        for (_, relationship) in package.all_relationships() {
+            add_segments_of(relationship.target());
+        }
     }
     segments
 }
 
-/// The one folder that holds all of a plain archive, as in `/project/`. Litter aside.
+/// Returns the folder that holds all files of a plain archive, as in `/project/`. Junk files do not count.
 pub(crate) fn wrapping_folder(package: &Package) -> Option<String> {
     if has_package_xml(package) {
         return None;
     }
-    let items = package.parts().iter().chain(package.package_xml());
-    let mut names = items.map(|part| part.name().as_str()).filter(|name| !is_litter(name));
+    let parts = package.parts().iter().chain(package.package_xml());
+    let mut names = parts.map(|part| part.name().as_str()).filter(|name| !is_litter(name));
     let first = names.next()?;
     let folder = &first[..first[1..].find('/')? + 2];
-    names.all(|name| name.starts_with(folder)).then(|| folder.to_owned())
+    if names.all(|name| name.starts_with(folder)) { Some(folder.to_owned()) } else { None }
 }
 
-/// The package within a wrapping folder with the finding about that, or else the package as it is.
+/// Returns the package within a wrapping folder, with a finding about that folder. Any other package is returned as it is.
 pub(crate) fn unwrapped(package: Package) -> Result<(Package, Option<Finding>)> {
     let Some(folder) = wrapping_folder(&package) else { return Ok((package, None)) };
     let Some(inner) = package.below(&folder).transpose()?.filter(has_package_xml) else {
@@ -120,17 +128,11 @@ pub(crate) fn unwrapped(package: Package) -> Result<(Package, Option<Finding>)> 
 }
 
 impl Loader {
-    pub(super) fn from_archive(
-        input: &Input,
-        options: &ReadOptions,
-        reading: Reading,
-    ) -> Result<Self> {
-        Self::for_revision(input, options, options, reading)
-    }
-
-    /// Reads the archive with `for_archive`, which lets it be its own output, and all else with
-    /// `options`. Looks into a wrapping folder if a whole package lies there.
-    pub fn for_revision(
+    /// Reads an archive. If a whole package is in a wrapping folder, this reads that package.
+    ///
+    /// The archive is opened with `for_archive`, which may allow it to be its own output. All other
+    /// files are read with `options`.
+    pub fn from_archive(
         input: &Input,
         for_archive: &ReadOptions,
         options: &ReadOptions,
@@ -139,6 +141,7 @@ impl Loader {
         Self::from_opened(open_package(input, for_archive)?, input, options, reading)
     }
 
+    /// As [`from_archive`](Self::from_archive), for an archive that is open already.
     pub(super) fn from_opened(
         package: Package,
         input: &Input,
@@ -148,11 +151,8 @@ impl Loader {
         let (package, wrapper) = unwrapped(package)?;
         let mut loader = Self::from_package(Arc::new(package), options, reading)?;
         let has_file_name = input.path().is_some() || input.name().extension().is_some();
-        loader.graph.set_archive(if has_file_name {
-            input.name().to_owned()
-        } else {
-            PathBuf::new()
-        });
+        let file_name = if has_file_name { input.name().to_owned() } else { PathBuf::new() };
+        loader.graph.set_archive(file_name);
         loader.graph.findings_mut().extend(wrapper);
         Ok(loader)
     }

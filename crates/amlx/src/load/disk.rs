@@ -3,6 +3,7 @@
 //! A name is only ever compared with what a folder lists. Text from a document never reaches the
 //! system as a path, so no `..`, drive or device name can take effect, and a reference costs no system call.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -22,14 +23,16 @@ use crate::naming::pattern::Patterns;
 use crate::naming::resolve::Match;
 use crate::{PartName, Result};
 
+/// One entry in the listing of a folder.
 #[derive(Debug)]
 struct Entry {
     name: CompactString,
     kind: std::fs::FileType,
 }
 
+/// The result of looking for a file.
 pub(super) enum Lookup {
-    /// The size of a file on disk is not known yet.
+    /// The file, under its real name. The size of a file on disk is not known yet.
     File {
         name: PartName,
         content: Content,
@@ -41,31 +44,36 @@ pub(super) enum Lookup {
 /// The entries of one folder, by folded name.
 type Entries = HashMap<String, SmallVec<[Entry; 1]>>;
 
+/// The places where references can find files.
 #[derive(Debug, Default)]
 pub(super) struct Disk {
-    /// Canonical.
+    /// The canonical path of the folder that stands for the package root.
     pub base: Option<PathBuf>,
     pub maps: Maps,
     pub exclude: Patterns,
-    /// The folders seen so far.
+    /// The folders that may have been the roots of the documents in them, as in `/a/`.
+    pub likely_roots: HashSet<String>,
+    /// The folders that have been listed so far.
     folders: HashMap<OsString, Entries>,
-    /// Files in memory, which stand in for a base.
-    at_hand: Vec<Content>,
-    names_at_hand: Names,
-    /// For two files whose names differ in letter case alone.
-    spellings_at_hand: HashMap<String, usize>,
+    /// The files in memory or from a search. They take the place of a base.
+    listed_files: Vec<Content>,
+    listed_names: Names,
+    /// The exact names of the listed files, for two files whose names differ only in letter case.
+    listed_spellings: HashMap<String, usize>,
 }
 
 impl Disk {
+    /// Whether there is no place to find a file in.
     pub fn is_empty(&self) -> bool {
-        self.base.is_none() && self.maps.maps.is_empty() && self.at_hand.is_empty()
+        self.base.is_none() && self.maps.maps.is_empty() && self.listed_files.is_empty()
     }
 
-    pub fn keep_at_hand(&mut self, files: &[Listed]) {
+    /// Lets references find these files.
+    pub fn add_listed_files(&mut self, files: &[Listed]) {
         for file in files {
-            self.names_at_hand.insert(&file.name, self.at_hand.len());
-            self.spellings_at_hand.insert(file.name.to_string(), self.at_hand.len());
-            self.at_hand.push(file.content.clone());
+            self.listed_names.insert(&file.name, self.listed_files.len());
+            self.listed_spellings.insert(file.name.to_string(), self.listed_files.len());
+            self.listed_files.push(file.content.clone());
         }
     }
 
@@ -95,14 +103,18 @@ impl Disk {
         Ok(())
     }
 
+    /// Looks for a file among the listed files, and then on disk.
     pub fn find(&mut self, name: &PartName, how: Match) -> Result<Lookup> {
-        let exact = self.spellings_at_hand.get(name.as_str()).map(|&index| (index, name.clone()));
-        match exact.or_else(|| self.names_at_hand.find(name, how)) {
-            Some((index, name)) => Ok(Lookup::File { name, content: self.at_hand[index].clone() }),
+        let exact = self.listed_spellings.get(name.as_str()).map(|&index| (index, name.clone()));
+        match exact.or_else(|| self.listed_names.find(name, how)) {
+            Some((index, name)) => {
+                Ok(Lookup::File { name, content: self.listed_files[index].clone() })
+            }
             None => self.find_on_disk(name, how),
         }
     }
 
+    /// Goes down from the base or a mapped folder, one segment of the name at a time.
     fn find_on_disk(&mut self, name: &PartName, how: Match) -> Result<Lookup> {
         let map = self.maps.maps.iter().find(|map| name.as_str().starts_with(&map.mount));
         let (mount, root) = match (map, &self.base) {
@@ -148,28 +160,27 @@ impl Disk {
         })
     }
 
-    /// The files in the folders that have been looked into, as paths below the base.
-    pub fn files_seen(&self) -> impl Iterator<Item = String> {
-        self.folders
-            .iter()
-            .filter_map(|(folder, entries)| {
-                Some((Path::new(folder).strip_prefix(self.base.as_ref()?).ok()?, entries))
-            })
-            .flat_map(|(folder, entries)| {
-                let prefix: String = folder
-                    .iter()
-                    .map(|segment| format!("{}/", segment.to_string_lossy()))
-                    .collect();
-                entries
-                    .values()
-                    .flatten()
-                    .filter(|entry| entry.kind.is_file())
-                    .map(move |entry| format!("{prefix}{}", entry.name))
-            })
+    /// Returns the files in the folders that have been listed, as paths below the base.
+    pub fn files_seen(&self) -> Vec<String> {
+        let Some(base) = &self.base else { return Vec::new() };
+        let mut files = Vec::new();
+        for (folder, entries) in &self.folders {
+            let Ok(below_base) = Path::new(folder).strip_prefix(base) else { continue };
+            let prefix: String = below_base
+                .iter()
+                .map(|segment| format!("{}/", segment.to_string_lossy()))
+                .collect();
+            for entry in entries.values().flatten() {
+                if entry.kind.is_file() {
+                    files.push(format!("{prefix}{}", entry.name));
+                }
+            }
+        }
+        files
     }
 }
 
-/// A file holds nothing. A folder that cannot be listed is an error, since it may hold anything.
+/// Lists a folder. A file has no entries. A folder that cannot be listed is an error, since it may hold anything.
 fn list(folder: &Path) -> Result<Entries> {
     let mut entries = Entries::default();
     if !folder.is_dir() && folder.exists() {
@@ -198,12 +209,14 @@ fn exists_in_any_case(folder: &Path, path: &str) -> bool {
         .any(|entry| rest.is_empty() || exists_in_any_case(&folder.join(&entry.name), rest))
 }
 
-/// The exact name, or else the only one that is close enough.
+/// Returns the entry with the exact name, or else the only entry whose name is close enough.
 fn choose<'a>(entries: &'a [Entry], segment: &str, how: Match) -> Option<&'a Entry> {
-    entries.iter().find(|entry| entry.name == segment).or_else(|| {
-        let mut close = entries
-            .iter()
-            .filter(|entry| how == Match::Folded || entry.name.eq_ignore_ascii_case(segment));
-        close.next().filter(|_| close.next().is_none())
-    })
+    if let Some(exact) = entries.iter().find(|entry| entry.name == segment) {
+        return Some(exact);
+    }
+    let mut close = entries
+        .iter()
+        .filter(|entry| how == Match::Folded || entry.name.eq_ignore_ascii_case(segment));
+    let first = close.next()?;
+    if close.next().is_none() { Some(first) } else { None }
 }

@@ -1,31 +1,43 @@
-//! Resolving what the documents say, and taking in the files that this finds.
+//! Resolving the references of documents, and adding the files that they find to the graph.
 
 use foldhash::HashMap;
 use opc::Content;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::Loader;
-use super::disk::Lookup;
-use super::maps::{Placed, is_web_address, seen_from_base};
+use super::disk::{Disk, Lookup};
+use super::maps::{RootedReference, is_web_address, seen_from_base};
+use super::waves::Scanner;
 use crate::graph::{Graph, Withheld};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match, Quirk, is_rooted, resolve, split_fragment, unquoted};
-use crate::scan::{RawReference, Symbol};
-use crate::{PartName, ReferenceKind, Result};
+use crate::scan::{Document, RawReference, Symbol};
+use crate::{Notice, PartName, ReadOptions, ReferenceKind, Result};
 
+/// A parallel task resolves at least this many values, so that it is worth starting.
 const VALUES_PER_TASK: usize = 256;
 
-/// Where the last values from one folder have led. Thousands of meshes may share a few textures.
+/// Follows references to parts and to files on disk. Each file that it finds joins the next wave of the scanner.
+pub(super) struct Follower<'a> {
+    pub graph: &'a mut Graph,
+    pub disk: &'a mut Disk,
+    pub scanner: &'a mut Scanner,
+    pub options: &'a ReadOptions,
+    /// The notices about references that could have been read in another way.
+    pub other_readings: &'a mut Vec<Notice>,
+}
+
+/// A cache of the links of values in one folder. Thousands of meshes may share a few textures.
 #[derive(Default)]
-struct Recent {
+struct LinkCache {
     folder: String,
     links: HashMap<String, Link<PartId>>,
 }
 
-impl Recent {
-    const MOST: usize = 256;
+impl LinkCache {
+    const CAPACITY: usize = 256;
 
+    /// Returns the cached link of a value, or else calls `follow`.
     fn link(
         &mut self,
         from: &PartName,
@@ -39,62 +51,64 @@ impl Recent {
             return Ok(link.clone());
         }
         let link = follow()?;
-        if self.links.len() < Self::MOST {
+        if self.links.len() < Self::CAPACITY {
             self.links.insert(value.to_owned(), link.clone());
         }
         Ok(link)
     }
 }
 
-impl Loader {
-    /// Resolves again what did not lead to a part.
-    pub fn relink(&mut self) -> Result<()> {
-        self.link_all((0..self.graph.nodes().len()).collect())
-    }
-
-    /// Resolves those values of the parts that do not lead to a part yet.
+impl Follower<'_> {
+    /// Resolves those values of the given parts that do not lead to a part yet.
     pub fn link_all(&mut self, ids: Vec<PartId>) -> Result<()> {
         if self.disk.is_empty() {
-            let all: Vec<_> =
-                ids.par_iter().map(|&id| links_among_parts(&self.graph, id)).collect();
-            for (id, links) in ids.into_iter().zip(all) {
+            let links: Vec<_> =
+                ids.par_iter().map(|&id| links_among_parts(self.graph, id)).collect();
+            for (id, links) in ids.into_iter().zip(links) {
                 self.graph[id].links = links;
             }
             return Ok(());
         }
-        let mut recent = Recent::default();
-        ids.into_iter().try_for_each(|id| self.link(id, &mut recent))
+        let mut cache = LinkCache::default();
+        for id in ids {
+            self.link_part(id, &mut cache)?;
+        }
+        Ok(())
     }
 
-    fn link(&mut self, id: PartId, recent: &mut Recent) -> Result<()> {
+    /// Applies the maps to the Targets of external relationships.
+    pub fn map_external_targets(&mut self) -> Result<()> {
+        for index in 0..self.graph.external_targets().len() {
+            let target = &self.graph.external_targets()[index];
+            let part = target.part.clone();
+            let value = target.value.clone();
+            if let Some(link) = self.follow_map(&part, &value)? {
+                self.graph.external_targets_mut()[index].link = link;
+            }
+        }
+        Ok(())
+    }
+
+    fn link_part(&mut self, id: PartId, cache: &mut LinkCache) -> Result<()> {
+        // The document leaves its node for a while, since following a reference may add nodes.
         let Some(document) = self.graph[id].scan.document.take() else { return Ok(()) };
-        let (from, mut links) =
-            (self.graph[id].name.clone(), std::mem::take(&mut self.graph[id].links));
+        let from = self.graph[id].name.clone();
+        let mut links = std::mem::take(&mut self.graph[id].links);
         links.reserve_exact(document.value_count().saturating_sub(links.len()));
         links.resize(document.value_count(), Link::NotAFile);
         let mut is_done: SmallVec<[bool; 16]> =
             links.iter().map(|link| link.file().is_some()).collect();
-        // A version link takes in no file, so it comes last, in case its value is needed too.
-        let is_version_link = |one: &&RawReference| one.kind == ReferenceKind::VersionLink;
-        let followed = document.references.iter().filter(|one| !is_version_link(one));
-        for reference in followed.chain(document.references.iter().filter(is_version_link)) {
+
+        // A version link brings in no file. It comes last, since another reference may need the same value.
+        let is_version_link =
+            |reference: &&RawReference| reference.kind == ReferenceKind::VersionLink;
+        let others = document.references.iter().filter(|reference| !is_version_link(reference));
+        let version_links = document.references.iter().filter(is_version_link);
+        for reference in others.chain(version_links) {
             let index = reference.value as usize;
-            if !std::mem::replace(&mut is_done[index], true) {
-                links[index] = match reference.kind {
-                    ReferenceKind::VersionLink => {
-                        self.graph.resolve_value(&from, &document, reference.value)
-                    }
-                    _ => document.link_by(reference.value, |uri| {
-                        recent.link(&from, uri, || self.follow(&from, uri))
-                    })?,
-                };
-                if links[index].quirk().is_some() {
-                    links[index] = self.graph.unless_lost(
-                        &from,
-                        &document.uri(reference.value),
-                        links[index].clone(),
-                    );
-                }
+            if !is_done[index] {
+                is_done[index] = true;
+                links[index] = self.link_reference(&from, &document, reference, cache)?;
             }
         }
         let node = &mut self.graph[id];
@@ -103,11 +117,29 @@ impl Loader {
         Ok(())
     }
 
-    /// Resolves a value, and takes in the file that it names.
+    fn link_reference(
+        &mut self,
+        from: &PartName,
+        document: &Document,
+        reference: &RawReference,
+        cache: &mut LinkCache,
+    ) -> Result<Link<PartId>> {
+        let link = if reference.kind == ReferenceKind::VersionLink {
+            self.graph.resolve_value(from, document, reference.value)
+        } else {
+            document
+                .link_by(reference.value, |uri| cache.link(from, uri, || self.follow(from, uri)))?
+        };
+        if link.quirk().is_none() {
+            return Ok(link);
+        }
+        Ok(self.graph.unless_lost(from, &document.uri(reference.value), link))
+    }
+
+    /// Resolves a value, and adds the file that it names.
     fn follow(&mut self, from: &PartName, value: &str) -> Result<Link<PartId>> {
-        if let Some(link) =
-            self.follow_to(self.disk.maps.leave_mount(from, value), from, Quirk::Redirected)?
-        {
+        let beyond_mount = self.disk.maps.leave_mount(from, value);
+        if let Some(link) = self.follow_to(beyond_mount, from, Quirk::Redirected)? {
             return Ok(link);
         }
         if is_rooted(value)
@@ -131,42 +163,38 @@ impl Loader {
         from: &PartName,
         value: &str,
     ) -> Result<Option<Link<PartId>>> {
-        match self.follow_map(from, value)? {
-            None => self.follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath),
-            mapped => Ok(mapped),
+        if let Some(link) = self.follow_map(from, value)? {
+            return Ok(Some(link));
         }
+        self.follow_to(self.disk.maps.absolute(value), from, Quirk::AbsolutePath)
     }
 
-    pub(super) fn follow_map(
-        &mut self,
-        from: &PartName,
-        value: &str,
-    ) -> Result<Option<Link<PartId>>> {
+    /// Follows a value into a mapped folder. Returns `None` if no map applies or the file is not there.
+    fn follow_map(&mut self, from: &PartName, value: &str) -> Result<Option<Link<PartId>>> {
         let maps = &self.disk.maps;
         let mapped = maps.apply(value).or_else(|| maps.apply(&seen_from_base(from, value)?));
         let Some((folder, place)) = mapped else { return Ok(None) };
         let link = self.follow_to(place, from, Quirk::Redirected)?;
-        let surroundings = self.graph.surroundings_mut();
-        match link.as_ref().and_then(Link::file) {
-            None => _ = surroundings.mapped_but_missing.insert(value.to_owned(), folder),
-            Some(file) if is_web_address(value) => {
-                let name = self.graph[file].name.clone();
-                let address = split_fragment(unquoted(value)).0.to_owned();
-                self.graph.surroundings_mut().addresses.entry(name).or_default().insert(address);
-            }
-            Some(_) => {}
+        let Some(file) = link.as_ref().and_then(Link::file) else {
+            self.graph.surroundings_mut().mapped_but_missing.insert(value.to_owned(), folder);
+            return Ok(link);
+        };
+        if is_web_address(value) {
+            let name = self.graph[file].name.clone();
+            let address = split_fragment(unquoted(value)).0.to_owned();
+            self.graph.surroundings_mut().addresses.entry(name).or_default().insert(address);
         }
         Ok(link)
     }
 
-    /// The link to a file that a reference finds only here, and that has to be rewritten.
+    /// Links to a file that a reference finds only on this machine, so that the reference has to be rewritten.
     fn follow_to(
         &mut self,
-        place: Option<Placed>,
+        place: Option<RootedReference>,
         from: &PartName,
         quirk: Quirk,
     ) -> Result<Option<Link<PartId>>> {
-        let Some(Placed { mount, reference }) = place else { return Ok(None) };
+        let Some(RootedReference { mount, reference }) = place else { return Ok(None) };
         let Link::Inside { file, fragment, .. } = self.resolve_on_disk(from, &reference, &mount)?
         else {
             return Ok(None);
@@ -175,6 +203,7 @@ impl Loader {
         Ok(Some(Link::Inside { file, fragment, quirk: Some(quirk) }))
     }
 
+    /// Resolves a value among the parts and files whose names start with `within`.
     pub(super) fn resolve_on_disk(
         &mut self,
         from: &PartName,
@@ -182,59 +211,66 @@ impl Loader {
         within: &str,
     ) -> Result<Link<PartId>> {
         let mut failure = None;
-        let link = resolve(from, value, |name, how| match name.as_str().starts_with(within) {
-            true => self.find_or_take(name, how).map_err(|error| failure = Some(error)).ok()?,
-            false => None,
+        let link = resolve(from, value, |name, how| {
+            if !name.as_str().starts_with(within) {
+                return None;
+            }
+            match self.find_or_take(name, how) {
+                Ok(found) => found,
+                Err(error) => {
+                    failure = Some(error);
+                    None
+                }
+            }
         });
-        failure.map_or(Ok(link), Err)
+        match failure {
+            Some(error) => Err(error),
+            None => Ok(link),
+        }
     }
 
+    /// Returns the part of this name with its real name. A file on disk becomes a part first.
     fn find_or_take(&mut self, name: &PartName, how: Match) -> Result<Option<(PartId, PartName)>> {
-        let known = self.graph.names().find(name, how);
-        // A hit in another letter case may hide a second file that is spelt as asked.
-        if known
-            .as_ref()
-            .is_some_and(|(_, real)| how == Match::Folded || real.as_str() == name.as_str())
+        let in_graph = self.graph.names().find(name, how);
+        // A part in another letter case may hide a second file that is spelt as asked.
+        if let Some((_, real_name)) = &in_graph
+            && (how == Match::Folded || real_name.as_str() == name.as_str())
         {
-            return Ok(known);
+            return Ok(in_graph);
         }
-        match self.disk.find(name, how)? {
-            Lookup::File { name: real, content } if self.disk.exclude.matches(&real.to_path()) => {
-                // It is not packed, but the project still needs it.
-                if let Some(path) = content.path() {
-                    self.options.require_no_output(&Content::from_file(path)?)?;
-                }
-                self.graph.surroundings_mut().withheld.insert(name.clone(), Withheld::Excluded);
-                Ok(known)
-            }
-            Lookup::File { name, .. }
-                if self.graph.package().is_some() && name.is_package_xml() =>
-            {
-                Ok(None)
-            }
-            Lookup::File { name, content } => {
-                // An unpacked package may know the same file under another spelling.
-                let same = || {
-                    self.graph
-                        .names()
-                        .find(&name, Match::Folded)
-                        .filter(|(_, real)| real.to_path() == name.to_path())
-                };
-                Ok(Some(match self.graph.package().and_then(|_| same().or(known)) {
-                    Some(found) => found,
-                    None => (self.take_file(name.clone(), content)?, name),
-                }))
-            }
+        let (real_name, content) = match self.disk.find(name, how)? {
+            Lookup::File { name, content } => (name, content),
             Lookup::Withheld(reason) => {
                 self.graph.surroundings_mut().withheld.insert(name.clone(), reason);
-                Ok(known)
+                return Ok(in_graph);
             }
-            Lookup::Absent => Ok(known),
+            Lookup::Absent => return Ok(in_graph),
+        };
+        if self.disk.exclude.matches(&real_name.to_path()) {
+            // The file is not packed, but the project still needs it, so it must not be the output.
+            if let Some(path) = content.path() {
+                self.options.require_no_output(&Content::from_file(path)?)?;
+            }
+            self.graph.surroundings_mut().withheld.insert(name.clone(), Withheld::Excluded);
+            return Ok(in_graph);
         }
+        if self.graph.package().is_some() {
+            if real_name.is_package_xml() {
+                return Ok(None);
+            }
+            // An unpacked package may know the same file under another spelling.
+            let similar = self.graph.names().find(&real_name, Match::Folded);
+            let same_file = similar.filter(|(_, stored)| stored.to_path() == real_name.to_path());
+            if let Some(part) = same_file.or(in_graph) {
+                return Ok(Some(part));
+            }
+        }
+        let id = self.scanner.take_file(self.graph, real_name.clone(), content)?;
+        Ok(Some((id, real_name)))
     }
 }
 
-/// The links of a part where there is no file to take in, so that all can be resolved side by side.
+/// Resolves the values of a part among the parts alone. No file can join the graph, so this runs in parallel.
 fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     let node = &graph[id];
     let Some(document) = node.document() else { return Vec::new() };
@@ -243,13 +279,15 @@ fn links_among_parts(graph: &Graph, id: PartId) -> Vec<Link<PartId>> {
     for reference in &document.references {
         is_referenced[reference.value as usize] = true;
     }
-    let link = |index: usize| match node.links.get(index) {
-        Some(known @ Link::Inside { .. }) => known.clone(),
-        _ if is_referenced[index] => {
-            let link = graph.resolve_value(&node.name, document, index as Symbol);
-            graph.unless_lost(&node.name, &document.uri(index as Symbol), link)
+    let link = |index: usize| {
+        if let Some(linked @ Link::Inside { .. }) = node.links.get(index) {
+            return linked.clone();
         }
-        _ => Link::NotAFile,
+        if !is_referenced[index] {
+            return Link::NotAFile;
+        }
+        let link = graph.resolve_value(&node.name, document, index as Symbol);
+        graph.unless_lost(&node.name, &document.uri(index as Symbol), link)
     };
     let mut links = Vec::with_capacity(is_referenced.len());
     links.par_extend(

@@ -11,7 +11,7 @@ use crate::scan::{Kind, guess, head_of};
 use crate::source::Source;
 use crate::{Error, Input, PartName, Result};
 
-/// The part name for a document in memory. A name without an extension gets the one that fits.
+/// Returns the part name for a document in memory. A name without an extension gets the one that fits.
 pub(super) fn document_name(name: &Path, content: &Content) -> Result<PartName> {
     let mut path = name.to_string_lossy().into_owned();
     if name.extension().is_none() {
@@ -20,11 +20,14 @@ pub(super) fn document_name(name: &Path, content: &Content) -> Result<PartName> 
     Ok(PartName::from_path(&path)?)
 }
 
+/// Whether the input is a folder that holds `[Content_Types].xml`.
 pub(super) fn is_unpacked(input: &Input) -> bool {
     match &input.0 {
         Source::Path(path) => {
-            let mut entries = path.read_dir().into_iter().flatten().flatten();
-            entries.any(|entry| entry.file_name().eq_ignore_ascii_case(CONTENT_TYPES_ITEM))
+            let Ok(entries) = path.read_dir() else { return false };
+            entries
+                .flatten()
+                .any(|entry| entry.file_name().eq_ignore_ascii_case(CONTENT_TYPES_ITEM))
         }
         Source::Files(files) => {
             files.iter().any(|(path, _)| path.eq_ignore_ascii_case(CONTENT_TYPES_ITEM))
@@ -33,18 +36,20 @@ pub(super) fn is_unpacked(input: &Input) -> bool {
     }
 }
 
-/// An absolute path without links, except that a file may itself be one.
+/// Returns the absolute path with all links resolved. A file that is itself a link stays that link.
 pub(super) fn locate(path: &Path) -> Result<PathBuf> {
     let is_folder = path.metadata().map_err(opc::Error::reading(path))?.is_dir();
-    Ok(if is_folder { real_path(path) } else { locate_in_folder(path) }
-        .map_err(opc::Error::reading(path))?)
+    let located = if is_folder { real_path(path) } else { locate_in_folder(path) };
+    Ok(located.map_err(opc::Error::reading(path))?)
 }
 
 fn locate_in_folder(file: &Path) -> std::io::Result<PathBuf> {
     Ok(real_path(folder_of(file))?.join(file.file_name().unwrap_or_default()))
 }
 
-/// The base is never widened beyond an input's own folder unasked, since it bounds what a document can pull in.
+/// Returns the base: the given folder, or else the highest folder of an input. Fails if an input is outside it.
+///
+/// The base bounds which files a document can bring in, so only the user may make it wider.
 pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Option<PathBuf>> {
     let folders =
         || inputs.iter().map(|input| if input.is_dir() { input } else { folder_of(input) });
@@ -66,6 +71,7 @@ pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Optio
     Err(Error::NeedsOption(advice![fact, Setting::Base.to(common.to_string_lossy())]))
 }
 
+/// Returns `path` relative to `base`, with `/` between the segments.
 pub(super) fn path_below(base: &Path, path: &Path) -> Result<String> {
     let segments: Option<Vec<&str>> =
         path.strip_prefix(base).unwrap_or(path).iter().map(|segment| segment.to_str()).collect();
@@ -74,7 +80,7 @@ pub(super) fn path_below(base: &Path, path: &Path) -> Result<String> {
         .ok_or_else(|| Error::Usage(format!("the name of {} is not Unicode", path.display())))
 }
 
-/// The base as the user has spelt it, if that is another way to it, as through a link or a drive letter.
+/// Returns the base as the user has spelt it. That path may go through a link or a drive letter.
 pub(super) fn spelt_base(
     inputs: &[Input],
     given: Option<&Path>,

@@ -1,6 +1,5 @@
-//! The first parts of a graph, from documents, folders or files in memory.
+//! Taking the first parts of a graph from documents, folders or files in memory.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,10 +10,10 @@ use opc::folder::{Listed, Listing, Record};
 
 use super::inputs::{base_for, document_name, is_unpacked, locate, path_below, spelt_base};
 use super::{Loader, Reading};
-use crate::graph::Origin;
+
 use crate::naming::pattern::Patterns;
 use crate::source::Source;
-use crate::{Error, Input, NotSeen, Notice, PartName, ReadOptions, Result};
+use crate::{Error, Input, NotSeen, PartName, ReadOptions, Result};
 
 /// Which files to take beyond those that the inputs bring, and which to leave out.
 #[derive(Default)]
@@ -26,7 +25,7 @@ pub(crate) struct FilePatterns {
 /// Where files are listed from.
 #[derive(Clone, Copy)]
 enum Folder<'a> {
-    /// At or below the base.
+    /// The base, or a folder below it.
     OnDisk {
         folder: &'a Path,
         base: &'a Path,
@@ -35,51 +34,48 @@ enum Folder<'a> {
 }
 
 impl Loader {
+    /// Reads documents, folders or files in memory, with all that they need.
     pub fn from_loose(
         inputs: &[Input],
-        selection: FilePatterns,
+        patterns: FilePatterns,
         options: &ReadOptions,
         reading: Reading,
     ) -> Result<Self> {
         inputs.iter().try_for_each(Input::require_distinct_paths)?;
-        let unpacked = inputs.iter().find(|input| is_unpacked(input));
-        if let Some(folder) = unpacked.filter(|_| inputs.len() > 1) {
-            return Err(Error::Usage(format!(
-                "{} is an unpacked package and must be the only input",
-                folder.name().display()
-            )));
-        }
-        if inputs.is_empty() {
-            return Err(Error::Usage("there is no input".to_owned()));
-        }
+        let unpacked = unpacked_package_among(inputs)?;
         let paths =
             inputs.iter().filter_map(Input::path).map(locate).collect::<Result<Vec<PathBuf>>>()?;
-        let base = base_for(&paths, options.base.as_deref().filter(|_| unpacked.is_none()))?;
+        // An unpacked package is its own base.
+        let given_base = if unpacked.is_some() { None } else { options.base.as_deref() };
+        let base = base_for(&paths, given_base)?;
 
         let mut loader = Self::new(options, reading);
-        loader.disk.base.clone_from(&base);
-        for spelling in
-            base.iter().cloned().chain(spelt_base(inputs, options.base.as_deref(), base.as_deref()))
-        {
+        loader.disk.exclude = patterns.exclude;
+        let mut folders = Vec::new();
+        if let Some(base) = &base {
+            loader.disk.base = Some(base.clone());
+            loader.disk.maps.add_base(base);
+            loader.graph.surroundings_mut().folder = Some(base.clone());
+            folders.push(Folder::OnDisk { folder: base, base });
+        }
+        if let Some(spelling) = spelt_base(inputs, options.base.as_deref(), base.as_deref()) {
             loader.disk.maps.add_base(&spelling);
         }
-        loader.disk.exclude = selection.exclude;
-        loader.graph.surroundings_mut().folder.clone_from(&base);
         if let Some(folder) = unpacked {
             loader.take_unpacked(folder)?;
         } else if let Some(base) = &base {
-            paths.iter().try_for_each(|path| loader.take_path(path, base))?;
+            for path in &paths {
+                loader.take_path(path, base)?;
+            }
         }
-        let mut folders =
-            Vec::from_iter(base.as_deref().map(|base| Folder::OnDisk { folder: base, base }));
         for input in inputs {
             match &input.0 {
                 Source::Path(_) => {}
                 Source::Content { name, content } => {
-                    loader.take_named(document_name(name, content)?, content.clone())?;
+                    loader.take_input(document_name(name, content)?, content.clone())?;
                 }
                 Source::Files(files) => {
-                    loader.disk.keep_at_hand(&Listing::of_files(files, |_| true).files);
+                    loader.disk.add_listed_files(&Listing::of_files(files, |_| true).files);
                     folders.push(Folder::InMemory(files));
                     if unpacked.is_none() {
                         loader.take_folder(Folder::InMemory(files))?;
@@ -87,61 +83,31 @@ impl Loader {
                 }
             }
         }
-        let first =
-            loader.graph.nodes().first().filter(|node| inputs.len() == 1 && node.is_input());
-        loader.graph.surroundings_mut().lone_input = first.map(|node| node.name.clone());
-        loader.take_included(&folders, &selection.include)?;
+        if inputs.len() == 1
+            && let Some(first) = loader.graph.nodes().first()
+            && first.is_input()
+        {
+            loader.graph.surroundings_mut().lone_input = Some(first.name.clone());
+        }
+        loader.take_included(&folders, &patterns.include)?;
+
         let mut loader = loader.finish_loading()?;
-        for path in loader.clutter_left_out() {
-            loader.pass_over(&path, NotSeen::CLUTTER);
-        }
-        for folder in loader.inner_packages.clone() {
-            loader.pass_over(
-                &format!("{folder}_rels/"),
-                "it is the package XML of another unpacked package",
-            );
-        }
+        let not_seen = loader.left_out.not_seen(&loader.graph, &loader.disk.exclude);
+        loader.graph.surroundings_mut().passed_over.extend(not_seen);
         Ok(loader)
     }
 
+    /// Notes a file that cannot be a part.
     fn pass_over(&mut self, path: &str, reason: &str) {
         self.graph.surroundings_mut().passed_over.push(NotSeen::new(path, reason));
     }
 
-    /// Names what was left out: hidden files, litter, and the package XML of other packages.
-    pub fn left_out(&self) -> Vec<Notice> {
-        let left_out = self.clutter_left_out();
-        let mut paths = self.graph.live().map(|(_, node)| node.name.to_path());
-        let holds_parts = !left_out.is_empty()
-            && paths.any(|path| clutter_in(&path).is_some_and(|folder| left_out.contains(folder)));
-        let mut notices = Vec::from_iter(Notice::left_out(&Vec::from_iter(left_out), holds_parts));
-        notices.extend(self.inner_packages.iter().map(|folder| Notice::inner_package(folder)));
-        notices
-    }
-
-    fn clutter_left_out(&self) -> BTreeSet<String> {
-        let is_taken = |path: &str| {
-            PartName::from_path(path).is_ok_and(|name| self.graph.names().get(&name).is_some())
-        };
-        let mut left_out = BTreeSet::new();
-        for path in &self.clutter {
-            let inner_package = path.strip_suffix("_rels/.rels");
-            if !is_taken(path)
-                && !self.inner_packages.iter().any(|folder| inner_package == Some(folder))
-                && !Record::is_our_own(path)
-                && !self.disk.exclude.matches(path.trim_end_matches('/'))
-            {
-                left_out.insert(clutter_in(path).unwrap_or(path).to_owned());
-            }
-        }
-        left_out
-    }
-
+    /// Adds the parts of an unpacked package, except for an earlier output and the excluded files.
     fn take_unpacked(&mut self, folder: &Input) -> Result<()> {
         let package = Arc::new(super::open_package(folder, &self.options)?);
         self.take_package(package.clone())?;
-        self.clutter.extend_from_slice(package.left_out());
-        self.inner_packages.extend_from_slice(package.inner_packages());
+        self.left_out.ignored.extend_from_slice(package.left_out());
+        self.left_out.inner_packages.extend_from_slice(package.inner_packages());
         for skipped in package.skipped() {
             self.pass_over(&skipped.path, skipped.reason());
         }
@@ -155,6 +121,7 @@ impl Loader {
         Ok(())
     }
 
+    /// Adds the file or the folder that the user has named.
     fn take_path(&mut self, input: &Path, base: &Path) -> Result<()> {
         if input.is_dir() {
             return self.take_folder(Folder::OnDisk { folder: input, base });
@@ -168,16 +135,10 @@ impl Loader {
                 " to a folder that holds its target"
             ]));
         }
-        self.take_named(PartName::from_path(&path_below(base, input)?)?, Content::from_file(input)?)
+        self.take_input(PartName::from_path(&path_below(base, input)?)?, Content::from_file(input)?)
     }
 
-    fn take_named(&mut self, name: PartName, content: Content) -> Result<()> {
-        let id = self.take_file(name, content)?;
-        self.graph[id].origin = Origin::Input;
-        Ok(())
-    }
-
-    /// Takes all but clutter, unless that was unpacked here.
+    /// Adds all files of a folder. Ignored files are added only if they were unpacked here.
     fn take_folder(&mut self, folder: Folder) -> Result<()> {
         let record = match folder {
             Folder::OnDisk { folder, .. } => Record::of_folder(folder, &self.options.limits)?,
@@ -187,8 +148,10 @@ impl Loader {
         let mut listing =
             self.list(folder, |path| clutter_in(path).is_none() || record.covers(path))?;
         let inner_packages = listing.leave_out_inner_package_xml(|_| false);
-        self.inner_packages.extend(inner_packages.iter().map(|inner| format!("{prefix}{inner}")));
-        self.clutter.extend(listing.unwanted.iter().map(|path| format!("{prefix}{path}")));
+        self.left_out
+            .inner_packages
+            .extend(inner_packages.iter().map(|inner| format!("{prefix}{inner}")));
+        self.left_out.ignored.extend(listing.unwanted.iter().map(|path| format!("{prefix}{path}")));
         for skipped in &listing.skipped {
             self.graph.findings_mut().push(skipped.finding());
             self.pass_over(&format!("{prefix}{}", skipped.path), skipped.reason());
@@ -200,7 +163,7 @@ impl Loader {
                 file.name = PartName::from_path(&format!("{prefix}{}", file.name.to_path()))?;
             }
             if is_hidden {
-                self.clutter.push(file.name.to_path().into_owned());
+                self.left_out.ignored.push(file.name.to_path().into_owned());
             } else {
                 self.take_listed(file)?;
             }
@@ -208,7 +171,7 @@ impl Loader {
         Ok(())
     }
 
-    /// Takes what the patterns match. Clutter is matched only by a pattern that spells it out.
+    /// Adds the files that the patterns match. An ignored file is matched only by a pattern that spells it out.
     fn take_included(&mut self, folders: &[Folder], include: &Patterns) -> Result<()> {
         if include.is_empty() {
             return Ok(());
@@ -241,8 +204,10 @@ impl Loader {
         }
     }
 
+    /// Lists the files of a folder that are wanted and not excluded.
     fn list(&self, folder: Folder, wanted: impl Fn(&str) -> bool) -> Result<Listing> {
-        let (prefix, exclude) = (folder.prefix()?, &self.disk.exclude);
+        let prefix = folder.prefix()?;
+        let exclude = &self.disk.exclude;
         let wanted = |path: &str| {
             (exclude.is_empty() || !exclude.matches(&format!("{prefix}{path}"))) && wanted(path)
         };
@@ -257,14 +222,29 @@ impl Loader {
     fn take_listed(&mut self, file: Listed) -> Result<()> {
         let is_package_xml = self.graph.package().is_some() && file.name.is_package_xml();
         if !is_package_xml && !self.options.is_earlier_output(&file.content) {
-            self.take_file(file.name, file.content)?;
+            self.scanner.take_file(&mut self.graph, file.name, file.content)?;
         }
         Ok(())
     }
 }
 
+/// Returns the input that is an unpacked package. Fails if there are other inputs beside it, or no inputs at all.
+fn unpacked_package_among(inputs: &[Input]) -> Result<Option<&Input>> {
+    if inputs.is_empty() {
+        return Err(Error::Usage("there is no input".to_owned()));
+    }
+    let Some(folder) = inputs.iter().find(|input| is_unpacked(input)) else { return Ok(None) };
+    if inputs.len() > 1 {
+        return Err(Error::Usage(format!(
+            "{} is an unpacked package and must be the only input",
+            folder.name().display()
+        )));
+    }
+    Ok(Some(folder))
+}
+
 impl Folder<'_> {
-    /// Its path below the base with a slash at the end, or nothing.
+    /// Returns the path of the folder below the base, with a slash at the end. It is empty for the base itself.
     fn prefix(self) -> Result<String> {
         match self {
             Self::OnDisk { folder, base } if folder != base => Ok(path_below(base, folder)? + "/"),

@@ -1,4 +1,4 @@
-//! `--map PREFIX=DIR`: a local folder that stands in for a drive, a share or a URL.
+//! Maps: each names a local folder that takes the place of a drive, a share or a URL.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -13,8 +13,9 @@ use url::Url;
 use crate::naming::resolve::{split_fragment, unquoted};
 use crate::{Error, PartName, Result};
 
-/// The folders whose files can become parts: the base and the mapped ones. A file has one name,
-/// however it is reached, and that is its own if it lies within the base.
+/// The folders whose files can become parts: the base and the mapped ones.
+///
+/// A file has one part name, however a reference reaches it. Within the base, that name is its own path.
 #[derive(Debug, Default)]
 pub(super) struct Maps {
     /// The segments of the base's path: as it really is, and as the user has spelt it.
@@ -22,8 +23,9 @@ pub(super) struct Maps {
     pub maps: Vec<Map>,
 }
 
-/// A place on this machine as a reference from the package root, which starts with `mount`.
-pub(super) struct Placed {
+/// A place on this machine, written as a reference from the package root.
+pub(super) struct RootedReference {
+    /// The folder that `reference` starts with: `/` for the base, or else the mount of a map.
     pub mount: String,
     pub reference: String,
 }
@@ -41,16 +43,19 @@ impl Maps {
     /// Whether a folder of the base, as in `/a/`, is one that references have been mapped to.
     pub fn is_mapped_within_base(&self, folder: &str) -> bool {
         let Some(base) = self.bases.first() else { return false };
-        let is_it = |map: &Map| {
+        let maps_to_folder = |map: &Map| {
             let below = map.location.strip_prefix(base.as_slice());
             below.is_some_and(|below| below == segments(folder))
         };
-        self.maps.iter().any(|map| map.is_used.load(Relaxed) && is_it(map))
+        self.maps.iter().any(|map| map.is_used.load(Relaxed) && maps_to_folder(map))
     }
 
-    /// The folder of the map with the longest prefix that `value` starts with, and where that leads.
-    pub fn apply(&self, value: &str) -> Option<(PathBuf, Option<Placed>)> {
-        self.maps.first()?;
+    /// Applies the map with the longest prefix that `value` starts with. Returns the folder of that
+    /// map, and where the value leads.
+    pub fn apply(&self, value: &str) -> Option<(PathBuf, Option<RootedReference>)> {
+        if self.maps.is_empty() {
+            return None;
+        }
         let (path, fragment) = split_fragment(unquoted(value));
         let written = segments(path);
         let applies = |map: &&Map| {
@@ -63,43 +68,46 @@ impl Maps {
         Some((map.folder.clone(), self.place(location, fragment, Some(map))))
     }
 
-    /// Where an absolute path or a `file:` URL leads, if that is within the base or a mapped folder.
-    pub fn absolute(&self, value: &str) -> Option<Placed> {
+    /// Returns where an absolute path or a `file:` URL leads, if that is within the base or a mapped folder.
+    pub fn absolute(&self, value: &str) -> Option<RootedReference> {
         let (path, fragment) = split_fragment(unquoted(value));
         let is_absolute = match scheme(path) {
             Some(scheme) => scheme.len() == 1 || scheme.eq_ignore_ascii_case("file"),
             None => path.starts_with(['/', '\\']),
         };
-        let mut location = if is_absolute { segments(path) } else { return None };
+        if !is_absolute {
+            return None;
+        }
+        let mut location = segments(path);
         if scheme(path).is_some() && location.first().is_some_and(|host| host == "localhost") {
             location.remove(0);
         }
         self.place(location, fragment, None)
     }
 
-    /// Where a relative reference in a mapped file leads, if that is not simply beside it.
-    pub fn leave_mount(&self, from: &PartName, value: &str) -> Option<Placed> {
+    /// Returns where a relative reference in a mapped file leads, if the reference leaves the mount of that map.
+    pub fn leave_mount(&self, from: &PartName, value: &str) -> Option<RootedReference> {
         let map = self.maps.iter().find(|map| from.as_str().starts_with(&map.mount))?;
         let (path, fragment) = split_fragment(unquoted(value));
         if scheme(path).is_some() || path.starts_with(['/', '\\']) {
             return None;
         }
         let below = &from.folder()[map.mount.len() - 1..];
-        let placed = self.place(
-            [map.location.clone(), segments(below), segments(path)].concat(),
-            fragment,
-            Some(map),
-        )?;
-        (placed.mount != map.mount || resolve_path(below, path).climbs > 0).then_some(placed)
+        let location = [map.location.clone(), segments(below), segments(path)].concat();
+        let placed = self.place(location, fragment, Some(map))?;
+        let leaves_mount = placed.mount != map.mount || resolve_path(below, path).climbs > 0;
+        if leaves_mount { Some(placed) } else { None }
     }
 
-    /// Goes by the text alone, so nothing from a document reaches the system as a path.
+    /// Finds the folder that holds a location: the base, else the `preferred` map, else any map.
+    ///
+    /// This compares text only, so nothing from a document reaches the system as a path.
     fn place(
         &self,
         written: Vec<String>,
         fragment: Option<&str>,
-        own: Option<&Map>,
-    ) -> Option<Placed> {
+        preferred: Option<&Map>,
+    ) -> Option<RootedReference> {
         let mut location = Vec::new();
         for segment in written {
             if comparable(&segment) == ".." {
@@ -109,9 +117,8 @@ impl Maps {
             }
         }
         let bases = self.bases.iter().map(|base| (base, "/"));
-        let mut folders = bases.chain(
-            own.into_iter().chain(&self.maps).map(|map| (&map.location, map.mount.as_str())),
-        );
+        let maps = preferred.into_iter().chain(&self.maps);
+        let mut folders = bases.chain(maps.map(|map| (&map.location, map.mount.as_str())));
         let holds = |folder: &[String]| {
             folder.len() < location.len()
                 && folder.iter().zip(&location).all(|(a, b)| is_same_name(a, b))
@@ -119,11 +126,11 @@ impl Maps {
         let (folder, mount) = folders.find(|(folder, _)| holds(folder))?;
         let fragment = fragment.map(|fragment| format!("#{fragment}")).unwrap_or_default();
         let reference = format!("{mount}{}{fragment}", location[folder.len()..].join("/"));
-        Some(Placed { mount: mount.to_owned(), reference })
+        Some(RootedReference { mount: mount.to_owned(), reference })
     }
 }
 
-/// A relative reference as a document in the base would spell it, so that one map serves documents at any depth.
+/// Spells a relative reference as a document in the base would, so that one map serves documents at any depth.
 pub(super) fn seen_from_base(from: &PartName, value: &str) -> Option<String> {
     let (path, fragment) = split_fragment(unquoted(value));
     if scheme(path).is_some() || path.starts_with(['/', '\\']) {
@@ -134,13 +141,13 @@ pub(super) fn seen_from_base(from: &PartName, value: &str) -> Option<String> {
     Some(format!("{}{}{fragment}", "../".repeat(resolved.climbs), resolved.name?.item_name()))
 }
 
-/// Whether it is a URL whose query a server may act on.
+/// Whether the value is a URL whose query a server may act on.
 pub(super) fn is_web_address(value: &str) -> bool {
     scheme(unquoted(value))
         .is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"))
 }
 
-/// The segments of an absolute path on this machine, escaped as in a URI.
+/// Returns the segments of an absolute path on this machine, escaped as in a URI.
 fn path_segments(path: &Path) -> Vec<String> {
     let text = path.to_string_lossy();
     let text = without_verbatim_prefix(&text).unwrap_or(text.into_owned());
@@ -159,16 +166,17 @@ fn is_same_name(ours: &str, written: &str) -> bool {
     }
 }
 
+/// One prefix of references, and the folder that holds the files behind it.
 #[derive(Debug)]
 pub(super) struct Map {
     is_used: AtomicBool,
-    /// In the form of [`comparable`].
+    /// The segments of the prefix, in the form of [`comparable`].
     prefix: Vec<String>,
-    /// Canonical.
+    /// The canonical path of the folder.
     pub folder: PathBuf,
-    /// The same in [segments](path_segments).
+    /// The same path in [segments](path_segments).
     location: Vec<String>,
-    /// Where its files go, such as `/external/libs/`. Nothing in it needs escaping.
+    /// The folder of the package that gets the files, such as `/external/libs/`. It needs no escaping.
     pub mount: String,
 }
 
@@ -181,36 +189,40 @@ impl Map {
                 folder.display()
             ))));
         }
-        // Named after the prefix, so that the container does not depend on the packer's own folders.
-        let last = written
-            .last()
-            .map(|last| percent_decode_str(last).decode_utf8_lossy())
-            .unwrap_or_default();
-        let label =
-            last.replace(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '.' | '_'), "-");
-        let label = Some(label.trim_matches(['.', '-']))
-            .filter(|label| !label.is_empty())
-            .unwrap_or("files");
-        let mut mounts = (1..).map(|number| {
-            if number == 1 {
-                format!("/external/{label}/")
-            } else {
-                format!("/external/{label}-{number}/")
-            }
-        });
+        let mount = free_mount(&written, is_taken);
         let folder = real_path(folder).map_err(opc::Error::reading(folder))?;
         Ok(Self {
             is_used: false.into(),
             prefix: written.iter().map(|segment| comparable(segment)).collect(),
             location: path_segments(&folder),
             folder,
-            mount: mounts.find(|mount| !is_taken(mount)).unwrap_or_default(),
+            mount,
         })
     }
 }
 
-/// The segments of a location, the same for `C:\a`, `C:/a` and `file:///C:/a`, for `\\host\a` and
-/// `file://host/a`, and for a URL with or without credentials or its default port.
+/// Chooses the mount for a map. It is named after the prefix, so that the container does not depend on
+/// the folders of the machine that packs it.
+fn free_mount(prefix: &[String], is_taken: impl Fn(&str) -> bool) -> String {
+    let last_segment = prefix.last().map_or("", String::as_str);
+    let decoded = percent_decode_str(last_segment).decode_utf8_lossy();
+    let plain =
+        decoded.replace(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '.' | '_'), "-");
+    let label = match plain.trim_matches(['.', '-']) {
+        "" => "files",
+        label => label,
+    };
+    let mut mount = format!("/external/{label}/");
+    let mut number = 1;
+    while is_taken(&mount) {
+        number += 1;
+        mount = format!("/external/{label}-{number}/");
+    }
+    mount
+}
+
+/// Splits a location into segments. They are the same for `C:\a`, `C:/a` and `file:///C:/a`, for `\\host\a`
+/// and `file://host/a`, and for a URL with or without credentials or its default port.
 fn segments(location: &str) -> Vec<String> {
     if let Some(plain) = without_verbatim_prefix(location) {
         return segments(&plain);
@@ -227,19 +239,16 @@ fn segments(location: &str) -> Vec<String> {
         }
         (Some(scheme), Ok(url)) if scheme.len() > 1 => {
             let port = url.port().map(|port| format!(":{port}")).unwrap_or_default();
-            [
-                vec![
-                    format!("{}:", url.scheme()),
-                    format!("{}{port}", url.host_str().unwrap_or_default()),
-                ],
-                split(url.path()),
-            ]
-            .concat()
+            let host = url.host_str().unwrap_or_default();
+            let mut segments = vec![format!("{}:", url.scheme()), format!("{host}{port}")];
+            segments.extend(split(url.path()));
+            segments
         }
         _ => split(location),
     }
 }
 
+/// Returns a segment without escapes and letter case. `C|` is an old spelling of `C:` in `file:` URLs.
 fn comparable(segment: &str) -> String {
     fold(&percent_decode_str(segment).decode_utf8_lossy()).replace('|', ":")
 }

@@ -1,45 +1,51 @@
-//! Building a [`Graph`]: finding the parts, scanning them, and following what they refer to.
+//! Building a [`Graph`]: finding the parts, scanning them, and following their references.
+//!
+//! The [`Loader`] takes the first parts from an archive or from loose files. Then it takes turns: the
+//! [`Scanner`] scans a wave of new parts, and the [`Follower`] resolves their references. The files
+//! that those references find are the next wave.
 
 mod archive;
 mod disk;
-mod explore;
 mod folder_contents;
 mod follow;
-mod found;
 mod inputs;
+mod left_out;
 mod loose;
 mod maps;
 mod nearby;
 mod nest;
 mod own_root;
+mod waves;
 mod written;
 
-use std::collections::HashSet;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 pub(crate) use archive::{decode_names, open_package, unwrapped, wrapping_folder};
 use disk::Disk;
 pub use folder_contents::FolderContents;
 #[allow(deprecated)]
 pub use folder_contents::Survey;
+use follow::Follower;
+use left_out::LeftOut;
 pub(crate) use loose::FilePatterns;
 pub(crate) use nest::Nest;
+use opc::folder::Listed;
 use opc::{Compressor, Package};
+use waves::{Scanner, UriTypesByPart};
 pub(crate) use written::Rewritten;
 
 use crate::graph::{ExternalTarget, Graph, Node, Origin, declared_roles};
-use crate::naming::names::PartId;
-use crate::naming::resolve::{Link, Outside, resolve};
+use crate::naming::names::{PartId, at_root};
+use crate::naming::resolve::{Link, Outside};
 use crate::scan::Depth;
-use crate::{Error, Input, Limit, Notice, PartName, ReadOptions, Result, Role};
+use crate::{Error, Input, Notice, PartName, ReadOptions, Result, Role};
 
-/// What to do with each part as it is read.
+/// What to do with each part while it is read.
 #[derive(Clone)]
 pub(crate) struct Reading {
     pub depth: Depth,
-    /// Compresses the very bytes that are scanned, so that a file that changes meanwhile cannot give
-    /// a container that contradicts itself.
+    /// Compresses exactly the bytes that are scanned. So a file that changes during the run cannot
+    /// give a container that contradicts itself.
     pub compressor: Option<Arc<Compressor>>,
 }
 
@@ -48,24 +54,15 @@ impl Reading {
     pub const EVERYTHING: Self = Self { depth: Depth::Everything, compressor: None };
 }
 
-/// A graph together with the means to let it grow.
+/// A graph together with the means to add parts to it.
 pub(crate) struct Loader {
     graph: Graph,
     options: ReadOptions,
-    reading: Reading,
+    scanner: Scanner,
     disk: Disk,
-    unscanned: Vec<PartId>,
-    /// The hidden files and the litter that lie among the loose files.
-    clutter: Vec<String>,
-    /// The folders that may have been the roots of the documents in them, as in `/a/`.
-    likely_roots: HashSet<String>,
-    /// The containers that lie unpacked among the loose files, by their folders.
-    inner_packages: Vec<String>,
-    /// About the references that could have been read in another way.
+    left_out: LeftOut,
+    /// The notices about references that could have been read in another way.
     other_readings: Vec<Notice>,
-    /// What has counted against the limits so far.
-    total_size: u64,
-    references: AtomicU64,
 }
 
 impl Loader {
@@ -73,15 +70,10 @@ impl Loader {
         Self {
             graph: Graph::new(reading.depth, options.limits),
             options: options.clone(),
-            reading,
+            scanner: Scanner::new(reading),
             disk: Disk::default(),
-            unscanned: Vec::new(),
-            clutter: Vec::new(),
-            likely_roots: HashSet::new(),
-            inner_packages: Vec::new(),
+            left_out: LeftOut::default(),
             other_readings: Vec::new(),
-            total_size: 0,
-            references: 0.into(),
         }
     }
 
@@ -94,18 +86,17 @@ impl Loader {
             )));
         }
         if !input.is_archive()? {
-            return Self::from_loose(
-                std::slice::from_ref(input),
-                FilePatterns::default(),
-                options,
-                reading,
-            );
+            let inputs = std::slice::from_ref(input);
+            return Self::from_loose(inputs, FilePatterns::default(), options, reading);
         }
-        let mut loader = Self::from_archive(input, &options.without_maps(), reading)?;
+        let without_maps = options.without_maps();
+        let mut loader = Self::from_archive(input, &without_maps, &without_maps, reading)?;
+        // The maps are not applied, but they are reported as unused.
         loader.options.maps.clone_from(&options.maps);
         Ok(loader)
     }
 
+    /// Reads the parts of a package that is open already.
     pub fn from_package(
         package: Arc<Package>,
         options: &ReadOptions,
@@ -121,7 +112,6 @@ impl Loader {
         &self.graph
     }
 
-    /// For the editor.
     pub fn graph_mut(&mut self) -> &mut Graph {
         &mut self.graph
     }
@@ -130,13 +120,13 @@ impl Loader {
         &self.options
     }
 
-    /// Forgets the folders that were listed, once nothing more is to be found in them.
+    /// Ends the search for files. Notes in the graph what was seen nearby, and frees the listings of folders.
     pub fn close(&mut self) {
-        if !self.disk.is_empty() {
-            self.note_possible_references();
-            self.note_other_documents();
+        let mut disk = std::mem::take(&mut self.disk);
+        if !disk.is_empty() {
+            nearby::note_possible_references(&mut self.graph, &mut disk);
+            nearby::note_other_documents(&mut self.graph, &disk);
         }
-        let disk = std::mem::take(&mut self.disk);
         let mut links = self.graph.nodes().iter().flat_map(|node| &node.links);
         if links.any(|link| link.expected().is_some()) {
             self.graph.surroundings_mut().files.extend(disk.files_seen());
@@ -148,41 +138,105 @@ impl Loader {
         self.graph
     }
 
-    /// The maps and the patterns that nothing has matched, and the references that may mean another file.
+    /// Returns notices about the maps and patterns that matched nothing, and about the references that may mean another file.
     pub fn notices(&self) -> Vec<Notice> {
-        let maps = self.options.maps.iter().enumerate();
-        let idle_maps = maps.filter(|&(index, _)| !self.disk.maps.is_used(index));
-        let mut notices: Vec<Notice> =
-            idle_maps.map(|(_, (prefix, _))| Notice::idle_map(prefix)).collect();
+        let mut notices = Vec::new();
+        for (index, (prefix, _)) in self.options.maps.iter().enumerate() {
+            if !self.disk.maps.is_used(index) {
+                notices.push(Notice::idle_map(prefix));
+            }
+        }
         notices.extend(self.disk.exclude.idle().map(Notice::idle_exclude));
         notices.extend(self.other_readings.iter().cloned());
         notices
     }
 
-    /// Adds a part that has yet to be scanned.
-    pub fn insert(&mut self, node: Node) -> Result<PartId> {
-        let count = self.graph.nodes().len() as u64 + 1;
-        self.options.limits.enforce(Limit::Parts, count, || "the project".to_owned())?;
-        let id = self.graph.push(node);
-        self.unscanned.push(id);
-        Ok(id)
+    /// Returns notices about the ignored files, and about the package XML of other packages.
+    pub fn left_out(&self) -> Vec<Notice> {
+        self.left_out.notices(&self.graph, &self.disk.exclude)
     }
 
+    /// Adds a part that has yet to be scanned.
+    pub fn insert(&mut self, node: Node) -> Result<PartId> {
+        self.scanner.insert(&mut self.graph, node)
+    }
+
+    /// Scans the parts that have not been scanned, and all files that their references lead to.
+    pub fn explore(&mut self) -> Result<()> {
+        let mut uri_types = UriTypesByPart::new();
+        loop {
+            let wave =
+                self.scanner.scan_next_wave(&mut self.graph, &self.options, &mut uri_types)?;
+            if wave.is_empty() {
+                return Ok(());
+            }
+            self.link_all(wave)?;
+        }
+    }
+
+    /// Resolves those values of the given parts that do not lead to a part yet.
+    pub fn link_all(&mut self, ids: Vec<PartId>) -> Result<()> {
+        self.follower().link_all(ids)
+    }
+
+    /// As [`link_all`](Self::link_all), for every part.
+    pub fn relink(&mut self) -> Result<()> {
+        self.link_all((0..self.graph.nodes().len()).collect())
+    }
+
+    /// Builds the graph of the files that a search has `found`, with all that they need from their `folder`.
+    ///
+    /// Each found file comes with the name that is wanted for it. These files are the first nodes.
+    pub fn load_found(
+        &mut self,
+        folder: &[Listed],
+        found: &[(&Listed, &PartName)],
+    ) -> Result<Graph> {
+        let mut loader = Self::new(&self.options.without_maps(), self.scanner.reading().clone());
+        loader.disk.add_listed_files(folder);
+        for (file, wanted) in found {
+            loader.take_input(file.name.clone(), file.content.clone())?;
+            // If `geo/a.dae` is in `old/`, that folder was most likely its project.
+            if let Some(root) = file.name.as_str().strip_suffix(wanted.as_str()) {
+                loader.disk.likely_roots.insert(format!("{root}/"));
+            }
+        }
+        // The patterns are only lent, since they remember whether they have matched.
+        loader.disk.exclude = std::mem::take(&mut self.disk.exclude);
+        let explored = loader.explore();
+        self.disk.exclude = loader.disk.exclude;
+        explored?;
+        Ok(loader.graph)
+    }
+
+    fn follower(&mut self) -> Follower<'_> {
+        Follower {
+            graph: &mut self.graph,
+            disk: &mut self.disk,
+            scanner: &mut self.scanner,
+            options: &self.options,
+            other_readings: &mut self.other_readings,
+        }
+    }
+
+    /// Goes from the first parts to the whole graph.
     fn finish_loading(mut self) -> Result<Self> {
         let names = self.graph.nodes().iter().map(|node| &node.name);
         self.disk.mount_maps(&self.options.maps, names)?;
-        for index in 0..self.graph.external_targets().len() {
-            let target = &self.graph.external_targets()[index];
-            let (part, value) = (target.part.clone(), target.value.clone());
-            if let Some(link) = self.follow_map(&part, &value)? {
-                self.graph.external_targets_mut()[index].link = link;
-            }
-        }
+        self.follower().map_external_targets()?;
         self.explore()?;
         self.graph.assign_roles();
         Ok(self)
     }
 
+    /// Adds a file that the user has named.
+    fn take_input(&mut self, name: PartName, content: opc::Content) -> Result<()> {
+        let id = self.scanner.take_file(&mut self.graph, name, content)?;
+        self.graph[id].origin = Origin::Input;
+        Ok(())
+    }
+
+    /// Adds the parts of a package, and its external relationships of AutomationML types.
     fn take_package(&mut self, package: Arc<Package>) -> Result<()> {
         package.enforce_limits()?;
         self.graph.set_package(package.clone());
@@ -195,31 +249,30 @@ impl Loader {
                 ..Node::new(part.name().clone(), part.content().clone())
             })?;
         }
-        for (source, one) in package.all_relationships() {
-            if one.is_external()
-                && Role::from_relationship_type(one.relationship_type()).is_some()
-                && let Some(position) = one.position()
+        for (source, relationship) in package.all_relationships() {
+            if relationship.is_external()
+                && Role::from_relationship_type(relationship.relationship_type()).is_some()
+                && let Some(position) = relationship.position()
             {
-                let link = self.external_link(source, one.target());
-                let (part, value) = (PartName::relationships_of(source), one.target().to_owned());
-                self.graph.external_targets_mut().push(ExternalTarget {
-                    part,
+                let target = ExternalTarget {
+                    part: PartName::relationships_of(source),
                     position,
-                    value,
-                    link,
-                });
+                    value: relationship.target().to_owned(),
+                    link: external_link(&self.graph, source, relationship.target()),
+                };
+                self.graph.external_targets_mut().push(target);
             }
         }
         Ok(())
     }
+}
 
-    /// Even a relative Target starts from where the container lies, not from within it. One that
-    /// spells the name of a part has most likely got its mode by mistake.
-    fn external_link(&self, source: Option<&PartName>, target: &str) -> Link<PartId> {
-        let from = source.cloned().unwrap_or_else(crate::naming::names::at_root);
-        match resolve(&from, target, |name, how| self.graph.names().find(name, how)) {
-            link @ (Link::Inside { quirk: None, .. } | Link::Outside(Outside::Url)) => link,
-            _ => Link::Outside(Outside::Machine),
-        }
+/// Resolves an external Target. Even a relative one starts from the folder of the container, and not
+/// within the container. A Target that is exactly the name of a part is most likely external by mistake.
+fn external_link(graph: &Graph, source: Option<&PartName>, target: &str) -> Link<PartId> {
+    let from = source.cloned().unwrap_or_else(at_root);
+    match graph.resolve_known(&from, target) {
+        link @ (Link::Inside { quirk: None, .. } | Link::Outside(Outside::Url)) => link,
+        _ => Link::Outside(Outside::Machine),
     }
 }

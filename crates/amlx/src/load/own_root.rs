@@ -1,24 +1,26 @@
-//! References that start with a slash, in a document that comes from under a root of its own: a mapped
-//! folder, a searched one, or a container that was unpacked within the project.
+//! Following references that start with a slash, in a document that has a root folder of its own.
+//!
+//! Such a root is a mapped folder, a searched folder, or a container that was unpacked within the project.
 
 use opc::Content;
 use opc::identifiers::CONTENT_TYPES_ITEM;
 
-use super::Loader;
 use super::disk::Lookup;
+use super::follow::Follower;
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Match, Quirk, unquoted};
 use crate::{Notice, PartName, Result};
 
+/// The folder that `/` means in a document.
 struct OwnRoot<'a> {
-    /// As in `/a/`.
+    /// The folder as a prefix of part names, as in `/a/`.
     folder: &'a str,
-    /// If not, the project's root is tried next.
+    /// If the root is not certain, the project's root is tried next.
     is_certain: bool,
 }
 
-impl Loader {
-    /// Where such a reference leads. `None` if it is to be resolved from the project's root.
+impl Follower<'_> {
+    /// Follows a value that starts with a slash. Returns `None` if the value is to be resolved from the project's root.
     pub(super) fn follow_from_own_root(
         &mut self,
         from: &PartName,
@@ -27,32 +29,26 @@ impl Loader {
         let Some(OwnRoot { folder, is_certain }) = self.own_root(from)? else { return Ok(None) };
         let path = &unquoted(value)[1..];
         let from_root = self.resolve_on_disk(from, &format!("{folder}{path}"), folder)?;
-        let link = match from_root {
-            Link::Inside { .. } => from_root,
-            _ if !is_certain => return Ok(None),
-            _ => match self.resolve_on_disk(from, &format!("./{path}"), folder)? {
-                Link::Inside { file, fragment, .. } => {
-                    self.graph.set_rearranged();
-                    return Ok(Some(Link::Inside {
-                        file,
-                        fragment,
-                        quirk: Some(Quirk::RootedAtDocument),
-                    }));
-                }
-                _ => self.follow_elsewhere(from, value)?.unwrap_or(from_root),
-            },
-        };
+        let is_found = from_root.file().is_some();
+        if !is_found && !is_certain {
+            return Ok(None);
+        }
         self.graph.set_rearranged();
-        Ok(Some(match link {
-            Link::Inside { file, fragment, .. } => {
-                Link::Inside { file, fragment, quirk: Some(Quirk::Redirected) }
-            }
-            missing => missing,
-        }))
+        if is_found {
+            return Ok(Some(with_quirk(from_root, Quirk::Redirected)));
+        }
+        let from_document = self.resolve_on_disk(from, &format!("./{path}"), folder)?;
+        if from_document.file().is_some() {
+            return Ok(Some(with_quirk(from_document, Quirk::RootedAtDocument)));
+        }
+        let link = self.follow_elsewhere(from, value)?.unwrap_or(from_root);
+        Ok(Some(with_quirk(link, Quirk::Redirected)))
     }
 
-    /// A folder that has lost the mark of its own root, such as a selection that was unpacked into the
-    /// project, still has the file. The project's root counts, and the user is told of the other reading.
+    /// Adds a notice if a folder above the document has another file at the same rooted path.
+    ///
+    /// That folder may have been a root and have lost its mark, as a selection does that was unpacked
+    /// into the project. The reference still leads to `target`, from the project's root.
     pub(super) fn note_other_root(
         &mut self,
         from: &PartName,
@@ -76,7 +72,7 @@ impl Loader {
         Ok(())
     }
 
-    /// The nearest such root above a document.
+    /// Returns the nearest root folder above a document, other than the project's root.
     fn own_root<'a>(&mut self, from: &'a PartName) -> Result<Option<OwnRoot<'a>>> {
         let name = from.as_str();
         for (slash, _) in name.rmatch_indices('/').filter(|&(slash, _)| slash > 0) {
@@ -86,7 +82,9 @@ impl Loader {
             {
                 return Ok(Some(OwnRoot { folder, is_certain: true }));
             }
-            if self.likely_roots.contains(folder) || self.disk.maps.is_mapped_within_base(folder) {
+            if self.disk.likely_roots.contains(folder)
+                || self.disk.maps.is_mapped_within_base(folder)
+            {
                 return Ok(Some(OwnRoot { folder, is_certain: false }));
             }
         }
@@ -103,7 +101,15 @@ impl Loader {
     }
 }
 
-/// A file that cannot be read counts as another one.
+/// Sets the quirk of a link that leads to a part. Any other link stays as it is.
+fn with_quirk(link: Link<PartId>, quirk: Quirk) -> Link<PartId> {
+    match link {
+        Link::Inside { file, fragment, .. } => Link::Inside { file, fragment, quirk: Some(quirk) },
+        other => other,
+    }
+}
+
+/// Compares two files. A file that cannot be read counts as different.
 fn has_same_bytes(first: &Content, second: &Content) -> bool {
     let fingerprint = |content: &Content| match content.path() {
         // A file that was found in a listing has not been measured yet.

@@ -1,4 +1,4 @@
-//! The graph of what is about to be written, as a check of the finished container would build it.
+//! Building the graph of what is about to be written, as a check of the finished container would build it.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -20,8 +20,8 @@ pub(crate) struct Rewritten {
 }
 
 impl Loader {
-    /// Puts a document in the place of the one that it was made from. One with findings is left to
-    /// be scanned again, since their places have changed.
+    /// Replaces a document with its rewritten form. A document with findings is scanned again later
+    /// instead, since the places of these findings have changed.
     pub fn take_rewritten(&mut self, Rewritten { id, content, scan }: Rewritten) {
         let node = &mut self.graph[id];
         if !node.scan.has_findings() && scan.findings.is_empty() {
@@ -31,10 +31,12 @@ impl Loader {
         }
     }
 
-    /// `package` is what a plan has made of this [closed](Self::close) graph. Names, relationships and references are all
-    /// resolved anew. Only the scans are taken over, of the parts whose bytes are still the same.
+    /// Builds the graph of `package`, which a plan has made of this [closed](Self::close) graph.
+    ///
+    /// Names, relationships and references are all resolved anew. Only the scans of the parts whose
+    /// bytes are unchanged are reused.
     pub fn into_written(self, package: Package, file_name: PathBuf) -> Result<Graph> {
-        let reading = Reading { depth: self.reading.depth, compressor: None };
+        let reading = Reading { depth: self.graph.depth(), compressor: None };
         let mut written = Self::new(&self.options.without_maps(), reading);
         written.options.outputs.clear();
         let mut old = self.graph;
@@ -44,7 +46,6 @@ impl Loader {
 
         written.take_package(Arc::new(package))?;
 
-        let mut is_scanned = vec![false; written.graph.nodes().len()];
         let mut with_findings = HashSet::new();
         for node in old.into_nodes() {
             let Some(id) = written.graph.names().get(&node.name) else { continue };
@@ -65,16 +66,15 @@ impl Loader {
                 with_findings.insert(node.name.to_string());
             }
             new.scan = node.scan;
-            is_scanned[id] = true;
         }
-        // What had to be left out is missing from the result too, though only its maker can know.
+        // A file that was skipped is missing from the result too, although only this run can know that.
         findings.retain(|finding: &Finding| {
             finding.rule() == opc::rules::SKIPPED_FILE
                 || finding.place().is_some_and(|place| with_findings.contains(place.part()))
         });
         *written.graph.findings_mut() = findings;
 
-        written.unscanned.retain(|&id| !is_scanned[id]);
+        written.scanner.skip_scanned(&written.graph);
         written.relink()?;
         Ok(written.finish_loading()?.graph)
     }
