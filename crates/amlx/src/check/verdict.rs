@@ -1,4 +1,4 @@
-//! The verdict on a graph.
+//! Deciding the verdict on a graph.
 
 use crate::graph::Graph;
 use crate::naming::names::PartId;
@@ -6,7 +6,7 @@ use crate::naming::resolve::Link;
 use crate::scan::Kind;
 use crate::{Rule, Verdict, rules};
 
-/// The faults that leave bytes lost, or leave it unclear which bytes a name stands for.
+/// The rules whose findings mean that bytes are lost, or that it is unclear which bytes a name stands for.
 pub(crate) const UNREADABLE: [Rule; 3] =
     [opc::rules::CORRUPT_ITEM, opc::rules::DUPLICATE_ITEM, opc::rules::UNSUPPORTED_ITEM];
 
@@ -21,15 +21,18 @@ pub(crate) fn verdict(graph: &Graph) -> Verdict {
     verdict_of_references(graph)
 }
 
-/// The verdict, had nothing been damaged.
+/// Returns the verdict that the references give. Damage does not count here.
 pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
     if graph.dangling_targets().next().is_some() || graph.cut_short().next().is_some() {
         return Verdict::Incomplete;
     }
+    let mut verdict = match graph.embedded().verdict {
+        None | Some(Verdict::Damaged) => Verdict::SelfContained,
+        Some(of_embedded) => of_embedded,
+    };
     let in_documents = graph.live().flat_map(|(_, node)| node.needed_links());
-    let of_embedded = graph.embedded().verdict.filter(|&verdict| verdict > Verdict::Damaged);
-    let mut verdict = of_embedded.unwrap_or(Verdict::SelfContained);
-    for link in in_documents.chain(graph.external_targets().iter().map(|one| &one.link)) {
+    let in_relationships = graph.external_targets().iter().map(|target| &target.link);
+    for link in in_documents.chain(in_relationships) {
         match link {
             Link::Missing { .. } => return Verdict::Incomplete,
             Link::Inside { file, .. } if graph[*file].is_void() => return Verdict::Incomplete,
@@ -40,13 +43,14 @@ pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
     verdict
 }
 
+/// Whether opening the package or reading a part has given a finding of an [`UNREADABLE`] rule.
 pub(crate) fn is_unreadable(graph: &Graph) -> bool {
-    let tolerated = graph.package().map(|package| package.tolerated());
-    let mut all = tolerated.into_iter().chain([graph.findings()]);
-    all.any(|findings| UNREADABLE.iter().any(|&rule| findings.has(rule)))
+    let shows_loss = |findings: &opc::Findings| UNREADABLE.iter().any(|&rule| findings.has(rule));
+    shows_loss(graph.findings())
+        || graph.package().is_some_and(|package| shows_loss(package.tolerated()))
 }
 
-/// Whether a document is not well-formed, or something that has to be a CAEX document is none.
+/// Whether a document is not well-formed, or a part that has to be a CAEX document has other content.
 pub(crate) fn has_damaged_document(graph: &Graph) -> bool {
     let is_no_caex = |id: PartId| graph[id].kind().is_some_and(|kind| kind != Kind::Caex);
     graph.findings().has(rules::MALFORMED_DOCUMENT)

@@ -13,55 +13,72 @@ use crate::{PartName, Role};
 
 const OPC_RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/package/2006/relationships/";
 
-/// What a package is. It is decided once, and nothing changes it unasked.
+/// What a package is. This is decided when the package is read, and changes only if the user asks for that.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PackageKind {
     Container,
     /// A plain ZIP archive, or loose files.
     Plain,
-    /// An OPC package of another format, whatever documents it carries along.
+    /// An OPC package of another format, even if it holds CAEX documents.
     Foreign,
 }
 
 impl PackageKind {
+    /// Decides by the relationships, and where those are not clear, by the scanned `nodes`.
     pub fn of(package: &Package, nodes: &[Node], names: &Names) -> Self {
         if !has_package_xml(package) {
             return Self::Plain;
         }
-        let types = || package.all_relationships().map(|(_, one)| one.relationship_type());
-        if types().any(|kind| Role::meant_by(kind).is_some() || kind.contains("automationml.org")) {
+        let types = || {
+            package.all_relationships().map(|(_, relationship)| relationship.relationship_type())
+        };
+        if types().any(is_of_automationml) {
             return Self::Container;
         }
-        if known_format(package).is_some()
-            || !nodes.iter().any(is_typed_caex) && types().any(is_of_other_format)
-        {
+        if known_format(package).is_some() {
             return Self::Foreign;
         }
-        // A format has a part of its own. Where there are only documents and their files, it is a
-        // container that has lost its relationships.
-        let is_used: HashSet<PartId> = nodes.iter().flat_map(Node::targets).collect();
-        let is_own = |name: &PartName| {
-            names.get(name).is_some_and(|id| !is_typed_caex(&nodes[id]) && !is_used.contains(&id))
-        };
-        let has_own_part = package.all_relationships().any(|(_, one)| {
-            is_of_other_format(one.relationship_type()) && one.target_part().is_some_and(is_own)
-        });
+        if !nodes.iter().any(is_typed_caex) && types().any(is_of_other_format) {
+            return Self::Foreign;
+        }
+        // A package with only documents and their files is a container that has lost its relationships.
         let holds_caex = nodes.iter().any(|node| node.kind() == Some(Kind::Caex));
-        if has_own_part || !holds_caex { Self::Foreign } else { Self::Container }
+        if !holds_caex || has_part_of_other_format(package, nodes, names) {
+            Self::Foreign
+        } else {
+            Self::Container
+        }
     }
 }
 
-/// OPC's own relationships, as to the core properties, belong to no format.
+/// Whether a relationship of another format leads to a part that is no CAEX document and that no document uses.
+fn has_part_of_other_format(package: &Package, nodes: &[Node], names: &Names) -> bool {
+    let used: HashSet<PartId> = nodes.iter().flat_map(Node::targets).collect();
+    let is_unused = |name: &PartName| {
+        names.get(name).is_some_and(|id| !is_typed_caex(&nodes[id]) && !used.contains(&id))
+    };
+    package.all_relationships().any(|(_, relationship)| {
+        is_of_other_format(relationship.relationship_type())
+            && relationship.target_part().is_some_and(is_unused)
+    })
+}
+
+fn is_of_automationml(relationship_type: &str) -> bool {
+    Role::meant_by(relationship_type).is_some() || relationship_type.contains("automationml.org")
+}
+
+/// Whether a type belongs to some format. OPC's own types, such as that of the core properties, belong to none.
 fn is_of_other_format(relationship_type: &str) -> bool {
     !relationship_type.starts_with(OPC_RELATIONSHIPS)
 }
 
+/// Whether both the content and the content type say that a part is a CAEX document.
 fn is_typed_caex(node: &Node) -> bool {
     node.kind() == Some(Kind::Caex)
         && node.content_type.as_ref().and_then(Role::from_media_type) == Some(Role::Library)
 }
 
-/// What a package of a well-known format is, by the relationships that it starts from.
+/// Names the format of a package, if its package relationships show a well-known one.
 pub(crate) fn known_format(package: &Package) -> Option<&'static str> {
     const FORMATS: [(&str, &str); 5] = [
         ("admin-shell.io", "an Asset Administration Shell package (.aasx)"),
@@ -70,16 +87,25 @@ pub(crate) fn known_format(package: &Package) -> Option<&'static str> {
         ("packaging/2010/07/manifest", "a NuGet package"),
         ("fixedrepresentation", "an XPS document"),
     ];
-    let has =
-        |mark| package.relationships(None).iter().any(|one| one.relationship_type().contains(mark));
-    FORMATS.into_iter().find(|&(mark, _)| has(mark)).map(|(_, format)| format)
+    let relationships = package.relationships(None);
+    for (mark, format) in FORMATS {
+        if relationships.iter().any(|relationship| relationship.relationship_type().contains(mark))
+        {
+            return Some(format);
+        }
+    }
+    None
 }
 
-/// The parts that are about the package and not of it: signatures, core properties, thumbnails and a
-/// descriptor's manifest.
+/// Returns the parts that describe the package and are not its content: signatures, core properties,
+/// thumbnails and the manifest of a descriptor.
 pub(crate) fn service_parts(package: &Package) -> HashSet<&PartName> {
-    let is_service = |kind: &str| !is_of_other_format(kind) || kind == MANIFEST;
-    let relationships =
-        package.all_relationships().filter(|(_, one)| is_service(one.relationship_type()));
-    relationships.filter_map(|(_, one)| one.target_part()).collect()
+    let mut names = HashSet::new();
+    for (_, relationship) in package.all_relationships() {
+        let relationship_type = relationship.relationship_type();
+        if !is_of_other_format(relationship_type) || relationship_type == MANIFEST {
+            names.extend(relationship.target_part());
+        }
+    }
+    names
 }

@@ -22,6 +22,7 @@ const LIBRARIES: [(&str, &str); 5] = [
     ("AutomationMLBPRRoleClassLib", "ExternalData"),
 ];
 
+/// Whether this is the name of one of the standard's base libraries.
 pub(crate) fn is_base_library(name: &str) -> bool {
     LIBRARIES.iter().any(|&(library, _)| library == name)
 }
@@ -29,11 +30,15 @@ pub(crate) fn is_base_library(name: &str) -> bool {
 /// Whether a class path, in segments, names a class of a base library.
 pub(crate) fn is_base_class(segments: &[&str]) -> bool {
     let [library, classes @ ..] = segments else { return false };
-    let Some((_, known)) = LIBRARIES.iter().find(|(name, _)| name == library) else { return false };
-    // Part 4 derives a whole family from PLCopenXMLInterface.
+    let Some((_, class_names)) = LIBRARIES.iter().find(|(name, _)| name == library) else {
+        return false;
+    };
+    // Part 4 derives a whole family of classes from PLCopenXMLInterface.
+    if classes.contains(&"PLCopenXMLInterface") {
+        return true;
+    }
     !classes.is_empty()
-        && (classes.contains(&"PLCopenXMLInterface")
-            || classes.iter().all(|class| known.split(' ').any(|known| known == *class)))
+        && classes.iter().all(|class| class_names.split(' ').any(|name| name == *class))
 }
 
 /// What the names of the other published libraries start with: those of Parts 2 to 5, and of the
@@ -67,6 +72,7 @@ const PUBLISHED: [&str; 27] = [
     "DataVariable",
     "MaterialHandling",
 ];
+/// What the names of published libraries end with.
 const KINDS: [&str; 7] = [
     "RoleClassLib",
     "InterfaceClassLib",
@@ -80,5 +86,7 @@ const KINDS: [&str; 7] = [
 /// Whether a library is one that the association has published, such as `CommunicationRoleClassLib`.
 pub(crate) fn is_published_library(name: &str) -> bool {
     let subject = KINDS.iter().find_map(|kind| name.strip_suffix(kind));
-    subject.is_some_and(|subject| PUBLISHED.iter().any(|known| known.eq_ignore_ascii_case(subject)))
+    subject.is_some_and(|subject| {
+        PUBLISHED.iter().any(|published| published.eq_ignore_ascii_case(subject))
+    })
 }

@@ -1,7 +1,7 @@
 //! The reference graph: parts, and where each of their references leads.
 //!
 //! A container, an unpacked folder and loose files all become a [`Graph`], so that no two commands
-//! can disagree about them. It is a value: nothing here reads a file or knows how one is found.
+//! can disagree about them. A graph is a value: nothing here reads a file or knows how one is found.
 
 mod amendments;
 pub(crate) mod classes;
@@ -42,45 +42,48 @@ use crate::{Limits, PartName, Position};
 /// The Target of an external relationship of an AutomationML type.
 #[derive(Debug)]
 pub(crate) struct ExternalTarget {
-    /// The relationships part.
+    /// The relationships part that holds the relationship.
     pub part: PartName,
     pub position: Position,
     pub value: String,
     pub link: Link<PartId>,
 }
 
-/// An internal relationship whose Target the package lacks.
+/// An internal relationship whose Target is missing from the package.
 #[derive(Debug)]
 struct Dangling {
     source: Option<PartName>,
     target: Option<PartName>,
 }
 
+/// The parts of a container or a project, and the links between them.
 #[derive(Debug)]
 pub(crate) struct Graph {
-    /// `None` for loose files. Its parts are the first nodes, in the same order.
+    /// `None` for loose files. The parts of the package are the first nodes, in the same order.
     package: Option<Arc<Package>>,
     kind: PackageKind,
-    /// Whether it stands for an archive, and that one's file name if it has any.
+    /// The file name of the archive that the graph stands for. It is empty for a stream, and `None` for a folder.
     archive: Option<PathBuf>,
     nodes: Vec<Node>,
     names: Names,
     external_targets: Vec<ExternalTarget>,
-    /// As the package was read. A part that is removed later takes its relationships along.
+    /// The dangling relationships of the package as it was read. A part that is removed later adds
+    /// none, since the relationships to that part go with it.
     dangling: Vec<Dangling>,
-    /// The names that those lead to.
-    once_related: HashSet<PartName>,
-    /// What finding, reading and scanning the parts has shown.
+    /// The names of the missing parts that the dangling relationships lead to.
+    missing_targets: HashSet<PartName>,
+    /// The findings from listing, reading and scanning the parts.
     findings: Findings,
     surroundings: Surroundings,
     depth: Depth,
     limits: Limits,
+    /// Whether the text of a reference may no longer lead where its link does.
     is_rearranged: bool,
     embedded: Embedded,
     amendments: Amendments,
 }
 
-/// Looking at it.
+/// The methods that read the graph.
 impl Graph {
     pub fn package(&self) -> Option<&Package> {
         self.package.as_deref()
@@ -90,7 +93,7 @@ impl Graph {
         self.package().is_some_and(has_package_xml)
     }
 
-    /// Whether it is an OPC package of another format, such as a `.docx` file.
+    /// Whether this is an OPC package of another format, such as a `.docx` file.
     pub fn is_foreign(&self) -> bool {
         self.kind == PackageKind::Foreign
     }
@@ -99,12 +102,12 @@ impl Graph {
         self.archive.is_some()
     }
 
-    /// The name of the archive's file, unless it is a stream.
+    /// Returns the name of the archive's file. A stream has none.
     pub fn file_name(&self) -> Option<&Path> {
         self.archive.as_deref().filter(|name| !name.as_os_str().is_empty())
     }
 
-    /// All parts by their ids, removed ones too.
+    /// Returns all parts by their ids, including the removed parts.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -125,7 +128,7 @@ impl Graph {
         &self.surroundings
     }
 
-    /// How much the scans have found out.
+    /// Returns how much the scans have looked for.
     pub fn depth(&self) -> Depth {
         self.depth
     }
@@ -144,20 +147,20 @@ impl Graph {
 
     /// Whether a relationship named a missing part when the package was read.
     pub fn had_missing_targets(&self) -> bool {
-        !self.once_related.is_empty()
+        !self.missing_targets.is_empty()
     }
 
-    /// Whether a value may no longer lead where its link does.
+    /// Whether the text of a reference may no longer lead where its link does.
     pub fn is_rearranged(&self) -> bool {
         self.is_rearranged
     }
 
-    /// Resolves a value against the parts there are.
+    /// Resolves a value among the parts of the graph. No file is looked for.
     pub fn resolve_known(&self, from: &PartName, value: &str) -> Link<PartId> {
         resolve(from, value, |name, how| self.names.find(name, how))
     }
 
-    /// Where a value of a document leads among the parts there are.
+    /// As [`resolve_known`](Self::resolve_known), for a value in a document.
     pub fn resolve_value(
         &self,
         from: &PartName,
@@ -169,8 +172,10 @@ impl Graph {
         link
     }
 
-    /// The link for a value, given where a lenient reading has led it. If the file that it strictly names is
-    /// known to have been left out or lost, a namesake does not stand in for that.
+    /// Returns `link`, unless a lenient reading has led it to another part in place of a lost file.
+    ///
+    /// A file is lost if the value names it exactly, and it is known to be left out or deleted. The
+    /// result is then the link to that missing file.
     pub fn unless_lost(&self, from: &PartName, uri: &str, link: Link<PartId>) -> Link<PartId> {
         if link.quirk().is_none_or(|quirk| quirk == Quirk::Redirected) {
             return link;
@@ -180,29 +185,29 @@ impl Graph {
             self.names.find(name, Match::Folded).is_none()
                 && self.names.get(name).is_none()
                 && (self.surroundings.withheld.contains_key(name)
-                    || self.once_related.contains(name))
+                    || self.missing_targets.contains(name))
         };
         if strict.expected().is_some_and(is_lost) { strict } else { link }
     }
 
-    /// What internal relationships name in vain; `None` for a Target that is no name at all.
+    /// Returns the missing parts that internal relationships name. `None` stands for a Target that is no part name.
     pub fn dangling_targets(&self) -> impl Iterator<Item = Option<&PartName>> {
         let is_there = |name: &PartName| self.names.get(name).is_some();
         let still_dangling = self.dangling.iter().filter(move |Dangling { source, target }| {
             source.as_ref().is_none_or(is_there) && !target.as_ref().is_some_and(is_there)
         });
-        still_dangling.map(|one| one.target.as_ref())
+        still_dangling.map(|dangling| dangling.target.as_ref())
     }
 
-    /// The parts that are shorter than a document says, each with the size that it should have.
+    /// Returns the parts that are shorter than a document says, each with the size that it should have.
     pub fn cut_short(&self) -> impl Iterator<Item = (PartId, u64)> {
         self.live().flat_map(|(_, node)| self.cut_short_for(node))
     }
 
-    /// The same for one document.
+    /// As [`cut_short`](Self::cut_short), for the sizes that one document states.
     pub fn cut_short_for<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = (PartId, u64)> {
-        let sizes = node.document().into_iter().flat_map(|document| &document.rare_details().sizes);
-        let stated = sizes.filter_map(|&(value, size)| Some((node.target_of(value)?, size)));
+        let sizes = node.document().map_or(&[][..], |document| &document.rare_details().sizes);
+        let stated = sizes.iter().filter_map(|&(value, size)| Some((node.target_of(value)?, size)));
         stated.filter(|&(id, size)| self.nodes[id].content.size() < size)
     }
 
@@ -210,17 +215,17 @@ impl Graph {
         self.live().any(|(_, node)| node.is_entry_point)
     }
 
-    /// The parts that have not been removed.
+    /// Returns the parts that have not been removed.
     pub fn live(&self) -> impl Iterator<Item = (PartId, &Node)> + Clone {
         self.nodes.iter().enumerate().filter(|(_, node)| !node.is_removed())
     }
 
-    /// For each part, whether a reference of any kind in another part leads to it.
+    /// Says for each part whether a reference of any kind in another part leads to it.
     pub fn referred_to(&self) -> Vec<bool> {
         self.reached_from_others(Node::targets)
     }
 
-    /// For each part, whether another part cannot do without it.
+    /// Says for each part whether another part cannot do without it.
     pub fn needed_by_others(&self) -> Vec<bool> {
         self.reached_from_others(Node::needs)
     }
@@ -231,22 +236,27 @@ impl Graph {
     ) -> Vec<bool> {
         let mut is_reached = vec![false; self.nodes.len()];
         for (id, node) in self.live() {
-            targets(node)
-                .filter(|&target| target != id)
-                .for_each(|target| is_reached[target] = true);
+            for target in targets(node) {
+                if target != id {
+                    is_reached[target] = true;
+                }
+            }
         }
         is_reached
     }
 
-    /// The content of what a finding calls `label`.
+    /// Returns the content of the part or the package XML that a finding calls `label`.
     pub fn content_labelled(&self, label: &str) -> Option<Content> {
-        let node = PartName::new(label).ok().and_then(|name| self.names.get(&name));
-        node.map(|id| self.nodes[id].content.clone())
-            .or_else(|| self.package.as_ref()?.content_labelled(label))
+        if let Ok(name) = PartName::new(label)
+            && let Some(id) = self.names.get(&name)
+        {
+            return Some(self.nodes[id].content.clone());
+        }
+        self.package()?.content_labelled(label)
     }
 }
 
-/// Building and changing it, for the loader and the editor.
+/// The methods with which the loader and the editor build and change the graph.
 impl Graph {
     pub fn new(depth: Depth, limits: Limits) -> Self {
         Self {
@@ -257,7 +267,7 @@ impl Graph {
             names: Names::default(),
             external_targets: Vec::new(),
             dangling: Vec::new(),
-            once_related: HashSet::new(),
+            missing_targets: HashSet::new(),
             findings: Findings::new(&limits),
             surroundings: Surroundings::default(),
             depth,
@@ -268,27 +278,28 @@ impl Graph {
         }
     }
 
+    /// Sets the package that the first nodes come from, and notes its dangling relationships.
     pub fn set_package(&mut self, package: Arc<Package>) {
         self.nodes.reserve(package.parts().len());
         self.names.reserve(package.parts().len());
         let is_there = |name: &PartName| package.part(name).is_some() || name.is_package_xml();
-        for (source, one) in package.all_relationships() {
-            if !one.is_external() && !one.target_part().is_some_and(is_there) {
-                self.dangling
-                    .push(Dangling { source: source.cloned(), target: one.target_part().cloned() });
+        for (source, relationship) in package.all_relationships() {
+            let target = relationship.target_part();
+            if !relationship.is_external() && !target.is_some_and(is_there) {
+                self.dangling.push(Dangling { source: source.cloned(), target: target.cloned() });
             }
         }
-        self.once_related =
+        self.missing_targets =
             self.dangling.iter().filter_map(|dangling| dangling.target.clone()).collect();
         self.package = Some(package);
     }
 
-    /// `file_name` is empty for a stream.
+    /// Notes that the graph stands for an archive. `file_name` is empty for a stream.
     pub fn set_archive(&mut self, file_name: PathBuf) {
         self.archive = Some(file_name);
     }
 
-    /// For a container that has lost all that tells it from a package of another format.
+    /// Makes the graph count as a container, although an edit has removed all that shows it to be one.
     pub fn deny_foreign(&mut self) {
         if self.is_foreign() {
             self.kind = PackageKind::Container;
@@ -358,8 +369,8 @@ impl Graph {
         &mut self.surroundings
     }
 
-    /// Frees a large graph on another thread, since that takes a tenth of the time of building it.
-    /// Not on Windows, which cannot replace a file that is still open.
+    /// Frees a large graph on another thread, since freeing takes a tenth of the time of building.
+    /// On Windows the graph is freed at once, since a file that is still open cannot be replaced there.
     pub fn discard(self) {
         const MANY: usize = 1000;
         if self.nodes.len() > MANY && rayon::current_num_threads() > 1 && !cfg!(windows) {

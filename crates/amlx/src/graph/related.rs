@@ -16,41 +16,45 @@ impl Related {
         Self(targets)
     }
 
-    /// For each part, whether relationships lead to it from a root.
+    /// Says for each part whether relationships lead to it from a root.
     pub fn reached_from_roots(&self, graph: &Graph) -> Vec<bool> {
         let mut is_reached = vec![false; self.0.len()];
         let mut pending: Vec<PartId> =
             graph.live().filter(|(_, node)| node.role == Role::Root).map(|(id, _)| id).collect();
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[id], true) {
+            if !is_reached[id] {
+                is_reached[id] = true;
                 pending.extend(&self.0[id]);
             }
         }
         is_reached
     }
 
-    /// A part that relationships lead from back to itself, if there is one.
+    /// Returns a part that lies on a cycle of relationships, if there is one.
     pub fn part_on_cycle(&self) -> Option<PartId> {
         #[derive(Clone, Copy, PartialEq)]
         enum State {
-            New,
-            Open,
+            Unvisited,
+            OnPath,
             Done,
         }
-        let mut states = vec![State::New; self.0.len()];
+        let mut states = vec![State::Unvisited; self.0.len()];
         for start in 0..self.0.len() {
-            // Each open part, and how many of its targets have been tried.
+            // Each part on the path of the search, and how many of its targets have been tried.
             let mut path = vec![(start, 0)];
-            while let Some((id, tried)) = path.pop().filter(|&(id, _)| states[id] != State::Done) {
+            while let Some((id, tried)) = path.pop() {
+                if states[id] == State::Done {
+                    break;
+                }
                 let Some(&next) = self.0[id].get(tried) else {
                     states[id] = State::Done;
                     continue;
                 };
-                states[id] = State::Open;
+                states[id] = State::OnPath;
                 path.push((id, tried + 1));
                 match states[next] {
-                    State::Open => return Some(next),
-                    State::New => path.push((next, 0)),
+                    State::OnPath => return Some(next),
+                    State::Unvisited => path.push((next, 0)),
                     State::Done => {}
                 }
             }

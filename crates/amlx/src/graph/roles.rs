@@ -11,47 +11,59 @@ fn has_hierarchy(node: &Node) -> bool {
     node.caex().is_some_and(|caex| caex.header.has_instance_hierarchy)
 }
 
+/// Returns the role of a part. `belongs_to_model` says whether anything shows that AutomationML uses the part.
+fn role_of(node: &Node, belongs_to_model: bool) -> Role {
+    match node.kind() {
+        Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
+        Some(Kind::Other | Kind::PrivateKey | Kind::OtherSchema | Kind::Placeholder(_))
+            if !belongs_to_model =>
+        {
+            Role::Other
+        }
+        Some(kind) => kind.role(),
+        None => node.declared.role().unwrap_or(Role::Other),
+    }
+}
+
 impl Graph {
-    /// Content decides, but for what only package XML can say: which documents are entry points.
+    /// Gives each part its role. The content decides, except that only package XML can say which
+    /// documents are entry points.
     pub(crate) fn assign_roles(&mut self) {
-        self.kind = self.package().map_or(PackageKind::Plain, |package| {
-            PackageKind::of(package, &self.nodes, &self.names)
-        });
+        self.kind = match self.package() {
+            Some(package) => PackageKind::of(package, &self.nodes, &self.names),
+            None => PackageKind::Plain,
+        };
         let is_foreign = self.is_foreign();
-        let (is_declared, referred) = (self.has_package_xml(), self.referred_to());
-        for (node, is_referred_to) in self.nodes.iter_mut().zip(referred) {
-            let is_ours =
-                !is_declared || node.is_new() || is_referred_to || node.declared.role().is_some();
+        let has_package_xml = self.has_package_xml();
+        let referred_to = self.referred_to();
+        for (node, is_referred_to) in self.nodes.iter_mut().zip(referred_to) {
+            let is_undeclared = !has_package_xml || node.is_new();
             node.role =
-                match node.kind() {
-                    Some(Kind::Caex) if node.declared.by_package == Some(Role::Root) => Role::Root,
-                    Some(
-                        Kind::Other | Kind::PrivateKey | Kind::OtherSchema | Kind::Placeholder(_),
-                    ) if !is_ours => Role::Other,
-                    Some(kind) => kind.role(),
-                    None => node.declared.role().unwrap_or(Role::Other),
-                };
-            let is_related = !is_declared
-                || node.is_new()
-                || node.declared.by_package.is_some_and(Role::is_caex);
+                role_of(node, is_undeclared || is_referred_to || node.declared.role().is_some());
+            let is_related = is_undeclared || node.declared.by_package.is_some_and(Role::is_caex);
             node.is_entry_point = node.role.is_caex() && is_related && !is_foreign;
         }
-        if !is_declared {
-            let mut roots = self.root_candidates();
-            // Documents that include each other in a ring still need a way in.
-            if roots.is_empty() {
-                roots.extend(
-                    self.live()
-                        .filter(|(_, node)| has_hierarchy(node))
-                        .min_by_key(|(_, node)| &node.name)
-                        .map(|(id, _)| id),
-                );
-            }
-            roots.into_iter().for_each(|id| self.nodes[id].role = Role::Root);
+        if !has_package_xml {
+            self.choose_roots();
         }
     }
 
-    /// The documents with an `InstanceHierarchy` that are inputs, or that no other document needs.
+    /// Makes roots of the top documents, where no package XML names the roots.
+    fn choose_roots(&mut self) {
+        let mut roots = self.root_candidates();
+        // Documents that include each other in a cycle still need one root.
+        if roots.is_empty() {
+            let with_hierarchy = self.live().filter(|(_, node)| has_hierarchy(node));
+            if let Some((first, _)) = with_hierarchy.min_by_key(|(_, node)| &node.name) {
+                roots.push(first);
+            }
+        }
+        for id in roots {
+            self.nodes[id].role = Role::Root;
+        }
+    }
+
+    /// Returns the documents with an `InstanceHierarchy` that are inputs, or that no other document needs.
     pub(crate) fn root_candidates(&self) -> Vec<PartId> {
         let is_needed = self.needed_by_others();
         self.live()
@@ -60,30 +72,31 @@ impl Graph {
             .collect()
     }
 
-    /// The one document that can be the root of a package that has none. A declared library is
-    /// none: where the root is lost, that would hide the loss.
+    /// Returns the only document that can be the root of a package that has no root.
+    ///
+    /// A declared library is no candidate: if the root is lost, that would hide the loss.
     pub(crate) fn clear_root(&self) -> Option<PartId> {
         if self.is_foreign() {
             return None;
         }
         let is_needed = self.needed_by_others();
-        let documents = || {
-            self.live().filter(|(_, node)| {
-                node.role.is_caex() && node.declared.role() != Some(Role::Library)
-            })
+        // The best candidates are needed by no other document, and have an instance hierarchy.
+        let rank = |id: PartId| match (is_needed[id], has_hierarchy(&self.nodes[id])) {
+            (false, true) => 0,
+            (false, false) => 1,
+            (true, _) => 2,
         };
-        let those = |keep: &dyn Fn(PartId, &Node) -> bool| {
-            documents().filter(|&(id, node)| keep(id, node)).map(|(id, _)| id).collect::<Vec<_>>()
-        };
-        let ranks = [
-            those(&|id, node| !is_needed[id] && has_hierarchy(node)),
-            those(&|id, _| !is_needed[id]),
-            those(&|_, _| true),
-        ];
-        if let [only] = ranks.into_iter().find(|candidates| !candidates.is_empty())?[..] {
-            Some(only)
-        } else {
-            None
+        let mut candidates = Vec::new();
+        for (id, node) in self.live() {
+            if node.role.is_caex() && node.declared.role() != Some(Role::Library) {
+                candidates.push(id);
+            }
+        }
+        let best_rank = candidates.iter().map(|&id| rank(id)).min()?;
+        candidates.retain(|&id| rank(id) == best_rank);
+        match candidates[..] {
+            [only] => Some(only),
+            _ => None,
         }
     }
 
@@ -91,7 +104,7 @@ impl Graph {
         self.live().any(|(_, node)| node.role == Role::Root)
     }
 
-    /// Whether a relationship that leads nowhere is to a root that nothing can stand in for.
+    /// Whether a dangling relationship names a root that no other document can replace.
     pub(crate) fn is_lost_root(&self, source: Option<PartId>, dangling: &Relationship) -> bool {
         let means_root =
             source.is_none() && Role::meant_by(dangling.relationship_type()) == Some(Role::Root);
@@ -104,7 +117,10 @@ impl Graph {
     /// Gives a part the role that the user asks for, if its content allows.
     pub(crate) fn set_role(&mut self, id: PartId, role: Role) -> Result<()> {
         let node = &mut self.nodes[id];
-        if let Some(kind) = node.kind().filter(|kind| role != Role::Other && !kind.fits(role)) {
+        if role != Role::Other
+            && let Some(kind) = node.kind()
+            && !kind.fits(role)
+        {
             return Err(Error::Usage(format!(
                 "{} cannot have the role {role}: it is {}",
                 node.name.quoted(),
@@ -114,7 +130,7 @@ impl Graph {
         node.role = role;
         node.is_entry_point = role.is_caex();
         node.state = EditState::RoleAssigned;
-        // Naming an entry point is how a user asks for another format to become a container.
+        // By naming an entry point, the user asks to make a container of a package of another format.
         if role.is_caex() && self.is_foreign() {
             self.kind = PackageKind::Container;
         }

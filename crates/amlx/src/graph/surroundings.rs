@@ -1,38 +1,40 @@
-//! What loading has seen that is no part.
+//! What the loader has seen besides the parts.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use crate::{NotSeen, PartName};
 
-/// Why a file that is there is not read.
+/// Why a file that exists is not read.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Withheld {
+    /// The file is a link to a place outside the base.
     LinkLeadsOut,
+    /// A pattern of the user excludes the file.
     Excluded,
 }
 
-/// What was seen around the parts while they were found, for telling the user what to do.
+/// What the loader has seen around the parts. Findings use it to tell the user what to do.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Surroundings {
-    /// The folder that stands for the package root, if the parts came from one.
+    /// The folder that stands for the package root, if the parts came from a folder.
     pub folder: Option<PathBuf>,
-    /// Whether the parts came from an archive, which is mended by a repair and not by packing.
+    /// Whether the parts came from an archive. The remedy for a fault is then a repair, and not packing.
     pub is_from_archive: bool,
-    /// The file that the user has named, if that is all there is to start from.
+    /// The file that the user has named, if it is the only input.
     pub lone_input: Option<PartName>,
-    /// Why a file that is there counts as missing.
+    /// The files that exist and count as missing, each with the reason.
     pub withheld: HashMap<PartName, Withheld>,
-    /// The folder that a map gives for a value, where the file is not in it.
+    /// For each value whose file is missing from its mapped folder, that folder.
     pub mapped_but_missing: HashMap<String, PathBuf>,
-    /// The URLs that maps have led to each part.
+    /// For each part, the URLs that maps have led to it.
     pub addresses: BTreeMap<PartName, BTreeSet<String>>,
-    /// For a document and a value of the type `xs:anyURI` in it, the file that it names and that is not packed.
+    /// For a document and a value of the type `xs:anyURI` in it, the file that the value names and that is not packed.
     pub possibly_meant: BTreeMap<(PartName, String), PartName>,
-    /// The CAEX documents in the base that are not packed, if an alias is not declared.
+    /// The CAEX documents in the base that are not packed. They are listed only if an alias is not declared.
     pub other_documents: Vec<(PartName, opc::Content)>,
-    /// The files in the input that cannot be parts, and those that are hidden or litter.
+    /// The files in the input that cannot be parts, and the ignored files.
     pub passed_over: Vec<NotSeen>,
-    /// The files in the folders that were looked into, if any file is missing.
+    /// The files in the folders that were listed. They are kept only if any file is missing.
     pub files: Vec<String>,
 }
