@@ -30,20 +30,21 @@ use crate::{Error, Limits, Result};
 #[derive(Debug, Clone)]
 pub struct Input(pub(crate) Source);
 
+/// The forms that an input can have.
 #[derive(Debug, Clone)]
 pub(crate) enum Source {
     Path(PathBuf),
-    /// A container or a document.
+    /// One file: a container or a document.
     Content {
         name: PathBuf,
         content: Content,
     },
-    /// What a folder would hold.
+    /// Files by their relative paths. They count as a folder.
     Files(Arc<[(String, Content)]>),
 }
 
 impl Input {
-    /// A container or a document in memory. `name` is its file name; it may lack an extension.
+    /// Makes an input of a container or a document in memory. `name` is the file name, and needs no extension.
     ///
     /// A document finds its files below the [base](crate::ReadOptions::base), if one is given.
     pub fn bytes(name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
@@ -66,7 +67,7 @@ impl Input {
         Self(Source::Content { name: name.into(), content })
     }
 
-    /// Files in memory, by their relative paths with `/` between the segments. They count as a folder.
+    /// Makes an input of files in memory. They count as a folder, and each has a relative path with `/` between the segments.
     ///
     /// A path that starts with a slash is an escaped part name. Reading fails if two paths name one file
     /// and their bytes differ.
@@ -81,35 +82,44 @@ impl Input {
         ))
     }
 
-    /// What a page calls it. Pages go to other people, so this names no folder above it.
+    /// Returns the name of the input for a report. Reports go to other people, so the name shows no folder above the input.
     pub fn title(&self) -> String {
         let real = self.path().and_then(|path| real_path(path).ok());
         let name = real.as_deref().unwrap_or(self.name());
         name.file_name().unwrap_or(self.name().as_os_str()).to_string_lossy().into_owned()
     }
 
-    /// Whether it is a file with the mark of ZIP at its start, however damaged the rest may be.
+    /// Whether the input is a file that starts like a ZIP archive. The rest may be damaged.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read.
     pub fn starts_as_archive(&self) -> Result<bool> {
         Ok(!self.is_folder() && head_of(&self.file()?)?.starts_with(b"PK"))
     }
 
-    /// The path, if the input is one.
+    /// Returns the path, if the input is one.
     pub fn path(&self) -> Option<&Path> {
         if let Source::Path(path) = &self.0 { Some(path) } else { None }
     }
 
-    /// Whether it is read as an archive, rather than as a document or a folder.
+    /// Whether the input is read as an archive, and not as a document or a folder.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read.
     pub fn is_archive(&self) -> Result<bool> {
         if self.is_folder() {
             return Ok(false);
         }
         let content = self.file()?;
+        // The start of a pipe or a device cannot be read twice.
         if self.path().is_some_and(|path| !path.is_file()) {
             return Ok(true);
         }
         let head = head_of(&content)?;
-        let has_extension = |known: &str| {
-            self.name().extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))
+        let has_extension = |wanted: &str| {
+            self.name().extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
         };
         let is_named_as_document = ["aml", "dae"].into_iter().any(has_extension);
         let is_document =
@@ -117,7 +127,7 @@ impl Input {
         Ok(!is_document || ["amlx", "mtp", "zip"].into_iter().any(has_extension))
     }
 
-    /// Fails if two of its files in memory have one path and other bytes.
+    /// Fails if two files in memory have the same path and different bytes.
     pub(crate) fn require_distinct_paths(&self) -> Result<()> {
         let Source::Files(files) = &self.0 else { return Ok(()) };
         let mut seen: HashMap<&str, &Content> = HashMap::new();
@@ -134,7 +144,7 @@ impl Input {
         Ok(())
     }
 
-    /// What messages call it.
+    /// Returns the name of the input for messages.
     pub(crate) fn name(&self) -> &Path {
         match &self.0 {
             Source::Path(name) | Source::Content { name, .. } => name,
@@ -146,7 +156,11 @@ impl Input {
         matches!(self.0, Source::Files(_)) || self.path().is_some_and(Path::is_dir)
     }
 
-    /// The bytes of an input that is one file.
+    /// Returns the content of an input that is one file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the input is a folder, or if the file cannot be found.
     pub fn file(&self) -> Result<Content> {
         match &self.0 {
             Source::Content { content, .. } => Ok(content.clone()),
@@ -157,7 +171,7 @@ impl Input {
         }
     }
 
-    /// Opens it as an archive, or as a folder that one was unpacked to.
+    /// Opens the input as an archive, or as the folder of an unpacked package.
     pub(crate) fn open_package(&self, limits: Limits) -> opc::Result<Package> {
         match &self.0 {
             Source::Path(path) => Package::open_with(path, limits),
@@ -167,7 +181,7 @@ impl Input {
     }
 }
 
-/// `a b.txt` for the part name `/a%20b.txt`, and for `./a b.txt`.
+/// Normalises a path: returns `a b.txt` for the part name `/a%20b.txt`, and for `./a b.txt`.
 fn plain_path(path: String) -> String {
     let path = match path.strip_prefix('/') {
         Some(name) => percent_decode_str(name).decode_utf8().unwrap_or(name.into()).into_owned(),

@@ -1,4 +1,4 @@
-//! What every operation can be told about its input.
+//! The options for reading an input, and the macro that declares the methods of all options.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -46,7 +46,15 @@ macro_rules! setters {
 }
 pub(crate) use setters;
 
-/// How to read an input.
+/// The options for reading an input, which all operations share.
+///
+/// ```
+/// use amlx::{Limit, Limits, ReadOptions};
+///
+/// let options = ReadOptions::default()
+///     .limits(Limits::default().with(Limit::Parts, 1000))
+///     .map("https://example.org/libs", "vendor/libs");
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
     pub(crate) limits: Limits,
@@ -59,12 +67,12 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     setters! {
-        /// Bounds on what the input may make us do.
+        /// Sets the limits on the memory and the work that an input may cost.
         set limits(limits: Limits);
-        /// The folder that stands for the package root when loose files are read. Nothing outside
+        /// Sets the folder that stands for the package root when loose files are read. Nothing outside
         /// it is read. The default is the folder of the input.
         some base, maybe_base(base: impl Into<PathBuf>);
-        /// The code page of item names that lack the UTF-8 flag. The default is the one under which
+        /// Sets the code page of item names without the UTF-8 flag. The default is the one under which
         /// references find their files.
         some name_encoding, maybe_name_encoding(code_page: CodePage);
         /// Names a file that the caller is about to replace, so that reading it is an error. The
@@ -90,7 +98,7 @@ impl ReadOptions {
         maps.into_iter().fold(self, |options, (prefix, folder)| options.map(prefix, folder))
     }
 
-    /// For reading a container as it is. Maps are for what is yet to be brought into one.
+    /// Returns the options for reading a container as it is. Maps are only for bringing files into a container.
     pub(crate) fn without_maps(&self) -> Self {
         Self { maps: Vec::new(), ..self.clone() }
     }
@@ -101,14 +109,14 @@ impl ReadOptions {
         Self { progress: self.progress.reporting_to(Arc::new(report)), ..self }
     }
 
-    /// Stops the work soon after `flag` is set, with [`opc::Error::Cancelled`]. What was staged is
+    /// Stops the work soon after `flag` is set, with [`opc::Error::Cancelled`]. Temporary files are
     /// removed, and no output is changed.
     #[must_use]
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { progress: self.progress.cancelled_by(flag), ..self }
     }
 
-    /// Calls `call` once when all is ready, just before an output is changed. It can still
+    /// Calls `call` once when all is ready, just before an output is changed. The call can still
     /// [cancel](Self::cancel_on) the work.
     #[must_use]
     pub fn before_commit(self, call: impl Fn() + Send + Sync + 'static) -> Self {
@@ -128,9 +136,20 @@ impl ReadOptions {
 
 /// Runs `work` so that the operations of this crate within it use `jobs` workers instead of one for
 /// each core. The results are the same for any number.
+///
+/// ```
+/// let plant = amlx::Input::bytes("plant.aml", "<CAEXFile/>");
+/// let report = amlx::with_jobs(1, || amlx::check(plant, &Default::default()))??;
+/// assert_eq!(report.verdict(), Some(amlx::Verdict::SelfContained));
+/// # Ok::<(), amlx::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the threads cannot be started.
 pub fn with_jobs<T: Send>(jobs: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
-    Ok(pool
-        .map_err(|error| Error::Usage(format!("cannot start {jobs} threads: {error}")))?
-        .install(work))
+    let pool =
+        pool.map_err(|error| Error::Usage(format!("cannot start {jobs} threads: {error}")))?;
+    Ok(pool.install(work))
 }

@@ -1,4 +1,4 @@
-//! Counting the bytes that have been worked through, and stopping when that is asked for.
+//! Reporting the progress of an operation, and stopping the operation when the caller cancels it.
 
 use std::fmt;
 use std::io::{self, BufRead, Read, Write};
@@ -8,25 +8,28 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use opc::signature::Digester;
 
+/// The caller's function that gets the bytes done and the bytes known so far.
 type Report = Arc<dyn Fn(u64, u64) + Send + Sync>;
 
-/// Clones count together, so that several inputs make one bar.
+/// The caller's means to watch and cancel an operation. Clones count together, so that several inputs make one bar.
 #[derive(Clone, Default)]
 pub(crate) struct Progress {
     counter: Option<Arc<Counter>>,
     cancel: Option<Arc<AtomicBool>>,
+    /// Called just before an output is changed.
     last_call: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 struct Counter {
     report: Report,
     done: AtomicU64,
-    known: AtomicU64,
+    /// The bytes that are known to need reading. The number grows as references find more files.
+    total: AtomicU64,
 }
 
 impl Progress {
     pub fn reporting_to(self, report: Report) -> Self {
-        let counter = Counter { report, done: AtomicU64::new(0), known: AtomicU64::new(0) };
+        let counter = Counter { report, done: AtomicU64::new(0), total: AtomicU64::new(0) };
         Self { counter: Some(Arc::new(counter)), ..self }
     }
 
@@ -38,7 +41,7 @@ impl Progress {
         Self { last_call: Some(call), ..self }
     }
 
-    /// The last chance to cancel, just before an output is changed.
+    /// Gives the caller the last chance to cancel, just before an output is changed.
     pub fn before_commit(&self) -> opc::Result<()> {
         if let Some(call) = &self.last_call {
             call();
@@ -46,11 +49,12 @@ impl Progress {
         self.go_on()
     }
 
-    /// The same without the counting, for a second pass over bytes that have been counted.
+    /// Returns a clone that does not count, for a second pass over bytes that have been counted.
     pub fn silent(&self) -> Self {
         Self { counter: None, ..self.clone() }
     }
 
+    /// Returns a digester that counts its bytes here, and stops when the work is cancelled.
     pub fn digester(&self) -> Digester {
         let progress = self.clone();
         Digester::watched_by(move |bytes| {
@@ -59,16 +63,17 @@ impl Progress {
         })
     }
 
+    /// Adds bytes that are going to be read to the total.
     pub fn expect(&self, bytes: u64) {
         if let Some(counter) = &self.counter {
-            counter.known.fetch_add(bytes, Relaxed);
+            counter.total.fetch_add(bytes, Relaxed);
         }
     }
 
     fn advance(&self, bytes: usize) {
         if let Some(counter) = &self.counter {
             let done = counter.done.fetch_add(bytes as u64, Relaxed) + bytes as u64;
-            (counter.report)(done, counter.known.load(Relaxed));
+            (counter.report)(done, counter.total.load(Relaxed));
         }
     }
 
@@ -92,6 +97,7 @@ impl fmt::Debug for Progress {
     }
 }
 
+/// A stream that counts the bytes read from it, and fails once the work has been cancelled.
 pub(crate) struct Watched<'a, S> {
     stream: S,
     progress: &'a Progress,
