@@ -14,6 +14,7 @@ use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside};
 use crate::{Descriptor, MediaType, PartName, Result, Role};
 
+/// Adds to a planned container all that makes it a descriptor.
 pub(super) fn complete(
     graph: &Graph,
     descriptor: &Descriptor,
@@ -39,8 +40,8 @@ pub(super) fn complete(
     let root =
         graph.live().filter(|(_, node)| node.role == Role::Root).min_by_key(|(_, node)| &node.name);
     if let Some((root, _)) = root {
-        let lacking = lacking(graph, planned);
-        relate(planned, Some(root), lacking);
+        let missing = missing_relationships(graph, planned);
+        relate(planned, Some(root), missing);
     }
     for (id, node) in graph.live() {
         relate_libraries_outside(planned, id, node);
@@ -49,59 +50,71 @@ pub(super) fn complete(
     Ok(())
 }
 
-/// A library that a document includes by its URL is the target of an external relationship (7.4).
+/// Adds an external relationship for each library that a document includes by its URL (7.4).
 fn relate_libraries_outside(planned: &mut Vec<Planned>, id: PartId, node: &Node) {
-    let (Some(caex), Some(document)) = (node.caex(), node.document()) else { return };
-    let kind = Role::Library.relationship_type().unwrap_or_default();
+    let Some(caex) = node.caex() else { return };
+    let Some(document) = node.document() else { return };
+    let library_type = Role::Library.relationship_type().unwrap_or_default();
     for path in caex.header.includes.iter().filter_map(|include| include.path) {
         if node.links[path as usize] != Link::Outside(Outside::Url) {
             continue;
         }
         let url = document.value(path).trim().replace(' ', "%20");
-        let own = planned_for(planned, Some(id));
-        if !own.list.iter().any(|known| known.is_external() && known.target() == url) {
-            let fresh = FreshIds::beside(&own.list).next_id();
-            own.list.push(Relationship::external(&fresh, kind, &url));
-            own.verbatim = None;
+        let source = planned_for(planned, Some(id));
+        if !source.list.iter().any(|existing| existing.is_external() && existing.target() == url) {
+            let fresh_id = FreshIds::beside(&source.list).next_id();
+            source.list.push(Relationship::external(&fresh_id, library_type, &url));
+            source.verbatim = None;
         }
     }
 }
 
+/// Returns the relationships of a source, and starts a list for a source that has none.
 fn planned_for(planned: &mut Vec<Planned>, source: Option<PartId>) -> &mut Planned {
-    let index = planned.iter().position(|known| known.source == source).unwrap_or_else(|| {
-        planned.push(Planned::new(source));
-        planned.len() - 1
-    });
+    let index = match planned.iter().position(|existing| existing.source == source) {
+        Some(index) => index,
+        None => {
+            planned.push(Planned::new(source));
+            planned.len() - 1
+        }
+    };
     &mut planned[index]
 }
 
-/// The relationships that a root has to get, so that every file is reached and has its type.
-fn lacking(graph: &Graph, planned: &[Planned]) -> Vec<(&'static str, PartName)> {
-    let (mut edges, mut typed) = (Vec::new(), HashSet::new());
-    for one_source in planned {
-        for one in &one_source.list {
-            let Some(target) = one.target_part().and_then(|name| graph.names().get(name)) else {
+/// Returns the type and the target of each relationship that a root has to get, so that every file is
+/// reached and is related under its type.
+fn missing_relationships(graph: &Graph, planned: &[Planned]) -> Vec<(&'static str, PartName)> {
+    let mut edges = Vec::new();
+    let mut related_as = HashSet::new();
+    for Planned { source, list, .. } in planned {
+        for relationship in list {
+            let Some(target) = relationship.target_part().and_then(|name| graph.names().get(name))
+            else {
                 continue;
             };
-            edges.extend(one_source.source.map(|source| (source, target)));
-            typed.insert((target, one.relationship_type()));
+            if let Some(source) = *source {
+                edges.push((source, target));
+            }
+            related_as.insert((target, relationship.relationship_type()));
         }
     }
     let is_reached = Related::new(graph, edges).reached_from_roots(graph);
     let service = graph.package().map(service_parts).unwrap_or_default();
-    let mut lacking = Vec::new();
-    for (id, node) in
-        graph.live().filter(|(_, node)| node.role != Role::Root && !service.contains(&node.name))
-    {
-        let kind = relationship_type(graph, node);
-        if !is_reached[id] || !typed.contains(&(id, kind)) {
-            lacking.push((kind, node.name.clone()));
+    let mut missing = Vec::new();
+    for (id, node) in graph.live() {
+        if node.role == Role::Root || service.contains(&node.name) {
+            continue;
+        }
+        let wanted_type = relationship_type(graph, node);
+        if !is_reached[id] || !related_as.contains(&(id, wanted_type)) {
+            missing.push((wanted_type, node.name.clone()));
         }
     }
-    lacking.sort();
-    lacking
+    missing.sort();
+    missing
 }
 
+/// Returns the type under which a descriptor relates a part.
 fn relationship_type(graph: &Graph, node: &Node) -> &'static str {
     if node.is_container()
         && Package::from_content(&node.content, *graph.limits())
@@ -113,14 +126,15 @@ fn relationship_type(graph: &Graph, node: &Node) -> &'static str {
     role.relationship_type().unwrap_or_default()
 }
 
+/// Adds relationships, each given by its type and its target, to a source.
 fn relate(planned: &mut Vec<Planned>, source: Option<PartId>, targets: Vec<(&str, PartName)>) {
     if targets.is_empty() {
         return;
     }
-    let own = planned_for(planned, source);
-    let mut ids = FreshIds::beside(&own.list);
-    own.list.extend(
-        targets.into_iter().map(|(kind, name)| Relationship::internal(&ids.next_id(), kind, name)),
-    );
-    own.verbatim = None;
+    let source = planned_for(planned, source);
+    let mut ids = FreshIds::beside(&source.list);
+    for (relationship_type, name) in targets {
+        source.list.push(Relationship::internal(&ids.next_id(), relationship_type, name));
+    }
+    source.verbatim = None;
 }

@@ -13,11 +13,11 @@ use crate::{Change, ChangeKind, PartName, Role};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
-    /// From the package and from each CAEX document that refers to them, with PLCopen XML in the
-    /// standard's spelling and in Aml.Engine's.
+    /// Parts are related from the package and from each CAEX document that refers to them. PLCopen XML
+    /// is related in the standard's spelling and in Aml.Engine's.
     #[default]
     Nested,
-    /// From the package only and in the standard's spellings only, as SAP's AAS library needs.
+    /// Parts are related from the package only, and in the standard's spellings only, as SAP's AAS library needs.
     Flat,
 }
 
@@ -25,7 +25,7 @@ impl Layout {
     /// Every layout.
     pub const ALL: &[Self] = &[Self::Nested, Self::Flat];
 
-    /// The name in lower case.
+    /// Returns the name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Nested => "nested",

@@ -1,4 +1,4 @@
-//! Which references have to be spelt anew, and how.
+//! Deciding which references of a document have to be rewritten, and how they are spelt then.
 
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
@@ -17,12 +17,12 @@ use crate::{Change, ChangeKind};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReferenceStyle {
-    /// As they are, unless they would no longer find their file.
+    /// References stay as they are, unless they would no longer find their file.
     #[default]
     Keep,
-    /// Relative to their document, which works in a container and in a folder.
+    /// References are relative to their document. That works in a container and in a folder.
     Relative,
-    /// From the package root, which Aml.Engine's validator asks for.
+    /// References start at the package root, as Aml.Engine's validator asks.
     Rooted,
 }
 
@@ -30,7 +30,7 @@ impl ReferenceStyle {
     /// Every style.
     pub const ALL: &[Self] = &[Self::Keep, Self::Relative, Self::Rooted];
 
-    /// The name in lower case.
+    /// Returns the name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Keep => "keep",
@@ -40,23 +40,28 @@ impl ReferenceStyle {
     }
 }
 
+/// The changes to the text of one document.
 #[derive(Default)]
 pub(crate) struct Rewrites {
+    /// The edits, in the order of the text.
     pub edits: Vec<Edit>,
     /// How many needed references stay as they are although only a lenient reader follows them.
     pub non_portable: u64,
 }
 
+/// Finds the edits that make each reference of a document lead where its link does, in the given style.
+///
+/// If `corrects` is set, defects of XML and needed references that only a lenient reader follows are corrected too.
 pub(crate) fn rewrites(
     graph: &Graph,
     node: &Node,
     style: ReferenceStyle,
-    mends: bool,
+    corrects: bool,
     changes: &mut Vec<Change>,
 ) -> Rewrites {
     let mut rewrites = Rewrites::default();
     let Some(document) = node.document() else { return rewrites };
-    if mends {
+    if corrects {
         rewrites.edits.extend_from_slice(&document.rare_details().mends);
     }
     if style == ReferenceStyle::Keep
@@ -65,54 +70,52 @@ pub(crate) fn rewrites(
     {
         return rewrites;
     }
-    let mut speller = Speller { graph, node, document, style, mends, drops_bases: false };
-    // New spellings start from the document, so one under an `xml:base` takes all bases away.
-    let is_based = |reference: &&RawReference| document.base_of(reference.value).is_some();
-    speller.drops_bases = document
-        .references
-        .iter()
-        .filter(is_based)
-        .any(|reference| speller.respell(reference).is_some());
-    if speller.drops_bases {
-        changes.push(Change::new(
-            ChangeKind::Reference,
-            &node.name,
-            "`xml:base` is now part of each reference",
-        ));
-        rewrites.edits.extend(
-            document
-                .rare_details()
-                .bases
-                .iter()
-                .map(|range| Edit { range: range.clone(), text: "".into() }),
-        );
+    let mut record =
+        |detail: String| changes.push(Change::new(ChangeKind::Reference, &node.name, detail));
+    let mut rewriter =
+        ReferenceRewriter { graph, node, document, style, corrects, drops_bases: false };
+    // A new spelling starts from the document. So if a reference under an `xml:base` changes, all bases have to go.
+    if rewriter.changes_reference_under_base() {
+        rewriter.drops_bases = true;
+        record("`xml:base` is now part of each reference".to_owned());
+        for range in &document.rare_details().bases {
+            rewrites.edits.push(Edit { range: range.clone(), text: "".into() });
+        }
     }
 
-    // A value may stand in a needed and in an optional reference, and the answers may differ.
-    let mut spellings: Vec<[Option<Option<Arc<str>>>; 2]> = vec![[None, None]; node.links.len()];
+    let mut spellings = vec![Spellings::default(); node.links.len()];
     for (reference, value, link) in node.references() {
         let is_needed = reference.kind.is_needed();
-        let spelling = spellings[reference.value as usize][usize::from(is_needed)]
-            .get_or_insert_with(|| {
-                let new = speller.respell(reference)?;
-                let new = document.spelling(&new);
-                changes.push(Change::new(
-                    ChangeKind::Reference,
-                    &node.name,
-                    format!("{} -> {}", quoted(value), quoted(&new)),
-                ));
-                Some(document.escaped(&new))
-            });
-        match spelling {
-            Some(new) => rewrites.edits.push(Edit { range: reference.range(), text: new.clone() }),
-            None => rewrites.non_portable += u64::from(is_needed && link.quirk().is_some()),
+        let of_value = &mut spellings[reference.value as usize];
+        let slot = if is_needed { &mut of_value.needed } else { &mut of_value.optional };
+        let spelling = slot.get_or_insert_with(|| {
+            let uri = rewriter.respell(reference)?;
+            let new = document.spelling(&uri);
+            record(format!("{} -> {}", quoted(value), quoted(&new)));
+            Some(document.escaped(&new))
+        });
+        if let Some(new) = spelling {
+            rewrites.edits.push(Edit { range: reference.range(), text: new.clone() });
+        } else if is_needed && link.quirk().is_some() {
+            rewrites.non_portable += 1;
         }
     }
     rewrites.edits.sort_by_key(|edit| edit.range.start);
     rewrites
 }
 
-/// A document's bytes with edits applied.
+/// The new text for a value, or `None` if the value stays as it is.
+type NewText = Option<Arc<str>>;
+
+/// What has been decided for one value so far. The value may be in a needed and in an optional
+/// reference, and the two decisions may differ.
+#[derive(Clone, Default)]
+struct Spellings {
+    needed: Option<NewText>,
+    optional: Option<NewText>,
+}
+
+/// Returns a reader for the bytes of a document with the edits applied.
 pub(crate) fn rewritten<'a>(
     syntax: Syntax,
     source: &'a mut dyn BufRead,
@@ -125,97 +128,118 @@ pub(crate) fn rewritten<'a>(
     })
 }
 
-struct Speller<'a> {
+/// Spells the references of one document.
+struct ReferenceRewriter<'a> {
     graph: &'a Graph,
     node: &'a Node,
     document: &'a Document,
     style: ReferenceStyle,
-    mends: bool,
+    /// Whether needed references that only a lenient reader follows are rewritten.
+    corrects: bool,
+    /// Whether the `xml:base` attributes are removed from the document.
     drops_bases: bool,
 }
 
-impl Speller<'_> {
-    /// The new spelling as a URI reference, if it needs one.
-    fn respell(&self, reference: &RawReference) -> Option<String> {
-        let (link, is_needed) =
-            (&self.node.links[reference.value as usize], reference.kind.is_needed());
-        let loses_base = self.drops_bases && self.document.base_of(reference.value).is_some();
-        let uri = self.document.uri(reference.value);
-        let new = match link {
-            Link::Inside { file, .. } if self.graph[*file].is_removed() => {
-                let lost = Link::Missing { expected: Some(self.graph[*file].name.clone()) };
-                self.respell_lost(reference.value, &lost, false)
-            }
-            Link::Inside { .. } => {
-                self.respell_found(reference.value, link, self.mends && is_needed, loses_base)
-            }
-            _ if is_needed => self.respell_lost(reference.value, link, self.graph.is_rearranged()),
-            _ => None,
-        };
-        let new = new.or_else(|| loses_base.then(|| uri.into_owned()))?;
-        // A bare name that is also the ID of an object would mean that object.
-        Some(if self.node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
-            format!("./{new}")
-        } else {
-            new
+impl ReferenceRewriter<'_> {
+    fn changes_reference_under_base(&self) -> bool {
+        self.document.references.iter().any(|reference| {
+            self.document.base_of(reference.value).is_some() && self.respell(reference).is_some()
         })
     }
 
-    fn respell_found(
+    /// Returns the new spelling as a URI reference, or `None` if the reference stays as it is.
+    fn respell(&self, reference: &RawReference) -> Option<String> {
+        let value = reference.value;
+        let link = &self.node.links[value as usize];
+        let is_needed = reference.kind.is_needed();
+        let loses_base = self.drops_bases && self.document.base_of(value).is_some();
+        let respelt = match link.file() {
+            Some(target) if self.graph[target].is_removed() => {
+                let missing = Link::Missing { expected: Some(self.graph[target].name.clone()) };
+                self.respell_without_part(value, &missing, false)
+            }
+            Some(target) => {
+                self.respell_to_part(value, target, self.corrects && is_needed, loses_base)
+            }
+            None if is_needed => self.respell_without_part(value, link, self.graph.is_rearranged()),
+            None => None,
+        };
+        let new = match respelt {
+            Some(new) => new,
+            None if loses_base => self.document.uri(value).into_owned(),
+            None => return None,
+        };
+        // A bare name that is also the ID of an object would mean that object.
+        if self.node.caex().is_some_and(|caex| caex.ids.contains(&new)) {
+            return Some(format!("./{new}"));
+        }
+        Some(new)
+    }
+
+    /// Returns the new spelling of a value whose link leads to `target`, if the value needs one.
+    fn respell_to_part(
         &self,
-        symbol: Symbol,
-        link: &Link<PartId>,
-        mends: bool,
+        value: Symbol,
+        target: PartId,
+        corrects: bool,
         loses_base: bool,
     ) -> Option<String> {
         let Self { graph, node, document, style, .. } = *self;
-        let Link::Inside { file, quirk, .. } = link else { return None };
-        let target = &graph[*file];
-        let now = if graph.is_rearranged() {
-            &graph.resolve_value(&node.name, document, symbol)
+        let link = &node.links[value as usize];
+        // This is where the unchanged text would lead in the result.
+        let as_written = if graph.is_rearranged() {
+            &graph.resolve_value(&node.name, document, value)
         } else {
             link
         };
-        let uri = document.uri(symbol);
+        let uri = document.uri(value);
         let rooted = match style {
-            ReferenceStyle::Keep => keeps_root(&uri, *quirk),
+            ReferenceStyle::Keep => keeps_root(&uri, link.quirk()),
             ReferenceStyle::Relative => false,
             ReferenceStyle::Rooted => true,
         };
-        let is_lost = now.file() != Some(*file);
-        let is_lenient = now.quirk().is_some()
-            && (mends || style != ReferenceStyle::Keep || now.quirk() != *quirk);
+        let misses_target = as_written.file() != Some(target);
+        let has_unwanted_quirk = as_written.quirk().is_some()
+            && (corrects || style != ReferenceStyle::Keep || as_written.quirk() != link.quirk());
         let has_other_style = style != ReferenceStyle::Keep && is_rooted(&uri) != rooted;
-        (is_lost || is_lenient || has_other_style || loses_base)
-            .then(|| spell(&node.name, &target.name, &suffix(&uri, link), rooted))
+        if misses_target || has_unwanted_quirk || has_other_style || loses_base {
+            return Some(spell(&node.name, &graph[target].name, &suffix(&uri, link), rooted));
+        }
+        None
     }
 
-    /// A reference to something that is not there must not find a namesake. If it `keeps_place`, it also
-    /// means the same place after a move.
-    fn respell_lost(
+    /// Returns the new spelling of a value that leads to no part, if the value needs one.
+    ///
+    /// Such a value must not find another part of a similar name. If `keeps_place` is set, the value
+    /// also has to name the same place after a move.
+    fn respell_without_part(
         &self,
-        symbol: Symbol,
+        value: Symbol,
         link: &Link<PartId>,
         keeps_place: bool,
     ) -> Option<String> {
         let Self { graph, node, document, .. } = *self;
-        let value = &*document.uri(symbol);
+        let uri = &*document.uri(value);
         match link {
             Link::Missing { expected: Some(expected) } => {
-                let now = graph.resolve_value(&node.name, document, symbol);
-                // A reference from the root is also tried from its document, where it may meet a namesake.
-                let rooted = is_rooted(value) && now.file().is_none();
-                let is_astray = now.file().is_some() || (keeps_place && now != *link);
-                is_astray.then(|| spell(&node.name, expected, &suffix(value, link), rooted))
+                let as_written = graph.resolve_value(&node.name, document, value);
+                let finds_other_part = as_written.file().is_some();
+                let names_other_place = keeps_place && as_written != *link;
+                if !finds_other_part && !names_other_place {
+                    return None;
+                }
+                // A reference from the root is also tried from its document, where it may find another part.
+                let rooted = is_rooted(uri) && !finds_other_part;
+                Some(spell(&node.name, expected, &suffix(uri, link), rooted))
             }
-            Link::Outside(Outside::Climbs(levels)) if !is_rooted(value) => {
-                let former = node
-                    .former_name
-                    .as_ref()
-                    .filter(|former| former.folder() != node.name.folder())?;
-                let above = resolve_path(former.folder(), path_of(unquoted(value))).name?;
+            Link::Outside(Outside::Climbs(levels)) if !is_rooted(uri) => {
+                let former = node.former_name.as_ref()?;
+                if former.folder() == node.name.folder() {
+                    return None;
+                }
+                let above = resolve_path(former.folder(), path_of(unquoted(uri))).name?;
                 let climb = "../".repeat(node.name.ancestors().count() + levels);
-                Some(format!("{climb}{}{}", above.item_name(), suffix(value, link)))
+                Some(format!("{climb}{}{}", above.item_name(), suffix(uri, link)))
             }
             _ => None,
         }
