@@ -1,13 +1,13 @@
 //! Adding files, and what they need, to a container.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use amlx_fs::real_path;
 use amlx_text::{Setting, advice, quoted};
 
 use super::content_types::set_content_types;
-use super::intake::{OnClash, Taken, find_equals, name_beside};
+use super::intake::{OnClash, TakenFile, find_equals, name_beside};
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
 use crate::graph::{Graph, Node, Origin};
@@ -17,7 +17,7 @@ use crate::naming::resolve::{Link, Outside, is_rooted, resolve};
 use crate::source::setters;
 use crate::{Error, Input, MediaType, Notice, Outcome, PartName, Refusal, Result, Role};
 
-/// What to make of the files that are added.
+/// The options of [`add`].
 #[derive(Debug, Clone, Default)]
 pub struct AddOptions {
     edit: EditOptions,
@@ -29,12 +29,12 @@ pub struct AddOptions {
 
 impl AddOptions {
     setters! {
-        /// How to change the container.
+        /// Sets how to change the container.
         set edit(edit: EditOptions);
-        /// The part name for the one file that is added, or the folder for it if it ends in a slash.
-        /// What the file needs keeps its place relative to it.
+        /// Sets the part name of the one file that is added. A name that ends in a slash is the folder for that file.
+        /// The files that it needs keep their places relative to it.
         some name, maybe_name(name: impl Into<String>);
-        /// The role for the files that are named, where their content leaves a choice.
+        /// Sets the role of the files that are named, where their content leaves a choice.
         some role, maybe_role(role: Role);
         /// Adds a file even if something that it needs is missing.
         set allow_missing(allow_missing: bool);
@@ -66,7 +66,24 @@ impl AddOptions {
 /// Adds files and folders, and the files that they need.
 ///
 /// Part names are paths below the base, which by default is the folder that holds the input. A
-/// single file whose name the container misses takes the place of that missing part.
+/// single file with the file name of a missing part takes the place of that part.
+///
+/// ```
+/// use amlx::{AddOptions, Input, MediaType};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plant.amlx");
+/// # amlx::pack([Input::bytes("plant.aml", "<CAEXFile/>")], &path, &Default::default())?;
+///
+/// let options = AddOptions::default().content_type("*.md", MediaType::new("text/markdown")?);
+/// let outcome = amlx::add(&path, [Input::bytes("notes.md", "# Notes")], &options)?;
+/// assert_eq!(outcome.parts().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if a file cannot be read, if a part has its name already, if a file that it needs is missing,
+/// or if an option does not fit the files. Also fails as [every edit](EditOptions#errors) can.
 pub fn add(
     container: impl Into<Input>,
     files: impl IntoIterator<Item = impl Into<Input>>,
@@ -77,25 +94,18 @@ pub fn add(
         return Err(Error::Usage("a part name is for one part, so it takes one path".to_owned()));
     }
     let mut edit = Revision::open_whole(&container.into(), &options.edit)?;
-    let mut all_taken: Vec<Taken> = Vec::new();
+    let mut taken_files: Vec<TakenFile> = Vec::new();
     for input in &inputs {
-        let mut incoming = read_incoming(&mut edit, input, options)?;
-        name_incoming(&mut incoming, input, edit.editor.graph(), options)?;
-        if options.edit.read.base.is_none() {
-            refuse_unclear_root(&incoming, edit.editor.graph())?;
-        }
-        refuse_clashes(&incoming, input, edit.editor.graph(), &all_taken, options)?;
-        let on_clash = if options.edit.force { OnClash::Replace } else { OnClash::Refuse };
-        let taken = edit.editor.take_in(incoming, &[], on_clash, &all_taken)?;
-        all_taken.extend(taken);
+        let taken = take_input(&mut edit, input, &taken_files, options)?;
+        taken_files.extend(taken);
     }
     let editor = &mut edit.editor;
     let named: HashSet<PartId> =
-        all_taken.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect();
+        taken_files.iter().filter(|file| file.was_asked_for).map(|file| file.id).collect();
     let added: HashSet<PartId> =
-        all_taken.iter().filter(|file| file.is_new).map(|file| file.id).collect();
+        taken_files.iter().filter(|file| file.is_new).map(|file| file.id).collect();
     if let Some(role) = options.role {
-        for file in all_taken.iter().filter(|file| file.was_asked_for) {
+        for file in taken_files.iter().filter(|file| file.was_asked_for) {
             editor.set_role(file.id, role)?;
         }
     }
@@ -119,6 +129,29 @@ pub fn add(
     edit.finish()
 }
 
+/// Takes one input into the container. `earlier` holds the files that the same call has taken before.
+fn take_input(
+    edit: &mut Revision,
+    input: &Input,
+    earlier: &[TakenFile],
+    options: &AddOptions,
+) -> Result<Vec<TakenFile>> {
+    let mut incoming = read_incoming(edit, input, options)?;
+    let container = edit.editor.graph();
+    if input.is_folder() {
+        name_files_of_folder(&mut incoming, input, options)?;
+    } else {
+        name_single_file(&mut incoming, container, options)?;
+    }
+    if options.edit.read.base.is_none() {
+        refuse_unclear_root(&incoming, container)?;
+    }
+    refuse_clashes(&incoming, input, container, earlier, options)?;
+    let on_clash = if options.edit.force { OnClash::Replace } else { OnClash::Refuse };
+    edit.editor.take_in(incoming, &[], on_clash, earlier)
+}
+
+/// Refuses if an added file needs a file that is missing or above the base.
 fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
     let is_unmet = |link: &Link<PartId>| {
         matches!(link, Link::Missing { .. } | Link::Outside(Outside::Climbs(_)))
@@ -136,34 +169,30 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
         .because(reason, Checker::new(graph).faults_in(|id| added.contains(&id))))
 }
 
-/// A new part that nothing needs, with the file name of one that is in use, was most likely meant to replace it.
+/// Warns of each added part that nothing needs and that has the file name of a part in use. The user
+/// most likely meant to replace that part.
 fn namesakes(graph: &Graph, added: &HashSet<PartId>) -> Vec<Notice> {
     let is_needed = graph.needed_by_others();
     let mut in_use = HashMap::new();
-    for (_, node) in graph
-        .live()
-        .filter(|&(id, node)| !added.contains(&id) && (is_needed[id] || node.role == Role::Root))
-    {
-        in_use.entry(folded_file_name(&node.name)).or_insert(&node.name);
+    for (id, node) in graph.live() {
+        if !added.contains(&id) && (is_needed[id] || node.role == Role::Root) {
+            in_use.entry(folded_file_name(&node.name)).or_insert(&node.name);
+        }
     }
     let mut notices = Vec::new();
-    for (_, node) in graph
-        .live()
-        .filter(|&(id, node)| added.contains(&id) && !is_needed[id] && !node.declared.is_related)
-    {
-        notices.extend(
-            in_use
-                .get(&folded_file_name(&node.name))
-                .map(|used| Notice::namesake(&node.name, used)),
-        );
+    for (id, node) in graph.live() {
+        let is_unused = added.contains(&id) && !is_needed[id] && !node.declared.is_related;
+        if is_unused && let Some(used) = in_use.get(&folded_file_name(&node.name)) {
+            notices.push(Notice::namesake(&node.name, used));
+        }
     }
     notices
 }
 
-/// The file or folder with all that it needs.
+/// Reads a file or a folder with all that it needs.
 fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Result<Vec<Node>> {
-    let (read, reading) =
-        (edit.writer.guarding(&options.edit.read), edit.writer.reading(options.edit.depth()));
+    let read = edit.writer.guarding(&options.edit.read);
+    let reading = edit.writer.reading(options.edit.depth());
     let loader =
         Loader::from_loose(std::slice::from_ref(input), FilePatterns::default(), &read, reading)?;
     edit.editor.notify(loader.left_out().into_iter().chain(loader.notices()));
@@ -188,65 +217,70 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
     Ok(incoming.into_nodes())
 }
 
-/// Gives the files the names that they are to have in the container.
-fn name_incoming(
-    nodes: &mut [Node],
-    input: &Input,
-    container: &Graph,
-    options: &AddOptions,
-) -> Result<()> {
-    let has_base = options.edit.read.base.is_some();
-    if input.is_folder() {
-        let folder = match (&options.name, input.path()) {
-            (Some(name), _) => name.clone(),
-            (None, Some(path)) if !has_base => own_name(path)?,
-            (None, _) => String::new(),
-        };
-        // What lies outside the folder has merely come along.
-        let base = options.edit.read.base.as_deref().and_then(|base| real_path(base).ok());
-        let within = input.path().and_then(|path| real_path(path).ok());
-        let below_base = base
-            .zip(within)
-            .and_then(|(base, within)| Some(within.strip_prefix(base).ok()?.to_owned()));
-        for node in nodes {
-            let is_in_folder = below_base
-                .as_ref()
-                .is_none_or(|folder| Path::new(&*node.name.to_path()).starts_with(folder));
-            node.origin = if is_in_folder { Origin::Input } else { Origin::File };
-            node.name =
-                new_name(&format!("{}{}", folder.trim_end_matches(['/', '\\']), node.name))?;
-        }
-        return Ok(());
+/// Gives the files of a folder the names that they are to have in the container.
+fn name_files_of_folder(nodes: &mut [Node], input: &Input, options: &AddOptions) -> Result<()> {
+    let base = options.edit.read.base.as_deref();
+    let prefix = match (&options.name, input.path()) {
+        (Some(name), _) => name.clone(),
+        (None, Some(path)) if base.is_none() => folder_name(path)?,
+        (None, _) => String::new(),
+    };
+    let below_base = folder_below_base(input, base);
+    for node in nodes {
+        // A file outside the folder is only here because a file in the folder needs it.
+        let is_in_folder = below_base
+            .as_ref()
+            .is_none_or(|folder| Path::new(&*node.name.to_path()).starts_with(folder));
+        node.origin = if is_in_folder { Origin::Input } else { Origin::File };
+        node.name = new_name(&format!("{}{}", prefix.trim_end_matches(['/', '\\']), node.name))?;
     }
+    Ok(())
+}
+
+/// Returns the path of an input folder relative to the base, if the user has given a base.
+fn folder_below_base(input: &Input, base: Option<&Path>) -> Option<PathBuf> {
+    let base = real_path(base?).ok()?;
+    let folder = real_path(input.path()?).ok()?;
+    Some(folder.strip_prefix(base).ok()?.to_owned())
+}
+
+/// Gives a file, which is the first node, and the files that it needs their names in the container.
+fn name_single_file(nodes: &mut [Node], container: &Graph, options: &AddOptions) -> Result<()> {
     let Some(file) = nodes.first() else { return Ok(()) };
-    let new = match &options.name {
+    let name = match &options.name {
         Some(folder) if folder.ends_with(['/', '\\']) => {
             new_name(&format!("{folder}{}", file.name.file_name()))?
         }
         Some(name) => new_name(name)?,
-        None if has_base => file.name.clone(),
-        None => awaited(container, &file.name).unwrap_or(file.name.clone()),
+        None if options.edit.read.base.is_some() => file.name.clone(),
+        None => missing_namesake(container, &file.name).unwrap_or(file.name.clone()),
     };
-    name_beside(nodes, vec![(0, new)]);
+    name_beside(nodes, vec![(0, name)]);
     Ok(())
 }
 
-fn own_name(folder: &Path) -> Result<String> {
+/// Returns the last segment of a folder's real path, escaped for [`new_name`].
+fn folder_name(folder: &Path) -> Result<String> {
     let real = real_path(folder).map_err(opc::Error::reading(folder))?;
     Ok(real.file_name().unwrap_or_default().to_string_lossy().replace('%', "%25"))
 }
 
-/// The one missing part that has this file's name.
-fn awaited(graph: &Graph, name: &PartName) -> Option<PartName> {
+/// Returns the missing part that has the same file name as `name`, if there is exactly one.
+fn missing_namesake(graph: &Graph, name: &PartName) -> Option<PartName> {
     let missing = graph.live().flat_map(|(_, node)| node.needed_links()).filter_map(Link::expected);
     let wanted = folded_file_name(name);
     let candidates: HashSet<&PartName> =
         missing.filter(|missing| folded_file_name(missing) == wanted).collect();
-    candidates.iter().next().filter(|_| candidates.len() == 1).map(|&name| name.clone())
+    if candidates.len() != 1 {
+        return None;
+    }
+    candidates.into_iter().next().cloned()
 }
 
-/// Without a base, `/x` is taken to start at the folder of the input. If that folder is not going to be
-/// the root, and the container has another `/x`, either file may be meant.
+/// Refuses a reference from the root that may mean two files.
+///
+/// Without a base, `/x` starts at the folder of the input. If that folder is not going to be the root,
+/// and the container has another `/x`, either file may be meant.
 fn refuse_unclear_root(incoming: &[Node], container: &Graph) -> Result<()> {
     for node in incoming {
         for (_, value, link) in node.references().filter(|(_, value, _)| is_rooted(value)) {
@@ -273,12 +307,12 @@ fn refuse_unclear_root(incoming: &[Node], container: &Graph) -> Result<()> {
     Ok(())
 }
 
-/// Forcing lets a file replace a part of the container, but never another input of the same call.
+/// Refuses the inputs whose names are taken. Forcing lets a file replace a part of the container, but never another input of the same call.
 fn refuse_clashes(
     incoming: &[Node],
     input: &Input,
     graph: &Graph,
-    earlier: &[Taken],
+    earlier: &[TakenFile],
     options: &AddOptions,
 ) -> Result<()> {
     let earlier: HashSet<PartId> = earlier.iter().map(|file| file.id).collect();

@@ -46,7 +46,7 @@ impl Editor {
         self.loader.graph()
     }
 
-    /// For bringing in files.
+    /// Returns the loader, which brings in files and lends the graph for changes.
     pub fn loader(&mut self) -> &mut Loader {
         &mut self.loader
     }
@@ -71,8 +71,8 @@ impl Editor {
         Edited { loader: self.loader, changes: self.changes, notices: self.notices }
     }
 
-    /// Refuses what cannot be written anew without losing something, and what `also` names. Gives the
-    /// other findings about the package.
+    /// Refuses a package that cannot be written anew without loss, or that has a finding for which
+    /// `also` holds. Returns the other findings about the package.
     pub fn refuse_loss(&self, also: impl Fn(&Finding) -> bool) -> Result<Vec<Finding>> {
         let loses_data = |finding: &Finding| {
             let rule = finding.rule();
@@ -80,9 +80,9 @@ impl Editor {
                 && (UNREADABLE.contains(&rule) || rule == HEADER_MISMATCH || rule == BROKEN_PIECES)
         };
         let checker = Checker::new(self.graph());
-        let all = checker.package_findings()?.finish();
+        let findings = checker.package_findings()?.finish();
         let (fatal, rest): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|finding| loses_data(finding) || also(finding));
+            findings.into_iter().partition(|finding| loses_data(finding) || also(finding));
         if fatal.is_empty() {
             return Ok(rest);
         }
@@ -112,7 +112,7 @@ impl Editor {
         self.loader.graph_mut().set_role(id, role)
     }
 
-    /// Removes parts, and lets their successors take over what referred to them, and their being a root.
+    /// Removes parts. The successor of each takes over the references to it, and its role as a root.
     pub fn supersede(&mut self, successors: &HashMap<PartId, PartId>) -> Result<()> {
         let graph = self.loader.graph_mut();
         for link in graph.links_mut() {
@@ -129,31 +129,32 @@ impl Editor {
         Ok(())
     }
 
-    /// Makes the references to missing parts lead to their stand-ins. A document that refers to both
-    /// a missing part and its stand-in plainly means two files, and stays as it is.
-    pub fn redirect(&mut self, stand_ins: &HashMap<PartName, PartId>) {
+    /// Makes the references to missing parts lead to their substitutes. A document that refers to both
+    /// a missing part and its substitute clearly means two files, and stays as it is.
+    pub fn redirect(&mut self, substitutes: &HashMap<PartName, PartId>) {
+        if substitutes.is_empty() {
+            return;
+        }
         let graph = self.loader.graph_mut();
         let mut redirected = Vec::new();
-        for (id, node) in graph.live().filter(|_| !stand_ins.is_empty()) {
+        for (id, node) in graph.live() {
             let targets: HashSet<PartId> = node.targets().collect();
             for (reference, value, link) in node.references() {
-                if let Some(&file) = link.expected().and_then(|name| stand_ins.get(name))
+                if let Some(&file) = link.expected().and_then(|name| substitutes.get(name))
                     && !targets.contains(&file)
                 {
+                    self.notices.push(Notice::stand_in(&node.name, &graph[file].name));
                     redirected.push((id, reference.value, redirected_to(file, value)));
                 }
             }
         }
         for (id, value, link) in redirected {
-            self.notices.extend(
-                link.file().map(|file| Notice::stand_in(&graph[id].name, &graph[file].name)),
-            );
             graph[id].links[value as usize] = link;
             graph.set_rearranged();
         }
     }
 
-    /// The parts within a folder, such as `/a/`, with the names they would have in the folder `to`.
+    /// Returns the parts within the folder `from`, such as `/a/`, with the names that they would have in the folder `to`.
     pub fn moved_folder(&self, from: &str, to: &str) -> Vec<(PartId, PartName)> {
         self.graph()
             .live()
@@ -161,7 +162,7 @@ impl Editor {
             .collect()
     }
 
-    /// Lets the files that a folder lacks move along with it, unless other files have their names there.
+    /// Moves the missing parts of a folder along with that folder, unless other parts have their new names.
     pub fn move_missing(&mut self, from: &str, to: &str) {
         let graph = self.loader.graph_mut();
         let taken: HashSet<String> = graph.live().map(|(_, node)| node.name.folded()).collect();
@@ -175,14 +176,16 @@ impl Editor {
         }
     }
 
-    /// Links each reference that had no file to the part that has come to its place. The user is told,
-    /// unless that part is one that they have `asked_for`.
+    /// Links each reference that had no file to the part that has come to its place. The user gets a
+    /// notice, unless that part is among those that the user has `asked_for`.
     pub fn close_gaps(&mut self, asked_for: &HashSet<PartId>) {
         let graph = self.loader.graph_mut();
         let mut closed = Vec::new();
         for (id, node) in graph.live() {
             for value in node.gaps() {
-                closed.extend(link_for_gap(graph, node, value).map(|link| (id, value, link)));
+                if let Some(link) = link_for_gap(graph, node, value) {
+                    closed.push((id, value, link));
+                }
             }
         }
         for (id, value, link) in closed {
@@ -195,22 +198,25 @@ impl Editor {
         }
     }
 
+    /// Removes all parts that belong to signatures.
     pub fn drop_signatures(&mut self) {
         let graph = self.graph();
-        let names = graph.package().into_iter().flat_map(|package| package.signature_parts());
-        let ids: Vec<PartId> = names.filter_map(|name| graph.names().get(name)).collect();
+        let Some(package) = graph.package() else { return };
+        let ids: Vec<PartId> = package
+            .signature_parts()
+            .into_iter()
+            .filter_map(|name| graph.names().get(name))
+            .collect();
         for id in ids {
             self.remove(id, "it belongs to the signature");
         }
     }
 
-    /// Keeps, under a name of its own, what looks like package XML but cannot be used as that.
+    /// Keeps each file that has the name of package XML and cannot be used as that. Its name gets the ending `.kept`.
     pub fn set_aside_reserved_names(&mut self) -> Result<()> {
         let mut unreadable = Vec::new();
-        for part in
-            self.graph().package().into_iter().flat_map(|package| package.relationships_parts())
-        {
-            if !part.is_complete {
+        if let Some(package) = self.graph().package() {
+            for part in package.relationships_parts().iter().filter(|part| !part.is_complete) {
                 unreadable.push(Node::new(part.item.name().clone(), part.item.content().clone()));
             }
         }
@@ -226,14 +232,15 @@ impl Editor {
     }
 }
 
+/// Returns the link for a value that had no file, if a part has come to the place that the value means.
 fn link_for_gap(graph: &Graph, node: &Node, value: Symbol) -> Option<Link<PartId>> {
     let document = node.document()?;
     let link = &node.links[value as usize];
-    // The text no longer tells the place if the document has moved, or has come from under another root.
+    // The text no longer gives the place if the document has moved, or has come from under another root.
     if resolve(&node.name, &document.uri(value), |_, _| None::<(PartId, PartName)>) == *link {
         let now = graph.resolve_value(&node.name, document, value);
         let now = graph.unless_lost(&node.name, &document.uri(value), now);
-        return now.file().is_some().then_some(now);
+        return if now.file().is_some() { Some(now) } else { None };
     }
     let expected = link.expected()?;
     let (file, _) = graph
@@ -243,12 +250,17 @@ fn link_for_gap(graph: &Graph, node: &Node, value: Symbol) -> Option<Link<PartId
     Some(redirected_to(file, &document.uri(value)))
 }
 
+/// Returns a link to `file` with the fragment of `value`. The plan rewrites the value to match.
 fn redirected_to(file: PartId, value: &str) -> Link<PartId> {
     let fragment = split_fragment(unquoted(value)).1.filter(|text| !text.is_empty());
     Link::Inside { file, fragment: fragment.map(Box::from), quirk: Some(Quirk::Redirected) }
 }
 
+/// Returns the name in the folder `to`, if `name` is in the folder `from`.
 fn moved(name: &PartName, from: &str, to: &str) -> Option<PartName> {
     let (start, rest) = name.as_str().split_at_checked(from.len())?;
-    start.eq_ignore_ascii_case(from).then(|| PartName::new(&format!("{to}{rest}")).ok())?
+    if !start.eq_ignore_ascii_case(from) {
+        return None;
+    }
+    PartName::new(&format!("{to}{rest}")).ok()
 }

@@ -1,7 +1,7 @@
-//! Taking files from another place into a graph, so that no reference on either side gets other bytes.
+//! Taking files from another place into a graph, so that every reference on both sides still leads to the same bytes.
 //!
-//! The files come with their references resolved where they lay. Those marked as inputs are the ones
-//! that were asked for; the others come along because those need them.
+//! The references of the incoming files were resolved in the place that they come from. The files that
+//! are marked as inputs were asked for. The other files are their dependencies.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,15 +17,16 @@ use crate::{ChangeKind, Notice, PartName, Result};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum OnClash {
     Refuse,
-    /// A file that merely comes along gets another name if a part that stays uses the old one.
+    /// The file replaces the part. But a dependency gets another name if a part that stays uses the old part.
     Replace,
-    /// It also stays clear of the names that other documents miss.
+    /// The file gets another name. A dependency also avoids the names of missing parts.
     Rename,
 }
 
+/// Where an incoming file goes in the graph.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    /// A part that is there has its bytes.
+enum Placement {
+    /// This part has the same bytes already.
     Same(PartId),
     Replaces(PartId),
     New,
@@ -33,14 +34,14 @@ enum Place {
 }
 
 /// What has become of one incoming file.
-pub(super) struct Taken {
+pub(super) struct TakenFile {
     pub id: PartId,
     pub was_asked_for: bool,
     /// False if a part had these bytes already.
     pub is_new: bool,
 }
 
-/// Gives the inputs their new names. What they need keeps its place relative to them, where the root allows.
+/// Gives the inputs their new names. Their dependencies keep their places relative to them, unless that is above the root.
 pub(super) fn name_beside(nodes: &mut [Node], inputs: Vec<(PartId, PartName)>) {
     let mut pending: Vec<PartId> = inputs.iter().map(|&(id, _)| id).rev().collect();
     let mut new_names: HashMap<PartId, PartName> = inputs.into_iter().collect();
@@ -63,7 +64,8 @@ pub(super) fn name_beside(nodes: &mut [Node], inputs: Vec<(PartId, PartName)>) {
     }
 }
 
-/// Whether each incoming file has the bytes of the part that holds its name, and so has all that it needs.
+/// Says for each incoming file whether it equals the part of its name: the bytes are the same, and all
+/// references lead to equal files.
 pub(super) fn find_equals(
     graph: &Graph,
     incoming: &[Node],
@@ -79,15 +81,20 @@ pub(super) fn find_equals(
             None => holder(target).is_none() && (is_input || on_clash != OnClash::Rename),
         }
     };
+    // A file that differs makes the files that refer to it differ too, so this repeats until nothing changes.
     loop {
-        let differs = |&index: &usize| {
-            let Some(old) = holder(index) else { return false };
-            let mut links = incoming[index].links.iter().enumerate();
-            is_equal[index]
-                && !links
-                    .all(|(value, link)| leads_alike(link, graph[old].links.get(value), &is_equal))
-        };
-        let differing: Vec<usize> = (0..incoming.len()).filter(differs).collect();
+        let mut differing = Vec::new();
+        for (index, node) in incoming.iter().enumerate() {
+            if !is_equal[index] {
+                continue;
+            }
+            let Some(old) = holder(index) else { continue };
+            let mut links = node.links.iter().enumerate();
+            if !links.all(|(value, link)| leads_alike(link, graph[old].links.get(value), &is_equal))
+            {
+                differing.push(index);
+            }
+        }
         if differing.is_empty() {
             return Ok(is_equal);
         }
@@ -97,6 +104,7 @@ pub(super) fn find_equals(
     }
 }
 
+/// Says for each incoming file whether the part of its name has the same bytes.
 fn same_bytes(graph: &Graph, incoming: &[Node]) -> Result<Vec<bool>> {
     let mut has_same_bytes = Vec::new();
     for node in incoming {
@@ -111,17 +119,19 @@ fn same_bytes(graph: &Graph, incoming: &[Node]) -> Result<Vec<bool>> {
     Ok(has_same_bytes)
 }
 
+/// Returns the names of the missing parts that references or relationships ask for.
 fn missing_names(graph: &Graph) -> HashSet<PartName> {
     let links = graph.live().flat_map(|(_, node)| node.needed_links());
     links.filter_map(Link::expected).chain(graph.dangling_targets().flatten()).cloned().collect()
 }
 
+/// Decides where each incoming file goes.
 fn find_places(
     graph: &Graph,
     incoming: &[Node],
     on_clash: OnClash,
-    earlier: &[Taken],
-) -> Result<Vec<Place>> {
+    earlier: &[TakenFile],
+) -> Result<Vec<Placement>> {
     let is_equal = find_equals(graph, incoming, on_clash)?;
     let mut reserved =
         if on_clash == OnClash::Rename { missing_names(graph) } else { HashSet::new() };
@@ -132,26 +142,39 @@ fn find_places(
     for (node, is_equal) in incoming.iter().zip(is_equal) {
         let must_give_way =
             !node.is_input() && (!claimed.insert(&node.name) || reserved.contains(&node.name));
-        places.push(match graph.names().get(&node.name) {
-            Some(old) if is_equal => Place::Same(old),
-            _ if must_give_way => Place::NewUnderOtherName,
-            None => Place::New,
-            Some(old) => match on_clash {
+        let holder = graph.names().get(&node.name);
+        let place = if is_equal && let Some(old) = holder {
+            Placement::Same(old)
+        } else if must_give_way {
+            Placement::NewUnderOtherName
+        } else if let Some(old) = holder {
+            match on_clash {
                 OnClash::Refuse => return Err(name_taken(&node.name)),
-                OnClash::Replace => Place::Replaces(old),
-                OnClash::Rename => Place::NewUnderOtherName,
-            },
-        });
+                OnClash::Replace => Placement::Replaces(old),
+                OnClash::Rename => Placement::NewUnderOtherName,
+            }
+        } else {
+            Placement::New
+        };
+        places.push(place);
     }
     spare_parts_in_use(graph, incoming, &mut places);
+    // A part need not be replaced with the same bytes. Only its links change.
+    for (place, has_same_bytes) in places.iter_mut().zip(same_bytes(graph, incoming)?) {
+        if let Placement::Replaces(old) = *place
+            && has_same_bytes
+        {
+            *place = Placement::Same(old);
+        }
+    }
     Ok(places)
 }
 
-/// A file that merely comes along replaces a part only if all that use this part are replaced too.
-fn spare_parts_in_use(graph: &Graph, incoming: &[Node], places: &mut [Place]) {
+/// Lets a dependency replace a part only if all parts that use this part are replaced too.
+fn spare_parts_in_use(graph: &Graph, incoming: &[Node], places: &mut [Placement]) {
     let mut doomed: HashMap<PartId, usize> = HashMap::new();
     for (index, place) in places.iter().enumerate() {
-        if let Place::Replaces(old) = *place {
+        if let Placement::Replaces(old) = *place {
             doomed.insert(old, index);
         }
     }
@@ -163,14 +186,14 @@ fn spare_parts_in_use(graph: &Graph, incoming: &[Node], places: &mut [Place]) {
                 && !incoming[index].is_input()
             {
                 doomed.remove(&used);
-                places[index] = Place::NewUnderOtherName;
+                places[index] = Placement::NewUnderOtherName;
                 staying.push(used);
             }
         }
     }
 }
 
-/// `a/t-2.png` for `a/t.png`.
+/// Numbers a name: returns `a/t-2.png` for `a/t.png`.
 fn numbered(name: &PartName, number: usize) -> Result<PartName> {
     let ending = name.extension().map_or(0, |extension| extension.len() + 1);
     let (stem, ending) = name.as_str().split_at(name.as_str().len() - ending);
@@ -178,39 +201,34 @@ fn numbered(name: &PartName, number: usize) -> Result<PartName> {
 }
 
 impl Editor {
-    /// Takes in scanned files under the names that they have now. `origins` tells for each where it has lain,
-    /// and may be empty. What has been taken `earlier` in the same call is never replaced.
+    /// Takes in scanned files under the names that they have now.
+    ///
+    /// `origins` says where each file comes from, and may be empty. A file that the same call has taken
+    /// `earlier` is never replaced.
     pub(super) fn take_in(
         &mut self,
         mut incoming: Vec<Node>,
         origins: &[String],
         on_clash: OnClash,
-        earlier: &[Taken],
-    ) -> Result<Vec<Taken>> {
-        let mut places = find_places(self.graph(), &incoming, on_clash, earlier)?;
-        for (place, has_same_bytes) in places.iter_mut().zip(same_bytes(self.graph(), &incoming)?) {
-            if let Place::Replaces(old) = *place
-                && has_same_bytes
-            {
-                *place = Place::Same(old);
-            }
-        }
+        earlier: &[TakenFile],
+    ) -> Result<Vec<TakenFile>> {
+        let places = find_places(self.graph(), &incoming, on_clash, earlier)?;
         self.name_and_record(&mut incoming, &places, origins)?;
 
         let mut taken = Vec::new();
         let mut next_id = self.graph().nodes().len();
         for (node, place) in incoming.iter().zip(&places) {
             let id = match *place {
-                Place::Same(old) | Place::Replaces(old) => old,
-                Place::New | Place::NewUnderOtherName => {
+                Placement::Same(old) | Placement::Replaces(old) => old,
+                Placement::New | Placement::NewUnderOtherName => {
                     next_id += 1;
                     next_id - 1
                 }
             };
-            taken.push(Taken {
+            taken.push(TakenFile {
                 id,
                 was_asked_for: node.is_input(),
-                is_new: !matches!(place, Place::Same(_)),
+                is_new: !matches!(place, Placement::Same(_)),
             });
         }
         let mut used_before = HashSet::new();
@@ -220,7 +238,7 @@ impl Editor {
                     *file = taken[*file].id;
                 }
             }
-            if let Place::Replaces(old) = places[index] {
+            if let Placement::Replaces(old) = places[index] {
                 used_before.extend(self.graph()[old].targets().map(|target| (old, target)));
             }
             place(self.loader().graph_mut(), node, places[index]);
@@ -231,18 +249,21 @@ impl Editor {
         Ok(taken)
     }
 
+    /// Finds a free name for each file that needs another name, and records the changes.
     fn name_and_record(
         &mut self,
         incoming: &mut [Node],
-        places: &[Place],
+        places: &[Placement],
         origins: &[String],
     ) -> Result<()> {
         let mut reserved = missing_names(self.graph());
         reserved.extend(incoming.iter().map(|node| node.name.clone()));
         for (index, node) in incoming.iter_mut().enumerate() {
-            let mut details =
-                Vec::from_iter(origins.get(index).map(|origin| format!("from {origin}")));
-            if places[index] == Place::NewUnderOtherName {
+            let mut details = Vec::new();
+            if let Some(origin) = origins.get(index) {
+                details.push(format!("from {origin}"));
+            }
+            if places[index] == Placement::NewUnderOtherName {
                 let wished = node.name.clone();
                 let mut number = 2;
                 while reserved.contains(&node.name)
@@ -255,8 +276,8 @@ impl Editor {
                 details.push(format!("{} is another file", wished.quoted()));
             }
             match places[index] {
-                Place::Same(_) => {}
-                Place::Replaces(_) => {
+                Placement::Same(_) => {}
+                Placement::Replaces(_) => {
                     self.record(ChangeKind::Replaced, &node.name, details.join("; "))
                 }
                 _ => self.record(ChangeKind::Added, &node.name, details.join("; ")),
@@ -265,8 +286,10 @@ impl Editor {
         Ok(())
     }
 
-    /// A file that a new document did not find where it lay may be here. That is a guess, and is told,
-    /// unless the document's earlier state has used the same part.
+    /// Links the references of new documents that found no file in the place that they come from.
+    ///
+    /// A part of that name may be here. That is a guess, so the user gets a notice, unless the earlier
+    /// version of the document has used the same part.
     fn link_what_was_not_at_hand(
         &mut self,
         ids: Vec<PartId>,
@@ -300,20 +323,21 @@ impl Editor {
     }
 }
 
-fn place(graph: &mut Graph, mut node: Node, place: Place) {
+/// Puts one incoming file into the graph.
+fn place(graph: &mut Graph, mut node: Node, place: Placement) {
     node.origin = Origin::File;
     node.scan.leave_findings_behind();
     node.role = node.role.by_content();
     match place {
-        Place::New | Place::NewUnderOtherName => _ = graph.push(node),
-        Place::Same(id) => {
+        Placement::New | Placement::NewUnderOtherName => _ = graph.push(node),
+        Placement::Same(id) => {
             for (old, new) in graph[id].links.iter_mut().zip(node.links) {
                 if new.file().is_some() && new.file() != old.file() {
                     *old = new;
                 }
             }
         }
-        Place::Replaces(id) => {
+        Placement::Replaces(id) => {
             let old = &mut graph[id];
             if node.role.is_caex() && old.role.is_caex() {
                 node.role = old.role;

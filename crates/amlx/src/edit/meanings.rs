@@ -14,35 +14,43 @@ use crate::{PartName, Refusal, Result};
 #[derive(Clone, Copy)]
 enum Meaning {
     Part(PartId),
-    /// It is missing or outside, and must not find a namesake.
+    /// The file is missing or outside, and the reference must not find a part of a similar name.
     NoPart,
-    /// It is optional and has no file, so no meaning can be lost.
-    Open,
+    /// The reference is optional and has no file, so no meaning can be lost.
+    Unconstrained,
 }
 
-struct Document {
+/// The meanings of the references in one document.
+struct DocumentMeanings {
     id: PartId,
     scanned_as: Expected,
-    /// One for each reference, in the order of the text.
+    /// One meaning for each reference, in the order of the text.
     meanings: Vec<Meaning>,
 }
 
 /// What all references of a graph mean.
 pub(super) struct Meanings {
+    /// The name of each part, by its id in the edited graph.
     names: Vec<PartName>,
-    documents: Vec<Document>,
+    documents: Vec<DocumentMeanings>,
 }
 
 impl Meanings {
     pub fn of(graph: &Graph) -> Self {
         let mut documents = Vec::new();
         for (id, node) in graph.live().filter(|(_, node)| !node.links.is_empty()) {
-            let meanings = node.references().map(|(reference, _, link)| match link.file() {
-                Some(target) if !graph[target].is_removed() => Meaning::Part(target),
-                _ if reference.kind.is_needed() => Meaning::NoPart,
-                _ => Meaning::Open,
+            let meanings = node.references().map(|(reference, _, link)| {
+                if let Some(target) = link.file()
+                    && !graph[target].is_removed()
+                {
+                    Meaning::Part(target)
+                } else if reference.kind.is_needed() {
+                    Meaning::NoPart
+                } else {
+                    Meaning::Unconstrained
+                }
             });
-            documents.push(Document {
+            documents.push(DocumentMeanings {
                 id,
                 scanned_as: node.scanned_as(),
                 meanings: meanings.collect(),
@@ -66,16 +74,17 @@ impl Meanings {
         Ok(())
     }
 
+    /// Describes the first reference of a document that has lost its meaning in the `written` node.
     fn fault(
         &self,
-        document: &Document,
+        document: &DocumentMeanings,
         written: &Node,
         written_ids: &[Option<PartId>],
     ) -> Option<String> {
         let is_kept = |meaning: Meaning, target: Option<PartId>| match meaning {
             Meaning::Part(meant) => target.is_some() && target == written_ids[meant],
             Meaning::NoPart => target.is_none(),
-            Meaning::Open => true,
+            Meaning::Unconstrained => true,
         };
         let count = written.references().count();
         if count == document.meanings.len() {
@@ -96,7 +105,7 @@ impl Meanings {
             });
         }
         // A new name can make another format of a file, and a library that comes or goes can change
-        // which attributes are references. Those that are left still have to agree.
+        // which attributes are references. The remaining references still have to agree.
         if written.caex().is_none() && written.scanned_as() == document.scanned_as {
             return Some("a new name cannot be written so that it is read back".to_owned());
         }
@@ -107,6 +116,6 @@ impl Meanings {
         } else {
             meanings.all(|meaning| targets.any(|target| is_kept(meaning, target)))
         };
-        (!do_agree).then(|| "a reference would lead to another file".to_owned())
+        if do_agree { None } else { Some("a reference would lead to another file".to_owned()) }
     }
 }

@@ -39,7 +39,18 @@ use crate::scan::Depth;
 use crate::source::setters;
 use crate::{Error, Input, Outcome, Output, PartName, ReadOptions, Refusal, Result, rules};
 
-/// How to change a container.
+/// The options for changing a container, which all edits share.
+///
+/// # Errors
+///
+/// Every edit fails, and leaves the container and the output as they are, if:
+///
+/// - the container cannot be read, exceeds a limit, or is a folder;
+/// - the container is in memory and there is no [output](Self::write_to);
+/// - the output file exists and may not be replaced, or cannot be written;
+/// - the edit would lose data, break a signature, or make a reference lead to another file.
+///
+/// Every edit but a repair also refuses a damaged document, unless that is [allowed](Self::allow_damaged).
 #[derive(Debug, Clone, Default)]
 pub struct EditOptions {
     read: ReadOptions,
@@ -52,9 +63,9 @@ pub struct EditOptions {
 
 impl EditOptions {
     setters! {
-        /// How to read the container and any files.
+        /// Sets how to read the container and any files.
         set read(read: ReadOptions);
-        /// How to write the container.
+        /// Sets how to write the container.
         set write(write: WriteOptions);
         /// Writes to a path or a writer. Without it, the container is replaced in one step.
         some write_to, maybe_write_to(output: impl Into<Output>);
@@ -86,7 +97,7 @@ struct Revision<'a> {
 }
 
 impl<'a> Revision<'a> {
-    /// `read` is for the container itself.
+    /// Reads the container with `read`. The container may be its own output, but no other file that is read may be.
     fn open(
         input: &Input,
         read: &ReadOptions,
@@ -113,8 +124,8 @@ impl<'a> Revision<'a> {
         Ok(Self { editor: Editor::new(loader), writer, options })
     }
 
-    /// For all but a repair: the container's own outside references stay as they are, and all its
-    /// relationships have to be known.
+    /// Opens a container for any edit but a repair. Its outside references stay as they are, and the
+    /// edit is refused unless all its relationships are known.
     fn open_whole(input: &Input, options: &'a EditOptions) -> Result<Self> {
         let revision = Self::open(input, &options.read.without_maps(), options.depth(), options)?;
         let hides_relationships = [MALFORMED_PACKAGE_XML, rules::WRAPPING_FOLDER, DUPLICATE_ITEM];
@@ -137,28 +148,29 @@ impl<'a> Revision<'a> {
     }
 }
 
-/// A damaged document may hide references, which a change would have had to follow.
+/// Refuses a result with a damaged document. Such a document may hide references that the edit had to follow.
 fn refuse_damage(checked: &Checked, allows_damaged: bool) -> Result<()> {
     if allows_damaged || checked.graph.is_foreign() || !has_damaged_document(checked.graph) {
         return Ok(());
     }
-    let mends = checked
+    let can_be_repaired = checked
         .findings
         .iter()
         .any(|finding| finding.rule() == rules::MALFORMED_DOCUMENT && finding.is_fixable());
     let mut reason =
         advice!["a document is damaged; pass ", Setting::AllowDamaged, " to copy it as it is"];
-    if mends {
+    if can_be_repaired {
         reason = advice![reason, ", or run ", Operation::Repair, " first"];
     }
     checked.refuse(Refusal::Damaged, reason)
 }
 
-/// What a file on disk and a missing part must share to be taken for each other.
+/// Returns the last segment of a name in folded form. A file can replace a missing part only if they share it.
 fn folded_file_name(name: &PartName) -> String {
     name.folded().rsplit('/').next().unwrap_or_default().to_owned()
 }
 
+/// Returns the refusal for a new file whose name a part has already.
 fn name_taken(name: &PartName) -> Error {
     let reason = advice![
         format!("nothing was added: {} exists; choose another name with ", name.quoted()),
@@ -174,12 +186,11 @@ fn no_such_part(text: &str) -> Error {
     opc::Error::NoSuchPart(text.to_owned()).into()
 }
 
-/// The name that a user gives to a new part: a plain path, in which escapes may stand.
+/// Parses the name that a user gives to a new part. The text is a plain path that may have escapes.
 fn new_name(text: &str) -> Result<PartName> {
-    let name = PartName::new(&format!(
-        "/{}",
-        opc::uri::escape(text, true).trim_start_matches("./").trim_start_matches('/')
-    ))?;
+    let escaped = opc::uri::escape(text, true);
+    let path = escaped.trim_start_matches("./").trim_start_matches('/');
+    let name = PartName::new(&format!("/{path}"))?;
     if name.is_package_xml() {
         return Err(Error::Usage(format!("the name `{name}` is reserved for package XML")));
     }

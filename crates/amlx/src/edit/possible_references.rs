@@ -1,4 +1,4 @@
-//! Attributes of the type `xs:anyURI` that name parts. They are never rewritten, so an edit that breaks one says so.
+//! Attributes of the type `xs:anyURI` that name parts. They are never rewritten, so an edit that breaks one gives a warning.
 
 use amlx_text::quoted;
 
@@ -6,29 +6,31 @@ use crate::Notice;
 use crate::graph::Graph;
 use crate::naming::names::PartId;
 
+/// A value of the type `xs:anyURI`, with the part that it leads to.
 struct PossibleReference {
     document: PartId,
     value: String,
     target: PartId,
 }
 
+/// All such values of a graph, as they were before an edit.
 pub(super) struct PossibleReferences(Vec<PossibleReference>);
 
 impl PossibleReferences {
     pub fn of(graph: &Graph) -> Self {
-        let mut all = Vec::new();
+        let mut references = Vec::new();
         for (document, node) in graph.live() {
             let Some(caex) = node.caex() else { continue };
             for value in caex.other_uris.keys() {
                 if let Some(target) = graph.resolve_known(&node.name, value).file() {
-                    all.push(PossibleReference { document, value: value.clone(), target });
+                    references.push(PossibleReference { document, value: value.clone(), target });
                 }
             }
         }
-        Self(all)
+        Self(references)
     }
 
-    /// A warning for each that no longer leads to its part in the edited graph.
+    /// Returns a warning for each value that no longer leads to its part in the edited graph.
     pub fn broken_in(&self, graph: &Graph) -> Vec<Notice> {
         let mut notices = Vec::new();
         for PossibleReference { document, value, target } in &self.0 {

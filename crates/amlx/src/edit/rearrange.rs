@@ -14,14 +14,14 @@ use crate::naming::pattern::{Patterns, names_meant};
 use crate::scan::{Expected, Syntax};
 use crate::{ChangeKind, Finding, Input, Notice, Outcome, PartName, Refusal, Result, Role, rules};
 
-/// The folder that `text` names, as in `/a/`, if any part lies in it.
+/// Returns the folder that `text` names, as in `/a/`, if any part lies in it.
 fn folder_meant(editor: &Editor, text: &str) -> Option<String> {
     names_meant(text)
         .map(|name| format!("{name}/"))
         .find(|folder| !editor.moved_folder(folder, folder).is_empty())
 }
 
-/// The part that `text` names, or else those in the folder that it names, or else those that it
+/// Returns the part that `text` names, or else the parts in that folder, or else the parts that `text`
 /// matches as a pattern. A name without a wildcard never reaches into other folders.
 fn parts_meant(editor: &Editor, text: &str) -> Vec<PartId> {
     let graph = editor.graph();
@@ -44,7 +44,22 @@ fn parts_meant(editor: &Editor, text: &str) -> Vec<PartId> {
 
 /// Removes parts with their relationships. Each is given by its name, its folder or a pattern.
 ///
-/// It refuses to remove a part that a remaining document needs, the last root or the last entry point, unless it is forced.
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plant.amlx");
+/// let files = amlx::Input::files([("plant.aml", "<CAEXFile/>"), ("notes.txt", "Draft")]);
+/// amlx::pack([files], &path, &Default::default())?;
+///
+/// let outcome = amlx::remove(&path, ["*.txt"], &Default::default())?;
+/// assert_eq!(outcome.parts().len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if a name matches no part. Unless it is [forced](EditOptions::force), it refuses to remove a part
+/// that a remaining document needs, the last root or the last entry point. Also fails as
+/// [every edit](EditOptions#errors) can.
 pub fn remove(
     container: impl Into<Input>,
     parts: impl IntoIterator<Item = impl AsRef<str>>,
@@ -68,23 +83,20 @@ pub fn remove(
     edit.finish()
 }
 
+/// Refuses to remove parts that the rest of the container cannot do without.
 fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
     let mut findings = Findings::new(graph.limits());
     let remaining = || graph.live().filter(|(id, _)| !doomed.contains(id)).map(|(_, node)| node);
     for node in remaining() {
-        for (reference, _, link) in
-            node.references().filter(|(reference, ..)| reference.kind.is_needed())
-        {
-            if let Some(id) = link.file().filter(|id| doomed.contains(id)) {
-                let finding = Finding::new(
-                    rules::MISSING_TARGET,
-                    format!("{} is still referred to", graph[id].name.quoted()),
-                );
-                findings.push_across_parts(
-                    finding
-                        .with_help("Change or remove this document first.")
-                        .at(&node.name, reference.position),
-                );
+        for (reference, _, link) in node.references() {
+            if reference.kind.is_needed()
+                && let Some(id) = link.file()
+                && doomed.contains(&id)
+            {
+                let message = format!("{} is still referred to", graph[id].name.quoted());
+                let finding = Finding::new(rules::MISSING_TARGET, message)
+                    .with_help("Change or remove this document first.");
+                findings.push_across_parts(finding.at(&node.name, reference.position));
             }
         }
     }
@@ -110,6 +122,24 @@ fn refuse_needed(graph: &Graph, doomed: &BTreeSet<PartId>) -> Result<()> {
 /// Renames a part or a folder, and rewrites every reference to it and from it.
 ///
 /// If `to` ends in a slash or is a folder that holds parts, `from` moves into it.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plant.amlx");
+/// let plant = r#"<CAEXFile><ExternalReference Path="lib.aml" Alias="Lib"/></CAEXFile>"#;
+/// let files = amlx::Input::files([("plant.aml", plant), ("lib.aml", "<CAEXFile/>")]);
+/// amlx::pack([files], &path, &Default::default())?;
+///
+/// let outcome = amlx::rename(&path, "lib.aml", "libraries/", &Default::default())?;
+/// assert_eq!(outcome.verdict(), Some(amlx::Verdict::SelfContained));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if `from` names no part or folder, or if `to` is no valid name. Unless it is
+/// [forced](EditOptions::force), it refuses to replace a part. Also fails as
+/// [every edit](EditOptions#errors) can.
 pub fn rename(
     container: impl Into<Input>,
     from: &str,
@@ -118,52 +148,95 @@ pub fn rename(
 ) -> Result<Outcome> {
     let mut edit = Revision::open_whole(&container.into(), options)?;
     let editor = &mut edit.editor;
-    let into = match folder_meant(editor, to) {
-        _ if to.trim_matches(['/', '\\']).is_empty() => Some("/".to_owned()),
-        None if to.ends_with(['/', '\\']) => {
-            Some(format!("{}/", new_name(to.trim_end_matches(['/', '\\']))?))
-        }
-        existing => existing,
+    let destination = MoveTarget::parse(editor, to)?;
+    let moved_part = editor.graph().names().find_typed(from);
+    let mut renames = if let Some(id) = moved_part {
+        vec![(id, destination.name_for(editor.graph()[id].name.as_str())?)]
+    } else if let Some(folder) = folder_meant(editor, from) {
+        let new_folder = destination.folder_for(editor, &folder)?;
+        editor.move_missing(&folder, &new_folder);
+        editor.moved_folder(&folder, &new_folder)
+    } else {
+        return Err(no_such_part(from));
     };
-    let destination = |old: &str| match into
-        .as_ref()
-        .filter(|folder| !folder.trim_end_matches('/').eq_ignore_ascii_case(old))
-    {
-        Some(folder) => {
-            new_name(&format!("{folder}{}", old.rsplit('/').next().unwrap_or_default()))
+    renames.retain(|(id, name)| editor.graph()[*id].name.as_str() != name.as_str());
+
+    let successors = replaced_parts(editor, &renames, options.force)?;
+    editor.notify(unknown_references(editor.graph(), &renames));
+    editor.notify(no_longer_followed(editor.graph(), &renames));
+    editor.notify(unclear_in_plain_text(editor.graph(), &renames));
+    editor.supersede(&successors)?;
+    editor.rename(&renames);
+    // Giving one file exactly the name of a missing part is a way to supply that part. Any other move
+    // hits such a name only by chance.
+    let names_both_files = moved_part.is_some() && destination.folder.is_none();
+    if names_both_files && let [(id, _)] = renames[..] {
+        editor.close_gaps(&HashSet::from([id]));
+    }
+    edit.finish()
+}
+
+/// What the user has given as the target of a move.
+struct MoveTarget<'a> {
+    /// The text without the slashes at its end.
+    path: &'a str,
+    /// The folder to move into, as in `/a/`. `None` if the text is the new name itself.
+    folder: Option<String>,
+}
+
+impl<'a> MoveTarget<'a> {
+    fn parse(editor: &Editor, text: &'a str) -> Result<Self> {
+        let path = text.trim_end_matches(['/', '\\']);
+        let folder = if path.is_empty() {
+            Some("/".to_owned())
+        } else if let Some(existing) = folder_meant(editor, text) {
+            Some(existing)
+        } else if text.ends_with(['/', '\\']) {
+            Some(format!("{}/", new_name(path)?))
+        } else {
+            None
+        };
+        Ok(Self { path, folder })
+    }
+
+    /// Returns the new name of a part, or of a folder that is given without its last slash.
+    fn name_for(&self, old: &str) -> Result<PartName> {
+        // A folder does not move into itself. It gets the letter case that the user has typed.
+        if let Some(folder) = &self.folder
+            && !folder.trim_end_matches('/').eq_ignore_ascii_case(old)
+        {
+            return new_name(&format!("{folder}{}", old.rsplit('/').next().unwrap_or_default()));
         }
-        None => new_name(to.trim_end_matches(['/', '\\'])),
-    };
-    let names_both_files = into.is_none() && editor.graph().names().find_typed(from).is_some();
-    let renames = match (editor.graph().names().find_typed(from), folder_meant(editor, from)) {
-        (Some(id), _) => vec![(id, destination(editor.graph()[id].name.as_str())?)],
-        (None, Some(folder)) => {
-            // `a/` to `b/` renames the folder unless `b` is there, as `mv` does.
-            let is_new_folder = into
-                .as_ref()
-                .is_some_and(|into| into != "/" && folder_meant(editor, into).is_none());
-            let new = if is_new_folder {
-                into.clone().unwrap_or_default()
-            } else {
-                format!("{}/", destination(folder.trim_end_matches('/'))?)
-            };
-            editor.move_missing(&folder, &new);
-            editor.moved_folder(&folder, &new)
+        new_name(self.path)
+    }
+
+    /// Returns the new name of a folder, as in `/b/`.
+    fn folder_for(&self, editor: &Editor, old: &str) -> Result<String> {
+        // `a/` to `b/` renames the folder unless `b` exists, as `mv` does.
+        if let Some(folder) = &self.folder
+            && folder != "/"
+            && folder_meant(editor, folder).is_none()
+        {
+            return Ok(folder.clone());
         }
-        (None, None) => return Err(no_such_part(from)),
-    };
-    let renames: Vec<(PartId, PartName)> = renames
-        .into_iter()
-        .filter(|(id, name)| editor.graph()[*id].name.as_str() != name.as_str())
-        .collect();
+        Ok(format!("{}/", self.name_for(old.trim_end_matches('/'))?))
+    }
+}
+
+/// Returns each part whose name a moved part takes, with that moved part. Refuses any unless `is_forced`.
+fn replaced_parts(
+    editor: &mut Editor,
+    renames: &[(PartId, PartName)],
+    is_forced: bool,
+) -> Result<HashMap<PartId, PartId>> {
     let moving: HashSet<PartId> = renames.iter().map(|&(id, _)| id).collect();
     let mut successors = HashMap::new();
-    for (id, name) in &renames {
-        let Some(taken) = editor.graph().names().get(name).filter(|taken| !moving.contains(taken))
-        else {
+    for (id, name) in renames {
+        let Some(holder) = editor.graph().names().get(name) else { continue };
+        if moving.contains(&holder) {
             continue;
-        };
-        if !options.force {
+        }
+        if !is_forced {
             let fact = format!(
                 "nothing was moved: {} exists; choose another name, or pass ",
                 name.quoted()
@@ -171,40 +244,28 @@ pub fn rename(
             let reason = advice![fact, Setting::Force, " to replace it"];
             return Err(Refusal::PartExists.because(reason, Vec::new()));
         }
-        successors.insert(taken, *id);
+        successors.insert(holder, *id);
         editor.record(ChangeKind::Replaced, name, "");
     }
-    editor.notify(unknown_references(editor.graph(), &renames));
-    editor.notify(no_longer_followed(editor.graph(), &renames));
-    editor.notify(unclear_in_plain_text(editor.graph(), &renames));
-    editor.supersede(&successors)?;
-    editor.rename(&renames);
-    // Giving one file the very name that is missing is a way to mend that. Any other move may only hit it by chance.
-    if names_both_files && let [(id, _)] = renames[..] {
-        editor.close_gaps(&HashSet::from([id]));
-    }
-    edit.finish()
+    Ok(successors)
 }
 
-/// A reference that is not known as one cannot be rewritten.
+/// Warns of moved documents that may have references of unknown types. Such references cannot be rewritten.
 fn unknown_references(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
     let inheritance = Inheritance::new(graph);
-    let changes_folder =
-        |(id, name): &&(PartId, PartName)| graph[*id].name.folder() != name.folder();
-    let doubtful = renames
-        .iter()
-        .filter(changes_folder)
-        .filter(|(id, _)| inheritance.may_hide_references(*id));
-    let warning = |name: &PartName| {
-        Notice::warning(format!(
-            "{} uses attribute types of a library that is not there; if they name files, those names are not rewritten",
-            name.quoted()
-        ))
-    };
-    doubtful.map(|(_, name)| warning(name)).collect()
+    let mut notices = Vec::new();
+    for (id, new_name) in renames {
+        if graph[*id].name.folder() != new_name.folder() && inheritance.may_hide_references(*id) {
+            notices.push(Notice::warning(format!(
+                "{} uses attribute types of a library that is not there; if they name files, those names are not rewritten",
+                new_name.quoted()
+            )));
+        }
+    }
+    notices
 }
 
-/// glTF and OBJ are known by the ending of their names, so another ending hides their references.
+/// Warns of files that get another extension. glTF and OBJ are recognised by their extension, so another one hides their references.
 fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (id, new_name) in renames {
@@ -226,7 +287,8 @@ fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
     notices
 }
 
-/// OBJ has no way to escape a space or a `#`, and its readers differ in how they take them.
+/// Warns of new names with a space or a `#` that an OBJ or MTL file has to spell. These formats cannot
+/// escape the two characters, and their readers treat them differently.
 fn unclear_in_plain_text(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Notice> {
     let plain_texts = graph.live().filter(|(_, node)| node.syntax() == Syntax::Paths);
     let named: HashSet<PartId> = plain_texts.flat_map(|(_, node)| node.targets()).collect();

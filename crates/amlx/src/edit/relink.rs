@@ -13,10 +13,12 @@ use crate::naming::resolve::{Link, Quirk, split_fragment, unquoted};
 use crate::{Error, Input, Outcome, PartName, Result};
 
 /// The file that references are to lead away from.
-struct Old {
+struct OldTarget {
+    /// The part that the user has named, if there is one.
     part: Option<PartId>,
+    /// The missing parts that the user may mean.
     names: Vec<PartName>,
-    /// In the form of [`comparable`].
+    /// The place outside that the user may mean, in the form of [`comparable`].
     location: String,
 }
 
@@ -24,6 +26,23 @@ struct Old {
 ///
 /// `old` is a part, the path of a missing one, or a place outside. Only if it is none of these, it is
 /// compared with references as they are written.
+///
+/// ```
+/// use amlx::{Input, PackOptions, Verdict};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plant.amlx");
+/// let plant = r#"<CAEXFile><ExternalReference Path="old.aml" Alias="Lib"/></CAEXFile>"#;
+/// let files = Input::files([("plant.aml", plant), ("new.aml", "<CAEXFile/>")]);
+/// amlx::pack([files], &path, &PackOptions::default().allow_missing(true))?;
+///
+/// let outcome = amlx::relink(&path, "old.aml", "new.aml", &Default::default())?;
+/// assert_eq!(outcome.verdict(), Some(Verdict::SelfContained));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if `new` is no part or nothing refers to `old`, and as [every edit](EditOptions#errors) can.
 pub fn relink(
     container: impl Into<Input>,
     old: &str,
@@ -33,7 +52,7 @@ pub fn relink(
     let mut edit = Revision::open_whole(&container.into(), options)?;
     let graph = edit.editor.loader().graph_mut();
     let target = graph.names().find_typed(new).ok_or_else(|| no_such_part(new))?;
-    let wanted = Old {
+    let wanted = OldTarget {
         part: graph.names().find_typed(old),
         names: names_meant(old).collect(),
         location: comparable(old),
@@ -53,7 +72,7 @@ pub fn relink(
     edit.finish_with(|graph| remove_relationships_to(graph, |name| forgotten.contains(name)))
 }
 
-impl Old {
+impl OldTarget {
     fn is_target_of(&self, value: &str, link: &Link<PartId>) -> bool {
         match link {
             Link::Inside { file, .. } => self.part == Some(*file),
@@ -66,12 +85,15 @@ impl Old {
     }
 }
 
+/// Returns the path of a value without its fragment, escapes, letter case and backslashes.
 fn comparable(value: &str) -> String {
     fold(&percent_decode_str(split_fragment(unquoted(value)).0).decode_utf8_lossy())
         .replace('\\', "/")
 }
 
-/// False if no reference is meant. `forgotten` gets the missing parts that are no longer referred to.
+/// Makes the references and external Targets that are meant lead to `target`. Returns false if there are none.
+///
+/// `forgotten` gets the missing parts that are no longer referred to.
 fn redirect(
     graph: &mut Graph,
     target: PartId,
@@ -91,8 +113,10 @@ fn redirect(
     for (id, value, link) in meant {
         graph[id].links[value] = link;
     }
-    for external in
-        graph.external_targets_mut().iter_mut().filter(|one| is_meant(&one.value, &one.link))
+    for external in graph
+        .external_targets_mut()
+        .iter_mut()
+        .filter(|external| is_meant(&external.value, &external.link))
     {
         external.link =
             Link::Inside { file: target, fragment: None, quirk: Some(Quirk::Redirected) };
@@ -103,6 +127,7 @@ fn redirect(
     has_any
 }
 
+/// Returns a link to `file` that keeps the fragment of the old link.
 fn leading_to(file: PartId, value: &str, old: &Link<PartId>) -> Link<PartId> {
     match old {
         Link::Inside { fragment, quirk, .. } => {

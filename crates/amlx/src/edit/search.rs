@@ -1,4 +1,4 @@
-//! Finding the files that a project lacks in folders that the user names.
+//! Searching the folders that the user names for the missing files of a project.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ops::Range;
@@ -27,16 +27,19 @@ pub(crate) struct Search {
 }
 
 /// What a missing part turns out to be.
-enum Found {
-    /// By its index among the files.
+enum SearchHit {
+    /// The file at this index in the search.
     File(usize),
     /// The file is a part already, under another name.
     Part(PartId),
 }
 
 impl Search {
+    /// Lists the files of the searched folders, without the ignored files.
     pub fn list(inputs: &[Input], limits: &Limits) -> Result<Self> {
-        let (mut search, mut walked, mut seen) = (Self::default(), HashSet::new(), HashSet::new());
+        let mut search = Self::default();
+        let mut listed_folders = HashSet::new();
+        let mut listed_files = HashSet::new();
         let is_content = |path: &str| clutter_in(path).is_none();
         for input in inputs {
             let listing = match &input.0 {
@@ -49,7 +52,7 @@ impl Search {
                 }
                 Source::Path(folder) => {
                     let real = real_folder(folder)?;
-                    if !walked.insert(real.clone()) {
+                    if !listed_folders.insert(real.clone()) {
                         continue;
                     }
                     Listing::of_folder(&real, &real, limits, is_content)?
@@ -59,7 +62,8 @@ impl Search {
             search.folders.push(first..first + listing.files.len());
             for file in listing.files {
                 // Searched folders may overlap, and then list one file twice.
-                let is_new = file.content.path().is_none_or(|path| seen.insert(path.to_owned()));
+                let is_new =
+                    file.content.path().is_none_or(|path| listed_files.insert(path.to_owned()));
                 search.add(file, is_new);
             }
         }
@@ -74,77 +78,85 @@ impl Search {
         self.files.push(file);
     }
 
-    /// Adds each missing file under the name that is asked for, with the files that it needs from where it lies.
-    /// Then it searches for what those still lack.
+    /// Adds each missing file under the name that is asked for, with the files that it needs from its
+    /// own folder. Then searches again for the files that the added files are missing.
     pub fn bring_in(&self, editor: &mut Editor) -> Result<()> {
         if self.files.is_empty() {
             return Ok(());
         }
-        let mut stand_ins: HashMap<PartName, PartId> = HashMap::new();
-        let mut known = 0;
-        let missed_at_first = wanted(editor.graph());
-        while known < editor.graph().nodes().len() {
-            known = editor.graph().nodes().len();
+        let mut substitutes: HashMap<PartName, PartId> = HashMap::new();
+        let missing_at_first = wanted(editor.graph());
+        let mut part_count = 0;
+        while part_count < editor.graph().nodes().len() {
+            part_count = editor.graph().nodes().len();
             let mut files = BTreeMap::new();
-            for (name, found) in self.find_all(wanted(editor.graph()), editor.graph())? {
-                match found {
-                    Found::Part(id) => _ = stand_ins.insert(name, id),
-                    Found::File(index) => _ = files.entry(index).or_insert(name),
+            for (name, hit) in self.find_all(wanted(editor.graph()), editor.graph())? {
+                match hit {
+                    SearchHit::Part(id) => {
+                        substitutes.insert(name, id);
+                    }
+                    SearchHit::File(index) => {
+                        files.entry(index).or_insert(name);
+                    }
                 }
             }
             for folder in &self.folders {
-                let found: Vec<_> = files
-                    .range(folder.clone())
-                    .map(|(&index, name)| (&self.files[index], name))
-                    .collect();
+                let in_folder = files.range(folder.clone());
+                let found: Vec<_> =
+                    in_folder.map(|(&index, name)| (&self.files[index], name)).collect();
                 if !found.is_empty() {
-                    take_from(&self.files[folder.clone()], &found, &missed_at_first, editor)?;
+                    take_from(&self.files[folder.clone()], &found, &missing_at_first, editor)?;
                 }
             }
         }
-        editor.redirect(&stand_ins);
+        editor.redirect(&substitutes);
         Ok(())
     }
 
-    /// For each wanted part, the only file at its path, or else the only one of its name.
-    /// A name decides only if no other part, there or wanted, has a claim to that file.
+    /// Finds for each wanted part the only file at its path, or else the only file of its name.
+    ///
+    /// A name decides only if no other part, present or wanted, could be meant by that file.
     fn find_all(
         &self,
         wanted: BTreeSet<PartName>,
         graph: &Graph,
-    ) -> Result<Vec<(PartName, Found)>> {
-        let mut claims: HashMap<String, usize> = HashMap::new();
+    ) -> Result<Vec<(PartName, SearchHit)>> {
+        let mut wanted_counts: HashMap<String, usize> = HashMap::new();
         for name in &wanted {
-            *claims.entry(folded_file_name(name)).or_default() += 1;
+            *wanted_counts.entry(folded_file_name(name)).or_default() += 1;
         }
-        let mut namesakes: HashMap<String, Vec<PartId>> = HashMap::new();
+        let mut parts_by_file_name: HashMap<String, Vec<PartId>> = HashMap::new();
         for (id, node) in graph.live() {
-            namesakes.entry(folded_file_name(&node.name)).or_default().push(id);
+            parts_by_file_name.entry(folded_file_name(&node.name)).or_default().push(id);
         }
 
-        let mut all = Vec::new();
+        let mut hits = Vec::new();
         for name in wanted {
             let file_name = folded_file_name(&name);
             let at_path = self.by_path.get(&name.folded());
-            let by_name = self.by_name.get(&file_name).filter(|_| claims[&file_name] == 1);
-            let Some(&[index]) = at_path.or(by_name).map(Vec::as_slice) else { continue };
+            let is_at_path = at_path.is_some();
+            let candidates = if !is_at_path && wanted_counts[&file_name] == 1 {
+                self.by_name.get(&file_name)
+            } else {
+                at_path
+            };
+            let Some(&[index]) = candidates.map(Vec::as_slice) else { continue };
             let file = &self.files[index];
-            let is_in_base = file
-                .content
-                .path()
-                .zip(graph.surroundings().folder.as_ref())
-                .is_some_and(|(path, base)| path.starts_with(base));
-            let candidates = namesakes.get(&file_name).filter(|_| at_path.is_none() || is_in_base);
-            if let Some(id) = same_part(graph, file, candidates.map_or(&[], Vec::as_slice))? {
-                all.push((name, Found::Part(id)));
-            } else if at_path.is_some()
-                || !is_state_of_a_part(graph, file, namesakes.get(&file_name))
-            {
-                all.push((name, Found::File(index)));
+            let namesakes = parts_by_file_name.get(&file_name).map_or(&[][..], Vec::as_slice);
+            let may_be_a_part = !is_at_path || is_in_base(graph, file);
+            if may_be_a_part && let Some(id) = same_part(graph, file, namesakes)? {
+                hits.push((name, SearchHit::Part(id)));
+            } else if is_at_path || !is_version_of_a_part(graph, file, namesakes) {
+                hits.push((name, SearchHit::File(index)));
             }
         }
-        Ok(all)
+        Ok(hits)
     }
+}
+
+fn is_in_base(graph: &Graph, file: &Listed) -> bool {
+    let Some(base) = &graph.surroundings().folder else { return false };
+    file.content.path().is_some_and(|path| path.starts_with(base))
 }
 
 fn real_folder(folder: &Path) -> Result<PathBuf> {
@@ -162,7 +174,7 @@ fn real_folder(folder: &Path) -> Result<PathBuf> {
 fn take_from(
     folder: &[Listed],
     found: &[(&Listed, &PartName)],
-    missed_at_first: &BTreeSet<PartName>,
+    missing_at_first: &BTreeSet<PartName>,
     editor: &mut Editor,
 ) -> Result<()> {
     let graph = editor.loader().load_found(folder, found)?;
@@ -180,10 +192,10 @@ fn take_from(
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
     let taken = editor.take_in(nodes, &origins, OnClash::Rename, &[])?;
-    // What a found file lacks was not beside it. A file that has only the name of that is a guess, and is told.
+    // If a found file needs a file that was not beside it, a hit by name alone is a guess, and gets a notice.
     let mut certain = HashSet::new();
     for (taken, (file, name)) in taken.iter().zip(found) {
-        if missed_at_first.contains(name) || file.name.folded() == name.folded() {
+        if missing_at_first.contains(name) || file.name.folded() == name.folded() {
             certain.insert(taken.id);
         }
     }
@@ -191,7 +203,7 @@ fn take_from(
     editor.loader().explore()
 }
 
-/// The names of the parts that are missing.
+/// Returns the names of the missing parts to search for.
 fn wanted(graph: &Graph) -> BTreeSet<PartName> {
     let links = graph.live().flat_map(|(_, node)| node.needed_links());
     let missing = links.filter_map(Link::expected).chain(graph.dangling_targets().flatten());
@@ -204,16 +216,16 @@ fn wanted(graph: &Graph) -> BTreeSet<PartName> {
 }
 
 /// Whether the file's path ends in that of a part, as `backup/kuka/base.stl` does in `kuka/base.stl`.
-/// It is then another state of that part, and not the missing file of the same name.
-fn is_state_of_a_part(graph: &Graph, file: &Listed, namesakes: Option<&Vec<PartId>>) -> bool {
+/// The file is then another version of that part, and not the missing file of the same name.
+fn is_version_of_a_part(graph: &Graph, file: &Listed, namesakes: &[PartId]) -> bool {
     let path = file.name.folded();
-    namesakes.into_iter().flatten().any(|&id| {
+    namesakes.iter().any(|&id| {
         let part = &graph[id].name;
         path == part.folded() || (part.folder() != "/" && path.ends_with(&part.folded()))
     })
 }
 
-/// The one of `candidates` that has the file's bytes.
+/// Returns the first of `candidates` that has the same bytes as the file.
 fn same_part(graph: &Graph, file: &Listed, candidates: &[PartId]) -> Result<Option<PartId>> {
     for &id in candidates {
         let content = &graph[id].content;

@@ -1,4 +1,4 @@
-//! Signing a container that is there, and judging any new signature.
+//! Signing an existing container, and checking any new signature before it is written.
 
 use std::time::SystemTime;
 
@@ -19,6 +19,19 @@ use crate::{Error, Finding, Input, Notice, Outcome, Refusal, Result, Severity};
 
 /// Adds a signature over every part and relationship. Parts are copied without recompressing, and
 /// signatures that are there stay intact. Any OPC package can be signed.
+///
+/// ```
+/// fn sign_in_place(signer: &amlx::signature::Signer) -> amlx::Result<()> {
+///     let outcome = amlx::sign("plant.amlx", signer, &Default::default())?;
+///     assert!(!outcome.changes().is_empty());
+///     Ok(())
+/// }
+/// ```
+///
+/// # Errors
+///
+/// Fails if the container holds the signing key or its password, if an earlier signature is broken, or
+/// if the new signature cannot be verified. Also fails as [every edit](EditOptions#errors) can.
 pub fn sign(
     container: impl Into<Input>,
     signer: &Signer,
@@ -34,11 +47,11 @@ pub fn sign(
     let intent = Intent { signer: Some(signer), keeps_package_xml: true, ..Intent::default() };
     let edited = writer.finish_editing(editor)?;
     writer.write(edited, intent, |checked| {
-        let is_own = |finding: &Finding| !checked.graph.embedded().findings.contains(finding);
+        let is_embedded = |finding: &Finding| checked.graph.embedded().findings.contains(finding);
         if checked
             .findings
             .iter()
-            .any(|finding| finding.rule() == BROKEN_SIGNATURE && is_own(finding))
+            .any(|finding| finding.rule() == BROKEN_SIGNATURE && !is_embedded(finding))
         {
             let reason = advice![
                 "it has changed since it was last signed; pass ",
@@ -51,7 +64,7 @@ pub fn sign(
     })
 }
 
-/// Tells if the certificate will not do, and gives the parts that would give the key away.
+/// Warns if the certificate is unfit, and returns the parts that hold the key or its password.
 pub(super) fn prepare_for(signer: &Signer, editor: &mut Editor) -> Result<Vec<PartId>> {
     editor.notify(signer.caveats(SystemTime::now()).into_iter().map(Notice::unfit_certificate));
     let mut secrets = Vec::new();
@@ -71,9 +84,10 @@ pub(super) fn review(
     intent: Intent,
     context: &RunContext,
 ) -> Result<Vec<Notice>> {
-    let (Some(package), Some(_)) = (checked.graph.package(), intent.signer) else {
+    if intent.signer.is_none() {
         return Ok(Vec::new());
-    };
+    }
+    let Some(package) = checked.graph.package() else { return Ok(Vec::new()) };
     refuse_unverifiable(checked, package, context)?;
     let mut warnings = Vec::from_iter(about_type_parameters(package));
     if intent.descriptor.is_none() && uafx::has_manifest(package) {
@@ -99,20 +113,24 @@ fn refuse_unverifiable(checked: &Checked, package: &Package, context: &RunContex
     checked.refuse(Refusal::BreaksSignature, reason)
 }
 
+/// Warns of content types with a parameter.
+///
 /// .NET compares such a type in a spelling of its own, which Apache POI refuses, so no spelling suits both.
 fn about_type_parameters(package: &Package) -> Option<Notice> {
     let with_parameter = package.parts().iter().filter(|part| {
         part.content_type().is_some_and(|media_type| media_type.as_str().contains(';'))
     });
     let names: Vec<String> = with_parameter.map(|part| part.name().to_string()).collect();
-    (!names.is_empty()).then(|| {
-        Notice::warning(format!(
-            "the content type of {} has a parameter, so tools built on .NET will refuse the signature",
-            listed(&names)
-        ))
-    })
+    if names.is_empty() {
+        return None;
+    }
+    Some(Notice::warning(format!(
+        "the content type of {} has a parameter, so tools built on .NET will refuse the signature",
+        listed(&names)
+    )))
 }
 
+/// Warns if a package with a manifest breaks a rule for descriptors.
 fn about_descriptor(graph: &Graph, context: &RunContext) -> Result<Option<Notice>> {
     let mut errors = uafx::check(graph, context)?.finish();
     errors.retain(|finding| finding.severity() == Severity::Error);

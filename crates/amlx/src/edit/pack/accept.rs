@@ -1,4 +1,4 @@
-//! When packing refuses what it is about to write.
+//! Deciding whether packing accepts the container that it is about to write.
 
 use amlx_text::{Setting, advice};
 
@@ -7,6 +7,7 @@ use crate::check::{has_damaged_container, has_damaged_document, verdict_of_refer
 use crate::edit::Checked;
 use crate::{Finding, Profile, Refusal, Result, Severity, Verdict, rules};
 
+/// Refuses a container whose verdict, libraries or profile do not meet the options.
 pub(super) fn accept(checked: &Checked, options: &PackOptions) -> Result<()> {
     accept_verdict(checked, options)?;
     let is_undeclared = |finding: &Finding| {
@@ -92,11 +93,13 @@ impl PackOptions {
             opc::rules::DANGLING_RELATIONSHIP,
             opc::rules::RELATIONSHIP_TARGET,
         ];
-        finding.severity() < Severity::Error
-            || if means_missing.contains(&finding.rule()) {
-                self.allow_missing
-            } else {
-                self.allow_damaged
-            }
+        if finding.severity() < Severity::Error {
+            return true;
+        }
+        if means_missing.contains(&finding.rule()) {
+            self.allow_missing
+        } else {
+            self.allow_damaged
+        }
     }
 }

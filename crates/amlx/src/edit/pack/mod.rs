@@ -3,6 +3,8 @@
 mod accept;
 mod options;
 
+use std::path::Path;
+
 use accept::accept;
 use amlx_fs::real_path;
 use amlx_text::{Setting, advice, quoted};
@@ -14,57 +16,67 @@ use super::content_types::set_content_types;
 use super::missing_targets::follow_folder_changes;
 use super::sign::prepare_for;
 use crate::edit::{ContainerWriter, Editor, Search, find_root, repair_package_xml, repair_parts};
+use crate::graph::Graph;
 use crate::load::{FilePatterns, Loader};
 use crate::model::uafx::MANIFEST;
+use crate::naming::names::PartId;
 use crate::naming::pattern::Patterns;
 use crate::plan::Intent;
 use crate::scan::Depth;
 use crate::{Error, Finding, Input, Layout, Notice, Outcome, Output, Result, Role, rules};
 
-/// Packs documents with all that they need, and folders with all but their hidden files and litter.
+/// Packs documents with all that they need, and folders with all files except hidden files and junk files.
 ///
 /// A folder that has `[Content_Types].xml` keeps its types and relationships. The same input gives
 /// the same bytes. Nothing outside the base and the maps is read, and no input is changed.
+///
+/// ```
+/// use amlx::{Input, PackOptions, Verdict};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("plant.amlx");
+///
+/// let plant = r#"<CAEXFile><ExternalReference Path="lib.aml" Alias="Lib"/></CAEXFile>"#;
+/// let files = Input::files([("plant.aml", plant), ("lib.aml", "<CAEXFile/>")]);
+/// let outcome = amlx::pack([files], &path, &PackOptions::default())?;
+/// assert_eq!(outcome.verdict(), Some(Verdict::SelfContained));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// To pack into a `&mut Vec<u8>` or another borrowed writer, see [`Output::with_writer`].
+///
+/// # Errors
+///
+/// Returns [`Error::Refused`] if the container would be incomplete or damaged, would have no entry
+/// point, or would not meet the options. Also fails if an input cannot be read, a limit is exceeded, an
+/// option is invalid, or the output cannot be written. An output file then stays as it was.
 pub fn pack(
     inputs: impl IntoIterator<Item = impl Into<Input>>,
     output: impl Into<Output>,
     options: &PackOptions,
 ) -> Result<Outcome> {
     let inputs: Vec<Input> = inputs.into_iter().map(Into::into).collect();
-    // A slip in a property should not wait for all files to be read.
-    for (name, value) in &options.properties {
-        opc::CoreProperties::default().set(name, value)?;
-    }
-    if options.descriptor.is_some()
-        && (options.signer.is_none() || options.layout == Some(Layout::Flat))
-    {
-        return Err(Error::NeedsOption(advice![
-            "a descriptor takes ",
-            Setting::Key,
-            " to be signed, and cannot have the flat layout"
-        ]));
-    }
+    validate(options)?;
     let depth = if options.descriptor.is_some() { Depth::Everything } else { Depth::References };
     let writer = ContainerWriter::new(output.into(), &options.write)?;
     let search = Search::list(&options.search, &options.read.limits)?;
-    let selection = FilePatterns {
+    let patterns = FilePatterns {
         include: Patterns::new(&options.include),
         exclude: Patterns::new(&options.exclude),
     };
     let read = writer.guarding(&options.read);
     let mut editor =
-        Editor::new(Loader::from_loose(&inputs, selection, &read, writer.reading(depth))?);
+        Editor::new(Loader::from_loose(&inputs, patterns, &read, writer.reading(depth))?);
 
     let mut left_out = prepare(&mut editor, &search, options)?;
     if let Some(signer) = &options.signer {
         left_out.extend(leave_out_secrets(&mut editor, signer)?);
     }
-    cast_documents(&mut editor, options)?;
+    assign_chosen_roles(&mut editor, options)?;
     if options.descriptor.is_some() {
         prepare_descriptor(&mut editor)?;
     }
     set_content_types(editor.loader().graph_mut(), &options.content_types, |_| true)?;
-    tell_surprises(&mut editor, options);
+    notify_of_surprises(&mut editor, options);
     let mut edited = writer.finish_editing(editor)?;
     if options.repairs {
         repair_package_xml(edited.graph_mut());
@@ -87,7 +99,24 @@ pub fn pack(
     Ok(outcome)
 }
 
-/// Brings in and mends what is asked for. Gives what an unpacked package has to do without.
+/// Finds mistakes in the options before any file is read.
+fn validate(options: &PackOptions) -> Result<()> {
+    for (name, value) in &options.properties {
+        opc::CoreProperties::default().set(name, value)?;
+    }
+    let allows_descriptor = options.signer.is_some() && options.layout != Some(Layout::Flat);
+    if options.descriptor.is_some() && !allows_descriptor {
+        return Err(Error::NeedsOption(advice![
+            "a descriptor takes ",
+            Setting::Key,
+            " to be signed, and cannot have the flat layout"
+        ]));
+    }
+    Ok(())
+}
+
+/// Searches for missing files and repairs the parts, as far as the options ask for that. Returns the
+/// findings about the files of an unpacked package that are skipped.
 fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Result<Vec<Finding>> {
     let mut findings = editor
         .refuse_loss(|finding| !options.repairs && finding.rule() == MALFORMED_PACKAGE_XML)?;
@@ -110,6 +139,8 @@ fn prepare(editor: &mut Editor, search: &Search, options: &PackOptions) -> Resul
     Ok(findings)
 }
 
+/// Removes the files that hold the signing key or its password.
+///
 /// One finding names them all, since no later check of the container can tell what was left out.
 fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding>> {
     let secrets = prepare_for(signer, editor)?;
@@ -130,24 +161,31 @@ fn leave_out_secrets(editor: &mut Editor, signer: &Signer) -> Result<Vec<Finding
     Ok(vec![finding])
 }
 
-/// An earlier manifest gives way. And a device's model is mostly classes without an instance hierarchy,
-/// which would not make it a root.
+/// Makes sure that a descriptor has a root, and removes an earlier manifest.
+///
+/// The model of a device is mostly classes without an instance hierarchy, so it would not become a root by itself.
 fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
     let graph = editor.graph();
-    let related = graph.package().into_iter().flat_map(|package| package.relationships(None));
-    let manifests = related.filter(|one| one.relationship_type() == MANIFEST);
-    let manifests: Vec<_> =
-        manifests.filter_map(|one| graph.names().get(one.target_part()?)).collect();
-    let mut roots: Vec<_> = graph
-        .live()
-        .filter(|(_, node)| node.is_input() && node.role.is_caex())
-        .map(|(id, _)| id)
-        .collect();
-    if roots.is_empty() {
-        roots.extend(graph.clear_root());
+    let mut manifests = Vec::new();
+    if let Some(package) = graph.package() {
+        for relationship in package.relationships(None) {
+            if relationship.relationship_type() == MANIFEST
+                && let Some(name) = relationship.target_part()
+                && let Some(id) = graph.names().get(name)
+            {
+                manifests.push(id);
+            }
+        }
     }
-    for id in roots.into_iter().filter(|_| !graph.has_root()).collect::<Vec<_>>() {
-        editor.set_role(id, Role::Root)?;
+    if !graph.has_root() {
+        let inputs = graph.live().filter(|(_, node)| node.is_input() && node.role.is_caex());
+        let mut roots: Vec<_> = inputs.map(|(id, _)| id).collect();
+        if roots.is_empty() {
+            roots.extend(graph.clear_root());
+        }
+        for id in roots {
+            editor.set_role(id, Role::Root)?;
+        }
     }
     for id in manifests {
         editor.remove(id, "a new manifest takes its place");
@@ -155,16 +193,11 @@ fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
     Ok(())
 }
 
-fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
+/// Makes libraries and roots of the documents that the options name.
+fn assign_chosen_roles(editor: &mut Editor, options: &PackOptions) -> Result<()> {
     for (paths, role) in [(&options.libraries, Role::Library), (&options.roots, Role::Root)] {
         for path in paths {
-            let graph = editor.graph();
-            let real = real_path(path).unwrap_or_default();
-            let below_base =
-                graph.surroundings().folder.as_ref().and_then(|base| real.strip_prefix(base).ok());
-            let mut spellings = below_base.into_iter().chain([path.as_path()]);
-            let Some(id) = spellings.find_map(|name| graph.names().find_typed(name.to_str()?))
-            else {
+            let Some(id) = find_packed(editor.graph(), path) else {
                 let path = quoted(&path.to_string_lossy());
                 return Err(Error::Usage(format!(
                     "{path} is not among the packed files; name it as an input too"
@@ -176,8 +209,21 @@ fn cast_documents(editor: &mut Editor, options: &PackOptions) -> Result<()> {
     Ok(())
 }
 
-/// What is packed as asked, but may not be what the user has in mind.
-fn tell_surprises(editor: &mut Editor, options: &PackOptions) {
+/// Finds a part by the path of its file, or else by its part name.
+fn find_packed(graph: &Graph, path: &Path) -> Option<PartId> {
+    let find = |name: &Path| graph.names().find_typed(name.to_str()?);
+    if let Some(base) = &graph.surroundings().folder
+        && let Ok(real) = real_path(path)
+        && let Ok(below_base) = real.strip_prefix(base)
+        && let Some(id) = find(below_base)
+    {
+        return Some(id);
+    }
+    find(path)
+}
+
+/// Adds notices about what is packed as asked, but may not be what the user expects.
+fn notify_of_surprises(editor: &mut Editor, options: &PackOptions) {
     let left_out = editor.loader().left_out();
     editor.notify(left_out);
 

@@ -1,4 +1,4 @@
-//! What packing can be told.
+//! The options for packing.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use crate::{
     Descriptor, Input, Layout, MediaType, ReadOptions, ReferenceStyle, Verdict, WriteOptions,
 };
 
-/// What to pack, and how.
+/// The options of [`pack`](crate::pack()): what to pack, and how.
 #[derive(Debug, Clone, Default)]
 pub struct PackOptions {
     pub(super) read: ReadOptions,
@@ -33,17 +33,17 @@ pub struct PackOptions {
 
 impl PackOptions {
     setters! {
-        /// How to read the input.
+        /// Sets how to read the input.
         set read(read: ReadOptions);
-        /// How to write the container.
+        /// Sets how to write the container.
         set write(write: WriteOptions);
         /// Packs even if files are missing.
         set allow_missing(allow_missing: bool);
         /// Packs a document that is not well-formed as it is. References after its fault stay unknown.
         set allow_damaged(allow_damaged: bool);
-        /// Mends in the packed copy what a repair would mend.
+        /// Makes the corrections of a [repair](crate::repair()) in the packed copy. The input files stay as they are.
         set mend(repairs: bool);
-        /// Brings in missing files from a folder or from files at hand, as a repair does.
+        /// Brings in missing files from a folder or from files in memory, as a repair does.
         push search_in, search_in_all(search: impl Into<Input>);
         /// Refuses to write a container with a worse verdict.
         some require, maybe_require(required: Verdict);
@@ -55,13 +55,13 @@ impl PackOptions {
         push include, include_all(include: impl Into<String>);
         /// Leaves out the files that match a pattern.
         push exclude, exclude_all(exclude: impl Into<String>);
-        /// How references are to be spelt.
+        /// Sets how references are to be spelt.
         set references(references: ReferenceStyle);
-        /// Where parts are related from. Without it, an unpacked package keeps the relationships that it has.
+        /// Sets where parts are related from. Without a layout, an unpacked package keeps the relationships that it has.
         some layout, maybe_layout(layout: Layout);
         /// Signs the container. The key's own file is left out if it lies among the inputs.
         some signer, maybe_signer(signer: Signer);
-        /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). It takes a signer.
+        /// Writes an OPC UA FX descriptor, or nothing if that would not meet the [profile](crate::Profile::Uafx). A descriptor needs a signer.
         some descriptor, maybe_descriptor(descriptor: Descriptor);
     }
 
