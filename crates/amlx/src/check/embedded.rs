@@ -67,7 +67,7 @@ impl EmbeddedChecker<'_> {
                 if counts && outer_counts {
                     return Err(limits.exceeded(Limit::Nesting, node.name.quoted()).into());
                 }
-                let message = format!("{} is not looked into", node.name.quoted());
+                let message = format!("{} is not checked", node.name.quoted());
                 findings
                     .push(Finding::new(rules::UNCHECKED_CONTAINER, message).in_part(&node.name));
                 continue;

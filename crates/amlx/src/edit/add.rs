@@ -91,7 +91,7 @@ pub fn add(
 ) -> Result<Outcome> {
     let inputs: Vec<Input> = files.into_iter().map(Into::into).collect();
     if options.name.is_some() && inputs.len() != 1 {
-        return Err(Error::Usage("a part name is for one part, so it takes one path".to_owned()));
+        return Err(Error::Usage("a part name can be given for only one path".to_owned()));
     }
     let mut edit = Revision::open_whole(&container.into(), &options.edit)?;
     let mut taken_files: Vec<TakenFile> = Vec::new();
@@ -160,7 +160,7 @@ fn refuse_unmet_needs(graph: &Graph, added: &HashSet<PartId>) -> Result<()> {
         return Ok(());
     }
     let reason = advice![
-        "nothing was added: needed files are not at hand; set ",
+        "nothing was added: needed files are missing; set ",
         Setting::Base,
         " to a folder that holds them, or pass ",
         Setting::AllowMissing
@@ -208,7 +208,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
     if is_unreadable(&incoming) || incoming.findings().has(opc::rules::SKIPPED_FILE) {
         return Err(Refusal::WouldLoseData.because(
             format!(
-                "nothing was added: {} cannot go into a container as it is",
+                "nothing was added: some files of {} cannot be read or cannot become parts",
                 input.name().display()
             ),
             Checker::new(&incoming).excerpted(incoming.findings().clone().finish()),
@@ -324,7 +324,7 @@ fn refuse_clashes(
         if !names.insert(&node.name) || (is_from_this_call && !is_equal) {
             let reason = advice![
                 format!(
-                    "nothing was added: two of the files would both be named {}; add each on its own with ",
+                    "nothing was added: two of the files would both be named {}; add them one at a time with ",
                     node.name.quoted()
                 ),
                 Setting::Name,

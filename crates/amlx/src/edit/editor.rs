@@ -86,13 +86,13 @@ impl Editor {
         if fatal.is_empty() {
             return Ok(rest);
         }
-        let anew = "nothing was written: the container cannot be written anew without loss; ";
+        let loss = "nothing was written: writing the container again would lose data; ";
         let reason = if !self.graph().is_archive() {
-            advice!["nothing was written: the files cannot be packed without loss"]
+            advice!["nothing was written: packing these files would lose data"]
         } else if fatal.iter().all(Finding::is_fixable) {
-            advice![anew, "run ", Operation::Repair, " first"]
+            advice![loss, "run ", Operation::Repair, " first"]
         } else {
-            advice![anew, Operation::Unpack.with(Setting::KeepGoing), " saves what is sound"]
+            advice![loss, Operation::Unpack.with(Setting::KeepGoing), " saves the undamaged parts"]
         };
         Err(Refusal::WouldLoseData.because(reason, checker.excerpted(fatal)))
     }

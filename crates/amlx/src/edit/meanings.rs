@@ -100,14 +100,14 @@ impl Meanings {
                     )
                 }
                 _ => format!(
-                    "the reference {value} has no file, and would lead to one with a similar name"
+                    "the reference {value} has no file, and would lead to another file with a similar name"
                 ),
             });
         }
         // A new name can make another format of a file, and a library that comes or goes can change
         // which attributes are references. The remaining references still have to agree.
         if written.caex().is_none() && written.scanned_as() == document.scanned_as {
-            return Some("a new name cannot be written so that it is read back".to_owned());
+            return Some("the format of this file cannot express one of the new names".to_owned());
         }
         let mut meanings = document.meanings.iter().copied();
         let mut targets = written.references().map(|(_, _, link)| link.file());

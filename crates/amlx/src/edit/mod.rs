@@ -115,7 +115,7 @@ impl<'a> Revision<'a> {
             (None, Some(path)) => ContainerWriter::in_place(path, &options.write, options.force)?,
             (None, None) => {
                 return Err(Error::Usage(
-                    "what is no file cannot be changed in place; name an output".to_owned(),
+                    "only a file can be changed in place; name an output".to_owned(),
                 ));
             }
         };

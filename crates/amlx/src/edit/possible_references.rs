@@ -39,7 +39,7 @@ impl PossibleReferences {
                 && node.caex().is_some_and(|caex| caex.other_uris.contains_key(value));
             if is_still_there && graph.resolve_known(&node.name, value).file() != Some(*target) {
                 notices.push(Notice::warning(format!(
-                    "{} in {} no longer leads to its file; it is an xs:anyURI and no refURI, so it is not rewritten",
+                    "{} in {} no longer leads to its file; it is not rewritten, because it is an xs:anyURI and not a refURI",
                     quoted(value),
                     node.name.quoted()
                 )));

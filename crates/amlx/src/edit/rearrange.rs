@@ -257,7 +257,7 @@ fn unknown_references(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
     for (id, new_name) in renames {
         if graph[*id].name.folder() != new_name.folder() && inheritance.may_hide_references(*id) {
             notices.push(Notice::warning(format!(
-                "{} uses attribute types of a library that is not there; if they name files, those names are not rewritten",
+                "{} uses attribute types of a missing library; if these attributes name files, the names are not rewritten",
                 new_name.quoted()
             )));
         }
@@ -278,7 +278,7 @@ fn no_longer_followed(graph: &Graph, renames: &[(PartId, PartName)]) -> Vec<Noti
         };
         if is_known_by_name && !is_still_followed {
             notices.push(Notice::warning(format!(
-                "{} names other files; under the name {} they are no longer followed, checked or rewritten",
+                "{} names other files; under the name {} these references are no longer followed, checked or rewritten",
                 node.name.quoted(),
                 new_name.quoted()
             )));

@@ -163,7 +163,7 @@ fn real_folder(folder: &Path) -> Result<PathBuf> {
     let real = real_path(folder).map_err(opc::Error::reading(folder))?;
     if !real.is_dir() {
         return Err(Error::Usage(format!(
-            "only a folder can be searched, and {} is none",
+            "{} is not a folder, so it cannot be searched",
             folder.display()
         )));
     }

@@ -54,7 +54,7 @@ pub fn sign(
             .any(|finding| finding.rule() == BROKEN_SIGNATURE && !is_embedded(finding))
         {
             let reason = advice![
-                "it has changed since it was last signed; pass ",
+                "the container has changed since it was last signed; pass ",
                 Setting::DropSignatures,
                 " to sign it as it is now"
             ];
@@ -136,14 +136,14 @@ fn about_descriptor(graph: &Graph, context: &RunContext) -> Result<Option<Notice
     errors.retain(|finding| finding.severity() == Severity::Error);
     let Some(first) = errors.first() else { return Ok(None) };
     Ok(Some(Notice::warning(advice![
-        "it has a manifest, but is no valid OPC UA FX descriptor, so FX tools may refuse it: ",
+        "the container has a manifest but is not a valid OPC UA FX descriptor, so FX tools may refuse it: ",
         first.message(),
         "; ",
         Operation::Check.with(Setting::Profile).to("uafx"),
-        " tells all, and ",
+        " lists all errors, and ",
         Operation::Pack.with(Setting::Profile).to("uafx"),
         " with ",
         Setting::DropSignatures,
-        " makes one of the unpacked folder"
+        " makes a descriptor from the unpacked folder"
     ])))
 }

@@ -123,7 +123,7 @@ pub(crate) fn unwrapped(package: Package) -> Result<(Package, Option<Finding>)> 
         return Ok((package, None));
     };
     let folder = quoted(&percent_decode_str(&folder).decode_utf8_lossy());
-    let message = format!("the whole package lies in the folder {folder}");
+    let message = format!("the whole package is in the folder {folder}");
     Ok((inner, Some(Finding::new(rules::WRAPPING_FOLDER, message).fixable(true))))
 }
 

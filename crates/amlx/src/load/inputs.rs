@@ -67,7 +67,7 @@ pub(super) fn base_for(inputs: &[PathBuf], given: Option<&Path>) -> Result<Optio
         .ancestors()
         .find(|above| inputs.iter().all(|input| input.starts_with(above)))
         .unwrap_or(&base);
-    let fact = format!("{} lies outside the base {}; pass ", stray.display(), base.display());
+    let fact = format!("{} is outside the base {}; pass ", stray.display(), base.display());
     Err(Error::NeedsOption(advice![fact, Setting::Base.to(common.to_string_lossy())]))
 }
 

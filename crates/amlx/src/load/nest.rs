@@ -46,7 +46,11 @@ impl Nest {
         }
         limits.enforce(Limit::TotalSize, self.size, subject)?;
         limits.enforce(Limit::Parts, self.parts, subject)?;
-        limits.enforce_ratio(self.size, self.stored_size, "the container with those in it")?;
+        limits.enforce_ratio(
+            self.size,
+            self.stored_size,
+            "the container with its embedded containers",
+        )?;
 
         let reading = Reading { depth: outer.depth(), compressor: None };
         let inner = Loader::from_opened(package, &input, &options, reading)?.into_graph();

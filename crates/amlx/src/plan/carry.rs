@@ -33,7 +33,7 @@ pub(super) fn copy_relationships(
         let mut source = None;
         if let Some(name) = &part.source {
             let Some(id) = copier.source_named(name) else {
-                let detail = "the part that these relationships belong to is not there";
+                let detail = "the part that these relationships belong to is missing";
                 changes.push(Change::new(ChangeKind::Removed, part.item.name(), detail));
                 continue;
             };
@@ -94,7 +94,7 @@ impl RelationshipCopier<'_> {
         let graph = self.graph;
         let name = part.item.name();
         if !part.is_sound && !graph.amendments().reported_relationships_parts.contains(name) {
-            let detail = "written anew, without what was invalid in it";
+            let detail = "written again, without its invalid content";
             changes.push(Change::new(ChangeKind::Packaging, name, detail));
         }
         let label = source.map_or("/", |id| graph[id].name.as_str());
@@ -116,7 +116,7 @@ impl RelationshipCopier<'_> {
                 Some(RelationshipEdit::Replace { relationship, target }) => (relationship, *target),
                 Some(RelationshipEdit::Remove) => {
                     let reason =
-                        if old.target_part().is_some() { ", which is not there" } else { "" };
+                        if old.target_part().is_some() { ", which is missing" } else { "" };
                     record(format!("removed {}{reason}", describe(old)));
                     continue;
                 }

@@ -79,7 +79,7 @@ impl OutputFile {
             && self.is(content)
         {
             return Err(Error::Usage(format!(
-                "{} is both an input and the output: the project needs it, so choose another name",
+                "{} is both an input and the output; the project needs this file, so choose another name for the output",
                 file.display()
             )));
         }

@@ -15,9 +15,9 @@ pub(super) fn accept(checked: &Checked, options: &PackOptions) -> Result<()> {
     };
     if checked.findings.iter().any(is_undeclared) {
         let reason = advice![
-            "a library that is used is not declared and so not packed, which ",
+            "a library is used but not declared, so it is not packed; ",
             Setting::Require,
-            " rules out"
+            " does not allow that"
         ];
         return checked.refuse(Refusal::BelowRequired, reason);
     }
@@ -25,8 +25,10 @@ pub(super) fn accept(checked: &Checked, options: &PackOptions) -> Result<()> {
         finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
     };
     if checked.findings.iter().any(breaks_profile) {
-        return checked
-            .refuse(Refusal::BreaksProfile, "it would be no OPC UA FX descriptor".into());
+        return checked.refuse(
+            Refusal::BreaksProfile,
+            "the container would not be a valid OPC UA FX descriptor".into(),
+        );
     }
     Ok(())
 }
@@ -36,7 +38,7 @@ fn accept_verdict(checked: &Checked, options: &PackOptions) -> Result<()> {
     let Checked { graph, verdict, .. } = *checked;
     if graph.is_foreign() && options.required.is_some() {
         let reason = advice![
-            "it is an OPC package of another format, which has no verdict to meet ",
+            "this OPC package is of another format and has no verdict, so it cannot meet ",
             Setting::Require
         ];
         return checked.refuse(Refusal::BelowRequired, reason);
@@ -56,7 +58,11 @@ fn accept_verdict(checked: &Checked, options: &PackOptions) -> Result<()> {
             .iter()
             .any(|finding| finding.severity() == Severity::Error && finding.is_fixable())
         {
-            reason = advice![reason, Setting::Mend, " to mend what has one right answer, or "];
+            reason = advice![
+                reason,
+                Setting::Mend,
+                " to repair the faults that have one right answer, or "
+            ];
         }
         return checked.refuse(
             Refusal::Damaged,
@@ -77,7 +83,7 @@ fn accept_verdict(checked: &Checked, options: &PackOptions) -> Result<()> {
             verdict.name(),
             ", which ",
             Setting::Require,
-            " rules out"
+            " does not allow"
         ];
         return checked.refuse(Refusal::BelowRequired, reason);
     }

@@ -107,9 +107,9 @@ fn validate(options: &PackOptions) -> Result<()> {
     let allows_descriptor = options.signer.is_some() && options.layout != Some(Layout::Flat);
     if options.descriptor.is_some() && !allows_descriptor {
         return Err(Error::NeedsOption(advice![
-            "a descriptor takes ",
+            "a descriptor must be signed with ",
             Setting::Key,
-            " to be signed, and cannot have the flat layout"
+            ", and cannot have the flat layout"
         ]));
     }
     Ok(())
@@ -188,7 +188,7 @@ fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
         }
     }
     for id in manifests {
-        editor.remove(id, "a new manifest takes its place");
+        editor.remove(id, "a new manifest replaces it");
     }
     Ok(())
 }

@@ -78,7 +78,8 @@ fn refuse_mere_wrapper(checked: &Checked) -> Result<()> {
     let holds_container = graph.live().any(|(_, node)| node.is_container());
     let holds_caex = graph.live().any(|(_, node)| node.role.is_caex());
     if holds_container && !holds_caex && !graph.is_foreign() {
-        let reason = "this archive only carries a container; repair that one";
+        let reason =
+            "this archive is not a container, but it holds one; repair the container inside";
         return checked.refuse(Refusal::NoEntryPoint, reason.into());
     }
     Ok(())

@@ -30,7 +30,7 @@ pub(crate) fn repair_parts(editor: &mut Editor, search: &Search) -> Result<()> {
             } else {
                 ChangeKind::Packaging
             };
-            editor.record(kind, part, format!("mended: {}", finding.message()));
+            editor.record(kind, part, format!("repaired: {}", finding.message()));
         }
     }
     drop_copies(editor)?;
@@ -113,7 +113,7 @@ fn drop_junk_files(editor: &mut Editor) {
         editor.record(
             ChangeKind::Removed,
             "/",
-            format!("litter: {}", crate::model::notice::listed(&names)),
+            format!("junk files: {}", crate::model::notice::listed(&names)),
         );
     }
 }
