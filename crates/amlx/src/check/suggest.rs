@@ -35,7 +35,7 @@ impl<'a> Suggestions<'a> {
                 typos(wanted, candidate)
             }
         };
-        let candidates = target.document.as_ref()?.fragments.iter();
+        let candidates = target.document()?.fragments.iter();
         let (_, nearest) =
             candidates.filter_map(|candidate| Some((distance(candidate)?, candidate))).min()?;
         Some(format!("Did you mean {}?", quoted(&format!("#{nearest}"))))

@@ -7,10 +7,14 @@ use crate::graph::Graph;
 use crate::load::Nest;
 use crate::naming::names::PartId;
 use crate::scan::{Kind, Unfollowed};
+use crate::source::Progress;
 use crate::{Finding, rules};
 
 /// Returns each needed part that names a file in a format whose references are not followed.
-fn parts_with_unfollowed_references(graph: &Graph) -> Vec<(PartId, Unfollowed)> {
+fn parts_with_unfollowed_references(
+    graph: &Graph,
+    progress: &Progress,
+) -> Vec<(PartId, Unfollowed)> {
     let is_needed = graph.needed_by_others();
     let mut opener = None;
     let mut parts = Vec::new();
@@ -21,7 +25,7 @@ fn parts_with_unfollowed_references(graph: &Graph) -> Vec<(PartId, Unfollowed)> 
             parts.push((id, unfollowed.clone()));
         } else if node.kind() == Some(Kind::ZippedCollada)
             // A zipped file that cannot be opened already has a warning that it is not checked.
-            && let Ok(inner) = opener.get_or_insert_with(|| Nest::around(graph)).open(graph, id)
+            && let Ok(inner) = opener.get_or_insert_with(|| Nest::around(graph, progress)).open(graph, id)
             && let Some(name) = first_unresolved_reference(&inner)
         {
             parts.push((id, Unfollowed { format: "zipped COLLADA", name: Some(name) }));
@@ -37,13 +41,13 @@ fn first_unresolved_reference(graph: &Graph) -> Option<String> {
         .find_map(|(_, node)| Some(node.document()?.value(*node.gaps().first()?).to_owned()))
 }
 
-pub(super) fn check(graph: &Graph, findings: &mut Findings) {
-    check_unfollowed_formats(graph, findings);
+pub(super) fn check(graph: &Graph, progress: &Progress, findings: &mut Findings) {
+    check_unfollowed_formats(graph, progress, findings);
     check_possible_references(graph, findings);
 }
 
-fn check_unfollowed_formats(graph: &Graph, findings: &mut Findings) {
-    for (id, Unfollowed { format, name }) in parts_with_unfollowed_references(graph) {
+fn check_unfollowed_formats(graph: &Graph, progress: &Progress, findings: &mut Findings) {
+    for (id, Unfollowed { format, name }) in parts_with_unfollowed_references(graph, progress) {
         let statement = match name {
             Some(name) => format!("names the file {}", quoted(&name)),
             None => "is compressed and may name other files".to_owned(),

@@ -167,7 +167,7 @@ impl FileSelection {
         if with_dependencies
             && graph.live().any(|(id, node)| is_selected[id] && node.is_container())
         {
-            match look_inside(graph, Which::Counting) {
+            match look_inside(graph, Which::Counting, &options.read.progress) {
                 Err(error @ Error::Package(opc::Error::Limit { .. })) => {
                     self.warn_of_limit("the embedded containers were not checked: ", &error);
                 }

@@ -16,6 +16,7 @@ use super::Checker;
 use crate::graph::{Graph, Node};
 use crate::load::Nest;
 use crate::model::uafx::MANIFEST;
+use crate::source::RunContext;
 use crate::{Error, Result, Role};
 
 /// Returns whether a package relates a manifest, and so claims to be a descriptor.
@@ -31,8 +32,9 @@ pub(super) fn demands_external(graph: &Graph, relationship: &Relationship) -> bo
         && graph.package().is_some_and(has_manifest)
 }
 
-pub(crate) fn check(graph: &Graph) -> Result<Findings> {
-    let (findings, _libraries) = check_descriptor(graph, &mut Nest::around(graph))?;
+pub(crate) fn check(graph: &Graph, context: &RunContext) -> Result<Findings> {
+    let (findings, _libraries) =
+        check_descriptor(graph, context, &mut Nest::around(graph, &context.progress))?;
     Ok(findings)
 }
 
@@ -40,7 +42,11 @@ pub(crate) fn check(graph: &Graph) -> Result<Findings> {
 /// all libraries that these descriptors hold.
 ///
 /// The recursion ends, because loading has already refused containers that are nested too deeply.
-fn check_descriptor(graph: &Graph, opener: &mut Nest) -> Result<(Findings, HashSet<String>)> {
+fn check_descriptor(
+    graph: &Graph,
+    context: &RunContext,
+    opener: &mut Nest,
+) -> Result<(Findings, HashSet<String>)> {
     let mut findings = Findings::new(graph.limits());
     let mut embedded_libraries = HashSet::new();
     let is_descriptor = |node: &Node| {
@@ -52,7 +58,8 @@ fn check_descriptor(graph: &Graph, opener: &mut Nest) -> Result<(Findings, HashS
             Err(Error::Package(error)) if error.is_damage() => continue,
             opened => opened?,
         };
-        let (inner_findings, libraries) = check_descriptor(&inner, opener)?;
+        let (inner_findings, libraries) =
+            check_descriptor(&inner, &RunContext::new(&context.progress), opener)?;
         let inner_findings = Checker::new(&inner).excerpted(inner_findings.finish());
         findings
             .extend(inner_findings.into_iter().map(|finding| finding.within(node.name.as_str())));
@@ -60,7 +67,7 @@ fn check_descriptor(graph: &Graph, opener: &mut Nest) -> Result<(Findings, HashS
     }
     package::check(graph, &mut findings);
     manifest::check(graph, &mut findings)?;
-    signatures::check(graph, &mut findings)?;
+    signatures::check(graph, &context.digester, &mut findings)?;
     let libraries = models::check(graph, embedded_libraries, &mut findings)?;
     Ok((findings, libraries))
 }

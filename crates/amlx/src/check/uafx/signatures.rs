@@ -2,7 +2,7 @@
 
 use amlx_text::quoted;
 use opc::identifiers::ORIGIN_RELATIONSHIP;
-use opc::signature::{Certificate, Hash, Integrity, KeyKind, Seal, VerifyOptions};
+use opc::signature::{Certificate, Digester, Hash, Integrity, KeyKind, Seal, VerifyOptions};
 use opc::{Findings, Package};
 
 use super::rules;
@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::model::notice::listed;
 use crate::{Finding, PartName, Result, Severity};
 
-pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
+pub(super) fn check(graph: &Graph, digester: &Digester, findings: &mut Findings) -> Result<()> {
     let package = match graph.package() {
         Some(package) if package.is_signed() => package,
         _ => {
@@ -18,7 +18,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) -> Result<()> {
             return Ok(());
         }
     };
-    let options = VerifyOptions::integrity_only().digester(graph.digester().clone());
+    let options = VerifyOptions::integrity_only().digester(digester.clone());
     for signature in package.verify(&options)?.signatures() {
         let finding = |fault: &str| {
             Finding::new(rules::UAFX_SIGNATURE, format!("the signature {fault}"))
