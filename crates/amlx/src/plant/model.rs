@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 
 use crate::Position;
+pub(crate) use crate::scan::caex::ElementKind;
 use crate::scan::caex::{ClassKind, id_hash, is_same_id};
 use crate::scan::{Strings, Symbol};
 
@@ -17,40 +18,6 @@ pub(crate) type ElementId = u32;
 
 /// The key of the text of an element that has XML attributes or children too.
 pub(crate) const TEXT: &str = "text";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum ElementKind {
-    File,
-    Hierarchy,
-    InternalElement,
-    Interface,
-    Link,
-    Library(ClassKind),
-    Class(ClassKind),
-    Attribute,
-    Other,
-}
-
-impl ElementKind {
-    /// Whether it has a path of its own. The file is the object with the empty path.
-    pub fn is_object(self) -> bool {
-        !matches!(self, Self::Attribute | Self::Other)
-    }
-
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::File => "document",
-            Self::Hierarchy => "hierarchy",
-            Self::InternalElement => "element",
-            Self::Interface => "interface",
-            Self::Link => "link",
-            Self::Library(_) => "library",
-            Self::Class(_) => "class",
-            Self::Attribute => "attribute",
-            Self::Other => "detail",
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Entry {

@@ -10,7 +10,7 @@ use amlx_xml::{Event, Reader, XmlError, XmlResult};
 use super::model::{ElementId, ElementKind, Entry, Field, Model, TEXT};
 use crate::graph::Node;
 use crate::scan::Symbol;
-use crate::scan::caex::ClassKind;
+use crate::scan::caex::CaexElement;
 use crate::{Limit, Limits, PartName, Position};
 
 /// How much of a document is wanted.
@@ -138,10 +138,11 @@ impl Builder<'_> {
         let around = self.open.last();
         let is_foreign =
             around.is_some_and(|open| open.is_free_content) || !reader.has_root_namespace();
+        let caex_element = CaexElement::named(reader.local_name());
         let kind = match around {
             None => ElementKind::File,
             Some(_) if is_foreign => ElementKind::Other,
-            Some(_) => kind_of(reader.local_name()),
+            Some(_) => caex_element.kind(),
         };
         let (id, owner) = (self.model.len() as ElementId, around.map_or(0, |open| open.object));
         let parent = around.and_then(|open| open.element).unwrap_or(owner);
@@ -152,7 +153,7 @@ impl Builder<'_> {
         self.open.push(Open {
             element: is_kept.then_some(id),
             object: if kind.is_object() { id } else { owner },
-            is_free_content: is_foreign || reader.local_name() == "AdditionalInformation",
+            is_free_content: is_foreign || caex_element == CaexElement::AdditionalInformation,
             first_field: self.waiting.len(),
             text_start: self.model.text.len(),
         });
@@ -257,24 +258,5 @@ impl Builder<'_> {
         model.fields.extend(self.waiting.drain(first_field..));
         model.entries[id as usize].fields = start..model.fields.len() as u32;
         model.entries[id as usize].end = model.len() as ElementId;
-    }
-}
-
-fn kind_of(tag_name: &str) -> ElementKind {
-    match tag_name {
-        "Attribute" => ElementKind::Attribute,
-        "InternalElement" => ElementKind::InternalElement,
-        "ExternalInterface" => ElementKind::Interface,
-        "InternalLink" => ElementKind::Link,
-        "InstanceHierarchy" => ElementKind::Hierarchy,
-        "InterfaceClassLib" => ElementKind::Library(ClassKind::Interface),
-        "RoleClassLib" => ElementKind::Library(ClassKind::Role),
-        "SystemUnitClassLib" => ElementKind::Library(ClassKind::SystemUnit),
-        "AttributeTypeLib" => ElementKind::Library(ClassKind::AttributeType),
-        "InterfaceClass" => ElementKind::Class(ClassKind::Interface),
-        "RoleClass" => ElementKind::Class(ClassKind::Role),
-        "SystemUnitClass" => ElementKind::Class(ClassKind::SystemUnit),
-        "AttributeType" => ElementKind::Class(ClassKind::AttributeType),
-        _ => ElementKind::Other,
     }
 }

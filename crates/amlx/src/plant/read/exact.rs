@@ -6,9 +6,10 @@
 
 use amlx_xml::{Event, Piece, Reader, XSI_NAMESPACE, XmlResult};
 
-use super::{Builder, kind_of};
+use super::Builder;
 use crate::Position;
 use crate::plant::model::{Element, ElementId, ElementKind, Entry, Field};
+use crate::scan::caex::{CaexElement, ContentModel};
 
 /// The text of an element that is an element.
 pub(crate) const TEXT: &str = "#text";
@@ -26,48 +27,9 @@ const AS_THE_ROOT: &str = "\0";
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
 
-/// CAEX's elements that hold nothing but text.
+/// Returns whether CAEX has an element of this name that holds nothing but text.
 pub(crate) fn is_text_element(name: &str) -> bool {
-    matches!(
-        name,
-        "Value"
-            | "DefaultValue"
-            | "Description"
-            | "Version"
-            | "Copyright"
-            | "SuperiorStandardVersion"
-            | "RevisionDate"
-            | "OldVersion"
-            | "NewVersion"
-            | "AuthorName"
-            | "Comment"
-            | "RequiredValue"
-            | "RequiredMinValue"
-            | "RequiredMaxValue"
-            | "Requirements"
-    )
-}
-
-/// CAEX's elements that are neither objects nor attributes, and hold no text.
-fn is_detail_element(name: &str) -> bool {
-    matches!(
-        name,
-        "SourceDocumentInformation"
-            | "SourceObjectInformation"
-            | "ExternalReference"
-            | "Revision"
-            | "RoleRequirements"
-            | "SupportedRoleClass"
-            | "MappingObject"
-            | "AttributeNameMapping"
-            | "InterfaceNameMapping"
-            | "InterfaceIDMapping"
-            | "RefSemantic"
-            | "Constraint"
-            | "OrdinalScaledType"
-            | "NominalScaledType"
-            | "UnknownType"
-    )
+    CaexElement::named(name).content_model() == ContentModel::Text
 }
 
 /// The name of an element or the key of a field, without its namespace.
@@ -91,16 +53,9 @@ pub(crate) fn keeps_space(reader: &Reader, parent_does: bool) -> bool {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Holds {
-    Elements,
-    Text,
-    Anything,
-}
-
 struct Open {
     id: ElementId,
-    holds: Holds,
+    holds: ContentModel,
     /// Within `AdditionalInformation` and foreign elements, names mean nothing.
     is_free_content: bool,
     is_in_attribute: bool,
@@ -144,7 +99,7 @@ impl Pass<'_, '_> {
             }
             self.builder.enforce_size(self.text.len() + self.markup.len())
         })?;
-        let holds_elements = self.open.last().is_none_or(|open| open.holds == Holds::Elements);
+        let holds_elements = self.open.last().is_none_or(|open| open.holds == ContentModel::Elements);
         if holds_elements && is_blank(&self.text[start..]) {
             self.text.truncate(start);
         } else if holds_elements {
@@ -157,24 +112,23 @@ impl Pass<'_, '_> {
         let name = reader.local_name();
         let around = self.open.last();
         let is_in_attribute = around.is_some_and(|open| open.is_in_attribute);
-        let own_sort = kind_of(name);
+        let caex_element = CaexElement::named(name);
         let is_free = around.is_some_and(|open| open.is_free_content)
             || !reader.has_root_namespace()
-            || (is_in_attribute && own_sort.is_object());
+            || (is_in_attribute && caex_element.kind().is_object());
         let kind = match around {
             None => ElementKind::File,
             Some(_) if is_free => ElementKind::Other,
-            Some(_) => own_sort,
+            Some(_) => caex_element.kind(),
         };
         let holds = match kind {
-            ElementKind::Other if is_free => Holds::Anything,
-            ElementKind::Other if is_text_element(name) => Holds::Text,
-            ElementKind::Other if !is_detail_element(name) => Holds::Anything,
-            _ => Holds::Elements,
+            ElementKind::Other if is_free => ContentModel::Anything,
+            ElementKind::Other => caex_element.content_model(),
+            _ => ContentModel::Elements,
         };
-        let is_additional = !is_free && name == "AdditionalInformation";
-        let is_foreign = holds == Holds::Anything && !is_additional;
-        if around.is_some_and(|open| open.holds != Holds::Elements) {
+        let is_additional = !is_free && caex_element == CaexElement::AdditionalInformation;
+        let is_foreign = holds == ContentModel::Anything && !is_additional;
+        if around.is_some_and(|open| open.holds != ContentModel::Elements) {
             self.text.push(CHILD);
         }
 
@@ -185,7 +139,7 @@ impl Pass<'_, '_> {
             holds,
             is_free_content: is_free || is_additional,
             is_in_attribute: is_in_attribute || kind == ElementKind::Attribute,
-            keeps_space: holds == Holds::Anything
+            keeps_space: holds == ContentModel::Anything
                 && keeps_space(reader, around.is_some_and(|open| open.keeps_space)),
             first_field: self.builder.waiting.len(),
             text_start: self.text.len(),
@@ -237,7 +191,7 @@ impl Pass<'_, '_> {
         let is_leaf = builder.model.len() == index + 1;
         let text = &self.text[open.text_start..];
 
-        if open.holds == Holds::Text && is_leaf && builder.waiting.len() == open.first_field {
+        if open.holds == ContentModel::Text && is_leaf && builder.waiting.len() == open.first_field {
             // Its markup is left for its parent.
             let key = builder.model.entries[index].tag_name;
             builder.model.entries.pop();
@@ -245,7 +199,7 @@ impl Pass<'_, '_> {
             builder.waiting.push(Field { key, text });
         } else {
             let text =
-                if open.holds == Holds::Elements { text.trim_end_matches(CHILD) } else { text };
+                if open.holds == ContentModel::Elements { text.trim_end_matches(CHILD) } else { text };
             if !text.is_empty() && (is_leaf || open.keeps_space || !is_blank(text)) {
                 builder.add_field(TEXT, text)?;
             }

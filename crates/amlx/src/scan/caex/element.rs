@@ -1,48 +1,138 @@
-//! The names of CAEX elements, and the attributes that several listeners look at.
+//! The one table of CAEX elements, and the XML attributes that several listeners of a scan look at.
 
 use amlx_xml::{Attribute, Reader};
 
+use super::ClassKind;
 use crate::scan::Document;
 
+/// What an XML element is in the model of a plant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum ElementKind {
+    /// The root element. It gets this kind from its place, and not from its name.
+    File,
+    Hierarchy,
+    InternalElement,
+    Interface,
+    Link,
+    Library(ClassKind),
+    Class(ClassKind),
+    Attribute,
+    Other,
+}
+
+impl ElementKind {
+    /// Returns whether such an element has a path of its own. The file is the object with the empty path.
+    pub fn is_object(self) -> bool {
+        !matches!(self, Self::Attribute | Self::Other)
+    }
+
+    /// Returns what messages call such an element.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::File => "document",
+            Self::Hierarchy => "hierarchy",
+            Self::InternalElement => "element",
+            Self::Interface => "interface",
+            Self::Link => "link",
+            Self::Library(_) => "library",
+            Self::Class(_) => "class",
+            Self::Attribute => "attribute",
+            Self::Other => "detail",
+        }
+    }
+}
+
+/// What CAEX allows within an element.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ContentModel {
+    /// The element holds child elements and no text.
+    Elements,
+    /// The element holds nothing but text.
+    Text,
+    /// CAEX does not say what the element holds.
+    Anything,
+}
+
+/// Declares [`Element`] from rows of the form `names => kind, content model;`.
 macro_rules! elements {
-    ($($name:ident)*) => {
+    ($($($name:ident)+ => $kind:expr, $content:ident;)*) => {
+        /// An XML element, known by its local name.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         #[allow(clippy::enum_variant_names, reason = "the names are those of CAEX")]
-        pub(super) enum Element { $($name,)* Unknown }
+        pub(crate) enum Element { $($($name,)+)* Unknown }
 
         impl Element {
             pub const COUNT: usize = Self::Unknown as usize + 1;
 
             #[inline]
-            fn named(name: &str) -> Self {
-                match name { $(stringify!($name) => Self::$name,)* _ => Self::Unknown }
+            pub fn named(name: &str) -> Self {
+                match name { $($(stringify!($name) => Self::$name,)+)* _ => Self::Unknown }
             }
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$name => stringify!($name),)* Self::Unknown => "" }
+                match self { $($(Self::$name => stringify!($name),)+)* Self::Unknown => "" }
+            }
+
+            /// Returns what the element is in the model, if it stands below the root.
+            #[inline]
+            pub fn kind(self) -> ElementKind {
+                use ElementKind::*;
+                match self { $($(Self::$name)|+ => $kind,)* Self::Unknown => Other }
+            }
+
+            /// Returns what the element may hold, if it stands below the root.
+            #[inline]
+            pub fn content_model(self) -> ContentModel {
+                match self {
+                    $($(Self::$name)|+ => ContentModel::$content,)*
+                    Self::Unknown => ContentModel::Anything,
+                }
             }
         }
     };
 }
 
+// The most frequent elements come first, since names are compared in this order.
 elements! {
-    Attribute Value InternalElement ExternalInterface RoleRequirements Description DefaultValue
-    CAEXFile SuperiorStandardVersion SourceDocumentInformation ExternalReference InstanceHierarchy
-    InterfaceClassLib InterfaceClass RoleClassLib RoleClass SystemUnitClassLib SystemUnitClass AttributeTypeLib AttributeType
-    Version Revision RevisionDate OldVersion NewVersion AuthorName Comment Copyright AdditionalInformation SourceObjectInformation
-    SupportedRoleClass InternalLink MappingObject AttributeNameMapping InterfaceNameMapping InterfaceIDMapping
-    RefSemantic Constraint OrdinalScaledType NominalScaledType UnknownType RequiredMaxValue RequiredValue RequiredMinValue Requirements
-    WriterName WriterVersion
+    Attribute => Attribute, Elements;
+    Value => Other, Text;
+    InternalElement => InternalElement, Elements;
+    ExternalInterface => Interface, Elements;
+    RoleRequirements => Other, Elements;
+    Description DefaultValue => Other, Text;
+
+    InstanceHierarchy => Hierarchy, Elements;
+    InternalLink => Link, Elements;
+    InterfaceClassLib => Library(ClassKind::Interface), Elements;
+    InterfaceClass => Class(ClassKind::Interface), Elements;
+    RoleClassLib => Library(ClassKind::Role), Elements;
+    RoleClass => Class(ClassKind::Role), Elements;
+    SystemUnitClassLib => Library(ClassKind::SystemUnit), Elements;
+    SystemUnitClass => Class(ClassKind::SystemUnit), Elements;
+    AttributeTypeLib => Library(ClassKind::AttributeType), Elements;
+    AttributeType => Class(ClassKind::AttributeType), Elements;
+
+    SourceDocumentInformation SourceObjectInformation ExternalReference Revision => Other, Elements;
+    SupportedRoleClass MappingObject => Other, Elements;
+    AttributeNameMapping InterfaceNameMapping InterfaceIDMapping => Other, Elements;
+    RefSemantic Constraint OrdinalScaledType NominalScaledType UnknownType => Other, Elements;
+
+    SuperiorStandardVersion Version Copyright => Other, Text;
+    RevisionDate OldVersion NewVersion AuthorName Comment => Other, Text;
+    RequiredMaxValue RequiredValue RequiredMinValue Requirements => Other, Text;
+
+    // `WriterName` and `WriterVersion` are AutomationML's, and stand within `AdditionalInformation`.
+    CAEXFile AdditionalInformation WriterName WriterVersion => Other, Anything;
 }
 
-/// A start tag, with its attributes sorted out in one go.
+/// A start tag, with the XML attributes that listeners need. One pass over the attributes finds them all.
 pub(super) struct Tag<'r, 'a> {
     pub element: Element,
     pub name: Option<Attribute<'r, 'a>>,
     pub id: Option<Attribute<'r, 'a>>,
-    /// Whichever attribute names the class of this element.
+    /// The XML attribute that names the class of this element.
     pub class_path: Option<Attribute<'r, 'a>>,
-    /// Whether its data type is `xs:anyURI`.
+    /// Whether the element's data type is `xs:anyURI`.
     pub holds_uri: bool,
 }
 

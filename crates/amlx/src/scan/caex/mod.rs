@@ -20,6 +20,7 @@ use amlx_xml::{Event, Reader, XmlResult};
 pub(crate) use attributes::inherited_uri_key;
 use attributes::{Attributes, KnownAttribute, Meaning};
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
+pub(crate) use element::{ContentModel, Element as CaexElement, ElementKind};
 use element::{Element, Tag};
 pub(crate) use header::{Header, Include};
 pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
