@@ -1,38 +1,70 @@
-//! Packs, unpacks, checks, repairs and compares AutomationML containers: `.amlx` files as
+//! Reads, packs, unpacks, checks, repairs and compares AutomationML containers: `.amlx` files as
 //! IEC 62714-1, clause 8.9 defines them.
 //!
-//! Packing follows the references of CAEX, COLLADA and PLCopen XML, however deep they go:
+//! A container is a ZIP file that holds CAEX documents (`.aml`) and the files that they name. A document
+//! names a file, such as a COLLADA mesh, in an attribute called `refURI`.
+//!
+//! # Packing
+//!
+//! [`pack()`] follows the references of CAEX, COLLADA and PLCopen XML, however deep they go:
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
-//! # let (project, output) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/robot-cell/cell.aml"), folder.path().join("cell.amlx"));
-//! let outcome = amlx::pack([project], &output, &amlx::PackOptions::default())?;
+//! # std::env::set_current_dir(&folder)?;
+//! std::fs::write("plant.aml", r#"<CAEXFile><InstanceHierarchy Name="Hall">
+//!   <InternalElement Name="Robot">
+//!     <Attribute Name="refURI"><Value>manual.txt</Value></Attribute>
+//!   </InternalElement>
+//! </InstanceHierarchy></CAEXFile>"#)?;
+//! std::fs::write("manual.txt", "Keep clear of the arm.")?;
+//!
+//! let outcome = amlx::pack(["plant.aml"], "plant.amlx", &Default::default())?;
+//! assert_eq!(outcome.parts().len(), 2);
 //! assert_eq!(outcome.verdict(), Some(amlx::Verdict::SelfContained));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), amlx::Error>(())
 //! ```
 //!
-//! Reading goes from a root through a `refURI` to a part:
+//! # Reading
+//!
+//! A [`Project`] is the way in, for a container, a folder and a loose document alike. Its [`Plant`] has
+//! the objects with their attributes and files, own and inherited:
 //!
 //! ```
-//! use std::io::Read;
 //! # let folder = tempfile::tempdir()?;
-//! # let path = folder.path().join("cell.amlx");
-//! # amlx::pack([concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/robot-cell/cell.aml")], &path, &Default::default())?;
+//! # std::env::set_current_dir(&folder)?;
+//! # let document = r#"<CAEXFile><InstanceHierarchy Name="Hall"><InternalElement Name="Robot">
+//! #   <Attribute Name="Payload"><Value>35</Value></Attribute>
+//! #   <Attribute Name="refURI"><Value>robot.dae</Value></Attribute>
+//! # </InternalElement></InstanceHierarchy></CAEXFile>"#;
+//! # let mesh = r#"<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1"/>"#;
+//! # let files = amlx::Input::files([("plant.aml", document), ("robot.dae", mesh)]);
+//! # amlx::pack([files], "plant.amlx", &Default::default())?;
+//! # let mut meshes_read = 0;
+//! use amlx::{Project, Role};
 //!
-//! let container = amlx::Container::open(&path)?;
-//! let root = container.roots().next().expect("the cell has a root");
-//! let target = container.resolve(root.name(), "geometry/robot.dae#robot");
-//! let mut mesh = String::new();
-//! container.read(target.part().expect("the mesh is inside"))?.read_to_string(&mut mesh)?;
-//! assert!(mesh.contains("<COLLADA"));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! let project = Project::open("plant.amlx", &Default::default())?;
+//! let plant = project.plant()?;
+//! for object in plant.objects() {
+//!     let payload = object.attribute("Payload").and_then(|attribute| attribute.value());
+//!     for file in object.files().filter(|file| file.role() == Some(Role::Collada)) {
+//!         let mesh = std::io::read_to_string(project.read(file)?)?;
+//!         println!("{} carries {payload:?} and has a mesh of {} bytes", object.path(), mesh.len());
+//! #       assert_eq!(payload, Some("35"));
+//! #       meshes_read += 1;
+//!     }
+//! }
+//! # assert_eq!(meshes_read, 1);
+//! # Ok::<(), amlx::Error>(())
 //! ```
+//!
+//! # Where to look
 //!
 //! | To | Use |
 //! |---|---|
-//! | list and read parts, without scanning them | [`Container`] |
-//! | see every reference and where it leads | [`Project`] |
-//! | see the objects of the plant with their files | [`Project::tree`] |
+//! | read parts, and see where every reference leads | [`Project`] |
+//! | read objects, classes, attributes and links | [`Project::plant`] |
+//! | see which objects miss a file | [`Project::tree`] |
+//! | list a container quickly, without scanning its parts | [`Container`] |
 //! | get all findings and the verdict | [`check()`] |
 //! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`], [`relink`] |
 //! | sign, and tell who has signed | [`sign()`], [`verify()`], [`signature`] |
@@ -40,27 +72,28 @@
 //! | work without files | [`Input`], [`Output`], [`Buffer`] |
 //! | compare two hand-offs | [`diff()`] |
 //!
-//! What is wrong with the input is a [`Finding`], and work goes on; an [`Error`] means that it could
-//! not. Nothing here prints, opens a network connection or expands an XML entity.
+//! A [`Finding`] says that the input is wrong, and the work goes on. An [`Error`] says that the work could
+//! not go on. This crate never prints, opens a network connection or expands an XML entity.
+
+/// Runs the code of the README as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 mod check;
-
 mod diff;
 mod edit;
 mod error;
-
 mod graph;
 mod load;
-
 mod model;
 mod naming;
 mod open;
 mod plan;
 mod plant;
-mod source;
-
 pub mod rules;
 mod scan;
+mod source;
 mod unpack;
 
 pub use check::{CheckOptions, Profile, Report};
@@ -86,10 +119,15 @@ pub use opc::{
     Position, Remedy, Rule, Setting, Severity, signature,
 };
 pub use open::container::Container;
+pub use open::part_ref::PartRef;
 pub use open::project::{Project, check, examine};
 pub use open::reference::{Reference, ReferenceFilter};
 pub use open::verify::verify;
 pub use plan::{Layout, ReferenceStyle};
+pub use plant::view::{
+    Ancestry, Attribute, ClassRef, LibraryKind, Link, LinkSide, Object, ObjectKey, ObjectKind,
+    Plant,
+};
 pub use plant::{ObjectFile, Tree, TreeFilter, TreeObject};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};
 pub use unpack::{UnpackOptions, Unpacked, unpack, unpack_with};

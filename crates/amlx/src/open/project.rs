@@ -1,8 +1,12 @@
 //! A container, a folder or a document, read whole: the public front of the graph and its rules.
 
+use std::io::BufRead;
+use std::sync::OnceLock;
+
 use opc::signature::{Signature, VerifyOptions};
 
 use super::collection::check_containers;
+use super::part_ref::{NamedBy, PartRef};
 use super::reference::{ReferenceFilter, references};
 use crate::check::not_seen::left_open;
 use crate::check::{self, Checker, Which, look_inside};
@@ -10,20 +14,28 @@ use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
 use crate::naming::resolve::Link;
+use crate::plant::view::StoredPlant;
 use crate::source::RunContext;
 use crate::{
-    CheckOptions, Error, Input, NotSeen, Notice, Part, PartName, ReadOptions, Reference, Refusal,
-    Report, Result, Severity, Tree, Verdict,
+    CheckOptions, Error, Input, NotSeen, Notice, Part, PartName, Plant, ReadOptions, Reference,
+    Refusal, Report, Result, Severity, Tree, Verdict,
 };
 
-/// A container, a folder or a loose document, with every part scanned and every reference resolved.
+/// A container, a folder or a loose document, open for reading.
+///
+/// Opening scans every part and resolves every reference. The project then gives the
+/// [parts](Self::parts), their [bytes](Self::read), the [references](Self::references) and the
+/// [plant](Self::plant).
 ///
 /// ```
-/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/faulty-cell");
-/// let project = amlx::Project::open(path, &Default::default())?;
-/// let missing = project.references().filter(|one| one.status() == amlx::Status::Missing);
-/// assert!(missing.count() > 0);
-/// assert_eq!(project.verdict(), amlx::Verdict::Incomplete);
+/// use amlx::{Input, Project, Status, Verdict};
+///
+/// let document = r#"<CAEXFile><ExternalReference Path="lib.aml" Alias="Lib"/></CAEXFile>"#;
+/// let project = Project::open(Input::files([("plant.aml", document)]), &Default::default())?;
+///
+/// assert_eq!(std::io::read_to_string(project.read("plant.aml")?)?, document);
+/// assert_eq!(project.references().next().unwrap().status(), Status::Missing);
+/// assert_eq!(project.verdict(), Verdict::Incomplete);
 /// # Ok::<(), amlx::Error>(())
 /// ```
 #[derive(Debug)]
@@ -31,20 +43,91 @@ pub struct Project {
     graph: Graph,
     context: RunContext,
     notices: Vec<Notice>,
+    /// The plant is read when it is first asked for.
+    plant: OnceLock<StoredPlant>,
 }
 
 impl Project {
     /// Reads a container, a folder, or a document with all that it needs.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the input cannot be read, is no readable archive, or is past a limit. A missing file or a
+    /// document that is not well-formed is no error: see [`verdict`](Self::verdict) and
+    /// [`not_seen`](Self::not_seen).
     pub fn open(input: impl Into<Input>, options: &ReadOptions) -> Result<Self> {
         let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
-        let (notices, mut graph) = (loader.notices(), loader.into_graph());
+        let notices = loader.notices();
+        let mut graph = loader.into_graph();
         look_inside(&mut graph, Which::All, &options.progress)?;
-        Ok(Self { notices, graph, context: RunContext::new(&options.progress) })
+        Ok(Self { notices, graph, context: RunContext::new(&options.progress), plant: OnceLock::new() })
     }
 
     /// The parts, with roles that go by their content.
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         self.graph.live().map(|(_, node)| node.describe(self.graph.package().is_some()))
+    }
+
+    /// Returns the part of this name, if the project has it.
+    pub fn part<'a>(&self, part: impl Into<PartRef<'a>>) -> Option<Part> {
+        let id = self.graph.names().get(&self.name_of(part.into()).ok()?)?;
+        Some(self.graph[id].describe(self.graph.package().is_some()))
+    }
+
+    /// Returns a stream of the bytes of a part, or of a file of an object.
+    ///
+    /// The bytes come from the container that is already open, or from the loose file. The content types
+    /// and the relationships of a container can be read too.
+    ///
+    /// # Errors
+    ///
+    /// Fails with the kind [`NoSuchPart`](crate::ErrorKind::NoSuchPart) if the file is missing or outside.
+    /// It also fails if the part cannot be read or is past a limit. If the size or the CRC of the part is
+    /// wrong, the stream fails, at its end at the latest.
+    pub fn read<'a>(&self, part: impl Into<PartRef<'a>>) -> Result<Box<dyn BufRead + Send>> {
+        let name = self.name_of(part.into())?;
+        if let Some(package) = self.graph.package()
+            && (package.part(&name).is_some() || name.is_package_xml())
+        {
+            return Ok(Box::new(package.read(&name)?));
+        }
+        let Some(id) = self.graph.names().get(&name) else {
+            return Err(opc::Error::NoSuchPart(name.to_string()).into());
+        };
+        Ok(Box::new(self.graph[id].content.reader()?))
+    }
+
+    /// Returns the part name that a caller means. The project need not have such a part.
+    fn name_of(&self, part: PartRef) -> opc::Result<PartName> {
+        match part.0 {
+            NamedBy::Name(name) => Ok(name.clone()),
+            NamedBy::File(file) => {
+                file.part().cloned().ok_or_else(|| opc::Error::NoSuchPart(file.path()))
+            }
+            NamedBy::Text(text) => match self.graph.names().find_typed(text) {
+                Some(id) => Ok(self.graph[id].name.clone()),
+                None => names_meant(text)
+                    .find(|name| name.is_package_xml())
+                    .ok_or_else(|| opc::Error::NoSuchPart(text.to_owned())),
+            },
+        }
+    }
+
+    /// Returns the hierarchies, libraries and classes of all CAEX documents. See [`Plant`] for an example.
+    ///
+    /// The first call reads the documents again. The project keeps them in memory, so later calls are cheap.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a document cannot be read again, or if the plant is past
+    /// [`Limit::ModelSize`](crate::Limit::ModelSize) or [`Limit::References`](crate::Limit::References).
+    /// A document that breaks off is no error: [`Plant::not_seen`] names it.
+    pub fn plant(&self) -> Result<Plant<'_>> {
+        if let Some(stored) = self.plant.get() {
+            return Ok(Plant::new(&self.graph, stored));
+        }
+        let stored = StoredPlant::read(&self.graph)?;
+        Ok(Plant::new(&self.graph, self.plant.get_or_init(|| stored)))
     }
 
     /// Every reference, part by part and in the order of the text.

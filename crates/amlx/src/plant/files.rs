@@ -63,7 +63,7 @@ impl<'a> Plant<'a> {
                 let path = classes.path(used);
                 !is_published(path) && document.scope.find(used.kind, path, used.scope).is_none()
             });
-            has_mirror_or_unknown || document.references.iter().any(is_type)
+            has_mirror_or_unknown || document.index.references.iter().any(is_type)
         })
     }
 }
@@ -81,7 +81,7 @@ fn is_published(path: &str) -> bool {
 impl<'a> PlantElement<'a> {
     /// The `refURI` values of its own attributes.
     pub fn needs(self) -> impl Iterator<Item = Need<'a>> {
-        let (node, all) = (self.document.node, &self.document.references);
+        let (node, all) = (self.document.node, &self.document.index.references);
         let first = all.partition_point(|&(owner, _)| owner < self.element.id);
         let own = all[first..].iter().take_while(move |&&(owner, _)| owner == self.element.id);
         own.filter_map(move |&(_, index)| {

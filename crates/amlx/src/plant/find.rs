@@ -37,7 +37,7 @@ impl<'a> Plant<'a> {
             }
         }
         match candidates.as_slice() {
-            [] => Err(Error::Usage(format!("no object has the path, name or ID {}", quoted(text)))),
+            [] => Err(no_such_object(text)),
             [only] => Ok(*only),
             several => Err(ambiguous(text, several)),
         }
@@ -102,6 +102,10 @@ fn fit(element: Element, typed: &str, folded: &str) -> Option<Fit> {
     } else {
         ends_with(&fold(&path), folded).then_some(Fit::InOtherCase)
     }
+}
+
+pub(super) fn no_such_object(text: &str) -> Error {
+    Error::Usage(format!("no object has the path, name or ID {}", quoted(text)))
 }
 
 fn ambiguous(text: &str, candidates: &[PlantElement]) -> Error {

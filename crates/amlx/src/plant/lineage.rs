@@ -1,6 +1,8 @@
 //! What an object derives from: its class or its master, that one's base class, and so on across documents.
 
-use super::{ElementKind, Plant, PlantElement};
+use foldhash::HashSet;
+
+use super::{Document, Element, ElementKind, Plant, PlantElement};
 use crate::graph::classes::{Class, segments};
 use crate::graph::inheritance::{Base, Inheritance, LONGEST_LINE};
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -9,24 +11,26 @@ use crate::scan::caex::ClassKind;
 /// How a line of inheritance ends.
 #[derive(Clone, Copy)]
 pub(crate) enum End<'a> {
-    /// At something that names no base.
+    /// The last object of the line names no base.
     Top,
-    /// At a path that leads to nothing that is here.
+    /// The last object of the line names this path, which leads to nothing in the plant.
     Unresolved(&'a str),
+    /// The line returns to one of its objects, or is longer than any real line.
     Circle,
 }
 
+/// The line of inheritance of one object.
 pub(crate) struct Lineage<'a> {
-    /// The nearest first, without the object itself.
+    /// The classes and masters, the nearest first. They repeat if they form a circle.
     pub bases: Vec<PlantElement<'a>>,
     pub end: End<'a>,
-    /// The first class in the line, which masters may come before. `None` if those form a circle.
+    /// The first class in the line. Masters may come before it. It is `None` if the masters form a circle.
     class: Option<Base<'a>>,
     inheritance: &'a Inheritance<'a>,
 }
 
 impl<'a> Plant<'a> {
-    /// The class, base class or master that an element names.
+    /// Returns the class, base class or master that an element names.
     pub fn base_of(&'a self, object: PlantElement<'a>) -> Option<PlantElement<'a>> {
         if let Some(class) = object.as_class() {
             let Base::Class(base) = self.inheritance.base_of(class) else { return None };
@@ -36,52 +40,65 @@ impl<'a> Plant<'a> {
             .or_else(|| self.master_of(object))
     }
 
+    /// Returns the element that defines a class.
     fn object_of(&'a self, (part, class): Class) -> Option<PlantElement<'a>> {
         let document = self.documents.get(&part)?;
-        Some(PlantElement {
-            document,
-            element: document.model.element(*document.element_of_class.get(&class)?),
-        })
+        let id = *document.index.element_of_class.get(&class)?;
+        Some(PlantElement { document, element: document.model.element(id) })
     }
 
-    /// The class that `path` names where `user` stands.
+    /// Returns the class that `path` names where `user` stands.
     pub fn class_at(
         &'a self,
         user: PlantElement<'a>,
         kind: ClassKind,
         path: &str,
     ) -> Option<PlantElement<'a>> {
+        // A class may name a class near it by the bare name.
         let is_bare_name =
             matches!(user.element.kind(), ElementKind::Class(_)) && segments(path).len() == 1;
-        let around = user.element.parent().filter(|_| is_bare_name);
-        let around =
-            around.and_then(|parent| user.document.class_of_element.get(&parent.id).copied());
-        self.object_of(user.document.scope.find(kind, path, around)?)
+        let mut enclosing_class = None;
+        if is_bare_name && let Some(parent) = user.element.parent() {
+            enclosing_class = user.document.index.class_of(parent);
+        }
+        self.object_of(user.document.scope.find(kind, path, enclosing_class)?)
     }
 
-    /// For a mirror, the element or interface whose ID it has in the place of a class.
+    /// Returns the master of a mirror. A mirror has the ID of its master in the place of a class path.
     pub fn master_of(&'a self, object: PlantElement<'a>) -> Option<PlantElement<'a>> {
-        let path = object.element.class_path().filter(|_| {
-            matches!(object.element.kind(), ElementKind::InternalElement | ElementKind::Interface)
-        })?;
-        let (document, id) = match object.document.scope.split_alias(path) {
-            Some((part, id)) => (self.documents.get(&part)?, id),
-            None => (object.document, path),
-        };
+        if !matches!(object.element.kind(), ElementKind::InternalElement | ElementKind::Interface) {
+            return None;
+        }
+        let (document, id) = self.follow_alias(object.document, object.element.class_path()?)?;
         Some(PlantElement { document, element: document.model.by_id(id)? })
     }
 
+    /// Returns the document that the alias of a path stands for, and the rest of the path. A path
+    /// without an alias stays in `document`.
+    pub(super) fn follow_alias<'p>(
+        &'a self,
+        document: &'a Document<'a>,
+        path: &'p str,
+    ) -> Option<(&'a Document<'a>, &'p str)> {
+        match document.scope.split_alias(path) {
+            Some((part, rest)) => Some((self.documents.get(&part)?, rest)),
+            None => Some((document, path)),
+        }
+    }
+
+    /// Follows the classes and masters of an object to their end.
     pub fn lineage(&'a self, object: PlantElement<'a>) -> Lineage<'a> {
         let mut bases = Vec::new();
         let mut last = object;
         let end = loop {
-            match (self.base_of(last), last.element.class_path()) {
-                _ if bases.len() == LONGEST_LINE => break End::Circle,
-                (Some(base), _) => last = base,
-                (None, Some(path)) => break End::Unresolved(path),
-                (None, None) => break End::Top,
+            if bases.len() == LONGEST_LINE {
+                break End::Circle;
             }
-            bases.push(last);
+            let Some(base) = self.base_of(last) else {
+                break last.element.class_path().map_or(End::Top, End::Unresolved);
+            };
+            bases.push(base);
+            last = base;
         };
         let class = match (bases.iter().find_map(|base| base.as_class()), end) {
             (Some(class), _) => Some(Base::Class(class)),
@@ -91,14 +108,48 @@ impl<'a> Plant<'a> {
         };
         Lineage { bases, end, class, inheritance: &self.inheritance }
     }
+
+    /// Returns an object and then its [bases](Lineage::bases), each only once, and how their line ends.
+    pub(super) fn with_bases(
+        &'a self,
+        object: PlantElement<'a>,
+    ) -> (Vec<PlantElement<'a>>, End<'a>) {
+        let lineage = self.lineage(object);
+        let mut line = vec![object];
+        for base in lineage.bases {
+            if line.iter().any(|nearer| nearer.key() == base.key()) {
+                break;
+            }
+            line.push(base);
+        }
+        (line, lineage.end)
+    }
+
+    /// Returns the interfaces of an object, its own first. A nearer interface replaces a farther one
+    /// of the same name.
+    pub(super) fn interfaces_of(&'a self, object: PlantElement<'a>) -> Vec<PlantElement<'a>> {
+        let mut interfaces: Vec<PlantElement> = Vec::new();
+        let mut nearer_names = HashSet::default();
+        for holder in self.with_bases(object).0 {
+            let first_new = interfaces.len();
+            for child in holder.element.objects() {
+                if child.kind() == ElementKind::Interface && !nearer_names.contains(child.name()) {
+                    interfaces.push(holder.beside(child));
+                }
+            }
+            nearer_names.extend(interfaces[first_new..].iter().map(|new| new.element.name()));
+        }
+        interfaces
+    }
 }
 
 impl Lineage<'_> {
-    /// Whether it derives from the standard's class of this name; see [`Inheritance::derives_from`].
+    /// Returns whether the object derives from the standard's class of this name. See [`Inheritance::derives_from`].
     pub fn includes(&self, name: &'static str) -> Option<bool> {
         self.inheritance.derives_from(self.class?, name)
     }
 
+    /// Returns whether the object is known to derive from the standard's class of this name.
     pub fn surely_includes(&self, name: &'static str) -> bool {
         self.includes(name) == Some(true)
     }
@@ -107,10 +158,10 @@ impl Lineage<'_> {
 impl PlantElement<'_> {
     fn as_class(self) -> Option<Class> {
         let ElementKind::Class(_) = self.element.kind() else { return None };
-        Some((self.document.part, *self.document.class_of_element.get(&self.element.id)?))
+        Some((self.document.part, self.document.index.class_of(self.element)?))
     }
 
-    /// The kind of class that its class path names.
+    /// Returns the kind of class that the element's class path names.
     fn class_kind(self) -> ClassKind {
         match self.element.kind() {
             ElementKind::Class(kind) => kind,
@@ -121,19 +172,10 @@ impl PlantElement<'_> {
         }
     }
 
-    /// Whether it is, or stands in, a class of the standard or of the association.
+    /// Returns whether the element stands in a library of the standard or of the association.
     pub fn is_standard(self) -> bool {
-        library_of(self)
-            .is_some_and(|library| is_base_library(library) || is_published_library(library))
+        let is_library = |element: &Element| matches!(element.kind(), ElementKind::Library(_));
+        let Some(library) = self.element.ancestors().find(is_library) else { return false };
+        is_base_library(library.name()) || is_published_library(library.name())
     }
-}
-
-fn library_of(object: PlantElement<'_>) -> Option<&str> {
-    Some(
-        object
-            .element
-            .ancestors()
-            .find(|element| matches!(element.kind(), ElementKind::Library(_)))?
-            .name(),
-    )
 }

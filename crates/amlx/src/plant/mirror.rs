@@ -1,10 +1,10 @@
-//! Attributes that mirror another one.
+//! Finds the master of an attribute that mirrors another attribute.
 
 use super::{Document, Plant, PlantElement};
 use crate::graph::classes::segments;
 
 impl<'a> Plant<'a> {
-    /// The attribute that a path such as `OwnerID/Frame/x` names, which the owner may have inherited.
+    /// Returns the attribute that a path such as `OwnerID/Frame/x` names. The owner may have inherited it.
     pub fn mirrored_attribute(
         &'a self,
         document: &'a Document<'a>,
@@ -21,12 +21,10 @@ impl<'a> Plant<'a> {
         })
     }
 
-    /// The attribute that this one mirrors, in its own document or in an included one.
+    /// Returns the attribute that `attribute` mirrors, in the same document or in an included one.
     pub fn master_attribute(&'a self, attribute: PlantElement<'a>) -> Option<PlantElement<'a>> {
         let path = attribute.element.class_path()?;
-        match attribute.document.scope.split_alias(path) {
-            Some((part, rest)) => self.mirrored_attribute(self.documents.get(&part)?, rest),
-            None => self.mirrored_attribute(attribute.document, path),
-        }
+        let (document, path) = self.follow_alias(attribute.document, path)?;
+        self.mirrored_attribute(document, path)
     }
 }

@@ -70,6 +70,11 @@ impl Model {
         is_same_id(found.field("ID")?, id).then_some(found)
     }
 
+    /// Returns whether several objects have this ID.
+    pub fn is_duplicate_id(&self, id: &str) -> bool {
+        self.ids().get(&id_hash(id)) == Some(&None)
+    }
+
     /// How many different IDs its objects have.
     pub fn count_ids(&self) -> usize {
         self.ids().len()
@@ -159,6 +164,22 @@ impl<'a> Element<'a> {
 
     pub fn name(self) -> &'a str {
         self.field("Name").unwrap_or_default()
+    }
+
+    /// Returns the text of a child such as `Value`. The child is a field, unless it has XML attributes.
+    pub fn child_text(self, tag_name: &str) -> Option<&'a str> {
+        if let Some(text) = self.field(tag_name) {
+            return Some(text);
+        }
+        self.children().find(|child| child.tag_name() == tag_name)?.field(TEXT)
+    }
+
+    /// Returns the children that give this element a role.
+    pub fn roles(self) -> impl Iterator<Item = Self> {
+        self.children().filter(|child| {
+            matches!(child.tag_name(), "RoleRequirements" | "SupportedRoleClass")
+                && child.class_path().is_some()
+        })
     }
 
     /// Of an attribute: its value, or else its default.

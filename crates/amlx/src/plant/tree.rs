@@ -1,16 +1,16 @@
 //! The instance hierarchies, with the files of each object.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use amlx_text::mask_passwords;
 
-use super::lacks::{Lack, Lacks};
-use super::{Element, ElementKind, Inherited, Needs, Plant, PlantElement};
+use super::missing::IndirectGaps;
+use super::object_file::{FilesOfObject, ObjectFile};
+use super::{Inherited, Plant, PlantElement};
 use crate::check::not_seen::left_open;
 use crate::graph::Graph;
-use crate::naming::resolve::split_fragment;
 use crate::source::setters;
-use crate::{NotSeen, PartName, Result, Status, Target};
+use crate::{NotSeen, PartName, Result, Status};
 
 /// The instance hierarchies of all documents.
 #[derive(Debug, Clone)]
@@ -59,29 +59,16 @@ struct Counts {
     with_files_inside: usize,
 }
 
-/// A file that an object needs, through one of its interfaces or attributes.
-#[derive(Debug, Clone)]
-pub struct ObjectFile {
-    value: String,
-    target: Target,
-    inherited_from: Option<String>,
-    lacks: Option<Lack>,
-    needs_outside: Option<String>,
-}
-
 impl Tree {
     pub(crate) fn of(graph: &Graph) -> Result<Self> {
         let plant = Plant::for_files(graph)?;
         let mut inherited = Inherited::new(&plant);
-        let lacks = Lacks::of(graph);
+        let gaps = IndirectGaps::of(graph);
         let mut objects = Vec::new();
         for document in plant.documents() {
-            let is_in_tree = |element: &Element| {
-                matches!(element.kind(), ElementKind::Hierarchy | ElementKind::InternalElement)
-            };
-            let Some(file) = document.objects().next() else { continue };
-            for element in file.element.walk(|element| is_in_tree(&element)).filter(is_in_tree) {
-                objects.push(TreeObject::new(file.beside(element), &mut inherited, graph, &lacks)?);
+            for object in document.instances() {
+                let files = FilesOfObject::find(object, &mut inherited, graph, &gaps)?;
+                objects.push(TreeObject::new(object, files));
             }
         }
         count_below(&mut objects);
@@ -107,40 +94,6 @@ impl Tree {
     }
 }
 
-/// The object, its interfaces, and the attributes of both.
-fn members(object: PlantElement<'_>) -> impl Iterator<Item = PlantElement<'_>> {
-    let is_own = move |element: Element| {
-        matches!(
-            element.kind(),
-            ElementKind::Interface | ElementKind::Attribute | ElementKind::Other
-        ) || element.id == object.element.id
-    };
-    object
-        .element
-        .walk(is_own)
-        .filter(move |&element| is_own(element))
-        .map(move |element| object.beside(element))
-}
-
-/// Each file once for each fragment. The first so many `needs` are the object's `own`.
-fn files_of(needs: &Needs, own: usize, graph: &Graph, lacks: &Lacks) -> Vec<ObjectFile> {
-    let mut files = Vec::new();
-    let mut seen = HashSet::new();
-    for (index, need) in needs.files.iter().enumerate() {
-        let file = ObjectFile {
-            value: mask_passwords(need.value.to_owned()),
-            target: Target::new(need.value, need.link, |id| graph[id].name.clone()),
-            inherited_from: (index >= own).then(|| need.owner.element.path()),
-            lacks: need.link.file().and_then(|id| lacks.files[id].clone()),
-            needs_outside: need.link.file().and_then(|id| lacks.outside[id].clone()),
-        };
-        if seen.insert((file.path(), file.target.fragment().map(str::to_owned))) {
-            files.push(file);
-        }
-    }
-    files
-}
-
 /// Goes backwards, so that the sums of an object's children are complete when it is reached.
 fn count_below(objects: &mut [TreeObject]) {
     let mut sums_by_depth: Vec<Counts> = Vec::new();
@@ -156,33 +109,21 @@ fn count_below(objects: &mut [TreeObject]) {
 }
 
 impl TreeObject {
-    fn new<'a>(
-        object: PlantElement<'a>,
-        inherited: &mut Inherited<'a>,
-        graph: &Graph,
-        lacks: &Lacks,
-    ) -> Result<Self> {
-        let mut needs = Needs::default();
-        needs.files.extend(members(object).flat_map(PlantElement::needs));
-        let own = needs.files.len();
-        for member in members(object) {
-            inherited.add(member, &mut needs)?;
-        }
-        let shown = |text: &str| mask_passwords(text.to_owned());
-        let unknown = needs.of_unknown_class.iter().filter_map(|user| user.element.class_path());
+    fn new(object: PlantElement, FilesOfObject { files, unknown_classes }: FilesOfObject) -> Self {
+        let masked = |text: &str| mask_passwords(text.to_owned());
         let element = object.element;
-        Ok(Self {
+        Self {
             part: object.document.node.name.clone(),
             name: element.label().into_owned(),
             path: element.path(),
-            id: element.field("ID").map(shown),
-            class: element.class_path().map(shown),
+            id: element.field("ID").map(masked),
+            class: element.class_path().map(masked),
             depth: element.ancestors().count() - 1,
-            files: files_of(&needs, own, graph, lacks),
+            files,
             place: object.place(),
-            unknown_classes: unknown.collect::<BTreeSet<_>>().into_iter().map(shown).collect(),
+            unknown_classes,
             below: Counts::default(),
-        })
+        }
     }
 
     /// Where it starts, as in `/plant.aml:12:5`. This names it for
@@ -259,7 +200,7 @@ impl TreeObject {
 
     /// Whether one of its files is missing, or [lacks](ObjectFile::lacks) one.
     pub fn is_lacking(&self) -> bool {
-        self.files.iter().any(|file| file.status() == Status::Missing || file.lacks.is_some())
+        self.files.iter().any(|file| file.status() == Status::Missing || file.lacks().is_some())
     }
 
     /// How many objects are below it.
@@ -270,52 +211,5 @@ impl TreeObject {
     /// How many of those [lack](Self::is_lacking) a file.
     pub fn lacking_below(&self) -> usize {
         self.below.lacking
-    }
-}
-
-impl ObjectFile {
-    /// The `refURI`, with any password masked.
-    pub fn value(&self) -> &str {
-        &self.value
-    }
-
-    /// The decoded path that it has or would have in the container, or the place outside.
-    pub fn path(&self) -> String {
-        match self.target.part().or(self.target.expected()) {
-            Some(name) => name.to_path().into_owned(),
-            None => split_fragment(&self.value).0.to_owned(),
-        }
-    }
-
-    /// Whether the file is there.
-    pub fn status(&self) -> Status {
-        self.target.status().unwrap_or(Status::Missing)
-    }
-
-    /// Where the `refURI` leads.
-    pub fn target(&self) -> &Target {
-        &self.target
-    }
-
-    /// The path of the object that has the `refURI`, if that belongs to a class or a master.
-    pub fn inherited_from(&self) -> Option<&str> {
-        self.inherited_from.as_deref()
-    }
-
-    /// For a file that is inside: one that it needs in turn, such as a texture, and that is missing.
-    /// If it is a mere placeholder or damaged, this is its own name. A file within an embedded
-    /// container reads `/outer.amlx:/part`.
-    pub fn lacks(&self) -> Option<&PartName> {
-        self.lacks.as_ref().map(|lack| &lack.name)
-    }
-
-    /// Whether what it [lacks](Self::lacks) is there, but cut off or otherwise damaged.
-    pub fn is_damaged(&self) -> bool {
-        self.lacks.as_ref().is_some_and(|lack| lack.is_damaged)
-    }
-
-    /// For a file that is inside: a place outside that it needs in turn.
-    pub fn needs_outside(&self) -> Option<&str> {
-        self.needs_outside.as_deref()
     }
 }

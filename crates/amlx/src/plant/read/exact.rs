@@ -99,7 +99,8 @@ impl Pass<'_, '_> {
             }
             self.builder.enforce_size(self.text.len() + self.markup.len())
         })?;
-        let holds_elements = self.open.last().is_none_or(|open| open.holds == ContentModel::Elements);
+        let holds_elements =
+            self.open.last().is_none_or(|open| open.holds == ContentModel::Elements);
         if holds_elements && is_blank(&self.text[start..]) {
             self.text.truncate(start);
         } else if holds_elements {
@@ -191,15 +192,19 @@ impl Pass<'_, '_> {
         let is_leaf = builder.model.len() == index + 1;
         let text = &self.text[open.text_start..];
 
-        if open.holds == ContentModel::Text && is_leaf && builder.waiting.len() == open.first_field {
+        if open.holds == ContentModel::Text && is_leaf && builder.waiting.len() == open.first_field
+        {
             // Its markup is left for its parent.
             let key = builder.model.entries[index].tag_name;
             builder.model.entries.pop();
             let text = builder.store(key, text)?;
             builder.waiting.push(Field { key, text });
         } else {
-            let text =
-                if open.holds == ContentModel::Elements { text.trim_end_matches(CHILD) } else { text };
+            let text = if open.holds == ContentModel::Elements {
+                text.trim_end_matches(CHILD)
+            } else {
+                text
+            };
             if !text.is_empty() && (is_leaf || open.keeps_space || !is_blank(text)) {
                 builder.add_field(TEXT, text)?;
             }
