@@ -185,7 +185,7 @@ fn the_sides_of_links_are_resolved_where_that_is_possible() {
 fn the_files_of_an_object_are_read_from_containers_and_loose_files_alike() {
     let buffer = Buffer::default();
     let options = amlx::PackOptions::default().allow_missing(true);
-    let _outcome = amlx::pack([hall_files()], &buffer, &options).unwrap();
+    let _outcome = amlx::pack([hall_files()], buffer.clone(), &options).unwrap();
 
     for input in [hall_files(), Input::bytes("hall.amlx", buffer.take())] {
         let project = open(input);
@@ -282,7 +282,8 @@ fn caex_2_15_is_read_too() {
             <Attribute Name="Step"><Value>a</Value></Attribute>
             <Attribute Name="Step"><Value>b</Value></Attribute>
             <ExternalInterface Name="Port"/>
-            <InternalLink Name="Loop" RefPartnerSideA="{43000DE0-1B2E-440E-93AD-DCCB2C33BE0A}:Port"/>
+            <InternalLink Name="Loop" RefPartnerSideA="{43000DE0-1B2E-440E-93AD-DCCB2C33BE0A}:Port"
+              RefPartnerSideB="[43000DE0-1B2E-440E-93AD-DCCB2C33BE0A]:[Port]"/>
           </InternalElement>
         </InstanceHierarchy></CAEXFile>"#,
     );
@@ -292,7 +293,8 @@ fn caex_2_15_is_read_too() {
     assert_eq!(element.attribute("km/h").unwrap().value(), Some("3"));
     assert_eq!(names(element.attributes()), ["km/h", "Step", "Step"]);
     let [a, b] = plant.links().next().unwrap().sides();
-    assert_eq!((a.interface(), b.interface()), (element.interfaces().next(), None));
+    assert_eq!(paths(a.interface()), ["Hall/[In/Out]/Port"]);
+    assert_eq!(b.interface(), a.interface());
 }
 
 #[test]

@@ -3,7 +3,15 @@
 use foldhash::HashMap;
 
 use super::{Document, ElementId, ElementKey, ElementKind, Plant, PlantElement};
+use crate::Role;
+use crate::graph::classes::segments;
 use crate::naming::names::PartId;
+
+/// A name may hold a separator itself. Up to so many separators of a side are tried.
+const SEPARATORS_TRIED: usize = 8;
+
+/// A side is looked for in up to so many included documents, and in as many roots.
+const DOCUMENTS_TRIED: usize = 64;
 
 /// The XML attributes that name the two sides of a link.
 pub(super) const SIDES: [&str; 2] = ["RefPartnerSideA", "RefPartnerSideB"];
@@ -60,49 +68,100 @@ struct SideResolver<'a> {
 }
 
 impl<'a> SideResolver<'a> {
-    /// A side is the ID of an interface, or `Owner:Interface`. The owner is an ID, a name or a path.
+    /// Resolves one side of a link. The interface may stand in the document of the link, in a document
+    /// that this one includes, or in a root.
     fn resolve(&mut self, link: PlantElement<'a>, side: &str) -> ResolvedSide {
+        let plant = self.plant;
         let text = link.element.field(side).unwrap_or_default().trim();
-        if let Some((object, rest)) = self.by_leading_id(link.document, text) {
-            return match rest.get(1..) {
-                Some(name) => self.interface_named(object, name),
-                None => side_at(object),
-            };
+        let Some((first, rest)) = plant.follow_alias(link.document, text) else {
+            return ResolvedSide::default();
+        };
+        let mut best = self.resolve_in(first, link, rest);
+        let has_alias = rest.len() < text.len();
+        if has_alias || best.interface.is_some() {
+            return best;
         }
-        if let Some((owner, name)) = text.split_once(':')
-            && let Some(owner) = self.by_name(link, owner)
-        {
-            return self.interface_named(owner, name);
+        let included = first.node.includes().filter_map(|part| plant.documents.get(&part));
+        let roots = plant.documents.values().filter(|document| document.node.role == Role::Root);
+        for document in included.take(DOCUMENTS_TRIED).chain(roots.take(DOCUMENTS_TRIED)) {
+            // A namesake in another document does not replace an owner that has been found.
+            if best.owner.is_some() {
+                break;
+            }
+            best = self.resolve_in(document, link, text);
         }
-        ResolvedSide::default()
+        best
     }
 
-    /// Returns the object whose ID starts a text, and the rest of the text. The object may stand in an
-    /// included document.
-    fn by_leading_id<'t>(
-        &self,
+    /// A side is the ID of an interface, or `Owner:Interface`. Tools also write a dot or a slash in the
+    /// place of the colon, and brackets around each half.
+    fn resolve_in(
+        &mut self,
         document: &'a Document<'a>,
-        text: &'t str,
-    ) -> Option<(PlantElement<'a>, &'t str)> {
-        let (first, text) = self.plant.follow_alias(document, text)?;
-        let included = first.node.includes().filter_map(|part| self.plant.documents.get(&part));
-        std::iter::once(first).chain(included).find_map(|document| {
-            let (element, rest) = document.model.by_leading_id(text)?;
-            Some((PlantElement { document, element }, rest))
-        })
+        link: PlantElement<'a>,
+        text: &str,
+    ) -> ResolvedSide {
+        if let Some(element) = document.model.by_id(text) {
+            return side_at(PlantElement { document, element });
+        }
+        let mut best = ResolvedSide::default();
+        for (at, _) in text.rmatch_indices([':', '.', '/']).take(SEPARATORS_TRIED) {
+            let Some(owner) = self.find_owner(document, link, &text[..at]) else { continue };
+            let side = self.interface_named(owner, &text[at + 1..]);
+            if side.interface.is_some() {
+                return side;
+            }
+            // Before a dot or a slash, the object may be no more than a step in the path of a missing owner.
+            if best.owner.is_none() && text[at..].starts_with(':') {
+                best = side;
+            }
+        }
+        best
+    }
+
+    /// Returns the object with this ID, path, name or end of a path.
+    fn find_owner(
+        &mut self,
+        document: &'a Document<'a>,
+        link: PlantElement<'a>,
+        text: &str,
+    ) -> Option<PlantElement<'a>> {
+        let model = &document.model;
+        if let Some(element) = model.by_id(text).or_else(|| model.by_id(without_brackets(text))) {
+            return Some(PlantElement { document, element });
+        }
+        if let Some(owner) = self.by_name(document, link, text) {
+            return Some(owner);
+        }
+        let names = segments(text);
+        let owner = self.by_name(document, link, names.last()?)?;
+        let mut above = owner.element.ancestors();
+        let mut names_above = names.iter().rev().skip(1);
+        if names_above.all(|name| above.next().is_some_and(|element| element.name() == *name)) {
+            return Some(owner);
+        }
+        None
     }
 
     /// Returns the only object with this name or path. Objects below the holder of the link go first.
-    fn by_name(&mut self, link: PlantElement<'a>, name: &str) -> Option<PlantElement<'a>> {
-        let document = link.document;
+    fn by_name(
+        &mut self,
+        document: &'a Document<'a>,
+        link: PlantElement<'a>,
+        name: &str,
+    ) -> Option<PlantElement<'a>> {
         let owners = self.owners.entry(document.part).or_insert_with(|| owners_by_name(document));
-        let candidates = owners.get(name)?;
-        let span = link.element.owner()?.span();
-        let start = candidates.partition_point(|&id| id < span.start);
-        let end = candidates.partition_point(|&id| id < span.end);
-        let nearest = if start < end { &candidates[start..end] } else { candidates };
-        let [only] = nearest else { return None };
-        Some(link.beside(document.model.element(*only)))
+        let mut candidates = owners.get(name)?.as_slice();
+        if document.part == link.document.part {
+            let span = link.element.owner()?.span();
+            let start = candidates.partition_point(|&id| id < span.start);
+            let end = candidates.partition_point(|&id| id < span.end);
+            if start < end {
+                candidates = &candidates[start..end];
+            }
+        }
+        let [only] = candidates else { return None };
+        Some(PlantElement { document, element: document.model.element(*only) })
     }
 
     fn interface_named(&mut self, owner: PlantElement<'a>, name: &str) -> ResolvedSide {
@@ -113,8 +172,13 @@ impl<'a> SideResolver<'a> {
             }
             by_name
         });
-        ResolvedSide { owner: Some(owner.key()), interface: interfaces.get(name).copied() }
+        let interface = interfaces.get(name).or_else(|| interfaces.get(without_brackets(name)));
+        ResolvedSide { owner: Some(owner.key()), interface: interface.copied() }
     }
+}
+
+fn without_brackets(text: &str) -> &str {
+    text.trim_start_matches('[').trim_end_matches(']')
 }
 
 /// Returns the side that is nothing but the ID of `object`.
