@@ -1,4 +1,4 @@
-//! The files that an object needs: its own, and those that come from its class, its master
+//! Finds the files that an object needs: its own, and those that come from its class, its master
 //! or the types and masters of its attributes.
 
 use std::collections::HashSet;
@@ -25,11 +25,11 @@ pub(crate) struct Need<'a> {
     pub link: &'a Link<PartId>,
 }
 
-/// Files, and what keeps the list from being whole.
+/// The files that objects need, and the reasons why there may be more.
 #[derive(Default, Clone)]
 pub(crate) struct Needs<'a> {
     pub files: Vec<Need<'a>>,
-    /// The elements whose class, type or master is not there.
+    /// The elements whose class, type or master is missing.
     pub of_unknown_class: Vec<PlantElement<'a>>,
 }
 
@@ -41,7 +41,8 @@ impl<'a> Needs<'a> {
 }
 
 impl<'a> Plant<'a> {
-    /// With attributes only if a file may come through one, since they are most of a document.
+    /// Reads a plant for finding files. Attributes are most of a document, so they are read only if a
+    /// file may come through one.
     pub fn for_files(graph: &'a Graph) -> Result<Self> {
         let plant = Self::read(graph, Keep::Objects)?;
         if !plant.may_inherit_through_attributes() {
@@ -54,21 +55,21 @@ impl<'a> Plant<'a> {
     fn may_inherit_through_attributes(&self) -> bool {
         self.documents.values().any(|document| {
             let classes = &document.scope.caex.classes;
-            let is_type = |&(owner, _): &(ElementId, usize)| {
-                let sort = document.model.element(owner).kind();
-                matches!(sort, ElementKind::Class(ClassKind::AttributeType | ClassKind::Interface))
+            let is_in_type = |&(owner, _): &(ElementId, usize)| {
+                let kind = document.model.element(owner).kind();
+                matches!(kind, ElementKind::Class(ClassKind::AttributeType | ClassKind::Interface))
             };
             let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
             let has_mirror_or_unknown = uses.any(|used| {
                 let path = classes.path(used);
                 !is_published(path) && document.scope.find(used.kind, path, used.scope).is_none()
             });
-            has_mirror_or_unknown || document.index.references.iter().any(is_type)
+            has_mirror_or_unknown || document.index.references.iter().any(is_in_type)
         })
     }
 }
 
-/// Whether a class is one of the standard or of the association. None of those names a file.
+/// Returns whether a path names a class of the standard or of the association. No such class names a file.
 fn is_published(path: &str) -> bool {
     let readings = [path, path.rsplit('@').next().unwrap_or(path)];
     readings.into_iter().any(|path| {
@@ -79,15 +80,19 @@ fn is_published(path: &str) -> bool {
 }
 
 impl<'a> PlantElement<'a> {
-    /// The `refURI` values of its own attributes.
+    /// Returns the `refURI` values of this object's own attributes.
     pub fn needs(self) -> impl Iterator<Item = Need<'a>> {
-        let (node, all) = (self.document.node, &self.document.index.references);
-        let first = all.partition_point(|&(owner, _)| owner < self.element.id);
-        let own = all[first..].iter().take_while(move |&&(owner, _)| owner == self.element.id);
-        own.filter_map(move |&(_, index)| {
+        let node = self.document.node;
+        let references = &self.document.index.references;
+        let first = references.partition_point(|&(owner, _)| owner < self.element.id);
+        let own_references =
+            references[first..].iter().take_while(move |&&(owner, _)| owner == self.element.id);
+        own_references.filter_map(move |&(_, index)| {
             let document = node.document()?;
-            let reference =
-                document.references.get(index).filter(|one| one.kind == ReferenceKind::RefUri)?;
+            let reference = document.references.get(index)?;
+            if reference.kind != ReferenceKind::RefUri {
+                return None;
+            }
             Some(Need {
                 owner: self,
                 reference,
@@ -101,13 +106,13 @@ impl<'a> PlantElement<'a> {
         self.element.kind() == ElementKind::Interface && self.needs().next().is_some()
     }
 
-    /// For an attribute: the `refURI` values that stand in it.
-    fn needs_within(self) -> impl Iterator<Item = Need<'a>> {
-        let owners = self.element.owner().into_iter().map(move |owner| self.beside(owner));
-        owners.flat_map(Self::needs).filter(move |need| holds(self.element, need))
+    /// Adds the `refURI` values that stand in this attribute to `files`.
+    fn add_needs_within(self, files: &mut Vec<Need<'a>>) {
+        let Some(owner) = self.element.owner() else { return };
+        files.extend(self.beside(owner).needs().filter(|need| holds(self.element, need)));
     }
 
-    /// Whether this attribute or interface has a value of its own in the place of one of its type or class.
+    /// Returns whether this attribute or interface has its own value where its type or class has `need`.
     fn overrides(self, need: &Need) -> bool {
         let mut theirs = need.owner.element;
         let mut ours = Some(self.element);
@@ -119,7 +124,7 @@ impl<'a> PlantElement<'a> {
     }
 }
 
-/// Whether a reference of the attribute's document stands in it.
+/// Returns whether a reference stands in an attribute of the same document.
 fn holds(attribute: Element, need: &Need) -> bool {
     let offset = need.reference.position.offset();
     let next = attribute.span().end;
@@ -128,74 +133,76 @@ fn holds(attribute: Element, need: &Need) -> bool {
         && (is_last || offset < attribute.model.element(next).position().offset())
 }
 
-/// What an element inherits from.
-enum Giver<'a> {
+/// The class, type or master that an element inherits files from.
+enum FileSource<'a> {
     Nothing,
     Known(PlantElement<'a>),
     Unknown,
 }
 
-/// Finds what objects inherit, and keeps that for each class, since thousands of objects share one.
+/// Finds what objects inherit, and keeps the result for each class, since thousands of objects share a class.
 pub(crate) struct Inherited<'a> {
     plant: &'a Plant<'a>,
-    known: HashMap<(PartId, ElementId), Rc<Needs<'a>>>,
-    /// Classes that hold each other can make the work grow with the square of their number.
+    needs_by_base: HashMap<(PartId, ElementId), Rc<Needs<'a>>>,
+    /// The work so far, for the limit. Classes that hold each other can make the work grow with the square of their number.
     steps: u64,
 }
 
 impl<'a> Inherited<'a> {
     pub fn new(plant: &'a Plant<'a>) -> Self {
-        Self { plant, known: HashMap::default(), steps: 0 }
+        Self { plant, needs_by_base: HashMap::default(), steps: 0 }
     }
 
     /// Adds what comes to an object or an attribute from its class, type or master, and from all
     /// that those hold or derive from.
-    pub fn add(&mut self, heir: PlantElement<'a>, all: &mut Needs<'a>) -> Result<()> {
-        all.files.extend(self.not_replaced_by(heir));
-        let base = match self.giver(heir) {
-            Giver::Known(base) => base,
-            Giver::Nothing => return Ok(()),
-            Giver::Unknown => {
-                all.of_unknown_class.push(heir);
+    pub fn add(&mut self, heir: PlantElement<'a>, result: &mut Needs<'a>) -> Result<()> {
+        result.files.extend(self.not_replaced_by(heir));
+        let base = match self.file_source(heir) {
+            FileSource::Known(base) => base,
+            FileSource::Nothing => return Ok(()),
+            FileSource::Unknown => {
+                result.of_unknown_class.push(heir);
                 return Ok(());
             }
         };
-        let needs = match self.known.get(&base.key()) {
-            Some(known) => known.clone(),
+        let needs = match self.needs_by_base.get(&base.key()) {
+            Some(cached) => cached.clone(),
             None => {
                 let needs = self.collect(base)?;
-                self.known.entry(base.key()).or_insert(needs.into()).clone()
+                self.needs_by_base.entry(base.key()).or_insert(needs.into()).clone()
             }
         };
         self.spend(needs.files.len() + needs.of_unknown_class.len())?;
         if base.element.kind() == ElementKind::Class(ClassKind::AttributeType) {
-            all.files.extend(needs.files.iter().filter(|need| !heir.overrides(need)));
-            all.of_unknown_class.extend(&needs.of_unknown_class);
+            result.files.extend(needs.files.iter().filter(|need| !heir.overrides(need)));
+            result.of_unknown_class.extend(&needs.of_unknown_class);
         } else {
-            all.extend(&needs);
+            result.extend(&needs);
         }
         Ok(())
     }
 
-    /// The files of roles do not count. For an interface with files of its own, see [`Self::not_replaced_by`].
-    fn giver(&self, heir: PlantElement<'a>) -> Giver<'a> {
-        let sort = heir.element.kind();
-        let Some(path) = heir.element.class_path() else { return Giver::Nothing };
-        if sort == ElementKind::Other || heir.is_interface_with_files() {
-            return Giver::Nothing;
+    /// Returns where `heir` inherits files from. The files of roles do not count. For an interface with
+    /// files of its own, see [`Self::not_replaced_by`].
+    fn file_source(&self, heir: PlantElement<'a>) -> FileSource<'a> {
+        let kind = heir.element.kind();
+        let Some(path) = heir.element.class_path() else { return FileSource::Nothing };
+        if kind == ElementKind::Other || heir.is_interface_with_files() {
+            return FileSource::Nothing;
         }
         let mut base = self.plant.base_of(heir);
-        if base.is_none() && sort == ElementKind::Attribute {
+        if base.is_none() && kind == ElementKind::Attribute {
             base = self.plant.master_attribute(heir);
         }
         match base {
-            Some(base) => Giver::Known(base),
-            None if is_published(path) || heir.is_standard() => Giver::Nothing,
-            None => Giver::Unknown,
+            Some(base) => FileSource::Known(base),
+            None if is_published(path) || heir.is_standard() => FileSource::Nothing,
+            None => FileSource::Unknown,
         }
     }
 
-    /// An interface's own `refURI` stands in the place of that of its class. The class's other files stay.
+    /// Returns the files that an interface with files of its own still inherits. Its own `refURI` replaces
+    /// the `refURI` of its class, and the other files of the class stay.
     fn not_replaced_by(&self, heir: PlantElement<'a>) -> Vec<Need<'a>> {
         let mut needs = Vec::new();
         if !heir.is_interface_with_files() {
@@ -206,13 +213,14 @@ impl<'a> Inherited<'a> {
             if class.element.kind() != ElementKind::Class(ClassKind::Interface) {
                 continue;
             }
-            needs
-                .extend(class.needs().filter(|need| !nearer.iter().any(|own| own.overrides(need))));
+            needs.extend(
+                class.needs().filter(|need| !nearer.iter().any(|holder| holder.overrides(need))),
+            );
             for inner in
                 class.element.objects().filter(|inner| inner.kind() == ElementKind::Interface)
             {
-                let has_namesake = |own: &PlantElement| {
-                    own.element.objects().any(|own| own.name() == inner.name())
+                let has_namesake = |holder: &PlantElement| {
+                    holder.element.objects().any(|child| child.name() == inner.name())
                 };
                 if !nearer.iter().any(has_namesake) {
                     needs.extend(inner.subtree().flat_map(|element| class.beside(element).needs()));
@@ -223,6 +231,7 @@ impl<'a> Inherited<'a> {
         needs
     }
 
+    /// Returns the files of a class, type or master, and of all that it holds or derives from.
     fn collect(&mut self, start: PlantElement<'a>) -> Result<Needs<'a>> {
         let mut needs = Needs::default();
         let mut pending = vec![start];
@@ -233,16 +242,16 @@ impl<'a> Inherited<'a> {
                 !matches!(element.kind(), ElementKind::Class(_)) || element.id == base.element.id
             };
             if base.element.kind() == ElementKind::Attribute {
-                needs.files.extend(base.needs_within());
+                base.add_needs_within(&mut needs.files);
             }
             for element in base.element.walk(is_member).filter(|&element| is_member(element)) {
                 self.spend(1)?;
                 let member = base.beside(element);
                 needs.files.extend(member.needs());
                 needs.files.extend(self.not_replaced_by(member));
-                match self.giver(member) {
-                    Giver::Known(next) if seen.insert(next.key()) => pending.push(next),
-                    Giver::Unknown if unknown_paths.insert(element.class_path()) => {
+                match self.file_source(member) {
+                    FileSource::Known(next) if seen.insert(next.key()) => pending.push(next),
+                    FileSource::Unknown if unknown_paths.insert(element.class_path()) => {
                         needs.of_unknown_class.push(member);
                     }
                     _ => {}
@@ -252,12 +261,10 @@ impl<'a> Inherited<'a> {
         Ok(needs)
     }
 
+    /// Counts work, and fails if the work is past the limit.
     fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps as u64;
-        Ok(self
-            .plant
-            .graph
-            .limits()
-            .enforce(Limit::References, self.steps, || "what objects inherit".to_owned())?)
+        let limits = self.plant.graph.limits();
+        Ok(limits.enforce(Limit::References, self.steps, || "what objects inherit".to_owned())?)
     }
 }

@@ -1,4 +1,4 @@
-//! Finding the object that a person means, and all that it needs.
+//! Finds the object that a person means, and all files that this object needs.
 
 use amlx_text::{fold, quoted};
 
@@ -18,19 +18,22 @@ enum Fit {
 }
 
 impl<'a> Plant<'a> {
-    /// The object with this ID, path or place, or the one whose path ends so. An instance goes before a class.
+    /// Returns the object with this ID, path or place, or the object whose path ends with the text. An
+    /// instance goes before a class.
     pub fn find(&'a self, text: &str) -> Result<PlantElement<'a>> {
         if let Some(object) = self.at_place(text) {
             return Ok(object);
         }
-        let (mut best, mut candidates) = (None, Vec::new());
+        let mut best = None;
+        let mut candidates = Vec::new();
         let typed = text.trim_matches('/');
         let folded = fold(typed);
         for object in self.documents().into_iter().flat_map(|document| document.objects()) {
             let Some(fit) = fit(object.element, typed, &folded) else { continue };
             let rank = Some((fit, object.element.is_instance()));
             if rank > best {
-                (best, candidates) = (rank, Vec::new());
+                best = rank;
+                candidates.clear();
             }
             if rank == best {
                 candidates.push(object);
@@ -43,10 +46,14 @@ impl<'a> Plant<'a> {
         }
     }
 
-    /// The object that starts at a [place](PlantElement::place). A folder may wrap the document's name.
+    /// Returns the object that starts at a [place](PlantElement::place). The name of the document may
+    /// have a further folder in front.
     fn at_place(&'a self, text: &str) -> Option<PlantElement<'a>> {
         let (rest, column) = text.rsplit_once(':')?;
-        let (part, line) = rest.rsplit_once(':').filter(|(part, _)| part.starts_with('/'))?;
+        let (part, line) = rest.rsplit_once(':')?;
+        if !part.starts_with('/') {
+            return None;
+        }
         let start: (u32, u32) = (line.parse().ok()?, column.parse().ok()?);
         let documents = self.documents().into_iter();
         let document = documents
@@ -58,7 +65,7 @@ impl<'a> Plant<'a> {
         })
     }
 
-    /// What an object and all below it need, with what they inherit.
+    /// Returns the files of an object and of all objects below it, inherited files too.
     pub fn needs_below(&'a self, top: PlantElement<'a>) -> Result<Needs<'a>> {
         let mut needs = Needs::default();
         let mut inherited = Inherited::new(self);
@@ -71,13 +78,14 @@ impl<'a> Plant<'a> {
 }
 
 impl PlantElement<'_> {
-    /// As in `/plant.aml:12:5`. It tells apart even objects of one path and one ID.
+    /// Returns where the element starts, as in `/plant.aml:12:5`. The place tells apart even objects of one path and one ID.
     pub fn place(self) -> String {
         let position = self.element.position();
         format!("{}:{}:{}", self.document.node.name, position.line(), position.column())
     }
 }
 
+/// Returns how well the `typed` text names an element. `folded` is the same text with its letter case folded.
 fn fit(element: Element, typed: &str, folded: &str) -> Option<Fit> {
     if !element.kind().is_object()
         || matches!(element.kind(), ElementKind::File | ElementKind::Link)
@@ -99,8 +107,10 @@ fn fit(element: Element, typed: &str, folded: &str) -> Option<Fit> {
         Some(Fit::WholePath)
     } else if ends_with(&path, typed) || element.name() == typed {
         Some(Fit::EndOfPath)
+    } else if ends_with(&fold(&path), folded) {
+        Some(Fit::InOtherCase)
     } else {
-        ends_with(&fold(&path), folded).then_some(Fit::InOtherCase)
+        None
     }
 }
 
@@ -108,13 +118,13 @@ pub(super) fn no_such_object(text: &str) -> Error {
     Error::Usage(format!("no object has the path, name or ID {}", quoted(text)))
 }
 
+/// Returns the error for a text that fits several objects. The message tells how to name each of them.
 fn ambiguous(text: &str, candidates: &[PlantElement]) -> Error {
     let mut names = Vec::new();
     for object in candidates.iter().take(CANDIDATES_SHOWN) {
-        let has_own_id = |id: &&str| object.element.model.by_id(id).is_some();
-        let id = match object.element.field("ID").filter(has_own_id) {
-            Some(id) => format!(" (ID {})", quoted(id)),
-            None => format!(" (place {})", quoted(&object.place())),
+        let id = match object.element.field("ID") {
+            Some(id) if object.element.model.by_id(id).is_some() => format!(" (ID {})", quoted(id)),
+            _ => format!(" (place {})", quoted(&object.place())),
         };
         let is_elsewhere = object.document.part != candidates[0].document.part;
         let part = if is_elsewhere {

@@ -1,7 +1,8 @@
 //! A CAEX document in memory: a tree of elements, each with its fields.
 //!
 //! An element is an XML element. Its fields are its XML attributes, and those of its child elements that
-//! hold nothing but text, such as `Value`. A large document has millions, so they lie in three arrays.
+//! hold nothing but text, such as `Value`. A large document has millions of both, so a model
+//! keeps them in three arrays.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -13,29 +14,34 @@ pub(crate) use crate::scan::caex::ElementKind;
 use crate::scan::caex::{ClassKind, id_hash, is_same_id};
 use crate::scan::{Strings, Symbol};
 
-/// Items are numbered in the order of the text, so those below one follow it without a gap.
+/// The number of an element. Elements are numbered in the order of the text, so the descendants of an
+/// element follow it without a gap.
 pub(crate) type ElementId = u32;
 
 /// The key of the text of an element that has XML attributes or children too.
 pub(crate) const TEXT: &str = "text";
 
+/// An element as the model stores it.
 #[derive(Debug)]
 pub(super) struct Entry {
     pub kind: ElementKind,
     pub tag_name: Symbol,
     pub parent: ElementId,
-    /// The first element that is not below it.
+    /// The first later element that is not below this one.
     pub end: ElementId,
+    /// The element's range in [`Model::fields`].
     pub fields: Range<u32>,
     pub position: Position,
 }
 
+/// A key, and the range of its value in [`Model::text`].
 #[derive(Debug, Clone)]
 pub(super) struct Field {
     pub key: Symbol,
     pub text: Range<u32>,
 }
 
+/// One CAEX document. Element 0 is its root.
 #[derive(Debug, Default)]
 pub(crate) struct Model {
     pub(super) entries: Vec<Entry>,
@@ -43,11 +49,11 @@ pub(crate) struct Model {
     pub(super) text: String,
     /// The names of XML elements and attributes.
     pub(super) keys: Strings,
-    /// The object that each of the places stands in, which were asked about when it was read.
+    /// For each place that was given to [`Model::read`], the object that the place stands in.
     pub(super) owners: Vec<ElementId>,
-    /// Whether the document is well-formed. If not, this is what stands before the fault.
+    /// Whether the document is well-formed. If not, the model holds what stands before the defect.
     pub is_complete: bool,
-    /// `None` for an ID that several elements have.
+    /// The objects by the hashes of their IDs. The value is `None` for an ID that several objects have.
     ids: OnceLock<HashMap<u64, Option<ElementId>>>,
 }
 
@@ -64,10 +70,10 @@ impl Model {
         (0..self.len() as ElementId).map(|id| self.element(id))
     }
 
-    /// The one object that has this ID.
+    /// Returns the object that has this ID, unless several objects have it.
     pub fn by_id(&self, id: &str) -> Option<Element<'_>> {
         let found = self.element((*self.ids().get(&id_hash(id))?)?);
-        is_same_id(found.field("ID")?, id).then_some(found)
+        if is_same_id(found.field("ID")?, id) { Some(found) } else { None }
     }
 
     /// Returns whether several objects have this ID.
@@ -75,12 +81,12 @@ impl Model {
         self.ids().get(&id_hash(id)) == Some(&None)
     }
 
-    /// How many different IDs its objects have.
+    /// Returns how many different IDs the objects have.
     pub fn count_ids(&self) -> usize {
         self.ids().len()
     }
 
-    /// Whether several of its objects have one ID.
+    /// Returns whether any two objects have the same ID.
     pub fn has_duplicate_ids(&self) -> bool {
         self.ids().values().any(Option::is_none)
     }
@@ -99,20 +105,23 @@ impl Model {
         ids
     }
 
-    /// The object whose ID a text is or starts with, as in `ID:Interface` or `ID/Attribute`, and the rest of the text.
+    /// Returns the object whose ID starts a text, as in `ID:Interface` or `ID/Attribute`, and the rest of
+    /// the text. The rest is empty if the whole text is an ID.
     pub fn by_leading_id<'t>(&self, text: &'t str) -> Option<(Element<'_>, &'t str)> {
+        // An ID may hold a separator itself. Up to so many separators are tried.
         const SPLITS: usize = 8;
         let separators = text.match_indices([':', '/', '.']).map(|(at, _)| at).take(SPLITS);
         let mut ends = [text.len()].into_iter().chain(separators);
         ends.find_map(|end| Some((self.by_id(&text[..end])?, &text[end..])))
     }
 
-    /// The interface that a side of a link names.
+    /// Returns the interface that a side of a link names by an ID. Inherited interfaces are not found.
     pub fn interface_at(&self, side: &str) -> Option<Element<'_>> {
         let (object, rest) = self.by_leading_id(side)?;
         let is_interface = |element: &Element| element.kind() == ElementKind::Interface;
         match rest.get(1..) {
-            None => Some(object).filter(is_interface),
+            None if is_interface(&object) => Some(object),
+            None => None,
             Some(name) => {
                 object.objects().filter(is_interface).find(|interface| interface.name() == name)
             }
@@ -136,7 +145,7 @@ impl<'a> Element<'a> {
         self.entry().kind
     }
 
-    /// The name of its XML element.
+    /// Returns the name of the XML element.
     pub fn tag_name(self) -> &'a str {
         self.model.keys.get(self.entry().tag_name)
     }
@@ -145,9 +154,10 @@ impl<'a> Element<'a> {
         self.entry().position
     }
 
-    /// Keys and values in the order of the text, empty ones too.
+    /// Returns the keys and values of the fields in the order of the text, empty ones too.
     pub fn fields(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let (model, range) = (self.model, &self.entry().fields);
+        let model = self.model;
+        let range = &self.entry().fields;
         model.fields[range.start as usize..range.end as usize].iter().map(move |field| {
             (
                 model.keys.get(field.key),
@@ -156,10 +166,10 @@ impl<'a> Element<'a> {
         })
     }
 
-    /// An empty field counts as none.
+    /// Returns the value of a field. An empty field counts as none.
     pub fn field(self, key: &str) -> Option<&'a str> {
-        let own = self.fields().find(|&(known, _)| known == key).map(|(_, value)| value);
-        own.filter(|value| !value.is_empty())
+        let (_, value) = self.fields().find(|&(field_key, _)| field_key == key)?;
+        if value.is_empty() { None } else { Some(value) }
     }
 
     pub fn name(self) -> &'a str {
@@ -171,7 +181,9 @@ impl<'a> Element<'a> {
         if let Some(text) = self.field(tag_name) {
             return Some(text);
         }
-        self.children().find(|child| child.tag_name() == tag_name)?.field(TEXT)
+        // CAEX puts such children before all objects, of which an element may hold thousands.
+        let mut details = self.children().take_while(|child| !child.kind().is_object());
+        details.find(|child| child.tag_name() == tag_name)?.field(TEXT)
     }
 
     /// Returns the children that give this element a role.
@@ -182,12 +194,12 @@ impl<'a> Element<'a> {
         })
     }
 
-    /// Of an attribute: its value, or else its default.
+    /// Returns the value of an attribute, or else its default.
     pub fn value(self) -> Option<&'a str> {
         self.field("Value").or(self.field("DefaultValue"))
     }
 
-    /// What it names as its class, base class, type or master.
+    /// Returns the path or ID by which the element names its class, base class, type or master.
     pub fn class_path(self) -> Option<&'a str> {
         let path = match self.kind() {
             ElementKind::InternalElement => self.field("RefBaseSystemUnitPath"),
@@ -201,40 +213,43 @@ impl<'a> Element<'a> {
     }
 
     pub fn parent(self) -> Option<Self> {
-        (self.id > 0).then(|| self.model.element(self.entry().parent))
+        if self.id == 0 {
+            return None;
+        }
+        Some(self.model.element(self.entry().parent))
     }
 
-    /// From its parent upwards.
+    /// Returns the elements above this one, its parent first.
     pub fn ancestors(self) -> impl Iterator<Item = Self> {
         std::iter::successors(self.parent(), |element| element.parent())
     }
 
-    /// The nearest object above it.
+    /// Returns the nearest object above this element.
     pub fn owner(self) -> Option<Self> {
         self.ancestors().find(|element| element.kind().is_object())
     }
 
-    /// The element itself if it is an object, or else its owner.
+    /// Returns the element itself if it is an object, or else its owner.
     pub fn enclosing_object(self) -> Option<Self> {
         if self.kind().is_object() { Some(self) } else { self.owner() }
     }
 
-    /// Whether it stands in an instance hierarchy, and not in a library.
+    /// Returns whether the element stands in an instance hierarchy, and not in a library.
     pub fn is_instance(self) -> bool {
         self.ancestors().any(|element| element.kind() == ElementKind::Hierarchy)
     }
 
-    /// Its own number and those of all below it.
+    /// Returns the numbers of this element and of all elements below it.
     pub fn span(self) -> Range<ElementId> {
         self.id..self.entry().end
     }
 
-    /// Itself and all below it.
+    /// Returns this element and all elements below it.
     pub fn subtree(self) -> impl Iterator<Item = Self> {
         self.span().map(move |id| self.model.element(id))
     }
 
-    /// Itself and all below it, but nothing below an element that `enters` refuses.
+    /// Returns this element and the elements below it, but none below an element that `enters` refuses.
     pub fn walk(self, enters: impl Fn(Self) -> bool) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), move |&element| {
             let next = if element.id == self.id || enters(element) {
@@ -242,7 +257,7 @@ impl<'a> Element<'a> {
             } else {
                 element.entry().end
             };
-            (next < self.entry().end).then(|| self.model.element(next))
+            if next < self.entry().end { Some(self.model.element(next)) } else { None }
         })
     }
 
@@ -250,7 +265,7 @@ impl<'a> Element<'a> {
         self.walk(|_| false).skip(1)
     }
 
-    /// The objects that it owns, also those within its `RoleRequirements`.
+    /// Returns the objects that this element owns, also those within its `RoleRequirements`.
     pub fn objects(self) -> impl Iterator<Item = Self> {
         self.walk(|element| element.kind() == ElementKind::Other)
             .skip(1)

@@ -1,4 +1,4 @@
-//! The paths of objects, as in `Hall/Cell/Robot`, and giving them to places.
+//! Builds the paths of objects, as in `Hall/Cell/Robot`, and gives them to the places of findings.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -12,12 +12,12 @@ use super::{Keep, Model};
 use crate::graph::{Graph, Node};
 use crate::{Finding, Limits, PartName, Place, Position};
 
-/// In bytes. A path is copied for each object below it, so a file must not make it endless.
+/// Both lengths are in bytes. A path is copied for each object below it, so a file must not make it endless.
 const LONGEST_NAME: usize = 256;
 const LONGEST_PATH: usize = 2048;
 
 impl<'a> Element<'a> {
-    /// Its name, or for want of one its ID, cut if it is very long.
+    /// Returns the element's name, or its ID if it has no name. A very long label is cut.
     pub fn label(self) -> Cow<'a, str> {
         let name = self.field("Name").or(self.field("ID")).unwrap_or("(unnamed)");
         if name.len() <= LONGEST_NAME && !name.contains('@') {
@@ -30,7 +30,7 @@ impl<'a> Element<'a> {
         name.into()
     }
 
-    /// Its label as a step of a path. As in CAEX, brackets protect a slash within it.
+    /// Returns the label as a step of a path. As in CAEX, brackets protect a slash within it.
     pub fn step(self) -> Cow<'a, str> {
         match self.label() {
             label if label.contains('/') => format!("[{label}]").into(),
@@ -38,9 +38,10 @@ impl<'a> Element<'a> {
         }
     }
 
-    /// The path of the object that it is or belongs to. That of the file is empty.
+    /// Returns the path of the object that this element is or belongs to. The path of the file is empty.
     pub fn path(self) -> String {
-        let (mut steps, mut length) = (Vec::new(), 0);
+        let mut steps = Vec::new();
+        let mut length = 0;
         for element in [self].into_iter().chain(self.ancestors()) {
             if length > LONGEST_PATH {
                 steps.push("…".into());
@@ -56,14 +57,15 @@ impl<'a> Element<'a> {
     }
 }
 
-/// The path of the object at each of `places` of a CAEX document, which are in order. There are none
-/// if the document cannot be read, which its scan has told already.
+/// Returns the path of the object at each of `places` in a CAEX document. The places must be in order.
+/// The result is empty if the document cannot be read. Its scan has reported that already.
 pub(crate) fn paths_at(node: &Node, places: &[Position], limits: &Limits) -> Vec<Option<Arc<str>>> {
     let Ok(model) = Model::read(node, Keep::Places, places, limits) else { return Vec::new() };
     let mut paths = Vec::with_capacity(places.len());
-    for same in model.owners.chunk_by(|a, b| a == b) {
-        let path = Some(model.element(same[0]).path()).filter(|path| !path.is_empty());
-        paths.extend(std::iter::repeat_n(path.map(Arc::from), same.len()));
+    for same_owner in model.owners.chunk_by(|a, b| a == b) {
+        let path = model.element(same_owner[0]).path();
+        let shared = if path.is_empty() { None } else { Some(Arc::from(path)) };
+        paths.extend(std::iter::repeat_n(shared, same_owner.len()));
     }
     paths
 }
@@ -72,19 +74,23 @@ pub(crate) fn paths_at(node: &Node, places: &[Position], limits: &Limits) -> Vec
 pub(crate) fn add_objects(graph: &Graph, findings: Vec<&mut Finding>) {
     let mut by_part: BTreeMap<String, Vec<(Position, &mut Place)>> = BTreeMap::new();
     for place in findings.into_iter().flat_map(Finding::places_mut) {
-        if let Some(position) = place.position().filter(|_| place.object().is_none()) {
+        if place.object().is_none()
+            && let Some(position) = place.position()
+        {
             by_part.entry(place.part().to_owned()).or_default().push((position, place));
         }
     }
     by_part.into_par_iter().for_each(|(part, mut places)| {
-        let id = PartName::new(&part).ok().and_then(|name| graph.names().get(&name));
-        let Some(node) = id.map(|id| &graph[id]).filter(|node| node.caex().is_some()) else {
+        let Ok(name) = PartName::new(&part) else { return };
+        let Some(id) = graph.names().get(&name) else { return };
+        let node = &graph[id];
+        if node.caex().is_none() {
             return;
-        };
+        }
         places.sort_by_key(|&(position, _)| position);
         let positions: Vec<Position> = places.iter().map(|&(position, _)| position).collect();
-        for (path, (_, place)) in paths_at(node, &positions, graph.limits()).into_iter().zip(places)
-        {
+        let paths = paths_at(node, &positions, graph.limits());
+        for (path, (_, place)) in paths.into_iter().zip(places) {
             place.set_object(path);
         }
     });

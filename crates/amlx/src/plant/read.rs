@@ -1,4 +1,4 @@
-//! Reading a [`Model`]. That is a pass of its own, since most runs need none.
+//! Reads a [`Model`]. That is a pass of its own, since most runs need none.
 
 pub(crate) mod exact;
 
@@ -20,44 +20,49 @@ pub(crate) enum Keep {
     Places,
     /// The objects, without their attributes and details.
     Objects,
-    /// All that the text says, without loss, but not where it stands. See [`exact`].
+    /// All that the text says, without loss, but no positions. See [`exact`].
     Values,
+    /// The objects, attributes and details, each with its position.
     Everything,
 }
 
 /// An element whose end tag has yet to come.
-struct Open {
-    /// `None` if it is not kept.
+struct OpenElement {
+    /// The element's number in the model, or `None` if the model does not keep the element.
     element: Option<ElementId>,
-    /// The innermost object.
+    /// The element itself if it is an object, or else the nearest object above it.
     object: ElementId,
     /// Within `AdditionalInformation` and foreign elements, names mean nothing.
     is_free_content: bool,
-    /// Where its fields start among the waiting ones, and its text in the model's.
+    /// Where the element's fields start in [`Builder::waiting`].
     first_field: usize,
+    /// Where the element's text starts in the text of the model.
     text_start: usize,
 }
 
+/// Builds a model from the events of an XML reader.
 struct Builder<'a> {
     model: Model,
     keep: Keep,
-    /// In order.
+    /// The places whose objects are wanted, in the order of the text.
     places: &'a [Position],
-    open: Vec<Open>,
-    /// The fields of the open elements. Those of one element must lie together, and its children come between them.
+    open: Vec<OpenElement>,
+    /// The fields of the open elements. They wait here because the fields of one element must lie
+    /// together in the model, while in the text its children come between them.
     waiting: Vec<Field>,
     /// For each key, its last value. Class paths and data types repeat, and are stored once in a row.
     recent: Vec<Field>,
-    /// For each key, the one that came after it last time. Trying that first saves most lookups.
+    /// For each key, the key that came after it last time. Trying that key first saves most lookups.
     next_keys: Vec<Symbol>,
     last_key: Symbol,
+    /// The memory that the keys take, for the limit.
     key_bytes: usize,
     part: &'a PartName,
     limits: Limits,
 }
 
 impl Model {
-    /// Reads a CAEX document, and notes which objects `places` stand in. They are in order.
+    /// Reads a CAEX document, and notes which objects `places` stand in. The places must be in order.
     pub fn read(
         node: &Node,
         keep: Keep,
@@ -67,6 +72,7 @@ impl Model {
         Self::read_from(&mut node.content.reader()?, &node.name, keep, places, limits)
     }
 
+    /// As [`read`](Self::read), from any stream. `part` names the document in errors.
     pub fn read_from(
         source: &mut dyn BufRead,
         part: &PartName,
@@ -124,34 +130,37 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// The places before an offset that have no owner yet stand in the innermost open object.
+    /// Gives the innermost open object to each place that lies before an offset and has no owner yet.
     fn note_owners(&mut self, offset: impl FnOnce() -> u64) {
         let waiting = &self.places[self.model.owners.len()..];
-        if let Some(open) = self.open.last().filter(|_| !waiting.is_empty()) {
-            let offset = offset();
-            let passed = waiting.iter().take_while(|place| place.offset() < offset);
-            self.model.owners.extend(passed.map(|_| open.object));
+        if waiting.is_empty() {
+            return;
         }
+        let Some(open) = self.open.last() else { return };
+        let offset = offset();
+        let passed = waiting.iter().take_while(|place| place.offset() < offset);
+        self.model.owners.extend(passed.map(|_| open.object));
     }
 
     fn start(&mut self, reader: &mut Reader) -> XmlResult<()> {
-        let around = self.open.last();
+        let enclosing = self.open.last();
         let is_foreign =
-            around.is_some_and(|open| open.is_free_content) || !reader.has_root_namespace();
+            enclosing.is_some_and(|open| open.is_free_content) || !reader.has_root_namespace();
         let caex_element = CaexElement::named(reader.local_name());
-        let kind = match around {
+        let kind = match enclosing {
             None => ElementKind::File,
             Some(_) if is_foreign => ElementKind::Other,
             Some(_) => caex_element.kind(),
         };
-        let (id, owner) = (self.model.len() as ElementId, around.map_or(0, |open| open.object));
-        let parent = around.and_then(|open| open.element).unwrap_or(owner);
+        let id = self.model.len() as ElementId;
+        let owner = enclosing.map_or(0, |open| open.object);
+        let parent = enclosing.and_then(|open| open.element).unwrap_or(owner);
         let is_kept = kind.is_object() || self.keep == Keep::Everything;
         if kind.is_object() {
             self.note_owners(|| reader.position().offset());
         }
-        self.open.push(Open {
-            element: is_kept.then_some(id),
+        self.open.push(OpenElement {
+            element: if is_kept { Some(id) } else { None },
             object: if kind.is_object() { id } else { owner },
             is_free_content: is_foreign || caex_element == CaexElement::AdditionalInformation,
             first_field: self.waiting.len(),
@@ -160,7 +169,17 @@ impl Builder<'_> {
         if !is_kept {
             return Ok(());
         }
+        self.add_element(reader, kind, parent)
+    }
 
+    /// Adds the element that has just started to the model, with its XML attributes and its text.
+    fn add_element(
+        &mut self,
+        reader: &mut Reader,
+        kind: ElementKind,
+        parent: ElementId,
+    ) -> XmlResult<()> {
+        let id = self.model.len() as ElementId;
         let tag_name = self.key(reader.local_name());
         let position = reader.position();
         self.model.entries.push(Entry {
@@ -184,11 +203,12 @@ impl Builder<'_> {
         self.enforce_size(0)
     }
 
+    /// Returns the symbol for the name of an XML element or attribute.
     fn key(&mut self, name: &str) -> Symbol {
-        let likely = self.next_keys.get(self.last_key as usize).copied();
-        let key = likely
-            .filter(|&key| self.model.keys.get(key) == name)
-            .unwrap_or_else(|| self.model.keys.intern(name));
+        let key = match self.next_keys.get(self.last_key as usize) {
+            Some(&likely) if self.model.keys.get(likely) == name => likely,
+            _ => self.model.keys.intern(name),
+        };
         if key as usize == self.recent.len() {
             self.recent.push(Field { key, text: 0..0 });
             self.next_keys.push(key);
@@ -206,9 +226,11 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Returns the range of a value in the model's text. The value is added unless it repeats the last one of its key.
     fn store(&mut self, key: Symbol, value: &str) -> XmlResult<Range<u32>> {
         self.enforce_size(value.len())?;
-        let (recent, text) = (&mut self.recent[key as usize], &mut self.model.text);
+        let recent = &mut self.recent[key as usize];
+        let text = &mut self.model.text;
         // Where only places are wanted, text is taken back again, and `recent` may point past its end.
         if text.get(recent.text.start as usize..recent.text.end as usize) != Some(value) {
             recent.text = text.len() as u32..(text.len() + value.len()) as u32;
@@ -217,6 +239,7 @@ impl Builder<'_> {
         Ok(recent.text.clone())
     }
 
+    /// Fails if the model, with `more` bytes added, is past its limit.
     fn enforce_size(&self, more: usize) -> XmlResult<()> {
         let Model { entries, fields, text, .. } = &self.model;
         let arrays =
@@ -225,20 +248,24 @@ impl Builder<'_> {
         Ok(self.limits.enforce(Limit::ModelSize, size, || self.part.quoted())?)
     }
 
+    /// Ends the innermost open element. An element of mere text becomes a field of its parent. If only
+    /// places are wanted, an object without a place is dropped.
     fn close(&mut self) {
-        let Some(Open { element: Some(id), first_field, text_start, .. }) = self.open.pop() else {
+        let Some(OpenElement { element: Some(id), first_field, text_start, .. }) = self.open.pop()
+        else {
             return;
         };
-        let (model, own) = (&mut self.model, &self.waiting[first_field..]);
+        let model = &mut self.model;
+        let fields = &self.waiting[first_field..];
         let is_leaf = model.len() == id as usize + 1;
         let entry = &model.entries[id as usize];
 
         let is_mere_text = entry.kind == ElementKind::Other
-            && own.iter().all(|field| model.keys.get(field.key) == TEXT);
+            && fields.iter().all(|field| model.keys.get(field.key) == TEXT);
         if is_leaf && is_mere_text {
             let field = Field {
                 key: entry.tag_name,
-                text: own.first().map_or(0..0, |field| field.text.clone()),
+                text: fields.first().map_or(0..0, |field| field.text.clone()),
             };
             model.entries.pop();
             self.waiting.truncate(first_field);
@@ -252,6 +279,7 @@ impl Builder<'_> {
         }
     }
 
+    /// Moves the waiting fields of an element into the model, and notes where the element ends.
     fn finish_element(&mut self, id: ElementId, first_field: usize) {
         let model = &mut self.model;
         let start = model.fields.len() as u32;

@@ -12,7 +12,9 @@ use crate::graph::Graph;
 use crate::source::setters;
 use crate::{NotSeen, PartName, Result, Status};
 
-/// The instance hierarchies of all documents.
+/// The instance hierarchies of all documents, as a list that counts the missing files below each object.
+///
+/// [`Project::tree`](crate::Project::tree) gives it. For attributes, roles and links, use the [`Plant`](crate::Plant).
 #[derive(Debug, Clone)]
 pub struct Tree {
     objects: Vec<TreeObject>,
@@ -28,9 +30,9 @@ pub struct TreeFilter {
 
 impl TreeFilter {
     setters! {
-        /// Only so many levels below each hierarchy.
+        /// Shows only so many levels below each hierarchy.
         some depth, maybe_depth(depth: usize);
-        /// Only the objects that lack a file or whose class is unknown, and those above them.
+        /// Shows only the objects with a missing file or an unknown class, and the objects above them.
         set lacking(lacking: bool);
     }
 }
@@ -47,13 +49,13 @@ pub struct TreeObject {
     files: Vec<ObjectFile>,
     place: String,
     unknown_classes: Vec<String>,
-    below: Counts,
+    below: ObjectCounts,
 }
 
 /// How many objects there are, and how many of them are in each state.
 #[derive(Debug, Clone, Copy, Default)]
-struct Counts {
-    all: usize,
+struct ObjectCounts {
+    total: usize,
     lacking: usize,
     unknown: usize,
     with_files_inside: usize,
@@ -75,12 +77,12 @@ impl Tree {
         Ok(Self { objects, not_seen: left_open(graph) })
     }
 
-    /// Each object before those below it, in the order of the text. The roots' hierarchies come first.
+    /// Returns each object before the objects below it, in the order of the text. The roots' hierarchies come first.
     pub fn objects(&self) -> &[TreeObject] {
         &self.objects
     }
 
-    /// Those of the [objects](Self::objects) that a filter lets through.
+    /// Returns the [objects](Self::objects) that a filter lets through.
     pub fn select(&self, filter: &TreeFilter) -> impl Iterator<Item = &TreeObject> {
         self.objects.iter().filter(move |object| {
             filter.depth.is_none_or(|most| object.depth <= most)
@@ -88,20 +90,21 @@ impl Tree {
         })
     }
 
-    /// The files that may hold further objects, or give these further files.
+    /// Returns the files that may hold further objects, or that may give objects further files.
     pub fn not_seen(&self) -> &[NotSeen] {
         &self.not_seen
     }
 }
 
-/// Goes backwards, so that the sums of an object's children are complete when it is reached.
+/// Counts the objects below each object. The loop goes backwards, so that the sums of an object's
+/// children are complete when the object is reached.
 fn count_below(objects: &mut [TreeObject]) {
-    let mut sums_by_depth: Vec<Counts> = Vec::new();
+    let mut sums_by_depth: Vec<ObjectCounts> = Vec::new();
     for object in objects.iter_mut().rev() {
-        sums_by_depth.resize(object.depth + 2, Counts::default());
+        sums_by_depth.resize(object.depth + 2, ObjectCounts::default());
         object.below = sums_by_depth.pop().unwrap_or_default();
         let sums = &mut sums_by_depth[object.depth];
-        sums.all += object.below.all + 1;
+        sums.total += object.below.total + 1;
         sums.lacking += object.below.lacking + usize::from(object.is_lacking());
         sums.unknown += object.below.unknown + usize::from(!object.unknown_classes.is_empty());
         sums.with_files_inside += usize::from(object.has_files_to_unpack());
@@ -122,93 +125,93 @@ impl TreeObject {
             files,
             place: object.place(),
             unknown_classes,
-            below: Counts::default(),
+            below: ObjectCounts::default(),
         }
     }
 
-    /// Where it starts, as in `/plant.aml:12:5`. This names it for
-    /// [unpacking](crate::UnpackOptions::object) even among namesakes.
+    /// Returns where the object starts, as in `/plant.aml:12:5`. The place names the object for
+    /// [unpacking](crate::UnpackOptions::object), even if others have the same path.
     pub fn place(&self) -> &str {
         &self.place
     }
 
-    /// The document that it stands in.
+    /// Returns the document that the object stands in.
     pub fn part(&self) -> &PartName {
         &self.part
     }
 
-    /// Its name, or for want of one its ID.
+    /// Returns the name, or the ID if the object has no name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The names from its hierarchy down to it, as in `Hall/Cell/Robot`.
+    /// Returns the names from the hierarchy down to the object, as in `Hall/Cell/Robot`.
     pub fn path(&self) -> &str {
         &self.path
     }
 
-    /// Its ID as written.
+    /// Returns the ID as written.
     pub fn id(&self) -> Option<&str> {
         self.id.as_deref()
     }
 
-    /// The path of its class as written, or the ID of its master.
+    /// Returns the path of the object's class as written, or the ID of its master.
     pub fn class(&self) -> Option<&str> {
         self.class.as_deref()
     }
 
-    /// 0 for a hierarchy, and 1 for the elements directly in it.
+    /// Returns 0 for a hierarchy, and 1 for the elements directly in a hierarchy.
     pub fn depth(&self) -> usize {
         self.depth
     }
 
-    /// The files that it needs itself, as opposed to the objects below it. A file comes once for each
-    /// fragment.
+    /// Returns the files that the object needs itself, without those of the objects below it. A file comes
+    /// once for each fragment.
     pub fn files(&self) -> &[ObjectFile] {
         &self.files
     }
 
-    /// The same, each file only once.
+    /// Returns the [files](Self::files), each only once.
     pub fn distinct_files(&self) -> impl Iterator<Item = &ObjectFile> {
         let mut seen = HashSet::new();
         self.files.iter().filter(move |file| seen.insert(file.path()))
     }
 
-    /// The classes, attribute types and masters that it derives from and that are not there. They may
-    /// give it further files. Those of the standard and of the association do not count.
+    /// Returns the missing classes, attribute types and masters that the object derives from. They may
+    /// give it further files. Classes of the standard and of the association do not count.
     pub fn unknown_classes(&self) -> &[String] {
         &self.unknown_classes
     }
 
-    /// How many objects below it have [unknown classes](Self::unknown_classes).
+    /// Returns how many objects below this one have [unknown classes](Self::unknown_classes).
     pub fn unknown_below(&self) -> usize {
         self.below.unknown
     }
 
-    /// Whether it or an object below it lacks a file or has an unknown class.
+    /// Returns whether this object or one below it has a missing file or an unknown class.
     pub fn needs_attention(&self) -> bool {
         self.is_lacking()
             || !self.unknown_classes.is_empty()
             || self.below.lacking + self.below.unknown > 0
     }
 
-    /// Whether it or an object below it needs a file that is inside.
+    /// Returns whether this object or one below it needs a file that is inside.
     pub fn has_files_to_unpack(&self) -> bool {
         self.below.with_files_inside > 0
             || self.files.iter().any(|file| file.status() == Status::Inside)
     }
 
-    /// Whether one of its files is missing, or [lacks](ObjectFile::lacks) one.
+    /// Returns whether one of the object's files is missing, or [needs a file](ObjectFile::lacks) that is missing.
     pub fn is_lacking(&self) -> bool {
         self.files.iter().any(|file| file.status() == Status::Missing || file.lacks().is_some())
     }
 
-    /// How many objects are below it.
+    /// Returns how many objects are below this one.
     pub fn below(&self) -> usize {
-        self.below.all
+        self.below.total
     }
 
-    /// How many of those [lack](Self::is_lacking) a file.
+    /// Returns how many objects below this one have a [missing file](Self::is_lacking).
     pub fn lacking_below(&self) -> usize {
         self.below.lacking
     }

@@ -1,7 +1,7 @@
-//! Reading a model that has lost nothing but the document's layout, for comparing.
+//! Reads a model for comparing. Such a model has lost nothing but the layout of the document.
 //!
 //! Only CAEX's own text elements become fields, with their text as it is. An element that is not
-//! CAEX's is called `{namespace}name`, and so is an XML attribute in a namespace. What is neither
+//! CAEX's is called `{namespace}name`, and so is an XML attribute in a namespace. Content that is neither
 //! element nor attribute has a key that no XML name can be.
 
 use amlx_xml::{Event, Piece, Reader, XSI_NAMESPACE, XmlResult};
@@ -11,18 +11,18 @@ use crate::Position;
 use crate::plant::model::{Element, ElementId, ElementKind, Entry, Field};
 use crate::scan::caex::{CaexElement, ContentModel};
 
-/// The text of an element that is an element.
+/// The key of the text of an element that has not become a field.
 pub(crate) const TEXT: &str = "#text";
-/// Stands in that text where a child does.
+/// The character that marks the place of a child element in that text.
 pub(crate) const CHILD: char = '\0';
-/// The comments and processing instructions in an tag_name, and for the root those around it.
+/// The key of the comments and processing instructions in an element. The root also gets those around it.
 pub(crate) const MARKUP: &str = "#markup";
-/// The namespaces of the prefixes in an element's values.
+/// The key of the namespaces of the prefixes in an element's values.
 pub(crate) const PREFIXES: &str = "#prefixes";
-/// The namespace of the root.
+/// The key of the namespace of the root.
 const NAMESPACE: &str = "{#}xmlns";
 const XML_VERSION: &str = "{#}XML version";
-/// Stands for the root's namespace, so that a new one is one change.
+/// The placeholder for the root's namespace, so that a new namespace is only one change.
 const AS_THE_ROOT: &str = "\0";
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
@@ -32,11 +32,12 @@ pub(crate) fn is_text_element(name: &str) -> bool {
     CaexElement::named(name).content_model() == ContentModel::Text
 }
 
-/// The name of an element or the key of a field, without its namespace.
+/// Returns the name of an element or the key of a field, without its namespace.
 pub(crate) fn local(name: &str) -> &str {
     name.rsplit_once('}').map_or(name, |(_, local)| local)
 }
 
+/// Returns whether an element is not one of CAEX.
 pub(crate) fn is_foreign(element: Element) -> bool {
     element.tag_name().starts_with('{')
 }
@@ -45,7 +46,7 @@ pub(crate) fn is_blank(text: &str) -> bool {
     text.bytes().all(|byte| byte <= b' ')
 }
 
-/// Whether white space between the children of the element just started is part of its text.
+/// Returns whether white space between the children of the element just started is part of its text.
 pub(crate) fn keeps_space(reader: &Reader, parent_does: bool) -> bool {
     match reader.attribute("xml:space") {
         Some(space) => space.value() == "preserve",
@@ -53,43 +54,47 @@ pub(crate) fn keeps_space(reader: &Reader, parent_does: bool) -> bool {
     }
 }
 
-struct Open {
+/// An element whose end tag has yet to come.
+struct OpenExactElement {
     id: ElementId,
-    holds: ContentModel,
+    content_model: ContentModel,
     /// Within `AdditionalInformation` and foreign elements, names mean nothing.
     is_free_content: bool,
     is_in_attribute: bool,
     keeps_space: bool,
-    /// Where its share starts of the waiting fields, the text and the markup.
+    /// These three say where the element starts in the waiting fields, in the text and in the markup.
     first_field: usize,
     text_start: usize,
     markup_start: usize,
 }
 
-struct Pass<'p, 'a> {
+/// Fills a builder with all that a document says.
+struct ExactReader<'p, 'a> {
     builder: &'p mut Builder<'a>,
-    open: Vec<Open>,
-    /// Of all open elements, outermost first.
+    open: Vec<OpenExactElement>,
+    /// The text and the markup of all open elements, the outermost first.
     text: String,
     markup: String,
 }
 
 pub(super) fn read(builder: &mut Builder, reader: &mut Reader) -> XmlResult<()> {
-    let mut pass = Pass { builder, open: Vec::new(), text: String::new(), markup: String::new() };
-    pass.read_gap(reader)?;
+    let mut exact =
+        ExactReader { builder, open: Vec::new(), text: String::new(), markup: String::new() };
+    exact.read_gap(reader)?;
     loop {
         match reader.advance()? {
-            Event::Start => pass.start(reader)?,
-            Event::End if pass.open.len() > 1 => pass.close()?,
+            Event::Start => exact.start(reader)?,
+            Event::End if exact.open.len() > 1 => exact.close()?,
             // The root stays open for what follows it.
             Event::End => {}
-            Event::Finished => return pass.close(),
+            Event::Finished => return exact.close(),
         }
-        pass.read_gap(reader)?;
+        exact.read_gap(reader)?;
     }
 }
 
-impl Pass<'_, '_> {
+impl ExactReader<'_, '_> {
+    /// Reads the text, comments and processing instructions up to the next tag.
     fn read_gap(&mut self, reader: &mut Reader) -> XmlResult<()> {
         let start = self.text.len();
         reader.read_pieces(&mut |piece| {
@@ -100,7 +105,7 @@ impl Pass<'_, '_> {
             self.builder.enforce_size(self.text.len() + self.markup.len())
         })?;
         let holds_elements =
-            self.open.last().is_none_or(|open| open.holds == ContentModel::Elements);
+            self.open.last().is_none_or(|open| open.content_model == ContentModel::Elements);
         if holds_elements && is_blank(&self.text[start..]) {
             self.text.truncate(start);
         } else if holds_elements {
@@ -111,42 +116,55 @@ impl Pass<'_, '_> {
 
     fn start(&mut self, reader: &Reader) -> XmlResult<()> {
         let name = reader.local_name();
-        let around = self.open.last();
-        let is_in_attribute = around.is_some_and(|open| open.is_in_attribute);
+        let enclosing = self.open.last();
+        let is_in_attribute = enclosing.is_some_and(|open| open.is_in_attribute);
         let caex_element = CaexElement::named(name);
-        let is_free = around.is_some_and(|open| open.is_free_content)
+        let is_free = enclosing.is_some_and(|open| open.is_free_content)
             || !reader.has_root_namespace()
             || (is_in_attribute && caex_element.kind().is_object());
-        let kind = match around {
+        let kind = match enclosing {
             None => ElementKind::File,
             Some(_) if is_free => ElementKind::Other,
             Some(_) => caex_element.kind(),
         };
-        let holds = match kind {
+        let content_model = match kind {
             ElementKind::Other if is_free => ContentModel::Anything,
             ElementKind::Other => caex_element.content_model(),
             _ => ContentModel::Elements,
         };
         let is_additional = !is_free && caex_element == CaexElement::AdditionalInformation;
-        let is_foreign = holds == ContentModel::Anything && !is_additional;
-        if around.is_some_and(|open| open.holds != ContentModel::Elements) {
+        let is_foreign = content_model == ContentModel::Anything && !is_additional;
+        if enclosing.is_some_and(|open| open.content_model != ContentModel::Elements) {
             self.text.push(CHILD);
         }
 
         let id = self.builder.model.len() as ElementId;
-        let parent = around.map_or(0, |open| open.id);
-        let open = Open {
+        let parent = enclosing.map_or(0, |open| open.id);
+        let open = OpenExactElement {
             id,
-            holds,
+            content_model,
             is_free_content: is_free || is_additional,
             is_in_attribute: is_in_attribute || kind == ElementKind::Attribute,
-            keeps_space: holds == ContentModel::Anything
-                && keeps_space(reader, around.is_some_and(|open| open.keeps_space)),
+            keeps_space: content_model == ContentModel::Anything
+                && keeps_space(reader, enclosing.is_some_and(|open| open.keeps_space)),
             first_field: self.builder.waiting.len(),
             text_start: self.text.len(),
-            markup_start: if around.is_some() { self.markup.len() } else { 0 },
+            markup_start: if enclosing.is_some() { self.markup.len() } else { 0 },
         };
         self.open.push(open);
+        self.add_element(reader, kind, parent, is_foreign)
+    }
+
+    /// Adds the element that has just started to the model, with its XML attributes.
+    fn add_element(
+        &mut self,
+        reader: &Reader,
+        kind: ElementKind,
+        parent: ElementId,
+        is_foreign: bool,
+    ) -> XmlResult<()> {
+        let id = self.builder.model.len() as ElementId;
+        let name = reader.local_name();
         let tag_name = if is_foreign {
             let namespace =
                 if reader.has_root_namespace() { AS_THE_ROOT } else { reader.namespace() };
@@ -177,8 +195,9 @@ impl Pass<'_, '_> {
             } else {
                 self.builder.add_field(&["{", namespace, "}", name].concat(), &value)?;
             }
-            if is_foreign || (namespace == XSI_NAMESPACE && name == "type") {
-                prefixes.extend(reader.namespace_in(&value).map(|meant| (name, meant)));
+            let may_hold_prefix = is_foreign || (namespace == XSI_NAMESPACE && name == "type");
+            if may_hold_prefix && let Some(meant) = reader.namespace_in(&value) {
+                prefixes.push((name, meant));
             }
         }
         prefixes.sort_unstable();
@@ -192,15 +211,17 @@ impl Pass<'_, '_> {
         let is_leaf = builder.model.len() == index + 1;
         let text = &self.text[open.text_start..];
 
-        if open.holds == ContentModel::Text && is_leaf && builder.waiting.len() == open.first_field
+        if open.content_model == ContentModel::Text
+            && is_leaf
+            && builder.waiting.len() == open.first_field
         {
-            // Its markup is left for its parent.
+            // The element becomes a field. Its markup is left for its parent.
             let key = builder.model.entries[index].tag_name;
             builder.model.entries.pop();
             let text = builder.store(key, text)?;
             builder.waiting.push(Field { key, text });
         } else {
-            let text = if open.holds == ContentModel::Elements {
+            let text = if open.content_model == ContentModel::Elements {
                 text.trim_end_matches(CHILD)
             } else {
                 text
