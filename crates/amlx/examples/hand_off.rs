@@ -15,10 +15,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .property("title", "Hand-off");
     match amlx::pack([document], container, &options) {
         Ok(outcome) => {
-            outcome.parts().iter().for_each(|part| println!("{:<8} {}", part.role(), part.name()))
+            for part in outcome.parts() {
+                println!("{:<8} {}", part.role(), part.name());
+            }
         }
         Err(Error::Refused { reason, findings, .. }) => {
-            findings.iter().for_each(|finding| eprintln!("{:?}", finding.message()));
+            for finding in &findings {
+                eprintln!("{:?}", finding.message());
+            }
             return Err(reason.into());
         }
         Err(error) => return Err(error.into()),

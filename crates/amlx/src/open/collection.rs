@@ -1,24 +1,24 @@
-//! A folder that holds containers and no project.
+//! Checks a folder that holds containers and no project.
 
 use crate::load::Survey;
 use crate::source::Source;
 use crate::{CheckOptions, Input, NotSeen, Report, Result};
 
-/// One report on all of its containers; `None` for any other input.
+/// Returns one report on all containers of such a folder, or `None` for any other input.
 pub(super) fn check_containers(input: &Input, options: &CheckOptions) -> Result<Option<Report>> {
     let Some(survey) = Survey::of_containers_alone(input, &options.read.limits)? else {
         return Ok(None);
     };
     let mut reports = Vec::new();
     for container in survey.containers() {
-        let below = input.path().and_then(|folder| container.strip_prefix(folder).ok());
-        let path = below.unwrap_or(container).to_string_lossy();
+        let relative = input.path().and_then(|folder| container.strip_prefix(folder).ok());
+        let path = relative.unwrap_or(container).to_string_lossy();
         let path = path.replace(std::path::MAIN_SEPARATOR, "/");
-        let at_hand = match &input.0 {
-            Source::Files(files) => files.iter().find(|(known, _)| *known == path),
+        let in_memory = match &input.0 {
+            Source::Files(files) => files.iter().find(|(file_path, _)| *file_path == path),
             _ => None,
         };
-        let source = match at_hand {
+        let source = match in_memory {
             Some((_, content)) => Input::content(container, content.clone()),
             None => container.into(),
         };

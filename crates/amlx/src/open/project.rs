@@ -1,4 +1,4 @@
-//! A container, a folder or a document, read whole: the public front of the graph and its rules.
+//! Reads a whole container, folder or document. This is the public front of the graph and its rules.
 
 use std::io::BufRead;
 use std::sync::OnceLock;
@@ -63,7 +63,7 @@ impl Project {
         Ok(Self { notices, graph, context: RunContext::new(&options.progress), plant: OnceLock::new() })
     }
 
-    /// The parts, with roles that go by their content.
+    /// Returns the parts, with roles that go by their content.
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         self.graph.live().map(|(_, node)| node.describe(self.graph.package().is_some()))
     }
@@ -130,20 +130,26 @@ impl Project {
         Ok(Plant::new(&self.graph, self.plant.get_or_init(|| stored)))
     }
 
-    /// Every reference, part by part and in the order of the text.
+    /// Returns every reference, part by part and in the order of the text.
     pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
         references(&self.graph)
     }
 
-    /// The references that a filter lets through, by the names of their parts. It is an error if the
-    /// filter asks for a part of which nothing is known.
+    /// Returns the references that a filter lets through, sorted by the names of their parts.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the filter asks for a part that does not exist and that no reference names.
     pub fn select_references(&self, filter: &ReferenceFilter) -> Result<Vec<Reference<'_>>> {
         let find = |text: &String| self.find(text).ok_or_else(|| self.unknown_part(text));
         let to = filter.to.as_ref().map(find).transpose()?;
         let is_wanted = |reference: &Reference| {
             let target = reference.target();
             (to.is_none() || target.part().or(target.expected()) == to)
-                && filter.statuses.as_ref().is_none_or(|all| all.contains(&reference.status()))
+                && filter
+                    .statuses
+                    .as_ref()
+                    .is_none_or(|wanted| wanted.contains(&reference.status()))
         };
         let mut references: Vec<Reference> = self.references().filter(is_wanted).collect();
         references.sort_by_key(|reference| reference.source().as_str());
@@ -159,29 +165,39 @@ impl Project {
         Error::Usage(message)
     }
 
-    /// The files that may hold references and objects of which nothing is known here.
+    /// Returns the files that may hold further references and objects.
     pub fn not_seen(&self) -> Vec<NotSeen> {
         left_open(&self.graph)
     }
 
-    /// The instance hierarchies with each object's files. This reads the CAEX documents again.
+    /// Returns the instance hierarchies with each object's files. This reads the CAEX documents again.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`plant`](Self::plant) does.
     pub fn tree(&self) -> Result<Tree> {
         Tree::of(&self.graph)
     }
 
-    /// Its signatures, verified for integrity alone. No signer is trusted here; [`verify`](crate::verify) tells that.
+    /// Returns the signatures, verified for integrity alone. To learn whether a signer is trusted, use
+    /// [`verify`](crate::verify).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the container cannot be read or is past a limit. A broken signature is no error.
     pub fn signatures(&self) -> Result<Vec<Signature>> {
         let Some(package) = self.graph.package() else { return Ok(Vec::new()) };
         let options = VerifyOptions::integrity_only().digester(self.context.digester.clone());
         Ok(package.verify(&options)?.signatures().to_vec())
     }
 
-    /// The bytes of the container, if it is an archive.
+    /// Returns the bytes of the container, if it is an archive.
     pub fn archive(&self) -> Option<opc::Content> {
         self.graph.package()?.archive_content()
     }
 
-    /// The name that a person means by `text`: that of a part, or of one that is referred to in vain.
+    /// Returns the name that a person means by `text`: the name of a part, or of a missing part that a
+    /// reference names.
     pub fn find(&self, text: &str) -> Option<&PartName> {
         if let Some(id) = self.graph.names().find_typed(text) {
             return Some(&self.graph[id].name);
@@ -191,12 +207,16 @@ impl Project {
         links.filter_map(Link::expected).find(|name| meant.contains(name))
     }
 
-    /// Whether every part could be read to its end, so that all references are known.
+    /// Returns whether every part could be read to its end, so that all references are known.
     pub fn is_fully_scanned(&self) -> bool {
         check::is_fully_scanned(&self.graph)
     }
 
-    /// Refuses, with the errors of a check, unless it [is fully scanned](Self::is_fully_scanned).
+    /// Makes sure that the project [is fully scanned](Self::is_fully_scanned).
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Refusal::Damaged`] and the errors of a check if a part could not be read to its end.
     pub fn require_fully_scanned(&self) -> Result<()> {
         if self.is_fully_scanned() {
             return Ok(());
@@ -206,17 +226,21 @@ impl Project {
         Err(Refusal::Damaged.because("the input is damaged, so not all of it is known", errors))
     }
 
-    /// The verdict.
+    /// Returns whether a receiver can work with the project.
     pub fn verdict(&self) -> Verdict {
         check::verdict(&self.graph)
     }
 
-    /// The options that had no effect, such as a map that nothing matches.
+    /// Returns notices about options that had no effect, such as a map that nothing matches.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
 
     /// Applies every rule. Of the options, only those that say what counts as failure matter here.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a part cannot be read again or is past a limit. A finding is no error.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
         let report = Checker::new(&self.graph)
             .report(options, &self.context)?
@@ -224,7 +248,7 @@ impl Project {
         Ok(report.with_unchecked(self.stray_containers(), options))
     }
 
-    /// The containers that merely lie among loose files.
+    /// Returns the containers that lie among loose files and that no other file needs.
     fn stray_containers(&self) -> Vec<String> {
         if self.graph.package().is_some() {
             return Vec::new();
@@ -238,15 +262,19 @@ impl Project {
 /// Checks a container, a folder, or a document with all that it needs.
 ///
 /// A file that is no archive at all is a finding, not an error. A folder that holds only
-/// [containers](Report::containers) stands for those.
+/// [containers](Report::containers) stands for those containers.
 ///
 /// ```
-/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/faulty-cell");
-/// let report = amlx::check(path, &amlx::CheckOptions::default())?;
+/// let document = r#"<CAEXFile><ExternalReference Path="lib.aml" Alias="Lib"/></CAEXFile>"#;
+/// let report = amlx::check(amlx::Input::files([("plant.aml", document)]), &Default::default())?;
 /// assert!(!report.passed());
-/// assert_eq!(report.findings()[0].rule(), amlx::rules::MISSING_TARGET);
+/// assert!(report.findings().iter().any(|finding| finding.rule() == amlx::rules::MISSING_TARGET));
 /// # Ok::<(), amlx::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if the input cannot be read or is past a limit, or if the work is cancelled.
 pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> {
     let (project, report) = examine(input, options)?;
     if let Some(project) = project {
@@ -255,8 +283,14 @@ pub fn check(input: impl Into<Input>, options: &CheckOptions) -> Result<Report> 
     Ok(report)
 }
 
-/// As [`check`], and keeps what was read. There is no project of a file that cannot be opened, of a
-/// folder of containers, or if only the OPC rules apply.
+/// Checks as [`check`] does, and also returns the project that was read.
+///
+/// There is no project for a file that cannot be opened, for a folder of containers, or if only the OPC
+/// rules apply.
+///
+/// # Errors
+///
+/// Fails as [`check`] does.
 pub fn examine(
     input: impl Into<Input>,
     options: &CheckOptions,
@@ -265,17 +299,22 @@ pub fn examine(
     if let Some(report) = check_containers(&input, options)? {
         return Ok((None, report));
     }
-    let examined = if options.opc_only {
-        check_package(&input, options).map(|report| (None, report))
-    } else {
-        Project::open(input, &options.read).and_then(|project| {
-            let report = project.check(options)?;
-            Ok((Some(project), report))
-        })
-    };
-    examined.or_else(|error| Ok((None, Report::from_damage(error, options)?)))
+    match open_and_check(input, options) {
+        Ok(examined) => Ok(examined),
+        Err(error) => Ok((None, Report::from_damage(error, options)?)),
+    }
 }
 
+fn open_and_check(input: Input, options: &CheckOptions) -> Result<(Option<Project>, Report)> {
+    if options.opc_only {
+        return Ok((None, check_package(&input, options)?));
+    }
+    let project = Project::open(input, &options.read)?;
+    let report = project.check(options)?;
+    Ok((Some(project), report))
+}
+
+/// Applies only the rules for any OPC package.
 fn check_package(input: &Input, options: &CheckOptions) -> Result<Report> {
     let package = crate::load::open_package(input, &options.read)?;
     Ok(Report::new(None, check::package_alone(package)?, options))

@@ -21,9 +21,9 @@ pub struct ReferenceFilter {
 
 impl ReferenceFilter {
     setters! {
-        /// Only those with one of these. An empty list selects nothing.
+        /// Shows only the references with one of these statuses. An empty list selects nothing.
         some statuses, maybe_statuses(statuses: impl Into<Vec<Status>>);
-        /// Only those to this part, which may be a missing one.
+        /// Shows only the references to this part. The part may be missing.
         some to, maybe_to(to: impl Into<String>);
     }
 }
@@ -41,23 +41,23 @@ pub struct Reference<'a> {
     limits: &'a Limits,
 }
 
-// It was released as both, and changes nothing through the part that it borrows.
+// The type was released with both traits. It changes nothing through the part that it borrows.
 impl UnwindSafe for Reference<'_> {}
 impl RefUnwindSafe for Reference<'_> {}
 
 impl<'a> Reference<'a> {
-    /// The part that it stands in.
+    /// Returns the part that the reference stands in.
     pub fn source(&self) -> &'a PartName {
         self.source
     }
 
-    /// Where its value starts.
+    /// Returns where the value starts.
     pub fn position(&self) -> Position {
         self.position
     }
 
-    /// The path of the CAEX object that it stands in, as in `Hall/Cell/Robot/Geometry`. The first call
-    /// for a document reads that again.
+    /// Returns the path of the CAEX object that the reference stands in, as in `Hall/Cell/Robot/Geometry`.
+    /// The first call for a document reads that document again.
     pub fn object(&self) -> Option<&'a str> {
         let (node, index) = self.origin?;
         let paths = node
@@ -67,17 +67,17 @@ impl<'a> Reference<'a> {
         paths.get(index)?.as_deref()
     }
 
-    /// What it is to its document.
+    /// Returns what kind of reference this is.
     pub fn kind(&self) -> ReferenceKind {
         self.kind
     }
 
-    /// The value as the document gives it.
+    /// Returns the value as the document gives it.
     pub fn value(&self) -> &'a str {
         self.value
     }
 
-    /// The value with the password of a URL masked, for showing it.
+    /// Returns the value for display, with the password of a URL masked.
     pub fn masked_value(&self) -> Cow<'a, str> {
         if self.value.contains('@') {
             mask_passwords(self.value.to_owned()).into()
@@ -86,12 +86,12 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// Whether it finds its file.
+    /// Returns whether the file is inside, outside or missing.
     pub fn status(&self) -> Status {
         self.target.status().unwrap_or(Status::Missing)
     }
 
-    /// Where it leads.
+    /// Returns where the reference leads.
     pub fn target(&self) -> &Target {
         &self.target
     }
@@ -110,7 +110,7 @@ impl fmt::Debug for Reference<'_> {
     }
 }
 
-/// Every reference, part by part and in the order of the text.
+/// Returns every reference, part by part and in the order of the text.
 pub(crate) fn references(graph: &Graph) -> impl Iterator<Item = Reference<'_>> {
     let reference = |source, position, kind, value, link, origin| Reference {
         source,
@@ -122,11 +122,13 @@ pub(crate) fn references(graph: &Graph) -> impl Iterator<Item = Reference<'_>> {
         limits: graph.limits(),
     };
     let in_documents = graph.live().flat_map(move |(_, node)| {
-        node.references().enumerate().map(move |(index, (one, value, link))| {
-            reference(&node.name, one.position, one.kind, value, link, Some((node, index)))
+        node.references().enumerate().map(move |(index, (raw, value, link))| {
+            reference(&node.name, raw.position, raw.kind, value, link, Some((node, index)))
         })
     });
-    in_documents.chain(graph.external_targets().iter().map(move |one| {
-        reference(&one.part, one.position, ReferenceKind::Relationship, &one.value, &one.link, None)
-    }))
+    let in_relationships = graph.external_targets().iter().map(move |target| {
+        let kind = ReferenceKind::Relationship;
+        reference(&target.part, target.position, kind, &target.value, &target.link, None)
+    });
+    in_documents.chain(in_relationships)
 }

@@ -1,4 +1,4 @@
-//! Verifying the signatures of a container.
+//! Verifies the signatures of a container.
 
 use opc::signature::{Verification, VerifyOptions};
 
@@ -7,7 +7,25 @@ use crate::{Error, Input, ReadOptions, Result};
 
 /// Verifies the signatures of a container, or of any other OPC package. Nothing else about it is checked.
 ///
-/// A folder is refused, since files that are hidden in it would count as neither signed nor left out.
+/// ```
+/// use amlx::signature::VerifyOptions;
+/// use amlx::{Buffer, Input};
+///
+/// let buffer = Buffer::default();
+/// let files = Input::files([("plant.aml", "<CAEXFile/>")]);
+/// let _ = amlx::pack([files], buffer.clone(), &Default::default())?;
+///
+/// let container = Input::bytes("plant.amlx", buffer.take());
+/// let verification = amlx::verify(container, &VerifyOptions::integrity_only(), &Default::default())?;
+/// assert!(verification.signatures().is_empty());
+/// # Ok::<(), amlx::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the container cannot be read or is past a limit. A broken signature is no error.
+///
+/// Fails for a folder, since the hidden files in a folder would count as neither signed nor left out.
 pub fn verify(
     container: impl Into<Input>,
     options: &VerifyOptions,
@@ -21,8 +39,7 @@ pub fn verify(
         )));
     }
     let package = open_package(&input, read)?;
-    read.progress.expect(
-        package.parts().iter().map(|part| part.content().size()).fold(0, u64::saturating_add),
-    );
+    let sizes = package.parts().iter().map(|part| part.content().size());
+    read.progress.expect(sizes.fold(0, u64::saturating_add));
     Ok(package.verify(&options.clone().digester(read.progress.digester()))?)
 }
