@@ -9,20 +9,22 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::error::exception;
-use crate::held::Held;
+use crate::held::HeldInput;
 use crate::looking::{references_of, tree_of};
 use crate::options::Common;
+use crate::plant::Plant;
 use crate::streams::input;
 use crate::work::run;
 
+/// An open container, with the options that it was opened with.
 #[pyclass(frozen, module = "amlx._native")]
 pub struct Container {
     container: amlx::Container,
-    held: Held,
+    held: HeldInput,
     common: Common,
 }
 
-/// Status, part, expected name and fragment.
+/// Where a reference leads: the status, the part, the expected name and the fragment.
 type Target = (Option<&'static str>, Option<String>, Option<String>, Option<String>);
 
 #[pymethods]
@@ -34,16 +36,16 @@ impl Container {
             // The working folder may be another by the time that a part is read.
             let held = match input.path() {
                 Some(folder) if folder.is_dir() => {
-                    Held::as_it_is(std::path::absolute(folder)?.into())
+                    HeldInput::unwatched(std::path::absolute(folder)?.into())
                 }
-                _ => Held::new(input)?,
+                _ => HeldInput::new(input)?,
             };
             Ok((amlx::Container::read_with(held.input()?, &read)?, held))
         })?;
         Ok(Self { container, held, common })
     }
 
-    /// With `scans`, the parts have their versions and source tools.
+    /// Returns the JSON of the listing. With `scans`, the parts have their versions and source tools.
     fn listing(&self, py: Python, scans: bool) -> PyResult<String> {
         run(py, &self.common, |read| {
             let package = self.container.package();
@@ -60,6 +62,10 @@ impl Container {
 
     fn tree(&self, py: Python) -> PyResult<String> {
         tree_of(py, self.input()?, &self.common)
+    }
+
+    fn plant(&self, py: Python, allow_damaged: bool) -> PyResult<Plant> {
+        Plant::read(py, self.input()?, allow_damaged, &self.common)
     }
 
     fn find(&self, text: &str) -> Option<&str> {
@@ -79,11 +85,12 @@ impl Container {
     fn open(&self, py: Python, part: &str) -> PyResult<PartStream> {
         let name = self.name(part)?;
         let stream = py.detach(|| self.container.read(name)).map_err(exception)?;
-        Ok(PartStream(Mutex::new(Box::new(stream))))
+        Ok(PartStream::new(Box::new(stream)))
     }
 }
 
 impl Container {
+    /// Returns the container as an input for another operation.
     pub fn input(&self) -> PyResult<Input> {
         self.held.input().map_err(exception)
     }
@@ -93,12 +100,19 @@ impl Container {
     }
 }
 
+/// A stream of the bytes of one part.
 #[pyclass(frozen, module = "amlx._native")]
 pub struct PartStream(Mutex<Box<dyn BufRead + Send>>);
 
+impl PartStream {
+    pub fn new(stream: Box<dyn BufRead + Send>) -> Self {
+        Self(Mutex::new(stream))
+    }
+}
+
 #[pymethods]
 impl PartStream {
-    /// Fewer than `size` bytes only at the end.
+    /// Returns `size` bytes, or fewer at the end of the part.
     fn read<'py>(&self, py: Python<'py>, size: u64) -> PyResult<Bound<'py, PyBytes>> {
         let mut bytes = Vec::new();
         let read = py.detach(|| {

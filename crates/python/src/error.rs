@@ -1,9 +1,9 @@
-//! The library's errors as the exceptions of `amlx._errors`.
+//! Turns the library's errors into the exceptions of `amlx._errors`.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::Path;
 
-use amlx::{Error, opc};
+use amlx::{Error, ErrorKind, opc};
 use amlx_report::json::Written;
 use amlx_report::text::safe;
 use pyo3::call::PyCallArgs;
@@ -18,15 +18,21 @@ pub fn usage(message: String) -> PyErr {
 pub fn exception(error: impl Into<Error>) -> PyErr {
     let error = error.into();
     let message = safe(&error.advice().worded(word)).into_owned();
-    let cause = match error {
-        Error::Package(cause) => cause,
-        Error::Refused { .. } => {
-            return raised("refused", (message, Written::failure(&error, word)));
-        }
-        _ => return raised("UsageError", (message,)),
-    };
+    match error.kind() {
+        ErrorKind::Refused(_) => raised("refused", (message, Written::failure(&error, word))),
+        ErrorKind::Io(_) | ErrorKind::OutputExists => os_error(error, message),
+        ErrorKind::Limit(_) => raised("LimitError", (message,)),
+        ErrorKind::NoSuchPart => raised("NoSuchPartError", (message,)),
+        ErrorKind::Damaged => raised("DamagedError", (message,)),
+        _ => raised("UsageError", (message,)),
+    }
+}
+
+/// An `OSError` has a number and a path, and only the cause of the error holds them.
+fn os_error(error: Error, message: String) -> PyErr {
+    let Error::Package(cause) = error else { return raised("FileError", (message,)) };
     match cause {
-        // What a file object of the caller has raised.
+        // A file object of the caller has raised this exception.
         opc::Error::Io(cause) if cause.get_ref().is_some_and(|inner| inner.is::<PyErr>()) => {
             cause.into()
         }
@@ -35,31 +41,27 @@ pub fn exception(error: impl Into<Error>) -> PyErr {
             file_error(&source, message, Some(&path))
         }
         opc::Error::Exists(path) => {
-            file_error(&ErrorKind::AlreadyExists.into(), message, Some(&path))
+            file_error(&io::ErrorKind::AlreadyExists.into(), message, Some(&path))
         }
         opc::Error::ReadOnly(path) => {
-            file_error(&ErrorKind::PermissionDenied.into(), message, Some(&path))
+            file_error(&io::ErrorKind::PermissionDenied.into(), message, Some(&path))
         }
-        opc::Error::Limit { .. } => raised("LimitError", (message,)),
-        opc::Error::NoSuchPart(_) => raised("NoSuchPartError", (message,)),
-        opc::Error::InvalidPackage(_) => raised("DamagedError", (message,)),
-        _ if cause.is_damage() => raised("DamagedError", (message,)),
-        _ => raised("UsageError", (message,)),
+        _ => raised("FileError", (message,)),
     }
 }
 
 fn file_error(cause: &io::Error, message: String, path: Option<&Path>) -> PyErr {
     // ENOENT, EEXIST and EACCES have these numbers on every system.
     let (class, usual_number) = match cause.kind() {
-        ErrorKind::NotFound => ("NoSuchFileError", Some(2)),
-        ErrorKind::AlreadyExists => ("OutputExistsError", Some(17)),
-        ErrorKind::PermissionDenied => ("AccessError", Some(13)),
+        io::ErrorKind::NotFound => ("NoSuchFileError", Some(2)),
+        io::ErrorKind::AlreadyExists => ("OutputExistsError", Some(17)),
+        io::ErrorKind::PermissionDenied => ("AccessError", Some(13)),
         _ => ("FileError", None),
     };
     raised(class, (usual_number.or(cause.raw_os_error()), message, path.map(Path::as_os_str)))
 }
 
-/// The exception that a class or function of `amlx._errors` makes.
+/// Returns the exception that a class or function of `amlx._errors` makes.
 fn raised(maker: &str, arguments: impl for<'py> PyCallArgs<'py>) -> PyErr {
     Python::attach(|py| {
         let made =

@@ -7,43 +7,46 @@ use std::time::SystemTime;
 use amlx::opc::{self, Content};
 use amlx::{Error, Input, Result};
 
-/// A container up to this size is copied to memory, where not even writing over its file reaches it.
-const COPIED: u64 = 16 << 20;
+/// A container up to this size is copied to memory. Writing over its file then does not change it.
+const LARGEST_COPY: u64 = 16 << 20;
 
-pub struct Held {
+/// An input that gives the same bytes later, or else fails.
+pub struct HeldInput {
     input: Input,
-    /// A larger file, with the size and the time that it had.
+    /// A larger file, with the stamp that the file had when it was opened.
     watched: Option<(File, Stamp)>,
 }
 
+/// The size of a file and the time of its last change.
 type Stamp = (u64, Option<SystemTime>);
 
-impl Held {
-    /// Holds a container's file. Anything else stays as it is.
+impl HeldInput {
+    /// Holds a container's file. Any other input is kept as it is.
     pub fn new(input: Input) -> Result<Self> {
         match input.path() {
             Some(path) if path.is_file() && input.is_archive()? => {
                 Ok(Self::of_file(path).map_err(opc::Error::reading(path))?)
             }
-            _ => Ok(Self::as_it_is(input)),
+            _ => Ok(Self::unwatched(input)),
         }
     }
 
-    pub fn as_it_is(input: Input) -> Self {
+    pub fn unwatched(input: Input) -> Self {
         Self { input, watched: None }
     }
 
     fn of_file(path: &Path) -> std::io::Result<Self> {
         let file = File::open(path)?;
-        let stamp @ (size, _) = stamp_of(&file)?;
-        if size <= COPIED {
-            return Ok(Self::as_it_is(Input::bytes(path, std::fs::read(path)?)));
+        let stamp = stamp_of(&file)?;
+        let (size, _) = stamp;
+        if size <= LARGEST_COPY {
+            return Ok(Self::unwatched(Input::bytes(path, std::fs::read(path)?)));
         }
         let input = Input::content(path, Content::from_source(file.try_clone()?, size));
         Ok(Self { input, watched: Some((file, stamp)) })
     }
 
-    /// Fails if the file has been written over.
+    /// Returns the input. Fails if its file has been written over.
     pub fn input(&self) -> Result<Input> {
         if let Some((file, stamp)) = &self.watched
             && stamp_of(file)? != *stamp

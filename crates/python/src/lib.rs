@@ -1,5 +1,5 @@
-//! The native half of the Python module `amlx`: arguments in, JSON out. The classes that users see are
-//! in `python/amlx`, and `_native.pyi` there has the signatures of all that is here.
+//! The native half of the Python module `amlx`: it turns arguments into options, and results into JSON or
+//! tuples. The classes that users see are in `python/amlx`. `_native.pyi` there has the signatures of this crate.
 #![cfg(feature = "module")]
 
 mod container;
@@ -7,6 +7,7 @@ mod error;
 mod held;
 mod looking;
 mod options;
+mod plant;
 mod signatures;
 mod streams;
 mod wording;
@@ -23,6 +24,8 @@ mod _native {
     use crate::container::{Container, PartStream};
     #[pymodule_export]
     use crate::looking::{Checked, check, diff, find_containers, graph, references, rules, tree};
+    #[pymodule_export]
+    use crate::plant::Plant;
     #[pymodule_export]
     use crate::signatures::verify;
     #[pymodule_export]

@@ -7,7 +7,7 @@ use amlx_report::graph::{Graph, dot, mermaid};
 use amlx_report::{DiffPage, Page, command_line, json, junit, sarif};
 use pyo3::prelude::*;
 
-use crate::held::Held;
+use crate::held::HeldInput;
 use crate::options::{Common, Policy, one_of};
 use crate::streams::{input, label};
 use crate::wording::word;
@@ -18,9 +18,9 @@ use crate::work::run;
 pub struct Checked {
     checked: [amlx_report::Checked; 1],
     title: String,
-    held: Held,
+    held: HeldInput,
     project: Option<Project>,
-    /// For a check that keeps every place, if this one has not.
+    /// The options for a second check that keeps every place. They are `None` if this check has kept all.
     for_sarif: Option<CheckOptions>,
 }
 
@@ -30,7 +30,7 @@ impl Checked {
         json::checked(&self.checked, word)
     }
 
-    /// In the terms of the command, since it is read where Python plays no part.
+    /// The log names the flags of the command, since it is read where Python plays no part.
     fn sarif(&self, py: Python) -> PyResult<String> {
         let Some(options) = &self.for_sarif else {
             return Ok(sarif::render(&self.checked, command_line));
@@ -56,7 +56,7 @@ impl Checked {
         })
     }
 
-    /// Whether what was checked is held open, so that a later page is about the same bytes.
+    /// Returns whether the checked input is held open, so that a later HTML report is about the same bytes.
     fn holds_its_input(&self) -> bool {
         self.project.as_ref().and_then(Project::archive).is_some()
     }
@@ -69,23 +69,28 @@ impl Checked {
 
 #[pyfunction]
 pub fn check(source: &Bound<PyAny>, policy: Policy, common: Common) -> PyResult<Checked> {
-    let (input, options) = (input(source, &common.limits()?)?, policy.options()?);
+    let input = input(source, &common.limits()?)?;
+    let options = policy.options()?;
     let title = input.title();
     let (held, (project, report)) = run(source.py(), &common, |read| {
         // Content without an extension passes for a stream, whose name no rule looks at.
         let has_extension = input.path().is_some_and(|path| path.extension().is_some());
-        let held = if has_extension { Held::new(input)? } else { Held::as_it_is(input) };
+        let held = if has_extension { HeldInput::new(input)? } else { HeldInput::unwatched(input) };
         let examined = amlx::examine(held.input()?, &options.clone().read(read))?;
         Ok((held, examined))
     })?;
-    let lacks_places = |finding: &Finding| finding.count() > finding.places().len().max(1) as u64;
+    let has_dropped_places =
+        |finding: &Finding| finding.count() > finding.places().len().max(1) as u64;
     let every_place = common.read_options()?.limits(sarif::keeping_every_place(common.limits()?));
-    let for_sarif = report.findings().iter().any(lacks_places).then(|| options.read(every_place));
+    let mut for_sarif = None;
+    if report.findings().iter().any(has_dropped_places) {
+        for_sarif = Some(options.read(every_place));
+    }
     let checked = amlx_report::Checked::new(label(source), Ok(report));
     Ok(Checked { checked: [checked], title, held, project, for_sarif })
 }
 
-/// The containers, and what was not looked at.
+/// Returns the containers below a folder, and warnings about what was not looked at.
 #[pyfunction]
 pub fn find_containers(
     py: Python,
@@ -143,7 +148,7 @@ pub fn graph(source: &Bound<PyAny>, format: &str, fold: bool, common: Common) ->
     })
 }
 
-/// The JSON and the page.
+/// Returns the differences as JSON and as HTML.
 #[pyfunction]
 pub fn diff(
     old: &Bound<PyAny>,
@@ -151,8 +156,10 @@ pub fn diff(
     patch: bool,
     common: Common,
 ) -> PyResult<(String, String)> {
-    let (py, limits) = (old.py(), common.limits()?);
-    let (old, new) = (input(old, &limits)?, input(new, &limits)?);
+    let py = old.py();
+    let limits = common.limits()?;
+    let old = input(old, &limits)?;
+    let new = input(new, &limits)?;
     run(py, &common, |read| {
         let titles = [old.title(), new.title()];
         let diff = amlx::diff(old, new, &read)?;
@@ -163,12 +170,13 @@ pub fn diff(
     })
 }
 
-/// For each rule: its name, severity, clause, what, why and fix.
+/// Returns each rule as its name, severity, clause, what it finds, why that matters, and the fix.
 #[pyfunction]
 pub fn rules() -> Vec<[String; 6]> {
     let mut rows = Vec::new();
     for rule in amlx::rules::all() {
-        let (severity, fix) = (rule.severity().to_string(), rule.advice().worded(word));
+        let severity = rule.severity().to_string();
+        let fix = rule.advice().worded(word);
         rows.push(
             [rule.name(), &severity, rule.clause(), rule.what(), rule.why(), &fix]
                 .map(str::to_owned),

@@ -1,4 +1,4 @@
-//! Keyword options as the library's. Each struct is read from a dictionary that has all of its keys.
+//! Turns keywords into the library's options. Each struct is read from a dictionary that has all of its keys.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -12,14 +12,14 @@ use pyo3::prelude::*;
 
 use crate::error::{exception, usage};
 
-/// What every operation takes.
+/// The keywords that every operation takes.
 #[derive(FromPyObject, Default)]
 #[pyo3(from_item_all)]
 pub struct Common {
     base: Option<PathBuf>,
     map: Vec<(String, PathBuf)>,
     name_encoding: Option<String>,
-    /// All other keywords.
+    /// All other keywords. Each must name a limit.
     limits: HashMap<String, Py<PyAny>>,
     pub jobs: Option<usize>,
     pub progress: Option<Py<PyAny>>,
@@ -39,21 +39,17 @@ impl Common {
     }
 
     pub fn read_options(&self) -> PyResult<ReadOptions> {
-        let mut options = ReadOptions::default().limits(self.limits()?);
-        if let Some(base) = &self.base {
-            options = options.base(base);
-        }
-        for (prefix, folder) in &self.map {
-            options = options.map(prefix, folder);
-        }
-        if let Some(label) = &self.name_encoding {
-            options = options.name_encoding(label.parse::<CodePage>().map_err(exception)?);
-        }
-        Ok(options)
+        let limits = self.limits()?;
+        let code_page = self.name_encoding.as_deref().map(str::parse::<CodePage>).transpose();
+        Ok(ReadOptions::default()
+            .limits(limits)
+            .maybe_base(self.base.as_ref())
+            .maps(self.map.iter().cloned())
+            .maybe_name_encoding(code_page.map_err(exception)?))
     }
 }
 
-/// What counts as failure.
+/// The keywords that say when a check fails.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Policy {
@@ -67,30 +63,24 @@ pub struct Policy {
 
 impl Policy {
     pub fn options(&self) -> PyResult<CheckOptions> {
-        let mut options = CheckOptions::default().strict(self.strict).opc_only(self.opc_only);
         if self.opc_only && (self.require.is_some() || !self.profile.is_empty()) {
             return Err(usage(
                 "`opc_only=True` gives no verdict, and takes no `require` and no `profile`"
                     .to_owned(),
             ));
         }
-        if let Some(name) = &self.require {
-            options = options.require(required_verdict(name)?);
-        }
-        for name in &self.profile {
-            options = options.profile(one_of("profile", Profile::ALL, Profile::name, name)?);
-        }
-        for name in &self.allow {
-            options = options.allow(rule(name)?);
-        }
-        for name in &self.deny {
-            options = options.deny(rule(name)?);
-        }
-        Ok(options)
+        let profile = |name: &str| one_of("profile", Profile::ALL, Profile::name, name);
+        Ok(CheckOptions::default()
+            .strict(self.strict)
+            .opc_only(self.opc_only)
+            .maybe_require(self.require.as_deref().map(required_verdict).transpose()?)
+            .profiles(parse_all(&self.profile, profile)?)
+            .allow_all(parse_all(&self.allow, rule)?)
+            .deny_all(parse_all(&self.deny, rule)?))
     }
 }
 
-/// What every operation that writes a container takes.
+/// The keywords of every operation that writes a container.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Writing {
@@ -113,7 +103,12 @@ impl Writing {
     }
 }
 
-/// The one of `values` that `given` names, as the value of `option`.
+/// Parses each of the names in a list.
+pub fn parse_all<T>(names: &[String], parse: impl Fn(&str) -> PyResult<T>) -> PyResult<Vec<T>> {
+    names.iter().map(|name| parse(name)).collect()
+}
+
+/// Returns the value among `values` whose name is `given`. The error names the keyword `option`.
 pub fn one_of<T: Copy>(
     option: &str,
     values: &[T],

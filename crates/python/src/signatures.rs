@@ -1,4 +1,4 @@
-//! Keys, signing and verifying.
+//! Reads keys for signing, and verifies signatures.
 
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
@@ -14,14 +14,14 @@ use crate::streams::{input, label};
 use crate::wording::word;
 use crate::work::run;
 
-/// The bytes of a file, or its path.
+/// A file with a key or certificates, given by its bytes or its path.
 #[derive(FromPyObject)]
-pub enum Material {
+pub enum KeyFile {
     Bytes(PyBackedBytes),
     Path(PathBuf),
 }
 
-impl Material {
+impl KeyFile {
     fn bytes(&self) -> amlx::opc::Result<Vec<u8>> {
         match self {
             Self::Bytes(bytes) => Ok(bytes.to_vec()),
@@ -34,17 +34,17 @@ impl Material {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Keys {
-    key: Material,
-    cert: Vec<Material>,
+    key: KeyFile,
+    cert: Vec<KeyFile>,
     password: Option<String>,
 }
 
 impl Keys {
-    /// `output` is what is about to be replaced.
+    /// Reads the key and the certificates. None of their files may be `output`, which is about to be replaced.
     pub fn signer(&self, output: Option<&Bound<PyAny>>) -> PyResult<Signer> {
         let output = output.and_then(|output| output.extract::<PathBuf>().ok());
         for file in self.cert.iter().chain([&self.key]) {
-            if let (Material::Path(path), Some(output)) = (file, &output)
+            if let (KeyFile::Path(path), Some(output)) = (file, &output)
                 && same_file::is_same_file(path, output).unwrap_or(false)
             {
                 return Err(usage(format!("{} is both an input and the output", path.display())));
@@ -62,26 +62,27 @@ impl Keys {
     }
 }
 
-/// `at` is in seconds since 1970.
+/// Returns the JSON of the verification. `at` is in seconds since 1970.
 #[pyfunction]
 pub fn verify(
     source: &Bound<PyAny>,
-    trust: Option<Vec<Material>>,
+    trust: Option<Vec<KeyFile>>,
     at: f64,
     allow_unsigned_parts: bool,
     common: Common,
 ) -> PyResult<String> {
-    let (input, label) = (input(source, &common.limits()?)?, label(source));
+    let input = input(source, &common.limits()?)?;
+    let label = label(source);
     let since_1970 =
         Duration::try_from_secs_f64(at).map_err(|_| usage("`at` lies before 1970".to_owned()))?;
     run(source.py(), &common, |read| {
         let mut options = VerifyOptions::integrity_only();
         if let Some(trust) = trust {
             let mut certificates = Vec::new();
-            for one in trust {
-                certificates.extend(match one {
-                    Material::Bytes(bytes) => Certificate::read_all(&bytes)?,
-                    Material::Path(path) => Trust::read(&path)?,
+            for file in trust {
+                certificates.extend(match file {
+                    KeyFile::Bytes(bytes) => Certificate::read_all(&bytes)?,
+                    KeyFile::Path(path) => Trust::read(&path)?,
                 });
             }
             options = VerifyOptions::trusting(Trust::new(

@@ -1,4 +1,4 @@
-//! Paths, bytes and file objects as the library's inputs and outputs.
+//! Turns paths, bytes and file objects into the library's inputs and outputs.
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -14,11 +14,11 @@ use pyo3::types::{PyBytes, PyMapping, PyMemoryView};
 use crate::container::Container;
 use crate::error::exception;
 
-/// What messages call a source that has no name.
+/// The name that messages give a source without a name.
 const NAMELESS: &str = "input";
 const CHUNK: usize = 1 << 20;
 
-/// A path, bytes, a binary file, an open container, or a mapping from relative paths to any of those.
+/// Makes an input of a path, bytes, a binary file, an open container, or a mapping from relative paths to files.
 pub fn input(source: &Bound<PyAny>, limits: &Limits) -> PyResult<Input> {
     if let Some(path) = path_of(source) {
         return Ok(path.into());
@@ -43,7 +43,7 @@ pub fn inputs(sources: &[Bound<PyAny>], limits: &Limits) -> PyResult<Vec<Input>>
     sources.iter().map(|source| input(source, limits)).collect()
 }
 
-/// What results call a source.
+/// Returns the name that results give a source.
 pub fn label(source: &Bound<PyAny>) -> String {
     let name = path_of(source).or_else(|| name_of(source));
     name.map_or(NAMELESS.to_owned(), |name| name.display().to_string())
@@ -73,8 +73,9 @@ impl Destination {
         Ok(Self { output: Output::writer(writer), open_file })
     }
 
+    /// Makes it an error to read the output as an input.
     pub fn guard(&self, read: ReadOptions) -> ReadOptions {
-        self.open_file.iter().cloned().fold(read, ReadOptions::output_file)
+        read.output_files(self.open_file.clone())
     }
 }
 
@@ -123,6 +124,7 @@ impl ReadAt for Borrowed {
     }
 }
 
+/// A binary file of Python, as a reader or a writer.
 struct FileObject(Py<PyAny>);
 
 impl Read for FileObject {

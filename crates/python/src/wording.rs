@@ -1,8 +1,8 @@
-//! Remedies in the terms of Python.
+//! Words remedies in the terms of Python.
 
 use amlx::{Operation, Remedy, Setting};
 
-/// `allow_missing=True`, or `amlx.repair(search="DIR")`, in backticks.
+/// Returns a remedy such as `allow_missing=True` or `amlx.repair(search="DIR")`, in backticks.
 pub fn word(remedy: &Remedy) -> String {
     let mut arguments: Vec<String> =
         remedy.operands().iter().map(|operand| literal(operand)).collect();

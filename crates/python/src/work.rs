@@ -1,4 +1,4 @@
-//! Running an operation without the GIL, so that other threads go on and Ctrl-C is noticed.
+//! Runs an operation without the GIL, so that other threads go on and Ctrl-C is noticed.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,26 +13,27 @@ use pyo3::prelude::*;
 use crate::error::exception;
 use crate::options::Common;
 
-/// How often signals are looked for, and progress is told.
+/// How often the calling thread looks for signals and reports progress.
 const TICK: Duration = Duration::from_millis(50);
 
+/// The bytes that are done, and the bytes that are known so far.
 #[derive(Default)]
-struct Counts {
+struct ByteCounts {
     done: AtomicU64,
     known: AtomicU64,
 }
 
 /// What the work tells the calling thread.
 enum Event {
-    /// It is about to change an output, and waits until this is dropped.
+    /// The work is about to change an output. It waits until this sender is dropped.
     Ready(Sender<()>),
     Ended,
 }
 
-/// Tells of the end, even after a panic.
-struct Running(Sender<Event>);
+/// Sends [`Event::Ended`] when it is dropped, even after a panic.
+struct EndSignal(Sender<Event>);
 
-impl Drop for Running {
+impl Drop for EndSignal {
     fn drop(&mut self) {
         _ = self.0.send(Event::Ended);
     }
@@ -45,11 +46,12 @@ pub fn run<T: Send>(
     common: &Common,
     work: impl FnOnce(ReadOptions) -> amlx::Result<T> + Send,
 ) -> PyResult<T> {
-    let (cancel, counts) = (Arc::new(AtomicBool::new(false)), Arc::new(Counts::default()));
+    let cancel = Arc::new(AtomicBool::new(false));
+    let counts = Arc::new(ByteCounts::default());
     let mut read = common.read_options()?.cancel_on(cancel.clone());
-    let (is_running, events) = mpsc::channel();
+    let (sender, events) = mpsc::channel();
     if common.progress.is_some() {
-        let ready = is_running.clone();
+        let ready = sender.clone();
         read = read.before_commit(move || {
             let (waiting, released) = mpsc::channel();
             if ready.send(Event::Ready(waiting)).is_ok() {
@@ -78,7 +80,7 @@ pub fn run<T: Send>(
     let (watched, result) = py.detach(|| {
         thread::scope(|scope| {
             let worker = scope.spawn(move || {
-                let _dropped_at_the_end = Running(is_running);
+                let _dropped_at_the_end = EndSignal(sender);
                 amlx::with_jobs(jobs, || work(read))?
             });
             let watched = watch(events, &cancel, tick);
@@ -95,7 +97,7 @@ pub fn run<T: Send>(
 }
 
 /// Cancels the work if a tick raises. The last tick comes before an output is changed, so that an
-/// exception from it leaves that as it was. Gives whether there has been such a one.
+/// exception from that tick leaves the output as it was. Returns whether the last tick has been made.
 fn watch(
     events: Receiver<Event>,
     cancel: &AtomicBool,

@@ -10,12 +10,13 @@ use amlx_report::json::Written;
 use pyo3::prelude::*;
 
 use crate::error::{exception, usage};
-use crate::options::{Common, Writing, one_of, reference_style, required_verdict, role};
+use crate::options::{Common, Writing, one_of, parse_all, reference_style, required_verdict, role};
 use crate::signatures::Keys;
 use crate::streams::{Destination, input, inputs, is_nameless, label};
 use crate::wording::word;
 use crate::work::run;
 
+/// The keywords of `pack`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Packing<'py> {
@@ -32,40 +33,32 @@ pub struct Packing<'py> {
     layout: Option<String>,
     properties: Vec<(String, String)>,
     keys: Option<Keys>,
-    /// Its identifier, its version and that of FX.
+    /// The identifier and the version of an OPC UA FX descriptor, and the version of FX.
     descriptor: Option<(String, String, String)>,
 }
 
 impl Packing<'_> {
     fn options(self, output: &Bound<PyAny>, common: &Common) -> PyResult<PackOptions> {
-        let mut options = PackOptions::default()
+        let layout = |name: &str| one_of("layout", Layout::ALL, Layout::name, name);
+        let descriptor = |(identifier, version, fx_version): &(String, String, String)| {
+            Descriptor::new(identifier, version, fx_version).map_err(exception)
+        };
+        let signer = |keys: &Keys| keys.signer(Some(output));
+        Ok(PackOptions::default()
             .allow_missing(self.allow_missing)
             .allow_damaged(self.allow_damaged)
             .mend(self.mend)
-            .references(reference_style(&self.refs)?);
-        if let Some(name) = &self.require {
-            options = options.require(required_verdict(name)?);
-        }
-        if let Some(name) = &self.layout {
-            options = options.layout(one_of("layout", Layout::ALL, Layout::name, name)?);
-        }
-        if let Some((identifier, version, fx_version)) = &self.descriptor {
-            options = options
-                .descriptor(Descriptor::new(identifier, version, fx_version).map_err(exception)?);
-        }
-        if let Some(keys) = &self.keys {
-            options = options.signer(keys.signer(Some(output))?);
-        }
-        for (name, value) in self.properties {
-            options = options.property(name, value);
-        }
-        options = inputs(&self.search, &common.limits()?)?
-            .into_iter()
-            .fold(options, PackOptions::search_in);
-        options = self.root.into_iter().fold(options, PackOptions::root);
-        options = self.library.into_iter().fold(options, PackOptions::library);
-        options = self.include.into_iter().fold(options, PackOptions::include);
-        Ok(self.exclude.into_iter().fold(options, PackOptions::exclude))
+            .references(reference_style(&self.refs)?)
+            .maybe_require(self.require.as_deref().map(required_verdict).transpose()?)
+            .maybe_layout(self.layout.as_deref().map(layout).transpose()?)
+            .maybe_descriptor(self.descriptor.as_ref().map(descriptor).transpose()?)
+            .maybe_signer(self.keys.as_ref().map(signer).transpose()?)
+            .properties(self.properties)
+            .search_in_all(inputs(&self.search, &common.limits()?)?)
+            .roots(self.root)
+            .libraries(self.library)
+            .include_all(self.include)
+            .exclude_all(self.exclude))
     }
 }
 
@@ -78,7 +71,8 @@ pub fn pack(
     common: Common,
 ) -> PyResult<String> {
     let options = packing.options(output, &common)?.write(writing.options()?);
-    let (inputs, destination) = (inputs(&sources, &common.limits()?)?, Destination::new(output)?);
+    let inputs = inputs(&sources, &common.limits()?)?;
+    let destination = Destination::new(output)?;
     let outcome = run(output.py(), &common, |read| {
         let options = options.read(destination.guard(read));
         amlx::pack(inputs, destination.output, &options)
@@ -87,6 +81,7 @@ pub fn pack(
         .container(&outcome))
 }
 
+/// The keywords of `unpack`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Unpacking {
@@ -114,10 +109,14 @@ pub fn unpack(
         .keep_going(unpacking.keep_going)
         .dry_run(unpacking.dry_run);
     if let Some(names) = &unpacking.role {
-        options = options.roles(names.iter().map(|name| role(name)).collect::<PyResult<Vec<_>>>()?);
+        options = options.roles(parse_all(names, role)?);
     }
-    options = unpacking.object.into_iter().fold(options, UnpackOptions::objects);
-    options = unpacking.patterns.into_iter().fold(options, UnpackOptions::patterns);
+    if let Some(objects) = unpacking.object {
+        options = options.objects(objects);
+    }
+    if let Some(patterns) = unpacking.patterns {
+        options = options.patterns(patterns);
+    }
 
     let input = input(source, &common.limits()?)?;
     let unpacked =
@@ -126,7 +125,7 @@ pub fn unpack(
     Ok(Written { output, is_written: !unpacking.dry_run, wording: word }.unpacked(&unpacked))
 }
 
-/// What the operations that change a container share.
+/// The arguments of every operation that changes a container.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Editing<'py> {
@@ -164,7 +163,7 @@ impl Editing<'_> {
 #[pyfunction]
 pub fn repair(editing: Editing, search: Vec<Bound<PyAny>>) -> PyResult<String> {
     let searched = inputs(&search, &editing.common.limits()?)?;
-    let options = searched.into_iter().fold(RepairOptions::default(), RepairOptions::search_in);
+    let options = RepairOptions::default().search_in_all(searched);
     editing.run(|container, edit| amlx::repair(container, &options.edit(edit)))
 }
 
@@ -180,13 +179,10 @@ pub fn add(
         return Err(usage("bytes have no name; give their part one with `name`".to_owned()));
     }
     let files = inputs(&files, &editing.common.limits()?)?;
-    let mut options = AddOptions::default().allow_missing(allow_missing);
-    if let Some(name) = name {
-        options = options.name(name);
-    }
-    if let Some(name) = role {
-        options = options.role(self::role(name)?);
-    }
+    let options = AddOptions::default()
+        .allow_missing(allow_missing)
+        .maybe_name(name)
+        .maybe_role(role.map(self::role).transpose()?);
     editing.run(|container, edit| {
         amlx::add(container, files, &options.edit(edit.skip_model_rules(true)))
     })

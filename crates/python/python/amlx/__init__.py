@@ -4,6 +4,7 @@
     report = amlx.check("plant.amlx", require="self-contained")
     with amlx.open("plant.amlx") as container:
         mesh = container.read("geometry/robot.dae")
+        payload = container.plant()["Hall/Robot"].attributes["Payload"].value
 
 What is wrong with the input is a `Finding`. An `Error` means that the work could not be done.
 """
@@ -12,7 +13,7 @@ from . import _native
 from ._changing import add, move, relink, remove, repair, sign
 from ._container import Container, open
 from ._diff import Diff, NotCompared, ObjectChange, PartChange, ReferenceChange, RelationshipChange
-from ._enums import Role, Severity, Status, Verdict
+from ._enums import Ancestry, Role, Severity, Status, Verdict
 from ._errors import (
     AccessError,
     DamagedError,
@@ -20,15 +21,17 @@ from ._errors import (
     FileError,
     LimitError,
     NoSuchFileError,
+    NoSuchObjectError,
     NoSuchPartError,
     OutputExistsError,
     RefusedError,
     UsageError,
 )
-from ._looking import check, diff, explain, find_containers, graph, references, rules, tree
+from ._looking import check, diff, explain, find_containers, graph, plant, references, rules, tree
+from ._model import Attribute, Attributes, ClassRef, Link, LinkSide, Object, Plant
 from ._options import Options, Source, SourceOptions, WriteOptions
 from ._packing import pack, unpack
-from ._plant import ObjectFile, PlantObject
+from ._plant import ObjectFile, PlantFile, PlantObject
 from ._report import Report
 from ._results import (
     Answer,
@@ -50,9 +53,13 @@ __version__ = _native.VERSION
 
 __all__ = [
     "AccessError",
+    "Ancestry",
     "Answer",
+    "Attribute",
+    "Attributes",
     "Certificate",
     "Change",
+    "ClassRef",
     "Container",
     "DamagedError",
     "Diff",
@@ -62,10 +69,14 @@ __all__ = [
     "Finding",
     "LeftOut",
     "LimitError",
+    "Link",
+    "LinkSide",
     "NoSuchFileError",
+    "NoSuchObjectError",
     "NoSuchPartError",
     "NotCompared",
     "NotSeen",
+    "Object",
     "ObjectChange",
     "ObjectFile",
     "Options",
@@ -74,6 +85,8 @@ __all__ = [
     "Part",
     "PartChange",
     "Place",
+    "Plant",
+    "PlantFile",
     "PlantObject",
     "Reference",
     "ReferenceChange",
@@ -104,6 +117,7 @@ __all__ = [
     "move",
     "open",
     "pack",
+    "plant",
     "references",
     "relink",
     "remove",

@@ -34,7 +34,7 @@ def repair(
     force: bool = False,
     **options: Unpack[WriteOptions],
 ) -> Outcome:
-    """Mend every finding that has one right answer, and bring in missing files from `search` and `map`.
+    """Repair every finding that has one right answer, and bring in missing files from `search` and `map`.
 
     What remains is in the outcome's `findings`. `force` changes a read-only container.
     """

@@ -5,87 +5,23 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from . import _native
 from ._enums import Role, Status
 from ._errors import NoSuchPartError, UsageError
+from ._model import Plant
 from ._naming import PartLike, part_name
 from ._options import Options, Source, common
 from ._plant import PlantObject, read_tree
 from ._results import Answer, Part, Reference, Relationship, Target, counted, read_parts, read_references
+from ._streams import PartReader
 from ._typing import Self, Unpack
-
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
-_CHUNK = 1 << 20
-
-
-class _PartReader(io.RawIOBase):
-    """As in `zipfile`, seeking backwards reads the part again from its start."""
-
-    def __init__(self, name: str, container: _native.Container, size: int | None) -> None:
-        self.name = name
-        self._container: _native.Container | None = container
-        self._stream: _native.PartStream | None = container.open(name)
-        self._size = size
-        self._position = 0
-        self._reached = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        start = self._measure() if whence == io.SEEK_END else self._position if whence == io.SEEK_CUR else 0
-        self._position = max(start + offset, 0)
-        return self._position
-
-    def _measure(self) -> int:
-        if self._size is None:
-            self._position = 0
-            self._size = sum(map(len, self._chunks()))
-        return self._size
-
-    def _read(self, size: int) -> bytes:
-        if self._container is None or self._stream is None:
-            raise UsageError("the part is closed")
-        if self._position < self._reached:
-            self._stream = self._container.open(self.name)
-            self._reached = 0
-        while self._reached < self._position:
-            skipped = self._stream.read(min(self._position - self._reached, _CHUNK))
-            if not skipped:
-                return b""
-            self._reached += len(skipped)
-        data = self._stream.read(size)
-        self._position = self._reached = self._reached + len(data)
-        return data
-
-    def _chunks(self) -> Iterator[bytes]:
-        return iter(lambda: self._read(_CHUNK), b"")
-
-    def readinto(self, buffer: WriteableBuffer, /) -> int:
-        view = memoryview(buffer).cast("B")
-        data = self._read(min(len(view), _CHUNK))
-        view[: len(data)] = data
-        return len(data)
-
-    def readall(self) -> bytes:
-        return b"".join(self._chunks())
-
-    def close(self) -> None:
-        self._container = self._stream = None
-        super().close()
 
 
 class Container:
     """A container that is open for reading; see `open`.
 
-    A part is given as a `Part`, a `Target`, or its name or path with or without the leading slash.
+    A part is given as a `Part`, a `Target`, a file of an object, or its name or path with or without the leading slash.
     """
 
     parts: tuple[Part, ...]
@@ -119,6 +55,10 @@ class Container:
         """As `amlx.tree`."""
         return read_tree(self._opened().tree())
 
+    def plant(self, *, allow_damaged: bool = False) -> Plant:
+        """As `amlx.plant`. The plant can still be used after the container is closed."""
+        return Plant(self._opened().plant(allow_damaged))
+
     def resolve(self, part: PartLike, uri: str) -> Target:
         """Where a `refURI` or any other reference in `part` leads."""
         status, *names = self._opened().resolve(part_name(part, "part"), uri)
@@ -127,7 +67,7 @@ class Container:
     def open(self, part: PartLike) -> io.BufferedReader:
         """A stream of a part. It raises `DamagedError` at its end at the latest if size or CRC are wrong."""
         size = self[part].size if part in self else None
-        return io.BufferedReader(_PartReader(part_name(part, "part"), self._opened(), size))
+        return io.BufferedReader(PartReader(part_name(part, "part"), self._opened(), size))
 
     def read(self, part: PartLike) -> bytes:
         """All the bytes of a part."""

@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import dataclass, field
+from urllib.parse import unquote
 
 from ._enums import Status, Verdict
+from ._notebook import as_html
 from ._results import counted, printable, read_verdict
 
 
@@ -93,10 +95,30 @@ class Diff:
     lists_all_objects: bool = False
 
     def to_html(self) -> str:
-        """The differences as one page that needs no network."""
+        """The differences as one HTML file that needs no network."""
         return self._html
 
     def __repr__(self) -> str:
+        return f"<Diff: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        """The differences as a table, for a notebook."""
+        rows: list[tuple[str, str, str, str]] = []
+        for change in self.objects:
+            path = f"{change.path} ({change.namesake})" if change.namesake else change.path
+            rows.append((change.change, change.kind, path, change.detail))
+        for part in self.parts:
+            comparison = f" ({part.comparison})" if part.comparison else ""
+            rows.append((part.change, "part", unquote(part.name), part.detail + comparison))
+        for edge in self.relationships:
+            rows.append((edge.change, "relationship", unquote(edge.source), f"{edge.target} ({edge.type})"))
+        for reference in self.references:
+            detail = f"{reference.target} ({reference.status})"
+            rows.append((reference.change, "reference", unquote(reference.source), detail))
+        notes = [*self.notes, *(f"Not compared: {file.path}: {file.reason}" for file in self.not_compared)]
+        return as_html(self._summary(), ("Change", "Kind", "Path", "Detail"), rows, notes)
+
+    def _summary(self) -> str:
         subjects = {
             "object": self.objects,
             "part": self.parts,
@@ -105,7 +127,7 @@ class Diff:
         }
         counts = [counted(len(changes), noun) for noun, changes in subjects.items() if changes]
         left = f"; {counted(len(self.not_compared), 'file')} not compared" if self.not_compared else ""
-        return f"<Diff: {', '.join(counts) or 'no differences'}{left}; {self.verdicts[0]} -> {self.verdicts[1]}>"
+        return f"{', '.join(counts) or 'no differences'}{left}; {self.verdicts[0]} -> {self.verdicts[1]}"
 
 
 def read_diff(document: str, html: str) -> Diff:

@@ -84,3 +84,11 @@ class Status(_Word):
     INSIDE = "inside"
     OUTSIDE = "outside"
     MISSING = "missing"
+
+
+class Ancestry(_Word):
+    """Whether all that an object or an attribute inherits from is known."""
+
+    COMPLETE = "complete"
+    UNKNOWN = "unknown"
+    CIRCULAR = "circular"

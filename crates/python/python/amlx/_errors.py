@@ -31,6 +31,13 @@ class NoSuchPartError(Error, KeyError):
         return str(self.args[0])
 
 
+class NoSuchObjectError(Error, KeyError):
+    """No object of the plant has this path or ID, or several objects have it."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class FileError(Error, OSError):
     """A file could not be read or written."""
 

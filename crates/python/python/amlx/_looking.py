@@ -11,6 +11,7 @@ from . import _native
 from ._diff import Diff, read_diff
 from ._enums import Severity, Verdict
 from ._errors import UsageError
+from ._model import Plant
 from ._options import Options, Source, SourceOptions, StrPath, common, several
 from ._plant import PlantObject, read_tree
 from ._report import Report, read_report
@@ -67,6 +68,15 @@ def references(source: Source, **options: Unpack[SourceOptions]) -> Answer[Refer
 def tree(source: Source, **options: Unpack[SourceOptions]) -> Answer[PlantObject]:
     """The hierarchies and their elements with their files, each before those below it."""
     return read_tree(_native.tree(source, common(options)))
+
+
+def plant(source: Source, *, allow_damaged: bool = False, **options: Unpack[SourceOptions]) -> Plant:
+    """The objects of a container, a folder or a document, with their classes, attributes, links and files.
+
+    Raises `RefusedError` if damage may hide some. With `allow_damaged`, the plant has all that could be read,
+    and its `not_seen` names the damaged files.
+    """
+    return Plant(_native.Plant(source, allow_damaged, common(options)))
 
 
 def graph(

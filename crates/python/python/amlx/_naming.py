@@ -1,15 +1,15 @@
-"""What may stand for a part, a pattern or an object."""
+"""Turns the arguments that stand for a part, a pattern or an object into text."""
 
 import os
 from os import PathLike
 from typing import TypeAlias
 
 from ._errors import NoSuchPartError
-from ._plant import PlantObject
+from ._plant import ObjectFile, Placed, PlantObject
 from ._results import Part, Target
 
-PartLike: TypeAlias = Part | Target | str | PathLike[str]
-ObjectLike: TypeAlias = PlantObject | str | PathLike[str]
+PartLike: TypeAlias = Part | Target | ObjectFile | str | PathLike[str]
+ObjectLike: TypeAlias = PlantObject | Placed | str | PathLike[str]
 
 
 def part_name(part: object, argument: str) -> str:
@@ -18,12 +18,18 @@ def part_name(part: object, argument: str) -> str:
         if part.part is None:
             raise NoSuchPartError(f"the reference leads to no part: {part!r}")
         return part.part
+    if isinstance(part, ObjectFile):
+        if part.target is None:
+            raise NoSuchPartError(f"the file {part.value!r} is {part.status}")
+        return part.target
     return part.name if isinstance(part, Part) else _text(part, argument, "a Part, a name or a path")
 
 
 def object_name(item: object, argument: str) -> str:
-    """The place of an object tells it from its namesakes."""
-    return item.place if isinstance(item, PlantObject) else _text(item, argument, "a PlantObject, a path or an ID")
+    """The text that names an object. Its place tells it from other objects of the same path."""
+    if isinstance(item, PlantObject | Placed):
+        return item.place
+    return _text(item, argument, "a PlantObject, a path or an ID")
 
 
 def _text(value: object, argument: str, wanted: str) -> str:

@@ -80,9 +80,9 @@ class WriteOptions(SourceOptions, total=False):
 
 
 def several(values: object) -> list[object]:
-    """A list of the values, where one may stand for itself."""
-    is_one = isinstance(values, str | bytes | bytearray | memoryview | Mapping) or hasattr(values, "read")
-    return list(values) if isinstance(values, Iterable) and not is_one else [values]
+    """The values as a list. A single value gives a list of one."""
+    is_single = isinstance(values, str | bytes | bytearray | memoryview | Mapping) or hasattr(values, "read")
+    return list(values) if isinstance(values, Iterable) and not is_single else [values]
 
 
 def _require_count(name: str, value: object) -> None:
@@ -119,14 +119,14 @@ def _identity(file: object) -> tuple[int, int] | None:
 
 
 def common(options: Mapping[str, object]) -> dict[str, object]:
-    """The keywords as the native half takes them. It refuses those among the rest that are no limits."""
+    """The keywords as the native half takes them. The native half refuses any other keyword that is no limit."""
     rest = dict(options)
     for name, value in options.items():
         if name.startswith("max_") or (name == "jobs" and value is not None):
             _require_count(name, value)
-    known = {name: rest.pop(name, None) for name in ("base", "name_encoding", "jobs", "progress")}
+    named = {name: rest.pop(name, None) for name in ("base", "name_encoding", "jobs", "progress")}
     maps = cast("Mapping[str, StrPath]", rest.pop("map", None) or {})
-    return {**known, "map": list(maps.items()), "limits": rest}
+    return {**named, "map": list(maps.items()), "limits": rest}
 
 
 def writing(options: WriteOptions) -> dict[str, object]:

@@ -53,7 +53,7 @@ def pack(
     fx_version: str | None = None,
     **options: Unpack[WriteOptions],
 ) -> Outcome:
-    """Pack documents with all that they need, and folders with all but hidden files and litter.
+    """Pack documents with all that they need, and folders with all but hidden files and junk files.
 
     Raises `RefusedError`, and writes nothing, if the container would be incomplete or damaged and
     that is not allowed. The keywords are the flags of `amlx pack`; `properties` are core

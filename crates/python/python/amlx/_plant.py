@@ -1,9 +1,9 @@
-"""The objects of a plant, and their files."""
+"""The objects of a tree, and the files of objects."""
 
 import json
 from dataclasses import dataclass, field
 
-from ._enums import Status
+from ._enums import Role, Status
 from ._results import Answer, read_answer
 
 
@@ -20,6 +20,21 @@ class ObjectFile:
     damaged: bool = field(default=False, repr=False)
     needs_outside: str | None = field(default=None, repr=False)
     fragment: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlantFile(ObjectFile):
+    """A file of an `Object`. `path` is decoded, and `role` is None unless the file is inside."""
+
+    role: Role | None
+    path: str = field(repr=False)
+
+
+class Placed:
+    """The base of `Object`. It lets an argument be an object, without an import of the model."""
+
+    place: str
+    """Where the object starts, as in `/plant.aml:12:5`. This tells apart even objects of one path and one ID."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from . import _native
 from ._enums import Verdict
 from ._errors import Error
+from ._notebook import as_html
 from ._results import Finding, read_findings, read_verdict, tally
 from ._typing import Self
 
@@ -16,7 +17,7 @@ _MOST_OPEN = 8
 
 
 class _Renderings:
-    """A result in each format. The page costs time, so it is made only when it is needed.
+    """A result in each format. The HTML report costs time, so it is made only when it is needed.
 
     Until then a container stays open. So that a long list of reports cannot use up the files that a
     process may open, all but the latest few are rendered and closed, as is one that is pickled.
@@ -29,9 +30,10 @@ class _Renderings:
             self.close()
             return
         _open.append(weakref.ref(self))
-        oldest = _open.popleft()() if len(_open) > _MOST_OPEN else None
-        if oldest is not None:
-            oldest.close()
+        if len(_open) > _MOST_OPEN:
+            oldest = _open.popleft()()
+            if oldest is not None:
+                oldest.close()
 
     def get(self, name: str) -> str:
         self._render(name)
@@ -73,10 +75,10 @@ class Report:
     notes: tuple[str, ...]
     _renderings: _Renderings = field(compare=False)
     unchecked_containers: tuple[str, ...] = ()
-    """Those in a project folder that nothing needs. They bear neither on `verdict` nor on `passed`."""
+    """The containers in a project folder that nothing needs. They bear neither on `verdict` nor on `passed`."""
 
     def to_html(self) -> str:
-        """The report as one page that needs no network. Save it as UTF-8."""
+        """The HTML report, as one file that needs no network. Save it as UTF-8."""
         return self._renderings.get("html")
 
     def to_json(self) -> str:
@@ -104,9 +106,21 @@ class Report:
     def __bool__(self) -> bool:
         return self.passed
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         ending = [self.verdict or "no verdict", "passed" if self.passed else "failed", *tally(self.findings)]
-        return f"<Report {self.path!r}: {', '.join(ending)}>"
+        return f"{self.path!r}: {', '.join(ending)}"
+
+    def __repr__(self) -> str:
+        return f"<Report {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        """The findings as a table, for a notebook."""
+        rows = []
+        for finding in self.findings:
+            place = finding.places[0] if finding.places else None
+            rows.append((finding.severity, finding.rule, place, finding.object, finding.message, finding.count))
+        notes = [*self.notes, *(f"Not checked: {path}" for path in self.unchecked_containers)]
+        return as_html(self._summary(), ("Severity", "Rule", "Place", "Object", "Message", "Count"), rows, notes)
 
 
 def read_report(checked: _native.Checked) -> Report:

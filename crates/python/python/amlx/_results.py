@@ -156,7 +156,7 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Unpacked:
-    """What unpacking has done. `findings` tell what was skipped, and what was asked for in vain.
+    """What unpacking has done. `findings` tell what was skipped, and what was asked for and is missing.
 
     `other_files` were in the folder already, and are not from this container.
     """

@@ -136,4 +136,5 @@ def _read_signature(row: Row) -> Signature:
 def _read_left_out(row: Row | None) -> LeftOut | None:
     if row is None:
         return None
-    return LeftOut(tuple(row["parts"]), tuple(Relationship(**one) for one in row["relationships"]), row["stray_bytes"])
+    relationships = tuple(Relationship(**fields) for fields in row["relationships"])
+    return LeftOut(tuple(row["parts"]), relationships, row["stray_bytes"])
