@@ -65,7 +65,7 @@ impl Policy {
     pub fn options(&self) -> PyResult<CheckOptions> {
         if self.opc_only && (self.require.is_some() || !self.profile.is_empty()) {
             return Err(usage(
-                "`opc_only=True` gives no verdict, and takes no `require` and no `profile`"
+                "`opc_only=True` gives no verdict, so it cannot be used with `require` or `profile`"
                     .to_owned(),
             ));
         }

@@ -73,8 +73,8 @@ pub fn verify(
 ) -> PyResult<String> {
     let input = input(source, &common.limits()?)?;
     let label = label(source);
-    let since_1970 =
-        Duration::try_from_secs_f64(at).map_err(|_| usage("`at` lies before 1970".to_owned()))?;
+    let since_1970 = Duration::try_from_secs_f64(at)
+        .map_err(|_| usage("`at` must not be before 1970".to_owned()))?;
     run(source.py(), &common, |read| {
         let mut options = VerifyOptions::integrity_only();
         if let Some(trust) = trust {

@@ -223,7 +223,7 @@ impl Project {
         }
         let mut errors = Checker::new(&self.graph).findings(&self.context)?;
         errors.retain(|finding| finding.severity() == Severity::Error);
-        Err(Refusal::Damaged.because("the input is damaged, so not all of it is known", errors))
+        Err(Refusal::Damaged.because("the input is damaged, so amlx cannot read all of it", errors))
     }
 
     /// Returns whether a receiver can work with the project.

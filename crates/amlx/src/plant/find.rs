@@ -138,7 +138,7 @@ fn ambiguous(text: &str, candidates: &[PlantElement]) -> Error {
         names.push(format!("and {} more", candidates.len() - names.len()));
     }
     Error::Usage(format!(
-        "{} names {} objects; give the path, the ID or the place of one: {}",
+        "{} names {} objects. Give the path, the ID or the place of one of them: {}",
         quoted(text),
         candidates.len(),
         names.join(", ")

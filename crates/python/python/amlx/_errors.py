@@ -1,4 +1,4 @@
-"""Why an operation could not go on. No file has been changed then."""
+"""The exceptions. When one is raised, no file has been changed."""
 
 import json
 
@@ -13,7 +13,7 @@ class Error(Exception):
 
 
 class UsageError(Error, ValueError):
-    """What was asked for cannot be meant, such as a pattern that matches nothing."""
+    """The arguments are invalid. For example, a pattern matches nothing."""
 
 
 class DamagedError(Error):

@@ -62,9 +62,9 @@ def pack(
     """
     manifest = (identifier, descriptor_version, fx_version)
     if profile not in (None, "uafx") or any((field is None) != (profile is None) for field in manifest):
-        raise UsageError('`profile="uafx"`, `identifier`, `descriptor_version` and `fx_version` go together')
+        raise UsageError('`profile="uafx"`, `identifier`, `descriptor_version` and `fx_version` must be given together')
     if key is None and (cert or password is not None):
-        raise UsageError("`cert` and `password` take a `key`")
+        raise UsageError("`cert` and `password` need a `key`")
     packing: dict[str, object] = {
         "allow_missing": allow_missing,
         "allow_damaged": allow_damaged,
