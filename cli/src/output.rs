@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
-use amlx::opc::for_each_chunk;
+use amlx::opc::toolkit::for_each_chunk;
 use amlx::{Error, OutputFile, ReadOptions, Result};
 use amlx_fs::AtomicFile;
 

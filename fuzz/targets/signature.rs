@@ -35,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     _ = package.validate();
     let mut certificates = Certificate::read_all(bytes).unwrap_or_default();
     for signature in package.verify(&VerifyOptions::integrity_only()).unwrap().signatures() {
-        if let Some(seal) = &signature.seal {
+        if let Some(seal) = signature.details() {
             certificates.extend(seal.others.clone());
         }
     }

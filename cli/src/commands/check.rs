@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use amlx::{
-    Buffer, CheckOptions, Error, Limits, NotSeen, Notice, OutputFile, Profile, ReadOptions, Result,
-    Rule, Survey, Verdict,
+    Buffer, CheckOptions, Error, FolderContents, Limits, NotSeen, Notice, OutputFile, Profile,
+    ReadOptions, Result, Rule, Verdict,
 };
 use amlx_report::checked::{Checked, Ending, total};
 use amlx_report::text::safe;
@@ -142,22 +142,26 @@ impl Check {
     /// Returns what to check for `path`. A folder is replaced by the containers below it if
     /// `--recursive` is given, or if it holds nothing else to check.
     fn targets(&self, path: PathBuf, limits: &Limits, not_seen: &mut Vec<NotSeen>) -> Vec<Target> {
-        let survey = if self.recursive && path.is_dir() {
-            Survey::following_links(&path, limits).map(Some)
+        let contents = if self.recursive && path.is_dir() {
+            FolderContents::following_links(&path, limits).map(Some)
         } else {
-            Survey::of_containers_alone(&path.as_path().into(), limits)
+            FolderContents::of_containers_alone(&path.as_path().into(), limits)
         };
-        let survey = match survey {
-            Ok(Some(survey)) => survey,
+        let contents = match contents {
+            Ok(Some(contents)) => contents,
             Ok(None) => return vec![Target { path, error: None }],
             Err(error) => return vec![Target { path, error: Some(error) }],
         };
-        not_seen.extend_from_slice(survey.not_seen());
-        if survey.containers().is_empty() {
+        not_seen.extend_from_slice(contents.not_seen());
+        if contents.containers().is_empty() {
             let reason = "there is no .amlx file or .mtp file in this folder or below it";
             return vec![Target { path, error: Some(Error::Usage(reason.to_owned())) }];
         }
-        survey.containers().iter().map(|path| Target { path: path.clone(), error: None }).collect()
+        contents
+            .containers()
+            .iter()
+            .map(|path| Target { path: path.clone(), error: None })
+            .collect()
     }
 
     fn check(&self, target: Target, read: &ReadOptions, limits: &Limits) -> Checked {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use amlx::{Buffer, Error, Result};
 use amlx_report::changes::not_compared_remark;
 use amlx_report::text::{count, safe};
-use amlx_report::{DiffPage, command_line, json};
+use amlx_report::{HtmlDiffReport, command_line, json};
 use clap::{Args, ValueEnum};
 
 use crate::arguments::Sources;
@@ -117,7 +117,7 @@ impl Diff {
     fn print(&self, out: &mut Console, diff: &amlx::Diff, [old, new]: &[String; 2]) -> Result<()> {
         match self.format {
             Format::Json => out.text(&json::diff(diff, self.patch, command_line)?),
-            Format::Html => out.text(&DiffPage::new(old, new, diff).to_html()),
+            Format::Html => out.text(&HtmlDiffReport::new(old, new, diff).to_html()),
             Format::Text => differences::print(
                 out,
                 diff,
@@ -130,5 +130,5 @@ impl Diff {
 
 /// Returns whether `text` is a result that `diff` has written as JSON or as HTML.
 fn is_result(text: &str) -> bool {
-    text.starts_with(r#"{"format":1,"same":"#) || DiffPage::is_page(text)
+    text.starts_with(r#"{"format":1,"same":"#) || HtmlDiffReport::is_report(text)
 }

@@ -104,9 +104,10 @@ impl PartEditFlags {
         force: bool,
         change: impl FnOnce(amlx::Input, EditOptions) -> Result<Outcome>,
     ) -> Result<Status> {
-        self.editing.run(session, read, force, Shown::Concerns, |input, options| {
-            change(input, options.allow_damaged(self.allow_damaged).skip_model_rules(true))
-        })?;
+        let _printed =
+            self.editing.run(session, read, force, Shown::Concerns, |input, options| {
+                change(input, options.allow_damaged(self.allow_damaged).skip_model_rules(true))
+            })?;
         Ok(Status::Fine)
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use amlx::{Part, Result};
 use amlx_report::json::Written;
 use amlx_report::text::safe;
-use amlx_report::{Page, command_line};
+use amlx_report::{HtmlReport, command_line};
 use clap::Args;
 
 use super::check::Policy;
@@ -47,12 +47,12 @@ impl Report {
         let input = Input::single(&self.path, &session.limits)?;
         let output = Output::new(&self.output, session);
         let read = self.sources.apply(session.read_options(), input.is_stream());
-        let read = read.output_files(output.file_to_replace(self.force, Page::is_page)?);
+        let read = read.output_files(output.file_to_replace(self.force, HtmlReport::is_report)?);
 
         let (project, checked) =
             amlx::examine(input.source.clone(), &self.policy.options().read(read))?;
         if !self.dry_run {
-            let html = Page::new(&input.title(), project.as_ref(), &checked)
+            let html = HtmlReport::new(&input.title(), project.as_ref(), &checked)
                 .about(&input.source)
                 .to_html(command_line);
             output.write(html.as_bytes(), self.force, session)?;
@@ -68,7 +68,7 @@ impl Report {
                 is_written: !self.dry_run,
                 wording: command_line,
             };
-            session.results().text(&written.page(&checked, &parts));
+            session.results().text(&written.html_report(&checked, &parts));
         } else {
             session.notices(checked.notices());
             if !session.quiet && !session.is_stdout_taken {

@@ -39,7 +39,8 @@ impl Sign {
             let options = options.allow_damaged(self.allow_damaged).skip_model_rules(true);
             amlx::sign(input, &signer, &options)
         };
-        self.editing.run(session, session.read_options(), self.force, Shown::Concerns, sign)?;
+        let _printed =
+            self.editing.run(session, session.read_options(), self.force, Shown::Concerns, sign)?;
         Ok(Status::Fine)
     }
 }

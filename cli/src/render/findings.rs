@@ -1,7 +1,7 @@
 //! Prints findings in the layout that compilers use.
 
 use amlx::{Excerpt, Finding, Place, Severity};
-use amlx_report::checked::{Checked, by_rule, counted_message, location, mender};
+use amlx_report::checked::{Checked, by_rule, counted_message, location, repair_remedy};
 use amlx_report::command_line;
 use amlx_report::plant::objects_of;
 use amlx_report::text::{count, grouped, safe};
@@ -150,7 +150,7 @@ impl<'a> Printer<'a> {
             remarks.push(format!("{relation}: {}", safe(&paths)));
         }
         remarks.push(format!("help: {}", safe(&finding.advice().worded(command_line))));
-        if let Some(remedy) = mender(finding, self.is_loose) {
+        if let Some(remedy) = repair_remedy(finding, self.is_loose) {
             remarks.push(format!("{} can fix this", command_line(&remedy)));
         }
         remarks

@@ -14,7 +14,7 @@ const PLANT: &str = r#"<CAEXFile SchemaVersion="2.15" FileName="plant.aml"><Inst
 
 fn packed(files: &[(&str, &str)], options: &PackOptions) -> amlx::Result<Vec<u8>> {
     let buffer = Buffer::default();
-    amlx::pack([Input::files(files.iter().copied())], buffer.clone(), options)?;
+    let _ = amlx::pack([Input::files(files.iter().copied())], buffer.clone(), options)?;
     Ok(buffer.take())
 }
 
@@ -42,7 +42,7 @@ fn files_in_memory_pack_to_the_bytes_that_their_folder_does() {
     std::fs::write(folder.path().join("plant.aml"), PLANT).unwrap();
     std::fs::write(folder.path().join("docs/manual.txt"), "Keep clear.").unwrap();
     let buffer = Buffer::default();
-    amlx::pack([folder.path()], buffer.clone(), &Default::default()).unwrap();
+    let _ = amlx::pack([folder.path()], buffer.clone(), &Default::default()).unwrap();
     assert!(buffer.take() == whole());
 }
 
@@ -51,7 +51,7 @@ fn what_is_unpacked_in_memory_packs_to_the_same_container() {
     let files = unpacked(&whole(), &Default::default()).unwrap();
     assert_eq!(files["docs/manual.txt"], b"Keep clear.");
     let again = Buffer::default();
-    amlx::pack([Input::files(files)], again.clone(), &Default::default()).unwrap();
+    let _ = amlx::pack([Input::files(files)], again.clone(), &Default::default()).unwrap();
     assert!(again.take() == whole());
 }
 
@@ -82,7 +82,8 @@ fn a_container_is_edited_checked_and_compared_without_files() {
         packed(&[("plant.aml", PLANT)], &PackOptions::default().allow_missing(true)).unwrap();
     let output = Buffer::default();
     let options = AddOptions::default().edit(EditOptions::default().write_to(output.clone()));
-    amlx::add(container(&lacking), [Input::bytes("manual.txt", "Keep clear.")], &options).unwrap();
+    let _ = amlx::add(container(&lacking), [Input::bytes("manual.txt", "Keep clear.")], &options)
+        .unwrap();
     let added = output.take();
 
     let stream = Input::reader("plant.amlx", Cursor::new(&added), &Limits::default()).unwrap();
@@ -103,14 +104,15 @@ fn a_container_is_edited_checked_and_compared_without_files() {
 fn a_borrowed_vector_takes_the_container_of_a_pack_and_of_an_edit() {
     let files = Input::files([("plant.aml", PLANT), ("docs/manual.txt", "Keep clear.")]);
     let mut bytes = Vec::new();
-    Output::with_writer(&mut bytes, |output| amlx::pack([files], output, &Default::default()))
-        .unwrap();
+    let _ =
+        Output::with_writer(&mut bytes, |output| amlx::pack([files], output, &Default::default()))
+            .unwrap();
     assert!(bytes == whole());
 
     let mut reader = Cursor::new(&bytes);
     let input = Input::reader("plant.amlx", &mut reader, &Limits::default()).unwrap();
     let mut renamed = Vec::new();
-    Output::with_writer(&mut renamed, |output| {
+    let _ = Output::with_writer(&mut renamed, |output| {
         amlx::rename(input, "docs", "text", &EditOptions::default().write_to(output))
     })
     .unwrap();

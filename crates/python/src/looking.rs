@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use amlx::{CheckOptions, Finding, NotSeen, Part, Project, Reference, Survey};
+use amlx::{CheckOptions, Finding, FolderContents, NotSeen, Part, Project, Reference};
 use amlx_report::graph::{Graph, dot, mermaid};
-use amlx_report::{DiffPage, Page, command_line, json, junit, sarif};
+use amlx_report::{HtmlDiffReport, HtmlReport, command_line, json, junit, sarif};
 use pyo3::prelude::*;
 
 use crate::held::HeldInput;
@@ -50,7 +50,9 @@ impl Checked {
         run(py, &Common::default(), |_| {
             let input = self.held.input()?;
             let page = |report| {
-                Page::new(&self.title, self.project.as_ref(), report).about(&input).to_html(word)
+                HtmlReport::new(&self.title, self.project.as_ref(), report)
+                    .about(&input)
+                    .to_html(word)
             };
             Ok(self.checked[0].outcome.as_ref().map(page).unwrap_or_default())
         })
@@ -98,10 +100,10 @@ pub fn find_containers(
     common: Common,
 ) -> PyResult<(Vec<PathBuf>, Vec<String>)> {
     let limits = common.limits()?;
-    let survey = run(py, &common, |_| Survey::following_links(folder, &limits))?;
-    let notices = NotSeen::notices(survey.not_seen());
+    let contents = run(py, &common, |_| FolderContents::following_links(folder, &limits))?;
+    let notices = NotSeen::notices(contents.not_seen());
     let warnings = notices.iter().map(|notice| notice.advice().worded(word)).collect();
-    Ok((survey.containers().to_vec(), warnings))
+    Ok((contents.containers().to_vec(), warnings))
 }
 
 #[pyfunction]
@@ -165,7 +167,7 @@ pub fn diff(
         let diff = amlx::diff(old, new, &read)?;
         Ok((
             json::diff(&diff, patch, word)?,
-            DiffPage::new(&titles[0], &titles[1], &diff).to_html(),
+            HtmlDiffReport::new(&titles[0], &titles[1], &diff).to_html(),
         ))
     })
 }

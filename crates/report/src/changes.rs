@@ -43,7 +43,7 @@ impl<'a> Fold<'a> {
         if !self.are_siblings {
             return first.detail();
         }
-        let nouns = plural(first.sort());
+        let nouns = plural(first.object_kind());
         let below = match self.changes.iter().map(|change| change.count() as u64 - 1).sum() {
             0 => String::new(),
             below => format!(" with {} below them", grouped(below)),
@@ -90,7 +90,7 @@ pub fn folded(changes: &[ObjectChange]) -> Vec<Fold<'_>> {
             folds.push(Fold { changes, are_siblings: false });
             continue;
         }
-        let siblings = (first.kind(), first.sort(), split_path(first.path()).0);
+        let siblings = (first.kind(), first.object_kind(), split_path(first.path()).0);
         let index = *fold_of_siblings.entry(siblings).or_insert(folds.len());
         if index == folds.len() {
             folds.push(Fold { changes: Vec::new(), are_siblings: true });

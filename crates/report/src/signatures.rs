@@ -3,7 +3,7 @@
 //! The texts hold names from files. The caller has to make them [safe](crate::text::safe).
 
 use amlx::PartName;
-use amlx::signature::{LeftOut, Seal, Signature, SignerTrust};
+use amlx::signature::{LeftOut, Signature, SignatureDetails, SignerTrust};
 
 use crate::text::{Wording, count, readable};
 
@@ -20,7 +20,7 @@ pub fn facts(
     let mut integrity = vec![signature.integrity().name().to_owned()];
     let faults = signature.faults.iter().map(|fault| fault.message().worded(wording)).collect();
     integrity.extend(cut(faults, most));
-    let Some(seal) = &signature.seal else {
+    let Some(details) = signature.details() else {
         return vec![
             ("integrity", integrity),
             ("signer", vec!["unknown, since the signature cannot be verified".to_owned()]),
@@ -28,16 +28,16 @@ pub fn facts(
     };
     vec![
         ("integrity", integrity),
-        ("coverage", coverage(&seal.left_out, most)),
-        ("strength", vec![strength(seal)]),
-        ("signer", signer(seal)),
-        ("time", vec![time(seal)]),
-        ("trust", vec![trust(seal, wording)]),
+        ("coverage", coverage(&details.left_out, most)),
+        ("strength", vec![strength(details)]),
+        ("signer", signer(details)),
+        ("time", vec![time(details)]),
+        ("trust", vec![trust(details, wording)]),
     ]
 }
 
-fn time(seal: &Seal) -> String {
-    match &seal.time {
+fn time(details: &SignatureDetails) -> String {
+    match &details.time {
         Some(time) => format!("{time}, as the signer claims"),
         None => "not stated".to_owned(),
     }
@@ -79,17 +79,17 @@ fn coverage(left_out: &LeftOut, most: usize) -> Vec<String> {
     [vec![summary], cut(lines, most)].concat()
 }
 
-fn strength(seal: &Seal) -> String {
-    let method = format!("{}, key {}", seal.method, seal.key);
-    match &seal.weaknesses()[..] {
+fn strength(details: &SignatureDetails) -> String {
+    let method = format!("{}, key {}", details.method, details.key);
+    match &details.weaknesses()[..] {
         [] => format!("strong: {method}"),
         weaknesses => format!("weak because of {}: {method}", weaknesses.join(" and ")),
     }
 }
 
-fn signer(seal: &Seal) -> Vec<String> {
-    let certificate = &seal.signer;
-    let claim = if matches!(seal.trust, SignerTrust::Trusted(_)) {
+fn signer(details: &SignatureDetails) -> Vec<String> {
+    let certificate = &details.signer;
+    let claim = if matches!(details.trust, SignerTrust::Trusted(_)) {
         ""
     } else {
         ", as its certificate claims"
@@ -103,12 +103,12 @@ fn signer(seal: &Seal) -> Vec<String> {
     ]
 }
 
-fn trust(seal: &Seal, wording: Wording) -> String {
-    if let Some(reason) = &seal.distrust {
+fn trust(details: &SignatureDetails, wording: Wording) -> String {
+    if let Some(reason) = &details.distrust {
         return format!("not trusted: {}", reason.worded(wording));
     }
-    match &seal.trust {
-        SignerTrust::Trusted(anchor) if *anchor == seal.signer => {
+    match &details.trust {
+        SignerTrust::Trusted(anchor) if *anchor == details.signer => {
             "trusted by its own certificate".to_owned()
         }
         SignerTrust::Trusted(anchor) => format!("trusted through {}", anchor.subject()),

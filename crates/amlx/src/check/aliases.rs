@@ -6,7 +6,8 @@ use std::collections::HashMap;
 
 use amlx_text::{Advice, fold, quoted};
 use amlx_xml::{Event, Reader, XmlResult};
-use opc::{Content, Findings};
+use opc::Content;
+use opc::toolkit::Findings;
 
 use crate::graph::Graph;
 use crate::graph::classes::{Scope, segments};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::classes::{NotFound, Scope, descend, segments};
 use crate::graph::libraries::{is_base_class, is_base_library, is_published_library};

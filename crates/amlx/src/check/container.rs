@@ -2,7 +2,7 @@
 
 use amlx_text::{Operation, Setting, advice, quoted};
 use opc::identifiers::RELATIONSHIPS_TYPE;
-use opc::{Findings, Standing};
+use opc::toolkit::{Findings, NameStatus};
 
 use crate::graph::{Graph, Node, known_format};
 use crate::naming::file_name::{unix_fault, windows_fault};
@@ -22,7 +22,7 @@ pub(super) fn check_entry_point(graph: &Graph, findings: &mut Findings) {
 }
 
 fn no_entry_point(graph: &Graph) -> Finding {
-    if let Some(root) = graph.clear_root() {
+    if let Some(root) = graph.only_possible_root() {
         let help =
             format!("Relate {} from the package as `RootDocument`.", graph[root].name.quoted());
         return Finding::new(rules::NO_ENTRY_POINT, "the package relates no CAEX document")
@@ -96,7 +96,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     }
     let Some(package) = graph.package() else { return };
     for part in package.parts().iter().chain(package.package_xml()) {
-        if part.content().is_interleaved() && part.standing() != Standing::Shadowed {
+        if part.content().is_interleaved() && part.name_status() != NameStatus::Shadowed {
             let message = format!(
                 "{} is stored in pieces, which Aml.Engine cannot read",
                 part.name().quoted()

@@ -2,7 +2,7 @@
 //! included documents, and the sides of links.
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::{Graph, Node};
 use crate::scan::Kind;

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use super::{Checker, verdict};
-use crate::graph::{Embedded, Graph, Shortfall, outside_location};
-use crate::load::Nest;
+use crate::graph::{Embedded, EmbeddedNeeds, Graph, outside_location};
+use crate::load::EmbeddedOpener;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::Expected;
@@ -15,7 +15,7 @@ use crate::{Error, Finding, Limit, Result, Severity, Verdict, rules};
 
 /// Which embedded containers to look into.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Which {
+pub(crate) enum EmbeddedScope {
     All,
     /// The containers that a document needs or that are related as embedded descriptors. Only these
     /// count for the verdict and can give errors.
@@ -23,11 +23,15 @@ pub(crate) enum Which {
 }
 
 /// Checks the containers among the parts, and notes the results in the graph.
-pub(crate) fn look_inside(graph: &mut Graph, which: Which, progress: &Progress) -> Result<()> {
+pub(crate) fn look_inside(
+    graph: &mut Graph,
+    which: EmbeddedScope,
+    progress: &Progress,
+) -> Result<()> {
     if !graph.live().any(|(_, node)| node.is_container()) {
         return Ok(());
     }
-    let opener = Nest::around(graph, progress);
+    let opener = EmbeddedOpener::around(graph, progress);
     EmbeddedChecker { which, opener, progress }.look_inside(graph, 1, true)
 }
 
@@ -35,12 +39,12 @@ pub(crate) fn look_inside(graph: &mut Graph, which: Which, progress: &Progress) 
 struct CheckedContainer {
     verdict: Verdict,
     findings: Vec<Finding>,
-    shortfall: Shortfall,
+    needs: EmbeddedNeeds,
 }
 
 struct EmbeddedChecker<'a> {
-    which: Which,
-    opener: Nest,
+    which: EmbeddedScope,
+    opener: EmbeddedOpener,
     progress: &'a Progress,
 }
 
@@ -58,9 +62,10 @@ impl EmbeddedChecker<'_> {
         let mut contents = BTreeMap::new();
         for (id, node) in graph.live().filter(|(_, node)| node.is_container()) {
             let counts = is_needed[id] || node.declared.is_embedded_descriptor;
-            let is_reported_elsewhere =
-                node.kind().is_none() || node.is_void() || node.scanned_as() == Expected::Stray;
-            if is_reported_elsewhere || (!counts && self.which == Which::Counting) {
+            let is_reported_elsewhere = node.kind().is_none()
+                || node.counts_as_missing()
+                || node.scanned_as() == Expected::Stray;
+            if is_reported_elsewhere || (!counts && self.which == EmbeddedScope::Counting) {
                 continue;
             }
             if level > limits.get(Limit::Nesting) {
@@ -73,7 +78,7 @@ impl EmbeddedChecker<'_> {
                 continue;
             }
             let checked = self.check(graph, id, level, counts && outer_counts)?;
-            contents.insert(id, checked.shortfall);
+            contents.insert(id, checked.needs);
             if counts && worst.is_none_or(|worst| checked.verdict < worst) {
                 worst = Some(checked.verdict);
             }
@@ -99,7 +104,7 @@ impl EmbeddedChecker<'_> {
                 return Ok(CheckedContainer {
                     verdict: Verdict::Damaged,
                     findings: vec![Finding::from_damage(error)?],
-                    shortfall: Shortfall { is_damaged: true, ..Shortfall::default() },
+                    needs: EmbeddedNeeds { is_damaged: true, ..EmbeddedNeeds::default() },
                 });
             }
             opened => opened?,
@@ -107,12 +112,12 @@ impl EmbeddedChecker<'_> {
         self.look_inside(&mut inner, level + 1, counts)?;
         let verdict = verdict(&inner);
         let findings = Checker::new(&inner).findings(&RunContext::new(self.progress))?;
-        Ok(CheckedContainer { verdict, findings, shortfall: shortfall(&inner, verdict) })
+        Ok(CheckedContainer { verdict, findings, needs: needs(&inner, verdict) })
     }
 }
 
 /// Collects what a container needs and does not hold, including the needs of the containers in it.
-fn shortfall(graph: &Graph, verdict: Verdict) -> Shortfall {
+fn needs(graph: &Graph, verdict: Verdict) -> EmbeddedNeeds {
     let is_needed = graph.needed_by_others();
     let mut missing: BTreeSet<_> = graph.dangling_targets().flatten().cloned().collect();
     let mut outside = BTreeSet::new();
@@ -124,7 +129,7 @@ fn shortfall(graph: &Graph, verdict: Verdict) -> Shortfall {
     for (id, node) in graph.live() {
         missing.extend(node.needed_links().filter_map(Link::expected).cloned());
         outside.extend(node.outside_needs());
-        if is_needed[id] && node.is_void() {
+        if is_needed[id] && node.counts_as_missing() {
             missing.insert(node.name.clone());
         }
         if let Some(within) = graph.embedded().contents.get(&id)
@@ -134,7 +139,7 @@ fn shortfall(graph: &Graph, verdict: Verdict) -> Shortfall {
             outside.extend(within.outside.iter().cloned());
         }
     }
-    Shortfall {
+    EmbeddedNeeds {
         is_damaged: verdict == Verdict::Damaged,
         missing: Vec::from_iter(missing),
         outside: Vec::from_iter(outside),

@@ -1,9 +1,9 @@
 //! The rules about files whose content does not match their name, and about files that probably do
 //! not belong in a hand-off.
 
-use amlx_fs::is_litter;
+use amlx_fs::is_junk;
 use amlx_text::{Operation, Setting, advice, quoted};
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::{Graph, Node};
 use crate::scan::{Kind, Placeholder, is_backup};
@@ -69,7 +69,8 @@ fn content_fault(node: &Node, is_needed: bool) -> Option<Finding> {
     if !is_needed && placeholder != Placeholder::LfsPointer {
         return None;
     }
-    let severity = if is_needed && node.is_void() { Severity::Error } else { Severity::Warning };
+    let severity =
+        if is_needed && node.counts_as_missing() { Severity::Error } else { Severity::Warning };
     Some(
         Finding::new(rules::PLACEHOLDER_FILE, statement())
             .with_severity(severity)
@@ -90,7 +91,7 @@ fn stray_file(graph: &Graph, node: &Node) -> Option<Finding> {
     // Another standard may relate an embedded container under a type of its own.
     let has_other_use = node.declared.is_embedded_descriptor
         || (node.declared.is_related && node.declared.role().is_none());
-    if is_litter(node.name.item_name()) {
+    if is_junk(node.name.item_name()) {
         Some(
             finding("a junk file from a file manager or an office program").fixable(!node.is_new()),
         )

@@ -1,7 +1,7 @@
 //! The rules about the fragments of references, such as `#robot` in `robot.dae#robot`.
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 use percent_encoding::percent_decode_str;
 
 use super::references::{documents, for_each_value};

@@ -1,7 +1,7 @@
 //! The rules about interfaces that refer to files (IEC 62714-1, 5.6).
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::inheritance::{Base, Inheritance};
 use crate::graph::{Graph, Node};

@@ -23,8 +23,8 @@ mod verdict;
 use std::collections::HashMap;
 
 pub(crate) use any_package::package_alone;
-pub(crate) use embedded::{Which, look_inside};
-use opc::{Findings, add_excerpts};
+pub(crate) use embedded::{EmbeddedScope, look_inside};
+use opc::toolkit::{Findings, add_excerpts};
 pub use profile::Profile;
 pub use report::{CheckOptions, Report};
 pub(crate) use verdict::{

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use amlx_text::quoted;
 
-use crate::graph::{Graph, Node, Shortfall, outside_location};
+use crate::graph::{EmbeddedNeeds, Graph, Node, outside_location};
 use crate::model::notice::listed;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
@@ -15,7 +15,7 @@ use crate::scan::{Kind, Placeholder};
 use crate::{NotSeen, ReferenceKind};
 
 /// Returns every file that may hold objects or references that are not in the graph.
-pub(crate) fn left_open(graph: &Graph) -> Vec<NotSeen> {
+pub(crate) fn all_not_seen(graph: &Graph) -> Vec<NotSeen> {
     let mut not_seen = libraries_out_of_reach(graph);
     not_seen.extend(graph.live().filter_map(|(id, _)| within_part(graph, id)));
     not_seen.extend(passed_over(graph));
@@ -53,7 +53,7 @@ pub(crate) fn libraries_out_of_reach(graph: &Graph) -> Vec<NotSeen> {
 /// If some of what a part holds or needs is unknown, returns the reason.
 pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
     let node = &graph[id];
-    let reason = if node.is_void() || node.is_misnamed() {
+    let reason = if node.counts_as_missing() || node.is_misnamed() {
         format!("it is {}, which does not match its name", node.describe_content())
     } else if node.is_damaged() && node.kind().is_none() {
         "it cannot be read".to_owned()
@@ -75,9 +75,9 @@ pub(crate) fn within_part(graph: &Graph, id: PartId) -> Option<NotSeen> {
 }
 
 /// Returns the reason for an embedded container, with what is wrong inside it.
-fn about_container(shortfall: Option<&Shortfall>) -> String {
+fn about_container(needs: Option<&EmbeddedNeeds>) -> String {
     let mut reason = "it is a container, with objects and files of its own".to_owned();
-    let Some(Shortfall { is_damaged, missing, outside }) = shortfall else { return reason };
+    let Some(EmbeddedNeeds { is_damaged, missing, outside }) = needs else { return reason };
     if *is_damaged {
         reason += "; it is damaged";
     }

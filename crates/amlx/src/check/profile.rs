@@ -1,6 +1,6 @@
 //! Profiles: sets of rules that a check applies only on request.
 
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use super::{conformance, uafx};
 use crate::graph::Graph;

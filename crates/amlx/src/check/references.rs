@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use amlx_text::{Advice, Operation, Setting, advice, mask_passwords, quoted};
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use super::suggest::Suggestions;
 use crate::graph::{Graph, Node};

@@ -3,9 +3,10 @@
 
 use std::collections::HashSet;
 
-use amlx_fs::is_litter;
+use amlx_fs::is_junk;
 use amlx_text::{Operation, Setting, advice, quoted};
-use opc::{Findings, Relationship, RelationshipsPart, Standing};
+use opc::Relationship;
+use opc::toolkit::{Findings, NameStatus, RelationshipsPart};
 
 use crate::graph::{ExternalTarget, Graph, Node};
 use crate::model::role::{is_lost_on_engine, short_type};
@@ -39,7 +40,7 @@ pub(super) fn check(graph: &Graph, findings: &mut Findings) {
     // If a part, a relationship or the entry point is lost, many parts look unrelated. That one
     // fault has its own finding, so those parts are not reported.
     let has_stray_pieces =
-        package.parts().iter().any(|part| part.standing() == Standing::StrayPiece);
+        package.parts().iter().any(|part| part.name_status() == NameStatus::StrayPiece);
     if !has_stray_pieces
         && package.relationships_parts().iter().all(|part| part.is_complete)
         && graph.has_entry_point()
@@ -198,7 +199,7 @@ fn unrelated_part(graph: &Graph, node: &Node, is_referred_to: bool) -> Option<Fi
         let message = format!("{name} is referred to, but no relationship leads to it");
         return Some(Finding::new(rules::MISSING_RELATIONSHIP, message));
     }
-    if is_litter(node.name.item_name()) || node.is_trash() {
+    if is_junk(node.name.item_name()) || node.is_trash() {
         return None;
     }
     let message = format!("the package does not relate {name}, and nothing refers to it");

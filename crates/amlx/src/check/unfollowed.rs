@@ -1,10 +1,10 @@
 //! The rules about files that may be needed, although no reference that amlx follows leads to them.
 
 use amlx_text::{Operation, Setting, advice, quoted};
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::Graph;
-use crate::load::Nest;
+use crate::load::EmbeddedOpener;
 use crate::naming::names::PartId;
 use crate::scan::{Kind, Unfollowed};
 use crate::source::Progress;
@@ -25,7 +25,7 @@ fn parts_with_unfollowed_references(
             parts.push((id, unfollowed.clone()));
         } else if node.kind() == Some(Kind::ZippedCollada)
             // A zipped file that cannot be opened already has a warning that it is not checked.
-            && let Ok(inner) = opener.get_or_insert_with(|| Nest::around(graph, progress)).open(graph, id)
+            && let Ok(inner) = opener.get_or_insert_with(|| EmbeddedOpener::around(graph, progress)).open(graph, id)
             && let Some(name) = first_unresolved_reference(&inner)
         {
             parts.push((id, Unfollowed { format: "zipped COLLADA", name: Some(name) }));

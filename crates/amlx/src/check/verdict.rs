@@ -35,7 +35,9 @@ pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
     for link in in_documents.chain(in_relationships) {
         match link {
             Link::Missing { .. } => return Verdict::Incomplete,
-            Link::Inside { file, .. } if graph[*file].is_void() => return Verdict::Incomplete,
+            Link::Inside { file, .. } if graph[*file].counts_as_missing() => {
+                return Verdict::Incomplete;
+            }
             Link::Outside(_) => verdict = verdict.min(Verdict::EnvironmentDependent),
             Link::Inside { .. } | Link::NotAFile => {}
         }
@@ -45,7 +47,8 @@ pub(crate) fn verdict_of_references(graph: &Graph) -> Verdict {
 
 /// Whether opening the package or reading a part has given a finding of an [`UNREADABLE`] rule.
 pub(crate) fn is_unreadable(graph: &Graph) -> bool {
-    let shows_loss = |findings: &opc::Findings| UNREADABLE.iter().any(|&rule| findings.has(rule));
+    let shows_loss =
+        |findings: &opc::toolkit::Findings| UNREADABLE.iter().any(|&rule| findings.has(rule));
     shows_loss(graph.findings())
         || graph.package().is_some_and(|package| shows_loss(package.tolerated()))
 }

@@ -25,7 +25,7 @@ use rayon::prelude::*;
 use sides::{Side, Sides};
 
 use crate::check::not_seen::{passed_over, with_unknown_needs};
-use crate::check::{self, Checker, Which, look_inside};
+use crate::check::{self, Checker, EmbeddedScope, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::{Error, Input, Limits, NotSeen, Notice, ReadOptions, Refusal, Result, Verdict};
@@ -245,6 +245,6 @@ fn load(input: &Input, options: &ReadOptions) -> Result<Graph> {
         errors.retain(|finding| finding.severity() == crate::Severity::Error);
         return Err(unreadable(errors));
     }
-    look_inside(&mut graph, Which::Counting, &options.progress)?;
+    look_inside(&mut graph, EmbeddedScope::Counting, &options.progress)?;
     Ok(graph)
 }

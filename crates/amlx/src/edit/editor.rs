@@ -143,7 +143,7 @@ impl Editor {
                 if let Some(&file) = link.expected().and_then(|name| substitutes.get(name))
                     && !targets.contains(&file)
                 {
-                    self.notices.push(Notice::stand_in(&node.name, &graph[file].name));
+                    self.notices.push(Notice::substitute(&node.name, &graph[file].name));
                     redirected.push((id, reference.value, redirected_to(file, value)));
                 }
             }
@@ -192,7 +192,7 @@ impl Editor {
             if let Some(target) = link.file()
                 && !asked_for.contains(&target)
             {
-                self.notices.push(Notice::stand_in(&graph[id].name, &graph[target].name));
+                self.notices.push(Notice::substitute(&graph[id].name, &graph[target].name));
             }
             graph[id].links[value as usize] = link;
         }

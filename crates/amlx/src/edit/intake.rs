@@ -314,7 +314,7 @@ impl Editor {
                     && !found_at_origin.contains(&(id, reference.position.offset()))
                     && used_before.insert((id, target))
                 {
-                    notices.push(Notice::stand_in(&graph[id].name, &graph[target].name));
+                    notices.push(Notice::substitute(&graph[id].name, &graph[target].name));
                 }
             }
         }

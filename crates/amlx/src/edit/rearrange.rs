@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use amlx_text::{Setting, advice, quoted};
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
 use crate::check::Checker;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use amlx_fs::{clutter_in, real_path};
+use amlx_fs::{ignored_prefix, real_path};
 use opc::folder::{Listed, Listing};
 
 use super::intake::{OnClash, name_beside};
@@ -40,7 +40,7 @@ impl Search {
         let mut search = Self::default();
         let mut listed_folders = HashSet::new();
         let mut listed_files = HashSet::new();
-        let is_content = |path: &str| clutter_in(path).is_none();
+        let is_content = |path: &str| ignored_prefix(path).is_none();
         for input in inputs {
             let listing = match &input.0 {
                 Source::Files(files) => {

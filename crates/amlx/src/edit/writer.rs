@@ -6,11 +6,12 @@ use std::sync::Arc;
 use amlx_fs::{AtomicFile, folder_of};
 use amlx_text::{Advice, Operation, Setting, advice};
 use opc::signature::Digester;
-use opc::{Compressor, Content, Finished, Package, PackageWriter};
+use opc::toolkit::{Compressor, Finished};
+use opc::{Content, Package, PackageWriter};
 
 use super::editor::{Edited, Editor};
 use super::meanings::Meanings;
-use crate::check::{self, Checker, Which, look_inside};
+use crate::check::{self, Checker, EmbeddedScope, look_inside};
 use crate::graph::{Graph, PackageKind};
 use crate::load::{Loader, Reading};
 use crate::plan::{Intent, Plan};
@@ -217,7 +218,7 @@ fn check_result(
     accept: impl FnOnce(&Checked) -> Result<()>,
     notices: &mut Vec<Notice>,
 ) -> Result<(Option<Verdict>, Vec<Finding>)> {
-    look_inside(&mut graph, Which::Counting, &context.progress)?;
+    look_inside(&mut graph, EmbeddedScope::Counting, &context.progress)?;
     let profile = if intent.descriptor.is_some() { Some(Profile::Uafx) } else { None };
     let mut findings =
         Checker::new(&graph).requiring(intent.required).findings_under(profile, context)?;

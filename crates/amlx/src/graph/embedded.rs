@@ -17,12 +17,12 @@ pub(crate) struct Embedded {
     pub verdict: Option<Verdict>,
     pub findings: Vec<Finding>,
     /// What is missing from each container that was checked.
-    pub contents: BTreeMap<PartId, Shortfall>,
+    pub contents: BTreeMap<PartId, EmbeddedNeeds>,
 }
 
 /// What a container needs and does not hold, including the needs of the containers in it.
 #[derive(Debug, Default)]
-pub(crate) struct Shortfall {
+pub(crate) struct EmbeddedNeeds {
     pub is_damaged: bool,
     /// The missing parts, and the parts that are only placeholders.
     pub missing: Vec<PartName>,

@@ -24,11 +24,12 @@ use std::sync::Arc;
 
 pub(crate) use amendments::{Amendments, RelationshipEdit, RelationshipKey, RelationshipTargets};
 pub(crate) use declared::{declared_roles, has_package_xml};
-pub(crate) use embedded::{Embedded, Shortfall, outside_location};
+pub(crate) use embedded::{Embedded, EmbeddedNeeds, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
 pub(crate) use node::{EditState, Node, Origin};
 
-use opc::{Content, Findings, Package};
+use opc::toolkit::Findings;
+use opc::{Content, Package};
 pub(crate) use part_scan::{PartScan, ScanFindings};
 pub(crate) use related::Related;
 pub(crate) use surroundings::{Surroundings, Withheld};

@@ -226,12 +226,13 @@ impl Node {
     }
 
     /// Whether the part is a placeholder that counts as a missing file.
-    pub fn is_void(&self) -> bool {
-        self.placeholder().is_some_and(|placeholder| placeholder.is_void(self.scanned_as()))
+    pub fn counts_as_missing(&self) -> bool {
+        self.placeholder()
+            .is_some_and(|placeholder| placeholder.counts_as_missing(self.scanned_as()))
     }
 
     /// Whether the part is a placeholder for a file of a known format, such as PDF. That does not change the verdict.
-    pub fn is_stand_in(&self) -> bool {
+    pub fn is_placeholder_attachment(&self) -> bool {
         use Placeholder::{Empty, ErrorMessage, MergeConflict, WebPage, Zeros};
         self.scanned_as() == Expected::OtherFormat
             && matches!(

@@ -35,7 +35,7 @@ impl PartScan {
     }
 
     /// Splits the scanner's result into the value for the node and the findings for the graph.
-    pub fn split(scan: Scan, expected: Expected) -> (Self, opc::Findings) {
+    pub fn split(scan: Scan, expected: Expected) -> (Self, opc::toolkit::Findings) {
         let Scan { kind, document, caex, findings } = scan;
         let place = if findings.is_empty() { ScanFindings::None } else { ScanFindings::InGraph };
         (Self { expected, kind: Some(kind), document, caex, findings: place }, findings)

@@ -75,7 +75,7 @@ impl Graph {
     /// Returns the only document that can be the root of a package that has no root.
     ///
     /// A declared library is no candidate: if the root is lost, that would hide the loss.
-    pub(crate) fn clear_root(&self) -> Option<PartId> {
+    pub(crate) fn only_possible_root(&self) -> Option<PartId> {
         if self.is_foreign() {
             return None;
         }
@@ -111,7 +111,7 @@ impl Graph {
         means_root
             && dangling.target_part().is_some_and(|name| self.names.get(name).is_none())
             && !self.has_root()
-            && self.clear_root().is_none()
+            && self.only_possible_root().is_none()
     }
 
     /// Gives a part the role that the user asks for, if its content allows.

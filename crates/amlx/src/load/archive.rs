@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use amlx_fs::is_litter;
+use amlx_fs::is_junk;
 use amlx_text::{fold, quoted};
 use opc::{CodePage, Package};
 use percent_encoding::percent_decode_str;
@@ -110,7 +110,7 @@ pub(crate) fn wrapping_folder(package: &Package) -> Option<String> {
         return None;
     }
     let parts = package.parts().iter().chain(package.package_xml());
-    let mut names = parts.map(|part| part.name().as_str()).filter(|name| !is_litter(name));
+    let mut names = parts.map(|part| part.name().as_str()).filter(|name| !is_junk(name));
     let first = names.next()?;
     let folder = &first[..first[1..].find('/')? + 2];
     if names.all(|name| name.starts_with(folder)) { Some(folder.to_owned()) } else { None }

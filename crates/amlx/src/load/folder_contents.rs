@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use amlx_fs::{Entry, Walk, clutter_in, is_litter, is_version_control, real_path};
+use amlx_fs::{Entry, Walk, ignored_prefix, is_junk, is_version_control, real_path};
 use opc::folder::Listing;
 
 use super::inputs::is_unpacked;
@@ -107,7 +107,7 @@ impl FolderContents {
         for file in &listing.files {
             let path = file.name.to_path();
             // One document is enough to show a project, so only the first is sought by its content.
-            let is_document = clutter_in(&path).is_none()
+            let is_document = ignored_prefix(&path).is_none()
                 && (has_extension(&path, ".aml")
                     || not_seen.is_empty() && guess(&head_of(&file.content)?) == Kind::Caex);
             if is_document {
@@ -136,7 +136,7 @@ impl FolderContents {
 }
 
 fn is_wanted(path: &str) -> bool {
-    !is_litter(path) && !path.split('/').any(is_version_control)
+    !is_junk(path) && !path.split('/').any(is_version_control)
 }
 
 fn is_container(path: &str) -> bool {
@@ -146,7 +146,7 @@ fn is_container(path: &str) -> bool {
 /// Whether the folder holds an `.aml` file. The walk stops at the first one, so that a project is not listed twice.
 fn shows_a_document(folder: &Path, limits: &Limits) -> bool {
     let Ok(real) = real_path(folder) else { return false };
-    let walk = Walk::new(folder, &real, |path| clutter_in(path).is_none());
+    let walk = Walk::new(folder, &real, |path| ignored_prefix(path).is_none());
     walk.take(limits.count(Limit::Parts)).flatten().any(
         |entry| matches!(entry, Entry::File { relative, .. } if has_extension(&relative, ".aml")),
     )

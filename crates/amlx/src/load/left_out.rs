@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amlx_fs::clutter_in;
+use amlx_fs::ignored_prefix;
 use opc::folder::Record;
 
 use crate::graph::Graph;
@@ -23,7 +23,7 @@ impl LeftOut {
     pub fn notices(&self, graph: &Graph, exclude: &Patterns) -> Vec<Notice> {
         let ignored = self.still_ignored(graph, exclude);
         let is_in_ignored_folder =
-            |path: &str| clutter_in(path).is_some_and(|folder| ignored.contains(folder));
+            |path: &str| ignored_prefix(path).is_some_and(|folder| ignored.contains(folder));
         let holds_parts = !ignored.is_empty()
             && graph.live().any(|(_, node)| is_in_ignored_folder(&node.name.to_path()));
         let mut notices = Vec::new();
@@ -36,7 +36,7 @@ impl LeftOut {
     pub fn not_seen(&self, graph: &Graph, exclude: &Patterns) -> Vec<NotSeen> {
         let mut not_seen = Vec::new();
         for path in self.still_ignored(graph, exclude) {
-            not_seen.push(NotSeen::new(path, NotSeen::CLUTTER));
+            not_seen.push(NotSeen::new(path, NotSeen::IGNORED));
         }
         for folder in &self.inner_packages {
             let reason = "it is the package XML of another unpacked package";
@@ -59,7 +59,7 @@ impl LeftOut {
                 && !Record::is_our_own(path)
                 && !exclude.matches(path.trim_end_matches('/'))
             {
-                paths.insert(clutter_in(path).unwrap_or(path).to_owned());
+                paths.insert(ignored_prefix(path).unwrap_or(path).to_owned());
             }
         }
         paths

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use amlx_fs::{clutter_in, is_hidden, is_litter, real_path};
+use amlx_fs::{ignored_prefix, is_hidden, is_junk, real_path};
 use amlx_text::{Setting, advice};
 use opc::Content;
 use opc::folder::{Listed, Listing, Record};
@@ -146,7 +146,7 @@ impl Loader {
         };
         let prefix = folder.prefix()?;
         let mut listing =
-            self.list(folder, |path| clutter_in(path).is_none() || record.covers(path))?;
+            self.list(folder, |path| ignored_prefix(path).is_none() || record.covers(path))?;
         let inner_packages = listing.leave_out_inner_package_xml(|_| false);
         self.left_out
             .inner_packages
@@ -179,8 +179,8 @@ impl Loader {
         let is_chosen = |path: &str| {
             if is_hidden(path) {
                 include.spell_out(is_hidden, Some(path))
-            } else if is_litter(path) {
-                include.spell_out(is_litter, Some(path))
+            } else if is_junk(path) {
+                include.spell_out(is_junk, Some(path))
             } else {
                 include.matches(path)
             }

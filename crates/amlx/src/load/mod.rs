@@ -6,6 +6,7 @@
 
 mod archive;
 mod disk;
+mod embedded;
 mod folder_contents;
 mod follow;
 mod inputs;
@@ -13,7 +14,6 @@ mod left_out;
 mod loose;
 mod maps;
 mod nearby;
-mod nest;
 mod own_root;
 mod waves;
 mod written;
@@ -22,15 +22,16 @@ use std::sync::Arc;
 
 pub(crate) use archive::{decode_names, open_package, unwrapped, wrapping_folder};
 use disk::Disk;
+pub(crate) use embedded::EmbeddedOpener;
 pub use folder_contents::FolderContents;
 #[allow(deprecated)]
 pub use folder_contents::Survey;
 use follow::Follower;
 use left_out::LeftOut;
 pub(crate) use loose::FilePatterns;
-pub(crate) use nest::Nest;
+use opc::Package;
 use opc::folder::Listed;
-use opc::{Compressor, Package};
+use opc::toolkit::Compressor;
 use waves::{Scanner, UriTypesByPart};
 pub(crate) use written::Rewritten;
 
@@ -143,10 +144,10 @@ impl Loader {
         let mut notices = Vec::new();
         for (index, (prefix, _)) in self.options.maps.iter().enumerate() {
             if !self.disk.maps.is_used(index) {
-                notices.push(Notice::idle_map(prefix));
+                notices.push(Notice::unused_map(prefix));
             }
         }
-        notices.extend(self.disk.exclude.idle().map(Notice::idle_exclude));
+        notices.extend(self.disk.exclude.unused().map(Notice::unused_exclude));
         notices.extend(self.other_readings.iter().cloned());
         notices
     }

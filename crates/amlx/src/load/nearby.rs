@@ -1,6 +1,6 @@
 //! A last look at the files that are not packed, to tell the user which of them may be needed.
 
-use amlx_fs::{Entry, Walk, clutter_in};
+use amlx_fs::{Entry, Walk, ignored_prefix};
 use opc::Content;
 
 use super::disk::{Disk, Lookup};
@@ -41,7 +41,7 @@ pub(super) fn note_other_documents(graph: &mut Graph, disk: &Disk) {
         return;
     }
     let mut documents = Vec::new();
-    let entries = Walk::new(base, base, |path| clutter_in(path).is_none());
+    let entries = Walk::new(base, base, |path| ignored_prefix(path).is_none());
     for entry in entries.take(MOST_ENTRIES).flatten() {
         if let Entry::File { relative, path, .. } = entry
             && relative.to_ascii_lowercase().ends_with(".aml")

@@ -8,7 +8,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use amlx_text::quoted;
-use opc::{Content, Findings};
+use opc::Content;
+use opc::toolkit::Findings;
 use rayon::prelude::*;
 
 use super::Reading;

@@ -16,7 +16,7 @@ pub struct NotSeen {
 
 impl NotSeen {
     /// The reason that marks an ignored file: a hidden file or a junk file.
-    pub(crate) const CLUTTER: &str = "it is a hidden file or a junk file";
+    pub(crate) const IGNORED: &str = "it is a hidden file or a junk file";
 
     /// Makes an entry. Any password in a URL within `path` is masked.
     pub(crate) fn new(path: impl Into<String>, reason: impl Into<Advice>) -> Self {
@@ -55,7 +55,7 @@ impl NotSeen {
     /// Whether the file is hidden, or is a junk file such as `Thumbs.db`. Such a file does not
     /// belong to a project unless a document needs it.
     pub fn is_ignored(&self) -> bool {
-        self.reason.as_str() == Self::CLUTTER
+        self.reason.as_str() == Self::IGNORED
     }
 }
 

@@ -39,7 +39,7 @@ impl Notice {
     }
 
     /// Tells that no reference starts with the prefix of a map.
-    pub(crate) fn idle_map(prefix: &str) -> Self {
+    pub(crate) fn unused_map(prefix: &str) -> Self {
         Self::note(advice![
             Setting::Map,
             " ",
@@ -49,12 +49,12 @@ impl Notice {
     }
 
     /// Tells that a pattern has excluded no file.
-    pub(crate) fn idle_exclude(pattern: &str) -> Self {
+    pub(crate) fn unused_exclude(pattern: &str) -> Self {
         Self::note(advice![Setting::Exclude, " ", quoted(pattern), " matches nothing"])
     }
 
     /// Tells that a selection by role has found no part.
-    pub(crate) fn idle_role(role: Role) -> Self {
+    pub(crate) fn unused_role(role: Role) -> Self {
         Self::warning(advice![
             Setting::Role,
             " ",
@@ -69,7 +69,7 @@ impl Notice {
     }
 
     /// Tells that a selection by object has found no file.
-    pub(crate) fn idle_object() -> Self {
+    pub(crate) fn unused_object() -> Self {
         Self::warning(advice![
             Setting::Object,
             " selects nothing: the container has no matching file of this object"
@@ -129,7 +129,7 @@ impl Notice {
     }
 
     /// Warns that a document now uses a file of the container in place of a file that was missing.
-    pub(crate) fn stand_in(document: &PartName, target: &PartName) -> Self {
+    pub(crate) fn substitute(document: &PartName, target: &PartName) -> Self {
         Self::warning(format!(
             "{} needs a file that was not found with it. It now uses {}. Check that this is the right file",
             document.quoted(),

@@ -96,7 +96,7 @@ impl Patterns {
     }
 
     /// The patterns that have matched nothing so far.
-    pub fn idle(&self) -> impl Iterator<Item = &str> {
+    pub fn unused(&self) -> impl Iterator<Item = &str> {
         self.0
             .iter()
             .filter(|pattern| !pattern.has_matched.load(Relaxed))

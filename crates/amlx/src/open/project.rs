@@ -8,8 +8,8 @@ use opc::signature::{Signature, VerifyOptions};
 use super::collection::check_containers;
 use super::part_ref::{NamedBy, PartRef};
 use super::reference::{ReferenceFilter, references};
-use crate::check::not_seen::left_open;
-use crate::check::{self, Checker, Which, look_inside};
+use crate::check::not_seen::all_not_seen;
+use crate::check::{self, Checker, EmbeddedScope, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::naming::pattern::names_meant;
@@ -59,8 +59,13 @@ impl Project {
         let loader = Loader::open(&input.into(), options, Reading::EVERYTHING)?;
         let notices = loader.notices();
         let mut graph = loader.into_graph();
-        look_inside(&mut graph, Which::All, &options.progress)?;
-        Ok(Self { notices, graph, context: RunContext::new(&options.progress), plant: OnceLock::new() })
+        look_inside(&mut graph, EmbeddedScope::All, &options.progress)?;
+        Ok(Self {
+            notices,
+            graph,
+            context: RunContext::new(&options.progress),
+            plant: OnceLock::new(),
+        })
     }
 
     /// Returns the parts, with roles that go by their content.
@@ -167,7 +172,7 @@ impl Project {
 
     /// Returns the files that may hold further references and objects.
     pub fn not_seen(&self) -> Vec<NotSeen> {
-        left_open(&self.graph)
+        all_not_seen(&self.graph)
     }
 
     /// Returns the instance hierarchies with each object's files. This reads the CAEX documents again.

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use amlx_text::quoted;
 use amlx_xml::is_ncname;
-use opc::{FreshIds, Package, Relationship, RelationshipsPart};
+use opc::toolkit::{FreshIds, RelationshipsPart};
+use opc::{Package, Relationship};
 
 use super::planned::{Layout, Planned, describe};
 use crate::graph::{Graph, RelationshipEdit, RelationshipKey, RelationshipTargets};

@@ -3,7 +3,8 @@
 
 use std::collections::HashSet;
 
-use opc::{Content, FreshIds, Package, PackageWriter, Relationship};
+use opc::toolkit::FreshIds;
+use opc::{Content, Package, PackageWriter, Relationship};
 
 use super::planned::Planned;
 use crate::check::uafx::has_manifest;

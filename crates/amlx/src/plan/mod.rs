@@ -13,7 +13,8 @@ use amlx_text::quoted;
 use amlx_xml::Edit;
 use opc::identifiers::RELATIONSHIPS_TYPE;
 use opc::signature::{Digester, Signer};
-use opc::{Compressor, Content, CoreProperties, PackageWriter, Standing};
+use opc::toolkit::{Compressor, NameStatus};
+use opc::{Content, CoreProperties, PackageWriter};
 pub use planned::Layout;
 pub use references::ReferenceStyle;
 
@@ -231,7 +232,7 @@ fn stored_part(graph: &Graph, id: PartId) -> Option<&opc::Part> {
 /// Returns the quoted name that a part had in the package, if the part is written under another name.
 fn former_name(graph: &Graph, id: PartId) -> Option<String> {
     if let Some(part) = stored_part(graph, id)
-        && part.standing() != Standing::Valid
+        && part.name_status() != NameStatus::Valid
     {
         return Some(quoted(part.item_name()));
     }

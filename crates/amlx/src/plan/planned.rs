@@ -2,7 +2,8 @@
 
 use amlx_text::quoted;
 use foldhash::{HashMap, HashMapExt};
-use opc::{Content, FreshIds, Relationship};
+use opc::toolkit::FreshIds;
+use opc::{Content, Relationship};
 
 use crate::graph::Graph;
 use crate::model::role::short_type;

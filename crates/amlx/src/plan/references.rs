@@ -62,7 +62,7 @@ pub(crate) fn rewrites(
     let mut rewrites = Rewrites::default();
     let Some(document) = node.document() else { return rewrites };
     if corrects {
-        rewrites.edits.extend_from_slice(&document.rare_details().mends);
+        rewrites.edits.extend_from_slice(&document.rare_details().repairs);
     }
     if style == ReferenceStyle::Keep
         && !graph.is_rearranged()

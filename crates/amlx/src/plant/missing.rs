@@ -43,7 +43,7 @@ impl IndirectGaps {
 /// Returns the part itself if it cannot be used, or else a file that it names and that cannot be used.
 fn unusable_file(graph: &Graph, id: PartId, node: &Node) -> Option<UnusableFile> {
     let embedded = graph.embedded().contents.get(&id);
-    if node.is_void() || node.is_stand_in() {
+    if node.counts_as_missing() || node.is_placeholder_attachment() {
         return Some(UnusableFile { name: node.name.clone(), is_damaged: false });
     }
     if node.is_damaged() || embedded.is_some_and(|embedded| embedded.is_damaged) {

@@ -7,7 +7,7 @@ use amlx_text::mask_passwords;
 use super::missing::IndirectGaps;
 use super::object_file::{FilesOfObject, ObjectFile};
 use super::{Inherited, Plant, PlantElement};
-use crate::check::not_seen::left_open;
+use crate::check::not_seen::all_not_seen;
 use crate::graph::Graph;
 use crate::source::setters;
 use crate::{NotSeen, PartName, Result, Status};
@@ -74,7 +74,7 @@ impl Tree {
             }
         }
         count_below(&mut objects);
-        Ok(Self { objects, not_seen: left_open(graph) })
+        Ok(Self { objects, not_seen: all_not_seen(graph) })
     }
 
     /// Returns each object before the objects below it, in the order of the text. The roots' hierarchies come first.

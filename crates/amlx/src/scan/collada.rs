@@ -113,7 +113,7 @@ impl ColladaScanner<'_, '_> {
                 name if is_uri(element, name) && !is_scoped_id(attribute) => {
                     self.add_link(attribute)
                 }
-                _ => self.document.mention_schemas(attribute),
+                _ => self.document.add_schema_references(attribute),
             }
         }
 

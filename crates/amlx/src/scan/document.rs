@@ -77,7 +77,7 @@ pub(crate) struct RareDetails {
     /// The fragments that name more than one element, sorted.
     pub ambiguous: Vec<Symbol>,
     /// The edits that repair the defects of the XML.
-    pub mends: Vec<Edit>,
+    pub repairs: Vec<Edit>,
     /// For the value of a glTF buffer, the least size in bytes that the document states for its
     /// file.
     pub sizes: Vec<(Symbol, u64)>,
@@ -91,7 +91,7 @@ pub(crate) struct RareDetails {
 static NO_RARE_DETAILS: RareDetails = RareDetails {
     bases: Vec::new(),
     ambiguous: Vec::new(),
-    mends: Vec::new(),
+    repairs: Vec::new(),
     sizes: Vec::new(),
     unfollowed: None,
     has_legacy_names: false,
@@ -258,7 +258,7 @@ impl Document {
 
     /// Records the files of an `xsi:schemaLocation` or `xsi:noNamespaceSchemaLocation`.
     #[inline]
-    pub(super) fn mention_schemas(&mut self, attribute: Attribute) {
+    pub(super) fn add_schema_references(&mut self, attribute: Attribute) {
         if attribute.namespace() != XSI_NAMESPACE {
             return;
         }

@@ -3,7 +3,7 @@
 //! The content decides what a part is. The name only says what the part claims to be, and
 //! identifies the formats whose content has no mark of its own.
 
-use amlx_fs::is_litter;
+use amlx_fs::is_junk;
 use compact_str::CompactString;
 
 use crate::PartName;
@@ -35,7 +35,7 @@ pub(crate) enum Expected {
 impl Expected {
     /// Returns what to expect of a part. `is_used` says whether anything refers to the part.
     pub fn by_name(name: &PartName, is_used: bool) -> Self {
-        if !is_used && (is_backup(name) || is_litter(name.item_name())) {
+        if !is_used && (is_backup(name) || is_junk(name.item_name())) {
             return Self::Stray;
         }
         let extension =

@@ -7,7 +7,7 @@
 use std::io::{BufRead, Read};
 
 use amlx_xml::Text;
-use opc::{drain, for_each_chunk};
+use opc::toolkit::{drain, for_each_chunk};
 
 use super::{Document, Symbol};
 use crate::{Position, ReferenceKind};

@@ -20,14 +20,14 @@ mod wavefront;
 
 use std::io::{BufRead, Read};
 
-use amlx_xml::{Reader, SlipKind, XmlError, XmlResult};
+use amlx_xml::{DefectKind, Reader, XmlError, XmlResult};
 use caex::Caex;
 pub(crate) use collada::has_id;
 pub(crate) use document::{Document, RawReference, Syntax};
 pub(crate) use expect::{Expected, is_backup};
 pub(crate) use head::{head_of, looks_like_xml};
 pub(crate) use identify::{Kind, guess};
-use opc::{Findings, drain, for_each_chunk};
+use opc::toolkit::{Findings, drain, for_each_chunk};
 pub(crate) use placeholder::Placeholder;
 use placeholder::{Observations, is_wide};
 use private_key::is_private_key;
@@ -269,9 +269,9 @@ fn scan_xml(
     if reader.is_finished() && kind.is_document() {
         report_xml_defects(&reader, reporter);
         document.is_complete = true;
-        let repairs = reader.mends();
+        let repairs = reader.repairs();
         if !repairs.is_empty() {
-            document.rare_details_mut().mends = repairs;
+            document.rare_details_mut().repairs = repairs;
         }
         return Ok(());
     }
@@ -333,15 +333,15 @@ fn scan_root(
 
 /// Reports the defects of XML that the reader has tolerated.
 fn report_xml_defects(reader: &Reader, reporter: &mut Reporter) {
-    for defect in reader.slips() {
+    for defect in reader.defects() {
         let rule = match defect.kind {
-            SlipKind::Malformed => rules::MALFORMED_DOCUMENT,
-            SlipKind::OverruledEncoding => rules::ENCODING_MISMATCH,
-            SlipKind::Unportable => rules::ENGINE_XML,
+            DefectKind::Malformed => rules::MALFORMED_DOCUMENT,
+            DefectKind::OverruledEncoding => rules::ENCODING_MISMATCH,
+            DefectKind::Unportable => rules::ENGINE_XML,
         };
         reporter.report_always(
             defect.position,
-            Finding::new(rule, defect.message).fixable(defect.is_mendable),
+            Finding::new(rule, defect.message.clone()).fixable(defect.is_repairable()),
         );
     }
 }

@@ -114,7 +114,7 @@ impl Placeholder {
     ///
     /// Most formats may be empty on purpose, and content that is only unknown to the scanner may
     /// still serve its reader.
-    pub fn is_void(self, expected: Expected) -> bool {
+    pub fn counts_as_missing(self, expected: Expected) -> bool {
         use Expected::{BinaryGltf, Collada, Gltf, Xml, ZippedCollada};
         match self {
             Self::LfsPointer => true,

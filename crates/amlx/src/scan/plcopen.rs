@@ -24,7 +24,7 @@ pub(super) fn scan(
                 match attribute.name() {
                     "globalId" if keeps_fragments => document.add_fragment(&attribute.value()),
                     "name" if keeps_fragments => names.add(&attribute.value(), reader.local_name()),
-                    _ => document.mention_schemas(attribute),
+                    _ => document.add_schema_references(attribute),
                 }
             }
         }

@@ -6,7 +6,7 @@ use std::io::BufRead;
 
 use amlx_xml::{Event, Reader, XmlResult};
 use memchr::memmem;
-use opc::for_each_chunk;
+use opc::toolkit::for_each_chunk;
 
 use crate::PartName;
 use crate::naming::resolve::names_a_file;

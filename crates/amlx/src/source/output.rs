@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use opc::{Compressor, Finished};
+use opc::toolkit::{Compressor, Finished};
 
 use super::Progress;
 use crate::{Error, Result};

@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 
 use amlx_fs::{folder_of, rename};
 use opc::folder::Record;
-use opc::{Error, Limits, Result, for_each_chunk};
+use opc::toolkit::for_each_chunk;
+use opc::{Error, Limits, Result};
 use tempfile::TempDir;
 
 use super::UnpackOptions;

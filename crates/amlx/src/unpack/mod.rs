@@ -14,10 +14,11 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Arc;
 
-use amlx_fs::{clutter_in, is_version_control};
+use amlx_fs::{ignored_prefix, is_version_control};
 use amlx_text::{Setting, advice};
 use destination::Destination;
-use opc::{Findings, Package, drain};
+use opc::Package;
+use opc::toolkit::{Findings, drain};
 use other_files::OtherFiles;
 use rayon::prelude::*;
 use select::{FileSelection, SelectedFile};
@@ -423,7 +424,7 @@ fn related_ignored_files(package: &Package) -> HashSet<String> {
     let mut paths = HashSet::new();
     for name in targets.chain(relationships_parts) {
         let path = name.to_path();
-        if clutter_in(&path).is_some() && !path.split('/').any(is_version_control) {
+        if ignored_prefix(&path).is_some() && !path.split('/').any(is_version_control) {
             paths.insert(path.into_owned());
         }
     }

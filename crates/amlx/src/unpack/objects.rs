@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::Graph;
 use crate::naming::names::PartId;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use amlx_fs::{Entry, Walk, clutter_in, real_path};
+use amlx_fs::{Entry, Walk, ignored_prefix, real_path};
 use amlx_text::quoted;
 use opc::folder::Record;
 
@@ -38,7 +38,8 @@ impl OtherFiles {
         let container = container.and_then(|path| real_path(path).ok());
         let record = Record::of_folder(folder, limits).ok();
         let is_wanted = |path: &str| {
-            clutter_in(path).is_none() || record.as_ref().is_some_and(|record| record.covers(path))
+            ignored_prefix(path).is_none()
+                || record.as_ref().is_some_and(|record| record.covers(path))
         };
         let mut walk = Walk::new(folder, &boundary, is_wanted);
         for entry in walk.by_ref().take(2 * container_paths.len() + MOST_VISITED) {

@@ -11,7 +11,7 @@ use super::UnpackOptions;
 use super::filter::FileFilter;
 use super::objects::{ObjectFiles, add_dependencies};
 use super::unmet::{SelectionRequest, UnmetNeeds};
-use crate::check::{Which, look_inside};
+use crate::check::{EmbeddedScope, look_inside};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::model::notice::listed;
@@ -146,7 +146,7 @@ impl FileSelection {
         let with_dependencies = !options.without_dependencies;
         for &role in options.roles.as_deref().unwrap_or_default() {
             if graph.nodes().iter().all(|node| node.role != role) {
-                self.notices.push(Notice::idle_role(role));
+                self.notices.push(Notice::unused_role(role));
             }
         }
         let names = options.objects.as_deref();
@@ -159,7 +159,7 @@ impl FileSelection {
                 && objects.as_ref().is_none_or(|objects| objects.is_needed[id]);
         }
         if names.is_some_and(|names| !names.is_empty()) && !is_selected.contains(&true) {
-            self.notices.push(Notice::idle_object());
+            self.notices.push(Notice::unused_object());
         }
         if with_dependencies {
             add_dependencies(graph, is_selected);
@@ -167,7 +167,7 @@ impl FileSelection {
         if with_dependencies
             && graph.live().any(|(id, node)| is_selected[id] && node.is_container())
         {
-            match look_inside(graph, Which::Counting, &options.read.progress) {
+            match look_inside(graph, EmbeddedScope::Counting, &options.read.progress) {
                 Err(error @ Error::Package(opc::Error::Limit { .. })) => {
                     self.warn_of_limit("the embedded containers were not checked: ", &error);
                 }

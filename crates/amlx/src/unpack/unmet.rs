@@ -5,12 +5,13 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use amlx_text::quoted;
-use opc::{Findings, Package};
+use opc::Package;
+use opc::toolkit::Findings;
 
 use super::filter::{FileFilter, role_by_use};
 use super::objects::ObjectFiles;
 use crate::check::Checker;
-use crate::check::not_seen::{left_open, libraries_out_of_reach, within_part};
+use crate::check::not_seen::{all_not_seen, libraries_out_of_reach, within_part};
 use crate::graph::{Graph, declared_roles, outside_location};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
@@ -134,9 +135,9 @@ impl UnmetNeeds {
             let Some(placeholder) = node.placeholder() else { continue };
             let path = node.name.to_path();
             let is_concerned = if request.is_selected[id] {
-                node.is_void() || (node.is_stand_in() && is_used[id])
+                node.counts_as_missing() || (node.is_placeholder_attachment() && is_used[id])
             } else {
-                (node.is_void() || is_used[id])
+                (node.counts_as_missing() || is_used[id])
                     && request.objects.is_none_or(|objects| objects.is_needed[id])
                     && request.filter.may_select(&path, &[node.declared.role()])
             };
@@ -153,17 +154,17 @@ impl UnmetNeeds {
 
     /// Adds the files that the selected embedded containers need and do not hold.
     fn add_embedded(&mut self, request: &SelectionRequest, findings: &mut Findings) {
-        for (&id, shortfall) in &request.graph.embedded().contents {
+        for (&id, needs) in &request.graph.embedded().contents {
             if !request.is_selected[id] {
                 continue;
             }
             let node = &request.graph[id];
-            for inner in &shortfall.missing {
+            for inner in &needs.missing {
                 let path = node.name_within(inner).to_path().into_owned();
                 let finding = self.add_missing(path);
                 findings.push(finding.in_part(&node.name));
             }
-            for location in &shortfall.outside {
+            for location in &needs.outside {
                 findings.push_across_parts(self.add_outside(location.clone()).in_part(&node.name));
             }
         }
@@ -195,7 +196,7 @@ impl SelectionRequest<'_> {
     /// Returns the files that were not read, and may hold or name more of what was asked for.
     fn not_seen(&self) -> Vec<NotSeen> {
         let graph = self.graph;
-        let Some(objects) = self.objects else { return left_open(graph) };
+        let Some(objects) = self.objects else { return all_not_seen(graph) };
         let mut not_seen = Vec::new();
         for (id, node) in graph.live() {
             if objects.is_needed[id] || (node.role.is_caex() && node.is_damaged()) {

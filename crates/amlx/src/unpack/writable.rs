@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use amlx_text::{fold, quoted};
 use opc::rules::{BROKEN_PIECES, DUPLICATE_ITEM, INVALID_PART_NAME, PART_NAME_PREFIX};
-use opc::{Findings, Standing, nested_names};
+use opc::toolkit::{Findings, NameStatus, nested_names};
 
 use super::select::SelectedFile;
 use crate::naming::file_name::host_fault;
@@ -38,7 +38,7 @@ pub(super) fn keep_writable(files: &mut Vec<SelectedFile>, skipped: &mut Finding
 fn names_of_folders(files: &[SelectedFile]) -> HashSet<String> {
     let mut paths = Vec::with_capacity(files.len());
     for file in files {
-        let is_escaping = file.part.standing() == Standing::Escaping;
+        let is_escaping = file.part.name_status() == NameStatus::Escaping;
         paths.push(if is_escaping { "" } else { file.path.as_str() });
     }
     let nested = nested_names(&paths, name_on_disk);
@@ -52,11 +52,11 @@ fn fault_of(
     folders: &HashSet<String>,
     taken: &mut HashSet<String>,
 ) -> Option<(Rule, &'static str)> {
-    let standing = file.part.standing();
-    if standing == Standing::Escaping {
+    let standing = file.part.name_status();
+    if standing == NameStatus::Escaping {
         return Some((INVALID_PART_NAME, "its name leads out of its folder"));
     }
-    if standing == Standing::StrayPiece {
+    if standing == NameStatus::StrayPiece {
         return Some((BROKEN_PIECES, "it is a piece of an incomplete part"));
     }
     if let Some(fault) = host_fault(&file.path) {
@@ -66,7 +66,7 @@ fn fault_of(
     if folders.contains(name.as_ref()) {
         return Some((PART_NAME_PREFIX, "a folder has the same name"));
     }
-    if standing == Standing::Shadowed || !taken.insert(name.into_owned()) {
+    if standing == NameStatus::Shadowed || !taken.insert(name.into_owned()) {
         return Some((DUPLICATE_ITEM, "an earlier item has the same name"));
     }
     None

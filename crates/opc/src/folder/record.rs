@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use amlx_fs::clutter_in;
+use amlx_fs::ignored_prefix;
 
 use crate::{Content, Limit, Limits, PartName, Result};
 
@@ -75,7 +75,7 @@ impl Record {
     /// Records a path if it looks like a hidden file or a junk file. Returns whether the path was
     /// added.
     pub fn add(&mut self, path: &str) -> bool {
-        clutter_in(path).is_some() && self.0.insert(path.to_owned())
+        ignored_prefix(path).is_some() && self.0.insert(path.to_owned())
     }
 
     /// Whether `path` is recorded, or is a folder that holds a recorded path.

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use amlx_fs::{clutter_in, is_litter, is_version_control, real_path};
+use amlx_fs::{ignored_prefix, is_junk, is_version_control, real_path};
 use amlx_text::{Setting, advice, quoted};
 
 use super::{NameStatus, Package, Part, decoded_key};
@@ -87,7 +87,7 @@ impl UnpackedPackage {
     fn assemble(&self, items: &[Part]) -> Result<Package> {
         let mut findings = Findings::new(&self.limits);
         for skipped in &self.listing.skipped {
-            if clutter_in(&skipped.path).is_none() {
+            if ignored_prefix(&skipped.path).is_none() {
                 findings.push(skipped.finding());
             }
         }
@@ -157,7 +157,7 @@ impl UnpackedPackage {
         {
             return Some(undecoded);
         }
-        let is_ignored = is_marked_hidden || clutter_in(&path).is_some();
+        let is_ignored = is_marked_hidden || ignored_prefix(&path).is_some();
         if is_ignored && !self.record.covers(&path) {
             return None;
         }
@@ -172,7 +172,7 @@ impl UnpackedPackage {
             let path = file.name.to_path();
             // If another tool has unpacked the package, a hidden file with a type may have been a part.
             let has_type = package.content_types.of(&file.name).is_some();
-            if has_type && !is_litter(&path) && !file.name.is_relationships() {
+            if has_type && !is_junk(&path) && !file.name.is_relationships() {
                 let message = format!(
                     "{} is left out: it is hidden, and the package XML does not reference it",
                     quoted(&path)

@@ -120,7 +120,7 @@ impl ManifestEntry {
     /// Whether a part is stored under exactly the signed name, and not just under one that our reader treats as equal.
     #[cfg_attr(not(feature = "verifying"), allow(dead_code, reason = "only verifying asks"))]
     pub fn is_stored_as(&self, part: &Part) -> bool {
-        if part.standing() == Standing::Valid && *part.name() == self.name {
+        if part.name_status() == Standing::Valid && *part.name() == self.name {
             return true;
         }
         self.misspelt.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(part.item_name()))

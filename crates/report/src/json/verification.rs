@@ -2,7 +2,7 @@
 
 use amlx::PartName;
 use amlx::signature::{
-    Certificate, KeyKind, LeftOut, Scheme, Seal, Signature, SignerTrust, Verification,
+    Certificate, KeyKind, LeftOut, Scheme, Signature, SignatureDetails, SignerTrust, Verification,
 };
 use serde_json::{Value, json};
 
@@ -31,45 +31,45 @@ pub fn verification(
 }
 
 fn signature(signature: &Signature, wording: Wording) -> Value {
-    let seal = signature.seal.as_ref();
+    let details = signature.details();
     let faults = signature.faults.iter().map(|fault| {
         let message = fault.message().worded(wording);
         json!({ "part": fault.part().map(PartName::as_str), "message": message })
     });
-    let (trusted, trusted_by) = match seal.map(|seal| &seal.trust) {
+    let (trusted, trusted_by) = match details.map(|details| &details.trust) {
         Some(SignerTrust::Trusted(anchor)) => (Some(true), Some(certificate(anchor))),
         Some(SignerTrust::Untrusted(_)) => (Some(false), None),
         _ => (None, None),
     };
-    let distrust = seal.and_then(|seal| Some(seal.distrust.as_ref()?.worded(wording)));
+    let distrust = details.and_then(|details| Some(details.distrust.as_ref()?.worded(wording)));
     json!({
         "part": signature.part.as_str(),
         "integrity": signature.integrity().name(),
         "faults": faults.collect::<Vec<_>>(),
-        "left_out": seal.map(|seal| left_out(&seal.left_out)),
-        "strength": seal.map(strength),
-        "signer": seal.map(|seal| certificate(&seal.signer)),
-        "claimed_time": seal.and_then(|seal| seal.time.as_ref()),
+        "left_out": details.map(|details| left_out(&details.left_out)),
+        "strength": details.map(strength),
+        "signer": details.map(|details| certificate(&details.signer)),
+        "claimed_time": details.and_then(|details| details.time.as_ref()),
         "trusted": trusted,
         "trusted_by": trusted_by,
         "distrust": distrust,
     })
 }
 
-fn strength(seal: &Seal) -> Value {
-    let scheme = match seal.method.scheme {
+fn strength(details: &SignatureDetails) -> Value {
+    let scheme = match details.method.scheme {
         Scheme::RsaPkcs1 => "rsa",
         Scheme::RsaPss => "rsa-pss",
         _ => "ecdsa",
     };
-    let bits = match seal.key {
+    let bits = match details.key {
         KeyKind::Rsa(bits) | KeyKind::Ec(bits) => Some(bits),
         _ => None,
     };
     json!({
-        "weak": !seal.weaknesses().is_empty(),
+        "weak": !details.weaknesses().is_empty(),
         "scheme": scheme,
-        "hash": seal.method.hash.to_string(),
+        "hash": details.method.hash.to_string(),
         "key_bits": bits,
     })
 }

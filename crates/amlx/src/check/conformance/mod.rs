@@ -14,7 +14,7 @@ pub(crate) mod rules;
 mod views;
 
 use amlx_text::quoted;
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use crate::graph::Graph;
 use crate::plant::{Element, ElementKind, End, Keep, Lineage, Plant, PlantElement};

@@ -2,7 +2,7 @@
 
 use amlx_text::quoted;
 use amlx_xml::{Event, Gap, Reader, XSI_NAMESPACE, XmlError, XmlResult};
-use opc::Findings;
+use opc::toolkit::Findings;
 
 use super::package::target_of;
 use super::rules;

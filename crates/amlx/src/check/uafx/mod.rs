@@ -9,12 +9,13 @@ mod signatures;
 
 use std::collections::HashSet;
 
+use opc::toolkit::Findings;
 use opc::uri::scheme;
-use opc::{Findings, Package, Relationship};
+use opc::{Package, Relationship};
 
 use super::Checker;
 use crate::graph::{Graph, Node};
-use crate::load::Nest;
+use crate::load::EmbeddedOpener;
 use crate::model::uafx::MANIFEST;
 use crate::source::RunContext;
 use crate::{Error, Result, Role};
@@ -34,7 +35,7 @@ pub(super) fn demands_external(graph: &Graph, relationship: &Relationship) -> bo
 
 pub(crate) fn check(graph: &Graph, context: &RunContext) -> Result<Findings> {
     let (findings, _libraries) =
-        check_descriptor(graph, context, &mut Nest::around(graph, &context.progress))?;
+        check_descriptor(graph, context, &mut EmbeddedOpener::around(graph, &context.progress))?;
     Ok(findings)
 }
 
@@ -45,12 +46,12 @@ pub(crate) fn check(graph: &Graph, context: &RunContext) -> Result<Findings> {
 fn check_descriptor(
     graph: &Graph,
     context: &RunContext,
-    opener: &mut Nest,
+    opener: &mut EmbeddedOpener,
 ) -> Result<(Findings, HashSet<String>)> {
     let mut findings = Findings::new(graph.limits());
     let mut embedded_libraries = HashSet::new();
     let is_descriptor = |node: &Node| {
-        node.declared.is_embedded_descriptor && node.kind().is_some() && !node.is_void()
+        node.declared.is_embedded_descriptor && node.kind().is_some() && !node.counts_as_missing()
     };
     for (id, node) in graph.live().filter(|(_, node)| is_descriptor(node) && !graph.is_foreign()) {
         let inner = match opener.open(graph, id) {

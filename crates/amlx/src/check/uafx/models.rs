@@ -4,7 +4,8 @@
 use std::collections::HashSet;
 
 use amlx_text::quoted;
-use opc::{Findings, Relationship};
+use opc::Relationship;
+use opc::toolkit::Findings;
 
 use super::rules;
 use crate::graph::classes::segments;

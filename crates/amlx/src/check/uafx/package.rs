@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use amlx_text::quoted;
 use opc::identifiers::CONTENT_TYPES_LABEL;
-use opc::{Findings, Package, Relationship};
+use opc::toolkit::Findings;
+use opc::{Package, Relationship};
 
 use super::rules;
 use crate::graph::{Graph, Node, Related, service_parts};

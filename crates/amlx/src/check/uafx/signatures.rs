@@ -1,9 +1,12 @@
 //! Checks the signatures of a descriptor (7.8.1).
 
 use amlx_text::quoted;
+use opc::Package;
 use opc::identifiers::ORIGIN_RELATIONSHIP;
-use opc::signature::{Certificate, Digester, Hash, Integrity, KeyKind, Seal, VerifyOptions};
-use opc::{Findings, Package};
+use opc::signature::{
+    Certificate, Digester, Hash, Integrity, KeyKind, SignatureDetails, VerifyOptions,
+};
+use opc::toolkit::Findings;
 
 use super::rules;
 use crate::graph::Graph;
@@ -24,7 +27,7 @@ pub(super) fn check(graph: &Graph, digester: &Digester, findings: &mut Findings)
             Finding::new(rules::UAFX_SIGNATURE, format!("the signature {fault}"))
                 .in_part(&signature.part)
         };
-        let details = match &signature.seal {
+        let details = match signature.details() {
             Some(details) if signature.integrity() == Integrity::Intact => details,
             _ => {
                 findings.push(finding("is not intact"));
@@ -45,7 +48,7 @@ pub(super) fn check(graph: &Graph, digester: &Digester, findings: &mut Findings)
 }
 
 /// Returns the faults in the time, the coverage and the algorithms of an intact signature.
-fn faults_of_signature(package: &Package, details: &Seal) -> Vec<String> {
+fn faults_of_signature(package: &Package, details: &SignatureDetails) -> Vec<String> {
     let mut faults = Vec::new();
     if details.time.is_none() {
         faults.push("has no signing time".to_owned());
@@ -70,7 +73,7 @@ fn faults_of_signature(package: &Package, details: &Seal) -> Vec<String> {
 
 /// Returns the names of the parts that a signature does not cover completely. Unlike OPC, the
 /// profile also requires a signature over the origin part and the relationships of the package.
-fn unsigned_parts(package: &Package, details: &Seal) -> Vec<String> {
+fn unsigned_parts(package: &Package, details: &SignatureDetails) -> Vec<String> {
     let mut names = details.left_out.parts.clone();
     for relationship in package.relationships(None) {
         if relationship.relationship_type() == ORIGIN_RELATIONSHIP
@@ -100,7 +103,7 @@ fn is_allowed(key: KeyKind, hash: Hash) -> bool {
 
 /// Returns the faults in the signer's chain of certificates. This does not decide whether the chain
 /// can be trusted.
-fn faults_of_certificates(details: &Seal) -> Vec<(Severity, String)> {
+fn faults_of_certificates(details: &SignatureDetails) -> Vec<(Severity, String)> {
     let chain = details.signer.chain(&details.others);
     let mut faults = Vec::new();
     if let Some(issuer) = details.signer.missing_issuer(&details.others) {

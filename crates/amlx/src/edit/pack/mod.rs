@@ -181,7 +181,7 @@ fn prepare_descriptor(editor: &mut Editor) -> Result<()> {
         let inputs = graph.live().filter(|(_, node)| node.is_input() && node.role.is_caex());
         let mut roots: Vec<_> = inputs.map(|(id, _)| id).collect();
         if roots.is_empty() {
-            roots.extend(graph.clear_root());
+            roots.extend(graph.only_possible_root());
         }
         for id in roots {
             editor.set_role(id, Role::Root)?;

@@ -2,8 +2,9 @@
 //!
 //! This is the last step of a repair, since it depends on the final names and roles of all parts.
 
+use opc::Relationship;
+use opc::toolkit::RelationshipsPart;
 use opc::uri::scheme;
-use opc::{Relationship, RelationshipsPart};
 
 use crate::Role;
 use crate::graph::{Amendments, Graph, RelationshipEdit, RelationshipKey, RelationshipTargets};
@@ -38,7 +39,7 @@ fn correct_content_types(graph: &Graph, amendments: &mut Amendments) {
 fn correct_documents(graph: &Graph, amendments: &mut Amendments) {
     for (id, node) in graph.live() {
         let Some(document) = node.document() else { continue };
-        let has_defects = !document.rare_details().mends.is_empty();
+        let has_defects = !document.rare_details().repairs.is_empty();
         if has_defects || node.links.iter().any(|link| link.quirk().is_some()) {
             amendments.corrected_documents.insert(id);
         }

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use amlx_fs::is_litter;
+use amlx_fs::is_junk;
 use amlx_text::quoted;
+use opc::Relationship;
 use opc::rules::{
     DANGLING_RELATIONSHIP, INVALID_PART_NAME, ORPHAN_RELATIONSHIPS, PART_NAME_PREFIX,
     RELATIONSHIP_ID, RELATIONSHIP_TARGET, UNTYPED_PART,
 };
-use opc::{Relationship, Standing};
+use opc::toolkit::NameStatus;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::edit::{Editor, Search};
@@ -65,7 +66,7 @@ fn drop_copies(editor: &mut Editor) -> Result<()> {
     let Some(package) = editor.graph().package() else { return Ok(()) };
     let mut copies = Vec::new();
     for (id, part) in package.parts().iter().enumerate() {
-        if part.standing() == Standing::Shadowed
+        if part.name_status() == NameStatus::Shadowed
             && let Some(first) = package.part(part.name())
         {
             if first.content().fingerprint()? != part.content().fingerprint()? {
@@ -103,7 +104,7 @@ fn drop_junk_files(editor: &mut Editor) {
         let node = &editor.graph()[id];
         // In another format, only relationships tell what is in use.
         let is_used = is_referred_to || (editor.graph().is_foreign() && node.declared.is_related);
-        let is_junk = is_litter(&node.name.to_path()) || node.is_trash();
+        let is_junk = is_junk(&node.name.to_path()) || node.is_trash();
         if !node.is_removed() && !node.is_new() && !is_used && is_junk {
             names.push(node.name.to_path().into_owned());
             editor.loader().graph_mut().remove(id);
@@ -203,7 +204,7 @@ pub(crate) fn find_root(editor: &mut Editor) -> Result<()> {
     let has_unrelated_root =
         graph.root_candidates().iter().any(|&id| graph[id].declared.by_package.is_none());
     let is_library_set = has_libraries && !means_a_root && !has_unrelated_root;
-    match graph.clear_root() {
+    match graph.only_possible_root() {
         Some(id) if !graph.has_root() && graph.has_package_xml() && !is_library_set => {
             editor.set_role(id, Role::Root)
         }

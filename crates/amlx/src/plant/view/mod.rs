@@ -18,7 +18,7 @@ use super::links::LinkIndex;
 use super::missing::IndirectGaps;
 use super::object_file::FilesOfObject;
 use super::{ElementKey, Inherited, Keep, PlantElement, StoredDocument, read_documents};
-use crate::check::not_seen::left_open;
+use crate::check::not_seen::all_not_seen;
 use crate::graph::Graph;
 use crate::{NotSeen, Result};
 
@@ -178,7 +178,7 @@ impl Plant<'_> {
     /// A library that is missing is such a file. So is a document that breaks off: the plant has only the
     /// objects that stand before the defect.
     pub fn not_seen(&self) -> Vec<NotSeen> {
-        left_open(self.model.graph)
+        all_not_seen(self.model.graph)
     }
 
     fn of_kind(&self, kind: ObjectKind) -> impl Iterator<Item = Object<'_>> {

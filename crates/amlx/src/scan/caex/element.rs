@@ -158,7 +158,7 @@ impl<'r, 'a> Tag<'r, 'a> {
                 | "RefAttributeType" => {
                     tag.class_path = Some(attribute);
                 }
-                _ => document.mention_schemas(attribute),
+                _ => document.add_schema_references(attribute),
             }
         }
         tag

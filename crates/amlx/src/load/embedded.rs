@@ -7,7 +7,7 @@ use crate::source::Progress;
 use crate::{Input, Limit, ReadOptions, Result};
 
 /// Opens embedded containers, and keeps the totals of the outermost container and all that were opened in it.
-pub(crate) struct Nest {
+pub(crate) struct EmbeddedOpener {
     size: u64,
     parts: u64,
     references: u64,
@@ -16,7 +16,7 @@ pub(crate) struct Nest {
     progress: Progress,
 }
 
-impl Nest {
+impl EmbeddedOpener {
     /// Starts with the totals of the outermost container.
     pub fn around(outermost: &Graph, progress: &Progress) -> Self {
         let contents = || outermost.live().map(|(_, node)| &node.content);
