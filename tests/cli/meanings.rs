@@ -291,3 +291,22 @@ fn two_urls_that_differ_in_letter_case_and_become_one_file_are_told() {
     sandbox.write("u/x.pdf", "%PDF");
     sandbox.ok("pack p/p.aml --map https://example.com/v1=u").says("dropped-query");
 }
+
+#[test]
+fn a_document_from_elsewhere_tells_of_the_files_that_may_stay_behind() {
+    let typed = r#"<Attribute Name="Sheet" RefAttributeType="L@Types/Doc"><Value>d.pdf</Value></Attribute>"#;
+    let any_uri =
+        r#"<Attribute Name="Plan" AttributeDataType="xs:anyURI"><Value>e.pdf</Value></Attribute>"#;
+    let library = include("https://example.com/types.aml", "L");
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&include("q.aml", "Q")));
+    sandbox.write("s/q.aml", caex(&(library + &hierarchy(&format!("{typed}{any_uri}")))));
+    sandbox.write("s/e.pdf", "%PDF");
+    sandbox.ok("pack p/p.aml --allow-missing");
+    for command in ["pack p/p.aml --search s -f -q", "add p.amlx s/q.aml -n -q"] {
+        sandbox
+            .ok(command)
+            .says("`e.pdf` does not come along")
+            .says("uses attribute types of a library");
+    }
+}

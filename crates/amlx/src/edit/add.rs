@@ -8,6 +8,7 @@ use amlx_text::{Setting, advice, quoted};
 
 use super::content_types::set_content_types;
 use super::intake::{OnClash, TakenFile, find_equals, name_beside};
+use super::possible_references::left_behind_by;
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
 use crate::graph::{Graph, Node, Origin};
@@ -214,6 +215,7 @@ fn read_incoming(edit: &mut Revision, input: &Input, options: &AddOptions) -> Re
             Checker::new(&incoming).excerpted(incoming.findings().clone().finish()),
         ));
     }
+    edit.editor.notify(left_behind_by(&incoming));
     Ok(incoming.into_nodes())
 }
 

@@ -1,9 +1,11 @@
-//! Attributes of the type `xs:anyURI` that name parts. They are never rewritten, so an edit that breaks one gives a warning.
+//! Attributes that may name files and are not followed: those of the type `xs:anyURI`, and those of an unknown type.
+//! They are never rewritten, so an edit that may break one gives a warning.
 
 use amlx_text::quoted;
 
 use crate::Notice;
 use crate::graph::Graph;
+use crate::graph::inheritance::Inheritance;
 use crate::naming::names::PartId;
 
 /// A value of the type `xs:anyURI`, with the part that it leads to.
@@ -47,4 +49,26 @@ impl PossibleReferences {
         }
         notices
     }
+}
+
+/// Returns warnings about the files that may stay behind when the documents of `incoming` go into another graph.
+pub(super) fn left_behind_by(incoming: &Graph) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for ((document, _), file) in &incoming.surroundings().possibly_meant {
+        notices.push(Notice::warning(format!(
+            "{} does not come along with {}, because the attribute that names it is not a `refURI`",
+            quoted(&file.to_path()),
+            quoted(&document.to_path())
+        )));
+    }
+    let inheritance = Inheritance::new(incoming);
+    for (id, node) in incoming.live() {
+        if inheritance.may_hide_references(id) {
+            notices.push(Notice::warning(format!(
+                "{} uses attribute types of a library that is not beside it; if these attributes name files, the files do not come along, and other files with the same names may be used",
+                quoted(&node.name.to_path())
+            )));
+        }
+    }
+    notices
 }

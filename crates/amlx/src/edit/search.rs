@@ -8,6 +8,7 @@ use amlx_fs::{ignored_prefix, real_path};
 use opc::folder::{Listed, Listing};
 
 use super::intake::{OnClash, name_beside};
+use super::possible_references::left_behind_by;
 use super::{Editor, folded_file_name};
 use crate::check::is_unreadable;
 use crate::graph::{Graph, Node};
@@ -188,6 +189,7 @@ fn take_from(
         Some(path) => path.to_string_lossy().into_owned(),
         None => node.name.to_path().into_owned(),
     };
+    editor.notify(left_behind_by(&graph));
     let mut nodes = graph.into_nodes();
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());

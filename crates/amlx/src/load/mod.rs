@@ -205,6 +205,7 @@ impl Loader {
         // The patterns are only lent, since they remember whether they have matched.
         loader.disk.exclude = std::mem::take(&mut self.disk.exclude);
         let explored = loader.explore();
+        nearby::note_possible_references(&mut loader.graph, &mut loader.disk);
         self.disk.exclude = loader.disk.exclude;
         explored?;
         Ok(loader.graph)
