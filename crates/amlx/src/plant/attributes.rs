@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{ElementKey, ElementKind, End, Plant, PlantElement};
+use super::{ElementKey, ElementKind, End, PlantElement, PlantModel};
 use crate::graph::inheritance::LONGEST_LINE;
 
 /// An object or an attribute, as the list of all elements that define it. The first element that has a
@@ -21,7 +21,7 @@ pub(super) struct Definitions<'a> {
 }
 
 impl<'a> Definitions<'a> {
-    pub fn of_object(plant: &'a Plant<'a>, object: PlantElement<'a>) -> Self {
+    pub fn of_object(plant: &'a PlantModel<'a>, object: PlantElement<'a>) -> Self {
         let (elements, end) = plant.with_bases(object);
         Self { elements, end, enclosing: Vec::new() }
     }
@@ -37,7 +37,7 @@ impl<'a> Definitions<'a> {
 
     /// Returns the attributes directly within, the nearest first. If one element has several attributes
     /// of one name, the first overrides the first of a farther element, and so on.
-    pub fn attributes(&self, plant: &'a Plant<'a>) -> Vec<Self> {
+    pub fn attributes(&self, plant: &'a PlantModel<'a>) -> Vec<Self> {
         if self.repeats() {
             return Vec::new();
         }
@@ -60,13 +60,13 @@ impl<'a> Definitions<'a> {
     }
 
     /// Returns the first attribute of this name directly within.
-    pub fn attribute(&self, plant: &'a Plant<'a>, name: &str) -> Option<Self> {
+    pub fn attribute(&self, plant: &'a PlantModel<'a>, name: &str) -> Option<Self> {
         self.find_attribute(plant, name, &mut 0)
     }
 
     fn find_attribute(
         &self,
-        plant: &'a Plant<'a>,
+        plant: &'a PlantModel<'a>,
         name: &str,
         mirrors_followed: &mut usize,
     ) -> Option<Self> {
@@ -85,7 +85,7 @@ impl<'a> Definitions<'a> {
     /// Makes an attribute from the `elements` of one name within `self`, and adds its type or its master.
     fn complete(
         &self,
-        plant: &'a Plant<'a>,
+        plant: &'a PlantModel<'a>,
         elements: Vec<PlantElement<'a>>,
         mirrors_followed: &mut usize,
     ) -> Self {
@@ -114,7 +114,7 @@ impl<'a> Definitions<'a> {
 
 /// Returns the definitions that an attribute gets through its `RefAttributeType`, and how they end.
 fn type_or_master<'a>(
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     attribute: PlantElement<'a>,
     mirrors_followed: &mut usize,
 ) -> (Vec<PlantElement<'a>>, End<'a>) {
@@ -137,7 +137,7 @@ fn type_or_master<'a>(
 
 /// Returns a master attribute with all that it inherits. The way leads down from its owner.
 fn definitions_of_master<'a>(
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     master: PlantElement<'a>,
     mirrors_followed: &mut usize,
 ) -> Option<Definitions<'a>> {

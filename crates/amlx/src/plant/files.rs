@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Element, ElementId, ElementKind, Keep, Plant, PlantElement};
+use super::{Element, ElementId, ElementKind, Keep, PlantElement, PlantModel};
 use crate::graph::Graph;
 use crate::graph::classes::segments;
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -40,7 +40,7 @@ impl<'a> Needs<'a> {
     }
 }
 
-impl<'a> Plant<'a> {
+impl<'a> PlantModel<'a> {
     /// Reads a plant for finding files. Attributes are most of a document, so they are read only if a
     /// file may come through one.
     pub fn for_files(graph: &'a Graph) -> Result<Self> {
@@ -142,14 +142,14 @@ enum FileSource<'a> {
 
 /// Finds what objects inherit, and keeps the result for each class, since thousands of objects share a class.
 pub(crate) struct Inherited<'a> {
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     needs_by_base: HashMap<(PartId, ElementId), Rc<Needs<'a>>>,
     /// The work so far, for the limit. Classes that hold each other can make the work grow with the square of their number.
     steps: u64,
 }
 
 impl<'a> Inherited<'a> {
-    pub fn new(plant: &'a Plant<'a>) -> Self {
+    pub fn new(plant: &'a PlantModel<'a>) -> Self {
         Self { plant, needs_by_base: HashMap::default(), steps: 0 }
     }
 

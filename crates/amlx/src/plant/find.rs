@@ -2,7 +2,7 @@
 
 use amlx_text::{fold, quoted};
 
-use super::{Element, ElementKind, Inherited, Needs, Plant, PlantElement};
+use super::{Element, ElementKind, Inherited, Needs, PlantElement, PlantModel};
 use crate::scan::caex::is_same_id;
 use crate::{Error, Result};
 
@@ -17,7 +17,7 @@ enum Fit {
     Id,
 }
 
-impl<'a> Plant<'a> {
+impl<'a> PlantModel<'a> {
     /// Returns the object with this ID, path or place, or the object whose path ends with the text. An
     /// instance goes before a class.
     pub fn find(&'a self, text: &str) -> Result<PlantElement<'a>> {

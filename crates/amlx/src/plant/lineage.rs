@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{Document, Element, ElementKind, Plant, PlantElement};
+use super::{Document, Element, ElementKind, PlantElement, PlantModel};
 use crate::graph::classes::{Class, segments};
 use crate::graph::inheritance::{Base, Inheritance, LONGEST_LINE};
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -29,7 +29,7 @@ pub(crate) struct Lineage<'a> {
     inheritance: &'a Inheritance<'a>,
 }
 
-impl<'a> Plant<'a> {
+impl<'a> PlantModel<'a> {
     /// Returns the class, base class or master that an element names.
     pub fn base_of(&'a self, object: PlantElement<'a>) -> Option<PlantElement<'a>> {
         if let Some(class) = object.as_class() {

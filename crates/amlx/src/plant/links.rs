@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Document, ElementId, ElementKey, ElementKind, Plant, PlantElement};
+use super::{Document, ElementId, ElementKey, ElementKind, PlantElement, PlantModel};
 use crate::Role;
 use crate::graph::classes::segments;
 use crate::naming::names::PartId;
@@ -33,7 +33,7 @@ pub(super) struct LinkIndex {
 }
 
 impl LinkIndex {
-    pub fn new<'a>(plant: &'a Plant<'a>) -> Self {
+    pub fn new<'a>(plant: &'a PlantModel<'a>) -> Self {
         let mut index = Self::default();
         let mut resolver =
             SideResolver { plant, interfaces: HashMap::default(), owners: HashMap::default() };
@@ -60,7 +60,7 @@ impl LinkIndex {
 
 /// Resolves sides. It keeps tables of names, since one object may have thousands of linked interfaces.
 struct SideResolver<'a> {
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     /// The interfaces of each owner, by name.
     interfaces: HashMap<ElementKey, HashMap<&'a str, ElementKey>>,
     /// The [possible owners](owners_by_name) in each document.

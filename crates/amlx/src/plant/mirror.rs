@@ -1,9 +1,9 @@
 //! Finds the master of an attribute that mirrors another attribute.
 
-use super::{Document, Plant, PlantElement};
+use super::{Document, PlantElement, PlantModel};
 use crate::graph::classes::segments;
 
-impl<'a> Plant<'a> {
+impl<'a> PlantModel<'a> {
     /// Returns the attribute that a path such as `OwnerID/Frame/x` names. The owner may have inherited it.
     pub fn mirrored_attribute(
         &'a self,

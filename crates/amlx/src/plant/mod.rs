@@ -41,7 +41,7 @@ use crate::{Limit, Result};
 type ElementKey = (PartId, ElementId);
 
 /// All CAEX documents of a graph.
-pub(crate) struct Plant<'a> {
+pub(crate) struct PlantModel<'a> {
     pub graph: &'a Graph,
     inheritance: Inheritance<'a>,
     documents: BTreeMap<PartId, Document<'a>>,
@@ -81,7 +81,7 @@ pub(crate) struct PlantElement<'a> {
     pub element: Element<'a>,
 }
 
-impl<'a> Plant<'a> {
+impl<'a> PlantModel<'a> {
     /// Reads all CAEX documents of a graph, in parallel.
     pub fn read(graph: &'a Graph, keep: Keep) -> Result<Self> {
         Ok(Self::from_stored(graph, &read_documents(graph, keep)?))

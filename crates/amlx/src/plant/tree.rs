@@ -6,7 +6,7 @@ use amlx_text::mask_passwords;
 
 use super::missing::IndirectGaps;
 use super::object_file::{FilesOfObject, ObjectFile};
-use super::{Inherited, Plant, PlantElement};
+use super::{Inherited, PlantElement, PlantModel};
 use crate::check::not_seen::all_not_seen;
 use crate::graph::Graph;
 use crate::source::setters;
@@ -14,7 +14,7 @@ use crate::{NotSeen, PartName, Result, Status};
 
 /// The instance hierarchies of all documents, as a list that counts the missing files below each object.
 ///
-/// [`Project::tree`](crate::Project::tree) gives it. For attributes, roles and links, use the [`Plant`](crate::Plant).
+/// [`Project::tree`](crate::Project::tree) gives it. For attributes, roles and links, use the [`PlantModel`](crate::Plant).
 #[derive(Debug, Clone)]
 pub struct Tree {
     objects: Vec<TreeObject>,
@@ -63,7 +63,7 @@ struct ObjectCounts {
 
 impl Tree {
     pub(crate) fn of(graph: &Graph) -> Result<Self> {
-        let plant = Plant::for_files(graph)?;
+        let plant = PlantModel::for_files(graph)?;
         let mut inherited = Inherited::new(&plant);
         let gaps = IndirectGaps::of(graph);
         let mut objects = Vec::new();

@@ -7,7 +7,7 @@ use opc::toolkit::Findings;
 
 use crate::graph::Graph;
 use crate::naming::names::PartId;
-use crate::plant::Plant;
+use crate::plant::PlantModel;
 use crate::{Finding, Position, Result, rules};
 
 /// The files that some objects, and all objects below them, need.
@@ -26,7 +26,7 @@ impl ObjectFiles {
     /// Finds the files of the objects with these names. With `with_dependencies`, the objects also
     /// need the files that their files need, such as textures.
     pub fn of(graph: &Graph, names: &[String], with_dependencies: bool) -> Result<Self> {
-        let plant = Plant::for_files(graph)?;
+        let plant = PlantModel::for_files(graph)?;
         let mut files = Self {
             is_needed: vec![false; graph.nodes().len()],
             unknown_classes: Findings::new(graph.limits()),

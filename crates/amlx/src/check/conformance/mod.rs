@@ -17,12 +17,12 @@ use amlx_text::quoted;
 use opc::toolkit::Findings;
 
 use crate::graph::Graph;
-use crate::plant::{Element, ElementKind, End, Keep, Lineage, Plant, PlantElement};
+use crate::plant::{Element, ElementKind, End, Keep, Lineage, PlantElement, PlantModel};
 use crate::{Finding, Result, Rule};
 
 /// Applies the rules of the profile to the elements of a plant, and collects the findings.
 struct ConformanceChecker<'a> {
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     findings: Findings,
 }
 
@@ -35,7 +35,7 @@ struct Roles<'a> {
 }
 
 pub(super) fn check(graph: &Graph) -> Result<Findings> {
-    let plant = &Plant::read(graph, Keep::Everything)?;
+    let plant = &PlantModel::read(graph, Keep::Everything)?;
     let mut checker = ConformanceChecker { plant, findings: Findings::new(graph.limits()) };
     checker.check_cycles();
     for document in plant.documents().into_iter().filter(|document| document.model.is_complete) {

@@ -13,7 +13,7 @@ use crate::graph::libraries::is_base_library;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
-use crate::plant::{Element, ElementKind, Keep, Plant, PlantElement};
+use crate::plant::{Element, ElementKind, Keep, PlantElement, PlantModel};
 use crate::scan::caex::{ClassKind, Include};
 use crate::{Finding, Result, Role, Rule, Severity};
 
@@ -29,7 +29,7 @@ pub(super) fn check(
     embedded: HashSet<String>,
     findings: &mut Findings,
 ) -> Result<HashSet<String>> {
-    let plant = &Plant::read(graph, Keep::Everything)?;
+    let plant = &PlantModel::read(graph, Keep::Everything)?;
     let embeds_fx = embedded.iter().any(|name| model_uri(name).is_some());
     let mut libraries = embedded;
     let mut with_fx_library = HashSet::new();
@@ -112,7 +112,7 @@ fn is_standard(library: &str) -> bool {
 
 /// Applies the rules of the profile to the elements of the CAEX documents.
 struct ModelChecker<'a, 'f> {
-    plant: &'a Plant<'a>,
+    plant: &'a PlantModel<'a>,
     findings: &'f mut Findings,
     /// The names of the libraries in this descriptor and in its embedded descriptors.
     libraries: HashSet<String>,

@@ -36,7 +36,7 @@ impl StoredPlant {
     /// here so that no later question about an object can fail.
     pub fn read(graph: &Graph) -> Result<Self> {
         let documents = read_documents(graph, Keep::Everything)?;
-        let plant = super::Plant::from_stored(graph, &documents);
+        let plant = super::PlantModel::from_stored(graph, &documents);
         let gaps = IndirectGaps::of(graph);
         let mut files = HashMap::default();
         // The objects of the tree have the limit to themselves, so it stops them only where it stops the tree.
@@ -91,13 +91,13 @@ impl fmt::Debug for StoredPlant {
 /// # Ok::<(), amlx::Error>(())
 /// ```
 pub struct Plant<'a> {
-    model: super::Plant<'a>,
+    model: super::PlantModel<'a>,
     stored: &'a StoredPlant,
 }
 
 impl<'a> Plant<'a> {
     pub(crate) fn new(graph: &'a Graph, stored: &'a StoredPlant) -> Self {
-        Self { model: super::Plant::from_stored(graph, &stored.documents), stored }
+        Self { model: super::PlantModel::from_stored(graph, &stored.documents), stored }
     }
 }
 
