@@ -52,7 +52,7 @@ fn report_faults(signature: &Signature, findings: &mut Findings) {
 fn findings_of_intact(details: &SignatureDetails) -> Vec<Finding> {
     let mut findings = vec![Finding::new(
         rules::SIGNED_PACKAGE,
-        "the package is signed, and the signature is intact; who signed was not checked",
+        "the package is signed, and the signature is intact; the signer was not checked",
     )];
     let weaknesses = details.weaknesses();
     if !weaknesses.is_empty() {
