@@ -31,7 +31,10 @@ fn names_are_read_in_the_code_page_that_references_fit() {
             name,
             bytes,
         ));
-        sandbox.run("check a.zip").says(&format!("read as {page}")).says("self-contained");
+        sandbox
+            .run("check a.zip")
+            .stdout_has(&format!("read as {page}"))
+            .stdout_has("self-contained");
         sandbox.ok("unpack a.zip");
         assert_eq!(sandbox.text(&format!("a/{name}")), "x");
         sandbox.ok("repair a.zip -o a.amlx").never_says("reference ");
@@ -46,11 +49,14 @@ fn a_code_page_that_nothing_tells_is_called_a_guess_and_can_be_given() {
         "x",
         b"\x8A\xE0\xA0\xAD.txt",
     ));
-    sandbox.ok("unpack a.zip -n").says("cp437, which is a guess").says("--name-encoding");
+    sandbox
+        .ok("unpack a.zip -n")
+        .stderr_has("cp437, which is a guess")
+        .stderr_has("--name-encoding");
     for label in ["866", "CP866", "ibm866"] {
-        sandbox.ok(&format!("list a.zip --name-encoding {label}")).says("/Кран.txt");
+        sandbox.ok(&format!("list a.zip --name-encoding {label}")).stdout_has("/Кран.txt");
     }
-    sandbox.run("list a.zip --name-encoding klingon").exits(2).says("no known code page");
+    sandbox.run("list a.zip --name-encoding klingon").exits(2).stderr_has("known code page");
 }
 
 #[test]
@@ -72,7 +78,7 @@ fn a_unicode_path_field_counts_only_if_it_is_whole_and_current() {
     }
     let archive = stored_as(Archive::default(), "x", b"\x8A.txt")
         .restate("x", |header| header.extra = named(b"\x8A.txt", "К.txt"));
-    holding(&archive).ok("list a.zip").says("/К.txt");
+    holding(&archive).ok("list a.zip").stdout_has("/К.txt");
 }
 
 #[test]
@@ -86,7 +92,9 @@ fn finders_archive_loses_its_litter_and_keeps_its_documents() {
         .with("__MACOSX/cell/._a.aml", "x");
     let sandbox = holding(&archive);
     assert_eq!(sandbox.verdict("a.zip"), "self-contained");
-    sandbox.ok("repair a.zip -o a.amlx").says("litter: `cell/.DS_Store`, `__MACOSX/cell/._a.aml`");
+    sandbox
+        .ok("repair a.zip -o a.amlx")
+        .stdout_has("junk files: `cell/.DS_Store`, `__MACOSX/cell/._a.aml`");
     assert_eq!(
         sandbox.parts("a.amlx"),
         [
@@ -106,7 +114,7 @@ fn deflate64_is_read_and_never_written() {
             .related("AnyContent", "m.txt", "abc")
             .restate("m.txt", |header| header.method = 9),
     );
-    sandbox.run("check a.zip").exits(1).says("Deflate64, which OPC does not allow");
+    sandbox.run("check a.zip").exits(1).stdout_has("Deflate64, which OPC does not allow");
     sandbox.ok("unpack a.zip");
     assert_eq!(sandbox.text("a/m.txt"), "abc");
     sandbox.ok("repair a.zip -o a.amlx");

@@ -13,7 +13,7 @@ fn each_thing_that_is_no_archive_has_its_own_remedy() {
         (BASE64_STANDARD.encode(&container).into_bytes(), "Base64", "decode it"),
         (
             String::from_utf8_lossy(&container).into_owned().into_bytes(),
-            "read as text",
+            "transferred as text",
             "as a binary file",
         ),
         (
@@ -41,9 +41,12 @@ fn an_archive_that_only_carries_a_container_says_so_and_is_not_repaired() {
     sandbox
         .run("check download.zip")
         .exits(1)
-        .says("the container `p.amlx` lies inside")
-        .says("amlx unpack");
-    sandbox.run("repair download.zip -o out.amlx").exits(1).says("only carries a container");
+        .stdout_has("the archive holds the container `p.amlx`")
+        .stdout_has("amlx unpack");
+    sandbox
+        .run("repair download.zip -o out.amlx")
+        .exits(1)
+        .stderr_has("is a container that nothing refers to");
     assert!(!sandbox.has("out.amlx"));
 }
 
@@ -62,7 +65,7 @@ fn a_package_of_another_format_that_finder_has_zipped_is_named_and_repaired() {
     }
     let sandbox = Sandbox::new();
     sandbox.write("cube.3mf", wrapped.bytes());
-    sandbox.run("check --opc cube.3mf").exits(1).says("lies in the folder `/cube/`");
+    sandbox.run("check --opc cube.3mf").exits(1).stdout_has("is in the folder `/cube/`");
     sandbox.ok("repair cube.3mf --in-place");
     assert_eq!(sandbox.archive("cube.3mf").names(), [TYPES, RELS, "model.txt"]);
 }
@@ -79,7 +82,7 @@ fn a_package_without_relationships_gets_a_note() {
 fn a_trash_item_is_a_note_and_a_repair_drops_it() {
     let sandbox = Sandbox::new();
     sandbox.write("p.amlx", Archive::container("").with("[trash]/0000.dat", "\0\0").bytes());
-    sandbox.ok("check --strict p.amlx").says("1 note;");
+    sandbox.ok("check --strict p.amlx").stdout_has("1 note;");
     sandbox.ok("repair p.amlx --in-place");
     assert_eq!(sandbox.parts("p.amlx"), ["/plant.aml root"]);
 }
@@ -90,10 +93,10 @@ fn a_pattern_and_a_new_document_get_the_help_that_fits() {
     sandbox
         .run("pack robot-cell/cell.aml -n -f --include robot-cell/docs")
         .exits(2)
-        .says("patterns start at the base");
+        .stderr_has("patterns start at the base");
     sandbox.ok("unpack cell.amlx");
     sandbox.write("cell/cell_v2.aml", caex(&hierarchy("")));
-    sandbox.ok("pack cell -f").says("--root cell_v2.aml");
+    sandbox.ok("pack cell -f").stderr_has("--root cell_v2.aml");
     sandbox.ok("pack cell -f --root cell_v2.aml").never_says("orphan-part");
 }
 
@@ -103,8 +106,8 @@ fn the_refusal_of_a_read_only_container_advises_no_flag_that_overrules_more() {
     let mut permissions = sandbox.path("cell.amlx").metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(sandbox.path("cell.amlx"), permissions).unwrap();
-    sandbox.run("remove cell.amlx docs").exits(2).says("--overwrite").never_says("--force");
-    sandbox.run("remove cell.amlx docs --overwrite").exits(1).says("still referred to");
+    sandbox.run("remove cell.amlx docs").exits(2).stderr_has("--overwrite").never_says("--force");
+    sandbox.run("remove cell.amlx docs --overwrite").exits(1).stderr_has("still referred to");
     sandbox.ok("remove cell.amlx docs -f");
 }
 
@@ -113,7 +116,7 @@ fn content_that_a_receiver_would_take_for_a_bomb_is_told() {
     let sandbox = Sandbox::new();
     sandbox.write("p.aml", caex(&uses(&["blank.bmp"])));
     sandbox.write("blank.bmp", [&b"BM"[..], &vec![0; 65 << 20]].concat());
-    let packed = sandbox.ok("pack p.aml -q --level 2").says("warning:");
+    let packed = sandbox.ok("pack p.aml -q --level 2").stderr_has("warning:");
     let flag = packed.err.split('`').find(|piece| piece.starts_with("--max-ratio")).unwrap();
     sandbox.run("check p.amlx").exits(2);
     sandbox.ok(&format!("unpack p.amlx -n {flag}"));
@@ -121,5 +124,5 @@ fn content_that_a_receiver_would_take_for_a_bomb_is_told() {
 
 #[test]
 fn the_verdicts_are_explained() {
-    Sandbox::new().ok("explain incomplete").says("is missing");
+    Sandbox::new().ok("explain incomplete").stdout_has("is missing");
 }

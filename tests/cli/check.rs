@@ -63,7 +63,7 @@ fn references_to_one_missing_file_are_one_finding_across_parts_and_spellings() {
         rows(&sandbox.checked("a.aml")["findings"], &["rule", "count"]),
         ["missing-target 3"]
     );
-    sandbox.run("check a.aml --all").says("m.dae:1:");
+    sandbox.run("check a.aml --all").stdout_has("m.dae:1:");
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn what_counts_as_failure_can_be_set() {
     sandbox
         .run("check robot-cell --allow missing-targt")
         .exits(2)
-        .says("did you mean `missing-target`?");
+        .stderr_has("did you mean `missing-target`?");
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn many_paths_are_reported_in_order_and_one_that_cannot_be_read_stops_none() {
     let run = sandbox
         .run("check *.amlx absent.amlx faulty-cell --format json")
         .exits(2)
-        .says("cannot read absent.amlx");
+        .stdout_has("cannot read absent.amlx");
     let expected = [
         "broken.amlx damaged",
         "cell.amlx self-contained",
@@ -109,8 +109,8 @@ fn many_paths_are_reported_in_order_and_one_that_cannot_be_read_stops_none() {
     assert_eq!(rows(&run.json()["results"], &["path", "verdict"]), expected);
     sandbox
         .run("check *.amlx absent.amlx")
-        .says("3 paths: 1 passed, 1 failed, 1 could not be checked");
-    sandbox.run("check *.amlx --quiet").exits(1).says("broken.amlx").never_says("cell.amlx");
+        .stdout_has("3 paths: 1 passed, 1 failed, 1 could not be checked");
+    sandbox.run("check *.amlx --quiet").exits(1).stdout_has("broken.amlx").never_says("cell.amlx");
 }
 
 #[test]
@@ -126,11 +126,11 @@ fn repeats_are_folded_until_all_are_asked_for() {
     );
     sandbox
         .ok("check a.aml")
-        .says("`L2`")
-        .says("6 more of this rule")
+        .stdout_has("`L2`")
+        .stdout_has("6 more of this rule")
         .never_says("`L3`")
-        .says("9 warnings");
-    sandbox.ok("check a.aml --all").says("`L8`");
+        .stdout_has("9 warnings");
+    sandbox.ok("check a.aml --all").stdout_has("`L8`");
     assert_eq!(
         sandbox
             .ok("check a.aml --format short")
@@ -181,8 +181,8 @@ fn a_terminal_gets_colour_unless_no_color_is_set() {
     let on_terminal = |variables: &str| {
         sandbox.shell(&format!("env -u NO_COLOR -u CLICOLOR TERM=xterm {variables} script -qc 'amlx check robot-cell' /dev/null"))
     };
-    on_terminal("").says("\x1b[32mself-contained");
-    on_terminal("NO_COLOR=1").says("self-contained").never_says("\x1b");
+    on_terminal("").stdout_has("\x1b[32mself-contained");
+    on_terminal("NO_COLOR=1").stdout_has("self-contained").never_says("\x1b");
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn each_of_pois_faulty_packages_gets_its_finding_and_the_sound_ones_no_error() {
         match name.contains("FAIL") {
             true => run
                 .exits(1)
-                .says(expectations.iter().find(|(word, _)| name.contains(word)).unwrap().1),
+                .stdout_has(expectations.iter().find(|(word, _)| name.contains(word)).unwrap().1),
             false => run.exits(0),
         };
     }
@@ -99,7 +99,7 @@ fn real_signatures_hold_through_unpack_and_pack_but_not_through_an_edit() {
         let signed =
             sandbox.names("in").into_iter().find(|name| name.ends_with("/styles.xml")).unwrap();
         sandbox.write(format!("in/{signed}"), "<changed/>");
-        sandbox.run("pack in -o changed.zip").exits(1).says("--drop-signatures");
+        sandbox.run("pack in -o changed.zip").exits(1).stderr_has("--drop-signatures");
     }
 }
 
@@ -143,7 +143,7 @@ fn every_container_repairs_to_one_that_aml_engine_reads_whole() {
                 origin.display()
             );
         }
-        sandbox.run("repair out.amlx --in-place").says("nothing to change");
+        sandbox.run("repair out.amlx --in-place").stdout_has("nothing to change");
     }
     println!("{} containers", inputs.len());
 }
@@ -170,6 +170,6 @@ fn aml_engine_and_amlx_read_what_the_other_writes() {
         let arguments: Vec<&str> =
             ["write", "theirs.amlx"].into_iter().chain(files.iter().map(String::as_str)).collect();
         assert_eq!(engine(&sandbox, &arguments)["ok"], true);
-        sandbox.ok("check theirs.amlx").says("self-contained");
+        sandbox.ok("check theirs.amlx").stdout_has("self-contained");
     }
 }

@@ -57,7 +57,7 @@ fn no_output_replaces_a_file_that_is_read_by_any_spelling_or_link() {
 fn an_earlier_output_in_the_folder_is_replaced_and_not_read() {
     let sandbox = Sandbox::with_samples();
     for _ in 0..2 {
-        sandbox.ok("pack robot-cell -f -o robot-cell/out.amlx").says("(8 parts)");
+        sandbox.ok("pack robot-cell -f -o robot-cell/out.amlx").stdout_has("(8 parts)");
     }
     for command in
         ["report", "check", "check --format json", "check --format sarif", "check --format junit"]
@@ -76,7 +76,7 @@ fn a_container_that_a_document_needs_is_no_earlier_output() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("p/a.aml", caex(&uses(&["inner.amlx"])));
     sandbox.write("p/inner.amlx", sandbox.read("cell.amlx"));
-    sandbox.run("pack p -f -o p/inner.amlx").exits(2).says("both an input and the output");
+    sandbox.run("pack p -f -o p/inner.amlx").exits(2).stderr_has("both an input and the output");
 }
 
 #[test]
@@ -109,7 +109,11 @@ fn every_unpacked_item_comes_back_and_later_clutter_stays_out_and_is_named() {
         for later in ["a/.env", "a/.git/HEAD", "a/lib/.net/secret", "a/desktop.ini"] {
             sandbox.write(later, "later");
         }
-        sandbox.ok("pack a -o b.amlx").says("`.env`").says("`.git/`").says("`desktop.ini`");
+        sandbox
+            .ok("pack a -o b.amlx")
+            .stderr_has("`.env`")
+            .stderr_has("`.git/`")
+            .stderr_has("`desktop.ini`");
         let again = sandbox.archive("b.amlx");
         assert!(items.iter().all(|name| again.text(name) == rels("")));
         assert_eq!(again.0.len(), items.len() + 3, "{:?}", again.names());
@@ -123,7 +127,11 @@ fn a_read_only_container_changes_only_by_force() {
     permissions.set_readonly(true);
     std::fs::set_permissions(sandbox.path("cell.amlx"), permissions).unwrap();
     let before = sandbox.read("cell.amlx");
-    sandbox.run("move cell.amlx docs manuals").exits(2).says("read-only").says("--force");
+    sandbox
+        .run("move cell.amlx docs manuals")
+        .exits(2)
+        .stderr_has("read-only")
+        .stderr_has("--force");
     sandbox.ok("move cell.amlx docs manuals -o other.amlx");
     assert!(sandbox.read("cell.amlx") == before);
     sandbox.ok("move cell.amlx docs manuals --force");
@@ -211,7 +219,7 @@ fn a_folder_that_cannot_be_listed_is_no_missing_file() {
     sandbox.shell("chmod 0 robot-cell/docs").exits(0);
     let checked = sandbox.shell(&format!("{run} check robot-cell/cell.aml"));
     sandbox.shell("chmod 755 robot-cell/docs").exits(0);
-    checked.exits(2).says("docs: the folder cannot be listed").never_says("missing");
+    checked.exits(2).stderr_has("docs: the folder cannot be listed").never_says("missing");
 }
 
 #[test]
@@ -220,8 +228,8 @@ fn adding_a_newer_copy_beside_the_one_in_use_says_so() {
     sandbox.write("manual.pdf", "%PDF new");
     sandbox
         .ok("add cell.amlx manual.pdf --force")
-        .says("`/docs/manual.pdf` has this name")
-        .says("--as docs/manual.pdf");
+        .stderr_has("`/docs/manual.pdf`, which has the same file name")
+        .stderr_has("--as docs/manual.pdf");
 }
 
 #[test]
@@ -229,9 +237,9 @@ fn a_file_that_is_deleted_or_renamed_in_an_unpacked_folder_takes_its_relationshi
     let sandbox = Sandbox::with_cell();
     sandbox.ok("unpack cell.amlx");
     sandbox.rename("cell/docs/manual.pdf", "cell/docs/new.pdf");
-    sandbox.run("pack cell -f").exits(1).says("`docs/manual.pdf` is missing");
+    sandbox.run("pack cell -f").exits(1).stderr_has("`docs/manual.pdf` is missing");
     sandbox.replace("cell/cell.aml", "manual.pdf", "new.pdf");
-    sandbox.ok("pack cell -f").says("removed `AnyContent` to `/docs/manual.pdf`");
+    sandbox.ok("pack cell -f").stdout_has("removed `AnyContent` to `/docs/manual.pdf`");
     sandbox.assert_clean("cell.amlx");
 
     sandbox.rename("cell/cell.aml", "cell/line.aml");
@@ -240,7 +248,7 @@ fn a_file_that_is_deleted_or_renamed_in_an_unpacked_folder_takes_its_relationshi
     assert!(sandbox.parts("cell.amlx").contains(&"/line.aml root".to_owned()));
 
     std::fs::remove_file(sandbox.path("cell/line.aml")).unwrap();
-    sandbox.run("pack cell -f").exits(1).says("The root document is lost");
+    sandbox.run("pack cell -f").exits(1).stderr_has("The root document is lost");
 }
 
 #[test]
@@ -259,7 +267,7 @@ fn no_output_replaces_standard_input_or_a_needed_file_that_is_excluded() {
         ),
         ("check robot-cell -o robot-cell/notes.txt -f", "cell.amlx"),
     ] {
-        sandbox.run_on(line, input).exits(2).says(" both ");
+        sandbox.run_on(line, input).exits(2).stderr_has(" both ");
         assert!(sandbox.files("") == before, "{line}");
     }
 }

@@ -12,7 +12,7 @@ fn compression_order_and_ids_are_no_difference_nor_is_being_packed() {
     sandbox.write("other.amlx", reversed.replace(RELS, "\"R1\"", "\"another\"").bytes());
     sandbox.ok("unpack cell.amlx");
     for other in ["other.amlx", "cell", "robot-cell"] {
-        sandbox.ok(&format!("diff cell.amlx {other}")).says("0 differences");
+        sandbox.ok(&format!("diff cell.amlx {other}")).stdout_has("0 differences");
     }
 }
 
@@ -38,8 +38,8 @@ fn parts_relationships_references_and_the_verdict_are_compared() {
     assert_eq!(diff["verdict"], serde_json::json!({ "a": "self-contained", "b": "incomplete" }));
     sandbox
         .run("diff cell.amlx robot-cell --patch")
-        .says("-          <Value>35</Value>\n+          <Value>38</Value>")
-        .says("self-contained -> incomplete");
+        .stdout_has("-          <Value>35</Value>\n+          <Value>38</Value>")
+        .stdout_has("self-contained -> incomplete");
 }
 
 #[test]
@@ -49,19 +49,19 @@ fn a_rename_is_one_difference_beside_the_documents_that_follow_it() {
     sandbox
         .run("diff cell.amlx moved.amlx")
         .exits(1)
-        .says("renamed /guide.pdf: was /docs/manual.pdf")
-        .says("2 differences");
+        .stdout_has("renamed /guide.pdf: was /docs/manual.pdf")
+        .stdout_has("2 differences");
     sandbox.ok("move cell.amlx cell.aml deep/er/ -o moved.amlx --force");
     sandbox
         .run("diff cell.amlx moved.amlx")
         .exits(1)
-        .says("renamed /deep/er/cell.aml: was /cell.aml")
-        .says("1 difference;");
+        .stdout_has("renamed /deep/er/cell.aml: was /cell.aml")
+        .stdout_has("1 difference;");
 }
 
 #[test]
 fn a_damaged_file_cannot_be_compared() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("bad.amlx", "PK");
-    sandbox.run("diff cell.amlx bad.amlx").exits(2).says("bad.amlx is damaged");
+    sandbox.run("diff cell.amlx bad.amlx").exits(2).stderr_has("bad.amlx is damaged");
 }

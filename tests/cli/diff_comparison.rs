@@ -178,7 +178,7 @@ fn namesakes_are_told_apart() {
     };
     for (id, which) in [(r#" ID="u2""#, "ID `u2`"), ("", "U no. 2")] {
         let sandbox = both("p.aml", twins(id, "1"), twins(id, "2"));
-        sandbox.run("diff a b").says(&format!("changed H/E/U ({which}): T 1 -> 2"));
+        sandbox.run("diff a b").stdout_has(&format!("changed H/E/U ({which}): T 1 -> 2"));
         assert_eq!(
             column(&sandbox.run("diff a b --format json").json()["objects"], "namesake"),
             [which]
@@ -202,7 +202,7 @@ fn a_renamed_library_is_paired_by_what_it_defines_or_by_its_alias() {
         let sandbox = both("p.aml", root("v1.aml", "A"), root("v2.aml", alias));
         sandbox.write("a/v1.aml", library("L", "35"));
         sandbox.write("b/v2.aml", library(name, "50"));
-        sandbox.run("diff a b").says("renamed /v2.aml: was /v1.aml").says(expected);
+        sandbox.run("diff a b").stdout_has("renamed /v2.aml: was /v1.aml").stdout_has(expected);
     }
 }
 
@@ -224,10 +224,10 @@ fn siblings_are_folded_and_a_flood_hides_no_other_hierarchy() {
     let sandbox = both("p.aml", plant(1), plant(2));
     sandbox
         .run("diff a b")
-        .says("removed H/E: 50 interfaces (S1_0, S1_1, S1_2, …)")
-        .says("changed Services/Dose: T 1 -> 2")
-        .says("; 201 changes to objects\n");
-    sandbox.run("diff a b --format html").says("50 in it").says("H/E/S2_49");
+        .stdout_has("removed H/E: 50 interfaces (S1_0, S1_1, S1_2, …)")
+        .stdout_has("changed Services/Dose: T 1 -> 2")
+        .stdout_has("; 201 changes to objects\n");
+    sandbox.run("diff a b --format html").stdout_has("50 in it").stdout_has("H/E/S2_49");
 }
 
 #[test]
@@ -267,12 +267,12 @@ fn objects_are_not_the_same_where_a_document_or_container_was_not_compared() {
     sandbox
         .run("diff a b")
         .exits(1)
-        .says("not compared in.amlx: it is a container")
-        .says("; 1 file not compared\n");
-    sandbox.run("diff a b --format html").says("Not compared").never_says(OBJECTS_THE_SAME);
+        .stdout_has("not compared in.amlx: it is an embedded container")
+        .stdout_has("; 1 file not compared\n");
+    sandbox.run("diff a b --format html").stdout_has("Not compared").never_says(OBJECTS_THE_SAME);
 
     let sandbox = both("p.aml", caex(&hierarchy("")), caex(&hierarchy("")));
-    sandbox.run("diff a b --format html").says(OBJECTS_THE_SAME);
+    sandbox.run("diff a b --format html").stdout_has(OBJECTS_THE_SAME);
     sandbox.write("b/more.aml", caex(&hierarchy("")));
     sandbox.run("diff a b --format html").never_says(OBJECTS_THE_SAME);
 }
@@ -288,9 +288,9 @@ fn files_that_are_passed_over_are_named_and_counted() {
     }
     let diff = sandbox.run("diff a b --format json").json();
     assert_eq!(column(&diff["not_compared"], "path"), [".hidden", "Rev 1.", "link.txt"]);
-    sandbox.run("diff a b").says("(on the old side)").says("; 3 files not compared\n");
-    sandbox.run("diff a b --format html").never_says("No differences").never_says("the same");
-    sandbox.ok("diff a a -q").says("2 files not compared");
+    sandbox.run("diff a b").stdout_has("(on the old side)").stdout_has("; 3 files not compared\n");
+    sandbox.run("diff a b --format html").never_says("No differences<").never_says("the same");
+    sandbox.ok("diff a a -q").stderr_has("2 files not compared");
 }
 
 #[test]
@@ -318,8 +318,8 @@ fn a_link_and_a_mirror_that_have_kept_a_renewed_id_are_changes() {
         told("p.aml", plant("old"), plant("new")),
         [
             "objects",
-            "changed RefPartnerSideB H/A/Out -> nothing (it has kept the old ID)",
-            "changed RefBaseSystemUnitPath H/A -> nothing (it has kept the old ID)",
+            "changed RefPartnerSideB H/A/Out -> nothing (the value still has the old ID)",
+            "changed RefBaseSystemUnitPath H/A -> nothing (the value still has the old ID)",
             "changed 4 objects have new IDs"
         ]
     );

@@ -134,8 +134,8 @@ fn the_roots_are_paired_under_any_names() {
     sandbox
         .run("diff a b")
         .exits(1)
-        .says("renamed /v2.aml: was /v1.aml")
-        .says("  changed Hall/Cell/Robot: Payload 35 -> 50\n");
+        .stdout_has("renamed /v2.aml: was /v1.aml")
+        .stdout_has("  changed Hall/Cell/Robot: Payload 35 -> 50\n");
     let objects = &sandbox.run("diff a/v1.aml b/v2.aml --format json").json()["objects"];
     assert_eq!(
         rows(objects, &["part", "property", "old", "new", "former_path"]),
@@ -161,8 +161,8 @@ fn the_text_folds_repeats_and_counts_the_rest_and_the_page_has_all() {
     sandbox
         .run("diff a b")
         .exits(1)
-        .says("H/E/U1 and 49 more: Firmware 1 -> 2")
-        .says("and 11 more, 100 changes in all; --all")
+        .stdout_has("H/E/U1 and 49 more: Firmware 1 -> 2")
+        .stdout_has("and 11 more, 100 changes in all; --all")
         .never_says("U50");
     assert_eq!(sandbox.run("diff a b --all").out.lines().count(), 102);
     for _ in 0..2 {
@@ -172,7 +172,7 @@ fn the_text_folds_repeats_and_counts_the_rest_and_the_page_has_all() {
                 && !sandbox.text("a/changes.html").contains("changes.html")
         );
     }
-    sandbox.run("diff a b -f -o b/p.aml").exits(2).says("both an input and the output");
+    sandbox.run("diff a b -f -o b/p.aml").exits(2).stderr_has("both an input and the output");
 }
 
 #[test]
@@ -184,6 +184,6 @@ fn a_document_that_breaks_off_is_not_said_to_have_lost_its_objects() {
     sandbox
         .run("diff a b")
         .exits(1)
-        .says("is not compared by its objects: it is not well-formed")
+        .stderr_has("is not compared by its objects: it is not well-formed")
         .never_says("Hall/");
 }

@@ -12,10 +12,10 @@ fn add_brings_what_a_file_needs_and_keeps_it_beside_the_new_name() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("cad/geo/m.dae", collada(&image("../tex/t.png")));
     sandbox.write("cad/tex/t.png", "x");
-    sandbox.run("add cell.amlx cad/geo/m.dae").exits(1).says("--base");
+    sandbox.run("add cell.amlx cad/geo/m.dae").exits(1).stderr_has("--base");
     sandbox
         .ok("add cell.amlx cad/geo/m.dae --base cad --as vendor/geo/new.dae")
-        .says("added        /vendor/tex/t.png");
+        .stdout_has("added        /vendor/tex/t.png");
     sandbox.assert_clean("cell.amlx");
     assert_eq!(
         sandbox.archive("cell.amlx").item("vendor/geo/new.dae").content,
@@ -28,10 +28,10 @@ fn add_replaces_only_with_force_and_relationships_follow_the_new_content() {
     let sandbox = Sandbox::with_cell();
     sandbox.replace("robot-cell/cell.aml", "docs/manual.pdf", "docs/second.pdf");
     sandbox.write("robot-cell/docs/second.pdf", "x");
-    sandbox.run("add cell.amlx robot-cell/cell.aml").exits(1).says("--force");
+    sandbox.run("add cell.amlx robot-cell/cell.aml").exits(1).stderr_has("--force");
     sandbox
         .ok("add cell.amlx robot-cell/cell.aml --force")
-        .says("replaced     /cell.aml")
+        .stdout_has("replaced     /cell.aml")
         .never_says("replaced     /geometry");
     sandbox.assert_clean("cell.amlx");
     let relationships = sandbox.relationships("cell.amlx");
@@ -60,13 +60,13 @@ fn add_fills_the_gap_of_that_name_and_takes_folders_and_roles() {
     sandbox.write("manual.pdf", "x");
     sandbox.write("photos/2026/a.png", "x");
     sandbox.write("line.aml", caex(&hierarchy("")));
-    sandbox.ok("add a.amlx manual.pdf photos").says("self-contained");
+    sandbox.ok("add a.amlx manual.pdf photos").stdout_has("self-contained");
     sandbox.ok("add a.amlx line.aml --role library");
     sandbox.ok("add a.amlx line.aml --as more/");
     sandbox
         .run("add a.amlx manual.pdf --as x.dae --role collada")
         .exits(2)
-        .says("cannot have the role");
+        .stderr_has("cannot have the role");
     let expected = [
         "/docs/manual.pdf content",
         "/line.aml library",
@@ -85,16 +85,16 @@ fn remove_refuses_what_is_still_needed() {
     sandbox
         .run("remove cell.amlx textures/stripes.png")
         .exits(1)
-        .says("/geometry/robot.dae:")
-        .says("--force");
-    sandbox.run("remove cell.amlx cell.aml libraries").exits(1).says("no entry point");
+        .stderr_has("/geometry/robot.dae:")
+        .stderr_has("--force");
+    sandbox.run("remove cell.amlx cell.aml libraries").exits(1).stderr_has("no entry point");
     sandbox.run("remove cell.amlx nothing.txt").exits(2);
     sandbox
         .ok("remove cell.amlx textures --force -o b.amlx")
-        .says("missing-target")
-        .says("incomplete");
+        .stdout_has("missing-target")
+        .stdout_has("incomplete");
     assert!(sandbox.read("cell.amlx") == before && sandbox.rules("b.amlx") == ["missing-target"]);
-    sandbox.run("remove cell.amlx cell.aml").exits(1).says("no root");
+    sandbox.run("remove cell.amlx cell.aml").exits(1).stderr_has("no root");
     sandbox.ok("remove cell.amlx cell.aml docs logic/palletize.xml --force");
     sandbox.assert_clean("cell.amlx");
 }
@@ -123,11 +123,17 @@ fn move_rewrites_references_to_a_part_and_from_it_and_no_other_byte() {
 #[test]
 fn move_takes_folders_and_moves_into_them_but_not_onto_a_part() {
     let sandbox = Sandbox::with_cell();
-    sandbox.ok("move cell.amlx libraries shared/v2").says("renamed      /shared/v2/base.aml");
-    sandbox.ok("move cell.amlx docs/manual.pdf shared").says("/shared/manual.pdf");
-    sandbox.ok("move cell.amlx cell.aml Cell.aml").says("/Cell.aml");
-    sandbox.run("move cell.amlx shared/manual.pdf textures/stripes.png").exits(1).says("exists");
-    sandbox.run("move cell.amlx shared/manual.pdf Cell.aml/x.pdf").exits(1).says("also a folder");
+    sandbox.ok("move cell.amlx libraries shared/v2").stdout_has("renamed      /shared/v2/base.aml");
+    sandbox.ok("move cell.amlx docs/manual.pdf shared").stdout_has("/shared/manual.pdf");
+    sandbox.ok("move cell.amlx cell.aml Cell.aml").stdout_has("/Cell.aml");
+    sandbox
+        .run("move cell.amlx shared/manual.pdf textures/stripes.png")
+        .exits(1)
+        .stderr_has("exists");
+    sandbox
+        .run("move cell.amlx shared/manual.pdf Cell.aml/x.pdf")
+        .exits(1)
+        .stderr_has("also a folder");
     sandbox.assert_clean("cell.amlx");
 }
 

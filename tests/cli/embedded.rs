@@ -55,8 +55,8 @@ fn places_lead_through_each_container() {
     sandbox
         .run("check outer.amlx")
         .exits(1)
-        .says("outer.amlx:/inner.amlx:/inner.amlx:/plant.aml:")
-        .says("<Value>gone.dae");
+        .stdout_has("outer.amlx:/inner.amlx:/inner.amlx:/plant.aml:")
+        .stdout_has("<Value>gone.dae");
 }
 
 #[test]
@@ -94,8 +94,8 @@ fn packing_judges_it_as_checking_does() {
     ] {
         sandbox.write("p/inner.amlx", inner);
         assert_eq!(sandbox.verdict("p"), verdict);
-        sandbox.run("pack p -f").exits(1).says("/inner.amlx").says(flag);
-        sandbox.ok(&format!("pack p -f {flag}")).says(verdict);
+        sandbox.run("pack p -f").exits(1).stderr_has("/inner.amlx").stderr_has(flag);
+        sandbox.ok(&format!("pack p -f {flag}")).stdout_has(verdict);
         assert_eq!(sandbox.verdict("p.amlx"), verdict);
     }
 }
@@ -106,12 +106,12 @@ fn the_limits_hold_for_all_levels_together() {
         |levels| (0..levels).fold(Archive::container(""), |inner, _| needing(&inner.bytes()));
     laid_out(&nested(3)).ok("check outer.amlx --strict");
     let deep = laid_out(&nested(4));
-    deep.run("check outer.amlx").exits(2).says("--max-nesting");
+    deep.run("check outer.amlx").exits(2).stderr_has("--max-nesting");
     deep.ok("check outer.amlx --max-nesting 4");
-    deep.run("check outer.amlx --max-nesting 4 --max-parts 10").exits(2).says("--max-parts");
+    deep.run("check outer.amlx --max-nesting 4 --max-parts 10").exits(2).stderr_has("--max-parts");
 
     let large = |archive: Archive| archive.related("AnyContent", "large.txt", "x".repeat(60_000));
     let sandbox = laid_out(&large(needing(&large(Archive::container("")).bytes())));
-    sandbox.run("check outer.amlx --max-total-size 100K").exits(2).says("--max-total-size");
+    sandbox.run("check outer.amlx --max-total-size 100K").exits(2).stderr_has("--max-total-size");
     sandbox.ok("check outer.amlx --max-total-size 200K");
 }

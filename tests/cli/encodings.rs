@@ -65,7 +65,7 @@ fn encodings_and_line_ends_change_nothing_not_even_a_column() {
         let [plain, saved] = [document(name).into_bytes(), save(&document(name))]
             .map(|bytes| results(name, "a.aml", &bytes, &["line", "column"]));
         assert!(plain.0[0].contains(" inside ") && plain.1.len() == 2, "{plain:?}");
-        assert_eq!(saved, plain, "saver {index}");
+        assert_eq!(saved, plain, "{name}, saver {index}");
     }
 }
 
@@ -79,7 +79,10 @@ fn a_rewrite_keeps_the_encoding_the_mark_and_the_line_ends() {
         let portable = amlx::PartName::from_path(&format!("d/{name}.txt")).unwrap();
         let expected =
             save(&document(name).replace(&format!(r"d\{name}.txt"), portable.item_name()));
-        assert!(sandbox.archive("a.amlx").item("a.aml").content == expected, "saver {index}");
+        assert!(
+            sandbox.archive("a.amlx").item("a.aml").content == expected,
+            "{name}, saver {index}"
+        );
     }
 }
 
@@ -128,6 +131,6 @@ fn bytes_that_contradict_the_declaration_are_named_as_the_cause() {
         let sandbox = Sandbox::new();
         sandbox.write("d/Maß.txt", "x");
         sandbox.write("a.aml", bytes);
-        sandbox.run("check a.aml").exits(1).says(cause);
+        sandbox.run("check a.aml").exits(1).stdout_has(cause);
     }
 }

@@ -17,11 +17,11 @@ fn names(sandbox: &Sandbox, container: &str) -> Vec<String> {
 #[track_caller]
 fn assert_follows(document: &str, content: &str, target: &str) -> Sandbox {
     let sandbox = project(&[("a.aml", &caex(&uses(&[document]))), (document, content)]);
-    sandbox.run("pack a.aml").exits(1).says(&format!("`{target}` is missing"));
+    sandbox.run("pack a.aml").exits(1).stderr_has(&format!("`{target}` is missing"));
     sandbox.write(target, "x");
-    sandbox.ok("pack a.aml").says("(3 parts): self-contained");
-    sandbox.ok(&format!("move a.amlx '{target}' moved/ä%2350.txt")).says("self-contained");
-    sandbox.ok(&format!("move a.amlx {document} far/away/")).says("self-contained");
+    sandbox.ok("pack a.aml").stdout_has("(3 parts): self-contained");
+    sandbox.ok(&format!("move a.amlx '{target}' moved/ä%2350.txt")).stdout_has("self-contained");
+    sandbox.ok(&format!("move a.amlx {document} far/away/")).stdout_has("self-contained");
     assert!(sandbox.rules("a.amlx").is_empty());
     sandbox
 }
@@ -39,9 +39,9 @@ fn xml_base_holds_for_all_within_its_element() {
         ("a.aml", &caex(&uses(&["m.dae"]))),
         ("m.dae", &based("https://example.com/x/", "")),
     ]);
-    sandbox.ok("check a.aml").says("`https://example.com/x/t.txt` is outside");
+    sandbox.ok("check a.aml").stdout_has("`https://example.com/x/t.txt` is outside");
     sandbox.write("t.txt", "x");
-    sandbox.ok("pack a.aml").says("only if `xml:base` is ignored").says("(3 parts)");
+    sandbox.ok("pack a.aml").stderr_has("only if `xml:base` is ignored").stdout_has("(3 parts)");
     sandbox.ok("repair a.amlx --in-place");
     sandbox.assert_clean("a.amlx");
 }
@@ -85,7 +85,7 @@ fn the_materials_of_obj_and_their_maps_are_followed() {
         ("b.MTL", "#"),
         ("1.png", "x"),
     ]);
-    sandbox.ok("pack p.aml").says("(5 parts): self-contained");
+    sandbox.ok("pack p.aml").stdout_has("(5 parts): self-contained");
 }
 
 #[test]
@@ -114,8 +114,11 @@ fn a_type_that_derives_from_ref_uri_is_followed_across_libraries() {
     ]);
     assert_eq!(sandbox.rules("a.aml"), ["missing-target", "unresolved-class"]);
     sandbox.write("m.pdf", "x");
-    sandbox.ok("pack a.aml").says("(4 parts): self-contained");
-    sandbox.ok("move a.amlx m.pdf docs/").says("`m.pdf` -> `docs/m.pdf`").says("self-contained");
+    sandbox.ok("pack a.aml").stdout_has("(4 parts): self-contained");
+    sandbox
+        .ok("move a.amlx m.pdf docs/")
+        .stdout_has("`m.pdf` -> `docs/m.pdf`")
+        .stdout_has("self-contained");
 }
 
 #[test]
@@ -125,11 +128,11 @@ fn an_absolute_path_within_the_base_is_packed_under_its_own_name() {
     let url = format!("file:///{}", path("my p/n.pdf").trim_start_matches('/').replace(' ', "%20"));
     sandbox.write("my p/a.aml", caex(&uses(&[&path("my p/docs/m.pdf"), &url])));
     assert_eq!(sandbox.verdict("'my p'"), "self-contained");
-    sandbox.ok("pack 'my p/a.aml'").says("-> `docs/m.pdf`").says("-> `n.pdf`");
+    sandbox.ok("pack 'my p/a.aml'").stdout_has("-> `docs/m.pdf`").stdout_has("-> `n.pdf`");
     sandbox.assert_clean("a.amlx");
 
     sandbox.write("my p/a.aml", caex(&uses(&[&path("my p/../other/o.pdf")])));
-    sandbox.run("pack 'my p/a.aml' -f --require self-contained").exits(1).says("--map");
+    sandbox.run("pack 'my p/a.aml' -f --require self-contained").exits(1).stderr_has("--map");
 }
 
 #[test]
@@ -139,7 +142,7 @@ fn a_file_that_a_map_leads_to_is_one_part_however_it_is_reached() {
         ("p/docs/m.pdf", "x"),
     ]);
     sandbox.write("p/b.aml", caex(&uses(&[r"D:\p\docs\m.pdf"])));
-    sandbox.ok(r"pack p --map C:\proj=p --map D:=.").says("self-contained");
+    sandbox.ok(r"pack p --map C:\proj=p --map D:=.").stdout_has("self-contained");
     assert_eq!(names(&sandbox, "p.amlx"), ["/a.aml", "/b.aml", "/docs/m.pdf"]);
 
     sandbox.write("p/c.aml", caex(&(include("../libs/l.aml", "L") + &uses(&["docs/m.pdf"]))));
@@ -156,22 +159,22 @@ fn a_file_that_a_map_leads_to_is_one_part_however_it_is_reached() {
 #[test]
 fn a_mapped_reference_becomes_relative() {
     let sandbox = project(&[("a.aml", &caex(&uses(&["/C:/Work/t.txt"]))), ("tex/t.txt", "x")]);
-    sandbox.ok("pack a.aml --map C:/Work=tex").says("-> `tex/t.txt`");
-    sandbox.ok("pack a.aml --map C:/Work=tex -f --refs rooted").says("-> `/tex/t.txt`");
+    sandbox.ok("pack a.aml --map C:/Work=tex").stdout_has("-> `tex/t.txt`");
+    sandbox.ok("pack a.aml --map C:/Work=tex -f --refs rooted").stdout_has("-> `/tex/t.txt`");
 }
 
 #[test]
 fn paths_of_other_machines_are_outside_in_every_spelling() {
     for uri in ["file://server/cad/m.pdf", r"C%3a\My%20Work\m.pdf", "/C:/m.pdf", "c%3A%5Cm.pdf"] {
         let sandbox = project(&[("a.aml", &caex(&uses(&[uri])))]);
-        sandbox.ok("check a.aml").says("environment-dependent").says("--map");
+        sandbox.ok("check a.aml").stdout_has("environment-dependent").stdout_has("--map");
     }
     for uri in ["file:///home/me/m.pdf", "/home/me/m.pdf"] {
         project(&[("a.aml", &caex(&uses(&[uri])))])
             .run("check a.aml")
             .exits(1)
-            .says("missing")
-            .says("home/me=DIR");
+            .stdout_has("missing")
+            .stdout_has("home/me=DIR");
     }
 }
 
@@ -183,16 +186,16 @@ fn a_search_finds_a_file_once() {
         ("p/meshes/m.dae", &mesh),
         ("p/tex/t.txt", "x"),
     ]);
-    sandbox.ok("pack p/a.aml --search p").says("(3 parts): self-contained");
+    sandbox.ok("pack p/a.aml --search p").stdout_has("(3 parts): self-contained");
     sandbox
         .ok("pack p --search p")
-        .says("`t.txt` -> `../tex/t.txt`")
-        .says("(3 parts): self-contained");
+        .stdout_has("`t.txt` -> `../tex/t.txt`")
+        .stdout_has("(3 parts): self-contained");
     sandbox.ok("pack p --allow-missing -f");
     sandbox
         .ok("repair p.amlx --in-place --search p")
-        .says("`t.txt` -> `../tex/t.txt`")
-        .says("(3 parts): self-contained");
+        .stdout_has("`t.txt` -> `../tex/t.txt`")
+        .stdout_has("(3 parts): self-contained");
 }
 
 #[test]
@@ -204,7 +207,7 @@ fn newer_logic_and_zipped_meshes_have_their_roles() {
             + &interface("Lib/COLLADAInterface", "m.zae", "")),
     );
     let sandbox = project(&[("a.aml", &caex(&body)), ("p.xml", logic), ("m.zae", "PK\x03\x04")]);
-    sandbox.ok("pack a.aml").says("IEC 61131-10").says("zipped COLLADA");
+    sandbox.ok("pack a.aml").stderr_has("IEC 61131-10").stderr_has("zipped COLLADA");
     assert_eq!(sandbox.rules("a.amlx"), ["collada-version", "plcopen-version"]);
     sandbox.ok("unpack a.amlx --role collada,plcopen");
     assert_eq!(sandbox.names("a"), ["m.zae", "p.xml"]);
@@ -220,13 +223,16 @@ fn a_backup_is_content_unless_it_is_put_to_use() {
         ("p/~$a.docx", "x"),
         ("p/d/Thumbs.db", "x"),
     ]);
-    sandbox.ok("pack p").says("`d/Thumbs.db`, `~$a.docx`").says("stray-file");
+    sandbox.ok("pack p").stderr_has("`d/Thumbs.db`, `~$a.docx`").stderr_has("stray-file");
     assert_eq!(sandbox.parts("p.amlx"), ["/a.aml root", "/a.aml.bak content", "/a.aml~ content"]);
 
     sandbox.write("p/a.aml", caex(&(include("b.aml.orig", "B") + &uses(&["d/Thumbs.db"]))));
     sandbox.write("p/b.aml.orig", caex(&uses(&["gone.txt"])));
-    sandbox.run("pack p -f").exits(1).says("`gone.txt` is missing");
-    sandbox.ok("pack p -f --allow-missing --include ~$*").says("(6 parts)").never_says("left out");
+    sandbox.run("pack p -f").exits(1).stderr_has("`gone.txt` is missing");
+    sandbox
+        .ok("pack p -f --allow-missing --include ~$*")
+        .stdout_has("(6 parts)")
+        .never_says("left out");
 }
 
 #[test]
@@ -244,7 +250,7 @@ fn a_needed_mesh_that_is_no_collada_never_passes_in_silence() {
         assert_eq!(sandbox.verdict("a.aml"), "incomplete", "{content}");
     }
     sandbox.write("m.dae", "../shared/m.dae");
-    sandbox.ok("pack a.aml").says("placeholder-file").says("neither CAEX, COLLADA");
+    sandbox.ok("pack a.aml").stderr_has("placeholder-file").stderr_has("neither CAEX, COLLADA");
 }
 
 #[test]
@@ -256,9 +262,9 @@ fn side_files_are_found_as_exporters_write_them() {
     for name in ["a.png", "b.png", "c.old - 2.png"] {
         sandbox.write(name, "x");
     }
-    sandbox.ok("pack a.aml --require self-contained").says("(6 parts)");
+    sandbox.ok("pack a.aml --require self-contained").stdout_has("(6 parts)");
     sandbox.write("m.obj", b"\xFF\xFEm\0t\0");
-    sandbox.run("check a.aml --strict").exits(1).says("UTF-16 text");
+    sandbox.run("check a.aml --strict").exits(1).stdout_has("UTF-16 text");
 }
 
 #[test]
@@ -276,7 +282,7 @@ fn a_link_finds_an_interface_in_a_document_that_has_no_links() {
     sandbox.write("b.aml", caex(&robot("Port")));
     sandbox.ok("check a.aml").never_says("dangling-link");
     sandbox.write("b.aml", caex(&robot("Other")));
-    sandbox.ok("check a.aml").says("dangling-link");
+    sandbox.ok("check a.aml").stdout_has("dangling-link");
 }
 
 fn within(elements: &str) -> String {
@@ -297,8 +303,8 @@ fn an_attribute_has_the_type_of_the_one_that_it_overrides() {
     let sandbox = Sandbox::new();
     sandbox.write("l.aml", caex(library));
     sandbox.write("p.aml", caex(&(include("l.aml", "L") + &plant)));
-    sandbox.run("pack p.aml").exits(1).says("own.pdf").never_says("steel`");
+    sandbox.run("pack p.aml").exits(1).stderr_has("own.pdf").never_says("steel`");
     sandbox.write("own.pdf", "%PDF");
     sandbox.ok("pack p.aml");
-    sandbox.ok("tree p.amlx").says("own.pdf  (inside)");
+    sandbox.ok("tree p.amlx").stdout_has("own.pdf  (inside)");
 }

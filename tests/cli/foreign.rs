@@ -21,18 +21,18 @@ fn a_package_with_a_document_attached_stays_what_it_is() {
     sandbox
         .run("check a.aasx")
         .exits(1)
-        .says("Asset Administration Shell")
-        .says("--opc")
+        .stdout_has("Asset Administration Shell")
+        .stdout_has("--opc")
         .never_says("can fix");
-    sandbox.ok("repair a.aasx --in-place").says("nothing to change");
+    sandbox.ok("repair a.aasx --in-place").stdout_has("nothing to change");
     sandbox.ok("unpack a.aasx");
     assert!(sandbox.ok("pack a -o b.aasx --format json").json()["verdict"].is_null());
     assert_eq!(sandbox.ok("diff a.aasx b.aasx").out, "0 differences\n");
 
     sandbox.write("more.aml", caex(&hierarchy("")));
-    sandbox.ok("add b.aasx more.aml").says("another format");
+    sandbox.ok("add b.aasx more.aml").stdout_has("another format");
     assert_eq!(sandbox.relationships("b.aasx"), sandbox.relationships("a.aasx"));
-    sandbox.ok("pack a --root a/plant.aml --allow-missing -o c.amlx").says("incomplete");
+    sandbox.ok("pack a --root a/plant.aml --allow-missing -o c.amlx").stdout_has("incomplete");
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_part_that_is_marked_external_is_made_internal() {
         "a.amlx",
         Archive::container("").replace(RELS, "Target=", r#"TargetMode="External" Target="#).bytes(),
     );
-    sandbox.run("check a.amlx").exits(1).says("`/plant.aml` is a part").never_says("outside");
+    sandbox.run("check a.amlx").exits(1).stdout_has("`/plant.aml` is a part").never_says("outside");
     sandbox.ok("repair a.amlx --in-place");
     sandbox.assert_clean("a.amlx");
     assert_eq!(sandbox.relationships("a.amlx"), ["/ RootDocument /plant.aml"]);

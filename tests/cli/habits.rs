@@ -8,10 +8,10 @@ fn check_writes_its_result_to_a_file() {
     let sandbox = Sandbox::with_samples();
     for format in ["text", "short", "json", "sarif", "junit"] {
         let command = format!("check faulty-cell --format {format}");
-        sandbox.run(&format!("{command} -o {format}")).exits(1).says("wrote");
+        sandbox.run(&format!("{command} -o {format}")).exits(1).stdout_has("wrote");
         assert_eq!(sandbox.text(format), sandbox.run(&command).out);
     }
-    sandbox.run("check robot-cell -o json").exits(2).says("--force");
+    sandbox.run("check robot-cell -o json").exits(2).stderr_has("--force");
 }
 
 #[test]
@@ -53,20 +53,20 @@ fn a_folder_of_containers_is_checked_as_that() {
     sandbox.write("only/readme.txt", "x");
     sandbox.write("only/._GOOD.amlx", "x");
     assert!(sandbox.checked("only")["path"].as_str().unwrap().ends_with("GOOD.AMLX"));
-    sandbox.ok("check only/*/good.am?x").says("GOOD.AMLX");
+    sandbox.ok("check only/*/good.am?x").stdout_has("GOOD.AMLX");
 
     sandbox.write("only/lib.aml", caex(""));
     sandbox.write("only/cut.amlx", &sandbox.read("cell.amlx")[..500]);
-    sandbox.run("check -r only").exits(1).says("2 paths: 1 passed, 1 failed");
-    sandbox.run("check -r robot-cell").exits(2).says("no .amlx file");
+    sandbox.run("check -r only").exits(1).stdout_has("2 paths: 1 passed, 1 failed");
+    sandbox.run("check -r robot-cell").exits(2).stderr_has("no .amlx file");
 }
 
 #[test]
 fn remove_takes_patterns() {
     let sandbox = Sandbox::with_cell();
-    sandbox.run("remove cell.amlx *.DAE").exits(1).says("still referred to");
+    sandbox.run("remove cell.amlx *.DAE").exits(1).stderr_has("still referred to");
     sandbox.run("remove cell.amlx robot.dae --force").exits(2);
-    sandbox.ok("remove cell.amlx *.DAE --force").says("(6 parts)");
+    sandbox.ok("remove cell.amlx *.DAE --force").stdout_has("(6 parts)");
     sandbox.run("remove cell.amlx *.dae").exits(2);
 }
 
@@ -77,15 +77,17 @@ fn documents_and_containers_come_through_pipes() {
     sandbox
         .shell("cd robot-cell; amlx check --strict - < cell.aml")
         .exits(0)
-        .says("self-contained");
-    sandbox.shell("amlx refs - < robot-cell/cell.aml").exits(0).says("missing");
+        .stdout_has("self-contained");
+    sandbox.shell("amlx refs - < robot-cell/cell.aml").exits(0).stdout_has("missing");
     sandbox
         .shell("amlx pack - --base robot-cell -o a.amlx < robot-cell/cell.aml")
         .exits(0)
-        .says("(8 parts)");
+        .stdout_has("(8 parts)");
     sandbox.shell("cat cell.amlx | amlx check --strict /dev/stdin").exits(0);
     sandbox.shell("mkfifo p; amlx pack robot-cell -o p & amlx diff p cell.amlx").exits(0);
-    sandbox.shell("echo x | amlx add cell.amlx - --as n.txt; amlx cat cell.amlx n.txt").says("x\n");
+    sandbox
+        .shell("echo x | amlx add cell.amlx - --as n.txt; amlx cat cell.amlx n.txt")
+        .stdout_has("x\n");
 }
 
 #[test]
@@ -93,11 +95,13 @@ fn a_loose_mesh_or_program_is_no_entry_point() {
     let sandbox = Sandbox::with_samples();
     for file in ["geometry/robot.dae", "logic/palletize.xml"] {
         let run = sandbox.run(&format!("check robot-cell/{file}")).exits(1);
-        run.says("file, which is no entry point").never_says("ZIP").never_says("damaged");
+        run.stdout_has("file, so it cannot be an entry point")
+            .never_says("ZIP")
+            .never_says("damaged");
         sandbox
             .run(&format!("pack robot-cell/{file}"))
             .exits(1)
-            .says("no entry point")
+            .stderr_has("no entry point")
             .never_says("damaged");
     }
 }
@@ -105,29 +109,31 @@ fn a_loose_mesh_or_program_is_no_entry_point() {
 #[test]
 fn an_option_that_matches_nothing_says_so() {
     let sandbox = Sandbox::with_cell();
-    sandbox.ok("pack robot-cell -f --exclude *.tmp").says("--exclude `*.tmp` matches nothing");
+    sandbox
+        .ok("pack robot-cell -f --exclude *.tmp")
+        .stderr_has("--exclude `*.tmp` matches nothing");
     sandbox
         .ok("pack robot-cell -f --exclude *.pdf --exclude manual.* --allow-missing")
         .never_says("matches nothing");
     for command in ["pack -f", "check", "refs", "report -n"] {
         sandbox
             .ok(&format!(r"{command} robot-cell --map C:\x=faulty-cell"))
-            .says(r"--map `C:\x` matches nothing");
+            .stderr_has(r"--map `C:\x` matches nothing");
     }
     for command in ["list", "unpack"] {
         sandbox
             .ok(&format!("{command} cell.amlx --role caex-schema,collada"))
-            .says("--role caex-schema matches nothing");
+            .stderr_has("--role caex-schema matches nothing");
     }
 }
 
 #[test]
 fn the_words_of_other_tools_lead_to_the_right_command() {
     let sandbox = Sandbox::with_cell();
-    sandbox.ok("validate cell.amlx").says("amlx check").says("self-contained");
-    sandbox.ok("info cell.amlx").says("amlx list");
-    sandbox.ok("extract cell.amlx").says("amlx unpack");
-    sandbox.run("unpack cell.amlx out").exits(2).says("-o out");
+    sandbox.ok("validate cell.amlx").stderr_has("amlx check").stdout_has("self-contained");
+    sandbox.ok("info cell.amlx").stderr_has("amlx list");
+    sandbox.ok("extract cell.amlx").stderr_has("amlx unpack");
+    sandbox.run("unpack cell.amlx out").exits(2).stderr_has("-o out");
 }
 
 #[test]
@@ -135,7 +141,7 @@ fn pack_tells_of_several_roots() {
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(&hierarchy("")));
     sandbox.write("p/a - Copy.aml", caex(&hierarchy("")));
-    sandbox.ok("pack p").says("2 roots: `a - Copy.aml`, `a.aml`");
+    sandbox.ok("pack p").stderr_has("2 roots: `a - Copy.aml`, `a.aml`");
     sandbox.ok("pack p/a.aml 'p/a - Copy.aml'").never_says("roots");
 }
 
@@ -168,21 +174,21 @@ fn mermaid_labels_stay_text() {
     sandbox.write("a.aml", caex(&uses(&["1. step.pdf", "- x.pdf", "www.example.pdf"])));
     sandbox
         .ok("refs a.aml --format mermaid")
-        .says("\"1#46;#32;step.pdf")
-        .says("\"#45;#32;x.pdf")
-        .says("\"www#46;example.pdf");
+        .stdout_has("\"1#46;#32;step.pdf")
+        .stdout_has("\"#45;#32;x.pdf")
+        .stdout_has("\"www#46;example.pdf");
 }
 
 #[test]
 fn names_are_printed_decoded() {
     let sandbox = Sandbox::with_cell();
-    sandbox.run("remove cell.amlx Greifer*").says("für Kisten.dae` is still");
+    sandbox.run("remove cell.amlx Greifer*").stderr_has("für Kisten.dae` is still");
     sandbox
         .ok("move cell.amlx 'geometry/Greifer für Kisten.dae' g.dae -n")
-        .says("was `/geometry/Greifer für Kisten.dae`");
+        .stdout_has("was `/geometry/Greifer für Kisten.dae`");
     sandbox
         .ok("remove cell.amlx Greifer* --force")
-        .says("removed `Collada` to `/geometry/Greifer für Kisten.dae`");
+        .stdout_has("removed `Collada` to `/geometry/Greifer für Kisten.dae`");
 }
 
 #[test]
@@ -190,7 +196,7 @@ fn a_property_of_the_first_edition_is_refused() {
     Sandbox::with_samples()
         .run("pack robot-cell --property contentType=x")
         .exits(2)
-        .says("first edition");
+        .stderr_has("first edition");
 }
 
 #[test]
@@ -200,7 +206,7 @@ fn a_folder_of_containers_is_checked_through_its_links() {
     sandbox.write("in/good.amlx", sandbox.read("cell.amlx"));
     sandbox.write("elsewhere/bad.amlx", "");
     sandbox.shell("ln -s ../elsewhere in/supplier; ln -s ../in elsewhere/back").exits(0);
-    sandbox.run("check -r in").exits(1).says("supplier/bad.amlx").says("2 paths");
+    sandbox.run("check -r in").exits(1).stdout_has("supplier/bad.amlx").stdout_has("2 paths");
 }
 
 #[test]
@@ -215,7 +221,7 @@ fn a_file_put_into_an_unpacked_container_fails_neither_check_nor_pack() {
     sandbox.ok("unpack cell.amlx -o u");
     sandbox.write("u/notes.txt", "mine");
     sandbox.ok("check u");
-    sandbox.run("check --opc u").exits(1).says("untyped-part");
+    sandbox.run("check --opc u").exits(1).stdout_has("untyped-part");
 }
 
 #[test]
@@ -224,7 +230,10 @@ fn a_hidden_folder_that_holds_a_needed_file_is_not_said_to_be_left_out() {
     sandbox.write("p/a.aml", caex(&uses(&[".docs/m.txt"])));
     sandbox.write("p/.docs/m.txt", "x");
     sandbox.write("p/.docs/n.txt", "x");
-    sandbox.ok("pack p").says("`.docs/` (but for the parts in it)").says("(2 parts)");
+    sandbox
+        .ok("pack p")
+        .stderr_has("`.docs/` (except for the files in them that are packed)")
+        .stdout_has("(2 parts)");
 }
 
 #[test]
@@ -232,5 +241,5 @@ fn a_document_given_for_a_container_is_named_as_what_it_is() {
     Sandbox::with_samples()
         .run("unpack robot-cell/geometry/robot.dae")
         .exits(1)
-        .says("it is a COLLADA file, not a container");
+        .stderr_has("it is a COLLADA file, not a container");
 }

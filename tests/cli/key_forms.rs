@@ -45,7 +45,7 @@ fn every_form_of_a_key_signs() {
             sandbox.ok(&format!("sign cell.amlx -f -o b.amlx --key other.key {certificate} --password-file password.txt"));
             sandbox.ok("verify b.amlx --trust cert.pem");
             sandbox.write("robot-cell/other.bin", sandbox.read("other.key"));
-            sandbox.ok("pack robot-cell -n").says("`other.bin` holds a private key");
+            sandbox.ok("pack robot-cell -n").stderr_has("`other.bin` holds a private key");
         }
     }
 }
@@ -61,13 +61,13 @@ fn a_password_comes_from_the_environment_or_a_prompt_and_a_wrong_one_is_told() {
         let with =
             |password| Run::of(sign, sandbox.command(sign).env("AMLX_KEY_PASSWORD", password));
         with("größe").exits(0);
-        with("wrong").exits(2).says("the password does not fit");
-        sandbox.run(sign).exits(2).says("AMLX_KEY_PASSWORD");
+        with("wrong").exits(2).stderr_has("the password for the key is wrong");
+        sandbox.run(sign).exits(2).stderr_has("AMLX_KEY_PASSWORD");
         let binary = crate::support::binary().display();
         sandbox
             .shell(&format!("echo größe | script -qec '{binary} {sign}' /dev/null"))
             .exits(0)
-            .says("Password for locked.key");
+            .stdout_has("Password for locked.key");
     }
     sandbox.openssl("pkcs12 -export -inkey key.pem -in cert.pem -passout pass: -out open.pfx");
     sandbox.ok("sign cell.amlx --key open.pfx");
@@ -97,7 +97,7 @@ fn a_key_that_is_too_short_or_of_another_sort_is_refused() {
         ("rsa-pss", "restricted to PSS"),
     ] {
         sandbox.make_key(kind);
-        sandbox.run("sign cell.amlx --key key.pem --cert cert.pem").exits(2).says(says);
+        sandbox.run("sign cell.amlx --key key.pem --cert cert.pem").exits(2).stderr_has(says);
     }
     sandbox.make_key("rsa:2048");
     for old_way in ["rsa -traditional -aes128", "pkcs8 -topk8 -v1 PBE-SHA1-3DES"] {
@@ -105,10 +105,13 @@ fn a_key_that_is_too_short_or_of_another_sort_is_refused() {
         sandbox
             .run("sign cell.amlx --key old.pem --cert cert.pem")
             .exits(2)
-            .says("openssl pkcs8 -topk8");
+            .stderr_has("openssl pkcs8 -topk8");
     }
     sandbox.openssl("crl2pkcs7 -nocrl -certfile cert.pem -out chain.p7b");
-    sandbox.run("sign cell.amlx --key key.pem --cert chain.p7b").exits(2).says("openssl pkcs7");
+    sandbox
+        .run("sign cell.amlx --key key.pem --cert chain.p7b")
+        .exits(2)
+        .stderr_has("openssl pkcs7");
 }
 
 #[test]
@@ -125,7 +128,7 @@ fn the_manual_leads_from_a_key_to_a_verified_delivery() {
     sandbox
         .shell(&format!("set -e; export AMLX_KEY_PASSWORD=geheim\n{script}"))
         .exits(0)
-        .says("signed whole by a trusted signer");
+        .stdout_has("completely signed by a trusted signer");
 }
 
 #[test]
@@ -141,7 +144,7 @@ fn a_chain_of_openssl_is_trusted_unless_it_is_weak() {
         ("rsa:2048", "", 0, "trusted through"),
         ("P-384", "", 0, "trusted through"),
         ("rsa:2048", &format!("{pss}:digest"), 0, "trusted through"),
-        ("rsa:2048", &format!("{pss}:max"), 1, "another salt length"),
+        ("rsa:2048", &format!("{pss}:max"), 1, "a salt length or mask that does not match"),
         ("rsa:2048", "-sha1", 1, "SHA-1, which is too weak"),
         ("rsa:2048", "-sha224", 1, "1.2.840.113549.1.1.14, which is not supported"),
         ("rsa:1024", "", 1, "1024 bits, which is too short"),
@@ -154,10 +157,10 @@ fn a_chain_of_openssl_is_trusted_unless_it_is_weak() {
         sandbox.openssl(&format!("x509 -req -in signer.csr -CA cert.pem -CAkey key.pem -extfile signer.cnf {flags} -out signer.pem"));
         sandbox.openssl("pkcs12 -export -inkey signer.key -in signer.pem -certfile cert.pem -passout pass: -out signer.pfx");
         sandbox.ok("sign cell.amlx -f -o b.amlx --key signer.pfx");
-        sandbox.run("verify b.amlx --trust cert.pem").exits(status).says(says);
+        sandbox.run("verify b.amlx --trust cert.pem").exits(status).stdout_has(says);
         if says.contains("which is too") {
             let checked = sandbox.run("check b.amlx --profile uafx --all");
-            checked.says("error[uafx-signature]: the signature has the certificate");
+            checked.stdout_has("error[uafx-signature]: the signature has the certificate");
         }
         assert_eq!(
             sandbox
@@ -180,13 +183,13 @@ fn the_signing_key_is_left_out_wherever_it_lies_open() {
         sandbox.make_key(kind);
         for flags in ["-keypbe NONE", "-keypbe NONE -certpbe NONE"] {
             sandbox.openssl(&format!("pkcs12 -export -inkey key.pem -in cert.pem -passout pass:geheim {flags} -out p/copy.bin"));
-            sandbox.ok(pack).says("`copy.bin` is the signing key");
+            sandbox.ok(pack).stderr_has("`copy.bin` is the signing key");
         }
     }
     let other = sandbox.key_of("Other");
-    sandbox.ok(&format!("pack p -f {other}")).says("`copy.bin` holds a private key");
+    sandbox.ok(&format!("pack p -f {other}")).stderr_has("`copy.bin` holds a private key");
     sandbox.write("p/copy.bin", sandbox.text("Other.key") + &sandbox.text("key.pem"));
-    sandbox.ok(pack).says("`copy.bin` is the signing key");
+    sandbox.ok(pack).stderr_has("`copy.bin` is the signing key");
 }
 
 #[test]
@@ -195,5 +198,5 @@ fn a_signer_without_a_subject_is_shown_by_its_alternative_name() {
     let sandbox = Sandbox::with_cell();
     sandbox.openssl("req -x509 -newkey rsa:2048 -nodes -subj / -addext subjectAltName=critical,email:boss@example.com -keyout key.pem -out cert.pem");
     sandbox.ok("sign cell.amlx --key key.pem --cert cert.pem");
-    sandbox.ok("verify cell.amlx --trust cert.pem").says("boss@example.com");
+    sandbox.ok("verify cell.amlx --trust cert.pem").stdout_has("boss@example.com");
 }

@@ -17,12 +17,15 @@ fn each_limit_refuses_with_its_flag_and_gives_way_to_it() {
         sandbox
             .run(&format!("check cell.amlx --max-{flag} {low}"))
             .exits(2)
-            .says(&format!("--max-{flag}"));
+            .stderr_has(&format!("--max-{flag}"));
         sandbox.ok(&format!("check cell.amlx --max-{flag} {high}"));
     }
-    sandbox.run("pack robot-cell/cell.aml -f --max-part-size 2K").exits(2).says("--max-part-size");
-    sandbox.run("unpack cell.amlx --max-total-size 2K").exits(2).says("--max-total-size");
-    sandbox.run("cat cell.amlx cell.aml --max-part-size 2K").exits(2).says("--max-part-size");
+    sandbox
+        .run("pack robot-cell/cell.aml -f --max-part-size 2K")
+        .exits(2)
+        .stderr_has("--max-part-size");
+    sandbox.run("unpack cell.amlx --max-total-size 2K").exits(2).stderr_has("--max-total-size");
+    sandbox.run("cat cell.amlx cell.aml --max-part-size 2K").exits(2).stderr_has("--max-part-size");
 }
 
 #[test]
@@ -43,10 +46,10 @@ fn a_bomb_is_refused_by_its_stated_size_and_cannot_exceed_a_false_one() {
         "repair bomb.amlx -o x.amlx",
         "check --opc bomb.amlx",
     ] {
-        sandbox.run(command).exits(2).says("--max-ratio");
+        sandbox.run(command).exits(2).stderr_has("--max-ratio");
     }
     sandbox.ok("list bomb.amlx");
-    sandbox.run("unpack liar.amlx").exits(1).says("more than the 10 bytes");
+    sandbox.run("unpack liar.amlx").exits(1).stderr_has("more than the 10 bytes");
 }
 
 #[test]
@@ -59,7 +62,7 @@ fn entities_are_never_expanded_or_fetched() {
         sandbox
             .run("check a.aml")
             .exits(1)
-            .says("never expanded")
+            .stdout_has("only the five predefined entities are expanded")
             .never_says("the secret")
             .never_says("aaaaaaaa");
     }
@@ -73,7 +76,7 @@ fn findings_past_the_limit_are_counted_and_still_fail_the_check() {
         rows(&sandbox.checked("a.aml --max-findings 2")["findings"], &["rule", "count"]),
         ["missing-target 1", "missing-target 1", "missing-target 4"]
     );
-    sandbox.run("check a.aml --max-findings 0").exits(1).says("--max-findings");
+    sandbox.run("check a.aml --max-findings 0").exits(1).stdout_has("--max-findings");
     sandbox.write(
         "a.amlx",
         Archive::container("")
@@ -108,7 +111,7 @@ fn refusals_hold_under_a_memory_cap() {
         sandbox
             .shell(&format!("ulimit -v 524288; amlx check {file}.aml --jobs 2"))
             .exits(2)
-            .says(flag);
+            .stderr_has(flag);
     }
 }
 
@@ -118,6 +121,6 @@ fn a_data_uri_may_be_longer_than_the_limit_on_values() {
     let data = format!("data:image/png;base64,{}", "QUJD".repeat(50_000));
     sandbox.write("p/mesh.dae", collada(&image(&data)));
     sandbox.write("p/p.aml", caex(&uses(&["mesh.dae", &data, &format!("<![CDATA[ {data}]]>")])));
-    sandbox.ok("pack p/p.aml --max-value-length 1K").says("self-contained");
+    sandbox.ok("pack p/p.aml --max-value-length 1K").stdout_has("self-contained");
     assert_eq!(sandbox.archive("p.amlx").text("mesh.dae"), sandbox.text("p/mesh.dae"));
 }

@@ -24,15 +24,15 @@ fn the_views_show_folders_relationships_roles_and_source_tools() {
     let sandbox = Sandbox::with_cell();
     sandbox
         .ok("list cell.amlx --tree")
-        .says("├── geometry/\n│   ├── Greifer für Kisten.dae  (collada, ")
-        .says("\n└── textures/\n    └── stripes.png");
-    sandbox.ok("list cell.amlx --relationships").says("RootDocument  /cell.aml");
+        .stdout_has("├── geometry/\n│   ├── Greifer für Kisten.dae  (collada, ")
+        .stdout_has("\n└── textures/\n    └── stripes.png");
+    sandbox.ok("list cell.amlx --relationships").stdout_has("RootDocument  /cell.aml");
     sandbox
         .ok("list cell.amlx --role plcopen")
-        .says("/logic/palletize.xml")
-        .says("1 part,")
+        .stdout_has("/logic/palletize.xml")
+        .stdout_has("1 part,")
         .never_says("cell.aml");
-    sandbox.ok("list cell.amlx --long").says("3.0      amlx samples 1.0  /cell.aml");
+    sandbox.ok("list cell.amlx --long").stdout_has("3.0      amlx samples 1.0  /cell.aml");
 }
 
 #[test]

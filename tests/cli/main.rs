@@ -1,5 +1,6 @@
 //! Black-box tests of the `amlx` binary, with a file for each command or concern.
 
+mod agreement;
 mod archivers;
 mod cat;
 mod causes;
@@ -15,7 +16,6 @@ mod encodings;
 mod following;
 mod foreign;
 mod habits;
-mod judge;
 mod key_forms;
 mod limits;
 mod list;
@@ -23,6 +23,7 @@ mod manual;
 mod meanings;
 mod mutations;
 mod objects;
+mod output;
 mod pack;
 mod properties;
 mod refs;
@@ -36,10 +37,10 @@ mod selections;
 mod sign;
 mod signature_peer;
 mod signatures;
-mod slips;
 mod support;
 mod trust;
 mod unfollowed;
 mod unpack;
 mod verify;
 mod windows;
+mod xml_defects;

@@ -62,10 +62,10 @@ fn explain_gives_what_why_clause_and_fix() {
     let (sandbox, rule) = (Sandbox::new(), amlx::rules::MISSING_FRAGMENT);
     sandbox
         .ok("explain missing-fragment")
-        .says(rule.what())
-        .says(rule.why())
-        .says(rule.clause())
-        .says(rule.fix());
+        .stdout_has(rule.what())
+        .stdout_has(rule.why())
+        .stdout_has(rule.clause())
+        .stdout_has(rule.fix());
     assert_eq!(sandbox.ok("explain").out.lines().count(), amlx::rules::all().count() + 1);
 }
 
@@ -79,7 +79,7 @@ fn every_command_has_examples_and_every_flag_is_in_the_manual_and_the_man_page()
     for command in commands {
         let help = sandbox
             .ok(&format!("{command} --help"))
-            .says(&format!("Examples:\n  amlx {command}"))
+            .stdout_has(&format!("Examples:\n  amlx {command}"))
             .out;
         let flags = help
             .split(|c: char| c != '-' && !c.is_alphanumeric())
@@ -114,6 +114,6 @@ fn the_limit_flags_are_shown_by_their_own_topic_and_not_by_the_commands() {
 #[test]
 fn completions_are_there_for_each_shell() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        Sandbox::new().ok(&format!("completions {shell}")).says("allow-missing");
+        Sandbox::new().ok(&format!("completions {shell}")).stdout_has("allow-missing");
     }
 }

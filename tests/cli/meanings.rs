@@ -17,7 +17,7 @@ fn a_found_mesh_keeps_the_texture_that_lies_beside_it() {
     let sandbox = project(&["geo/b.dae"]);
     sandbox.write("s/vendor/b.dae", collada(&image("t.png")));
     sandbox.write("s/vendor/t.png", "vendor");
-    sandbox.ok("pack p/p.aml --search s -o packed.amlx").says("`/geo/t.png` is another file");
+    sandbox.ok("pack p/p.aml --search s -o packed.amlx").stdout_has("`/geo/t.png` is another file");
     sandbox.ok("pack p/p.aml --allow-missing -o repaired.amlx");
     sandbox.ok("repair repaired.amlx --in-place --search s");
     for archive in ["packed.amlx", "repaired.amlx"].map(|name| sandbox.archive(name)) {
@@ -33,7 +33,7 @@ fn a_found_library_shares_its_base_only_if_that_is_the_same() {
     sandbox.write("p/lib/base.aml", caex("<!--1-->"));
     sandbox.write("s/dev.aml", caex(&include("base.aml", "B")));
     sandbox.write("s/base.aml", caex("<!--1-->"));
-    sandbox.ok("pack p/p.aml --search s").says("(3 parts)");
+    sandbox.ok("pack p/p.aml --search s").stdout_has("(3 parts)");
     sandbox.write("s/base.aml", caex("<!--2-->"));
     sandbox.ok("pack p/p.aml --search s -f");
     let archive = sandbox.archive("p.amlx");
@@ -47,14 +47,17 @@ fn a_found_mesh_that_lies_without_its_texture_gets_the_projects_with_a_warning()
     sandbox.write("s/b.dae", collada(&image("t.png")));
     sandbox
         .ok("pack p/p.aml --search s -q")
-        .says("warning: `/geo/b.dae` needs a file that was not found with it");
+        .stderr_has("warning: `/geo/b.dae` needs a file that was not found with it");
 }
 
 #[test]
 fn a_rooted_reference_in_a_mapped_file_starts_at_the_mapped_folder() {
     let sandbox = project(&["C:/L/m.dae"]);
     sandbox.write("L/m.dae", collada(&image("/geo/t.png")));
-    sandbox.run("pack p/p.aml --map C:/L=L").exits(1).says("`external/L/geo/t.png` is missing");
+    sandbox
+        .run("pack p/p.aml --map C:/L=L")
+        .exits(1)
+        .stderr_has("`external/L/geo/t.png` is missing");
     sandbox.write("L/geo/t.png", "mapped");
     sandbox.ok("pack p/p.aml --map C:/L=L");
     let archive = sandbox.archive("p.amlx");
@@ -75,7 +78,10 @@ fn a_map_of_a_relative_prefix_serves_documents_at_any_depth() {
 fn two_revisions_that_a_map_makes_one_file_are_told() {
     let sandbox = project(&["https://plm/get/x.pdf?rev=1", "https://plm/get/x.pdf?rev=2"]);
     sandbox.write("l/x.pdf", "%PDF");
-    sandbox.ok("pack p/p.aml --map https://plm/get=l").says("warning[dropped-query]").says("rev=2");
+    sandbox
+        .ok("pack p/p.aml --map https://plm/get=l")
+        .stderr_has("warning[dropped-query]")
+        .stdout_has("rev=2");
     sandbox.replace("p/p.aml", "rev=2", "rev=1#page=2");
     sandbox.ok("pack p/p.aml --map https://plm/get=l -f").never_says("dropped-query");
 }
@@ -88,7 +94,7 @@ fn a_container_that_is_unpacked_within_another_keeps_its_own_files() {
     sandbox.ok("pack p/p.aml --refs rooted -o b.amlx");
     sandbox.ok("unpack a.amlx -o u");
     sandbox.ok("unpack b.amlx -o u/B");
-    sandbox.ok("pack u --mend").says("`B/` is an unpacked package of its own");
+    sandbox.ok("pack u --mend").stderr_has("`B/` is a separate unpacked package");
     let archive = sandbox.archive("u.amlx");
     assert_eq!(archive.text("B/geo/a.dae"), collada(&image("t.png")));
     assert_eq!(archive.text("B/geo/t.png"), "inner");
@@ -108,13 +114,13 @@ fn two_inputs_never_get_one_name() {
     sandbox
         .run("add p.amlx st10/notes.txt st20/notes.txt -f")
         .exits(1)
-        .says("would both be named `/notes.txt`");
+        .stderr_has("would both be named `/notes.txt`");
     assert_eq!(sandbox.read("p.amlx"), before);
     sandbox.ok("add p.amlx st10/notes.txt");
     sandbox
         .run("add p.amlx st20/notes.txt")
         .exits(1)
-        .says("another name with --as, or pass --force");
+        .stderr_has("another name with --as, or pass --force");
 }
 
 #[test]
@@ -128,7 +134,7 @@ fn what_comes_along_with_an_added_file_replaces_nothing_that_others_use() {
     assert_eq!([archive.text("geo/t.png"), archive.text("geo/t-2.png")], ["own", "new"]);
 
     sandbox.write("p/geo/t.png", "newer");
-    sandbox.ok("add p.amlx p/p.aml -f").says("replaced     /geo/t.png");
+    sandbox.ok("add p.amlx p/p.aml -f").stdout_has("replaced     /geo/t.png");
 }
 
 #[test]
@@ -137,7 +143,7 @@ fn a_reference_to_a_removed_part_does_not_find_a_namesake() {
     sandbox.write("p/geo/a.dae", collada(&image("/t.png")));
     sandbox.write("p/t.png", "at the root");
     sandbox.ok("pack p/p.aml");
-    sandbox.ok("remove p.amlx /t.png -f").says("incomplete");
+    sandbox.ok("remove p.amlx /t.png -f").stdout_has("incomplete");
 }
 
 #[test]
@@ -149,14 +155,14 @@ fn a_name_that_a_format_cannot_hold_is_refused() {
     sandbox
         .run("move p.amlx a.mtl 'b.mtl c.mtl'")
         .exits(1)
-        .says("nothing was written: in `/a.obj`");
+        .stderr_has("nothing was written: in `/a.obj`");
 }
 
 #[test]
 fn nothing_at_all_is_no_container() {
     let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("empty")).unwrap();
-    sandbox.run("pack empty --require self-contained").exits(1).says("no entry point");
+    sandbox.run("pack empty --require self-contained").exits(1).stderr_has("no entry point");
     assert!(!sandbox.has("empty.amlx"));
 }
 
@@ -184,12 +190,12 @@ fn a_namesake_does_not_stand_in_for_a_file_that_was_left_out_or_deleted() {
         sandbox
             .run("pack p/p.aml --exclude /t.png --mend")
             .exits(1)
-            .says("--exclude leaves it out");
-        sandbox.ok("pack p/p.aml --exclude /t.png --allow-missing -n").says("incomplete");
+            .stderr_has("--exclude leaves it out");
+        sandbox.ok("pack p/p.aml --exclude /t.png --allow-missing -n").stdout_has("incomplete");
         sandbox.ok("pack p/p.aml");
         sandbox.ok("unpack p.amlx -o u");
         std::fs::remove_file(sandbox.path("u/t.png")).unwrap();
-        sandbox.run("pack u --refs relative").exits(1).says("`t.png` is missing");
+        sandbox.run("pack u --refs relative").exits(1).stderr_has("`t.png` is missing");
     }
 }
 
@@ -205,9 +211,9 @@ fn a_reference_that_only_a_library_makes_one_is_told_where_it_may_go_astray() {
     sandbox.write("p/d.pdf", "%PDF");
     sandbox.write("n/n.aml", &user);
     sandbox.ok("pack p/p.aml");
-    sandbox.ok("add p.amlx n/n.aml -n").says("now uses `/d.pdf`");
+    sandbox.ok("add p.amlx n/n.aml -n").stderr_has("now uses `/d.pdf`");
     sandbox.ok("pack n/n.aml --allow-missing");
-    sandbox.ok("move n.amlx n.aml x/").says("those names are not rewritten");
+    sandbox.ok("move n.amlx n.aml x/").stderr_has("the names are not rewritten");
 }
 
 #[test]
@@ -217,7 +223,9 @@ fn a_move_that_hits_a_missing_name_by_chance_is_told() {
     sandbox.write("p/a/manual.pdf", "%PDF of a");
     sandbox.ok("pack p/p.aml --allow-missing");
     for arguments in ["a b", "a/manual.pdf b/"] {
-        sandbox.ok(&format!("move p.amlx {arguments} -n -q")).says("now uses `/b/manual.pdf`");
+        sandbox
+            .ok(&format!("move p.amlx {arguments} -n -q"))
+            .stderr_has("now uses `/b/manual.pdf`");
     }
     sandbox.ok("move p.amlx a/manual.pdf b/manual.pdf -n").never_says("warning");
 }
@@ -229,7 +237,7 @@ fn a_name_that_hides_the_references_of_a_mesh_is_told() {
     sandbox.write("p/m.gltf", r#"{"images":[{"uri":"t.png"}]}"#);
     sandbox.write("p/t.png", "texture");
     sandbox.ok("pack p/p.aml");
-    sandbox.ok("move p.amlx m.gltf m.json -n -q").says("no longer followed");
+    sandbox.ok("move p.amlx m.gltf m.json -n -q").stderr_has("no longer followed");
     sandbox.ok("move p.amlx m.gltf n.GLTF -n").never_says("warning");
 }
 
@@ -240,8 +248,8 @@ fn a_rooted_reference_that_may_mean_a_part_or_a_file_beside_it_takes_a_base() {
     sandbox.write("p/lib/l.aml", caex(&uses(&["/d.pdf"])));
     sandbox.write("p/d.pdf", "%PDF at the root");
     sandbox.write("p/lib/d.pdf", "%PDF beside it");
-    sandbox.ok("pack p/p.aml -q").says("may also mean `lib/d.pdf`");
-    sandbox.run("add p.amlx p/lib/l.aml --as lib/l.aml --force").exits(1).says("--base");
+    sandbox.ok("pack p/p.aml -q").stderr_has("may also mean `lib/d.pdf`");
+    sandbox.run("add p.amlx p/lib/l.aml --as lib/l.aml --force").exits(1).stderr_has("--base");
     sandbox.ok("add p.amlx p/lib/l.aml --base p --force");
     assert_eq!(sandbox.archive("p.amlx").text("lib/l.aml"), caex(&uses(&["/d.pdf"])));
 }
@@ -266,14 +274,14 @@ fn a_texture_that_is_found_away_from_its_found_mesh_is_told() {
     let sandbox = project(&["b.dae"]);
     sandbox.write("s/kuka/b.dae", collada(&image("paint.png")));
     sandbox.write("s/abb/paint.png", "of another vendor");
-    sandbox.ok("pack p/p.aml --search s -q").says("now uses `/paint.png`");
+    sandbox.ok("pack p/p.aml --search s -q").stderr_has("now uses `/paint.png`");
 }
 
 #[test]
 fn an_old_state_of_one_part_does_not_stand_in_for_its_missing_namesake() {
     let sandbox = project(&["abb/t.png"]);
     sandbox.write("s/old/geo/t.png", "own, of last week");
-    sandbox.run("pack p/p.aml --search s").exits(1).says("abb/t.png");
+    sandbox.run("pack p/p.aml --search s").exits(1).stderr_has("abb/t.png");
 }
 
 #[test]
@@ -282,14 +290,14 @@ fn a_space_in_the_new_name_of_a_material_library_is_told() {
     sandbox.write("p/m.obj", "mtllib m.mtl\n");
     sandbox.write("p/m.mtl", "newmtl steel\n");
     sandbox.ok("pack p/p.aml");
-    sandbox.ok("move p.amlx m.mtl my%20m.mtl -q").says("fail on a space");
+    sandbox.ok("move p.amlx m.mtl my%20m.mtl -q").stderr_has("fail on a space");
 }
 
 #[test]
 fn two_urls_that_differ_in_letter_case_and_become_one_file_are_told() {
     let sandbox = project(&["https://example.com/V1/x.pdf", "https://example.com/v1/x.pdf"]);
     sandbox.write("u/x.pdf", "%PDF");
-    sandbox.ok("pack p/p.aml --map https://example.com/v1=u").says("dropped-query");
+    sandbox.ok("pack p/p.aml --map https://example.com/v1=u").stderr_has("dropped-query");
 }
 
 #[test]
@@ -303,10 +311,10 @@ fn a_document_from_elsewhere_tells_of_the_files_that_may_stay_behind() {
     sandbox.write("s/q.aml", caex(&(library + &hierarchy(&format!("{typed}{any_uri}")))));
     sandbox.write("s/e.pdf", "%PDF");
     sandbox.ok("pack p/p.aml --allow-missing");
-    for command in ["pack p/p.aml --search s -f -q", "add p.amlx s/q.aml -n -q"] {
+    for command in ["pack p/p.aml --search s -f -n -q", "add p.amlx s/q.aml -n -q"] {
         sandbox
             .ok(command)
-            .says("`e.pdf` does not come along")
-            .says("uses attribute types of a library");
+            .stderr_has("`e.pdf` does not come along")
+            .stderr_has("uses attribute types of a library");
     }
 }

@@ -78,7 +78,7 @@ fn a_missing_file_lists_the_objects_that_lack_it_in_every_format() {
         sandbox
             .run(&format!("{command} faulty-cell"))
             .exits(1)
-            .says("Welding cell/Right fence/Geometry");
+            .either_stream_has("Welding cell/Right fence/Geometry");
     }
 }
 
@@ -93,7 +93,7 @@ fn the_object_of_a_fault_in_the_xml_is_the_one_that_is_open() {
         rows(&sandbox.checked("a.aml")["findings"], &["rule", "object"])[0],
         "malformed-document H/E/Open"
     );
-    sandbox.run("tree a.aml").exits(1).says("Open").says("objects may be absent");
+    sandbox.run("tree a.aml").exits(1).stdout_has("Open").stderr_has("this tree may be incomplete");
 }
 
 #[test]
@@ -121,7 +121,7 @@ Hall  in /a.aml
     );
     sandbox
         .ok("tree p --depth 1")
-        .says("Cell/2  [2 objects below, 1 lacking files]")
+        .stdout_has("Cell/2  [2 objects below, 1 lacking files]")
         .never_says("Robot");
     let lacking = sandbox.ok("tree p --lacking --format json").json();
     assert_eq!(
@@ -141,9 +141,9 @@ fn a_mesh_without_its_texture_or_a_placeholder_is_not_shown_as_whole() {
     sandbox.write("p/gone.dae", "");
     sandbox
         .ok("tree p")
-        .says("lib/arm.dae  (inside, but lacks lib/skin.png; from")
-        .says("gone.dae  (a mere placeholder)")
-        .says("3 lacking files");
+        .stdout_has("lib/arm.dae  (inside, but lacks lib/skin.png; from")
+        .stdout_has("gone.dae  (only a placeholder)")
+        .stdout_has("3 lacking files");
 }
 
 #[test]
@@ -162,11 +162,11 @@ fn an_object_is_unpacked_with_what_comes_from_its_class_or_master() {
     assert_eq!(sandbox.names("papers"), ["layout.pdf", "lib/manual.pdf", "lib/other.pdf"]);
     sandbox
         .ok("unpack p.amlx --object Cell/2 -o second")
-        .says("`gone.dae` is missing")
-        .says("Hall/[Cell/2]/Robot/I");
+        .stderr_has("`gone.dae` is missing")
+        .stderr_has("Hall/[Cell/2]/Robot/I");
     sandbox
         .ok("unpack p.amlx --object Arm --role plcopen -o none")
-        .says("--object selects nothing");
+        .stderr_has("--object selects nothing");
 }
 
 #[test]
@@ -175,8 +175,8 @@ fn an_ambiguous_name_lists_the_candidates_and_unpacks_nothing() {
     sandbox
         .run("unpack p.amlx --object Robot -o out")
         .exits(2)
-        .says(&format!("`Hall/Cell 1/Robot` (ID `{MASTER}`), `Hall/[Cell/2]/Robot`"));
-    sandbox.run("unpack p.amlx --object obot -o out").exits(2).says("no object has");
+        .stderr_has(&format!("`Hall/Cell 1/Robot` (ID `{MASTER}`), `Hall/[Cell/2]/Robot`"));
+    sandbox.run("unpack p.amlx --object obot -o out").exits(2).stderr_has("no object has");
     assert!(!sandbox.has("out"));
 }
 
@@ -193,22 +193,25 @@ fn classes_and_mirrors_in_a_circle_come_to_an_end() {
         r#"Name="Cell 1" "#,
         r#"Name="Cell 1" ID="c" RefBaseSystemUnitPath="c""#,
     );
-    sandbox.ok("tree p").says("5 objects");
+    sandbox.ok("tree p").stdout_has("5 objects");
     sandbox
         .run("check p --profile conformance --format short")
-        .says("`Cell 1` derives from itself");
+        .stdout_has("`Cell 1` derives from itself");
 }
 
 #[test]
 fn a_model_past_its_limit_stops_the_tree_but_neither_the_report_nor_a_diff() {
     let sandbox = plant();
-    sandbox.run("tree p --max-model-size 500").exits(2).says("--max-model-size");
-    sandbox.run("report p -o - --max-model-size 500").exits(1).says("They are not shown");
+    sandbox.run("tree p --max-model-size 500").exits(2).stderr_has("--max-model-size");
+    sandbox
+        .run("report p -o - --max-model-size 500")
+        .exits(1)
+        .stdout_has("The objects are not shown");
     sandbox.replace("p/a.aml", "View", "Sight");
     sandbox
         .run("diff p.amlx p --max-model-size 500")
         .exits(1)
-        .says("is not compared by its objects");
+        .stderr_has("is not compared by its objects");
 }
 
 #[test]
@@ -226,10 +229,10 @@ fn an_object_s_name_stays_text() {
         "diff old new",
         "diff old new --format json",
     ] {
-        sandbox.run(command).says("2J").never_says("\u{9b}").never_says("hunter2");
+        sandbox.run(command).stdout_has("2J").never_says("\u{9b}").never_says("hunter2");
     }
     for command in ["report new -o -", "diff old new --format html"] {
-        sandbox.run(command).says("2J&lt;img").never_says("<img").never_says("hunter2");
+        sandbox.run(command).stdout_has("2J&lt;img").never_says("<img").never_says("hunter2");
     }
 }
 
@@ -248,9 +251,9 @@ fn text_explains_the_findings_that_it_shows_and_json_all() {
         )
     };
     sandbox.write("four.aml", hall(4));
-    sandbox.ok("check four.aml").says("in: Hall/B3");
+    sandbox.ok("check four.aml").stdout_has("in: Hall/B3");
     sandbox.write("nine.aml", hall(9));
-    sandbox.ok("check nine.aml").says("in: Hall/B2").says("6 more of this rule");
-    sandbox.ok("check nine.aml --format json").says(r#""object":"Hall/B8""#);
-    sandbox.run("check nine.aml --deny duplicate-id").exits(1).says("in: Hall/B8");
+    sandbox.ok("check nine.aml").stdout_has("in: Hall/B2").stdout_has("6 more of this rule");
+    sandbox.ok("check nine.aml --format json").stdout_has(r#""object":"Hall/B8""#);
+    sandbox.run("check nine.aml --deny duplicate-id").exits(1).stdout_has("in: Hall/B8");
 }

@@ -9,7 +9,7 @@ use crate::support::{Sandbox, column, seeded};
 fn the_sample_cell_packs_with_all_that_it_needs_and_no_finding() {
     let sandbox = Sandbox::with_samples();
     sandbox.write("robot-cell/unrelated.txt", "x");
-    sandbox.ok("pack robot-cell/cell.aml").says("wrote cell.amlx (8 parts): self-contained");
+    sandbox.ok("pack robot-cell/cell.aml").stdout_has("wrote cell.amlx (8 parts): self-contained");
     sandbox.assert_clean("cell.amlx");
     let expected = [
         "/cell.aml root",
@@ -55,7 +55,7 @@ fn roots_are_the_hierarchies_that_nothing_includes_unless_told_otherwise() {
     sandbox.write("p/b.aml", caex(&hierarchy("")));
     sandbox.write("p/c.aml", caex(""));
     let roles = |arguments: &str| {
-        sandbox.ok(&format!("pack {arguments} -f -o x.amlx")).says("self-contained");
+        sandbox.ok(&format!("pack {arguments} -f -o x.amlx")).stdout_has("self-contained");
         sandbox.parts("x.amlx").join(", ")
     };
     assert_eq!(roles("p"), "/a.aml root, /b.aml library, /c.aml library");
@@ -78,7 +78,7 @@ fn a_folder_is_packed_but_for_hidden_files_the_output_and_what_is_excluded() {
     assert_eq!(sandbox.parts("p/out.amlx"), ["/a.aml library", "/notes/a.txt content"]);
     sandbox.ok("pack p/a.aml --include old/*");
     assert_eq!(sandbox.parts("a.amlx"), ["/a.aml library", "/old/x.bak content"]);
-    sandbox.run("pack p/a.aml -f --include *.pdf").exits(2).says("nothing matches `*.pdf`");
+    sandbox.run("pack p/a.aml -f --include *.pdf").exits(2).stderr_has("nothing matches `*.pdf`");
 }
 
 #[test]
@@ -86,23 +86,26 @@ fn all_missing_files_are_listed_and_nothing_is_written() {
     let sandbox = Sandbox::new();
     let names: Vec<String> = (0..30).map(|number| format!("gone{number}.pdf")).collect();
     sandbox.write("a.aml", caex(&uses(&names.iter().map(String::as_str).collect::<Vec<_>>())));
-    let refused = sandbox.run("pack a.aml").exits(1).says("--allow-missing");
+    let refused = sandbox.run("pack a.aml").exits(1).stderr_has("--allow-missing");
     assert!(
         names.iter().all(|name| refused.err.contains(&format!("`{name}` is missing"))),
         "{}",
         refused.err
     );
     assert_eq!(sandbox.names(""), ["a.aml"]);
-    sandbox.ok("pack a.aml --allow-missing").says("incomplete");
+    sandbox.ok("pack a.aml --allow-missing").stdout_has("incomplete");
 }
 
 #[test]
 fn urls_stay_unless_mapped_or_ruled_out() {
     let sandbox = Sandbox::with_samples();
-    sandbox.ok("pack linked-conveyor/conveyor.aml").says("environment-dependent");
-    sandbox.run("pack linked-conveyor -o x.amlx --require self-contained").exits(1).says("--map");
+    sandbox.ok("pack linked-conveyor/conveyor.aml").stdout_has("environment-dependent");
+    sandbox
+        .run("pack linked-conveyor -o x.amlx --require self-contained")
+        .exits(1)
+        .stderr_has("--map");
     let before = sandbox.files("linked-conveyor");
-    sandbox.ok("pack linked-conveyor -o x.amlx --map https://example.com/libraries=robot-cell/libraries").says("self-contained");
+    sandbox.ok("pack linked-conveyor -o x.amlx --map https://example.com/libraries=robot-cell/libraries").stdout_has("self-contained");
     sandbox.assert_clean("x.amlx");
     let expected =
         sandbox.text("linked-conveyor/conveyor.aml").replace("https://example.com/", "external/");
@@ -131,12 +134,12 @@ fn nothing_above_the_base_is_read_and_the_message_names_the_base_that_would_do()
     let quote = if cfg!(windows) { "\"" } else { "" };
     sandbox
         .ok("pack top/p/a.aml")
-        .says("environment-dependent")
-        .says(&format!("--base {quote}{}{quote}`", wider.display()));
+        .stdout_has("environment-dependent")
+        .stderr_has(&format!("--base {quote}{}{quote}`", wider.display()));
     assert_eq!(sandbox.parts("a.amlx"), ["/a.aml root"]);
     sandbox.ok("pack top/p/a.aml --base top -f");
     assert_eq!(sandbox.parts("a.amlx"), ["/p/a.aml root", "/secret.txt content"]);
-    sandbox.run("pack top/secret.txt --base top/p").exits(2).says("outside the base");
+    sandbox.run("pack top/secret.txt --base top/p").exits(2).stderr_has("outside the base");
 }
 
 #[test]
@@ -154,7 +157,7 @@ fn references_are_kept_unless_another_spelling_is_asked_for() {
         )
     };
     let (run, kept) = packed("keep");
-    run.says("1 reference in a spelling").says("--refs relative");
+    run.stderr_has("the spelling of 1 reference").stderr_has("--refs relative");
     assert_eq!(kept, original);
     assert_eq!(
         packed("relative").1,
@@ -212,32 +215,32 @@ fn nothing_is_replaced_without_force_or_written_in_a_dry_run() {
     let sandbox = Sandbox::with_samples();
     sandbox
         .ok("pack robot-cell --dry-run")
-        .says("would write robot-cell.amlx")
-        .says("/textures/stripes.png");
+        .stdout_has("would write robot-cell.amlx")
+        .stdout_has("/textures/stripes.png");
     assert!(!sandbox.has("robot-cell.amlx"));
     sandbox.write("robot-cell.amlx", "old");
-    sandbox.run("pack robot-cell").exits(2).says("--force");
+    sandbox.run("pack robot-cell").exits(2).stderr_has("--force");
     assert_eq!(sandbox.text("robot-cell.amlx"), "old");
     sandbox
         .run("pack robot-cell/cell.aml -f -o robot-cell/cell.aml")
         .exits(2)
-        .says("both an input and the output");
+        .stderr_has("both an input and the output");
     sandbox
         .run("pack robot-cell/cell.aml -f -o robot-cell/docs/manual.pdf --allow-missing")
         .exits(2)
-        .says("needs");
+        .stderr_has("needs");
 }
 
 #[test]
 fn what_would_be_damaged_is_not_packed() {
     let sandbox = Sandbox::with_samples();
-    sandbox.run("pack robot-cell/geometry --allow-missing").exits(1).says("no-entry-point");
+    sandbox.run("pack robot-cell/geometry --allow-missing").exits(1).stderr_has("no-entry-point");
     sandbox.replace("robot-cell/geometry/robot.dae", "</mesh>", "");
     sandbox
         .run("pack robot-cell --allow-missing")
         .exits(1)
-        .says("malformed-document")
-        .says("/geometry/robot.dae:");
+        .stderr_has("malformed-document")
+        .stderr_has("/geometry/robot.dae:");
 }
 
 #[test]
@@ -249,11 +252,11 @@ fn core_properties_are_set_on_request_and_survive_a_repack() {
     sandbox.ok("pack a -o b.amlx --property version=2");
     sandbox
         .ok("list b.amlx")
-        .says("title: Cell <4>")
-        .says("creator: Planning")
-        .says("created: 2026-01-31")
-        .says("version: 2");
-    sandbox.run("pack a -o c.amlx --property colour=red").exits(2).says("the properties are");
+        .stdout_has("title: Cell <4>")
+        .stdout_has("creator: Planning")
+        .stdout_has("created: 2026-01-31")
+        .stdout_has("version: 2");
+    sandbox.run("pack a -o c.amlx --property colour=red").exits(2).stderr_has("the properties are");
 }
 
 #[test]
@@ -283,26 +286,26 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
     sandbox.write("cell/loose.pdf", "x");
     sandbox
         .ok("pack cell -f")
-        .says("`.draft.pdf` is left out")
-        .says("does not relate `/loose.pdf`");
+        .stderr_has("`.draft.pdf` is left out")
+        .stderr_has("does not relate `/loose.pdf`");
     sandbox
         .ok("pack cell -f --include .draft.pdf --layout nested")
-        .says("(10 parts)")
+        .stdout_has("(10 parts)")
         .never_says("warning");
     sandbox.assert_clean("cell.amlx");
     sandbox
         .ok("pack cell -f --exclude loose.pdf --exclude cell.aml --exclude docs")
-        .says("(6 parts)");
+        .stdout_has("(6 parts)");
 }
 
 #[test]
 fn a_failed_export_and_a_map_that_finds_nothing_are_pointed_out() {
     let sandbox = Sandbox::with_samples();
     sandbox.write("robot-cell/geometry/robot.dae", "");
-    sandbox.run("pack robot-cell/cell.aml").exits(1).says("`geometry/robot.dae` is empty");
+    sandbox.run("pack robot-cell/cell.aml").exits(1).stderr_has("`geometry/robot.dae` is empty");
     sandbox
         .ok("pack linked-conveyor --map https://example.com/libraries=faulty-cell")
-        .says("where there is no such file");
+        .stderr_has("but the file is not there");
 }
 
 #[test]

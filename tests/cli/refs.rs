@@ -265,8 +265,8 @@ fn json_has_the_promised_fields_and_can_be_filtered() {
     );
     sandbox
         .ok("refs faulty-cell --to geometry/fenc.dae")
-        .says("missing  /cell.aml:9:18")
-        .says("2 references");
+        .stdout_has("missing  /cell.aml:9:18")
+        .stdout_has("2 references");
 }
 
 #[test]
@@ -278,14 +278,14 @@ fn graphs_mark_what_is_missing_fold_large_folders_and_keep_text_as_text() {
     sandbox.write("a.aml", caex(&uses(&uris)));
     sandbox
         .ok("refs a.aml --format dot")
-        .says(r#"[label="meshes/\n50 files, collada"]"#)
-        .says(r#"label="a\"]<b.pdf\nmissing""#)
-        .says(r#"n0 -> n2 [label="50"]"#);
+        .stdout_has(r#"[label="meshes/\n50 files, collada"]"#)
+        .stdout_has(r#"label="a\"]<b.pdf\nmissing""#)
+        .stdout_has(r#"n0 -> n2 [label="50"]"#);
     sandbox
         .ok("refs a.aml --format mermaid")
-        .says("n0 -->|50| n2")
-        .says("a#34;#93;#60;b.pdf<br>missing");
-    sandbox.ok("refs a.aml --format dot --all").says("meshes/49.dae");
+        .stdout_has("n0 -->|50| n2")
+        .stdout_has("a#34;#93;#60;b.pdf<br>missing");
+    sandbox.ok("refs a.aml --format dot --all").stdout_has("meshes/49.dae");
 }
 
 #[test]
@@ -303,5 +303,5 @@ fn a_document_is_known_behind_a_long_comment_and_across_pieces() {
         .with("m.dae/[0].piece", "\u{FEFF}")
         .with("m.dae/[1].last.piece", collada(&image("t.png")));
     sandbox.write("b.amlx", pieces.bytes());
-    sandbox.ok("refs b.amlx").says("t.png");
+    sandbox.ok("refs b.amlx").stdout_has("t.png");
 }

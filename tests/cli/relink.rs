@@ -19,12 +19,12 @@ fn the_command_that_a_finding_prints_corrects_the_reference() {
     let command = r#"relink "my cell.amlx" geometry/fenc.dae geometry/fence.dae"#;
     sandbox
         .run("check 'my cell.amlx'")
-        .says(&format!("Did you mean `geometry/fence.dae`? `amlx {command}` corrects it."));
+        .stdout_has(&format!("Did you mean `geometry/fence.dae`? `amlx {command}` corrects it."));
     sandbox.run("check faulty-cell").never_says("relink");
-    sandbox.ok(&command.replace('"', "'")).says("environment-dependent");
+    sandbox.ok(&command.replace('"', "'")).stdout_has("environment-dependent");
     sandbox
         .ok(r"relink 'my cell.amlx' c:/cad/GUN.dae geometry/turntable.dae")
-        .says("self-contained");
+        .stdout_has("self-contained");
 }
 
 #[test]
@@ -33,8 +33,10 @@ fn a_printed_command_runs_nothing_that_a_file_has_put_into_a_name() {
     sandbox.write("a.amlx", container(&["$(id)/new one.pdf"]).bytes());
     sandbox
         .run("check a.amlx")
-        .says(r#"`amlx relink a.amlx '/$(id)/new%20one.pdf' "docs/new one.pdf"`"#);
-    sandbox.ok("relink a.amlx /$(id)/new%20one.pdf 'docs/new one.pdf'").says("self-contained");
+        .stdout_has(r#"`amlx relink a.amlx '/$(id)/new%20one.pdf' "docs/new one.pdf"`"#);
+    sandbox
+        .ok("relink a.amlx /$(id)/new%20one.pdf 'docs/new one.pdf'")
+        .stdout_has("self-contained");
 }
 
 #[test]
@@ -74,7 +76,7 @@ fn relationships_to_the_missing_or_outside_file_follow() {
             &format!(r#"Type="{RELATIONSHIP}AnyContent" Target="{url}" TargetMode="External""#),
         );
     sandbox.write("a.amlx", archive.bytes());
-    sandbox.ok("relink a.amlx gone.pdf docs/new%20one.pdf").says("environment-dependent");
+    sandbox.ok("relink a.amlx gone.pdf docs/new%20one.pdf").stdout_has("environment-dependent");
     sandbox.ok(&format!("relink a.amlx {url} docs/new%20one.pdf"));
     sandbox.assert_clean("a.amlx");
 }
@@ -87,7 +89,10 @@ fn a_name_that_fits_nothing_changes_nothing() {
     sandbox
         .run("relink a.amlx never.pdf docs/new%20one.pdf")
         .exits(2)
-        .says("nothing refers to `never.pdf`");
-    sandbox.run("relink a.amlx gone.pdf absent.pdf").exits(2).says("there is no part `absent.pdf`");
+        .stderr_has("nothing refers to `never.pdf`");
+    sandbox
+        .run("relink a.amlx gone.pdf absent.pdf")
+        .exits(2)
+        .stderr_has("there is no part `absent.pdf`");
     assert!(sandbox.read("a.amlx") == before);
 }

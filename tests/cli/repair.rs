@@ -23,11 +23,11 @@ fn a_project_from_a_zip_tool_becomes_the_container_that_pack_makes() {
         sandbox.write("a.zip", zipped(&sandbox, folder, prefix));
         sandbox
             .ok("repair a.zip -o a.amlx --force")
-            .says("renamed      /geometry/Greifer%20f%C3%BCr%20Kisten.dae")
-            .says("self-contained");
+            .stdout_has("renamed      /geometry/Greifer%20f%C3%BCr%20Kisten.dae")
+            .stdout_has("self-contained");
         sandbox.assert_clean("a.amlx");
         sandbox.ok("diff a.amlx cell.amlx");
-        sandbox.ok("repair a.amlx --in-place").says("nothing to change");
+        sandbox.ok("repair a.amlx --in-place").stdout_has("nothing to change");
     }
 }
 
@@ -57,8 +57,8 @@ fn search_brings_in_files_by_path_then_by_unique_name_and_never_guesses() {
     sandbox
         .run("repair a.amlx --in-place --search found")
         .exits(1)
-        .says("`twin.pdf` is missing")
-        .says("incomplete");
+        .stdout_has("`twin.pdf` is missing")
+        .stdout_has("incomplete");
     let archive = sandbox.archive("a.amlx");
     assert_eq!(
         ["docs/a.pdf", "geo/t.png", "related.txt"].map(|name| archive.text(name)),
@@ -82,7 +82,7 @@ fn maps_make_outside_references_and_external_relationships_internal() {
     sandbox.write("d/b.pdf", "b");
     sandbox
         .ok(r"repair a.amlx -o b.amlx --map \\nas\d=d --map https://example.com/d=d")
-        .says(r"`\\nas\d\a.pdf` -> `external/d/a.pdf`");
+        .stdout_has(r"`\\nas\d\a.pdf` -> `external/d/a.pdf`");
     sandbox.assert_clean("b.amlx");
     assert_eq!(
         sandbox.parts("b.amlx"),
@@ -107,7 +107,7 @@ fn unknown_parts_and_relationships_survive_and_nothing_is_recompressed() {
             .iter()
             .all(|name| repaired.item(name).stored == archive.item(name).stored)
     );
-    sandbox.ok("list b.amlx").says("application/x-vendor");
+    sandbox.ok("list b.amlx").stdout_has("application/x-vendor");
 }
 
 #[test]
@@ -147,8 +147,12 @@ fn a_container_that_would_lose_data_is_left_alone() {
             .restate("a.txt", |header| header.crc ^= 1)
             .bytes(),
     );
-    sandbox.run("repair a.amlx -o b.amlx").exits(1).says("corrupt-item").says("--keep-going");
-    sandbox.run("repair a.amlx").exits(2).says("--in-place");
+    sandbox
+        .run("repair a.amlx -o b.amlx")
+        .exits(1)
+        .stderr_has("corrupt-item")
+        .stderr_has("--keep-going");
+    sandbox.run("repair a.amlx").exits(2).stderr_has("--in-place");
     assert_eq!(sandbox.names(""), ["a.amlx"]);
 }
 
@@ -160,9 +164,9 @@ fn a_dry_run_tells_the_changes_and_what_would_remain() {
     sandbox
         .run("repair a.amlx --in-place --dry-run")
         .exits(1)
-        .says("-> `geometry/turntable.dae#plate`")
-        .says("missing-target")
-        .says("would write");
+        .stdout_has("-> `geometry/turntable.dae#plate`")
+        .stdout_has("missing-target")
+        .stdout_has("would write");
     assert!(sandbox.files("") == before);
 }
 
@@ -173,8 +177,8 @@ fn a_lost_root_is_not_covered_up_with_a_library() {
     sandbox
         .run("repair a.amlx --in-place")
         .exits(1)
-        .says("The root document is lost")
-        .says("incomplete")
+        .stdout_has("The root document is lost")
+        .stdout_has("incomplete")
         .never_says("can fix this");
     sandbox.ok("repair a.amlx --in-place --search robot-cell");
     sandbox.assert_clean("a.amlx");
@@ -190,7 +194,7 @@ fn search_gives_no_part_the_file_of_a_namesake() {
         sandbox
             .run("repair a.amlx --in-place --search found")
             .exits(1)
-            .says("`right/base.txt` is missing");
+            .stdout_has("`right/base.txt` is missing");
     }
 }
 
@@ -241,5 +245,7 @@ fn a_folder_that_is_searched_twice_makes_no_file_ambiguous() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", Archive::container(&uses(&["d/a.txt"])).bytes());
     sandbox.write("found/d/a.txt", "x");
-    sandbox.ok("repair a.amlx --in-place --search found --search ./found").says("self-contained");
+    sandbox
+        .ok("repair a.amlx --in-place --search found --search ./found")
+        .stdout_has("self-contained");
 }

@@ -6,7 +6,11 @@ use crate::support::{Archive, Sandbox};
 #[test]
 fn the_page_is_written_even_for_a_faulty_input_and_starts_with_the_verdict() {
     let sandbox = Sandbox::with_samples();
-    sandbox.run("report faulty-cell").exits(1).says("wrote report.html").says("incomplete");
+    sandbox
+        .run("report faulty-cell")
+        .exits(1)
+        .stdout_has("wrote report.html")
+        .stdout_has("incomplete");
     let page = sandbox.text("report.html");
     let order = [
         "<strong>Incomplete",
@@ -22,8 +26,8 @@ fn the_page_is_written_even_for_a_faulty_input_and_starts_with_the_verdict() {
     sandbox
         .run("report robot-cell/cell.aml -f -o robot-cell/cell.aml")
         .exits(2)
-        .says("both the input and the output");
-    sandbox.run("report robot-cell").exits(2).says("--force");
+        .stderr_has("both the input and the output");
+    sandbox.run("report robot-cell").exits(2).stderr_has("--force");
     sandbox.ok("report robot-cell -o other.html --dry-run");
     assert!(!sandbox.has("other.html"));
 }
@@ -32,7 +36,11 @@ fn the_page_is_written_even_for_a_faulty_input_and_starts_with_the_verdict() {
 fn a_file_that_is_no_archive_gets_a_page_too() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", "");
-    sandbox.run("report a.amlx -o -").exits(1).says("<strong>Damaged").says("the file is empty");
+    sandbox
+        .run("report a.amlx -o -")
+        .exits(1)
+        .stdout_has("<strong>Damaged")
+        .stdout_has("the file is empty");
 }
 
 #[test]
@@ -42,14 +50,14 @@ fn text_from_the_container_stays_text() {
         .with("</title><img>.txt", "");
     let name = if cfg!(windows) { "a.amlx" } else { "<img>.amlx" };
     sandbox.write(name, archive.replace("plant.aml", "Tests", "&quot;>&lt;img>").bytes());
-    sandbox.run(&format!("report {name} -o -")).says("&lt;img&gt;").never_says("<img");
+    sandbox.run(&format!("report {name} -o -")).stdout_has("&lt;img&gt;").never_says("<img");
 }
 
 #[test]
 fn the_banner_is_not_green_beside_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("a.zip", Archive::default().with("a.aml", caex("")).bytes());
-    sandbox.run("report a.zip -o -").exits(1).says(r#"class="verdict error""#);
+    sandbox.run("report a.zip -o -").exits(1).stdout_has(r#"class="verdict error""#);
 }
 
 #[test]
@@ -57,9 +65,9 @@ fn the_page_names_the_command_that_mends_its_kind_of_input() {
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(&uses(&[r"docs\a.txt"])));
     sandbox.write("p/docs/a.txt", "text");
-    sandbox.ok("report p -o -").says("amlx pack --mend").never_says("amlx repair");
+    sandbox.ok("report p -o -").stdout_has("amlx pack --mend").never_says("amlx repair");
     sandbox.ok("pack p");
-    sandbox.ok("report p.amlx -o -").says("amlx repair").never_says("--mend");
+    sandbox.ok("report p.amlx -o -").stdout_has("amlx repair").never_says("--mend");
 }
 
 #[test]
@@ -72,9 +80,9 @@ fn the_page_names_its_file_by_size_and_checksum_even_if_that_is_damaged() {
             Sha256::digest(sandbox.read(name)).iter().map(|byte| format!("{byte:02x}")).collect();
         sandbox
             .run(&format!("report {name} -o -"))
-            .says(&format!(" bytes, SHA-256 <code>{digest}<"));
+            .stdout_has(&format!(" bytes, SHA-256 <code>{digest}<"));
     }
-    sandbox.run("report cut.amlx -o -").says(">900 bytes");
+    sandbox.run("report cut.amlx -o -").stdout_has(">900 bytes");
     sandbox.ok("report robot-cell -o -").never_says("SHA-256");
 }
 
@@ -97,8 +105,8 @@ fn files_count_once_names_are_in_natural_order_and_a_warning_reads_unlike_a_note
     sandbox.write("private/a.amlx", archive.bytes());
     let page = sandbox
         .run("report private/a.amlx -o -")
-        .says("3 inside, 2 outside, 1 missing")
-        .says("amlx relink a.amlx")
+        .stdout_has("3 inside, 2 outside, 1 missing")
+        .stdout_has("amlx relink a.amlx")
         .never_says("private")
         .out;
     let order = [

@@ -48,7 +48,7 @@ fn a_kill_in_the_middle_of_writing_leaves_the_old_files_whole() {
 fn a_failed_write_leaves_the_old_files_whole_and_removes_its_own() {
     for command in WRITING_COMMANDS {
         let (run, _, has_leftovers) = cut_short("trap '' XFSZ;", command);
-        assert_eq!(run.exits(2).says("cannot write").err.lines().count(), 1, "{command}");
+        assert_eq!(run.exits(2).stderr_has("cannot write").err.lines().count(), 1, "{command}");
         assert!(!has_leftovers, "{command}");
     }
 }
@@ -131,7 +131,7 @@ fn pack_follows_no_link_or_absolute_path_out_of_the_base_or_a_map() {
     for input in ["p/a.aml", "p"] {
         sandbox
             .ok(&format!(r"pack {input} -f -o a.amlx --allow-missing --map C:\m=mapped"))
-            .says("--base");
+            .stderr_has("--base");
         let archive = sandbox.archive("a.amlx");
         assert!(
             archive.0.iter().all(|item| item.content != b"SECRET")
@@ -145,8 +145,11 @@ fn pack_follows_no_link_or_absolute_path_out_of_the_base_or_a_map() {
 fn pack_does_not_wait_on_a_pipe_in_the_folder() {
     let sandbox = Sandbox::new();
     sandbox.write("p/a.aml", caex(&uses(&["pipe"])));
-    sandbox.shell("mkfifo p/pipe; amlx pack p --allow-missing").exits(0).says("not a regular file");
-    sandbox.run("check p/pipe").exits(2).says("not a regular file");
+    sandbox
+        .shell("mkfifo p/pipe; amlx pack p --allow-missing")
+        .exits(0)
+        .stderr_has("not a regular file");
+    sandbox.run("check p/pipe").exits(2).stderr_has("not a regular file");
 }
 
 #[test]
@@ -156,7 +159,7 @@ fn two_files_that_differ_only_in_case_are_refused_rather_than_merged() {
     sandbox.write("a.aml", caex(&uses(&["x.txt", "X.txt"])));
     sandbox.write("x.txt", "lower");
     sandbox.write("X.txt", "upper");
-    sandbox.run("pack a.aml").exits(1).says("have the same part name");
+    sandbox.run("pack a.aml").exits(1).stderr_has("have the same part name");
 }
 
 #[test]
@@ -167,8 +170,8 @@ fn unpack_follows_no_link_in_the_destination() {
     sandbox
         .shell("mkdir a b; ln -s ../elsewhere a/docs; ln -s ../elsewhere/target b/cell.aml")
         .exits(0);
-    sandbox.run("unpack cell.amlx -o a --force").exits(2).says("links are not followed");
-    sandbox.run("unpack cell.amlx -o b").exits(2).says("--force");
+    sandbox.run("unpack cell.amlx -o a --force").exits(2).stderr_has("links are not followed");
+    sandbox.run("unpack cell.amlx -o b").exits(2).stderr_has("--force");
     sandbox.ok("unpack cell.amlx -o b --force");
     assert!(!sandbox.path("b/cell.aml").is_symlink());
     assert_eq!(
@@ -232,7 +235,7 @@ fn passwords_in_urls_are_masked() {
     ];
     sandbox.write("a.amlx", Archive::container(&uses(&uris)).relate(RELS, &external).bytes());
     everything_said(&sandbox).for_each(|run| _ = run.never_says("hunter2"));
-    sandbox.run("check a.amlx").says("https://me:***@example.com/d/a.pdf");
+    sandbox.run("check a.amlx").stdout_has("https://me:***@example.com/d/a.pdf");
 }
 
 #[test]
@@ -256,6 +259,6 @@ fn a_closed_pipe_is_no_error_and_a_full_disk_is() {
         sandbox
             .shell("amlx list cell.amlx > /dev/full")
             .exits(2)
-            .says("cannot write to standard output");
+            .stderr_has("cannot write to standard output");
     }
 }

@@ -21,8 +21,8 @@ fn unpacking_into_a_used_folder_names_the_files_of_another_origin() {
     sandbox.ok("unpack v1.amlx -o u");
     sandbox.write("u/.git/HEAD", "x");
     sandbox.ok("unpack v1.amlx -o u -f").never_says("warning");
-    sandbox.ok("unpack v2.amlx -o u -f -q").says("`old.dae`").never_says(".git");
-    sandbox.ok("unpack v2.amlx -o u -f").says("; 1 other file in the folder");
+    sandbox.ok("unpack v2.amlx -o u -f -q").stderr_has("`old.dae`").never_says(".git");
+    sandbox.ok("unpack v2.amlx -o u -f").stdout_has("; 1 other file in the folder");
     let meshes = sandbox.ok("unpack v2.amlx -o u -f --role collada --format json").json();
     assert_eq!(meshes["other_files"], serde_json::json!(["old.dae"]));
     sandbox.ok("unpack v2.amlx -o . --role collada").never_says("v1.amlx");
@@ -33,24 +33,28 @@ fn a_role_names_the_files_that_it_may_lack_and_no_others() {
     let uris = ["a.dae", "gone.dae", "gone.pdf", "gone.xml", "https://example.com/get?id=1"];
     let sandbox = with_container(Archive::container(&uses(&uris)).with("a.dae", collada("")));
     let run = sandbox.ok("unpack c.amlx --role collada").never_says("`gone.pdf`");
-    run.says("`gone.dae` is missing").says("1 file to c; 2 files missing; 1 file outside");
-    sandbox.run("unpack c.amlx gone.dae -o d").exits(2).says("missing: `gone.dae`");
-    sandbox.ok("unpack c.amlx *.dae --no-deps -o e").says("`gone.dae` is missing");
+    run.stderr_has("`gone.dae` is missing")
+        .stdout_has("1 file to c; 2 files missing; 1 file outside");
+    sandbox.run("unpack c.amlx gone.dae -o d").exits(2).stderr_has("missing: `gone.dae`");
+    sandbox.ok("unpack c.amlx *.dae --no-deps -o e").stderr_has("`gone.dae` is missing");
 }
 
 #[test]
 fn a_role_names_an_empty_mesh_but_not_every_empty_file() {
     let archive = Archive::container(&uses(&["a.dae"])).with("a.dae", "").with("marker", "");
     let sandbox = with_container(archive);
-    sandbox.ok("unpack c.amlx --role collada -q").says("`a.dae` is empty").never_says("marker");
+    sandbox
+        .ok("unpack c.amlx --role collada -q")
+        .stderr_has("`a.dae` is empty")
+        .never_says("marker");
 }
 
 #[test]
 fn a_file_that_only_a_relationship_names_is_missed_too() {
     let archive = Archive::container("").related("Collada", "mesh", collada("")).without("mesh");
     let sandbox = with_container(archive);
-    sandbox.ok("unpack c.amlx -o all").says("`/mesh`").says("1 file missing");
-    sandbox.ok("unpack c.amlx -o meshes --role collada -q").says("`/mesh`");
+    sandbox.ok("unpack c.amlx -o all").stderr_has("`/mesh`").stdout_has("1 file missing");
+    sandbox.ok("unpack c.amlx -o meshes --role collada -q").stderr_has("`/mesh`");
     sandbox.ok("unpack c.amlx -o logic --role plcopen").never_says("/mesh");
 }
 
@@ -63,7 +67,7 @@ fn an_empty_selection_is_nothing_and_says_so() {
         let unpacked = amlx::unpack(sandbox.path("c.amlx"), sandbox.path("out"), &options).unwrap();
         assert!(unpacked.files().is_empty() && unpacked.notices()[0].is_warning());
     }
-    sandbox.ok("unpack c.amlx a.txt --role root -q").says("nothing is selected");
+    sandbox.ok("unpack c.amlx a.txt --role root -q").stderr_has("nothing is selected");
 }
 
 #[test]
@@ -74,9 +78,9 @@ fn a_class_that_is_not_there_is_unknown_unless_it_is_published() {
           RefBaseClassPath="K@AutomationMLInterfaceClassLib/AutomationMLBaseInterface"/></InternalElement>
         </InstanceHierarchy>"#;
     let sandbox = with_container(Archive::container(&(include("kuka.aml", "K") + elements)));
-    let run = sandbox.ok("tree c.amlx --lacking").says("Robot  (unknown class K@Kuka/KR6");
-    run.says("1 of an unknown class").says("`kuka.aml`").never_says("Plain");
-    sandbox.ok("unpack c.amlx --object Robot -q").says("K@Kuka/KR6").says("`kuka.aml`");
+    let run = sandbox.ok("tree c.amlx --lacking").stdout_has("Robot  (unknown class K@Kuka/KR6");
+    run.stdout_has("1 of an unknown class").stderr_has("`kuka.aml`").never_says("Plain");
+    sandbox.ok("unpack c.amlx --object Robot -q").stderr_has("K@Kuka/KR6").stderr_has("`kuka.aml`");
     sandbox.ok("unpack c.amlx --object Plain -o plain").never_says("kuka.aml");
     assert_eq!(
         column(&sandbox.ok("refs c.amlx --format json").json()["not_seen"], "path"),
@@ -92,18 +96,20 @@ fn what_an_embedded_container_lacks_is_named() {
     for command in
         ["tree c.amlx --lacking", "refs c.amlx --status missing", "unpack c.amlx --object E"]
     {
-        sandbox.ok(&format!("{command} -q")).says("gone.dae").says("far.pdf");
+        sandbox.ok(&format!("{command} -q")).stderr_has("gone.dae").stderr_has("far.pdf");
     }
-    sandbox.ok("tree c.amlx --lacking").says("inside, but lacks in.amlx:/gone.dae");
-    sandbox.ok("unpack c.amlx --role collada -o meshes -q").says("`in.amlx`: it is a container");
+    sandbox.ok("tree c.amlx --lacking").stdout_has("inside, but lacks in.amlx:/gone.dae");
+    sandbox
+        .ok("unpack c.amlx --role collada -o meshes -q")
+        .stderr_has("`in.amlx`: it is a container");
 }
 
 #[test]
 fn a_file_that_breaks_off_is_not_just_inside() {
     let cut = collada("").replace("</COLLADA>", "");
     let sandbox = with_container(Archive::container(&uses(&["cut.dae"])).with("cut.dae", cut));
-    sandbox.run("tree c.amlx --lacking").exits(1).says("cut.dae  (inside, but damaged)");
-    sandbox.ok("unpack c.amlx --object E -q").says("cut.dae");
+    sandbox.run("tree c.amlx --lacking").exits(1).stdout_has("cut.dae  (inside, but damaged)");
+    sandbox.ok("unpack c.amlx --object E -q").stderr_has("cut.dae");
 }
 
 #[test]
@@ -149,7 +155,7 @@ fn a_place_tells_namesakes_apart() {
     let archive = Archive::container(&hierarchy(&(twin("a.txt") + &twin("b.txt"))));
     let sandbox = with_container(archive.with("a.txt", "a").with("b.txt", "b"));
     let places = column(&sandbox.ok("tree c.amlx --format json").json()["objects"], "place");
-    sandbox.run("unpack c.amlx --object Twin").exits(2).says(&places[3]);
+    sandbox.run("unpack c.amlx --object Twin").exits(2).stderr_has(&places[3]);
     sandbox.ok(&format!("unpack c.amlx --object {}", places[3]));
     assert_eq!(sandbox.names("c"), ["b.txt"]);
 }
@@ -164,8 +170,8 @@ fn with_two_containers() -> Sandbox {
 #[test]
 fn a_folder_of_containers_stands_for_them_in_every_front() {
     let sandbox = with_two_containers();
-    sandbox.run("check in").exits(1).says("2 paths: 1 passed, 1 failed");
-    sandbox.run("report in").exits(1).says("incomplete");
+    sandbox.run("check in").exits(1).stdout_has("2 paths: 1 passed, 1 failed");
+    sandbox.run("report in").exits(1).stdout_has("incomplete");
     assert!(sandbox.text("report.html").contains("good.amlx: self-contained"));
     for input in [Input::from(sandbox.path("in")), Input::files(sandbox.files("in"))] {
         let report = amlx::check(input, &CheckOptions::default()).unwrap();
@@ -180,7 +186,7 @@ fn a_project_folder_tells_of_the_containers_that_do_not_count() {
     sandbox.write("in/base.aml", caex(""));
     let run = sandbox.ok("check in --require self-contained");
     assert!(run.out.ends_with("2 containers in it not checked; self-contained\n"), "{}", run.out);
-    sandbox.ok("check in in/good.amlx --require self-contained -q").says("`amlx check -r`");
+    sandbox.ok("check in in/good.amlx --require self-contained -q").stderr_has("`amlx check -r`");
     assert_eq!(sandbox.checked("in")["unchecked_containers"][0], "good.amlx");
 }
 
@@ -189,8 +195,8 @@ fn a_project_folder_tells_of_the_containers_that_do_not_count() {
 fn a_dead_link_among_containers_is_named() {
     let sandbox = with_two_containers();
     std::os::unix::fs::symlink("nowhere", sandbox.path("in/share")).unwrap();
-    sandbox.run("check -r in -q").says("`in/share`: it is a link that leads nowhere");
-    sandbox.run("report in -q").says("in/share");
+    sandbox.run("check -r in -q").stderr_has("`in/share`: it is a link that leads nowhere");
+    sandbox.run("report in -q").stderr_has("in/share");
 }
 
 #[test]
@@ -229,7 +235,7 @@ fn sarif_stops_at_the_limit_of_github_and_counts_the_rest() {
 fn a_check_of_the_containers_below_a_folder_names_its_loose_documents() {
     let sandbox = with_container(Archive::container(""));
     sandbox.write("p.aml", caex(&uses(&["gone.dae"])));
-    sandbox.ok("check -r . -q").says("p.aml`: it is a loose document");
+    sandbox.ok("check -r . -q").stderr_has("p.aml`: it is a loose document");
 }
 
 #[test]
@@ -242,12 +248,12 @@ fn an_interface_keeps_the_files_of_its_class_that_it_does_not_replace() {
     );
     let sandbox = Sandbox::new();
     sandbox.write("p.aml", caex(&(hierarchy(&interface("Own/Manual", "own.pdf", "")) + &library)));
-    sandbox.ok("tree p.aml").says("own.pdf").says("ce.pdf").never_says("default.pdf");
+    sandbox.ok("tree p.aml").stdout_has("own.pdf").stdout_has("ce.pdf").never_says("default.pdf");
 }
 
 #[test]
 fn an_empty_manual_is_named_by_the_tree_and_by_a_selection() {
     let sandbox = with_container(Archive::container(&uses(&["m.pdf"])).with("m.pdf", ""));
-    sandbox.ok("tree c.amlx --lacking").says("m.pdf  (a mere placeholder)");
-    sandbox.ok("unpack c.amlx --object E -q").says("`m.pdf` is empty");
+    sandbox.ok("tree c.amlx --lacking").stdout_has("m.pdf  (only a placeholder)");
+    sandbox.ok("unpack c.amlx --object E -q").stderr_has("`m.pdf` is empty");
 }

@@ -19,8 +19,8 @@ fn a_signature_covers_all_and_every_part_is_copied_as_it_is_stored() {
     sandbox.write("a.amlx", before.bytes());
     sandbox
         .ok(&format!("sign a.amlx -o b.amlx {}", sandbox.key_of("Works")))
-        .says("the signature of `CN=Works`");
-    sandbox.ok("verify b.amlx --trust Works.pem").says("every part and relationship");
+        .stdout_has("the signature of `CN=Works`");
+    sandbox.ok("verify b.amlx --trust Works.pem").stdout_has("every part and relationship");
     let after = sandbox.archive("b.amlx");
     for name in ["plant.aml", "%C3%A4%20b.txt"] {
         assert!(after.item(name).stored == before.item(name).stored, "{name}");
@@ -29,7 +29,7 @@ fn a_signature_covers_all_and_every_part_is_copied_as_it_is_stored() {
     assert!(sandbox.read("a.amlx") == before.bytes());
 
     sandbox.write("c.amlx", after.relate(RELS, r#"Type="urn:t" Target="/plant.aml""#).bytes());
-    sandbox.run("verify c.amlx --integrity-only").exits(1).says("`/_rels/.rels` has changed");
+    sandbox.run("verify c.amlx --integrity-only").exits(1).stdout_has("`/_rels/.rels` has changed");
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn signing_is_reproducible_and_packing_with_a_key_is_the_same() {
     assert!(sandbox.read("cell.amlx") == sandbox.read("b.amlx"));
     with_time(&sandbox, "soon", &format!("sign cell.amlx {key}"))
         .exits(2)
-        .says("SOURCE_DATE_EPOCH");
+        .stderr_has("SOURCE_DATE_EPOCH");
 }
 
 #[test]
@@ -98,8 +98,8 @@ fn what_has_changed_since_it_was_signed_is_signed_again_only_on_purpose() {
     sandbox
         .run(&format!("sign a.amlx {key}"))
         .exits(1)
-        .says("`/plant.aml` has changed")
-        .says("--drop-signatures");
+        .stderr_has("`/plant.aml` has changed")
+        .stderr_has("--drop-signatures");
     assert!(sandbox.read("a.amlx") == changed.bytes());
     sandbox.ok(&format!("sign a.amlx {key} --drop-signatures"));
     sandbox.ok("verify a.amlx --trust Other.pem").never_says("Works");
@@ -112,8 +112,8 @@ fn a_key_that_will_not_do_is_a_clear_error_and_is_never_printed() {
     sandbox.key_of("Other");
     let (key, before) = (sandbox.text("Works.key"), sandbox.files(""));
     let failures = [
-        ("--key Works.key --cert Other.pem", "does not fit the certificate of `CN=Other`"),
-        ("--key Works.key", "without a certificate"),
+        ("--key Works.key --cert Other.pem", "does not match the certificate of `CN=Other`"),
+        ("--key Works.key", "has no certificate"),
         ("--key Works.pem --cert Works.key", "holds no certificate"),
         ("--key Works.pem", "holds no private key"),
         ("--key cell.amlx --cert Works.pem", "not in PEM"),
@@ -128,7 +128,7 @@ fn a_key_that_will_not_do_is_a_clear_error_and_is_never_printed() {
             sandbox
                 .run(&format!("{command} {flags}"))
                 .exits(2)
-                .says(says)
+                .stderr_has(says)
                 .never_says(key.lines().nth(1).unwrap());
         }
     }
@@ -137,7 +137,7 @@ fn a_key_that_will_not_do_is_a_clear_error_and_is_never_printed() {
     sandbox
         .run("pack robot-cell --key robot-cell.amlx --cert Works.pem -f")
         .exits(2)
-        .says("both an input");
+        .stderr_has("both an input");
 }
 
 #[test]
@@ -145,10 +145,12 @@ fn a_certificate_that_no_receiver_will_trust_is_told() {
     let sandbox = Sandbox::with_cell();
     let old = Party { years: (2001, 2002), ..Party::signer("Works") };
     sandbox.write("old.pem", old.key_pem() + &chain_pem(&[old.certificate()]));
-    sandbox.ok("sign cell.amlx --key old.pem").says("expired on 2002-01-01");
+    sandbox.ok("sign cell.amlx --key old.pem").stderr_has("expired on 2002-01-01");
     let authority = Party { is_authority: true, ..Party::signer("Works") };
     sandbox.write("issued.der", authority.issued_by(&Party::authority("Root")));
-    sandbox.ok("sign cell.amlx --key old.pem --cert issued.der").says("has to trust it itself");
+    sandbox
+        .ok("sign cell.amlx --key old.pem --cert issued.der")
+        .stderr_has("has to trust it directly");
 }
 
 #[test]
@@ -164,8 +166,8 @@ fn the_signing_key_is_never_packed_and_any_other_is_warned_of() {
     let flags = "--key Works.key --cert Works.pem --password-file p/password";
     sandbox
         .ok(&format!("pack p {flags}"))
-        .says("`copy of key.txt`, `password` hold the signing key")
-        .says("`other.pem.bak` holds a private key")
+        .stderr_has("`copy of key.txt`, `password` hold the signing key")
+        .stderr_has("`other.pem.bak` holds a private key")
         .never_says("public.pem");
     let names = sandbox.archive("p.amlx").names().join(" ");
     assert!(
@@ -173,10 +175,10 @@ fn the_signing_key_is_never_packed_and_any_other_is_warned_of() {
         "{names}"
     );
 
-    sandbox.ok("pack p -o unsigned.amlx -q").says("`copy of key.txt` holds a private key");
-    sandbox.run(&format!("sign unsigned.amlx {flags}")).exits(2).says("remove it");
+    sandbox.ok("pack p -o unsigned.amlx -q").stderr_has("`copy of key.txt` holds a private key");
+    sandbox.run(&format!("sign unsigned.amlx {flags}")).exits(2).stderr_has("remove it");
     sandbox.write("p/a.aml", caex(&uses(&["password"])));
-    sandbox.run(&format!("pack p -f {flags}")).exits(1).says("incomplete");
+    sandbox.run(&format!("pack p -f {flags}")).exits(1).stderr_has("incomplete");
 }
 
 #[test]
@@ -200,7 +202,7 @@ fn a_signature_that_could_not_be_verified_is_not_written() {
     sandbox.ok("unpack cell.amlx");
     for command in ["sign cell.amlx", "pack cell -f"] {
         let run = sandbox.run(&format!("{command} {key} --max-signatures 1"));
-        run.exits(1).says("could not be verified").says("--drop-signatures");
+        run.exits(1).stderr_has("could not be verified").stderr_has("--drop-signatures");
     }
     assert!(sandbox.read("cell.amlx") == before);
 
@@ -208,7 +210,7 @@ fn a_signature_that_could_not_be_verified_is_not_written() {
     let sign = format!("sign cell.amlx {key} --max-package-xml 100K");
     let refused =
         (0..32).map(|_| sandbox.run(&sign)).find(|run| run.err.contains("nothing was written"));
-    refused.unwrap().exits(1).says("--max-package-xml");
+    refused.unwrap().exits(1).stderr_has("--max-package-xml");
     sandbox.ok("verify cell.amlx --trust Works.pem --max-package-xml 100K");
 
     sandbox
@@ -231,12 +233,12 @@ fn a_quiet_run_still_says_who_will_refuse_the_signature() {
     };
     let expired = Party { years: (2001, 2002), ..branch.clone() }.issued_by(&root);
     sign(&[branch.issued_by(&root)])
-        .says("ECDSA, so tools built on .NET")
-        .says("`/a.txt` has a parameter, so tools built on .NET")
+        .stderr_has("ECDSA, so tools built on .NET")
+        .stderr_has("`/a.txt` has a parameter, so tools built on .NET")
         .never_says("issuer");
-    sign(&[]).says("`CN=Branch` is missing");
-    sign(&[root.certificate()]).says("`CN=Branch` is missing");
-    sign(std::slice::from_ref(&expired)).says("`CN=Branch` expired");
+    sign(&[]).stderr_has("`CN=Branch` is missing");
+    sign(&[root.certificate()]).stderr_has("`CN=Branch` is missing");
+    sign(std::slice::from_ref(&expired)).stderr_has("`CN=Branch` expired");
     sign(&[expired, branch.issued_by(&root), root.certificate()]).never_says("issuer");
 }
 
@@ -247,8 +249,8 @@ fn a_token_and_a_certificate_bundle_are_named_as_what_they_are() {
     sandbox
         .run("sign cell.amlx --key pkcs11:token=a?pin-value=4711")
         .exits(2)
-        .says("token")
-        .says("not supported")
+        .stderr_has("token")
+        .stderr_has("not supported")
         .never_says("4711");
     let bundle = tagged(0x30, &[&[6, 9, 0x2A, 0x86, 0x48, 0x86, 0xF7, 0x0D, 1, 7, 2, 0xA0, 0]]);
     sandbox.write("der.p7b", &bundle);
@@ -261,8 +263,11 @@ fn a_token_and_a_certificate_bundle_are_named_as_what_they_are() {
         sandbox
             .run(&format!("{command} der.p7b"))
             .exits(2)
-            .says("openssl pkcs7 -inform DER -print_certs");
-        sandbox.run(&format!("{command} pem.p7b")).exits(2).says("openssl pkcs7 -print_certs");
+            .stderr_has("openssl pkcs7 -inform DER -print_certs");
+        sandbox
+            .run(&format!("{command} pem.p7b"))
+            .exits(2)
+            .stderr_has("openssl pkcs7 -print_certs");
     }
 }
 
@@ -279,9 +284,9 @@ fn a_whole_chain_is_judged_as_verify_would() {
     let root = Party::authority("Root");
     sign(&branch, &root).never_says("will not trust");
     sign(&branch, &Party { most_authorities_below: Some(0), ..root.clone() })
-        .says("will not trust the signer: its issuer `CN=Root` allows fewer authorities");
+        .stderr_has("root of this chain: its issuer `CN=Root` has more authorities below it");
     sign(&Party { critical: Some((54, vec![2, 1, 0])), ..branch }, &root)
-        .says("`inhibitAnyPolicy`, which is not supported");
+        .stderr_has("`inhibitAnyPolicy`, which is not supported");
 }
 
 #[test]
@@ -294,7 +299,7 @@ fn every_copy_of_the_key_that_is_left_out_is_named() {
     }
     sandbox
         .ok(&format!("pack p -q {flags}"))
-        .says("`5.key`, `6.key` hold the signing key")
+        .stderr_has("`5.key`, `6.key` hold the signing key")
         .never_says("more of this rule");
     sandbox.ok("check p.amlx").never_says("private-key");
 }

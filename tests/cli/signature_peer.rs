@@ -146,8 +146,8 @@ fn the_foundations_libraries_are_no_descriptors_until_they_are_packed_as_such() 
         sandbox
             .run("check in.amlx --profile uafx")
             .exits(1)
-            .says("relates no manifest")
-            .says("is not signed")
+            .stdout_has("relates no manifest")
+            .stdout_has("is not signed")
             .never_says("uafx-library");
         sandbox.ok("unpack in.amlx");
         let key = sandbox.key_of("Works");

@@ -23,7 +23,7 @@ fn a_change_to_what_is_signed_is_refused_unless_signatures_are_dropped() {
     for change in changes {
         let sandbox = signed();
         let before = sandbox.read("a.amlx");
-        sandbox.run(change).exits(1).says("--drop-signatures");
+        sandbox.run(change).exits(1).stderr_has("--drop-signatures");
         assert!(sandbox.read("a.amlx") == before);
         sandbox.ok(&format!("{change} --drop-signatures"));
         sandbox.assert_clean("a.amlx");
@@ -38,8 +38,8 @@ fn a_change_beside_what_is_signed_keeps_the_signature() {
     sandbox.ok("add a.amlx note.txt");
     sandbox
         .ok("check a.amlx")
-        .says("signed-package")
-        .says("leaves out `/note.txt`")
+        .stdout_has("signed-package")
+        .stdout_has("leaves out `/note.txt`")
         .never_says("signature-structure");
 }
 
@@ -48,10 +48,10 @@ fn an_unpacked_signed_package_packs_again_only_while_its_digests_hold() {
     let sandbox = signed();
     sandbox.ok("unpack a.amlx");
     sandbox.ok("pack a -o b.amlx");
-    sandbox.ok("list b.amlx").says("signed (not verified)");
+    sandbox.ok("list b.amlx").stdout_has("signed (not verified)");
     for (file, old, new) in [("a/plant.aml", "Tests", "Edited"), ("a/_rels/.rels", "id1", "id0")] {
         sandbox.replace(file, old, new);
-        sandbox.run("pack a -o c.amlx").exits(1).says("would not be as it was signed");
+        sandbox.run("pack a -o c.amlx").exits(1).stderr_has("would differ from what was signed");
         sandbox.ok("pack a -o d.amlx -f --drop-signatures");
         sandbox.assert_clean("d.amlx");
         sandbox.replace(file, new, old);

@@ -28,7 +28,7 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
         (Party::signer("Works"), Party::authority("Branch"), Party::authority("Root"));
     verify_chain(&[works.clone(), branch.clone(), root.clone()], &root, "")
         .exits(0)
-        .says("trusted through CN=Root");
+        .stdout_has("trusted through CN=Root");
     let expired = (2001, 2002);
     let faults = [
         (
@@ -44,7 +44,7 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             root.clone(),
         ),
         (
-            "rules out signatures",
+            "does not allow signatures",
             Party { key_usage: ENCRYPTING, ..works.clone() },
             branch.clone(),
             root.clone(),
@@ -56,7 +56,7 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             root.clone(),
         ),
         (
-            "that of an authority",
+            "belongs to a certificate authority",
             Party { is_authority: true, ..works.clone() },
             branch.clone(),
             root.clone(),
@@ -68,13 +68,13 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             root.clone(),
         ),
         (
-            "no certificate authority",
+            "not a certificate authority",
             works.clone(),
             Party { is_authority: false, ..branch.clone() },
             root.clone(),
         ),
         (
-            "rules out issuing",
+            "does not allow issuing",
             works.clone(),
             Party { key_usage: SIGNING, ..branch.clone() },
             root.clone(),
@@ -86,7 +86,7 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             Party { years: expired, ..root.clone() },
         ),
         (
-            "`CN=Root` is no certificate authority",
+            "`CN=Root` is not a certificate authority",
             works.clone(),
             branch.clone(),
             Party { is_authority: false, ..root.clone() },
@@ -98,7 +98,7 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
             Party { key_usage: SIGNING, ..root.clone() },
         ),
         (
-            "fewer authorities",
+            "more authorities below it",
             works.clone(),
             branch.clone(),
             Party { most_authorities_below: Some(0), ..root.clone() },
@@ -107,8 +107,8 @@ fn a_chain_is_trusted_only_if_every_link_may_do_what_it_does() {
     for (says, works, branch, root) in faults {
         verify_chain(&[works, branch, root.clone()], &root, "")
             .exits(1)
-            .says("no signer is trusted")
-            .says(says);
+            .stdout_has("no signer is trusted")
+            .stdout_has(says);
     }
 }
 
@@ -117,7 +117,7 @@ fn a_name_alone_earns_no_trust() {
     let (works, root) = (Party::signer("Works"), Party::authority("Root"));
     verify_chain(&[Party { seed: "forged", ..works.clone() }], &works, "")
         .exits(1)
-        .says("as its certificate claims");
+        .stdout_has("as its certificate claims");
     verify_chain(
         &[works.clone(), Party { seed: "forged", ..root.clone() }],
         &root,
@@ -127,7 +127,7 @@ fn a_name_alone_earns_no_trust() {
     // Trusting a signer is no licence for it to issue certificates.
     verify_chain(&[Party::signer("Other"), works.clone()], &works, "")
         .exits(1)
-        .says("no certificate authority");
+        .stdout_has("not a certificate authority");
 }
 
 #[test]
@@ -135,11 +135,11 @@ fn a_certificate_is_trusted_itself_while_it_is_valid() {
     let own = Party { key_usage: SIGNING | ISSUING, ..Party::authority("Works") };
     verify_chain(std::slice::from_ref(&own), &own, "")
         .exits(0)
-        .says("trusted by its own certificate");
+        .stdout_has("trusted by its own certificate");
     let old = [Party { years: (2001, 2003), ..own }];
-    verify_chain(&old, &old[0], "").exits(1).says("expired on 2003-01-01");
+    verify_chain(&old, &old[0], "").exits(1).stdout_has("expired on 2003-01-01");
     verify_chain(&old, &old[0], "--at 2002-06-30").exits(0);
-    verify_chain(&old, &old[0], "--at yesterday").exits(2).says("2026-01-31");
+    verify_chain(&old, &old[0], "--at yesterday").exits(2).stderr_has("2026-01-31");
 }
 
 #[test]
@@ -161,10 +161,14 @@ fn trust_comes_from_files_as_people_save_them_and_from_folders() {
         sandbox.ok("verify cell.amlx --trust trusted");
     }
     sandbox.write("store/rejected/Works.pem", &pem);
-    sandbox.run("verify cell.amlx --trust store").exits(2).says("holds no certificate");
-    sandbox.run("verify cell.amlx --trust Works.key").exits(2).says("holds no certificate");
+    sandbox.run("verify cell.amlx --trust store").exits(2).stderr_has("holds no certificate");
+    sandbox.run("verify cell.amlx --trust Works.key").exits(2).stderr_has("holds no certificate");
     sandbox.write("cut.pem", &pem[..200]);
-    sandbox.run("verify cell.amlx --trust cut.pem").exits(2).says("cut.pem").says("cut off");
+    sandbox
+        .run("verify cell.amlx --trust cut.pem")
+        .exits(2)
+        .stderr_has("cut.pem")
+        .stderr_has("cut off");
 }
 
 #[test]
@@ -210,8 +214,9 @@ fn name_constraints_hold_for_the_subject_too() {
         for chain in
             [vec![signer.clone(), issuer.clone()], vec![signer, issuer, Party::authority("Root")]]
         {
-            let says = if status == 0 { "trusted through" } else { "constraint that rules out" };
-            verify_chain(&chain, chain.last().unwrap(), "").exits(status).says(says);
+            let says =
+                if status == 0 { "trusted through" } else { "constraint that does not allow" };
+            verify_chain(&chain, chain.last().unwrap(), "").exits(status).stdout_has(says);
         }
     }
 }
@@ -248,15 +253,15 @@ fn what_is_not_supported_is_refused_as_that() {
     for (says, works, branch) in cases {
         verify_chain(&[works, branch, root.clone()], &root, "")
             .exits(1)
-            .says(says)
-            .says("not supported")
-            .never_says("breaks");
+            .stdout_has(says)
+            .stdout_has("not supported")
+            .never_says("does not allow");
     }
     let printable = Party { spelling: Some((0x13, b"ROOT")), ..root.clone() };
     verify_chain(&[works.clone(), printable], &root, "")
         .exits(1)
-        .says("string type")
-        .says("not supported");
+        .stdout_has("string type")
+        .stdout_has("not supported");
 
     let mut issued = vec![works.issued_by(&branch)];
     issued.extend(
@@ -264,7 +269,7 @@ fn what_is_not_supported_is_refused_as_that() {
             .map(|end| Party { years: (2001, end), ..Party::signer("Other") }.certificate()),
     );
     issued.push(branch.issued_by(&root));
-    verify_issued(&works, &issued, &root, "").exits(1).says("more than 16 certificates");
+    verify_issued(&works, &issued, &root, "").exits(1).stdout_has("more than 16 certificates");
     issued.remove(1);
     verify_issued(&works, &issued, &root, "").exits(0);
 }
@@ -275,16 +280,19 @@ fn handing_over_to_a_new_key_does_not_lengthen_the_path() {
     let mut chain = vec![Party::signer("Works"), Party { seed: "new", ..old.clone() }, old.clone()];
     verify_chain(&chain, &old, "").exits(0);
     chain.push(Party::authority("Root"));
-    verify_chain(&chain, &chain[3], "").exits(1).says("self-issued").says("not supported");
+    verify_chain(&chain, &chain[3], "")
+        .exits(1)
+        .stdout_has("self-issued")
+        .stdout_has("not supported");
 }
 
 #[test]
 fn an_unknown_critical_extension_counts_on_a_trusted_certificate_too() {
     let odd = |party| Party { critical: Some((99, vec![5, 0])), ..party };
     let own = [odd(Party::signer("Works"))];
-    verify_chain(&own, &own[0], "").exits(1).says("critical extension 2.5.29.99");
+    verify_chain(&own, &own[0], "").exits(1).stdout_has("critical extension 2.5.29.99");
     let chain = [Party::signer("Works"), odd(Party::authority("Root"))];
-    verify_chain(&chain, &chain[1], "").exits(1).says("`CN=Root` has the critical extension");
+    verify_chain(&chain, &chain[1], "").exits(1).stdout_has("`CN=Root` has the critical extension");
     let own = [Party { critical: Some((54, vec![2, 1, 0])), ..Party::signer("Works") }];
     verify_chain(&own, &own[0], "").exits(0);
 }
@@ -296,20 +304,20 @@ fn expired_is_said_only_of_a_chain_that_holds_at_some_time() {
     for stranger in [Party::authority("Other"), Party { seed: "forged", ..root.clone() }] {
         verify_chain(&[old.clone(), stranger], &root, "")
             .exits(1)
-            .says("no chain")
+            .stdout_has("no chain")
             .never_says("expired");
     }
     let late = Party { years: (2010, 2049), ..root.clone() };
     verify_chain(&[old.clone(), late.clone()], &late, "")
         .exits(1)
-        .says("no time at which")
+        .stdout_has("no time at which")
         .never_says("--at");
     let chain = [old, root.clone()];
     for format in ["text", "json"] {
         verify_chain(&chain, &root, &format!("--format {format}"))
             .exits(1)
-            .says("expired on 2003")
-            .says("--at");
+            .stdout_has("expired on 2003")
+            .stdout_has("--at");
     }
     for time in ["2002", "2003-01-01T00:00:00Z", "2003-01-01T00:59:59.5+01:00"] {
         verify_chain(&chain, &root, &format!("--at {time}")).exits(0);
@@ -320,7 +328,7 @@ fn expired_is_said_only_of_a_chain_that_holds_at_some_time() {
 fn names_in_old_string_types_are_printed_as_text() {
     for spelling in [(0x1E, &b"\0M\0\xFC\0h\0l\0e"[..]), (0x14, b"M\xFChle")] {
         let own = [Party { spelling: Some(spelling), ..Party::signer("Works") }];
-        verify_chain(&own, &own[0], "").exits(0).says("CN=Mühle");
+        verify_chain(&own, &own[0], "").exits(0).stdout_has("CN=Mühle");
     }
 }
 
@@ -340,16 +348,16 @@ fn a_name_constraint_is_told_as_the_reason_across_a_new_key() {
     verify(also_named(works.clone(), HOST, b"a.example"), &new, &root).exits(0);
     verify(also_named(works.clone(), HOST, b"b.example"), &new, &root)
         .exits(1)
-        .says("rules out `b.example`");
+        .stdout_has("does not allow `b.example`");
     verify(works.clone(), &also_named(new.clone(), HOST, b"b.example"), &root)
         .exits(1)
-        .says("self-issued certificate with the name `b.example`")
-        .says("not supported");
+        .stdout_has("the name `b.example` of a self-issued certificate")
+        .stdout_has("not supported");
     verify(also_named(works.clone(), HOST, b"Line 4"), &Party::authority("Branch"), &root)
         .exits(1)
-        .says("no valid host name");
+        .stdout_has("not a valid host name");
     let root = constrained("Root", EXCLUDED, ADDRESS, &[10, 0, 0, 0, 255, 0, 0, 0]);
     verify(also_named(works, ADDRESS, &[10, 1, 2, 3]), &new, &root)
         .exits(1)
-        .says("rules out `10.1.2.3`");
+        .stdout_has("does not allow `10.1.2.3`");
 }

@@ -22,7 +22,7 @@ fn the_names_in_material_libraries_are_followed_however_they_look() {
         let sandbox = needing("a.obj", "mtllib a.mat\n");
         sandbox.write("a.mat", statement);
         sandbox.write(texture, "texture");
-        sandbox.ok("pack p.aml").says("(4 parts): self-contained");
+        sandbox.ok("pack p.aml").stdout_has("(4 parts): self-contained");
         assert_eq!(sandbox.verdict("p.amlx"), "self-contained", "{texture}");
     }
 }
@@ -35,10 +35,10 @@ fn a_binary_mesh_that_points_outside_itself_is_told() {
         [&b"glTF"[..], &number(2), &number(20 + json.len()), &number(json.len()), b"JSON", json];
     needing("a.glb", glb.concat())
         .ok("pack p.aml")
-        .says("warning[unfollowed-references]: `a.glb` names the file `t.png`");
+        .stderr_has("warning[unfollowed-references]: `a.glb` names the file `t.png`");
 
     let zipped = Archive::default().with("a.dae", collada(&image("t.png")));
-    needing("a.zae", zipped.bytes()).ok("pack p.aml").says("`a.zae` names the file `t.png`");
+    needing("a.zae", zipped.bytes()).ok("pack p.aml").stderr_has("`a.zae` names the file `t.png`");
     needing("a.zae", zipped.with("t.png", "x").bytes()).ok("pack p.aml").never_says("unfollowed");
 }
 
@@ -56,7 +56,10 @@ fn another_attribute_that_names_a_file_in_the_base_is_told() {
     );
     sandbox.write("docs/x.pdf", "%PDF");
     assert_eq!(sandbox.rules("p.aml"), ["possible-reference"]);
-    sandbox.ok("pack p.aml -n").says("warning[possible-reference]").says("--include docs/x.pdf");
+    sandbox
+        .ok("pack p.aml -n")
+        .stderr_has("warning[possible-reference]")
+        .stderr_has("--include docs/x.pdf");
     sandbox.ok("pack p.aml --include docs/x.pdf").never_says("possible-reference");
 }
 
@@ -72,11 +75,14 @@ fn an_undeclared_library_fails_where_all_has_to_be_inside() {
     sandbox.write("libs/vendor.aml", caex(r#"<SystemUnitClassLib Name="Robots"/>"#));
     sandbox
         .ok("pack p.aml -n")
-        .says("warning[unresolved-class]")
-        .says("`libs/vendor.aml` has the library `Robots`");
-    sandbox.run("pack p.aml --require self-contained").exits(1).says("libs/vendor.aml");
+        .stderr_has("warning[unresolved-class]")
+        .stderr_has("`libs/vendor.aml` has the library `Robots`");
+    sandbox.run("pack p.aml --require self-contained").exits(1).stderr_has("libs/vendor.aml");
     assert!(!sandbox.has("p.amlx"));
-    sandbox.run("check p.aml --require self-contained").exits(1).says("1 error; self-contained");
+    sandbox
+        .run("check p.aml --require self-contained")
+        .exits(1)
+        .stdout_has("1 error; self-contained");
 
     sandbox.write("p.aml", of_class("C@CommunicationSystemUnitClassLib/Device"));
     sandbox.ok("pack p.aml --require self-contained");
@@ -90,9 +96,9 @@ fn a_gltf_file_is_followed_under_either_name_and_its_buffers_have_to_be_whole() 
             r#"{"bufferViews":[{"byteLength":99}],"buffers":[{"uri":"a.bin","byteLength":4}]}"#,
         );
         sandbox.write("a.bin", "abc");
-        sandbox.run("pack p.aml").exits(1).says("it has 3 of the 4 bytes");
+        sandbox.run("pack p.aml").exits(1).stderr_has("it has only 3 of the 4 bytes");
         sandbox.write("a.bin", "abcd");
-        sandbox.ok("pack p.aml").says("(3 parts): self-contained");
+        sandbox.ok("pack p.aml").stdout_has("(3 parts): self-contained");
     }
 }
 
@@ -100,7 +106,7 @@ fn a_gltf_file_is_followed_under_either_name_and_its_buffers_have_to_be_whole() 
 fn a_compressed_file_that_may_name_others_is_told() {
     needing("a.wrl", b"\x1F\x8B\x08\0")
         .ok("pack p.aml")
-        .says("is compressed and may name other files");
+        .stderr_has("is compressed and may name other files");
 }
 
 #[test]
@@ -109,7 +115,7 @@ fn a_selection_and_a_comparison_name_a_file_whose_references_are_not_followed() 
     sandbox.ok("pack p.aml");
     for command in ["refs p.amlx", "tree p.amlx", "unpack p.amlx --object E -n", "diff p.aml p.aml"]
     {
-        sandbox.ok(command).says("references in VRML are not followed");
+        sandbox.ok(command).either_stream_has("references in VRML are not followed");
     }
 }
 
@@ -125,7 +131,7 @@ fn the_error_answer_of_a_server_is_no_mesh() {
             let sandbox = Sandbox::new();
             sandbox.write("p.aml", caex(&uses(&[name])));
             sandbox.write(name, answer);
-            sandbox.run("check p.aml").exits(status).says("an error message");
+            sandbox.run("check p.aml").exits(status).stdout_has("an error message");
         }
     }
 }
@@ -138,7 +144,7 @@ fn an_edit_that_breaks_a_possible_reference_says_so() {
     sandbox.write("p/d/a.pdf", "%PDF");
     sandbox.ok("pack p");
     for edit in ["move p.amlx d docs", "move p.amlx p.aml v/p.aml", "remove p.amlx d/a.pdf"] {
-        sandbox.ok(&format!("{edit} -n -q")).says("`d/a.pdf` in `/");
+        sandbox.ok(&format!("{edit} -n -q")).stderr_has("`d/a.pdf` in `/");
     }
     sandbox.ok("move p.amlx p.aml q.aml -n").never_says("warning");
 }
@@ -149,5 +155,8 @@ fn a_version_link_does_not_bring_the_library_of_a_class() {
     let plant = r#"<InstanceHierarchy Name="H"><InternalElement Name="E" RefBaseSystemUnitPath="Old@S/C"/></InstanceHierarchy>"#;
     let sandbox = Sandbox::new();
     sandbox.write("p.aml", caex(&format!("{link}{plant}")));
-    sandbox.run("pack p.aml --require self-contained").exits(1).says("only by a version link");
+    sandbox
+        .run("pack p.aml --require self-contained")
+        .exits(1)
+        .stderr_has("only by a version link");
 }

@@ -21,7 +21,7 @@ fn meshes_come_with_the_meshes_and_textures_that_they_need() {
         unpacked("/geometry/Greifer%20f%C3%BCr%20Kisten.dae", "e"),
         "geometry/Greifer für Kisten.dae"
     );
-    sandbox.run("unpack cell.amlx *.jt").exits(2).says("nothing matches `*.jt`");
+    sandbox.run("unpack cell.amlx *.jt").exits(2).stderr_has("nothing matches `*.jt`");
 }
 
 #[test]
@@ -31,8 +31,8 @@ fn roles_go_by_content_and_references_can_be_made_to_work_in_a_folder() {
         .related("AnyContent", "g/m.txt", collada(&image("/t/a.txt")))
         .related("AnyContent", "t/a.txt", "x");
     sandbox.write("a.amlx", archive.bytes());
-    sandbox.ok("unpack a.amlx --role collada").says("--refs relative");
-    sandbox.ok("unpack a.amlx --role collada --refs relative --force").never_says("mends");
+    sandbox.ok("unpack a.amlx --role collada").stderr_has("--refs relative");
+    sandbox.ok("unpack a.amlx --role collada --refs relative --force").never_says("spelling");
     assert_eq!(sandbox.text("a/g/m.txt"), collada(&image("../t/a.txt")));
 }
 
@@ -41,11 +41,11 @@ fn an_existing_folder_is_filled_but_no_file_is_replaced_without_force() {
     let sandbox = Sandbox::with_cell();
     sandbox.write("out/mine.txt", "mine");
     sandbox.write("out/cell.aml", "edited");
-    sandbox.run("unpack cell.amlx -o out").exits(2).says("--force");
+    sandbox.run("unpack cell.amlx -o out").exits(2).stderr_has("--force");
     sandbox
         .ok("unpack cell.amlx -o out --force --dry-run")
-        .says("would unpack 12 files")
-        .says("docs/manual.pdf");
+        .stdout_has("would unpack 12 files")
+        .stdout_has("docs/manual.pdf");
     assert_eq!(
         (sandbox.names("out").len(), sandbox.text("out/cell.aml")),
         (2, "edited".to_owned())
@@ -68,14 +68,14 @@ fn a_damaged_container_gives_nothing_or_with_keep_going_its_sound_parts() {
     sandbox
         .run("unpack bad.amlx")
         .exits(1)
-        .says("`docs/manual.pdf` is damaged")
-        .says("--keep-going");
+        .stderr_has("`docs/manual.pdf` is damaged")
+        .stderr_has("--keep-going");
     assert!(sandbox.names("") == before && !sandbox.has("bad"));
     sandbox
         .run("unpack bad.amlx --keep-going")
         .exits(1)
-        .says("`docs/manual.pdf` is damaged")
-        .says("unpacked 11 files");
+        .stderr_has("`docs/manual.pdf` is damaged")
+        .stdout_has("unpacked 11 files");
     assert!(sandbox.has("bad/geometry/robot.dae") && !sandbox.has("bad/docs/manual.pdf"));
 }
 
@@ -88,8 +88,8 @@ fn keep_going_saves_what_stands_before_the_cut_in_a_file_without_a_directory() {
         .restate("b.txt", |header| header.flags = 8)
         .with("c.bin", noise(900));
     sandbox.write("cut.amlx", &archive.bytes()[..500]);
-    sandbox.run("unpack cut.amlx").exits(1).says("cut off");
-    sandbox.run("unpack cut.amlx --keep-going").exits(1).says("`c.bin` is damaged");
+    sandbox.run("unpack cut.amlx").exits(1).stderr_has("cut off");
+    sandbox.run("unpack cut.amlx --keep-going").exits(1).stderr_has("`c.bin` is damaged");
     assert_eq!(
         (sandbox.names("cut"), sandbox.text("cut/b.txt")),
         (vec!["a.txt".to_owned(), "b.txt".to_owned()], "second".to_owned())
@@ -179,5 +179,8 @@ fn a_selection_tells_what_it_needs_and_does_not_get() {
             .related("Collada", "m.dae", collada(&image("gone.png")))
             .bytes(),
     );
-    sandbox.ok("unpack a.amlx --role collada").says("`gone.png` is missing").never_says("gone.pdf");
+    sandbox
+        .ok("unpack a.amlx --role collada")
+        .stderr_has("`gone.png` is missing")
+        .never_says("gone.pdf");
 }

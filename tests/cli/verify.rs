@@ -61,10 +61,10 @@ fn the_four_things_are_told_apart() {
         ]),
         json!(["intact", [], { "weak": false, "scheme": "ecdsa", "hash": "SHA-256", "key_bits": 256 }, "CN=Works", "2026-01-01", true])
     );
-    verify(&signed(), "--trust Works.pem").says("Revocation is not checked");
+    verify(&signed(), "--trust Works.pem").stdout_has("Revocation is not checked");
     verify(&signed(), "--integrity-only")
         .exits(0)
-        .says("who signed was not checked")
+        .stdout_has("the signer was not checked")
         .never_says("trusted");
     assert_eq!(
         verify(&signed(), "--integrity-only --format json").json()["signatures"][0]["trusted"],
@@ -74,16 +74,16 @@ fn the_four_things_are_told_apart() {
 
 #[test]
 fn it_takes_a_question_and_a_signature() {
-    verify(&signed(), "").exits(2).says("--integrity-only");
+    verify(&signed(), "").exits(2).stderr_has("--integrity-only");
     verify(&signed(), "--integrity-only --trust Works.pem").exits(2);
-    verify(&Archive::container(""), "--integrity-only").exits(1).says("not signed");
+    verify(&Archive::container(""), "--integrity-only").exits(1).stdout_has("not signed");
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", "no archive");
     assert_eq!(
         sandbox.run("verify a.amlx --integrity-only --format json").exits(1).json()["passed"],
         false
     );
-    sandbox.run("verify . --integrity-only").exits(2).says("is a folder");
+    sandbox.run("verify . --integrity-only").exits(2).stderr_has("is a folder");
 }
 
 #[test]
@@ -101,15 +101,15 @@ fn every_change_to_what_is_signed_breaks_it() {
     let root = format!(r#"Type="{RELATIONSHIP}RootDocument" Target="/plant.aml""#);
     let changes = [
         ("`/plant.aml` has changed", signed().replace("plant.aml", "Tests", "Other")),
-        ("`/plant.aml` was signed, and is not there", signed().without("plant.aml")),
-        ("another content type", signed().typed("plant.aml", "text/xml")),
+        ("`/plant.aml` was signed, but is missing", signed().without("plant.aml")),
+        ("a different content type", signed().typed("plant.aml", "text/xml")),
         ("`/_rels/.rels` has changed", signed().replace(RELS, "/plant.aml", "/other.aml")),
         ("`/_rels/.rels` has changed", signed().relate(RELS, &root)),
         ("is not well-formed", signed().replace(RELS, "</Relationships>", "<")),
         ("its manifest or its time has changed", in_signature("2026-01-01", "2025-01-01")),
-        ("does not fit", in_signature(&value, "<SignatureValue>AAAA</SignatureValue>")),
+        ("does not match", in_signature(&value, "<SignatureValue>AAAA</SignatureValue>")),
         (
-            "does not fit",
+            "does not match",
             in_signature(&between(&xml, "<X509Certificate>", "</X509Certificate>"), &other),
         ),
         (
@@ -118,7 +118,7 @@ fn every_change_to_what_is_signed_breaks_it() {
         ),
         ("have the Id `idPackageObject`", in_signature("<KeyInfo>", &format!("<KeyInfo>{object}"))),
         ("no package object", in_signature(&object, &format!("<Object>{object}</Object>"))),
-        ("not exactly one `SignedInfo`", in_signature("<KeyInfo>", "<SignedInfo/><KeyInfo>")),
+        ("not have exactly one `SignedInfo`", in_signature("<KeyInfo>", "<SignedInfo/><KeyInfo>")),
         (
             "has a DTD",
             in_signature("<Signature ", "<!DOCTYPE Signature [<!ENTITY a 'b'>]><Signature "),
@@ -158,7 +158,10 @@ fn every_change_to_what_is_signed_breaks_it() {
         ("is damaged", signed().restate("plant.aml", |header| header.crc ^= 1)),
     ];
     for (says, archive) in changes {
-        verify(&archive, "--integrity-only").exits(1).says("a signature is broken").says(says);
+        verify(&archive, "--integrity-only")
+            .exits(1)
+            .stdout_has("a signature is broken")
+            .stdout_has(says);
     }
 }
 
@@ -185,7 +188,7 @@ fn a_time_outside_what_is_signed_is_not_shown() {
         "2026-01-01",
         "2026<!-- -->-01-01",
     );
-    verify(&split, "--trust Works.pem").exits(0).says("2026-01-01").never_says("1999");
+    verify(&split, "--trust Works.pem").exits(0).stdout_has("2026-01-01").never_says("1999");
 }
 
 #[test]
@@ -242,9 +245,11 @@ fn what_is_slipped_in_leaves_it_intact_and_never_passes_as_signed() {
         ("/_rels/.rels", signed().replace(RELS, r#"Id="id2""#, r#"Id="id1""#)),
     ];
     for (says, archive) in additions {
-        verify(&archive, "--integrity-only").exits(0).says("leaves out").says(says);
-        verify(&archive, "--trust Works.pem").exits(1).says("--allow-unsigned-parts");
-        verify(&archive, "--trust Works.pem --allow-unsigned-parts").exits(0).says("in part");
+        verify(&archive, "--integrity-only").exits(0).stdout_has("leaves out").stdout_has(says);
+        verify(&archive, "--trust Works.pem").exits(1).stdout_has("--allow-unsigned-parts");
+        verify(&archive, "--trust Works.pem --allow-unsigned-parts")
+            .exits(0)
+            .stdout_has("partly signed");
     }
 }
 
@@ -253,7 +258,7 @@ fn bytes_around_the_archive_are_not_signed() {
     let sandbox = Sandbox::new();
     sandbox.key_of("Works");
     sandbox.write("a.amlx", [b"MZ a program".to_vec(), signed().bytes()].concat());
-    sandbox.run("verify a.amlx --trust Works.pem").exits(1).says("belong to no part");
+    sandbox.run("verify a.amlx --trust Works.pem").exits(1).stdout_has("belong to no part");
 }
 
 #[test]
@@ -265,7 +270,7 @@ fn a_part_that_is_marked_as_a_link_breaks_it() {
     bytes[attributes..attributes + 4].copy_from_slice(&(0o120_777u32 << 16).to_le_bytes());
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", bytes);
-    sandbox.run("verify a.amlx --integrity-only").exits(1).says("symbolic link");
+    sandbox.run("verify a.amlx --integrity-only").exits(1).stdout_has("symbolic link");
 }
 
 #[test]
@@ -292,7 +297,7 @@ fn spelling_that_canonical_xml_passes_over_changes_nothing() {
         ),
     ];
     for archive in respelt {
-        verify(&archive, "--trust Works.pem").exits(0).says("every part and relationship");
+        verify(&archive, "--trust Works.pem").exits(0).stdout_has("every part and relationship");
     }
 }
 
@@ -314,22 +319,31 @@ fn what_cannot_be_verified_fails_and_no_foreign_transform_runs() {
             ),
         ),
         ("hmac-sha256", with("ecdsa-sha256", "hmac-sha256")),
-        ("without a certificate", signed().replace(SIGNATURE, &key_info, "")),
+        ("has no certificate", signed().replace(SIGNATURE, &key_info, "")),
     ];
     for (says, archive) in cases {
-        verify(&archive, "--integrity-only").exits(1).says("cannot be verified").says(says);
+        verify(&archive, "--integrity-only")
+            .exits(1)
+            .stdout_has("cannot be verified")
+            .stdout_has(says);
     }
 }
 
 #[test]
 fn limits_bound_the_work() {
-    verify(&signed(), "--integrity-only --max-signatures 0").exits(1).says("--max-signatures");
-    verify(&signed(), "--integrity-only --max-part-size 100").exits(2).says("--max-part-size");
+    verify(&signed(), "--integrity-only --max-signatures 0")
+        .exits(1)
+        .stdout_has("--max-signatures");
+    verify(&signed(), "--integrity-only --max-part-size 100")
+        .exits(2)
+        .stderr_has("--max-part-size");
     let own = between(&signed().text(SIGNATURE), r##"<Reference URI="#"##, "</SignedInfo>");
     let repeated = Archive::container("")
         .signed_with(&own, &(own.replace("</SignedInfo>", "").repeat(50) + "</SignedInfo>"));
     verify(&repeated, "--integrity-only").exits(0);
-    verify(&repeated, "--integrity-only --max-package-xml 200K").exits(1).says("--max-package-xml");
+    verify(&repeated, "--integrity-only --max-package-xml 200K")
+        .exits(1)
+        .stdout_has("--max-package-xml");
 }
 
 #[test]
@@ -337,15 +351,25 @@ fn check_and_the_report_name_the_changed_part_and_trust_nobody() {
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", signed().bytes());
     sandbox.write("b.amlx", signed().replace("plant.aml", "Tests", "Other").bytes());
-    sandbox.ok("check a.amlx --strict").says("who signed was not checked").never_says("Works");
+    sandbox
+        .ok("check a.amlx --strict")
+        .stdout_has("the signer was not checked")
+        .never_says("Works");
     for command in ["check b.amlx", "check --opc b.amlx"] {
-        sandbox.run(command).exits(1).says("error[broken-signature]").says("b.amlx:/plant.aml");
+        sandbox
+            .run(command)
+            .exits(1)
+            .stdout_has("error[broken-signature]")
+            .stdout_has("b.amlx:/plant.aml");
     }
     sandbox
         .ok("report a.amlx -o -")
-        .says("CN=Works, as its certificate claims")
+        .stdout_has("CN=Works, as its certificate claims")
         .never_says("trusted");
-    sandbox.run("report b.amlx -o -").says("it is not what was signed").says("verdict error");
+    sandbox
+        .run("report b.amlx -o -")
+        .stdout_has("it is not what was signed")
+        .stdout_has("verdict error");
 }
 
 #[test]
@@ -358,9 +382,9 @@ fn a_name_in_a_certificate_stays_text() {
     for command in
         ["verify cell.amlx --trust cert.der", "verify cell.amlx --integrity-only --format json"]
     {
-        sandbox.ok(command).says("script").never_says("\u{1b}").never_says("\u{202e}");
+        sandbox.ok(command).stdout_has("script").never_says("\u{1b}").never_says("\u{202e}");
     }
-    sandbox.ok("report cell.amlx -o -").says("script\\&gt;").never_says("<script\\>");
+    sandbox.ok("report cell.amlx -o -").stdout_has("script\\&gt;").never_says("<script\\>");
 }
 
 #[test]
@@ -379,11 +403,11 @@ fn under_the_relationships_transform_an_absent_part_is_an_empty_one() {
     let with =
         |more: &str| Archive::container("").signed_with("<Manifest>", &format!("<Manifest>{more}"));
     verify(&with(&of_none), "--trust Works.pem").exits(0);
-    verify(&with(&of_some), "--integrity-only").exits(1).says("is not there");
+    verify(&with(&of_some), "--integrity-only").exits(1).stdout_has("is missing");
     let library = format!(r#"Type="{RELATIONSHIP}Library" Target="/plant.aml""#);
     verify(&with(&of_none).relate("_rels/plant.aml.rels", &library), "--integrity-only")
         .exits(1)
-        .says("has changed");
+        .stdout_has("has changed");
 
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", with(&of_none).bytes());
@@ -397,10 +421,10 @@ fn under_the_relationships_transform_an_absent_part_is_an_empty_one() {
 fn parts_are_compared_even_if_the_signature_has_no_canonical_form() {
     let filler = format!("<Object>{}</Object></Signature>", "<a/>".repeat(100_001));
     let large = signed().replace(SIGNATURE, "</Signature>", &filler);
-    verify(&large, "--integrity-only").exits(1).says("too large").never_says("broken");
+    verify(&large, "--integrity-only").exits(1).stdout_has("too large").never_says("broken");
     let sandbox = Sandbox::new();
     sandbox.write("a.amlx", large.replace("plant.aml", "Tests", "Other").bytes());
-    sandbox.run("check a.amlx").exits(1).says("`/plant.aml` has changed");
+    sandbox.run("check a.amlx").exits(1).stdout_has("`/plant.aml` has changed");
 }
 
 #[test]
@@ -411,7 +435,7 @@ fn a_signed_item_under_another_spelling_of_its_name_breaks_it() {
     sandbox.ok(&format!("sign a.amlx {}", sandbox.key_of("Works")));
     let renamed = |old, new| sandbox.archive("a.amlx").rename(name, &name.replace(old, new));
     for (old, new) in [("(", "%28"), ("%20", " "), ("/", "\\"), ("a%", "%61%"), ("%C3%A4", "ä")] {
-        verify(&renamed(old, new), "--integrity-only").exits(1).says("is now stored as");
+        verify(&renamed(old, new), "--integrity-only").exits(1).stdout_has("is now stored as");
     }
     verify(&renamed("d/", "D/"), "--trust Works.pem").exits(0);
 }
@@ -423,6 +447,9 @@ fn a_signature_without_a_certificate_may_be_by_a_trusted_one() {
     sandbox.key_of("Works");
     sandbox.key_of("Other");
     sandbox.write("a.amlx", signed().replace(SIGNATURE, &key_info, "").bytes());
-    sandbox.ok("verify a.amlx --trust Other.pem --trust Works.pem").says("CN=Works");
-    sandbox.run("verify a.amlx --trust Other.pem").exits(1).says("fits none of the trusted");
+    sandbox.ok("verify a.amlx --trust Other.pem --trust Works.pem").stdout_has("CN=Works");
+    sandbox
+        .run("verify a.amlx --trust Other.pem")
+        .exits(1)
+        .stdout_has("matches none of the trusted");
 }

@@ -36,10 +36,10 @@ fn messages_name_paths_as_people_write_them() {
         "pack p/a.aml robot-cell/cell.aml",
         "pack p -f -o p/a.aml",
     ] {
-        sandbox.run(command).says(&folder).never_says(r"\\?\");
+        sandbox.run(command).either_stream_has(&folder).never_says(r"\\?\");
     }
     sandbox.replace("robot-cell/libraries/devices.aml", "robot.dae", "gone.dae");
-    sandbox.run("check robot-cell").says(r"--> robot-cell\libraries\devices.aml:");
+    sandbox.run("check robot-cell").stdout_has(r"--> robot-cell\libraries\devices.aml:");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_file_with_the_hidden_attribute_is_left_out_and_named_unless_it_is_needed() 
             .open(sandbox.path(name));
         std::io::Write::write_all(&mut file.unwrap(), b"x").unwrap();
     }
-    sandbox.ok("pack p").says("left out as hidden or as litter: `private.txt`");
+    sandbox.ok("pack p").stderr_has("hidden files and junk files are left out: `private.txt`");
     assert_eq!(sandbox.parts("p.amlx"), ["/a.aml root", "/needed.txt content"]);
 }
 
@@ -81,7 +81,10 @@ fn a_rename_waits_for_a_scanner_and_names_one_that_stays() {
         .share_mode(FILE_SHARE_READ)
         .open(sandbox.path("cell.amlx"))
         .unwrap();
-    sandbox.run("move cell.amlx docs manuals").exits(2).says("another program may have it open");
+    sandbox
+        .run("move cell.amlx docs manuals")
+        .exits(2)
+        .stderr_has("another program may have it open");
     assert!(sandbox.read("cell.amlx") == before && !is_staged(&sandbox));
 
     let mut moving = sandbox.command("move cell.amlx docs manuals");
@@ -135,7 +138,7 @@ fn a_map_leads_to_a_drive_or_a_share() {
 fn a_folder_may_end_in_the_quote_that_powershell_makes_of_its_backslash() {
     let sandbox = Sandbox::with_samples();
     sandbox.rename("robot-cell", "robot cell");
-    sandbox.ok(r#"pack '.\robot cell"'"#).says("wrote robot cell.amlx");
+    sandbox.ok(r#"pack '.\robot cell"'"#).stdout_has("wrote robot cell.amlx");
 }
 
 #[test]

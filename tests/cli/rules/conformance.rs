@@ -1,6 +1,6 @@
 //! For each rule of the profile: a model that keeps it, and one change that breaks it.
 
-use crate::support::{Sandbox, column};
+use crate::support::{Sandbox, Transcript, column};
 
 /// `$I`, `$R` and `$T` stand for the standard's interface classes, roles and attribute types.
 const EDITION_2: &str = r#"<CAEXFile xmlns="http://www.dke.de/CAEX" SchemaVersion="3.0" FileName="a.aml">
@@ -165,17 +165,18 @@ fn broken_rules(sandbox: &Sandbox, flags: &str) -> Vec<String> {
 
 #[test]
 fn each_fault_breaks_its_rule_alone() {
+    let mut transcript = Transcript::default();
     for (sound, faults) in [(EDITION_2, FAULTS_2), (EDITION_1, FAULTS_1)] {
         assert_eq!(broken_rules(&project(sound), "--profile conformance"), [""; 0]);
         for (rule, old, new) in faults {
             assert_eq!(sound.matches(old).count(), 1, "{old}");
-            assert_eq!(
-                broken_rules(&project(&sound.replace(old, new)), "--profile conformance"),
-                [*rule],
-                "{new}"
-            );
+            let sandbox = project(&sound.replace(old, new));
+            assert_eq!(broken_rules(&sandbox, "--profile conformance"), [*rule], "{new}");
+            transcript.case(&format!("{rule}: {new}"));
+            transcript.run(&sandbox, "check a.aml --profile conformance --format short --allow outside-reference,library-version,unresolved-class");
         }
     }
+    transcript.assert_matches("rules-conformance");
 }
 
 #[test]
@@ -183,7 +184,7 @@ fn the_rules_are_off_unless_the_profile_or_a_denial_asks_for_them() {
     let sandbox = project(&EDITION_2.replace(">Out<", ">out<").replace("de-CH", "?"));
     assert_eq!(broken_rules(&sandbox, ""), [""; 0]);
     assert_eq!(broken_rules(&sandbox, "--deny direction"), ["direction"]);
-    sandbox.run("check a.aml --deny direction").exits(1).says("in: Hall/Pump/Outlet");
+    sandbox.run("check a.aml --deny direction").exits(1).stdout_has("in: Hall/Pump/Outlet");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use super::{Case, case, fine};
+use super::{Case, case, fine, raw_case};
 use crate::support::Archive;
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::{RELATIONSHIP, caex, collada, hierarchy, include, plcopen, uses};
@@ -31,8 +31,11 @@ fn structure() -> Vec<Case> {
         archive.replace(RELS, &format!("{RELATIONSHIP}RootDocument"), "urn:other")
     };
     let related_from_root = format!(r#"Type="{RELATIONSHIP}AnyContent" Target="/a.txt""#);
-    let renamed =
-        |expected, path| Case { expected, says: "", files: vec![(path, plain().bytes())], path };
+    let renamed = |expected, path| Case {
+        files: vec![(path, plain().bytes())],
+        path,
+        ..raw_case(expected, path, Vec::new())
+    };
     vec![
         nested(),
         fine(plain().replace(RELS, "RootDocument", "Library")),

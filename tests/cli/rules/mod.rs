@@ -9,35 +9,40 @@ mod signatures;
 mod uafx;
 
 use std::collections::BTreeSet;
+use std::panic::Location;
 
-use crate::support::{Archive, Sandbox, column, rows};
+use crate::support::{Archive, Sandbox, Transcript, column, rows};
 
 pub struct Case {
     /// As in `error untyped-part`, with commas if one fault has two; empty for something unusual that must give no finding.
     expected: &'static str,
-    /// Words of the message, which tell the cases of one rule apart.
-    says: &'static str,
+    /// A few words that tell the cases of one rule apart.
+    name: &'static str,
+    written_at: &'static Location<'static>,
     files: Vec<(&'static str, Vec<u8>)>,
     path: &'static str,
 }
 
-pub fn case(expected: &'static str, says: &'static str, archive: Archive) -> Case {
-    raw_case(expected, says, archive.bytes())
+#[track_caller]
+pub fn case(expected: &'static str, name: &'static str, archive: Archive) -> Case {
+    raw_case(expected, name, archive.bytes())
 }
 
-pub fn raw_case(expected: &'static str, says: &'static str, bytes: Vec<u8>) -> Case {
-    Case { expected, says, files: vec![("test.amlx", bytes)], path: "test.amlx" }
+#[track_caller]
+pub fn raw_case(expected: &'static str, name: &'static str, bytes: Vec<u8>) -> Case {
+    let files = vec![("test.amlx", bytes)];
+    Case { expected, name, written_at: Location::caller(), files, path: "test.amlx" }
 }
 
+#[track_caller]
 pub fn fine(archive: Archive) -> Case {
-    case("", "", archive)
+    case("", "no finding", archive)
 }
 
 fn all_cases() -> Vec<Case> {
-    [packages::cases, signatures::cases, containers::cases, documents::cases, files::cases]
-        .into_iter()
-        .flat_map(|cases| cases())
-        .collect()
+    let groups =
+        [packages::cases, signatures::cases, containers::cases, documents::cases, files::cases];
+    groups.into_iter().flat_map(|cases| cases()).collect()
 }
 
 impl Case {
@@ -57,25 +62,52 @@ impl Case {
     }
 }
 
-#[test]
-fn each_fault_gives_its_finding_alone() {
+/// Each case gives its finding alone, in the words of the snapshot.
+fn assert_findings(snapshot: &str, cases: &[Case]) {
     let mut failures = Vec::new();
-    for (index, case) in all_cases().iter().enumerate() {
-        let checked = case.lay_out().checked(&case.arguments());
+    let mut transcript = Transcript::default();
+    for case in cases {
+        let sandbox = case.lay_out();
+        let checked = sandbox.checked(&case.arguments());
         let found = rows(&checked["findings"], &["severity", "rule"]).join(", ");
         let is_explained = checked["passed"] == false
             || !matches!(checked["verdict"].as_str(), Some("damaged" | "incomplete"));
-        if found != case.expected
-            || !rows(&checked["findings"], &["message", "help"]).concat().contains(case.says)
-            || !is_explained
-        {
-            failures.push(format!(
-                "case {index}: expected `{}` saying `{}`, got {checked}",
-                case.expected, case.says
-            ));
+        if found != case.expected || !is_explained {
+            let Case { expected, name, written_at, .. } = case;
+            failures.push(format!("{name} ({written_at}): expected `{expected}`, got {checked}"));
+        }
+        if !case.expected.is_empty() && !cfg!(windows) {
+            transcript.case(&format!("{}: {}", case.expected, case.name));
+            transcript.run(&sandbox, &format!("check {}", case.arguments()));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+    transcript.assert_matches(snapshot);
+}
+
+#[test]
+fn each_fault_of_a_package_gives_its_finding_alone() {
+    assert_findings("rules-packages", &packages::cases());
+}
+
+#[test]
+fn each_fault_of_a_signature_gives_its_finding_alone() {
+    assert_findings("rules-signatures", &signatures::cases());
+}
+
+#[test]
+fn each_fault_of_a_container_gives_its_finding_alone() {
+    assert_findings("rules-containers", &containers::cases());
+}
+
+#[test]
+fn each_fault_of_a_document_gives_its_finding_alone() {
+    assert_findings("rules-documents", &documents::cases());
+}
+
+#[test]
+fn each_fault_of_a_file_gives_its_finding_alone() {
+    assert_findings("rules-files", &files::cases());
 }
 
 #[test]
@@ -111,7 +143,7 @@ fn repair_mends_just_what_is_marked_fixable_and_then_has_nothing_to_do() {
         if before["findings"][0]["fixable"] != is_mended || sandbox.read("test.amlx") != once {
             failures.push(format!(
                 "{} ({}): {remaining:?} remain after\n{}{}",
-                case.expected, case.says, repaired.out, repaired.err
+                case.expected, case.name, repaired.out, repaired.err
             ));
         }
     }

@@ -117,7 +117,8 @@ fn names() -> Vec<Case> {
     let pieces = || valid().with("b.txt/[0].piece", "b").related("AnyContent", "c.txt", "c");
     let skipped = Case {
         expected: "warning skipped-file",
-        says: "ends in a dot",
+        name: "ends in a dot",
+        written_at: std::panic::Location::caller(),
         files: vec![("p/a.aml", caex("").into()), ("p/b.", Vec::new())],
         path: "p",
     };

@@ -3,7 +3,7 @@
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::{RELATIONSHIP, caex, include, interface};
 use crate::support::keys::{Party, chain_pem};
-use crate::support::{Archive, Sandbox, rows};
+use crate::support::{Archive, Sandbox, Transcript, rows};
 
 const FX: &str = "http://schemas.opcfoundation.org/container/relationship/";
 const FLAGS: &str = "--profile uafx --identifier urn:example:drive --descriptor-version 1.2.3.4 --fx-version 1.00.03 --key Works.key --cert Works.pem";
@@ -171,12 +171,15 @@ fn pack_writes_a_descriptor_that_passes() {
 fn each_fault_gives_its_finding_alone() {
     let sandbox = project();
     sandbox.ok(&format!("pack p {FLAGS}"));
-    for (expected, says, change) in CASES {
+    let mut transcript = Transcript::default();
+    for (expected, name, change) in CASES {
         sandbox.write("a.amlx", change(sandbox.archive("p.amlx")).bytes());
         sandbox.ok("sign a.amlx --drop-signatures --key Works.key --cert Works.pem");
-        let (found, messages) = of_profile(&sandbox, "a.amlx");
-        assert!(found == expected && messages.contains(says), "{says}: {found}\n{messages}");
+        assert_eq!(of_profile(&sandbox, "a.amlx").0, expected, "{name}");
+        transcript.case(&format!("{expected}: {name}"));
+        transcript.run(&sandbox, "check a.amlx --profile uafx --format short --allow caex-schema,mime-type,signed-package");
     }
+    transcript.assert_matches("rules-uafx");
     sandbox.rename("p.amlx", "p.zip");
     assert_eq!(of_profile(&sandbox, "p.zip").0, "error uafx-container");
     sandbox.ok("check a.amlx").never_says("uafx-");
@@ -218,8 +221,8 @@ fn an_embedded_descriptor_is_related_as_one_and_obeys_the_whole_profile() {
     sandbox
         .run(&format!("pack q -o r.amlx {FLAGS}"))
         .exits(1)
-        .says("/inner.amlx:/more.txt")
-        .says("no OPC UA FX descriptor");
+        .stderr_has("/inner.amlx:/more.txt")
+        .stderr_has("would not be a valid OPC UA FX descriptor");
     assert!(!sandbox.has("r.amlx"));
 }
 
@@ -228,7 +231,7 @@ fn any_project_packs_as_one_and_is_told_if_it_is_no_fx_model() {
     let sandbox = Sandbox::with_samples();
     sandbox.key_of("Works");
     sandbox.write("robot-cell/manifest.xml", "<own/>");
-    sandbox.ok(&format!("pack robot-cell {FLAGS}")).says("warning[uafx-model]");
+    sandbox.ok(&format!("pack robot-cell {FLAGS}")).stderr_has("warning[uafx-model]");
     sandbox.ok("check robot-cell.amlx --profile uafx");
     assert_eq!(sandbox.archive("robot-cell.amlx").text("manifest.xml"), "<own/>");
 }
@@ -246,7 +249,7 @@ fn what_the_manifest_would_say_is_checked_first() {
     for (old, new) in slips {
         sandbox.run(&format!("pack p {}", FLAGS.replace(old, new))).exits(2);
     }
-    sandbox.run(&format!("pack p {FLAGS} --layout flat")).exits(2).says("flat");
+    sandbox.run(&format!("pack p {FLAGS} --layout flat")).exits(2).stderr_has("flat");
     assert!(!sandbox.has("p.amlx"));
 }
 
@@ -277,7 +280,7 @@ fn a_certificate_that_hands_over_to_a_new_key_is_no_root() {
     let new = Party { seed: "new", ..old.clone() };
     let chain = [Party::signer("Works").issued_by(&new), new.issued_by(&old)];
     sandbox.write("Works.pem", chain_pem(&chain));
-    sandbox.ok(&format!("pack p {FLAGS}")).says("up to its root");
+    sandbox.ok(&format!("pack p {FLAGS}")).stderr_has("up to its root");
 }
 
 #[test]
@@ -299,9 +302,9 @@ fn an_issuer_that_cannot_be_verified_is_never_passed() {
     let cases = [
         ("keyid", "true", "warning", "`CN=Root` is not verified"),
         ("keyid", "other true", "warning", "`CN=Root` is not verified"),
-        ("keyid", "other", "error", "lacks the certificate"),
+        ("keyid", "other", "error", "does not include the certificate"),
         ("none", "other", "warning", "`CN=Root` is not verified"),
-        ("none", "curve", "error", "lacks the certificate"),
+        ("none", "curve", "error", "does not include the certificate"),
     ];
     for (identifier, issuers, severity, says) in cases {
         sandbox.write(
@@ -346,7 +349,10 @@ fn signing_warns_if_a_change_has_spoilt_a_descriptor() {
         sandbox.ok(&format!("pack p -f {FLAGS}"));
         sandbox.ok(sign).never_says("descriptor");
         sandbox.ok(&format!("{change} --drop-signatures"));
-        sandbox.ok(sign).says("no valid OPC UA FX descriptor").says("--drop-signatures");
+        sandbox
+            .ok(sign)
+            .stderr_has("is not a valid OPC UA FX descriptor")
+            .stderr_has("--drop-signatures");
         sandbox.run("check p.amlx --profile uafx").exits(1);
     }
     sandbox.ok("unpack p.amlx -o again");

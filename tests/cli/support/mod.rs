@@ -5,6 +5,7 @@ pub mod documents;
 pub mod keys;
 mod run;
 pub mod signing;
+mod transcript;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -17,6 +18,7 @@ use proptest::test_runner::{Config, RngSeed};
 pub use run::{Run, started};
 use serde_json::Value;
 use tempfile::TempDir;
+pub use transcript::Transcript;
 
 pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()

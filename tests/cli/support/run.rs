@@ -1,7 +1,7 @@
 //! Starting a program, and what it has said.
 
-use std::io;
 use std::process::{Command, Output};
+use std::{fmt, io};
 
 use serde_json::Value;
 
@@ -51,19 +51,29 @@ impl Run {
         self
     }
 
-    /// On either stream.
     #[track_caller]
-    pub fn says(self, text: &str) -> Self {
+    pub fn stdout_has(self, text: &str) -> Self {
+        assert!(self.out.contains(text), "standard output lacks {text}\n{self}");
+        self
+    }
+
+    #[track_caller]
+    pub fn stderr_has(self, text: &str) -> Self {
+        assert!(self.err.contains(text), "standard error lacks {text}\n{self}");
+        self
+    }
+
+    /// For a table of commands, of which one prints as its result what another prints as a warning.
+    #[track_caller]
+    pub fn either_stream_has(self, text: &str) -> Self {
         assert!(
             self.out.contains(text) || self.err.contains(text),
-            "{} does not say {text}\n{}{}",
-            self.arguments,
-            self.out,
-            self.err
+            "both streams lack {text}\n{self}"
         );
         self
     }
 
+    /// Asserts that neither stream has the text.
     #[track_caller]
     pub fn never_says(self, text: &str) -> Self {
         assert!(
@@ -80,6 +90,16 @@ impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.out)
             .unwrap_or_else(|error| panic!("{}: {error}\n{}{}", self.arguments, self.out, self.err))
+    }
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "$ amlx {}\n-- standard output\n{}-- standard error\n{}",
+            self.arguments, self.out, self.err
+        )
     }
 }
 

@@ -114,7 +114,7 @@ fn every_writing_command_warns_of_a_name_that_windows_cannot_unpack() {
     for command in
         ["pack robot-cell", "add cell.amlx robot-cell/aux.txt -n", "move cell.amlx docs what?"]
     {
-        sandbox.ok(command).says("warning[unportable-name]");
+        sandbox.ok(command).either_stream_has("warning[unportable-name]");
     }
 }
 
@@ -126,8 +126,8 @@ fn pack_does_not_pass_an_error_that_an_unpacked_package_brings_along() {
     sandbox
         .run("pack a -f")
         .exits(1)
-        .says("role-mismatch")
-        .says("self-contained, but with 1 error");
+        .stderr_has("role-mismatch")
+        .stdout_has("self-contained, but with 1 error");
     sandbox.ok("pack a -f --mend");
     sandbox.assert_clean("a.amlx");
 }

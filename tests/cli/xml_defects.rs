@@ -1,4 +1,4 @@
-//! A supplier's sloppy file: slips that have one right answer are mended, and the rest can be allowed.
+//! A supplier's sloppy file: defects that have one right answer are repaired, and the rest can be allowed.
 
 use crate::support::archive::{RELS, TYPES};
 use crate::support::documents::*;
@@ -12,8 +12,8 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
 
-/// The finding, the file and what mending makes of it.
-fn slips() -> Vec<(&'static str, Vec<u8>, Vec<u8>)> {
+/// The finding, the file and what repairing makes of it.
+fn defects() -> Vec<(&'static str, Vec<u8>, Vec<u8>)> {
     let (text, malformed, unportable) =
         (document(), "error malformed-document", "warning engine-xml");
     let changed =
@@ -41,30 +41,31 @@ fn slips() -> Vec<(&'static str, Vec<u8>, Vec<u8>)> {
 }
 
 #[test]
-fn mending_changes_the_slip_and_no_other_byte() {
-    for (index, (finding, sloppy, mended)) in slips().into_iter().enumerate() {
+fn repairing_changes_the_defect_and_no_other_byte() {
+    for (finding, sloppy, repaired) in defects() {
+        let name = String::from_utf8_lossy(&sloppy[..60]).into_owned();
         let sandbox = Sandbox::new();
         sandbox.write("a.aml", &sloppy);
         sandbox.write("Maß.txt", "x");
         let found = rows(&sandbox.checked("a.aml")["findings"], &["severity", "rule", "fixable"]);
-        assert_eq!(found, [format!("{finding} true")], "{index}");
+        assert_eq!(found, [format!("{finding} true")], "{name:?}");
 
         sandbox
             .ok("pack a.aml --mend")
-            .says("document     /a.aml")
-            .says("(2 parts): self-contained");
-        sandbox.ok("pack a.aml --allow-damaged -o b.amlx").says("--mend");
+            .stdout_has("document     /a.aml")
+            .stdout_has("(2 parts): self-contained");
+        sandbox.ok("pack a.aml --allow-damaged -o b.amlx").stderr_has("--mend");
         sandbox.ok("repair b.amlx --in-place");
         for container in ["a.amlx", "b.amlx"] {
             sandbox.assert_clean(container);
-            assert!(sandbox.archive(container).item("a.aml").content == mended, "{index}");
+            assert!(sandbox.archive(container).item("a.aml").content == repaired, "{name:?}");
         }
         assert!(sandbox.read("a.aml") == sloppy);
     }
 }
 
 #[test]
-fn what_has_no_one_right_answer_is_not_mended() {
+fn what_has_no_one_right_answer_is_not_repaired() {
     let text = document();
     let utf32 =
         format!("\u{FEFF}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
@@ -73,13 +74,13 @@ fn what_has_no_one_right_answer_is_not_mended() {
         (utf32, "UTF-32"),
         (latin, "`US-ASCII`"),
         (format!("{text}\0\0more").into(), "U+0000"),
-        (text.replace("</CAEXFile>\n", "\0\0\0").into(), "breaks off"),
+        (text.replace("</CAEXFile>\n", "\0\0\0").into(), "is cut off here"),
         (text.replace("<InstanceH", "<<<<<<< HEAD\n<InstanceH").into(), "merge conflict"),
         (format!("\n{}", text.replace("</Version>", "")).into(), "`Version`"),
     ] {
         let sandbox = Sandbox::new();
         sandbox.write("a.aml", bytes);
-        sandbox.run("pack a.aml --mend").exits(1).says(cause).never_says("can fix");
+        sandbox.run("pack a.aml --mend").exits(1).stderr_has(cause).never_says("can fix");
     }
 }
 
@@ -94,16 +95,16 @@ fn a_damaged_document_is_copied_when_that_is_allowed() {
     for command in
         ["pack a.aml", "add a.amlx n.txt", "move a.amlx n.txt o.txt", "remove a.amlx o.txt"]
     {
-        sandbox.run(command).exits(1).says("--allow-damaged");
+        sandbox.run(command).exits(1).stderr_has("--allow-damaged");
         sandbox
             .ok(&format!("{command} --allow-damaged"))
-            .says("malformed-document")
-            .says("): damaged");
+            .either_stream_has("malformed-document")
+            .stdout_has("): damaged");
     }
     assert_eq!((sandbox.archive("a.amlx").text("m.dae"), sandbox.parts("a.amlx").len()), (mesh, 3));
 
     sandbox.write("m.dae", collada(""));
-    sandbox.ok("add a.amlx m.dae --force").says("self-contained");
+    sandbox.ok("add a.amlx m.dae --force").stdout_has("self-contained");
 }
 
 #[test]
