@@ -107,6 +107,7 @@ impl Check {
         let output = self.output.as_ref().map(|path| Output::new(path, session));
         let replaced = match &output {
             Some(output) => output.file_to_replace(self.force, is_result)?,
+            // The shell may have redirected standard output to a file, which must not be read as an input.
             None => OutputFile::standard_output(),
         };
         let read = session.read_options().output_files(replaced.clone());
@@ -133,6 +134,7 @@ impl Check {
         }
         session.out.flush();
         session.notices(&notices(&results, &not_seen));
+        // Endings are ordered from best to worst, and the worst one decides.
         Ok(match results.iter().map(Checked::ending).max() {
             Some(Ending::Unchecked) => Status::CouldNotRun,
             ending => Status::faulty_if(ending == Some(Ending::Failed)),
@@ -177,6 +179,7 @@ impl Check {
         let read = self.sources.apply(read.clone(), input.is_stream());
         let mut options = self.policy.options().opc_only(self.opc).read(read);
         if matches!(self.format, Format::Text) && !self.all {
+            // Only so many findings of a rule are shown, so only those need their source line and object.
             options = options.explain_first(MOST_SHOWN);
         }
         amlx::check(input.source, &options)
@@ -184,6 +187,7 @@ impl Check {
 
     fn print(&self, session: &mut Session, results: &[Checked]) {
         match self.format {
+            // The text has the inputs that could not be checked among the others.
             Format::Text => return print_text(session, results, self.all),
             Format::Short => print_short(session, results, self.all),
             Format::Json => session.out.text(&json::checked(results, command_line)),
@@ -229,7 +233,7 @@ fn notices(results: &[Checked], not_seen: &[NotSeen]) -> Vec<Notice> {
         if notices.contains(notice) {
             continue;
         }
-        // A note that a flag had no effect is true only if it applies to every input.
+        // Every note here says that a flag had no effect. That is true only if it applies to every input.
         if notice.is_warning() || reports.iter().all(|report| report.notices().contains(notice)) {
             notices.push(notice.clone());
         }

@@ -26,7 +26,8 @@ pub(crate) struct Detected {
     pub is_ascii: bool,
     /// The number of bytes of white space at the start of the text.
     pub leading_space: u64,
-    /// Why the document cannot be read at all.
+    /// Why the text cannot be read as XML at all, such as an unknown encoding. Only the XML reader
+    /// reports this. To [`decode_all`], any text that decodes without a fault is valid.
     pub obstacle: Option<String>,
 }
 
@@ -182,13 +183,14 @@ impl<'a> Decoder<'a> {
                     "the character U+{:04X} is not allowed in XML",
                     u32::from(forbidden)
                 ));
-                if is_padded && self.passes_padding()? {
+                if is_padded && self.skip_padding()? {
                     self.stop_at_padding();
                 }
             }
             self.has_non_ascii |= self.detected.is_ascii && !text[start..].is_ascii();
             if !self.finished && text[start..].ends_with('\r') {
-                self.held_return = text.pop().is_some();
+                text.pop();
+                self.held_return = true;
             }
         }
         Ok(text.len() > start)
@@ -210,6 +212,7 @@ impl<'a> Decoder<'a> {
             return Ok(());
         }
         let encoding = self.detected.encoding;
+        // A single zero or Ctrl-Z after a UTF-16 text is half a character, and still only padding.
         if self.finished && is_utf16(encoding) && is_padding(self.last_byte) {
             self.stop_at_padding();
             return Ok(());
@@ -238,7 +241,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Reads on while there is only padding. Returns true if the padding reaches to the end.
-    fn passes_padding(&mut self) -> io::Result<bool> {
+    fn skip_padding(&mut self) -> io::Result<bool> {
         loop {
             let bytes = self.body.fill_buf()?;
             let length = bytes.len();

@@ -241,8 +241,8 @@ impl Node {
             )
     }
 
-    /// Returns the format to scan the part as. A backup counts as a document only if it is in use.
-    pub fn expected(&self, is_needed: bool) -> Expected {
+    /// Returns the format that the part's name suggests. A backup counts as a document only if it is in use.
+    pub fn format_by_name(&self, is_needed: bool) -> Expected {
         let is_declared = self.declared.role().is_some_and(|role| role != Role::Content);
         Expected::by_name(&self.name, is_needed || is_declared || self.is_input())
     }

@@ -22,7 +22,8 @@ use crate::scan::{
 };
 use crate::{Finding, Limit, PartName, ReadOptions, Result};
 
-/// For each document, the sorted class paths that make an attribute a reference.
+/// For each document, the sorted paths of the attribute types that derive from `refURI`, such as
+/// `Lib@Types/Datasheet`. An attribute of such a type is a reference, whatever its name.
 pub(super) type UriTypesByPart = HashMap<PartId, Vec<Box<str>>>;
 
 /// Queues new parts, scans them, and applies the limits on their number, size and references.
@@ -31,7 +32,7 @@ pub(super) struct Scanner {
     unscanned: Vec<PartId>,
     /// The size of all parts so far.
     total_size: u64,
-    /// The number of references in all parts so far.
+    /// The [weight](Document::weight) of all references so far: their number, where those in a part with a long name count several times.
     references: AtomicU64,
 }
 
@@ -81,7 +82,8 @@ impl Scanner {
         let finding =
             Finding::new(opc::rules::DUPLICATE_ITEM, message).with_help("Rename one of the two.");
         graph.findings_mut().push(finding.in_part(&name));
-        Ok(graph.names().get(&existing_name).unwrap_or_default())
+        // The finding makes the verdict `damaged`. Until then, the first of the two stands for both.
+        Ok(graph.names().get(&existing_name).unwrap_or(id))
     }
 
     /// Takes the parts that have got a scan from another graph out of the next wave.
@@ -100,7 +102,9 @@ impl Scanner {
         wave.retain(|&id| !graph[id].is_removed());
         self.measure(graph, &wave, options)?;
         for &id in &wave {
-            graph[id].scan.expected = graph[id].expected(false);
+            // Whether another part needs this one is known only once its wave has been linked.
+            let is_needed = false;
+            graph[id].scan.expected = graph[id].format_by_name(is_needed);
         }
         if wave.is_empty() {
             wave = reset_outdated_scans(graph, uri_types);
@@ -234,7 +238,10 @@ impl Scanner {
     }
 }
 
-/// Whether two files of one name are the same file. Two inputs in memory may share a name and differ.
+/// Whether two files of exactly one name are the same file.
+///
+/// On disk they always are, because a part name is the path below the base. Two inputs in memory may
+/// share a name and differ, so their bytes are compared.
 fn is_same_file(existing: &Content, new: &Content) -> Result<bool> {
     Ok(new.path().is_some() || existing.is(new) || existing.fingerprint()? == new.fingerprint()?)
 }
@@ -242,7 +249,8 @@ fn is_same_file(existing: &Content, new: &Content) -> Result<bool> {
 /// Finds the parts that were scanned with too little knowledge, and prepares them for a new scan.
 ///
 /// These are the parts that have turned out to be in use or have been renamed, and the documents
-/// whose libraries make references of further attributes.
+/// in which more attributes are references than the scan knew, because a library that was read later
+/// derives their type from `refURI`.
 fn reset_outdated_scans(graph: &mut Graph, uri_types: &mut UriTypesByPart) -> Vec<PartId> {
     let outdated = outdated_scans(graph, uri_types);
     let names: HashSet<String> =
@@ -265,8 +273,8 @@ fn outdated_scans(graph: &Graph, uri_types: &mut UriTypesByPart) -> Vec<(PartId,
     let by_use = expected_by_use(graph, &inheritance);
     let mut outdated = Vec::new();
     for (id, node) in graph.live().filter(|(_, node)| node.kind().is_some()) {
-        let expected = match node.expected(is_needed[id]) {
-            // The OBJ file that uses this library may not be linked to it yet.
+        let expected = match node.format_by_name(is_needed[id]) {
+            // The OBJ file that uses this material library may not be linked to it yet.
             Expected::Anything if node.scanned_as() == Expected::Materials => Expected::Materials,
             Expected::Anything => by_use.get(&id).copied().unwrap_or(Expected::Anything),
             by_name => by_name,
@@ -280,6 +288,7 @@ fn outdated_scans(graph: &Graph, uri_types: &mut UriTypesByPart) -> Vec<(PartId,
             uri_types.insert(id, types);
             outdated.push((id, expected));
         } else if expected != node.scanned_as() && expected != Expected::Stray {
+            // A part that is no longer in use keeps its scan: a stray file would not be scanned at all.
             outdated.push((id, expected));
         }
     }
@@ -308,7 +317,7 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
                 inheritance.derives_from(class, name) == Some(true)
             };
             let is_unknown = graph[target].kind().is_some_and(|kind| !kind.is_document())
-                && graph[target].expected(true) == Expected::Anything;
+                && Expected::by_name(&graph[target].name, true) == Expected::Anything;
             if is_unknown
                 && (derives_from("PLCopenXMLInterface") || derives_from("COLLADAInterface"))
             {
@@ -319,12 +328,17 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
     by_use
 }
 
-/// Returns the links of an earlier scan, in the order of the values of the new scan. A document that
-/// has come from another place could not find its files again.
+/// Returns the links of an earlier scan, in the order of the values of the new scan.
+///
+/// They must be kept, and not resolved again: a document that was added from another folder has found
+/// its files there, and its text may not lead to them from its new place.
 fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
     let Some(old) = node.document() else { return Vec::new() };
     let Some(new) = new else { return Vec::new() };
-    let old_link = |value| node.links.get(new.same_value_in(old, value)? as usize).cloned();
+    let old_link = |value| {
+        let old_value = new.same_value_in(old, value)?;
+        node.links.get(old_value as usize).cloned()
+    };
     (0..new.value_count() as Symbol)
         .map(|value| old_link(value).unwrap_or(Link::NotAFile))
         .collect()

@@ -18,6 +18,13 @@ const END_LENGTH: usize = 22;
 const ZIP64_END_SIGNATURE: &[u8] = b"PK\x06\x06";
 const ZIP64_END_LENGTH: u64 = 56;
 const ZIP64_LOCATOR_LENGTH: u64 = 20;
+/// The Zip64 end record states its size without its signature and without the size field.
+const ZIP64_END_UNCOUNTED: u64 = 12;
+/// Where the end record has the length of the archive's comment.
+const COMMENT_LENGTH_AT: usize = 20;
+/// A signature, a CRC and two sizes of 8 bytes.
+const LONGEST_DESCRIPTOR: usize = 24;
+/// The ID of the extra field with which Office reserves room for an item to grow.
 const GROWTH_HINT: u64 = 0xA220;
 const GROWTH_HINT_SIGNATURE: u64 = 0xA028;
 
@@ -33,7 +40,7 @@ struct LayoutChecker<'a> {
 impl Archive {
     /// Reports headers that disagree, items that overlap, and bytes that belong to no record.
     pub fn check_layout(&self, findings: &mut Findings) -> io::Result<()> {
-        // An empty archive and a salvaged archive have no directory records to compare.
+        // An empty archive has no directory records to compare, and neither has one whose directory is lost.
         let Some(first) = self.entries.first().and_then(|entry| entry.directory_offset) else {
             return Ok(());
         };
@@ -66,7 +73,12 @@ impl LayoutChecker<'_> {
                     &format!("item {}", quoted(entry.name())),
                 )?;
             }
-            if end.is_none() || end > covered {
+            // `None` means that the end is unknown. No gap can be measured after such an item.
+            let ends_furthest = match (end, covered) {
+                (Some(end), Some(covered)) => end > covered,
+                _ => true,
+            };
+            if ends_furthest {
                 previous = Some(entry);
                 covered = end;
             }
@@ -173,7 +185,7 @@ impl LayoutChecker<'_> {
         offset: u64,
         is_zip64: bool,
     ) -> io::Result<Option<u64>> {
-        let bytes = self.items.bytes_at(offset, 28)?;
+        let bytes = self.items.bytes_at(offset, LONGEST_DESCRIPTOR)?;
         let starts: &[usize] = if bytes.starts_with(DESCRIPTOR_SIGNATURE) { &[4, 0] } else { &[0] };
         let widths = if is_zip64 { [8, 4] } else { [4, 8] };
         let item = &entry.item;
@@ -229,7 +241,7 @@ impl LayoutChecker<'_> {
             return Ok(());
         }
         if record.starts_with(ZIP64_END_SIGNATURE) {
-            let length = number(&record, 4, 8).saturating_add(12);
+            let length = number(&record, 4, 8).saturating_add(ZIP64_END_UNCOUNTED);
             if length > ZIP64_END_LENGTH {
                 self.report_for_archive(
                     rules::STRAY_BYTES,
@@ -246,7 +258,7 @@ impl LayoutChecker<'_> {
             );
             return Ok(());
         }
-        self.check_comment(number(&record, 20, 2) as usize)
+        self.check_comment(number(&record, COMMENT_LENGTH_AT, 2) as usize)
     }
 
     /// Checks the archive's comment, at which the scanner stands, and that nothing follows it.
@@ -280,7 +292,8 @@ impl LayoutChecker<'_> {
     /// fault, unless that would lose an item that the directory does not list.
     fn report_for_archive(&mut self, rule: Rule, message: String) {
         let finding = Finding::new(rule, message);
-        if rule == rules::HEADER_MISMATCH {
+        let is_about_unlisted_item = rule == rules::HEADER_MISMATCH;
+        if is_about_unlisted_item {
             let help = "amlx follows the directory and does not read this item. Ask the sender whether the item is needed.";
             self.findings.push(finding.with_help(help));
         } else {
@@ -294,6 +307,8 @@ fn differing_fields(entry: &Entry, local: &Header, central: &Header) -> Vec<&'st
     let item = &entry.item;
     let comparisons = [
         ("name", local.name == central.name),
+        // An extra field may give the name again in Unicode. For a name in ASCII the two must be equal.
+        // Any other name is in a code page, so its bytes differ from the Unicode name anyway.
         ("Unicode name", !central.name.is_ascii() || central.name == entry.name().as_bytes()),
         ("method", local.method == central.method),
         ("encryption", local.is_encrypted() == central.is_encrypted()),
@@ -312,7 +327,7 @@ fn differing_fields(entry: &Entry, local: &Header, central: &Header) -> Vec<&'st
 }
 
 /// Whether a value in the local header agrees with the value in the directory. The header of an
-/// item with a data descriptor may hold a placeholder instead.
+/// item with a data descriptor may hold zero or the mark of Zip64 instead.
 fn agrees(local: &Header, in_header: u64, in_directory: u64) -> bool {
     in_header == in_directory || (local.has_descriptor() && matches!(in_header, 0 | IN_ZIP64))
 }

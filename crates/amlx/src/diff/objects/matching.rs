@@ -1,6 +1,8 @@
 //! Finds the partner of each object: the same object in the other version of the document.
 //!
-//! Objects are matched by ID first, then by path, and then by content.
+//! Objects are matched by their CAEX ID first, then by their name under matched parents, and then by
+//! content. The *number* of an element is its index in the model. Numbers follow the order of the text,
+//! and 0 is the root.
 
 use std::collections::HashSet;
 use std::hash::Hash;
@@ -17,8 +19,8 @@ pub(super) struct Matching<'a> {
     pub new: &'a Model,
     new_of_old: Vec<Option<ElementId>>,
     old_of_new: Vec<Option<ElementId>>,
-    /// Whether the exporter has kept most IDs. If so, objects with different IDs are different
-    /// objects.
+    /// Whether the exporter has kept most IDs. If so, an object with a new ID is matched only by its
+    /// name under the same parent, and never by its content.
     pub keeps_ids: bool,
 }
 
@@ -86,7 +88,7 @@ impl<'a> Matching<'a> {
     fn match_by_id(&mut self) {
         let old = self.old;
         let new = self.new;
-        let (old_ids, new_ids) = rayon::join(|| old.count_ids(), || new.count_ids());
+        let (old_id_count, new_id_count) = rayon::join(|| old.count_ids(), || new.count_ids());
         let has_duplicates = new.has_duplicate_ids();
         let with_partner = |number: ElementId| {
             let object = new.element(number);
@@ -94,7 +96,7 @@ impl<'a> Matching<'a> {
                 return None;
             }
             let id = object.field("ID")?;
-            // An ID that several objects have identifies none of them.
+            // An ID that several objects have identifies none of them, and `by_id` does not find it.
             if has_duplicates && new.by_id(id).is_none() {
                 return None;
             }
@@ -103,7 +105,7 @@ impl<'a> Matching<'a> {
         };
         let pairs: Vec<_> =
             (1..new.len() as ElementId).into_par_iter().filter_map(with_partner).collect();
-        self.keeps_ids = pairs.len() * 2 >= old_ids.min(new_ids);
+        self.keeps_ids = pairs.len() * 2 >= old_id_count.min(new_id_count);
         self.join_all(pairs);
     }
 
@@ -145,7 +147,7 @@ impl<'a> Matching<'a> {
     }
 
     /// Matches objects that were renamed and that no ID identifies. Two such objects are
-    /// partners if they hold the same objects, or have the same content.
+    /// partners if they start with the same matched child, or have the same content.
     fn match_renamed(&mut self, mut unmatched: Unmatched<'a>) {
         unmatched.old.retain(|&object| self.may_match_by_content(object));
         unmatched.new.retain(|&object| self.may_match_by_content(object));
@@ -156,8 +158,8 @@ impl<'a> Matching<'a> {
         self.join_all(by_children);
 
         let by_content = pair_unique(&mut unmatched, |object| {
-            let has_children = object.span().len() > 1;
-            if has_children { Some((object.kind(), content_hash(object))) } else { None }
+            let has_content = object.span().len() > 1;
+            if has_content { Some((object.kind(), content_hash(object))) } else { None }
         });
         self.join_all(by_content);
 
@@ -171,7 +173,7 @@ impl<'a> Matching<'a> {
     }
 
     /// Among the children of `object` that have a partner, returns the lowest number that one
-    /// of them has in the new document.
+    /// of them has in the new document. In the new document, that is simply the first such child.
     fn first_matched_child(&self, object: Element) -> Option<ElementId> {
         if self.is_old(object) {
             object.objects().filter_map(|child| self.new_of_old[child.id as usize]).min()
@@ -191,6 +193,8 @@ impl<'a> Matching<'a> {
     }
 
     /// Matches objects that have the same name and the same content under another parent.
+    ///
+    /// Both parents must have a partner. Otherwise the object belongs to a subtree that was added or removed whole.
     fn match_moved(&mut self) {
         let is_candidate = |element: &Element| {
             element.kind().is_object()
