@@ -318,3 +318,17 @@ fn a_document_from_elsewhere_tells_of_the_files_that_may_stay_behind() {
             .stderr_has("uses attribute types of a library");
     }
 }
+
+#[test]
+fn a_default_value_without_a_file_does_not_get_a_namesake_in_silence() {
+    let default =
+        hierarchy(r#"<Attribute Name="refURI"><DefaultValue>d.pdf</DefaultValue></Attribute>"#);
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&(include("lib/l.aml", "L") + &uses(&["d.pdf"]))));
+    sandbox.write("p/lib/l.aml", caex(&default));
+    sandbox.write("p/d.pdf", "%PDF of the plant");
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("add p.amlx p/lib/l.aml --as other.aml -n -q").stderr_has("It now uses `/d.pdf`");
+    sandbox.ok("move p.amlx lib/l.aml l.aml");
+    assert!(sandbox.archive("p.amlx").text("l.aml").contains("<DefaultValue>lib/d.pdf<"));
+}

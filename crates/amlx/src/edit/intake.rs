@@ -307,7 +307,7 @@ impl Editor {
         let mut notices = Vec::new();
         for id in ids {
             for (reference, _, link) in
-                graph[id].references().filter(|(reference, ..)| reference.kind.is_needed())
+                graph[id].references().filter(|(reference, ..)| reference.kind.means_own_file())
             {
                 if let Some(target) = link.file()
                     && link.quirk() != Some(Quirk::Redirected)

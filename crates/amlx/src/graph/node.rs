@@ -134,7 +134,7 @@ impl Node {
     pub fn gaps(&self) -> Vec<Symbol> {
         let mut values = Vec::new();
         for reference in self.raw_references() {
-            if reference.kind.is_needed() && self.target_of(reference.value).is_none() {
+            if reference.kind.means_own_file() && self.target_of(reference.value).is_none() {
                 values.push(reference.value);
             }
         }

@@ -46,6 +46,11 @@ impl ReferenceKind {
         }
     }
 
+    /// Whether such a reference means one file of the project, for which no namesake may be taken in silence.
+    pub(crate) fn means_own_file(self) -> bool {
+        self.is_needed() || self == Self::DefaultRefUri
+    }
+
     /// Whether such a reference counts for the verdict.
     pub fn is_needed(self) -> bool {
         !matches!(self, Self::VersionLink | Self::DefaultRefUri | Self::SchemaLocation)

@@ -162,6 +162,10 @@ impl ReferenceRewriter<'_> {
                 self.respell_to_part(value, target, self.corrects && is_needed, loses_base)
             }
             None if is_needed => self.respell_without_part(value, link, self.graph.is_rearranged()),
+            // A default value often names no real file, so it is changed only if it would find another one.
+            None if reference.kind.means_own_file() => {
+                self.respell_without_part(value, link, false)
+            }
             None => None,
         };
         let new = match respelt {
