@@ -332,3 +332,26 @@ fn a_default_value_without_a_file_does_not_get_a_namesake_in_silence() {
     sandbox.ok("move p.amlx lib/l.aml l.aml");
     assert!(sandbox.archive("p.amlx").text("l.aml").contains("<DefaultValue>lib/d.pdf<"));
 }
+
+#[test]
+fn a_file_that_is_found_by_its_name_and_has_another_use_is_told() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&(include("l.aml", "L") + &uses(&["kuka/manual.pdf"]))));
+    sandbox.write("s/l.aml", caex(&uses(&["abb/manual.pdf"])));
+    sandbox.write("s/abb/manual.pdf", "%PDF of ABB");
+    sandbox.ok("pack p/p.aml --search s -q").stderr_has("It now uses `/kuka/manual.pdf`");
+
+    sandbox.write("q/q.aml", caex(&uses(&["abb/renamed.pdf", "kuka/manual.pdf"])));
+    sandbox.write("q/abb/renamed.pdf", "%PDF of ABB");
+    sandbox.ok("pack q/q.aml --search s -q").stderr_has("It now uses `/kuka/manual.pdf`");
+}
+
+#[test]
+fn a_new_version_of_a_part_does_not_become_its_missing_namesake() {
+    let sandbox = project(&["other/t.png"]);
+    sandbox.ok("pack p/p.aml --allow-missing");
+    sandbox.write("p/geo/t.png", "new");
+    sandbox.run("add p.amlx p/geo/t.png").exits(1).stderr_has("`/geo/t.png` exists");
+    sandbox.ok("add p.amlx p/geo/t.png --force").stdout_has("incomplete");
+    assert_eq!(sandbox.archive("p.amlx").text("geo/t.png"), "new");
+}

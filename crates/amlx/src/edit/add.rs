@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use amlx_fs::real_path;
-use amlx_text::{Setting, advice, quoted};
+use amlx_text::{Setting, advice, fold, quoted};
 
 use super::content_types::set_content_types;
 use super::intake::{OnClash, TakenFile, find_equals, name_beside};
 use super::possible_references::left_behind_by;
+use super::search::has_path_of;
 use super::{EditOptions, Revision, folded_file_name, name_taken, new_name};
 use crate::check::{Checker, is_unreadable};
 use crate::graph::{Graph, Node, Origin};
@@ -142,7 +143,7 @@ fn take_input(
     if input.is_folder() {
         name_files_of_folder(&mut incoming, input, options)?;
     } else {
-        name_single_file(&mut incoming, container, options)?;
+        name_single_file(&mut incoming, input, container, options)?;
     }
     if options.edit.read.base.is_none() {
         refuse_unclear_root(&incoming, container)?;
@@ -247,7 +248,12 @@ fn folder_below_base(input: &Input, base: Option<&Path>) -> Option<PathBuf> {
 }
 
 /// Gives a file, which is the first node, and the files that it needs their names in the container.
-fn name_single_file(nodes: &mut [Node], container: &Graph, options: &AddOptions) -> Result<()> {
+fn name_single_file(
+    nodes: &mut [Node],
+    input: &Input,
+    container: &Graph,
+    options: &AddOptions,
+) -> Result<()> {
     let Some(file) = nodes.first() else { return Ok(()) };
     let name = match &options.name {
         Some(folder) if folder.ends_with(['/', '\\']) => {
@@ -255,7 +261,10 @@ fn name_single_file(nodes: &mut [Node], container: &Graph, options: &AddOptions)
         }
         Some(name) => new_name(name)?,
         None if options.edit.read.base.is_some() => file.name.clone(),
-        None => missing_namesake(container, &file.name).unwrap_or(file.name.clone()),
+        None => match missing_namesake(container, &file.name) {
+            Some(missing) => part_at_path_of(input, container, &missing).unwrap_or(missing),
+            None => file.name.clone(),
+        },
     };
     name_beside(nodes, vec![(0, name)]);
     Ok(())
@@ -277,6 +286,17 @@ fn missing_namesake(graph: &Graph, name: &PartName) -> Option<PartName> {
         return None;
     }
     candidates.into_iter().next().cloned()
+}
+
+/// Returns the part whose name is the end of the input's path, as `/abb/manual.pdf` is of `new/abb/manual.pdf`.
+/// The input is then a new version of that part, and not the `missing` file of the same name.
+fn part_at_path_of(input: &Input, graph: &Graph, missing: &PartName) -> Option<PartName> {
+    let path = fold(&real_path(input.path()?).ok()?.to_string_lossy().replace('\\', "/"));
+    if has_path_of(&path, missing) {
+        return None;
+    }
+    let (_, node) = graph.live().find(|(_, node)| has_path_of(&path, &node.name))?;
+    Some(node.name.clone())
 }
 
 /// Refuses a reference from the root that may mean two files.

@@ -190,14 +190,28 @@ fn take_from(
         None => node.name.to_path().into_owned(),
     };
     editor.notify(left_behind_by(&graph));
+    // A hit by name alone is a guess. It gets a notice if the file is known to have another use, or if
+    // a found file needs it and did not have it beside it.
+    let is_referred_to = graph.referred_to();
+    let mut by_size: HashMap<u64, Vec<PartId>> = HashMap::new();
+    for (id, node) in editor.graph().live() {
+        by_size.entry(node.content.size()).or_default().push(id);
+    }
+    let mut is_certain = Vec::new();
+    for (index, (file, name)) in found.iter().enumerate() {
+        let same_size = by_size.get(&file.content.size()).map_or(&[][..], Vec::as_slice);
+        let has_other_use =
+            is_referred_to[index] || same_part(editor.graph(), file, same_size)?.is_some();
+        let is_likely = missing_at_first.contains(name) && !has_other_use;
+        is_certain.push(is_likely || has_path_of(&file.name.folded(), name));
+    }
     let mut nodes = graph.into_nodes();
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
     let taken = editor.take_in(nodes, &origins, OnClash::Rename, &[])?;
-    // If a found file needs a file that was not beside it, a hit by name alone is a guess, and gets a notice.
     let mut certain = HashSet::new();
-    for (taken, (file, name)) in taken.iter().zip(found) {
-        if missing_at_first.contains(name) || file.name.folded() == name.folded() {
+    for (taken, is_certain) in taken.iter().zip(is_certain) {
+        if is_certain {
             certain.insert(taken.id);
         }
     }
@@ -221,10 +235,12 @@ fn wanted(graph: &Graph) -> BTreeSet<PartName> {
 /// The file is then another version of that part, and not the missing file of the same name.
 fn is_version_of_a_part(graph: &Graph, file: &Listed, namesakes: &[PartId]) -> bool {
     let path = file.name.folded();
-    namesakes.iter().any(|&id| {
-        let part = &graph[id].name;
-        path == part.folded() || (part.folder() != "/" && path.ends_with(&part.folded()))
-    })
+    namesakes.iter().any(|&id| has_path_of(&path, &graph[id].name))
+}
+
+/// Whether a folded path is that of `part`, or ends in it. A bare file name at the end is not enough.
+pub(super) fn has_path_of(path: &str, part: &PartName) -> bool {
+    path == part.folded() || (part.folder() != "/" && path.ends_with(&part.folded()))
 }
 
 /// Returns the first of `candidates` that has the same bytes as the file.
