@@ -257,3 +257,15 @@ fn an_empty_manual_is_named_by_the_tree_and_by_a_selection() {
     sandbox.ok("tree c.amlx --lacking").stdout_has("m.pdf  (only a placeholder)");
     sandbox.ok("unpack c.amlx --object E -q").stderr_has("`m.pdf` is empty");
 }
+
+#[test]
+fn an_empty_pattern_matches_nothing() {
+    let sandbox = with_container(Archive::container(""));
+    sandbox.run("unpack c.amlx ''").exits(2).stderr_has("nothing matches");
+}
+
+#[test]
+fn unpacking_that_rewrites_references_names_those_without_a_file() {
+    let sandbox = with_container(Archive::container(&uses(&["/gone.pdf"])));
+    sandbox.ok("unpack c.amlx --refs relative").stdout_has("1 file missing");
+}

@@ -46,7 +46,13 @@ impl Pattern {
         let anywhere = if path.contains('/') { "" } else { "**/" };
         let path = fold(path.trim_start_matches("./").trim_start_matches('/'));
         let mut globs = GlobSetBuilder::new();
-        for glob in [format!("{anywhere}{path}"), format!("{anywhere}{path}/**")] {
+        // An empty text is most likely an unset variable of a script, and must not match everything.
+        let wanted = if text.is_empty() {
+            Vec::new()
+        } else {
+            vec![format!("{anywhere}{path}"), format!("{anywhere}{path}/**")]
+        };
+        for glob in wanted {
             // A text that is not a valid pattern may still be a name.
             if let Ok(glob) = GlobBuilder::new(&glob).literal_separator(true).build() {
                 globs.add(glob);

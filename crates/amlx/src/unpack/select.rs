@@ -59,10 +59,8 @@ pub(super) fn select(package: &Arc<Package>, options: &UnpackOptions) -> Result<
         package.parts().iter().map(|part| filter.matches(&part.name().to_path())).collect();
     let mut graph = selection.scan(package, options)?;
     selection.unmet = match &mut graph {
-        Some(graph) if options.is_selection() => {
-            selection.narrow(graph, &mut is_selected, &filter, options)?
-        }
-        _ => UnmetNeeds::of_relationships(package, &filter, &options.read.limits),
+        Some(graph) => selection.narrow(graph, &mut is_selected, &filter, options)?,
+        None => UnmetNeeds::of_relationships(package, &filter, &options.read.limits),
     };
     require_matches(package, &filter, &selection.unmet)?;
 
