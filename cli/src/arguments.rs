@@ -44,7 +44,7 @@ pub struct LimitFlags {
     /// Nesting depth of XML elements [default: 1024]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_depth: Option<u64>,
-    /// Size of one XML tag, or of one value that amlx keeps [default: 16M]
+    /// Size of one XML tag, or of one text value such as a refURI [default: 16M]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_value_length: Option<u64>,
     /// Size of the content types and relationships together [default: 128M]
@@ -53,19 +53,19 @@ pub struct LimitFlags {
     /// Length of one item name, or of one XML namespace [default: 4K]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_name_length: Option<u64>,
-    /// Number of references in all documents [default: 4000000]
+    /// Number of references in all documents, inherited ones included [default: 4000000]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_references: Option<u64>,
     /// Findings kept for each rule; the rest are counted [default: 5000]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_findings: Option<u64>,
-    /// Places kept for each finding [default: 100, and all for `check --all` and SARIF]
+    /// Places (file and line) listed for each finding; the rest are counted [default: 100, and all for `check --all` and SARIF]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_places: Option<u64>,
     /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_model_size: Option<u64>,
-    /// Signatures that are verified in one package [default: 32]
+    /// Signatures that are verified in one package; the rest count as unverifiable [default: 32]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_signatures: Option<u64>,
     /// Levels of embedded containers that are read [default: 3]

@@ -16,6 +16,7 @@ const POINTER_TO_LIMITS: &str = "For the flags that set limits, see `amlx help l
 
 const ABOUT_LIMITS: &str = "\
 Limits protect you from very large or malicious input. Every command takes these flags.
+Each flag sets a maximum. If the input is above it, amlx stops and names the flag, unless its line says otherwise.
 A SIZE is a number of bytes. It may end in K, M, G or T, which are powers of 1024.
 
 {options}

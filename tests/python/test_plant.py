@@ -66,7 +66,9 @@ def test_rows_are_plain_values():
         "class": "Units/Robot",
         "roles": [],
         "files": ["gone.pdf"],
+        "missing_files": ["gone.pdf"],
         "ancestry": "complete",
+        "unknown_classes": [],
         "Payload": "10",
         "Frame/x": "1.5",
         "attributes/name": "first",
@@ -98,3 +100,10 @@ def test_a_notebook_shows_text_from_a_file_as_text():
         shown = ElementTree.fromstring(result._repr_html_())
         assert {element.tag for element in shown.iter()} == {"div", "p", "strong", "table", "tr", "th", "td"}
         assert "<script>" in "".join(shown.itertext())
+
+
+def test_a_folder_without_documents_or_containers_is_told(tmp_path):
+    with pytest.raises(amlx.UsageError, match="no CAEX document"):
+        amlx.plant(tmp_path)
+    with pytest.warns(UserWarning, match="no .amlx"):
+        assert amlx.find_containers(tmp_path) == []

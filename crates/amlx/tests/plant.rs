@@ -303,3 +303,23 @@ fn a_plant_past_its_limit_is_an_error() {
     let project = Project::open(hall_files(), &options).unwrap();
     assert_eq!(project.plant().unwrap_err().kind(), ErrorKind::Limit(Limit::ModelSize));
 }
+
+#[test]
+fn an_interface_with_its_own_file_replaces_the_file_of_its_class() {
+    let interface = |name: &str, file: &str| {
+        format!(
+            r#"<ExternalInterface Name="{name}"><Attribute Name="refURI"><Value>{file}</Value></Attribute></ExternalInterface>"#
+        )
+    };
+    let document = format!(
+        r#"<CAEXFile><InstanceHierarchy Name="H"><InternalElement Name="M" RefBaseSystemUnitPath="L/C">{}</InternalElement></InstanceHierarchy>
+        <SystemUnitClassLib Name="L"><SystemUnitClass Name="C">{}{}</SystemUnitClass></SystemUnitClassLib></CAEXFile>"#,
+        interface("Geometry", "own.dae"),
+        interface("Geometry", "base.dae"),
+        interface("Manual", "manual.pdf")
+    );
+    let project = Project::open(Input::bytes("p.aml", document), &Default::default()).unwrap();
+    let plant = project.plant().unwrap();
+    let files: Vec<String> = plant.find("H/M").unwrap().files().map(|file| file.path()).collect();
+    assert_eq!(files, ["own.dae", "manual.pdf"]);
+}

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use amlx::{
     Ancestry, Attribute, ClassRef, Input, LibraryKind, Link, LinkSide, Object, ObjectFile,
-    ObjectKey, PartName, Project, Role,
+    ObjectKey, PartName, Project, Role, Status,
 };
 use pyo3::prelude::*;
 
@@ -85,7 +85,10 @@ struct TableRow {
     class: Option<String>,
     roles: Vec<String>,
     files: Vec<String>,
+    /// Those of the files that are missing or cannot be used, or that need such a file.
+    missing_files: Vec<String>,
     ancestry: &'static str,
+    unknown_classes: Vec<String>,
 }
 
 /// The state, and the path of the unknown class.
@@ -315,7 +318,9 @@ fn file_row(file: &ObjectFile) -> FileRow {
 fn table_row(object: Object) -> TableRow {
     // An object has a file once for each fragment, and the table names the file only once.
     let mut seen = HashSet::new();
-    let files = object.files().map(ObjectFile::path).filter(|path| seen.insert(path.clone()));
+    let files: Vec<&ObjectFile> = object.files().filter(|file| seen.insert(file.path())).collect();
+    let missing =
+        files.iter().filter(|file| file.status() == Status::Missing || file.lacks().is_some());
     TableRow {
         path: object.path(),
         name: object.name().to_owned(),
@@ -323,7 +328,9 @@ fn table_row(object: Object) -> TableRow {
         kind: object.kind().name(),
         class: owned(object.class().map(ClassRef::path)),
         roles: object.roles().map(|role| role.path().to_owned()).collect(),
-        files: files.collect(),
+        files: files.iter().map(|file| file.path()).collect(),
+        missing_files: missing.map(|file| file.path()).collect(),
         ancestry: object.ancestry().name(),
+        unknown_classes: object.unknown_classes().to_vec(),
     }
 }

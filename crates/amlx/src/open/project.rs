@@ -126,10 +126,15 @@ impl Project {
     ///
     /// Fails if a document cannot be read again, or if the plant is past
     /// [`Limit::ModelSize`](crate::Limit::ModelSize) or [`Limit::References`](crate::Limit::References).
-    /// A document that breaks off is no error: [`Plant::not_seen`] names it.
+    /// It also fails if the input has no CAEX document. A document that is cut off is no error:
+    /// [`Plant::not_seen`] names it.
     pub fn plant(&self) -> Result<Plant<'_>> {
         if let Some(stored) = self.plant.get() {
             return Ok(Plant::new(&self.graph, stored));
+        }
+        // An empty plant would hide that the path was wrong.
+        if self.is_fully_scanned() && self.graph.live().all(|(_, node)| node.caex().is_none()) {
+            return Err(Error::Usage("there is no CAEX document, so there is no plant".to_owned()));
         }
         let stored = StoredPlant::read(&self.graph)?;
         Ok(Plant::new(&self.graph, self.plant.get_or_init(|| stored)))

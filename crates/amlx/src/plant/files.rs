@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Element, ElementId, ElementKind, Keep, PlantElement, PlantModel};
+use super::{Element, ElementId, ElementKey, ElementKind, Keep, PlantElement, PlantModel};
 use crate::graph::Graph;
 use crate::graph::classes::segments;
 use crate::graph::libraries::{is_base_library, is_published_library};
@@ -149,6 +149,27 @@ pub(crate) struct Inherited<'a> {
 }
 
 impl<'a> Inherited<'a> {
+    /// Returns the interfaces of an object's bases in whose place a nearer interface has files of its own.
+    pub fn replaced_interfaces(&self, object: PlantElement<'a>) -> HashSet<ElementKey> {
+        let mut replaced = HashSet::new();
+        let mut names_with_files = HashSet::new();
+        for holder in std::iter::once(object).chain(self.plant.lineage(object).bases) {
+            let mut own_names = Vec::new();
+            for element in
+                holder.element.children().filter(|child| child.kind() == ElementKind::Interface)
+            {
+                let interface = holder.beside(element);
+                if names_with_files.contains(element.name()) {
+                    replaced.insert(interface.key());
+                } else if interface.is_interface_with_files() {
+                    own_names.push(element.name());
+                }
+            }
+            names_with_files.extend(own_names);
+        }
+        replaced
+    }
+
     pub fn new(plant: &'a PlantModel<'a>) -> Self {
         Self { plant, needs_by_base: HashMap::default(), steps: 0 }
     }

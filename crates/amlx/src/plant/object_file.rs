@@ -22,6 +22,8 @@ pub struct ObjectFile {
     inherited_from: Option<String>,
     unusable: Option<UnusableFile>,
     needs_outside: Option<String>,
+    /// Whether it comes from an interface of a base, and a nearer interface of that name has its own file.
+    pub(super) is_replaced: bool,
 }
 
 /// The files of one object, and the classes that may give it further files.
@@ -45,12 +47,22 @@ impl FilesOfObject {
             inherited.add(member, &mut needs)?;
         }
 
+        let has_inherited_files = needs.files.len() > own_count;
+        let replaced = if has_inherited_files {
+            inherited.replaced_interfaces(object)
+        } else {
+            HashSet::new()
+        };
+        // If a file comes both from a replaced interface and from another one, the other one counts.
+        needs.files[own_count..].sort_by_key(|need| replaced.contains(&need.owner.key()));
+
         let mut files = Vec::new();
         let mut seen = HashSet::new();
         for (index, need) in needs.files.iter().enumerate() {
             let mut file = ObjectFile::new(need, graph, gaps);
             if index >= own_count {
                 file.inherited_from = Some(need.owner.element.path());
+                file.is_replaced = replaced.contains(&need.owner.key());
             }
             if seen.insert((file.path(), file.target.fragment().map(str::to_owned))) {
                 files.push(file);
@@ -85,6 +97,7 @@ impl ObjectFile {
             target: Target::new(need.value, need.link, |id| graph[id].name.clone()),
             role: part.map(|id| graph[id].role),
             inherited_from: None,
+            is_replaced: false,
             unusable: part.and_then(|id| gaps.files[id].clone()),
             needs_outside: part.and_then(|id| gaps.outside[id].clone()),
         }

@@ -188,6 +188,9 @@ impl PackageWriter {
 
     /// Sets the core properties part, and adds its relationship if the package has none yet.
     ///
+    /// The whole part is written from `properties`. Keywords in several languages (`cp:value`) become
+    /// one list without their language tags.
+    ///
     /// # Errors
     ///
     /// Fails with [`Error::InvalidPackage`] if the name of the core properties part is taken by

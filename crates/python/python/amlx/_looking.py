@@ -53,10 +53,13 @@ def find_containers(folder: StrPath, **options: Unpack[Options]) -> list[Path]:
     """The `.amlx` and `.mtp` files below a folder, in any letter case.
 
     A folder that cannot be listed is an error, and a link that leads nowhere gives a `UserWarning`.
+    So does a folder without containers.
     """
     paths, not_seen = _native.find_containers(folder, common(options))
     for message in not_seen:
         warnings.warn(printable(message), stacklevel=2)
+    if not paths:
+        warnings.warn(printable(f"there is no .amlx or .mtp file below {folder}"), stacklevel=2)
     return paths
 
 

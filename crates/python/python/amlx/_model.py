@@ -290,9 +290,10 @@ class Plant:
     def rows(self, attributes: str | Iterable[str] = ()) -> list[dict[str, Any]]:
         """One row for each of the `objects`, for `pandas.DataFrame` or `csv.DictWriter`.
 
-        The columns are `path`, `name`, `id`, `kind`, `class`, `roles`, `files` and `ancestry`. One more follows for
-        each of `attributes`, such as `"Payload"` or `"Frame/x"`, with its value or else its default, as text. If the
-        name of an attribute is that of a fixed column, its column is called `attributes/name`.
+        The columns are `path`, `name`, `id`, `kind`, `class`, `roles`, `files`, `missing_files`, `ancestry` and
+        `unknown_classes`. One more follows for each of `attributes`, such as `"Payload"` or `"Frame/x"`, with its
+        value or else its default, as text. If the name of an attribute is that of a fixed column, its column is called
+        `attributes/name`.
         """
         paths: list[Any] = several(attributes)
         rows = []

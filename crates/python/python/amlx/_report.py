@@ -9,7 +9,7 @@ from . import _native
 from ._enums import Verdict
 from ._errors import Error
 from ._notebook import as_html
-from ._results import Finding, read_findings, read_verdict, tally
+from ._results import Finding, counted, read_findings, read_verdict, tally
 from ._typing import Self
 
 _FORMATS = ("json", "html", "sarif", "junit")
@@ -108,6 +108,8 @@ class Report:
 
     def _summary(self) -> str:
         ending = [self.verdict or "no verdict", "passed" if self.passed else "failed", *tally(self.findings)]
+        if self.unchecked_containers:
+            ending.append(f"{counted(len(self.unchecked_containers), 'container')} in it not checked")
         return f"{self.path!r}: {', '.join(ending)}"
 
     def __repr__(self) -> str:

@@ -175,6 +175,8 @@ class Unpacked:
 
     def __repr__(self) -> str:
         counts = [counted(len(self.files), "file"), *tally(self.findings)]
+        if self.notes:
+            counts.append(f"see notes ({len(self.notes)})")
         return f"<Unpacked {str(self.folder)!r}: {', '.join(counts)}>"
 
 

@@ -8,7 +8,7 @@ use crate::plant::{End, PlantElement};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ancestry<'a> {
-    /// Every class, type and master is there.
+    /// Each class, type or master in the line of inheritance is there.
     Complete,
     /// This class path or ID leads to nothing in the plant. What would come from there is unknown.
     Unknown(&'a str),

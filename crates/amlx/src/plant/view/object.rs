@@ -184,6 +184,8 @@ impl<'a> Object<'a> {
     }
 
     /// Returns whether all [`bases`](Self::bases) are known. If not, the object may inherit more than it shows.
+    ///
+    /// Each attribute and each interface has its own ancestry. [`unknown_classes`](Self::unknown_classes) covers those too.
     pub fn ancestry(self) -> Ancestry<'a> {
         Ancestry::of(self.plant.model.lineage(self.inner).end)
     }
@@ -242,12 +244,12 @@ impl<'a> Object<'a> {
     /// Returns the files that the object needs through its attributes and interfaces, its own first.
     ///
     /// A file comes once for each fragment. The files of the object's children are not among them, but
-    /// all files within its class are.
+    /// all files within its class are. If an interface replaces one of the class and has its own file, the file
+    /// of the class's interface is left out.
     pub fn files(self) -> impl Iterator<Item = &'a ObjectFile> {
-        match self.plant.stored.files.get(&self.inner.key()) {
-            Some(found) => found.files.iter(),
-            None => [].iter(),
-        }
+        let found = self.plant.stored.files.get(&self.inner.key());
+        let files = found.map_or(&[][..], |found| &found.files);
+        files.iter().filter(|file| !file.is_replaced)
     }
 
     /// Returns the classes, attribute types and masters that are missing and that may give the object
