@@ -190,21 +190,7 @@ fn take_from(
         None => node.name.to_path().into_owned(),
     };
     editor.notify(left_behind_by(&graph));
-    // A hit by name alone is a guess. It gets a notice if the file is known to have another use, or if
-    // a found file needs it and did not have it beside it.
-    let is_referred_to = graph.referred_to();
-    let mut by_size: HashMap<u64, Vec<PartId>> = HashMap::new();
-    for (id, node) in editor.graph().live() {
-        by_size.entry(node.content.size()).or_default().push(id);
-    }
-    let mut is_certain = Vec::new();
-    for (index, (file, name)) in found.iter().enumerate() {
-        let same_size = by_size.get(&file.content.size()).map_or(&[][..], Vec::as_slice);
-        let has_other_use =
-            is_referred_to[index] || same_part(editor.graph(), file, same_size)?.is_some();
-        let is_likely = missing_at_first.contains(name) && !has_other_use;
-        is_certain.push(is_likely || has_path_of(&file.name.folded(), name));
-    }
+    let is_certain = find_certain(found, &graph, editor.graph(), missing_at_first)?;
     let mut nodes = graph.into_nodes();
     let origins: Vec<String> = nodes.iter().map(origin).collect();
     name_beside(&mut nodes, found.iter().map(|&(_, name)| name.clone()).enumerate().collect());
@@ -217,6 +203,38 @@ fn take_from(
     }
     editor.close_gaps(&certain);
     editor.loader().explore()
+}
+
+/// Tells for each found file whether it can be taken without a warning. `found_graph` has these files first.
+///
+/// A hit by name alone is a guess. It gets a warning if the file is known to have another use, or if
+/// it is a found file that needs it and did not have it beside it.
+fn find_certain(
+    found: &[(&Listed, &PartName)],
+    found_graph: &Graph,
+    project: &Graph,
+    missing_at_first: &BTreeSet<PartName>,
+) -> Result<Vec<bool>> {
+    let is_guess = |file: &Listed, name: &PartName| !has_path_of(&file.name.folded(), name);
+    let guesses = found.iter().filter(|(file, name)| is_guess(file, name));
+    let sizes: HashSet<u64> = guesses.map(|(file, _)| file.content.size()).collect();
+    let mut fingerprints_of_parts = HashSet::new();
+    for (_, node) in project.live().filter(|(_, node)| sizes.contains(&node.content.size())) {
+        // A damaged part has its own finding.
+        fingerprints_of_parts.extend(node.content.fingerprint().ok());
+    }
+    let is_referred_to = found_graph.referred_to();
+    let mut is_certain = Vec::new();
+    for (index, (file, name)) in found.iter().enumerate() {
+        if !is_guess(file, name) {
+            is_certain.push(true);
+            continue;
+        }
+        let has_other_use =
+            is_referred_to[index] || fingerprints_of_parts.contains(&file.content.fingerprint()?);
+        is_certain.push(missing_at_first.contains(name) && !has_other_use);
+    }
+    Ok(is_certain)
 }
 
 /// Returns the names of the missing parts to search for.
