@@ -156,6 +156,8 @@ fn open_stream(path: &Path) -> Result<File> {
 /// failure.
 struct StandardOutput;
 
+// A reader such as `head` closes the pipe once it has enough. For a pipe that the user names as the
+// output, that is an error instead, since the whole result was asked for.
 impl Write for StandardOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         ignore_closed_pipe(io::stdout().write_all(bytes)).map(|()| bytes.len())

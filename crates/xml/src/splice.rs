@@ -24,6 +24,7 @@ pub struct Edit {
 
 impl Edit {
     /// An end for a range that means the whole rest of the document, whatever its bytes are.
+    /// Such an edit only removes: its `text` is not written.
     pub const TO_THE_END: u64 = u64::MAX;
 }
 
@@ -64,7 +65,7 @@ pub fn splice<'a>(source: &'a mut dyn BufRead, edits: &'a [Edit]) -> io::Result<
     })
 }
 
-/// Works as [`splice`] does, for a text that is not XML. Offsets count the bytes after a byte order mark of UTF-8.
+/// Works as [`splice`] does, for a text that is not XML. Offsets count the bytes after any byte order mark.
 ///
 /// # Errors
 ///

@@ -50,7 +50,8 @@ pub(super) fn copy_relationships(
 
 /// Returns the relationships parts that have no source and are copied unchanged.
 ///
-/// If a relationship names the source, then the source was there once, and its relationships go with it.
+/// Nothing shows that such a part is of no use, so an edit does not drop it. But if a relationship names
+/// the source, then the source was there once and was deleted. Its relationships are then deleted too.
 pub(super) fn kept_orphans(graph: &Graph, layout: Option<Layout>) -> Vec<&RelationshipsPart> {
     // A new layout writes all relationships anew.
     if layout.is_some() {
@@ -79,6 +80,7 @@ struct RelationshipCopier<'a> {
 impl RelationshipCopier<'_> {
     /// Returns the part that gets the relationships whose source has this name in the package.
     fn source_named(&self, name: &PartName) -> Option<PartId> {
+        // A relationships part cannot have relationships, so as a source it counts as missing.
         if name.is_relationships() {
             return None;
         }
@@ -102,7 +104,7 @@ impl RelationshipCopier<'_> {
         let mut record =
             |detail: String| changes.push(Change::new(ChangeKind::Relationship, label, detail));
 
-        // New content keeps a relationship only to the parts that it still refers to.
+        // New content keeps a relationship of an AutomationML type only if it still refers to the target.
         let still_used: Option<HashSet<PartId>> = match source {
             Some(id) if graph[id].is_new() => Some(graph[id].targets().collect()),
             _ => None,

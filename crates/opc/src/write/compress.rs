@@ -209,6 +209,7 @@ fn is_compressible(head: &[u8]) -> bool {
     if COMPRESSED_FORMATS.iter().any(|signature| head.starts_with(signature)) {
         return false;
     }
+    // Sampling does not pay for a small part, and text always compresses.
     if head.len() < 4 * SAMPLES * SAMPLE || head[..SAMPLE].is_ascii() {
         return true;
     }
