@@ -355,3 +355,30 @@ fn a_new_version_of_a_part_does_not_become_its_missing_namesake() {
     sandbox.ok("add p.amlx p/geo/t.png --force").stdout_has("incomplete");
     assert_eq!(sandbox.archive("p.amlx").text("geo/t.png"), "new");
 }
+
+#[test]
+fn a_file_that_only_comes_along_replaces_neither_a_root_nor_what_an_any_uri_names() {
+    let picture = r#"<Attribute Name="Picture" AttributeDataType="xs:anyURI"><Value>geo/t.png</Value></Attribute>"#;
+    let sandbox = project(&[]);
+    sandbox.write("p/p.aml", caex(&(uses(&["geo/a.dae"]) + &hierarchy(picture))));
+    sandbox.ok("pack p/p.aml");
+    sandbox.write("n/robot.aml", caex(&include("p.aml", "P")));
+    sandbox.write("n/p.aml", caex("<!--of the supplier-->"));
+    sandbox.write("n/a.dae", collada(&image("t.png")) + " ");
+    sandbox.write("n/t.png", "new");
+    sandbox.ok("add p.amlx n/robot.aml --force");
+    sandbox.ok("add p.amlx n/a.dae --as geo/a.dae --force");
+    let archive = sandbox.archive("p.amlx");
+    assert_eq!(
+        [archive.text("p.aml"), archive.text("p-2.aml")],
+        ["p/p.aml", "n/p.aml"].map(|path| sandbox.text(path))
+    );
+    assert_eq!([archive.text("geo/t.png"), archive.text("geo/t-2.png")], ["own", "new"]);
+}
+
+#[test]
+fn a_found_file_that_an_outside_reference_may_mean_is_told() {
+    let sandbox = project(&["kuka/m.pdf", "C:/abb/m.pdf"]);
+    sandbox.write("s/abb/m.pdf", "%PDF of ABB");
+    sandbox.ok("pack p/p.aml --search s -q").stderr_has("It now uses `/kuka/m.pdf`");
+}

@@ -7,11 +7,12 @@ use std::collections::{HashMap, HashSet};
 
 use opc::uri::resolve_path;
 
+use super::possible_references::possible_targets;
 use super::{Editor, name_taken};
 use crate::graph::{Graph, Node, Origin};
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Quirk};
-use crate::{ChangeKind, Notice, PartName, Result};
+use crate::{ChangeKind, Notice, PartName, Result, Role};
 
 /// What becomes of a file whose name is that of a part with other content.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -170,18 +171,22 @@ fn find_places(
     Ok(places)
 }
 
-/// Lets a dependency replace a part only if all parts that use this part are replaced too.
+/// Lets a dependency replace a part only if all parts that use this part are replaced too. The package
+/// itself uses each root.
 fn spare_parts_in_use(graph: &Graph, incoming: &[Node], places: &mut [Placement]) {
     let mut doomed: HashMap<PartId, usize> = HashMap::new();
-    for (index, place) in places.iter().enumerate() {
-        if let Placement::Replaces(old) = *place {
+    for (index, place) in places.iter_mut().enumerate() {
+        let Placement::Replaces(old) = *place else { continue };
+        if graph[old].role == Role::Root && !incoming[index].is_input() {
+            *place = Placement::NewUnderOtherName;
+        } else {
             doomed.insert(old, index);
         }
     }
     let mut staying: Vec<PartId> =
         graph.live().map(|(id, _)| id).filter(|id| !doomed.contains_key(id)).collect();
     while let Some(user) = staying.pop() {
-        for used in graph[user].targets() {
+        for used in graph[user].targets().chain(possible_targets(graph, &graph[user])) {
             if let Some(&index) = doomed.get(&used)
                 && !incoming[index].is_input()
             {

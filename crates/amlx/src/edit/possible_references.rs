@@ -4,8 +4,8 @@
 use amlx_text::quoted;
 
 use crate::Notice;
-use crate::graph::Graph;
 use crate::graph::inheritance::Inheritance;
+use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 
 /// A value of the type `xs:anyURI`, with the part that it leads to.
@@ -71,4 +71,18 @@ pub(super) fn left_behind_by(incoming: &Graph) -> Vec<Notice> {
         }
     }
     notices
+}
+
+/// Returns the parts that a file names in a way that is not followed, as far as these names are known.
+pub(super) fn possible_targets(graph: &Graph, node: &Node) -> Vec<PartId> {
+    let mut values: Vec<&String> = Vec::new();
+    if let Some(caex) = node.caex() {
+        values.extend(caex.other_uris.keys());
+    }
+    if let Some(unfollowed) =
+        node.document().and_then(|document| document.rare_details().unfollowed.as_ref())
+    {
+        values.extend(&unfollowed.name);
+    }
+    values.into_iter().filter_map(|value| graph.resolve_known(&node.name, value).file()).collect()
 }

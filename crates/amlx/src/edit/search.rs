@@ -223,6 +223,10 @@ fn find_certain(
         // A damaged part has its own finding.
         fingerprints_of_parts.extend(node.content.fingerprint().ok());
     }
+    let mut names_outside = HashSet::new();
+    for location in project.live().flat_map(|(_, node)| node.outside_needs()) {
+        names_outside.extend(location.rsplit(['/', '\\']).next().map(amlx_text::fold));
+    }
     let is_referred_to = found_graph.referred_to();
     let mut is_certain = Vec::new();
     for (index, (file, name)) in found.iter().enumerate() {
@@ -230,8 +234,9 @@ fn find_certain(
             is_certain.push(true);
             continue;
         }
-        let has_other_use =
-            is_referred_to[index] || fingerprints_of_parts.contains(&file.content.fingerprint()?);
+        let has_other_use = is_referred_to[index]
+            || names_outside.contains(&folded_file_name(&file.name))
+            || fingerprints_of_parts.contains(&file.content.fingerprint()?);
         is_certain.push(missing_at_first.contains(name) && !has_other_use);
     }
     Ok(is_certain)
