@@ -25,7 +25,7 @@ pub struct Global {
     limits: LimitFlags,
 }
 
-/// The flags that change limits. Only `amlx help limits` and the man page show them.
+/// The flags that change limits. Only `amlx help limits` and the man page explain them.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits (sizes may end in K, M, G or T)")]
 pub struct LimitFlags {

@@ -1,11 +1,12 @@
 //! Parses the command line, and adds the help topic `amlx help limits`.
 //!
-//! Every command takes the limit flags, but few users need them. So the help of a command leaves
-//! them out, and only points to the topic. The man page and the completions still list them.
+//! Every command takes the limit flags, but few users need them. So only the topic explains them. `amlx help
+//! COMMAND` points to it. `amlx COMMAND --help` also gives their bare names, because scripts look there to see whether a flag exists.
 
 use std::ffi::OsString;
 use std::io::Write;
 
+use amlx::Limit;
 use clap::error::ErrorKind;
 use clap::{Args, Command, CommandFactory, FromArgMatches};
 
@@ -13,6 +14,7 @@ use crate::arguments::LimitFlags;
 use crate::commands::Cli;
 
 const POINTER_TO_LIMITS: &str = "For the flags that set limits, see `amlx help limits`.";
+const NAMES_OF_LIMITS: &str = "Limits, which `amlx help limits` explains:";
 
 const ABOUT_LIMITS: &str = "\
 Limits protect you from very large or malicious input. Every command takes these flags.
@@ -44,16 +46,20 @@ pub fn parse_or_print(arguments: &[OsString]) -> Result<Cli, u8> {
 }
 
 fn parse(arguments: &[OsString]) -> Result<Cli, clap::Error> {
-    let mut program =
-        with_pointer_to_limits(Cli::command()).mut_subcommands(with_pointer_to_limits);
+    let names: Vec<&str> = Limit::ALL.iter().map(|limit| limit.flag()).collect();
+    let list = format!("{NAMES_OF_LIMITS}\n  {}", names.join("\n  "));
+    let lists_names = arguments.iter().any(|argument| argument == "--help");
+    let closing_text = if lists_names { &list } else { POINTER_TO_LIMITS };
+    let mut program = with_closing_text(Cli::command(), POINTER_TO_LIMITS)
+        .mut_subcommands(|command| with_closing_text(command, closing_text));
     let mut matches = program.try_get_matches_from_mut(arguments)?;
     Cli::from_arg_matches_mut(&mut matches).map_err(|error| error.format(&mut program))
 }
 
-/// Appends the pointer to the long help of `command`, below its examples.
-fn with_pointer_to_limits(command: Command) -> Command {
+/// Appends a text to the long help of `command`, below its examples.
+fn with_closing_text(command: Command, text: &str) -> Command {
     let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    command.after_long_help(format!("{examples}\n\n{POINTER_TO_LIMITS}"))
+    command.after_long_help(format!("{examples}\n\n{text}"))
 }
 
 /// Returns whether the user typed `help limits`. clap rejects that, because `limits` is not a command.

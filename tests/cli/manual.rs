@@ -72,7 +72,7 @@ fn explain_gives_what_why_clause_and_fix() {
 #[test]
 fn every_command_has_examples_and_every_flag_is_in_the_manual_and_the_man_page() {
     let sandbox = Sandbox::new();
-    let manual = read("docs/commands.md");
+    let manual = read("docs/commands.md") + &read("docs/limits.md");
     let man = sandbox.ok("man").out.replace("\\-", "-");
     let commands = commands(&sandbox);
     assert!(commands.len() > 10);
@@ -109,6 +109,7 @@ fn the_limit_flags_are_shown_by_their_own_topic_and_not_by_the_commands() {
         assert!(!help.contains("--max-"), "{command}");
         assert!(help.trim_end().ends_with("`amlx help limits`."), "{command}");
     }
+    sandbox.ok("check --help").stdout_has("\n  --max-parts\n").never_says("[default: 500000]");
 }
 
 #[test]
