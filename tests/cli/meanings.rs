@@ -382,3 +382,14 @@ fn a_found_file_that_an_outside_reference_may_mean_is_told() {
     sandbox.write("s/abb/m.pdf", "%PDF of ABB");
     sandbox.ok("pack p/p.aml --search s -q").stderr_has("It now uses `/kuka/m.pdf`");
 }
+
+#[test]
+fn a_path_that_crosses_the_border_of_a_mapped_folder_by_chance_is_told() {
+    let sandbox = project(&["C:/kuka/cad/k.dae", "external/cad/lost.png"]);
+    sandbox.write("kuka/cad/k.dae", collada(&image("../../geo/t.png")));
+    sandbox.write("kuka/cad/lost.png", "of KUKA");
+    sandbox
+        .ok("pack p/p.aml --map C:/kuka/cad=kuka/cad -q")
+        .stderr_has("It now uses `/geo/t.png`")
+        .stderr_has("It now uses `/external/cad/lost.png`");
+}

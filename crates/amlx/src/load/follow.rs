@@ -152,6 +152,12 @@ impl Follower<'_> {
             if is_rooted(value) {
                 self.note_other_root(from, value, target)?;
             }
+            // A mount exists only in the container. A path that crosses its border by the text alone meets
+            // a file that was not at that place where the document comes from.
+            let name = &self.graph[target].name;
+            if self.disk.maps.mount_of(from) != self.disk.maps.mount_of(name) {
+                self.other_readings.push(Notice::substitute(from, name));
+            }
             return Ok(link);
         }
         Ok(self.follow_elsewhere(from, value)?.unwrap_or(link))

@@ -50,6 +50,12 @@ impl Maps {
         self.maps.iter().any(|map| map.is_used.load(Relaxed) && maps_to_folder(map))
     }
 
+    /// Returns the mount of the map that a part comes from. `None` for a part of the project itself.
+    pub fn mount_of(&self, name: &PartName) -> Option<&str> {
+        let mut mounts = self.maps.iter().map(|map| map.mount.as_str());
+        mounts.find(|&mount| name.as_str().starts_with(mount))
+    }
+
     /// Applies the map with the longest prefix that `value` starts with. Returns the folder of that
     /// map, and where the value leads.
     pub fn apply(&self, value: &str) -> Option<(PathBuf, Option<RootedReference>)> {

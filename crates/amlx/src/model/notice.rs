@@ -44,7 +44,7 @@ impl Notice {
             Setting::Map,
             " ",
             quoted(prefix),
-            " matches nothing: no reference that is followed starts with it"
+            " matches nothing: no reference that is followed starts with it, or a longer prefix has won"
         ])
     }
 
