@@ -393,3 +393,21 @@ fn a_path_that_crosses_the_border_of_a_mapped_folder_by_chance_is_told() {
         .stderr_has("It now uses `/geo/t.png`")
         .stderr_has("It now uses `/external/cad/lost.png`");
 }
+
+#[test]
+fn a_relative_map_goes_by_the_place_that_a_reference_means() {
+    let sandbox = Sandbox::new();
+    sandbox.write("site/p/p.aml", caex(&include("s/b.aml", "B")));
+    sandbox.write("site/p/s/b.aml", caex(&uses(&["../../Libs/m.pdf"])));
+    sandbox.write("site/Libs/m.pdf", "%PDF of the site");
+    sandbox.write("Libs/m.pdf", "%PDF of the company");
+    sandbox
+        .ok("pack site/p/p.aml --map ../Libs=site/Libs --map ../../Libs=Libs")
+        .never_says("warning");
+    assert_eq!(sandbox.archive("p.amlx").text("external/Libs/m.pdf"), "%PDF of the site");
+    sandbox.ok("pack site/p/p.aml --map ../../Libs=Libs -f -q").stderr_has("It now uses");
+
+    sandbox.write("q/q.aml", caex(&uses(&["r.dae"])));
+    sandbox.write("vendor/r.dae", collada(&image("../Libs/m.pdf")));
+    sandbox.ok("pack q/q.aml --map ../Libs=Libs --search vendor -q").stderr_has("It now uses");
+}

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opc::uri::resolve_path;
+use opc::uri::{resolve_path, scheme};
 
 use super::possible_references::possible_targets;
 use super::{Editor, name_taken};
@@ -311,11 +311,14 @@ impl Editor {
         let graph = self.graph();
         let mut notices = Vec::new();
         for id in ids {
-            for (reference, _, link) in
+            for (reference, value, link) in
                 graph[id].references().filter(|(reference, ..)| reference.kind.means_own_file())
             {
+                // A map says where a URL or an absolute path leads, wherever the document has come from.
+                let is_absolute = scheme(value).is_some() || value.starts_with(['/', '\\']);
+                let is_mapped_for_sure = is_absolute && link.quirk() == Some(Quirk::Redirected);
                 if let Some(target) = link.file()
-                    && link.quirk() != Some(Quirk::Redirected)
+                    && !is_mapped_for_sure
                     && !found_at_origin.contains(&(id, reference.position.offset()))
                     && used_before.insert((id, target))
                 {

@@ -178,13 +178,19 @@ impl Follower<'_> {
     /// Follows a value into a mapped folder. Returns `None` if no map applies or the file is not there.
     fn follow_map(&mut self, from: &PartName, value: &str) -> Result<Option<Link<PartId>>> {
         let maps = &self.disk.maps;
-        let mapped = maps.apply(value).or_else(|| maps.apply(&seen_from_base(from, value)?));
-        let Some((folder, place)) = mapped else { return Ok(None) };
+        // A relative reference means a place, which its text gives only together with its document's folder.
+        let from_base = seen_from_base(from, value);
+        let by_place = from_base.as_ref().and_then(|from_base| maps.apply(from_base));
+        let is_by_text_alone = from_base.is_some() && by_place.is_none() && from.folder() != "/";
+        let Some((folder, place)) = by_place.or_else(|| maps.apply(value)) else { return Ok(None) };
         let link = self.follow_to(place, from, Quirk::Redirected)?;
         let Some(file) = link.as_ref().and_then(Link::file) else {
             self.graph.surroundings_mut().mapped_but_missing.insert(value.to_owned(), folder);
             return Ok(link);
         };
+        if is_by_text_alone {
+            self.other_readings.push(Notice::substitute(from, &self.graph[file].name));
+        }
         if is_web_address(value) {
             let name = self.graph[file].name.clone();
             let address = split_fragment(unquoted(value)).0.to_owned();
