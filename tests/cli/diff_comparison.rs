@@ -340,3 +340,19 @@ fn folders_of_containers_have_no_verdict() {
     let container = Archive::container("").bytes();
     both("c.amlx", &container, &container).ok("diff a b").never_says("damaged");
 }
+
+#[test]
+fn an_order_that_decides_which_class_a_path_names_is_more_than_form() {
+    let class =
+        |value| format!(r#"<SystemUnitClass Name="C">{}</SystemUnitClass>"#, attribute("A", value));
+    let library = |first, second| {
+        caex(&format!(
+            r#"<SystemUnitClassLib Name="L">{}{}</SystemUnitClassLib>"#,
+            class(first),
+            class(second)
+        ))
+    };
+    assert!(told("p.aml", library("1", "2"), library("2", "1"))[0].starts_with("other"));
+    let includes = |first, second| caex(&(include(first, "L") + &include(second, "L")));
+    assert_eq!(told("p.aml", includes("a.aml", "b.aml"), includes("b.aml", "a.aml"))[0], "objects");
+}

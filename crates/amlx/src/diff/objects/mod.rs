@@ -73,6 +73,9 @@ pub(super) fn compare(
     if comparer.changes.is_empty() && !partners.is_sorted_by_key(|partner| partner.id) {
         remarks.forms.insert(Form::Order);
     }
+    if order::are_namesake_classes_swapped(matching) {
+        remarks.unlisted.insert("the order of classes that have the same name");
+    }
     (comparer.changes, remarks)
 }
 

@@ -1,7 +1,8 @@
 //! Decides where the order of an object's properties has a meaning.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
+use super::matching::Matching;
 use super::pairing::Pairs;
 use crate::diff::sides::Sides;
 use crate::graph::classes::segments;
@@ -16,6 +17,8 @@ enum Sequence<'a> {
     ListEntries,
     /// The attributes with this name.
     Namesakes(&'a str),
+    /// The `ExternalReference` elements with this alias. The first of them that has a class counts.
+    Includes(&'a str),
     /// The elements whose meaning CAEX does not define.
     Foreign,
 }
@@ -36,6 +39,8 @@ pub(super) fn reordered<'a>(parents: Sides<Element>, children: &Pairs<'a>) -> Ve
         let is_in_header = parents.new.kind() == ElementKind::File;
         let sequence = if new.kind() == ElementKind::Attribute {
             if is_list { Sequence::ListEntries } else { Sequence::Namesakes(new.name()) }
+        } else if new.tag_name() == "ExternalReference" {
+            Sequence::Includes(new.field("Alias").unwrap_or_default())
         } else if is_foreign(new) || (new.tag_name() == "AdditionalInformation" && !is_in_header) {
             Sequence::Foreign
         } else {
@@ -44,6 +49,22 @@ pub(super) fn reordered<'a>(parents: Sides<Element>, children: &Pairs<'a>) -> Ve
         sequences.entry(sequence).or_default().push((old, new));
     }
     sequences.into_values().filter(|pairs| !is_in_order(pairs)).collect()
+}
+
+/// Returns whether two classes or libraries of one path have changed places. A class path names the first.
+pub(super) fn are_namesake_classes_swapped(matching: &Matching) -> bool {
+    let mut last_partners = HashMap::new();
+    for class in matching.new.elements() {
+        let is_named_by_paths =
+            matches!(class.kind(), ElementKind::Class(_) | ElementKind::Library(_));
+        if is_named_by_paths && let Some(partner) = matching.old_of(class) {
+            let path = (class.owner().map(|owner| owner.id), class.kind(), class.name());
+            if last_partners.insert(path, partner.id).is_some_and(|earlier| earlier > partner.id) {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 /// Returns whether an element is an ordered list, or may be one. A type that is not from the
