@@ -29,7 +29,7 @@ fn assert_commands_print_what_is_shown(page: &str) {
     assert!(!steps.is_empty(), "{page}");
     for step in steps {
         let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
-        let line = command.replace("cargo run --release --", "amlx");
+        let line = command.replace("cargo run --", "amlx");
         let printed = sandbox.shell(&format!("exec 2>&1; {line}")).out;
         assert_eq!(printed.trim_end(), shown.trim_end(), "{page}: {command}");
     }
