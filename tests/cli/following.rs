@@ -308,3 +308,27 @@ fn an_attribute_has_the_type_of_the_one_that_it_overrides() {
     sandbox.ok("pack p.aml");
     sandbox.ok("tree p.amlx").stdout_has("own.pdf  (inside)");
 }
+
+#[test]
+fn a_nested_attribute_and_that_of_a_child_have_their_types_from_the_class_too() {
+    let body = |nested: &str, of_child: &str, more: &str| {
+        format!(
+            r#"<Attribute Name="Docs"><Attribute Name="Manual" {more}>{nested}</Attribute></Attribute>
+            <InternalElement Name="Motor"><Attribute Name="Manual" {more}>{of_child}</Attribute></InternalElement>"#
+        )
+    };
+    let class = body("", "", r#"RefAttributeType="AutomationMLBaseAttributeTypeLib/refURI""#);
+    let instance = body("<Value>a.pdf</Value>", "<Value>b.pdf</Value>", "")
+        + &attribute("Manual", "see the binder");
+    let document = caex(&format!(
+        r#"<InstanceHierarchy Name="H"><InternalElement Name="X" RefBaseSystemUnitPath="S/C">{instance}</InternalElement></InstanceHierarchy>
+        <SystemUnitClassLib Name="S"><SystemUnitClass Name="C">{class}</SystemUnitClass></SystemUnitClassLib>"#
+    ));
+    let sandbox = project(&[("p.aml", &document), ("a.pdf", "%PDF"), ("b.pdf", "%PDF")]);
+    sandbox.ok("pack p.aml").stdout_has("(3 parts): self-contained");
+}
+
+#[test]
+fn a_key_of_gltf_may_have_escapes() {
+    assert_follows("m.gltf", r#"{"images":[{"\u0075ri":"t.png"}]}"#, "t.png");
+}

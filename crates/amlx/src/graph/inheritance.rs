@@ -143,8 +143,8 @@ impl<'a> Inheritance<'a> {
                 self.line_from(self.named_by(document, class_use)).take(LONGEST_LINE)
             {
                 let Some(definitions) = self.classes_in(part) else { continue };
-                for name in &definitions.get(class).uri_attributes {
-                    keys.push(inherited_uri_key(classes.path(class_use), name));
+                for route in &definitions.get(class).uri_attributes {
+                    keys.push(inherited_uri_key(classes.path(class_use), route));
                 }
             }
         }

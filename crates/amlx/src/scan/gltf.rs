@@ -164,6 +164,12 @@ impl Scanner<'_> {
                 self.add_reference(&bytes, start);
             }
             self.last_string = bytes;
+            // A key may be spelt with escapes, as in `\u0075ri`.
+            if self.last_string.len() < 64 && self.last_string.contains(&b'\\') {
+                let quoted = [b"\"", &self.last_string[..], b"\""].concat();
+                self.last_string =
+                    serde_json::from_slice::<String>(&quoted).unwrap_or_default().into_bytes();
+            }
         } else if let Some((bytes, _)) = &mut self.string
             && bytes.len() < LONGEST_KEPT
         {

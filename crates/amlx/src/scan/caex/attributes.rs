@@ -3,6 +3,7 @@
 use amlx_xml::{Reader, Text, XmlResult};
 
 use super::element::{Element, Tag};
+use super::inherited_types::OpenElements;
 use crate::scan::{Document, Symbol};
 use crate::{Position, ReferenceKind};
 
@@ -41,8 +42,8 @@ pub(super) struct KnownAttribute {
     pub position: Option<Position>,
     /// The known attributes within an `AssociatedExternalValue`.
     pub nested: Vec<KnownAttribute>,
-    /// The name of an attribute that is a `refURI` by its type alone.
-    pub typed_name: Option<Box<str>>,
+    /// For an attribute within a class that is a `refURI` by its type alone: its route from that class.
+    pub route_in_class: Option<Box<str>>,
 }
 
 /// The listener that collects known attributes.
@@ -50,14 +51,8 @@ pub(super) struct KnownAttribute {
 pub(super) struct Attributes {
     /// The known attributes whose end tag is still to come.
     open: Vec<KnownAttribute>,
-    /// For each depth, the class path of the open element. It is kept only if there are `uri_types`.
-    class_paths: Vec<String>,
-}
-
-/// Returns the entry of `uri_types` for an attribute that has its type from the class of its owner.
-pub(crate) fn inherited_uri_key(class_path: &str, attribute: &str) -> Box<str> {
-    // No XML text can hold a zero.
-    format!("{class_path}\0{attribute}").into()
+    /// Kept only within classes, and where the document has `uri_types`.
+    elements: OpenElements,
 }
 
 /// Returns the meaning of the name of an attribute or attribute type, in any letter case.
@@ -78,28 +73,25 @@ fn meaning_of_type(tag: &Tag, uri_types: &[Box<str>]) -> Option<Meaning> {
 }
 
 impl Attributes {
-    /// Whether the element is an attribute to which the class of its parent gives the type `refURI`.
-    fn inherits_uri_type(&mut self, depth: usize, tag: &Tag, uri_types: &[Box<str>]) -> bool {
-        self.class_paths.resize(depth, String::new());
-        let is_inherited = match (self.class_paths.last(), tag.name) {
-            (Some(class_path), Some(name)) if tag.class_path.is_none() => {
-                uri_types.binary_search(&inherited_uri_key(class_path, &name.value())).is_ok()
-            }
-            _ => false,
-        };
-        let class_path = tag.class_path.map(|path| path.value().trim().to_owned());
-        self.class_paths.push(class_path.unwrap_or_default());
-        is_inherited
-    }
-
-    /// Handles a start tag, and opens a known attribute if the element is one.
+    /// Handles a start tag, and opens a known attribute if the element is one. `class_depth` is the
+    /// depth of the innermost open class or library.
     #[inline]
-    pub fn start(&mut self, reader: &Reader, tag: &Tag, uri_types: &[Box<str>]) {
-        let is_inherited =
-            !uri_types.is_empty() && self.inherits_uri_type(reader.depth(), tag, uri_types);
+    pub fn start(
+        &mut self,
+        reader: &Reader,
+        tag: &Tag,
+        uri_types: &[Box<str>],
+        class_depth: Option<usize>,
+    ) {
+        let may_inherit = !uri_types.is_empty();
+        if may_inherit || class_depth.is_some() {
+            self.elements.enter(reader.depth(), tag, may_inherit);
+        }
         if tag.element != Element::Attribute {
             return;
         }
+        let is_inherited =
+            may_inherit && tag.class_path.is_none() && self.elements.inherits_uri_type(uri_types);
         let by_name = tag.name.and_then(|name| meaning_of_name(&name.value()));
         if by_name.is_none() && tag.class_path.is_none() && !tag.holds_uri && !is_inherited {
             return;
@@ -114,13 +106,15 @@ impl Attributes {
         };
         let position =
             if meaning == Meaning::AssociatedValue { Some(reader.position()) } else { None };
-        let is_uri_by_type = meaning == Meaning::RefUri && by_name.is_none() && !is_inherited;
-        let typed_name = match tag.name {
-            Some(name) if is_uri_by_type => Some(name.value().into()),
+        let is_uri_by_type = meaning == Meaning::RefUri && by_name.is_none();
+        let route_in_class = match class_depth {
+            Some(depth) if is_uri_by_type && !is_inherited => {
+                Some(self.elements.route_from(depth).into())
+            }
             _ => None,
         };
         self.open.push(KnownAttribute {
-            typed_name,
+            route_in_class,
             meaning,
             depth: reader.depth(),
             value: None,

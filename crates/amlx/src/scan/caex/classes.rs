@@ -43,8 +43,7 @@ pub(crate) struct Class {
     /// The index in [`Classes::uses`] of the path of the base class.
     pub base: Option<u32>,
     pub has_mime_type: bool,
-    /// The names of the class's own attributes that are references by their type, and not by their
-    /// name.
+    /// The [routes](super::inherited_types) of the attributes in it that are references by their type alone.
     pub uri_attributes: Vec<Box<str>>,
 }
 
@@ -120,13 +119,15 @@ impl Classes {
         self.definitions[class as usize].has_mime_type = true;
     }
 
-    /// Notes an attribute that is a reference by its type, if the attribute stands directly in a
-    /// class. `depth` is the depth of its parent.
-    pub(super) fn note_uri_attribute(&mut self, name: &str, depth: usize) {
-        if let Some(&(opened_at, class)) = self.open.last()
-            && opened_at == depth
-        {
-            self.definitions[class as usize].uri_attributes.push(name.into());
+    /// Returns the depth of the innermost open class or library.
+    pub(super) fn innermost_depth(&self) -> Option<usize> {
+        self.open.last().map(|&(depth, _)| depth)
+    }
+
+    /// Notes that the innermost open class has an attribute at `route` that is a reference by its type.
+    pub(super) fn note_uri_attribute(&mut self, route: &str) {
+        if let Some(&(_, class)) = self.open.last() {
+            self.definitions[class as usize].uri_attributes.push(route.into());
         }
     }
 

@@ -8,6 +8,7 @@ mod classes;
 mod element;
 mod header;
 mod ids;
+mod inherited_types;
 mod interfaces;
 mod links;
 mod schema;
@@ -17,13 +18,13 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use amlx_xml::{Event, Reader, XmlResult};
-pub(crate) use attributes::inherited_uri_key;
 use attributes::{Attributes, KnownAttribute, Meaning};
 pub(crate) use classes::{ClassId, ClassKind, ClassUse, Classes};
 pub(crate) use element::{ContentModel, Element as CaexElement, ElementKind};
 use element::{Element, Tag};
 pub(crate) use header::{Header, Include};
 pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
+pub(crate) use inherited_types::inherited_uri_key;
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
 use schema::SchemaValidator;
@@ -181,7 +182,7 @@ impl CaexScanner<'_, '_> {
                 self.free_content = Some(reader.depth());
             }
         }
-        self.attributes.start(reader, &tag, &caex.uri_types);
+        self.attributes.start(reader, &tag, &caex.uri_types, caex.classes.innermost_depth());
         match element {
             Element::Attribute | Element::InternalElement => Ok(()),
             Element::Value | Element::DefaultValue => self.attributes.read_value(reader, element),
@@ -208,8 +209,8 @@ impl CaexScanner<'_, '_> {
             self.interface = None;
         }
         if let Some(attribute) = &attribute {
-            if let Some(name) = &attribute.typed_name {
-                caex.classes.note_uri_attribute(name, depth);
+            if let Some(route) = &attribute.route_in_class {
+                caex.classes.note_uri_attribute(route);
             }
             caex.note_attribute(attribute, self.interface.map(|(_, class_use)| class_use));
         }
