@@ -411,3 +411,11 @@ fn a_relative_map_goes_by_the_place_that_a_reference_means() {
     sandbox.write("vendor/r.dae", collada(&image("../Libs/m.pdf")));
     sandbox.ok("pack q/q.aml --map ../Libs=Libs --search vendor -q").stderr_has("It now uses");
 }
+
+#[test]
+fn moving_one_used_part_onto_another_is_told() {
+    let sandbox = project(&["other.png"]);
+    sandbox.write("p/other.png", "other");
+    sandbox.ok("pack p/p.aml");
+    sandbox.ok("move p.amlx other.png geo/t.png --force -q").stderr_has("both parts were in use");
+}

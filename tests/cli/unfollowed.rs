@@ -160,3 +160,19 @@ fn a_version_link_does_not_bring_the_library_of_a_class() {
         .exits(1)
         .stderr_has("only by a version link");
 }
+
+#[test]
+fn leaving_out_the_file_of_a_default_value_or_an_any_uri_is_told() {
+    let attributes = r#"<Attribute Name="refURI"><DefaultValue>a.pdf</DefaultValue></Attribute>
+        <Attribute Name="Plan" AttributeDataType="xs:anyURI"><Value>b.pdf</Value></Attribute>"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("p/p.aml", caex(&hierarchy(attributes)));
+    sandbox.write("p/a.pdf", "%PDF a");
+    sandbox.write("p/b.pdf", "%PDF b");
+    sandbox.ok("pack p");
+    sandbox
+        .ok("unpack p.amlx p.aml -o u -q")
+        .stderr_has("`/a.pdf` is left out")
+        .stderr_has("`/b.pdf` is left out");
+    sandbox.ok("remove p.amlx a.pdf -q").stderr_has("`/a.pdf` is left out");
+}

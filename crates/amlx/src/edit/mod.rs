@@ -9,7 +9,7 @@ mod missing_targets;
 mod writer;
 
 pub(crate) mod pack;
-mod possible_references;
+pub(crate) mod possible_references;
 mod rearrange;
 mod relink;
 mod repair;

@@ -1,12 +1,14 @@
 //! Attributes that may name files and are not followed: those of the type `xs:anyURI`, and those of an unknown type.
 //! They are never rewritten, so an edit that may break one gives a warning.
 
+use std::collections::BTreeSet;
+
 use amlx_text::quoted;
 
-use crate::Notice;
 use crate::graph::inheritance::Inheritance;
 use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
+use crate::{Notice, ReferenceKind};
 
 /// A value of the type `xs:anyURI`, with the part that it leads to.
 struct PossibleReference {
@@ -85,4 +87,44 @@ pub(super) fn possible_targets(graph: &Graph, node: &Node) -> Vec<PartId> {
         values.extend(&unfollowed.name);
     }
     values.into_iter().filter_map(|value| graph.resolve_known(&node.name, value).file()).collect()
+}
+
+/// Returns a warning for each file that is not kept, although the `DefaultValue` of a kept document names it.
+pub(crate) fn optional_files_left_out(
+    graph: &Graph,
+    is_kept: impl Fn(PartId) -> bool,
+) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (_, node) in graph.live().filter(|&(id, _)| is_kept(id)) {
+        let defaults = node
+            .references()
+            .filter(|(reference, ..)| reference.kind == ReferenceKind::DefaultRefUri);
+        let targets: BTreeSet<PartId> = defaults.filter_map(|(_, _, link)| link.file()).collect();
+        for target in targets.into_iter().filter(|&target| !is_kept(target)) {
+            notices.push(Notice::warning(format!(
+                "{} is left out, although a default value in {} names it",
+                graph[target].name.quoted(),
+                node.name.quoted()
+            )));
+        }
+    }
+    notices
+}
+
+/// Returns a warning for each file that is not kept, although an `xs:anyURI` of a kept document names it.
+pub(crate) fn possible_files_left_out(
+    graph: &Graph,
+    is_kept: impl Fn(PartId) -> bool,
+) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for PossibleReference { document, target, .. } in PossibleReferences::of(graph).0 {
+        if is_kept(document) && !is_kept(target) {
+            notices.push(Notice::warning(format!(
+                "{} is left out, although an xs:anyURI in {} names it",
+                graph[target].name.quoted(),
+                graph[document].name.quoted()
+            )));
+        }
+    }
+    notices
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use amlx_text::{Setting, advice, quoted};
 use opc::toolkit::Findings;
 
+use super::possible_references::optional_files_left_out;
 use super::{EditOptions, Editor, Revision, new_name, no_such_part};
 use crate::check::Checker;
 use crate::graph::Graph;
@@ -77,6 +78,9 @@ pub fn remove(
     if !options.force {
         refuse_needed(edit.editor.graph(), &doomed)?;
     }
+    let is_staying = |id| !doomed.contains(&id);
+    let notices = optional_files_left_out(edit.editor.graph(), is_staying);
+    edit.editor.notify(notices);
     for id in doomed {
         edit.editor.remove(id, "");
     }
@@ -230,6 +234,7 @@ fn replaced_parts(
     is_forced: bool,
 ) -> Result<HashMap<PartId, PartId>> {
     let moving: HashSet<PartId> = renames.iter().map(|&(id, _)| id).collect();
+    let is_referred_to = editor.graph().referred_to();
     let mut successors = HashMap::new();
     for (id, name) in renames {
         let Some(holder) = editor.graph().names().get(name) else { continue };
@@ -246,6 +251,13 @@ fn replaced_parts(
         }
         successors.insert(holder, *id);
         editor.record(ChangeKind::Replaced, name, "");
+        if is_referred_to[holder] && is_referred_to[*id] {
+            let moved = editor.graph()[*id].name.quoted();
+            editor.notify([Notice::warning(format!(
+                "both parts were in use; the references to {} now lead to the content of {moved}",
+                name.quoted()
+            ))]);
+        }
     }
     Ok(successors)
 }

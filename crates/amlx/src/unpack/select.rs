@@ -12,6 +12,7 @@ use super::filter::FileFilter;
 use super::objects::{ObjectFiles, add_dependencies};
 use super::unmet::{SelectionRequest, UnmetNeeds};
 use crate::check::{EmbeddedScope, look_inside};
+use crate::edit::possible_references::{optional_files_left_out, possible_files_left_out};
 use crate::graph::Graph;
 use crate::load::{Loader, Reading};
 use crate::model::notice::listed;
@@ -161,6 +162,8 @@ impl FileSelection {
         }
         if with_dependencies {
             add_dependencies(graph, is_selected);
+            self.notices.extend(optional_files_left_out(graph, |id| is_selected[id]));
+            self.notices.extend(possible_files_left_out(graph, |id| is_selected[id]));
         }
         if with_dependencies
             && graph.live().any(|(id, node)| is_selected[id] && node.is_container())
