@@ -103,7 +103,9 @@ def test_a_notebook_shows_text_from_a_file_as_text():
 
 
 def test_a_folder_without_documents_or_containers_is_told(tmp_path):
+    empty = tmp_path / "empty"
+    empty.mkdir()
     with pytest.raises(amlx.UsageError, match="no CAEX document"):
-        amlx.plant(tmp_path)
+        amlx.plant(empty)
     with pytest.warns(UserWarning, match="no .amlx"):
-        assert amlx.find_containers(tmp_path) == []
+        assert amlx.find_containers(empty) == []
