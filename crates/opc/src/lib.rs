@@ -48,6 +48,7 @@ mod chunks;
 mod content;
 mod content_types;
 mod core_properties;
+mod equality;
 mod error;
 mod excerpts;
 mod finding;

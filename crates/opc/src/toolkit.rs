@@ -10,6 +10,7 @@
 //! | See what is wrong with a name or a relationships part | [`NameStatus`], [`RelationshipsPart`], [`nested_names`] |
 //! | Check a package before it is written | [`PackageWriter::finish`], [`Finished::preview`] |
 //! | Scan a file while it is compressed | [`Compressor`] |
+//! | Find the parts that have equal bytes | [`first_equals`] |
 //! | Number new relationships | [`FreshIds`] |
 //!
 //! # A checker with one rule
@@ -46,6 +47,7 @@
 //! [`PackageWriter::finish`]: crate::PackageWriter::finish
 
 pub use crate::chunks::{drain, for_each_chunk};
+pub use crate::equality::first_equals;
 pub use crate::excerpts::add_excerpts;
 pub use crate::findings::Findings;
 pub use crate::nesting::{Nested, nested_names};

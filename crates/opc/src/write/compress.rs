@@ -17,6 +17,7 @@ use libdeflater::CompressionLvl;
 
 use super::spool::Spool;
 use crate::archive::{Data, Extent, Item, Method, WHOLE};
+use crate::chunks::{buffered, for_each_chunk};
 use crate::chunks::{drain, read_buffered};
 use crate::{Content, Error, Result};
 
@@ -106,6 +107,22 @@ impl Compressor {
             compressed_content(vec![extent], method, crc32fast::hash(&head), head.len() as u64),
             observed,
         ))
+    }
+
+    /// Copies the compressed bytes of a ZIP item to this compressor's store, so that their archive
+    /// can be closed. Any other content is returned as it is.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `content` cannot be read, or the temporary file cannot be written.
+    pub fn take_over(&self, content: &Content) -> Result<Content> {
+        let Some(item) = content.item() else { return Ok(content.clone()) };
+        let mut extents = Vec::new();
+        for_each_chunk(&mut buffered(item.raw()?, item.compressed_size), |chunk| {
+            extents.push(self.spool.put(chunk)?);
+            Ok(())
+        })?;
+        Ok(Content::from_item(Item { data: Data::Extents(extents), ..item.clone() }))
     }
 
     /// Compresses a large part in chunks, with as many helper threads as are idle.
