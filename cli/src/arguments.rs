@@ -139,6 +139,36 @@ impl Maps {
     }
 }
 
+/// The flags that set core properties.
+#[derive(Debug, Args)]
+pub struct Properties {
+    /// Set the core property `title`
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    /// Set the core property `creator`
+    #[arg(long, value_name = "TEXT")]
+    creator: Option<String>,
+    /// Set any core property, such as version=3 or created=2026-01-31
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_property)]
+    property: Vec<(String, String)>,
+}
+
+impl Properties {
+    /// Returns the name and the value of each property that is set.
+    pub fn pairs(&self) -> Vec<(&str, &str)> {
+        let mut pairs = Vec::new();
+        pairs.extend(self.title.as_deref().map(|title| ("title", title)));
+        pairs.extend(self.creator.as_deref().map(|creator| ("creator", creator)));
+        pairs.extend(self.property.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        pairs
+    }
+}
+
+fn parse_property(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
 /// The flags of every command that writes a container.
 #[derive(Debug, Args)]
 pub struct Writing {

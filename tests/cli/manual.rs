@@ -38,7 +38,7 @@ fn assert_commands_print_what_is_shown(page: &str) {
 #[test]
 #[cfg_attr(windows, ignore = "the manual shows sh, and paths with slashes")]
 fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
-    for page in ["README.md", "docs/commands.md", "docs/json.md"] {
+    for page in ["README.md", "docs/commands.md", "docs/json.md", "docs/subset-and-merge.md"] {
         assert_commands_print_what_is_shown(page);
     }
 }

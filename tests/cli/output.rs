@@ -17,7 +17,8 @@ fn assert_output(snapshot: &str, commands: &[&str]) {
 fn help() {
     let commands = [
         "pack", "unpack", "check", "list", "cat", "refs", "tree", "report", "diff", "repair",
-        "add", "remove", "move", "relink", "sign", "verify", "explain", "limits",
+        "add", "remove", "move", "relink", "subset", "merge", "sign", "verify", "explain",
+        "limits",
     ];
     let mut lines = vec!["--help".to_owned()];
     lines.extend(commands.map(|command| format!("help {command}")));
@@ -95,6 +96,21 @@ fn changing_and_comparing() {
             "add without.amlx robot-cell/geometry/robot.dae",
             "pack faulty-cell --allow-missing -q",
             "repair faulty-cell.amlx --in-place",
+        ],
+    );
+}
+
+#[test]
+fn handing_on_and_joining() {
+    assert_output(
+        "hand_off",
+        &[
+            "subset cell.amlx --object Robot -o robot.amlx",
+            "subset cell.amlx --object Controller -o controller.amlx --dry-run",
+            "subset cell.amlx --object Nothing -o nothing.amlx",
+            "subset faulty-cell --object 'Left fence' -o fence.amlx",
+            "merge cell.amlx robot.amlx linked-conveyor -o line.amlx",
+            "merge cell.amlx faulty-cell -o whole.amlx --require self-contained",
         ],
     );
 }

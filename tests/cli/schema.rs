@@ -1,7 +1,7 @@
 //! `caex-schema` against libxml2. The schemas are not ours to ship, so these need `AMLX_CORPUS`.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -38,8 +38,7 @@ const RARE: &str = r#"<InstanceHierarchy Name="H"><Copyright ChangeMode="change"
 <InternalLink Name="L" RefPartnerSideA="a" RefPartnerSideB="b"/><RoleRequirements RefBaseRoleClassPath="R"><ExternalInterface Name="I"/></RoleRequirements>
 </InternalElement></InstanceHierarchy>"#;
 
-/// Asserts that both give the same answer, and gives it.
-fn both_find_valid(file: &Path) -> bool {
+fn xmllint(file: &Path) -> Output {
     let is_version_3 = String::from_utf8_lossy(&std::fs::read(file).unwrap())
         .contains("xmlns=\"http://www.dke.de/CAEX\"");
     let schema = corpus().join("schemas/caex").join(if is_version_3 {
@@ -47,12 +46,21 @@ fn both_find_valid(file: &Path) -> bool {
     } else {
         "CAEX_ClassModel_V2.15.xsd"
     });
-    let theirs = Command::new("xmllint")
+    Command::new("xmllint")
         .args(["--noout", "--nonet", "--huge", "--schema"])
         .arg(schema)
         .arg(file)
         .output()
-        .unwrap();
+        .unwrap()
+}
+
+pub fn is_valid_for_xmllint(file: &Path) -> bool {
+    xmllint(file).status.success()
+}
+
+/// Asserts that both give the same answer, and gives it.
+fn both_find_valid(file: &Path) -> bool {
+    let theirs = xmllint(file);
     let report = amlx::check(file, &Default::default()).unwrap();
     let is_fault = |finding: &&amlx::Finding| {
         [amlx::rules::CAEX_SCHEMA, amlx::rules::MALFORMED_DOCUMENT].contains(&finding.rule())

@@ -7,6 +7,8 @@ mod diff;
 mod edit;
 mod explain;
 mod list;
+mod merge;
+mod new_container;
 mod outcome;
 mod pack;
 mod refs;
@@ -14,6 +16,7 @@ mod repair;
 mod report;
 mod shell;
 mod sign;
+mod subset;
 mod tree;
 mod unpack;
 mod verify;
@@ -65,6 +68,8 @@ pub enum Command {
     Remove(edit::Remove),
     Move(edit::Move),
     Relink(edit::Relink),
+    Subset(subset::Subset),
+    Merge(merge::Merge),
     Diff(diff::Diff),
     Sign(sign::Sign),
     Verify(verify::Verify),
@@ -89,6 +94,8 @@ impl Command {
             Self::Add(command) => command.run(session),
             Self::Remove(command) => command.run(session),
             Self::Move(command) => command.run(session),
+            Self::Subset(command) => command.run(session),
+            Self::Merge(command) => command.run(session),
             Self::Diff(command) => command.run(session),
             Self::Sign(command) => command.run(session),
             Self::Verify(command) => command.run(session),

@@ -54,6 +54,17 @@ pub fn print(
         print_changes(session.results(), outcome.changes());
         session.results().flush();
     }
+    print_without_changes(session, outcome, output, state, shown);
+}
+
+/// Prints the findings, the notices and the verdict as text.
+pub fn print_without_changes(
+    session: &mut Session,
+    outcome: &Outcome,
+    output: &Output,
+    state: OutputState,
+    shown: Shown,
+) {
     print_findings(session, outcome, shown);
     session.notices(outcome.notices());
     let non_portable = outcome.non_portable_references();

@@ -7,7 +7,9 @@ use amlx_fs::real_path;
 use clap::Args;
 
 use super::outcome::{self, OutputState, Shown};
-use crate::arguments::{Sources, TextOrJson, Writing, one_of, reference_style, required_verdict};
+use crate::arguments::{
+    Properties, Sources, TextOrJson, Writing, one_of, reference_style, required_verdict,
+};
 use crate::input::Input;
 use crate::keys::Keys;
 use crate::output::Output;
@@ -66,15 +68,8 @@ pub struct Pack {
     /// Where relationships start: at the package and the documents (nested, the default), or only at the package (flat)
     #[arg(long, value_parser = one_of(Layout::ALL, Layout::name))]
     layout: Option<Layout>,
-    /// Set the core property `title`
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
-    /// Set the core property `creator`
-    #[arg(long, value_name = "TEXT")]
-    creator: Option<String>,
-    /// Set any core property, such as version=3 or created=2026-01-31
-    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_property)]
-    property: Vec<(String, String)>,
+    #[command(flatten)]
+    properties: Properties,
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]
@@ -110,11 +105,6 @@ impl DescriptorFlags {
     }
 }
 
-fn parse_property(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok((name.to_owned(), value.to_owned()))
-}
-
 impl Pack {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         session.is_packing = true;
@@ -144,7 +134,7 @@ impl Pack {
     }
 
     fn options(&self, read: ReadOptions) -> PackOptions {
-        let mut options = PackOptions::default()
+        PackOptions::default()
             .read(read)
             .write(self.writing.options(self.force))
             .allow_missing(self.allow_missing)
@@ -157,14 +147,8 @@ impl Pack {
             .roots(&self.root)
             .libraries(&self.library)
             .include_all(&self.include)
-            .exclude_all(&self.exclude);
-        if let Some(title) = &self.title {
-            options = options.property("title", title);
-        }
-        if let Some(creator) = &self.creator {
-            options = options.property("creator", creator);
-        }
-        options.properties(self.property.iter().cloned())
+            .exclude_all(&self.exclude)
+            .properties(self.properties.pairs())
     }
 }
 

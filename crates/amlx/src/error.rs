@@ -2,6 +2,7 @@
 
 use std::io;
 
+use amlx_text::advice;
 use opc::{Advice, Finding};
 
 use crate::{Limit, Verdict};
@@ -161,6 +162,27 @@ impl Error {
             Self::Usage(message) => message.into(),
             Self::Refused { advice, .. } => (**advice).clone(),
             Self::NeedsOption(advice) => advice.clone(),
+        }
+    }
+
+    /// Adds the name of the input that the error is about, for an operation that has several inputs.
+    pub(crate) fn about(mut self, input: &str) -> Self {
+        let advice = advice![input, ": ", self.advice()];
+        match self {
+            Self::Refused { kind, verdict, findings, .. } => {
+                kind.of_verdict(verdict, advice, findings)
+            }
+            Self::Usage(_) => Self::Usage(advice.to_string()),
+            Self::NeedsOption(_) => Self::NeedsOption(advice),
+            Self::Package(opc::Error::Limit { ref mut what, .. }) => {
+                what.insert_str(0, &format!("{input}: "));
+                self
+            }
+            Self::Package(_) if self.is_input_fault() => {
+                Refusal::Damaged.because(advice, Vec::new())
+            }
+            // The other errors name their file, or are about no input.
+            Self::Package(_) => self,
         }
     }
 

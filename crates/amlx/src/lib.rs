@@ -67,6 +67,7 @@
 //! | list a container quickly, without scanning its parts | [`Container`] |
 //! | get all findings and the verdict | [`check()`] |
 //! | write a container | [`pack()`], [`repair()`], [`add`], [`remove`], [`rename`], [`relink`] |
+//! | hand on some objects, or join deliveries | [`subset()`], [`merge()`] |
 //! | sign, and tell who has signed | [`sign()`], [`verify()`], [`signature`] |
 //! | extract files | [`unpack()`], [`unpack_with`] |
 //! | work without files | [`Input`], [`Output`], [`Buffer`] |
@@ -100,7 +101,8 @@ pub use check::{CheckOptions, Profile, Report};
 pub use diff::{Comparison, Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
 pub use edit::pack::{PackOptions, pack};
 pub use edit::{
-    AddOptions, EditOptions, RepairOptions, WriteOptions, add, relink, remove, rename, repair, sign,
+    AddOptions, EditOptions, MergeOptions, RepairOptions, SubsetOptions, WriteOptions, add, merge,
+    relink, remove, rename, repair, sign, subset,
 };
 pub use error::{Error, ErrorKind, Refusal, Result};
 pub use load::FolderContents;
@@ -112,6 +114,7 @@ pub use model::notice::Notice;
 pub use model::part::Part;
 pub use model::reference::{ReferenceKind, Status, Target};
 pub use model::role::Role;
+pub use model::subset::{Subset, SubsetItem};
 pub use model::uafx::Descriptor;
 pub use model::verdict::Verdict;
 pub use opc::{

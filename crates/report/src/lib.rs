@@ -36,11 +36,13 @@ pub mod junit;
 pub mod plant;
 pub mod sarif;
 pub mod signatures;
+mod subset;
 pub mod text;
 mod wording;
 
 pub use checked::Checked;
 pub use html::{HtmlDiffReport, HtmlReport};
+pub use subset::subset_account;
 pub use text::{Wording, plain};
 pub use wording::command_line;
 

@@ -58,6 +58,13 @@ impl<'r> Attribute<'r, '_> {
         self.window.position(self.span.value.start)
     }
 
+    /// Returns the offsets of the whole attribute, with the white space before it. An [`Edit`](crate::Edit)
+    /// that empties this range removes the attribute.
+    pub fn range(self) -> Range<u64> {
+        let start = self.window.text[..self.span.name.start].trim_end_matches(is_space).len();
+        self.window.position(start).offset()..self.window.position(self.span.value.end + 1).offset()
+    }
+
     /// Returns the value together with its place in the document.
     pub fn text(self) -> Text {
         self.text_of(self.raw())

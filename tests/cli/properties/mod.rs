@@ -3,4 +3,5 @@
 mod diff;
 mod references;
 mod selection;
+mod subset;
 mod verdicts;

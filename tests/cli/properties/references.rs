@@ -3,7 +3,7 @@
 //! Every file carries a number, and every reference has beside it the number of the file that it means,
 //! where no rewrite touches it. The oracle reads the result with the `zip` crate and resolves as RFC 3986 does.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::test_runner::{TestError, TestRunner};
@@ -19,14 +19,18 @@ const MESHES: [&str; 3] = ["a.dae", "a.gltf", "a.obj"];
 const LOST: usize = 0;
 
 /// The random numbers of one case.
-struct Dice(std::vec::IntoIter<u16>);
+pub struct Dice(std::vec::IntoIter<u16>);
 
 impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn new(rolls: Vec<u16>) -> Self {
+        Self(rolls.into_iter())
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
         usize::from(self.0.next().unwrap_or(0)) % bound
     }
 
-    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+    pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())].clone()
     }
 }
@@ -58,7 +62,8 @@ impl World {
                 let interfaces = each(&|uri, meant| {
                     format!("<!--means={meant};-->{}", interface(class, uri, ""))
                 });
-                caex(&format!("<!--{mark}-->{}", hierarchy(&interfaces)))
+                let element = hierarchy(&format!("<!--{mark}-->{interfaces}"));
+                caex(&element.replace(r#""element""#, &format!(r#""e{}""#, self.last_number)))
             }
             "dae" => collada(&format!(
                 "<!--{mark}-->{}",
@@ -160,7 +165,7 @@ impl World {
             Vec::from_iter(parts.get(name.trim_start_matches('/')).map(|text| number_of(text)))
         };
         let file_name = |path: &str| path[folder_of(path).len()..].to_owned();
-        match self.dice.below(8) {
+        match self.dice.below(11) {
             0 => (
                 "repair c.amlx --in-place --map C:/Libs=mapped --search searched".to_owned(),
                 Vec::new(),
@@ -191,6 +196,26 @@ impl World {
                 Vec::new(),
             ),
             6 => (format!("relink c.amlx /{part} /{other}"), number_at(part.clone())),
+            7 | 8 => {
+                self.sandbox.write("old.amlx", self.sandbox.read("c.amlx"));
+                let other = self.dice.pick(&[
+                    "inner.amlx",
+                    "inner/inner.aml",
+                    "p/B",
+                    "first.amlx",
+                    "old.amlx",
+                ]);
+                let inputs = self.dice.pick(&[["old.amlx", other], [other, "old.amlx"]]).join(" ");
+                (format!("merge {inputs} -o c.amlx -f"), Vec::new())
+            }
+            9 => {
+                self.sandbox.write("old.amlx", self.sandbox.read("c.amlx"));
+                let documents: Vec<&&String> =
+                    names.iter().filter(|name| name.ends_with(".aml")).collect();
+                let document = documents.get(self.dice.below(documents.len().max(1)));
+                let object = document.map_or(0, |name| number_of(&parts[**name]));
+                (format!("subset old.amlx --object e{object} -o c.amlx -f"), Vec::new())
+            }
             _ => {
                 let style = self.dice.pick(&["keep", "relative", "rooted"]);
                 self.sandbox.ok(&format!("unpack c.amlx -o u{step} --refs {style}"));
@@ -209,8 +234,8 @@ impl World {
 /// The text of each numbered file in a container, by its path.
 type Parts = BTreeMap<String, String>;
 
-fn parts_of(sandbox: &Sandbox) -> Parts {
-    let archive = sandbox.archive("c.amlx");
+fn parts_of(sandbox: &Sandbox, container: &str) -> Parts {
+    let archive = sandbox.archive(container);
     let texts = archive.names().into_iter().map(|name| (name.to_owned(), archive.text(name)));
     texts.filter(|(_, text)| text.contains("file=")).collect()
 }
@@ -318,6 +343,24 @@ fn judge(
     Ok(())
 }
 
+/// A merge has each file of its inputs, and each reference leads where it has led in an input.
+fn judge_merge(sandbox: &Sandbox, command: &str, after: &Parts) -> Result<(), String> {
+    let facts = |parts: &Parts| -> BTreeSet<(ReferenceId, Option<usize>)> {
+        let files = parts.values().map(|text| ((number_of(text), usize::MAX), None));
+        leads(parts).iter().map(|lead| (lead.reference, lead.target)).chain(files).collect()
+    };
+    let mut expected = BTreeSet::new();
+    for input in command.split(' ').skip(1).take(2) {
+        // The loose inputs are all forms of this container.
+        let container = if input.ends_with(".amlx") { input } else { "inner.amlx" };
+        expected.extend(facts(&parts_of(sandbox, container)));
+    }
+    match facts(after).symmetric_difference(&expected).next() {
+        Some(fact) => Err(format!("the merge and its inputs disagree on {fact:?}")),
+        None => Ok(()),
+    }
+}
+
 /// Whether the command names this very file.
 fn is_named_in(command: &str, number: usize, files: &Parts) -> bool {
     let names = command.split(' ').map(|word| word.trim_start_matches('/'));
@@ -325,8 +368,7 @@ fn is_named_in(command: &str, number: usize, files: &Parts) -> bool {
 }
 
 fn play(rolls: Vec<u16>) -> Result<(), String> {
-    let mut world =
-        World { sandbox: Sandbox::new(), dice: Dice(rolls.into_iter()), last_number: LOST };
+    let mut world = World { sandbox: Sandbox::new(), dice: Dice::new(rolls), last_number: LOST };
     world.build();
     let input = world.dice.pick(&["p/p.aml", "p"]);
     let map = world.dice.pick(&["--map C:/Libs=mapped", ""]);
@@ -343,16 +385,23 @@ fn play(rolls: Vec<u16>) -> Result<(), String> {
         let run = world.sandbox.run(&command);
         history += &format!("$ {command}\n{}{}", run.out, run.err);
         if run.out.contains("wrote") {
-            let after = parts_of(&world.sandbox);
+            let after = parts_of(&world.sandbox, "c.amlx");
             if let Some(new) = command.split(' ').find(|word| word.starts_with("new/")) {
                 before.insert(new.to_owned(), world.sandbox.text(new).replace("means=", ""));
             }
-            judge(&before, &after, &run, &command, &replaced, &mut accepted)
-                .map_err(|fault| format!("{fault}\n{history}"))?;
+            let judged = if command.starts_with("merge") {
+                judge_merge(&world.sandbox, &command, &after)
+            } else {
+                judge(&before, &after, &run, &command, &replaced, &mut accepted)
+            };
+            judged.map_err(|fault| format!("{fault}\n{history}"))?;
+            if step == 0 {
+                world.sandbox.write("first.amlx", world.sandbox.read("c.amlx"));
+            }
         } else if step == 0 || bytes != std::fs::read(world.sandbox.path("c.amlx")).ok() {
             return Err(format!("a command has failed, or has refused and written\n{history}"));
         }
-        before = parts_of(&world.sandbox);
+        before = parts_of(&world.sandbox, "c.amlx");
         (command, replaced) = world.next_command(&before, step);
     }
     Ok(())
@@ -362,7 +411,7 @@ fn play(rolls: Vec<u16>) -> Result<(), String> {
 fn each_reference_leads_to_its_file_or_is_reported_after_any_commands() {
     let mut config = seeded(mutation_count(60).min(600));
     config.max_shrink_iters = 0;
-    let rolls = prop::collection::vec(any::<u16>(), 160);
+    let rolls = prop::collection::vec(any::<u16>(), 180);
     let outcome =
         TestRunner::new(config).run(&rolls, |rolls| play(rolls).map_err(TestCaseError::fail));
     if let Err(TestError::Fail(reason, _) | TestError::Abort(reason)) = outcome {

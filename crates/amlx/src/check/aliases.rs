@@ -11,7 +11,7 @@ use opc::toolkit::Findings;
 
 use crate::graph::Graph;
 use crate::graph::classes::{Scope, segments};
-use crate::graph::libraries::{is_base_library, is_published_library};
+use crate::graph::libraries::is_standard_library;
 use crate::{Finding, PartName, Severity, rules};
 
 /// The most documents outside the graph that one check reads to find out which libraries they hold.
@@ -29,7 +29,7 @@ pub(super) fn check(graph: &Graph, must_be_inside: bool, findings: &mut Findings
             let library = segments(path).first().copied().unwrap_or_default();
             let holders = holders.get_or_insert_with(|| holders_of_libraries(graph));
             let candidates = holders.get(library).map(Vec::as_slice).unwrap_or_default();
-            let is_known = is_base_library(library) || is_published_library(library);
+            let is_known = is_standard_library(library);
             let severity =
                 if must_be_inside && !is_known { Severity::Error } else { Severity::Warning };
             let state = if scope.is_only_version_link(alias) {

@@ -1,10 +1,13 @@
 //! Changing a container. Parts that stay as they are are copied without recompressing.
 
 mod add;
+mod assembly;
 mod content_types;
+mod delivery;
 mod editor;
 mod intake;
 mod meanings;
+mod merge;
 mod missing_targets;
 mod writer;
 
@@ -15,12 +18,14 @@ mod relink;
 mod repair;
 mod search;
 mod sign;
+mod subset;
 
 use std::path::PathBuf;
 
 pub use add::{AddOptions, add};
 use amlx_text::{Operation, Setting, advice};
 pub(crate) use editor::Editor;
+pub use merge::{MergeOptions, merge};
 use opc::rules::{DUPLICATE_ITEM, MALFORMED_PACKAGE_XML};
 pub use rearrange::{remove, rename};
 pub use relink::relink;
@@ -28,6 +33,7 @@ pub use repair::{RepairOptions, repair};
 pub(crate) use repair::{find_root, repair_package_xml, repair_parts};
 pub(crate) use search::Search;
 pub use sign::sign;
+pub use subset::{SubsetOptions, subset};
 pub use writer::WriteOptions;
 pub(crate) use writer::{Checked, ContainerWriter};
 

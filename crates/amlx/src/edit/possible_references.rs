@@ -18,6 +18,7 @@ struct PossibleReference {
 }
 
 /// All such values of a graph, as they were before an edit.
+#[derive(Default)]
 pub(super) struct PossibleReferences(Vec<PossibleReference>);
 
 impl PossibleReferences {
@@ -32,6 +33,20 @@ impl PossibleReferences {
             }
         }
         Self(references)
+    }
+
+    /// Keeps only the values in the documents for which `is_wanted` holds.
+    pub fn retain_in(&mut self, is_wanted: impl Fn(PartId) -> bool) {
+        self.0.retain(|reference| is_wanted(reference.document));
+    }
+
+    /// Takes over the values of another graph. `new_id` tells what has become of each of its parts.
+    pub fn take_over(&mut self, other: Self, new_id: impl Fn(PartId) -> Option<PartId>) {
+        for PossibleReference { document, value, target } in other.0 {
+            if let Some((document, target)) = new_id(document).zip(new_id(target)) {
+                self.0.push(PossibleReference { document, value, target });
+            }
+        }
     }
 
     /// Returns a warning for each value that no longer leads to its part in the edited graph.
@@ -57,11 +72,7 @@ impl PossibleReferences {
 pub(super) fn left_behind_by(incoming: &Graph) -> Vec<Notice> {
     let mut notices = Vec::new();
     for ((document, _), file) in &incoming.surroundings().possibly_meant {
-        notices.push(Notice::warning(format!(
-            "{} does not come along with {}, because the attribute that names it is not a `refURI`",
-            quoted(&file.to_path()),
-            quoted(&document.to_path())
-        )));
+        notices.push(Notice::stays_behind(file, document));
     }
     let inheritance = Inheritance::new(incoming);
     for (id, node) in incoming.live() {

@@ -77,6 +77,32 @@ impl Checked<'_> {
         let reason = advice!["nothing was written: ", reason];
         Err(kind.of_verdict(Some(self.verdict), reason, self.findings.to_vec()))
     }
+
+    /// Refuses a verdict below the `required` one, and a library that the requirement demands and that is not declared.
+    pub fn require(&self, required: Option<Verdict>) -> Result<()> {
+        if Some(self.verdict) < required && !self.graph.is_foreign() {
+            let reason = advice![
+                "the container would be ",
+                self.verdict.name(),
+                ", which ",
+                Setting::Require,
+                " does not allow"
+            ];
+            return self.refuse(Refusal::BelowRequired, reason);
+        }
+        let is_undeclared = |finding: &Finding| {
+            finding.rule() == rules::UNRESOLVED_CLASS && finding.severity() == Severity::Error
+        };
+        if self.findings.iter().any(is_undeclared) {
+            let reason = advice![
+                "a library is used but not declared, so it is not packed; ",
+                Setting::Require,
+                " does not allow that"
+            ];
+            return self.refuse(Refusal::BelowRequired, reason);
+        }
+        Ok(())
+    }
 }
 
 impl ContainerWriter {
@@ -106,6 +132,14 @@ impl ContainerWriter {
     /// Returns the settings with which the loader compresses each file for this writer while it scans the file.
     pub fn reading(&self, depth: Depth) -> Reading {
         Reading { depth, compressor: Some(self.compressor.clone()) }
+    }
+
+    pub fn compressor(&self) -> &Compressor {
+        &self.compressor
+    }
+
+    pub fn drops_signatures(&self) -> bool {
+        self.options.drop_signatures
     }
 
     /// Returns `options`, changed so that reading the output file is an error.

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opc::{Package, Relationship};
+use opc::{CoreProperties, Package, Relationship};
 
 use super::Graph;
 use crate::naming::names::PartId;
@@ -29,6 +29,21 @@ pub(crate) struct Amendments {
     pub parts_to_relate: HashSet<PartId>,
     /// Whether existing relationships are completed with the spellings of their type that are missing.
     pub completes_spellings: bool,
+    /// The relationships of a graph that is put together from other graphs, and so has no package.
+    /// Only the [parts to relate](Self::parts_to_relate) get further ones.
+    pub given_relationships: Option<Vec<GivenRelationship>>,
+    /// The core properties that the parts of such a graph hold.
+    pub core_properties: CoreProperties,
+}
+
+/// A relationship between the parts of a graph, whatever names they get.
+#[derive(Debug, Clone)]
+pub(crate) struct GivenRelationship {
+    /// `None` stands for the package.
+    pub source: Option<PartId>,
+    pub relationship: Relationship,
+    /// `None` if the Target is external or missing.
+    pub target: Option<PartId>,
 }
 
 /// Names one relationship of the package. Its Id cannot do that, since Ids may be missing or repeated.

@@ -90,3 +90,8 @@ pub(crate) fn is_published_library(name: &str) -> bool {
         PUBLISHED.iter().any(|published| published.eq_ignore_ascii_case(subject))
     })
 }
+
+/// Whether a library is one of the standard or of the association.
+pub(crate) fn is_standard_library(name: &str) -> bool {
+    is_base_library(name) || is_published_library(name)
+}

@@ -22,7 +22,9 @@ use std::ops::{Index, IndexMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use amendments::{Amendments, RelationshipEdit, RelationshipKey, RelationshipTargets};
+pub(crate) use amendments::{
+    Amendments, GivenRelationship, RelationshipEdit, RelationshipKey, RelationshipTargets,
+};
 pub(crate) use declared::{declared_roles, has_package_xml};
 pub(crate) use embedded::{Embedded, EmbeddedNeeds, outside_location};
 pub(crate) use kind::{PackageKind, known_format, service_parts};
@@ -293,6 +295,11 @@ impl Graph {
         self.missing_targets =
             self.dangling.iter().filter_map(|dangling| dangling.target.clone()).collect();
         self.package = Some(package);
+    }
+
+    /// Drops the package, so that its file is closed as soon as no part needs it.
+    pub fn forget_package(&mut self) {
+        self.package = None;
     }
 
     /// Notes that the graph stands for an archive. `file_name` is empty for a stream.

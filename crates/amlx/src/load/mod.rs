@@ -32,6 +32,7 @@ pub(crate) use loose::FilePatterns;
 use opc::Package;
 use opc::folder::Listed;
 use opc::toolkit::Compressor;
+pub(crate) use waves::links_kept;
 use waves::{Scanner, UriTypesByPart};
 pub(crate) use written::Rewritten;
 
@@ -107,6 +108,12 @@ impl Loader {
         loader.graph.surroundings_mut().is_from_archive = package.is_archive();
         loader.take_package(package)?;
         loader.finish_loading()
+    }
+
+    /// Takes a graph whose parts are scanned and linked already.
+    pub fn from_graph(graph: Graph, options: &ReadOptions) -> Self {
+        let reading = Reading { depth: graph.depth(), compressor: None };
+        Self { graph, ..Self::new(&options.without_maps(), reading) }
     }
 
     pub fn graph(&self) -> &Graph {

@@ -332,7 +332,7 @@ fn expected_by_use(graph: &Graph, inheritance: &Inheritance) -> HashMap<PartId, 
 ///
 /// They must be kept, and not resolved again: a document that was added from another folder has found
 /// its files there, and its text may not lead to them from its new place.
-fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
+pub(crate) fn links_kept(node: &Node, new: Option<&Document>) -> Vec<Link<PartId>> {
     let Some(old) = node.document() else { return Vec::new() };
     let Some(new) = new else { return Vec::new() };
     let old_link = |value| {

@@ -29,6 +29,8 @@ pub enum ChangeKind {
     /// A defect in the XML of a document was repaired. Only this kind and
     /// [`Reference`](Self::Reference) edit the bytes of a part.
     Document,
+    /// A file is not stored again, because a part has the same bytes and needs the same files.
+    Shared,
 }
 
 impl ChangeKind {
@@ -44,6 +46,7 @@ impl ChangeKind {
             Self::Relationship => "relationship",
             Self::Document => "document",
             Self::Packaging => "packaging",
+            Self::Shared => "shared",
         }
     }
 }
@@ -60,6 +63,12 @@ impl Change {
     /// Makes a change. Any password in a URL within `detail` is masked.
     pub(crate) fn new(kind: ChangeKind, part: impl ToString, detail: impl Into<String>) -> Self {
         Self { kind, part: part.to_string(), detail: mask_passwords(detail.into()) }
+    }
+
+    /// Adds the name of the input that the change is about, for an operation that has several inputs.
+    pub(crate) fn about(self, input: &str) -> Self {
+        let separator = if self.detail.is_empty() { "" } else { "; " };
+        Self { detail: format!("in {input}{separator}{}", self.detail), ..self }
     }
 
     /// The kind of the change.

@@ -7,5 +7,6 @@ pub(crate) mod notice;
 pub(crate) mod part;
 pub(crate) mod reference;
 pub(crate) mod role;
+pub(crate) mod subset;
 pub(crate) mod uafx;
 pub(crate) mod verdict;

@@ -38,6 +38,11 @@ impl Notice {
         Self { advice: advice.into(), is_warning: true }
     }
 
+    /// Puts the name of the input that the notice is about in front.
+    pub(crate) fn about(self, input: &str) -> Self {
+        Self { advice: advice![input, ": ", self.advice], ..self }
+    }
+
     /// Tells that no reference starts with the prefix of a map.
     pub(crate) fn unused_map(prefix: &str) -> Self {
         Self::note(advice![
@@ -126,6 +131,15 @@ impl Notice {
             listed(paths)
         );
         Some(Self::note(advice![roots, Setting::Library, " or ", Setting::Exclude]))
+    }
+
+    /// Warns that a file is not taken along, although an `xs:anyURI` in a document names it.
+    pub(crate) fn stays_behind(file: &PartName, document: &PartName) -> Self {
+        Self::warning(format!(
+            "{} does not come along with {}, because the attribute that names it is not a `refURI`",
+            quoted(&file.to_path()),
+            quoted(&document.to_path())
+        ))
     }
 
     /// Warns that a document now uses a file of the container in place of a file that was missing.

@@ -46,6 +46,11 @@ impl ReferenceKind {
         }
     }
 
+    /// Whether such a reference is the value or the default value of a CAEX attribute.
+    pub(crate) fn is_ref_uri(self) -> bool {
+        matches!(self, Self::RefUri | Self::DefaultRefUri)
+    }
+
     /// Whether such a reference means one file of the project, for which no namesake may be taken in silence.
     pub(crate) fn means_own_file(self) -> bool {
         self.is_needed() || self == Self::DefaultRefUri

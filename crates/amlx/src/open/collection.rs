@@ -1,7 +1,6 @@
 //! Checks a folder that holds containers and no project.
 
 use crate::load::FolderContents;
-use crate::source::Source;
 use crate::{CheckOptions, Input, NotSeen, Report, Result};
 
 /// Returns one report on all containers of such a folder, or `None` for any other input.
@@ -14,15 +13,7 @@ pub(super) fn check_containers(input: &Input, options: &CheckOptions) -> Result<
         let relative = input.path().and_then(|folder| container.strip_prefix(folder).ok());
         let path = relative.unwrap_or(container).to_string_lossy();
         let path = path.replace(std::path::MAIN_SEPARATOR, "/");
-        let in_memory = match &input.0 {
-            Source::Files(files) => files.iter().find(|(file_path, _)| *file_path == path),
-            _ => None,
-        };
-        let source = match in_memory {
-            Some((_, content)) => Input::content(container, content.clone()),
-            None => container.into(),
-        };
-        reports.push((path, crate::check(source, options)?));
+        reports.push((path, crate::check(input.container_at(container), options)?));
     }
     Ok(Some(Report::of_containers(reports, NotSeen::notices(contents.not_seen()))))
 }

@@ -5,16 +5,16 @@
 mod acyclic;
 mod carry;
 mod descriptor;
+mod given;
 mod planned;
 pub(crate) mod references;
 pub(crate) mod relate;
 
 use amlx_text::quoted;
-use amlx_xml::Edit;
+use opc::PackageWriter;
 use opc::identifiers::RELATIONSHIPS_TYPE;
 use opc::signature::{Digester, Signer};
 use opc::toolkit::{Compressor, NameStatus};
-use opc::{Content, CoreProperties, PackageWriter};
 pub use planned::Layout;
 pub use references::ReferenceStyle;
 
@@ -22,7 +22,6 @@ use crate::graph::{Graph, Node};
 use crate::load::Rewritten;
 use crate::model::role::usual_media_type;
 use crate::naming::names::PartId;
-use crate::scan::{ScanSettings, scan};
 use crate::{Change, ChangeKind, Descriptor, MediaType, Part, PartName, ReadOptions, Result, Role};
 
 /// The form that the user wants the container to have.
@@ -128,7 +127,7 @@ impl Plan {
                 ));
             }
             let media_type = self.content_type(graph, id, intent);
-            if node.content_type.is_none()
+            if (node.content_type.is_none() || graph.package().is_none())
                 && let Some(extension) = node.name.extension()
                 && media_type == usual_media_type(&node.name)
             {
@@ -140,38 +139,17 @@ impl Plan {
             self.non_portable += rewrites.non_portable;
             let content = match rewrites.edits.as_slice() {
                 [] => node.content.clone(),
-                edits => self.rewrite(graph, id, edits, compressor, read)?,
+                edits => {
+                    let rewritten =
+                        references::rewrite_and_scan(graph, id, edits, compressor, read)?;
+                    let content = rewritten.content.clone();
+                    self.rewritten.push(rewritten);
+                    content
+                }
             };
             self.writer.add_part(node.name.clone(), media_type, content)?;
         }
         Ok(())
-    }
-
-    /// Compresses a document with its edits, and scans the same bytes for the checker.
-    fn rewrite(
-        &mut self,
-        graph: &Graph,
-        id: PartId,
-        edits: &[Edit],
-        compressor: &Compressor,
-        read: &ReadOptions,
-    ) -> Result<Content> {
-        let node = &graph[id];
-        let size = node.content.size();
-        read.progress.expect(size);
-        let mut old = read.progress.watch(node.content.reader()?);
-        let mut new = references::rewritten(node.syntax(), &mut old, edits)?;
-        let settings = ScanSettings {
-            part: &node.name,
-            expected: node.scanned_as(),
-            uri_types: node.caex().map_or(&[], |caex| &caex.uri_types),
-            depth: graph.depth(),
-            limits: &read.limits,
-        };
-        let (content, scanned) =
-            compressor.compress_stream(&mut new, size, |bytes| scan(bytes, settings))?;
-        self.rewritten.push(Rewritten { id, content: content.clone(), scan: scanned? });
-        Ok(content)
     }
 
     /// Returns the content type to write for a part, and records it if the package has another one.
@@ -202,7 +180,7 @@ impl Plan {
         }
         let old = match graph.package() {
             Some(package) => package.core_properties()?,
-            None => CoreProperties::default(),
+            None => graph.amendments().core_properties.clone(),
         };
         let mut new = old.clone();
         for (name, value) in wanted {

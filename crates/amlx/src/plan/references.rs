@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use amlx_text::quoted;
 use amlx_xml::{Edit, splice, splice_bytes};
+use opc::toolkit::Compressor;
 use opc::uri::{path_of, resolve_path};
 
 use crate::graph::{Graph, Node};
+use crate::load::Rewritten;
 use crate::naming::names::PartId;
 use crate::naming::resolve::{Link, Outside, is_rooted, keeps_root, spell, suffix, unquoted};
-use crate::scan::{Document, RawReference, Symbol, Syntax};
-use crate::{Change, ChangeKind};
+use crate::scan::{Document, RawReference, ScanSettings, Symbol, Syntax, scan};
+use crate::{Change, ChangeKind, ReadOptions, Result};
 
 /// How references are to be spelt. A rewrite changes the bytes of that value and no others.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -126,6 +128,31 @@ pub(crate) fn rewritten<'a>(
     } else {
         Box::new(splice_bytes(source, edits)?)
     })
+}
+
+/// Compresses a document with its edits, and scans the same bytes for the checker.
+pub(crate) fn rewrite_and_scan(
+    graph: &Graph,
+    id: PartId,
+    edits: &[Edit],
+    compressor: &Compressor,
+    read: &ReadOptions,
+) -> Result<Rewritten> {
+    let node = &graph[id];
+    let size = node.content.size();
+    read.progress.expect(size);
+    let mut old = read.progress.watch(node.content.reader()?);
+    let mut new = rewritten(node.syntax(), &mut old, edits)?;
+    let settings = ScanSettings {
+        part: &node.name,
+        expected: node.scanned_as(),
+        uri_types: node.caex().map_or(&[], |caex| &caex.uri_types),
+        depth: graph.depth(),
+        limits: &read.limits,
+    };
+    let (content, scanned) =
+        compressor.compress_stream(&mut new, size, |bytes| scan(bytes, settings))?;
+    Ok(Rewritten { id, content, scan: scanned? })
 }
 
 /// Spells the references of one document.

@@ -7,17 +7,20 @@ use std::collections::BTreeMap;
 
 use super::Intent;
 use super::acyclic::keep_acyclic;
-use super::carry::copy_relationships;
+use super::carry::{copy_relationships, kept_orphans};
 use super::planned::{Layout, Planned};
 use crate::graph::Graph;
 use crate::naming::names::PartId;
-use crate::{Change, Role};
+use crate::{Change, PartName, Role};
 
 /// A value for each source of relationships. The source `None` is the package.
 type BySource<T> = BTreeMap<Option<PartId>, T>;
 
 /// Returns the relationships of each source, and records how they differ from those of the package.
 pub(crate) fn plan(graph: &Graph, intent: Intent, changes: &mut Vec<Change>) -> Vec<Planned> {
+    if let Some(given) = &graph.amendments().given_relationships {
+        return super::given::plan(graph, given);
+    }
     let mut by_source = BySource::new();
     if let Some(package) = graph.package() {
         for planned in copy_relationships(graph, package, intent.layout, changes) {
@@ -46,6 +49,11 @@ pub(crate) fn plan(graph: &Graph, intent: Intent, changes: &mut Vec<Change>) -> 
         .into_values()
         .filter(|planned| !planned.list.is_empty() || planned.verbatim.is_some())
         .collect()
+}
+
+/// Returns the names of the relationships parts that have no source, and so are not in the [`plan`].
+pub(crate) fn orphans(graph: &Graph) -> impl Iterator<Item = &PartName> {
+    kept_orphans(graph, None).into_iter().map(|part| part.item.name())
 }
 
 /// Returns for each source the parts that it has to relate.

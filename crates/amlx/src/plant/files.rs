@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::{Element, ElementId, ElementKey, ElementKind, Keep, PlantElement, PlantModel};
 use crate::graph::Graph;
 use crate::graph::classes::segments;
-use crate::graph::libraries::{is_base_library, is_published_library};
+use crate::graph::libraries::is_standard_library;
 use crate::naming::names::PartId;
 use crate::naming::resolve::Link;
 use crate::scan::RawReference;
@@ -70,13 +70,11 @@ impl<'a> PlantModel<'a> {
 }
 
 /// Returns whether a path names a class of the standard or of the association. No such class names a file.
-fn is_published(path: &str) -> bool {
+pub(super) fn is_published(path: &str) -> bool {
     let readings = [path, path.rsplit('@').next().unwrap_or(path)];
-    readings.into_iter().any(|path| {
-        segments(path)
-            .first()
-            .is_some_and(|name| is_base_library(name) || is_published_library(name))
-    })
+    readings
+        .into_iter()
+        .any(|path| segments(path).first().is_some_and(|name| is_standard_library(name)))
 }
 
 impl<'a> PlantElement<'a> {

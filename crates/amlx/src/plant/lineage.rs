@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::{Document, Element, ElementKind, PlantElement, PlantModel};
 use crate::graph::classes::{Class, segments};
 use crate::graph::inheritance::{Base, Inheritance, LONGEST_LINE};
-use crate::graph::libraries::{is_base_library, is_published_library};
+use crate::graph::libraries::is_standard_library;
 use crate::scan::caex::ClassKind;
 
 /// How a line of inheritance ends.
@@ -41,7 +41,7 @@ impl<'a> PlantModel<'a> {
     }
 
     /// Returns the element that defines a class.
-    fn object_of(&'a self, (part, class): Class) -> Option<PlantElement<'a>> {
+    pub(super) fn object_of(&'a self, (part, class): Class) -> Option<PlantElement<'a>> {
         let document = self.documents.get(&part)?;
         let id = *document.index.element_of_class.get(&class)?;
         Some(PlantElement { document, element: document.model.element(id) })
@@ -162,7 +162,7 @@ impl PlantElement<'_> {
     }
 
     /// Returns the kind of class that the element's class path names.
-    fn class_kind(self) -> ClassKind {
+    pub(super) fn class_kind(self) -> ClassKind {
         match self.element.kind() {
             ElementKind::Class(kind) => kind,
             ElementKind::InternalElement => ClassKind::SystemUnit,
@@ -176,6 +176,6 @@ impl PlantElement<'_> {
     pub fn is_standard(self) -> bool {
         let is_library = |element: &Element| matches!(element.kind(), ElementKind::Library(_));
         let Some(library) = self.element.ancestors().find(is_library) else { return false };
-        is_base_library(library.name()) || is_published_library(library.name())
+        is_standard_library(library.name())
     }
 }

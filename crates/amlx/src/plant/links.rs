@@ -177,7 +177,7 @@ impl<'a> SideResolver<'a> {
     }
 }
 
-fn without_brackets(text: &str) -> &str {
+pub(super) fn without_brackets(text: &str) -> &str {
     text.trim_start_matches('[').trim_end_matches(']')
 }
 

@@ -4,6 +4,7 @@
 //! [`view`] are thin views of the same ones.
 
 mod attributes;
+pub(crate) mod cutout;
 mod files;
 mod find;
 mod lineage;
@@ -23,7 +24,7 @@ use std::sync::Arc;
 pub(crate) use files::{Inherited, Needs};
 use foldhash::HashMap;
 pub(crate) use lineage::{End, Lineage};
-pub(crate) use model::{Element, ElementId, ElementKind, Model};
+pub(crate) use model::{CLASS_PATH_KEYS, Element, ElementId, ElementKind, Model};
 pub use object_file::ObjectFile;
 pub(crate) use path::{add_objects, paths_at};
 use rayon::prelude::*;
@@ -36,6 +37,9 @@ use crate::graph::{Graph, Node};
 use crate::naming::names::PartId;
 use crate::scan::caex::{ClassId, Classes};
 use crate::{Limit, Result};
+
+/// The attribute that places an element relative to its parent (IEC 62714-3, clause 6).
+pub(crate) const FRAME: &str = "Frame";
 
 /// Names an element among all documents of a plant.
 type ElementKey = (PartId, ElementId);
@@ -170,6 +174,11 @@ impl<'a> Document<'a> {
     /// Returns every element, the file first.
     pub fn objects(&'a self) -> impl Iterator<Item = PlantElement<'a>> {
         self.model.elements().map(|element| PlantElement { document: self, element })
+    }
+
+    /// Returns the last element that starts before an offset.
+    pub fn element_before(&'a self, offset: u64) -> Option<PlantElement<'a>> {
+        Some(PlantElement { document: self, element: self.model.element_before(offset)? })
     }
 
     /// Returns the hierarchies and the internal elements in them, each before those below it.

@@ -21,6 +21,15 @@ pub(crate) type ElementId = u32;
 /// The key of the text of an element that has XML attributes or children too.
 pub(crate) const TEXT: &str = "text";
 
+/// The XML attributes of CAEX that hold a class path.
+pub(crate) const CLASS_PATH_KEYS: [&str; 5] = [
+    "RefBaseClassPath",
+    "RefBaseSystemUnitPath",
+    "RefAttributeType",
+    "RefBaseRoleClassPath",
+    "RefRoleClassPath",
+];
+
 /// An element as the model stores it.
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -74,6 +83,12 @@ impl Model {
     pub fn by_id(&self, id: &str) -> Option<Element<'_>> {
         let found = self.element((*self.ids().get(&id_hash(id))?)?);
         if is_same_id(found.field("ID")?, id) { Some(found) } else { None }
+    }
+
+    /// Returns the last element that starts before an offset.
+    pub fn element_before(&self, offset: u64) -> Option<Element<'_>> {
+        let count = self.entries.partition_point(|entry| entry.position.offset() <= offset);
+        Some(self.element(count.checked_sub(1)? as ElementId))
     }
 
     /// Returns whether several objects have this ID.

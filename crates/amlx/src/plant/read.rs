@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use amlx_xml::{Event, Reader, XmlError, XmlResult};
 
-use super::model::{ElementId, ElementKind, Entry, Field, Model, TEXT};
+use super::model::{CLASS_PATH_KEYS, ElementId, ElementKind, Entry, Field, Model, TEXT};
 use crate::graph::Node;
 use crate::scan::Symbol;
 use crate::scan::caex::CaexElement;
@@ -20,6 +20,8 @@ pub(crate) enum Keep {
     Places,
     /// The objects, without their attributes and details.
     Objects,
+    /// The objects, the attributes directly in them, and every other element that names a class. No values.
+    Outline,
     /// All that the text says, without loss, but no positions. See [`exact`].
     Values,
     /// The objects, attributes and details, each with its position.
@@ -112,6 +114,11 @@ impl Model {
     }
 }
 
+/// Returns whether the current element has a class path.
+fn names_class(reader: &Reader) -> bool {
+    reader.attributes().any(|attribute| CLASS_PATH_KEYS.contains(&attribute.name()))
+}
+
 impl Builder<'_> {
     fn run(&mut self, reader: &mut Reader) -> XmlResult<()> {
         while self.keep != Keep::Places || self.model.owners.len() < self.places.len() {
@@ -155,7 +162,16 @@ impl Builder<'_> {
         let id = self.model.len() as ElementId;
         let owner = enclosing.map_or(0, |open| open.object);
         let parent = enclosing.and_then(|open| open.element).unwrap_or(owner);
-        let is_kept = kind.is_object() || self.keep == Keep::Everything;
+        let is_in_object = enclosing.is_some_and(|open| open.element == Some(open.object));
+        let is_kept = match self.keep {
+            _ if kind.is_object() => true,
+            Keep::Everything => true,
+            Keep::Outline if is_foreign => false,
+            Keep::Outline => {
+                (kind == ElementKind::Attribute && is_in_object) || names_class(reader)
+            }
+            _ => false,
+        };
         if kind.is_object() {
             self.note_owners(|| reader.position().offset());
         }

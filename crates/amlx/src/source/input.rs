@@ -152,6 +152,31 @@ impl Input {
         }
     }
 
+    /// Returns the name of the input for messages, unless it has none.
+    pub(crate) fn label(&self) -> Option<String> {
+        if let Source::Files(_) = self.0 { None } else { Some(self.name().display().to_string()) }
+    }
+
+    /// Returns the name of a folder, or that of a file without its extension. It is empty for files in memory.
+    pub(crate) fn stem(&self) -> String {
+        let title = self.title();
+        match &self.0 {
+            Source::Files(_) => String::new(),
+            _ if self.is_folder() => title,
+            _ => Path::new(&title).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        }
+    }
+
+    /// Returns one of the [containers](crate::FolderContents::containers) of this folder as an input.
+    pub(crate) fn container_at(&self, path: &Path) -> Self {
+        let Source::Files(files) = &self.0 else { return path.into() };
+        let wanted = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+        match files.iter().find(|(file_path, _)| *file_path == wanted) {
+            Some((_, content)) => Self::content(path, content.clone()),
+            None => path.into(),
+        }
+    }
+
     pub(crate) fn is_folder(&self) -> bool {
         matches!(self.0, Source::Files(_)) || self.path().is_some_and(Path::is_dir)
     }

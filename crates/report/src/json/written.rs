@@ -1,6 +1,9 @@
 //! The JSON of the operations that write: what was written, or why writing failed.
 
-use amlx::{Change, Error, Finding, Notice, Outcome, Part, PartName, Report, Unpacked, Verdict};
+use amlx::{
+    Change, Error, Finding, Notice, Outcome, Part, PartName, Report, Subset, SubsetItem, Unpacked,
+    Verdict,
+};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -44,17 +47,32 @@ struct UnpackedBody<'a> {
     other_files: &'a [String],
 }
 
+#[derive(Serialize)]
+struct SubsetBody<'a> {
+    #[serde(flatten)]
+    body: Body<'a, PartRow<'a>>,
+    chosen: Vec<Value>,
+    came_along: Vec<Value>,
+    dropped_links: Vec<Value>,
+    headers: Vec<Value>,
+}
+
 impl<'a> Written<'a> {
     /// Renders the outcome of an operation that writes a container.
     pub fn container(self, outcome: &Outcome) -> String {
-        let parts = outcome.parts().iter().map(|part| PartRow::new(part, None)).collect();
-        document(&self.body(
-            outcome.verdict(),
-            parts,
-            outcome.changes(),
-            outcome.findings(),
-            outcome.notices(),
-        ))
+        document(&self.container_body(outcome))
+    }
+
+    /// Renders the result of writing a subset.
+    pub fn subset(self, subset: &Subset) -> String {
+        let rows = |items: &[SubsetItem]| items.iter().map(subset_row).collect();
+        document(&SubsetBody {
+            body: self.container_body(subset.outcome()),
+            chosen: rows(subset.chosen()),
+            came_along: rows(subset.came_along()),
+            dropped_links: rows(subset.dropped_links()),
+            headers: rows(subset.headers()),
+        })
     }
 
     /// Renders the result of unpacking.
@@ -106,6 +124,17 @@ impl<'a> Written<'a> {
         })
     }
 
+    fn container_body(self, outcome: &'a Outcome) -> Body<'a, PartRow<'a>> {
+        let parts = outcome.parts().iter().map(|part| PartRow::new(part, None)).collect();
+        self.body(
+            outcome.verdict(),
+            parts,
+            outcome.changes(),
+            outcome.findings(),
+            outcome.notices(),
+        )
+    }
+
     fn body<P>(
         self,
         verdict: Option<Verdict>,
@@ -130,4 +159,8 @@ impl<'a> Written<'a> {
 
 fn change_row(change: &Change) -> Value {
     json!({ "change": change.kind().name(), "part": change.part(), "detail": change.detail() })
+}
+
+fn subset_row(item: &SubsetItem) -> Value {
+    json!({ "kind": item.kind(), "part": item.part(), "path": item.path(), "detail": item.detail() })
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use amlx_text::mask_passwords;
 
-use super::class_paths::CLASS_PATH_KEYS;
+use crate::plant::CLASS_PATH_KEYS;
 use crate::plant::exact::is_text_element;
 use crate::{DifferenceKind, PartName};
 

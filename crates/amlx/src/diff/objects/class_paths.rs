@@ -9,15 +9,6 @@ use crate::naming::names::PartId;
 use crate::plant::{Element, ElementKind};
 use crate::scan::caex::ClassKind;
 
-/// The XML attributes of CAEX that hold a class path.
-pub(super) const CLASS_PATH_KEYS: [&str; 5] = [
-    "RefBaseClassPath",
-    "RefBaseSystemUnitPath",
-    "RefAttributeType",
-    "RefBaseRoleClassPath",
-    "RefRoleClassPath",
-];
-
 /// Resolves the class paths of one document, on the old side and on the new side.
 pub(in crate::diff) struct ClassPaths<'a> {
     graphs: Sides<&'a Graph>,

@@ -17,6 +17,7 @@ use super::values::ValueComparer;
 use crate::DifferenceKind;
 use crate::diff::comparison::Form;
 use crate::diff::sides::{Side, Sides};
+use crate::plant::FRAME;
 use crate::plant::exact::{MARKUP, PREFIXES, TEXT, is_blank, is_foreign, local};
 use crate::plant::{Element, ElementId, ElementKind};
 
@@ -33,6 +34,13 @@ pub(super) struct PropertyChange {
     pub new: Option<String>,
     /// The values below an added or removed property that also has a value of its own.
     pub contents: Option<String>,
+}
+
+impl PropertyChange {
+    /// Returns whether the object itself, and not an attribute of it, had a value and now has none.
+    fn is_loss_of_value(&self) -> bool {
+        self.kind == DifferenceKind::Changed && self.element_kind.is_object() && self.new.is_none()
+    }
 }
 
 /// An old and a new element that are partners, with their label within their object.
@@ -124,6 +132,19 @@ pub(super) fn is_written_the_same(old: Element, new: Element) -> bool {
     }
 }
 
+/// Returns whether an object says no more of itself than an ancestor in a subset does. What such an
+/// object has lost was taken out, and was not set to another value.
+fn is_shell(object: Element) -> bool {
+    let stays = |name: &str| matches!(name, "Name" | "ID" | "Version" | "Copyright");
+    let is_frame = |child: Element| {
+        child.kind() == ElementKind::Attribute && child.name().eq_ignore_ascii_case(FRAME)
+    };
+    object.fields().all(|(key, _)| stays(key))
+        && object
+            .children()
+            .all(|child| child.kind().is_object() || is_frame(child) || stays(child.tag_name()))
+}
+
 /// Returns whether an object is a direct child of its owner, and not within a detail such as
 /// `RoleRequirements`.
 pub(super) fn stands_in_its_owner(object: Element) -> bool {
@@ -146,7 +167,13 @@ impl<'a> PropertyComparer<'a> {
                 pending.extend(self.pair_children(&pair).into_iter().rev());
             }
         }
-        std::mem::take(&mut self.changes)
+        let mut changes = std::mem::take(&mut self.changes);
+        if !changes.is_empty() && is_shell(new) {
+            for change in changes.iter_mut().filter(|change| change.is_loss_of_value()) {
+                change.kind = DifferenceKind::Removed;
+            }
+        }
+        changes
     }
 
     /// Checks whether an object that has kept its owner has left or entered a detail of that owner.

@@ -4,10 +4,11 @@ use std::cell::OnceCell;
 
 use foldhash::HashMap;
 
-use super::class_paths::{CLASS_PATH_KEYS, ClassPaths};
+use super::class_paths::ClassPaths;
 use super::matching::Matching;
 use crate::diff::comparison::{Form, Remarks};
 use crate::diff::sides::Sides;
+use crate::plant::CLASS_PATH_KEYS;
 use crate::plant::exact::is_foreign;
 use crate::plant::{Element, ElementId, Model};
 use crate::scan::caex::guid;

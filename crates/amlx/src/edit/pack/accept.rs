@@ -10,17 +10,7 @@ use crate::{Finding, Profile, Refusal, Result, Severity, Verdict, rules};
 /// Refuses a container whose verdict, libraries or profile do not meet the options.
 pub(super) fn accept(checked: &Checked, options: &PackOptions) -> Result<()> {
     accept_verdict(checked, options)?;
-    let is_undeclared = |finding: &Finding| {
-        finding.rule() == rules::UNRESOLVED_CLASS && finding.severity() == Severity::Error
-    };
-    if checked.findings.iter().any(is_undeclared) {
-        let reason = advice![
-            "a library is used but not declared, so it is not packed; ",
-            Setting::Require,
-            " does not allow that"
-        ];
-        return checked.refuse(Refusal::BelowRequired, reason);
-    }
+    checked.require(options.required)?;
     let breaks_profile = |finding: &Finding| {
         finding.severity() == Severity::Error && Profile::of(finding.rule()) == Some(Profile::Uafx)
     };
@@ -76,16 +66,6 @@ fn accept_verdict(checked: &Checked, options: &PackOptions) -> Result<()> {
             " to pack it anyway"
         ];
         return checked.refuse(Refusal::Incomplete, reason);
-    }
-    if Some(verdict) < options.required {
-        let reason = advice![
-            "the container would be ",
-            verdict.name(),
-            ", which ",
-            Setting::Require,
-            " does not allow"
-        ];
-        return checked.refuse(Refusal::BelowRequired, reason);
     }
     Ok(())
 }

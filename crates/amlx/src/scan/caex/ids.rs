@@ -116,6 +116,11 @@ impl Ids {
         }
     }
 
+    /// Returns the [hash](id_hash) of each ID.
+    pub fn hashes(&self) -> impl Iterator<Item = u64> {
+        self.guids.iter().map(|&guid| hash(guid)).chain(self.others.iter().map(hash))
+    }
+
     /// Handles a start tag, and records the ID of a CAEX element.
     #[inline]
     pub(super) fn start(&mut self, tag: &Tag, reporter: &mut Reporter) {

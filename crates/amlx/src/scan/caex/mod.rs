@@ -29,9 +29,9 @@ pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
 use schema::SchemaValidator;
 
-use super::{Depth, Document, Reporter, Symbol};
+use super::{Depth, Document, RawReference, Reporter, Symbol};
+use crate::Position;
 use crate::naming::resolve::{names_a_file, unquoted};
-use crate::{Position, ReferenceKind};
 
 /// At most this many different values of the type `xs:anyURI` are kept of one document.
 const MOST_OTHER_URIS: usize = 100_000;
@@ -54,6 +54,8 @@ pub(crate) struct Caex {
     /// The values of the type `xs:anyURI` that are not a `refURI` and could name a file, each with
     /// its first position.
     pub other_uris: BTreeMap<String, Position>,
+    /// The `refURI` values that name an object of the document by its ID, in the order of the text.
+    pub object_references: Vec<RawReference>,
     /// For each reference, the path of the object that holds it. Finding the paths means reading
     /// the document again, so that is done only on demand.
     pub objects: OnceLock<Vec<Option<Arc<str>>>>,
@@ -105,20 +107,25 @@ pub(super) fn scan(
     let outcome = scanner.run(reader);
     let mut caex = scanner.caex;
     rayon::join(|| caex.ids.finish(reporter), || caex.links.finish());
-    remove_references_to_objects(document, &caex.ids);
     document.references.sort_unstable_by_key(|reference| reference.position);
+    caex.object_references = take_references_to_objects(document, &caex.ids);
     (Box::new(caex), outcome)
 }
 
-/// Removes each `refURI` that names an object of the same document, and not a file. This has to wait
+/// Takes out each `refURI` that names an object of the same document, and not a file. This has to wait
 /// for the end of the document, since the object may come after the reference.
-fn remove_references_to_objects(document: &mut Document, ids: &Ids) {
+fn take_references_to_objects(document: &mut Document, ids: &Ids) -> Vec<RawReference> {
     let is_id: Vec<bool> =
         document.values.iter().map(|value| ids.contains(unquoted(value))).collect();
-    let is_ref_uri = |kind| matches!(kind, ReferenceKind::RefUri | ReferenceKind::DefaultRefUri);
-    document
-        .references
-        .retain(|reference| !(is_ref_uri(reference.kind) && is_id[reference.value as usize]));
+    let mut taken = Vec::new();
+    document.references.retain(|reference| {
+        let names_object = reference.kind.is_ref_uri() && is_id[reference.value as usize];
+        if names_object {
+            taken.push(*reference);
+        }
+        !names_object
+    });
+    taken
 }
 
 impl Caex {
