@@ -288,6 +288,13 @@ fn an_included_document_becomes_the_root_of_its_own_objects() {
     sandbox.write("p/cell.aml", caex(&hall(&element("Robot", "", ""))));
     cut(&sandbox, "--object Robot");
     assert_eq!(sandbox.parts("s.amlx"), ["/cell.aml root"]);
+
+    let mirror = element("Robot", &of_class("S@id-Saw"), "");
+    sandbox.write("p/cell.aml", caex(&(include("saws.aml", "S") + &hall(&mirror))));
+    let master = element("Saw", &of_class("C@id-Robot"), "");
+    sandbox.write("p/saws.aml", caex(&(include("cell.aml", "C") + &hall(&master))));
+    cut(&sandbox, "--object Robot");
+    assert_eq!(sandbox.parts("s.amlx"), ["/cell.aml root", "/saws.aml library"]);
 }
 
 #[test]

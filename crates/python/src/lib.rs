@@ -4,6 +4,7 @@
 
 mod container;
 mod error;
+mod hand_off;
 mod held;
 mod looking;
 mod options;
@@ -22,6 +23,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::container::{Container, PartStream};
+    #[pymodule_export]
+    use crate::hand_off::{merge, subset};
     #[pymodule_export]
     use crate::looking::{Checked, check, diff, find_containers, graph, references, rules, tree};
     #[pymodule_export]

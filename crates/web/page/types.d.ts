@@ -15,7 +15,9 @@ type Task =
   | { task: "part"; source: Source; name: string }
   | { task: "extract"; source: Source; role?: string | null; object?: string }
   | { task: "pack"; source: Source; mend: boolean; despiteFaults: boolean }
-  | { task: "repair"; source: Source; found: Source; dryRun: boolean };
+  | { task: "repair"; source: Source; found: Source; dryRun: boolean }
+  | { task: "subset"; source: Source; objects: string[] }
+  | { task: "merge"; sources: Source[] };
 
 interface Checked {
   html: string;
@@ -37,6 +39,8 @@ interface Saved {
   verdict?: string | null;
   changes?: string[];
   notes: string[];
+  /** For a subset: what it holds and tells, as headings with their lines. */
+  account?: [string, string[]][];
   /** The faults of the saved file, and what was asked for but is missing from it. */
   problems: string[];
 }
@@ -48,6 +52,8 @@ interface Answers {
   extract: Saved;
   pack: Saved;
   repair: Saved;
+  subset: Saved;
+  merge: Saved;
 }
 
 /** The glue that wasm-bindgen writes. */

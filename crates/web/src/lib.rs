@@ -25,6 +25,8 @@ enum Request {
     Extract { source: Source, role: Option<String>, object: Option<String> },
     Pack { source: Source, mend: bool, despite_faults: bool },
     Repair { source: Source, found: Source, dry_run: bool },
+    Subset { source: Source, objects: Vec<String> },
+    Merge { sources: Vec<Source> },
 }
 
 /// Answers a request. If the request makes a file, that file goes to the worker piece by piece.
@@ -49,6 +51,8 @@ fn run(request: Request) -> amlx::Result<Value> {
             saving::pack(&source, mend, despite_faults)
         }
         Request::Repair { source, found, dry_run } => saving::repair(&source, &found, dry_run),
+        Request::Subset { source, objects } => saving::subset(&source, &objects),
+        Request::Merge { sources } => saving::merge(&sources),
     }
 }
 

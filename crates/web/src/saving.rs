@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use amlx::{
-    Container, EditOptions, Notice, Outcome, Output, PackOptions, Part, PartName, RepairOptions,
+    Container, EditOptions, MergeOptions, SubsetOptions, Notice, Outcome, Output, PackOptions, Part, PartName, RepairOptions,
     Result, Role, UnpackOptions, Verdict, WriteOptions, opc,
 };
+use amlx_report::subset_account;
 use amlx_report::text::{count, readable, safe};
 use serde_json::{Value, json};
 use zip::ZipWriter;
@@ -89,6 +90,31 @@ pub fn repair(source: &Source, found: &Source, dry_run: bool) -> Result<Value> {
         .write_to(Output::writer(output()));
     let options = RepairOptions::default().edit(edit).search_in(found.input());
     Ok(written(&amlx::repair(source.input(), &options)?))
+}
+
+/// Writes a container with some objects. The answer also has the account of what the container tells.
+pub fn subset(source: &Source, objects: &[String]) -> Result<Value> {
+    let options = SubsetOptions::default().read(read_options()).write(without_signatures());
+    let subset = amlx::subset(source.input(), objects, Output::writer(output()), &options)?;
+    let mut account = subset_account(&subset);
+    for line in account.iter_mut().flat_map(|(_, lines)| lines) {
+        *line = safe(line).into_owned();
+    }
+    let mut answer = written(subset.outcome());
+    answer["account"] = json!(account);
+    Ok(answer)
+}
+
+/// Writes one container with all the sources.
+pub fn merge(sources: &[Source]) -> Result<Value> {
+    let options = MergeOptions::default().read(read_options()).write(without_signatures());
+    let inputs = sources.iter().map(Source::input);
+    Ok(written(&amlx::merge(inputs, Output::writer(output()), &options)?))
+}
+
+/// The page only makes a new file and changes none, so no signature is lost. A notice tells that the new file has none.
+fn without_signatures() -> WriteOptions {
+    WriteOptions::default().drop_signatures(true)
 }
 
 /// Makes the answer for a container that was written. This is `Saved` in `page/types.d.ts`.

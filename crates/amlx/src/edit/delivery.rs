@@ -56,6 +56,9 @@ impl Delivery {
                 return Err(Refusal::BreaksSignature.because(reason, Vec::new()));
             }
             properties = package.core_properties()?;
+            if package.is_signed() {
+                editor.notify([Notice::note("the input is signed, and the new container is not")]);
+            }
         }
         editor.drop_signatures();
         editor.notify(left_out);

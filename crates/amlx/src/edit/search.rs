@@ -44,7 +44,7 @@ impl Search {
         let is_content = |path: &str| ignored_prefix(path).is_none();
         for input in inputs {
             let listing = match &input.0 {
-                Source::Files(files) => {
+                Source::Files { files, .. } => {
                     input.require_distinct_paths()?;
                     Listing::of_files(files, is_content)
                 }

@@ -63,7 +63,7 @@ impl FolderContents {
         if !input.is_folder() || is_unpacked(input) {
             return Ok(None);
         }
-        if let Source::Files(files) = &input.0 {
+        if let Source::Files { files, .. } = &input.0 {
             input.require_distinct_paths()?;
             let contents = Self::of_listing(Path::new(""), &Listing::of_files(files, is_wanted))?;
             return Ok(if contents.holds_only_containers() { Some(contents) } else { None });

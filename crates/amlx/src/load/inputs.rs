@@ -29,7 +29,7 @@ pub(super) fn is_unpacked(input: &Input) -> bool {
                 .flatten()
                 .any(|entry| entry.file_name().eq_ignore_ascii_case(CONTENT_TYPES_ITEM))
         }
-        Source::Files(files) => {
+        Source::Files { files, .. } => {
             files.iter().any(|(path, _)| path.eq_ignore_ascii_case(CONTENT_TYPES_ITEM))
         }
         Source::Content { .. } => false,

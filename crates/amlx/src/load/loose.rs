@@ -74,7 +74,7 @@ impl Loader {
                 Source::Content { name, content } => {
                     loader.take_input(document_name(name, content)?, content.clone())?;
                 }
-                Source::Files(files) => {
+                Source::Files { files, .. } => {
                     loader.disk.add_listed_files(&Listing::of_files(files, |_| true).files);
                     folders.push(Folder::InMemory(files));
                     if unpacked.is_none() {

@@ -40,7 +40,7 @@ pub(crate) enum Source {
         content: Content,
     },
     /// Files by their relative paths. They count as a folder.
-    Files(Arc<[(String, Content)]>),
+    Files { name: Option<PathBuf>, files: Arc<[(String, Content)]> },
 }
 
 impl Input {
@@ -77,9 +77,20 @@ impl Input {
 
     /// As [`files`](Self::files), from any content.
     pub fn contents(files: impl IntoIterator<Item = (impl Into<String>, Content)>) -> Self {
-        Self(Source::Files(
-            files.into_iter().map(|(path, content)| (plain_path(path.into()), content)).collect(),
-        ))
+        let files = files.into_iter().map(|(path, content)| (plain_path(path.into()), content));
+        Self(Source::Files { name: None, files: files.collect() })
+    }
+
+    /// As [`contents`](Self::contents), with a name for the folder. Messages use that name, and so does a merge.
+    pub fn folder(
+        name: impl Into<PathBuf>,
+        files: impl IntoIterator<Item = (impl Into<String>, Content)>,
+    ) -> Self {
+        let mut input = Self::contents(files);
+        if let Source::Files { name: slot, .. } = &mut input.0 {
+            *slot = Some(name.into());
+        }
+        input
     }
 
     /// Returns the name of the input for a report. Reports go to other people, so the name shows no folder above the input.
@@ -129,7 +140,7 @@ impl Input {
 
     /// Fails if two files in memory have the same path and different bytes.
     pub(crate) fn require_distinct_paths(&self) -> Result<()> {
-        let Source::Files(files) = &self.0 else { return Ok(()) };
+        let Source::Files { files, .. } = &self.0 else { return Ok(()) };
         let mut seen: HashMap<&str, &Content> = HashMap::new();
         for (path, content) in files.iter() {
             if let Some(earlier) = seen.insert(path, content)
@@ -148,20 +159,20 @@ impl Input {
     pub(crate) fn name(&self) -> &Path {
         match &self.0 {
             Source::Path(name) | Source::Content { name, .. } => name,
-            Source::Files(_) => Path::new("the set of files"),
+            Source::Files { name, .. } => name.as_deref().unwrap_or(Path::new("the set of files")),
         }
     }
 
     /// Returns the name of the input for messages, unless it has none.
     pub(crate) fn label(&self) -> Option<String> {
-        if let Source::Files(_) = self.0 { None } else { Some(self.name().display().to_string()) }
+        if let Source::Files { name: None, .. } = self.0 { None } else { Some(self.name().display().to_string()) }
     }
 
-    /// Returns the name of a folder, or that of a file without its extension. It is empty for files in memory.
+    /// Returns the name of a folder, or that of a file without its extension. It is empty if there is none.
     pub(crate) fn stem(&self) -> String {
         let title = self.title();
         match &self.0 {
-            Source::Files(_) => String::new(),
+            Source::Files { name: None, .. } => String::new(),
             _ if self.is_folder() => title,
             _ => Path::new(&title).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         }
@@ -169,7 +180,7 @@ impl Input {
 
     /// Returns one of the [containers](crate::FolderContents::containers) of this folder as an input.
     pub(crate) fn container_at(&self, path: &Path) -> Self {
-        let Source::Files(files) = &self.0 else { return path.into() };
+        let Source::Files { files, .. } = &self.0 else { return path.into() };
         let wanted = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         match files.iter().find(|(file_path, _)| *file_path == wanted) {
             Some((_, content)) => Self::content(path, content.clone()),
@@ -178,7 +189,7 @@ impl Input {
     }
 
     pub(crate) fn is_folder(&self) -> bool {
-        matches!(self.0, Source::Files(_)) || self.path().is_some_and(Path::is_dir)
+        matches!(self.0, Source::Files { .. }) || self.path().is_some_and(Path::is_dir)
     }
 
     /// Returns the content of an input that is one file.
@@ -201,7 +212,7 @@ impl Input {
         match &self.0 {
             Source::Path(path) => Package::open_with(path, limits),
             Source::Content { content, .. } => Package::from_content(content, limits),
-            Source::Files(files) => Package::from_files(files, limits),
+            Source::Files { files, .. } => Package::from_files(files, limits),
         }
     }
 }

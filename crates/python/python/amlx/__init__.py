@@ -27,6 +27,7 @@ from ._errors import (
     RefusedError,
     UsageError,
 )
+from ._hand_off import Subset, SubsetItem, merge, subset
 from ._looking import check, diff, explain, find_containers, graph, plant, references, rules, tree
 from ._model import Attribute, Attributes, ClassRef, Link, LinkSide, Object, Plant
 from ._options import Options, Source, SourceOptions, WriteOptions
@@ -102,6 +103,8 @@ __all__ = [
     "SourceOptions",
     "Status",
     "Strength",
+    "Subset",
+    "SubsetItem",
     "Target",
     "Unpacked",
     "UsageError",
@@ -114,6 +117,7 @@ __all__ = [
     "explain",
     "find_containers",
     "graph",
+    "merge",
     "move",
     "open",
     "pack",
@@ -124,6 +128,7 @@ __all__ = [
     "repair",
     "rules",
     "sign",
+    "subset",
     "tree",
     "unpack",
     "verify",

@@ -17,6 +17,7 @@ __all__ = [
     "diff",
     "find_containers",
     "graph",
+    "merge",
     "pack",
     "references",
     "relink",
@@ -25,6 +26,7 @@ __all__ = [
     "repair",
     "rules",
     "sign",
+    "subset",
     "tree",
     "unpack",
     "verify",
@@ -89,6 +91,8 @@ def add(editing: _Options, files: Sequence[object], name: str | None, role: str 
 def remove(editing: _Options, parts: Sequence[object]) -> str: ...
 def rename(editing: _Options, old: object, new: str) -> str: ...
 def relink(editing: _Options, old: object, new: object) -> str: ...
+def subset(source: object, objects: Sequence[str], whole_libraries: bool, new: _Options) -> str: ...
+def merge(sources: Sequence[object], new: _Options) -> str: ...
 def tree(source: object, common: _Options) -> str: ...
 def sign(editing: _Options, keys: _Options) -> str: ...
 def verify(

@@ -63,8 +63,7 @@ pub(super) fn assemble(
 
 /// Gives the documents their roles in the subset. Returns those that the package has to relate anew.
 ///
-/// A document that no other one includes is an entry point, and a root if it has a hierarchy. A root that
-/// has lost its hierarchies is a library.
+/// A document with chosen elements is a root, and a root that has lost its hierarchies is a library.
 fn assign_roles(graph: &mut Graph, documents: &[(PartId, CutText)]) -> HashSet<PartId> {
     let included: HashSet<PartId> =
         documents.iter().flat_map(|&(id, _)| graph[id].needs()).collect();
@@ -74,7 +73,7 @@ fn assign_roles(graph: &mut Graph, documents: &[(PartId, CutText)]) -> HashSet<P
         let node = &mut graph[*id];
         let role = match node.role {
             Role::Root if text.has_lost_hierarchies => Role::Library,
-            _ if !included.contains(id) && text.has_hierarchy => Role::Root,
+            _ if text.has_chosen_instance => Role::Root,
             role => role,
         };
         if role != node.role || (is_top && !node.is_entry_point) {

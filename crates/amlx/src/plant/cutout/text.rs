@@ -22,11 +22,11 @@ pub(crate) struct CutText {
     pub edits: Vec<Edit>,
     /// What the header says.
     pub header: Vec<SubsetItem>,
-    /// Whether a hierarchy stays.
-    pub has_hierarchy: bool,
     /// Whether there were hierarchies, and none stays.
     pub has_lost_hierarchies: bool,
     pub has_chosen_object: bool,
+    /// Whether a chosen object is a hierarchy or stands in one.
+    pub has_chosen_instance: bool,
 }
 
 impl<'a> Cutout<'a> {
@@ -61,16 +61,14 @@ impl<'a> Cutout<'a> {
         let has_hierarchy = document.model.elements().any(|element| {
             element.kind() == ElementKind::Hierarchy && fates[element.id as usize] != Fate::Gone
         });
+        let chosen = || self.chosen.iter().filter(|object| object.document.part == document.part);
         Ok(CutText {
             edits: cutter.edits,
             header: cutter.header,
-            has_hierarchy,
             has_lost_hierarchies: !has_hierarchy
                 && document.scope.caex.header.has_instance_hierarchy,
-            has_chosen_object: self
-                .chosen
-                .iter()
-                .any(|object| object.document.part == document.part),
+            has_chosen_object: chosen().next().is_some(),
+            has_chosen_instance: chosen().any(|object| object.element.is_instance() || object.element.kind() == ElementKind::Hierarchy),
         })
     }
 }
