@@ -257,6 +257,11 @@ fn bad_input_is_named_and_nothing_is_written() {
     for (input, status, cause) in [
         ("absent.amlx", 2, "absent.amlx"),
         ("cut.aml", 1, "cut.aml: nothing was written: a document is damaged"),
+        (
+            "--require environment-dependent faulty-cell",
+            1,
+            "faulty-cell: nothing was written: the input is incomplete",
+        ),
         ("half.amlx", 1, "half.amlx: "),
         ("papers", 1, "papers: nothing was written: the input has no CAEX document"),
         ("signed.amlx", 1, "signed.amlx: nothing was written: the input is signed"),
@@ -273,4 +278,28 @@ fn bad_input_is_named_and_nothing_is_written() {
         .ok("merge signed.amlx cell.amlx -o m.amlx --drop-signatures")
         .stdout_has("belongs to the signature");
     sandbox.ok("diff cell.amlx m.amlx");
+}
+
+#[test]
+fn equal_pages_with_other_pictures_are_not_equal() {
+    let sandbox = Sandbox::new();
+    for name in ["a", "b"] {
+        sandbox.write(format!("{name}/{name}.aml"), caex(&uses(&["doc/index.html"])));
+        sandbox.write(
+            format!("{name}/doc/index.html"),
+            r#"<img src="wiring.png"><img src="logo.png">"#,
+        );
+        sandbox.write(format!("{name}/doc/wiring.png"), name);
+        sandbox.write(format!("{name}/doc/logo.png"), "same");
+    }
+    sandbox.ok("merge a b -o m.amlx");
+    assert_eq!(names(&sandbox, "m.amlx").iter().filter(|name| name.starts_with("/b/")).count(), 4);
+}
+
+#[test]
+fn the_other_files_of_a_folder_of_containers_are_named() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.write("in/a.amlx", sandbox.read("cell.amlx"));
+    sandbox.write("in/b.zip", sandbox.read("cell.amlx"));
+    sandbox.ok("merge in -o m.amlx -q").stderr_has("these files are left out: `b.zip`");
 }

@@ -169,6 +169,19 @@ fn published_libraries_stay_whole() {
     cut(&sandbox, "--object Robot");
     assert_holds(&sandbox, &[&include("base.aml", "B"), &base]);
     assert!(sandbox.archive("s.amlx").text("plant.aml").contains(roles));
+
+    let disguised = r#"<SystemUnitClassLib Name="AutomationMLMIRoleClassLib"><SystemUnitClass Name="Secret"/></SystemUnitClassLib>"#;
+    sandbox.replace(
+        "p/plant.aml",
+        "</RoleClassLib>",
+        &format!(r#"<RoleClass Name="Ours"/></RoleClassLib>{disguised}"#),
+    );
+    let result = cut(&sandbox, "--object Robot");
+    assert_holds(&sandbox, &["Ours"]);
+    assert!(
+        listed(&result, "came_along")
+            .contains(&"class AutomationMLBaseRoleClassLib/Ours".to_owned())
+    );
 }
 
 #[test]
@@ -176,9 +189,17 @@ fn the_master_of_each_kind_of_mirror_comes_along() {
     let mirrors = element("Tool", &of_class("id-Gripper"), "")
         + &element("Far", &of_class("O@id-Saw"), "")
         + &element("Twin", &of_class("id-Copy"), "");
-    let own = r#"<Attribute Name="Load" RefAttributeType="id-Scale/Weight"/><ExternalInterface Name="Plug" ID="plug" RefBaseClassPath="socket"/>"#;
+    let own = r#"<Attribute Name="Load" RefAttributeType="id-Scale/Data/Weight"/><ExternalInterface Name="Plug" ID="plug" RefBaseClassPath="socket"/>"#;
     let others = element("Gripper", "", &file("gripper.txt"))
-        + &element("Scale", "", &(attribute("Weight", "80") + &attribute("Price", "secret")))
+        + &element(
+            "Scale",
+            "",
+            &format!(
+                r#"<Attribute Name="Data" Unit="secret"><Value>secret</Value>{}{}</Attribute>"#,
+                attribute("Weight", "80"),
+                attribute("Price", "secret")
+            ),
+        )
         + &element("Wall", "", &(attribute("Price", "secret") + &port("socket")))
         + &element("Copy", "", &attribute("Number", "first"))
         + &element("Copy", "", &attribute("Number", "second"));
@@ -268,6 +289,12 @@ fn a_ref_uri_that_names_an_object_or_a_document_still_finds_it() {
             "document "
         ]
     );
+
+    sandbox.replace("p/plant.aml", "sheet.aml", "sheet.aml#id-Row");
+    let row = element("Row", "", &element("Cell1", "", ""));
+    sandbox.write("p/sheet.aml", caex(&hall(&(element("Secret", "", "") + &row))));
+    cut(&sandbox, "--object Cell");
+    assert_holds(&sandbox, &[&row]);
 }
 
 #[test]
@@ -307,7 +334,8 @@ fn what_is_missing_stays_missing_and_is_told() {
     sandbox
         .ok("subset p.amlx --object Robot -o s.amlx")
         .stdout_has("`lost.dae` is missing")
-        .stdout_has("`units.aml` is missing");
+        .stdout_has("`units.aml` is missing")
+        .stderr_has("are not in the subset: `Units/Arm`");
     assert_eq!(sandbox.verdict("s.amlx"), "incomplete");
     sandbox.run("subset p.amlx --object Robot -o t.amlx --require self-contained").exits(1);
     sandbox.ok("subset p.amlx --object Press -o t.amlx --require self-contained");
@@ -402,4 +430,25 @@ fn bad_input_is_named_and_nothing_is_written() {
     assert_eq!(sandbox.read("cell.amlx"), before);
     sandbox.ok("subset signed.amlx --object Robot -o s.amlx --drop-signatures");
     sandbox.assert_clean("s.amlx");
+}
+
+#[test]
+fn a_file_brings_what_it_relates_or_mentions_and_no_address_or_comment() {
+    let sandbox = with_plant(&caex(&hall(&element("Robot", "", &file("manual.html")))));
+    sandbox.write("p/manual.html", "<img src='pictures/arm 1.png'>");
+    for name in ["pictures/arm 1.png", "seal.txt", "secret.png"] {
+        sandbox.write(format!("p/{name}"), name);
+    }
+    sandbox.ok("pack p --title Cell");
+    let archive = sandbox
+        .archive("p.amlx")
+        .replace("docProps/core.xml", "<dc:title>", "<!-- secret --><dc:title>")
+        .relate("_rels/manual.html.rels", r#"Type="urn:seal" Target="/seal.txt""#)
+        .relate(
+            "_rels/manual.html.rels",
+            r#"Type="urn:wiki" Target="https://secret.example" TargetMode="External""#,
+        );
+    sandbox.write("p.amlx", archive.bytes());
+    sandbox.ok("subset p.amlx --object Robot -o s.amlx").stdout_has("file      /seal.txt");
+    assert_holds(&sandbox, &["pictures/arm%201.png\n", "<dc:title>Cell"]);
 }

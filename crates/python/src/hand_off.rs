@@ -32,7 +32,12 @@ impl NewContainer<'_> {
 }
 
 #[pyfunction]
-pub fn subset(source: &Bound<PyAny>, objects: Vec<String>, whole_libraries: bool, new: NewContainer) -> PyResult<String> {
+pub fn subset(
+    source: &Bound<PyAny>,
+    objects: Vec<String>,
+    whole_libraries: bool,
+    new: NewContainer,
+) -> PyResult<String> {
     let options = SubsetOptions::default()
         .write(new.writing.options()?)
         .whole_libraries(whole_libraries)

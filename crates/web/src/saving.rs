@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use amlx::{
-    Container, EditOptions, MergeOptions, SubsetOptions, Notice, Outcome, Output, PackOptions, Part, PartName, RepairOptions,
-    Result, Role, UnpackOptions, Verdict, WriteOptions, opc,
+    Container, EditOptions, MergeOptions, Notice, Outcome, Output, PackOptions, Part, PartName,
+    RepairOptions, Result, Role, SubsetOptions, UnpackOptions, Verdict, WriteOptions, opc,
 };
 use amlx_report::subset_account;
 use amlx_report::text::{count, readable, safe};

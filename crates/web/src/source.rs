@@ -29,7 +29,9 @@ impl Source {
         let content = |file: &File| Content::from_source(InputFile(file.index), file.size);
         match self.files.as_slice() {
             [file] if !self.is_folder => Input::content(&self.name, content(file)),
-            files => Input::folder(&self.name, files.iter().map(|file| (&file.path, content(file)))),
+            files => {
+                Input::folder(&self.name, files.iter().map(|file| (&file.path, content(file))))
+            }
         }
     }
 }

@@ -8,15 +8,14 @@ use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 use super::editor::Edited;
 use super::missing_targets::follow_folder_changes;
 use super::{ContainerWriter, Editor};
-use crate::check::Checker;
+use crate::check::{Checker, verdict};
 use crate::graph::{GivenRelationship, Graph};
 use crate::load::{Loader, Reading};
 use crate::naming::names::PartId;
 use crate::plan::{Intent, relate};
 use crate::source::RunContext;
 use crate::{
-    Advice, Change, ChangeKind, Error, Input, Notice, ReadOptions, Refusal, Result, Severity,
-    Verdict,
+    Advice, Change, ChangeKind, Error, Input, Notice, ReadOptions, Refusal, Result, Severity, rules,
 };
 
 /// An input whose parts can go into another container.
@@ -38,8 +37,20 @@ impl Delivery {
         reading: Reading,
         writer: &ContainerWriter,
     ) -> Result<Self> {
-        let loader = Loader::open(input, &writer.guarding(read), reading)?;
-        let left_out = loader.left_out();
+        let mut read = writer.guarding(read);
+        let mut notices = Vec::new();
+        if !read.maps.is_empty() && input.is_archive()? {
+            read = read.without_maps();
+            let remedy = Operation::Repair.with(Setting::Map);
+            notices.push(Notice::note(advice![
+                Setting::Map,
+                " does not apply to a container; run ",
+                remedy,
+                " first"
+            ]));
+        }
+        let loader = Loader::open(input, &read, reading)?;
+        notices.extend(loader.left_out());
         let mut editor = Editor::new(loader);
         editor.refuse_loss(|finding| {
             [MALFORMED_PACKAGE_XML, SKIPPED_FILE].contains(&finding.rule())
@@ -61,7 +72,7 @@ impl Delivery {
             }
         }
         editor.drop_signatures();
-        editor.notify(left_out);
+        editor.notify(notices);
 
         let Edited { loader, mut changes, notices } = writer.finish_editing(editor)?;
         let mut graph = loader.into_graph();
@@ -72,21 +83,23 @@ impl Delivery {
         Ok(Self { graph, relationships, properties, changes, notices })
     }
 
+    pub fn core_properties_part(&self) -> Option<PartId> {
+        self.relationships.iter().find(|given| is_to_core_properties(given))?.target
+    }
+
     /// Takes the relationship to the core properties away, and their part unless a document uses it.
     pub fn drop_core_properties(&mut self) {
-        let is_referred_to = self.graph.referred_to();
-        let is_to_properties = |given: &mut GivenRelationship| {
-            given.source.is_none()
-                && given.relationship.relationship_type() == CORE_PROPERTIES_RELATIONSHIP
-        };
-        for given in self.relationships.extract_if(.., is_to_properties) {
-            if let Some(id) = given.target
-                && !is_referred_to[id]
-            {
-                self.graph.remove(id);
-            }
+        if let Some(id) = self.core_properties_part()
+            && !self.graph.referred_to()[id]
+        {
+            self.graph.remove(id);
         }
+        self.relationships.retain(|given| !is_to_core_properties(given));
     }
+}
+
+fn is_to_core_properties(given: &GivenRelationship) -> bool {
+    given.source.is_none() && given.relationship.relationship_type() == CORE_PROPERTIES_RELATIONSHIP
 }
 
 /// Returns the refusal of an input for `reason`, with the errors that a check finds in it.
@@ -94,9 +107,11 @@ pub(super) fn refusal(graph: &Graph, kind: Refusal, reason: impl Into<Advice>) -
     let checked = Checker::new(graph).findings(&RunContext::new(&Default::default()));
     match checked {
         Ok(mut findings) => {
-            findings.retain(|finding| finding.severity() == Severity::Error);
+            findings.retain(|finding| {
+                finding.severity() == Severity::Error || finding.rule() == rules::OUTSIDE_REFERENCE
+            });
             let reason = advice!["nothing was written: ", reason.into()];
-            kind.of_verdict(Some(Verdict::Damaged), reason, findings)
+            kind.of_verdict(Some(verdict(graph)), reason, findings)
         }
         Err(error) => error,
     }

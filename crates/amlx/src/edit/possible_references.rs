@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use amlx_text::quoted;
+use opc::toolkit::for_each_chunk;
 
 use crate::graph::inheritance::Inheritance;
 use crate::graph::{Graph, Node};
@@ -97,7 +98,42 @@ pub(super) fn possible_targets(graph: &Graph, node: &Node) -> Vec<PartId> {
     {
         values.extend(&unfollowed.name);
     }
-    values.into_iter().filter_map(|value| graph.resolve_known(&node.name, value).file()).collect()
+    let named =
+        values.into_iter().filter_map(|value| graph.resolve_known(&node.name, value).file());
+    named.chain(mentioned_files(graph, node)).collect()
+}
+
+/// The extensions of formats that are not scanned, and whose files often name other files.
+const MAY_MENTION_FILES: [&str; 11] =
+    ["css", "fbx", "htm", "html", "jt", "md", "svg", "usd", "usda", "usdc", "xhtml"];
+
+/// Returns the parts whose paths stand anywhere in such a file, between quotation marks, brackets or binary data.
+fn mentioned_files(graph: &Graph, node: &Node) -> BTreeSet<PartId> {
+    const LONGEST_PATH: usize = 1024;
+    let mut mentioned = BTreeSet::new();
+    let extension = node.name.extension().unwrap_or_default().to_ascii_lowercase();
+    if !MAY_MENTION_FILES.contains(&extension.as_str()) {
+        return mentioned;
+    }
+    let mut word = Vec::new();
+    let mut take = |chunk: &[u8]| {
+        for &byte in chunk {
+            if byte >= b' ' && !b"\"'<>()@".contains(&byte) && word.len() < LONGEST_PATH {
+                word.push(byte);
+                continue;
+            }
+            if word.contains(&b'.') {
+                mentioned.extend(
+                    graph.resolve_known(&node.name, &String::from_utf8_lossy(&word)).file(),
+                );
+            }
+            word.clear();
+        }
+        Ok(())
+    };
+    // The scan has reported a part that cannot be read.
+    let _read = node.content.reader().and_then(|mut source| for_each_chunk(&mut source, &mut take));
+    mentioned
 }
 
 /// Returns a warning for each file that is not kept, although the `DefaultValue` of a kept document names it.

@@ -28,6 +28,7 @@ pub struct FolderContents {
     containers: Vec<PathBuf>,
     holds_documents: bool,
     not_seen: Vec<NotSeen>,
+    other_files: Vec<String>,
 }
 
 impl FolderContents {
@@ -101,7 +102,12 @@ impl FolderContents {
         containers.sort();
 
         if containers.is_empty() {
-            return Ok(Self { containers, holds_documents: true, not_seen: Vec::new() });
+            return Ok(Self {
+                containers,
+                holds_documents: true,
+                not_seen: Vec::new(),
+                other_files: Vec::new(),
+            });
         }
         let mut not_seen = Vec::new();
         for file in &listing.files {
@@ -116,7 +122,15 @@ impl FolderContents {
             }
         }
         let holds_documents = !not_seen.is_empty();
-        Ok(Self { containers, holds_documents, not_seen })
+        let paths = listing.files.iter().map(|file| file.name.to_path().into_owned());
+        let other_files =
+            paths.filter(|path| !is_container(path) && ignored_prefix(path).is_none()).collect();
+        Ok(Self { containers, holds_documents, not_seen, other_files })
+    }
+
+    /// Returns the files beside the containers, by their paths within the folder.
+    pub(crate) fn other_files(&self) -> &[String] {
+        &self.other_files
     }
 
     /// Returns the paths of the files whose names end in `.amlx` or `.mtp`, in any letter case, sorted.

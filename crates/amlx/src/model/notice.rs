@@ -133,6 +133,15 @@ impl Notice {
         Some(Self::note(advice![roots, Setting::Library, " or ", Setting::Exclude]))
     }
 
+    /// Warns that a subset may lack files, because some classes are unknown. Returns `None` if all are known.
+    pub(crate) fn unknown_classes(paths: &[String]) -> Option<Self> {
+        if paths.is_empty() {
+            return None;
+        }
+        let fact = "these classes or masters were not found, so they and their files are not in the subset";
+        Some(Self::warning(format!("{fact}: {}", listed(paths))))
+    }
+
     /// Warns that a file is not taken along, although an `xs:anyURI` in a document names it.
     pub(crate) fn stays_behind(file: &PartName, document: &PartName) -> Self {
         Self::warning(format!(

@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::{Element, ElementId, ElementKey, ElementKind, Keep, PlantElement, PlantModel};
+use super::{
+    Document, Element, ElementId, ElementKey, ElementKind, Keep, PlantElement, PlantModel,
+};
 use crate::graph::Graph;
 use crate::graph::classes::segments;
 use crate::graph::libraries::is_standard_library;
@@ -52,19 +54,35 @@ impl<'a> PlantModel<'a> {
         Self::read(graph, Keep::Everything)
     }
 
+    /// Reads a plant for cutting it. Nested attributes are read only if one of them may be a master.
+    pub fn outline(graph: &'a Graph) -> Result<Self> {
+        let plant = Self::read(graph, Keep::Outline)?;
+        if !plant.documents.values().any(Document::may_mirror_attributes) {
+            return Ok(plant);
+        }
+        drop(plant);
+        Self::read(graph, Keep::OutlineWithAllAttributes)
+    }
+
     fn may_inherit_through_attributes(&self) -> bool {
         self.documents.values().any(|document| {
-            let classes = &document.scope.caex.classes;
             let is_in_type = |&(owner, _): &(ElementId, usize)| {
                 let kind = document.model.element(owner).kind();
                 matches!(kind, ElementKind::Class(ClassKind::AttributeType | ClassKind::Interface))
             };
-            let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
-            let has_mirror_or_unknown = uses.any(|used| {
-                let path = classes.path(used);
-                !is_published(path) && document.scope.find(used.kind, path, used.scope).is_none()
-            });
-            has_mirror_or_unknown || document.index.references.iter().any(is_in_type)
+            document.may_mirror_attributes() || document.index.references.iter().any(is_in_type)
+        })
+    }
+}
+
+impl Document<'_> {
+    /// Returns whether an attribute names something that is no known type. That is a master, or a missing type.
+    fn may_mirror_attributes(&self) -> bool {
+        let classes = &self.scope.caex.classes;
+        let mut uses = classes.uses.iter().filter(|used| used.kind == ClassKind::AttributeType);
+        uses.any(|used| {
+            let path = classes.path(used);
+            !is_published(path) && self.scope.find(used.kind, path, used.scope).is_none()
         })
     }
 }

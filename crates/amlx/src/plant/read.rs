@@ -22,6 +22,8 @@ pub(crate) enum Keep {
     Objects,
     /// The objects, the attributes directly in them, and every other element that names a class. No values.
     Outline,
+    /// The outline, and the attributes within attributes too.
+    OutlineWithAllAttributes,
     /// All that the text says, without loss, but no positions. See [`exact`].
     Values,
     /// The objects, attributes and details, each with its position.
@@ -166,7 +168,8 @@ impl Builder<'_> {
         let is_kept = match self.keep {
             _ if kind.is_object() => true,
             Keep::Everything => true,
-            Keep::Outline if is_foreign => false,
+            Keep::Outline | Keep::OutlineWithAllAttributes if is_foreign => false,
+            Keep::OutlineWithAllAttributes => kind == ElementKind::Attribute || names_class(reader),
             Keep::Outline => {
                 (kind == ElementKind::Attribute && is_in_object) || names_class(reader)
             }

@@ -40,7 +40,10 @@ pub(crate) enum Source {
         content: Content,
     },
     /// Files by their relative paths. They count as a folder.
-    Files { name: Option<PathBuf>, files: Arc<[(String, Content)]> },
+    Files {
+        name: Option<PathBuf>,
+        files: Arc<[(String, Content)]>,
+    },
 }
 
 impl Input {
@@ -165,7 +168,11 @@ impl Input {
 
     /// Returns the name of the input for messages, unless it has none.
     pub(crate) fn label(&self) -> Option<String> {
-        if let Source::Files { name: None, .. } = self.0 { None } else { Some(self.name().display().to_string()) }
+        if let Source::Files { name: None, .. } = self.0 {
+            None
+        } else {
+            Some(self.name().display().to_string())
+        }
     }
 
     /// Returns the name of a folder, or that of a file without its extension. It is empty if there is none.

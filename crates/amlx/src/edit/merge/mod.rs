@@ -12,8 +12,9 @@ use super::ContainerWriter;
 use super::assembly::{Assembly, Demands, demand_setters};
 use super::delivery::{Delivery, refusal};
 use super::possible_references::left_behind_by;
-use crate::check::has_damaged_document;
+use crate::check::{has_damaged_document, verdict};
 use crate::load::FolderContents;
+use crate::model::notice::listed;
 use crate::scan::Depth;
 use crate::source::setters;
 use crate::{
@@ -123,11 +124,13 @@ fn with_folders_expanded(
             continue;
         };
         notices.extend(NotSeen::notices(contents.not_seen()));
-        let count = contents.containers().len();
-        notices.push(Notice::note(format!(
-            "{} has no CAEX document, so only the containers in it are merged; there are {count}",
-            input.name().display()
-        )));
+        if !contents.other_files().is_empty() {
+            notices.push(Notice::warning(format!(
+                "{} has no CAEX document, so only its .amlx and .mtp files are merged; these files are left out: {}",
+                input.name().display(),
+                listed(contents.other_files())
+            )));
+        }
         for path in contents.containers() {
             let container = input.container_at(path);
             if !container.file().is_ok_and(|file| read.is_earlier_output(&file)) {
@@ -173,6 +176,16 @@ fn read_delivery(
             advice!["a document is damaged; pass ", Setting::AllowDamaged, " to copy it as it is"];
         return Err(refusal(graph, Refusal::Damaged, reason));
     }
+    if Some(verdict(graph)) < options.demands.required {
+        let reason = advice![
+            "the input is ",
+            verdict(graph).name(),
+            ", which ",
+            Setting::Require,
+            " does not allow"
+        ];
+        return Err(refusal(graph, Refusal::BelowRequired, reason));
+    }
     if !graph.is_archive() {
         delivery.notices.extend(left_behind_by(graph));
     } else if is_closed_early {
@@ -188,7 +201,8 @@ fn read_delivery(
 fn take_notices(inputs: &mut [Named], read: &ReadOptions, assembly: &mut Assembly) {
     for (prefix, _) in &read.maps {
         let unused = Notice::unused_map(prefix);
-        if inputs.iter().all(|input| input.delivery.notices.contains(&unused)) {
+        let mut loose = inputs.iter().filter(|input| !input.delivery.graph.is_archive()).peekable();
+        if loose.peek().is_some() && loose.all(|input| input.delivery.notices.contains(&unused)) {
             assembly.notices.push(unused.clone());
         }
         for input in inputs.iter_mut() {

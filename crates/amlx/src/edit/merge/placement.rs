@@ -92,8 +92,9 @@ impl<'a> Placer<'a> {
         let shared = shares.iter().flatten().count();
         if shared > 0 {
             let all = delivery.graph.live().count();
-            let fact =
-                format!("files that an earlier input has too are stored once: {shared} of {all}");
+            let fact = format!(
+                "an earlier input has {shared} of its {all} files too, so they are stored only once"
+            );
             self.assembly.notices.push(Notice::note(fact).about(&label));
         }
         self.origins.labels.push(label);
@@ -147,7 +148,7 @@ impl<'a> Placer<'a> {
             if let Some(&part) = self.files.get(&name.folded()) {
                 let other = self.origins.label_of(part);
                 let fact =
-                    format!("it misses {}, and {other} has a file of this name", name.quoted());
+                    format!("it lacks {}, and {other} has a file of this name", name.quoted());
                 return Some(advice![fact, relink]);
             }
         }
@@ -155,10 +156,8 @@ impl<'a> Placer<'a> {
             let name = node.name.folded();
             if let Some(&input) = self.missing.get(&name) {
                 let other = &self.origins.labels[input];
-                let fact = format!(
-                    "it has {}, and {other} misses a file of this name",
-                    node.name.quoted()
-                );
+                let fact =
+                    format!("it has {}, and {other} lacks a file of this name", node.name.quoted());
                 return Some(advice![fact, relink]);
             }
             let is_taken = self.files.contains_key(&name)
@@ -167,7 +166,7 @@ impl<'a> Placer<'a> {
                     self.files.contains_key(folder) || self.own_folders.contains(folder)
                 });
             if is_taken {
-                return Some(format!("the name {} is taken", node.name.quoted()).into());
+                return Some(format!("the path {} is not free", node.name.quoted()).into());
             }
         }
         None

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use amlx_text::quoted;
 use foldhash::{HashMap, HashSet};
-use opc::identifiers::CORE_PROPERTIES_RELATIONSHIP;
 
 use crate::edit::delivery::Delivery;
 use crate::edit::possible_references::possible_targets;
@@ -31,7 +30,7 @@ impl Users {
     pub fn in_plant<'a>(plant: &'a PlantModel<'a>, cutout: &Cutout<'a>) -> Self {
         let mut users = Self::default();
         // For each file and fragment, whether an object that stays names it.
-        let mut pieces: HashMap<(PartId, &str), bool> = HashMap::default();
+        let mut pieces: HashMap<(PartId, Option<&str>), bool> = HashMap::default();
         for document in plant.documents() {
             for (reference, _, link) in document.node.references() {
                 let Link::Inside { file, fragment, .. } = link else { continue };
@@ -39,8 +38,8 @@ impl Users {
                     continue;
                 };
                 let stays = cutout.keeps_whole(user);
-                if let Some(fragment) = fragment {
-                    *pieces.entry((*file, fragment)).or_default() |= stays;
+                if reference.kind.is_ref_uri() {
+                    *pieces.entry((*file, fragment.as_deref())).or_default() |= stays;
                 }
                 if stays && cutout.is_within_chosen(user) {
                     users.of_chosen.push(*file);
@@ -55,70 +54,66 @@ impl Users {
     }
 }
 
+/// For a file that is no CAEX document, the parts that its relationships lead to.
+type Related = HashMap<PartId, Vec<PartId>>;
+
+/// Returns the `pending` parts and the files that they need, each with the part that needs it. It was
+/// decided before which CAEX documents stay, so none is reached here.
+fn reached_from(
+    graph: &Graph,
+    mut pending: Vec<PartId>,
+    related: &Related,
+) -> BTreeMap<PartId, Option<PartId>> {
+    let mut reached: BTreeMap<_, _> = pending.iter().map(|&id| (id, None)).collect();
+    while let Some(user) = pending.pop() {
+        let node = &graph[user];
+        let named = node.references().filter_map(|(_, _, link)| link.file());
+        let attached = related.get(&user).into_iter().flatten().copied();
+        for id in named.chain(possible_targets(graph, node)).chain(attached) {
+            if graph[id].caex().is_none() && !graph[id].is_removed() && !reached.contains_key(&id) {
+                reached.insert(id, Some(user));
+                pending.push(id);
+            }
+        }
+    }
+    reached
+}
+
 /// The parts that the subset holds.
 pub(super) struct Kept {
     /// Each part with the first part that needs it. The CAEX documents and the core properties have none.
     parts: BTreeMap<PartId, Option<PartId>>,
-    /// For a file that is no CAEX document, the parts that it relates.
-    related: HashMap<PartId, Vec<PartId>>,
 }
 
 impl Kept {
     /// Follows the references of the cut documents.
     pub fn find(delivery: &Delivery, documents: &[(PartId, CutText)]) -> Self {
-        let mut kept = Self { parts: BTreeMap::new(), related: HashMap::default() };
+        let mut related = Related::default();
         let mut starts: Vec<PartId> = documents.iter().map(|&(id, _)| id).collect();
+        starts.extend(delivery.core_properties_part());
         for given in &delivery.relationships {
-            let Some(target) = given.target else { continue };
-            match given.source {
-                // The relationships of a CAEX document do not tell which of its objects they are for.
-                Some(source) if delivery.graph[source].caex().is_none() => {
-                    kept.related.entry(source).or_default().push(target);
-                }
-                None if given.relationship.relationship_type() == CORE_PROPERTIES_RELATIONSHIP => {
-                    starts.push(target)
-                }
-                _ => {}
+            // The relationships of a CAEX document do not tell which of its objects they are for.
+            if let Some((source, target)) = given.source.zip(given.target)
+                && delivery.graph[source].caex().is_none()
+            {
+                related.entry(source).or_default().push(target);
             }
         }
-        kept.parts = kept.reached_from(&delivery.graph, starts);
-        kept
+        Self { parts: reached_from(&delivery.graph, starts, &related) }
     }
 
     pub fn contains(&self, id: PartId) -> bool {
         self.parts.contains_key(&id)
     }
 
-    /// Returns the `starts` and the files that they need, each with the part that needs it. It was decided
-    /// before which CAEX documents stay, so none is reached here.
-    fn reached_from(
-        &self,
-        graph: &Graph,
-        mut pending: Vec<PartId>,
-    ) -> BTreeMap<PartId, Option<PartId>> {
-        let mut reached: BTreeMap<_, _> = pending.iter().map(|&id| (id, None)).collect();
-        while let Some(user) = pending.pop() {
-            let node = &graph[user];
-            let named = node.references().filter_map(|(_, _, link)| link.file());
-            let related = self.related.get(&user).into_iter().flatten().copied();
-            for id in named.chain(possible_targets(graph, node)).chain(related) {
-                if graph[id].caex().is_none()
-                    && !graph[id].is_removed()
-                    && !reached.contains_key(&id)
-                {
-                    reached.insert(id, Some(user));
-                    pending.push(id);
-                }
-            }
-        }
-        reached
-    }
-
     /// Lists the files that the chosen objects do not name themselves, and those that describe other objects too.
     pub fn beyond_the_chosen(&self, graph: &Graph, users: &Users) -> Vec<SubsetItem> {
         let is_file = |id: &PartId| graph[*id].caex().is_none();
-        let own =
-            self.reached_from(graph, users.of_chosen.iter().copied().filter(is_file).collect());
+        let own = reached_from(
+            graph,
+            users.of_chosen.iter().copied().filter(is_file).collect(),
+            &Related::default(),
+        );
         let mut items = Vec::new();
         for (&id, &user) in &self.parts {
             let Some(user) = user else { continue };

@@ -3,6 +3,7 @@
 mod files;
 mod parts;
 
+use opc::CoreProperties;
 use rayon::prelude::*;
 
 use super::ContainerWriter;
@@ -13,10 +14,11 @@ use crate::load::{Reading, links_kept};
 use crate::naming::names::PartId;
 use crate::plan::references::rewrite_and_scan;
 use crate::plant::cutout::{CutText, Cutout};
-use crate::plant::{Keep, PlantElement, PlantModel};
+use crate::plant::{PlantElement, PlantModel};
 use crate::source::setters;
 use crate::{
-    Error, Input, Output, ReadOptions, Refusal, Result, Subset, SubsetItem, Verdict, WriteOptions,
+    Error, Input, Notice, Output, ReadOptions, Refusal, Result, Subset, SubsetItem, Verdict,
+    WriteOptions,
 };
 
 /// The options of [`subset`].
@@ -48,6 +50,7 @@ struct Cut {
     came_along: Vec<SubsetItem>,
     dropped_links: Vec<SubsetItem>,
     users: files::Users,
+    unknown_classes: Option<Notice>,
 }
 
 /// Writes a container with the chosen objects and all below them. The input is a container, a folder or a document.
@@ -101,14 +104,16 @@ pub fn subset(
     let mut cut = cut_documents(&delivery.graph, &objects, options).map_err(about_input)?;
     replace_documents(&mut delivery.graph, &cut.documents, &writer, &options.read)?;
 
+    let demands = without_comments_in_properties(&mut delivery, &options.demands)?;
     let kept = files::Kept::find(&delivery, &cut.documents);
     cut.came_along.extend(kept.beyond_the_chosen(&delivery.graph, &cut.users));
     delivery.notices.extend(kept.warnings(&delivery.graph));
-    let properties = options.demands.applied_to(&delivery.properties)?;
+    delivery.notices.extend(cut.unknown_classes.take());
+    let properties = demands.applied_to(&delivery.properties)?;
     let outcome = parts::assemble(delivery, &kept, &cut.documents, &options.read).write(
         writer,
         &options.read,
-        &options.demands,
+        &demands,
     )?;
 
     let Cut { documents, chosen, came_along, dropped_links, .. } = cut;
@@ -118,10 +123,26 @@ pub fn subset(
     Ok(Subset { outcome, chosen, came_along, dropped_links, headers })
 }
 
+/// Has the core properties written anew if their part has a comment, which the list of headers could not show.
+fn without_comments_in_properties(delivery: &mut Delivery, demands: &Demands) -> Result<Demands> {
+    let mut demands = demands.clone();
+    let Some(part) = delivery.core_properties_part() else { return Ok(demands) };
+    let text = amlx_xml::decode_all(&mut delivery.graph[part].content.reader()?)?;
+    if !text.is_some_and(|text| text.contains("<!--")) {
+        return Ok(demands);
+    }
+    delivery.drop_core_properties();
+    let stored = std::mem::take(&mut delivery.properties);
+    let valid =
+        stored.iter().filter(|(name, value)| CoreProperties::default().set(name, value).is_ok());
+    demands.properties.splice(0..0, valid.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    Ok(demands)
+}
+
 /// Decides what stays of each CAEX document.
 fn cut_documents(graph: &Graph, objects: &[String], options: &SubsetOptions) -> Result<Cut> {
     refuse_damaged_documents(graph)?;
-    let plant = PlantModel::read(graph, Keep::Outline)?;
+    let plant = PlantModel::outline(graph)?;
     let chosen: Vec<PlantElement> =
         objects.iter().map(|text| plant.find(text)).collect::<Result<_>>()?;
     let cutout = Cutout::new(&plant, chosen, options.whole_libraries);
@@ -144,6 +165,7 @@ fn cut_documents(graph: &Graph, objects: &[String], options: &SubsetOptions) -> 
         came_along: cutout.came_along(),
         dropped_links: cutout.dropped_links().to_vec(),
         users: files::Users::in_plant(&plant, &cutout),
+        unknown_classes: Notice::unknown_classes(&cutout.unknown_classes()),
     })
 }
 

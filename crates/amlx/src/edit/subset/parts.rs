@@ -32,7 +32,7 @@ pub(super) fn assemble(
     let mut unrelated = with_new_role.clone();
     unrelated.extend(relationships.iter().filter_map(|given| given.target));
     for given in relationships {
-        if stays(&given, &graph, kept, &with_new_role) {
+        if stays(&given, kept, &with_new_role) {
             if let Some(target) = given.target
                 && !with_new_role.contains(&target)
             {
@@ -85,19 +85,12 @@ fn assign_roles(graph: &mut Graph, documents: &[(PartId, CutText)]) -> HashSet<P
 }
 
 /// Returns whether a relationship of the source is one of the subset too.
-fn stays(
-    given: &GivenRelationship,
-    graph: &Graph,
-    kept: &Kept,
-    with_new_role: &HashSet<PartId>,
-) -> bool {
+fn stays(given: &GivenRelationship, kept: &Kept, with_new_role: &HashSet<PartId>) -> bool {
     if given.source.is_some_and(|id| !kept.contains(id)) {
         return false;
     }
-    let Some(target) = given.target else {
-        // Only a file that stays whole keeps its relationships to what is missing or outside.
-        return given.source.is_some_and(|id| graph[id].caex().is_none());
-    };
+    // A Target that is missing or outside belongs to no object, and may tell of the rest of the plant.
+    let Some(target) = given.target else { return false };
     let gives_old_role = given.source.is_none()
         && with_new_role.contains(&target)
         && Role::meant_by(given.relationship.relationship_type()).is_some();

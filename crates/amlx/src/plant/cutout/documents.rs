@@ -1,12 +1,20 @@
 //! Decides which `ExternalReference` elements stay, and with them which documents and libraries.
 
 use super::{Cutout, Fate, Reason};
-use crate::graph::libraries::is_standard_library;
+use crate::graph::classes::segments;
+use crate::graph::libraries::{is_base_class, is_base_library, is_standard_library};
 use crate::plant::{Document, Element, ElementKind, PlantElement};
 use crate::scan::caex::Include;
 
 fn is_library(element: &Element) -> bool {
     matches!(element.kind(), ElementKind::Library(_))
+}
+
+/// Returns whether an element is a library of the standard or of the association. Their names tell their kinds.
+pub(super) fn is_published(library: Element) -> bool {
+    let name = library.name();
+    let fits_kind = name.ends_with(library.tag_name()) || !name.ends_with("Lib");
+    is_library(&library) && is_standard_library(name) && fits_kind
 }
 
 /// Returns the hierarchies and libraries of a document.
@@ -16,16 +24,16 @@ fn sections(file: Element) -> impl Iterator<Item = Element> {
 
 /// Returns whether a document holds only libraries of the standard or of the association.
 fn is_published_document(file: Element) -> bool {
-    sections(file).next().is_some()
-        && sections(file).all(|section| is_library(&section) && is_standard_library(section.name()))
+    sections(file).next().is_some() && sections(file).all(is_published)
 }
 
 impl<'a> Cutout<'a> {
     /// Keeps what stays in every document that stays: the published libraries, or all libraries if the user wants them.
     pub(super) fn follow_document(&mut self, file: PlantElement<'a>) {
         for library in sections(file.element).filter(is_library) {
-            if is_standard_library(library.name()) {
+            if is_published(library) {
                 self.keep_whole(file.beside(library), Reason::StandardLibrary);
+                self.list_added_classes(file.beside(library));
             } else if self.keeps_whole_libraries {
                 self.keep_whole(file.beside(library), Reason::WholeLibraries);
             }
@@ -44,6 +52,20 @@ impl<'a> Cutout<'a> {
             Some(target) => is_published_document(target.element),
             None => keeps_whole_libraries,
         });
+    }
+
+    /// Lists the classes in a base library that the standard does not have. They may be confidential.
+    fn list_added_classes(&mut self, library: PlantElement<'a>) {
+        let is_class = |element: &Element| matches!(element.kind(), ElementKind::Class(_));
+        let is_of_standard = |class: Element| is_base_class(&segments(&class.path()));
+        if !is_base_library(library.element.name()) {
+            return;
+        }
+        for class in library.element.walk(is_of_standard).filter(is_class) {
+            if !is_of_standard(class) {
+                self.came_along.push((library.beside(class), Reason::AddedToStandard));
+            }
+        }
     }
 
     /// Keeps the `ExternalReference` through which a class path or the side of a link leads to `target`.

@@ -9,16 +9,16 @@ mod links;
 mod names;
 mod text;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use amlx_text::quoted;
 use foldhash::{HashMap, HashSet};
 pub(crate) use text::CutText;
 
+use self::documents::is_published;
 use self::names::DuplicateIds;
 use super::{Document, Element, ElementKey, ElementKind, FRAME, PlantElement, PlantModel};
 use crate::SubsetItem;
-use crate::graph::libraries::is_standard_library;
 use crate::naming::names::PartId;
 
 /// How much of an element stays. A later variant keeps more.
@@ -45,6 +45,8 @@ enum Reason<'a> {
     /// The element is a link between two objects that stay.
     BothEnds,
     StandardLibrary,
+    /// The element is a class that somebody has added to a library of the standard.
+    AddedToStandard,
     WholeLibraries,
 }
 
@@ -64,6 +66,8 @@ pub(crate) struct Cutout<'a> {
     /// The class paths and sides of links whose aliases have been kept.
     aliased_paths: HashSet<(PartId, &'a str)>,
     duplicate_ids: DuplicateIds,
+    /// The class paths that lead to nothing, apart from those of published libraries.
+    unknown_classes: BTreeSet<&'a str>,
     dropped_links: Vec<SubsetItem>,
     keeps_whole_libraries: bool,
 }
@@ -85,6 +89,7 @@ impl<'a> Cutout<'a> {
             includes: HashSet::default(),
             aliased_paths: HashSet::default(),
             duplicate_ids: DuplicateIds::default(),
+            unknown_classes: BTreeSet::new(),
             dropped_links: Vec::new(),
             keeps_whole_libraries,
         };
@@ -122,6 +127,10 @@ impl<'a> Cutout<'a> {
         self.chosen.iter().copied().filter(|object| seen.insert(object.key())).collect()
     }
 
+    pub fn unknown_classes(&self) -> Vec<String> {
+        self.unknown_classes.iter().map(|&path| path.to_owned()).collect()
+    }
+
     pub fn dropped_links(&self) -> &[SubsetItem] {
         &self.dropped_links
     }
@@ -153,7 +162,7 @@ impl<'a> Cutout<'a> {
         // A class does not come along with the class around it.
         let is_class = |element: Element| matches!(element.kind(), ElementKind::Class(_));
         let has_own_reason = is_class(object.element) && is_class(parent);
-        let is_told = matches!(reason, Reason::StandardLibrary);
+        let is_told = matches!(reason, Reason::StandardLibrary | Reason::AddedToStandard);
         !has_own_reason && !is_told && self.fate(object.beside(parent)) == Fate::Whole
     }
 
@@ -170,17 +179,16 @@ impl<'a> Cutout<'a> {
             Reason::NamedBy(other) => (noun, format!("{} names it", user(other))),
             Reason::BothEnds => (noun, "both of its ends are in the subset".to_owned()),
             Reason::StandardLibrary => (noun, "a published library stays whole".to_owned()),
+            Reason::AddedToStandard => {
+                (noun, "it is not a class of the standard, but its library stays whole".to_owned())
+            }
             Reason::WholeLibraries => (noun, "all libraries stay whole".to_owned()),
         };
         if self.fate(object) != Fate::Whole {
             let separator = if detail.is_empty() { "" } else { "; " };
             detail += &format!("{separator}{}", self.describe_shell(object));
         }
-        let mut path = object.element.path();
-        if object.element.kind() == ElementKind::Attribute {
-            path = format!("{path}/{}", object.element.step());
-        }
-        SubsetItem::new(kind, &object.document.node.name, path, detail)
+        SubsetItem::new(kind, &object.document.node.name, object.element.path(), detail)
     }
 
     /// Tells what is left of a shell, as in "only its name and ID".
@@ -193,7 +201,13 @@ impl<'a> Cutout<'a> {
         if matches!(shell.element.kind(), ElementKind::Hierarchy | ElementKind::Library(_)) {
             kept.extend(["version".to_owned(), "copyright".to_owned()]);
         }
-        for attribute in shell.element.attributes() {
+        let is_shell = |element: Element| {
+            element.kind() == ElementKind::Attribute
+                && self.fate(shell.beside(element)) == Fate::Shell
+        };
+        for attribute in
+            shell.element.walk(is_shell).filter(|below| below.kind() == ElementKind::Attribute)
+        {
             if self.fate(shell.beside(attribute)) == Fate::Whole {
                 kept.push(attribute.label().into_owned());
             }
@@ -230,7 +244,7 @@ impl<'a> Cutout<'a> {
             if !self.raise(ancestor, Fate::Shell) {
                 break;
             }
-            if ancestor.element.kind() != ElementKind::File {
+            if !matches!(ancestor.element.kind(), ElementKind::File | ElementKind::Attribute) {
                 self.came_along.push((ancestor, Reason::Ancestor));
             }
         }
@@ -251,7 +265,7 @@ impl<'a> Cutout<'a> {
             .ancestors()
             .find(|above| matches!(above.kind(), ElementKind::Library(_)));
         if let Some(library) = library
-            && is_standard_library(library.name())
+            && is_published(library)
         {
             return self.keep_whole(object.beside(library), Reason::StandardLibrary);
         }
@@ -298,23 +312,20 @@ impl<'a> Cutout<'a> {
         let is_frame = |attribute: Element| attribute.name().eq_ignore_ascii_case(FRAME);
         let line = self.plant.with_bases(shell).0;
         let has_frame = |holder: &PlantElement| holder.element.attributes().any(is_frame);
-        if let Some(nearest) = line.iter().position(has_frame) {
-            self.keep_attribute(&line[..=nearest], is_frame);
+        let Some(nearest) = line.iter().position(has_frame) else { return };
+        self.keep_class_paths(&line[..=nearest]);
+        for frame in line[nearest].element.attributes().filter(|&attribute| is_frame(attribute)) {
+            self.keep_members(line[nearest].beside(frame));
         }
     }
 
-    /// Keeps an attribute in each object of a line of inheritance, and the class paths between these objects.
-    fn keep_attribute(&mut self, line: &[PlantElement<'a>], is_wanted: impl Fn(Element) -> bool) {
+    /// Keeps the shells of a line of inheritance with their class paths, so that an attribute is still passed on.
+    fn keep_class_paths(&mut self, line: &[PlantElement<'a>]) {
         for pair in line.windows(2) {
             let [heir, base] = [pair[0], pair[1]];
             self.raise(heir, Fate::ShellWithClass);
             self.keep_shell(base, Reason::ClassOf(heir));
             self.keep_way(heir, heir.element.class_path().unwrap_or_default(), Some(base.document));
-        }
-        for &holder in line {
-            for attribute in holder.element.attributes().filter(|&attribute| is_wanted(attribute)) {
-                self.keep_members(holder.beside(attribute));
-            }
         }
     }
 }

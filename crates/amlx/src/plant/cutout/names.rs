@@ -72,6 +72,7 @@ impl<'a> Cutout<'a> {
         if masters.is_empty() && !self.follow_mirrored_attribute(user, document, rest) {
             self.keep_known_start(user, document, rest);
             if !is_published(path) {
+                self.unknown_classes.insert(path);
                 self.keep_absent_includes(user.document);
             }
         }
@@ -90,16 +91,36 @@ impl<'a> Cutout<'a> {
             }
             None => path.split_once('/').unwrap_or_default(),
         };
-        let name = segments(names).first().copied().unwrap_or_default();
+        let names = segments(names);
+        let name = names.first().copied().unwrap_or_default();
         let owners = self.duplicate_ids.objects_with(document, id);
         for &owner in &owners {
             self.keep_shell(owner, Reason::MasterOf(mirror));
             let line = self.plant.with_bases(owner).0;
             let has_it = |holder: &PlantElement| holder.element.attribute(name).is_some();
             let farthest = line.iter().rposition(has_it).unwrap_or(0);
-            self.keep_attribute(&line[..=farthest], |attribute| attribute.name() == name);
+            self.keep_class_paths(&line[..=farthest]);
+            for &holder in &line[..=farthest] {
+                self.keep_nested_attribute(holder, &names);
+            }
         }
         !owners.is_empty()
+    }
+
+    /// Keeps the attribute at the end of `names`, and shells of the attributes around it. An attribute
+    /// with a type may get the nested one from that type, so it stays whole.
+    fn keep_nested_attribute(&mut self, holder: PlantElement<'a>, names: &[&str]) {
+        let mut attribute = holder.element;
+        for name in names {
+            let Some(inner) = attribute.attribute(name) else { return };
+            attribute = inner;
+            if attribute.class_path().is_some() {
+                break;
+            }
+        }
+        if attribute.kind() == ElementKind::Attribute {
+            self.keep_members(holder.beside(attribute));
+        }
     }
 
     /// Keeps the names along a path that leads to no class, so that a check still tells where the path ends.
@@ -121,7 +142,10 @@ impl<'a> Cutout<'a> {
         let node = user.document.node;
         let Some(text) = node.document() else { return };
         for reference in own_references(user.element, &user.document.scope.caex.object_references) {
-            self.keep_named_objects(user, user.document, unquoted(text.value(reference.value)));
+            let id = unquoted(text.value(reference.value));
+            for object in self.duplicate_ids.objects_with(user.document, id) {
+                self.keep_shell(object, Reason::NamedBy(user));
+            }
         }
         for reference in own_references(user.element, &text.references) {
             let Link::Inside { file, fragment, .. } = &node.links[reference.value as usize] else {
@@ -132,30 +156,19 @@ impl<'a> Cutout<'a> {
             }
             let Some(target) = self.plant.element_at((*file, 0)) else { continue };
             self.raise(target, Fate::Shell);
-            let names_object = fragment
-                .as_ref()
-                .is_some_and(|id| self.keep_named_objects(user, target.document, id));
+            let objects = self
+                .duplicate_ids
+                .objects_with(target.document, fragment.as_deref().unwrap_or_default());
+            for &object in &objects {
+                self.keep_whole(object, Reason::NamedBy(user));
+            }
             // The documents that objects are chosen from are never handed on whole.
             let is_being_cut =
                 self.chosen.iter().chain([&user]).any(|object| object.document.part == *file);
-            if !names_object && !is_being_cut {
+            if objects.is_empty() && !is_being_cut {
                 self.keep_whole(target, Reason::NamedBy(user));
             }
         }
-    }
-
-    /// Keeps the shell of the object with this ID. Returns false if there is none.
-    fn keep_named_objects(
-        &mut self,
-        user: PlantElement<'a>,
-        document: &'a Document<'a>,
-        id: &str,
-    ) -> bool {
-        let objects = self.duplicate_ids.objects_with(document, id);
-        for &object in &objects {
-            self.keep_shell(object, Reason::NamedBy(user));
-        }
-        !objects.is_empty()
     }
 }
 

@@ -68,7 +68,9 @@ impl<'a> Cutout<'a> {
             has_lost_hierarchies: !has_hierarchy
                 && document.scope.caex.header.has_instance_hierarchy,
             has_chosen_object: chosen().next().is_some(),
-            has_chosen_instance: chosen().any(|object| object.element.is_instance() || object.element.kind() == ElementKind::Hierarchy),
+            has_chosen_instance: chosen().any(|object| {
+                object.element.is_instance() || object.element.kind() == ElementKind::Hierarchy
+            }),
         })
     }
 }
