@@ -195,6 +195,8 @@ impl ContainerWriter {
             || if writes { self.stage(&container) } else { Ok(None) },
         );
         let (verdict, findings) = checked?;
+        // The digester keeps the source open, and Windows cannot replace a file that is still open.
+        drop(context);
         if writes {
             self.commit(container, staged?)?;
         }
