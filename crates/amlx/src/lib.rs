@@ -97,7 +97,7 @@ mod scan;
 mod source;
 mod unpack;
 
-pub use check::{CheckOptions, Profile, Report};
+pub use check::{CheckOptions, Extension, Profile, Report};
 pub use diff::{Comparison, Diff, Difference, DifferenceKind, ObjectChange, Subject, diff};
 pub use edit::pack::{PackOptions, pack};
 pub use edit::{
@@ -128,8 +128,8 @@ pub use open::reference::{Reference, ReferenceFilter};
 pub use open::verify::verify;
 pub use plan::{Layout, ReferenceStyle};
 pub use plant::view::{
-    Ancestry, Attribute, ClassRef, LibraryKind, Link, LinkSide, Object, ObjectKey, ObjectKind,
-    Plant,
+    Ancestry, Attribute, ClassRef, LibraryKind, Link, LinkSide, NestedAttribute, Object, ObjectKey,
+    ObjectKind, Outline, OutlineOptions, OutlineRow, Plant,
 };
 pub use plant::{ObjectFile, Tree, TreeFilter, TreeObject};
 pub use source::{Buffer, Input, Output, OutputFile, ReadOptions, with_jobs};

@@ -41,6 +41,8 @@ pub enum Limit {
     Signatures,
     /// The number of levels of embedded packages that are opened.
     Nesting,
+    /// The number of nodes in a 3D scene. A node counts each time that it is instanced.
+    SceneNodes,
 }
 
 impl Limit {
@@ -60,6 +62,7 @@ impl Limit {
         Self::ModelSize,
         Self::Signatures,
         Self::Nesting,
+        Self::SceneNodes,
     ];
 
     /// Returns the option that sets this limit.
@@ -111,6 +114,9 @@ impl Limit {
             }
             Self::Nesting => {
                 (Setting::MaxNesting, "--max-nesting", "the depth of containers within containers")
+            }
+            Self::SceneNodes => {
+                (Setting::MaxSceneNodes, "--max-scene-nodes", "the number of nodes in a scene")
             }
             Self::Places => (Setting::MaxPlaces, "--max-places", "the places kept for a finding"),
             Self::Findings => {

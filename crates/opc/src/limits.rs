@@ -35,6 +35,7 @@ impl Default for Limits {
             .with(Limit::ModelSize, 2 * GIB)
             .with(Limit::Signatures, 32)
             .with(Limit::Nesting, 3)
+            .with(Limit::SceneNodes, 1_000_000)
             .with(Limit::NameLength, 4096)
             .with(Limit::References, 4_000_000)
     }

@@ -144,6 +144,8 @@ named_enum! {
         MaxSignatures = "max_signatures",
         /// The limit on containers within containers.
         MaxNesting = "max_nesting",
+        /// Sets the limit on the nodes of a 3D scene.
+        MaxSceneNodes = "max_scene_nodes",
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod conformance;
 mod container;
 mod documents;
 mod embedded;
+mod extension;
 mod files;
 mod fragments;
 mod interfaces;
@@ -24,6 +25,7 @@ use std::collections::HashMap;
 
 pub(crate) use any_package::package_alone;
 pub(crate) use embedded::{EmbeddedScope, look_inside};
+pub use extension::Extension;
 use opc::toolkit::{Findings, add_excerpts};
 pub use profile::Profile;
 pub use report::{CheckOptions, Report};
@@ -35,7 +37,7 @@ pub(crate) use verdict::{
 use crate::graph::Graph;
 use crate::naming::names::PartId;
 use crate::plant::add_objects;
-use crate::scan::Depth;
+use crate::scan::{Depth, Kind};
 use crate::source::RunContext;
 use crate::{Finding, Place, Result, Verdict};
 
@@ -58,8 +60,13 @@ impl<'a> Checker<'a> {
         Self { must_be_inside: required == Some(Verdict::SelfContained), ..self }
     }
 
-    /// Applies all rules that `options` ask for, and gives the report.
-    pub fn report(&self, options: &CheckOptions, context: &RunContext) -> Result<Report> {
+    /// Applies all rules that `options` ask for, and gives the report. The extensions have been applied already.
+    pub fn report(
+        &self,
+        options: &CheckOptions,
+        of_extensions: Vec<Findings>,
+        context: &RunContext,
+    ) -> Result<Report> {
         let graph = self.graph;
         let mut findings =
             Self::new(graph).requiring(options.required).default_findings(context)?;
@@ -68,15 +75,24 @@ impl<'a> Checker<'a> {
                 findings.merge(profile.check(graph, context)?);
             }
         }
+        of_extensions.into_iter().for_each(|further| findings.merge(further));
         findings.retain(|finding| options.keeps(finding.rule()));
+        let needs_entry_point = !(is_lone_mesh(graph)
+            && options.extensions.iter().any(|extension| extension.takes_lone_meshes));
+        findings
+            .retain(|finding| needs_entry_point || finding.rule() != crate::rules::NO_ENTRY_POINT);
         let mut findings = findings.finish();
         self.add_details(findings_to_explain(&mut findings, options));
 
-        let mut report = Report::new(Some(verdict(graph)), findings, options);
+        let verdict =
+            if needs_entry_point { verdict(graph) } else { verdict::verdict_of_files(graph) };
+        let mut report = Report::new(Some(verdict), findings, options);
         report.is_about_archive = graph.is_archive();
         let may_be_no_project = graph.surroundings().lone_input.is_some() || graph.is_foreign();
-        report.is_no_entry_point =
-            may_be_no_project && !graph.has_entry_point() && is_fully_scanned(graph);
+        report.is_no_entry_point = needs_entry_point
+            && may_be_no_project
+            && !graph.has_entry_point()
+            && is_fully_scanned(graph);
         Ok(report.in_folder(graph.surroundings().folder.clone()))
     }
 
@@ -181,6 +197,12 @@ impl<'a> Checker<'a> {
         });
         add_objects(self.graph, findings);
     }
+}
+
+/// Whether the user has named one COLLADA file.
+fn is_lone_mesh(graph: &Graph) -> bool {
+    let input = graph.surroundings().lone_input.as_ref().and_then(|name| graph.names().get(name));
+    input.is_some_and(|id| graph[id].kind() == Some(Kind::Collada))
 }
 
 /// Picks the findings that get a source line and an object. Finding those takes a further pass over a document.

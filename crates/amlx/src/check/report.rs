@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use amlx_text::{Operation, Setting, advice};
 
-use super::Profile;
+use super::{Extension, Profile};
 use crate::model::notice::listed;
 use crate::source::setters;
 use crate::{
@@ -34,6 +34,7 @@ pub struct CheckOptions {
     pub(crate) read: ReadOptions,
     pub(crate) opc_only: bool,
     profiles: Vec<Profile>,
+    pub(crate) extensions: Vec<Extension>,
     strict: bool,
     pub(super) required: Option<Verdict>,
     allowed: Vec<Rule>,
@@ -49,6 +50,8 @@ impl CheckOptions {
         set opc_only(opc_only: bool);
         /// Adds the rules of a profile.
         push profile, profiles(profiles: Profile);
+        /// Adds the rules of another crate.
+        push extension, extensions(extensions: Extension);
         /// Makes the check fail if there is a warning.
         set strict(strict: bool);
         /// Makes the check fail if the verdict is worse than this one.

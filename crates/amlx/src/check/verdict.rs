@@ -11,11 +11,12 @@ pub(crate) const UNREADABLE: [Rule; 3] =
     [opc::rules::CORRUPT_ITEM, opc::rules::DUPLICATE_ITEM, opc::rules::UNSUPPORTED_ITEM];
 
 pub(crate) fn verdict(graph: &Graph) -> Verdict {
-    if is_unreadable(graph)
-        || has_damaged_document(graph)
-        || has_damaged_container(graph)
-        || !graph.has_entry_point()
-    {
+    if graph.has_entry_point() { verdict_of_files(graph) } else { Verdict::Damaged }
+}
+
+/// Returns the verdict on the files, whether or not there is a document to start from.
+pub(super) fn verdict_of_files(graph: &Graph) -> Verdict {
+    if is_unreadable(graph) || has_damaged_document(graph) || has_damaged_container(graph) {
         return Verdict::Damaged;
     }
     verdict_of_references(graph)

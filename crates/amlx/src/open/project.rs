@@ -17,8 +17,8 @@ use crate::naming::resolve::Link;
 use crate::plant::view::StoredPlant;
 use crate::source::RunContext;
 use crate::{
-    CheckOptions, Error, Input, NotSeen, Notice, Part, PartName, Plant, ReadOptions, Reference,
-    Refusal, Report, Result, Severity, Tree, Verdict,
+    CheckOptions, Error, Input, Limits, NotSeen, Notice, Part, PartName, Plant, ReadOptions,
+    Reference, Refusal, Report, Result, Severity, Tree, Verdict,
 };
 
 /// A container, a folder or a loose document, open for reading.
@@ -71,6 +71,11 @@ impl Project {
     /// Returns the parts, with roles that go by their content.
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         self.graph.live().map(|(_, node)| node.describe(self.graph.package().is_some()))
+    }
+
+    /// Returns the limits under which the project was opened.
+    pub fn limits(&self) -> &Limits {
+        self.graph.limits()
     }
 
     /// Returns the part of this name, if the project has it.
@@ -252,8 +257,9 @@ impl Project {
     ///
     /// Fails if a part cannot be read again or is past a limit. A finding is no error.
     pub fn check(&self, options: &CheckOptions) -> Result<Report> {
+        let of_extensions = options.extensions.iter().map(|extension| (extension.check)(self));
         let report = Checker::new(&self.graph)
-            .report(options, &self.context)?
+            .report(options, of_extensions.collect::<Result<_>>()?, &self.context)?
             .with_notices(self.notices.clone());
         Ok(report.with_unchecked(self.stray_containers(), options))
     }

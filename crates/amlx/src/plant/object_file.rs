@@ -27,6 +27,7 @@ pub struct ObjectFile {
 }
 
 /// The files of one object, and the classes that may give it further files.
+#[derive(Clone, Default)]
 pub(super) struct FilesOfObject {
     /// Each file once for each fragment. The object's own files come first.
     pub files: Vec<ObjectFile>,

@@ -10,7 +10,7 @@ use super::{Inherited, PlantElement, PlantModel};
 use crate::check::not_seen::all_not_seen;
 use crate::graph::Graph;
 use crate::source::setters;
-use crate::{NotSeen, PartName, Result, Status};
+use crate::{NotSeen, ObjectKind, PartName, Result, Status};
 
 /// The instance hierarchies of all documents, as a list that counts the missing files below each object.
 ///
@@ -18,6 +18,7 @@ use crate::{NotSeen, PartName, Result, Status};
 #[derive(Debug, Clone)]
 pub struct Tree {
     objects: Vec<TreeObject>,
+    libraries: Vec<(String, usize)>,
     not_seen: Vec<NotSeen>,
 }
 
@@ -35,11 +36,17 @@ impl TreeFilter {
         /// Shows only the objects with a missing file or an unknown class, and the objects above them.
         set lacking(lacking: bool);
     }
+
+    pub(super) fn lets_through(&self, object: &TreeObject) -> bool {
+        self.depth.is_none_or(|most| object.depth <= most)
+            && (!self.lacking || object.needs_attention())
+    }
 }
 
 /// An instance hierarchy, or an element in one.
 #[derive(Debug, Clone)]
 pub struct TreeObject {
+    kind: ObjectKind,
     part: PartName,
     name: String,
     path: String,
@@ -74,7 +81,7 @@ impl Tree {
             }
         }
         count_below(&mut objects);
-        Ok(Self { objects, not_seen: all_not_seen(graph) })
+        Ok(Self { objects, libraries: libraries_of(&plant), not_seen: all_not_seen(graph) })
     }
 
     /// Returns each object before the objects below it, in the order of the text. The roots' hierarchies come first.
@@ -84,10 +91,13 @@ impl Tree {
 
     /// Returns the [objects](Self::objects) that a filter lets through.
     pub fn select(&self, filter: &TreeFilter) -> impl Iterator<Item = &TreeObject> {
-        self.objects.iter().filter(move |object| {
-            filter.depth.is_none_or(|most| object.depth <= most)
-                && (!filter.lacking || object.needs_attention())
-        })
+        self.objects.iter().filter(|object| filter.lets_through(object))
+    }
+
+    /// Returns the name of each library with the number of its classes. They are not among the
+    /// [objects](Self::objects); an [`Outline`](crate::Outline) can have them.
+    pub fn libraries(&self) -> &[(String, usize)] {
+        &self.libraries
     }
 
     /// Returns the files that may hold further objects, or that may give objects further files.
@@ -96,9 +106,23 @@ impl Tree {
     }
 }
 
+fn libraries_of<'a>(plant: &'a PlantModel<'a>) -> Vec<(String, usize)> {
+    let mut libraries: Vec<(String, usize)> = Vec::new();
+    for object in plant.documents().into_iter().flat_map(|document| document.objects()) {
+        match (ObjectKind::of(object.element), libraries.last_mut()) {
+            (Some(ObjectKind::Library), _) => {
+                libraries.push((object.element.label().into_owned(), 0))
+            }
+            (Some(ObjectKind::Class), Some((_, classes))) => *classes += 1,
+            _ => {}
+        }
+    }
+    libraries
+}
+
 /// Counts the objects below each object. The loop goes backwards, so that the sums of an object's
 /// children are complete when the object is reached.
-fn count_below(objects: &mut [TreeObject]) {
+pub(super) fn count_below(objects: &mut [TreeObject]) {
     let mut sums_by_depth: Vec<ObjectCounts> = Vec::new();
     for object in objects.iter_mut().rev() {
         sums_by_depth.resize(object.depth + 2, ObjectCounts::default());
@@ -112,10 +136,14 @@ fn count_below(objects: &mut [TreeObject]) {
 }
 
 impl TreeObject {
-    fn new(object: PlantElement, FilesOfObject { files, unknown_classes }: FilesOfObject) -> Self {
+    pub(super) fn new(
+        object: PlantElement,
+        FilesOfObject { files, unknown_classes }: FilesOfObject,
+    ) -> Self {
         let masked = |text: &str| mask_passwords(text.to_owned());
         let element = object.element;
         Self {
+            kind: ObjectKind::of(element).unwrap_or(ObjectKind::Element),
             part: object.document.node.name.clone(),
             name: element.label().into_owned(),
             path: element.path(),
@@ -129,10 +157,20 @@ impl TreeObject {
         }
     }
 
+    /// Makes this interface one of `owner`, which may have inherited it.
+    pub(super) fn below_owner(self, owner: &Self, step: &str) -> Self {
+        Self { path: format!("{}/{step}", owner.path), depth: owner.depth + 1, ..self }
+    }
+
     /// Returns where the object starts, as in `/plant.aml:12:5`. The place names the object for
     /// [unpacking](crate::UnpackOptions::object), even if others have the same path.
     pub fn place(&self) -> &str {
         &self.place
+    }
+
+    /// Returns what the object is. In a [`Tree`], it is a hierarchy or an element.
+    pub fn kind(&self) -> ObjectKind {
+        self.kind
     }
 
     /// Returns the document that the object stands in.

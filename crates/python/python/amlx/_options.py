@@ -61,6 +61,7 @@ class Options(TypedDict, total=False):
     max_model_size: int
     max_signatures: int
     max_nesting: int
+    max_scene_nodes: int
 
 
 class SourceOptions(Options, total=False):

@@ -6,6 +6,7 @@ use super::{Ancestry, Object};
 use crate::graph::classes::segments;
 use crate::plant::attributes::Definitions;
 use crate::plant::{Element, PlantElement};
+use crate::{PartName, Position};
 
 /// An attribute of an [`Object`], merged with all that it inherits.
 ///
@@ -126,6 +127,18 @@ impl<'a> Attribute<'a> {
     /// fields and nested attributes may exist.
     pub fn ancestry(&self) -> Ancestry<'a> {
         Ancestry::of(self.definitions.end)
+    }
+
+    /// Returns the document and the position of the attribute that gives the value. Without a value, it is
+    /// the nearest attribute of this name.
+    pub fn location(&self) -> (&'a PartName, Position) {
+        let elements = &self.definitions.elements;
+        let with = |key| {
+            elements.iter().copied().find(|definition| definition.element.child_text(key).is_some())
+        };
+        let definition =
+            with("Value").or_else(|| with("DefaultValue")).unwrap_or(self.definitions.nearest());
+        (&definition.document.node.name, definition.element.position())
     }
 
     fn nearest_field(&self, field: impl Fn(Element<'a>) -> Option<&'a str>) -> Option<&'a str> {

@@ -60,4 +60,14 @@ impl<'a> LinkSide<'a> {
     pub fn interface(self) -> Option<Object<'a>> {
         self.interface
     }
+
+    /// Returns the path of the owner with the name of the interface. If one of them is not found, it returns the [text](Self::text).
+    pub fn path(self) -> String {
+        match self.owner().zip(self.interface()) {
+            Some((owner, interface)) => {
+                format!("{}/{}", owner.path(), interface.inner.element.step())
+            }
+            None => self.text().to_owned(),
+        }
+    }
 }

@@ -4,6 +4,7 @@ mod attribute;
 mod class;
 mod link;
 mod object;
+mod outline;
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -13,6 +14,7 @@ pub use class::{Ancestry, ClassRef};
 use foldhash::HashMap;
 pub use link::{Link, LinkSide};
 pub use object::{LibraryKind, Object, ObjectKey, ObjectKind};
+pub use outline::{NestedAttribute, Outline, OutlineOptions, OutlineRow};
 
 use super::links::LinkIndex;
 use super::missing::IndirectGaps;

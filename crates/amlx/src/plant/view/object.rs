@@ -29,7 +29,7 @@ pub enum ObjectKind {
 }
 
 impl ObjectKind {
-    pub(super) fn of(element: Element) -> Option<Self> {
+    pub(crate) fn of(element: Element) -> Option<Self> {
         match element.kind() {
             ElementKind::Hierarchy => Some(Self::Hierarchy),
             ElementKind::InternalElement => Some(Self::Element),
