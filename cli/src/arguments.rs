@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use amlx::{
     CodePage, Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict, WriteOptions,
 };
+use amlx_report::catalog;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
@@ -62,7 +63,7 @@ pub struct LimitFlags {
     /// Places (file and line) listed for each finding; the rest are counted [default: 100, and all for `check --all` and SARIF]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_places: Option<u64>,
-    /// Memory for the objects of a plant, in a tree, a diff or a profile [default: 2G]
+    /// Memory for the objects of a plant, and for its meshes [default: 2G]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "SIZE", value_parser = parse_size)]
     max_model_size: Option<u64>,
     /// Signatures that are verified in one package; the rest count as unverifiable [default: 32]
@@ -71,6 +72,9 @@ pub struct LimitFlags {
     /// Levels of embedded containers that are read [default: 3]
     #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
     max_nesting: Option<u64>,
+    /// Nodes of a 3D scene; a node counts each time that it is instanced [default: 1000000]
+    #[arg(long, global = true, hide_short_help = true, hide_long_help = true, value_name = "N")]
+    max_scene_nodes: Option<u64>,
 }
 
 impl Global {
@@ -92,6 +96,7 @@ impl Global {
             (Limit::ModelSize, flags.max_model_size),
             (Limit::Signatures, flags.max_signatures),
             (Limit::Nesting, flags.max_nesting),
+            (Limit::SceneNodes, flags.max_scene_nodes),
         ];
         let mut limits = Limits::default();
         for (limit, value) in given {
@@ -231,11 +236,11 @@ const MAX_TYPING_ERRORS: usize = 4;
 
 /// Finds a rule by its name. The error suggests a rule with a similar name.
 pub fn parse_rule(name: &str) -> Result<Rule, String> {
-    if let Some(rule) = amlx::rules::find(name) {
+    if let Some(rule) = catalog::find_rule(name) {
         return Ok(rule);
     }
     let distance = |rule: &Rule| strsim::osa_distance(rule.name(), name);
-    let hint = match amlx::rules::all().min_by_key(distance) {
+    let hint = match catalog::rules().min_by_key(distance) {
         Some(rule) if distance(&rule) <= MAX_TYPING_ERRORS => format!("did you mean `{rule}`? "),
         _ => String::new(),
     };

@@ -51,18 +51,44 @@ impl Output {
         if let Self::Standard = self { "-".to_owned() } else { self.label() }
     }
 
+    /// Fails if a file that is not text would go to a terminal.
+    pub fn require_no_terminal(&self, session: &Session) -> Result<()> {
+        if matches!(self, Self::Standard) && session.out.is_terminal {
+            let message = "`-o -` writes a binary file to standard output, which is a terminal";
+            return Err(Error::Usage(message.to_owned()));
+        }
+        Ok(())
+    }
+
+    /// Lets `produce` write a file that is not text. The file appears complete or not at all.
+    pub fn write_with(
+        &self,
+        overwrite: bool,
+        produce: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            Self::Standard => produce(&mut StandardOutput),
+            Self::Stream(path) => produce(&mut open_stream(path)?),
+            Self::File(path) => interrupt::deferred(|| {
+                let mut file = AtomicFile::create(path, overwrite)?;
+                produce(&mut file)?;
+                if interrupt::cancel_flag().load(Relaxed) {
+                    return Err(amlx::opc::Error::Cancelled.into());
+                }
+                Ok(file.commit()?)
+            }),
+        }
+    }
+
     /// Opens the output for a container.
     pub fn open(&self, session: &Session) -> Result<amlx::Output> {
+        self.require_no_terminal(session)?;
         Ok(match self {
             Self::File(path) => {
                 refuse_standard_input(path)?;
                 path.into()
             }
             Self::Stream(path) => amlx::Output::writer(open_stream(path)?),
-            Self::Standard if session.out.is_terminal => {
-                let message = "`-o -` writes a container to standard output, which is a terminal";
-                return Err(Error::Usage(message.to_owned()));
-            }
             Self::Standard => amlx::Output::writer(StandardOutput),
         })
     }
@@ -96,7 +122,8 @@ impl Output {
         AtomicFile::check_destination(path, overwrite)?;
         refuse_standard_input(path)?;
         Ok(OutputFile::at(path, |path| {
-            std::fs::read_to_string(path).is_ok_and(|text| is_earlier_output(&text))
+            std::fs::read(path)
+                .is_ok_and(|bytes| is_earlier_output(&String::from_utf8_lossy(&bytes)))
         }))
     }
 

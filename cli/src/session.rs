@@ -83,6 +83,12 @@ impl Session {
         }
     }
 
+    /// Prints an error to standard error.
+    pub fn error(&mut self, message: &str) {
+        let label = self.err.paint(Tone::Error, "error");
+        self.err.line(format_args!("{label}: {}", safe(message)));
+    }
+
     /// Prints a warning to standard error, also with `--quiet`.
     pub fn warn(&mut self, message: &str) {
         let label = self.err.paint(Tone::Warning, "warning");
@@ -111,8 +117,7 @@ impl Session {
         // Standard error must stay valid JSON if the JSON has gone there.
         let is_json_on_stderr = self.prints_json && self.is_stdout_taken;
         if !is_json_on_stderr {
-            let label = self.err.paint(Tone::Error, "error");
-            self.err.line(format_args!("{label}: {}", safe(&error.advice().worded(command_line))));
+            self.error(&error.advice().worded(command_line));
         }
         if error.is_input_fault() { Status::Faulty } else { Status::CouldNotRun }
     }

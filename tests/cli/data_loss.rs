@@ -57,7 +57,7 @@ fn no_output_replaces_a_file_that_is_read_by_any_spelling_or_link() {
 fn an_earlier_output_in_the_folder_is_replaced_and_not_read() {
     let sandbox = Sandbox::with_samples();
     for _ in 0..2 {
-        sandbox.ok("pack robot-cell -f -o robot-cell/out.amlx").stdout_has("(8 parts)");
+        sandbox.ok("pack robot-cell -f -o robot-cell/out.amlx").stdout_has("(9 parts)");
     }
     for command in
         ["report", "check", "check --format json", "check --format sarif", "check --format junit"]
@@ -84,7 +84,7 @@ fn redirected_output_is_not_packed() {
     let sandbox = Sandbox::with_samples();
     let output = std::fs::File::create(sandbox.path("robot-cell/out.amlx")).unwrap();
     Run::of("pack", sandbox.command("pack robot-cell -o -").stdout(output)).exits(0);
-    assert_eq!(sandbox.parts("robot-cell/out.amlx").len(), 8);
+    assert_eq!(sandbox.parts("robot-cell/out.amlx").len(), 9);
 }
 
 #[test]

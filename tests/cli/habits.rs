@@ -82,7 +82,7 @@ fn documents_and_containers_come_through_pipes() {
     sandbox
         .shell("amlx pack - --base robot-cell -o a.amlx < robot-cell/cell.aml")
         .exits(0)
-        .stdout_has("(8 parts)");
+        .stdout_has("(9 parts)");
     sandbox.shell("cat cell.amlx | amlx check --strict /dev/stdin").exits(0);
     sandbox.shell("mkfifo p; amlx pack robot-cell -o p & amlx diff p cell.amlx").exits(0);
     sandbox

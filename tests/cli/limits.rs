@@ -6,11 +6,11 @@ fn each_limit_refuses_with_its_flag_and_gives_way_to_it() {
     let sandbox = Sandbox::with_cell();
     for (flag, low, high) in [
         ("total-size", "10K", "1M"),
-        ("part-size", "2k", "8KiB"),
-        ("parts", "5", "12"),
+        ("part-size", "2k", "16KiB"),
+        ("parts", "5", "13"),
         ("depth", "4", "12"),
         ("name-length", "20", "99"),
-        ("references", "8", "9"),
+        ("references", "14", "15"),
         ("value-length", "99", "1K"),
         ("package-xml", "1K", "1M"),
     ] {

@@ -38,7 +38,13 @@ fn assert_commands_print_what_is_shown(page: &str) {
 #[test]
 #[cfg_attr(windows, ignore = "the manual shows sh, and paths with slashes")]
 fn the_commands_of_the_readme_and_the_docs_print_what_is_shown() {
-    for page in ["README.md", "docs/commands.md", "docs/json.md", "docs/subset-and-merge.md"] {
+    for page in [
+        "README.md",
+        "docs/commands.md",
+        "docs/json.md",
+        "docs/subset-and-merge.md",
+        "docs/geometry.md",
+    ] {
         assert_commands_print_what_is_shown(page);
     }
 }
@@ -66,7 +72,10 @@ fn explain_gives_what_why_clause_and_fix() {
         .stdout_has(rule.why())
         .stdout_has(rule.clause())
         .stdout_has(rule.fix());
-    assert_eq!(sandbox.ok("explain").out.lines().count(), amlx::rules::all().count() + 1);
+    assert_eq!(
+        sandbox.ok("explain").out.lines().count(),
+        amlx_report::catalog::rules().count() + 1
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ use proptest::sample::Index;
 use proptest::test_runner::TestRunner;
 
 use crate::support::documents::uses;
+use crate::support::glb::Glb;
 use crate::support::{Archive, Sandbox, mutation_count, seeded};
 
 type Mutation = (Index, usize, Vec<u8>);
@@ -50,6 +51,14 @@ fn exercise(bytes: &[u8]) -> Result<(), TestCaseError> {
     prop_assert!(
         sandbox.names("").iter().all(|name| name == "a.amlx" || name.starts_with("d/out/"))
     );
+    if let Ok(project) = amlx::Project::open(sandbox.path("a.amlx"), &Default::default())
+        && let Ok(scene) = amlx_geometry::Scene::of(&project)
+        && scene.triangles() > 0
+    {
+        let mut glb = Vec::new();
+        scene.write_glb(&mut glb).unwrap();
+        prop_assert_eq!(Glb::parse(&glb).triangles().len() as u64, scene.triangles());
+    }
     let repair = || {
         amlx::repair(sandbox.path("a.amlx"), &RepairOptions::default().edit(EditOptions::default()))
     };

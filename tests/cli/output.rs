@@ -17,8 +17,8 @@ fn assert_output(snapshot: &str, commands: &[&str]) {
 fn help() {
     let commands = [
         "pack", "unpack", "check", "list", "cat", "refs", "tree", "report", "diff", "repair",
-        "add", "remove", "move", "relink", "subset", "merge", "sign", "verify", "explain",
-        "limits",
+        "add", "remove", "move", "relink", "subset", "merge", "export", "sign", "verify",
+        "explain", "limits",
     ];
     let mut lines = vec!["--help".to_owned()];
     lines.extend(commands.map(|command| format!("help {command}")));
@@ -78,6 +78,9 @@ fn looking_inside() {
             "tree cell.amlx --depth 1",
             "tree faulty-cell --lacking",
             "cat cell.amlx absent.dae",
+            "export cell.amlx -o cell.glb",
+            "export faulty-cell -o faulty.glb",
+            "export faulty-cell --object 'Left fence' -o fence.glb --format json",
         ],
     );
 }

@@ -9,11 +9,12 @@ use crate::support::{Sandbox, column, seeded};
 fn the_sample_cell_packs_with_all_that_it_needs_and_no_finding() {
     let sandbox = Sandbox::with_samples();
     sandbox.write("robot-cell/unrelated.txt", "x");
-    sandbox.ok("pack robot-cell/cell.aml").stdout_has("wrote cell.amlx (8 parts): self-contained");
+    sandbox.ok("pack robot-cell/cell.aml").stdout_has("wrote cell.amlx (9 parts): self-contained");
     sandbox.assert_clean("cell.amlx");
     let expected = [
         "/cell.aml root",
         "/docs/manual.pdf content",
+        "/geometry/equipment.dae collada",
         "/geometry/Greifer%20f%C3%BCr%20Kisten.dae collada",
         "/geometry/robot.dae collada",
         "/libraries/base.aml library",
@@ -290,12 +291,12 @@ fn an_unpacked_folder_takes_a_layout_and_tells_what_it_leaves_out_or_unrelated()
         .stderr_has("does not relate `/loose.pdf`");
     sandbox
         .ok("pack cell -f --include .draft.pdf --layout nested")
-        .stdout_has("(10 parts)")
+        .stdout_has("(11 parts)")
         .never_says("warning");
     sandbox.assert_clean("cell.amlx");
     sandbox
         .ok("pack cell -f --exclude loose.pdf --exclude cell.aml --exclude docs")
-        .stdout_has("(6 parts)");
+        .stdout_has("(7 parts)");
 }
 
 #[test]

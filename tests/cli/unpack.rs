@@ -9,13 +9,16 @@ fn meshes_come_with_the_meshes_and_textures_that_they_need() {
         sandbox.ok(&format!("unpack cell.amlx -o {folder} {arguments}"));
         sandbox.names(folder).join(", ")
     };
-    let meshes = "geometry/Greifer für Kisten.dae, geometry/robot.dae";
+    let meshes = "geometry/Greifer für Kisten.dae, geometry/equipment.dae, geometry/robot.dae";
     assert_eq!(unpacked("--role collada", "a"), format!("{meshes}, textures/stripes.png"));
     assert_eq!(
         unpacked("--role collada,plcopen --no-deps", "b"),
         format!("{meshes}, logic/palletize.xml")
     );
-    assert_eq!(unpacked("ROBOT.*", "c"), format!("{meshes}, textures/stripes.png"));
+    assert_eq!(
+        unpacked("ROBOT.*", "c"),
+        "geometry/Greifer für Kisten.dae, geometry/robot.dae, textures/stripes.png"
+    );
     assert_eq!(unpacked("/docs *.xml", "d"), "docs/manual.pdf, logic/palletize.xml");
     assert_eq!(
         unpacked("/geometry/Greifer%20f%C3%BCr%20Kisten.dae", "e"),
@@ -44,7 +47,7 @@ fn an_existing_folder_is_filled_but_no_file_is_replaced_without_force() {
     sandbox.run("unpack cell.amlx -o out").exits(2).stderr_has("--force");
     sandbox
         .ok("unpack cell.amlx -o out --force --dry-run")
-        .stdout_has("would unpack 12 files")
+        .stdout_has("would unpack 13 files")
         .stdout_has("docs/manual.pdf");
     assert_eq!(
         (sandbox.names("out").len(), sandbox.text("out/cell.aml")),
@@ -53,7 +56,7 @@ fn an_existing_folder_is_filled_but_no_file_is_replaced_without_force() {
     sandbox.ok("unpack cell.amlx -o out --force");
     assert_eq!(
         (sandbox.names("out").len(), sandbox.read("out/cell.aml")),
-        (13, sandbox.read("robot-cell/cell.aml"))
+        (14, sandbox.read("robot-cell/cell.aml"))
     );
 }
 
@@ -75,7 +78,7 @@ fn a_damaged_container_gives_nothing_or_with_keep_going_its_sound_parts() {
         .run("unpack bad.amlx --keep-going")
         .exits(1)
         .stderr_has("`docs/manual.pdf` is damaged")
-        .stdout_has("unpacked 11 files");
+        .stdout_has("unpacked 12 files");
     assert!(sandbox.has("bad/geometry/robot.dae") && !sandbox.has("bad/docs/manual.pdf"));
 }
 

@@ -29,7 +29,7 @@ def test_a_merge_has_the_bytes_of_the_command_and_names_a_bad_input(command):
     outcome = amlx.merge([Path("cell.amlx").read_bytes(), "faulty-cell"], "line.amlx")
     assert Path("line.amlx").read_bytes() == Path("command.amlx").read_bytes()
     assert outcome.verdict == "incomplete" and any("`faulty-cell/`" in note for note in outcome.notes)
-    with pytest.raises(amlx.RefusedError, match="require="):
+    with pytest.raises(amlx.RefusedError, match="`require`"):
         amlx.merge(["cell.amlx", "faulty-cell"], "whole.amlx", require="self-contained")
     with pytest.raises(amlx.RefusedError, match="input 2: .*no CAEX document"):
         amlx.merge(["cell.amlx", {"readme.txt": b"text"}], "whole.amlx")

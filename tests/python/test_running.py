@@ -56,7 +56,7 @@ def test_the_examples_work(checkout):
         script = checkout / "crates/python/examples" / name
         return subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True, check=False)
 
-    assert run("extract_meshes.py", "cell.amlx", "meshes").stdout.endswith("geometries: 1\n3 files in meshes\n")
+    assert run("extract_meshes.py", "cell.amlx", "meshes").stdout.endswith("geometries: 2\n4 files in meshes\n")
     assert run("gate.py", ".").returncode == 0
     amlx.pack("faulty-cell", "faulty.amlx", allow_missing=True)
     failed = run("gate.py", ".")

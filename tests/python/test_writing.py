@@ -23,12 +23,12 @@ def test_paths_and_memory_pack_to_the_bytes_of_the_command(command):
 def test_an_open_output_is_not_packed_into_itself():
     with open("robot-cell/out.amlx", "wb") as output:
         outcome = amlx.pack("robot-cell", output)
-    assert len(outcome.parts) == 8 and amlx.check("robot-cell/out.amlx", strict=True)
+    assert len(outcome.parts) == 9 and amlx.check("robot-cell/out.amlx", strict=True)
 
 
 def test_unpacking_selects_and_packs_back():
     meshes = amlx.unpack("cell.amlx", "meshes", role="collada")
-    assert Path("meshes/textures/stripes.png") in meshes.files and repr(meshes) == "<Unpacked 'meshes': 3 files>"
+    assert Path("meshes/textures/stripes.png") in meshes.files and repr(meshes) == "<Unpacked 'meshes': 4 files>"
     assert len(amlx.unpack("cell.amlx", "one", "*robot*", dependencies=False).files) == 1
     amlx.unpack("cell.amlx", "all")
     amlx.pack("all", "again.amlx")

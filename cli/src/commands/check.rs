@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use amlx::{
-    Buffer, CheckOptions, Error, FolderContents, Limits, NotSeen, Notice, OutputFile, Profile,
-    ReadOptions, Result, Rule, Verdict,
+    Buffer, CheckOptions, Error, FolderContents, Limits, NotSeen, Notice, OutputFile, ReadOptions,
+    Result, Rule, Verdict,
 };
 use amlx_report::checked::{Checked, Ending, total};
 use amlx_report::text::safe;
-use amlx_report::{command_line, json, junit, sarif};
+use amlx_report::{catalog, command_line, json, junit, sarif};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
@@ -64,9 +64,9 @@ pub struct Policy {
     /// Fail if the verdict is worse than this
     #[arg(long, value_name = "VERDICT", value_parser = required_verdict())]
     require: Option<Verdict>,
-    /// Also apply the rules of a profile: conformance for the model (IEC 62714-1), uafx for OPC UA FX descriptors
-    #[arg(long, value_delimiter = ',', value_parser = one_of(Profile::ALL, Profile::name))]
-    profile: Vec<Profile>,
+    /// Also apply the rules of a profile: conformance for the model (IEC 62714-1), geometry for meshes and Frames, uafx for OPC UA FX descriptors
+    #[arg(long, value_delimiter = ',', value_parser = one_of(catalog::PROFILES, |name| name))]
+    profile: Vec<&'static str>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
@@ -80,12 +80,10 @@ pub struct Policy {
 
 impl Policy {
     pub fn options(&self) -> CheckOptions {
-        CheckOptions::default()
+        catalog::with_profiles(CheckOptions::default(), &self.profile, &self.deny)
             .strict(self.strict)
             .maybe_require(self.require)
-            .profiles(self.profile.iter().copied())
             .allow_all(self.allow.iter().copied())
-            .deny_all(self.deny.iter().copied())
     }
 }
 
@@ -273,5 +271,5 @@ fn is_line_of_result(line: &str) -> bool {
         ["error", "warning", "note"].iter().any(|word| line.trim_end_matches('s').ends_with(word));
     let is_summary =
         line.contains(": ") && (is_tally || ENDINGS.iter().any(|ending| line.ends_with(ending)));
-    is_summary || amlx::rules::all().any(|rule| line.contains(&format!("[{rule}]: ")))
+    is_summary || catalog::rules().any(|rule| line.contains(&format!("[{rule}]: ")))
 }

@@ -1,7 +1,7 @@
 //! `amlx explain` describes rules and verdicts. It also generates docs/rules.md.
 
-use amlx::{Profile, Rule, Verdict};
-use amlx_report::command_line;
+use amlx::{Rule, Verdict};
+use amlx_report::{catalog, command_line};
 use clap::Args;
 
 use crate::arguments::parse_rule;
@@ -52,7 +52,7 @@ impl Explain {
 
 fn list_rules(out: &mut Console) {
     let mut table = Table::new(&["rule", "severity", "finds"]);
-    for rule in amlx::rules::all() {
+    for rule in catalog::rules() {
         table.row(&[rule.name(), &rule.severity().to_string(), rule.what()]);
     }
     table.print(out);
@@ -72,10 +72,9 @@ fn explain_rule(out: &mut Console, rule: Rule) {
     ] {
         out.line(format_args!("{} {text}", out.paint(Tone::Strong, label)));
     }
-    if let Some(profile) = Profile::of(rule) {
+    if let Some(profile) = catalog::profile_of(rule) {
         out.line(format_args!(
-            "\nThis rule applies only with --profile {}, or if --deny names it.",
-            profile.name()
+            "\nThis rule applies only with --profile {profile}, or if --deny names it."
         ));
     }
 }
@@ -90,14 +89,14 @@ fn explain_verdict(out: &mut Console, verdict: Verdict) {
 fn print_manual_page(out: &mut Console) {
     out.line("# Rules\n\n<!-- Made by `amlx explain --markdown` from the rule tables in crates/*/src/rules.rs. -->\n");
     out.line("`amlx explain RULE` prints the same. [Checking](checking.md) says what the severities mean and what is not checked.");
-    let title_of = |rule: Rule| match Profile::of(rule) {
-        Some(profile) => format!("The profile `{0}` (`check --profile {0}`)", profile.name()),
+    let title_of = |rule: Rule| match catalog::profile_of(rule) {
+        Some(profile) => format!("The profile `{profile}` (`check --profile {profile}`)"),
         None if amlx::opc::rules::all().any(|opc_rule| opc_rule == rule) => {
             "Any OPC package (`check --opc`)".to_owned()
         }
         None => "AutomationML containers, references and documents".to_owned(),
     };
-    let rules: Vec<Rule> = amlx::rules::all().collect();
+    let rules: Vec<Rule> = catalog::rules().collect();
     for section in rules.chunk_by(|&a, &b| title_of(a) == title_of(b)) {
         out.line(format_args!("\n## {}", title_of(section[0])));
         for rule in section {

@@ -6,6 +6,7 @@ mod checked;
 mod diff;
 mod edit;
 mod explain;
+mod export;
 mod list;
 mod merge;
 mod new_container;
@@ -61,6 +62,7 @@ pub enum Command {
     Check(check::Check),
     Refs(refs::Refs),
     Tree(tree::Tree),
+    Export(export::Export),
     Cat(cat::Cat),
     Report(report::Report),
     Repair(repair::Repair),
@@ -88,6 +90,7 @@ impl Command {
             Self::Refs(command) => command.run(session),
             Self::Tree(command) => command.run(session),
             Self::Relink(command) => command.run(session),
+            Self::Export(command) => command.run(session),
             Self::Cat(command) => command.run(session),
             Self::Report(command) => command.run(session),
             Self::Repair(command) => command.run(session),

@@ -2,5 +2,6 @@
 
 pub mod differences;
 pub mod findings;
+pub mod objects;
 pub mod table;
 pub mod tree;

@@ -26,7 +26,9 @@ mod _native {
     #[pymodule_export]
     use crate::hand_off::{merge, subset};
     #[pymodule_export]
-    use crate::looking::{Checked, check, diff, find_containers, graph, references, rules, tree};
+    use crate::looking::{
+        Checked, check, diff, find_containers, graph, references, rules, scene, tree,
+    };
     #[pymodule_export]
     use crate::plant::Plant;
     #[pymodule_export]

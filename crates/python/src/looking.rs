@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use amlx::{CheckOptions, Finding, FolderContents, NotSeen, Part, Project, Reference};
+use amlx_geometry::Scene;
 use amlx_report::graph::{Graph, dot, mermaid};
 use amlx_report::{HtmlDiffReport, HtmlReport, command_line, json, junit, sarif};
 use pyo3::prelude::*;
@@ -150,6 +151,31 @@ pub fn graph(source: &Bound<PyAny>, format: &str, fold: bool, common: Common) ->
     })
 }
 
+/// Returns the JSON of a scene, and its binary glTF if anything is drawn.
+#[pyfunction]
+pub fn scene(
+    source: &Bound<PyAny>,
+    objects: Option<Vec<String>>,
+    common: Common,
+) -> PyResult<(String, Option<Vec<u8>>)> {
+    let input = input(source, &common.limits()?)?;
+    run(source.py(), &common, |read| {
+        let project = Project::open(input, &read)?;
+        let scene = match objects {
+            Some(objects) => Scene::of_objects(&project, objects)?,
+            None => Scene::of(&project)?,
+        };
+        let is_written = scene.triangles() > 0;
+        let document = json::Written { output: "-", is_written, wording: word }.scene(&scene);
+        if !is_written {
+            return Ok((document, None));
+        }
+        let mut glb = Vec::new();
+        scene.write_glb(&mut glb)?;
+        Ok((document, Some(glb)))
+    })
+}
+
 /// Returns the differences as JSON and as HTML.
 #[pyfunction]
 pub fn diff(
@@ -176,7 +202,7 @@ pub fn diff(
 #[pyfunction]
 pub fn rules() -> Vec<[String; 6]> {
     let mut rows = Vec::new();
-    for rule in amlx::rules::all() {
+    for rule in amlx_report::catalog::rules() {
         let severity = rule.severity().to_string();
         let fix = rule.advice().worded(word);
         rows.push(

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use amlx::{
-    CheckOptions, CodePage, Limit, Limits, Profile, ReadOptions, ReferenceStyle, Role, Rule,
-    Verdict, WriteOptions,
+    CheckOptions, CodePage, Limit, Limits, ReadOptions, ReferenceStyle, Role, Rule, Verdict,
+    WriteOptions,
 };
+use amlx_report::catalog;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -69,14 +70,17 @@ impl Policy {
                     .to_owned(),
             ));
         }
-        let profile = |name: &str| one_of("profile", Profile::ALL, Profile::name, name);
-        Ok(CheckOptions::default()
-            .strict(self.strict)
-            .opc_only(self.opc_only)
-            .maybe_require(self.require.as_deref().map(required_verdict).transpose()?)
-            .profiles(parse_all(&self.profile, profile)?)
-            .allow_all(parse_all(&self.allow, rule)?)
-            .deny_all(parse_all(&self.deny, rule)?))
+        let profile = |name: &str| one_of("profile", catalog::PROFILES, |name| name, name);
+        let profiles = parse_all(&self.profile, profile)?;
+        Ok(catalog::with_profiles(
+            CheckOptions::default(),
+            &profiles,
+            &parse_all(&self.deny, rule)?,
+        )
+        .strict(self.strict)
+        .opc_only(self.opc_only)
+        .maybe_require(self.require.as_deref().map(required_verdict).transpose()?)
+        .allow_all(parse_all(&self.allow, rule)?))
     }
 }
 
@@ -135,5 +139,5 @@ pub fn reference_style(name: &str) -> PyResult<ReferenceStyle> {
 
 fn rule(name: &str) -> PyResult<Rule> {
     let unknown = || usage(format!("there is no rule {name:?}; `amlx.rules()` lists them"));
-    amlx::rules::find(name).ok_or_else(unknown)
+    catalog::find_rule(name).ok_or_else(unknown)
 }

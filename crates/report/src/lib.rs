@@ -26,8 +26,11 @@
 //! # Ok::<(), amlx::Error>(())
 //! ```
 
+mod attributes;
+pub mod catalog;
 pub mod changes;
 pub mod checked;
+pub mod csv;
 mod escaper;
 pub mod graph;
 mod html;
@@ -35,11 +38,13 @@ pub mod json;
 pub mod junit;
 pub mod plant;
 pub mod sarif;
+pub mod scene;
 pub mod signatures;
 mod subset;
 pub mod text;
 mod wording;
 
+pub use attributes::ShownAttributes;
 pub use checked::Checked;
 pub use html::{HtmlDiffReport, HtmlReport};
 pub use subset::subset_account;

@@ -33,7 +33,7 @@ pub fn render(checks: &[Checked], wording: Wording) -> String {
     let is_broken = |rule: &Rule| {
         checks.iter().flat_map(Checked::findings).any(|finding| finding.rule() == *rule)
     };
-    let rules: Vec<Rule> = amlx::rules::all().filter(is_broken).collect();
+    let rules: Vec<Rule> = crate::catalog::rules().filter(is_broken).collect();
     let mut findings: Vec<(&Checked, &Finding)> = Vec::new();
     for checked in checks {
         findings.extend(checked.findings().iter().map(|finding| (checked, finding)));

@@ -9,7 +9,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
-use crate::support::documents::{attribute, caex, collada, image, include, interface};
+use crate::support::documents::{attribute, caex, image, include, interface};
+use crate::support::glb::Glb;
+use crate::support::meshes::{drawing, triangle};
 use crate::support::{Archive, Run, Sandbox, column, seeded};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,7 +123,7 @@ impl Plant {
         let file = File { name: format!("of{name}.{extension}"), state: choice.state };
         let (class, body) = self.provide(&name, choice.way, &file.uri());
         self.hall += &format!(
-            r#"<InternalElement Name="{name}" RefBaseSystemUnitPath="{class}">{body}</InternalElement>"#
+            r#"<InternalElement Name="{name}" ID="{name}" RefBaseSystemUnitPath="{class}">{body}</InternalElement>"#
         );
         let mut device = Device { name, station, file: None, texture: None };
         if choice.way != Way::MissingLibrary {
@@ -211,9 +213,8 @@ impl Plant {
                 let content = if file.state == State::Void {
                     "version https://git-lfs.github.com/spec/v1\n".to_owned()
                 } else if file.name.ends_with(".dae") {
-                    collada(&String::from_iter(
-                        device.texture.iter().map(|file| image(&file.uri())),
-                    ))
+                    let images = device.texture.iter().map(|file| image(&file.uri()));
+                    drawing(&(String::from_iter(images) + &triangle()))
                 } else {
                     "content".to_owned()
                 };
@@ -307,6 +308,32 @@ fn check_refs(sandbox: &Sandbox, plant: &Plant) -> Result<(), TestCaseError> {
     if plant.lacks_library() { require_named(&run, "gone.aml") } else { Ok(()) }
 }
 
+/// Each device with a mesh is drawn exactly once, or is named.
+fn check_export(sandbox: &Sandbox, plant: &Plant) -> Result<(), TestCaseError> {
+    let result = sandbox.run("export c.amlx -o out.glb --format json").json();
+    let not_drawn = column(&result["not_drawn"], "object");
+    let triangles = if sandbox.has("out.glb") {
+        Glb::parse(&sandbox.read("out.glb")).triangles()
+    } else {
+        Vec::new()
+    };
+    for device in &plant.devices {
+        let mesh = device.file.as_ref().filter(|file| file.name.ends_with(".dae"));
+        let is_drawable = mesh.is_some_and(|file| file.state == State::Inside);
+        let drawn = triangles.iter().filter(|triangle| triangle.owner == device.name).count();
+        let is_named = not_drawn.iter().any(|path| path.contains(&device.name));
+        prop_assert_eq!(drawn, usize::from(is_drawable), "{} in {}", &device.name, &result);
+        prop_assert_eq!(
+            is_named,
+            !is_drawable && (mesh.is_some() || device.file.is_none()),
+            "{} in {}",
+            &device.name,
+            &result
+        );
+    }
+    Ok(())
+}
+
 fn for_each_plant(
     cases: u32,
     check: impl Fn(&Sandbox, &Plant, usize) -> Result<(), TestCaseError>,
@@ -333,4 +360,9 @@ fn tree_shows_each_file_of_an_object_or_that_its_class_is_unknown() {
 #[test]
 fn refs_names_each_file_that_is_not_there() {
     for_each_plant(48, |sandbox, plant, _| check_refs(sandbox, plant));
+}
+
+#[test]
+fn export_draws_or_names_each_object_with_a_mesh() {
+    for_each_plant(48, |sandbox, plant, _| check_export(sandbox, plant));
 }

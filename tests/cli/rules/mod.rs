@@ -118,10 +118,11 @@ fn every_rule_has_a_case() {
         .filter_map(|case| Some(case.expected.rsplit_once(' ')?.1))
         .chain(conformance::covered())
         .chain(uafx::covered())
+        .chain(crate::geometry::faults::covered())
         // These take loose files or a flag, and have tests of their own.
         .chain(["dropped-query", "possible-reference", "no-package-relationships"])
         .collect();
-    let all: Vec<&str> = amlx::rules::all().map(|rule| rule.name()).collect();
+    let all: Vec<&str> = amlx_report::catalog::rules().map(|rule| rule.name()).collect();
     assert_eq!(all.iter().copied().collect::<BTreeSet<_>>(), covered);
     assert_eq!(all.len(), covered.len(), "a name is used twice");
 }

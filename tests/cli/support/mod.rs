@@ -2,7 +2,9 @@
 
 pub mod archive;
 pub mod documents;
+pub mod glb;
 pub mod keys;
+pub mod meshes;
 mod run;
 pub mod signing;
 mod transcript;

@@ -48,6 +48,7 @@ from ._results import (
     Target,
     Unpacked,
 )
+from ._scene import NotDrawn, Scene, scene
 from ._signatures import Certificate, Fault, LeftOut, Signature, Strength, Verification, verify
 
 __version__ = _native.VERSION
@@ -76,6 +77,7 @@ __all__ = [
     "NoSuchObjectError",
     "NoSuchPartError",
     "NotCompared",
+    "NotDrawn",
     "NotSeen",
     "Object",
     "ObjectChange",
@@ -97,6 +99,7 @@ __all__ = [
     "Report",
     "Role",
     "Rule",
+    "Scene",
     "Severity",
     "Signature",
     "Source",
@@ -127,6 +130,7 @@ __all__ = [
     "remove",
     "repair",
     "rules",
+    "scene",
     "sign",
     "subset",
     "tree",

@@ -35,8 +35,9 @@ def check(
     A folder that holds only containers gives one report on all of them, with the worst verdict.
     A damaged file gives a report, not an exception. Errors fail the check, as do a verdict worse
     than `require` and, if it is `strict`, warnings. `allow` drops the findings of rules, and `deny`
-    makes them errors. `profile="conformance"` adds what IEC 62714-1 demands of the model, and
-    `"uafx"` the rules for OPC UA FX descriptors. With `opc_only`, only the rules for any OPC package apply.
+    makes them errors. `profile="conformance"` adds what IEC 62714-1 demands of the model, `"geometry"`
+    the rules for meshes and Frames, and `"uafx"` the rules for OPC UA FX descriptors.
+    With `opc_only`, only the rules for any OPC package apply.
     """
     policy: dict[str, object] = {
         "require": require,

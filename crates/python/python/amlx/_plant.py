@@ -56,6 +56,7 @@ class PlantObject:
     place: str = field(default="", repr=False)
     unknown_classes: tuple[str, ...] = field(default=(), repr=False)
     unknown_below: int = field(default=0, repr=False)
+    kind: str = field(default="element", repr=False)
 
     @property
     def is_lacking(self) -> bool:

@@ -1,9 +1,17 @@
 //! The JSON of `tree`: the objects of a plant with their files.
 
-use amlx::{NotSeen, ObjectFile, PartName, TreeObject};
+use std::iter::Peekable;
+
+use amlx::{
+    ClassRef, NestedAttribute, NotSeen, ObjectFile, ObjectKind, Outline, PartName, Result,
+    TreeObject,
+};
+use amlx_text::mask_passwords;
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::rows::{NotSeenRow, document, not_seen_rows};
+use crate::ShownAttributes;
 
 #[derive(Serialize)]
 struct Objects<'a> {
@@ -26,6 +34,22 @@ struct ObjectRow<'a> {
     place: &'a str,
     unknown_classes: &'a [String],
     unknown_below: usize,
+    kind: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    roles: Option<Vec<&'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attributes: Option<Vec<AttributeRow<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    links: Option<Vec<Value>>,
+}
+
+#[derive(Serialize)]
+struct AttributeRow<'a> {
+    name: &'a str,
+    value: Option<String>,
+    unit: Option<&'a str>,
+    data_type: Option<&'a str>,
+    attributes: Vec<Self>,
 }
 
 #[derive(Serialize)]
@@ -52,11 +76,60 @@ pub fn tree_with<'a>(
     objects: impl Iterator<Item = &'a TreeObject>,
     not_seen: &'a [NotSeen],
 ) -> String {
-    document(&Objects { objects: rows(objects), not_seen: not_seen_rows(not_seen) })
+    document(&Objects {
+        objects: objects.map(object_row).collect(),
+        not_seen: not_seen_rows(not_seen),
+    })
 }
 
-fn rows<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> Vec<ObjectRow<'a>> {
-    let row = |object: &'a TreeObject| ObjectRow {
+/// Renders the [matches](Outline::matches) of an outline, with their roles, their links and the attributes that are shown.
+///
+/// # Errors
+///
+/// Fails as [`Object::all_attributes`](amlx::Object::all_attributes) does.
+pub fn outline(outline: &Outline, shown: &ShownAttributes, not_seen: &[NotSeen]) -> Result<String> {
+    let mut objects = Vec::new();
+    for row in outline.matches() {
+        let mut written = object_row(row.summary());
+        written.roles = Some(row.object().roles().map(ClassRef::path).collect());
+        if !shown.is_none() {
+            written.attributes =
+                Some(nested_rows(&mut shown.of(row.object())?.into_iter().peekable(), 0));
+        }
+        if row.summary().kind() == ObjectKind::Interface {
+            written.links = Some(
+                row.partners()
+                    .into_iter()
+                    .map(|(name, partner)| json!({ "name": name, "partner": partner }))
+                    .collect(),
+            );
+        }
+        objects.push(written);
+    }
+    Ok(document(&Objects { objects, not_seen: not_seen_rows(not_seen) }))
+}
+
+/// Takes the attributes at one depth, each with those within it.
+fn nested_rows<'a>(
+    all: &mut Peekable<impl Iterator<Item = NestedAttribute<'a>>>,
+    depth: usize,
+) -> Vec<AttributeRow<'a>> {
+    let mut rows = Vec::new();
+    while let Some(NestedAttribute { attribute, .. }) = all.next_if(|nested| nested.depth == depth)
+    {
+        rows.push(AttributeRow {
+            name: attribute.name(),
+            value: attribute.value_or_default().map(|value| mask_passwords(value.to_owned())),
+            unit: attribute.unit(),
+            data_type: attribute.data_type(),
+            attributes: nested_rows(all, depth + 1),
+        });
+    }
+    rows
+}
+
+fn object_row(object: &TreeObject) -> ObjectRow<'_> {
+    ObjectRow {
         path: object.path(),
         name: object.name(),
         id: object.id(),
@@ -69,8 +142,11 @@ fn rows<'a>(objects: impl Iterator<Item = &'a TreeObject>) -> Vec<ObjectRow<'a>>
         place: object.place(),
         unknown_classes: object.unknown_classes(),
         unknown_below: object.unknown_below(),
-    };
-    objects.map(row).collect()
+        kind: object.kind().name(),
+        roles: None,
+        attributes: None,
+        links: None,
+    }
 }
 
 fn file_row(file: &ObjectFile) -> FileRow<'_> {
