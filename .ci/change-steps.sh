@@ -2,7 +2,7 @@
 # The steps of `.ci/run`. All that builds for this machine says `--workspace`: the features of the dependencies then
 # resolve in one way, and each is compiled once.
 
-CHANGE_STEPS=(test tools lint released keys python windows browser corpus)
+CHANGE_STEPS=(test tools lint released keys python windows browser corpus gltf)
 debug_command=$PWD/target/debug/amlx
 
 need_debug_command() {
@@ -11,7 +11,7 @@ need_debug_command() {
 
 # This mostly waits for the network and the disk, so it runs beside the first step.
 install_tools() {
-    need_packages shellcheck openssl bsdutils chromium rust-web-clippy "${CROSS_PACKAGES[@]}"
+    need_packages shellcheck assimp-utils openssl bsdutils chromium rust-web-clippy "${CROSS_PACKAGES[@]}"
     need_python_tools
     need_node_tools
     [ ! -d ../shared ] || need_reference_implementations
@@ -93,4 +93,14 @@ step_browser() {
 step_corpus() {
     need_debug_command
     test_on_public_files "$debug_command"
+}
+
+# The Khronos validator on each .glb file that the tests read.
+step_gltf() {
+    need_node_tools
+    need_packages assimp-utils
+    mkdir "$scratch/glb"
+    AMLX_GLB_FOLDER=$scratch/glb cargo test --workspace --test cli -- ${AMLX_CORPUS:+--include-ignored} \
+        geometry:: export_draws mutations::
+    node tests/browser/validate-glb.js "$scratch/glb"
 }

@@ -43,6 +43,7 @@ test_on_public_files() {
         return
     fi
     need_reference_implementations
+    need_packages assimp-utils
     export AMLX_ORACLE=$tools/oracle/amlx-oracle AMLX_PEER=$tools/peer/opc-signature
     AMLX=$1 cargo test --workspace --test cli -- --ignored --skip key_forms::
     ../shared/oracle/signatures/tamper "$1" verify --integrity-only
