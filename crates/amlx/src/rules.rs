@@ -130,7 +130,7 @@ opc::rule_table! {
 
     OUTSIDE_REFERENCE = "outside-reference", Note, "IEC 62714-1, 8.9",
     what: "A reference to a needed file leads out of the container.",
-    why: "The standard allows a public URI, but the container then depends on that URI. For a path on the sender's machine, the finding is a warning.",
+    why: "The standard allows a public URI, but the container then depends on that URI. For a path on one machine, the finding is a warning.",
     fix: "Add the file from a local folder.", by: Operation::Pack.with(Setting::Map), Operation::Repair.with(Setting::Map);
 
     UNFOLLOWED_REFERENCES = "unfollowed-references", Warning, "IEC 62714-1, 8.9",

@@ -29,6 +29,7 @@ pub use extension::Extension;
 use opc::toolkit::{Findings, add_excerpts};
 pub use profile::Profile;
 pub use report::{CheckOptions, Report};
+pub(crate) use suggest::similar_file;
 pub(crate) use verdict::{
     UNREADABLE, has_damaged_container, has_damaged_document, is_fully_scanned, is_unreadable,
     verdict, verdict_of_references,

@@ -130,7 +130,7 @@ fn with_missing_help(finding: Finding, suggestion: Option<Advice>, value: &str) 
     let map = Setting::Map.to(map_for(reference));
     finding.with_help(advice![
         help,
-        " If it is a path on the sender's machine, ",
+        " If it is a path on one machine, ",
         map,
         " brings it in from a local folder."
     ])

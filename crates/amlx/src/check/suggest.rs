@@ -12,7 +12,7 @@ const MOST_SEARCHES: usize = 40;
 /// Finds help for references to missing files and fragments.
 pub(crate) struct Suggestions<'a> {
     graph: &'a Graph,
-    /// Each known path, first case-folded and then as it is written. The list is made on first use.
+    /// The [`known_paths`]. The list is made on first use.
     paths: Option<Vec<(String, String)>>,
     searches_left: usize,
 }
@@ -60,13 +60,7 @@ impl<'a> Suggestions<'a> {
     fn near_file(&mut self, from: &PartName, missing: &PartName) -> Option<Advice> {
         let graph = self.graph;
         self.searches_left = self.searches_left.checked_sub(1)?;
-        let paths = self.paths.get_or_insert_with(|| {
-            let parts = graph.live().map(|(_, node)| node.name.to_path().into_owned());
-            parts
-                .chain(graph.surroundings().files.iter().cloned())
-                .map(|path| (fold(&path), path))
-                .collect()
-        });
+        let paths = self.paths.get_or_insert_with(|| known_paths(graph));
         let path = missing.to_path();
         // If UTF-8 was decoded as Windows-1252, encoding the path again gives the intended path.
         if let Ok(meant) = str::from_utf8(&WINDOWS_1252.encode(&path).0)
@@ -81,12 +75,7 @@ impl<'a> Suggestions<'a> {
                 .into(),
             );
         }
-        let wanted = fold(&path);
-        let (_, nearest) = paths
-            .iter()
-            .filter_map(|(candidate, path)| Some((distance(&wanted, candidate)?, path)))
-            .min()?;
-        let nearest = PartName::from_path(nearest).ok()?;
+        let nearest = nearest_among(paths, missing)?;
         // The message gives the path of the missing file from the root. If the suggestion has the
         // same text, `./` shows that it is relative to the document.
         let reference = from.reference_to(&nearest);
@@ -103,6 +92,29 @@ impl<'a> Suggestions<'a> {
         ]);
         Some(advice![question, " ", relink, " corrects it."])
     }
+}
+
+/// Returns the file whose path is most like that of a missing one.
+pub(crate) fn similar_file(graph: &Graph, missing: &PartName) -> Option<PartName> {
+    nearest_among(&known_paths(graph), missing)
+}
+
+/// Returns each known path, first case-folded and then as it is written.
+fn known_paths(graph: &Graph) -> Vec<(String, String)> {
+    let parts = graph.live().map(|(_, node)| node.name.to_path().into_owned());
+    parts
+        .chain(graph.surroundings().files.iter().cloned())
+        .map(|path| (fold(&path), path))
+        .collect()
+}
+
+fn nearest_among(paths: &[(String, String)], missing: &PartName) -> Option<PartName> {
+    let wanted = fold(&missing.to_path());
+    let (_, nearest) = paths
+        .iter()
+        .filter_map(|(candidate, path)| Some((distance(&wanted, candidate)?, path)))
+        .min()?;
+    PartName::from_path(nearest).ok()
 }
 
 /// Writes a part name as the operand of a command. This is the path of the part, unless the path

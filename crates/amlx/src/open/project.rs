@@ -145,6 +145,13 @@ impl Project {
         Ok(Plant::new(&self.graph, self.plant.get_or_init(|| stored)))
     }
 
+    /// Returns the file that a reference to the `missing` part probably means. A finding names it after "Did you mean".
+    ///
+    /// This is a guess, so let a person confirm it before you [`relink`](crate::relink). Each call goes through all names.
+    pub fn similar_file(&self, missing: &PartName) -> Option<PartName> {
+        crate::check::similar_file(&self.graph, missing)
+    }
+
     /// Returns every reference, part by part and in the order of the text.
     pub fn references(&self) -> impl Iterator<Item = Reference<'_>> {
         references(&self.graph)

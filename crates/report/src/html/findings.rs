@@ -99,7 +99,7 @@ fn heading(severity: Severity) -> (&'static str, &'static str) {
 fn what(rule: Rule, severity: Severity) -> &'static str {
     match (rule.name(), severity) {
         ("outside-reference", Severity::Warning) => {
-            "A needed reference leads to a place that only the sender has."
+            "A needed reference leads to a place on one computer or network."
         }
         ("outside-reference", Severity::Note) => {
             "A needed reference is a URL, which the receiver has to reach."

@@ -196,12 +196,15 @@ fn banner(report: &Report) -> Banner {
         ),
         Verdict::Incomplete => (
             "Incomplete",
-            "Some files that the documents refer to are missing. Ask the sender for them.",
+            "Some files that the documents refer to are missing. Add them, or correct the references.",
         ),
         _ if report.is_no_entry_point() => {
             ("No entry point", "This is neither an AutomationML container nor a CAEX document.")
         }
-        _ => ("Damaged", "It cannot be read completely. Ask the sender for a new copy."),
+        _ if !report.is_about_archive() => {
+            ("Damaged", "A document cannot be read completely. Export it again.")
+        }
+        _ => ("Damaged", "It cannot be read completely. A new copy is needed."),
     };
     // A green banner would tell the reader that all is well.
     let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
