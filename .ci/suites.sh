@@ -2,8 +2,8 @@
 # The tests that run on the quick builds, and again on the downloads.
 
 need_node_tools() {
-    local lock=tests/browser/package-lock.json
-    [ tests/browser/node_modules/.package-lock.json -nt $lock ] || npm ci --prefix tests/browser --silent
+    need_node_packages crates/web
+    need_node_packages tests/browser
 }
 
 # Aml.Engine and the other signer.

@@ -27,6 +27,11 @@ need_python_tools() {
     touch "$tools/python/installed"
 }
 
+# need_node_packages FOLDER
+need_node_packages() {
+    [ "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ] || npm ci --prefix "$1" --silent
+}
+
 # Puts a program from crates.io into $tools/bin: need_crate CRATE VERSION PROGRAM
 # Unoptimised whatever its manifest asks, since these run for seconds and build for minutes.
 need_crate() {
@@ -53,6 +58,14 @@ build_page() {
     local engine=target/cross/$WASM/${1/dev/debug}/amlx_web.wasm notices=target/page-notices.txt
     need_packages "${CROSS_PACKAGES[@]}"
     cross build "$WASM" -q --profile "$1" -p amlx-web
-    { cat LICENSE-MIT; echo; .ci/notices amlx-web "$WASM"; } >$notices
-    cargo run -q --locked -p amlx-web-bundle --features bundle -- "$engine" $notices "$2"
+    need_node_packages crates/web
+    npm run --prefix crates/web --silent bundle
+    {
+        cat LICENSE-MIT
+        echo
+        .ci/notices amlx-web "$WASM"
+        printf '\nthree.js\n\n'
+        cat crates/web/node_modules/three/LICENSE
+    } >$notices
+    cargo run -q --locked -p amlx-web-bundle --features bundle -- "$engine" target/page/{app,canvas}.js $notices "$2"
 }

@@ -4,5 +4,6 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
-  { files: ["crates/**/*.js"], languageOptions: { sourceType: "script" } },
+  { files: ["crates/report/**/*.js", "crates/web/page/worker.js"], languageOptions: { sourceType: "script" } },
+  { files: ["crates/web/page/parts.js"], languageOptions: { globals: { enlivenReport: "readonly" } } },
 ];

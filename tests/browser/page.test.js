@@ -1,53 +1,13 @@
-// amlx.html, which AMLX_PAGE names, from a file: URL and with real files. With AMLX_CORPUS, also on the public containers there.
+// Taking, checking, packing, comparing and saving in amlx.html. With AMLX_CORPUS, also on the public containers there.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, readdirSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { test } from "node:test";
-import { amlx, launch, openFile, picture, samples, scratch } from "./support.js";
-
-const at = (name) => resolve(scratch, name);
-const read = (name) => readFileSync(at(name));
-const open = (context, browser) => openFile(context, process.env.AMLX_PAGE, browser);
-const message = (page) => page.locator("#message").innerText();
-const verdict = (page) => page.locator(".verdict strong").innerText();
-const button = (page, name) => page.getByRole("button", { name, exact: true });
-
-cpSync(samples, scratch, { recursive: true });
-amlx("pack", "robot-cell/cell.aml");
-amlx("remove", "cell.amlx", "docs", "textures", "--force", "-o", "lacking.amlx");
-
-/** Drops files or folders as the system does. */
-async function startDropping(page, names, target = "#start") {
-  await page.locator(target).scrollIntoViewIfNeeded();
-  const { x, y } = await page.locator(target).boundingBox();
-  await page.evaluate(() => document.querySelectorAll("#message > *").forEach((old) => old.remove()));
-  await page.locator(".verdict").evaluateAll((all) => all.forEach((old) => old.setAttribute("data-old", "")));
-  const session = await page.context().newCDPSession(page);
-  for (const type of ["dragEnter", "dragOver", "dragOver", "drop"]) {
-    await session.send("Input.dispatchDragEvent", { type, x: x + 9, y: y + 9, data: { items: [], files: names.map(at), dragOperationsMask: 1 } });
-  }
-}
-
-async function drop(page, names, target) {
-  await startDropping(page, names, target);
-  await page.locator(".verdict:not([data-old]), .message").first().waitFor({ timeout: 120_000 });
-}
-
-/** Saves a download under its own name in the folder `saved`, and gives that path. */
-async function saved(page, trigger) {
-  const [download] = await Promise.all([page.waitForEvent("download"), typeof trigger === "string" ? button(page, trigger).click() : trigger()]);
-  await download.saveAs(at(`saved/${download.suggestedFilename()}`));
-  return `saved/${download.suggestedFilename()}`;
-}
-
-/** The names in an archive, once another reader has verified it. */
-function namesIn(archive) {
-  const script = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); assert z.testzip() is None; print(*z.namelist(), sep='\\n')";
-  return execFileSync("python3", ["-Xutf8", "-c", script, at(archive)], { encoding: "utf8" }).trim().split("\n");
-}
+import { at, button, drop, message, namesIn, open, read, saved, select, startDropping, treeItem, turnTo, verdict } from "./driving.js";
+import { amlx, launch, picture, scratch } from "./support.js";
 
 test("a container gets the report of the command, and gives its parts", async (context) => {
   const page = await open(context);
@@ -57,14 +17,19 @@ test("a container gets the report of the command, and gives its parts", async (c
   assert.equal(await verdict(page), "Self-contained");
   assert.equal(read(await saved(page, "Save the report")).toString(), amlx("report", "cell.amlx", "-o", "-"));
 
+  await select(page, "Operating manual");
+  assert.deepEqual(namesIn(await saved(page, "Save its files")), ["docs/manual.pdf"]);
+  await turnTo(page, "Files");
   const gripper = "geometry/Greifer für Kisten.dae";
   assert.deepEqual(read(await saved(page, `Save ${gripper}`)), read(`robot-cell/${gripper}`));
-  assert.deepEqual(namesIn(await saved(page, "Save the meshes")), [gripper, "geometry/robot.dae", "textures/stripes.png"]);
+  assert.deepEqual(namesIn(await saved(page, "Save the meshes")).sort(), [gripper, "geometry/equipment.dae", "geometry/robot.dae", "textures/stripes.png"]);
   assert.deepEqual(namesIn(await saved(page, "Save the logic")), ["logic/palletize.xml"]);
-  await page.getByText("Palletizing cell", { exact: true }).click();
-  assert.deepEqual(namesIn(await saved(page, "Save the files of Operating manual")), ["docs/manual.pdf"]);
-  await button(page, "Also check the model").click();
-  await page.getByText("The findings now include").waitFor();
+  execFileSync("python3", ["-m", "zipfile", "-e", await saved(page, "Save all files"), "all-files"], { cwd: scratch });
+  assert.match(amlx("diff", "cell.amlx", "all-files"), /^0 differences/);
+
+  await turnTo(page, "Findings");
+  await page.getByLabel("Also check the model").click();
+  await page.getByText("An element has no role").first().waitFor();
   assert.equal(read(await saved(page, "Save the report")).toString(), amlx("report", "cell.amlx", "--profile", "conformance", "-o", "-"));
 });
 
@@ -98,7 +63,7 @@ test("a folder packs to the bytes of the command, dropped or chosen", async (con
   await drop(page, ["linked-conveyor"]);
   assert.ok(namesIn(await saved(page, "Pack as linked-conveyor.amlx")).includes("shortcut.lnk"));
 
-  await page.locator("#choose-folder-input").setInputFiles(at("faulty-cell"));
+  await page.locator("#folder-input").setInputFiles(at("faulty-cell"));
   await page.getByLabel("Mend in the packed copy").check();
   const packed = await saved(page, "Pack as faulty-cell.amlx all the same");
   await picture(page, "page-folder");
@@ -110,39 +75,29 @@ test("a folder packs to the bytes of the command, dropped or chosen", async (con
   assert.match(await message(page), /Drop the whole folder/);
 });
 
-test("dropped files complete a container, and an archive of a folder becomes one", async (context) => {
+test("an archive of a folder becomes a container", async (context) => {
   const page = await open(context);
-  await drop(page, ["lacking.amlx"]);
-  assert.match(await page.locator("#missing").innerText(), /lacks 2 files[^]*docs\/manual.pdf/);
-  await drop(page, ["robot-cell/docs/manual.pdf"], "#missing");
-  await picture(page, "page-missing");
-  assert.match(await message(page), /will be incomplete[^]*stripes.png/);
-  await drop(page, ["robot-cell/textures"], "#missing");
-  assert.match(await message(page), /will be self-contained/);
-  assert.match(amlx("check", "--strict", await saved(page, "Save a repaired container")), /lacking-repaired.amlx: self-contained/);
-
   amlx("unpack", "cell.amlx", "-o", "wrapped");
   execFileSync("python3", ["-m", "zipfile", "-c", "wrapped.zip", "wrapped"], { cwd: scratch });
   await drop(page, ["wrapped.zip"]);
+  await turnTo(page, "Files");
   assert.deepEqual(read(await saved(page, "Save docs/manual.pdf")), read("robot-cell/docs/manual.pdf"));
   assert.match(amlx("diff", "cell.amlx", await saved(page, "Save a repaired container")), /^0 differences/);
 });
 
-test("files for a repair outlast a second check, and saves wait for each other", async (context) => {
+test("saves wait for each other", async (context) => {
   const page = await open(context);
   await drop(page, ["lacking.amlx"]);
-  await drop(page, ["robot-cell"], "#missing");
-  await button(page, "Also check the model").click();
-  await page.getByText("A repair still has").waitFor();
+  await turnTo(page, "Files");
   const names = [];
   page.on("download", (download) => names.push(download.suggestedFilename()));
-  await page.locator("#buttons button").evaluateAll((all) => all.slice(0, 2).forEach((each) => each.click()));
-  await page.getByText("lacking-meshes.zip is in your downloads").waitFor();
-  assert.match(await message(page), /repaired.amlx is in your downloads. It is self-contained[^]*stripes.png is missing/);
+  await page.getByRole("button", { name: /Save the (meshes|logic)/ }).evaluateAll((all) => all.forEach((each) => each.click()));
+  await page.getByText("lacking-logic.zip is in your downloads").waitFor();
+  assert.match(await message(page), /meshes.zip is in your downloads[^]*stripes.png is missing/);
   if (names.length < 2) {
     await page.waitForEvent("download");
   }
-  assert.deepEqual(names, ["lacking-repaired.amlx", "lacking-meshes.zip"]);
+  assert.deepEqual(names, ["lacking-meshes.zip", "lacking-logic.zip"]);
 });
 
 test("several items with folders are a project or two, and an empty folder is told", async (context) => {
@@ -160,15 +115,30 @@ test("several items with folders are a project or two, and an empty folder is to
   assert.equal(await page.locator(".verdict").count(), 0);
 });
 
-test("a folder of containers gets one report on all of them", async (context) => {
+test("many containers get a table of verdicts, and can be opened, compared and merged", async (context) => {
   const page = await open(context);
   ["cell.amlx", "lacking.amlx"].forEach((name) => cpSync(at(name), at(`inbox/${name}`)));
-  await drop(page, ["inbox"]);
-  assert.equal(await verdict(page), "Incomplete");
-  assert.deepEqual(await page.locator("#buttons button").allInnerTexts(), ["Save the report", "Also check the model"]);
+  writeFileSync(at("inbox/cut.amlx"), read("cell.amlx").subarray(0, 900));
+  for (const names of [["inbox"], ["inbox/cell.amlx", "inbox/cut.amlx", "inbox/lacking.amlx"]]) {
+    await drop(page, names);
+    await page.getByText("1 damaged, 1 incomplete, 1 self-contained.").waitFor();
+    assert.match(await page.locator("#containers").innerText(), /cell.amlx\s+self-contained\s+no findings\s+cut.amlx\s+damaged[^]*lacking.amlx\s+incomplete\s+2 errors/);
+  }
+  await picture(page, "page-many");
+  assert.match(read(await saved(page, "Save the report")).toString(), /lacking.amlx: incomplete/);
+  await button(page, "Merge all").click();
+  await page.getByText(/merged.amlx could not be made: cut.amlx/).waitFor();
+  await button(page, "lacking.amlx").click();
+  await button(page, "Back to the table").click();
+  await page.getByLabel("Choose cell.amlx").check();
+  await page.getByLabel("Choose lacking.amlx").check();
+  amlx("merge", "inbox/cell.amlx", "inbox/lacking.amlx", "-o", "merged.amlx");
+  assert.deepEqual(read(await saved(page, "Merge the chosen")), read("merged.amlx"));
+  await button(page, "Compare the two chosen").click();
+  await page.getByRole("heading", { name: "cell.amlx → lacking.amlx" }).waitFor();
 });
 
-test("namesakes each give their files, with what is outside named and the place kept", async (context) => {
+test("namesakes each give their files, with what is outside named", async (context) => {
   const element = (name, ...uris) =>
     `<InternalElement Name="${name}" ID="same">${uris.map((uri) => `<Attribute Name="refURI"><Value>${uri}</Value></Attribute>`).join("")}</InternalElement>`;
   const far = "https://example.com/far.pdf";
@@ -179,17 +149,16 @@ test("namesakes each give their files, with what is outside named and the place 
   amlx("pack", "twins");
   const page = await open(context);
   await drop(page, ["twins.amlx"]);
-  assert.equal(await button(page, "Save the files of Far").count(), 0);
-  const second = button(page, "Save the files of Twin").last();
-  await second.scrollIntoViewIfNeeded();
-  const place = await page.evaluate(() => scrollY);
-  assert.deepEqual(namesIn(await saved(page, () => second.click())), ["b.txt"]);
+  await turnTo(page, "Plant");
+  await treeItem(page, "Twin").last().click();
+  await page.locator("#details").getByRole("button", { name: "b.txt" }).waitFor();
+  assert.deepEqual(namesIn(await saved(page, "Save its files")), ["b.txt"]);
   assert.match(await message(page), /far.pdf is outside/);
-  await picture(page, "page-floating");
-  assert.ok(place > 0);
-  assert.equal(await page.evaluate(() => scrollY), place);
   await button(page, "Close the message").click();
-  assert.deepEqual(namesIn(await saved(page, () => button(page, "Save the files of Twin").first().click())), ["a.txt"]);
+  await treeItem(page, "Twin").first().click();
+  await page.locator("#details").getByRole("button", { name: "a.txt" }).waitFor();
+  assert.equal(await page.locator("#details .finding").count(), 0);
+  assert.deepEqual(namesIn(await saved(page, "Save its files")), ["a.txt"]);
 });
 
 test("two containers are compared, the older one first", async (context) => {
@@ -201,6 +170,18 @@ test("two containers are compared, the older one first", async (context) => {
   await button(page, "Swap old and new").click();
   await page.getByRole("heading", { name: "lacking.amlx → cell.amlx" }).waitFor();
   assert.match(read(await saved(page, "Save the comparison")).toString(), /the new one is self-contained/);
+});
+
+test("documents are compared too, and a folder with a container", async (context) => {
+  const page = await open(context);
+  writeFileSync(at("next.aml"), read("robot-cell/cell.aml").toString().replace("<Value>35<", "<Value>36<"));
+  await drop(page, ["robot-cell/cell.aml", "next.aml"]);
+  assert.match(await page.locator("#result").innerText(), /Payload[^]*35[^]*36/);
+  await drop(page, ["lacking.amlx"]);
+  await button(page, "Compare with…").click();
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), button(page, "A folder").click()]);
+  await chooser.setFiles(at("robot-cell"));
+  await page.getByRole("heading", { name: "robot-cell → lacking.amlx" }).waitFor();
 });
 
 test("what is no container, cut off or too large gets a message, and the page goes on", async (context) => {
@@ -225,7 +206,7 @@ test("what is no container, cut off or too large gets a message, and the page go
   await drop(page, ["huge.pdf"], "#missing");
   assert.match(await message(page), /too large for the browser/);
   await drop(page, ["robot-cell/docs/manual.pdf"], "#missing");
-  assert.match(await message(page), /With 1 file at hand/);
+  await page.getByText("The corrected copy is incomplete").waitFor();
 });
 
 test("running out of memory gets a message, and the page goes on", async (context) => {
@@ -270,10 +251,12 @@ with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w")
   execFileSync("python3", ["-c", alter], { cwd: scratch });
   const page = await open(context);
   await drop(page, ["signed.amlx"]);
+  await turnTo(page, "Overview");
   assert.match(await page.locator("#signatures").innerText(), /intact[^]*CN=Works, as its certificate claims[^]*not checked/);
   await drop(page, ["altered.amlx"]);
   await picture(page, "page-altered");
   assert.match(await page.locator(".verdict.error").innerText(), /not what was signed/);
+  await turnTo(page, "Overview");
   assert.match(await page.locator("#signatures").innerText(), /broken\s+`\/docs\/manual.pdf` has changed/);
 });
 
@@ -292,6 +275,16 @@ test("the keyboard alone chooses, searches and saves, and the page fits a phone"
   await page.keyboard.press("Enter");
   await (await chooser).setFiles(at("lacking.amlx"));
   await tabTo(button(page, "Save the report"));
+  await tabTo(page.getByRole("tab", { name: "Findings" }));
+  await page.keyboard.press("ArrowLeft");
+  await tabTo(page.getByLabel("Search the objects"));
+  await page.keyboard.type("cell robot\n");
+  await page.locator("#details").getByRole("heading", { name: "Robot", exact: true }).waitFor();
+  await picture(page, "page-phone-plant");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  await page.getByRole("tab", { name: "Plant" }).focus();
+  await page.keyboard.press("ArrowRight");
+  await page.keyboard.press("ArrowRight");
   await tabTo(page.locator("#parts").getByLabel("Search"));
   await page.keyboard.type("plcopen");
   await tabTo(button(page, "Save logic/palletize.xml"));
@@ -309,7 +302,7 @@ test("markup in names and references stays text", async (context) => {
   const page = await open(context);
   for (const names of [[markup], [`${markup}.amlx`], [`${markup}.amlx`, "cell.amlx"], [`${markup}/${markup}.txt`]]) {
     await drop(page, names);
-    assert.ok((await page.locator("body").innerText()).includes(`${markup}.txt`));
+    assert.ok((await page.locator("#result, #message").allTextContents()).join().includes(`${markup}.txt`));
     assert.equal(await page.locator("img").count(), 0);
   }
 });
@@ -325,7 +318,9 @@ test("the public containers get the verdicts of the command", { skip: !process.e
     const isRejected = /is no AutomationML container/.test(await message(page));
     assert.equal(isRejected ? "damaged" : (await verdict(page)).toLowerCase(), expected, path);
     if (!isRejected) {
-      const counts = await page.locator(".rule .count").allInnerTexts();
+      await page.getByText("Reading the objects…").waitFor({ state: "detached", timeout: 120_000 });
+      assert.doesNotMatch(await page.locator("#plant").textContent(), expected === "damaged" ? /RuntimeError/ : /cannot be shown/, path);
+      const counts = await page.locator(".rule .count").allTextContents();
       assert.equal(counts.reduce((sum, count) => sum + Number(count.replaceAll(",", "")), 0), findings.length, path);
     }
   }

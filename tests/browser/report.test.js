@@ -37,7 +37,7 @@ test("the verdict comes first, and parts are searched and sorted by keyboard alo
     await page.keyboard.press("Tab");
   }
   await page.keyboard.type("COLLADA");
-  assert.deepEqual(await names(page), ["geometry/Greifer für Kisten.dae", "geometry/robot.dae"]);
+  assert.deepEqual(await names(page), ["geometry/equipment.dae", "geometry/Greifer für Kisten.dae", "geometry/robot.dae"]);
   for (const key of ["Control+a", "Backspace", "Tab", "Tab", "Tab", "Tab", "Enter"]) {
     await page.keyboard.press(key);
   }

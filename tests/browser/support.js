@@ -1,4 +1,5 @@
-// Headless Chromium, the command, and a scratch folder. AMLX names the binary, and CHROMIUM the browser if it is not on the PATH.
+// A headless browser, the command, and a scratch folder. AMLX names the binary.
+// The browser is Chromium, or what CHROMIUM names. If FIREFOX names a program, it is that one.
 // With SCREENSHOTS set to a folder, pictures of the pages are left there.
 
 import assert from "node:assert/strict";
@@ -8,17 +9,22 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const samples = resolve(import.meta.dirname, "../../samples");
 export const scratch = mkdtempSync(join(tmpdir(), "amlx-browser-"));
-const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+export const isFirefox = Boolean(process.env.FIREFOX);
 const browsers = [];
 
 export async function launch(...flags) {
-  // Without a UTF-8 locale, Chromium cannot open a file with an umlaut in its name.
+  // Without a UTF-8 locale, a browser cannot open a file with an umlaut in its name.
   const env = { ...process.env, LC_ALL: "C.UTF-8" };
-  browsers.push(await chromium.launch({ executablePath, env, args: ["--disable-gpu", "--disable-quic", ...flags] }));
+  if (isFirefox) {
+    browsers.push(await firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX, env }));
+  } else {
+    const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+    browsers.push(await chromium.launch({ executablePath, env, args: ["--enable-unsafe-swiftshader", "--disable-quic", ...flags] }));
+  }
   return browsers.at(-1);
 }
 
@@ -38,10 +44,12 @@ export function amlx(...words) {
 
 /** Opens a file, and fails the test on any request, message or error of the page. */
 export async function openFile(context, file, browser = usualBrowser) {
-  const page = await browser.newPage({ viewport: { width: 1120, height: 900 } });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  page.setDefaultTimeout(Number(process.env.AMLX_WAIT ?? 60_000));
   page.incidents = [];
-  page.on("request", (request) => request.isNavigationRequest() || request.url().startsWith("blob:") || page.incidents.push(request.url()));
-  page.on("console", (message) => page.incidents.push(message.text()));
+  page.on("request", (request) => request.isNavigationRequest() || /^(blob|data):/.test(request.url()) || page.incidents.push(request.url()));
+  // Without a graphics card, the browser itself remarks that drawing is slow.
+  page.on("console", (message) => message.text().includes("GL Driver Message") || page.incidents.push(message.text()));
   page.on("pageerror", (error) => page.incidents.push(error.message));
   page.on("dialog", (dialog) => page.incidents.push(dialog.message()) && dialog.dismiss());
   context.after(async () => {

@@ -22,6 +22,6 @@ const seconds = page.evaluate(
       new MutationObserver(() => document.querySelector(".verdict") && resolve([toVerdict, passed()])).observe(result, { childList: true });
     }),
 );
-await page.locator("#choose-files-input").setInputFiles(container);
+await page.locator("#files-input").setInputFiles(container);
 console.log(...(await seconds));
 await browser.close();

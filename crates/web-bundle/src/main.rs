@@ -1,6 +1,6 @@
 //! Bundles the engine, the scripts and the styles of the page into the one file `amlx.html`.
 //!
-//! Usage: `amlx-web-bundle ENGINE.wasm NOTICES OUTPUT`
+//! Usage: `amlx-web-bundle ENGINE.wasm APP.js CANVAS.js NOTICES OUTPUT`
 
 use std::error::Error;
 use std::fs;
@@ -17,30 +17,25 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const PAGE: &str = include_str!("../../web/page/index.html");
 const WORKER: &str = include_str!("../../web/page/worker.js");
-const STYLES: [&str; 2] =
-    [include_str!("../../report/templates/page.css"), include_str!("../../web/page/app.css")];
-const SCRIPTS: [&str; 6] = [
-    include_str!("../../report/templates/page.js"),
-    include_str!("../../web/page/engine.js"),
-    include_str!("../../web/page/files.js"),
-    include_str!("../../web/page/view.js"),
-    include_str!("../../web/page/queue.js"),
-    include_str!("../../web/page/app.js"),
+const REPORT_SCRIPT: &str = include_str!("../../report/templates/page.js");
+const STYLES: [&str; 3] = [
+    include_str!("../../report/templates/page.css"),
+    include_str!("../../web/page/app.css"),
+    include_str!("../../web/page/viewer.css"),
 ];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [engine, notices, output] = arguments.as_slice() else {
-        return Err("usage: amlx-web-bundle ENGINE.wasm NOTICES OUTPUT".into());
+    let [engine, app, canvas, notices, output] = arguments.as_slice() else {
+        return Err("usage: amlx-web-bundle ENGINE.wasm APP.js CANVAS.js NOTICES OUTPUT".into());
     };
     let mut bindings = Bindgen::new()
         .input_path(engine)
         .no_modules(true)?
         .remove_name_section(true)
         .generate_output()?;
-    let mut zipped = GzEncoder::new(Vec::new(), Compression::default());
-    zipped.write_all(&bindings.wasm_mut().emit_wasm())?;
-    let script = joined(&SCRIPTS)?;
+    let script = joined(&[REPORT_SCRIPT, &fs::read_to_string(app)?])?;
+    let canvas = fs::read(canvas)?;
 
     let page = filled(
         PAGE,
@@ -49,12 +44,21 @@ fn main() -> Result<()> {
             ("style", &joined(&STYLES)?),
             ("script", &script),
             ("script_digest", &BASE64_STANDARD.encode(Sha256::digest(&script))),
+            ("canvas", &zipped(&canvas)?),
+            ("canvas_digest", &BASE64_STANDARD.encode(Sha256::digest(&canvas))),
             ("worker", &joined(&[bindings.js(), WORKER])?),
-            ("engine", &BASE64_STANDARD.encode(zipped.finish()?)),
+            ("engine", &zipped(&bindings.wasm_mut().emit_wasm())?),
             ("notices", &escape(fs::read_to_string(notices)?)),
         ],
     )?;
     Ok(fs::write(output, page)?)
+}
+
+/// Compresses bytes, and encodes them as text.
+fn zipped(bytes: &[u8]) -> Result<String> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes)?;
+    Ok(BASE64_STANDARD.encode(encoder.finish()?))
 }
 
 /// Joins texts into the content of one `script` or `style` element.

@@ -1,14 +1,14 @@
-// Runs a task in a worker of its own, so that ending the worker cancels it and frees its memory.
-/* exported runTask, cancelTask */
-"use strict";
+// Runs the engine in a worker. Ending the worker cancels its task and frees its memory.
+
+import { element } from "./dom.js";
 
 /** WebAssembly has 4 GB at most, and the packed data stays in that memory until it is written. */
 const MOST_BYTES_TO_PACK = 2e9;
 const TOO_LARGE = "this is too large for the browser. The amlx command and the Python module can handle it";
 
-class Cancelled extends Error {}
+export class Cancelled extends Error {}
 
-class EngineError extends Error {
+export class EngineError extends Error {
   /** @param {string} message @param {string[]} details */
   constructor(message, details = []) {
     super(message);
@@ -16,24 +16,20 @@ class EngineError extends Error {
   }
 }
 
-/** Returns the text that the bundler has put into an element. @param {string} id */
-const embedded = (id) => document.getElementById(id)?.textContent ?? "";
-
-async function compileEngine() {
-  const text = atob(embedded("engine"));
+/** Returns the bytes that the bundler has compressed into an element. @param {string} id */
+export function embedded(id) {
+  const text = atob(element(id).textContent ?? "");
   const zipped = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
-  const unzipped = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return WebAssembly.compile(await new Response(unzipped).arrayBuffer());
+  return new Response(new Blob([zipped]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 
+const compileEngine = async () => WebAssembly.compile(await embedded("engine").arrayBuffer());
 const engineModule = compileEngine().catch(() => null);
-const workerUrl = URL.createObjectURL(new Blob([embedded("worker")], { type: "text/javascript" }));
-/** Ends the task that is running. */
-let cancelTask = () => {};
+const workerUrl = URL.createObjectURL(new Blob([element("worker").textContent ?? ""], { type: "text/javascript" }));
 
 /**
- * Splits a task into its JSON and a list of files. The JSON names each file by its index in that list.
- * @param {Task} task
+ * Splits a request into its JSON and a list of files. The JSON names each file by its index in that list.
+ * @param {Task | Question} task
  */
 function withFilesApart(task) {
   /** @type {File[]} */
@@ -45,56 +41,81 @@ function withFilesApart(task) {
   return { request, files };
 }
 
-/** Returns the files that a task has to compress. @param {Task} task */
-function filesToPack(task) {
-  if (task.task === "pack") {
-    return task.source.files;
+/** Returns the sources whose files a task has to compress. @param {Task | Question} task @returns {Source[]} */
+function sourcesToPack(task) {
+  switch (task.task) {
+    case "pack":
+      return [task.source];
+    case "merge":
+      return task.sources.filter((source) => source.isFolder);
+    case "correct": {
+      const given = task.corrections.flatMap((step) => (step.kind === "repair" ? step.found : step.kind === "supply" ? step.file : []));
+      return task.source.isFolder ? [task.source, ...given] : given;
+    }
+    default:
+      return [];
   }
-  return task.task === "repair" ? task.found.files : [];
 }
 
-/** Throws if the engine would run out of memory. @param {Task} task */
-function refuseTooLarge(task) {
-  if (filesToPack(task).reduce((sum, { file }) => sum + file.size, 0) > MOST_BYTES_TO_PACK) {
-    throw new EngineError(TOO_LARGE);
-  }
-}
+/** @typedef {{onProgress?: (done: number, total: number) => void, onVerdict?: (verdict: string) => void}} Listeners */
 
-/**
- * Runs a task in a new worker, and returns its answer.
- * @template {Task} T
- * @param {T} task
- * @param {(done: number, total: number) => void} onProgress
- * @param {(verdict: string) => void} onVerdict A check calls this before it makes the HTML report.
- * @returns {Promise<Answers[T["task"]]>}
- */
-async function runTask(task, onProgress, onVerdict) {
-  refuseTooLarge(task);
-  const worker = new Worker(workerUrl);
-  try {
-    return await new Promise((resolve, reject) => {
-      cancelTask = () => reject(new Cancelled());
-      worker.onerror = () => reject(new EngineError("this browser does not let the page start its worker"));
-      worker.onmessage = ({ data: { progress, verdict, answer } }) => {
+/** One worker. After a check it keeps the project open, and answers questions about it. */
+export class Engine {
+  #worker = new Worker(workerUrl);
+  /** @type {Promise<unknown>} */
+  #lastAnswer = Promise.resolve();
+  #isClosed = false;
+  #cancelRequest = () => {};
+
+  /**
+   * Sends a request as soon as the earlier ones are answered.
+   * @template {Task | Question} T
+   * @param {T} task @param {Listeners} listeners
+   * @returns {Promise<Answers[T["task"]]>}
+   */
+  ask(task, listeners = {}) {
+    const answer = this.#lastAnswer.then(() => this.#send(task, listeners));
+    this.#lastAnswer = answer.catch(() => {});
+    return answer;
+  }
+
+  close() {
+    this.#isClosed = true;
+    this.#worker.terminate();
+    this.#cancelRequest();
+  }
+
+  /** @param {Task | Question} task @param {Listeners} listeners */
+  async #send(task, { onProgress, onVerdict }) {
+    const files = sourcesToPack(task).flatMap((source) => source.files);
+    if (files.reduce((sum, { file }) => sum + file.size, 0) > MOST_BYTES_TO_PACK) {
+      throw new EngineError(TOO_LARGE);
+    }
+    const module = await engineModule;
+    if (!module) {
+      throw new EngineError("this browser is too old for the page, or has WebAssembly turned off");
+    }
+    if (this.#isClosed) {
+      throw new Cancelled();
+    }
+    return new Promise((resolve, reject) => {
+      this.#cancelRequest = () => reject(new Cancelled());
+      this.#worker.onerror = () => reject(new EngineError("this browser does not let the page start its worker"));
+      this.#worker.onmessage = ({ data: { progress, verdict, answer } }) => {
         if (progress) {
-          onProgress(progress.done, progress.total);
+          onProgress?.(progress.done, progress.total);
         } else if (verdict) {
-          onVerdict(verdict);
+          onVerdict?.(verdict);
         } else if (answer.error) {
           reject(new EngineError(answer.isOutOfMemory ? TOO_LARGE : answer.error, answer.details));
         } else {
           resolve(answer);
         }
       };
-      engineModule.then((module) => {
-        if (module) {
-          worker.postMessage({ module, ...withFilesApart(task) });
-        } else {
-          reject(new EngineError("this browser is too old for the page, or has WebAssembly turned off"));
-        }
-      });
+      this.#worker.postMessage({ module, ...withFilesApart(task) });
     });
-  } finally {
-    worker.terminate();
   }
 }
+
+/** @param {unknown} error */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));

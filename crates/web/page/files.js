@@ -1,9 +1,16 @@
 // Turns dropped or chosen files into sources, and saves a file.
-/* exported needsChooser, droppedItems, droppedSources, chosenSources, joinSources, withoutRepeats, download */
-"use strict";
+
+/** @param {Source} source */
+export const stemOf = (source) => (source.isFolder ? source.name : source.name.replace(/\.[^.]*$/, ""));
+
+/** @param {Source} source */
+export const isContainer = (source) => !source.isFolder && /\.(amlx|mtp|zip|aasx)$/i.test(source.name);
+
+/** Whether a source is a document, or a folder with one. @param {Source} source */
+export const isProject = (source) => source.files.some(({ path }) => /\.aml$/i.test(path));
 
 /** @param {File} file @returns {Source} */
-function fileSource(file) {
+export function fileSource(file) {
   return { name: file.name, isFolder: false, files: [{ path: file.name, file }] };
 }
 
@@ -39,7 +46,7 @@ async function listHandle(folder, prefix, files) {
 }
 
 /** @param {DataTransfer} transfer */
-const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kind === "file");
+export const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kind === "file");
 
 /**
  * Whether only a folder chooser can get every file of a drop.
@@ -47,7 +54,7 @@ const droppedItems = (transfer) => [...transfer.items].filter((item) => item.kin
  * without notice. A folder chooser that takes the drop itself gets every file, but it takes only one item.
  * @param {DataTransfer} transfer
  */
-function needsChooser(transfer) {
+export function needsChooser(transfer) {
   const isFolder = (/** @type {DataTransferItem} */ item) => item.webkitGetAsEntry()?.isDirectory;
   return location.protocol === "file:" && droppedItems(transfer).some((item) => "getAsFileSystemHandle" in item && isFolder(item));
 }
@@ -57,7 +64,7 @@ function needsChooser(transfer) {
  * @param {DataTransfer} transfer
  * @returns {Promise<Source[]>}
  */
-async function droppedSources(transfer) {
+export async function droppedSources(transfer) {
   // The items are gone once the event has been handled, so every item is read before anything is awaited.
   const takesHandles = needsChooser(transfer);
   const asked = droppedItems(transfer).map((item) => ({
@@ -84,7 +91,7 @@ async function droppedSources(transfer) {
 }
 
 /** @param {HTMLInputElement} chooser @returns {Source[]} */
-function chosenSources(chooser) {
+export function chosenSources(chooser) {
   const chosen = [...(chooser.files ?? [])];
   // The chooser is reset, so that the same file can be chosen again.
   chooser.value = "";
@@ -99,7 +106,7 @@ function chosenSources(chooser) {
  * Returns a folder that would hold all of the sources.
  * @param {string} name @param {Source[]} sources @returns {Source}
  */
-function joinSources(name, sources) {
+export function joinSources(name, sources) {
   const within = (/** @type {Source} */ source) => (source.isFolder ? `${source.name}/` : "");
   const files = sources.flatMap((source) => source.files.map(({ path, file }) => ({ path: within(source) + path, file })));
   return { name, isFolder: true, files, mayLackFiles: sources.some((source) => source.mayLackFiles) };
@@ -109,14 +116,14 @@ function joinSources(name, sources) {
  * Removes each single file that is also in one of the folders.
  * @param {Source[]} sources
  */
-function withoutRepeats(sources) {
+export function withoutRepeats(sources) {
   const identity = (/** @type {{file: File}} */ { file }) => `${file.size} ${file.lastModified} ${file.name}`;
   const inFolders = new Set(sources.flatMap((source) => (source.isFolder ? source.files.map(identity) : [])));
   return sources.filter((source) => source.isFolder || !inFolders.has(identity(source.files[0])));
 }
 
 /** @param {Blob} content @param {string} name */
-function download(content, name) {
+export function download(content, name) {
   const link = document.createElement("a");
   // The file gets no known type, so that the browser neither shows it nor changes its name.
   link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));

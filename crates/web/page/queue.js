@@ -1,9 +1,9 @@
 // Runs tasks one after another, with a progress bar, and shows a message if a task fails.
-/* global runTask, cancelTask, Cancelled, EngineError, showWork, showProgress, endWork, tell, clearMessages */
-/* exported work, cancelWork, cancelAll */
-"use strict";
 
-/** The jobs that have not ended. The first job is running. @type {{task: Task, isCancelled: boolean}[]} */
+import { Cancelled, Engine, EngineError, messageOf } from "./engine.js";
+import { clearMessages, endWork, showProgress, showWork, tell } from "./messages.js";
+
+/** The jobs that have not ended. The first job is running. @type {{engine: Engine | null, makesFile: boolean, isCancelled: boolean}[]} */
 const jobs = [];
 /** @type {Promise<unknown>} */
 let lastJob = Promise.resolve();
@@ -13,12 +13,17 @@ let lastJob = Promise.resolve();
  * Old messages are cleared only if no other task is queued.
  * @template {Task} T
  * @param {string} label @param {string} failure @param {T} task
+ * @param {object} how
+ * @param {boolean} [how.makesFile] Whether the task goes on although another input is opened.
+ * @param {(engine: Engine) => void} [how.keep] Takes the engine after a success, and has to close it.
+ * @param {(message: string) => void} [how.onFailure] Shows a failure in place of the usual message.
  */
-function work(label, failure, task) {
+export function work(label, failure, task, { makesFile = false, keep = (engine) => engine.close(), onFailure } = {}) {
   if (jobs.length === 0) {
     clearMessages();
   }
-  const job = { task, isCancelled: false };
+  /** @type {(typeof jobs)[number]} */
+  const job = { engine: null, makesFile, isCancelled: false };
   jobs.push(job);
   const done = lastJob.then(async () => {
     try {
@@ -26,11 +31,19 @@ function work(label, failure, task) {
         return null;
       }
       showWork(label);
-      return await runTask(task, showProgress, (verdict) => showWork(`${verdict}. Making the report`));
+      job.engine = new Engine();
+      const answer = await job.engine.ask(task, { onProgress: showProgress, onVerdict: (verdict) => showWork(`${verdict}. Making the report`) });
+      keep(job.engine);
+      return answer;
     } catch (error) {
-      if (!(error instanceof Cancelled)) {
-        const lines = error instanceof EngineError ? error.details : [];
-        tell("error", `${failure}: ${error instanceof Error ? error.message : error}.`, { lines });
+      job.engine?.close();
+      if (error instanceof Cancelled) {
+        return null;
+      }
+      if (onFailure) {
+        onFailure(messageOf(error));
+      } else {
+        tell("error", `${failure}: ${messageOf(error)}.`, { lines: error instanceof EngineError ? error.details : [] });
       }
       return null;
     } finally {
@@ -42,19 +55,22 @@ function work(label, failure, task) {
   return done;
 }
 
-/** Cancels some of the running and waiting tasks. @param {(task: Task) => boolean} shouldCancel */
-function cancelWork(shouldCancel) {
-  for (const job of jobs) {
-    job.isCancelled ||= shouldCancel(job.task);
-  }
-  if (jobs[0]?.isCancelled) {
-    cancelTask();
+/** @param {typeof jobs} cancelled */
+function cancel(cancelled) {
+  for (const job of cancelled) {
+    job.isCancelled = true;
+    job.engine?.close();
   }
 }
 
-function cancelAll() {
+/** Cancels the work for what is shown. Files that are still being made are saved all the same. */
+export function cancelViewing() {
+  cancel(jobs.filter((job) => !job.makesFile));
+}
+
+export function cancelAll() {
   if (jobs.some((job) => !job.isCancelled)) {
-    cancelWork(() => true);
+    cancel(jobs);
     tell("note", "Cancelled.");
   }
 }

@@ -75,7 +75,11 @@ function tellVerdict(verdict) {
 
 /** @param {MessageEvent<{module: WebAssembly.Module, request: string, files: File[]}>} event */
 onmessage = ({ data }) => {
-  inputs = data.files;
+  // A question about the open project brings no files of its own.
+  if (inputs.length === 0) {
+    inputs = data.files;
+  }
+  outputPieces = [];
   try {
     wasm_bindgen.initSync({ module: data.module });
     const answer = JSON.parse(wasm_bindgen.answer(data.request));

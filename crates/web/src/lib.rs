@@ -1,32 +1,45 @@
 //! The engine of the page, `amlx.html`. The engine runs in a worker. It takes one request at a time
 //! as JSON, and answers in JSON. `page/types.d.ts` describes the requests and the answers.
 
+mod correcting;
+mod details;
+mod findings;
 mod host;
 mod inspecting;
+mod outline;
 mod saving;
+mod session;
 mod source;
 
 use amlx::{Error, Operation, Remedy, Setting};
 use amlx_report::checked::counted_message;
 use amlx_report::command_line;
 use amlx_report::text::safe;
+use correcting::Correction;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use source::Source;
 use wasm_bindgen::prelude::wasm_bindgen;
 
-/// A task of the page. This is `Task` in `page/types.d.ts`.
+/// A request of the page. This is `Task` and `Question` in `page/types.d.ts`.
 #[derive(Deserialize)]
 #[serde(tag = "task", rename_all = "camelCase", rename_all_fields = "camelCase")]
 enum Request {
-    Check { source: Source, conformance: bool },
+    Check { source: Source, profiles: Vec<String> },
+    Verdict { source: Source },
+    Report { source: Source },
     Compare { old: Source, new: Source },
+    Scene { source: Source, object: Option<String> },
     Part { source: Source, name: String },
     Extract { source: Source, role: Option<String>, object: Option<String> },
     Pack { source: Source, mend: bool, despite_faults: bool },
-    Repair { source: Source, found: Source, dry_run: bool },
+    Correct { source: Source, corrections: Vec<Correction> },
     Subset { source: Source, objects: Vec<String> },
     Merge { sources: Vec<Source> },
+    // These are about the project that the worker has checked.
+    Outline,
+    Details { row: usize },
+    Preview { name: String, most_bytes: u64 },
 }
 
 /// Answers a request. If the request makes a file, that file goes to the worker piece by piece.
@@ -41,8 +54,11 @@ pub fn answer(request: &str) -> String {
 
 fn run(request: Request) -> amlx::Result<Value> {
     match request {
-        Request::Check { source, conformance } => inspecting::check(&source, conformance),
+        Request::Check { source, profiles } => inspecting::check(&source, &profiles),
+        Request::Verdict { source } => inspecting::verdict(&source),
+        Request::Report { source } => inspecting::report(&source),
         Request::Compare { old, new } => inspecting::compare(&old, &new),
+        Request::Scene { source, object } => saving::scene(&source, object),
         Request::Part { source, name } => saving::part(&source, &name),
         Request::Extract { source, role, object } => {
             saving::extract(&source, role.as_deref(), object)
@@ -50,9 +66,14 @@ fn run(request: Request) -> amlx::Result<Value> {
         Request::Pack { source, mend, despite_faults } => {
             saving::pack(&source, mend, despite_faults)
         }
-        Request::Repair { source, found, dry_run } => saving::repair(&source, &found, dry_run),
+        Request::Correct { source, corrections } => correcting::correct(&source, &corrections),
         Request::Subset { source, objects } => saving::subset(&source, &objects),
         Request::Merge { sources } => saving::merge(&sources),
+        Request::Outline => session::with(outline::outline),
+        Request::Details { row } => session::with(|session| details::details(session, row)),
+        Request::Preview { name, most_bytes } => {
+            session::with(|session| details::preview(session, &name, most_bytes))
+        }
     }
 }
 
@@ -74,9 +95,15 @@ fn lines<'a>(findings: impl Iterator<Item = &'a amlx::Finding>) -> Vec<String> {
 /// Puts a remedy in the terms of the page: as a button, if the page has one for it. The HTML report
 /// keeps the terms of the command, since it is sent to other people.
 fn page_wording(remedy: &Remedy) -> String {
-    match (remedy.operation_to_run(), remedy.setting()) {
-        (_, Some(Setting::KeepGoing)) => "“Save what is sound”".to_owned(),
-        (Some(Operation::Repair), None) => "“Save a repaired container”".to_owned(),
-        _ => format!("the command’s {}", command_line(remedy)),
-    }
+    let button = match (remedy.operation_to_run(), remedy.setting()) {
+        (_, Some(Setting::KeepGoing)) => "Save what is sound",
+        (_, Some(Setting::Search)) => "Search a folder",
+        (_, Some(Setting::Map)) => "Choose the file",
+        (_, Some(Setting::Mend)) => "Mend in the packed copy",
+        (Some(Operation::Relink), None) => "Use this file",
+        (Some(Operation::Repair), None) => "Save a repaired container",
+        (Some(Operation::Unpack), None) => "Save all files",
+        _ => return format!("the command’s {}", command_line(remedy)),
+    };
+    format!("“{button}”")
 }

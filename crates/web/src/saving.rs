@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 
 use amlx::{
-    Container, EditOptions, MergeOptions, Notice, Outcome, Output, PackOptions, Part, PartName,
-    RepairOptions, Result, Role, SubsetOptions, UnpackOptions, Verdict, WriteOptions, opc,
+    Container, MergeOptions, NotSeen, Notice, Outcome, Output, PackOptions, Part, PartName,
+    Project, Result, Role, SubsetOptions, UnpackOptions, Verdict, WriteOptions, opc,
 };
+use amlx_geometry::{Omission, Scene};
+use amlx_report::scene::{omission_lines, summary};
 use amlx_report::subset_account;
 use amlx_report::text::{count, readable, safe};
 use serde_json::{Value, json};
@@ -82,14 +84,27 @@ pub fn pack(source: &Source, mend: bool, despite_faults: bool) -> Result<Value> 
     Ok(written(&amlx::pack([source.input()], Output::writer(output()), &options)?))
 }
 
-/// Repairs a container, and searches `found` for its missing files.
-pub fn repair(source: &Source, found: &Source, dry_run: bool) -> Result<Value> {
-    let edit = EditOptions::default()
-        .read(read_options())
-        .write(WriteOptions::default().dry_run(dry_run))
-        .write_to(Output::writer(output()));
-    let options = RepairOptions::default().edit(edit).search_in(found.input());
-    Ok(written(&amlx::repair(source.input(), &options)?))
+/// Writes the scene of the plant or of one object as binary glTF. This is `SceneAnswer` in `page/types.d.ts`.
+pub fn scene(source: &Source, object: Option<String>) -> Result<Value> {
+    let project = Project::open(source.input(), &read_options())?;
+    let scene = match object {
+        Some(object) => Scene::of_objects(&project, [object])?,
+        None => Scene::of(&project)?,
+    };
+    let mut output = output();
+    scene.write_glb(&mut output)?;
+    output.flush()?;
+    let not_drawn = |omission: &Omission| json!({ "place": omission.place(), "cause": omission.cause().name(), "reason": safe(omission.reason()) });
+    let reasons =
+        omission_lines(scene.omissions()).into_iter().map(|(_, line)| safe(&line).into_owned());
+    let not_seen = worded(&NotSeen::notices(scene.not_seen()), true);
+    Ok(json!({
+        "summary": summary(&scene),
+        "triangles": scene.triangles(),
+        "showsClasses": scene.shows_classes(),
+        "notDrawn": scene.omissions().iter().map(not_drawn).collect::<Value>(),
+        "reasons": reasons.chain(not_seen).collect::<Value>(),
+    }))
 }
 
 /// Writes a container with some objects. The answer also has the account of what the container tells.
@@ -113,12 +128,12 @@ pub fn merge(sources: &[Source]) -> Result<Value> {
 }
 
 /// The page only makes a new file and changes none, so no signature is lost. A notice tells that the new file has none.
-fn without_signatures() -> WriteOptions {
+pub fn without_signatures() -> WriteOptions {
     WriteOptions::default().drop_signatures(true)
 }
 
 /// Makes the answer for a container that was written. This is `Saved` in `page/types.d.ts`.
-fn written(outcome: &Outcome) -> Value {
+pub fn written(outcome: &Outcome) -> Value {
     let mut changes = Vec::new();
     for change in outcome.changes() {
         let separator = if change.detail().is_empty() { "" } else { ": " };
@@ -133,11 +148,12 @@ fn written(outcome: &Outcome) -> Value {
         "changes": changes,
         "notes": worded(outcome.notices(), false),
         "problems": problems,
+        "warnings": worded(outcome.notices(), true),
     })
 }
 
 /// Returns the text of the warnings if `are_warnings` is set, and else that of the other notices.
-fn worded(notices: &[Notice], are_warnings: bool) -> Vec<String> {
+pub fn worded(notices: &[Notice], are_warnings: bool) -> Vec<String> {
     let selected = notices.iter().filter(|notice| notice.is_warning() == are_warnings);
     selected.map(|notice| safe(&notice.advice().worded(page_wording)).into_owned()).collect()
 }

@@ -1,0 +1,65 @@
+// Drives amlx.html, which AMLX_PAGE names, from a file: URL and with real files. Puts the samples into the scratch folder.
+
+import { execFileSync } from "node:child_process";
+import { cpSync, readFileSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { amlx, isFirefox, openFile, samples, scratch } from "./support.js";
+
+export const at = (name) => resolve(scratch, name);
+export const read = (name) => readFileSync(at(name));
+export const open = (context, browser) => openFile(context, process.env.AMLX_PAGE, browser);
+export const message = (page) => page.locator("#message").innerText();
+export const verdict = (page) => page.locator("#summary .verdict strong").innerText();
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const turnTo = (page, name) => page.getByRole("tab", { name }).click();
+export const treeItem = (page, name) => page.getByRole("treeitem").filter({ has: page.getByText(name, { exact: true }) });
+
+/** Clicks an object in the tree, and waits for its details. */
+export async function select(page, name) {
+  await treeItem(page, name).first().click();
+  await page.locator("#details").getByRole("heading", { name, exact: true }).waitFor();
+}
+
+cpSync(samples, scratch, { recursive: true });
+amlx("pack", "robot-cell/cell.aml");
+amlx("remove", "cell.amlx", "docs", "textures", "--force", "-o", "lacking.amlx");
+
+/** Firefox cannot be made to drop files, so there they come through a dialog. */
+async function choose(page, names, target) {
+  const isFolder = statSync(at(names[0])).isDirectory();
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.locator(`${target} button`).nth(Number(isFolder)).click()]);
+  await chooser.setFiles(names.map(at));
+}
+
+/** Drops files or folders as the system does. */
+export async function startDropping(page, names, target = "#start") {
+  await page.locator(target).scrollIntoViewIfNeeded();
+  const { x, y } = await page.locator(target).boundingBox();
+  await page.evaluate(() => document.querySelectorAll("#message > *").forEach((old) => old.remove()));
+  await page.locator(".verdict").evaluateAll((all) => all.forEach((old) => old.setAttribute("data-old", "")));
+  if (isFirefox) {
+    return choose(page, names, target);
+  }
+  const session = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "dragOver", "drop"]) {
+    await session.send("Input.dispatchDragEvent", { type, x: x + 9, y: y + 9, data: { items: [], files: names.map(at), dragOperationsMask: 1 } });
+  }
+}
+
+export async function drop(page, names, target) {
+  await startDropping(page, names, target);
+  await page.locator(".verdict:not([data-old]), .message").first().waitFor({ timeout: 120_000 });
+}
+
+/** Saves a download under its own name in the folder `saved`, and gives that path. */
+export async function saved(page, trigger) {
+  const [download] = await Promise.all([page.waitForEvent("download"), typeof trigger === "string" ? button(page, trigger).click() : trigger()]);
+  await download.saveAs(at(`saved/${download.suggestedFilename()}`));
+  return `saved/${download.suggestedFilename()}`;
+}
+
+/** The names in an archive, once another reader has verified it. */
+export function namesIn(archive) {
+  const script = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); assert z.testzip() is None; print(*z.namelist(), sep='\\n')";
+  return execFileSync("python3", ["-Xutf8", "-c", script, at(archive)], { encoding: "utf8" }).trim().split("\n");
+}
