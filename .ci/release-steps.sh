@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2034,SC2154 # These files share their variables with .ci/run.
 # The steps of `.ci/run release`.
 
-RELEASE_STEPS=(dist downloads wine wheel page optimised_corpus mutations install api)
+RELEASE_STEPS=(dist downloads wine wheel page firefox optimised_corpus mutations install api)
 dist=$PWD/target/dist
 released_command=$PWD/target/dist-linux/amlx
 
@@ -21,8 +21,9 @@ compare_api() (
     renice -n 19 -p $BASHPID >/dev/null
     need_crate cargo-semver-checks 0.51.0 cargo-semver-checks
     # In one build folder, since the tool would build the same dependencies for each crate and version.
+    # amlx-geometry is newer than the last release, so there is nothing to compare it with.
     CARGO_BUILD_BUILD_DIR=$PWD/target/api "$tools/bin/cargo-semver-checks" semver-checks \
-        --workspace --baseline-rev "$RELEASED" --release-type minor
+        --workspace --exclude amlx-geometry --baseline-rev "$RELEASED" --release-type minor
 )
 
 step_dist() {
@@ -55,6 +56,13 @@ step_wheel() {
 step_page() {
     need_downloads
     test_page "$released_command" "$dist/amlx.html"
+}
+
+step_firefox() {
+    need_downloads
+    need_packages firefox-esr xvfb xauth libgl1 libegl1 libgl1-mesa-dri
+    need_node_tools
+    AMLX=$released_command AMLX_PAGE=$dist/amlx.html xvfb-run -a node --test tests/browser/firefox.test.js
 }
 
 step_optimised_corpus() {

@@ -1,9 +1,9 @@
 // Drives amlx.html, which AMLX_PAGE names, from a file: URL and with real files. Puts the samples into the scratch folder.
 
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, statSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { amlx, isFirefox, openFile, samples, scratch } from "./support.js";
+import { amlx, openFile, samples, scratch } from "./support.js";
 
 export const at = (name) => resolve(scratch, name);
 export const read = (name) => readFileSync(at(name));
@@ -24,22 +24,12 @@ cpSync(samples, scratch, { recursive: true });
 amlx("pack", "robot-cell/cell.aml");
 amlx("remove", "cell.amlx", "docs", "textures", "--force", "-o", "lacking.amlx");
 
-/** Firefox cannot be made to drop files, so there they come through a dialog. */
-async function choose(page, names, target) {
-  const isFolder = statSync(at(names[0])).isDirectory();
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.locator(`${target} button`).nth(Number(isFolder)).click()]);
-  await chooser.setFiles(names.map(at));
-}
-
 /** Drops files or folders as the system does. */
 export async function startDropping(page, names, target = "#start") {
   await page.locator(target).scrollIntoViewIfNeeded();
   const { x, y } = await page.locator(target).boundingBox();
   await page.evaluate(() => document.querySelectorAll("#message > *").forEach((old) => old.remove()));
   await page.locator(".verdict").evaluateAll((all) => all.forEach((old) => old.setAttribute("data-old", "")));
-  if (isFirefox) {
-    return choose(page, names, target);
-  }
   const session = await page.context().newCDPSession(page);
   for (const type of ["dragEnter", "dragOver", "dragOver", "drop"]) {
     await session.send("Input.dispatchDragEvent", { type, x: x + 9, y: y + 9, data: { items: [], files: names.map(at), dragOperationsMask: 1 } });

@@ -43,7 +43,7 @@ test("the verdict comes first, and parts are searched and sorted by keyboard alo
   }
   assert.deepEqual((await names(page)).slice(0, 2), ["textures/stripes.png", "docs/manual.pdf"]);
   await page.keyboard.press("Space");
-  assert.equal((await names(page))[0], "cell.aml");
+  assert.equal((await names(page))[0], "geometry/equipment.dae");
 });
 
 test("faults stand out, and the page fits a phone and a sheet of paper", async (context) => {

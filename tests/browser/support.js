@@ -1,5 +1,4 @@
-// A headless browser, the command, and a scratch folder. AMLX names the binary.
-// The browser is Chromium, or what CHROMIUM names. If FIREFOX names a program, it is that one.
+// Headless Chromium, the command, and a scratch folder. AMLX names the binary, and CHROMIUM the browser if it is not on the PATH.
 // With SCREENSHOTS set to a folder, pictures of the pages are left there.
 
 import assert from "node:assert/strict";
@@ -9,22 +8,17 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium, firefox } from "playwright-core";
+import { chromium } from "playwright-core";
 
 export const samples = resolve(import.meta.dirname, "../../samples");
 export const scratch = mkdtempSync(join(tmpdir(), "amlx-browser-"));
-export const isFirefox = Boolean(process.env.FIREFOX);
+const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
 const browsers = [];
 
 export async function launch(...flags) {
-  // Without a UTF-8 locale, a browser cannot open a file with an umlaut in its name.
+  // Without a UTF-8 locale, Chromium cannot open a file with an umlaut in its name.
   const env = { ...process.env, LC_ALL: "C.UTF-8" };
-  if (isFirefox) {
-    browsers.push(await firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX, env }));
-  } else {
-    const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-    browsers.push(await chromium.launch({ executablePath, env, args: ["--enable-unsafe-swiftshader", "--disable-quic", ...flags] }));
-  }
+  browsers.push(await chromium.launch({ executablePath, env, args: ["--enable-unsafe-swiftshader", "--disable-quic", ...flags] }));
   return browsers.at(-1);
 }
 
@@ -45,7 +39,7 @@ export function amlx(...words) {
 /** Opens a file, and fails the test on any request, message or error of the page. */
 export async function openFile(context, file, browser = usualBrowser) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  page.setDefaultTimeout(Number(process.env.AMLX_WAIT ?? 60_000));
+  page.setDefaultTimeout(60_000);
   page.incidents = [];
   page.on("request", (request) => request.isNavigationRequest() || /^(blob|data):/.test(request.url()) || page.incidents.push(request.url()));
   // Without a graphics card, the browser itself remarks that drawing is slow.

@@ -112,7 +112,7 @@ fn files_count_once_names_are_in_natural_order_and_a_warning_reads_unlike_a_note
     let order = [
         ">Errors ",
         ">Warnings ",
-        "only the sender has",
+        "on one computer or network",
         ">Notes ",
         "is a URL",
         "<h2>Objects",
