@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::corpus::{engine, files_below};
 use crate::schema::is_valid_for_xmllint;
-use crate::support::{Sandbox, column, rows};
+use crate::support::{Sandbox, rows};
 
 /// A long run takes all files and elements. A quick one takes small files, and two elements of each.
 fn is_long_run() -> bool {
@@ -115,9 +115,12 @@ fn the_subset_of_each_top_level_element_is_as_sound_as_its_source_and_only_lacks
             assert!(after.engine_loads_it || !before.engine_loads_it, "{case}");
             let diff = sandbox.run("diff source.amlx subset.amlx --format json").json();
             for list in ["objects", "references", "relationships", "parts"] {
-                let changes = column(&diff[list], "change");
+                let changes = rows(&diff[list], &["change", "type"]);
+                // If the object stands in an included document, that document becomes the root.
                 let is_loss = |change: &String| {
-                    change == "removed" || (list == "parts" && change == "changed")
+                    change.starts_with("removed")
+                        || (list == "parts" && change.starts_with("changed"))
+                        || change.ends_with("/RootDocument")
                 };
                 assert!(changes.iter().all(is_loss), "{case}: {:#}", diff[list]);
             }

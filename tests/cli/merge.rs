@@ -303,3 +303,17 @@ fn the_other_files_of_a_folder_of_containers_are_named() {
     sandbox.write("in/b.zip", sandbox.read("cell.amlx"));
     sandbox.ok("merge in -o m.amlx -q").stderr_has("these files are left out: `b.zip`");
 }
+
+#[test]
+fn an_input_that_has_changed_since_it_was_signed_is_named() {
+    let sandbox = Sandbox::with_cell();
+    sandbox.ok(&format!("sign cell.amlx -o intact.amlx {}", sandbox.key_of("Ada")));
+    sandbox.write(
+        "altered.amlx",
+        sandbox.archive("intact.amlx").replace("cell.aml", ">35<", ">36<").bytes(),
+    );
+    sandbox
+        .ok("merge intact.amlx altered.amlx -o m.amlx --drop-signatures")
+        .stderr_has("altered.amlx: the signature of the input is broken")
+        .stderr_has("intact.amlx: the input is signed, and");
+}

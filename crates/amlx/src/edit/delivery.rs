@@ -3,7 +3,7 @@
 use amlx_text::{Operation, Setting, advice};
 use opc::CoreProperties;
 use opc::identifiers::CORE_PROPERTIES_RELATIONSHIP;
-use opc::rules::{MALFORMED_PACKAGE_XML, SKIPPED_FILE};
+use opc::rules::{BROKEN_SIGNATURE, MALFORMED_PACKAGE_XML, SKIPPED_FILE};
 
 use super::editor::Edited;
 use super::missing_targets::follow_folder_changes;
@@ -68,7 +68,14 @@ impl Delivery {
             }
             properties = package.core_properties()?;
             if package.is_signed() {
-                editor.notify([Notice::note("the input is signed, and the new container is not")]);
+                let is_broken = package
+                    .check_signatures(&read.progress.silent().digester())?
+                    .has(BROKEN_SIGNATURE);
+                notices.push(if is_broken {
+                    Notice::warning("the signature of the input is broken: the input has changed since it was signed")
+                } else {
+                    Notice::note("the input is signed, and the new container is not")
+                });
             }
         }
         editor.drop_signatures();

@@ -129,7 +129,7 @@ impl FolderContents {
     }
 
     /// Returns the files beside the containers, by their paths within the folder.
-    pub(crate) fn other_files(&self) -> &[String] {
+    pub fn other_files(&self) -> &[String] {
         &self.other_files
     }
 

@@ -312,10 +312,13 @@ impl<'a> Cutout<'a> {
         let is_frame = |attribute: Element| attribute.name().eq_ignore_ascii_case(FRAME);
         let line = self.plant.with_bases(shell).0;
         let has_frame = |holder: &PlantElement| holder.element.attributes().any(is_frame);
-        let Some(nearest) = line.iter().position(has_frame) else { return };
-        self.keep_class_paths(&line[..=nearest]);
-        for frame in line[nearest].element.attributes().filter(|&attribute| is_frame(attribute)) {
-            self.keep_members(line[nearest].beside(frame));
+        // Each value and each unit may come from another place in the line.
+        let Some(farthest) = line.iter().rposition(has_frame) else { return };
+        self.keep_class_paths(&line[..=farthest]);
+        for &holder in &line[..=farthest] {
+            for frame in holder.element.attributes().filter(|&attribute| is_frame(attribute)) {
+                self.keep_members(holder.beside(frame));
+            }
         }
     }
 
