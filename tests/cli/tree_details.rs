@@ -103,6 +103,41 @@ fn namesakes_keep_their_values_and_mixed_units_are_told() {
 }
 
 #[test]
+fn an_attribute_that_is_asked_for_brings_all_its_values() {
+    let of_role = format!(
+        r#"<RoleRequirements RefBaseRoleClassPath="R/Role">{}</RoleRequirements>"#,
+        attribute("id", "7")
+    );
+    let body = frame("x=1 y=2") + &attribute("L", "3") + &attribute("L", "4") + &of_role;
+    let sandbox = holding(&hall(&element("A", &body)));
+    for (flag, heading, cells) in [
+        ("Frame", "Frame,Frame/x,Frame/y", ",1,2"),
+        ("L", "L,L[2]", "3,4"),
+        ("L[2]", "L[2]", "4"),
+        ("id", "id (attribute)", "7"),
+    ] {
+        let table = attribute_cells(&sandbox, &format!("--attribute {flag}"), ',');
+        assert_eq!([&table[0], &table[2]], [heading, cells]);
+    }
+}
+
+#[test]
+fn a_list_by_class_names_the_objects_that_it_cannot_know() {
+    let instance = |name: &str| {
+        format!(r#"<InternalElement Name="{name}" RefBaseSystemUnitPath="Units/{name}"/>"#)
+    };
+    let library = format!(
+        r#"<SystemUnitClassLib Name="Units"><SystemUnitClass Name="Motor"/><SystemUnitClass Name="Station">{}</SystemUnitClass></SystemUnitClassLib>"#,
+        instance("Motor")
+    );
+    let sandbox = holding(&(hall(&["Motor", "Station", "Gone"].map(instance).concat()) + &library));
+    sandbox
+        .ok("tree p.aml --format csv --class Motor")
+        .stderr_has("a class is missing for `Hall/Gone`")
+        .stderr_has("not listed below `Hall/Station`");
+}
+
+#[test]
 #[ignore = "needs AMLX_CORPUS"]
 fn a_public_mtp_gives_a_row_for_each_of_its_signals() {
     let mut modules = files_below("mtp");

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use amlx::{Error, NotSeen, Outline, OutlineOptions, Project, Result, TreeFilter};
 use amlx_report::csv::{self, Dialect};
-use amlx_report::text::{count, is_hazard, safe};
+use amlx_report::text::{is_hazard, safe};
 use amlx_report::{ShownAttributes, json};
 use amlx_text::quoted;
 use clap::{Args, ValueEnum};
@@ -115,6 +115,10 @@ impl Tree {
                 "--separator, --decimal-comma and --links need --format csv".to_owned(),
             ));
         }
+        let extension = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
+        if self.format != Format::Csv && extension.eq_ignore_ascii_case("csv") {
+            return Err(Error::Usage("a .csv file needs --format csv".to_owned()));
+        }
         let input = Input::single(&self.path, &session.limits)?;
         let output = self.output.as_ref().map(|path| Output::new(path, session));
         let mut read = self.sources.apply(session.read_options(), input.is_stream());
@@ -175,6 +179,11 @@ impl Tree {
                         quoted(path)
                     ));
                 }
+                // A tree shows these things in its lines, unless it leaves lines out.
+                if self.format != Format::Text || !self.class.is_empty() {
+                    warnings
+                        .extend(outline.notices().iter().map(|notice| notice.advice().to_string()));
+                }
                 warnings.extend(self.print_outline(&outline, &printer, tree.not_seen(), out)?);
             }
         }
@@ -209,14 +218,6 @@ impl Tree {
                     out.copy(table.text.as_bytes())?;
                 }
             }
-        }
-        let unknown =
-            outline.matches().filter(|row| !row.summary().unknown_classes().is_empty()).count();
-        if self.format == Format::Csv && unknown > 0 {
-            warnings.push(format!(
-                "a class is missing for {}, so inherited values may be missing too",
-                count(unknown, "object")
-            ));
         }
         Ok(warnings)
     }

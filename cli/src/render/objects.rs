@@ -142,7 +142,7 @@ pub fn classes_remark(tree: &Tree) -> String {
     format!("{}, which --classes shows", all_classes(tree))
 }
 
-fn attribute_text(NestedAttribute { attribute, .. }: &NestedAttribute) -> String {
+fn attribute_text(NestedAttribute { attribute, role, .. }: &NestedAttribute) -> String {
     let name = safe(attribute.name());
     let Some(value) = attribute.value_or_default() else {
         return if attribute.attributes().next().is_some() {
@@ -152,7 +152,11 @@ fn attribute_text(NestedAttribute { attribute, .. }: &NestedAttribute) -> String
         };
     };
     let unit = attribute.unit().map(|unit| format!(" {}", safe(unit))).unwrap_or_default();
-    let remark = if attribute.value().is_none() { "  (default)" } else { "" };
+    let remark = match (role, attribute.value()) {
+        (Some(_), _) => "  (role requirement)",
+        (None, None) => "  (default)",
+        (None, Some(_)) => "",
+    };
     format!("{name} = {}{unit}{remark}", safe(&mask_passwords(value.to_owned())))
 }
 

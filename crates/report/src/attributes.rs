@@ -8,7 +8,7 @@ use amlx::{NestedAttribute, Object, Result};
 pub struct ShownAttributes {
     /// Whether all attributes are shown.
     pub all: bool,
-    /// Paths such as `Frame/x`. Each stands for that attribute, and in a tree also for those within it.
+    /// Paths such as `Frame/x`. Each stands for that attribute, and for those within it.
     pub paths: Vec<String>,
 }
 
@@ -35,12 +35,12 @@ impl ShownAttributes {
         if self.is_none() {
             return Ok(Vec::new());
         }
-        let is_within = |inner: &str, outer: &str| {
-            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-        };
         let mut attributes = object.all_attributes()?;
         attributes.retain(|nested| {
-            let mut wanted = self.paths.iter().map(|path| path.strip_suffix(UNIT).unwrap_or(path));
+            let mut wanted = self
+                .paths
+                .iter()
+                .flat_map(|path| [path.strip_suffix(UNIT).unwrap_or(path), bare(path)]);
             self.all
                 || wanted.any(|path| is_within(&nested.path, path) || is_within(path, &nested.path))
         });
@@ -53,10 +53,31 @@ impl ShownAttributes {
         objects: impl Iterator<Item = Object<'a>> + Clone,
     ) -> Vec<&str> {
         let is_known = |path: &str| {
-            objects
-                .clone()
-                .any(|object| object.attribute(path.strip_suffix(UNIT).unwrap_or(path)).is_some())
+            let has = |object: Object| {
+                object.all_attributes().is_ok_and(|all| {
+                    all.iter().any(|nested| nested.path == path || nested.path == bare(path))
+                })
+            };
+            objects.clone().any(has)
         };
         self.paths.iter().map(String::as_str).filter(|path| !is_known(path)).collect()
+    }
+}
+
+/// Returns whether the attribute at the path `inner` is that at `outer`, or stands within it.
+pub(crate) fn is_within(inner: &str, outer: &str) -> bool {
+    inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// Returns the path of the attribute that a column such as `Speed[2] (Unit)` is about.
+fn bare(column: &str) -> &str {
+    let name = column.strip_suffix(UNIT).unwrap_or(column);
+    match name.strip_suffix(']').and_then(|start| start.rsplit_once('[')) {
+        Some((path, number))
+            if !path.is_empty() && number.parse::<u32>().is_ok_and(|number| number > 1) =>
+        {
+            path
+        }
+        _ => name,
     }
 }

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
-use amlx::{Attribute, Outline, OutlineRow, Result};
+use amlx::{Attribute, NestedAttribute, Outline, OutlineRow, Result};
 use amlx_text::{mask_passwords, quoted};
 
 use crate::ShownAttributes;
-use crate::attributes::UNIT;
+use crate::attributes::{UNIT, is_within};
 
 const FIXED_COLUMNS: [&str; 6] = ["path", "id", "kind", "class", "roles", "files"];
 /// Stands between the roles, files or links within one cell. It is no separator in any CSV.
@@ -69,7 +69,7 @@ pub fn table(outline: &Outline, shown: &ShownAttributes, dialect: Dialect) -> Re
         FIXED_COLUMNS
             .map(str::to_owned)
             .into_iter()
-            .chain(columns.names.iter().cloned())
+            .chain(columns.names.iter().map(|name| heading_for(name)))
             .chain(links)
             .collect(),
     )?;
@@ -89,6 +89,13 @@ pub fn table(outline: &Outline, shown: &ShownAttributes, dialect: Dialect) -> Re
         text: String::from_utf8_lossy(&bytes).into_owned(),
         warnings: columns.mixed_units(),
     })
+}
+
+/// Keeps the heading of an attribute apart from those of the other columns.
+fn heading_for(name: &str) -> String {
+    let is_taken =
+        FIXED_COLUMNS.iter().chain(&["links"]).any(|fixed| fixed.eq_ignore_ascii_case(name));
+    if is_taken { format!("{name} (attribute)") } else { name.to_owned() }
 }
 
 fn joined(texts: impl Iterator<Item = String>) -> String {
@@ -133,31 +140,22 @@ impl Columns {
         row: &OutlineRow,
         shown: &ShownAttributes,
     ) -> Result<Vec<(usize, String)>> {
-        let object = row.object();
         let mut values = Vec::new();
-        for path in &shown.paths {
-            if let Some(attribute) = object.attribute(path) {
-                values.extend(self.cell(path, &attribute));
-            } else if let Some(attribute) =
-                path.strip_suffix(UNIT).and_then(|path| object.attribute(path))
-            {
-                values.extend(attribute.unit().map(|unit| (self.index_of(path), unit.to_owned())));
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for NestedAttribute { path, attribute, .. } in shown.of(row.object())? {
+            // Each attribute of one name gets a column of its own, so that no value is lost.
+            let count = counts.entry(path.clone()).or_default();
+            *count += 1;
+            let is_asked = shown.all || shown.paths.iter().any(|asked| is_within(&path, asked));
+            let name = if *count == 1 { path } else { format!("{path}[{count}]") };
+            if let Some(&column) = self.indexes.get(&format!("{name}{UNIT}")) {
+                values.extend(attribute.unit().map(|unit| (column, unit.to_owned())));
             }
-        }
-        if shown.all {
-            let mut counts: HashMap<String, usize> = HashMap::new();
-            for nested in object.all_attributes()? {
-                // Each attribute of one name gets a column of its own, so that no value is lost.
-                let count = counts.entry(nested.path.clone()).or_default();
-                *count += 1;
-                let name =
-                    if *count == 1 { nested.path } else { format!("{}[{count}]", nested.path) };
-                if nested.attribute.value_or_default().is_some()
-                    || nested.attribute.attributes().next().is_none()
-                {
-                    self.index_of(&name);
-                    values.extend(self.cell(&name, &nested.attribute));
-                }
+            let is_group =
+                attribute.value_or_default().is_none() && attribute.attributes().next().is_some();
+            if !is_group && (is_asked || self.indexes.contains_key(&name)) {
+                self.index_of(&name);
+                values.extend(self.cell(&name, &attribute));
             }
         }
         Ok(values)

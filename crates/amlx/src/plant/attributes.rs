@@ -26,6 +26,11 @@ impl<'a> Definitions<'a> {
         Self { elements, end, enclosing: Vec::new() }
     }
 
+    /// Makes the definitions of an element that inherits nothing, such as a `RoleRequirements`.
+    pub fn of_element(element: PlantElement<'a>) -> Self {
+        Self { elements: vec![element], end: End::Top, enclosing: Vec::new() }
+    }
+
     pub fn nearest(&self) -> PlantElement<'a> {
         self.elements[0]
     }

@@ -49,6 +49,8 @@ struct AttributeRow<'a> {
     value: Option<String>,
     unit: Option<&'a str>,
     data_type: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    role: Option<&'a str>,
     attributes: Vec<Self>,
 }
 
@@ -115,13 +117,15 @@ fn nested_rows<'a>(
     depth: usize,
 ) -> Vec<AttributeRow<'a>> {
     let mut rows = Vec::new();
-    while let Some(NestedAttribute { attribute, .. }) = all.next_if(|nested| nested.depth == depth)
+    while let Some(NestedAttribute { attribute, role, .. }) =
+        all.next_if(|nested| nested.depth == depth)
     {
         rows.push(AttributeRow {
             name: attribute.name(),
             value: attribute.value_or_default().map(|value| mask_passwords(value.to_owned())),
             unit: attribute.unit(),
             data_type: attribute.data_type(),
+            role,
             attributes: nested_rows(all, depth + 1),
         });
     }

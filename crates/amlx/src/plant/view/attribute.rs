@@ -71,9 +71,14 @@ impl<'a> Attribute<'a> {
         self.value().or_else(|| self.default_value())
     }
 
-    /// Returns the unit, such as `kg`.
+    /// Returns the unit, such as `kg`. A nearer unit does not change what an inherited value means, so the
+    /// search starts at the place that gives the value.
     pub fn unit(&self) -> Option<&'a str> {
-        self.nearest_field(|element| element.field("Unit"))
+        let unit_of = |element: Element<'a>| element.field("Unit");
+        let mut from_value = self.definitions.elements[self.place_of_value()..].iter();
+        from_value
+            .find_map(|definition| unit_of(definition.element))
+            .or_else(|| self.nearest_field(unit_of))
     }
 
     /// Returns the data type, such as `xs:double`.
@@ -132,13 +137,19 @@ impl<'a> Attribute<'a> {
     /// Returns the document and the position of the attribute that gives the value. Without a value, it is
     /// the nearest attribute of this name.
     pub fn location(&self) -> (&'a PartName, Position) {
-        let elements = &self.definitions.elements;
-        let with = |key| {
-            elements.iter().copied().find(|definition| definition.element.child_text(key).is_some())
-        };
-        let definition =
-            with("Value").or_else(|| with("DefaultValue")).unwrap_or(self.definitions.nearest());
+        let definition = self.definitions.elements[self.place_of_value()];
         (&definition.document.node.name, definition.element.position())
+    }
+
+    /// Returns the index of the definition that gives the value, or else the default value. Without both, it is 0.
+    fn place_of_value(&self) -> usize {
+        let with = |key| {
+            self.definitions
+                .elements
+                .iter()
+                .position(|definition| definition.element.child_text(key).is_some())
+        };
+        with("Value").or_else(|| with("DefaultValue")).unwrap_or(0)
     }
 
     fn nearest_field(&self, field: impl Fn(Element<'a>) -> Option<&'a str>) -> Option<&'a str> {

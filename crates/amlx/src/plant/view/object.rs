@@ -214,6 +214,15 @@ impl<'a> Object<'a> {
         roles.into_iter()
     }
 
+    /// Returns the attributes that stand in the object's own `RoleRequirements`, each with the path of that role.
+    pub fn role_attributes(self) -> impl Iterator<Item = (&'a str, Attribute<'a>)> {
+        self.inner.element.roles().flat_map(move |role| {
+            let attributes =
+                Attribute::all_within(self, &Definitions::of_element(self.inner.beside(role)));
+            attributes.map(move |attribute| (role.class_path().unwrap_or_default(), attribute))
+        })
+    }
+
     /// Returns the interfaces, the object's own first.
     ///
     /// A nearer interface replaces a farther one of the same name. The [`parent`](Self::parent) of an

@@ -1,9 +1,10 @@
 //! A plant as a list of rows, with its classes and interfaces on request. `amlx tree` shows it.
 
 use super::{Attribute, Object, ObjectKind, Plant};
+use crate::model::notice::listed;
 use crate::plant::tree::count_below;
 use crate::source::setters;
-use crate::{Error, Limit, Limits, Result, TreeFilter, TreeObject};
+use crate::{Error, Limit, Limits, Notice, Result, TreeFilter, TreeObject};
 
 /// Attributes are nested no deeper than this. Types that hold each other could go on without end.
 const DEEPEST_ATTRIBUTE: usize = 64;
@@ -35,6 +36,7 @@ impl OutlineOptions {
 #[derive(Debug)]
 pub struct Outline<'a> {
     rows: Vec<OutlineRow<'a>>,
+    notices: Vec<Notice>,
 }
 
 /// One object of an [`Outline`].
@@ -90,8 +92,9 @@ impl Plant<'_> {
                 })?;
             }
         }
+        let notices = what_rows_lack(&rows);
         keep_matches(&mut rows, options)?;
-        Ok(Outline { rows })
+        Ok(Outline { rows, notices })
     }
 
     fn limits(&self) -> &Limits {
@@ -119,6 +122,36 @@ fn add_interfaces(rows: &mut Vec<OutlineRow<'_>>) {
             interface.interfaces().filter(|inner| inner.parent() == Some(interface)).collect();
         pending.extend(nested.into_iter().rev().map(|inner| (inner, rows.len() - 1)));
     }
+}
+
+/// Tells why a list that is made of these rows may not be complete.
+fn what_rows_lack(rows: &[OutlineRow<'_>]) -> Vec<Notice> {
+    let has_elements =
+        |object: Object| object.children().any(|child| child.kind() == ObjectKind::Element);
+    let is_of_unknown_class = |row: &&OutlineRow| !row.summary.unknown_classes().is_empty();
+    let has_elements_only_in_class = |row: &&OutlineRow| {
+        row.object.kind() == ObjectKind::Element
+            && !has_elements(row.object)
+            && row.object.bases().any(has_elements)
+    };
+    let notice = |fact: &str, concerned: Vec<&OutlineRow>| {
+        let paths: Vec<String> =
+            concerned.iter().map(|row| row.summary.path().to_owned()).collect();
+        if paths.is_empty() {
+            None
+        } else {
+            Some(Notice::warning(format!("{fact} {}", listed(&paths))))
+        }
+    };
+    let unknown = notice(
+        "inherited values, roles and interfaces may be missing, because a class is missing for",
+        rows.iter().filter(is_of_unknown_class).collect(),
+    );
+    let folded = notice(
+        "the elements that stand only in a class or a master are not listed below",
+        rows.iter().filter(has_elements_only_in_class).collect(),
+    );
+    unknown.into_iter().chain(folded).collect()
 }
 
 /// Keeps the rows of the classes that are asked for, and the rows above them.
@@ -156,7 +189,7 @@ fn keep_matches(rows: &mut Vec<OutlineRow<'_>>, options: &OutlineOptions) -> Res
         format!("; {} were not asked for", left_out.join(" and "))
     };
     Err(Error::Usage(format!(
-        "no object has the class or role {}{hint}",
+        "no object that would be shown has the class or role {}{hint}",
         amlx_text::quoted(&names[unused])
     )))
 }
@@ -182,6 +215,11 @@ impl<'a> Outline<'a> {
         &self.rows
     }
 
+    /// Returns warnings about objects that may have more than the rows tell, also if these objects are no matches.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
     /// Returns the rows that were asked for, without those that only lead to them.
     pub fn matches(&self) -> impl Iterator<Item = &OutlineRow<'a>> + Clone {
         self.rows.iter().filter(|row| row.is_match)
@@ -205,7 +243,7 @@ impl<'a> OutlineRow<'a> {
     }
 
     /// For an interface, returns the name of each of its links, and the path of the interface at the other end.
-    /// If that is not found, the path is the side as it is written.
+    /// If that is not found, the path is the side as it is written, followed by `(not found)`.
     pub fn partners(&self) -> Vec<(&'a str, String)> {
         let Some(owner) = self.owner else { return Vec::new() };
         let mut partners = Vec::new();
@@ -217,7 +255,8 @@ impl<'a> OutlineRow<'a> {
                     holder == owner || owner.bases().any(|base| base == holder)
                 });
                 if near.interface() == Some(self.object) && is_own {
-                    partners.push((link.name(), far.path()));
+                    let remark = if far.interface().is_some() { "" } else { " (not found)" };
+                    partners.push((link.name(), far.path() + remark));
                 }
             }
         }
@@ -226,7 +265,8 @@ impl<'a> OutlineRow<'a> {
 }
 
 impl<'a> Object<'a> {
-    /// Returns all attributes at any depth, each before those within it.
+    /// Returns all attributes at any depth, each before those within it. Those of
+    /// [role requirements](Self::role_attributes) come last.
     ///
     /// # Errors
     ///
@@ -234,6 +274,12 @@ impl<'a> Object<'a> {
     pub fn all_attributes(self) -> Result<Vec<NestedAttribute<'a>>> {
         let mut pending: Vec<_> =
             self.attributes().map(|attribute| NestedAttribute::new(attribute, "", 0)).collect();
+        for (role, attribute) in self.role_attributes() {
+            pending.push(NestedAttribute {
+                role: Some(role),
+                ..NestedAttribute::new(attribute, "", 0)
+            });
+        }
         pending.reverse();
         let mut all = Vec::new();
         while let Some(outer) = pending.pop() {
@@ -272,6 +318,8 @@ pub struct NestedAttribute<'a> {
     pub path: String,
     /// The number of attributes around it.
     pub depth: usize,
+    /// The path of the role, if the attribute stands directly in a `RoleRequirements`.
+    pub role: Option<&'a str>,
     /// The attribute itself.
     pub attribute: Attribute<'a>,
 }
@@ -279,6 +327,11 @@ pub struct NestedAttribute<'a> {
 impl<'a> NestedAttribute<'a> {
     fn new(attribute: Attribute<'a>, outer: &str, depth: usize) -> Self {
         let separator = if depth == 0 { "" } else { "/" };
-        Self { path: format!("{outer}{separator}{}", attribute.name()), depth, attribute }
+        Self {
+            path: format!("{outer}{separator}{}", attribute.name()),
+            depth,
+            role: None,
+            attribute,
+        }
     }
 }
