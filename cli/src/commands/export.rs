@@ -1,6 +1,6 @@
 //! `amlx export` writes the placed geometry as binary glTF.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use amlx::{NotSeen, Project, Result};
 use amlx_geometry::{Cause, Scene};
@@ -28,8 +28,8 @@ pub struct Export {
     /// A container, a folder, a document or a COLLADA file, or - for standard input
     path: PathBuf,
     /// The .glb file to write, or - for standard output
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]
+    output: Option<PathBuf>,
     /// Export only this object and all below it. It may be a class
     #[arg(long, value_name = "PATH_OR_ID")]
     object: Vec<String>,
@@ -50,10 +50,15 @@ impl Export {
     pub fn run(self, session: &mut Session) -> Result<Status> {
         session.prints_json = self.format == TextOrJson::Json;
         let input = Input::single(&self.path, &session.limits)?;
-        let output = Output::new(&self.output, session);
+        let path = self.output.as_deref().unwrap_or(Path::new("scene.glb"));
+        let output = Output::new(path, session);
         output.require_no_terminal(session)?;
         let read = self.sources.apply(session.read_options(), input.is_stream());
-        let read = read.output_files(output.file_to_replace(self.force, is_scene)?);
+        let may_replace = self.force || self.output.is_none();
+        let read = read.output_files(output.file_to_replace(may_replace, is_scene)?);
+        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("glb")) {
+            session.warn("the output is binary glTF whatever its name; other programs expect the extension .glb");
+        }
         let project = Project::open(input.source, &read)?;
         session.notices(project.notices());
         let scene = if self.object.is_empty() {
@@ -104,7 +109,7 @@ impl Export {
             let action = if self.dry_run { "would write" } else { "wrote" };
             let is_whole =
                 scene.omissions().iter().all(|omission| omission.cause() == Cause::Unsupported);
-            let remark = if is_whole { "" } else { "; some geometry is not drawn" };
+            let remark = if is_whole { "" } else { "; not everything is drawn" };
             let line = format!("{action} {} ({}){remark}", safe(&output.label()), summary(scene));
             session.results().line(line);
         }

@@ -11,8 +11,8 @@ use foldhash::{HashMap, HashSet};
 use crate::budget::Budget;
 use crate::collada::{Item, Wanted};
 use crate::files::{FileId, Files, NodeGraph, NodeKey, Reason};
-use crate::plant::{GeometryUse, RefType, frame_of, uses_of};
-use crate::scene::has_documents;
+use crate::plant::{GeometryUse, Layout, RefType, frame_of, uses_of};
+use crate::scene::{Assets, Reading, has_documents};
 use crate::{Cause, rules};
 
 /// The profile `geometry`, with the [rules](crate::rules) about meshes, Frames and COLLADA interfaces.
@@ -48,6 +48,7 @@ fn check(project: &Project) -> Result<Findings> {
     for file in 0..files.all.len() {
         checker.check_file(file, project.limits().get(Limit::SceneNodes));
     }
+    checker.check_materials(Reading { project, files: &files, budget: &budget })?;
     if has_documents(project) {
         let plant = project.plant()?;
         for object in plant
@@ -56,6 +57,7 @@ fn check(project: &Project) -> Result<Findings> {
         {
             checker.check_object(object)?;
         }
+        checker.check_circles(&Layout::of_plant(&plant, *project.limits())?);
     }
     Ok(checker.findings)
 }
@@ -122,6 +124,27 @@ impl Checker<'_> {
         }
     }
 
+    fn check_materials(&mut self, reading: Reading) -> Result<()> {
+        let mut assets = Assets::default();
+        for (file, source) in reading.files.all.iter().enumerate() {
+            let document = reading.files.document(file);
+            let instances = document.nodes.iter().flat_map(|node| &node.geometries);
+            for binding in instances.flat_map(|instance| &instance.bindings) {
+                // A fault within an effect or an image is reported at its own place.
+                if let Some(reason) = assets.fault_of(reading, file, binding)?
+                    && !reason.has_own_place
+                {
+                    self.report_reference((&source.name, binding.material.position), &reason);
+                }
+                // Only the verdict on each picture is needed.
+                reading
+                    .budget
+                    .release(assets.pictures.drain(..).map(|picture| picture.bytes.len()).sum());
+            }
+        }
+        Ok(())
+    }
+
     fn check_object(&mut self, object: Object) -> Result<()> {
         for fault in frame_of(object).err().into_iter().flatten() {
             self.report(rules::FRAME, fault.location, fault.message);
@@ -136,7 +159,17 @@ impl Checker<'_> {
                 );
                 self.report(rules::COLLADA_INTERFACE, attribute.location(), message);
             }
-            let Ok((file, item)) = used.resolve(self.files) else { continue };
+            let (file, item) = match used.resolve(self.files) {
+                Ok(named) => named,
+                Err(reason) => {
+                    if let Some(attribute) = &used.ref_uri
+                        && self.names_piece_of_mesh(&used)
+                    {
+                        self.report(rules::COLLADA_INTERFACE, attribute.location(), reason.text);
+                    }
+                    continue;
+                }
+            };
             if let Some(target) = &used.target
                 && !self.has_target(file, &item, value_of(target))
             {
@@ -154,6 +187,25 @@ impl Checker<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The rules that always apply report a fragment that names nothing at all.
+    fn names_piece_of_mesh(&self, used: &GeometryUse) -> bool {
+        let file = used.file.part().and_then(|name| self.files.require(name).ok());
+        file.zip(used.file.target().fragment())
+            .is_some_and(|(file, id)| self.files.document(file).inner_ids.contains(id))
+    }
+
+    /// Reports an element that is, directly or through others, an instance of a class or a master around it.
+    fn check_circles(&mut self, layout: &Layout) {
+        for element in layout.elements.iter().filter(|element| element.holds_itself) {
+            let message = format!(
+                "the class or the master of {} holds that element itself",
+                quoted(&element.object.path())
+            );
+            let finding = Finding::new(rules::COLLADA_INTERFACE, message);
+            self.findings.push(finding.in_part(element.object.part()));
+        }
     }
 
     fn reached_from(&mut self, node: NodeKey) -> &HashSet<NodeKey> {

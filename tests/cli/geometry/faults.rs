@@ -24,6 +24,7 @@ fn element_fault(rule: &'static str, name: &'static str, element_body: String) -
 fn cases() -> Vec<Case> {
     let triangles = format!(r#"<triangles count="1">{POSITIONS}<p>0 1 2</p></triangles>"#);
     let polylist = format!("<polylist>{POSITIONS}<vcount>4</vcount><p>0 1 2</p></polylist>");
+    let bound_to_a_node = r##"<instance_geometry url="#g"><instance_material symbol="m" target="#n"/></instance_geometry>"##;
     let with_target = attribute("target", "./flange");
     vec![
         mesh_fault("an index beyond its source", "<p>0 1 2", "<p>0 1 3"),
@@ -53,6 +54,33 @@ fn cases() -> Vec<Case> {
         ),
         mesh_fault("a unit with a comma", "<asset>", r#"<asset><unit meter="0,001"/>"#),
         element_fault("frame", "a decimal comma", frame("x=1,5") + &explicit("a.dae")),
+        mesh_fault("an unknown up axis", "Z_UP", "Z"),
+        mesh_fault(
+            "a transposed matrix",
+            DRAW,
+            &format!("<matrix>1 0 0 0 0 1 0 0 0 0 1 0 5 6 7 1</matrix>{DRAW}"),
+        ),
+        mesh_fault(
+            "a stride that is too short",
+            r#"stride="3"/>"#,
+            r#"><param name="X"/><param name="Y"/><param name="Z"/></accessor>"#,
+        ),
+        mesh_fault("a material that is none", DRAW, bound_to_a_node),
+        element_fault("frame", "all values in one", attribute("Frame", "1 2 3 0 0 0")),
+        element_fault(
+            "frame",
+            "a Frame in a role",
+            format!(
+                r#"<RoleRequirements RefBaseRoleClassPath="R/Role">{}</RoleRequirements>"#,
+                frame("x=1")
+            ),
+        ),
+        element_fault("collada-interface", "a piece of a mesh", explicit("a.dae#xyz")),
+        element_fault(
+            "collada-interface",
+            "a mirror in its master",
+            explicit("a.dae") + r#"<InternalElement Name="M" RefBaseSystemUnitPath="id-A"/>"#,
+        ),
         element_fault("frame", "a word", frame("rz=left") + &explicit("a.dae")),
         element_fault(
             "frame",
@@ -87,7 +115,11 @@ fn each_fault_gives_its_finding_alone_and_only_under_the_profile() {
     for case in cases() {
         let sandbox = Sandbox::new();
         sandbox.write("a.dae", &case.mesh);
-        sandbox.write("p.aml", caex(&hall(&element("A", &case.element_body))));
+        let roles = r#"<RoleClassLib Name="R"><Version>1</Version><RoleClass Name="Role"/></RoleClassLib></CAEXFile>"#;
+        sandbox.write(
+            "p.aml",
+            caex(&hall(&element("A", &case.element_body))).replace("</CAEXFile>", roles),
+        );
         sandbox.assert_clean("p.aml");
         let findings = &sandbox.checked("p.aml --profile geometry")["findings"];
         assert_eq!(column(findings, "rule"), [case.rule], "{}: {findings}", case.name);

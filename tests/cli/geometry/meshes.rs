@@ -152,6 +152,7 @@ fn a_texture_is_embedded_from_both_versions_and_one_that_cannot_be_used_is_named
         sandbox.ok("export a.dae -n -o out.glb").stderr_has("`t.png` is neither PNG nor JPEG");
         sandbox.write("t.png", &picture[..60]);
         sandbox.run("export a.dae -n -o out.glb").exits(1).stderr_has("`t.png` is damaged");
+        assert_eq!(sandbox.rules("a.dae --profile geometry"), ["mesh-data"]);
         sandbox.write("t.png", &picture);
         let glb = sandbox.exported("a.dae");
         assert_eq!(glb.view(&glb.json["images"][0]["bufferView"]), picture);
@@ -172,5 +173,50 @@ fn a_file_as_other_tools_save_it_gives_the_same_bytes() {
         sandbox.write("a.dae", bytes);
         sandbox.exported("a.dae");
         assert_eq!(sandbox.read("out.glb"), expected);
+    }
+}
+
+#[test]
+fn a_colour_may_be_a_parameter() {
+    let glb = exported(&painted(
+        "",
+        r#"<newparam sid="red"><float4>1 0 0 1</float4></newparam>"#,
+        r#"<param ref="red"/>"#,
+    ));
+    assert_eq!(
+        glb.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"],
+        json!([1.0, 0.0, 0.0, 1.0])
+    );
+}
+
+#[test]
+fn what_is_not_applied_gets_a_note() {
+    let textured = painted(
+        r#"<library_images><image id="i"><init_from>t.png</init_from></image></library_images>"#,
+        "",
+        r#"<texture texture="i"/>"#,
+    );
+    let coordinates = r##"<input semantic="TEXCOORD" source="#uv" offset="0"/>"##;
+    let two_sets =
+        ["0", "1"].map(|set| coordinates.replace("/>", &format!(r#" set="{set}"/>"#))).concat();
+    let second_set = r##""#paint"><bind_vertex_input input_set="1"/></instance_material>"##;
+    let own_unit = format!(r#"<node><asset><unit meter="0.001"/></asset>{DRAW}</node>"#);
+    let endless = format!(
+        r#"<triangles>{POSITIONS}<p>0 1 2</p></triangles><polygons>{POSITIONS}<p>{}</p></polygons>"#,
+        "0 1 2 ".repeat(7000)
+    );
+    for (file, note) in [
+        (textured.replace(coordinates, ""), "has no texture coordinates"),
+        (
+            textured.replace(coordinates, &two_sets).replace(r##""#paint"/>"##, second_set),
+            "does not use the first set",
+        ),
+        (textured.replace(r#"symbol="m""#, r#"symbol="other""#), "no material is bound to `m`"),
+        (dae(Z_UP, &triangle(), &own_unit), "of a single `node` are not applied"),
+        (drawing(&geometry(CORNERS, &endless)), "more than 20000 corners"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a.dae", file);
+        sandbox.ok("export a.dae -n").stderr_has(note);
     }
 }

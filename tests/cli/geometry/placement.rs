@@ -150,3 +150,46 @@ fn each_object_that_is_not_drawn_is_named_with_its_cause() {
         ]
     );
 }
+
+#[test]
+fn a_unit_of_a_class_holds_for_its_values_and_in_a_subset() {
+    let in_unit = |values: &str, unit: &str| {
+        frame(values).replace(r#"Name="x""#, &format!(r#"Name="x" Unit="{unit}""#))
+    };
+    let bay = |name: &str, frame: String| {
+        format!(
+            r#"<InternalElement Name="Bay{name}" RefBaseSystemUnitPath="Units/Bay">{frame}{}</InternalElement>"#,
+            drawn_at(name, "")
+        )
+    };
+    let library = format!(
+        r#"<SystemUnitClassLib Name="Units"><SystemUnitClass Name="Bay">{}</SystemUnitClass></SystemUnitClassLib>"#,
+        in_unit("x=2000", "mm")
+    );
+    let sandbox =
+        project(&(hall(&(bay("A", frame("x=500")) + &bay("B", in_unit("x=", "m")))) + &library));
+    let expected = ["id-A 0.5 0 0, 1.5 0 0, 0.5 2 0", "id-B 2 0 0, 3 0 0, 2 2 0"];
+    assert_eq!(sandbox.exported("p").lines(), expected);
+    sandbox.ok("subset p --object id-A --object id-B -o part.amlx");
+    assert_eq!(sandbox.exported("part.amlx").lines(), expected);
+}
+
+#[test]
+fn geometry_that_a_rule_leaves_out_gets_a_note() {
+    let by_default = explicit("a.dae").replace("Value>", "DefaultValue>");
+    let elements = format!(
+        r#"<InternalElement Name="Kit" RefBaseSystemUnitPath="Units/Kit">{}</InternalElement>{}"#,
+        element("Manual", ""),
+        element("Default", &by_default)
+    );
+    let library = format!(
+        r#"<SystemUnitClassLib Name="Units"><SystemUnitClass Name="Kit">{}</SystemUnitClass></SystemUnitClassLib>"#,
+        drawn_at("Body", "")
+    );
+    let sandbox = project(&(hall(&(elements + &drawn_at("Sound", ""))) + &library));
+    let result = sandbox.ok("export p -n --format json").json();
+    assert_eq!(
+        rows(&result["not_drawn"], &["object", "cause"]),
+        ["Hall/Kit unsupported", "Hall/Default unsupported"]
+    );
+}

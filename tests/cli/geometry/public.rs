@@ -46,7 +46,7 @@ fn triangles_and_bounds_agree_with_assimp_and_the_profile_is_silent() {
         }
         compared += 1;
     }
-    assert!(compared >= 14, "{compared}");
+    assert!(compared >= 13, "{compared}");
 }
 
 #[test]

@@ -46,7 +46,11 @@ impl Effect {
         if let Some(diffuse) =
             profile.find("diffuse").or_else(|| profile.find("constant")?.child("emission"))
         {
-            effect.colour = colour_in(diffuse)?.map(|[red, green, blue, _]| [red, green, blue]);
+            let parameter = diffuse
+                .child("param")
+                .and_then(|param| parameter_of(element, param.attribute("ref")?));
+            effect.colour = colour_in(parameter.unwrap_or(diffuse))?
+                .map(|[red, green, blue, _]| [red, green, blue]);
             effect.texture =
                 diffuse.child("texture").and_then(|texture| image_of(texture, element));
         }
@@ -80,7 +84,11 @@ fn numbers_in(element: Element) -> Result<Vec<f32>, Problem> {
 }
 
 fn colour_in(parent: Element) -> Result<Option<[f32; 4]>, Problem> {
-    let Some(colour) = parent.child("color") else { return Ok(None) };
+    let Some(colour) =
+        parent.children().find(|child| matches!(child.name(), "color" | "float3" | "float4"))
+    else {
+        return Ok(None);
+    };
     Ok(match numbers_in(colour)?[..] {
         [red, green, blue] => Some([red, green, blue, 1.0]),
         [red, green, blue, alpha, ..] => Some([red, green, blue, alpha]),
@@ -88,14 +96,16 @@ fn colour_in(parent: Element) -> Result<Option<[f32; 4]>, Problem> {
     })
 }
 
+fn parameter_of<'t>(effect: Element<'t>, sid: &str) -> Option<Element<'t>> {
+    effect
+        .subtree()
+        .find(|element| element.name() == "newparam" && element.attribute("sid") == Some(sid))
+}
+
 /// Follows a `texture` to its image. In version 1.4.1 the way leads through a sampler and a surface,
 /// and in 1.5 through a sampler. Some tools name the image directly.
 fn image_of(texture: Element, effect: Element) -> Option<Url> {
-    let parameter = |sid: &str| {
-        effect
-            .subtree()
-            .find(|element| element.name() == "newparam" && element.attribute("sid") == Some(sid))
-    };
+    let parameter = |sid: &str| parameter_of(effect, sid);
     let mut name = texture.url("texture")?;
     if let Some(sampler) = parameter(&name.text) {
         if let Some(instance) = sampler.find("instance_image") {

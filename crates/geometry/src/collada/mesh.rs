@@ -22,6 +22,8 @@ pub(crate) struct Geometry {
 pub(crate) struct Primitive {
     /// The name by which an instance binds a material.
     pub symbol: String,
+    /// The `set` of the texture coordinates, if the file has other sets too.
+    pub texture_set: Option<String>,
     pub positions: Vec<[f32; 3]>,
     pub normals: Vec<[f32; 3]>,
     pub texture_coordinates: Vec<[f32; 2]>,
@@ -147,6 +149,9 @@ impl Builder<'_, '_> {
                             hole_starts.push(start as u32);
                         }
                     }
+                    if kind == "polygons" {
+                        require_cuttable(list, corners.len())?;
+                    }
                     let Primitive { positions, triangles, .. } = &mut self.primitive;
                     match kind {
                         "tristrips" => add_strip(&corners, triangles),
@@ -205,6 +210,7 @@ impl Builder<'_, '_> {
         }
         let mut rest = corners.as_slice();
         for &size in sizes {
+            require_cuttable(vcount, size as usize)?;
             let (polygon, later) = rest.split_at(size as usize);
             triangulator.add(
                 polygon,
@@ -285,7 +291,8 @@ impl Builder<'_, '_> {
     }
 
     fn finish(self, symbol: &str) -> Primitive {
-        let mut primitive = Primitive { symbol: symbol.to_owned(), ..self.primitive };
+        let texture_set = self.inputs.texture_set.map(str::to_owned);
+        let mut primitive = Primitive { symbol: symbol.to_owned(), texture_set, ..self.primitive };
         // If a normal has no direction, the viewer computes all of them from the triangles.
         if primitive.normals.len() < primitive.positions.len() {
             primitive.normals = Vec::new();
@@ -295,4 +302,16 @@ impl Builder<'_, '_> {
         primitive.triangles.shrink_to_fit();
         primitive
     }
+}
+
+/// The time to cut a concave polygon can grow with the square of its corners.
+fn require_cuttable(polygon: Element, corners: usize) -> Result<(), Problem> {
+    const MOST_CORNERS: usize = 20_000;
+    if corners > MOST_CORNERS {
+        return Err(Problem::unsupported(
+            polygon,
+            format!("a polygon with more than {MOST_CORNERS} corners is not drawn"),
+        ));
+    }
+    Ok(())
 }

@@ -20,7 +20,7 @@ use foldhash::{HashMap, HashSet};
 use glam::{DAffine3, DVec3};
 pub(crate) use material::{Effect, Image, Material};
 pub(crate) use mesh::{Geometry, Primitive};
-pub(crate) use node::{GeometryInstance, Node};
+pub(crate) use node::{Binding, GeometryInstance, Node};
 
 use self::tree::{Element, Tree};
 use crate::budget::Budget;
@@ -83,6 +83,8 @@ pub(crate) struct Document {
     pub effects: Vec<Effect>,
     pub images: Vec<Image>,
     pub ids: HashMap<String, Item>,
+    /// The ids within meshes. Nothing else may name them.
+    pub inner_ids: HashSet<String>,
     /// The `sid` values in the libraries that are not read.
     pub other_sids: HashSet<String>,
     /// The `instance_visual_scene` of the file's `scene`.
@@ -185,7 +187,15 @@ impl Document {
             }
             "geometry" => {
                 self.name(entry, Item::Geometry(self.geometries.len()));
-                self.geometries.push(Geometry::of(entry, wanted, budget)?);
+                let mut geometry = Geometry::of(entry, wanted, budget)?;
+                geometry.problems.extend(self.other_axes_in(entry));
+                self.geometries.push(geometry);
+                for source in
+                    entry.subtree().filter(|inner| matches!(inner.name(), "source" | "vertices"))
+                {
+                    budget.spend(KEPT_OF_AN_ENTRY)?;
+                    self.inner_ids.extend(source.attribute("id").map(str::to_owned));
+                }
             }
             "node" | "visual_scene" => self.take_nodes(entry, budget)?,
             "material" => {
@@ -213,23 +223,29 @@ impl Document {
     }
 
     fn take_asset(&mut self, asset: Element) {
-        let up_axis = asset.child("up_axis").map_or("", |axis| axis.text());
-        let mut metres = 1.0;
-        if let Some(unit) = asset.child("unit")
-            && let Some(text) = unit.attribute("meter")
-        {
-            match text.trim().parse::<f64>() {
-                Ok(number) if number.is_finite() && number > 0.0 => metres = number,
-                _ => {
-                    let message = format!(
-                        "the unit is {} metres, which is not a number above zero",
-                        quoted(text)
-                    );
-                    self.problem = Some(Problem::fault(unit, message));
-                }
-            }
+        match to_plant_by(asset) {
+            Ok(transform) => self.to_plant = transform,
+            Err(problem) => self.problem = Some(problem),
         }
-        self.to_plant = axes(up_axis) * DAffine3::from_scale(DVec3::splat(metres));
+    }
+
+    /// Returns a problem if an element has its own `asset` with another unit or up axis than the file.
+    fn other_axes_in(&self, element: Element) -> Option<Problem> {
+        let asset = element.child("asset")?;
+        let own = to_plant_by(asset).ok()?.matrix3;
+        let of_file = self.to_plant.matrix3;
+        let has_other_unit =
+            asset.child("unit").is_some() && own.x_axis.length() != of_file.x_axis.length();
+        let has_other_axis = asset.child("up_axis").is_some()
+            && own.z_axis.normalize() != of_file.z_axis.normalize();
+        if !has_other_unit && !has_other_axis {
+            return None;
+        }
+        let message = format!(
+            "the unit and the up axis of a single `{}` are not applied, so its size or direction may be wrong",
+            element.name()
+        );
+        Some(Problem::unsupported(asset, message))
     }
 
     /// Notes the `id` and `sid` values in an element that is not read, so that a reference to one can be explained.
@@ -274,10 +290,37 @@ impl Document {
 /// About so many bytes stay in memory for each entry of a library, besides its vertices.
 const KEPT_OF_AN_ENTRY: usize = 200;
 
+/// Returns the transform from the unit and the up axis of an `asset` to metres with Z up.
+fn to_plant_by(asset: Element) -> Result<DAffine3, Problem> {
+    let mut up_axis = String::new();
+    if let Some(axis) = asset.child("up_axis") {
+        up_axis = axis.text().trim().to_ascii_uppercase();
+        if !["", "X_UP", "Y_UP", "Z_UP"].contains(&up_axis.as_str()) {
+            let message = format!(
+                "the `up_axis` is {}, and not `X_UP`, `Y_UP` or `Z_UP`",
+                quoted(axis.text())
+            );
+            return Err(Problem::fault(axis, message));
+        }
+    }
+    let mut metres = 1.0;
+    if let Some(unit) = asset.child("unit")
+        && let Some(text) = unit.attribute("meter")
+    {
+        metres = text.trim().parse().unwrap_or(f64::NAN);
+        if !metres.is_finite() || metres <= 0.0 {
+            let message =
+                format!("the unit is {} metres, which is not a number above zero", quoted(text));
+            return Err(Problem::fault(unit, message));
+        }
+    }
+    Ok(axes(&up_axis) * DAffine3::from_scale(DVec3::splat(metres)))
+}
+
 /// Returns the rotation that turns a file's up axis to Z. COLLADA's default is Y.
 fn axes(up_axis: &str) -> DAffine3 {
     let [x, y, z] = [DVec3::X, DVec3::Y, DVec3::Z];
-    let [to_x, to_y, to_z] = match up_axis.to_ascii_uppercase().as_str() {
+    let [to_x, to_y, to_z] = match up_axis {
         "Z_UP" => [x, y, z],
         "X_UP" => [z, -x, -y],
         _ => [x, z, -y],

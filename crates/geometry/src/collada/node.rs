@@ -25,7 +25,14 @@ pub(crate) struct Node {
 pub(crate) struct GeometryInstance {
     pub url: Url,
     /// The material for each symbol of the geometry.
-    pub bindings: Vec<(String, Url)>,
+    pub bindings: Vec<Binding>,
+}
+
+pub(crate) struct Binding {
+    pub symbol: String,
+    pub material: Url,
+    /// The set of texture coordinates that the material takes first.
+    pub texture_set: Option<String>,
 }
 
 impl Document {
@@ -38,7 +45,8 @@ impl Document {
         while let Some((element, parent)) = pending.pop() {
             let index = self.nodes.len();
             self.name(element, Item::Node(index));
-            let node = Node::of(element);
+            let mut node = Node::of(element);
+            node.problems.extend(self.other_axes_in(element));
             let bindings: usize =
                 node.geometries.iter().map(|instance| instance.bindings.len()).sum();
             budget.spend(
@@ -91,7 +99,14 @@ impl GeometryInstance {
     fn of(element: Element) -> Option<Self> {
         let materials = element.subtree().filter(|below| below.name() == "instance_material");
         let binding = |material: Element| {
-            Some((material.attribute("symbol")?.to_owned(), material.url("target")?))
+            let input = material.child("bind_vertex_input");
+            Some(Binding {
+                symbol: material.attribute("symbol")?.to_owned(),
+                material: material.url("target")?,
+                texture_set: input
+                    .and_then(|input| input.attribute("input_set"))
+                    .map(str::to_owned),
+            })
         };
         Some(Self { url: element.url("url")?, bindings: materials.filter_map(binding).collect() })
     }
@@ -101,7 +116,11 @@ fn transform_of(element: Element) -> Result<DAffine3, Problem> {
     let numbers = short_list(element.text()).map_err(|message| Problem::fault(element, message))?;
     let vector = |start: usize| DVec3::from_slice(&numbers[start..]);
     Ok(match (element.name(), numbers.len()) {
-        // COLLADA writes a matrix row by row.
+        ("matrix", 16) if numbers[12..15].iter().any(|number| number.abs() > 1e-4) => {
+            let message =
+                "the last row of the `matrix` is not `0 0 0 1`; COLLADA writes a matrix row by row";
+            return Err(Problem::fault(element, message));
+        }
         ("matrix", 16) => DAffine3::from_mat4(DMat4::from_cols_slice(&numbers).transpose()),
         ("translate", 3) => DAffine3::from_translation(vector(0)),
         ("scale", 3) => DAffine3::from_scale(vector(0)),

@@ -48,6 +48,13 @@ impl<'t> Source<'t> {
             .whole_number("count")?
             .unwrap_or((numbers.len() as u64).saturating_sub(offset) / stride);
         let components = components_of(accessor, stride);
+        let parameters = accessor.children_named("param").count() as u64;
+        if parameters > stride {
+            let message = format!(
+                "the accessor has {parameters} values for each entry, but its `stride` is {stride}"
+            );
+            return Err(Problem::fault(accessor, message));
+        }
         let width = components.iter().flatten().max().map_or(0, |&last| last as u128 + 1);
         let needed = match count {
             0 => 0,
@@ -121,6 +128,8 @@ pub(super) struct Inputs<'t> {
     pub by_kind: [Option<Input<'t>>; 4],
     /// The number of indices of one corner.
     pub stride: usize,
+    /// The `set` of the texture coordinates that are taken, if there are other sets too.
+    pub texture_set: Option<&'t str>,
 }
 
 /// All sources of one mesh.
@@ -183,7 +192,14 @@ impl<'t> Sources<'t> {
                 Err(problem) => problems.push(problem),
             }
         }
-        Ok(Inputs { by_kind, stride })
+        let sets = primitive
+            .children_named("input")
+            .filter(|input| input.attribute("semantic") == Some("TEXCOORD"));
+        let texture_set = match elements[2] {
+            Some((input, _)) if sets.count() > 1 => input.attribute("set"),
+            _ => None,
+        };
+        Ok(Inputs { by_kind, stride, texture_set })
     }
 
     fn input(&self, (input, offset): (Element, usize)) -> Result<Input<'t>, Problem> {

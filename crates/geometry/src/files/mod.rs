@@ -23,11 +23,13 @@ pub(crate) type FileId = usize;
 pub(crate) struct Reason {
     pub cause: Cause,
     pub text: String,
+    /// Whether this is one of the [faults](Document::faults) of a file, which a check reports where they stand.
+    pub has_own_place: bool,
 }
 
 impl Reason {
     pub fn new(cause: Cause, text: String) -> Self {
-        Self { cause, text: mask_passwords(text) }
+        Self { cause, text: mask_passwords(text), has_own_place: false }
     }
 
     /// The reason for a file that is missing or outside. `value` is the reference as it is written.
@@ -143,6 +145,14 @@ impl Files {
     pub fn item(&self, file: FileId, id: &str) -> Result<&Item, Reason> {
         let ids = &self.document(file).ids;
         let found = ids.get(id).or_else(|| ids.get(&*percent_decode_str(id).decode_utf8_lossy()));
+        if found.is_none() && self.document(file).inner_ids.contains(id) {
+            let text = format!(
+                "{} in {} is only a piece of a mesh, and not a node or a geometry",
+                quoted(id),
+                self.quoted(file)
+            );
+            return Err(Reason::new(Cause::Fault, text));
+        }
         found.ok_or_else(|| {
             Reason::new(Cause::Fault, format!("{} has no id {}", self.quoted(file), quoted(id)))
         })
@@ -152,10 +162,8 @@ impl Files {
     pub fn reason(&self, file: FileId, problem: &Problem) -> Reason {
         let name = self.quoted(file);
         if problem.is_fault {
-            Reason::new(
-                Cause::Fault,
-                format!("in {name}, line {}: {}", problem.position.line(), problem.message),
-            )
+            let text = format!("in {name}, line {}: {}", problem.position.line(), problem.message);
+            Reason { has_own_place: true, ..Reason::new(Cause::Fault, text) }
         } else {
             Reason::new(Cause::Unsupported, format!("in {name}: {}", problem.message))
         }

@@ -30,8 +30,25 @@ pub(crate) struct FrameFault<'p> {
 /// Returns the transform from an object to its parent. A value that is missing or empty is 0.
 pub(crate) fn frame_of(object: Object<'_>) -> Result<DAffine3, Vec<FrameFault<'_>>> {
     let Some(frame) = object.attribute("Frame").or_else(|| object.attribute("frame")) else {
-        return Ok(DAffine3::IDENTITY);
+        let mut of_roles = object.role_attributes().map(|(_, attribute)| attribute);
+        return match of_roles.find(|attribute| attribute.name() == "Frame" && has_offset(attribute))
+        {
+            Some(frame) => Err(fault_of(
+                &frame,
+                "the `Frame` stands in `RoleRequirements`, and not in the element",
+            )),
+            None => Ok(DAffine3::IDENTITY),
+        };
     };
+    let is_known = |inner: &Attribute| {
+        ["x", "y", "z", "rx", "ry", "rz"].contains(&&*inner.name().to_lowercase())
+    };
+    if !frame.attributes().any(|inner| is_known(&inner)) && has_offset(&frame) {
+        return Err(fault_of(
+            &frame,
+            "the `Frame` has values, but none of the attributes `x`, `y`, `z`, `rx`, `ry` and `rz`",
+        ));
+    }
     let mut faults = Vec::new();
     let mut values = |names: [&str; 3], units: &[(&str, f64)]| {
         let default_factor = frame.unit().and_then(|unit| factor_of(unit, units)).unwrap_or(1.0);
@@ -56,6 +73,18 @@ pub(crate) fn frame_of(object: Object<'_>) -> Result<DAffine3, Vec<FrameFault<'_
     let rotation =
         DQuat::from_rotation_z(rz) * DQuat::from_rotation_y(ry) * DQuat::from_rotation_x(rx);
     Ok(DAffine3::from_rotation_translation(rotation, translation))
+}
+
+fn fault_of<'p>(frame: &Attribute<'p>, message: &str) -> Vec<FrameFault<'p>> {
+    vec![FrameFault { message: message.to_owned(), location: frame.location() }]
+}
+
+/// Returns whether an attribute, or one up to two levels within it, has a value with a digit other than 0.
+fn has_offset(frame: &Attribute) -> bool {
+    let inner = frame.attributes().flat_map(|inner| inner.attributes().chain([inner]));
+    let mut values =
+        inner.chain([frame.clone()]).filter_map(|attribute| attribute.value_or_default());
+    values.any(|value| value.contains(|c| ('1'..='9').contains(&c)))
 }
 
 fn factor_of(unit: &str, units: &[(&str, f64)]) -> Option<f64> {

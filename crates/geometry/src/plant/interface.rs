@@ -62,7 +62,7 @@ fn has_collada_name(file: &ObjectFile) -> bool {
     file.path().to_ascii_lowercase().ends_with(".dae")
 }
 
-fn is_collada(file: &ObjectFile) -> bool {
+pub(super) fn is_collada(file: &ObjectFile) -> bool {
     file.role() == Some(Role::Collada) || has_collada_name(file)
 }
 

@@ -7,6 +7,7 @@ use amlx_text::quoted;
 use foldhash::{HashMap, HashSet};
 use glam::DAffine3;
 
+use super::interface::is_collada;
 use super::{GeometryUse, frame_of, uses_of};
 use crate::Cause;
 use crate::files::Reason;
@@ -25,6 +26,8 @@ pub(crate) struct Placed<'p> {
     pub frame: Option<DAffine3>,
     pub uses: Vec<GeometryUse<'p>>,
     pub reasons: Vec<Reason>,
+    /// Whether its class or its master holds the object itself.
+    pub holds_itself: bool,
 }
 
 /// The elements of a scene, each before those below it.
@@ -123,7 +126,16 @@ impl<'p> Layout<'p> {
     fn inherited_children(&mut self, index: usize) -> Vec<Object<'p>> {
         let object = self.elements[index].object;
         let is_copy = object.kind() != ObjectKind::Class && elements_in(object).next().is_some();
-        if is_copy || object.files().next().is_none() {
+        if object.files().next().is_none() {
+            return Vec::new();
+        }
+        if is_copy {
+            let with_geometry =
+                |holder| elements_in(holder).filter(|&child| has_geometry(child)).count();
+            if object.bases().any(|base| with_geometry(base) > with_geometry(object)) {
+                let text = "its class or its master has more elements with geometry. These are not drawn, since it has elements of its own";
+                self.elements[index].reasons.push(Reason::new(Cause::Unsupported, text.to_owned()));
+            }
             return Vec::new();
         }
         let mut names: HashSet<&str> = elements_in(object).map(Object::name).collect();
@@ -141,6 +153,7 @@ impl<'p> Layout<'p> {
         if children.iter().any(|child| above.contains(&child.key())) {
             let text = "its class or its master holds the object itself".to_owned();
             self.elements[index].reasons.push(Reason::new(Cause::Fault, text));
+            self.elements[index].holds_itself = true;
             children.clear();
         }
         children
@@ -176,6 +189,10 @@ impl<'p> Layout<'p> {
             Err(faults) => reasons
                 .extend(faults.into_iter().map(|fault| Reason::new(Cause::Fault, fault.message))),
         }
+        if uses.is_empty() && object.interfaces().any(has_only_default_mesh) {
+            let text = "its `refURI` has only a `DefaultValue`, which is not drawn".to_owned();
+            reasons.push(Reason::new(Cause::Unsupported, text));
+        }
         if uses.is_empty()
             && let Some(class) = object.unknown_classes().first()
         {
@@ -192,6 +209,7 @@ impl<'p> Layout<'p> {
             frame,
             uses,
             reasons,
+            holds_itself: false,
         });
         Ok(index)
     }
@@ -199,4 +217,22 @@ impl<'p> Layout<'p> {
 
 fn elements_in(object: Object<'_>) -> impl Iterator<Item = Object<'_>> {
     object.children().filter(|child| child.kind() == ObjectKind::Element)
+}
+
+/// Returns whether an element, or any below it, names a COLLADA file.
+fn has_geometry(top: Object) -> bool {
+    let mut pending = vec![top];
+    while let Some(object) = pending.pop() {
+        if object.files().any(is_collada) {
+            return true;
+        }
+        pending.extend(elements_in(object));
+    }
+    false
+}
+
+fn has_only_default_mesh(interface: Object) -> bool {
+    let Some(uri) = interface.attribute("refURI") else { return false };
+    uri.value().is_none()
+        && uri.default_value().is_some_and(|value| value.to_lowercase().contains(".dae"))
 }

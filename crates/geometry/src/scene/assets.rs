@@ -10,7 +10,7 @@ use glam::{DMat3, DVec3, Vec3};
 
 use crate::Cause;
 use crate::budget::Budget;
-use crate::collada::{Effect, GeometryInstance, Item, Primitive, Url};
+use crate::collada::{Binding, Effect, GeometryInstance, Item, Primitive, Url};
 use crate::files::{FileId, Files, Reason};
 
 /// A list in which each value has a key, and stands only once.
@@ -114,7 +114,7 @@ pub(crate) struct Assets {
 
 /// What is needed to read the files of a scene.
 #[derive(Clone, Copy)]
-pub(super) struct Reading<'a> {
+pub(crate) struct Reading<'a> {
     pub project: &'a Project,
     pub files: &'a Files,
     pub budget: &'a Budget,
@@ -130,10 +130,14 @@ impl Assets {
         instance: Option<(FileId, &GeometryInstance)>,
         reasons: &mut Vec<Reason>,
     ) -> Result<Dressed> {
-        let mut bindings: HashMap<&str, (FileId, &Url)> = HashMap::default();
+        let mut bindings: HashMap<&str, (FileId, &Binding)> = HashMap::default();
         if let Some((from, instance)) = instance {
             bindings.extend(
-                instance.bindings.iter().rev().map(|(symbol, url)| (symbol.as_str(), (from, url))),
+                instance
+                    .bindings
+                    .iter()
+                    .rev()
+                    .map(|binding| (binding.symbol.as_str(), (from, binding))),
             );
         }
         let mut groups: Vec<(Vec<usize>, usize)> = Vec::new();
@@ -216,7 +220,7 @@ impl Assets {
         &mut self,
         reading: Reading,
         primitive: &Primitive,
-        binding: Option<(FileId, &Url)>,
+        binding: Option<(FileId, &Binding)>,
         reasons: &mut Vec<Reason>,
     ) -> Result<usize> {
         let without_colour = |reason: Reason| Reason {
@@ -225,16 +229,33 @@ impl Assets {
         };
         let mut look = Look { name: String::new(), colour: [1.0; 4], image: None };
         let mut colour = None;
-        match binding.map(|(from, url)| effect_at(reading.files, from, url)) {
-            None => {}
+        let unsupported = |text: String| without_colour(Reason::new(Cause::Unsupported, text));
+        let wanted_set = binding.and_then(|(_, binding)| binding.texture_set.as_ref());
+        match binding.map(|(from, binding)| effect_at(reading.files, from, &binding.material)) {
+            None if primitive.symbol.is_empty() => {}
+            None => reasons.push(unsupported(format!(
+                "no material is bound to {}",
+                quoted(&primitive.symbol)
+            ))),
             Some(Err(reason)) => reasons.push(without_colour(reason)),
             Some(Ok((name, file, effect))) => {
                 look.name = name.to_owned();
                 look.colour[3] = effect.opacity.unwrap_or(1.0);
                 colour = effect.colour;
-                if let Some(url) = &effect.texture
-                    && !primitive.texture_coordinates.is_empty()
-                {
+                let has_other_set = wanted_set
+                    .zip(primitive.texture_set.as_ref())
+                    .is_some_and(|(wanted, taken)| wanted != taken);
+                if effect.texture.is_some() && primitive.texture_coordinates.is_empty() {
+                    reasons.push(unsupported(format!(
+                        "a mesh with the material {} has no texture coordinates",
+                        quoted(name)
+                    )));
+                } else if effect.texture.is_some() && has_other_set {
+                    reasons.push(unsupported(format!(
+                        "the material {} does not use the first set of texture coordinates",
+                        quoted(name)
+                    )));
+                } else if let Some(url) = &effect.texture {
                     match self.picture_at(reading, file, url)? {
                         Ok(image) => look.image = Some(image),
                         Err(reason) => reasons.push(without_colour(reason)),
@@ -247,6 +268,21 @@ impl Assets {
             look.colour[..3].copy_from_slice(&colour.unwrap_or(GREY));
         }
         self.looks.index_of((look.colour.map(f32::to_bits), look.image), || Ok(look))
+    }
+
+    /// Returns why the material of a binding cannot be used, if it cannot.
+    pub(crate) fn fault_of(
+        &mut self,
+        reading: Reading,
+        from: FileId,
+        binding: &Binding,
+    ) -> Result<Option<Reason>> {
+        match effect_at(reading.files, from, &binding.material) {
+            Ok((_, file, Effect { texture: Some(url), .. })) => {
+                Ok(self.picture_at(reading, file, url)?.err())
+            }
+            other => Ok(other.err()),
+        }
     }
 
     /// Returns the index of the picture of the `image` that a reference names, or the reason why there is none.

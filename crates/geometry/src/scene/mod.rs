@@ -10,7 +10,7 @@ use std::io::Write;
 
 use amlx::{Error, NotSeen, Object, ObjectKind, Project, Result, Role};
 use amlx_text::quoted;
-pub(crate) use assets::{Assets, Look, Surface};
+pub(crate) use assets::{Assets, Look, Reading, Surface};
 use glam::DAffine3;
 pub use omission::{Cause, Omission};
 
