@@ -4,8 +4,11 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { at, button, drop, message, open, read, saved, verdict } from "./driving.js";
+import { at, button, drop, message, open, read, saved, startDropping, verdict } from "./driving.js";
 import { amlx, picture, scratch } from "./support.js";
+
+execFileSync("openssl", "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem".split(" "), { cwd: scratch, stdio: "ignore" });
+amlx("sign", "lacking.amlx", "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
 
 const becomes = (page, expected) => page.getByText(`The corrected copy is ${expected}.`).waitFor();
 
@@ -45,6 +48,15 @@ test("a suggestion and a dropped file correct a folder and a container, with no 
   }
 });
 
+test("a repair gives a corrected copy too", async (context) => {
+  const page = await open(context);
+  await drop(page, ["faulty-cell"]);
+  assert.match(await page.locator("#findings").innerText(), /has backslashes/);
+  await button(page, "Repair").click();
+  await becomes(page, "incomplete");
+  assert.doesNotMatch(amlx("check", await saved(page, "Save the corrected container")), /has backslashes/);
+});
+
 test("dropped files and folders complete a container, and a wrong one changes nothing", async (context) => {
   const page = await open(context);
   await drop(page, ["lacking.amlx"]);
@@ -66,7 +78,7 @@ test("outside files of one name are never guessed, and each keeps its own bytes"
   await drop(page, ["two.amlx"]);
   assert.doesNotMatch(await page.locator("#result").textContent(), /secret/);
   await drop(page, ["sheet.txt"], "#missing");
-  assert.match(await message(page), /not clear which file C:\\A\\sheet.txt is/);
+  assert.match(await message(page), /not certain that sheet.txt is C:\\A\\sheet.txt/);
   await chooseFor(page, "C:\\A\\sheet.txt", "sheet.txt");
   await becomes(page, "environment-dependent");
   await chooseFor(page, "https://me:***@example.com/B/sheet.txt?v=2", "other.txt");
@@ -86,11 +98,26 @@ test("a mesh from outside does not get the texture of the project", async (conte
 });
 
 test("a corrected copy of a signed container says that it is not signed", async (context) => {
-  execFileSync("openssl", "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem".split(" "), { cwd: scratch, stdio: "ignore" });
-  amlx("sign", "lacking.amlx", "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
   const page = await open(context);
   await drop(page, ["signed.amlx"]);
   await drop(page, ["robot-cell"], "#missing");
   await becomes(page, "self-contained");
   assert.match(await page.locator(".message.warning").innerText(), /the copy is not signed/);
+});
+
+test("an unsaved copy is not lost without a question, and a broken signature stays in view", async (context) => {
+  const alter = `import zipfile
+with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w") as new:
+    for name in old.namelist(): new.writestr(name, old.read(name) + b" " * name.endswith("palletize.xml"))`;
+  execFileSync("python3", ["-c", alter], { cwd: scratch });
+  const page = await open(context);
+  await drop(page, ["altered.amlx"]);
+  assert.match(await page.locator(".verdict").innerText(), /Incomplete[^]*not what was signed/);
+  await drop(page, ["robot-cell/docs/manual.pdf"]);
+  await becomes(page, "incomplete");
+  await Promise.all([page.waitForEvent("dialog"), startDropping(page, ["cell.amlx"])]);
+  assert.deepEqual(page.incidents.splice(0), ["The corrected copy is not saved. Discard it?"]);
+  await drop(page, ["robot-cell/textures"], "#missing");
+  await becomes(page, "self-contained");
+  assert.match(await page.locator("#corrected").innerText(), /the signature of the original is broken/);
 });

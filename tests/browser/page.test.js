@@ -64,10 +64,9 @@ test("a folder packs to the bytes of the command, dropped or chosen", async (con
   assert.ok(namesIn(await saved(page, "Pack as linked-conveyor.amlx")).includes("shortcut.lnk"));
 
   await page.locator("#folder-input").setInputFiles(at("faulty-cell"));
-  await page.getByLabel("Mend in the packed copy").check();
   const packed = await saved(page, "Pack as faulty-cell.amlx all the same");
   await picture(page, "page-folder");
-  amlx("pack", "faulty-cell", "--allow-missing", "--mend");
+  amlx("pack", "faulty-cell", "--allow-missing");
   assert.deepEqual(read(packed), read("faulty-cell.amlx"));
   assert.match(await message(page), /It is incomplete[^]*fenc.dae/);
 
@@ -82,7 +81,8 @@ test("an archive of a folder becomes a container", async (context) => {
   await drop(page, ["wrapped.zip"]);
   await turnTo(page, "Files");
   assert.deepEqual(read(await saved(page, "Save docs/manual.pdf")), read("robot-cell/docs/manual.pdf"));
-  assert.match(amlx("diff", "cell.amlx", await saved(page, "Save a repaired container")), /^0 differences/);
+  await button(page, "Repair").click();
+  assert.match(amlx("diff", "cell.amlx", await saved(page, "Save the corrected container")), /^0 differences/);
 });
 
 test("saves wait for each other", async (context) => {
@@ -136,6 +136,19 @@ test("many containers get a table of verdicts, and can be opened, compared and m
   assert.deepEqual(read(await saved(page, "Merge the chosen")), read("merged.amlx"));
   await button(page, "Compare the two chosen").click();
   await page.getByRole("heading", { name: "cell.amlx → lacking.amlx" }).waitFor();
+
+  await drop(page, ["cell.amlx", "robot-cell", "faulty-cell"]);
+  await page.getByText("1 incomplete, 2 self-contained.").waitFor();
+});
+
+test("what a folder holds besides containers is named, also by its merge", async (context) => {
+  const page = await open(context);
+  ["cell.amlx", "lacking.amlx"].forEach((name) => cpSync(at(name), at(`delivery/${name}`)));
+  cpSync(at("lacking.amlx"), at("delivery/third.zip"));
+  await drop(page, ["delivery"]);
+  assert.match(await page.locator("#result").innerText(), /third.zip is not checked/);
+  await saved(page, "Merge all");
+  assert.match(await message(page), /left out: third.zip/);
 });
 
 test("namesakes each give their files, with what is outside named", async (context) => {
@@ -198,7 +211,10 @@ test("what is no container, cut off or too large gets a message, and the page go
   writeFileSync(at("cut.amlx"), read("cell.amlx").subarray(0, -1500));
   await drop(page, ["cut.amlx"]);
   assert.equal(await verdict(page), "Damaged");
-  assert.ok(namesIn(await saved(page, "Save what is sound")).includes("cell.aml"));
+  assert.ok(namesIn(await saved(page, "Save the intact files")).includes("cell.aml"));
+
+  await drop(page, ["cell.amlx", "robot-cell/docs/manual.pdf"]);
+  await page.getByText(/Only the container is opened/).waitFor();
 
   writeFileSync(at("huge.pdf"), "%PDF");
   truncateSync(at("huge.pdf"), 5e9);

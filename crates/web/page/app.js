@@ -7,7 +7,7 @@ import { element } from "./dom.js";
 import { isContainer, isProject, withoutRepeats } from "./files.js";
 import { tell } from "./messages.js";
 import { cancelAll } from "./queue.js";
-import { clearScreen } from "./screen.js";
+import { clearScreen, mayLeave } from "./screen.js";
 import { takerOfMissingFiles, view, viewTogether } from "./viewer.js";
 
 /** @param {Source} source */
@@ -15,8 +15,19 @@ const lastModified = (source) => source.files.reduce((latest, { file }) => Math.
 
 /** Shows one source or project, compares two, or lists many containers. @param {Source[]} given */
 function take(given) {
-  clearScreen();
   const sources = withoutRepeats(given);
+  const takeMissing = takerOfMissingFiles();
+  if (takeMissing && sources.length > 0 && sources.every(isAttachment)) {
+    takeMissing(sources);
+  } else if (mayLeave()) {
+    clearScreen();
+    show(sources);
+  }
+}
+
+/** @param {Source[]} sources */
+async function show(sources) {
+  const containers = sources.filter(isContainer);
   if (sources.every((source) => source.files.length === 0)) {
     tell("error", "The folder holds no files.");
   } else if (sources.length === 1) {
@@ -24,12 +35,20 @@ function take(given) {
   } else if (sources.length === 2 && areVersions(sources)) {
     const [old, newer] = sources.sort((a, b) => lastModified(a) - lastModified(b));
     compare(old, newer);
-  } else if (sources.every(isContainer)) {
-    showCollection(`${sources.length} containers`, sources);
+  } else if (sources.every((source) => isContainer(source) || (source.isFolder && isProject(source)))) {
+    showCollection(`${sources.length} ${containers.length === sources.length ? "containers" : "deliveries"}`, sources);
+  } else if (containers.length === 1 && !sources.some(isProject)) {
+    const others = sources.filter((source) => !isContainer(source)).map((source) => `\`${source.name}\``);
+    if (await view(containers[0])) {
+      tell("warning", "Only the container is opened. If it lacks these files, drop them on its list of missing files:", { lines: others });
+    }
   } else {
     viewTogether(sources);
   }
 }
+
+/** @param {Source} source */
+const isAttachment = (source) => !source.isFolder && !isContainer(source) && !isProject(source);
 
 /** Whether two sources may be versions of one project. A document beside a folder is more likely a part of one. @param {Source[]} sources */
 function areVersions(sources) {
@@ -43,15 +62,13 @@ const isOnMissingFiles = (under) => under.some((found) => found.id === "missing"
 
 /** @param {Source[]} sources @param {Element[]} under */
 function takeDropped(sources, under) {
-  const areAttachments = sources.length > 0 && sources.every((source) => !source.isFolder && !isContainer(source) && !isProject(source));
-  const areMissingFiles = isOnMissingFiles(under) || (areAttachments && !under.includes(element("start")));
-  const takeMissing = areMissingFiles ? takerOfMissingFiles() : null;
+  const takeMissing = isOnMissingFiles(under) ? takerOfMissingFiles() : null;
   (takeMissing ?? take)(sources);
 }
 
 listenToDialogs(take);
 listenToDrops(takeDropped, (under) => {
-  if (!isOnMissingFiles(under)) {
+  if (!isOnMissingFiles(under) && mayLeave()) {
     clearScreen();
   }
   tell("error", "The browser cannot read all that was dropped. Drop one folder that holds it all, or choose that folder.");

@@ -1,12 +1,12 @@
 // A table with the verdicts of many containers. The user can open one, compare two, or merge some.
 
 import { compare } from "./comparing.js";
-import { button, counted, create, hint, listOf, row } from "./dom.js";
+import { button, counted, create, listOf, row } from "./dom.js";
 import { isContainer, joinSources } from "./files.js";
 import { work } from "./queue.js";
 import { save, saveReport } from "./saving.js";
 import { clearScreen, showScreen } from "./screen.js";
-import { view } from "./viewer.js";
+import { view, viewTogether } from "./viewer.js";
 
 /** @typedef {{source: Source, isChosen: boolean, result?: Answers["verdict"]}} Entry */
 
@@ -40,7 +40,7 @@ export function showCollection(title, sources, { folder, notes = [] } = {}) {
   function show() {
     const verdict = create("div");
     const comparing = button("Compare the two chosen", () => compare(chosen()[0], chosen()[1], back));
-    const merging = button("", () => save("merged.amlx", { task: "merge", sources: chosen().length > 0 ? chosen() : sources }));
+    const merging = button("", () => save("merged.amlx", { task: "merge", sources: chosen().length > 0 ? chosen() : folder ? [folder] : sources }));
     function refresh() {
       sumUp(entries, verdict);
       comparing.disabled = chosen().length !== 2;
@@ -53,10 +53,11 @@ export function showCollection(title, sources, { folder, notes = [] } = {}) {
     const table = create("table", { id: "containers" }, create("thead", {}, create("tr", {}, ...headings)), body);
     const content = create("div", { class: "sheet" }, row(comparing, merging), create("div", { class: "scroll" }, table));
     if (notes.length > 0) {
-      content.append(hint("The folder has more than these containers:"), listOf(notes));
+      content.prepend(create("div", { class: "message warning" }, create("p", {}, "There is more than these containers:"), listOf(notes)));
     }
     clearScreen();
-    const actions = [whole && button("Save the report", () => saveWholeReport(whole))];
+    const mayBeOneProject = !sources.some(isContainer);
+    const actions = [whole && button("Save the report", () => saveWholeReport(whole)), mayBeOneProject && button("Check them as one project", () => viewTogether(sources))];
     showScreen({ title, verdict, actions, tabs: [{ id: "containers", label: "Containers", content }] });
     for (const entry of entries) {
       body.append(lineOf(entry, back, refresh));

@@ -6,7 +6,7 @@ import { button, create, parseReport } from "./dom.js";
 import { isContainer, stemOf } from "./files.js";
 import { work } from "./queue.js";
 import { saveReport } from "./saving.js";
-import { clearScreen, showScreen } from "./screen.js";
+import { clearScreen, setUnsaved, showScreen } from "./screen.js";
 import { viewTogether } from "./viewer.js";
 
 /** @param {Source} old @param {Source} newer @param {Back} [back] */
@@ -19,6 +19,7 @@ export async function compare(old, newer, back) {
   const find = parseReport(compared.html);
   const mayBeOneProject = !back && !both.some(isContainer) && old.name !== newer.name;
   clearScreen();
+  setUnsaved(back?.holdsUnsaved ?? false);
   showScreen({
     title: find("h1")[0].textContent ?? "",
     verdict: find("header .verdict")[0],

@@ -16,6 +16,11 @@ export class Corrector {
     this.#opened = opened;
   }
 
+  /** Makes the repairs that have only one right answer. */
+  repair() {
+    return this.#apply([{ kind: "repair", found: joinSources("found", []) }]);
+  }
+
   /** @param {Gap} gap @param {string} part */
   relink(gap, part) {
     return this.#apply([{ kind: "relink", target: gap.target, part }]);
@@ -46,12 +51,16 @@ export class Corrector {
     const isCertain = (/** @type {(typeof pairs)[number]} */ pair) => pairs.every((other) => other === pair || (other.gap !== pair.gap && other.file !== pair.file));
     const supplies = pairs.filter(isCertain).map(({ gap, file }) => supply(gap, fileSource(file)));
     const found = { name: "found", isFolder: true, files: sources.flatMap((source) => source.files) };
-    const remarks = pairs.filter((pair) => !isCertain(pair)).map(({ gap }) => `it is not clear which file \`${gap.shown}\` is; use “Choose the file” at its finding`);
-    this.#apply([...supplies, { kind: "repair", found }], [...new Set(remarks)]);
+    const nameIn = (/** @type {string} */ path) => path.slice(path.lastIndexOf("/") + 1);
+    const candidates = this.#opened.checked.gaps.flatMap((gap) => {
+      const namesake = files.find(({ path }) => endsWithPath(gap.shown, nameIn(path)));
+      return namesake ? [{ gap, path: namesake.path }] : [];
+    });
+    this.#apply([...supplies, { kind: "repair", found }], candidates);
   }
 
-  /** @param {Correction[]} corrections @param {string[]} remarks */
-  async #apply(corrections, remarks = []) {
+  /** @param {Correction[]} corrections @param {{gap: Gap, path: string}[]} candidates Given files that have the name of a file that is lacking. */
+  async #apply(corrections, candidates = []) {
     if (this.#isBusy) {
       tell("note", "Wait until the last correction is done, and then try again.");
       return;
@@ -60,15 +69,24 @@ export class Corrector {
     this.#isBusy = true;
     const saved = await work("Correcting a copy", "It could not be corrected", { task: "correct", source, corrections });
     const changes = saved?.changes ?? [];
-    const lines = [...remarks, ...(saved?.warnings ?? []), ...(saved?.notes ?? [])];
+    /** @param {Gap[]} remaining */
+    const notTaken = (remaining) =>
+      candidates
+        .filter(({ gap }) => remaining.some((other) => other.target === gap.target))
+        .map(({ gap, path }) => `it is not certain that \`${path}\` is \`${gap.shown}\`; if it is, use “Choose the file” at its finding`);
     if (saved && changes.length === 0) {
-      tell("warning", "None of these files is one of those that are missing.", { lines });
+      const lines = notTaken(this.#opened.checked.gaps);
+      tell("warning", lines.length > 0 ? "No file was taken." : "None of these files is one of those that are missing.", { lines });
     } else if (saved) {
-      const original = viewing.corrected?.original ?? source;
+      const earlier = viewing.corrected ?? { original: source, changes: [], warnings: [] };
+      const { original } = earlier;
+      const warnings = [...new Set([...earlier.warnings, ...(saved.warnings ?? [])])];
+      const corrected = { original, changes: [...earlier.changes, ...changes], warnings, isSaved: false };
       const name = `${stemOf(original).split("/").at(-1)}-corrected.${/\.mtp$/i.test(original.name) ? "mtp" : "amlx"}`;
-      const corrected = { original, changes: [...(viewing.corrected?.changes ?? []), ...changes] };
-      if (await view(fileSource(new File([saved.output], name)), { ...viewing, corrected, tab: "findings" })) {
-        tell(lines.length > 0 ? "warning" : "note", `The corrected copy is ${saved.verdict}.`, { lines: [...lines, ...changes] });
+      const checked = await view(fileSource(new File([saved.output], name)), { ...viewing, corrected, tab: "findings" });
+      if (checked) {
+        const lines = [...notTaken(checked.gaps), ...(saved.warnings ?? [])];
+        tell(lines.length > 0 ? "warning" : "note", `The corrected copy is ${checked.verdict}.`, { lines: [...lines, ...saved.notes, ...changes] });
       }
     }
     this.#isBusy = false;

@@ -1,6 +1,7 @@
 // Runs the engine in a worker. Ending the worker cancels its task and frees its memory.
 
 import { element } from "./dom.js";
+import { isProject } from "./files.js";
 
 /** WebAssembly has 4 GB at most, and the packed data stays in that memory until it is written. */
 const MOST_BYTES_TO_PACK = 2e9;
@@ -47,7 +48,7 @@ function sourcesToPack(task) {
     case "pack":
       return [task.source];
     case "merge":
-      return task.sources.filter((source) => source.isFolder);
+      return task.sources.filter((source) => source.isFolder && isProject(source));
     case "correct": {
       const given = task.corrections.flatMap((step) => (step.kind === "repair" ? step.found : step.kind === "supply" ? step.file : []));
       return task.source.isFolder ? [task.source, ...given] : given;

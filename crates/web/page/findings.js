@@ -76,7 +76,7 @@ function missingZone(gaps, corrector) {
   return create(
     "div",
     { id: "missing", class: "zone" },
-    create("p", {}, create("b", {}, `It lacks ${counted(gaps.length, "file")}.`), " If you have any of them, drop them or their folder here. You then get a corrected copy."),
+    create("p", {}, create("b", {}, `It lacks ${counted(gaps.length, "file")}.`), " Drop files or a folder here, and you get a corrected copy."),
     create("div", { class: "short-list", tabindex: "0", role: "group", "aria-label": "The files that it lacks" }, listOf(gaps.map((gap) => `\`${gap.shown}\``))),
     row(button("Choose missing files", () => choose("files", take)), button("Search a folder", () => choose("folder", take))),
   );

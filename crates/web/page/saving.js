@@ -4,7 +4,7 @@ import { download } from "./files.js";
 import { tellOutcome } from "./messages.js";
 import { work } from "./queue.js";
 
-/** @param {string} name @param {Extract<Task, {task: "part" | "extract" | "pack" | "correct" | "subset" | "merge"}>} task */
+/** @param {string} name @param {Extract<Task, {task: "part" | "extract" | "pack" | "subset" | "merge"}>} task */
 export async function save(name, task) {
   const saved = await work(`Making ${name}`, `${name} could not be made`, task, { makesFile: true });
   if (saved) {

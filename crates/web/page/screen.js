@@ -14,11 +14,25 @@ export function onLeaving(cleanUp) {
   cleanUps.push(cleanUp);
 }
 
+/** Whether what is shown would be lost with it. */
+let isUnsaved = false;
+
+/** @param {boolean} value */
+export function setUnsaved(value) {
+  isUnsaved = value;
+}
+
+/** Asks the user, if the next step would lose a corrected copy. */
+export const mayLeave = () => !isUnsaved || confirm("The corrected copy is not saved. Discard it?");
+
+addEventListener("beforeunload", (event) => isUnsaved && event.preventDefault());
+
 /** Removes the result, so that nobody takes it for that of the next file. */
 export function clearScreen() {
   cancelViewing();
   cleanUps.forEach((cleanUp) => cleanUp());
   cleanUps = [];
+  isUnsaved = false;
   clearMessages();
   element("result").replaceChildren();
   document.title = "amlx";

@@ -227,7 +227,7 @@ export class Tree {
     const { names, kinds, depths, classes } = this.#outline;
     const hasChildren = this.#ends[row] > row + 1;
     const toneBelow = !this.#isOpen[row] && this.#tonesBelow.get(row);
-    const mark = this.#marks.get(row) ?? (toneBelow ? { tone: toneBelow, text: "see below" } : null);
+    const mark = this.#marks.get(row) ?? (toneBelow ? { tone: toneBelow, text: `${toneBelow} inside` } : null);
     const item = create(
       "div",
       { role: "treeitem", id: `row-${row}`, "aria-level": String(depths[row] + 1), "aria-selected": String(row === this.#selected), title: names[row] },

@@ -18,7 +18,7 @@ type Task =
   | { task: "scene"; source: Source; object?: string }
   | { task: "part"; source: Source; name: string }
   | { task: "extract"; source: Source; role?: string; object?: string }
-  | { task: "pack"; source: Source; mend: boolean; despiteFaults: boolean }
+  | { task: "pack"; source: Source; despiteFaults: boolean }
   | { task: "correct"; source: Source; corrections: Correction[] }
   | { task: "subset"; source: Source; objects: string[] }
   | { task: "merge"; sources: Source[] };
@@ -158,6 +158,8 @@ interface Saved {
 interface Back {
   label: string;
   go: () => unknown;
+  /** Whether it leads to a corrected copy that is not saved. */
+  holdsUnsaved?: boolean;
 }
 
 /** How a source is shown. */
@@ -166,7 +168,7 @@ interface Viewing {
   tab?: string;
   back?: Back;
   /** Set if the source is a copy that the page has corrected. */
-  corrected?: { original: Source; changes: string[] };
+  corrected?: { original: Source; changes: string[]; warnings: string[]; isSaved: boolean };
 }
 
 /** A source that is shown, with the engine that keeps it open. */

@@ -4,7 +4,7 @@ import { choose, tellOfUnlisted } from "./choosing.js";
 import { showCollection } from "./collection.js";
 import { compare } from "./comparing.js";
 import { Corrector } from "./correcting.js";
-import { button, checkbox, counted, create, grouped, hint, listOf, parseReport, row } from "./dom.js";
+import { button, counted, create, grouped, hint, listOf, parseReport, row } from "./dom.js";
 import { joinSources, stemOf, download } from "./files.js";
 import { findingsTab } from "./findings.js";
 import { tell } from "./messages.js";
@@ -12,7 +12,7 @@ import { partsTab } from "./parts.js";
 import { plantTab } from "./plant.js";
 import { work } from "./queue.js";
 import { save, saveReport } from "./saving.js";
-import { clearScreen, onLeaving, showScreen } from "./screen.js";
+import { clearScreen, mayLeave, onLeaving, setUnsaved, showScreen } from "./screen.js";
 
 /** @type {Corrector | null} */
 let shownCorrector = null;
@@ -29,21 +29,21 @@ export function viewTogether(sources) {
   return view(joinSources(stemOf(named), sources));
 }
 
-/** Checks a source and shows it. Returns whether that has worked. @param {Source} source @param {Viewing} viewing */
+/** Checks a source and shows it. Returns the result of the check, if the viewer is shown. @param {Source} source @param {Viewing} viewing */
 export async function view(source, viewing = {}) {
   /** @type {import("./engine.js").Engine[]} */
   const kept = [];
   const task = /** @type {const} */ ({ task: "check", source, profiles: viewing.profiles ?? [] });
   const answer = await work(`Checking ${source.name}`, `${source.name} could not be checked`, task, { keep: (engine) => kept.push(engine) });
   if (!answer) {
-    return false;
+    return null;
   }
   const [engine] = kept;
   if ("html" in answer) {
     clearScreen();
     onLeaving(() => engine.close());
     show({ source, viewing, checked: answer, engine });
-    return true;
+    return answer;
   }
   engine.close();
   if ("containers" in answer) {
@@ -56,7 +56,7 @@ export async function view(source, viewing = {}) {
     const what = source.isFolder ? "holds no AutomationML project" : "is no AutomationML container";
     tell("error", `${source.name} ${what}.`, { lines: [answer.noContainer] });
   }
-  return false;
+  return null;
 }
 
 /** @param {Opened} opened */
@@ -84,10 +84,10 @@ function show(opened) {
     title: source.name,
     verdict: find("header .verdict")[0],
     actions: [
-      ...mainActions(opened),
+      ...mainActions(opened, corrector),
       button("Save the report", () => saveReport(checked.html, `${stemOf(source)}-report.html`)),
       !checked.hasLostData && button("Compare with…", () => offerComparison(opened)),
-      viewing.back && button(viewing.back.label, viewing.back.go),
+      viewing.back && button(viewing.back.label, () => mayLeave() && viewing.back?.go()),
     ],
     banner: correctionBanner(opened),
     tabs,
@@ -99,28 +99,19 @@ function show(opened) {
   }
 }
 
-/** Returns the action that is most likely wanted, with its options. @param {Opened} opened */
-function mainActions({ source, viewing, checked }) {
+/** Returns the actions that are most likely wanted. @param {Opened} opened @param {Corrector | null} corrector */
+function mainActions({ source, viewing, checked }, corrector) {
   const stem = stemOf(source);
   const primary = { class: "primary" };
-  if (!checked.isArchive) {
-    const despiteFaults = checked.verdict === "incomplete" || checked.verdict === "damaged";
-    let mend = false;
-    const pack = () => save(`${stem}.amlx`, { task: "pack", source, mend, despiteFaults });
-    return [
-      button(`Pack as ${stem}.amlx${despiteFaults ? " all the same" : ""}`, pack, primary),
-      checked.fixable > 0 && checkbox("Mend in the packed copy", false, (isChecked) => (mend = isChecked)),
-    ];
+  if (!corrector) {
+    return [button("Save the intact files", () => save(`${stem}-rescued.zip`, { task: "extract", source }), primary)];
   }
-  if (checked.hasLostData) {
-    return [button("Save what is sound", () => save(`${stem}-rescued.zip`, { task: "extract", source }), primary)];
-  }
-  if (checked.fixable === 0) {
-    return [];
-  }
-  const name = `${stem}-repaired.${/\.mtp$/i.test(source.name) ? "mtp" : "amlx"}`;
-  const repair = () => save(name, { task: "correct", source, corrections: [{ kind: "repair", found: joinSources("found", []) }] });
-  return [button("Save a repaired container", repair, viewing.corrected ? {} : primary)];
+  const despiteFaults = checked.verdict === "incomplete" || checked.verdict === "damaged";
+  const pack = () => save(`${stem}.amlx`, { task: "pack", source, despiteFaults });
+  return [
+    !checked.isArchive && button(`Pack as ${stem}.amlx${despiteFaults ? " all the same" : ""}`, pack, primary),
+    checked.fixable > 0 && button("Repair", () => corrector.repair(), checked.isArchive && !viewing.corrected ? primary : {}),
+  ];
 }
 
 /** Says that what is shown is a corrected copy, which is lost unless it is saved. @param {Opened} opened */
@@ -129,23 +120,30 @@ function correctionBanner({ source, viewing }) {
   if (!corrected) {
     return null;
   }
-  const state = create("b", {}, "This corrected copy is not saved yet.");
-  function saveCopy() {
-    download(source.files[0].file, source.name);
-    state.textContent = "This corrected copy is in your downloads.";
+  const state = create("b");
+  function showState() {
+    state.textContent = corrected?.isSaved ? "This corrected copy is in your downloads." : "This corrected copy is not saved yet.";
+    setUnsaved(!corrected?.isSaved);
   }
+  const saveCopy = () => {
+    download(source.files[0].file, source.name);
+    corrected.isSaved = true;
+    showState();
+  };
+  showState();
   const discard = () => view(corrected.original, { ...viewing, corrected: undefined });
   return create(
     "div",
     { id: "corrected", class: "note" },
     row(state, button("Save the corrected container", saveCopy, { class: "primary" }), button("Discard the corrections", discard)),
+    corrected.warnings.length > 0 && create("div", { class: "warning" }, listOf(corrected.warnings)),
     create("details", {}, create("summary", {}, `${counted(corrected.changes.length, "change")} to ${corrected.original.name}`), listOf(corrected.changes)),
   );
 }
 
 /** A dialog can choose either files or a folder, so the user is asked first. @param {Opened} opened */
 function offerComparison({ source, viewing }) {
-  const back = { label: `Back to ${source.name}`, go: () => view(source, viewing) };
+  const back = { label: `Back to ${source.name}`, go: () => view(source, viewing), holdsUnsaved: viewing.corrected?.isSaved === false };
   const use = (/** @type {Source[]} */ others) => compare(others.length === 1 ? others[0] : joinSources("earlier version", others), source, back);
   const pick = (/** @type {"files" | "folder"} */ what) => () => {
     dialog.close();

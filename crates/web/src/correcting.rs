@@ -1,5 +1,6 @@
 //! Makes a corrected copy of a container or a project, as the user has asked in the page.
 
+use amlx::opc::rules::BROKEN_SIGNATURE;
 use amlx::{
     AddOptions, Buffer, Container, EditOptions, Input, Outcome, Output, PackOptions, RepairOptions,
     Result,
@@ -31,8 +32,7 @@ pub fn correct(source: &Source, corrections: &[Correction]) -> Result<Value> {
     let mut input = source.input();
     let mut steps: Vec<Step> = Vec::new();
     let is_archive = input.starts_as_archive()?;
-    let is_signed =
-        is_archive && Container::read_with(source.input(), &read_options())?.package().is_signed();
+    let about_signature = if is_archive { signature_warning(source)? } else { None };
     if !is_archive {
         let options = PackOptions::default()
             .read(read_options())
@@ -59,11 +59,25 @@ pub fn correct(source: &Source, corrections: &[Correction]) -> Result<Value> {
             answers.iter().filter_map(|step| step[list].as_array()).flatten().cloned().collect();
     }
     for list in ["warnings", "problems"] {
-        if is_signed && let Some(lines) = answer[list].as_array_mut() {
-            lines.push("the original is signed, but the copy is not signed".into());
+        if let Some(lines) = answer[list].as_array_mut() {
+            lines.extend(about_signature.map(Value::from));
         }
     }
     Ok(answer)
+}
+
+/// The copy has no signature, so only this warning can tell that the original had been changed.
+fn signature_warning(source: &Source) -> Result<Option<&'static str>> {
+    let container = Container::read_with(source.input(), &read_options())?;
+    if !container.package().is_signed() {
+        return Ok(None);
+    }
+    let findings = container.package().check_signatures(&Default::default())?;
+    Ok(Some(if findings.has(BROKEN_SIGNATURE) {
+        "the signature of the original is broken: the original has changed since it was signed"
+    } else {
+        "the original is signed, but the copy is not signed"
+    }))
 }
 
 fn steps_of(correction: &Correction) -> Vec<Step<'_>> {

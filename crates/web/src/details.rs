@@ -65,7 +65,7 @@ fn attributes(object: Object) -> Result<Value> {
             "value": attribute.value_or_default().map(shown),
             "unit": attribute.unit().map(safe),
             "isDefault": attribute.value().is_none() && attribute.default_value().is_some(),
-            "from": attribute.value_inherited_from().map(|origin| safe(origin.name())),
+            "from": attribute.value_inherited_from().map(Object::name).or(nested.role.map(|_| "its role requirements")).map(safe),
             "description": attribute.description().map(shown),
         })
     };

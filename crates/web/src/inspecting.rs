@@ -19,8 +19,11 @@ pub fn check(source: &Source, profiles: &[String]) -> Result<Value> {
         let notices = NotSeen::notices(contents.not_seen());
         let notes =
             notices.iter().map(|notice| safe(&notice.advice().worded(page_wording)).into_owned());
+        let others = contents.other_files().iter().map(|path| {
+            format!("`{}` is not checked, since it is no .amlx or .mtp file", safe(path))
+        });
         return Ok(
-            json!({ "containers": contents.containers(), "notes": notes.collect::<Value>() }),
+            json!({ "containers": contents.containers(), "notes": others.chain(notes).collect::<Value>() }),
         );
     }
     let profiles: Vec<&str> = profiles.iter().map(String::as_str).collect();

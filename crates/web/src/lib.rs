@@ -32,7 +32,7 @@ enum Request {
     Scene { source: Source, object: Option<String> },
     Part { source: Source, name: String },
     Extract { source: Source, role: Option<String>, object: Option<String> },
-    Pack { source: Source, mend: bool, despite_faults: bool },
+    Pack { source: Source, despite_faults: bool },
     Correct { source: Source, corrections: Vec<Correction> },
     Subset { source: Source, objects: Vec<String> },
     Merge { sources: Vec<Source> },
@@ -63,9 +63,7 @@ fn run(request: Request) -> amlx::Result<Value> {
         Request::Extract { source, role, object } => {
             saving::extract(&source, role.as_deref(), object)
         }
-        Request::Pack { source, mend, despite_faults } => {
-            saving::pack(&source, mend, despite_faults)
-        }
+        Request::Pack { source, despite_faults } => saving::pack(&source, despite_faults),
         Request::Correct { source, corrections } => correcting::correct(&source, &corrections),
         Request::Subset { source, objects } => saving::subset(&source, &objects),
         Request::Merge { sources } => saving::merge(&sources),
@@ -96,12 +94,13 @@ fn lines<'a>(findings: impl Iterator<Item = &'a amlx::Finding>) -> Vec<String> {
 /// keeps the terms of the command, since it is sent to other people.
 fn page_wording(remedy: &Remedy) -> String {
     let button = match (remedy.operation_to_run(), remedy.setting()) {
-        (_, Some(Setting::KeepGoing)) => "Save what is sound",
+        (_, Some(Setting::KeepGoing)) => "Save the intact files",
+        (Some(Operation::Pack), Some(Setting::Search)) => "Choose the file",
         (_, Some(Setting::Search)) => "Search a folder",
         (_, Some(Setting::Map)) => "Choose the file",
-        (_, Some(Setting::Mend)) => "Mend in the packed copy",
+        (_, Some(Setting::Mend)) => "Repair",
         (Some(Operation::Relink), None) => "Use this file",
-        (Some(Operation::Repair), None) => "Save a repaired container",
+        (Some(Operation::Repair), None) => "Repair",
         (Some(Operation::Unpack), None) => "Save all files",
         _ => return format!("the command’s {}", command_line(remedy)),
     };

@@ -75,10 +75,9 @@ pub fn extract(source: &Source, role: Option<&str>, object: Option<String>) -> R
 }
 
 /// Packs a project. `despite_faults` allows missing and damaged files.
-pub fn pack(source: &Source, mend: bool, despite_faults: bool) -> Result<Value> {
+pub fn pack(source: &Source, despite_faults: bool) -> Result<Value> {
     let options = PackOptions::default()
         .read(read_options())
-        .mend(mend)
         .allow_missing(despite_faults)
         .allow_damaged(despite_faults);
     Ok(written(&amlx::pack([source.input()], Output::writer(output()), &options)?))

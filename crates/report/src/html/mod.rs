@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use amlx::opc::Content;
 use amlx::opc::rules::BROKEN_SIGNATURE;
+use amlx::rules::NO_ENTRY_POINT;
 use amlx::signature::Signature;
 use amlx::{Input, NotSeen, Part, Project, Report, Severity, Status, Verdict};
 use askama::Template;
@@ -201,6 +202,9 @@ fn banner(report: &Report) -> Banner {
         _ if report.is_no_entry_point() => {
             ("No entry point", "This is neither an AutomationML container nor a CAEX document.")
         }
+        _ if report.findings().iter().any(|finding| finding.rule() == NO_ENTRY_POINT) => {
+            ("Damaged", "There is no CAEX document at which a reader can start.")
+        }
         _ if !report.is_about_archive() => {
             ("Damaged", "A document cannot be read completely. Export it again.")
         }
@@ -208,10 +212,19 @@ fn banner(report: &Report) -> Banner {
     };
     // A green banner would tell the reader that all is well.
     let has_errors = report.findings().iter().any(|finding| finding.severity() == Severity::Error);
+    let is_altered = report
+        .findings()
+        .iter()
+        .any(|finding| finding.rule() == BROKEN_SIGNATURE && finding.severity() == Severity::Error);
+    if is_altered && verdict <= Verdict::Incomplete {
+        return Banner {
+            verdict,
+            tone: "error",
+            title,
+            meaning: format!("{meaning} Also, it is not what was signed."),
+        };
+    }
     if has_errors && verdict > Verdict::Incomplete {
-        let is_altered = report.findings().iter().any(|finding| {
-            finding.rule() == BROKEN_SIGNATURE && finding.severity() == Severity::Error
-        });
         let objection = if is_altered {
             "it is not what was signed"
         } else {
