@@ -35,6 +35,12 @@ impl<'r> Attribute<'r, '_> {
         &self.window.text[self.span.name.clone()]
     }
 
+    /// Returns the bytes of the [name](Self::name). Comparing these is faster.
+    #[inline]
+    pub fn name_bytes(self) -> &'r [u8] {
+        &self.window.text.as_bytes()[self.span.name.clone()]
+    }
+
     /// Returns the namespace. It is empty if the attribute has none.
     #[inline]
     pub fn namespace(self) -> &'r str {
@@ -42,7 +48,7 @@ impl<'r> Attribute<'r, '_> {
     }
 
     /// Returns the value, with references and white space resolved.
-    #[inline]
+    #[inline(always)]
     pub fn value(self) -> Cow<'r, str> {
         if self.span.is_plain { self.raw().into() } else { normalize(self.raw()) }
     }

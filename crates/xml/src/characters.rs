@@ -22,12 +22,10 @@ const ASCII_NAME_CHARS: [bool; 256] = {
     table
 };
 
-/// Returns the length of the name at the start of `bytes`, counting only ASCII characters other than the colon.
+/// Whether a byte is an ASCII character that a name may contain, other than the colon.
 #[inline(always)]
-pub(crate) fn ascii_name_length(bytes: &[u8]) -> Option<usize> {
-    let length = bytes.iter().position(|&byte| !ASCII_NAME_CHARS[usize::from(byte)])?;
-    // The name characters below `A` are the digits, `-` and `.`, which cannot start a name.
-    if length > 0 && bytes[0] >= b'A' { Some(length) } else { None }
+pub(crate) fn is_ascii_name_byte(byte: u8) -> bool {
+    ASCII_NAME_CHARS[usize::from(byte)]
 }
 
 /// Whether `name` is an XML name without a colon.

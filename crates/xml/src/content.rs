@@ -8,7 +8,7 @@ use crate::characters::{is_ncname, is_space};
 use crate::declaration::Declaration;
 use crate::defects::{DECLARATION_NOT_FIRST, Doctype, LocatedDeclaration};
 use crate::keep::{Keep, Piece};
-use crate::plain::short_text;
+use crate::plain::plain_text;
 use crate::text::{Gap, LONGEST_REFERENCE, Text, resolve_reference};
 use crate::{Reader, XmlResult};
 
@@ -45,7 +45,7 @@ impl Reader<'_> {
     /// Fails as [`advance`](Self::advance) does, or with the error that `take` returns.
     #[inline]
     pub fn read_pieces(&mut self, take: &mut dyn FnMut(Piece) -> XmlResult<()>) -> XmlResult<()> {
-        if self.tag.is_empty_element || matches!(short_text(self.window.rest()), Some((0, _))) {
+        if self.tag.is_empty_element || matches!(plain_text(self.window.rest()), Some((0, _))) {
             return Ok(());
         }
         self.pass_mixed_content(Keep::Pieces(take)).map(drop)
@@ -67,7 +67,7 @@ impl Reader<'_> {
     /// Moves the cursor to the next start or end tag. Returns false if the document ends first.
     #[inline(always)]
     pub(crate) fn pass_content(&mut self, keep: Keep) -> XmlResult<bool> {
-        let (length, gap) = match short_text(self.window.rest()) {
+        let (length, gap) = match plain_text(self.window.rest()) {
             Some((0, _)) => (0, Gap::Empty),
             Some((length, true)) => (length, Gap::Blank),
             Some((length, false)) if matches!(keep, Keep::Nothing) && self.depth() > 0 => {

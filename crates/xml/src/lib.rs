@@ -18,6 +18,7 @@
 //! ```
 
 mod attribute;
+mod block;
 mod characters;
 mod content;
 mod date;

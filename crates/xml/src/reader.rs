@@ -5,6 +5,7 @@ use std::io::{self, BufRead};
 use amlx_text::quoted;
 use quick_xml::parser::{ElementParser, Parser};
 
+use crate::block::Block;
 use crate::characters::is_space;
 use crate::decode::Decoder;
 use crate::defects::{Defect, DefectKind, OutsideRoot};
@@ -33,6 +34,10 @@ struct OpenElement {
     name_start: usize,
     /// The scope of namespaces to go back to at the end tag.
     namespace_mark: usize,
+    /// The length of the name.
+    name_length: usize,
+    /// The text from the start of the name on. This stands for a short name, which is then not in `open_names`.
+    short_name: Option<Block>,
 }
 
 /// A pull reader for one document.
@@ -52,7 +57,7 @@ pub struct Reader<'a> {
     /// The kind of content between the previous tag and the current one.
     gap: Gap,
     open: Vec<OpenElement>,
-    /// The names of the open elements, one after the other.
+    /// The long names of the open elements, one after the other.
     open_names: String,
     pub(crate) limits: Limits,
     /// What to call the document in the message about a limit.
@@ -204,10 +209,7 @@ impl<'a> Reader<'a> {
                 .window
                 .malformed(self.window.cursor, "a second root element starts here"));
         }
-        self.open.push(OpenElement {
-            name_start: self.open_names.len(),
-            namespace_mark: self.namespaces.mark(),
-        });
+        let namespace_mark = self.namespaces.mark();
         self.tag.binding = self.namespaces.default;
         let length = match self.tag.parse_plain(self.window.text.as_bytes(), self.window.cursor) {
             Some(length) => length,
@@ -222,7 +224,21 @@ impl<'a> Reader<'a> {
             self.root_binding = self.tag.binding;
         }
         self.seen_root = true;
-        self.open_names.push_str(&self.window.text[self.tag.name.clone()]);
+        let name_length = self.tag.name.len();
+        let short_name = if name_length < Block::LENGTH {
+            Block::at(self.window.text.as_bytes(), self.tag.name.start)
+        } else {
+            None
+        };
+        self.open.push(OpenElement {
+            name_start: self.open_names.len(),
+            namespace_mark,
+            name_length,
+            short_name,
+        });
+        if short_name.is_none() {
+            self.open_names.push_str(&self.window.text[self.tag.name.clone()]);
+        }
         self.limits.enforce(Limit::Depth, self.open.len() as u64, || {
             format!("the nesting in {}", self.label)
         })?;
@@ -231,10 +247,16 @@ impl<'a> Reader<'a> {
     }
 
     fn end_tag(&mut self) -> XmlResult<Event> {
-        let expected = self.open_name().as_bytes();
-        let is_plain = |rest: &[u8]| !expected.is_empty() && rest.first() == Some(&b'>');
-        if self.window.rest()[2..].strip_prefix(expected).is_some_and(is_plain) {
-            self.window.cursor += expected.len() + "</>".len();
+        let Some(open) = self.open.last() else { return self.unusual_end_tag() };
+        let rest = self.window.rest();
+        let has_name = match open.short_name {
+            Some(name) => {
+                Block::at(rest, 2).is_some_and(|found| found.starts_like(name, open.name_length))
+            }
+            None => rest[2..].starts_with(&self.open_names.as_bytes()[open.name_start..]),
+        };
+        if has_name && rest.get(2 + open.name_length) == Some(&b'>') {
+            self.window.cursor += open.name_length + "</>".len();
             return Ok(self.close());
         }
         self.unusual_end_tag()
@@ -260,13 +282,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Returns the name of the innermost open element, or an empty name if none is open.
-    #[inline]
     fn open_name(&self) -> &str {
-        self.open.last().map_or("", |element| &self.open_names[element.name_start..])
+        let Some(open) = self.open.last() else { return "" };
+        match &open.short_name {
+            Some(block) => str::from_utf8(&block.bytes()[..open.name_length]).unwrap_or_default(),
+            None => &self.open_names[open.name_start..],
+        }
     }
 
     /// Closes the innermost open element.
-    #[inline]
+    #[inline(always)]
     fn close(&mut self) -> Event {
         if let Some(element) = self.open.pop() {
             self.open_names.truncate(element.name_start);

@@ -51,6 +51,12 @@ impl<'a> Reader<'a> {
         self.window.position(self.tag.name.start - 1)
     }
 
+    /// Returns the offset of the [position](Self::position), which takes no counting of lines.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.window.offset(self.tag.name.start - 1)
+    }
+
     /// Returns the attributes in the order of the document.
     #[inline]
     pub fn attributes(&self) -> impl Iterator<Item = Attribute<'_, 'a>> {

@@ -94,7 +94,12 @@ impl<'a> Window<'a> {
             None => (from.column, from_index),
         };
         let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-        let column = column.saturating_add(narrow(self.text[line_start..index].chars().count()));
+        let line = &self.text[line_start..index];
+        let column = column.saturating_add(narrow(if line.is_ascii() {
+            line.len()
+        } else {
+            line.chars().count()
+        }));
         let position = Position { offset, line: from.line.saturating_add(narrow(breaks)), column };
         self.recent.set([from, position]);
         position

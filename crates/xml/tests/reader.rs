@@ -116,6 +116,22 @@ proptest! {
         prop_assert_eq!(read_with_amlx(&text, chunk), read_with_roxmltree(&text), "{}", text.replace("  ", ""));
     }
 
+    /// The fast path needs sixteen bytes in view, so with chunks of one byte all goes through the slow path.
+    #[test]
+    fn the_fast_path_reads_as_the_slow_path_does(
+        names in prop::collection::vec("[a-cA_]{1,20}[-.1_b]{0,14}", 3),
+        value in "[a <>&'\\]\tä]{0,2}[a-c]{0,40}",
+        text in "[ \n]{0,40}[a\\]>ä]{0,20}",
+        flaw in (any::<Index>(), "[<>/\"= a1:@\\[`{]{0,1}"),
+    ) {
+        let [outer, inner, key] = &names[..] else { unreachable!() };
+        let mut chars: Vec<char> = format!(r#"<{outer} {key}="{value}" {inner}="">{text}<{inner} /><{inner}>{text}</{inner}></{outer}>"#).chars().collect();
+        let at = flaw.0.index(chars.len());
+        chars.splice(at..at + flaw.1.len(), flaw.1.chars());
+        let document = format!("<r>{}{}</r>{}", " ".repeat(HEAD), String::from_iter(chars), " ".repeat(16));
+        prop_assert_eq!(read_with_amlx(&document, 4096), read_with_amlx(&document, 1), "{}", document.trim());
+    }
+
     #[test]
     fn a_splice_changes_the_value_and_no_other_byte(before in "[aä𝄞]{0,300}", old in "[aä𝄞]{1,9}", chunk in 1..40usize) {
         let encode = |value: &str| format!("\u{FEFF}<r>{before}<v>{value}</v></r>").encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
