@@ -4,56 +4,31 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use amlx_text::mask_passwords;
 use rayon::prelude::*;
 
 use super::model::{Element, ElementKind};
 use super::{Keep, Model};
 use crate::graph::{Graph, Node};
+use crate::scan::caex::{label_of, path_of, step_of};
 use crate::{Finding, Limits, PartName, Place, Position};
-
-/// Both lengths are in bytes. A path is copied for each object below it, so a file must not make it endless.
-const LONGEST_NAME: usize = 256;
-const LONGEST_PATH: usize = 2048;
 
 impl<'a> Element<'a> {
     /// Returns the element's name, or its ID if it has no name. A very long label is cut.
     pub fn label(self) -> Cow<'a, str> {
-        let name = self.field("Name").or(self.field("ID")).unwrap_or("(unnamed)");
-        if name.len() <= LONGEST_NAME && !name.contains('@') {
-            return name.into();
-        }
-        let mut name = mask_passwords(name.to_owned());
-        if name.len() > LONGEST_NAME {
-            name.replace_range(name.floor_char_boundary(LONGEST_NAME).., "…");
-        }
-        name.into()
+        label_of(self.field("Name").or(self.field("ID")))
     }
 
-    /// Returns the label as a step of a path. As in CAEX, brackets protect a slash within it.
+    /// Returns the label as a step of a path.
     pub fn step(self) -> Cow<'a, str> {
-        match self.label() {
-            label if label.contains('/') => format!("[{label}]").into(),
-            label => label,
-        }
+        step_of(self.label())
     }
 
     /// Returns the path of the object that this element is or belongs to. The path of the file is empty.
     pub fn path(self) -> String {
-        let mut steps = Vec::new();
-        let mut length = 0;
-        for element in [self].into_iter().chain(self.ancestors()) {
-            if length > LONGEST_PATH {
-                steps.push("…".into());
-                break;
-            }
-            if element.kind().is_object() && element.kind() != ElementKind::File {
-                steps.push(element.step());
-                length += steps[steps.len() - 1].len() + 1;
-            }
-        }
-        steps.reverse();
-        steps.join("/")
+        let line = [self].into_iter().chain(self.ancestors());
+        let objects = line
+            .filter(|element| element.kind().is_object() && element.kind() != ElementKind::File);
+        path_of(objects.map(Self::label))
     }
 }
 
@@ -70,7 +45,7 @@ pub(crate) fn paths_at(node: &Node, places: &[Position], limits: &Limits) -> Vec
     paths
 }
 
-/// Gives each place in a CAEX document its object, in one pass over each document that has any.
+/// Gives its object to each place that has not got one from the scan. That takes one more pass over each such document.
 pub(crate) fn add_objects(graph: &Graph, findings: Vec<&mut Finding>) {
     let mut by_part: BTreeMap<String, Vec<(Position, &mut Place)>> = BTreeMap::new();
     for place in findings.into_iter().flat_map(Finding::places_mut) {

@@ -75,6 +75,7 @@ pub(crate) struct Reporter<'a> {
     depth: Depth,
     limits: &'a Limits,
     findings: Findings,
+    objects: caex::OpenObjects,
 }
 
 impl Reporter<'_> {
@@ -93,7 +94,11 @@ impl Reporter<'_> {
     /// Reports a finding at any depth. This is for faults that keep a reader from opening the file
     /// at all, which packing has to report too.
     fn report_always(&mut self, position: Position, finding: Finding) {
-        self.findings.push(finding.at(self.part, position));
+        let mut finding = finding.at(self.part, position);
+        for place in finding.places_mut() {
+            place.set_object(self.objects.path_at(position));
+        }
+        self.findings.push(finding);
     }
 }
 
@@ -103,7 +108,13 @@ impl Reporter<'_> {
 /// findings.
 pub(crate) fn scan(source: &mut dyn BufRead, settings: ScanSettings) -> opc::Result<Scan> {
     let ScanSettings { part, expected, depth, limits, .. } = settings;
-    let mut reporter = Reporter { part, depth, limits, findings: Findings::new(limits) };
+    let mut reporter = Reporter {
+        part,
+        depth,
+        limits,
+        findings: Findings::new(limits),
+        objects: Default::default(),
+    };
     let head = head::read_head(source)?;
     if expected == Expected::Stray {
         drain(source)?;

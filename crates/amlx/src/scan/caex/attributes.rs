@@ -2,7 +2,7 @@
 
 use amlx_xml::{Reader, Text, XmlResult};
 
-use super::element::{Element, Tag};
+use super::element::{ContentModel, Element, Tag};
 use super::inherited_types::OpenElements;
 use crate::scan::{Document, Symbol};
 use crate::{Position, ReferenceKind};
@@ -68,8 +68,8 @@ fn meaning_of_type(tag: &Tag, uri_types: &[Box<str>]) -> Option<Meaning> {
     if uri_types.binary_search_by(|uri_type| (**uri_type).cmp(path.trim())).is_ok() {
         return Some(Meaning::RefUri);
     }
-    let (_, type_name) = path.rsplit_once('/')?;
-    meaning_of_name(type_name.trim_matches(['[', ']']))
+    let slash = memchr::memrchr(b'/', path.as_bytes())?;
+    meaning_of_name(path[slash + 1..].trim_matches(['[', ']']))
 }
 
 impl Attributes {
@@ -84,7 +84,10 @@ impl Attributes {
         class_depth: Option<usize>,
     ) {
         let may_inherit = !uri_types.is_empty();
-        if may_inherit || class_depth.is_some() {
+        // No attribute stands within an element that holds only text.
+        if (may_inherit || class_depth.is_some())
+            && tag.element.content_model() != ContentModel::Text
+        {
             self.elements.enter(reader.depth(), tag, may_inherit);
         }
         if tag.element != Element::Attribute {

@@ -125,6 +125,46 @@ elements! {
     CAEXFile AdditionalInformation WriterName WriterVersion => Other, Anything;
 }
 
+/// One of the XML attributes that nearly all tags are made of. Each of them may have any value.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum CommonAttribute {
+    Name,
+    Id,
+    DataType,
+    Unit,
+    BaseClass,
+    BaseRole,
+    Role,
+    BaseSystemUnit,
+    AttributeType,
+    /// Any attribute that is not listed here.
+    Other,
+}
+
+impl CommonAttribute {
+    #[inline(always)]
+    pub fn named(name: &[u8]) -> Self {
+        match name {
+            b"Name" => Self::Name,
+            b"ID" => Self::Id,
+            b"AttributeDataType" => Self::DataType,
+            b"Unit" => Self::Unit,
+            b"RefBaseClassPath" => Self::BaseClass,
+            b"RefBaseRoleClassPath" => Self::BaseRole,
+            b"RefRoleClassPath" => Self::Role,
+            b"RefBaseSystemUnitPath" => Self::BaseSystemUnit,
+            b"RefAttributeType" => Self::AttributeType,
+            _ => Self::Other,
+        }
+    }
+
+    /// Returns its bit in a set of attributes.
+    #[inline(always)]
+    pub fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}
+
 /// A start tag, with the XML attributes that listeners need. One pass over the attributes finds them all.
 pub(super) struct Tag<'r, 'a> {
     pub element: Element,
@@ -134,6 +174,8 @@ pub(super) struct Tag<'r, 'a> {
     pub class_path: Option<Attribute<'r, 'a>>,
     /// Whether the element's data type is `xs:anyURI`.
     pub holds_uri: bool,
+    /// The [bit](CommonAttribute::bit) of each of its XML attributes.
+    pub attributes: u16,
 }
 
 impl<'r, 'a> Tag<'r, 'a> {
@@ -145,20 +187,21 @@ impl<'r, 'a> Tag<'r, 'a> {
             id: None,
             class_path: None,
             holds_uri: false,
+            attributes: 0,
         };
         for attribute in reader.attributes() {
-            match attribute.name() {
-                "Name" => tag.name = Some(attribute),
-                "ID" => tag.id = Some(attribute),
-                "AttributeDataType" => tag.holds_uri = attribute.raw().ends_with("anyURI"),
-                "RefBaseClassPath"
-                | "RefBaseRoleClassPath"
-                | "RefRoleClassPath"
-                | "RefBaseSystemUnitPath"
-                | "RefAttributeType" => {
-                    tag.class_path = Some(attribute);
+            use CommonAttribute as A;
+            let common = A::named(attribute.name_bytes());
+            tag.attributes |= common.bit();
+            match common {
+                A::Name => tag.name = Some(attribute),
+                A::Id => tag.id = Some(attribute),
+                A::DataType => tag.holds_uri = attribute.raw().ends_with("anyURI"),
+                A::BaseClass | A::BaseRole | A::Role | A::BaseSystemUnit | A::AttributeType => {
+                    tag.class_path = Some(attribute)
                 }
-                _ => document.add_schema_references(attribute),
+                A::Unit => {}
+                A::Other => document.add_schema_references(attribute),
             }
         }
         tag

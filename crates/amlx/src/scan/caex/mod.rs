@@ -11,6 +11,7 @@ mod ids;
 mod inherited_types;
 mod interfaces;
 mod links;
+mod objects;
 mod schema;
 mod shapes;
 
@@ -27,6 +28,7 @@ pub(crate) use ids::{Ids, guid, id_hash, is_guid, is_same_id};
 pub(crate) use inherited_types::inherited_uri_key;
 pub(crate) use interfaces::{Interface, Interfaces};
 pub(crate) use links::Links;
+pub(crate) use objects::{OpenObjects, label_of, path_of, step_of};
 use schema::SchemaValidator;
 
 use super::{Depth, Document, RawReference, Reporter, Symbol};
@@ -106,6 +108,8 @@ pub(super) fn scan(
     };
     let outcome = scanner.run(reader);
     let mut caex = scanner.caex;
+    // A document that breaks off leaves objects open.
+    reporter.objects = OpenObjects::default();
     rayon::join(|| caex.ids.finish(reporter), || caex.links.finish());
     document.references.sort_unstable_by_key(|reference| reference.position);
     caex.object_references = take_references_to_objects(document, &caex.ids);
@@ -173,7 +177,8 @@ impl CaexScanner<'_, '_> {
         let element = tag.element;
         let caex = &mut self.caex;
         if let Some(schema) = &mut self.schema {
-            schema.start(reader, element, self.reporter);
+            self.reporter.objects.start(reader, &tag);
+            schema.start(reader, &tag, self.reporter);
         }
         if self.free_content.is_none() {
             caex.ids.start(&tag, self.reporter);
@@ -230,5 +235,6 @@ impl CaexScanner<'_, '_> {
             caex.links.end(depth);
         }
         caex.classes.end(depth, self.reporter);
+        self.reporter.objects.end(depth);
     }
 }

@@ -4,7 +4,7 @@
 use amlx_text::quoted;
 use amlx_xml::{Attribute, Gap, Reader, XSI_NAMESPACE, XmlResult, is_date_time};
 
-use super::element::Element;
+use super::element::{Element, Tag};
 use super::shapes::{ContentModel, NAMED_TYPES, SchemaType, Shape, shapes};
 use crate::scan::Reporter;
 use crate::scan::namespaces::{CAEX_3_NAMESPACE, SCHEMA_NAMESPACE};
@@ -62,11 +62,14 @@ impl SchemaValidator {
 
     /// Checks a start tag: the text before it, its place in its parent, and its attributes.
     #[inline]
-    pub fn start(&mut self, reader: &Reader, element: Element, reporter: &mut Reporter) {
+    pub fn start(&mut self, reader: &Reader, tag: &Tag, reporter: &mut Reporter) {
+        let element = tag.element;
         self.check_gap(reader, reporter);
         let kind = self.check_child(reader, element, reporter);
         let shape = &self.shapes[kind as usize];
-        self.check_attributes(reader, shape, reporter);
+        if !shape.surely_allows(tag.attributes) {
+            self.check_attributes(reader, shape, reporter);
+        }
         let position = if shape.required_slots == 0 { None } else { Some(reader.position()) };
         self.open.push(OpenElement { element, kind, slot: 0, filled: 0, position });
     }
@@ -151,7 +154,7 @@ impl SchemaValidator {
     }
 
     /// Checks that each attribute is allowed and has a valid value, and that none is missing.
-    #[inline]
+    #[inline(never)]
     fn check_attributes(&self, reader: &Reader, shape: &Shape, reporter: &mut Reporter) {
         let mut required_count = 0;
         for attribute in reader.attributes() {

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use super::element::Element;
+use super::element::{CommonAttribute, Element};
 
 /// The types of the CAEX schema that an `xsi:type` can name, separated by spaces.
 pub(super) const NAMED_TYPES: &str = "CAEXBasicObject CAEXObject ChangeMode AttributeType AttributeFamilyType \
@@ -92,6 +92,13 @@ pub(super) struct Shape {
     pub attributes: Vec<&'static str>,
     /// How many of the `attributes` are required.
     pub required_attributes: usize,
+    /// The [bits](CommonAttribute::bit) of the allowed attributes, and of the required ones.
+    allowed_bits: u16,
+    required_bits: u16,
+}
+
+fn bits_of(names: &[&str]) -> u16 {
+    names.iter().fold(0, |bits, name| bits | CommonAttribute::named(name.as_bytes()).bit())
 }
 
 impl Shape {
@@ -105,7 +112,18 @@ impl Shape {
             required_slots: 0,
             attributes: Vec::new(),
             required_attributes: 0,
+            allowed_bits: 0,
+            required_bits: 0,
         }
+    }
+
+    /// Whether a tag with these [bits](CommonAttribute::bit) is right, as far as they alone can tell.
+    #[inline]
+    pub fn surely_allows(&self, bits: u16) -> bool {
+        let has_only_common_ones = bits & CommonAttribute::Other.bit() == 0;
+        has_only_common_ones
+            && bits & self.allowed_bits == bits
+            && bits & self.required_bits == self.required_bits
     }
 
     /// Adds children after the ones that the shape has.
@@ -132,12 +150,15 @@ impl Shape {
     fn needs(mut self, attributes: &[&'static str]) -> Self {
         self.attributes.splice(..0, attributes.iter().copied());
         self.required_attributes += attributes.len();
+        self.allowed_bits |= bits_of(attributes);
+        self.required_bits |= bits_of(attributes);
         self
     }
 
     /// Adds optional attributes.
     fn allows(mut self, attributes: &[&'static str]) -> Self {
         self.attributes.extend(attributes);
+        self.allowed_bits |= bits_of(attributes);
         self
     }
 
