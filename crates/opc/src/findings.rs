@@ -166,7 +166,9 @@ impl Findings {
 /// Orders findings by severity, the worst first, and then by place, rule and message.
 fn report_order(a: &Finding, b: &Finding) -> Ordering {
     fn key(finding: &Finding) -> impl Ord {
-        (Reverse(finding.severity()), finding.place(), finding.rule().name(), finding.message())
+        // The object of a place does not count, since some findings get theirs only later.
+        let place = finding.place().map(|place| (place.part(), place.position()));
+        (Reverse(finding.severity()), place, finding.rule().name(), finding.message())
     }
     key(a).cmp(&key(b))
 }
