@@ -150,9 +150,12 @@ fn a_texture_is_embedded_from_both_versions_and_one_that_cannot_be_used_is_named
             .stderr_has("texture is left out: the file `t.png` is missing");
         sandbox.write("t.png", "BM, a bitmap");
         sandbox.ok("export a.dae -n -o out.glb").stderr_has("`t.png` is neither PNG nor JPEG");
-        sandbox.write("t.png", &picture[..60]);
-        sandbox.run("export a.dae -n -o out.glb").exits(1).stderr_has("`t.png` is damaged");
-        assert_eq!(sandbox.rules("a.dae --profile geometry"), ["mesh-data"]);
+        let without_middle = [&picture[..60], &picture[70..]].concat();
+        for damaged in [&picture[..60], &without_middle] {
+            sandbox.write("t.png", damaged);
+            sandbox.run("export a.dae -n -o out.glb").exits(1).stderr_has("`t.png` is damaged");
+            assert_eq!(sandbox.rules("a.dae --profile geometry"), ["mesh-data"]);
+        }
         sandbox.write("t.png", &picture);
         let glb = sandbox.exported("a.dae");
         assert_eq!(glb.view(&glb.json["images"][0]["bufferView"]), picture);

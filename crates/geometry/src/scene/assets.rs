@@ -8,6 +8,7 @@ use amlx_text::quoted;
 use foldhash::HashMap;
 use glam::{DMat3, DVec3, Vec3};
 
+use super::picture::{Picture, Unusable};
 use crate::Cause;
 use crate::budget::Budget;
 use crate::collada::{Binding, Effect, GeometryInstance, Item, Primitive, Url};
@@ -82,11 +83,6 @@ pub(crate) struct Look {
     /// Red, green, blue and opacity.
     pub colour: [f32; 4],
     pub image: Option<usize>,
-}
-
-pub(crate) struct Picture {
-    pub bytes: Vec<u8>,
-    pub media_type: &'static str,
 }
 
 /// A geometry with the materials that one instance binds to it.
@@ -307,15 +303,15 @@ impl Assets {
             .read(name)
             .is_ok_and(|mut source| source.read_to_end(&mut bytes).is_ok());
         let shown = quoted(&name.to_path());
-        let index = match media_type_of(&bytes) {
-            Some((media_type, true)) if is_whole => {
-                self.pictures.push(Picture { bytes, media_type });
+        let index = match Picture::new(bytes) {
+            Ok(picture) if is_whole => {
+                self.pictures.push(picture);
                 Ok(self.pictures.len() - 1)
             }
-            Some(_) => Err(Reason::new(Cause::Fault, format!("{shown} is damaged"))),
-            None => {
+            Err(Unusable::OtherFormat) if is_whole => {
                 Err(Reason::new(Cause::Unsupported, format!("{shown} is neither PNG nor JPEG")))
             }
+            _ => Err(Reason::new(Cause::Fault, format!("{shown} is damaged"))),
         };
         self.picture_indexes.insert(name.clone(), index.clone());
         Ok(index)
@@ -358,16 +354,4 @@ fn picture_file<'f>(files: &'f Files, from: FileId, url: &Url) -> Result<&'f Par
     let target =
         files.target_of(file, source).ok_or_else(|| files.wrong_kind(file, source, "a file"))?;
     target.part().ok_or_else(|| Reason::absent(&source.text, target))
-}
-
-/// Returns the media type of a PNG or JPEG file, and whether the file has the start and the end of its format.
-fn media_type_of(bytes: &[u8]) -> Option<(&'static str, bool)> {
-    let has = |mark: &[u8]| bytes.windows(mark.len()).rev().any(|window| window == mark);
-    if bytes.starts_with(b"\x89PNG\r\n\x1a\n") {
-        return Some(("image/png", bytes.get(12..16) == Some(b"IHDR") && has(b"IEND")));
-    }
-    if bytes.starts_with(b"\xFF\xD8\xFF") {
-        return Some(("image/jpeg", has(b"\xFF\xD9") && has(b"\xFF\xDA")));
-    }
-    None
 }

@@ -4,6 +4,7 @@ mod assets;
 mod builder;
 mod drawing;
 mod omission;
+mod picture;
 
 use std::fmt;
 use std::io::Write;
