@@ -73,6 +73,19 @@ fn top_level_elements(sandbox: &Sandbox) -> Vec<String> {
     plant.hierarchies().flat_map(amlx::Object::children).map(amlx::Object::place).collect()
 }
 
+/// If the object stands in an included document, that document becomes a root, and the former root a library.
+fn is_change_of_root(change: &Value, changes: &[Value]) -> bool {
+    let has_type = |change: &Value, name: &str| {
+        change["type"].as_str().is_some_and(|written| written.ends_with(name))
+    };
+    let was_root = changes.iter().any(|other| {
+        other["change"] == "removed"
+            && other["target"] == change["target"]
+            && has_type(other, "/RootDocument")
+    });
+    has_type(change, "/RootDocument") || (has_type(change, "/Library") && was_root)
+}
+
 #[test]
 #[ignore = "needs AMLX_CORPUS and AMLX_ORACLE"]
 fn the_subset_of_each_top_level_element_is_as_sound_as_its_source_and_only_lacks_things() {
@@ -115,14 +128,12 @@ fn the_subset_of_each_top_level_element_is_as_sound_as_its_source_and_only_lacks
             assert!(after.engine_loads_it || !before.engine_loads_it, "{case}");
             let diff = sandbox.run("diff source.amlx subset.amlx --format json").json();
             for list in ["objects", "references", "relationships", "parts"] {
-                let changes = rows(&diff[list], &["change", "type"]);
-                // If the object stands in an included document, that document becomes the root.
-                let is_loss = |change: &String| {
-                    change.starts_with("removed")
-                        || (list == "parts" && change.starts_with("changed"))
-                        || change.ends_with("/RootDocument")
-                };
-                assert!(changes.iter().all(is_loss), "{case}: {:#}", diff[list]);
+                let changes = diff[list].as_array().unwrap();
+                for change in changes {
+                    let is_loss = change["change"] == "removed"
+                        || (list == "parts" && change["change"] == "changed");
+                    assert!(is_loss || is_change_of_root(change, changes), "{case}: {change:#}");
+                }
             }
             count += 1;
         }
