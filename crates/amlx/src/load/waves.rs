@@ -158,12 +158,14 @@ impl Scanner {
 
         // Each part adds its findings at once, so that the limit on findings bounds their memory.
         let findings = Mutex::new(Findings::new(&options.limits));
-        let scans = wave.par_iter().with_max_len(1).map(|&id| {
+        // The results go into slots, since `collect` would make a list of its own for each part.
+        let mut slots: Vec<_> = wave.iter().map(|_| None).collect();
+        slots.par_iter_mut().zip(&wave).with_max_len(1).try_for_each(|(slot, &id)| {
             let uri_types = uri_types.get(&id).map_or(&[][..], Vec::as_slice);
-            self.scan_part(&graph[id], options, uri_types, &findings)
-        });
-        let scans = scans.collect::<Result<Vec<_>>>()?;
-        for (scanned, id) in scans.into_iter().zip(wave) {
+            *slot = Some(self.scan_part(&graph[id], options, uri_types, &findings)?);
+            Result::<()>::Ok(())
+        })?;
+        for (scanned, id) in slots.into_iter().flatten().zip(wave) {
             let node = &mut graph[id];
             node.links = links_kept(node, scanned.scan.document.as_deref());
             node.content = scanned.content;

@@ -65,7 +65,8 @@ impl LayoutChecker<'_> {
         let mut covered = Some(0);
         for entry in entries {
             let end = self.check_item(entry)?;
-            if end.is_some() {
+            // Nearly always there is no gap, and then no message is made.
+            if end.is_some() && covered != Some(entry.header_offset) {
                 self.check_gap(
                     previous,
                     covered,

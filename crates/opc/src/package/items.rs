@@ -143,7 +143,7 @@ fn sequence_fault(pieces: &[Piece]) -> Option<String> {
 
 /// Makes the part for an item, and reports an item name that is not a part name.
 fn named_part(item_name: Arc<str>, content: Content, findings: &mut Findings) -> Part {
-    let written = format!("/{item_name}");
+    let written = ["/", &item_name].concat();
     let mut fault = name::fault(&written);
     if fault.is_none() && !written.is_ascii() {
         fault = Some("it has raw characters beyond ASCII (M3.2)");
