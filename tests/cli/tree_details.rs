@@ -138,6 +138,27 @@ fn a_list_by_class_names_the_objects_that_it_cannot_know() {
 }
 
 #[test]
+fn an_element_in_a_place_that_the_schema_forbids_is_listed_with_any_flags() {
+    for around in ["Group", "Attribute", "RoleRequirements", "ExternalInterface"] {
+        let misplaced = format!(r#"<{around} Name="x">{}</{around}>"#, element("Motor", ""));
+        let sandbox = holding(&hall(&element("Station", &misplaced)));
+        for flags in ["", "--attributes", "--classes"] {
+            let tree = sandbox.ok(&format!("tree p.aml {flags}"));
+            assert!(tree.out.contains("Motor"), "{around} {flags}: {}", tree.out);
+        }
+    }
+}
+
+#[test]
+fn a_name_of_another_vocabulary_is_not_the_name_of_an_object() {
+    let sandbox = holding(&hall(r#"<InternalElement xmlns:f="urn:f" f:Name="No" Name="Yes"/>"#));
+    for flags in ["", "--attributes"] {
+        let tree = sandbox.ok(&format!("tree p.aml {flags}"));
+        assert!(tree.out.contains("Yes") && !tree.out.contains("No"), "{}", tree.out);
+    }
+}
+
+#[test]
 #[ignore = "needs AMLX_CORPUS"]
 fn a_public_mtp_gives_a_row_for_each_of_its_signals() {
     let mut modules = files_below("mtp");

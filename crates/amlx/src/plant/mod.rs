@@ -188,9 +188,12 @@ impl<'a> Document<'a> {
         };
         // A document that breaks off before its root element has no file element.
         let file = self.model.elements().take(1);
-        file.flat_map(move |file| file.walk(is_in_tree))
-            .filter(move |&element| is_in_tree(element))
-            .map(|element| PlantElement { document: self, element })
+        // An element also counts where the schema does not allow it, since its files are needed all the same.
+        file.flat_map(|file| {
+            file.walk(|element| !matches!(element.kind(), ElementKind::Library(_)))
+        })
+        .filter(move |&element| is_in_tree(element))
+        .map(|element| PlantElement { document: self, element })
     }
 }
 

@@ -211,7 +211,8 @@ impl Builder<'_> {
         });
         for attribute in reader.attributes() {
             if self.keep != Keep::Places || matches!(attribute.name(), "Name" | "ID") {
-                self.add_field(attribute.local_name(), &attribute.value())?;
+                // The prefix stays, so that another vocabulary's `f:Name` is not taken for `Name`.
+                self.add_field(attribute.name(), &attribute.value())?;
             }
         }
         if kind == ElementKind::Other

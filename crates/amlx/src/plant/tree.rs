@@ -6,7 +6,7 @@ use amlx_text::mask_passwords;
 
 use super::missing::IndirectGaps;
 use super::object_file::{FilesOfObject, ObjectFile};
-use super::{Inherited, PlantElement, PlantModel};
+use super::{Element, Inherited, PlantElement, PlantModel};
 use crate::check::not_seen::all_not_seen;
 use crate::graph::Graph;
 use crate::source::setters;
@@ -106,6 +106,12 @@ impl Tree {
     }
 }
 
+/// Whether the objects within an element stand one level deeper in the tree.
+fn is_level(element: Element) -> bool {
+    ObjectKind::of(element)
+        .is_some_and(|kind| !matches!(kind, ObjectKind::Interface | ObjectKind::Link))
+}
+
 fn libraries_of<'a>(plant: &'a PlantModel<'a>) -> Vec<(String, usize)> {
     let mut libraries: Vec<(String, usize)> = Vec::new();
     for object in plant.documents().into_iter().flat_map(|document| document.objects()) {
@@ -149,7 +155,7 @@ impl TreeObject {
             path: element.path(),
             id: element.field("ID").map(masked),
             class: element.class_path().map(masked),
-            depth: element.ancestors().count() - 1,
+            depth: element.ancestors().filter(|&above| is_level(above)).count(),
             files,
             place: object.place(),
             unknown_classes,

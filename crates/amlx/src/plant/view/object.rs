@@ -161,7 +161,8 @@ impl<'a> Object<'a> {
     ///
     /// Children are not inherited. The elements within a class are the children of that class.
     pub fn children(self) -> impl Iterator<Item = Self> {
-        let objects = self.inner.element.objects().filter_map(move |child| self.beside(child));
+        let within = self.inner.element.walk(|element| !element.kind().is_object()).skip(1);
+        let objects = within.filter_map(move |child| self.beside(child));
         objects.filter(|child| matches!(child.kind, ObjectKind::Element | ObjectKind::Class))
     }
 
