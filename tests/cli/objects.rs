@@ -257,3 +257,32 @@ fn text_explains_the_findings_that_it_shows_and_json_all() {
     sandbox.ok("check nine.aml --format json").stdout_has(r#""object":"Hall/B8""#);
     sandbox.run("check nine.aml --deny duplicate-id").exits(1).stdout_has("in: Hall/B8");
 }
+
+fn station_holding(content: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let station = format!(r#"<InternalElement Name="Station">{content}</InternalElement>"#);
+    sandbox.write(
+        "p.aml",
+        caex(&format!(r#"<InstanceHierarchy Name="Hall">{station}</InstanceHierarchy>"#)),
+    );
+    sandbox
+}
+
+#[test]
+fn text_before_a_child_is_found_in_the_object_that_holds_it() {
+    for child in
+        [r#"<InternalElement Name="M"/>"#, r#"<InternalElement Name="M"></InternalElement>"#]
+    {
+        let findings =
+            station_holding(&format!("words{child}")).run("check p.aml --format short").out;
+        assert!(findings.contains("cannot hold text, in Hall/Station\n"), "{findings}");
+    }
+}
+
+#[test]
+fn a_link_cannot_be_chosen_and_the_error_says_so() {
+    station_holding(r#"<InternalLink Name="Cable"/>"#)
+        .run("subset p.aml --object Hall/Station/Cable -o s.amlx")
+        .exits(2)
+        .stderr_has("is a link");
+}

@@ -40,10 +40,19 @@ impl<'a> PlantModel<'a> {
             }
         }
         match candidates.as_slice() {
+            [] if self.has_link_at(typed) => Err(Error::Usage(format!(
+                "{} is a link, which cannot be chosen; choose the element that holds it",
+                quoted(text)
+            ))),
             [] => Err(no_such_object(text)),
             [only] => Ok(*only),
             several => Err(ambiguous(text, several)),
         }
+    }
+
+    fn has_link_at(&'a self, path: &str) -> bool {
+        let mut objects = self.documents().into_iter().flat_map(|document| document.objects());
+        objects.any(|link| link.element.kind() == ElementKind::Link && link.element.path() == path)
     }
 
     /// Returns the object that starts at a [place](PlantElement::place). The name of the document may

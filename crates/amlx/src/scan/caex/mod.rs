@@ -177,6 +177,8 @@ impl CaexScanner<'_, '_> {
         let element = tag.element;
         let caex = &mut self.caex;
         if let Some(schema) = &mut self.schema {
+            // The text before the tag belongs to the object around it.
+            schema.check_gap(reader, self.reporter);
             self.reporter.objects.start(reader, &tag);
             schema.start(reader, &tag, self.reporter);
         }

@@ -60,11 +60,10 @@ impl SchemaValidator {
         Self { shapes: shapes(is_version_3), version, namespace, open: Vec::new() }
     }
 
-    /// Checks a start tag: the text before it, its place in its parent, and its attributes.
+    /// Checks a start tag: its place in its parent, and its attributes.
     #[inline]
     pub fn start(&mut self, reader: &Reader, tag: &Tag, reporter: &mut Reporter) {
         let element = tag.element;
-        self.check_gap(reader, reporter);
         let kind = self.check_child(reader, element, reporter);
         let shape = &self.shapes[kind as usize];
         if !shape.surely_allows(tag.attributes) {
@@ -106,7 +105,7 @@ impl SchemaValidator {
 
     /// Checks that the open element may hold the text that came before the current tag.
     #[inline(always)]
-    fn check_gap(&self, reader: &Reader, reporter: &mut Reporter) {
+    pub fn check_gap(&self, reader: &Reader, reporter: &mut Reporter) {
         let Some(open) = self.open.last() else { return };
         if matches!(
             (self.shapes[open.kind as usize].content, reader.gap()),
