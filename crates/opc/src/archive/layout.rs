@@ -65,14 +65,8 @@ impl LayoutChecker<'_> {
         let mut covered = Some(0);
         for entry in entries {
             let end = self.check_item(entry)?;
-            // Nearly always there is no gap, and then no message is made.
-            if end.is_some() && covered != Some(entry.header_offset) {
-                self.check_gap(
-                    previous,
-                    covered,
-                    entry.header_offset,
-                    &format!("item {}", quoted(entry.name())),
-                )?;
+            if end.is_some() {
+                self.check_gap(previous, covered, entry.header_offset, Some(entry))?;
             }
             // `None` means that the end is unknown. No gap can be measured after such an item.
             let ends_furthest = match (end, covered) {
@@ -84,22 +78,26 @@ impl LayoutChecker<'_> {
                 covered = end;
             }
         }
-        self.check_gap(previous, covered, directory_start, "the directory")
+        self.check_gap(previous, covered, directory_start, None)
     }
 
-    /// Checks that the record `next`, at `start`, begins exactly at the `end` of the item before
-    /// it.
+    /// Checks that the item `next`, or with `None` the directory, has its `start` exactly at the
+    /// `end` of the item before it.
     fn check_gap(
         &mut self,
         previous: Option<&Entry>,
         end: Option<u64>,
         start: u64,
-        next: &str,
+        next: Option<&Entry>,
     ) -> io::Result<()> {
         let Some(end) = end else { return Ok(()) };
         if end == start {
             return Ok(());
         }
+        let next = match next {
+            Some(entry) => format!("item {}", quoted(entry.name())),
+            None => "the directory".to_owned(),
+        };
         if end > start
             && let Some(previous) = previous
         {
