@@ -1,14 +1,12 @@
 // The page acts on its own advice.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { at, button, drop, message, open, read, saved, startDropping, verdict } from "./driving.js";
-import { amlx, picture, scratch } from "./support.js";
+import { at, button, drop, message, open, read, saved, signAndAlter, startDropping, verdict } from "./driving.js";
+import { amlx, picture } from "./support.js";
 
-execFileSync("openssl", "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem".split(" "), { cwd: scratch, stdio: "ignore" });
-amlx("sign", "lacking.amlx", "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
+signAndAlter("lacking.amlx", "palletize.xml");
 
 const becomes = (page, expected) => page.getByText(`The corrected copy is ${expected}.`).waitFor();
 
@@ -106,10 +104,6 @@ test("a corrected copy of a signed container says that it is not signed", async 
 });
 
 test("an unsaved copy is not lost without a question, and a broken signature stays in view", async (context) => {
-  const alter = `import zipfile
-with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w") as new:
-    for name in old.namelist(): new.writestr(name, old.read(name) + b" " * name.endswith("palletize.xml"))`;
-  execFileSync("python3", ["-c", alter], { cwd: scratch });
   const page = await open(context);
   await drop(page, ["altered.amlx"]);
   assert.match(await page.locator(".verdict").innerText(), /Incomplete[^]*not what was signed/);

@@ -53,3 +53,14 @@ export function namesIn(archive) {
   const script = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); assert z.testzip() is None; print(*z.namelist(), sep='\\n')";
   return execFileSync("python3", ["-Xutf8", "-c", script, at(archive)], { encoding: "utf8" }).trim().split("\n");
 }
+
+/** Signs a container with a new key of `CN=Works`, as signed.amlx. In altered.amlx, the parts whose names have the `ending` are changed afterwards. */
+export function signAndAlter(container, ending) {
+  const makeKey = "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem";
+  execFileSync("openssl", makeKey.split(" "), { cwd: scratch, stdio: "ignore" });
+  amlx("sign", container, "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
+  const alter = `import sys, zipfile
+with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w") as new:
+    for name in old.namelist(): new.writestr(name, old.read(name) + b" " * name.endswith(sys.argv[1]))`;
+  execFileSync("python3", ["-c", alter, ending], { cwd: scratch });
+}

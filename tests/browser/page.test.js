@@ -6,7 +6,7 @@ import { cpSync, mkdirSync, readdirSync, statSync, truncateSync, utimesSync, wri
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
-import { at, button, drop, message, namesIn, open, read, saved, select, startDropping, treeItem, turnTo, verdict } from "./driving.js";
+import { at, button, drop, message, namesIn, open, read, saved, select, signAndAlter, startDropping, treeItem, turnTo, verdict } from "./driving.js";
 import { amlx, launch, picture, scratch } from "./support.js";
 
 test("a container gets the report of the command, and gives its parts", async (context) => {
@@ -258,13 +258,7 @@ test("work shows progress, and can be cancelled", async (context) => {
 });
 
 test("a signature is verified, and nobody is called trusted", async (context) => {
-  const makeKey = "req -x509 -newkey rsa:2048 -nodes -subj /CN=Works -keyout key.pem -out cert.pem";
-  execFileSync("openssl", makeKey.split(" "), { cwd: scratch, stdio: "ignore" });
-  amlx("sign", "cell.amlx", "--key", "key.pem", "--cert", "cert.pem", "-o", "signed.amlx");
-  const alter = `import zipfile
-with zipfile.ZipFile("signed.amlx") as old, zipfile.ZipFile("altered.amlx", "w") as new:
-    for name in old.namelist(): new.writestr(name, old.read(name) + b" " * name.endswith(".pdf"))`;
-  execFileSync("python3", ["-c", alter], { cwd: scratch });
+  signAndAlter("cell.amlx", ".pdf");
   const page = await open(context);
   await drop(page, ["signed.amlx"]);
   await turnTo(page, "Overview");
